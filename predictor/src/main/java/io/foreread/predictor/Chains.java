@@ -1,0 +1,64 @@
+package io.foreread.predictor;
+
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/** Trains the table on first touches, and follows the chains that it foresees. */
+final class Chains {
+  private static final int WINDOW = 24;
+  private static final int THREADS = 1 << 10;
+
+  private final SuccessorTable table;
+  private final LinkRecord record;
+  private final Runs runs = new Runs(WINDOW);
+  private final Row row = new Row();
+
+  /** Each thread's previous first touch and last reference. Threads that collide take turns. */
+  private final long[] threads = new long[THREADS];
+
+  private final long[] previous = new long[THREADS];
+  private final long[] lastTicks = new long[THREADS];
+
+  Chains(SuccessorTable table) {
+    this.table = table;
+    this.record = new LinkRecord(table.settings());
+    Arrays.fill(previous, BlockKey.NONE);
+  }
+
+  int ahead() {
+    return runs.ahead();
+  }
+
+  /** Returns the chain that the reference continues or starts. */
+  @Nullable Forecast follow(Reference read, boolean learn, long tick) {
+    int slot = (int) read.thread & (THREADS - 1);
+    if (threads[slot] != read.thread) {
+      threads[slot] = read.thread;
+      previous[slot] = BlockKey.NONE;
+      lastTicks[slot] = tick - 1;
+    }
+    long interval = Math.min(tick - lastTicks[slot], THREADS);
+    lastTicks[slot] = tick;
+    long firstKey = BlockKey.of(table.number(read.path), read.first);
+    long lastKey = firstKey + read.blocks() - 1;
+    Run run = runs.follow(firstKey, lastKey, read.firstTouches != 0, tick);
+    for (long rest = read.firstTouches; rest != 0; rest &= rest - 1) {
+      long key = firstKey + Long.numberOfTrailingZeros(rest);
+      if (learn && previous[slot] != BlockKey.NONE && previous[slot] != key) {
+        table.train(previous[slot], key);
+      }
+      previous[slot] = key;
+    }
+    if (run instanceof Chain chain
+        && !chain.tookDetour()
+        && chain.keyAt(chain.consumed()) != BlockKey.NONE) {
+      return chain;
+    }
+    if (!table.read(lastKey, row)) {
+      return null;
+    }
+    var started = new Chain(table, record, row, lastKey, tick, (double) interval);
+    runs.add(started);
+    return started;
+  }
+}

@@ -1,0 +1,5 @@
+/**
+ * Given references, says what comes next. Learned chains, streams and hints all answer with a
+ * {@link io.foreread.predictor.Forecast}; nothing here touches a device or knows what is cached.
+ */
+package io.foreread.predictor;
