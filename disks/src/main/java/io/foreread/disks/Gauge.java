@@ -1,0 +1,128 @@
+package io.foreread.disks;
+
+/**
+ * Measures a device from the requests that it serves anyway: its latency, its bandwidth, and how
+ * many requests it can usefully have at once.
+ *
+ * <p>While n requests are under way each is charged 1/n of the time, so a request's charge is what
+ * it cost the device. On a single spindle that cost is the same at any depth; on an array or an
+ * object store it falls until the device is full. The useful parallelism is the least depth whose
+ * cost is near the best seen. Updates are guarded by the device's monitor; reads need no lock.
+ */
+public final class Gauge {
+  /** The deepest that any device is driven. */
+  public static final int MAX_DEPTH = 128;
+
+  private static final int DEPTHS = Integer.numberOfTrailingZeros(MAX_DEPTH) + 1;
+  private static final int FIRST_DEPTH = 4;
+  private static final int ENOUGH_SAMPLES = 4;
+  private static final double NEAR_BEST = 1.18;
+
+  /** A request of this size is taken to cost twice a small one. */
+  private static final double SIZE_SCALE = 256 << 10;
+
+  private static final int LARGE = 128 << 10;
+
+  /** Handing a request to another thread takes about this long, however fast the device. */
+  private static final double LEAST_LATENCY = 100_000;
+
+  private static final int PROBE_LENGTH = 8;
+  private static final int LONGEST_REST = 2048;
+
+  private final double[] costs = new double[DEPTHS];
+  private final int[] samples = new int[DEPTHS];
+  private double stalledLatency = 1_000_000;
+  private double stalledShare = 1;
+  private int stalls;
+  private int settled;
+  private int rest = 64;
+  private int untilProbe = rest;
+  private volatile double meanLatency;
+  private volatile double latency = stalledLatency;
+  private volatile double bytesPerNano;
+  private volatile int parallelism = FIRST_DEPTH;
+
+  /** By how much a read took longer than the page cache could explain; negative if it did not. */
+  public static long stallOf(long nanos, long bytes) {
+    return nanos - 40_000 - bytes;
+  }
+
+  /** What a small read costs when it has to wait for the device, in nanoseconds. */
+  public double latency() {
+    return latency;
+  }
+
+  /** The mean over all reads, those from the page cache too; zero before the first. */
+  public double meanLatency() {
+    return meanLatency;
+  }
+
+  /** The rate that large reads have reached together, or zero before the first. */
+  public double bytesPerNano() {
+    return bytesPerNano;
+  }
+
+  public int parallelism() {
+    return parallelism;
+  }
+
+  void record(long nanos, double charge, int bytes) {
+    double scale = 1 + bytes / SIZE_SCALE;
+    meanLatency =
+        meanLatency == 0 ? nanos / scale : meanLatency + (nanos / scale - meanLatency) / 16;
+    boolean stalled = stallOf(nanos, bytes) > 0;
+    stalledShare += ((stalled ? 1 : 0) - stalledShare) / 32;
+    if (bytes >= LARGE && charge > 0) {
+      double cost = bytesPerNano == 0 ? charge / bytes : blend(1 / bytesPerNano, charge / bytes, 8);
+      bytesPerNano = 1 / cost;
+    }
+    if (stalled && charge > 0) {
+      int depth =
+          (int)
+              Math.min(DEPTHS - 1, Math.round(Math.log(Math.max(1, nanos / charge)) / Math.log(2)));
+      samples[depth] = Math.min(samples[depth] + 1, 16);
+      costs[depth] = blend(costs[depth], charge / scale, samples[depth]);
+      stalls = Math.min(stalls + 1, 16);
+      // Waiting behind our own requests is not latency that prefetching further could hide.
+      stalledLatency =
+          blend(stalledLatency, Math.min((double) nanos, charge * parallelism) / scale, stalls);
+      choose();
+    }
+    latency = Math.max(LEAST_LATENCY, stalledShare > 1.0 / 16 ? stalledLatency : meanLatency);
+  }
+
+  /** A moving mean that one pause of the JVM cannot throw far off. */
+  private static double blend(double mean, double sample, int weight) {
+    return weight == 1 ? sample : mean + (Math.min(sample, 3 * mean) - mean) / weight;
+  }
+
+  private void choose() {
+    double best = Double.MAX_VALUE;
+    int deepest = -1;
+    for (int depth = 0; depth < DEPTHS; depth++) {
+      if (samples[depth] >= ENOUGH_SAMPLES) {
+        best = Math.min(best, costs[depth]);
+        deepest = depth;
+      }
+    }
+    if (deepest < 0) {
+      return;
+    }
+    int useful = 0;
+    while (samples[useful] < ENOUGH_SAMPLES || costs[useful] > NEAR_BEST * best) {
+      useful++;
+    }
+    if (useful != settled) {
+      settled = useful;
+      rest = 64;
+      untilProbe = Math.min(untilProbe, rest);
+    }
+    // Devices change, and one bad spell must not be believed for ever: try deeper now and then.
+    if (--untilProbe < -PROBE_LENGTH - (2 << useful)) {
+      rest = Math.min(2 * rest, LONGEST_REST);
+      untilProbe = rest;
+    }
+    boolean probing = useful == deepest || untilProbe < 0;
+    parallelism = probing ? Math.min(MAX_DEPTH, Math.max(FIRST_DEPTH, 2 << useful)) : 1 << useful;
+  }
+}

@@ -1,0 +1,56 @@
+package io.foreread.disks;
+
+/** One read from a {@link Device}. The device's monitor guards the package-private fields. */
+public abstract class Request implements Job {
+  enum State {
+    NEW,
+    ACTIVE,
+    INACTIVE,
+    BACKGROUND,
+    DEMANDED,
+    STARTED
+  }
+
+  final Device device;
+  State state = State.NEW;
+  long serial;
+  long expected;
+  long expires;
+  boolean certain;
+  long queuedNanos;
+  long startedNanos;
+  double startedShare;
+
+  protected Request(Device device) {
+    this.device = device;
+  }
+
+  public final Device device() {
+    return device;
+  }
+
+  /** Tells files apart, for ordering by position. */
+  protected abstract int file();
+
+  protected abstract long offset();
+
+  /** How much was read, or zero if the time it took says nothing about the device. */
+  protected abstract int bytesRead();
+
+  /** Asked before a prefetch starts. */
+  protected abstract boolean isWanted();
+
+  /** Called exactly once: after {@link #transfer}, or instead of it if the request was dropped. */
+  protected abstract void complete();
+
+  @Override
+  public final void finish() {
+    device.finish(this);
+  }
+
+  final int comparePosition(int otherFile, long otherOffset) {
+    return file() != otherFile
+        ? Integer.compare(file(), otherFile)
+        : Long.compare(offset(), otherOffset);
+  }
+}
