@@ -1,0 +1,99 @@
+package io.foreread.cache;
+
+import io.foreread.disks.Device;
+import io.foreread.disks.Gauge;
+import io.foreread.predictor.Forecast;
+
+/**
+ * Weighs a prefetch, whatever foresaw it, in one currency: the program's time (Patterson et al.,
+ * section 4; Liu et al., section 3.2.2).
+ *
+ * <p>A block that is read saves the device's latency, less the wait that remains when the device
+ * and not the program sets the pace. A block that is not read costs the device's time for it, and
+ * more when others are waiting. So a single spindle gets only near-certain prefetches, or long runs
+ * that come in one request, and a wide device gets likely ones too. The price of the frame is
+ * {@link Replacement}'s to name.
+ */
+final class Arbiter {
+  /** A candidate this likely may be fetched out of turn. */
+  static final double CERTAIN = 0.9;
+
+  /** Even an idle device charges this share of its latency for waste: CPU, bandwidth and money. */
+  private static final double LEAST_WASTE = 0.25;
+
+  /** The program's pace comes in bursts, so the horizon is this many times its average need. */
+  private static final int HORIZON_MARGIN = 2;
+
+  /** A queue this deep lets a spindle's requests be sorted to good effect. */
+  private static final int SORTABLE_REQUESTS = 32;
+
+  /** A forecast this far ahead waits until it can ask for several blocks at once. */
+  private static final int BATCHING_DISTANCE = 8;
+
+  private static final double BATCHING_SLACK = 1.25;
+
+  private final int stripBlocks;
+  private final int frames;
+  private double thinkNanos;
+  private long room;
+  private boolean started;
+
+  Arbiter(CacheSettings settings) {
+    this.stripBlocks = settings.stripBlocks();
+    this.frames = settings.memory().frames();
+  }
+
+  /**
+   * Begins to weigh one forecast. Blocks that wait to be read may take half of RAM between them.
+   */
+  void begin(double thinkNanos, int forecasts) {
+    this.thinkNanos = thinkNanos;
+    this.room = Math.max(1, frames / 2 / Math.max(1, forecasts) - 1);
+    this.started = false;
+  }
+
+  /**
+   * Whether to fetch a forecast's candidate now.
+   *
+   * @param adjoins whether it would ride along with a request already decided on (Patterson, 5.4)
+   */
+  boolean approves(Forecast forecast, Device device, boolean adjoins) {
+    double chance = forecast.probability();
+    double distance = (double) forecast.distance();
+    if (distance >= room) {
+      return false;
+    }
+    Gauge gauge = device.gauge();
+    double latency = gauge.latency();
+    int parallelism = gauge.parallelism();
+    double perRequest =
+        forecast.isContiguous() ? Math.min(stripBlocks, Math.max(1, chance / (1.001 - chance))) : 1;
+    double slack = !started && distance >= BATCHING_DISTANCE ? BATCHING_SLACK : 1;
+    if (!adjoins
+        && distance * slack
+            >= horizon(latency, parallelism, perRequest, chance, forecast.isContiguous())) {
+      return false;
+    }
+    double remainingWait =
+        adjoins ? 0 : Math.max(0, latency / parallelism / perRequest - thinkNanos);
+    double busy = adjoins ? 0 : Math.min(1, (double) device.running() / parallelism);
+    double waste = (LEAST_WASTE * latency + remainingWait) * (1 + busy / 2) * slack;
+    boolean worthwhile = chance * (latency - remainingWait) > (1 - chance) * waste;
+    started |= worthwhile && !forecast.isDetour();
+    return worthwhile;
+  }
+
+  /** The misses per reference that a frame would save by holding the candidate until it is read. */
+  static double worthOf(Forecast forecast) {
+    return forecast.probability() / (1 + forecast.distance() * forecast.interval());
+  }
+
+  /** In blocks: beyond it a fetch can wait and still be in time, or would only sit in the queue. */
+  private double horizon(
+      double latency, int parallelism, double perRequest, double chance, boolean contiguous) {
+    int request = contiguous ? stripBlocks : 1;
+    double needed = HORIZON_MARGIN * latency * (1 + perRequest / stripBlocks) / thinkNanos;
+    int depth = Math.max(2 * parallelism, chance > CERTAIN && !contiguous ? SORTABLE_REQUESTS : 4);
+    return Math.max(2.0 * request, Math.min(needed, (double) depth * request));
+  }
+}

@@ -1,0 +1,21 @@
+package io.foreread.cache;
+
+import io.foreread.disks.Scheduler;
+import io.foreread.disks.StoreFile;
+import java.nio.ByteBuffer;
+import java.util.function.Consumer;
+import java.util.function.IntFunction;
+
+/**
+ * All that the cache needs from the process around it.
+ *
+ * @param memory gives off-heap memory, which need not be zeroed and should cost nothing until it is
+ *     touched; it stays valid for as long as the buffer is reachable
+ * @param warn takes one line for the operator
+ */
+public record CacheHost(
+    Scheduler scheduler,
+    Origins origins,
+    StoreFile.Opener directories,
+    IntFunction<ByteBuffer> memory,
+    Consumer<String> warn) {}

@@ -1,0 +1,41 @@
+package io.foreread.cache;
+
+import io.foreread.disks.Placement;
+import io.foreread.predictor.Reference;
+import io.foreread.predictor.TableSettings;
+import java.nio.file.Path;
+import java.util.List;
+
+/**
+ * How the cache behaves.
+ *
+ * @param blockSize a power of two
+ * @param revalidateNanos how long a check of a file holds, {@link #AUTO} or {@link #NEVER}
+ * @param alwaysEngage whether to serve even files that answer at page-cache speed
+ * @param diskSize the bound for each directory, as in {@link StoreSettings}
+ */
+public record CacheSettings(
+    int blockSize,
+    MemoryPlan memory,
+    long revalidateNanos,
+    boolean alwaysEngage,
+    boolean prefetch,
+    boolean fill,
+    TableSettings table,
+    List<Path> directories,
+    long diskSize,
+    Placement placement) {
+  /** Every read on a local file system, once a second on a remote one. */
+  public static final long AUTO = -1;
+
+  /** Only this process writes. */
+  public static final long NEVER = Long.MAX_VALUE;
+
+  private static final int STRIP_BYTES = 256 << 10;
+
+  /** The most blocks in one request. Requests do not cross multiples of it. */
+  int stripBlocks() {
+    int most = Math.min(Reference.MAX_BLOCKS, Integer.highestOneBit(memory.frames() / 16));
+    return Math.max(1, Math.min(STRIP_BYTES / blockSize, most));
+  }
+}

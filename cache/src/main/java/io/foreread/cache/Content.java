@@ -1,0 +1,92 @@
+package io.foreread.cache;
+
+import io.foreread.disks.ContentKey;
+import io.foreread.predictor.BlockKey;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicLongArray;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One state of a file's bytes. Blocks in RAM belong to a content, so dropping it drops them all at
+ * once. It survives this JVM's own writes only while {@link Freshness} can vouch for the rest, and
+ * that object's monitor guards all changes.
+ */
+final class Content {
+  /** Written blocks are remembered modulo this, which errs toward not using the directories. */
+  private static final int WRITTEN_BITS = 1 << 19;
+
+  private static final AtomicLong SERIALS = new AtomicLong();
+
+  final CachedFile file;
+  final String path;
+  final long seed = BlockKey.mix(SERIALS.incrementAndGet());
+
+  /** The name of these bytes in the cache directories; null if they must not go there. */
+  final @Nullable ContentKey key;
+
+  volatile Stamp stamp;
+  volatile long size;
+
+  /** Whether a later change is sure to show in the stamp. */
+  volatile boolean settled;
+
+  volatile boolean dropped;
+  private volatile @Nullable AtomicLongArray written;
+
+  /** Whether {@link Filler} has taken this content up, or ruled it out. */
+  volatile boolean fillConsidered;
+
+  Content(CachedFile file, String path, Stamp stamp, boolean settled, @Nullable ContentKey key) {
+    this.file = file;
+    this.path = path;
+    this.stamp = stamp;
+    this.size = stamp.size();
+    this.settled = settled;
+    this.key = key;
+  }
+
+  /**
+   * Names bytes by path, inode, size and times; the device number changes from mount to mount.
+   *
+   * @param salt zero, or a value that keeps the name from ever being made again
+   */
+  static ContentKey keyOf(String path, Stamp stamp, long salt) {
+    long high = 0x243F6A8885A308D3L;
+    long low = 0x13198A2E03707344L;
+    long[] facts = {stamp.inode(), stamp.size(), stamp.modified(), stamp.changed(), salt};
+    for (int at = 0; at < path.length() + facts.length; at++) {
+      long word = at < facts.length ? facts[at] : path.charAt(at - facts.length);
+      high = BlockKey.mix(high ^ word) + low;
+      low = BlockKey.mix(low + Long.rotateLeft(high, 29));
+    }
+    return new ContentKey(high, low);
+  }
+
+  long blocks(int blockSize) {
+    return (size + blockSize - 1) / blockSize;
+  }
+
+  /** The key under which a block may be stored or looked for; null once it has been written. */
+  @Nullable ContentKey keyFor(long block) {
+    AtomicLongArray bits = written;
+    return bits != null && (bits.get(wordOf(block, bits)) & 1L << block) != 0 ? null : key;
+  }
+
+  void markWritten(long block, int blockSize) {
+    if (key == null) {
+      return;
+    }
+    AtomicLongArray bits = written;
+    if (bits == null) {
+      written =
+          bits =
+              new AtomicLongArray(
+                  (int) Math.min(WRITTEN_BITS, 4 * blocks(blockSize) + 4096) / Long.SIZE);
+    }
+    bits.set(wordOf(block, bits), bits.get(wordOf(block, bits)) | 1L << block);
+  }
+
+  private static int wordOf(long block, AtomicLongArray bits) {
+    return (int) (block / Long.SIZE % bits.length());
+  }
+}

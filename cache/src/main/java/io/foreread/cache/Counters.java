@@ -1,0 +1,29 @@
+package io.foreread.cache;
+
+import java.util.concurrent.atomic.LongAdder;
+
+/** All that the cache counts. Counting calls no library and allocates nothing. */
+public final class Counters {
+  public final Tally<Served> reads = new Tally<>(Served.values());
+  public final Tally<Served> readBytes = new Tally<>(Served.values());
+  public final Tally<Bypass> bypasses = new Tally<>(Bypass.values());
+  public final LongAdder bypassedBytes = new LongAdder();
+  public final LongAdder mappedBytes = new LongAdder();
+  public final StallHistogram stall = new StallHistogram();
+
+  /** An estimate: the origin's latency for each read that a prefetch or a directory spared. */
+  public final LongAdder savedNanos = new LongAdder();
+
+  /** Blocks fetched, from the origin or a directory. */
+  public final Tally<Cause> fetched = new Tally<>(Cause.values());
+
+  /** Prefetched blocks that were read. */
+  public final Tally<Cause> used = new Tally<>(Cause.values());
+
+  /** Prefetched blocks that left RAM unread. */
+  public final Tally<Cause> wasted = new Tally<>(Cause.values());
+
+  public final Tally<Cause> originBytes = new Tally<>(Cause.values());
+  public final Tally<Invalidation> invalidations = new Tally<>(Invalidation.values());
+  public final LongAdder refusedHints = new LongAdder();
+}

@@ -1,0 +1,103 @@
+package io.foreread.cache;
+
+import static java.util.Objects.requireNonNull;
+
+import io.foreread.disks.ContentKey;
+import io.foreread.disks.Directory;
+import io.foreread.disks.Records;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads neighbouring slots of a cache directory. It always runs on a worker, so that a reader can
+ * leave a hung directory behind.
+ */
+final class DirectoryFetch extends Fetch {
+  private static final long LEAST_PATIENCE_NANOS = 500_000_000L;
+
+  private final Directory directory;
+  private int firstSlot;
+  private volatile boolean reading;
+
+  DirectoryFetch(Directory directory, Cause cause, Tiers tiers) {
+    super(directory.device(), cause, tiers);
+    this.directory = directory;
+  }
+
+  @Override
+  boolean adjoins(Content content, long block, @Nullable Directory other, int slot) {
+    return other == directory
+        && slot == firstSlot + frames.size()
+        && frames.size() < tiers.settings().stripBlocks()
+        && directory.adjoinsPrevious(slot);
+  }
+
+  @Override
+  void add(Frame frame, int slot) {
+    firstSlot = frames.isEmpty() ? slot : firstSlot;
+    frame.fromDirectory = true;
+    frames.add(frame);
+  }
+
+  @Override
+  void hurry(OpenFile reader) {
+    device().demand(this);
+  }
+
+  @Override
+  public void transfer() {
+    int record = Records.bytes(tiers.blockSize());
+    ByteBuffer scratch = tiers.scratch().await(frames.size() * record);
+    if (scratch == null) {
+      return;
+    }
+    try {
+      reading = true;
+      directory.read(firstSlot, frames.size(), scratch);
+      reading = false;
+      bytesRead = scratch.limit();
+      for (int at = 0; at < frames.size(); at++) {
+        Frame frame = frames.get(at);
+        // Asked only now: a write that came after the routing finds the frame in the index.
+        ContentKey key = requireNonNull(frame.content).keyFor(frame.block);
+        int length =
+            key == null
+                ? -1
+                : directory.verify(scratch, at * record, firstSlot + at, key, frame.block);
+        if (length > 0) {
+          frame.slab.put(frame.offset, scratch, at * record + Records.HEADER, length);
+          frame.length = length;
+        }
+      }
+    } finally {
+      tiers.scratch().giveBack(scratch);
+    }
+  }
+
+  @Override
+  void overdue() {
+    if (reading) {
+      directory.fail("a read has not come back in " + patienceNanos() / 1_000_000 + " ms");
+    }
+  }
+
+  @Override
+  long patienceNanos() {
+    return Math.max(LEAST_PATIENCE_NANOS, (long) (50 * device().gauge().latency()));
+  }
+
+  @Override
+  Served servedAs() {
+    return Served.DIRECTORY;
+  }
+
+  @Override
+  protected int file() {
+    return 0;
+  }
+
+  @Override
+  protected long offset() {
+    return firstSlot;
+  }
+}

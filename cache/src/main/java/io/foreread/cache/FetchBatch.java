@@ -1,0 +1,126 @@
+package io.foreread.cache;
+
+import static java.util.Objects.requireNonNull;
+
+import io.foreread.disks.Device;
+import io.foreread.disks.Directory;
+import io.foreread.predictor.Forecast;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Claims frames for blocks and gathers them into as few requests as their places allow. One
+ * thread's.
+ */
+final class FetchBatch {
+  /** Blocks of one run alternate between this many devices at most. */
+  private static final int OPEN_REQUESTS = 16;
+
+  private final Tiers tiers;
+  private final Cause cause;
+  private final ArrayList<Fetch> fetches = new ArrayList<>(2);
+  private @Nullable Directory directory;
+  private int slot;
+  private @Nullable Fetch adjoined;
+
+  FetchBatch(Tiers tiers, Cause cause) {
+    this.tiers = tiers;
+    this.cause = cause;
+  }
+
+  /** Looks up where a block would come from, for the calls that follow. */
+  Device locate(Content content, long block, boolean originOnly) {
+    directory = originOnly ? null : Router.choose(tiers.store(), content, block);
+    slot =
+        directory == null ? Directory.ABSENT : directory.find(requireNonNull(content.key), block);
+    directory = slot == Directory.ABSENT ? null : directory;
+    adjoined = null;
+    for (int at = fetches.size() - 1;
+        adjoined == null && at >= Math.max(0, fetches.size() - OPEN_REQUESTS);
+        at--) {
+      adjoined = fetches.get(at).adjoins(content, block, directory, slot) ? fetches.get(at) : null;
+    }
+    return directory != null ? directory.device() : content.file.volume.device;
+  }
+
+  /** Whether the located block would ride along with a request that is being built. */
+  boolean adjoins() {
+    return adjoined != null;
+  }
+
+  boolean isInDirectory() {
+    return directory != null;
+  }
+
+  /**
+   * Claims a frame for the located block, and returns it unless the block is cached or there is no
+   * room.
+   */
+  @Nullable Frame add(
+      Content content, long block, double worth, long distance, @Nullable Forecast forecast) {
+    Fetch fetch = adjoined;
+    if (fetch == null) {
+      fetch =
+          directory != null
+              ? new DirectoryFetch(directory, cause, tiers)
+              : new OriginFetch(content, cause, tiers);
+    }
+    Frame frame = tiers.ram().claim(content, block, fetch, worth, distance);
+    if (frame == null) {
+      if (adjoined == null) {
+        // A reader that caught sight of the frame under this fetch must not wait for it.
+        fetch.done.raise();
+      }
+      return null;
+    }
+
+    fetch.add(frame, slot);
+    if (adjoined == null) {
+      fetches.add(fetch);
+      fetch.forecast = forecast;
+      fetch.dueInTicks = forecast == null ? 0 : (distance + 1) * forecast.interval();
+    }
+    if (forecast != null) {
+      fetch.lastPosition = forecast.position();
+      fetch.certain = forecast.probability() > Arbiter.CERTAIN;
+    }
+    return frame;
+  }
+
+  /** The requests built so far. The caller must seal and start each one. */
+  List<Fetch> fetches() {
+    return fetches;
+  }
+
+  /** Seals the requests and queues them as prefetches. */
+  void prefetch() {
+    for (int at = 0; at < fetches.size(); at++) {
+      Fetch fetch = fetches.get(at);
+      if (fetch.seal()) {
+        fetch.device().demand(fetch);
+      } else {
+        fetch.device().prefetch(fetch, fetch.dueInTicks, fetch.certain);
+      }
+    }
+    fetches.clear();
+  }
+
+  /**
+   * Seals the requests and starts them at once. The first from the origin is returned for the
+   * caller to run, which saves it the hand-over to a worker.
+   */
+  @Nullable OriginFetch demand() {
+    OriginFetch own = null;
+    for (int at = 0; at < fetches.size(); at++) {
+      Fetch fetch = fetches.get(at);
+      fetch.seal();
+      if (own == null && fetch instanceof OriginFetch origin && fetch.device().takeOver(fetch)) {
+        own = origin;
+      } else {
+        fetch.device().demand(fetch);
+      }
+    }
+    return own;
+  }
+}

@@ -1,0 +1,61 @@
+package io.foreread.cache;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decides which files to fetch whole. One miss costs as much as megabytes of transfer, so a file
+ * that keeps stalling is cheaper to fetch than to wait for: the rent-or-buy rule. Files are filled
+ * one at a time, into the cache directories or, without any, into free RAM.
+ */
+final class Filler {
+  /** A file is not looked at before it has cost this much. */
+  private static final long LEAST_STALL_NANOS = 100_000_000L;
+
+  private final Tiers tiers;
+
+  /** Guarded by this object's monitor. */
+  private @Nullable Fill active;
+
+  private volatile boolean stopped;
+
+  Filler(Tiers tiers) {
+    this.tiers = tiers;
+  }
+
+  /** Called when a read of a content has had to wait. */
+  void consider(Content content) {
+    if (!tiers.settings().fill() || stopped || (content.key == null && !tiers.store().isEmpty())) {
+      content.fillConsidered = true;
+      return;
+    }
+    boolean resumed = Fill.wasBegun(tiers.store(), content);
+    if (resumed || content.file.stallNanos.get() >= LEAST_STALL_NANOS) {
+      Fill fill;
+      synchronized (this) {
+        if (active != null && !active.yields()) {
+          return;
+        }
+        fill = active = new Fill(content, tiers, resumed);
+        content.fillConsidered = true;
+      }
+      fill.begin();
+    }
+  }
+
+  void tick() {
+    Fill fill;
+    synchronized (this) {
+      fill = active;
+    }
+    if (fill != null) {
+      fill.pump();
+    }
+  }
+
+  synchronized void stop() {
+    stopped = true;
+    if (active != null) {
+      active.end();
+    }
+  }
+}

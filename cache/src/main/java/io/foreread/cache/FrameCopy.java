@@ -1,0 +1,54 @@
+package io.foreread.cache;
+
+import static java.util.Objects.requireNonNull;
+
+import io.foreread.disks.Storable;
+import io.foreread.disks.StoredBlock;
+import java.nio.ByteBuffer;
+
+/** A block in RAM on its way to the cache directories. It does not keep its frame from eviction. */
+class FrameCopy implements Storable {
+  final Content content;
+  final long block;
+  private final Frame frame;
+
+  /** The caller must hold or have pinned the frame. */
+  FrameCopy(Frame frame) {
+    this.frame = frame;
+    this.content = requireNonNull(frame.content);
+    this.block = frame.block;
+  }
+
+  FrameCopy(FrameCopy other) {
+    this.frame = other.frame;
+    this.content = other.content;
+    this.block = other.block;
+  }
+
+  final boolean wasRead() {
+    return frame.wasRead() || frame.forecast != null;
+  }
+
+  @Override
+  public final StoredBlock name() {
+    return new StoredBlock(requireNonNull(content.key), block);
+  }
+
+  @Override
+  public final int heat() {
+    return frame.reuses;
+  }
+
+  @Override
+  public final int copyTo(ByteBuffer into, int index) {
+    if (!frame.tryPin(content, block)) {
+      return -1;
+    }
+    try {
+      into.put(index, frame.slab, frame.offset, frame.length);
+      return content.dropped || content.keyFor(block) == null ? -1 : frame.length;
+    } finally {
+      frame.unpin();
+    }
+  }
+}

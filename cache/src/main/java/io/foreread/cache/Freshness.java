@@ -1,0 +1,310 @@
+package io.foreread.cache;
+
+import io.foreread.disks.Job;
+import io.foreread.predictor.BlockKey;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decides whether a file's cached bytes are still its bytes. When in doubt it drops them.
+ *
+ * <p>This JVM's writes invalidate their blocks before they return. Other processes' writes show in
+ * the stamp. Our own writes move the stamp too, and could hide theirs, so a moved stamp is excused
+ * only on evidence that nobody else writes: an exclusive lock, or the operator's word.
+ *
+ * <p>The monitor guards all changes and is never held for I/O. Stamps are fetched outside it, so
+ * each check takes a ticket, and one that was overtaken is thrown away.
+ */
+final class Freshness {
+  private static final long REMOTE_INTERVAL = 1_000_000_000L;
+
+  /** A write of more blocks than this drops the file instead of its blocks one by one. */
+  private static final long MAX_INVALIDATED = 1 << 16;
+
+  private final CachedFile file;
+  private final Tiers tiers;
+  private final Settling settling = new Settling();
+  private volatile @Nullable Content content;
+  private volatile boolean due = true;
+  private volatile long interval;
+  private volatile long checkedAt;
+  private volatile boolean refreshing;
+  private volatile boolean remote;
+
+  /** Writes under way, and a range that covers them all. */
+  private volatile int writers;
+
+  private volatile long writingFrom;
+  private volatile long writingTo;
+  private volatile int mappings;
+
+  /** Whether an exclusive lock is held, and whether the content was checked since it was taken. */
+  private boolean exclusive;
+
+  private volatile boolean vouched;
+  private long writesBegun;
+  private boolean unaccountedWrites;
+  private boolean everWritten;
+  private long tickets;
+  private long newestTicket;
+
+  Freshness(CachedFile file, Tiers tiers) {
+    this.file = file;
+    this.tiers = tiers;
+  }
+
+  /** The content as last checked, which is good enough to prefetch into but not to serve. */
+  @Nullable Content latest() {
+    return content;
+  }
+
+  boolean isMapped() {
+    return mappings > 0;
+  }
+
+  boolean checksEveryRead() {
+    return interval == 0;
+  }
+
+  boolean isBeingWritten(long from, long to) {
+    return writers > 0 && from < writingTo && to > writingFrom;
+  }
+
+  /** The content that may be served now, or null if there is none. */
+  @Nullable Content current(OpenFile through) {
+    Content known = content;
+    if (known != null && !due) {
+      long allowed = interval;
+      if (allowed == 0) {
+        if ((known.settled || vouched) && through.descriptor.hasStamp(known.stamp)) {
+          return known;
+        }
+      } else {
+        long age = allowed == CacheSettings.NEVER ? 0 : tiers.scheduler().nanoTime() - checkedAt;
+        if (age < allowed) {
+          if (age > allowed / 2 && remote && !refreshing) {
+            refreshAhead();
+          }
+          return known;
+        }
+      }
+    }
+    return check(through.descriptor);
+  }
+
+  /** A server's answer takes as long as a miss, so it is asked for before it is needed. */
+  private void refreshAhead() {
+    refreshing = true;
+    if (!tiers.scheduler().start(new Refresh())) {
+      refreshing = false;
+    }
+  }
+
+  private final class Refresh implements Job {
+    @Override
+    public void transfer() {
+      OpenFile lender = file.borrow();
+      if (lender != null) {
+        try {
+          check(lender.descriptor);
+        } finally {
+          if (!lender.giveBack()) {
+            drop(Invalidation.STAMP);
+          }
+        }
+      }
+    }
+
+    @Override
+    public void finish() {
+      refreshing = false;
+    }
+  }
+
+  private @Nullable Content check(Descriptor descriptor) {
+    long ticket;
+    long writesBefore;
+    synchronized (this) {
+      if (mappings > 0) {
+        return null;
+      }
+      ticket = ++tickets;
+      writesBefore = writers == 0 ? writesBegun : -1;
+    }
+    long started = tiers.scheduler().nanoTime();
+    long wall = tiers.scheduler().wallNanos();
+    Stamp seen;
+    try {
+      seen = descriptor.stamp();
+    } catch (IOException e) {
+      requireCheck();
+      return null;
+    }
+    Mount.Kind kind = file.kind();
+    synchronized (this) {
+      if (ticket < newestTicket) {
+        return due ? null : content;
+      }
+      newestTicket = ticket;
+      remote = kind == Mount.Kind.REMOTE;
+      long wanted = tiers.settings().revalidateNanos();
+      interval = wanted != CacheSettings.AUTO ? wanted : remote ? REMOTE_INTERVAL : 0;
+      boolean quiet = writesBefore == writesBegun;
+      Content known = content;
+      if (known != null && !stillHolds(known, seen, quiet)) {
+        drop(unaccountedWrites ? Invalidation.WRITE : Invalidation.STAMP);
+      }
+      vouched = exclusive;
+      if (content == null && quiet) {
+        boolean settled =
+            settling.isSettled(seen, remote, started, wall, tiers.scheduler().nanoTime());
+        content = begin(seen, settled, kind, started, wall);
+        unaccountedWrites = false;
+      }
+      checkedAt = started;
+      due = false;
+      return content;
+    }
+  }
+
+  private boolean stillHolds(Content known, Stamp seen, boolean quiet) {
+    boolean soleWriter = vouched || interval == CacheSettings.NEVER;
+    if (!unaccountedWrites) {
+      return seen.agreesWith(known.stamp) && (known.settled || soleWriter);
+    }
+    if (!soleWriter || (quiet && seen.size() != known.size)) {
+      return false;
+    }
+    if (quiet) {
+      known.settled = false;
+      known.stamp = seen;
+      unaccountedWrites = false;
+    }
+    return true;
+  }
+
+  /** Unsettled bytes may be served until the next check, if that is not the very next read. */
+  private @Nullable Content begin(
+      Stamp seen, boolean settled, Mount.Kind kind, long started, long wall) {
+    String path = file.path();
+    if (path == null
+        || seen.size() / tiers.blockSize() > BlockKey.MAX_BLOCK
+        || (!settled && !vouched && interval == 0)) {
+      return null;
+    }
+    boolean storable =
+        !tiers.store().isEmpty() && kind != Mount.Kind.MEMORY && (settled || vouched);
+    long salt = settled ? 0 : (BlockKey.mix(wall + tickets) ^ started) | 1;
+    everWritten = false;
+    return new Content(
+        file, path, seen, settled, storable ? Content.keyOf(path, seen, salt) : null);
+  }
+
+  /** Makes the next read look at the stamp, and disregards checks that are under way. */
+  synchronized void requireCheck() {
+    due = true;
+    newestTicket = ++tickets;
+  }
+
+  /** While nobody had the file open, its inode may have gone to another file. */
+  synchronized void opened(Stamp seen, boolean first) {
+    Content known = content;
+    if (first && known != null && !(known.settled && seen.agreesWith(known.stamp))) {
+      drop(Invalidation.STAMP);
+    }
+    requireCheck();
+  }
+
+  /** Closing any descriptor of a file releases all of the process's locks on it. */
+  synchronized void closed(boolean last) {
+    unlocked();
+    if (last && everWritten) {
+      drop(Invalidation.WRITE);
+    }
+  }
+
+  synchronized void locked(boolean wholeFileExclusive) {
+    if (!wholeFileExclusive) {
+      // It may have replaced a part of the exclusive one.
+      unlocked();
+    }
+    exclusive = wholeFileExclusive;
+    requireCheck();
+  }
+
+  synchronized void unlocked() {
+    if (exclusive) {
+      exclusive = false;
+      vouched = false;
+      requireCheck();
+    }
+  }
+
+  synchronized void mappingBegins() {
+    mappings++;
+    drop(Invalidation.MAPPING);
+  }
+
+  synchronized void mappingEnded() {
+    mappings--;
+  }
+
+  synchronized void writeBegins(long from, long to) {
+    writingFrom = writers == 0 ? from : Math.min(from, writingFrom);
+    writingTo = writers == 0 ? to : Math.max(to, writingTo);
+    writers++;
+    writesBegun++;
+    unaccountedWrites = true;
+    everWritten = true;
+  }
+
+  /**
+   * Ends a write of a range, or of an unknown one if {@code from} is negative.
+   *
+   * @param resized whether the file now ends at {@code from}
+   */
+  synchronized void writeEnded(long from, long to, boolean resized) {
+    Content known = content;
+    if (known != null) {
+      long before = known.size;
+      long end = Math.min(resized ? before : to, before);
+      if (from < 0 || (end - from) / tiers.blockSize() > MAX_INVALIDATED) {
+        drop(Invalidation.WRITE);
+      } else {
+        known.size = resized ? from : to > from ? Math.max(before, to) : before;
+        boolean any = invalidate(known, from, end);
+        if (known.size > before) {
+          // The old last block was short.
+
+          any |= invalidate(known, before - before % tiers.blockSize(), before);
+        }
+        tiers.counters().invalidations.add(Invalidation.WRITE, any ? 1 : 0);
+      }
+    }
+    writers--;
+  }
+
+  private boolean invalidate(Content known, long from, long to) {
+    boolean any = false;
+    for (long block = from / tiers.blockSize();
+        from < to && block <= (to - 1) / tiers.blockSize();
+        block++) {
+      known.markWritten(block, tiers.blockSize());
+      any |= tiers.ram().invalidate(known, block);
+    }
+    return any;
+  }
+
+  /** Drops all the bytes, counting that under a cause if one is given. */
+  synchronized void drop(@Nullable Invalidation cause) {
+    Content known = content;
+    if (known != null) {
+      known.dropped = true;
+      content = null;
+      if (cause != null) {
+        tiers.counters().invalidations.add(cause, 1);
+      }
+    }
+    requireCheck();
+  }
+}

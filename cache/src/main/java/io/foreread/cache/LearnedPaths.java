@@ -1,0 +1,47 @@
+package io.foreread.cache;
+
+import io.foreread.disks.ContentKey;
+import io.foreread.disks.LikelyPaths;
+import io.foreread.disks.StoredBlock;
+import io.foreread.predictor.SuccessorTable;
+import java.util.HashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Translates the table's most likely paths into the names that the cache directories use. */
+final class LearnedPaths implements LikelyPaths {
+  /** A reclaim asks about many blocks of few files, so the list of files is reused this long. */
+  private static final long REUSE_NANOS = 100_000_000L;
+
+  private final ReadCache cache;
+  private final Map<ContentKey, String> paths = new HashMap<>();
+  private long listedAt;
+
+  LearnedPaths(ReadCache cache) {
+    this.cache = cache;
+  }
+
+  @Override
+  public synchronized @Nullable StoredBlock after(StoredBlock block) {
+    long now = cache.tiers.scheduler().nanoTime();
+    if (paths.isEmpty() || now - listedAt > REUSE_NANOS) {
+      listedAt = now;
+      paths.clear();
+      for (CachedFile file : cache.files.named()) {
+        Content content = file.freshness.latest();
+        if (content != null && content.key != null) {
+          paths.put(content.key, content.path);
+        }
+      }
+    }
+    String path = paths.get(block.key());
+    SuccessorTable.Block next =
+        path == null || block.block() < 0
+            ? null
+            : cache.table().likeliestAfter(path, block.block());
+    CachedFile file = next == null ? null : cache.files.find(next.path());
+    Content content = file == null ? null : file.freshness.latest();
+    ContentKey key = next == null || content == null ? null : content.keyFor(next.number());
+    return next == null || key == null ? null : new StoredBlock(key, next.number());
+  }
+}

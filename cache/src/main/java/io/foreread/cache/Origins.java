@@ -1,0 +1,29 @@
+package io.foreread.cache;
+
+import org.jspecify.annotations.Nullable;
+
+/** The file systems that the program reads from. */
+public interface Origins {
+  /** A descriptor that the cache opened itself. */
+  interface OwnDescriptor extends Descriptor {
+    void close();
+  }
+
+  /** Whether the operator wants the file served. Does no I/O. */
+  boolean includes(String path);
+
+  /** The mount that holds a path. Does no I/O on that mount. */
+  Mount mountOf(String path);
+
+  /** The stamp of a regular file whose path holds no link; null for anything else. */
+  @Nullable Stamp stampOf(String path);
+
+  /** Opens a file for reading without following a link or waiting for a pipe; null on failure. */
+  @Nullable OwnDescriptor open(String path);
+
+  /** Whether this process holds a lock on the file that the cache was not told about. */
+  boolean isLocked(Stamp file);
+
+  /** Whether this process has a writable mapping of the file that the cache was not told about. */
+  boolean isMapped(Stamp file);
+}

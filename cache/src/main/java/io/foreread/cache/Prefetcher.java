@@ -1,0 +1,116 @@
+package io.foreread.cache;
+
+import static java.util.Objects.requireNonNull;
+
+import io.foreread.disks.Device;
+import io.foreread.predictor.Forecast;
+import io.foreread.predictor.RecentBlocks;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Moves a forecast's cursor on for as long as the {@link Arbiter} approves. The planner's owner
+ * runs it.
+ */
+final class Prefetcher {
+  private final Tiers tiers;
+  private final FileTable files;
+  private final OwnFiles ownFiles;
+  private final RecentBlocks recent;
+  private final Arbiter arbiter;
+
+  Prefetcher(Tiers tiers, FileTable files, OwnFiles ownFiles, RecentBlocks recent) {
+    this.tiers = tiers;
+    this.files = files;
+    this.ownFiles = ownFiles;
+    this.recent = recent;
+    this.arbiter = new Arbiter(tiers.settings());
+  }
+
+  void extend(Forecast forecast, double thinkNanos, int forecasts) {
+    arbiter.begin(thinkNanos, forecasts);
+    var batch = new FetchBatch(tiers, Cause.of(forecast.source()));
+    try {
+      while (forecast.hasCandidate() && extendWithin(forecast.path(), forecast, batch)) {
+        // Each turn takes the forecast's next stretch in one file.
+      }
+    } finally {
+      batch.prefetch();
+    }
+  }
+
+  /** Returns whether the forecast has left the file, or its end, rather than been refused. */
+  private boolean extendWithin(String path, Forecast forecast, FetchBatch batch) {
+    CachedFile file = files.find(path);
+    Content content = file == null ? null : file.freshness.latest();
+    boolean open = content != null && content.file.hasReaders();
+    if (file != null && !file.isEngaged()) {
+      file.presumeSlow();
+    }
+    boolean leftAlone =
+        file != null && (!file.isEngaged() || file.freshness.isMapped() || file.isFailing());
+    Volume volume = file != null ? file.volume : ownFiles.volumeOf(path);
+    OpenAhead opening = null;
+    try {
+      while (hasCandidateIn(path, content, forecast)) {
+        long block = forecast.block();
+        Frame frame = content == null ? null : tiers.ram().index.peek(content, block);
+        boolean pointless =
+            volume == null
+                || leftAlone
+                || (content != null && block >= content.blocks(tiers.blockSize()));
+        boolean taken;
+        if (pointless || frame != null) {
+          taken =
+              volume == null
+                  ? forecast.distance() < tiers.settings().stripBlocks()
+                  : arbiter.approves(forecast, open ? volume.device : volume.opens, false);
+        } else if (open) {
+          frame = fetch(requireNonNull(content), block, forecast, batch);
+          taken = frame != null;
+        } else {
+          taken =
+              arbiter.approves(
+                  forecast,
+                  requireNonNull(volume).opens,
+                  opening != null && opening.adjoins(block));
+          if (taken) {
+            opening = opening != null ? opening : ownFiles.prepare(path, volume, forecast);
+            taken = opening != null && opening.add(block, forecast);
+          }
+        }
+        if (!taken && !forecast.isDetour()) {
+          return false;
+        }
+        if (taken && frame != null) {
+          frame.position = forecast.position();
+          frame.forecast = forecast;
+        }
+        forecast.advance(
+            pointless || (frame != null && frame.wasRead() && recent.isCurrent(frame.touchedAt)));
+      }
+      return true;
+    } finally {
+      if (opening != null) {
+        opening.submit();
+      }
+    }
+  }
+
+  private boolean hasCandidateIn(String path, @Nullable Content content, Forecast forecast) {
+    if (!forecast.hasCandidate() || !forecast.path().equals(path)) {
+      return false;
+    }
+    if (content != null) {
+      forecast.fileEndsAt(content.blocks(tiers.blockSize()));
+    }
+    return forecast.hasCandidate() && forecast.path().equals(path);
+  }
+
+  private @Nullable Frame fetch(Content content, long block, Forecast forecast, FetchBatch batch) {
+    Device device = batch.locate(content, block, false);
+    if (!arbiter.approves(forecast, device, batch.adjoins())) {
+      return null;
+    }
+    return batch.add(content, block, Arbiter.worthOf(forecast), forecast.distance(), forecast);
+  }
+}

@@ -1,0 +1,315 @@
+package io.foreread.cache;
+
+import static java.util.Objects.requireNonNull;
+
+import io.foreread.disks.ContentKey;
+import io.foreread.disks.Gauge;
+import io.foreread.predictor.RecentBlocks;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The way of a read: is the file fresh, then RAM, a cache directory or the origin, then the copy. A
+ * hit on a block that was read lately takes no lock and allocates nothing. Whatever goes wrong, the
+ * read is handed back to the caller, whose own system call then gives the true result or error.
+ */
+final class Reader {
+  /** A block is fetched again if a write or an eviction took it first, but not for ever. */
+  private static final int MAX_ATTEMPTS = 4;
+
+  private final Tiers tiers;
+  private final Ram ram;
+  private final Counters counters;
+  private final RecentBlocks recent;
+  private final Pace pace;
+  private final Planner planner;
+  private final Filler filler;
+  private final int blockSize;
+  private final int blockShift;
+  private final long pieceBytes;
+
+  /** Where reads that probe for the end of a file put a byte that nobody looks at. */
+  private final ByteBuffer probe;
+
+  Reader(
+      Tiers tiers,
+      RecentBlocks recent,
+      Pace pace,
+      Planner planner,
+      Filler filler,
+      ByteBuffer probe) {
+    this.tiers = tiers;
+    this.ram = tiers.ram();
+    this.counters = tiers.counters();
+    this.recent = recent;
+    this.pace = pace;
+    this.planner = planner;
+    this.filler = filler;
+    this.blockSize = tiers.blockSize();
+    this.blockShift = Integer.numberOfTrailingZeros(blockSize);
+    this.pieceBytes = (long) tiers.settings().stripBlocks() * blockSize;
+    this.probe = probe;
+  }
+
+  int read(
+      OpenFile reader,
+      long position,
+      byte @Nullable [] array,
+      @Nullable ByteBuffer buffer,
+      int index,
+      int length) {
+    Freshness freshness = reader.file.freshness;
+    Content content = freshness.current(reader);
+    if (content == null) {
+      return bypass(freshness.isMapped() ? Bypass.MAPPED : Bypass.CHANGING);
+    }
+    if (position > Long.MAX_VALUE - length
+        || freshness.isBeingWritten(position, position + length)) {
+      return bypass(Bypass.CHANGING);
+    }
+    int count = (int) Math.max(0, Math.min(length, content.size - position));
+    if (count < length && !mayEndShort(reader, position, count)) {
+      return bypass(Bypass.END_OF_FILE);
+    }
+    Served served = Served.RAM;
+    for (int done = 0, piece; done < count; done += piece) {
+      long at = position + done;
+      piece = copyIfFamiliar(content, at, array, buffer, index + done, count - done);
+      if (piece == 0) {
+        piece = (int) Math.min(count - done, pieceBytes - (at & (blockSize - 1)));
+        Served how = readPiece(reader, content, at, array, buffer, index + done, piece);
+        if (how == null) {
+          return bypass(Bypass.FALLBACK);
+        }
+        served = served.orWorse(how);
+      }
+    }
+    counters.reads.add(served, 1);
+    counters.readBytes.add(served, count);
+    return count;
+  }
+
+  private int bypass(Bypass reason) {
+    counters.bypasses.add(reason, 1);
+    return OpenFile.NOT_SERVED;
+  }
+
+  /** A read that meets the end of the file is a reason to look for changes, growth above all. */
+  private boolean mayEndShort(OpenFile reader, long position, int count) {
+    Freshness freshness = reader.file.freshness;
+    if (freshness.checksEveryRead()) {
+      return count > 0;
+    }
+    freshness.requireCheck();
+    try {
+      return count > 0 && reader.descriptor.read(probe.slice(), position + count) == -1;
+    } catch (IOException e) {
+      return false;
+    }
+  }
+
+  /** Copies from one block that is no news to the predictors; returns how much, or zero. */
+  private int copyIfFamiliar(
+      Content content,
+      long position,
+      byte @Nullable [] array,
+      @Nullable ByteBuffer buffer,
+      int index,
+      int length) {
+    Frame frame = ram.pin(content, position >>> blockShift);
+    if (frame == null) {
+      return 0;
+    }
+    try {
+      boolean familiar =
+          frame.forecast == null && frame.wasRead() && recent.isCurrent(frame.touchedAt);
+      return familiar ? copy(frame, content, position, array, buffer, index, length) : 0;
+    } finally {
+      frame.unpin();
+    }
+  }
+
+  /** Copies what a pinned frame has of a read; returns how much, or zero if it cannot. */
+  private int copy(
+      Frame frame,
+      Content content,
+      long position,
+      byte @Nullable [] array,
+      @Nullable ByteBuffer buffer,
+      int index,
+      int length) {
+    int from = (int) position & (blockSize - 1);
+    int count = Math.min(length, blockSize - from);
+    if (from + count > frame.length) {
+      return 0;
+    }
+    if (array != null) {
+      frame.slab.get(frame.offset + from, array, index, count);
+    } else {
+      try {
+        requireNonNull(buffer).put(index, frame.slab, frame.offset + from, count);
+      } catch (RuntimeException closedOrConfined) {
+        return 0;
+      }
+    }
+    if (frame.noteRead(from, from + count) && content.key != null) {
+      tiers.store().touch(content.key, frame.block);
+    }
+    return count;
+  }
+
+  /** Serves at most a strip of blocks. Missing ones are asked for together, before any waiting. */
+  private @Nullable Served readPiece(
+      OpenFile reader,
+      Content content,
+      long position,
+      byte @Nullable [] array,
+      @Nullable ByteBuffer buffer,
+      int index,
+      int length) {
+    long thread = Thread.currentThread().getId();
+    long began = tiers.scheduler().nanoTime();
+    long firstBlock = position >>> blockShift;
+    long news = 0;
+    long firstTouches = 0;
+    FetchBatch missing = null;
+    for (long block = firstBlock; block <= (position + length - 1) >>> blockShift; block++) {
+      Frame frame = ram.index.peek(content, block);
+      if (recent.touch(content.path, block)) {
+        firstTouches |= 1L << (block - firstBlock);
+      }
+      if (frame == null || frame.forecast != null || !frame.wasRead()) {
+        news |= 1L << (block - firstBlock);
+      }
+      if (frame == null && !content.file.isFailing()) {
+        missing = missing != null ? missing : new FetchBatch(tiers, Cause.DEMAND);
+        missing.locate(content, block, false);
+        missing.add(content, block, Replacement.DEMAND, 0, null);
+      }
+    }
+    news |= firstTouches;
+    OriginFetch own = missing == null ? null : missing.demand();
+    try {
+      if (news != 0) {
+        pace.asks(thread, began);
+        int skip = Long.numberOfTrailingZeros(news);
+        long last = firstBlock + 63 - Long.numberOfLeadingZeros(news);
+        planner.observe(
+            thread, content.path, position, length, firstBlock + skip, last, firstTouches >>> skip);
+      }
+    } finally {
+      if (own != null) {
+        own.runThrough(reader);
+      }
+    }
+
+    Served served = own != null ? Served.MISS : Served.RAM;
+    boolean spared = false;
+    for (int done = 0, copied; done < length; done += copied) {
+      long block = (position + done) >>> blockShift;
+      Frame frame = ram.pin(content, block);
+      if (frame == null) {
+        Served how = awaitBlock(reader, content, block);
+        if (how == null) {
+          return null;
+        }
+        served = served.orWorse(how);
+        frame = ram.pin(content, block);
+      }
+      if (frame == null) {
+        return null;
+      }
+      try {
+        copied = copy(frame, content, position + done, array, buffer, index + done, length - done);
+        if (frame.takeFirstRead()) {
+          served =
+              served.orWorse(
+                  frame.cause != Cause.DEMAND
+                      ? Served.RAM
+                      : frame.fromDirectory ? Served.DIRECTORY : Served.MISS);
+          spared |= frame.cause != Cause.DEMAND || frame.fromDirectory;
+          firstRead(frame, content);
+        }
+        frame.touchedAt = recent.now();
+        frame.forecast = null;
+      } finally {
+        frame.unpin();
+      }
+      if (copied == 0) {
+        return null;
+      }
+    }
+    account(content, served, spared, thread, began, Long.bitCount(news));
+    return served;
+  }
+
+  /** Waits until a block is in RAM, fetching it if nobody is. Returns null on failure. */
+  private @Nullable Served awaitBlock(OpenFile reader, Content content, long block) {
+    Served served = Served.RAM;
+    for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
+      Frame frame = ram.index.find(content, block);
+      if (frame == null) {
+        if (content.file.isFailing()) {
+          return null;
+        }
+        var batch = new FetchBatch(tiers, Cause.DEMAND);
+        batch.locate(content, block, attempt > 1);
+        frame = batch.add(content, block, Replacement.DEMAND, 0, null);
+        OriginFetch own = batch.demand();
+        if (own != null) {
+          own.runThrough(reader);
+          served = Served.MISS;
+        }
+      }
+      Fetch fetch = frame == null ? null : frame.fetch;
+      if (fetch != null && frame != null && frame.is(content, block)) {
+        if (!fetch.awaitFor(reader)) {
+          return null;
+        }
+        served = served.orWorse(fetch.servedAs());
+      }
+      if (frame != null && frame.tryPin(content, block)) {
+        frame.unpin();
+        return served;
+      }
+    }
+    return null;
+  }
+
+  /** Blocks are stored when first read, so they lie in the program's order and waste stays out. */
+  private void firstRead(Frame frame, Content content) {
+    frame.fetch = null;
+    if (frame.cause.isPrefetch()) {
+      counters.used.add(frame.cause, 1);
+    }
+    ContentKey key = content.keyFor(frame.block);
+    if (key != null && (frame.fromDirectory || tiers.store().holderOf(key, frame.block) != null)) {
+      tiers.store().touch(key, frame.block);
+    } else if (key != null) {
+      tiers.store().offer(new FrameCopy(frame));
+    }
+  }
+
+  private void account(
+      Content content, Served served, boolean spared, long thread, long began, int newBlocks) {
+    long now = tiers.scheduler().nanoTime();
+    if (newBlocks > 0) {
+      pace.resumes(thread, served == Served.RAM ? began : now, newBlocks);
+    }
+    long stall = served == Served.RAM ? 0 : now - began;
+    if (served != Served.RAM) {
+      counters.stall.record(stall);
+    }
+    if (served == Served.MISS || served == Served.LATE) {
+      content.file.stallNanos.addAndGet(Math.max(0, Gauge.stallOf(stall, blockSize)));
+    }
+    if (spared && served != Served.MISS) {
+      counters.savedNanos.add(
+          Math.max(0, (long) content.file.volume.device.gauge().meanLatency() - stall));
+    }
+    if (!content.fillConsidered && served != Served.RAM) {
+      filler.consider(content);
+    }
+  }
+}

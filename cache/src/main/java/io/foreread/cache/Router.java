@@ -1,0 +1,37 @@
+package io.foreread.cache;
+
+import io.foreread.disks.BlockStore;
+import io.foreread.disks.ContentKey;
+import io.foreread.disks.Directory;
+import io.foreread.predictor.BlockKey;
+import org.jspecify.annotations.Nullable;
+
+/** Chooses between a cache directory that holds a block and the block's origin. */
+final class Router {
+  /** A directory faster than this is never worth a second thought. */
+  private static final double FAST_NANOS = 500_000;
+
+  /** One block in so many goes the slower way, which keeps both measurements current. */
+  private static final int TRIAL_EVERY = 64;
+
+  private Router() {}
+
+  /** The directory to read a block from, or null for the origin. */
+  static @Nullable Directory choose(BlockStore store, Content content, long block) {
+    ContentKey key = content.keyFor(block);
+    Directory directory = key == null ? null : store.holderOf(key, block);
+    if (directory == null) {
+      return null;
+    }
+    double own = directory.device().gauge().meanLatency();
+    if (own < FAST_NANOS) {
+      return directory;
+    }
+    double origin = content.file.volume.device.gauge().meanLatency();
+    boolean trial = BlockKey.mix(content.seed + block) % TRIAL_EVERY == 0;
+    if (origin > 0 && 2 * origin < own) {
+      return trial ? directory : null;
+    }
+    return trial && origin < 2 * own ? null : directory;
+  }
+}

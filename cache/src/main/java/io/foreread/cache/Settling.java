@@ -1,0 +1,40 @@
+package io.foreread.cache;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Git's rule for "racy" timestamps: a write in the same tick of the file system's clock leaves the
+ * stamp as it was, so a stamp proves something only once that tick is over. Guarded by {@link
+ * Freshness}.
+ */
+final class Settling {
+  private static final long SECOND = 1_000_000_000L;
+
+  /** Twice the longest tick of a kernel's clock, and FAT's two seconds. */
+  private static final long FINE_TICK = 25_000_000L;
+
+  private static final long COARSE_TICK = 2 * SECOND + FINE_TICK;
+
+  /** How far a server's clock is assumed to be behind ours at most. */
+  private static final long SKEW = 2 * SECOND;
+
+  private @Nullable Stamp candidate;
+  private long candidateSince;
+
+  /**
+   * Whether any later write must change the stamp: because it is old, or because it has stood for a
+   * whole tick by our own clock, which holds however wrong the server's is.
+   */
+  boolean isSettled(
+      Stamp stamp, boolean remote, long startedNanos, long startedWallNanos, long nowNanos) {
+    long tick =
+        stamp.modified() % SECOND == 0 && stamp.changed() % SECOND == 0 ? COARSE_TICK : FINE_TICK;
+    if (candidate == null || !candidate.agreesWith(stamp)) {
+      candidate = stamp;
+      candidateSince = nowNanos;
+    }
+    long newest = Math.max(stamp.modified(), stamp.changed());
+    return newest < startedWallNanos - tick - (remote ? SKEW : 0)
+        || startedNanos - candidateSince > tick;
+  }
+}

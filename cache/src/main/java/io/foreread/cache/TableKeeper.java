@@ -1,0 +1,226 @@
+package io.foreread.cache;
+
+import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
+import static java.nio.file.StandardOpenOption.WRITE;
+
+import io.foreread.disks.Job;
+import io.foreread.disks.PrivateFiles;
+import io.foreread.disks.Scheduler;
+import io.foreread.disks.Signal;
+import io.foreread.predictor.SuccessorTable;
+import io.foreread.predictor.TableFormatException;
+import io.foreread.predictor.TableReader;
+import io.foreread.predictor.TableWriter;
+import java.io.FileInputStream;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps the learned table in the state folder, always on a worker, so that a slow or hung home
+ * folder holds up nobody. Processes that share the folder take turns, and each merges what the
+ * others saved before it replaces the file.
+ */
+public final class TableKeeper {
+  /** The table's name within the state folder. */
+  public static final String FILE_NAME = "table.foreread";
+
+  /** This many chunks are loaded before the first read goes ahead; the rest behind its back. */
+  private static final int FIRST_CHUNKS = 16;
+
+  private static final long LEAST_INTERVAL_NANOS = 10_000_000_000L;
+
+  /** Saving takes at most this share of the time. */
+  private static final int DUTY = 200;
+
+  private final ReadCache cache;
+  private final SuccessorTable table;
+  private final Scheduler scheduler;
+  private final Path folder;
+  private final Path file;
+  private final PrivateFiles files;
+  private final Consumer<String> warn;
+  private final AtomicBoolean saving = new AtomicBoolean();
+  private volatile long nextSave;
+  private volatile long savedChanges;
+
+  /** This object's monitor is held while loading or saving, and guards the fields below. */
+  private @Nullable String merged;
+
+  private boolean disabled;
+  private boolean warned;
+
+  public TableKeeper(ReadCache cache, Path folder, PrivateFiles files, Consumer<String> warn) {
+    this.cache = cache;
+    this.table = cache.table();
+    this.scheduler = cache.tiers.scheduler();
+    this.folder = folder;
+    this.file = folder.resolve(FILE_NAME);
+    this.files = files;
+    this.warn = warn;
+    this.nextSave = scheduler.nanoTime() + LEAST_INTERVAL_NANOS;
+  }
+
+  /** Starts loading. */
+  public void load() {
+    if (!scheduler.start(new Task(false, cache.tableReady()))) {
+      cache.tableReady().raise();
+    }
+  }
+
+  /** Starts a save if one is due. */
+  public void tick() {
+    if (table.changes() != savedChanges
+        && scheduler.nanoTime() - nextSave >= 0
+        && saving.compareAndSet(false, true)
+        && !scheduler.start(new Task(true, new Signal()))) {
+      saving.set(false);
+    }
+  }
+
+  /** Starts a save of what is unsaved, and returns a signal for its end. */
+  public Signal save() {
+    var done = new Signal();
+    if (table.changes() == savedChanges || !scheduler.start(new Task(true, done))) {
+      done.raise();
+    }
+    return done;
+  }
+
+  private final class Task implements Job {
+    private final boolean save;
+    private final Signal done;
+
+    Task(boolean save, Signal done) {
+      this.save = save;
+      this.done = done;
+    }
+
+    @Override
+    public void transfer() {
+      run(save);
+    }
+
+    @Override
+    public void finish() {
+      saving.set(false);
+      done.raise();
+    }
+  }
+
+  private synchronized void run(boolean save) {
+    long began = scheduler.nanoTime();
+    try {
+      if (!save) {
+        mergeSaved();
+      } else if (!disabled && table.changes() != savedChanges) {
+        replaceSaved();
+      }
+    } catch (IOException e) {
+      if (!warned) {
+        warn.accept(
+            "cannot "
+                + (save ? "save" : "load")
+                + " the learned table: "
+                + PrivateFiles.causeOf(e));
+      }
+      warned = true;
+    }
+    nextSave =
+        scheduler.nanoTime()
+            + Math.max(LEAST_INTERVAL_NANOS, save ? DUTY * (scheduler.nanoTime() - began) : 0);
+  }
+
+  private void mergeSaved() throws IOException {
+    if (!file.toFile().exists()) {
+      return;
+    }
+    // Until the file has been read, saving would overwrite what it holds.
+    disabled = true;
+    files.requireTrusted(folder);
+    files.requireTrusted(file);
+    String version = version();
+    if (!version.equals(merged)) {
+      try (var in = new FileInputStream(file.toFile())) {
+        var reader = new TableReader(in);
+        for (int chunks = 1; reader.mergeNext(table, null); chunks++) {
+          if (chunks == FIRST_CHUNKS) {
+            cache.tableReady().raise();
+          }
+        }
+      } catch (TableFormatException e) {
+        if (e.isNewer()) {
+          throw new IOException(file + ": " + e.getMessage(), e);
+        }
+        setAside(e);
+      }
+    }
+    merged = version;
+    disabled = false;
+  }
+
+  private void setAside(TableFormatException damage) throws IOException {
+    Path aside = folder.resolve(FILE_NAME + ".damaged");
+    try {
+      Files.move(file, aside, StandardCopyOption.ATOMIC_MOVE);
+    } catch (IOException e) {
+      throw new IOException(
+          file + " is damaged (" + damage.getMessage() + ") and cannot be moved", e);
+    }
+    warn.accept(
+        "the learned table is damaged (" + damage.getMessage() + "); it is set aside as " + aside);
+  }
+
+  /** Tells one saved file from the next. */
+  private String version() throws IOException {
+    var facts = Files.readAttributes(file, BasicFileAttributes.class);
+    if (!facts.isRegularFile()) {
+      throw new IOException(file + " is not a regular file");
+    }
+    return facts.fileKey()
+        + " "
+        + facts.size()
+        + " "
+        + facts.lastModifiedTime().to(TimeUnit.NANOSECONDS);
+  }
+
+  private void replaceSaved() throws IOException {
+    files.createFolder(folder);
+    files.requireTrusted(folder);
+    Path lock = folder.resolve(FILE_NAME + ".lock");
+    files.createFile(lock);
+    files.requireOwn(lock);
+    try (var turn = FileChannel.open(lock, WRITE, NOFOLLOW_LINKS)) {
+      turn.lock();
+      mergeSaved();
+      long changes = table.changes();
+      write(table, file, files);
+      merged = version();
+      savedChanges = changes;
+    }
+  }
+
+  /** Replaces a table file in one step. The caller keeps other writers of that file away. */
+  public static void write(SuccessorTable table, Path file, PrivateFiles files) throws IOException {
+    Path partial = file.resolveSibling(file.getFileName() + ".partial");
+    files.createFile(partial);
+    files.requireOwn(partial);
+    try {
+      try (var out = new FileOutputStream(partial.toFile())) {
+        TableWriter.write(table, out);
+        out.getFD().sync();
+      }
+      Files.move(partial, file, StandardCopyOption.ATOMIC_MOVE);
+    } finally {
+      Files.deleteIfExists(partial);
+    }
+  }
+}

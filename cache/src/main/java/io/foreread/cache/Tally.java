@@ -1,0 +1,33 @@
+package io.foreread.cache;
+
+import java.util.concurrent.atomic.LongAdder;
+
+/** A counter for each constant of an enum. */
+public final class Tally<E extends Enum<E>> {
+  private final LongAdder[] counts;
+
+  Tally(E[] constants) {
+    counts = new LongAdder[constants.length];
+    for (int at = 0; at < counts.length; at++) {
+      counts[at] = new LongAdder();
+    }
+  }
+
+  @SuppressWarnings("EnumOrdinal") // The index is never stored.
+  public void add(E which, long amount) {
+    counts[which.ordinal()].add(amount);
+  }
+
+  @SuppressWarnings("EnumOrdinal")
+  public long get(E which) {
+    return counts[which.ordinal()].sum();
+  }
+
+  public long total() {
+    long total = 0;
+    for (LongAdder count : counts) {
+      total += count.sum();
+    }
+    return total;
+  }
+}

@@ -1,0 +1,23 @@
+package io.foreread.cache;
+
+import io.foreread.disks.Device;
+import io.foreread.disks.LogicalClock;
+import io.foreread.disks.Scheduler;
+
+/** One origin file system. */
+final class Volume {
+  final Device device;
+
+  /**
+   * Opening a file takes several round trips, so opens are queued and measured apart from reads.
+   */
+  final Device opens;
+
+  /** What the volume's files have been like, which is all there is to go on for a new one. */
+  final Engagement engagement = new Engagement();
+
+  Volume(Scheduler scheduler, LogicalClock clock) {
+    device = new Device(scheduler, clock);
+    opens = new Device(scheduler, clock);
+  }
+}
