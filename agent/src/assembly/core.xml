@@ -1,0 +1,36 @@
+<!-- What every start needs, in one small uncompressed jar: the agent, and Byte Buddy's ASM layer. -->
+<assembly xmlns="http://maven.apache.org/ASSEMBLY/2.2.0">
+  <id>core</id>
+  <formats>
+    <format>jar</format>
+  </formats>
+  <includeBaseDirectory>false</includeBaseDirectory>
+  <fileSets>
+    <fileSet>
+      <directory>${project.build.outputDirectory}</directory>
+      <outputDirectory/>
+      <excludes>
+        <exclude>io/foreread/launch/**</exclude>
+      </excludes>
+    </fileSet>
+  </fileSets>
+  <dependencySets>
+    <dependencySet>
+      <useProjectArtifact>false</useProjectArtifact>
+      <includes>
+        <include>io.foreread:*</include>
+        <include>net.bytebuddy:byte-buddy</include>
+      </includes>
+      <unpack>true</unpack>
+      <unpackOptions>
+        <includes>
+          <include>io/foreread/**</include>
+          <include>net/bytebuddy/jar/asm/*.class</include>
+          <include>META-INF/LICENSE</include>
+          <include>META-INF/NOTICE</include>
+          <include>META-INF/licenses/**</include>
+        </includes>
+      </unpackOptions>
+    </dependencySet>
+  </dependencySets>
+</assembly>

@@ -1,0 +1,196 @@
+package io.foreread.agent;
+
+import static java.util.Objects.requireNonNull;
+
+import io.foreread.agent.hooks.AgentThread;
+import io.foreread.agent.hooks.Fuse;
+import io.foreread.agent.hooks.Hooks;
+import io.foreread.agent.hooks.NativeMemory;
+import io.foreread.agent.host.LinuxOrigins;
+import io.foreread.agent.host.SharedMappings;
+import io.foreread.agent.metrics.Monitoring;
+import io.foreread.agent.options.Option;
+import io.foreread.agent.options.Options;
+import io.foreread.cache.CacheHost;
+import io.foreread.cache.ReadCache;
+import io.foreread.cache.TableKeeper;
+import io.foreread.disks.Signal;
+import io.foreread.disks.ThreadScheduler;
+import io.foreread.launch.HintPort;
+import io.foreread.launch.PrivateLoader;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
+
+/** One cache with all that keeps it going, from its start to the JVM's exit or a detach. */
+final class Agent {
+  private static final long TICK_NANOS = 200_000_000L;
+
+  /** The JVM's exit waits this long at most for the table, the directories and the stats. */
+  private static final long END_PATIENCE_NANOS = 5_000_000_000L;
+
+  private final Preparation.Plan plan;
+  private final PrivateLoader loader;
+  private final Messages messages;
+  private final ThreadScheduler scheduler;
+  private final ReadCache cache;
+  private final TableKeeper tableKeeper;
+  private final @Nullable Monitoring monitoring;
+  private final @Nullable Recorder recorder;
+  private final Thread atExit = new AgentThread("exit", new Task(Duty.END));
+  private final Signal ending = new Signal();
+  private final Signal monitoringEnded = new Signal();
+  private final AtomicBoolean failureReported = new AtomicBoolean();
+
+  private enum Duty {
+    KEEP_HOUSE,
+    START_MONITORING,
+    END_MONITORING,
+    END
+  }
+
+  /** Lambdas would each cost the program's start-up a generated class. */
+  private final class Task implements Runnable {
+    private final Duty duty;
+
+    Task(Duty duty) {
+      this.duty = duty;
+    }
+
+    @Override
+    public void run() {
+      if (duty == Duty.KEEP_HOUSE) {
+        keepHouse();
+      } else if (duty == Duty.END) {
+        end();
+      } else if (duty == Duty.START_MONITORING) {
+        requireNonNull(monitoring).start();
+      } else {
+        requireNonNull(monitoring).end();
+        monitoringEnded.raise();
+      }
+    }
+  }
+
+  Agent(Preparation.Plan plan, boolean attached, PrivateLoader loader, Messages messages) {
+    this.plan = plan;
+    this.loader = loader;
+    this.messages = messages;
+    var host = new LiveHost(plan.files());
+    var origins = new LinuxOrigins(plan.scope(), attached ? SharedMappings.inodes() : Set.of());
+    this.scheduler = host.scheduler();
+    this.cache =
+        new ReadCache(
+            plan.settings(), new CacheHost(scheduler, origins, host, new NativeMemory(), messages));
+    this.tableKeeper = new TableKeeper(cache, plan.state(), plan.files(), messages);
+    Options options = plan.options();
+    boolean monitored = options.address(Option.PORT) != null || options.path(Option.STATS) != null;
+    this.monitoring =
+        monitored ? new Monitoring(cache, options, settingsInForce(), messages) : null;
+    Path trace = options.path(Option.RECORD);
+    this.recorder =
+        trace == null ? null : new Recorder(trace, plan.scope(), plan.files(), messages);
+  }
+
+  void start() {
+    tableKeeper.load();
+    cache.tick();
+    Runtime.getRuntime().addShutdownHook(atExit);
+    new AgentThread("housekeeper", new Task(Duty.KEEP_HOUSE)).start();
+    if (monitoring != null) {
+      new AgentThread("metrics", new Task(Duty.START_MONITORING)).start();
+    }
+    if (recorder != null) {
+      new AgentThread("recorder", recorder).start();
+    }
+    Hooks.connect(cache, recorder, loader);
+    var hints = new HintReceiver(cache.hints());
+    HintPort.connect(hints);
+    Path hintFile = plan.options().path(Option.HINTS);
+    if (hintFile != null) {
+      new AgentThread(
+              "hints", new HintFeeder(hintFile, hints, cache.hints(), scheduler, ending, messages))
+          .start();
+    }
+  }
+
+  private void keepHouse() {
+    while (!scheduler.await(ending, TICK_NANOS)) {
+      Thread.interrupted();
+      try {
+        reportFailure();
+        Hooks.tick();
+        cache.tick();
+        if (Fuse.cause() == null) {
+          tableKeeper.tick();
+        }
+      } catch (RuntimeException | Error e) {
+        Fuse.blow(e);
+      }
+    }
+  }
+
+  private void reportFailure() {
+    Throwable failure = Fuse.cause();
+    if (failure != null && !failureReported.getAndSet(true)) {
+      cache.stop();
+      StackTraceElement[] trace = failure.getStackTrace();
+      messages.accept(
+          "passing all reads through after an internal error: "
+              + failure
+              + (trace.length > 0 ? " at " + trace[0] : ""));
+    }
+  }
+
+  /** Saves what is worth keeping. Reads are served to the last, since other exit hooks may read. */
+  private void end() {
+    long deadline = scheduler.nanoTime() + END_PATIENCE_NANOS;
+    ending.raise();
+    HintPort.connect(null);
+    cache.stop();
+    reportFailure();
+    // After an internal error the table may be half-way through a change.
+    Signal saved = Fuse.cause() == null ? tableKeeper.save() : null;
+    Signal recorded = recorder == null ? null : recorder.end();
+    cache.store().flush(deadline);
+    if (monitoring != null) {
+      new AgentThread("stats", new Task(Duty.END_MONITORING)).start();
+      scheduler.await(monitoringEnded, Math.max(TICK_NANOS * 10, deadline - scheduler.nanoTime()));
+    }
+    if (saved != null && !scheduler.await(saved, deadline - scheduler.nanoTime())) {
+      messages.accept("gave up saving the learned table: " + plan.state() + " does not answer");
+    }
+    if (recorded != null) {
+      scheduler.await(recorded, deadline - scheduler.nanoTime());
+    }
+  }
+
+  /** Ends as at exit, and lets go of every file, thread and hook. */
+  void detach(Messages reply) {
+    Runtime.getRuntime().removeShutdownHook(atExit);
+    int earlier = messages.kept().size();
+    end();
+    reply.keep(messages.kept().subList(earlier, messages.kept().size()));
+    long deadline = scheduler.nanoTime() + END_PATIENCE_NANOS;
+    while (cache.holdsFiles() && deadline - scheduler.nanoTime() > 0) {
+      cache.tick();
+      scheduler.await(new Signal(), TICK_NANOS / 10);
+    }
+    cache.store().close(deadline);
+    Hooks.disconnect();
+    scheduler.retireAll();
+  }
+
+  private Map<String, String> settingsInForce() {
+    var settings = new LinkedHashMap<String, String>();
+    for (Option option : Option.values()) {
+      settings.put(option.key, plan.options().text(option));
+    }
+    settings.put(Option.MEMORY.key, (plan.memory() >> 20) + "m");
+    settings.put(Option.STATE.key, plan.state().toString());
+    return settings;
+  }
+}

@@ -1,0 +1,77 @@
+package io.foreread.agent;
+
+import io.foreread.cache.Hinting;
+import io.foreread.disks.PrivateFiles;
+import io.foreread.disks.Scheduler;
+import io.foreread.disks.Signal;
+import io.foreread.trace.TextInput;
+import java.io.FileInputStream;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.function.Consumer;
+
+/**
+ * Discloses the lines of a hint file as the program makes room for them, so it may be of any
+ * length.
+ */
+final class HintFeeder implements Runnable {
+  private static final long WAIT_NANOS = 10_000_000;
+
+  private final Path file;
+  private final HintReceiver receiver;
+  private final Hinting hinting;
+  private final Scheduler scheduler;
+  private final Signal ending;
+  private final Consumer<String> warn;
+
+  HintFeeder(
+      Path file,
+      HintReceiver receiver,
+      Hinting hinting,
+      Scheduler scheduler,
+      Signal ending,
+      Consumer<String> warn) {
+    this.file = file;
+    this.receiver = receiver;
+    this.hinting = hinting;
+    this.scheduler = scheduler;
+    this.ending = ending;
+    this.warn = warn;
+  }
+
+  @Override
+  public void run() {
+    boolean complained = false;
+    try (TextInput text = TextInput.open(new FileInputStream(file.toFile()))) {
+      for (String line; (line = text.readLine()) != null && awaitRoom(); ) {
+        try {
+          HintLine hint = HintLine.parse(line);
+          if (hint != null && hint.length() > 0) {
+            receiver.accept(Path.of(hint.path()), new long[] {hint.offset(), hint.length()});
+          }
+        } catch (IllegalArgumentException e) {
+          if (!complained) {
+            warn.accept(
+                file
+                    + ", line "
+                    + text.lineNumber()
+                    + ": "
+                    + e.getMessage()
+                    + TextInput.localeAdvice(line)
+                    + "; skipping such lines");
+          }
+          complained = true;
+        }
+      }
+    } catch (IOException e) {
+      warn.accept("cannot read the hints in " + file + ": " + PrivateFiles.causeOf(e));
+    }
+  }
+
+  private boolean awaitRoom() {
+    while (hinting.pending() >= hinting.capacity() / 2 && !scheduler.await(ending, WAIT_NANOS)) {
+      Thread.interrupted();
+    }
+    return !ending.isRaised();
+  }
+}

@@ -1,0 +1,45 @@
+package io.foreread.agent;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+
+/** One line on standard error for each thing that the operator should know. */
+final class Messages implements Consumer<String> {
+  /** Not {@code System.err}, which the program may have pointed at a logger that reads files. */
+  private static final FileOutputStream STANDARD_ERROR = new FileOutputStream(FileDescriptor.err);
+
+  private static final int MAX_KEPT = 32;
+
+  /** Guarded by this object's monitor. */
+  private final List<String> kept = new ArrayList<>();
+
+  @Override
+  public void accept(String message) {
+    String line = message.replace('\n', ' ').replace('\r', ' ');
+    keep(List.of(line));
+    print("foreread: " + line + "\n");
+  }
+
+  /** The first messages, for a command that attached and cannot see this JVM's standard error. */
+  synchronized List<String> kept() {
+    return List.copyOf(kept);
+  }
+
+  synchronized void keep(List<String> lines) {
+    kept.addAll(lines.subList(0, Math.min(lines.size(), MAX_KEPT - kept.size())));
+  }
+
+  static void print(String text) {
+    try {
+      STANDARD_ERROR.write(text.getBytes(UTF_8));
+    } catch (IOException closed) {
+      // Nobody is listening.
+    }
+  }
+}

@@ -1,0 +1,101 @@
+package io.foreread.agent;
+
+import static java.util.Objects.requireNonNull;
+
+import io.foreread.agent.host.Machine;
+import io.foreread.agent.host.Scope;
+import io.foreread.agent.options.Option;
+import io.foreread.agent.options.Options;
+import io.foreread.agent.options.Settings;
+import io.foreread.cache.CacheSettings;
+import io.foreread.disks.PrivateFiles;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+
+/** The part of start-up that needs no hooks, done on a second thread while they are installed. */
+final class Preparation implements Runnable {
+  /** How long {@code main} may be held up by an included folder whose mount does not answer. */
+  private static final long LINKS_PATIENCE_MILLIS = 500;
+
+  /** What an agent is made from. */
+  record Plan(
+      Options options,
+      CacheSettings settings,
+      long memory,
+      Scope scope,
+      Path state,
+      PrivateFiles files) {}
+
+  private final String arguments;
+  private final Preloader preloader;
+  private final Messages messages;
+
+  /** Guarded by this object's monitor, as are the next two fields. */
+  private @Nullable Plan plan;
+
+  private @Nullable Throwable failure;
+  private boolean linksResolved;
+
+  Preparation(String arguments, Preloader preloader, Messages messages) {
+    this.arguments = arguments;
+    this.preloader = preloader;
+    this.messages = messages;
+  }
+
+  @Override
+  public void run() {
+    try {
+      Plan made = makePlan();
+      preloader.run();
+      synchronized (this) {
+        plan = made;
+        notifyAll();
+      }
+      made.scope.resolveLinks();
+    } catch (RuntimeException | Error e) {
+      synchronized (this) {
+        failure = e;
+      }
+    } finally {
+      synchronized (this) {
+        linksResolved = true;
+        notifyAll();
+      }
+    }
+  }
+
+  private Plan makePlan() {
+    Options options = Options.read(arguments, System.getProperties(), System.getenv(), messages);
+    if (options.isHelpWanted()) {
+      Messages.print(Option.help());
+    }
+    long maxHeap = Runtime.getRuntime().maxMemory();
+    long memory = Settings.memory(options, Machine.memory(), maxHeap, messages);
+    return new Plan(
+        options,
+        Settings.cache(options, memory, maxHeap),
+        memory,
+        new Scope(options.patterns(Option.INCLUDE), options.patterns(Option.EXCLUDE)),
+        Settings.state(options, System.getProperties(), System.getenv()),
+        new PrivateFiles(Machine.user()));
+  }
+
+  synchronized Plan await() throws InterruptedException {
+    while (plan == null && failure == null) {
+      wait();
+    }
+    long deadline = System.nanoTime() + LINKS_PATIENCE_MILLIS * 1_000_000;
+    for (long left = LINKS_PATIENCE_MILLIS;
+        !linksResolved && left > 0;
+        left = (deadline - System.nanoTime()) / 1_000_000) {
+      wait(left);
+    }
+    if (failure instanceof Error error) {
+      throw error;
+    }
+    if (failure != null) {
+      throw (RuntimeException) failure;
+    }
+    return requireNonNull(plan);
+  }
+}

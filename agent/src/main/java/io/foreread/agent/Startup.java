@@ -1,0 +1,117 @@
+package io.foreread.agent;
+
+import io.foreread.agent.hooks.AgentThread;
+import io.foreread.agent.hooks.Hooks;
+import io.foreread.agent.hooks.NativeMemory;
+import io.foreread.agent.hooks.UnsupportedJdkException;
+import io.foreread.launch.AgentEntry;
+import io.foreread.launch.PrivateLoader;
+import java.io.IOException;
+import java.lang.instrument.Instrumentation;
+import org.jspecify.annotations.Nullable;
+
+/** Starts or stops the one agent of this JVM. Whatever goes wrong costs one line, and the agent. */
+public final class Startup implements AgentEntry {
+  /** Begins the argument of an attach, and is followed by a token for the reply and a colon. */
+  public static final String REQUEST = "request-";
+
+  /** In place of options, asks the agent to stop. */
+  public static final String DETACH = "detach";
+
+  /**
+   * The system property that holds the reply: the token, a verdict and the messages, a line each.
+   */
+  public static final String REPLY = "io.foreread.reply";
+
+  public static final String DONE = "done";
+
+  /** Guarded by the class's monitor. */
+  private static @Nullable Agent running;
+
+  @Override
+  public void start(
+      String argument, Instrumentation instrumentation, boolean attached, PrivateLoader loader) {
+    int colon = attached && argument.startsWith(REQUEST) ? argument.indexOf(':') : -1;
+    String options = argument.substring(colon + 1);
+    var messages = new Messages();
+    boolean done = false;
+    synchronized (Startup.class) {
+      try {
+        done =
+            (attached && options.equals(DETACH))
+                ? detach(messages)
+                : begin(options, instrumentation, attached, loader, messages);
+      } catch (UnsupportedJdkException e) {
+        messages.accept(
+            "standing down on Java " + System.getProperty("java.version") + ": " + e.getMessage());
+      } catch (IllegalArgumentException e) {
+        messages.accept("standing down: " + e.getMessage());
+      } catch (Throwable e) {
+        messages.accept("standing down: " + e);
+      }
+    }
+    if (colon >= 0) {
+      System.setProperty(
+          REPLY,
+          argument.substring(0, colon)
+              + "\n"
+              + (done ? DONE : "failed")
+              + "\n"
+              + String.join("\n", messages.kept()));
+    }
+  }
+
+  private static boolean begin(
+      String arguments,
+      Instrumentation instrumentation,
+      boolean attached,
+      PrivateLoader loader,
+      Messages messages)
+      throws UnsupportedJdkException, IOException, InterruptedException {
+    if (running != null) {
+      messages.accept("already running in this JVM; ignoring the second copy and its options");
+      return false;
+    }
+    if (!System.getProperty("os.name", "").equals("Linux")) {
+      messages.accept(
+          "standing down: only Linux is supported, and this is " + System.getProperty("os.name"));
+      return false;
+    }
+    var preloader = new Preloader(loader);
+    var preparation = new Preparation(arguments, preloader, messages);
+    var helper = new AgentThread("startup", preparation);
+    helper.start();
+    Hooks.install(instrumentation, loader);
+    preloader.loadHooks();
+    running = new Agent(preparation.await(), attached, loader, messages);
+    running.start();
+    return true;
+  }
+
+  private static boolean detach(Messages messages) throws InterruptedException {
+    if (running == null) {
+      messages.accept("not running in this JVM");
+      return false;
+    }
+    running.detach(messages);
+    running = null;
+    // Memory is freed only once the collector has shown that no read can still be using it.
+    boolean freed = false;
+    for (int attempt = 0; attempt < 3 && !freed; attempt++) {
+      System.gc();
+      freed = NativeMemory.reclaim(300);
+    }
+    if (!freed) {
+      new AgentThread("reclaim", Startup::reclaimLater).start();
+    }
+    return true;
+  }
+
+  private static void reclaimLater() {
+    try {
+      NativeMemory.reclaim(Long.MAX_VALUE);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+}

@@ -1,0 +1,166 @@
+package io.foreread.agent.hooks;
+
+import io.foreread.cache.OpenFile;
+import io.foreread.cache.ReadCache;
+import io.foreread.cache.Stamp;
+import java.io.FileDescriptor;
+import java.lang.ref.PhantomReference;
+import java.lang.ref.ReferenceQueue;
+import java.util.HashSet;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The program's descriptors, by number. Each is looked at when it is first used, so opening costs
+ * nothing, and descriptors older than the agent are no special case. Lookups take no lock; the
+ * monitor guards changes.
+ */
+@SuppressWarnings("StaticAssignmentOfThrowable") // See Fuse.
+final class Descriptors {
+  private static volatile @Nullable Descriptors current;
+
+  final ReadCache cache;
+  private final @Nullable Witness witness;
+  private final ReferenceQueue<Object> collected = new ReferenceQueue<>();
+
+  /** Keeps the references to live mappings reachable until their mappings are not. */
+  private final Set<Mapping> mappings = new HashSet<>();
+
+  private volatile AtomicReferenceArray<@Nullable Tracked> table = new AtomicReferenceArray<>(256);
+
+  private static final class Mapping extends PhantomReference<Object> {
+    final Runnable ended;
+
+    Mapping(Object unmapper, Runnable ended, ReferenceQueue<Object> queue) {
+      super(unmapper, queue);
+      this.ended = ended;
+    }
+  }
+
+  Descriptors(ReadCache cache, @Nullable Witness witness) {
+    this.cache = cache;
+    this.witness = witness;
+  }
+
+  static void connect(@Nullable Descriptors descriptors) {
+    current = descriptors;
+  }
+
+  static @Nullable Descriptors current() {
+    return current;
+  }
+
+  /** The regular file behind a descriptor, or null if the call should go straight to the JDK. */
+  static @Nullable Tracked track(FileDescriptor fd) {
+    return Fuse.cause == null ? trackAnyway(fd) : null;
+  }
+
+  /** As {@link #track}, counting the read that is about to bypass if the file is not regular. */
+  static @Nullable Tracked trackRead(FileDescriptor fd) {
+    Descriptors descriptors = current;
+    Tracked tracked = descriptors == null || Fuse.cause != null ? null : descriptors.lookUp(fd);
+    if (tracked != null && !tracked.isRegular()) {
+      tracked.countSpecial();
+      return null;
+    }
+    return tracked;
+  }
+
+  /** For locks, which must be kept safe from the cache's own descriptors even after a failure. */
+  static @Nullable Tracked trackAnyway(FileDescriptor fd) {
+    Descriptors descriptors = current;
+    Tracked tracked = descriptors == null ? null : descriptors.lookUp(fd);
+    return tracked != null && tracked.isRegular() ? tracked : null;
+  }
+
+  /** The entry of a descriptor that has been used, if it has been. */
+  @Nullable Tracked peek(FileDescriptor fd) {
+    int number = Jdk.DESCRIPTOR.numberOf(fd);
+    AtomicReferenceArray<@Nullable Tracked> slots = table;
+    Tracked tracked = number >= 0 && number < slots.length() ? slots.get(number) : null;
+    return tracked != null && tracked.descriptor.refersTo(fd) ? tracked : null;
+  }
+
+  private @Nullable Tracked lookUp(FileDescriptor fd) {
+    Tracked tracked = peek(fd);
+    if (tracked != null) {
+      return tracked;
+    }
+    try {
+      return adopt(fd, Thread.currentThread() instanceof AgentThread);
+    } catch (Throwable e) {
+      Fuse.cause = e;
+      return null;
+    }
+  }
+
+  /** Leaves one of the agent's own descriptors alone, on whichever thread it is used. */
+  void ignore(FileDescriptor fd) {
+    adopt(fd, true);
+  }
+
+  private @Nullable Tracked adopt(FileDescriptor fd, boolean own) {
+    int number = Jdk.DESCRIPTOR.numberOf(fd);
+    if (number < 0) {
+      return null;
+    }
+    Stamp stamp = own ? null : RawFiles.stampOf(number);
+    var descriptor = new Borrowed(fd, number, stamp == null ? 0 : stamp.inode(), collected);
+    OpenFile file = stamp == null ? null : cache.open(stamp, descriptor);
+    var tracked = new Tracked(descriptor, file, own ? null : cache.counters(), witness);
+    Tracked displaced = tracked;
+    Tracked result;
+    synchronized (this) {
+      result = peek(fd);
+      // If the descriptor was closed meanwhile, the stamp and the slot may be another file's.
+      if (result == null && Jdk.DESCRIPTOR.numberOf(fd) == number) {
+        if (number >= table.length()) {
+          grow(number);
+        }
+        displaced = table.getAndSet(number, tracked);
+        result = tracked;
+      }
+    }
+    if (displaced != null) {
+      displaced.close();
+    }
+    return result;
+  }
+
+  private void grow(int number) {
+    var larger = new AtomicReferenceArray<@Nullable Tracked>(2 * Integer.highestOneBit(number));
+    for (int slot = 0; slot < table.length(); slot++) {
+      larger.set(slot, table.get(slot));
+    }
+    table = larger;
+  }
+
+  synchronized void remove(Tracked tracked) {
+    table.compareAndSet(tracked.descriptor.number, tracked, null);
+  }
+
+  /**
+   * Runs an action once the JDK's record of a mapping is gone, which is after the mapping itself.
+   */
+  synchronized void whenUnmapped(Object unmapper, Runnable ended) {
+    mappings.add(new Mapping(unmapper, ended, collected));
+  }
+
+  void reap() {
+    for (Object gone; (gone = collected.poll()) != null; ) {
+      if (gone instanceof Mapping mapping) {
+        synchronized (this) {
+          mappings.remove(mapping);
+        }
+        mapping.ended.run();
+      } else if (gone instanceof Borrowed leaked && leaked.number < table.length()) {
+        Tracked tracked = table.get(leaked.number);
+        if (tracked != null && tracked.descriptor == leaked) {
+          remove(tracked);
+          tracked.close();
+        }
+      }
+    }
+  }
+}

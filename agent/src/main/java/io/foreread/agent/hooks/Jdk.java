@@ -1,0 +1,65 @@
+package io.foreread.agent.hooks;
+
+import java.io.Closeable;
+import java.io.FileDescriptor;
+import java.io.IOException;
+import java.io.RandomAccessFile;
+import sun.nio.ch.ForereadCalls;
+
+/** The JDK's own, unhooked methods, in constants that the compiler can see through. */
+final class Jdk {
+  static final ForereadCalls RANDOM = Originals.of("java.io.RandomAccessFile");
+  static final ForereadCalls INPUT = Originals.of("java.io.FileInputStream");
+  static final ForereadCalls OUTPUT = Originals.of("java.io.FileOutputStream");
+  static final ForereadCalls DESCRIPTOR = Originals.of("java.io.FileDescriptor");
+  static final ForereadCalls CHANNEL = Originals.of("sun.nio.ch.FileChannelImpl");
+  static final ForereadCalls SYSTEM = Originals.of("sun.nio.fs.UnixFileAttributes");
+  static final ForereadCalls MEMORY = Originals.of("java.nio.DirectByteBuffer");
+  static final Object UNSAFE = MEMORY.unsafe();
+
+  /** Linux's, on every architecture that has a JDK 17. */
+  static final int O_TRUNC = 0x200;
+
+  private Jdk() {}
+
+  static FileDescriptor descriptorOf(Closeable reader) {
+    return reader instanceof RandomAccessFile
+        ? RANDOM.descriptorOf(reader)
+        : INPUT.descriptorOf(reader);
+  }
+
+  static int readByte(Closeable reader) throws IOException {
+    return reader instanceof RandomAccessFile ? RANDOM.readByte(reader) : INPUT.readByte(reader);
+  }
+
+  static int readArray(Closeable reader, byte[] into, int offset, int length) throws IOException {
+    return reader instanceof RandomAccessFile
+        ? RANDOM.readArray(reader, into, offset, length)
+        : INPUT.readArray(reader, into, offset, length);
+  }
+
+  /** Where a descriptor's offset is. */
+  static long tell(FileDescriptor fd) throws IOException {
+    return CHANNEL.seek(fd, -1);
+  }
+
+  static void setLength(Closeable file, long length) throws IOException {
+    if (!Originals.setLengthIsNative()) {
+      RANDOM.setLength(file, length);
+      return;
+    }
+    // The native method had to give way to the hook, so these are its system calls.
+    FileDescriptor fd = RANDOM.descriptorOf(file);
+    if (!fd.valid()) {
+      throw new IOException("Stream Closed");
+    }
+    long offset = tell(fd);
+    while (CHANNEL.truncate(fd, length) < 0) {
+      // Interrupted by a signal.
+    }
+    long size = CHANNEL.size(fd);
+    if (offset > size) {
+      CHANNEL.seek(fd, size);
+    }
+  }
+}

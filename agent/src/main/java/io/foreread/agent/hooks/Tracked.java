@@ -1,0 +1,269 @@
+package io.foreread.agent.hooks;
+
+import static java.util.Objects.requireNonNull;
+
+import io.foreread.cache.Bypass;
+import io.foreread.cache.Counters;
+import io.foreread.cache.OpenFile;
+import java.io.FileDescriptor;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A descriptor that the program has used, and the only door to the cache: no error of the cache
+ * gets past these methods.
+ *
+ * <p>The kernel's offset is always kept right, so anything unhooked finds it where it should be. A
+ * copy is kept here to spare a hit the system call that would ask for it. Whatever uses or moves
+ * the offset holds this object's monitor, as it would hold the kernel's own lock on it.
+ */
+@SuppressWarnings("StaticAssignmentOfThrowable") // See Fuse.
+final class Tracked {
+  static final long UNKNOWN = -1;
+
+  final Borrowed descriptor;
+
+  /** For one-byte reads; guarded by the monitor. */
+  final byte[] single = new byte[1];
+
+  private final @Nullable OpenFile file;
+  private final @Nullable Counters counters;
+  private final @Nullable Witness witness;
+  private @Nullable String witnessedPath;
+  private boolean witnessAsked;
+  private long offset = UNKNOWN;
+
+  /** Whether native code or another process may be moving the offset. */
+  private volatile boolean exposed;
+
+  private volatile boolean closed;
+
+  /** {@code file} is null for what is not a regular file, and {@code counters} for our own. */
+  Tracked(
+      Borrowed descriptor,
+      @Nullable OpenFile file,
+      @Nullable Counters counters,
+      @Nullable Witness witness) {
+    this.descriptor = descriptor;
+    this.file = file;
+    this.counters = counters;
+    this.witness = witness;
+    this.exposed = descriptor.number <= 2;
+  }
+
+  boolean isRegular() {
+    return file != null && !closed;
+  }
+
+  private OpenFile file() {
+    return requireNonNull(file);
+  }
+
+  void countSpecial() {
+    if (counters != null) {
+      counters.bypasses.add(Bypass.SPECIAL, 1);
+    }
+  }
+
+  void expose() {
+    exposed = true;
+  }
+
+  /** Says where the offset now is. The caller holds the monitor. */
+  void offsetIs(long position) {
+    offset = position;
+  }
+
+  /** Returns the bytes read at a position, or {@link OpenFile#NOT_SERVED}. */
+  int serve(
+      long position, byte @Nullable [] array, @Nullable ByteBuffer buffer, int index, int length) {
+    try {
+      if (!file().wantsRead()) {
+        return OpenFile.NOT_SERVED;
+      }
+      long began = witness == null ? 0 : System.nanoTime();
+      int count = file().read(position, array, buffer, index, length);
+      if (witness != null && count > 0) {
+        witnessRead(position, count, began);
+      }
+      return count;
+    } catch (Throwable e) {
+      Fuse.cause = e;
+      return OpenFile.NOT_SERVED;
+    }
+  }
+
+  /**
+   * As {@link #serve}, at the descriptor's offset, which it moves. The caller holds the monitor.
+   */
+  int serveAtOffset(
+      FileDescriptor fd,
+      byte @Nullable [] array,
+      @Nullable ByteBuffer buffer,
+      int index,
+      int length) {
+    long position = offset;
+    offset = UNKNOWN;
+    try {
+      // The standard streams' offsets are shared with the parent process.
+      if (descriptor.number <= 2 || !file().wantsRead()) {
+        return OpenFile.NOT_SERVED;
+      }
+      position = position == UNKNOWN || exposed ? Jdk.tell(fd) : position;
+      long began = witness == null ? 0 : System.nanoTime();
+      int count =
+          position < 0 ? OpenFile.NOT_SERVED : file().read(position, array, buffer, index, length);
+      if (count <= 0 || Jdk.CHANNEL.seek(fd, position + count) < 0) {
+        return OpenFile.NOT_SERVED;
+      }
+      offset = position + count;
+      if (witness != null) {
+        witnessServed(position, count, began);
+      }
+      return count;
+    } catch (IOException closedMeanwhile) {
+      return OpenFile.NOT_SERVED;
+    } catch (Throwable e) {
+      Fuse.cause = e;
+      return OpenFile.NOT_SERVED;
+    }
+  }
+
+  /** Called before the JDK's own read; the result goes to {@link #bypassed}. */
+  long bypassing() {
+    return witness != null ? System.nanoTime() : file().beginBypass();
+  }
+
+  /** {@code position} is where the read began, or {@link #UNKNOWN} if it moved the offset. */
+  void bypassed(FileDescriptor fd, long began, long position, long count) {
+    try {
+      file().endBypass(began, count);
+      if (witness != null && count > 0 && witnessedPath() != null) {
+        witnessRead(position == UNKNOWN ? Jdk.tell(fd) - count : position, count, began);
+      }
+    } catch (IOException closedMeanwhile) {
+      // The read goes unrecorded.
+    } catch (Throwable e) {
+      Fuse.cause = e;
+    }
+  }
+
+  void beginWrite(long from, long to) {
+    try {
+      file().beginWrite(from, to);
+    } catch (Throwable e) {
+      Fuse.cause = e;
+    }
+  }
+
+  /** Ends a write; a negative position or count says that its range is not known. */
+  void endWrite(long position, long count) {
+    try {
+      if (position < 0 || count < 0) {
+        file().endUnknownWrite();
+      } else {
+        file().endWrite(position, position + count);
+      }
+      witnessWrite(count < 0 ? UNKNOWN : position, count);
+    } catch (Throwable e) {
+      Fuse.cause = e;
+    }
+  }
+
+  /** Ends a write that moved the offset. The caller holds the monitor. */
+  void endWriteAtOffset(FileDescriptor fd, long count) {
+    offset = UNKNOWN;
+    long position = UNKNOWN;
+    try {
+      if (count > 0 && (file().hasCachedBytes() || witness != null)) {
+        long end = Jdk.tell(fd);
+        // Whoever else moves the offset may have done so since the write.
+        position = exposed ? UNKNOWN : end - count;
+      }
+    } catch (IOException closedMeanwhile) {
+      // The range stays unknown.
+    }
+    endWrite(count == 0 ? 0 : position, count);
+  }
+
+  /** Ends a change of size; a negative size says that it failed. */
+  void endResize(long size) {
+    if (size < 0) {
+      endWrite(UNKNOWN, UNKNOWN);
+      return;
+    }
+    try {
+      file().endResize(size);
+      witnessWrite(UNKNOWN, 0);
+    } catch (Throwable e) {
+      Fuse.cause = e;
+    }
+  }
+
+  @Nullable Runnable beginMapping() {
+    try {
+      return file().beginMapping();
+    } catch (Throwable e) {
+      Fuse.cause = e;
+      return null;
+    }
+  }
+
+  void beginLock() {
+    file().beginLock();
+  }
+
+  void locked(boolean wholeFileExclusive) {
+    file().locked(wholeFileExclusive);
+  }
+
+  void unlocking() {
+    file().unlocking();
+  }
+
+  void close() {
+    closed = true;
+    try {
+      if (file != null) {
+        file.close();
+      }
+    } catch (Throwable e) {
+      Fuse.cause = e;
+    }
+  }
+
+  /** The offset has moved by now, so a failure here must not make the caller read again. */
+  private void witnessServed(long position, long count, long began) {
+    try {
+      witnessRead(position, count, began);
+    } catch (Throwable e) {
+      Fuse.cause = e;
+    }
+  }
+
+  private void witnessRead(long position, long count, long began) {
+    long ended = System.nanoTime();
+    String path = witnessedPath();
+    if (path != null) {
+      requireNonNull(witness).read(path, position, count, began, ended);
+    }
+  }
+
+  private void witnessWrite(long position, long count) {
+    String path = witness == null ? null : witnessedPath();
+    if (path != null) {
+      requireNonNull(witness).wrote(path, position, Math.max(0, count), System.nanoTime());
+    }
+  }
+
+  /** Racy: two threads may both ask, and get the same answer. */
+  private @Nullable String witnessedPath() {
+    if (!witnessAsked) {
+      String path = descriptor.path();
+      witnessedPath = path != null && requireNonNull(witness).includes(path) ? path : null;
+      witnessAsked = true;
+    }
+    return witnessedPath;
+  }
+}

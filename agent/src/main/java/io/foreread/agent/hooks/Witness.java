@@ -1,0 +1,11 @@
+package io.foreread.agent.hooks;
+
+/** Sees the reads and writes of included files, whether or not they are served. */
+public interface Witness {
+  boolean includes(String path);
+
+  void read(String path, long offset, long length, long startedNanos, long endedNanos);
+
+  /** An offset of -1 means that the whole file may have changed. */
+  void wrote(String path, long offset, long length, long nanos);
+}

@@ -1,0 +1,145 @@
+package io.foreread.agent.host;
+
+import java.io.File;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.FileSystems;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.nio.file.PathMatcher;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.PatternSyntaxException;
+import org.jspecify.annotations.Nullable;
+
+/** Which files the operator wants served. It judges paths whose links have been resolved. */
+public final class Scope {
+  private static final String[] NEVER = {"/proc/", "/sys/"};
+
+  /** Part of the name of each file that the agent keeps. */
+  private static final String OWN = ".foreread";
+
+  /** A folder or file and, if a glob was given, the pattern for what lies below it. */
+  private record Rule(String root, @Nullable PathMatcher below) {
+    boolean matches(String path) {
+      if (!path.startsWith(root)
+          || (path.length() > root.length() && path.charAt(root.length()) != '/')) {
+        return false;
+      }
+      if (below == null) {
+        return true;
+      }
+      // Only the separators and the glob's own characters matter, and any charset can spell those.
+      Path rest = pathOf(path.substring(Math.min(path.length(), root.length() + 1)));
+      while (rest != null && !below.matches(rest)) {
+        rest = rest.getParent();
+      }
+      return rest != null;
+    }
+
+    private static Path pathOf(String text) {
+      try {
+        return Path.of(text);
+      } catch (InvalidPathException outsideTheLocale) {
+        return Path.of(
+            new String(text.getBytes(StandardCharsets.US_ASCII), StandardCharsets.US_ASCII));
+      }
+    }
+  }
+
+  private volatile List<Rule> included;
+  private volatile List<Rule> excluded;
+
+  /**
+   * Takes folders, files or globs. A glob without a slash matches a name in any folder.
+   *
+   * @throws IllegalArgumentException naming a pattern that is malformed
+   */
+  public Scope(List<String> include, List<String> exclude) {
+    included = parse(include);
+    excluded = parse(exclude);
+  }
+
+  public boolean includes(String path) {
+    for (String prefix : NEVER) {
+      if (path.startsWith(prefix)) {
+        return false;
+      }
+    }
+    boolean plain =
+        path.startsWith("/")
+            && !path.contains("/../")
+            && path.indexOf(OWN, path.lastIndexOf('/')) < 0;
+    return plain
+        && (included.isEmpty() || anyMatches(included, path))
+        && !anyMatches(excluded, path);
+  }
+
+  /** Adds the folders that links lead to. It may wait for a slow mount. */
+  public void resolveLinks() {
+    excluded = resolved(excluded);
+    included = resolved(included);
+  }
+
+  private static boolean anyMatches(List<Rule> rules, String path) {
+    for (int at = 0; at < rules.size(); at++) {
+      if (rules.get(at).matches(path)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private static List<Rule> parse(List<String> patterns) {
+    var rules = new ArrayList<Rule>();
+    for (String pattern : patterns) {
+      int special = 0;
+      while (special < pattern.length() && "*?[{".indexOf(pattern.charAt(special)) < 0) {
+        special++;
+      }
+      try {
+        // A name may hold those characters without meaning a glob.
+        rules.add(new Rule(rootOf(pattern), null));
+        if (special < pattern.length()) {
+          int slash = pattern.lastIndexOf('/', special);
+          boolean anywhere = pattern.indexOf('/') < 0 || pattern.startsWith("**");
+          String glob = pattern.substring(slash + 1);
+          glob = glob.endsWith("/") ? glob.substring(0, glob.length() - 1) : glob;
+          String root = anywhere ? "" : rootOf(pattern.substring(0, slash + 1));
+          rules.add(new Rule(root, FileSystems.getDefault().getPathMatcher("glob:" + glob)));
+          if (anywhere && !glob.startsWith("**")) {
+            rules.add(new Rule(root, FileSystems.getDefault().getPathMatcher("glob:**/" + glob)));
+          } else if (glob.startsWith("**/")) {
+            rules.add(
+                new Rule(
+                    root, FileSystems.getDefault().getPathMatcher("glob:" + glob.substring(3))));
+          }
+        }
+      } catch (PatternSyntaxException e) {
+        throw new IllegalArgumentException(
+            "the glob " + pattern + " is malformed: " + e.getDescription(), e);
+      }
+    }
+    return rules;
+  }
+
+  private static String rootOf(String path) {
+    String absolute = Path.of(path).toAbsolutePath().normalize().toString();
+    return absolute.equals("/") ? "" : absolute;
+  }
+
+  private static List<Rule> resolved(List<Rule> rules) {
+    var all = new ArrayList<>(rules);
+    for (Rule rule : rules) {
+      try {
+        String real = rule.root.isEmpty() ? "/" : new File(rule.root).getCanonicalPath();
+        if (!rule.root.isEmpty() && !real.equals(rule.root)) {
+          all.add(new Rule(real.equals("/") ? "" : real, rule.below));
+        }
+      } catch (IOException unreachable) {
+        // The rule stands as it was written.
+      }
+    }
+    return all;
+  }
+}

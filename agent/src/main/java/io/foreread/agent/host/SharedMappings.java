@@ -1,0 +1,22 @@
+package io.foreread.agent.host;
+
+import java.util.HashSet;
+import java.util.Set;
+
+/** Finds the files that were mapped for writing before the agent came. */
+public final class SharedMappings {
+  private SharedMappings() {}
+
+  /** Their inode numbers. Device numbers are left out: on some file systems stat gives others. */
+  public static Set<Long> inodes() {
+    var inodes = new HashSet<Long>();
+    for (String line : ProcFiles.lines("/proc/self/maps")) {
+      // 7f00-7f80 rw-s 00000000 fe:00 1234 /data/file
+      int permissions = line.indexOf(' ') + 1;
+      if (line.charAt(permissions + 1) == 'w' && line.charAt(permissions + 3) == 's') {
+        inodes.add(Long.parseUnsignedLong(ProcFiles.words(line).get(4)));
+      }
+    }
+    return inodes;
+  }
+}

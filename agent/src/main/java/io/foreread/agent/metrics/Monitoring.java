@@ -1,0 +1,92 @@
+package io.foreread.agent.metrics;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.foreread.agent.hooks.Fuse;
+import io.foreread.agent.options.Address;
+import io.foreread.agent.options.Option;
+import io.foreread.agent.options.Options;
+import io.foreread.cache.ReadCache;
+import io.foreread.disks.PrivateFiles;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Starts the metrics off the program's threads, serves them, and writes them out at the end. */
+public final class Monitoring {
+  private final ReadCache cache;
+  private final Options options;
+  private final Map<String, String> settings;
+  private final Consumer<String> warn;
+
+  /** Guarded by this object's monitor, as are the next two fields. */
+  private @Nullable Meters meters;
+
+  private @Nullable Server server;
+  private boolean ended;
+
+  /** {@code settings} is what the status page shows as in force. */
+  public Monitoring(
+      ReadCache cache, Options options, Map<String, String> settings, Consumer<String> warn) {
+    this.cache = cache;
+    this.options = options;
+    this.settings = settings;
+    this.warn = warn;
+  }
+
+  /** Takes a few hundred milliseconds. A failure costs the metrics and nothing else. */
+  public synchronized void start() {
+    try {
+      Meters started = meters();
+      Address address = options.address(Option.PORT);
+      if (address != null && !ended) {
+        server = Server.start(address, started::scrape, new StatusPage(cache, settings));
+      }
+    } catch (IOException e) {
+      warn.accept(
+          "cannot serve metrics on "
+              + options.address(Option.PORT)
+              + ": "
+              + PrivateFiles.causeOf(e));
+    } catch (RuntimeException | LinkageError e) {
+      ended = true;
+      warn.accept("metrics are off: " + e);
+    }
+  }
+
+  public synchronized void end() {
+    if (server != null) {
+      server.stop();
+    }
+    Path stats = options.path(Option.STATS);
+    if (stats != null && !ended) {
+      try {
+        write(stats, meters().scrape());
+      } catch (IOException | RuntimeException | LinkageError e) {
+        warn.accept("cannot write stats: " + PrivateFiles.causeOf(e));
+      }
+    }
+    ended = true;
+  }
+
+  private static void write(Path file, String text) throws IOException {
+    Path folder = file.getParent();
+    if (folder != null && !Files.isDirectory(folder)) {
+      Files.createDirectories(folder);
+    }
+    try (var out = new FileOutputStream(file.toFile())) {
+      out.write(text.getBytes(UTF_8));
+    }
+  }
+
+  private Meters meters() {
+    if (meters == null) {
+      meters = new Meters(cache, () -> Fuse.cause() == null, Version.get());
+    }
+    return meters;
+  }
+}

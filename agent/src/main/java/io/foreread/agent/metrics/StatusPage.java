@@ -1,0 +1,62 @@
+package io.foreread.agent.metrics;
+
+import io.foreread.agent.hooks.Fuse;
+import io.foreread.cache.Counters;
+import io.foreread.cache.ReadCache;
+import io.foreread.cache.Served;
+import java.util.Map;
+import java.util.StringJoiner;
+
+/** The page at {@code /}, and the figures that it polls. The page inserts them as text only. */
+final class StatusPage {
+  private static final int FILES_SHOWN = 10;
+
+  private final ReadCache cache;
+  private final Map<String, String> settings;
+
+  StatusPage(ReadCache cache, Map<String, String> settings) {
+    this.cache = cache;
+    this.settings = settings;
+  }
+
+  String html() {
+    return Resources.read("status.html");
+  }
+
+  String json() {
+    Counters counters = cache.counters();
+    var files = new StringJoiner(",", "[", "]");
+    for (ReadCache.FileStall file : cache.worstFiles(FILES_SHOWN)) {
+      files.add("[" + quoted(file.path()) + "," + file.nanos() / 1e9 + "]");
+    }
+    var inForce = new StringJoiner(",", "[", "]");
+    settings.forEach((key, value) -> inForce.add("[" + quoted(key) + "," + quoted(value) + "]"));
+    return new StringJoiner(",", "{", "}")
+        .add("\"version\":" + quoted(Version.get()))
+        .add("\"pid\":" + ProcessHandle.current().pid())
+        .add("\"active\":" + (Fuse.cause() == null))
+        .add("\"seconds\":" + System.nanoTime() / 1e9)
+        .add("\"hits\":" + (counters.reads.get(Served.RAM) + counters.reads.get(Served.DIRECTORY)))
+        .add("\"served\":" + counters.reads.total())
+        .add("\"bypassed\":" + counters.bypasses.total())
+        .add("\"stall\":" + counters.stall.totalSeconds())
+        .add("\"saved\":" + counters.savedNanos.sum() / 1e9)
+        .add("\"ram\":" + cache.ramBytes())
+        .add("\"rows\":" + cache.table().size())
+        .add("\"files\":" + files)
+        .add("\"settings\":" + inForce)
+        .toString();
+  }
+
+  private static String quoted(String text) {
+    var json = new StringBuilder("\"");
+    text.chars()
+        .forEach(
+            next ->
+                json.append(
+                    next < ' ' || next > '~' || "\"\\<".indexOf(next) >= 0
+                        ? String.format("\\u%04x", next)
+                        : (char) next));
+    return json.append('"').toString();
+  }
+}

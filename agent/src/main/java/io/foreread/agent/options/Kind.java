@@ -1,0 +1,146 @@
+package io.foreread.agent.options;
+
+import io.foreread.cache.CacheSettings;
+import java.io.File;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.StringTokenizer;
+import org.jspecify.annotations.Nullable;
+
+/** A kind of value, and how people write it. */
+final class Kind {
+  /** The value of an option that is switched off. */
+  static final Object OFF = false;
+
+  private enum Form {
+    LIST,
+    PATHS,
+    PATH,
+    PATH_OR_OFF,
+    SIZE,
+    BLOCK_SIZE,
+    COUNT,
+    WEIGHT,
+    INTERVAL,
+    SWITCH,
+    CHOICE,
+    ADDRESS
+  }
+
+  static final Kind LIST =
+      new Kind(Form.LIST, "folders or globs, separated by '" + File.pathSeparator + "'");
+  static final Kind PATHS =
+      new Kind(Form.PATHS, "folders, separated by '" + File.pathSeparator + "'");
+  static final Kind PATH = new Kind(Form.PATH, "a path");
+  static final Kind PATH_OR_OFF = new Kind(Form.PATH_OR_OFF, "a path, or off");
+  static final Kind BLOCK_SIZE =
+      new Kind(Form.BLOCK_SIZE, "a power of two from 512 to 16m", 512, 16 << 20);
+  static final Kind WEIGHT = new Kind(Form.WEIGHT, "a number from 0 to 100", 0, 100);
+  static final Kind INTERVAL =
+      new Kind(Form.INTERVAL, "auto, never, 0, or a duration such as 500ms, 2s or 5m");
+  static final Kind SWITCH = new Kind(Form.SWITCH, "on or off");
+  static final Kind ADDRESS =
+      new Kind(Form.ADDRESS, "a port, host:port, a range such as 9464-9470, or off");
+
+  final String expected;
+  private final Form form;
+  private final long least;
+  private final long most;
+  private final List<String> choices;
+
+  private Kind(Form form, String expected, long least, long most, String... choices) {
+    this.form = form;
+    this.expected = expected;
+    this.least = least;
+    this.most = most;
+    this.choices = List.of(choices);
+  }
+
+  private Kind(Form form, String expected) {
+    this(form, expected, 0, 0);
+  }
+
+  static Kind size(long least, long most) {
+    return new Kind(
+        Form.SIZE,
+        "a size such as 256m or 2GiB" + (least > 1 ? ", at least " + (least >> 20) + "m" : ""),
+        least,
+        most);
+  }
+
+  static Kind count(int least, int most) {
+    return new Kind(Form.COUNT, "a whole number from " + least + " to " + most, least, most);
+  }
+
+  static Kind oneOf(String... choices) {
+    return new Kind(Form.CHOICE, "one of " + String.join(", ", choices), 0, 0, choices);
+  }
+
+  /** Returns null if the text is no value of this kind. */
+  @Nullable Object parse(String text) {
+    String word = text.toLowerCase(Locale.ROOT);
+    boolean off =
+        word.equals("off") || word.equals("false") || word.equals("no") || word.equals("none");
+    try {
+      return switch (form) {
+        case LIST -> word.equals("none") ? List.of() : split(text);
+        case PATHS -> off ? List.of() : paths(text);
+        case PATH -> text.isEmpty() ? null : path(text);
+        case PATH_OR_OFF -> off || text.isEmpty() ? OFF : path(text);
+        case SIZE -> inRange(Quantities.bytes(word));
+        case BLOCK_SIZE ->
+            Long.bitCount(Quantities.bytes(word)) == 1 ? inRange(Quantities.bytes(word)) : null;
+        case COUNT -> inRange(Long.parseLong(word));
+        case WEIGHT -> Quantities.number(word) <= (double) most ? Quantities.number(word) : null;
+        case INTERVAL ->
+            word.equals("auto")
+                ? CacheSettings.AUTO
+                : word.equals("never") ? CacheSettings.NEVER : Quantities.nanos(word);
+        case SWITCH ->
+            off || word.equals("0")
+                ? OFF
+                : List.of("on", "true", "yes", "1").contains(word) ? Boolean.TRUE : null;
+        case CHOICE -> choices.contains(word.replace('_', '-')) ? word.replace('_', '-') : null;
+        case ADDRESS -> off || text.isEmpty() ? OFF : Address.parse(text);
+      };
+    } catch (IllegalArgumentException malformed) {
+      return null;
+    }
+  }
+
+  private @Nullable Long inRange(long value) {
+    return value >= least && value <= most ? value : null;
+  }
+
+  private static List<String> split(String text) {
+    var items = new ArrayList<String>();
+    for (var tokens = new StringTokenizer(text, File.pathSeparator); tokens.hasMoreTokens(); ) {
+      String item = Options.unquoted(tokens.nextToken());
+      if (!item.isEmpty()) {
+        items.add(
+            item.startsWith("~/") || item.equals("~")
+                ? System.getProperty("user.home") + item.substring(1)
+                : item);
+      }
+    }
+    return items;
+  }
+
+  private static List<Path> paths(String text) {
+    var paths = new LinkedHashSet<Path>();
+    for (String item : split(text)) {
+      paths.add(path(item));
+    }
+    return List.copyOf(paths);
+  }
+
+  private static Path path(String text) {
+    return Path.of(
+            text.startsWith("~/") ? System.getProperty("user.home") + text.substring(1) : text)
+        .toAbsolutePath()
+        .normalize();
+  }
+}

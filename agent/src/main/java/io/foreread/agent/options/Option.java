@@ -1,0 +1,146 @@
+package io.foreread.agent.options;
+
+import io.foreread.predictor.TableSettings;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+
+/** Every option, defined once for the parser, the help and the test of the manual. */
+public enum Option {
+  INCLUDE("include", Kind.LIST, "", "all files", "Folders or globs to serve"),
+  EXCLUDE("exclude", Kind.LIST, "", "none", "Folders or globs to leave alone"),
+  MEMORY(
+      "memory",
+      Kind.size(1 << 20, Long.MAX_VALUE),
+      "",
+      "an eighth of RAM, up to 2g",
+      "Bound on the agent's memory"),
+  DIRS("dirs", Kind.PATHS, "", "none", "Cache directories, best one per disk"),
+  DISK_SIZE(
+      "disk-size",
+      Kind.size(1, Long.MAX_VALUE),
+      "",
+      "a quarter of free space",
+      "Bound for each cache directory"),
+  STATE("state", Kind.PATH, "", "~/.cache/foreread/APP", "Folder for the learned table"),
+  PORT("port", Kind.ADDRESS, "off", "[host:]port[-port] for /metrics and the status page"),
+  STATS("stats", Kind.PATH_OR_OFF, "off", "File that gets the metrics at exit"),
+  REVALIDATE("revalidate", Kind.INTERVAL, "auto", "How often to look for other processes' changes"),
+  ENGAGE(
+      "engage",
+      Kind.oneOf("auto", "always"),
+      "auto",
+      "Whether to serve even files that do not stall"),
+  PREFETCH("prefetch", Kind.SWITCH, "on", "Fetch blocks before they are read"),
+  FILL("fill", Kind.SWITCH, "on", "Fetch a file whole once it has stalled enough"),
+  HINTS("hints", Kind.PATH_OR_OFF, "off", "File that lists the reads to come"),
+  RECORD("record", Kind.PATH_OR_OFF, "off", "File that gets a trace of reads and writes"),
+  CONFIG("config", Kind.PATH_OR_OFF, "off", "Properties file with more options"),
+  PLACEMENT(
+      "placement",
+      Kind.oneOf("striped", "random", "by-file", "replicated"),
+      "striped",
+      "How blocks are spread over the directories"),
+  BLOCK_SIZE("block-size", Kind.BLOCK_SIZE, "16k", "Unit of caching and learning"),
+  BRANCH_FACTOR(
+      "branch-factor",
+      Kind.count(1, TableSettings.MAX_BRANCH_FACTOR),
+      "2",
+      "Successors kept for each block"),
+  LOOKAHEAD("lookahead", Kind.count(1, 4096), "256", "Most levels that a learned chain runs ahead"),
+  FETCH_THRESHOLD("fetch-threshold", Kind.WEIGHT, "0", "Only links heavier than this are followed"),
+  WEIGHT_CEILING("weight-ceiling", Kind.count(1, 100), "10", "Highest weight of a link"),
+  WEIGHTING(
+      "weighting", Kind.oneOf("hysteresis", "linear"), "hysteresis", "How a link's weight moves");
+
+  public final String key;
+
+  /** The default, as the help shows it. */
+  public final String shownDefault;
+
+  public final String meaning;
+
+  @SuppressWarnings("ImmutableEnumChecker") // Its choices are never changed.
+  final Kind kind;
+
+  /** The default as it would be typed; empty if it depends on the machine, or is nothing. */
+  final String defaultText;
+
+  Option(String key, Kind kind, String defaultText, String meaning) {
+    this(key, kind, defaultText, defaultText, meaning);
+  }
+
+  Option(String key, Kind kind, String defaultText, String shownDefault, String meaning) {
+    this.key = key;
+    this.kind = kind;
+    this.defaultText = defaultText;
+    this.shownDefault = shownDefault;
+    this.meaning = meaning;
+  }
+
+  /** What a value must look like. */
+  public String expected() {
+    return kind.expected;
+  }
+
+  /** The option that a key names, whatever its case and its way of joining words. */
+  public static @Nullable Option named(String key) {
+    String wanted = squeezed(key);
+    for (Option option : values()) {
+      if (squeezed(option.key).equals(wanted)) {
+        return option;
+      }
+    }
+    return null;
+  }
+
+  /** The option that a mistyped key is most like. */
+  public static Option nearest(String key) {
+    Option nearest = INCLUDE;
+    int least = Integer.MAX_VALUE;
+    String typed = squeezed(key);
+    for (Option option : values()) {
+      String known = squeezed(option.key);
+      boolean part = typed.length() > 2 && (known.contains(typed) || typed.contains(known));
+      int distance =
+          2 * editDistance(typed, known)
+              - (part ? 2 * Math.abs(known.length() - typed.length()) - 1 : 0);
+      if (distance < least) {
+        least = distance;
+        nearest = option;
+      }
+    }
+    return nearest;
+  }
+
+  /** The text that the {@code help} option prints. */
+  public static String help() {
+    var text = new StringBuilder("Options, as in -javaagent:foreread.jar=KEY=VALUE,KEY=VALUE:\n");
+    for (Option option : values()) {
+      text.append(
+          String.format(
+              "  %-16s %s (default: %s)%n%19s%s%n",
+              option.key, option.meaning, option.shownDefault, "", option.expected()));
+    }
+    return text.toString();
+  }
+
+  private static String squeezed(String key) {
+    return key.toLowerCase(Locale.ROOT).replace("-", "").replace("_", "").replace(".", "").strip();
+  }
+
+  private static int editDistance(String a, String b) {
+    int[] row = new int[b.length() + 1];
+    for (int j = 0; j < row.length; j++) {
+      row[j] = j;
+    }
+    for (int i = 1; i <= a.length(); i++) {
+      int diagonal = row[0]++;
+      for (int j = 1; j < row.length; j++) {
+        int replaced = diagonal + (a.charAt(i - 1) == b.charAt(j - 1) ? 0 : 1);
+        diagonal = row[j];
+        row[j] = Math.min(replaced, 1 + Math.min(row[j], row[j - 1]));
+      }
+    }
+    return row[b.length()];
+  }
+}

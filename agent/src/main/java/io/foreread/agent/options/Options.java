@@ -1,0 +1,237 @@
+package io.foreread.agent.options;
+
+import static java.util.Objects.requireNonNull;
+
+import io.foreread.disks.PrivateFiles;
+import io.foreread.trace.TextInput;
+import java.io.FileInputStream;
+import java.io.IOException;
+import java.io.StringReader;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Properties;
+import java.util.TreeSet;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The options in force. Those after the jar beat system properties, which beat the environment,
+ * which beats the config file. A bad one is reported and passed over, so the next in that order
+ * applies.
+ */
+public final class Options {
+  private static final String PROPERTY_PREFIX = "foreread.";
+  private static final String VARIABLE_PREFIX = "FOREREAD_";
+  private static final int MAX_CONFIG_CHARS = 1 << 20;
+
+  private final Map<Option, Object> values = new HashMap<>();
+  private final Map<Option, String> texts = new HashMap<>();
+  private final Consumer<String> complain;
+  private boolean helpWanted;
+
+  private Options(Consumer<String> complain) {
+    this.complain = complain;
+  }
+
+  /** Reads every source; {@code complain} gets one line for each mistake. */
+  public static Options read(
+      String arguments,
+      Properties properties,
+      Map<String, String> environment,
+      Consumer<String> complain) {
+    var options = new Options(complain);
+    List<String> pairs = splitArguments(arguments);
+    // Of two values for one key the later wins, so that a script can append to a fixed line.
+    for (int at = pairs.size() - 1; at >= 0; at--) {
+      String pair = pairs.get(at);
+      int equals = pair.indexOf('=');
+      options.offer(
+          equals < 0 ? pair : pair.substring(0, equals),
+          equals < 0 ? null : pair.substring(equals + 1),
+          "");
+    }
+    for (String name : properties.stringPropertyNames()) {
+      if (hasPrefix(name, PROPERTY_PREFIX)) {
+        options.offer(
+            name.substring(PROPERTY_PREFIX.length()),
+            properties.getProperty(name),
+            " in -D" + name);
+      }
+    }
+    for (Map.Entry<String, String> variable : environment.entrySet()) {
+      if (hasPrefix(variable.getKey(), VARIABLE_PREFIX) && !isServiceLink(variable)) {
+        options.offer(
+            variable.getKey().substring(VARIABLE_PREFIX.length()),
+            variable.getValue(),
+            " in $" + variable.getKey());
+      }
+    }
+    Path config = options.path(Option.CONFIG);
+    if (config != null) {
+      options.readConfig(config);
+    }
+    return options;
+  }
+
+  /** Reads options that come from one place only, such as a command line. */
+  public static Options read(String arguments, Consumer<String> complain) {
+    return read(arguments, new Properties(), Map.of(), complain);
+  }
+
+  /** Kubernetes describes a service named foreread in variables that begin like ours. */
+  private static boolean isServiceLink(Map.Entry<String, String> variable) {
+    String name = variable.getKey();
+    return variable.getValue().startsWith("tcp://")
+        || name.contains("_SERVICE_")
+        || name.contains("_TCP");
+  }
+
+  private static boolean hasPrefix(String name, String prefix) {
+    return name.regionMatches(true, 0, prefix, 0, prefix.length());
+  }
+
+  /** Splits at the commas that are outside quotes and a glob's braces. */
+  private static List<String> splitArguments(String arguments) {
+    var pairs = new ArrayList<String>();
+    int start = 0;
+    for (int at = 0; at <= arguments.length(); at++) {
+      char next = at < arguments.length() ? arguments.charAt(at) : ',';
+      int closing =
+          next == '{' || next == '"' ? arguments.indexOf(next == '{' ? '}' : '"', at + 1) : -1;
+      if (closing >= 0) {
+        at = closing;
+      } else if (next == ',') {
+        if (!arguments.substring(start, at).isBlank()) {
+          pairs.add(arguments.substring(start, at));
+        }
+        start = at + 1;
+      }
+    }
+    return pairs;
+  }
+
+  private void readConfig(Path file) {
+    var properties = new Properties();
+    try (var text = TextInput.open(new FileInputStream(file.toFile()))) {
+      var all = new StringBuilder();
+      for (String line; (line = text.readLine()) != null; ) {
+        if (all.append(line).append('\n').length() > MAX_CONFIG_CHARS) {
+          throw new IOException("it is too large to be one");
+        }
+      }
+      properties.load(new StringReader(all.toString()));
+    } catch (IOException | IllegalArgumentException e) {
+      complain.accept("cannot read the config file " + file + ": " + PrivateFiles.causeOf(e));
+      return;
+    }
+    for (String name : new TreeSet<>(properties.stringPropertyNames())) {
+      offer(
+          hasPrefix(name, PROPERTY_PREFIX) ? name.substring(PROPERTY_PREFIX.length()) : name,
+          properties.getProperty(name),
+          " in " + file);
+    }
+  }
+
+  private void offer(String key, @Nullable String value, String where) {
+    Option option = Option.named(key);
+    if (option == null && key.strip().equalsIgnoreCase("help")) {
+      helpWanted = true;
+    } else if (option == null) {
+      complain.accept(
+          "unknown option '"
+              + key.strip()
+              + "'"
+              + where
+              + "; the nearest is '"
+              + Option.nearest(key).key
+              + "'");
+    } else if (value == null) {
+      complain.accept("option '" + option.key + "' has no value; expected " + option.expected());
+    } else {
+      String text = unquoted(value);
+      Object parsed = option.kind.parse(text);
+      if (parsed == null) {
+        complain.accept(
+            "ignoring "
+                + option.key
+                + "="
+                + text
+                + where
+                + "; expected "
+                + option.expected()
+                + TextInput.localeAdvice(text));
+      } else if (values.putIfAbsent(option, parsed) == null) {
+        texts.put(option, text);
+      }
+    }
+  }
+
+  static String unquoted(String value) {
+    String text = trimmed(value);
+    char first = text.length() < 2 ? 0 : text.charAt(0);
+    boolean quoted = (first == '"' || first == '\'') && text.indexOf(first, 1) == text.length() - 1;
+    return quoted ? text.substring(1, text.length() - 1) : text;
+  }
+
+  private static String trimmed(String value) {
+    String blanks = value.replace('\u00A0', ' ');
+    int start = blanks.length() - blanks.stripLeading().length();
+    return value.substring(start, start + blanks.strip().length());
+  }
+
+  public boolean isHelpWanted() {
+    return helpWanted;
+  }
+
+  public boolean isSet(Option option) {
+    return values.containsKey(option);
+  }
+
+  /** The value as it was typed, or the default as the help shows it. */
+  public String text(Option option) {
+    return texts.getOrDefault(option, option.shownDefault);
+  }
+
+  /** A size, a count or a duration; the option must be set or have a default. */
+  public long number(Option option) {
+    return (Long) requireNonNull(valueOf(option));
+  }
+
+  public double fraction(Option option) {
+    return (Double) requireNonNull(valueOf(option));
+  }
+
+  public boolean isOn(Option option) {
+    return Boolean.TRUE.equals(valueOf(option));
+  }
+
+  public String choice(Option option) {
+    return (String) requireNonNull(valueOf(option));
+  }
+
+  public @Nullable Path path(Option option) {
+    return valueOf(option) instanceof Path path ? path : null;
+  }
+
+  public @Nullable Address address(Option option) {
+    return valueOf(option) instanceof Address address ? address : null;
+  }
+
+  @SuppressWarnings("unchecked")
+  public List<String> patterns(Option option) {
+    return (List<String>) requireNonNull(valueOf(option));
+  }
+
+  @SuppressWarnings("unchecked")
+  public List<Path> paths(Option option) {
+    return (List<Path>) requireNonNull(valueOf(option));
+  }
+
+  private @Nullable Object valueOf(Option option) {
+    Object value = values.get(option);
+    return value != null ? value : option.kind.parse(option.defaultText);
+  }
+}

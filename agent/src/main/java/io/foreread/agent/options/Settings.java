@@ -1,0 +1,120 @@
+package io.foreread.agent.options;
+
+import io.foreread.agent.host.Machine;
+import io.foreread.cache.CacheSettings;
+import io.foreread.cache.MemoryPlan;
+import io.foreread.disks.Placement;
+import io.foreread.disks.StoreSettings;
+import io.foreread.predictor.TableSettings;
+import io.foreread.predictor.Weighting;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Properties;
+import java.util.function.Consumer;
+
+/** Turns options into the cache's settings, filling in what depends on the machine. */
+public final class Settings {
+  private Settings() {}
+
+  /** The bound on the agent's memory, given the machine's and the heap's. */
+  public static long memory(
+      Options options, long machine, long maxHeap, Consumer<String> complain) {
+    if (!options.isSet(Option.MEMORY)) {
+      return Machine.safeShare(machine, maxHeap);
+    }
+    long most = Machine.mostAffordable(machine, maxHeap);
+    if (options.number(Option.MEMORY) > most) {
+      complain.accept(
+          "memory="
+              + options.text(Option.MEMORY)
+              + " does not fit beside the heap in "
+              + (machine >> 20)
+              + " MiB; using "
+              + (most >> 20)
+              + "m");
+    }
+    return Math.min(most, options.number(Option.MEMORY));
+  }
+
+  public static CacheSettings cache(Options options, long memory, long maxHeap) {
+    int blockSize = (int) options.number(Option.BLOCK_SIZE);
+    List<Path> directories = options.paths(Option.DIRS);
+    long diskSize =
+        options.isSet(Option.DISK_SIZE)
+            ? options.number(Option.DISK_SIZE)
+            : StoreSettings.SHARE_OF_FREE_SPACE;
+    return new CacheSettings(
+        blockSize,
+        MemoryPlan.divide(memory, maxHeap, blockSize, directories.size(), diskSize),
+        options.number(Option.REVALIDATE),
+        options.choice(Option.ENGAGE).equals("always"),
+        options.isOn(Option.PREFETCH),
+        options.isOn(Option.FILL),
+        table(options),
+        directories,
+        diskSize,
+        constant(Placement.values(), options.choice(Option.PLACEMENT)));
+  }
+
+  public static TableSettings table(Options options) {
+    return new TableSettings(
+        (int) options.number(Option.BRANCH_FACTOR),
+        (int) options.number(Option.LOOKAHEAD),
+        options.fraction(Option.FETCH_THRESHOLD),
+        (int) options.number(Option.WEIGHT_CEILING),
+        constant(Weighting.values(), options.choice(Option.WEIGHTING)));
+  }
+
+  private static <E extends Enum<E>> E constant(E[] constants, String choice) {
+    for (E constant : constants) {
+      if (constant.name().equalsIgnoreCase(choice.replace('-', '_'))) {
+        return constant;
+      }
+    }
+    throw new IllegalArgumentException(choice);
+  }
+
+  /** The folder for the table: the given one, or one for this application in the user's cache. */
+  public static Path state(
+      Options options, Properties properties, Map<String, String> environment) {
+    Path given = options.path(Option.STATE);
+    if (given != null) {
+      return given;
+    }
+    String cache = environment.getOrDefault("XDG_CACHE_HOME", "");
+    String home = environment.getOrDefault("HOME", "");
+    home = home.startsWith("/") ? home : properties.getProperty("user.home", "");
+    // A user without a home has "?" for one, which must not become a folder wherever we happen to
+    // be.
+    String root =
+        cache.startsWith("/") ? cache : (home.startsWith("/") ? home : "/nonexistent") + "/.cache";
+    return Path.of(root, "foreread", application(properties.getProperty("sun.java.command", "")));
+  }
+
+  /** The main class, or the jar's name without its version, so that an upgrade keeps the table. */
+  static String application(String command) {
+    int jar = command.indexOf(".jar");
+    int space = command.indexOf(' ');
+    boolean isJar = jar > 0 && (space < 0 || space > jar || command.startsWith("/"));
+    String main = command.substring(0, isJar ? jar : space < 0 ? command.length() : space);
+    var name = new StringBuilder();
+    for (int at = main.lastIndexOf('/') + 1; at < main.length() && name.length() < 100; at++) {
+      char next = main.charAt(at);
+      if (isJar
+          && next == '-'
+          && at + 1 < main.length()
+          && Character.isDigit(main.charAt(at + 1))) {
+        break;
+      }
+      name.append(
+          next < 128
+                  && (Character.isLetterOrDigit(next)
+                      || next == '-'
+                      || (next == '.' && name.length() > 0))
+              ? next
+              : '_');
+    }
+    return name.isEmpty() ? "java" : name.toString();
+  }
+}

@@ -1,0 +1,2 @@
+/** Reads the operator's options, from wherever they were given. */
+package io.foreread.agent.options;

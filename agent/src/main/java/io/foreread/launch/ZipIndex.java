@@ -1,0 +1,106 @@
+package io.foreread.launch;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.io.RandomAccessFile;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.zip.DataFormatException;
+import java.util.zip.Inflater;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The entries of a jar that lies somewhere within a file. {@code ZipFile} will not do: it cannot
+ * open a nested jar, and the agent may need a class while the program is in the middle of one of
+ * its reads.
+ */
+final class ZipIndex {
+  private static final int END_BYTES = 22;
+  private static final int END_SIGNATURE = 0x06054B50;
+  private static final int CENTRAL_BYTES = 46;
+  private static final int LOCAL_BYTES = 30;
+
+  private final RandomAccessFile file;
+  private final long start;
+
+  /** The central directory, and where in it each entry is. */
+  private final byte[] directory;
+
+  private final Map<String, Integer> entries = new LinkedHashMap<>();
+
+  ZipIndex(RandomAccessFile file, long start, long length) throws IOException {
+    this.file = file;
+    this.start = start;
+    int tailBytes = (int) Math.min(length, 1024);
+    byte[] tail = bytesAt(length - tailBytes, tailBytes);
+    int end = tailBytes - END_BYTES;
+    while (end >= 0 && number(tail, end, 4) != END_SIGNATURE) {
+      end--;
+    }
+    if (end < 0) {
+      throw new IOException("the agent's jar is damaged");
+    }
+    directory = bytesAt(number(tail, end + 16, 4), number(tail, end + 12, 4));
+    for (int at = 0; at < directory.length; ) {
+      int nameBytes = number(directory, at + 28, 2);
+      entries.put(new String(directory, at + CENTRAL_BYTES, nameBytes, ISO_8859_1), at);
+      at +=
+          CENTRAL_BYTES + nameBytes + number(directory, at + 30, 2) + number(directory, at + 32, 2);
+    }
+  }
+
+  Set<String> names() {
+    return entries.keySet();
+  }
+
+  /** Opens a jar that this one holds uncompressed. */
+  ZipIndex nested(String name) throws IOException {
+    int entry = requireNonNull(entries.get(name), name);
+    return new ZipIndex(file, start + dataOf(entry), number(directory, entry + 20, 4));
+  }
+
+  byte @Nullable [] read(String name) throws IOException {
+    Integer entry = entries.get(name);
+    if (entry == null) {
+      return null;
+    }
+    byte[] stored = bytesAt(dataOf(entry), number(directory, entry + 20, 4));
+    if (number(directory, entry + 10, 2) == 0) {
+      return stored;
+    }
+    var inflater = new Inflater(true);
+    try {
+      byte[] plain = new byte[number(directory, entry + 24, 4)];
+      inflater.setInput(stored);
+      inflater.inflate(plain);
+      return plain;
+    } catch (DataFormatException e) {
+      throw new IOException("the agent's jar is damaged at " + name, e);
+    } finally {
+      inflater.end();
+    }
+  }
+
+  private long dataOf(int entry) throws IOException {
+    int local = number(directory, entry + 42, 4);
+    byte[] header = bytesAt(local, LOCAL_BYTES);
+    return (long) local + LOCAL_BYTES + number(header, 26, 2) + number(header, 28, 2);
+  }
+
+  private byte[] bytesAt(long offset, int length) throws IOException {
+    byte[] bytes = new byte[length];
+    synchronized (file) {
+      file.seek(start + offset);
+      file.readFully(bytes);
+    }
+    return bytes;
+  }
+
+  private static int number(byte[] bytes, int at, int width) {
+    int low = (bytes[at] & 0xFF) | (bytes[at + 1] & 0xFF) << 8;
+    return width == 2 ? low : low | number(bytes, at + 2, 2) << 16;
+  }
+}

@@ -1,0 +1,250 @@
+package sun.nio.ch;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.Closeable;
+import java.io.FileDescriptor;
+import java.io.IOException;
+import java.lang.invoke.MethodHandles;
+import java.nio.Buffer;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The JDK's file operations that Foreread intercepts or borrows, and the only hand-written class
+ * that it adds to {@code java.base}. Rewritten call sites reach {@link #reads} and {@link
+ * #changes}; those reach the JDK's own methods through generated subclasses. Each subclass
+ * overrides its own few.
+ */
+@SuppressWarnings("DoNotCallSuggester")
+public abstract class ForereadCalls {
+  public static volatile @Nullable ForereadCalls reads;
+  public static volatile @Nullable ForereadCalls changes;
+
+  /** Where a generated class leaves its one instance. */
+  public static @Nullable ForereadCalls generated;
+
+  /** Defines a class that may use a JDK class's private members. Works only during the install. */
+  public static ForereadCalls defineNestmate(Class<?> host, byte[] bytes)
+      throws IllegalAccessException {
+    if (changes != null) {
+      throw new IllegalAccessException("the hooks are installed");
+    }
+    MethodHandles.privateLookupIn(host, MethodHandles.lookup())
+        .defineHiddenClass(bytes, true, MethodHandles.Lookup.ClassOption.NESTMATE);
+    return requireNonNull(generated);
+  }
+
+  // RandomAccessFile, FileInputStream and FileOutputStream.
+
+  public int readByte(Closeable stream) throws IOException {
+    throw absent();
+  }
+
+  public int readArray(Closeable stream, byte[] into, int offset, int length) throws IOException {
+    throw absent();
+  }
+
+  public void seekStream(Closeable stream, long position) throws IOException {
+    throw absent();
+  }
+
+  public long skip(Closeable stream, long count) throws IOException {
+    throw absent();
+  }
+
+  public void writeByte(Closeable stream, int value) throws IOException {
+    throw absent();
+  }
+
+  public void writeArray(Closeable stream, byte[] from, int offset, int length) throws IOException {
+    throw absent();
+  }
+
+  public void setLength(Closeable stream, long length) throws IOException {
+    throw absent();
+  }
+
+  public void openOutput(Closeable stream, String name, boolean append) throws IOException {
+    throw absent();
+  }
+
+  public void outputByte(Closeable stream, int value, boolean append) throws IOException {
+    throw absent();
+  }
+
+  public void outputArray(Closeable stream, byte[] from, int offset, int length, boolean append)
+      throws IOException {
+    throw absent();
+  }
+
+  /** Sees each result of {@code getFD}. */
+  public FileDescriptor expose(FileDescriptor fd) {
+    throw absent();
+  }
+
+  public void close(FileDescriptor fd) throws IOException {
+    throw absent();
+  }
+
+  // Channels.
+
+  public int readBuffer(
+      FileDescriptor fd, ByteBuffer into, long position, boolean direct, int alignment, Object nd)
+      throws IOException {
+    throw absent();
+  }
+
+  public long readBuffers(
+      FileDescriptor fd,
+      ByteBuffer[] into,
+      int offset,
+      int length,
+      boolean direct,
+      int alignment,
+      Object nd)
+      throws IOException {
+    throw absent();
+  }
+
+  public int readAsync(FileDescriptor fd, ByteBuffer into, long position, Object nd)
+      throws IOException {
+    throw absent();
+  }
+
+  public long seek(FileDescriptor fd, long position) throws IOException {
+    throw absent();
+  }
+
+  public int write(FileDescriptor fd, long address, int length) throws IOException {
+    throw absent();
+  }
+
+  public int pwrite(FileDescriptor fd, long address, int length, long position) throws IOException {
+    throw absent();
+  }
+
+  public long writev(FileDescriptor fd, long address, int count) throws IOException {
+    throw absent();
+  }
+
+  public int truncate(FileDescriptor fd, long size) throws IOException {
+    throw absent();
+  }
+
+  public long sendFile(
+      Closeable channel, FileDescriptor from, long position, long count, FileDescriptor to)
+      throws IOException {
+    throw absent();
+  }
+
+  public long transferTo(
+      FileDescriptor from, long position, long count, FileDescriptor to, boolean append)
+      throws IOException {
+    throw absent();
+  }
+
+  public long transferFrom(
+      FileDescriptor from, FileDescriptor to, long position, long count, boolean append)
+      throws IOException {
+    throw absent();
+  }
+
+  public @Nullable Object map(
+      Closeable channel, Object mode, long position, long size, int protection, boolean sync)
+      throws IOException {
+    throw absent();
+  }
+
+  public int lock(FileDescriptor fd, boolean blocking, long position, long size, boolean shared)
+      throws IOException {
+    throw absent();
+  }
+
+  public void unlock(FileDescriptor fd, long position, long size) throws IOException {
+    throw absent();
+  }
+
+  public int open(Path path, int flags, int mode) throws Exception {
+    throw absent();
+  }
+
+  public int openAt(int folder, byte[] path, int flags, int mode) throws Exception {
+    throw absent();
+  }
+
+  // Borrowed, not intercepted.
+
+  public FileDescriptor descriptorOf(Closeable streamOrChannel) {
+    throw absent();
+  }
+
+  public int numberOf(FileDescriptor fd) {
+    throw absent();
+  }
+
+  public void setNumber(FileDescriptor fd, int number) {
+    throw absent();
+  }
+
+  public boolean appends(FileDescriptor fd) {
+    throw absent();
+  }
+
+  public int pread(FileDescriptor fd, long address, int length, long position) throws IOException {
+    throw absent();
+  }
+
+  public long size(FileDescriptor fd) throws IOException {
+    throw absent();
+  }
+
+  public Object newAttributes() {
+    throw absent();
+  }
+
+  public void fstat(int fd, Object attributes) throws Exception {
+    throw absent();
+  }
+
+  public void lstat(Path path, Object attributes) throws Exception {
+    throw absent();
+  }
+
+  public Object unsafe() {
+    throw absent();
+  }
+
+  public long fieldOffset(Object unsafe, Class<?> type, String field) {
+    throw absent();
+  }
+
+  public int intAt(Object unsafe, Object owner, long offset) {
+    throw absent();
+  }
+
+  public long longAt(Object unsafe, Object owner, long offset) {
+    throw absent();
+  }
+
+  public long allocate(Object unsafe, long bytes) {
+    throw absent();
+  }
+
+  public void free(Object unsafe, long address) {
+    throw absent();
+  }
+
+  public ByteBuffer wrap(long address, int bytes) {
+    throw absent();
+  }
+
+  public long addressOf(Buffer direct) {
+    throw absent();
+  }
+
+  private static AbstractMethodError absent() {
+    return new AbstractMethodError();
+  }
+}
