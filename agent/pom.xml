@@ -147,6 +147,7 @@
                   <Main-Class>io.foreread.launch.Launcher</Main-Class>
                   <Premain-Class>io.foreread.launch.Launcher</Premain-Class>
                   <Agent-Class>io.foreread.launch.Launcher</Agent-Class>
+                  <Enable-Native-Access>ALL-UNNAMED</Enable-Native-Access>
                   <Can-Retransform-Classes>true</Can-Retransform-Classes>
                   <Implementation-Version>${project.version}</Implementation-Version>
                 </manifestEntries>

@@ -82,9 +82,10 @@ final class Agent {
     var host = new LiveHost(plan.files());
     var origins = new LinuxOrigins(plan.scope(), attached ? SharedMappings.inodes() : Set.of());
     this.scheduler = host.scheduler();
+    var memory = new NativeMemory();
     this.cache =
         new ReadCache(
-            plan.settings(), new CacheHost(scheduler, origins, host, new NativeMemory(), messages));
+            plan.settings(), new CacheHost(scheduler, origins, host, memory, memory, messages));
     this.tableKeeper = new TableKeeper(cache, plan.state(), plan.files(), messages);
     Options options = plan.options();
     boolean monitored = options.address(Option.PORT) != null || options.path(Option.STATS) != null;

@@ -50,17 +50,24 @@ final class Recorder implements Witness, Runnable {
   }
 
   @Override
-  public void read(String path, long offset, long length, long startedNanos, long endedNanos) {
-    add(false, path, offset, length, startedNanos, endedNanos - startedNanos);
+  public void read(
+      String path, long fileSize, long offset, long length, long startedNanos, long endedNanos) {
+    add(false, path, fileSize, offset, length, startedNanos, endedNanos - startedNanos);
   }
 
   @Override
-  public void wrote(String path, long offset, long length, long nanos) {
-    add(true, path, offset, length, nanos, 0);
+  public void wrote(String path, long fileSize, long offset, long length, long nanos) {
+    add(true, path, fileSize, offset, length, nanos, 0);
   }
 
   private synchronized void add(
-      boolean write, String path, long offset, long length, long nanos, long stallNanos) {
+      boolean write,
+      String path,
+      long fileSize,
+      long offset,
+      long length,
+      long nanos,
+      long stallNanos) {
     if (ended) {
       return;
     }
@@ -68,7 +75,8 @@ final class Recorder implements Witness, Runnable {
       encoder.lose();
       return;
     }
-    encoder.add(write, nanos, Thread.currentThread().getId(), path, offset, length, stallNanos);
+    encoder.add(
+        write, nanos, Thread.currentThread().getId(), path, fileSize, offset, length, stallNanos);
     if (encoder.isFull()) {
       chunks.add(encoder.take());
       notifyAll();

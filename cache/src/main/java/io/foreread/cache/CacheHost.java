@@ -11,6 +11,7 @@ import java.util.function.IntFunction;
  *
  * @param memory gives off-heap memory, which need not be zeroed and should cost nothing until it is
  *     touched; it stays valid for as long as the buffer is reachable
+ * @param frameMemory the same for the bytes of blocks, which a simulation need not keep apart
  * @param warn takes one line for the operator
  */
 public record CacheHost(
@@ -18,4 +19,5 @@ public record CacheHost(
     Origins origins,
     StoreFile.Opener directories,
     IntFunction<ByteBuffer> memory,
+    IntFunction<ByteBuffer> frameMemory,
     Consumer<String> warn) {}

@@ -17,7 +17,7 @@ public final class Counters {
   /** Blocks fetched, from the origin or a directory. */
   public final Tally<Cause> fetched = new Tally<>(Cause.values());
 
-  /** Prefetched blocks that were read. */
+  /** Blocks that were fetched ahead, and then read. */
   public final Tally<Cause> used = new Tally<>(Cause.values());
 
   /** Prefetched blocks that left RAM unread. */

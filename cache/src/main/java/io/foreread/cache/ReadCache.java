@@ -50,7 +50,9 @@ public final class ReadCache {
     var hintLists = new HintLists(settings.blockSize(), plan.hints());
     var index = new FrameIndex(plan.frames());
     var ram =
-        new Ram(index, new Replacement(settings, index, hintLists, clock, counters, host.memory()));
+        new Ram(
+            index,
+            new Replacement(settings, index, hintLists, clock, counters, host.frameMemory()));
     var store =
         new BlockStore(
             new StoreSettings(

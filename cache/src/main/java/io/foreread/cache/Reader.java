@@ -168,7 +168,7 @@ final class Reader {
       @Nullable ByteBuffer buffer,
       int index,
       int length) {
-    long thread = Thread.currentThread().getId();
+    long thread = tiers.scheduler().threadId();
     long began = tiers.scheduler().nanoTime();
     long firstBlock = position >>> blockShift;
     long news = 0;
@@ -280,7 +280,7 @@ final class Reader {
   /** Blocks are stored when first read, so they lie in the program's order and waste stays out. */
   private void firstRead(Frame frame, Content content) {
     frame.fetch = null;
-    if (frame.cause.isPrefetch()) {
+    if (frame.cause != Cause.DEMAND) {
       counters.used.add(frame.cause, 1);
     }
     ContentKey key = content.keyFor(frame.block);

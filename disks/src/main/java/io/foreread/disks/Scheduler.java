@@ -7,6 +7,9 @@ public interface Scheduler {
   /** Nanoseconds since 1970, as file timestamps count them. */
   long wallNanos();
 
+  /** Tells the calling thread from the program's others. */
+  long threadId();
+
   /** Starts a job at once, or returns false if it cannot. */
   boolean start(Job job);
 

@@ -39,6 +39,11 @@ public final class ThreadScheduler implements Scheduler {
   }
 
   @Override
+  public long threadId() {
+    return Thread.currentThread().getId();
+  }
+
+  @Override
   public boolean await(Signal signal, long timeoutNanos) {
     return signal.isRaised() || signal.await(timeoutNanos);
   }

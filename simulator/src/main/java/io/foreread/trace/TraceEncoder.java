@@ -61,10 +61,11 @@ public final class TraceEncoder {
       long nanos,
       long thread,
       String path,
+      long fileSize,
       long offset,
       long length,
       long stallNanos) {
-    int file = numberOf(path);
+    int file = numberOf(path, fileSize);
     long micros = (nanos - startNanos) / 1000;
     put(write ? WRITE_EVENT : READ_EVENT);
     putSigned(micros - lastMicros);
@@ -105,7 +106,7 @@ public final class TraceEncoder {
     return Arrays.copyOf(chunk.array(), FRAME + length);
   }
 
-  private int numberOf(String path) {
+  private int numberOf(String path, long fileSize) {
     Integer known = files.get(path);
     if (known != null) {
       return known;
@@ -119,6 +120,7 @@ public final class TraceEncoder {
     byte[] name = path.getBytes(UTF_8);
     put(NAME);
     put(number);
+    put(fileSize);
     put(Math.min(name.length, MAX_NAME));
     chunk.put(name, 0, Math.min(name.length, MAX_NAME));
     return number;

@@ -15,12 +15,14 @@ import org.jspecify.annotations.Nullable;
  */
 final class Borrowed extends WeakReference<FileDescriptor> implements Descriptor {
   final int number;
+  final long firstSize;
   private final long inode;
 
-  Borrowed(FileDescriptor fd, int number, long inode, ReferenceQueue<Object> queue) {
+  Borrowed(FileDescriptor fd, int number, @Nullable Stamp first, ReferenceQueue<Object> queue) {
     super(fd, queue);
     this.number = number;
-    this.inode = inode;
+    this.firstSize = first == null ? 0 : first.size();
+    this.inode = first == null ? 0 : first.inode();
   }
 
   @Override

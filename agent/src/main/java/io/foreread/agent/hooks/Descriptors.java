@@ -106,7 +106,7 @@ final class Descriptors {
       return null;
     }
     Stamp stamp = own ? null : RawFiles.stampOf(number);
-    var descriptor = new Borrowed(fd, number, stamp == null ? 0 : stamp.inode(), collected);
+    var descriptor = new Borrowed(fd, number, stamp, collected);
     OpenFile file = stamp == null ? null : cache.open(stamp, descriptor);
     var tracked = new Tracked(descriptor, file, own ? null : cache.counters(), witness);
     Tracked displaced = tracked;

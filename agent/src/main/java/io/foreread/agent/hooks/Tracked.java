@@ -246,14 +246,15 @@ final class Tracked {
     long ended = System.nanoTime();
     String path = witnessedPath();
     if (path != null) {
-      requireNonNull(witness).read(path, position, count, began, ended);
+      requireNonNull(witness).read(path, descriptor.firstSize, position, count, began, ended);
     }
   }
 
   private void witnessWrite(long position, long count) {
     String path = witness == null ? null : witnessedPath();
     if (path != null) {
-      requireNonNull(witness).wrote(path, position, Math.max(0, count), System.nanoTime());
+      requireNonNull(witness)
+          .wrote(path, descriptor.firstSize, position, Math.max(0, count), System.nanoTime());
     }
   }
 

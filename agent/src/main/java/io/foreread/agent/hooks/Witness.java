@@ -4,8 +4,10 @@ package io.foreread.agent.hooks;
 public interface Witness {
   boolean includes(String path);
 
-  void read(String path, long offset, long length, long startedNanos, long endedNanos);
+  /** {@code fileSize} is what it was when the descriptor was first used. */
+  void read(
+      String path, long fileSize, long offset, long length, long startedNanos, long endedNanos);
 
   /** An offset of -1 means that the whole file may have changed. */
-  void wrote(String path, long offset, long length, long nanos);
+  void wrote(String path, long fileSize, long offset, long length, long nanos);
 }

@@ -1,0 +1,232 @@
+package io.foreread.simulator;
+
+import static java.util.Objects.requireNonNull;
+
+import io.foreread.cache.CacheHost;
+import io.foreread.cache.CacheSettings;
+import io.foreread.cache.Cause;
+import io.foreread.cache.Counters;
+import io.foreread.cache.OpenFile;
+import io.foreread.cache.ReadCache;
+import io.foreread.cache.Served;
+import io.foreread.disks.StoreFile;
+import io.foreread.predictor.BlockKey;
+import io.foreread.predictor.TableReader;
+import io.foreread.predictor.TableWriter;
+import io.foreread.trace.Event;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * The agent's own cache, with models in place of files, directories and threads. The trace is taken
+ * to hold every write, as under {@code revalidate=never}, and every file is served, as under {@code
+ * engage=always}: a model has no page cache to stand aside for.
+ */
+public final class Foreread extends Policy {
+  private static final long TICK_NANOS = 200_000_000;
+  private static final long FLUSH_NANOS = 60_000_000_000L;
+  private static final int MAX_OPEN_FILES = 1024;
+  private static final int MAX_READ = 1 << 20;
+
+  private record Opened(ModelFile model, OpenFile handle) {}
+
+  private final CacheSettings settings;
+  private final VirtualScheduler scheduler = new VirtualScheduler();
+  private final DeviceModel device;
+  private final ModelOrigins origins;
+  private final CacheHost host;
+  private final Map<Path, ModelStoreFile> directories = new HashMap<>();
+  private final LinkedHashMap<String, Opened> open = new LinkedHashMap<>(16, 0.75f, true);
+  private final byte[] sink = new byte[MAX_READ];
+  private final List<String> warnings = new ArrayList<>();
+
+  /** All slabs of frames are this one: nobody looks at the bytes. */
+  private ByteBuffer slab = ByteBuffer.allocate(0);
+
+  private ReadCache cache;
+  private long nextTick;
+  private long bypassedBlocks;
+  private Totals earlierLives = new Totals(0, 0, 0, 0, 0, 0);
+
+  /** Gives each of the settings' directories a device of {@code directoryType}. */
+  public Foreread(CacheSettings wanted, DeviceType originType, DeviceType directoryType) {
+    super("Foreread", wanted.blockSize());
+    this.settings =
+        new CacheSettings(
+            wanted.blockSize(),
+            wanted.memory(),
+            CacheSettings.NEVER,
+            true,
+            wanted.prefetch(),
+            wanted.fill(),
+            wanted.table(),
+            wanted.directories(),
+            wanted.diskSize(),
+            wanted.placement());
+    this.device = new DeviceModel(originType);
+    this.origins = new ModelOrigins(device, scheduler);
+    StoreFile.Opener opener =
+        path ->
+            directories.computeIfAbsent(
+                path, key -> new ModelStoreFile(directoryType, scheduler, wanted.blockSize()));
+    this.host =
+        new CacheHost(
+            scheduler, origins, opener, ByteBuffer::allocate, this::sharedSlab, warnings::add);
+    this.cache = start();
+  }
+
+  private ReadCache start() {
+    var started = new ReadCache(settings, host);
+    started.tableReady().raise();
+    started.tick();
+    return started;
+  }
+
+  private ByteBuffer sharedSlab(int bytes) {
+    slab = slab.capacity() >= bytes ? slab : ByteBuffer.allocate(bytes);
+    return slab;
+  }
+
+  /** The cache of the present life. */
+  public ReadCache cache() {
+    return cache;
+  }
+
+  /** What the agent would have printed. */
+  public List<String> warnings() {
+    return List.copyOf(warnings);
+  }
+
+  /** Discloses a read to come, as the program could through the hints library. */
+  public boolean disclose(Event event) {
+    origins.file(event.path, sizeOf(event));
+    return cache.hints().disclose(event.thread, event.path, event.offset, event.length);
+  }
+
+  private long sizeOf(Event event) {
+    return event.fileSize != Event.UNKNOWN
+        ? event.fileSize
+        : BlockKey.MAX_BLOCK * settings.blockSize();
+  }
+
+  private Opened opened(Event event) {
+    Opened file = open.get(event.path);
+    if (file == null) {
+      ModelFile model = origins.file(event.path, sizeOf(event));
+      file = new Opened(model, cache.open(model.stamp(), model));
+      open.put(event.path, file);
+      if (open.size() > MAX_OPEN_FILES) {
+        requireNonNull(open.remove(open.keySet().iterator().next())).handle.close();
+      }
+    }
+    return file;
+  }
+
+  @Override
+  boolean read(Event event) {
+    scheduler.runAs(event.thread);
+    Opened file = opened(event);
+    long end = event.offset + event.length;
+    if (end > file.model.size()) {
+      // Another process has appended to it.
+      change(file, file.model.size(), end);
+    }
+    long waitedBefore = waitedReads();
+    for (long at = event.offset; at < end; at += MAX_READ) {
+      int length = (int) Math.min(MAX_READ, end - at);
+      if (!file.handle.wantsRead()
+          || file.handle.read(at, sink, null, 0, length) == OpenFile.NOT_SERVED) {
+        file.model.readFromDevice(at, length);
+        bypassedBlocks += (at + length - 1) / settings.blockSize() - at / settings.blockSize() + 1;
+      }
+    }
+    return waitedReads() > waitedBefore;
+  }
+
+  private long waitedReads() {
+    return bypassedBlocks
+        + cache.counters().reads.get(Served.MISS)
+        + cache.counters().reads.get(Served.LATE);
+  }
+
+  @Override
+  void write(Event event) {
+    Opened file = opened(event);
+    if (event.offset == Event.UNKNOWN) {
+      file.handle.beginWrite(0, Long.MAX_VALUE);
+      file.handle.endUnknownWrite();
+    } else {
+      change(file, event.offset, event.offset + event.length);
+    }
+  }
+
+  private static void change(Opened file, long from, long to) {
+    file.handle.beginWrite(from, to);
+    if (to > file.model.size()) {
+      file.model.resize(to);
+    }
+    file.handle.endWrite(from, to);
+  }
+
+  @Override
+  long now() {
+    return scheduler.nanoTime();
+  }
+
+  @Override
+  void compute(long nanos) {
+    long end = now() + nanos;
+    while (nextTick <= end) {
+      scheduler.sleepUntil(nextTick);
+      cache.tick();
+      nextTick = now() + TICK_NANOS;
+    }
+    scheduler.sleepUntil(end);
+  }
+
+  @Override
+  Totals totals() {
+    Counters counters = cache.counters();
+    long blocksOnDemand =
+        (counters.originBytes.get(Cause.DEMAND) + settings.blockSize() - 1) / settings.blockSize();
+    return new Totals(
+        earlierLives.misses()
+            + bypassedBlocks
+            + (settings.directories().isEmpty()
+                ? counters.fetched.get(Cause.DEMAND)
+                : blocksOnDemand),
+        earlierLives.prefetched() + counters.fetched.total() - counters.fetched.get(Cause.DEMAND),
+        earlierLives.used() + counters.used.total(),
+        now(),
+        device.requests(),
+        device.bytes());
+  }
+
+  /** The table goes through its file format, and the directories stay as they are. */
+  @Override
+  void forget() throws IOException {
+    cache.stop();
+    cache.store().flush(now() + FLUSH_NANOS);
+    open.values().forEach(file -> file.handle.close());
+    open.clear();
+    cache.store().close(now() + FLUSH_NANOS);
+    scheduler.sleepUntil(now() + FLUSH_NANOS);
+    var saved = new ByteArrayOutputStream();
+    TableWriter.write(cache.table(), saved);
+    earlierLives = totals();
+    bypassedBlocks = 0;
+    cache = start();
+    var reader = new TableReader(new ByteArrayInputStream(saved.toByteArray()));
+    while (reader.mergeNext(cache.table(), null)) {
+      // To the end.
+    }
+  }
+}

@@ -1,0 +1,61 @@
+package io.foreread.simulator;
+
+import io.foreread.cache.Mount;
+import io.foreread.cache.Origins;
+import io.foreread.cache.Stamp;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** The files that a trace has mentioned lately, all on one modelled device. */
+final class ModelOrigins implements Origins {
+  private static final int MAX_FILES = 1 << 20;
+  private static final Mount MOUNT = new Mount(0, Mount.Kind.LOCAL);
+
+  private final Map<String, ModelFile> files = new LinkedHashMap<>();
+  private final DeviceModel device;
+  private final VirtualScheduler scheduler;
+
+  ModelOrigins(DeviceModel device, VirtualScheduler scheduler) {
+    this.device = device;
+    this.scheduler = scheduler;
+  }
+
+  ModelFile file(String path, long size) {
+    if (files.size() > MAX_FILES) {
+      files.remove(files.keySet().iterator().next());
+    }
+    return files.computeIfAbsent(path, name -> new ModelFile(name, size, device, scheduler));
+  }
+
+  @Override
+  public boolean includes(String path) {
+    return true;
+  }
+
+  @Override
+  public Mount mountOf(String path) {
+    return MOUNT;
+  }
+
+  @Override
+  public @Nullable Stamp stampOf(String path) {
+    ModelFile file = files.get(path);
+    return file == null ? null : file.stamp();
+  }
+
+  @Override
+  public @Nullable OwnDescriptor open(String path) {
+    return files.get(path);
+  }
+
+  @Override
+  public boolean isLocked(Stamp file) {
+    return false;
+  }
+
+  @Override
+  public boolean isMapped(Stamp file) {
+    return false;
+  }
+}

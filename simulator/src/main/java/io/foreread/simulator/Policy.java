@@ -1,0 +1,101 @@
+package io.foreread.simulator;
+
+import io.foreread.trace.Event;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+
+/** A way of caching, with a device and a clock of its own, that a trace is played to. */
+public abstract class Policy {
+  private static final int MAX_POINTS = 256;
+
+  private final String name;
+  private final int blockSize;
+  private final List<Long> timeline = new ArrayList<>();
+  private long readsPerPoint = 1;
+  private long reads;
+  private long references;
+  private long waitedReads;
+  private long stallNanos;
+
+  /** Counts since the policy was made, in the terms of {@link Result}. */
+  record Totals(long misses, long prefetched, long used, long nanos, long requests, long bytes) {}
+
+  private Totals before = new Totals(0, 0, 0, 0, 0, 0);
+
+  Policy(String name, int blockSize) {
+    this.name = name;
+    this.blockSize = blockSize;
+  }
+
+  abstract long now();
+
+  abstract void compute(long nanos);
+
+  /** Serves a read, and tells whether it waited for the origin. */
+  abstract boolean read(Event event);
+
+  abstract void write(Event event);
+
+  abstract Totals totals();
+
+  /** Forgets what a process forgets when it ends. */
+  abstract void forget() throws IOException;
+
+  final void play(Event event, long thinkNanos) {
+    compute(thinkNanos);
+    if (event.write) {
+      write(event);
+    } else if (event.length > 0) {
+      long began = now();
+      waitedReads += read(event) ? 1 : 0;
+      stallNanos += now() - began;
+      references += (event.offset + event.length - 1) / blockSize - event.offset / blockSize + 1;
+      if (++reads % readsPerPoint == 0) {
+        addPoint();
+      }
+    }
+  }
+
+  private void addPoint() {
+    timeline.add(stallNanos);
+    if (timeline.size() == MAX_POINTS) {
+      for (int point = 0; point < MAX_POINTS / 2; point++) {
+        timeline.set(point, timeline.get(2 * point + 1));
+      }
+      timeline.subList(MAX_POINTS / 2, MAX_POINTS).clear();
+      readsPerPoint *= 2;
+    }
+  }
+
+  /** Ends the program and starts it again; results count from here. */
+  public final void restart() throws IOException {
+    forget();
+    before = totals();
+    timeline.clear();
+    readsPerPoint = 1;
+    reads = 0;
+    references = 0;
+    waitedReads = 0;
+    stallNanos = 0;
+  }
+
+  public final Result result() {
+    Totals now = totals();
+    var points = new ArrayList<>(timeline);
+    points.add(stallNanos);
+    return new Result(
+        name,
+        reads,
+        references,
+        now.misses - before.misses,
+        now.prefetched - before.prefetched,
+        now.used - before.used,
+        waitedReads,
+        stallNanos,
+        now.nanos - before.nanos,
+        now.requests - before.requests,
+        now.bytes - before.bytes,
+        List.copyOf(points));
+  }
+}

@@ -1,0 +1,2 @@
+/** Replays traces through the cache that ships, on modelled devices and a virtual clock. */
+package io.foreread.simulator;
