@@ -21,6 +21,9 @@ final class Arbiter {
   /** Even an idle device charges this share of its latency for waste: CPU, bandwidth and money. */
   private static final double LEAST_WASTE = 0.25;
 
+  /** What the processor spends on a request, whatever the device. */
+  private static final double DRIVER_NANOS = 45_000;
+
   /** The program's pace comes in bursts, so the horizon is this many times its average need. */
   private static final int HORIZON_MARGIN = 2;
 
@@ -37,6 +40,7 @@ final class Arbiter {
   private double thinkNanos;
   private long room;
   private boolean started;
+  private double chance;
 
   Arbiter(CacheSettings settings) {
     this.stripBlocks = settings.stripBlocks();
@@ -55,45 +59,50 @@ final class Arbiter {
   /**
    * Whether to fetch a forecast's candidate now.
    *
-   * @param adjoins whether it would ride along with a request already decided on (Patterson, 5.4)
+   * @param riders the blocks of a request, already decided on, that it would ride along with
    */
-  boolean approves(Forecast forecast, Device device, boolean adjoins) {
-    double chance = forecast.probability();
+  boolean approves(Forecast forecast, Device device, int riders) {
     double distance = (double) forecast.distance();
     if (distance >= room) {
       return false;
     }
+    chance = forecast.probability();
     Gauge gauge = device.gauge();
     double latency = gauge.latency();
     int parallelism = gauge.parallelism();
     double perRequest =
         forecast.isContiguous() ? Math.min(stripBlocks, Math.max(1, chance / (1.001 - chance))) : 1;
     double slack = !started && distance >= BATCHING_DISTANCE ? BATCHING_SLACK : 1;
-    if (!adjoins
-        && distance * slack
-            >= horizon(latency, parallelism, perRequest, chance, forecast.isContiguous())) {
-      return false;
+    double saving;
+    double waste = LEAST_WASTE * latency + DRIVER_NANOS;
+    if (distance * slack < horizon(latency, parallelism, perRequest, forecast.isContiguous())) {
+      double remainingWait =
+          riders > 0 ? 0 : Math.max(0, latency / parallelism / perRequest - thinkNanos);
+      double busy = riders > 0 ? 0 : Math.min(1, (double) device.running() / parallelism);
+      saving = latency - remainingWait;
+      waste = (waste + remainingWait) * (1 + busy / 2) * slack;
+    } else {
+      // It could wait. Riding along saves only its share of a later request (Patterson, 5.4).
+      saving = riders == 0 ? 0 : (latency / parallelism + DRIVER_NANOS) / riders;
     }
-    double remainingWait =
-        adjoins ? 0 : Math.max(0, latency / parallelism / perRequest - thinkNanos);
-    double busy = adjoins ? 0 : Math.min(1, (double) device.running() / parallelism);
-    double waste = (LEAST_WASTE * latency + remainingWait) * (1 + busy / 2) * slack;
-    boolean worthwhile = chance * (latency - remainingWait) > (1 - chance) * waste;
+    boolean worthwhile = chance * saving > (1 - chance) * waste;
     started |= worthwhile && !forecast.isDetour();
     return worthwhile;
   }
 
-  /** The misses per reference that a frame would save by holding the candidate until it is read. */
-  static double worthOf(Forecast forecast) {
-    return forecast.probability() / (1 + forecast.distance() * forecast.interval());
+  /**
+   * The misses per reference that a frame would save by holding the approved candidate until it is
+   * read.
+   */
+  double worthOf(Forecast forecast) {
+    return chance / (1 + forecast.distance() * forecast.interval());
   }
 
   /** In blocks: beyond it a fetch can wait and still be in time, or would only sit in the queue. */
-  private double horizon(
-      double latency, int parallelism, double perRequest, double chance, boolean contiguous) {
+  private double horizon(double latency, int parallelism, double perRequest, boolean contiguous) {
     int request = contiguous ? stripBlocks : 1;
-    double needed = HORIZON_MARGIN * latency * (1 + perRequest / stripBlocks) / thinkNanos;
+    double needed = HORIZON_MARGIN * latency * (1 + (perRequest - 1) / stripBlocks) / thinkNanos;
     int depth = Math.max(2 * parallelism, chance > CERTAIN && !contiguous ? SORTABLE_REQUESTS : 4);
-    return Math.max(2.0 * request, Math.min(needed, (double) depth * request));
+    return Math.max(1, Math.min(needed, (double) depth * request));
   }
 }

@@ -36,6 +36,9 @@ final class Content {
   /** Whether {@link Filler} has taken this content up, or ruled it out. */
   volatile boolean fillConsidered;
 
+  /** Whether {@link Warmer} has gone through the table since this content began. */
+  volatile boolean warmed;
+
   Content(CachedFile file, String path, Stamp stamp, boolean settled, @Nullable ContentKey key) {
     this.file = file;
     this.path = path;

@@ -27,6 +27,12 @@ abstract class Fetch extends Request {
   double dueInTicks;
   boolean certain;
 
+  /** Whether the blocks are of a scan that would only flush the cache if they stayed. */
+  boolean passing;
+
+  /** Whether they take the frames of a strip that the scan has left. */
+  boolean recycles;
+
   /** Told of the frames that were loaded, which are published by then. */
   @Nullable Consumer<List<FrameCopy>> onLoaded;
 

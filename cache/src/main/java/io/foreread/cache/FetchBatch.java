@@ -44,13 +44,11 @@ final class FetchBatch {
     return directory != null ? directory.device() : content.file.volume.device;
   }
 
-  /** Whether the located block would ride along with a request that is being built. */
-  boolean adjoins() {
-    return adjoined != null;
-  }
-
-  boolean isInDirectory() {
-    return directory != null;
+  /**
+   * The blocks of the request that the located one would ride along with; zero if there is none.
+   */
+  int riders() {
+    return adjoined == null ? 0 : adjoined.frames.size();
   }
 
   /**
@@ -65,6 +63,13 @@ final class FetchBatch {
           directory != null
               ? new DirectoryFetch(directory, cause, tiers)
               : new OriginFetch(content, cause, tiers);
+      fetch.passing =
+          cause == Cause.STREAM
+              && forecast != null
+              && forecast.isScan()
+              && block % tiers.settings().stripBlocks() == 0
+              && content.key == null
+              && content.blocks(tiers.blockSize()) > tiers.settings().memory().frames();
     }
     Frame frame = tiers.ram().claim(content, block, fetch, worth, distance);
     if (frame == null) {
@@ -80,10 +85,25 @@ final class FetchBatch {
       fetches.add(fetch);
       fetch.forecast = forecast;
       fetch.dueInTicks = forecast == null ? 0 : (distance + 1) * forecast.interval();
+      fetch.certain = forecast != null && forecast.probability() > Arbiter.CERTAIN;
     }
     if (forecast != null) {
       fetch.lastPosition = forecast.position();
-      fetch.certain = forecast.probability() > Arbiter.CERTAIN;
+    }
+    return frame;
+  }
+
+  /** Adds the block after the one just added to its request, if it can. */
+  @Nullable Frame addNext(Content content, Frame previous, double worth, Forecast forecast) {
+    Fetch fetch = requireNonNull(previous.fetch);
+    boolean room = fetch.frames.size() < tiers.settings().stripBlocks();
+    Frame frame =
+        room
+            ? tiers.ram().claim(content, previous.block + 1, fetch, worth, forecast.distance())
+            : null;
+    if (frame != null) {
+      fetch.add(frame, Directory.ABSENT);
+      fetch.lastPosition = forecast.position();
     }
     return frame;
   }
@@ -104,6 +124,17 @@ final class FetchBatch {
       }
     }
     fetches.clear();
+  }
+
+  /** Seals the requests and queues them for when their devices are idle. */
+  void whenIdle() {
+    for (Fetch fetch : fetches) {
+      if (fetch.seal()) {
+        fetch.device().demand(fetch);
+      } else {
+        fetch.device().whenIdle(fetch);
+      }
+    }
   }
 
   /**

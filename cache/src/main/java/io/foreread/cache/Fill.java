@@ -17,10 +17,10 @@ import java.util.function.Consumer;
  * through RAM, where a reader can share them, and leave it again once a directory has them.
  */
 final class Fill implements Job {
-  /** These strips are fetched on trust, to measure the bandwidth that the decision needs. */
-  private static final int TRIAL_STRIPS = 48;
+  /** Each time the stall doubles, this many strips are fetched on trust, to measure the device. */
+  private static final int TRIAL_STRIPS = 64;
 
-  private static final int MAX_STRIPS_IN_RAM = 24;
+  private static final int MAX_STRIPS_IN_RAM = 48;
 
   /** A record under this block number marks a fill that a restart should resume. */
   private static final long MARK = -1;
@@ -38,7 +38,8 @@ final class Fill implements Job {
 
   private long next;
   private long missing;
-  private int strips;
+  private int trialLeft;
+  private long nextTrial;
   private volatile boolean decided;
   private volatile boolean waiting;
   private volatile boolean ended;
@@ -122,11 +123,15 @@ final class Fill implements Job {
     }
     Gauge gauge = content.file.volume.device.gauge();
     long stall = content.file.stallNanos.get();
-    decided = stall * gauge.bytesPerNano() >= (double) missing * tiers.blockSize();
+    decided = stall >= (double) missing / strip * gauge.costOf((long) strip * tiers.blockSize());
     if (decided && content.key != null) {
       store.offer(new Mark(new StoredBlock(content.key, MARK)));
     }
-    waiting = !decided && (strips >= TRIAL_STRIPS || stall < strips * gauge.latency());
+    if (trialLeft == 0 && stall >= nextTrial) {
+      nextTrial = 2 * stall;
+      trialLeft = (int) Math.min(TRIAL_STRIPS, stall / gauge.latency());
+    }
+    waiting = !decided && trialLeft == 0;
     return !waiting;
   }
 
@@ -144,13 +149,9 @@ final class Fill implements Job {
       inRam.addAndGet(claimed);
       missing -= claimed;
       fetch.onLoaded = new Landing(claimed);
-      if (fetch.seal()) {
-        fetch.device().demand(fetch);
-      } else {
-        fetch.device().whenIdle(fetch);
-      }
     }
-    strips += batch.fetches().isEmpty() ? 0 : 1;
+    batch.whenIdle();
+    trialLeft = Math.max(0, trialLeft - (batch.fetches().isEmpty() ? 0 : 1));
     if (next >= blocks) {
       end();
     }

@@ -12,20 +12,25 @@ final class Filler {
   private static final long LEAST_STALL_NANOS = 100_000_000L;
 
   private final Tiers tiers;
+  private final Warmer warmer;
 
   /** Guarded by this object's monitor. */
   private @Nullable Fill active;
 
   private volatile boolean stopped;
 
-  Filler(Tiers tiers) {
+  Filler(Tiers tiers, Warmer warmer) {
+    this.warmer = warmer;
     this.tiers = tiers;
   }
 
   /** Called when a read of a content has had to wait. */
-  void consider(Content content) {
-    if (!tiers.settings().fill() || stopped || (content.key == null && !tiers.store().isEmpty())) {
-      content.fillConsidered = true;
+  void stalled(Content content, long nanos) {
+    if (!tiers.settings().fill() || stopped) {
+      return;
+    }
+    warmer.stalled(content, nanos);
+    if (content.fillConsidered || (content.key == null && !tiers.store().isEmpty())) {
       return;
     }
     boolean resumed = Fill.wasBegun(tiers.store(), content);
@@ -54,6 +59,7 @@ final class Filler {
 
   synchronized void stop() {
     stopped = true;
+    warmer.stop();
     if (active != null) {
       active.end();
     }

@@ -50,6 +50,13 @@ final class Frame {
   Cause cause = Cause.DEMAND;
 
   boolean fromDirectory;
+
+  /** Whether the block is part of a scan, of which the predictors hear once for each strip. */
+  boolean inScan;
+
+  /** Whether the frame is to be reused as soon as its scan has gone by. */
+  boolean passing;
+
   @Nullable Forecast forecast;
   long position;
   int touchedAt;
@@ -69,6 +76,7 @@ final class Frame {
     this.block = block;
     this.cause = cause;
     forecast = null;
+    inScan = false;
     length = 0;
     reuses = 0;
     readFrom = Integer.MAX_VALUE;
@@ -142,6 +150,13 @@ final class Frame {
     readFrom = again ? from : Math.min(from, readFrom);
     readTo = again ? to : Math.max(to, readTo);
     return again;
+  }
+
+  /** Says that a forecast expects the block at one of its positions. */
+  void expect(Forecast by, long at, boolean scan) {
+    position = at;
+    inScan = scan;
+    forecast = by;
   }
 
   /** Whether a live forecast says that the program is about to read the block. */

@@ -20,7 +20,8 @@ final class OpenAhead extends Request {
   private boolean opened;
   private long fileBlocks = -1;
 
-  OpenAhead(String path, Volume volume, Forecast forecast, OwnFiles ownFiles, Tiers tiers) {
+  OpenAhead(
+      String path, Volume volume, Forecast forecast, double worth, OwnFiles ownFiles, Tiers tiers) {
     super(volume.opens);
     this.path = path;
     this.ownFiles = ownFiles;
@@ -28,11 +29,11 @@ final class OpenAhead extends Request {
     this.forecast = forecast;
     this.distance = forecast.distance();
     this.dueInTicks = (distance + 1) * forecast.interval();
-    this.worth = Arbiter.worthOf(forecast);
+    this.worth = worth;
   }
 
-  boolean adjoins(long block) {
-    return block == blocks[count - 1] + 1;
+  int ridersOf(long block) {
+    return block == blocks[count - 1] + 1 ? count : 0;
   }
 
   boolean add(long block, Forecast from) {
@@ -68,8 +69,7 @@ final class OpenAhead extends Request {
         batch.locate(content, blocks[at], false);
         Frame frame = batch.add(content, blocks[at], worth, distance, null);
         if (frame != null) {
-          frame.position = positions[at];
-          frame.forecast = forecast;
+          frame.expect(forecast, positions[at], false);
         }
       }
     }

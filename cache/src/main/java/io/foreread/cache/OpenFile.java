@@ -98,7 +98,8 @@ public final class OpenFile {
   }
 
   /**
-   * Reads into an array or, if that is null, a buffer whose position it leaves alone.
+   * Reads into an array, or a buffer whose position it leaves alone, or with neither just into the
+   * cache.
    *
    * @return the number of bytes, which is positive, or {@link #NOT_SERVED}
    */

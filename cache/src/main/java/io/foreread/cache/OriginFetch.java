@@ -89,7 +89,12 @@ final class OriginFetch extends Fetch {
       return;
     }
     int together = adjoiningFrames(0);
-    ByteBuffer scratch = together == frames.size() ? null : tiers.scratch().take(bytes);
+    ByteBuffer scratch = null;
+    if (together < frames.size()) {
+      // Without one, each run of adjoining frames costs a round trip. Only a worker may wait for
+      // one.
+      scratch = through == null ? tiers.scratch().await(bytes) : tiers.scratch().take(bytes);
+    }
     long started = tiers.scheduler().nanoTime();
     try {
       for (int first = 0; first * blockSize < bytes; first += together) {

@@ -45,12 +45,12 @@ final class OwnFiles {
   }
 
   /** A request that must be submitted, or null if too many are about. */
-  @Nullable OpenAhead prepare(String path, Volume volume, Forecast forecast) {
+  @Nullable OpenAhead prepare(String path, Volume volume, Forecast forecast, double worth) {
     if (inUse.get() >= MAX_DESCRIPTORS) {
       return null;
     }
     inUse.incrementAndGet();
-    return new OpenAhead(path, volume, forecast, this, tiers);
+    return new OpenAhead(path, volume, forecast, worth, this, tiers);
   }
 
   void finished(String path, long fileBlocks) {

@@ -23,13 +23,16 @@ final class Pace {
     return Math.max(LEAST_NANOS, thinkNanos[slotOf(thread)]);
   }
 
-  void asks(long thread, long nanos) {
+  /**
+   * A scan is heard of only after its blocks were read, so the time may be for these or the last.
+   */
+  void asks(long thread, long nanos, int newBlocks) {
     int slot = slotOf(thread);
     if (blocks[slot] > 0) {
       // An idle minute between two bursts says nothing about the pace within them.
       double sample =
           Math.min(
-              (double) (nanos - resumedAt[slot]) / Math.max(1, blocks[slot]),
+              (double) (nanos - resumedAt[slot]) / Math.max(newBlocks, blocks[slot]),
               8 * thinkNanos(thread));
       thinkNanos[slot] += (Math.max(0, sample) - thinkNanos[slot]) / 16;
     }

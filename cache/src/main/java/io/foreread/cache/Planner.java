@@ -42,10 +42,17 @@ final class Planner implements Consumer<Forecast> {
 
   /** Takes the arguments of {@link Reference#set}. */
   void observe(
-      long reader, String path, long offset, int length, long first, long last, long firstTouches) {
+      long reader,
+      String path,
+      long offset,
+      int length,
+      long first,
+      long last,
+      long firstTouches,
+      boolean cached) {
     long ticket = ring.reserve();
     if (ticket >= 0) {
-      ring.slot(ticket).set(reader, path, offset, length, first, last, firstTouches);
+      ring.slot(ticket).set(reader, path, offset, length, first, last, firstTouches, cached);
       ring.publish(ticket);
     }
     drain();

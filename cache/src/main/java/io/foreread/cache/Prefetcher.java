@@ -63,18 +63,25 @@ final class Prefetcher {
           taken =
               volume == null
                   ? forecast.distance() < tiers.settings().stripBlocks()
-                  : arbiter.approves(forecast, open ? volume.device : volume.opens, false);
-        } else if (open) {
-          frame = fetch(requireNonNull(content), block, forecast, batch);
+                  : arbiter.approves(forecast, open ? volume.device : volume.opens, 0);
+        } else if (open && content != null) {
+          frame = fetch(content, block, forecast, batch);
           taken = frame != null;
+          if (frame != null && forecast.isScan() && content.key == null) {
+            takeStrip(content, frame, forecast, batch);
+            continue;
+          }
         } else {
           taken =
               arbiter.approves(
                   forecast,
                   requireNonNull(volume).opens,
-                  opening != null && opening.adjoins(block));
+                  opening == null ? 0 : opening.ridersOf(block));
           if (taken) {
-            opening = opening != null ? opening : ownFiles.prepare(path, volume, forecast);
+            opening =
+                opening != null
+                    ? opening
+                    : ownFiles.prepare(path, volume, forecast, arbiter.worthOf(forecast));
             taken = opening != null && opening.add(block, forecast);
           }
         }
@@ -82,8 +89,7 @@ final class Prefetcher {
           return false;
         }
         if (taken && frame != null) {
-          frame.position = forecast.position();
-          frame.forecast = forecast;
+          frame.expect(forecast, forecast.position(), forecast.isScan());
         }
         forecast.advance(
             pointless || (frame != null && frame.wasRead() && recent.isCurrent(frame.touchedAt)));
@@ -93,6 +99,20 @@ final class Prefetcher {
       if (opening != null) {
         opening.submit();
       }
+    }
+  }
+
+  /** A scan goes by whole strips (Liu, section 3.2.3), so the rest of one needs no weighing. */
+  private void takeStrip(Content content, Frame first, Forecast forecast, FetchBatch batch) {
+    long end =
+        Math.min(
+            (first.block | (tiers.settings().stripBlocks() - 1)) + 1,
+            content.blocks(tiers.blockSize()));
+    double worth = arbiter.worthOf(forecast);
+    for (Frame frame = first; frame != null; ) {
+      frame.expect(forecast, forecast.position(), true);
+      forecast.advance(false);
+      frame = frame.block + 1 < end ? batch.addNext(content, frame, worth, forecast) : null;
     }
   }
 
@@ -108,9 +128,9 @@ final class Prefetcher {
 
   private @Nullable Frame fetch(Content content, long block, Forecast forecast, FetchBatch batch) {
     Device device = batch.locate(content, block, false);
-    if (!arbiter.approves(forecast, device, batch.adjoins())) {
+    if (!arbiter.approves(forecast, device, batch.riders())) {
       return null;
     }
-    return batch.add(content, block, Arbiter.worthOf(forecast), forecast.distance(), forecast);
+    return batch.add(content, block, arbiter.worthOf(forecast), forecast.distance(), forecast);
   }
 }

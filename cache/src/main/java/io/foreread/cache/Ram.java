@@ -24,7 +24,7 @@ final class Ram {
    * room.
    */
   @Nullable Frame claim(Content content, long block, Fetch fetch, double worth, long distance) {
-    Frame frame = replacement.take(content, block, fetch.cause, worth, distance);
+    Frame frame = replacement.take(content, block, fetch, worth, distance);
     if (frame == null) {
       return null;
     }

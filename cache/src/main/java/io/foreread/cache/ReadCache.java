@@ -68,7 +68,7 @@ public final class ReadCache {
                 host.memory(),
                 new LearnedPaths(this),
                 host.warn()));
-    var recent = new RecentBlocks(plan.frames());
+    var recent = new RecentBlocks(plan.frames() / 2);
     var pace = new Pace();
     origins = host.origins();
     table =
@@ -95,7 +95,7 @@ public final class ReadCache {
             clock,
             pace,
             new Prefetcher(tiers, files, ownFiles, recent));
-    filler = new Filler(tiers);
+    filler = new Filler(tiers, new Warmer(tiers, table, files));
     reader = new Reader(tiers, recent, pace, planner, filler, host.memory().apply(1));
     hints = new Hinting(hintLists, planner, clock, this);
   }

@@ -1,7 +1,5 @@
 package io.foreread.cache;
 
-import static java.util.Objects.requireNonNull;
-
 import io.foreread.disks.ContentKey;
 import io.foreread.disks.Gauge;
 import io.foreread.predictor.RecentBlocks;
@@ -27,6 +25,7 @@ final class Reader {
   private final Filler filler;
   private final int blockSize;
   private final int blockShift;
+  private final int stripBlocks;
   private final long pieceBytes;
 
   /** Where reads that probe for the end of a file put a byte that nobody looks at. */
@@ -48,7 +47,8 @@ final class Reader {
     this.filler = filler;
     this.blockSize = tiers.blockSize();
     this.blockShift = Integer.numberOfTrailingZeros(blockSize);
-    this.pieceBytes = (long) tiers.settings().stripBlocks() * blockSize;
+    this.stripBlocks = tiers.settings().stripBlocks();
+    this.pieceBytes = (long) stripBlocks * blockSize;
     this.probe = probe;
   }
 
@@ -122,9 +122,15 @@ final class Reader {
       return 0;
     }
     try {
-      boolean familiar =
-          frame.forecast == null && frame.wasRead() && recent.isCurrent(frame.touchedAt);
-      return familiar ? copy(frame, content, position, array, buffer, index, length) : 0;
+      if (frame.inScan && (frame.block + 1) % stripBlocks != 0) {
+        if (noteUse(frame, content)) {
+          counters.savedNanos.add(
+              (long) content.file.volume.device.gauge().meanLatency() / stripBlocks);
+        }
+      } else if (frame.forecast != null || !frame.wasRead() || !recent.isCurrent(frame.touchedAt)) {
+        return 0;
+      }
+      return copy(frame, content, position, array, buffer, index, length);
     } finally {
       frame.unpin();
     }
@@ -146,9 +152,9 @@ final class Reader {
     }
     if (array != null) {
       frame.slab.get(frame.offset + from, array, index, count);
-    } else {
+    } else if (buffer != null) {
       try {
-        requireNonNull(buffer).put(index, frame.slab, frame.offset + from, count);
+        buffer.put(index, frame.slab, frame.offset + from, count);
       } catch (RuntimeException closedOrConfined) {
         return 0;
       }
@@ -173,10 +179,13 @@ final class Reader {
     long firstBlock = position >>> blockShift;
     long news = 0;
     long firstTouches = 0;
+    boolean scan = false;
     FetchBatch missing = null;
     for (long block = firstBlock; block <= (position + length - 1) >>> blockShift; block++) {
       Frame frame = ram.index.peek(content, block);
-      if (recent.touch(content.path, block)) {
+      if (frame != null && frame.inScan) {
+        scan = true;
+      } else if (recent.touch(content.path, block)) {
         firstTouches |= 1L << (block - firstBlock);
       }
       if (frame == null || frame.forecast != null || !frame.wasRead()) {
@@ -188,15 +197,27 @@ final class Reader {
         missing.add(content, block, Replacement.DEMAND, 0, null);
       }
     }
+    boolean cached = news == 0;
     news |= firstTouches;
+    int newBlocks = 0;
     OriginFetch own = missing == null ? null : missing.demand();
     try {
       if (news != 0) {
-        pace.asks(thread, began);
+
         int skip = Long.numberOfTrailingZeros(news);
         long last = firstBlock + 63 - Long.numberOfLeadingZeros(news);
+        long first = scan ? (firstBlock + skip) & -stripBlocks : firstBlock + skip;
+        newBlocks = (int) (last - first + 1);
+        pace.asks(thread, began, newBlocks);
         planner.observe(
-            thread, content.path, position, length, firstBlock + skip, last, firstTouches >>> skip);
+            thread,
+            content.path,
+            position,
+            length,
+            first,
+            last,
+            scan ? 0 : firstTouches >>> skip,
+            cached);
       }
     } finally {
       if (own != null) {
@@ -222,17 +243,14 @@ final class Reader {
       }
       try {
         copied = copy(frame, content, position + done, array, buffer, index + done, length - done);
-        if (frame.takeFirstRead()) {
+        if (noteUse(frame, content)) {
           served =
               served.orWorse(
                   frame.cause != Cause.DEMAND
                       ? Served.RAM
                       : frame.fromDirectory ? Served.DIRECTORY : Served.MISS);
           spared |= frame.cause != Cause.DEMAND || frame.fromDirectory;
-          firstRead(frame, content);
         }
-        frame.touchedAt = recent.now();
-        frame.forecast = null;
       } finally {
         frame.unpin();
       }
@@ -240,7 +258,7 @@ final class Reader {
         return null;
       }
     }
-    account(content, served, spared, thread, began, Long.bitCount(news));
+    account(content, served, spared, thread, began, newBlocks);
     return served;
   }
 
@@ -277,8 +295,17 @@ final class Reader {
     return null;
   }
 
-  /** Blocks are stored when first read, so they lie in the program's order and waste stays out. */
-  private void firstRead(Frame frame, Content content) {
+  /**
+   * Marks a pinned block as read, and tells whether for the first time. That is when it is stored,
+   * so that blocks lie in the program's order and waste stays out.
+   */
+  private boolean noteUse(Frame frame, Content content) {
+    frame.touchedAt = recent.now();
+    frame.forecast = null;
+    frame.inScan = false;
+    if (!frame.takeFirstRead()) {
+      return false;
+    }
     frame.fetch = null;
     if (frame.cause != Cause.DEMAND) {
       counters.used.add(frame.cause, 1);
@@ -289,6 +316,7 @@ final class Reader {
     } else if (key != null) {
       tiers.store().offer(new FrameCopy(frame));
     }
+    return true;
   }
 
   private void account(
@@ -308,8 +336,8 @@ final class Reader {
       counters.savedNanos.add(
           Math.max(0, (long) content.file.volume.device.gauge().meanLatency() - stall));
     }
-    if (!content.fillConsidered && served != Served.RAM) {
-      filler.consider(content);
+    if (served != Served.RAM) {
+      filler.stalled(content, stall);
     }
   }
 }

@@ -29,7 +29,7 @@ final class Replacement {
   /** The worth of a frame to a read that is waiting for it. */
   static final double DEMAND = Double.POSITIVE_INFINITY;
 
-  private static final int SLAB_BYTES = 64 << 20;
+  private static final int SLAB_BYTES = 2 << 20;
 
   /** Bounds the time for which one eviction holds the monitor. */
   private static final int MAX_STEPS = 4096;
@@ -45,6 +45,7 @@ final class Replacement {
   private final Counters counters;
   private final IntFunction<ByteBuffer> memory;
   private final int blockSize;
+  private final int stripBlocks;
   private final int capacity;
   private int probationTarget;
   private int created;
@@ -59,6 +60,7 @@ final class Replacement {
       IntFunction<ByteBuffer> memory) {
     this.blockSize = settings.blockSize();
     this.capacity = settings.memory().frames();
+    this.stripBlocks = settings.stripBlocks();
     this.index = index;
     this.hinted = new HintedFrames(hints);
     this.ghosts = new Ghosts(capacity);
@@ -84,8 +86,10 @@ final class Replacement {
    * @param distance how many blocks will be read before this one
    */
   synchronized @Nullable Frame take(
-      Content content, long block, Cause cause, double worth, long distance) {
-    Frame frame = free.oldest();
+      Content content, long block, Fetch fetch, double worth, long distance) {
+    Cause cause = fetch.cause;
+    Frame frame = fetch.passing ? forScan(fetch) : null;
+    frame = frame != null ? frame : free.oldest();
     if (frame == null) {
       frame = created < capacity ? create() : evict(worth, distance);
     }
@@ -96,6 +100,7 @@ final class Replacement {
         int target = probationTarget + (past == Ghosts.Past.PROBATION ? 1 : -1);
         probationTarget = Math.max(capacity / 8, Math.min(target, capacity - capacity / 16));
       }
+      frame.passing = fetch.passing && past == Ghosts.Past.UNKNOWN;
       (cause.isPrefetch() ? ahead : past == Ghosts.Past.UNKNOWN ? probation : reused).add(frame);
     }
     return frame;
@@ -119,6 +124,45 @@ final class Replacement {
         frame.publish();
       }
     }
+  }
+
+  /**
+   * A frame for a scan too long for the cache. It reuses the strips that it has left, which keeps
+   * it in a few megabytes that the processor has at hand, and a strip's frames side by side for one
+   * read. The ghosts let a block stay if it does come back.
+   */
+  private @Nullable Frame forScan(Fetch fetch) {
+    if (fetch.frames.isEmpty()) {
+      fetch.recycles = hasSpentStrip();
+      while (!fetch.recycles && created < capacity && created % stripBlocks != 0) {
+        free.add(create());
+      }
+    }
+    Frame frame = ahead.oldest();
+    if (fetch.recycles && frame != null && isSpent(frame) && frame.tryHold()) {
+      ghosts.evicted(requireNonNull(frame.content), frame.block, false);
+      clear(frame);
+      return frame;
+    }
+    return created < capacity ? create() : null;
+  }
+
+  private boolean hasSpentStrip() {
+    Frame frame;
+    while ((frame = ahead.oldest()) != null
+        && !frame.isAwaited()
+        && !(isSpent(frame) && frame.block % stripBlocks == 0)) {
+      probation.add(frame);
+    }
+    // The program has finished with a block only once it has begun the next.
+    for (int at = 0; frame != null && at < stripBlocks; at++) {
+      frame = frame.wasRead() ? frame.younger : null;
+    }
+    return frame != null && frame.wasRead();
+  }
+
+  private static boolean isSpent(Frame frame) {
+    return frame.passing && frame.wasRead() && frame.reuses == 0 && !frame.isStale();
   }
 
   private Frame create() {

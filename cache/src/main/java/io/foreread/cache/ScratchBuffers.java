@@ -25,9 +25,9 @@ final class ScratchBuffers {
   ScratchBuffers(CacheSettings settings, Scheduler scheduler, IntFunction<ByteBuffer> memory) {
     this.scheduler = scheduler;
     int record = Records.bytes(settings.blockSize());
-    long half = settings.memory().scratchBytes() / 2;
-    small = new Pool(Math.min(SMALL_BLOCKS, settings.stripBlocks()) * record, half, memory);
-    large = new Pool(settings.stripBlocks() * record, half, memory);
+    long quarter = settings.memory().scratchBytes() / 4;
+    small = new Pool(Math.min(SMALL_BLOCKS, settings.stripBlocks()) * record, quarter, memory);
+    large = new Pool(settings.stripBlocks() * record, 3 * quarter, memory);
   }
 
   /** A buffer of at least this size, or null if all are in use. */

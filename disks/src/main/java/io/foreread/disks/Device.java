@@ -36,11 +36,6 @@ public final class Device {
   private long serials;
   private volatile int running;
 
-  /** The time charged so far to a request that had always been under way. */
-  private double share;
-
-  private long shareNanos;
-
   public Device(Scheduler scheduler, LogicalClock clock) {
     this.scheduler = scheduler;
     this.clock = clock;
@@ -153,13 +148,13 @@ public final class Device {
 
   void finish(Request request) {
     synchronized (this) {
-      long now = account();
       running--;
       if (!direct.isEmpty()) {
         direct.remove(request);
       }
       if (request.bytesRead() > 0) {
-        gauge.record(now - request.startedNanos, share - request.startedShare, request.bytesRead());
+        gauge.record(
+            scheduler.nanoTime() - request.startedNanos, request.startedAs, request.bytesRead());
       }
     }
     request.complete();
@@ -212,7 +207,6 @@ public final class Device {
       }
       if (wanted) {
         synchronized (this) {
-          account();
           running--;
         }
       }
@@ -241,18 +235,8 @@ public final class Device {
 
   private synchronized void begin(Request request) {
     request.state = Request.State.STARTED;
-    request.startedNanos = account();
-    request.startedShare = share;
-    running++;
+    request.startedNanos = scheduler.nanoTime();
+    request.startedAs = ++running;
     prefetches.headAt(request);
-  }
-
-  private long account() {
-    long now = scheduler.nanoTime();
-    if (running > 0) {
-      share += (double) (now - shareNanos) / running;
-    }
-    shareNanos = now;
-    return now;
   }
 }

@@ -1,13 +1,13 @@
 package io.foreread.disks;
 
 /**
- * Measures a device from the requests that it serves anyway: its latency, its bandwidth, and how
- * many requests it can usefully have at once.
+ * Measures a device from the requests that it serves anyway: its latency, and how many requests it
+ * can usefully have at once.
  *
- * <p>While n requests are under way each is charged 1/n of the time, so a request's charge is what
- * it cost the device. On a single spindle that cost is the same at any depth; on an array or an
- * object store it falls until the device is full. The useful parallelism is the least depth whose
- * cost is near the best seen. Updates are guarded by the device's monitor; reads need no lock.
+ * <p>A request that starts as the n-th under way has cost the device 1/n of its latency. On a
+ * single spindle that cost is the same at any depth; on an array or an object store it falls until
+ * the device is full. The useful parallelism is the least depth whose cost is near the best seen.
+ * Updates are guarded by the device's monitor; reads need no lock.
  */
 public final class Gauge {
   /** The deepest that any device is driven. */
@@ -15,18 +15,20 @@ public final class Gauge {
 
   private static final int DEPTHS = Integer.numberOfTrailingZeros(MAX_DEPTH) + 1;
   private static final int FIRST_DEPTH = 4;
-  private static final int ENOUGH_SAMPLES = 4;
-  private static final double NEAR_BEST = 1.18;
+  private static final int ENOUGH_SAMPLES = 6;
+  private static final double NEAR_BEST = 1.35;
 
   /** A request of this size is taken to cost twice a small one. */
   private static final double SIZE_SCALE = 256 << 10;
 
-  private static final int LARGE = 128 << 10;
-
   /** Handing a request to another thread takes about this long, however fast the device. */
   private static final double LEAST_LATENCY = 100_000;
 
-  private static final int PROBE_LENGTH = 8;
+  /** A device that gains from this depth loses nothing by twice what it needs. */
+  private static final int WIDE = 8;
+
+  private static final int EXPLORATION_LENGTH = 128;
+  private static final int PROBE_LENGTH = 24;
   private static final int LONGEST_REST = 2048;
 
   private final double[] costs = new double[DEPTHS];
@@ -34,12 +36,15 @@ public final class Gauge {
   private double stalledLatency = 1_000_000;
   private double stalledShare = 1;
   private int stalls;
-  private int settled;
+  private int chosen;
+  private int explorations;
+  private volatile double bestCost;
+  private volatile int proven = 1;
   private int rest = 64;
   private int untilProbe = rest;
   private volatile double meanLatency;
   private volatile double latency = stalledLatency;
-  private volatile double bytesPerNano;
+
   private volatile int parallelism = FIRST_DEPTH;
 
   /** By how much a read took longer than the page cache could explain; negative if it did not. */
@@ -57,29 +62,31 @@ public final class Gauge {
     return meanLatency;
   }
 
-  /** The rate that large reads have reached together, or zero before the first. */
-  public double bytesPerNano() {
-    return bytesPerNano;
+  /** The device time that a request of a size takes at the best depth seen, in nanoseconds. */
+  public double costOf(long bytes) {
+    return (bestCost > 0 ? bestCost : latency) * (1 + bytes / SIZE_SCALE);
   }
 
+  /**
+   * How many requests to allow at once: what has proved useful, or more while that is being tried.
+   */
   public int parallelism() {
     return parallelism;
   }
 
-  void record(long nanos, double charge, int bytes) {
+  public int provenParallelism() {
+    return proven;
+  }
+
+  void record(long nanos, int inFlight, int bytes) {
+    double charge = (double) nanos / inFlight;
     double scale = 1 + bytes / SIZE_SCALE;
     meanLatency =
         meanLatency == 0 ? nanos / scale : meanLatency + (nanos / scale - meanLatency) / 16;
     boolean stalled = stallOf(nanos, bytes) > 0;
     stalledShare += ((stalled ? 1 : 0) - stalledShare) / 32;
-    if (bytes >= LARGE && charge > 0) {
-      double cost = bytesPerNano == 0 ? charge / bytes : blend(1 / bytesPerNano, charge / bytes, 8);
-      bytesPerNano = 1 / cost;
-    }
     if (stalled && charge > 0) {
-      int depth =
-          (int)
-              Math.min(DEPTHS - 1, Math.round(Math.log(Math.max(1, nanos / charge)) / Math.log(2)));
+      int depth = (int) Math.min(DEPTHS - 1, Math.round(Math.log(inFlight) / Math.log(2)));
       samples[depth] = Math.min(samples[depth] + 1, 16);
       costs[depth] = blend(costs[depth], charge / scale, samples[depth]);
       stalls = Math.min(stalls + 1, 16);
@@ -112,17 +119,26 @@ public final class Gauge {
     while (samples[useful] < ENOUGH_SAMPLES || costs[useful] > NEAR_BEST * best) {
       useful++;
     }
-    if (useful != settled) {
-      settled = useful;
-      rest = 64;
+    if (useful != chosen) {
+      chosen = useful;
+      rest = Math.max(64, rest / 2);
       untilProbe = Math.min(untilProbe, rest);
     }
     // Devices change, and one bad spell must not be believed for ever: try deeper now and then.
-    if (--untilProbe < -PROBE_LENGTH - (2 << useful)) {
+    if (--untilProbe < -PROBE_LENGTH) {
       rest = Math.min(2 * rest, LONGEST_REST);
       untilProbe = rest;
     }
-    boolean probing = useful == deepest || untilProbe < 0;
-    parallelism = probing ? Math.min(MAX_DEPTH, Math.max(FIRST_DEPTH, 2 << useful)) : 1 << useful;
+    bestCost = best;
+    boolean contrasted = useful == 0 || samples[useful - 1] >= ENOUGH_SAMPLES;
+    proven = contrasted ? 1 << useful : 1;
+    // The kernel's own read-ahead can make a wide device look narrow until well past a depth of
+    // two.
+    boolean unexplored = 1 << deepest < WIDE && ++explorations < EXPLORATION_LENGTH;
+    if (useful == deepest || unexplored || untilProbe < 0 || (contrasted && 1 << useful >= WIDE)) {
+      parallelism = Math.min(MAX_DEPTH, Math.max(deepest > 0 ? WIDE : FIRST_DEPTH, 2 << useful));
+    } else {
+      parallelism = contrasted ? 1 << useful : 1 << (useful - 1);
+    }
   }
 }

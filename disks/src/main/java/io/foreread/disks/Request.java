@@ -19,7 +19,7 @@ public abstract class Request implements Job {
   boolean certain;
   long queuedNanos;
   long startedNanos;
-  double startedShare;
+  int startedAs;
 
   protected Request(Device device) {
     this.device = device;

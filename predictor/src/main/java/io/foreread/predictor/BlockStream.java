@@ -43,8 +43,9 @@ final class BlockStream extends Run {
     this.span = (int) ((worstOffset + length - 1) / blockSize) + 1;
   }
 
-  boolean isSequential() {
-    return step == blockSize;
+  @Override
+  public boolean isScan() {
+    return step == blockSize && consumed() > SCAN_BLOCKS;
   }
 
   @Override

@@ -171,4 +171,9 @@ final class Chain extends Run {
   public boolean isContiguous() {
     return false;
   }
+
+  @Override
+  public boolean isScan() {
+    return false;
+  }
 }

@@ -29,8 +29,13 @@ final class Chains {
     return runs.ahead();
   }
 
+  /** Passes over a reference; what the thread reads next is linked to nothing before it. */
+  void skip(Reference read) {
+    previous[(int) read.thread & (THREADS - 1)] = BlockKey.NONE;
+  }
+
   /** Returns the chain that the reference continues or starts. */
-  @Nullable Forecast follow(Reference read, boolean learn, long tick) {
+  @Nullable Run follow(Reference read, long tick) {
     int slot = (int) read.thread & (THREADS - 1);
     if (threads[slot] != read.thread) {
       threads[slot] = read.thread;
@@ -44,7 +49,7 @@ final class Chains {
     Run run = runs.follow(firstKey, lastKey, read.firstTouches != 0, tick);
     for (long rest = read.firstTouches; rest != 0; rest &= rest - 1) {
       long key = firstKey + Long.numberOfTrailingZeros(rest);
-      if (learn && previous[slot] != BlockKey.NONE && previous[slot] != key) {
+      if (previous[slot] != BlockKey.NONE && previous[slot] != key) {
         table.train(previous[slot], key);
       }
       previous[slot] = key;
@@ -54,7 +59,7 @@ final class Chains {
         && chain.keyAt(chain.consumed()) != BlockKey.NONE) {
       return chain;
     }
-    if (!table.read(lastKey, row)) {
+    if (read.cached || !table.read(lastKey, row)) {
       return null;
     }
     var started = new Chain(table, record, row, lastKey, tick, (double) interval);

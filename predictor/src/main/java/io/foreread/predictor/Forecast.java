@@ -6,6 +6,9 @@ package io.foreread.predictor;
  * from any thread.
  */
 public interface Forecast {
+  /** A sequential run longer than this is a scan. */
+  int SCAN_BLOCKS = 256;
+
   Source source();
 
   /** Whether there is a candidate at the cursor; the methods that describe it need one. */
@@ -26,6 +29,9 @@ public interface Forecast {
 
   /** Whether the blocks adjoin, so that one request can take many. */
   boolean isContiguous();
+
+  /** Whether the program is deep in a sequential run, so that hearing of each strip is enough. */
+  boolean isScan();
 
   /** The references, by all threads, that go by for each block of this forecast. */
   double interval();

@@ -227,4 +227,10 @@ final class HintList implements Forecast {
   public boolean isContiguous() {
     return requireNonNull(cursor).blocks() > 1;
   }
+
+  @Override
+  public boolean isScan() {
+    return cursorOffset > SCAN_BLOCKS
+        && requireNonNull(cursor).blocks() - cursorOffset > Reference.MAX_BLOCKS;
+  }
 }

@@ -7,9 +7,6 @@ import java.util.function.Consumer;
  * that moved. One thread at a time may call it.
  */
 public final class Predictor {
-  /** A sequential run this long is left to the stream, so that a scan cannot flush the table. */
-  private static final int LONGEST_LEARNED_RUN = 256;
-
   private final Chains chains;
   private final Streams streams;
   private final HintLists hints;
@@ -33,9 +30,12 @@ public final class Predictor {
   public void observe(Reference read, long tick, Consumer<Forecast> moved) {
     Forecast hinted = hints.follow(read, tick);
     BlockStream stream = streams.follow(read, tick);
-    boolean scanning =
-        stream != null && stream.isSequential() && stream.consumed() > LONGEST_LEARNED_RUN;
-    Forecast chain = chains.follow(read, !scanning, tick);
+    // A scan is left to its stream, so that it cannot flush the table.
+    boolean scanning = stream != null && stream.isScan();
+    Run chain = scanning ? null : chains.follow(read, tick);
+    if (scanning) {
+      chains.skip(read);
+    }
     if (hinted != null) {
       // A disclosure outranks any guess.
       moved.accept(hinted);
@@ -44,9 +44,10 @@ public final class Predictor {
     if (chain != null) {
       moved.accept(chain);
     }
+
     if (stream != null) {
       moved.accept(stream);
-    } else if (chain == null) {
+    } else if (!read.cached && (chain == null || !chain.isAhead())) {
       moved.accept(streams.guessAfter(read, tick));
     }
   }

@@ -12,6 +12,7 @@ public final class Reference {
   long first;
   long last;
   long firstTouches;
+  boolean cached;
 
   /**
    * Describes a read.
@@ -19,9 +20,19 @@ public final class Reference {
    * @param first the first of its blocks that is news: not cached, prefetched, or a first touch
    * @param last the last such block
    * @param firstTouches bit n is set if block {@code first + n} is a first touch
+   * @param cached whether RAM had it all from earlier reads, so that there is nothing to get ahead
+   *     of
    */
   public void set(
-      long thread, String path, long offset, int length, long first, long last, long firstTouches) {
+      long thread,
+      String path,
+      long offset,
+      int length,
+      long first,
+      long last,
+      long firstTouches,
+      boolean cached) {
+    this.cached = cached;
     this.thread = thread;
     this.path = path;
     this.offset = offset;

@@ -78,7 +78,8 @@ abstract class Run implements Forecast {
 
   /** Whether the program has done so much else that it must have left the run. */
   final boolean isOverdue(long tick) {
-    return tick - lastTick > 16 + 8 * interval + Math.min(consumed, 256);
+    return tick - lastTick
+        > 16 + (isScan() ? 2 * Reference.MAX_BLOCKS : 8) * interval + Math.min(consumed, 256);
   }
 
   /** Ends the run. One that stopped guessing by itself says nothing about how long runs are. */

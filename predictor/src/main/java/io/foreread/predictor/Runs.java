@@ -8,6 +8,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Runs {
   private static final int CAPACITY = 256;
+  private static final int FIRST_WINDOW = 4;
   private static final int SLOTS = 1 << 13;
 
   /** How far a run may be behind a repeated block and still be moved on by it. */
@@ -68,9 +69,10 @@ final class Runs {
 
   private void announce(Run run) {
     run.announced = Math.max(run.announced, run.consumed());
+    // Most runs end at once, so a young one is not walked far.
+    long end = run.consumed() + Math.min(window, FIRST_WINDOW + run.consumed());
     for (long key;
-        run.announced < run.consumed() + window
-            && (key = run.keyAt(run.announced)) != BlockKey.NONE;
+        run.announced < end && (key = run.keyAt(run.announced)) != BlockKey.NONE;
         run.announced++) {
       int slot = slotOf(key);
       Run other = expecting[slot];

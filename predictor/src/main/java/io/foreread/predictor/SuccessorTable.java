@@ -24,6 +24,7 @@ public final class SuccessorTable {
   private final FileNames names;
   private final Row scratch = new Row();
   private long changes;
+  private double familiarity;
 
   /**
    * Creates an empty table.
@@ -70,6 +71,16 @@ public final class SuccessorTable {
   /** Grows whenever the table learns, but not when it is loaded. */
   public synchronized long changes() {
     return changes;
+  }
+
+  /** The share of the latest first touches that were of blocks the table already had. */
+  public synchronized double familiarity() {
+    return familiarity;
+  }
+
+  /** The block of the row at an index below {@link #size}, if it is as hot or as cold as asked. */
+  public synchronized @Nullable Block blockAt(int index, boolean hot) {
+    return (rows.heat(index) > 0) == hot ? blockOf(rows.key(index)) : null;
   }
 
   /** Whether any block of the file was ever trained on. */
@@ -120,6 +131,7 @@ public final class SuccessorTable {
   synchronized void train(long previous, long current) {
     changes++;
     int row = rows.find(previous);
+    familiarity += ((row == Rows.ABSENT ? 0 : 1) - familiarity) / 32;
     if (row == Rows.ABSENT) {
       row = rows.add(previous);
     } else {

@@ -45,7 +45,7 @@ public final class Foreread extends Policy {
   private final CacheHost host;
   private final Map<Path, ModelStoreFile> directories = new HashMap<>();
   private final LinkedHashMap<String, Opened> open = new LinkedHashMap<>(16, 0.75f, true);
-  private final byte[] sink = new byte[MAX_READ];
+
   private final List<String> warnings = new ArrayList<>();
 
   /** All slabs of frames are this one: nobody looks at the bytes. */
@@ -143,7 +143,7 @@ public final class Foreread extends Policy {
     for (long at = event.offset; at < end; at += MAX_READ) {
       int length = (int) Math.min(MAX_READ, end - at);
       if (!file.handle.wantsRead()
-          || file.handle.read(at, sink, null, 0, length) == OpenFile.NOT_SERVED) {
+          || file.handle.read(at, null, null, 0, length) == OpenFile.NOT_SERVED) {
         file.model.readFromDevice(at, length);
         bypassedBlocks += (at + length - 1) / settings.blockSize() - at / settings.blockSize() + 1;
       }
