@@ -1,0 +1,102 @@
+package io.foreread.agent;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import io.foreread.programs.Neighbours;
+import io.foreread.programs.Operations;
+import io.foreread.programs.Segments;
+import io.foreread.testing.Ended;
+import io.foreread.testing.Fixtures;
+import io.foreread.testing.Jvm;
+import io.foreread.testing.Sabotage;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** The same random operations must give the same results with and without the agent. */
+class DifferentialIT {
+  private static final long FIRST_SEED = Long.getLong("seed", 1);
+  private static final long LAST_SEED = FIRST_SEED + Long.getLong("seeds", 40) - 1;
+  private static final int STEPS = 1500;
+
+  @TempDir static Path shared;
+  private static List<String> truth;
+  @TempDir Path scratch;
+
+  @BeforeAll
+  static void runWithoutTheAgent() throws Exception {
+    truth = run(Jvm.plain(shared), shared).output();
+  }
+
+  private static Ended run(Jvm jvm, Path scratch) throws Exception {
+    return jvm.run(Operations.class, scratch.resolve("data"), FIRST_SEED, LAST_SEED, STEPS);
+  }
+
+  /** The first line that differs, which begins with its seed and step; null if none does. */
+  private static String firstDifference(List<String> lines) {
+    assertThat(lines).hasSameSizeAs(truth);
+    return IntStream.range(0, truth.size())
+        .filter(at -> !truth.get(at).equals(lines.get(at)))
+        .mapToObj(at -> lines.get(at) + ", but without the agent " + truth.get(at))
+        .findFirst()
+        .orElse(null);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "revalidate=never,block-size=512,memory=1m",
+        "revalidate=never,block-size=4k,memory=1m,dirs=one:two,disk-size=4m",
+        "revalidate=1h,record=trace",
+        "revalidate=auto,block-size=1k"
+      })
+  void theProgramCannotTell(String options) throws Exception {
+    Ended run = run(Jvm.serving(scratch, options), scratch);
+
+    assertThat(firstDifference(run.output())).as("rerun with -Dseed=N -Dseeds=1").isNull();
+    assertThat(run.errors()).isEmpty();
+    if (options.contains("auto")) {
+      // These files change too often for their timestamps to prove anything.
+      assertThat(run.metrics().get("bypassed_reads_total", "changing")).isGreaterThan(1000);
+    } else {
+      assertThat(run.metrics().reads("hit")).isGreaterThan(1000);
+    }
+  }
+
+  @Test
+  void theComparisonFailsWhenAnInvalidationIsTakenOut() throws Exception {
+    Path broken = Sabotage.skip(scratch, "io.foreread.cache.Ram", "invalidate");
+    Ended run = run(Jvm.serving(scratch, "revalidate=never").jar(broken), scratch);
+
+    assertThat(firstDifference(run.output())).startsWith("seed ");
+  }
+
+  @Test
+  void closedAndConfinedSegmentsFailAsTheyWouldAnyway() throws Exception {
+    assumeTrue(Runtime.version().feature() >= 22, "needs memory segments");
+    Path file = Fixtures.dataFile(scratch, "file", 100_000, 1);
+
+    assertThat(Jvm.serving(scratch).run(Segments.class, file).servedQuietly().output())
+        .isEqualTo(Jvm.plain(scratch).run(Segments.class, file).output());
+  }
+
+  @Test
+  void standardInputPipesDevicesProcfsAndDirectChannelsKeepWorking() throws Exception {
+    Path file = Fixtures.dataFile(scratch, "file", 100_000, 1);
+    Ended with =
+        Jvm.serving(scratch, "include=/")
+            .input(file)
+            .run(Neighbours.class, "special", file)
+            .servedQuietly();
+
+    assertThat(with.output())
+        .isEqualTo(Jvm.plain(scratch).input(file).run(Neighbours.class, "special", file).output());
+    assertThat(with.output().get(1)).contains(Fixtures.expected(file, 100, 100), "false, through");
+  }
+}

@@ -1,0 +1,86 @@
+package io.foreread.agent;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.foreread.programs.Puppet;
+import io.foreread.testing.Ended;
+import io.foreread.testing.Fixtures;
+import io.foreread.testing.Jvm;
+import io.foreread.testing.Metrics;
+import io.foreread.testing.Running;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class HintsIT {
+  @TempDir Path scratch;
+  private Path file;
+
+  @BeforeEach
+  void createFile() throws Exception {
+    file = Fixtures.dataFile(scratch, "a file", 32 << 20, 1);
+  }
+
+  private String name() {
+    return file.toString().replace(" ", "%20");
+  }
+
+  @Test
+  void disclosedRangesArePrefetchedOnAFirstRun() throws Exception {
+    Ended run =
+        Jvm.serving(scratch, "fill=off")
+            .run(Puppet.class, "blocks " + name() + " 500 3 1")
+            .servedQuietly();
+
+    assertThat(run.output()).containsExactly(Puppet.expectedBlocks(file, 500, 3));
+    assertThat(run.metrics().get("prefetch_used_blocks_total", "hint")).isGreaterThan(450);
+  }
+
+  @Test
+  void withoutTheAgentTheCallsDoNothing() throws Exception {
+    Ended run =
+        Jvm.plain(scratch)
+            .run(Puppet.class, "blocks " + name() + " 20 3 1", "hint missing 0 9", "cancel all");
+
+    assertThat(run.output()).containsExactly(Puppet.expectedBlocks(file, 20, 3), "ok", "ok");
+    assertThat(run.errors()).isEmpty();
+  }
+
+  @Test
+  void cancelledAndImpossibleHintsLeaveNothingPending() throws Exception {
+    Ended run =
+        Jvm.serving(scratch)
+            .run(
+                Puppet.class,
+                "hint " + name() + " 0 99",
+                "hint missing/file 0 9",
+                "hint /dev/zero 0 9",
+                "cancel all");
+
+    assertThat(run.errors()).isEmpty();
+    assertThat(run.metrics().get("hints_pending")).isZero();
+  }
+
+  @Test
+  void aHintFileServesAnUnmodifiedProgramAndReportsItsFirstBadLine() throws Exception {
+    var lines = new StringBuilder("\uFEFFPath;Offset;Length\r\n\r\n" + file + ";12;-5\r\n");
+    Puppet.order(Files.size(file), 500, 3)
+        .forEach(block -> lines.append(file + ";" + (long) block * Fixtures.BLOCK + ";16k\r\n"));
+    Path hints = Files.writeString(scratch.resolve("hints.csv"), lines, StandardCharsets.UTF_16LE);
+    int port = Metrics.freePort();
+    try (Running program =
+        Jvm.serving(scratch, "fill=off", "port=" + port, "hints=" + hints).start(Puppet.class)) {
+      Fixtures.eventually(
+          "the hints are in", () -> Metrics.scrape(port).get("hints_pending") == 500);
+      assertThat(program.ask("blocks", name(), 500, 3))
+          .isEqualTo(Puppet.expectedBlocks(file, 500, 3));
+      Ended run = program.finish();
+
+      assertThat(run.errors()).singleElement().asString().contains("hints.csv, line 3", "'-5'");
+      assertThat(run.metrics().get("prefetch_used_blocks_total", "hint")).isGreaterThan(450);
+    }
+  }
+}

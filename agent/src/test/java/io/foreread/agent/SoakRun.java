@@ -1,0 +1,54 @@
+package io.foreread.agent;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.foreread.programs.Stress;
+import io.foreread.testing.Ended;
+import io.foreread.testing.Jvm;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/**
+ * Ten minutes of {@link Stress}: {@code mvn verify -Dit.test=SoakRun -Dpatience=900}, as
+ * CONTRIBUTING.md says.
+ */
+class SoakRun {
+  private static final int RESIDENT_KIB = 1;
+  private static final int THREADS = 2;
+  private static final int DESCRIPTORS = 3;
+
+  @TempDir Path scratch;
+
+  @Test
+  void nothingMismatchesAndNothingGrows() throws Exception {
+    Jvm jvm =
+        Jvm.serving(scratch, "memory=32m", "revalidate=never", "dirs=one:two", "disk-size=64m")
+            .flags("-Xms96m", "-Xmx96m", "-XX:+AlwaysPreTouch");
+    Ended run =
+        jvm.run(
+            Stress.class,
+            scratch.resolve("data"),
+            Long.getLong("seed", 1),
+            32,
+            320,
+            Long.getLong("seconds", 600));
+    run.output().forEach(System.out::println);
+
+    assertThat(run.servedQuietly().output()).endsWith("mismatches 0");
+    assertThat(peak(run, RESIDENT_KIB, 15)).isLessThan(peak(run, RESIDENT_KIB, 5) + (8 << 10));
+    assertThat(peak(run, THREADS, 15)).isLessThan(peak(run, THREADS, 5) + 16);
+    assertThat(peak(run, DESCRIPTORS, 15)).isLessThan(peak(run, DESCRIPTORS, 5) + 16);
+  }
+
+  /** The highest value of a column in the five samples from one on. */
+  private static long peak(Ended run, int column, int from) {
+    return run.output().stream()
+        .filter(line -> line.startsWith("sample"))
+        .skip(from)
+        .limit(5)
+        .mapToLong(line -> Long.parseLong(line.split(" ", -1)[column]))
+        .max()
+        .orElseThrow();
+  }
+}

@@ -1,0 +1,45 @@
+package io.foreread.agent;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import io.foreread.programs.Stress;
+import io.foreread.testing.Ended;
+import io.foreread.testing.Jvm;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class ThreadsIT {
+  @TempDir Path scratch;
+
+  @ParameterizedTest
+  @CsvSource({
+    "1, revalidate=never",
+    "2, 'revalidate=never,dirs=one:two,disk-size=8m'",
+    "3, revalidate=5ms"
+  })
+  void writesEvictionsClosesAndInterruptsRaceWithPrefetches(int seed, String options)
+      throws Exception {
+    Ended run =
+        Jvm.serving(scratch, "memory=2m", options)
+            .run(Stress.class, scratch.resolve("data"), seed, 16, 16, 3)
+            .servedQuietly();
+
+    assertThat(run.output()).as("seed %d", seed).endsWith("mismatches 0");
+    assertThat(run.metrics().get("prefetch_issued_blocks_total")).isPositive();
+    assertThat(run.metrics().get("invalidations_total", "write")).isPositive();
+  }
+
+  @Test
+  void tenThousandVirtualThreadsReadAndWrite() throws Exception {
+    assumeTrue(Runtime.version().feature() >= 21, "needs virtual threads");
+    Ended run =
+        Jvm.serving(scratch, "memory=4m", "revalidate=never")
+            .run(Stress.class, scratch.resolve("data"), 4, 10_000, 16, 2, "virtual");
+
+    assertThat(run.servedQuietly().output()).endsWith("mismatches 0");
+  }
+}

@@ -1,0 +1,145 @@
+package io.foreread.programs;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.nio.file.StandardOpenOption.READ;
+import static java.nio.file.StandardOpenOption.WRITE;
+
+import io.foreread.hints.Hints;
+import io.foreread.testing.Fixtures;
+import java.io.BufferedReader;
+import java.io.FileInputStream;
+import java.io.IOException;
+import java.io.InputStreamReader;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.channels.FileLock;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.concurrent.locks.LockSupport;
+import java.util.stream.IntStream;
+
+/**
+ * Does one file operation for each line of its input, and answers with a line. It knows of no
+ * agent.
+ */
+public final class Puppet {
+  private final Map<String, FileChannel> channels = new HashMap<>();
+  private final Map<String, FileLock> locks = new HashMap<>();
+
+  private Puppet() {}
+
+  public static void main(String[] arguments) throws IOException {
+    var puppet = new Puppet();
+    var in = new BufferedReader(new InputStreamReader(System.in, UTF_8));
+    for (String argument : arguments) {
+      System.out.println(puppet.answer(argument));
+    }
+    for (String line; (line = in.readLine()) != null; ) {
+      System.out.println(puppet.answer(line));
+    }
+  }
+
+  private String answer(String line) {
+    try {
+      return perform(List.of(line.split(" ", -1)));
+    } catch (IOException | InterruptedException e) {
+      return e.toString();
+    }
+  }
+
+  private String perform(List<String> words) throws IOException, InterruptedException {
+    String name = words.get(1).replace("%20", " ");
+    int[] numbers = words.stream().skip(2).mapToInt(Integer::parseInt).toArray();
+    switch (words.get(0)) {
+      case "open" -> channels.put(name, FileChannel.open(Path.of(name), READ, WRITE));
+      case "close" -> channels.remove(name).close();
+      case "lock" -> locks.put(name, channels.get(name).lock());
+      case "unlock" -> locks.remove(name).release();
+      case "write" ->
+          channels
+              .get(name)
+              .write(ByteBuffer.wrap(Fixtures.bytes(numbers[1], numbers[2])), numbers[0]);
+      case "delete" -> Files.delete(Path.of(name));
+      case "hint" -> Hints.willRead(Path.of(name), numbers[0], numbers[1]);
+      case "cancel" -> Hints.cancel();
+      case "leak" -> new FileInputStream(name).readNBytes(100);
+      case "gc" -> System.gc();
+      case "exit" -> System.exit(0);
+      case "read" -> {
+        return read(channel(name), numbers[0], numbers[1]);
+      }
+      case "whole" -> {
+        byte[] all = Files.readAllBytes(Path.of(name));
+        return Fixtures.checksum(all, 0, all.length);
+      }
+      case "blocks" -> {
+        return blocks(
+            channel(name),
+            numbers[0],
+            numbers[1],
+            numbers.length > 2 && numbers[2] == 1 ? Path.of(name) : null);
+      }
+      case "try-lock" -> {
+        try (var other = FileChannel.open(Path.of(name), WRITE)) {
+          return other.tryLock() == null ? "held" : "free";
+        }
+      }
+      default -> throw new IllegalArgumentException(words.get(0));
+    }
+    return "ok";
+  }
+
+  private FileChannel channel(String name) throws IOException {
+    if (!channels.containsKey(name)) {
+      channels.put(name, FileChannel.open(Path.of(name)));
+    }
+    return channels.get(name);
+  }
+
+  private static String read(FileChannel channel, long position, int length) throws IOException {
+    var buffer = ByteBuffer.allocate(length);
+    int count = channel.read(buffer, position);
+    return count < 0 ? "end" : Fixtures.checksum(buffer.array(), 0, count);
+  }
+
+  /** Distinct blocks of a file in an order that only the seed explains. */
+  public static List<Integer> order(long fileSize, int count, int seed) {
+    var blocks =
+        new ArrayList<>(IntStream.range(0, (int) (fileSize / Fixtures.BLOCK)).boxed().toList());
+    Collections.shuffle(blocks, new Random(seed));
+    return blocks.subList(0, count);
+  }
+
+  /**
+   * Reads such blocks, computing a little after each, and disclosing them first if given the path.
+   */
+  private static String blocks(FileChannel channel, int count, int seed, Path hinted)
+      throws IOException {
+    List<Integer> order = order(channel.size(), count, seed);
+    if (hinted != null) {
+      order.forEach(block -> Hints.willRead(hinted, (long) block * Fixtures.BLOCK, Fixtures.BLOCK));
+    }
+    var sums = new StringBuilder();
+    for (int block : order) {
+      sums.append(read(channel, (long) block * Fixtures.BLOCK, Fixtures.BLOCK));
+      LockSupport.parkNanos(100_000);
+    }
+    return Integer.toHexString(sums.toString().hashCode());
+  }
+
+  /** The right answer to {@code blocks}. */
+  public static String expectedBlocks(Path file, int count, int seed) throws IOException {
+    byte[] all = Files.readAllBytes(file);
+    var sums = new StringBuilder();
+    order(all.length, count, seed)
+        .forEach(
+            block -> sums.append(Fixtures.checksum(all, block * Fixtures.BLOCK, Fixtures.BLOCK)));
+    return Integer.toHexString(sums.toString().hashCode());
+  }
+}

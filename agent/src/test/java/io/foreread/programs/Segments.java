@@ -1,0 +1,69 @@
+package io.foreread.programs;
+
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.Callable;
+
+/**
+ * Memory segments, by reflection because the sources are Java 17. Its main prints what reads into
+ * them do.
+ */
+public final class Segments {
+  private Segments() {}
+
+  static void storeThroughMapping(FileChannel file, byte[] bytes) throws Exception {
+    try (AutoCloseable arena = arena("ofConfined")) {
+      Object segment =
+          FileChannel.class
+              .getMethod("map", FileChannel.MapMode.class, long.class, long.class, type("Arena"))
+              .invoke(file, FileChannel.MapMode.READ_WRITE, 0, bytes.length, arena);
+      bufferOf(segment).put(bytes);
+    }
+  }
+
+  public static void main(String[] arguments) throws Exception {
+    try (var file = FileChannel.open(Path.of(arguments[0]))) {
+      for (String kind : List.of("ofConfined", "ofShared")) {
+        AutoCloseable arena = arena(kind);
+        ByteBuffer buffer =
+            bufferOf(type("Arena").getMethod("allocate", long.class).invoke(arena, 5000));
+        Runnable reads =
+            () -> {
+              attempt(() -> file.read(buffer.clear(), 100) + Arguments.show(buffer));
+              ByteBuffer first = ByteBuffer.allocate(10);
+              attempt(() -> file.read(new ByteBuffer[] {first, buffer.clear()}));
+              attempt(() -> first.position() + " " + file.position());
+            };
+        reads.run();
+        reads.run();
+        var other = new Thread(reads);
+        other.start();
+        other.join();
+        arena.close();
+        reads.run();
+      }
+    }
+  }
+
+  private static void attempt(Callable<Object> read) {
+    try {
+      System.out.println(read.call());
+    } catch (Exception e) {
+      System.out.println(e);
+    }
+  }
+
+  private static AutoCloseable arena(String kind) throws ReflectiveOperationException {
+    return (AutoCloseable) type("Arena").getMethod(kind).invoke(null);
+  }
+
+  private static ByteBuffer bufferOf(Object segment) throws ReflectiveOperationException {
+    return (ByteBuffer) type("MemorySegment").getMethod("asByteBuffer").invoke(segment);
+  }
+
+  private static Class<?> type(String name) throws ClassNotFoundException {
+    return Class.forName("java.lang.foreign." + name);
+  }
+}

@@ -1,0 +1,47 @@
+package io.foreread.testing;
+
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+/**
+ * A folder seen through the project's FUSE file system. A test that needs one is skipped without
+ * FUSE.
+ */
+public final class SlowMount implements AutoCloseable {
+  private static final Path PROGRAM = Path.of("target", "slowfs").toAbsolutePath();
+
+  private final Path point;
+  private final Process daemon;
+
+  public SlowMount(Path folder, Path point, int latencyMicros) throws Exception {
+    String build =
+        "cc -O2 ../bench/slowfs/slowfs.c $(pkg-config --cflags --libs fuse3) -o " + PROGRAM;
+    assumeTrue(
+        Files.exists(PROGRAM) || Fixtures.succeeds("sh", "-c", build),
+        "needs a C compiler and libfuse3");
+    this.point = Files.createDirectories(point);
+    this.daemon =
+        new ProcessBuilder(
+                PROGRAM.toString(),
+                folder.toString(),
+                point.toString(),
+                "" + latencyMicros,
+                "64",
+                "1000")
+            .start();
+    assumeTrue("mounted".equals(daemon.inputReader().readLine()), "this machine cannot mount FUSE");
+  }
+
+  public Path resolve(String name) {
+    return point.resolve(name);
+  }
+
+  @Override
+  public void close() throws IOException {
+    daemon.destroyForcibly().onExit().join();
+    new ProcessBuilder("fusermount3", "-uz", point.toString()).start().onExit().join();
+  }
+}
