@@ -10,6 +10,7 @@ import io.foreread.testing.Metrics;
 import io.foreread.testing.Running;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -40,25 +41,29 @@ class DescriptorsIT {
 
   @Test
   void aLockSurvivesWhenTheTableOrAHintLeadsToTheLockedFile() throws Exception {
-    Path before = Fixtures.dataFile(scratch, "before", 1000, 1);
-    Path locked = Fixtures.dataFile(scratch, "locked", 1000, 2);
-    Path after = Fixtures.dataFile(scratch, "after", 1000, 3);
-    for (int day = 0; day < 3; day++) {
-      Jvm.serving(scratch)
-          .run(Puppet.class, "whole " + before, "whole " + locked, "whole " + after);
+    var reads = new ArrayList<String>();
+    for (int number = 0; number < 12; number++) {
+      reads.add("whole " + Fixtures.dataFile(scratch, "file" + number, 1000, number));
     }
+    Path locked = scratch.resolve("data/file10");
+    Jvm.serving(scratch).run(Puppet.class, reads.toArray());
     int port = Metrics.freePort();
     try (Running program = Jvm.serving(scratch, "port=" + port).start(Puppet.class)) {
       // Under another name, so that only the inode can tell the agent.
       Path alias = Files.createLink(scratch.resolve("alias"), locked);
       program.ask("open", alias);
       program.ask("lock", alias);
-      program.ask("whole", before);
-      program.ask("hint", locked, 0, 1000);
+      for (String read : reads.subList(0, 10)) {
+        program.ask(read);
+      }
       Fixtures.eventually(
           "the chain has been followed past it",
-          () -> Metrics.scrape(port).get("prefetch_issued_blocks_total", "table") > 0);
-
+          () -> Metrics.scrape(port).get("ram_used_bytes") >= 11 * Fixtures.BLOCK);
+      program.ask("hint", locked, 0, 1000);
+      program.ask("hint", Fixtures.dataFile(scratch, "last", 1000, 1), 0, 1000);
+      Fixtures.eventually(
+          "the hints have been followed past it",
+          () -> Metrics.scrape(port).get("prefetch_issued_blocks_total", "hint") > 0);
       assertThat(lockSeenFromOutside(locked)).isEqualTo("held");
     }
   }

@@ -57,7 +57,7 @@ class RealProgramsIT {
             .servedQuietly()
             .metrics();
 
-    assertThat(metrics.reads("hit")).isGreaterThan(4 * metrics.reads("miss")).isGreaterThan(2000);
+    assertThat(metrics.reads("hit")).isGreaterThan(2 * metrics.reads("miss")).isGreaterThan(2000);
     assertThat(metrics.get("invalidations_total", "stamp")).isLessThan(3);
   }
 

@@ -38,4 +38,18 @@ public record CacheSettings(
     int most = Math.min(Reference.MAX_BLOCKS, Integer.highestOneBit(memory.frames() / 16));
     return Math.max(1, Math.min(STRIP_BYTES / blockSize, most));
   }
+
+  public CacheSettings withMemory(MemoryPlan plan) {
+    return new CacheSettings(
+        blockSize,
+        plan,
+        revalidateNanos,
+        alwaysEngage,
+        prefetch,
+        fill,
+        table,
+        directories,
+        diskSize,
+        placement);
+  }
 }

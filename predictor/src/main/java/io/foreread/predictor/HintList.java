@@ -190,7 +190,8 @@ final class HintList implements Forecast {
 
   @Override
   public long distance() {
-    return Math.max(0, cursorDistance);
+    // The block at the program's place is being read already.
+    return Math.max(0, cursorDistance - 1);
   }
 
   @Override

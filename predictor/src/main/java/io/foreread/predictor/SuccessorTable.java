@@ -100,6 +100,17 @@ public final class SuccessorTable {
   /** The links of the row at an index below {@link #size}, heaviest first. */
   public synchronized List<Link> linksAt(int index) {
     readAt(index, scratch);
+    return linksOfScratch();
+  }
+
+  /** The links from a block that are above the fetch threshold, heaviest first. */
+  public synchronized List<Link> linksFrom(Block block) {
+    int file = names.find(block.path);
+    boolean known = file != FileNames.UNKNOWN && read(BlockKey.of(file, block.number), scratch);
+    return known ? linksOfScratch() : List.of();
+  }
+
+  private List<Link> linksOfScratch() {
     var links = new ArrayList<Link>();
     Block from = blockOf(scratch.key);
     for (int branch = 0; from != null && branch < scratch.count; branch++) {

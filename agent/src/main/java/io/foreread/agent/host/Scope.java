@@ -75,6 +75,26 @@ public final class Scope {
         && !anyMatches(excluded, path);
   }
 
+  /** A folder, file or glob as it would be written from anywhere. */
+  public static String absolute(String pattern) {
+    boolean glob = firstSpecialIn(pattern) < pattern.length();
+    return pattern.startsWith("/") || (glob && matchesAnywhere(pattern))
+        ? pattern
+        : rootOf("") + "/" + pattern;
+  }
+
+  private static int firstSpecialIn(String pattern) {
+    int special = 0;
+    while (special < pattern.length() && "*?[{".indexOf(pattern.charAt(special)) < 0) {
+      special++;
+    }
+    return special;
+  }
+
+  private static boolean matchesAnywhere(String glob) {
+    return glob.indexOf('/') < 0 || glob.startsWith("**");
+  }
+
   /** Adds the folders that links lead to. It may wait for a slow mount. */
   public void resolveLinks() {
     excluded = resolved(excluded);
@@ -93,16 +113,13 @@ public final class Scope {
   private static List<Rule> parse(List<String> patterns) {
     var rules = new ArrayList<Rule>();
     for (String pattern : patterns) {
-      int special = 0;
-      while (special < pattern.length() && "*?[{".indexOf(pattern.charAt(special)) < 0) {
-        special++;
-      }
+      int special = firstSpecialIn(pattern);
       try {
         // A name may hold those characters without meaning a glob.
         rules.add(new Rule(rootOf(pattern), null));
         if (special < pattern.length()) {
           int slash = pattern.lastIndexOf('/', special);
-          boolean anywhere = pattern.indexOf('/') < 0 || pattern.startsWith("**");
+          boolean anywhere = matchesAnywhere(pattern);
           String glob = pattern.substring(slash + 1);
           glob = glob.endsWith("/") ? glob.substring(0, glob.length() - 1) : glob;
           String root = anywhere ? "" : rootOf(pattern.substring(0, slash + 1));

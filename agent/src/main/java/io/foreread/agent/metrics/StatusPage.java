@@ -1,5 +1,7 @@
 package io.foreread.agent.metrics;
 
+import static io.foreread.report.Markup.quoted;
+
 import io.foreread.agent.hooks.Fuse;
 import io.foreread.cache.Counters;
 import io.foreread.cache.ReadCache;
@@ -46,17 +48,5 @@ final class StatusPage {
         .add("\"files\":" + files)
         .add("\"settings\":" + inForce)
         .toString();
-  }
-
-  private static String quoted(String text) {
-    var json = new StringBuilder("\"");
-    text.chars()
-        .forEach(
-            next ->
-                json.append(
-                    next < ' ' || next > '~' || "\"\\<".indexOf(next) >= 0
-                        ? String.format("\\u%04x", next)
-                        : (char) next));
-    return json.append('"').toString();
   }
 }

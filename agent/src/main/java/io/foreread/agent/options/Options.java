@@ -2,8 +2,10 @@ package io.foreread.agent.options;
 
 import static java.util.Objects.requireNonNull;
 
+import io.foreread.agent.host.Scope;
 import io.foreread.disks.PrivateFiles;
 import io.foreread.trace.TextInput;
+import java.io.File;
 import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.StringReader;
@@ -13,6 +15,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
+import java.util.StringJoiner;
 import java.util.TreeSet;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -193,6 +196,29 @@ public final class Options {
   /** The value as it was typed, or the default as the help shows it. */
   public String text(Option option) {
     return texts.getOrDefault(option, option.shownDefault);
+  }
+
+  /** The options that are set, as one argument that means the same from any folder. */
+  public String portable() {
+    var pairs = new StringJoiner(",");
+    for (Option option : Option.values()) {
+      if (isSet(option) && option != Option.CONFIG) {
+        String value =
+            valueOf(option) instanceof List<?> items
+                ? portable(items)
+                : path(option) != null ? String.valueOf(path(option)) : text(option);
+        pairs.add(option.key + "=" + (value.contains(",") ? '"' + value + '"' : value));
+      }
+    }
+    return pairs.toString();
+  }
+
+  private static String portable(List<?> items) {
+    var list = new StringJoiner(File.pathSeparator);
+    for (Object item : items) {
+      list.add(item instanceof String pattern ? Scope.absolute(pattern) : item.toString());
+    }
+    return list.toString();
   }
 
   /** A size, a count or a duration; the option must be set or have a default. */

@@ -82,6 +82,12 @@ public final class Settings {
     if (given != null) {
       return given;
     }
+    return stateRoot(properties, environment)
+        .resolve(application(properties.getProperty("sun.java.command", "")));
+  }
+
+  /** The folder that holds each application's default state folder. */
+  public static Path stateRoot(Properties properties, Map<String, String> environment) {
     String cache = environment.getOrDefault("XDG_CACHE_HOME", "");
     String home = environment.getOrDefault("HOME", "");
     home = home.startsWith("/") ? home : properties.getProperty("user.home", "");
@@ -89,7 +95,7 @@ public final class Settings {
     // be.
     String root =
         cache.startsWith("/") ? cache : (home.startsWith("/") ? home : "/nonexistent") + "/.cache";
-    return Path.of(root, "foreread", application(properties.getProperty("sun.java.command", "")));
+    return Path.of(root, "foreread");
   }
 
   /** The main class, or the jar's name without its version, so that an upgrade keeps the table. */

@@ -1,0 +1,144 @@
+package io.foreread.agent.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import io.foreread.agent.host.Machine;
+import io.foreread.agent.options.Option;
+import io.foreread.agent.options.Options;
+import io.foreread.disks.LocalStoreFile;
+import io.foreread.disks.PrivateFiles;
+import io.foreread.disks.StoreFile;
+import io.foreread.disks.Survey;
+import io.foreread.report.Table;
+import java.io.Closeable;
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.IModelTransformer;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+@Command(name = "cache", description = "Look at cache directories, check them, or empty them.")
+final class CacheCommand {
+  private static final String DIRECTORY = "Cache directories, in place of --dirs";
+
+  private final PrivateFiles files = new PrivateFiles(Machine.user());
+
+  @Spec @Nullable CommandSpec spec;
+
+  static final class TakesDirs implements IModelTransformer {
+    @Override
+    public CommandSpec transform(CommandSpec command) {
+      return AgentOptions.addTo(command, Option.DIRS, Option.CONFIG);
+    }
+  }
+
+  private interface Action {
+    void on(Path directory) throws IOException;
+  }
+
+  @Command(description = "Say what each directory holds.", modelTransformer = TakesDirs.class)
+  int stats(@Parameters(paramLabel = "DIR", description = DIRECTORY) @Nullable List<String> given) {
+    var table = new Table("", "Directory", "Size", "Blocks", "Block size", "Read again", "In use");
+    int exit =
+        forEach(
+            "stats",
+            given,
+            directory -> {
+              Survey found = survey(directory, files, false);
+              table.add(
+                  directory,
+                  Table.bytes(found.fileBytes()),
+                  found.blocks(),
+                  found.blocks() == 0 ? "-" : Table.bytes(found.blockSize()),
+                  found.reread(),
+                  found.inUse() ? "yes" : "no");
+            });
+    System.out.print(table.text());
+    return exit;
+  }
+
+  @Command(
+      description = "Check every block's checksum, and fail if any is damaged.",
+      modelTransformer = TakesDirs.class)
+  int verify(
+      @Parameters(paramLabel = "DIR", description = DIRECTORY) @Nullable List<String> given) {
+    return forEach(
+        "verify",
+        given,
+        directory -> {
+          Survey found = survey(directory, files, true);
+          if (found.damaged() > 0) {
+            throw new IOException(
+                found.damaged()
+                    + " of "
+                    + found.blocks()
+                    + " blocks are damaged; the agent will read those from the origin");
+          }
+          System.out.println(directory + ": " + found.blocks() + " blocks, all sound");
+        });
+  }
+
+  @Command(
+      description = "Delete the stored blocks, and nothing else.",
+      modelTransformer = TakesDirs.class)
+  int clear(@Parameters(paramLabel = "DIR", description = DIRECTORY) @Nullable List<String> given) {
+    return forEach(
+        "clear",
+        given,
+        directory -> {
+          Path path = LocalStoreFile.pathIn(directory, files);
+          long size = 0;
+          if (Files.exists(path)) {
+            try (StoreFile file = LocalStoreFile.open(directory, files);
+                Closeable alone = Survey.lockOutJvms(file)) {
+              if (alone == null) {
+                throw new IOException("a JVM is using it; stop or detach that first");
+              }
+              size = file.size();
+              Files.delete(path);
+            }
+          }
+          System.out.println(directory + ": freed " + Table.bytes(size));
+        });
+  }
+
+  /** What a directory holds, creating nothing in it. */
+  static Survey survey(Path directory, PrivateFiles files, boolean check) throws IOException {
+    long size = LocalStoreFile.pathIn(directory, files).toFile().length();
+    if (size == 0) {
+      return new Survey(0, 0, 0, 0, 0, false);
+    }
+    try (StoreFile file = LocalStoreFile.open(directory, files);
+        var progress = new Progress("Reading", size)) {
+      return Survey.of(file, check, progress::reached);
+    }
+  }
+
+  /** Goes on to the other directories when one fails, and returns the exit code. */
+  private int forEach(String command, @Nullable List<String> given, Action action) {
+    Options options =
+        given != null
+            ? AgentOptions.parse("dirs=\"" + String.join(File.pathSeparator, given) + '"')
+            : AgentOptions.of(
+                requireNonNull(requireNonNull(spec).subcommands().get(command)).getCommandSpec());
+    int exit = 0;
+    for (Path directory : AgentOptions.directories(options)) {
+      try {
+        if (!Files.isDirectory(directory)) {
+          throw new IOException("no such folder");
+        }
+        action.on(directory);
+      } catch (IOException e) {
+        Main.warn(PrivateFiles.causeOf(Main.about(directory, e)));
+        exit = Main.FAILED;
+      }
+    }
+    return exit;
+  }
+}

@@ -1,0 +1,28 @@
+package io.foreread.agent.cli;
+
+import io.foreread.agent.Startup;
+import java.io.IOException;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "detach",
+    description = "Save the table, stop serving and free the memory. Without a PID, list the JVMs.")
+final class DetachCommand implements Callable<Integer> {
+  @Parameters(arity = "0..1", paramLabel = "PID", description = "The JVM's process id")
+  @Nullable Long pid;
+
+  @Override
+  public Integer call() throws IOException {
+    if (pid == null) {
+      return TargetJvm.list();
+    }
+    if (!TargetJvm.ask(pid, Startup.DETACH)) {
+      return Main.FAILED;
+    }
+    System.out.println("Detached from " + pid + ".");
+    return 0;
+  }
+}

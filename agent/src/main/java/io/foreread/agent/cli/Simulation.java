@@ -1,0 +1,112 @@
+package io.foreread.agent.cli;
+
+import io.foreread.agent.options.Option;
+import io.foreread.agent.options.Options;
+import io.foreread.agent.options.Settings;
+import io.foreread.cache.CacheSettings;
+import io.foreread.report.Report;
+import io.foreread.report.Table;
+import io.foreread.schedule.Comparison;
+import io.foreread.schedule.Sequence;
+import io.foreread.simulator.Baseline;
+import io.foreread.simulator.DeviceType;
+import io.foreread.simulator.Foreread;
+import io.foreread.simulator.Policy;
+import io.foreread.simulator.Replay;
+import io.foreread.simulator.Result;
+import java.io.IOException;
+import java.util.List;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A trace and the devices that it is played on, under any of the agent's options.
+ *
+ * @param training a trace to play first, before a restart
+ * @param cacheBlocks the blocks in RAM, in place of what the options' memory would hold
+ */
+record Simulation(
+    TraceInput trace,
+    @Nullable TraceInput training,
+    DeviceType origin,
+    DeviceType directories,
+    long thinkNanos,
+    @Nullable Integer cacheBlocks) {
+
+  Result run(Options options) throws IOException {
+    var foreread = new Foreread(settings(options), origin, directories);
+    play(List.of(foreread));
+    return foreread.result();
+  }
+
+  Report compare(Options options, List<Table> more, @Nullable String recommendation)
+      throws IOException {
+    CacheSettings settings = settings(options);
+    int frames = settings.memory().frames();
+    var foreread = new Foreread(settings, origin, directories);
+    Baseline lru = Baseline.lru(origin, settings.blockSize(), frames);
+    Baseline lookAhead = Baseline.oneBlockLookAhead(origin, settings.blockSize(), frames);
+    Replay.Summary summary = play(List.of(foreread, lru, lookAhead));
+    foreread.warnings().forEach(Main::warn);
+    String setting =
+        String.format(
+            Locale.ROOT,
+            "Device %s; %,d blocks of %s in RAM%s; %s.",
+            origin,
+            frames,
+            Table.bytes(settings.blockSize()),
+            settings.directories().isEmpty()
+                ? ""
+                : " and " + settings.directories().size() + " directories on " + directories,
+            training == null
+                ? "nothing learned before (see --train)"
+                : "restarted after " + training.name());
+    return new Report(
+        trace.name(),
+        setting,
+        summary,
+        foreread.result(),
+        lru.result(),
+        lookAhead.result(),
+        more,
+        recommendation);
+  }
+
+  Table schedules(Options options) throws IOException {
+    CacheSettings settings = settings(options);
+    double fetchNanos = origin.accessNanos() + settings.blockSize() / origin.bytesPerNano();
+    int fetchTime =
+        (int) Math.max(1, Math.min(100_000, Math.round(fetchNanos / Math.max(1, thinkNanos))));
+    return Comparison.of(
+        Sequence.read(trace, settings.blockSize()),
+        origin.units(),
+        settings.memory().frames(),
+        fetchTime);
+  }
+
+  private Replay.Summary play(List<Policy> policies) throws IOException {
+    if (training != null) {
+      Replay.play(training, thinkNanos, policies);
+      for (Policy policy : policies) {
+        policy.restart();
+      }
+    }
+    Replay.Summary summary = Replay.play(trace, thinkNanos, policies);
+    if (summary.reads() == 0) {
+      throw new IOException(trace.name() + ": it holds no read of an included file");
+    }
+    return summary;
+  }
+
+  private CacheSettings settings(Options options) {
+    long needed = cacheBlocks == null ? 0 : cacheBlocks * options.number(Option.BLOCK_SIZE) / 7 * 8;
+    CacheSettings settings =
+        Settings.cache(
+            options,
+            Math.max(needed, options.number(Option.MEMORY)),
+            Runtime.getRuntime().maxMemory());
+    return cacheBlocks == null
+        ? settings
+        : settings.withMemory(settings.memory().withFrames(cacheBlocks));
+  }
+}

@@ -1,0 +1,74 @@
+package io.foreread.agent.cli;
+
+import io.foreread.cache.TableKeeper;
+import io.foreread.predictor.SuccessorTable;
+import io.foreread.predictor.TableReader;
+import io.foreread.predictor.TableSettings;
+import io.foreread.predictor.Weighting;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** Reads table files whole, for the commands. */
+final class TableFiles {
+  /** A row with one link takes this much of a file, and a row of any width this much memory. */
+  private static final int LEAST_SAVED_ROW = 22;
+
+  private static final int WIDEST_ROW = 20 + 12 * TableSettings.MAX_BRANCH_FACTOR;
+
+  private TableFiles() {}
+
+  /** The table that a user means by a file or a state folder. */
+  static Path resolve(Path given) {
+    return Files.isDirectory(given) ? given.resolve(TableKeeper.FILE_NAME) : given;
+  }
+
+  static SuccessorTable load(Path given) throws IOException {
+    SuccessorTable table = emptyFor(List.of(resolve(given)));
+    merge(resolve(given), table, UnaryOperator.identity());
+    return table;
+  }
+
+  /** A table with room for all that the files hold, and the first one's block size and ceiling. */
+  static SuccessorTable emptyFor(List<Path> files) throws IOException {
+    long bytes = 0;
+    for (Path file : files) {
+      bytes += Files.size(file);
+    }
+    try (InputStream in = Files.newInputStream(files.get(0))) {
+      var header = new TableReader(in);
+      var settings =
+          new TableSettings(
+              TableSettings.MAX_BRANCH_FACTOR, 1, 0, header.weightCeiling(), Weighting.HYSTERESIS);
+      long rowBytes =
+          Math.min((bytes / LEAST_SAVED_ROW + 1) * WIDEST_ROW, Integer.MAX_VALUE - 1024);
+      return new SuccessorTable(
+          settings, header.blockSize(), rowBytes, Long.MAX_VALUE, ByteBuffer::allocate);
+    } catch (IOException e) {
+      throw Main.about(files.get(0), e);
+    }
+  }
+
+  static void merge(Path file, SuccessorTable into, UnaryOperator<String> rename)
+      throws IOException {
+    try (InputStream in = Files.newInputStream(file)) {
+      var reader = new TableReader(in);
+      while (reader.mergeNext(into, rename)) {
+        // To the end.
+      }
+    } catch (IOException e) {
+      throw Main.about(file, e);
+    }
+  }
+
+  /** Every link, row by row. */
+  static Stream<SuccessorTable.Link> links(SuccessorTable table) {
+    return IntStream.range(0, table.size()).mapToObj(table::linksAt).flatMap(List::stream);
+  }
+}

@@ -1,0 +1,123 @@
+package io.foreread.agent.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import io.foreread.agent.host.Machine;
+import io.foreread.agent.host.Scope;
+import io.foreread.agent.options.Option;
+import io.foreread.agent.options.Options;
+import io.foreread.disks.PrivateFiles;
+import io.foreread.disks.Survey;
+import io.foreread.report.Table;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.IModelTransformer;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+@Command(
+    name = "warm",
+    sortOptions = false,
+    modelTransformer = WarmCommand.TakesOptions.class,
+    description =
+        "Fill the cache directories before the program starts. Run it as the program's user, with the agent's options.")
+final class WarmCommand implements Callable<Integer> {
+  @Spec @Nullable CommandSpec spec;
+
+  @CommandLine.Option(
+      names = "--table",
+      paramLabel = "TABLE",
+      description = "Store the blocks that this table, or state folder, knows")
+  @Nullable Path table;
+
+  @Parameters(paramLabel = "PATH", description = "Files and folders to store whole")
+  List<Path> paths = new ArrayList<>();
+
+  private final PrivateFiles files = new PrivateFiles(Machine.user());
+
+  static final class TakesOptions implements IModelTransformer {
+    @Override
+    public CommandSpec transform(CommandSpec command) {
+      return AgentOptions.addTo(
+          command,
+          Option.DIRS,
+          Option.DISK_SIZE,
+          Option.PLACEMENT,
+          Option.BLOCK_SIZE,
+          Option.MEMORY,
+          Option.INCLUDE,
+          Option.EXCLUDE,
+          Option.CONFIG);
+    }
+  }
+
+  @Override
+  public Integer call() throws IOException {
+    Options options = fitted(AgentOptions.of(requireNonNull(spec)));
+    if (table == null && paths.isEmpty()) {
+      throw new IllegalArgumentException("name the paths to store, or a table with --table");
+    }
+    var scope = new Scope(options.patterns(Option.INCLUDE), options.patterns(Option.EXCLUDE));
+    scope.resolveLinks();
+    try (var stocker = new Stocker(options, scope, files)) {
+      var list =
+          new StockList(scope, stocker.capacityBytes(), (int) options.number(Option.BLOCK_SIZE));
+      if (table != null) {
+        list.addKnown(TableFiles.load(table));
+      }
+      for (Path path : paths) {
+        list.addWhole(path);
+      }
+      long bytes = stocker.store(list.ranges());
+      System.out.println(
+          "Warmed "
+              + Table.bytes(bytes)
+              + ", of which "
+              + Table.bytes(stocker.fetchedBytes())
+              + " came from the origin.");
+      if (list.overflowed()) {
+        Main.warn(
+            "the rest does not fit in "
+                + Table.bytes(stocker.capacityBytes())
+                + "; raise disk-size, or warm less");
+      }
+      return list.overflowed() || stocker.failed() ? Main.FAILED : 0;
+    }
+  }
+
+  /** Keeps to what the directories already hold, which other settings would empty or cut. */
+  private Options fitted(Options given) throws IOException {
+    String more = "";
+    long largest = 0;
+    for (Path directory : AgentOptions.directories(given)) {
+      Survey found;
+      try {
+        found = CacheCommand.survey(directory, files, false);
+      } catch (IOException e) {
+        throw Main.about(directory, e);
+      }
+      if (found.blocks() > 0 && found.blockSize() != given.number(Option.BLOCK_SIZE)) {
+        throw new IllegalArgumentException(
+            directory
+                + " holds blocks of "
+                + found.blockSize()
+                + " bytes; give that --block-size, or clear it first");
+      }
+      // A file is a little smaller than the disk-size that it was made for, or than the default.
+      long size = found.fileBytes() + found.fileBytes() / 16;
+      if (!given.isSet(Option.DISK_SIZE)
+          && size > Math.max(largest, (directory.toFile().getUsableSpace() + size) / 5)) {
+        largest = size;
+        more = ",disk-size=" + size;
+      }
+    }
+    return AgentOptions.parse(given.portable() + more);
+  }
+}

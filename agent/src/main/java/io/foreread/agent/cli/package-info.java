@@ -1,0 +1,2 @@
+/** The commands of {@code java -jar foreread.jar}. */
+package io.foreread.agent.cli;
