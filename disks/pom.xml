@@ -10,4 +10,20 @@
 
   <artifactId>foreread-disks</artifactId>
   <description>Moves blocks to and from devices: per-device queues and the cache directories.</description>
+
+  <build>
+    <plugins>
+      <!-- The cache's tests use the seeded scheduler and the failing disk too. -->
+      <plugin>
+        <artifactId>maven-jar-plugin</artifactId>
+        <executions>
+          <execution>
+            <goals>
+              <goal>test-jar</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
 </project>

@@ -71,11 +71,11 @@ class DirectoriesIT {
           .isCloseTo(SIZE / 3.0, within(SIZE / 20.0));
     }
     // A few blocks may go to the origin, to see whether it is the faster.
-assertThat(fromOrigin(reordered)).isLessThan(SIZE / 4.0);
-assertThat(fromOrigin(fewer)).isBetween(SIZE / 4.0, SIZE / 1.8);
-}
+    assertThat(fromOrigin(reordered)).isLessThan(SIZE / 4.0);
+    assertThat(fromOrigin(fewer)).isBetween(SIZE / 4.0, SIZE / 1.8);
+  }
 
-@Test
+  @Test
   void whatIsStoredIsReadableByItsOwnerAloneAndOtherFilesAreKept() throws Exception {
     Path foreign =
         Files.writeString(Files.createDirectories(scratch.resolve("one")).resolve("notes"), "mine");

@@ -17,8 +17,10 @@ final class AgentOptions {
   private AgentOptions() {}
 
   static CommandSpec addTo(CommandSpec command, Option... relevant) {
-// Picocli transforms a command once for each command above it.
-if (command.findOption(ALL) != null) { return command; }
+    // Picocli transforms a command once for each command above it.
+    if (command.findOption(ALL) != null) {
+      return command;
+    }
 
     command.addOption(
         OptionSpec.builder(ALL)

@@ -12,8 +12,7 @@ import picocli.CommandLine.Parameters;
     name = "attach",
     description = "Start the agent in a running JVM. Without a PID, list the JVMs.")
 final class AttachCommand implements Callable<Integer> {
-private static final int LONGEST_SPELLED_OUT = 800;
-
+  private static final int LONGEST_SPELLED_OUT = 800;
 
   @Parameters(index = "0", arity = "0..1", paramLabel = "PID", description = "The JVM's process id")
   @Nullable Long pid;
@@ -31,9 +30,10 @@ private static final int LONGEST_SPELLED_OUT = 800;
       return TargetJvm.list();
     }
     String typed = String.join(",", options);
-// Spelled out, relative paths mean what they mean in this shell. A long config file goes by name.
-String spelledOut = AgentOptions.parse(typed).portable();
-if (!TargetJvm.ask(pid, spelledOut.length() > LONGEST_SPELLED_OUT ? typed : spelledOut)) {
+    // Spelled out, relative paths mean what they mean in this shell. A long config file goes by
+    // name.
+    String spelledOut = AgentOptions.parse(typed).portable();
+    if (!TargetJvm.ask(pid, spelledOut.length() > LONGEST_SPELLED_OUT ? typed : spelledOut)) {
       return Main.FAILED;
     }
     System.out.println("Attached to " + pid + ".");

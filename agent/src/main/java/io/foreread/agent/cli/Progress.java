@@ -69,9 +69,13 @@ final class Progress implements AutoCloseable {
     };
   }
 
-  @Override public void close() { erase(); }
+  @Override
+  public void close() {
+    erase();
+  }
 
-void erase() { if (ON_TERMINAL) {
+  void erase() {
+    if (ON_TERMINAL) {
       System.err.print(ERASE_LINE);
     }
   }

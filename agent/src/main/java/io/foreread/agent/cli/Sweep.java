@@ -74,13 +74,13 @@ final class Sweep {
         best =
             attempt(
                 best,
-                "memory=" + (memory * factor >> 20) + "m",
+                "memory=" + ((memory * factor) >> 20) + "m",
                 Math.pow(WORTH_MORE_MEMORY, doublings));
       }
       for (;
           best.options.number(Option.MEMORY) == memory && memory / 2 >= LEAST_MEMORY;
           memory /= 2) {
-        best = attempt(best, "memory=" + (memory / 2 >> 20) + "m", WORTH_LESS_MEMORY);
+        best = attempt(best, "memory=" + (memory >> 21) + "m", WORTH_LESS_MEMORY);
       }
     }
     return best.options;

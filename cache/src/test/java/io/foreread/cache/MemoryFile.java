@@ -1,0 +1,95 @@
+package io.foreread.cache;
+
+import io.foreread.disks.SeededScheduler;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+
+/** An origin file in memory, with a moment in each read when something else may happen. */
+final class MemoryFile {
+  final String path;
+  private final long inode;
+  private final SeededScheduler scheduler;
+  private byte[] bytes;
+  private long changed = 1;
+  int reads;
+
+  /** Runs once, after the next read has taken its bytes and before it returns them. */
+  Runnable duringNextRead;
+
+  MemoryFile(int inode, byte[] bytes, SeededScheduler scheduler) {
+    this.path = "/data/" + inode;
+    this.inode = inode;
+    this.bytes = bytes;
+    this.scheduler = scheduler;
+  }
+
+  byte[] slice(int from, int length) {
+    return Arrays.copyOfRange(
+        bytes, Math.min(from, bytes.length), Math.min(from + length, bytes.length));
+  }
+
+  int size() {
+    return bytes.length;
+  }
+
+  Stamp stamp() {
+    return new Stamp(0, inode, bytes.length, changed, changed, 1);
+  }
+
+  /** Timestamps move in ticks of four milliseconds, as a kernel's do. */
+  void resize(int size) {
+    bytes = Arrays.copyOf(bytes, size);
+    changed = scheduler.wallNanos() / 4_000_000 * 4_000_000 + 1;
+  }
+
+  void write(int at, byte[] more) {
+    resize(Math.max(bytes.length, at + more.length));
+    System.arraycopy(more, 0, bytes, at, more.length);
+  }
+
+  /** A descriptor whose number goes to another file, all ones, once it is closed. */
+  final class Handle implements Origins.OwnDescriptor {
+    private boolean closed;
+
+    @Override
+    public int read(ByteBuffer into, long position) {
+      reads++;
+      byte[] taken = slice((int) position, into.remaining());
+      Runnable meanwhile = duringNextRead;
+      duringNextRead = null;
+      if (meanwhile != null) {
+        meanwhile.run();
+      }
+      if (closed) {
+        Arrays.fill(taken, (byte) -1);
+      }
+      into.put(taken);
+      return taken.length == 0 ? -1 : taken.length;
+    }
+
+    @Override
+    public String path() {
+      return path;
+    }
+
+    @Override
+    public boolean isReadable() {
+      return true;
+    }
+
+    @Override
+    public Stamp stamp() {
+      return MemoryFile.this.stamp();
+    }
+
+    @Override
+    public boolean hasStamp(Stamp stamp) {
+      return stamp().equals(stamp);
+    }
+
+    @Override
+    public void close() {
+      closed = true;
+    }
+  }
+}

@@ -1,0 +1,156 @@
+package io.foreread.cache;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.foreread.disks.MemoryDisk;
+import io.foreread.disks.Placement;
+import io.foreread.disks.SeededScheduler;
+import io.foreread.predictor.TableSettings;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Random;
+
+/**
+ * A whole cache over files in memory, on one thread, and a program that checks each byte it reads.
+ */
+final class Rig implements Origins {
+  static final int BLOCK = 512;
+  static final int FILE_BLOCKS = 200;
+  static final int FILES = 3;
+
+  final SeededScheduler scheduler;
+  final MemoryDisk disk = new MemoryDisk(1 << 30);
+  final ReadCache cache;
+  private final Random random;
+  private final MemoryFile[] files = new MemoryFile[FILES];
+  private final MemoryFile.Handle[] descriptors = new MemoryFile.Handle[FILES];
+  private final OpenFile[] open = new OpenFile[FILES];
+
+  Rig(long seed, long revalidateNanos, boolean withDirectory) {
+    scheduler = new SeededScheduler(seed);
+    random = new Random(seed);
+    cache =
+        new ReadCache(
+            settings(64, revalidateNanos, withDirectory ? List.of(Path.of("one")) : List.of()),
+            new CacheHost(
+                scheduler,
+                this,
+                path -> disk,
+                ByteBuffer::allocate,
+                ByteBuffer::allocate,
+                warning -> {}));
+    cache.tableReady().raise();
+    cache.tick();
+    for (int file = 0; file < FILES; file++) {
+      files[file] = new MemoryFile(file, bytes(FILE_BLOCKS * BLOCK - 100), scheduler);
+      reopen(file);
+    }
+  }
+
+  static CacheSettings settings(int frames, long revalidateNanos, List<Path> directories) {
+    MemoryPlan plan =
+        MemoryPlan.divide(1 << 20, 1 << 30, BLOCK, directories.size(), 1 << 18).withFrames(frames);
+    return new CacheSettings(
+        BLOCK,
+        plan,
+        revalidateNanos,
+        true,
+        true,
+        true,
+        TableSettings.DEFAULTS,
+        directories,
+        1 << 18,
+        Placement.STRIPED);
+  }
+
+  MemoryFile file(int file) {
+    return files[file];
+  }
+
+  OpenFile handle(int file) {
+    return open[file];
+  }
+
+  byte[] bytes(int count) {
+    byte[] bytes = new byte[count];
+    random.nextBytes(bytes);
+    return bytes;
+  }
+
+  void reopen(int file) {
+    if (open[file] != null) {
+      open[file].close();
+      descriptors[file].close();
+    }
+    descriptors[file] = files[file].new Handle();
+    open[file] = cache.open(files[file].stamp(), descriptors[file]);
+  }
+
+  /** Tells whether the cache served the read. */
+  boolean read(int file, int position, int length) {
+    byte[] into = new byte[length];
+    int count =
+        open[file].wantsRead()
+            ? open[file].read(position, into, null, 0, length)
+            : OpenFile.NOT_SERVED;
+    if (count != OpenFile.NOT_SERVED) {
+      assertThat(Arrays.copyOf(into, count))
+          .as("file %d at %d", file, position)
+          .isEqualTo(files[file].slice(position, length));
+    }
+    return count != OpenFile.NOT_SERVED;
+  }
+
+  void write(int file, int position, int length) {
+    open[file].beginWrite(position, (long) position + length);
+    files[file].write(position, bytes(length));
+    open[file].endWrite(position, (long) position + length);
+  }
+
+  void resize(int file, int size) {
+    open[file].beginWrite(0, Long.MAX_VALUE);
+    files[file].resize(size);
+    open[file].endResize(size);
+  }
+
+  /** Queues a prefetch of one block. */
+  void hint(int file, int block) {
+    cache.hints().disclose(1, files[file].path, (long) block * BLOCK, BLOCK);
+  }
+
+  private MemoryFile at(String path) {
+    return files[Integer.parseInt(path.substring("/data/".length()))];
+  }
+
+  @Override
+  public boolean includes(String path) {
+    return true;
+  }
+
+  @Override
+  public Mount mountOf(String path) {
+    return new Mount(0, Mount.Kind.LOCAL);
+  }
+
+  @Override
+  public Stamp stampOf(String path) {
+    return at(path).stamp();
+  }
+
+  @Override
+  public OwnDescriptor open(String path) {
+    return at(path).new Handle();
+  }
+
+  @Override
+  public boolean isLocked(Stamp file) {
+    return false;
+  }
+
+  @Override
+  public boolean isMapped(Stamp file) {
+    return false;
+  }
+}

@@ -1,0 +1,63 @@
+package io.foreread.cache;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.foreread.disks.PrivateFiles;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class TableKeeperTest {
+  @TempDir Path state;
+  private final List<String> warnings = new ArrayList<>();
+
+  private TableKeeper loaded(Rig rig) throws IOException {
+    var keeper =
+        new TableKeeper(
+            rig.cache,
+            state,
+            new PrivateFiles((Integer) Files.getAttribute(state, "unix:uid")),
+            warnings::add);
+    keeper.load();
+    rig.scheduler.runAll();
+    return keeper;
+  }
+
+  private static void learnAndSave(Rig rig, int file, TableKeeper keeper) {
+    rig.read(file, 9000, 1);
+    rig.read(file, 0, 1);
+    assertThat(rig.scheduler.await(keeper.save(), 0)).isTrue();
+  }
+
+  private static Rig rig() {
+    return new Rig(1, CacheSettings.AUTO, false);
+  }
+
+  @Test
+  void aSaveKeepsWhatAnotherProcessSavedMeanwhile() throws IOException {
+    List<Rig> rigs = List.of(rig(), rig(), rig());
+    TableKeeper first = loaded(rigs.get(0));
+    TableKeeper second = loaded(rigs.get(1));
+    learnAndSave(rigs.get(0), 0, first);
+    learnAndSave(rigs.get(1), 1, second);
+    loaded(rigs.get(2));
+    assertThat(rigs.get(2).cache.table().files()).isEqualTo(2);
+    assertThat(warnings).isEmpty();
+  }
+
+  @Test
+  void theTableOfALaterReleaseIsNeverOverwritten() throws IOException {
+    byte[] later =
+        TableFuzzer.file(ByteBuffer.allocate(4).putInt(2).array(), new byte[0], new byte[0]);
+    Path file = Files.write(state.resolve(TableKeeper.FILE_NAME), later);
+    Rig rig = rig();
+    learnAndSave(rig, 0, loaded(rig));
+    assertThat(file).hasBinaryContent(later);
+    assertThat(warnings).singleElement().asString().contains("later release");
+  }
+}

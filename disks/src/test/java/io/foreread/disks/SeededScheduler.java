@@ -1,0 +1,69 @@
+package io.foreread.disks;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+
+/** Runs the halves of background jobs on the calling thread, in an order that a seed decides. */
+public final class SeededScheduler implements Scheduler {
+  private final List<Runnable> steps = new ArrayList<>();
+  private final Random random;
+  private long now;
+
+  public SeededScheduler(long seed) {
+    this.random = new Random(seed);
+  }
+
+  @Override
+  public long nanoTime() {
+    return now;
+  }
+
+  @Override
+  public long wallNanos() {
+    return 1_700_000_000_000_000_000L + now;
+  }
+
+  @Override
+  public long threadId() {
+    return 1;
+  }
+
+  @Override
+  public boolean start(Job job) {
+    return steps.add(
+        () -> {
+          job.transfer();
+          steps.add(job::finish);
+        });
+  }
+
+  @Override
+  public boolean await(Signal signal, long timeoutNanos) {
+    while (!signal.isRaised() && step()) {
+      // Any step may raise it.
+    }
+    now += signal.isRaised() ? 0 : Math.max(0, timeoutNanos);
+    return signal.isRaised();
+  }
+
+  /** Runs one step, and tells whether there was any. */
+  public boolean step() {
+    if (steps.isEmpty()) {
+      return false;
+    }
+    steps.remove(random.nextInt(steps.size())).run();
+    return true;
+  }
+
+  public void runAll() {
+    while (step()) {
+      // Until nothing is left.
+    }
+  }
+
+  public void pass(Duration time) {
+    now += time.toNanos();
+  }
+}

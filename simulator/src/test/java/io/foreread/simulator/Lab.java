@@ -1,0 +1,103 @@
+package io.foreread.simulator;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.foreread.cache.CacheSettings;
+import io.foreread.cache.MemoryPlan;
+import io.foreread.disks.Placement;
+import io.foreread.predictor.TableSettings;
+import io.foreread.trace.Event;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+
+/**
+ * Sets up the shipped cache on modelled devices, and plays it reads of whole blocks of one file.
+ */
+final class Lab {
+  static final int BLOCK = 16 << 10;
+
+  private int frames = 4096;
+  private int directories;
+  private long diskSize = 1L << 30;
+  private boolean fill;
+  private DeviceType directoryType = DeviceType.SSD;
+
+  Lab frames(int count) {
+    frames = count;
+    return this;
+  }
+
+  Lab directories(int count, DeviceType type) {
+    directories = count;
+    directoryType = type;
+    return this;
+  }
+
+  Lab filling(long bytes) {
+    fill = true;
+    diskSize = bytes;
+    return this;
+  }
+
+  Foreread on(DeviceType origin) {
+    MemoryPlan plan =
+        MemoryPlan.divide(256 << 20, 1 << 30, BLOCK, directories, diskSize).withFrames(frames);
+    List<Path> paths = IntStream.range(0, directories).mapToObj(at -> Path.of("" + at)).toList();
+    return new Foreread(
+        new CacheSettings(
+            BLOCK,
+            plan,
+            CacheSettings.NEVER,
+            true,
+            true,
+            fill,
+            TableSettings.DEFAULTS,
+            paths,
+            diskSize,
+            Placement.STRIPED),
+        origin,
+        directoryType);
+  }
+
+  /** Distinct blocks below a bound, in an order that only the seed explains. */
+  static long[] shuffled(int count, int bound, int seed) {
+    return new Random(seed).longs(0, bound).distinct().limit(count).toArray();
+  }
+
+  private static Event read(long block, long fileBlocks) {
+    var event = new Event();
+    event.path = "/f";
+    event.fileSize = fileBlocks * BLOCK;
+    event.offset = block * BLOCK;
+    event.length = BLOCK;
+    return event;
+  }
+
+  static void disclose(Foreread cache, long... blocks) {
+    assertThat(LongStream.of(blocks)).allMatch(block -> cache.disclose(read(block, 1 << 30)));
+  }
+
+  /** Returns the figures of these reads alone. */
+  static Part play(Policy policy, long... blocks) {
+    return play(policy, 1 << 30, 50_000, blocks);
+  }
+
+  static Part play(Policy policy, long fileBlocks, long thinkNanos, long[] blocks) {
+    Result before = policy.result();
+    for (long block : blocks) {
+      policy.play(read(block, fileBlocks), thinkNanos);
+    }
+    Result after = policy.result();
+    return new Part(
+        after.misses() - before.misses(),
+        after.prefetched() - before.prefetched(),
+        (after.originBytes() - before.originBytes()) / BLOCK,
+        after.stallNanos() - before.stallNanos(),
+        after.elapsedNanos() - before.elapsedNanos());
+  }
+
+  record Part(long misses, long prefetched, long fromOrigin, long stallNanos, long elapsedNanos) {}
+}
