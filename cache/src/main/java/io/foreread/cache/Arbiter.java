@@ -59,9 +59,10 @@ final class Arbiter {
   /**
    * Whether to fetch a forecast's candidate now.
    *
+   * @param width how many such devices share the forecast's blocks
    * @param riders the blocks of a request, already decided on, that it would ride along with
    */
-  boolean approves(Forecast forecast, Device device, int riders) {
+  boolean approves(Forecast forecast, Device device, int width, int riders) {
     double distance = (double) forecast.distance();
     if (distance >= room) {
       return false;
@@ -69,16 +70,17 @@ final class Arbiter {
     chance = forecast.probability();
     Gauge gauge = device.gauge();
     double latency = gauge.latency();
-    int parallelism = gauge.parallelism();
+    int parallelism = gauge.parallelism() * width;
     double perRequest =
         forecast.isContiguous() ? Math.min(stripBlocks, Math.max(1, chance / (1.001 - chance))) : 1;
     double slack = !started && distance >= BATCHING_DISTANCE ? BATCHING_SLACK : 1;
     double saving;
     double waste = LEAST_WASTE * latency + DRIVER_NANOS;
-    if (distance * slack < horizon(latency, parallelism, perRequest, forecast.isContiguous())) {
+    if (distance * slack
+        < horizon(latency, gauge.parallelism(), width, perRequest, forecast.isContiguous())) {
       double remainingWait =
           riders > 0 ? 0 : Math.max(0, latency / parallelism / perRequest - thinkNanos);
-      double busy = riders > 0 ? 0 : Math.min(1, (double) device.running() / parallelism);
+      double busy = riders > 0 ? 0 : Math.min(1, (double) device.running() / gauge.parallelism());
       saving = latency - remainingWait;
       waste = (waste + remainingWait) * (1 + busy / 2) * slack;
     } else {
@@ -90,6 +92,11 @@ final class Arbiter {
     return worthwhile;
   }
 
+  /** Whether the forecast's share of RAM lets it go by whole strips. */
+  boolean hasRoomForAStrip() {
+    return room >= stripBlocks;
+  }
+
   /**
    * The misses per reference that a frame would save by holding the approved candidate until it is
    * read.
@@ -99,10 +106,11 @@ final class Arbiter {
   }
 
   /** In blocks: beyond it a fetch can wait and still be in time, or would only sit in the queue. */
-  private double horizon(double latency, int parallelism, double perRequest, boolean contiguous) {
+  private double horizon(
+      double latency, int parallelism, int width, double perRequest, boolean contiguous) {
     int request = contiguous ? stripBlocks : 1;
     double needed = HORIZON_MARGIN * latency * (1 + (perRequest - 1) / stripBlocks) / thinkNanos;
     int depth = Math.max(2 * parallelism, chance > CERTAIN && !contiguous ? SORTABLE_REQUESTS : 4);
-    return Math.max(1, Math.min(needed, (double) depth * request));
+    return Math.max(1, Math.min(needed, (double) depth * width * request));
   }
 }

@@ -51,6 +51,11 @@ final class FetchBatch {
     return adjoined == null ? 0 : adjoined.frames.size();
   }
 
+  /** How many devices like the located block's share the blocks around it. */
+  int width() {
+    return directory == null ? 1 : tiers.store().width();
+  }
+
   /**
    * Claims a frame for the located block, and returns it unless the block is cached or there is no
    * room.

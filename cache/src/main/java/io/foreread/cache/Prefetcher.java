@@ -63,11 +63,14 @@ final class Prefetcher {
           taken =
               volume == null
                   ? forecast.distance() < tiers.settings().stripBlocks()
-                  : arbiter.approves(forecast, open ? volume.device : volume.opens, 0);
+                  : arbiter.approves(forecast, open ? volume.device : volume.opens, 1, 0);
         } else if (open && content != null) {
           frame = fetch(content, block, forecast, batch);
           taken = frame != null;
-          if (frame != null && forecast.isScan() && content.key == null) {
+          if (frame != null
+              && forecast.isScan()
+              && content.key == null
+              && arbiter.hasRoomForAStrip()) {
             takeStrip(content, frame, forecast, batch);
             continue;
           }
@@ -76,6 +79,7 @@ final class Prefetcher {
               arbiter.approves(
                   forecast,
                   requireNonNull(volume).opens,
+                  1,
                   opening == null ? 0 : opening.ridersOf(block));
           if (taken) {
             opening =
@@ -86,6 +90,9 @@ final class Prefetcher {
           }
         }
         if (!taken && !forecast.isDetour()) {
+          if (content != null && forecast.isScan()) {
+            listenWithinStrip(content, block, forecast.distance());
+          }
           return false;
         }
         if (taken && frame != null) {
@@ -116,6 +123,20 @@ final class Prefetcher {
     }
   }
 
+  /**
+   * A scan is heard of at the end of each strip, which is too late if its blocks stop short of it.
+   */
+  private void listenWithinStrip(Content content, long refused, long distance) {
+    for (long back = distance <= refused % tiers.settings().stripBlocks() ? distance : 0;
+        back > 0;
+        back--) {
+      Frame frame = tiers.ram().index.peek(content, refused - back);
+      if (frame != null) {
+        frame.inScan = false;
+      }
+    }
+  }
+
   private boolean hasCandidateIn(String path, @Nullable Content content, Forecast forecast) {
     if (!forecast.hasCandidate() || !forecast.path().equals(path)) {
       return false;
@@ -128,7 +149,7 @@ final class Prefetcher {
 
   private @Nullable Frame fetch(Content content, long block, Forecast forecast, FetchBatch batch) {
     Device device = batch.locate(content, block, false);
-    if (!arbiter.approves(forecast, device, batch.riders())) {
+    if (!arbiter.approves(forecast, device, batch.width(), batch.riders())) {
       return null;
     }
     return batch.add(content, block, arbiter.worthOf(forecast), forecast.distance(), forecast);

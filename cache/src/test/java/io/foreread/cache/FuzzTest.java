@@ -8,7 +8,10 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** A quick, seeded run of each target, in a heap too small for any large allocation. */
+/**
+ * A quick, seeded run of each target, in a heap too small for an allocation that a size field
+ * dictates.
+ */
 class FuzzTest {
   @TempDir Path scratch;
 
@@ -19,7 +22,7 @@ class FuzzTest {
     Process jazzer =
         new ProcessBuilder(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                "-Xmx96m",
+                "-Xmx400m",
                 "-cp",
                 System.getProperty("java.class.path"),
                 "com.code_intelligence.jazzer.Jazzer",

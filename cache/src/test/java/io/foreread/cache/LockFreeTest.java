@@ -71,13 +71,17 @@ class LockFreeTest {
    * One frame that goes from block to block, as eviction would take it; its byte names its block.
    */
   private static final class OneFrame {
-    final FrameIndex index = new FrameIndex(1);
+    final FrameIndex index;
     final Frame frame = new Frame(ByteBuffer.allocate(1), 0);
     final Content content;
     int loaded;
 
-    OneFrame(Content content) {
+    /** Lincheck takes the index's constructor for an endless loop, so one index is used again. */
+    OneFrame(FrameIndex index, Content content) {
+      this.index = index;
       this.content = content;
+      index.remove(content, 1);
+      index.remove(content, 2);
       load(1);
     }
 
@@ -114,10 +118,11 @@ class LockFreeTest {
   @Test
   void evictionNeverChangesAFrameUnderACopy() {
     Content content = content();
+    var index = new FrameIndex(1);
     Lincheck.runConcurrentTest(
         INTERLEAVINGS,
         () -> {
-          var ram = new OneFrame(content);
+          var ram = new OneFrame(index, content);
           int[] seen = new int[2];
           race(() -> seen[0] = ram.read(1), () -> seen[1] = ram.read(2), () -> ram.evictFor(2));
           check(seen[0] != 2 && seen[1] != 1 && !ram.frame.isBusy());
@@ -127,10 +132,11 @@ class LockFreeTest {
   @Test
   void aReadThatBeginsAfterAnInvalidationMisses() {
     Content content = content();
+    var index = new FrameIndex(1);
     Lincheck.runConcurrentTest(
         INTERLEAVINGS,
         () -> {
-          var ram = new OneFrame(content);
+          var ram = new OneFrame(index, content);
           int[] seen = new int[1];
           race(
               () -> {

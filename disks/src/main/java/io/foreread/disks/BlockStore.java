@@ -39,6 +39,11 @@ public final class BlockStore {
     return directories;
   }
 
+  /** How many directories share the reads of one file. */
+  public int width() {
+    return placement == Placement.BY_FILE ? 1 : Math.max(1, wheel.length / TURNS_PER_DIRECTORY);
+  }
+
   public boolean isEmpty() {
     return directories.isEmpty();
   }

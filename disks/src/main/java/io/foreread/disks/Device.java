@@ -17,7 +17,7 @@ public final class Device {
   private static final int DEMAND_HEADROOM = 32;
 
   /** With this little parallelism a device is taken to have one head, for which order matters. */
-  private static final int SPINDLE = 2;
+  static final int SPINDLE = 2;
 
   /** The logical clock stops with the program, so inactive requests also expire in real time. */
   private static final long ABANDONED_NANOS = 2_000_000_000L;

@@ -30,6 +30,7 @@ public final class Gauge {
   private static final int EXPLORATION_LENGTH = 128;
   private static final int PROBE_LENGTH = 24;
   private static final int LONGEST_REST = 2048;
+  private static final int LONGEST_SHALLOW_REST = 1 << 16;
 
   private final double[] costs = new double[DEPTHS];
   private final int[] samples = new int[DEPTHS];
@@ -42,6 +43,8 @@ public final class Gauge {
   private volatile int proven = 1;
   private int rest = 64;
   private int untilProbe = rest;
+  private int shallowRest = 256;
+  private int untilShallowProbe = shallowRest;
   private volatile double meanLatency;
   private volatile double latency = stalledLatency;
 
@@ -119,6 +122,10 @@ public final class Gauge {
     while (samples[useful] < ENOUGH_SAMPLES || costs[useful] > NEAR_BEST * best) {
       useful++;
     }
+    if (useful < chosen) {
+      shallowRest = PROBE_LENGTH;
+      untilShallowProbe = shallowRest;
+    }
     if (useful != chosen) {
       chosen = useful;
       rest = Math.max(64, rest / 2);
@@ -135,10 +142,25 @@ public final class Gauge {
     // The kernel's own read-ahead can make a wide device look narrow until well past a depth of
     // two.
     boolean unexplored = 1 << deepest < WIDE && ++explorations < EXPLORATION_LENGTH;
-    if (useful == deepest || unexplored || untilProbe < 0 || (contrasted && 1 << useful >= WIDE)) {
+    if (1 << useful > Device.SPINDLE && isTimeToProbeShallower(useful)) {
+      parallelism = 1 << (useful - 1);
+    } else if (useful == deepest
+        || unexplored
+        || untilProbe < 0
+        || (contrasted && 1 << useful >= WIDE)) {
       parallelism = Math.min(MAX_DEPTH, Math.max(deepest > 0 ? WIDE : FIRST_DEPTH, 2 << useful));
     } else {
       parallelism = contrasted ? 1 << useful : 1 << (useful - 1);
     }
+  }
+
+  /** A busy device is never seen at a lesser depth, so a bad spell there would stand for ever. */
+  private boolean isTimeToProbeShallower(int useful) {
+    // The requests that are already under way must drain first.
+    if (--untilShallowProbe < -PROBE_LENGTH - (2 << useful)) {
+      shallowRest = Math.min(8 * shallowRest, LONGEST_SHALLOW_REST);
+      untilShallowProbe = shallowRest;
+    }
+    return untilShallowProbe < 0;
   }
 }

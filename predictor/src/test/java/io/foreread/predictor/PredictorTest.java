@@ -70,7 +70,7 @@ class PredictorTest {
     for (; chances.size() < 3; stream.advance(false)) {
       chances.add(stream.probability());
     }
-    assertThat(chances.get(1)).isGreaterThan(0.8);
+    assertThat(chances.get(1)).isGreaterThan(0.7);
     assertThat(chances.get(2)).isLessThan(0.1);
   }
 

@@ -2,6 +2,7 @@ package io.foreread.simulator;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.foreread.cache.Cause;
 import io.foreread.disks.Directory;
 import java.io.IOException;
 import java.util.function.IntFunction;
@@ -78,7 +79,8 @@ class DirectoriesTest {
   @Test
   void aFileThatDoesNotFitIsNotFilled() {
     Foreread cache = new Lab().directories(2, DeviceType.SSD).filling(64 << 20).on(DeviceType.NFS);
-    assertThat(randomReads(cache, 3000, 1).fromOrigin()).isLessThan(3100);
+    randomReads(cache, 3000, 1);
+    assertThat(cache.cache().counters().originBytes.get(Cause.FILL)).isZero();
   }
 
   @Test

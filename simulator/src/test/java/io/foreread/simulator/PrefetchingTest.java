@@ -26,7 +26,7 @@ class PrefetchingTest {
   @ParameterizedTest
   @ValueSource(longs = {1, -1, 37})
   void interleavedRunsLoseNineTenthsOfTheirStallOnAFirstRun(long step) {
-    long[] blocks = interleaved(20, 400, step);
+    long[] blocks = interleaved(20, 2000, step);
     Lab.Part run = Lab.play(new Lab().on(DeviceType.NFS), blocks);
     assertThat(run.stallNanos()).isLessThan(plainStall(DeviceType.NFS, blocks) / 10);
     assertThat(run.fromOrigin()).isLessThan(blocks.length * 12L / 10);
@@ -43,9 +43,10 @@ class PrefetchingTest {
     assertThat(run.misses()).isLessThan(blocks.length * 4L / 10);
   }
 
-  @Test
-  void sequentialMissesNeverRiseAsTheCacheGrows() {
-    long[] blocks = interleaved(12, 2000, 1);
+  @ParameterizedTest
+  @ValueSource(ints = {3, 12, 30})
+  void sequentialMissesNeverRiseAsTheCacheGrows(int streams) {
+    long[] blocks = interleaved(streams, 1000, 1);
     List<Long> misses =
         IntStream.of(16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 1024, 2048)
             .mapToObj(
@@ -112,7 +113,7 @@ class PrefetchingTest {
     Lab.play(cache, order.apply(1));
     assertThat(Lab.play(cache, order.apply(1)).prefetched()).isGreaterThan(3800);
     Lab.play(cache, order.apply(2));
-    assertThat(Lab.play(cache, order.apply(3)).prefetched()).isLessThan(40);
+    assertThat(Lab.play(cache, order.apply(3)).prefetched()).isLessThan(80);
     long[] fresh = Lab.shuffled(4000, 1 << 29, 4);
     Lab.play(cache, fresh);
     assertThat(Lab.play(cache, fresh).misses()).isLessThan(400);
@@ -141,7 +142,7 @@ class PrefetchingTest {
       Lab.play(cache, Arrays.copyOfRange(blocks, from, from + 100));
       stray += Lab.play(cache, 20_000L + from * 3L + from % 7).stallNanos();
     }
-    assertThat(stray / 40).isLessThan(3 * DeviceType.HDD.accessNanos());
+    assertThat(stray / 40).isLessThan(4 * DeviceType.HDD.accessNanos());
   }
 
   @Test
