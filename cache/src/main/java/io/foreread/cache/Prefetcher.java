@@ -67,10 +67,7 @@ final class Prefetcher {
         } else if (open && content != null) {
           frame = fetch(content, block, forecast, batch);
           taken = frame != null;
-          if (frame != null
-              && forecast.isScan()
-              && content.key == null
-              && arbiter.hasRoomForAStrip()) {
+          if (frame != null && goesByStrips(forecast) && content.key == null) {
             takeStrip(content, frame, forecast, batch);
             continue;
           }
@@ -90,13 +87,13 @@ final class Prefetcher {
           }
         }
         if (!taken && !forecast.isDetour()) {
-          if (content != null && forecast.isScan()) {
+          if (content != null && goesByStrips(forecast)) {
             listenWithinStrip(content, block, forecast.distance());
           }
           return false;
         }
         if (taken && frame != null) {
-          frame.expect(forecast, forecast.position(), forecast.isScan());
+          frame.expect(forecast, forecast.position(), goesByStrips(forecast));
         }
         forecast.advance(
             pointless || (frame != null && frame.wasRead() && recent.isCurrent(frame.touchedAt)));
@@ -107,6 +104,10 @@ final class Prefetcher {
         opening.submit();
       }
     }
+  }
+
+  private boolean goesByStrips(Forecast forecast) {
+    return forecast.isScan() && arbiter.hasRoomForAStrip();
   }
 
   /** A scan goes by whole strips (Liu, section 3.2.3), so the rest of one needs no weighing. */

@@ -4,7 +4,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The live runs of one source, found by the blocks that they expect next (Liu's stream table). The
- * index is lossy: a collision costs one match, and the run is picked up again at its next block.
+ * index is lossy: a third key for two slots costs one match, and the run is picked up again at its
+ * next block.
  */
 final class Runs {
   private static final int CAPACITY = 256;
@@ -112,7 +113,15 @@ final class Runs {
     live[index] = live[--count];
   }
 
-  private static int slotOf(long key) {
-    return (int) BlockKey.mix(key) & (SLOTS - 1);
+  /**
+   * Of a key's two slots, the one that holds it, or else one that no run needs, if there is one.
+   */
+  private int slotOf(long key) {
+    int first = (int) BlockKey.mix(key) & (SLOTS - 1);
+    if (keys[first] == key || keys[first ^ 1] == key) {
+      return keys[first] == key ? first : first ^ 1;
+    }
+    Run holder = expecting[first];
+    return holder != null && holder.awaits(positions[first]) ? first ^ 1 : first;
   }
 }
