@@ -24,6 +24,7 @@
     <module>hints</module>
     <module>simulator</module>
     <module>agent</module>
+    <module>bench</module>
   </modules>
 
   <properties>
@@ -50,6 +51,11 @@
         <version>1.18.0</version>
         <type>pom</type>
         <scope>import</scope>
+      </dependency>
+      <dependency>
+        <groupId>info.picocli</groupId>
+        <artifactId>picocli</artifactId>
+        <version>4.7.7</version>
       </dependency>
     </dependencies>
   </dependencyManagement>

@@ -1,0 +1,191 @@
+package io.foreread.bench;
+
+import io.foreread.cache.TableKeeper;
+import io.foreread.disks.BlockStore;
+import io.foreread.disks.ContentKey;
+import io.foreread.disks.Directory;
+import io.foreread.disks.LocalStoreFile;
+import io.foreread.disks.LogicalClock;
+import io.foreread.disks.Placement;
+import io.foreread.disks.PrivateFiles;
+import io.foreread.disks.Storable;
+import io.foreread.disks.StoreHost;
+import io.foreread.disks.StoreSettings;
+import io.foreread.disks.StoredBlock;
+import io.foreread.disks.ThreadScheduler;
+import io.foreread.predictor.HintLists;
+import io.foreread.predictor.Predictor;
+import io.foreread.predictor.Reference;
+import io.foreread.predictor.SuccessorTable;
+import io.foreread.predictor.TableSettings;
+import io.foreread.report.Table;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.concurrent.Callable;
+import java.util.concurrent.Executors;
+import java.util.jar.JarOutputStream;
+import java.util.jar.Manifest;
+import picocli.CommandLine.Command;
+
+@Command(
+    name = "footprint",
+    description = "Measure start-up, peak memory, and the opening of large cache directories.")
+final class Footprint implements Callable<Integer> {
+  private static final int ROUNDS = 21;
+  private static final int SMALL_BLOCK = 512;
+  private static final long PATIENCE_NANOS = 60_000_000_000L;
+
+  private final ThreadScheduler scheduler =
+      new ThreadScheduler(Executors.defaultThreadFactory(), Throwable::printStackTrace);
+
+  @Override
+  public Integer call() throws Exception {
+    Path scratch = Shell.fresh("scratch");
+    var files = new PrivateFiles((Integer) Files.getAttribute(scratch, "unix:uid"));
+    System.out.println(startUp(scratch, files).text());
+    System.out.println(memory(scratch).text());
+    System.out.print(opening(scratch, files).text());
+    Shell.fresh("scratch");
+    return 0;
+  }
+
+  private static Table startUp(Path scratch, PrivateFiles files) throws IOException {
+    var manifest = new Manifest();
+    manifest.getMainAttributes().putValue("Manifest-Version", "1.0");
+    manifest.getMainAttributes().putValue("Premain-Class", Idle.class.getName());
+    new JarOutputStream(Files.newOutputStream(scratch.resolve("empty.jar")), manifest).close();
+    TableKeeper.write(millionRows(), scratch.resolve(TableKeeper.FILE_NAME), files);
+
+    List<String> names =
+        List.of("An empty agent", "No agent", "Foreread", "Foreread, a million rows");
+    List<String> flags =
+        List.of(
+            "-javaagent:" + scratch.resolve("empty.jar"),
+            "-Dnothing",
+            Shell.agent("state=" + scratch.resolve("none")),
+            Shell.agent("memory=1g,state=" + scratch));
+    double[][] millis = new double[flags.size()][ROUNDS];
+    for (int round = 0; round < ROUNDS; round++) {
+      for (int at = 0; at < flags.size(); at++) {
+        long began = System.nanoTime();
+        Shell.java(List.of(flags.get(at)), Idle.class);
+        millis[at][round] = (System.nanoTime() - began) / 1e6;
+      }
+    }
+    var table = new Table("Hello world, the median of " + ROUNDS, "With", "Time", "Ratio");
+    for (int at = 0; at < flags.size(); at++) {
+      Arrays.sort(millis[at]);
+      table.add(
+          names.get(at),
+          Math.round(millis[at][ROUNDS / 2]) + " ms",
+          Table.times(millis[at][ROUNDS / 2] / millis[0][ROUNDS / 2]));
+    }
+    return table;
+  }
+
+  private static SuccessorTable millionRows() {
+    var table =
+        new SuccessorTable(
+            TableSettings.DEFAULTS, 16 << 10, 64 << 20, 1 << 20, ByteBuffer::allocate);
+    var predictor = new Predictor(table, new HintLists(16 << 10, 1));
+    var read = new Reference();
+    var random = new SplittableRandom(1);
+    for (long tick = 1; table.size() < 1_000_000; tick++) {
+      long block = random.nextLong(1L << 32);
+      read.set(1, "/data/file", block << 14, 1, block, block, 1, false);
+      predictor.observe(read, tick, forecast -> {});
+    }
+    return table;
+  }
+
+  private static Table memory(Path scratch) throws Exception {
+    Path file = Shell.dataOf("scan", Shell.WORK.resolve("data")).resolve("gibibyte");
+    long own = Long.parseLong(Shell.java(List.of(), Idle.class, file).get(0)) << 10;
+    var table =
+        new Table(
+            "Peak memory above the program's own, reading 1 GiB twice over",
+            "Options",
+            "Above",
+            "Beyond memory");
+    for (String more : List.of("", ",dirs=a")) {
+      String agent =
+          Shell.agent(
+              "memory=100m,engage=always,state="
+                  + scratch.resolve("none")
+                  + more.replace("=", "=" + scratch + "/"));
+      long above =
+          (Long.parseLong(Shell.java(List.of(agent), Idle.class, file).get(0)) << 10) - own;
+      table.add("memory=100m" + more, Table.bytes(above), (above >> 20) - 100 + " MiB");
+    }
+    return table;
+  }
+
+  private record Filler(StoredBlock name) implements Storable {
+    @Override
+    public int copyTo(ByteBuffer into, int index) {
+      into.put(index, new byte[SMALL_BLOCK]);
+      return SMALL_BLOCK;
+    }
+
+    @Override
+    public int heat() {
+      return 0;
+    }
+  }
+
+  private Table opening(Path scratch, PrivateFiles files) throws IOException {
+    var table =
+        new Table(
+            "Opening a cache directory that is in the page cache",
+            "Blocks",
+            "Serving after",
+            "All listed after",
+            "Index");
+    for (int blocks : new int[] {100_000, 1_000_000}) {
+      var settings =
+          new StoreSettings(
+              List.of(scratch.resolve("d" + blocks)),
+              blocks * 600L,
+              Placement.STRIPED,
+              SMALL_BLOCK,
+              64 << 20);
+      var host =
+          new StoreHost(
+              scheduler,
+              new LogicalClock(),
+              path -> LocalStoreFile.open(path, files),
+              ByteBuffer::allocateDirect,
+              block -> null,
+              System.err::println);
+      var filled = new BlockStore(settings, host);
+      for (int block = 0; block < blocks; block++) {
+        if (block % 1000 == 0) {
+          filled.flush(System.nanoTime() + PATIENCE_NANOS);
+        }
+        filled.offer(new Filler(new StoredBlock(new ContentKey(1, 1), block)));
+      }
+      filled.flush(System.nanoTime() + PATIENCE_NANOS);
+      filled.close(System.nanoTime() + PATIENCE_NANOS);
+
+      var reopened = new BlockStore(settings, host);
+      long began = System.nanoTime();
+      reopened.tick();
+      reopened.awaitOpen(began + PATIENCE_NANOS);
+      long serving = System.nanoTime() - began;
+      reopened.flush(began + PATIENCE_NANOS);
+      Directory directory = reopened.directories().get(0);
+      table.add(
+          directory.blocks(),
+          serving / 1_000_000 + " ms",
+          (System.nanoTime() - began) / 1_000_000 + " ms",
+          Table.bytes(directory.indexBytes()));
+      reopened.close(System.nanoTime() + PATIENCE_NANOS);
+    }
+    return table;
+  }
+}

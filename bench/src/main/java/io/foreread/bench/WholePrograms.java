@@ -1,0 +1,161 @@
+package io.foreread.bench;
+
+import io.foreread.bench.programs.Program;
+import io.foreread.report.Table;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
+import java.util.concurrent.Callable;
+import java.util.function.IntFunction;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "programs",
+    description = "Time whole programs on slow storage, beside the agent's rivals.")
+final class WholePrograms implements Callable<Integer> {
+  /** docs/performance.md says what each one is. */
+  enum Scenario {
+    PLAIN,
+    READ_AHEAD,
+    RCLONE_EMPTY,
+    RCLONE_FILLED,
+    FIRST,
+    LEARNED,
+    FILLING,
+    WARM,
+    LIMIT,
+    HOT
+  }
+
+  @Parameters(
+      paramLabel = "PROGRAM",
+      description =
+          "h2, h2-write, lucene, classes, small-files, scan, random, hinted (default: all)")
+  List<String> programs = Program.NAMES;
+
+  @Option(
+      names = "--scenarios",
+      split = ",",
+      description = "${COMPLETION-CANDIDATES} (default: all)")
+  List<Scenario> scenarios = List.of(Scenario.values());
+
+  @Option(names = "--storage", description = "${COMPLETION-CANDIDATES} (default: NFS)")
+  SlowStorage.Kind kind = SlowStorage.Kind.NFS;
+
+  @Option(names = "--data", paramLabel = "DIR", description = "Use this mount instead")
+  @Nullable Path mount;
+
+  @Option(names = "--options", description = "More options for the agent")
+  String options = "";
+
+  @Override
+  public Integer call() throws Exception {
+    programs.forEach(Program::named);
+    var slow = new SlowStorage(kind);
+    if (mount == null && !slow.isAvailable()) {
+      throw new IOException(
+          "cannot mount FUSE; install gcc, pkg-config, fuse3 and libfuse3-dev, or name a mount with --data");
+    }
+    Storage storage = mount == null ? slow : PlainStorage.below(mount);
+    System.out.println("Storage: " + storage.describe());
+    for (String program : programs) {
+      System.out.print(
+          "\n"
+              + compare(new Trial(program, storage, Shell.dataOf(program, storage.home()))).text());
+    }
+    return 0;
+  }
+
+  private Table compare(Trial trial) throws IOException {
+    var table =
+        new Table(
+            trial.program,
+            "Scenario",
+            "Time",
+            "Speed-up",
+            "Stall",
+            "From the origin",
+            "Peak memory");
+    Timing first = null;
+    for (Scenario scenario : scenarios) {
+      try {
+        Timing run = measure(trial, scenario, Shell.fresh("scratch"));
+        first = first == null ? run : first.agreeingWith(run);
+        table.add(
+            scenario.name().toLowerCase(Locale.ROOT),
+            Table.seconds(run.seconds()),
+            Table.times(first.seconds() / run.seconds()),
+            Table.seconds(run.stall()),
+            run.originBytes() < 0 ? "-" : Table.bytes(run.originBytes()),
+            Table.bytes(run.peakBytes()));
+      } catch (UnsupportedOperationException e) {
+        System.err.println("Skipping " + scenario + ": " + e.getMessage());
+      }
+    }
+    return table;
+  }
+
+  private Timing measure(Trial trial, Scenario scenario, Path scratch) throws IOException {
+    String directories =
+        scenario == Scenario.FILLING || scenario == Scenario.WARM
+            ? ",disk-size=2g,dirs=" + scratch + "/a:" + scratch + "/b"
+            : "";
+    Path included =
+        scenario == Scenario.HOT
+            ? trial.storage.home()
+            : trial.storage.seenAs(trial.storage.home());
+    List<String> agent =
+        List.of(
+            Shell.agent(
+                "memory=256m,include="
+                    + included
+                    + ",state="
+                    + scratch
+                    + directories
+                    + ","
+                    + options));
+    // What the scenario has seen before is day 1; every figure is of day 2.
+    IntFunction<Storage.Visit> visit =
+        day ->
+            switch (scenario) {
+              case PLAIN, LIMIT -> trial.run(day, List.of());
+              case READ_AHEAD -> data -> Rivals.withReadAhead(data, trial.run(day, List.of()));
+              case RCLONE_EMPTY, RCLONE_FILLED ->
+                  data -> Rivals.throughRclone(data, scratch, trial.run(day, List.of()));
+              case FIRST, LEARNED, FILLING, WARM, HOT -> trial.run(day, agent);
+            };
+    if (scenario == Scenario.LIMIT || scenario == Scenario.HOT) {
+      trial.run(2, List.of()).to(trial.untouched());
+      return visit.apply(2).to(trial.untouched());
+    }
+    Path data = trial.untouched();
+    if (scenario == Scenario.LEARNED
+        || scenario == Scenario.WARM
+        || scenario == Scenario.RCLONE_FILLED) {
+      trial.storage.cold(data, visit.apply(1));
+    }
+    return trial.storage.cold(data, visit.apply(2));
+  }
+
+  private record Trial(String program, Storage storage, Path data) {
+    Storage.Visit run(int day, List<String> flags) {
+      return folder -> Timing.of(program, folder, day, flags);
+    }
+
+    /** The data as it was built: a program that writes gets a copy. */
+    Path untouched() throws IOException {
+      if (!program.endsWith("-write")) {
+        return data;
+      }
+      Path copy = data.resolveSibling("copy");
+      Shell.run("rm", "-rf", copy);
+      Shell.run("cp", "-r", data, copy);
+      Shell.run("sync", "--file-system", copy);
+      return copy;
+    }
+  }
+}

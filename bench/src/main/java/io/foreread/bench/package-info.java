@@ -1,0 +1,2 @@
+/** The commands of {@code bench/run}. */
+package io.foreread.bench;

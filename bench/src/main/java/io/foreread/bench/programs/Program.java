@@ -1,0 +1,84 @@
+package io.foreread.bench.programs;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Random;
+import java.util.SplittableRandom;
+
+/** A workload with its data. Its entry point is what the benchmarks fork. */
+public interface Program {
+  /** By name, in the order in which they are reported. */
+  List<String> NAMES =
+      List.of("h2", "h2-write", "lucene", "classes", "small-files", "scan", "random", "hinted");
+
+  void build(Path data) throws Exception;
+
+  /** Does a day's work, and returns a digest of what it read. */
+  long run(Path data, int day) throws Exception;
+
+  static Program named(String name) {
+    return switch (name) {
+      case "h2" -> new Orders(false);
+      case "h2-write" -> new Orders(true);
+      case "lucene" -> new Search();
+      case "classes" -> new ClassLoading();
+      case "small-files" -> new SmallFiles();
+      case "scan" -> new Scan();
+      case "random" -> new RandomReads(false);
+      case "hinted" -> new RandomReads(true);
+      default ->
+          throw new IllegalArgumentException(
+              "no program is called " + name + "; expected one of " + NAMES);
+    };
+  }
+
+  /** The jobs of a day: the regular ones and a tenth as many of its own, in an order of its own. */
+  static List<Integer> jobs(int day, int regular) {
+    var jobs = new ArrayList<Integer>();
+    for (int job = 0; job < regular + regular / 10; job++) {
+      jobs.add(job < regular ? job : job + day * regular);
+    }
+    Collections.shuffle(jobs, new Random(day));
+    return jobs;
+  }
+
+  static byte[] noise(int length, long seed) {
+    byte[] bytes = new byte[length];
+    new SplittableRandom(seed).nextBytes(bytes);
+    return bytes;
+  }
+
+  /**
+   * Takes a name, a folder and a day. Prints the digest, the seconds off the CPU and the peak KiB.
+   */
+  static void main(String[] arguments) throws Exception {
+    double idleBefore = idleSeconds();
+    long digest = named(arguments[0]).run(Path.of(arguments[1]), Integer.parseInt(arguments[2]));
+    System.out.println(digest);
+    System.out.println(Math.max(0, idleSeconds() - idleBefore));
+    System.out.println(peakKib("self"));
+  }
+
+  /** The most memory that a process has had resident. */
+  static long peakKib(String process) throws IOException {
+    for (String line : Files.readAllLines(Path.of("/proc", process, "status"))) {
+      if (line.startsWith("VmHWM:")) {
+        return Long.parseLong(
+            line.substring("VmHWM:".length(), line.length() - "kB".length()).strip());
+      }
+    }
+    return 0;
+  }
+
+  /** The clock less this thread's user and system time, which the kernel gives in hundredths. */
+  private static double idleSeconds() throws IOException {
+    String stat = Files.readAllLines(Path.of("/proc/thread-self/stat")).get(0);
+    String[] fields = stat.substring(stat.lastIndexOf(')') + 2).split(" ", -1);
+    return System.nanoTime() / 1e9
+        - (Long.parseLong(fields[11]) + Long.parseLong(fields[12])) / 100.0;
+  }
+}
