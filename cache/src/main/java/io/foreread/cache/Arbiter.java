@@ -21,6 +21,12 @@ final class Arbiter {
   /** Even an idle device charges this share of its latency for waste: CPU, bandwidth and money. */
   private static final double LEAST_WASTE = 0.25;
 
+  /** The same for a block that rides along, on a device that seeks: slow, and with few heads. */
+  private static final double RIDER_WASTE = 0.03;
+
+  private static final double SEEK_NANOS = 4_000_000;
+  private static final int FEW_HEADS = 8;
+
   /** What the processor spends on a request, whatever the device. */
   private static final double DRIVER_NANOS = 45_000;
 
@@ -75,7 +81,8 @@ final class Arbiter {
         forecast.isContiguous() ? Math.min(stripBlocks, Math.max(1, chance / (1.001 - chance))) : 1;
     double slack = !started && distance >= BATCHING_DISTANCE ? BATCHING_SLACK : 1;
     double saving;
-    double waste = LEAST_WASTE * latency + DRIVER_NANOS;
+    boolean seeks = latency > SEEK_NANOS && gauge.provenParallelism() <= FEW_HEADS;
+    double waste = (riders > 0 && seeks ? RIDER_WASTE : LEAST_WASTE) * latency + DRIVER_NANOS;
     if (distance * slack
         < horizon(latency, gauge.parallelism(), width, perRequest, forecast.isContiguous())) {
       double remainingWait =

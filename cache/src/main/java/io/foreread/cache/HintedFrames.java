@@ -3,6 +3,7 @@ package io.foreread.cache;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.predictor.HintLists;
+import java.util.BitSet;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
@@ -11,33 +12,74 @@ import org.jspecify.annotations.Nullable;
  * Replacement}.
  */
 final class HintedFrames {
+  /** A fetch this near overrules the plan, which may be out of date. */
+  private static final int URGENT = 8;
+
   private final HintLists hints;
   private final FrameList members = new FrameList();
-  private final TreeMap<Long, Frame> byNextUse = new TreeMap<>();
+
+  /** The frames that {@link HintPlanner} means to keep until they are read, and the others. */
+  private final TreeMap<Long, Frame> kept = new TreeMap<>();
+
+  private final TreeMap<Long, Frame> expendable = new TreeMap<>();
+  private BitSet plan = new BitSet();
+  private long planStart;
   private int withdrawals;
 
   HintedFrames(HintLists hints) {
     this.hints = hints;
   }
 
+  /** Takes a plan, whose bit n says that the block read at {@code progress + n} is to be kept. */
+  void follow(long progress, BitSet newPlan) {
+    boolean changes = !plan.isEmpty() || !newPlan.isEmpty();
+    plan = newPlan;
+    planStart = progress;
+    if (changes) {
+      kept.clear();
+      expendable.clear();
+      for (Frame frame = members.oldest(); frame != null; frame = frame.younger) {
+        file(frame, frame.nextUse >> 16);
+      }
+    }
+  }
+
+  /** Adds a block that has just been fetched to those that the plan keeps. */
+  void keep(long nextUse) {
+    if (nextUse >= planStart) {
+      plan.set((int) (nextUse - planStart));
+    }
+  }
+
   /** Takes in a frame if a hint says that its block will be read. */
   boolean adopt(Frame frame, Content content) {
     long nextUse = hints.nextUse(content.path, frame.block);
-    if (nextUse == HintLists.NEVER) {
-      return false;
+    if (nextUse != HintLists.NEVER) {
+      file(frame, nextUse);
+      members.add(frame);
     }
+    return nextUse != HintLists.NEVER;
+  }
+
+  private void file(Frame frame, long nextUse) {
     // The low bits keep blocks of several lists that are due together apart.
     frame.nextUse = nextUse << 16;
-    while (byNextUse.putIfAbsent(frame.nextUse, frame) != null) {
+    while (mapOf(frame).putIfAbsent(frame.nextUse, frame) != null) {
       frame.nextUse++;
     }
-    members.add(frame);
-    return true;
+  }
+
+  private TreeMap<Long, Frame> mapOf(Frame frame) {
+    long position = (frame.nextUse >> 16) - planStart;
+    return position >= 0 && position < plan.length() && plan.get((int) position)
+        ? kept
+        : expendable;
   }
 
   void remove(Frame frame) {
     if (frame.list == members) {
-      byNextUse.remove(frame.nextUse);
+      kept.remove(frame.nextUse, frame);
+      expendable.remove(frame.nextUse, frame);
       FrameList.unlink(frame);
     }
   }
@@ -46,17 +88,27 @@ final class HintedFrames {
   void returnSpent(FrameList to) {
     boolean all = withdrawals != hints.withdrawals();
     withdrawals = hints.withdrawals();
-    while (!byNextUse.isEmpty() && (all || distanceOf(byNextUse.firstEntry().getValue()) < 0)) {
-      to.add(byNextUse.pollFirstEntry().getValue());
+    returnSpent(kept, all, to);
+    returnSpent(expendable, all, to);
+  }
+
+  private void returnSpent(TreeMap<Long, Frame> frames, boolean all, FrameList to) {
+    while (!frames.isEmpty() && (all || distanceOf(frames.firstEntry().getValue()) < 0)) {
+      to.add(frames.pollFirstEntry().getValue());
     }
   }
 
-  /** The frame needed last, of those that nobody is using. */
-  @Nullable Frame furthest() {
-    if (!byNextUse.isEmpty()) {
-      for (Frame frame : byNextUse.descendingMap().values()) {
+  /** The frame to give up for a block at a distance: an idle one that is needed later than that. */
+  @Nullable Frame victimFor(long distance) {
+    Frame victim = furthest(expendable, distance);
+    return victim == null && distance < URGENT ? furthest(kept, distance) : victim;
+  }
+
+  private @Nullable Frame furthest(TreeMap<Long, Frame> frames, long beyond) {
+    if (!frames.isEmpty()) {
+      for (Frame frame : frames.descendingMap().values()) {
         if (!frame.isBusy()) {
-          return frame;
+          return distanceOf(frame) > beyond ? frame : null;
         }
       }
     }
@@ -64,7 +116,7 @@ final class HintedFrames {
   }
 
   /** How many hinted blocks will be read before the frame's. */
-  long distanceOf(Frame frame) {
+  private long distanceOf(Frame frame) {
     return (frame.nextUse >> 16) - hints.progress();
   }
 

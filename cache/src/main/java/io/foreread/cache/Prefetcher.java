@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.foreread.disks.Device;
 import io.foreread.predictor.Forecast;
 import io.foreread.predictor.RecentBlocks;
+import io.foreread.predictor.Source;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,9 +17,16 @@ final class Prefetcher {
   private final FileTable files;
   private final OwnFiles ownFiles;
   private final RecentBlocks recent;
+  private final HintPlanner hintPlanner;
   private final Arbiter arbiter;
 
-  Prefetcher(Tiers tiers, FileTable files, OwnFiles ownFiles, RecentBlocks recent) {
+  Prefetcher(
+      Tiers tiers,
+      FileTable files,
+      OwnFiles ownFiles,
+      RecentBlocks recent,
+      HintPlanner hintPlanner) {
+    this.hintPlanner = hintPlanner;
     this.tiers = tiers;
     this.files = files;
     this.ownFiles = ownFiles;
@@ -35,6 +43,9 @@ final class Prefetcher {
       }
     } finally {
       batch.prefetch();
+    }
+    if (forecast.source() == Source.HINT) {
+      hintPlanner.startFetches(forecast.interval());
     }
   }
 

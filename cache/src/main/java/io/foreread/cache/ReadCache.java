@@ -37,6 +37,7 @@ public final class ReadCache {
   private final Origins origins;
   private final SuccessorTable table;
   private final Planner planner;
+  private final HintPlanner hintPlanner;
   private final Filler filler;
   private final Signal tableReady = new Signal();
   private final AtomicBoolean closingParked = new AtomicBoolean();
@@ -88,13 +89,14 @@ public final class ReadCache {
             counters);
     files = new FileTable(tiers, origins, clock);
     ownFiles = new OwnFiles(this, tiers, origins);
+    hintPlanner = new HintPlanner(tiers, hintLists, files, pace);
     planner =
         new Planner(
             tiers,
             new Predictor(table, hintLists),
             clock,
             pace,
-            new Prefetcher(tiers, files, ownFiles, recent));
+            new Prefetcher(tiers, files, ownFiles, recent, hintPlanner));
     filler = new Filler(tiers, new Warmer(tiers, table, files));
     reader = new Reader(tiers, recent, pace, planner, filler, host.memory().apply(1));
     hints = new Hinting(hintLists, planner, clock, this);
@@ -175,6 +177,7 @@ public final class ReadCache {
     store().tick();
     if (engaged) {
       hints.expire(tiers.scheduler().nanoTime());
+      hintPlanner.tick();
       filler.tick();
       for (Volume volume : files.volumes()) {
         volume.device.tick();

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.foreread.disks.LogicalClock;
 import io.foreread.predictor.HintLists;
 import java.nio.ByteBuffer;
+import java.util.BitSet;
 import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -70,8 +71,13 @@ final class Replacement {
     this.probationTarget = capacity / 4;
   }
 
-  synchronized int created() {
-    return created;
+  /** Takes the arguments of {@link HintedFrames#follow}. */
+  synchronized void followPlan(long progress, BitSet plan) {
+    hinted.follow(progress, plan);
+  }
+
+  synchronized void keepHinted(long nextUse) {
+    hinted.keep(nextUse);
   }
 
   /** The frames to be had without evicting anything. */
@@ -179,10 +185,8 @@ final class Replacement {
     for (int attempt = 0; attempt < 4; attempt++) {
       Frame victim = unhintedVictim();
       double cost = victim == null || victim.isStale() ? 0 : ghosts.worthOfFrame(clock.now());
-      Frame furthest = hinted.furthest();
-      if (furthest != null
-          && hinted.distanceOf(furthest) > distance
-          && (victim == null || hinted.worthOf(furthest) < cost)) {
+      Frame furthest = hinted.victimFor(distance);
+      if (furthest != null && (victim == null || hinted.worthOf(furthest) < cost)) {
         victim = furthest;
         cost = hinted.worthOf(furthest);
       }
@@ -262,7 +266,7 @@ final class Replacement {
         }
       }
     }
-    return hinted.furthest();
+    return hinted.victimFor(Long.MIN_VALUE);
   }
 
   private void countWaste(Frame frame) {

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -140,6 +141,28 @@ public final class HintLists {
       Hint hint = index.soonest(path, block);
       return hint == null ? NEVER : progress + hint.list.distanceTo(hint, block) * lists.size();
     }
+  }
+
+  /**
+   * The blocks that come next, the first of them at a {@link #progress}, and who disclosed them.
+   */
+  public record Upcoming(long thread, long progress, List<SuccessorTable.Block> blocks) {}
+
+  /** At most so many of the coming blocks; none unless one list puts them all in one order. */
+  public synchronized Upcoming upcoming(int most) {
+    var blocks = new ArrayList<SuccessorTable.Block>();
+    if (lists.size() != 1) {
+      return new Upcoming(0, progress, blocks);
+    }
+    var only = lists.entrySet().iterator().next();
+    HintList list = only.getValue();
+    for (Hint hint = list.head(); hint != null && blocks.size() < most; hint = hint.next) {
+      long behind = hint == list.head() ? -list.distanceTo(hint, hint.first) : 0;
+      for (long at = behind; at < hint.blocks() && blocks.size() < most; at++) {
+        blocks.add(new SuccessorTable.Block(hint.path, hint.first + at));
+      }
+    }
+    return new Upcoming(only.getKey(), progress, blocks);
   }
 
   int lists() {

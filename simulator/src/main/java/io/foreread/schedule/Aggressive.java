@@ -1,5 +1,7 @@
 package io.foreread.schedule;
 
+import io.foreread.reversal.NextUses;
+import io.foreread.reversal.Reversal;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -42,7 +44,7 @@ final class Aggressive implements Strategy {
   @Override
   public void startFetches(Execution execution) {
     for (int wanted; (wanted = firstMissingOnAFreeDisk(execution)) < horizon; ) {
-      int victim = Execution.EMPTY;
+      int victim = Reversal.EMPTY;
       if (execution.emptyFrames() == 0) {
         OptionalInt found = victimFor(wanted, execution);
         if (found.isEmpty()) {

@@ -1,12 +1,11 @@
 package io.foreread.schedule;
 
+import io.foreread.reversal.Disks;
+import io.foreread.reversal.Reversal;
 import java.util.Arrays;
 
 /** Serves a problem's references from an empty cache, holding a strategy to the model's rules. */
 final class Execution {
-  /** In place of a victim: a frame that has never been used. */
-  static final int EMPTY = -1;
-
   private static final long ABSENT = Long.MAX_VALUE;
 
   private final Problem problem;
@@ -18,7 +17,7 @@ final class Execution {
 
   Execution(Problem problem) {
     this.problem = problem;
-    this.disks = new Disks(problem);
+    this.disks = problem.idleDisks();
     this.arrivals = new long[problem.homes.length];
     this.emptyFrames = problem.cacheBlocks;
     Arrays.fill(arrivals, ABSENT);
@@ -60,10 +59,10 @@ final class Execution {
   }
 
   void fetch(int block, int victim) {
-    if (!isAbsent(block) || (victim == EMPTY ? emptyFrames == 0 : !hasArrived(victim))) {
+    if (!isAbsent(block) || (victim == Reversal.EMPTY ? emptyFrames == 0 : !hasArrived(victim))) {
       throw new IllegalStateException("block " + block + " cannot replace " + victim);
     }
-    if (victim == EMPTY) {
+    if (victim == Reversal.EMPTY) {
       emptyFrames--;
     } else {
       arrivals[victim] = ABSENT;

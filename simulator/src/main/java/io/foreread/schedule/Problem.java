@@ -1,5 +1,8 @@
 package io.foreread.schedule;
 
+import io.foreread.reversal.Disks;
+import java.util.stream.IntStream;
+
 /**
  * A known sequence of references and the disks that hold its blocks. A hit takes one unit of time,
  * a disk fetches one block at a time, and a fetch evicts its victim when it starts.
@@ -34,6 +37,10 @@ public final class Problem {
     this.disksPerGroup = disksPerGroup;
     this.cacheBlocks = Math.min(cacheBlocks, homes.length);
     this.fetchTime = fetchTime;
+  }
+
+  Disks idleDisks() {
+    return new Disks(IntStream.generate(() -> fetchTime).limit(groups).toArray(), disksPerGroup);
   }
 
   /** The elapsed time under the aggressive schedule, seeing so many references ahead. */

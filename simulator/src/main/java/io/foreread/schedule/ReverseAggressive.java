@@ -1,7 +1,9 @@
 package io.foreread.schedule;
 
+import io.foreread.reversal.Reversal;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.Deque;
 import java.util.LinkedHashSet;
@@ -20,6 +22,7 @@ final class ReverseAggressive implements Strategy {
   /** The cached blocks, the one used longest ago first. */
   private final Set<Integer> cached = new LinkedHashSet<>();
 
+  private int plannedAt;
   private int replanAt;
 
   ReverseAggressive(Problem problem, int lookahead) {
@@ -51,10 +54,10 @@ final class ReverseAggressive implements Strategy {
     }
   }
 
-  private static boolean isReady(Reversal.Step step, Execution execution) {
-    return execution.cursor() >= step.release()
+  private boolean isReady(Reversal.Step step, Execution execution) {
+    return execution.cursor() >= plannedAt + step.release()
         && execution.isAbsent(step.block())
-        && (step.victim() == Execution.EMPTY || execution.hasArrived(step.victim()));
+        && (step.victim() == Reversal.EMPTY || execution.hasArrived(step.victim()));
   }
 
   private void plan(Execution execution) {
@@ -62,11 +65,17 @@ final class ReverseAggressive implements Strategy {
     int to = Math.min(problem.references.length, from + lookahead);
     var frames = new ArrayList<>(cached);
     Collections.reverse(frames);
-    frames.addAll(Collections.nCopies(execution.emptyFrames(), Execution.EMPTY));
+    frames.addAll(Collections.nCopies(execution.emptyFrames(), Reversal.EMPTY));
     queues.forEach(Deque::clear);
-    for (Reversal.Step step : Reversal.plan(problem, from, to, frames)) {
+    for (Reversal.Step step :
+        Reversal.plan(
+            Arrays.copyOfRange(problem.references, from, to),
+            problem.homes,
+            problem.idleDisks(),
+            frames)) {
       queues.get(problem.homes[step.block()]).add(step);
     }
+    plannedAt = from;
     replanAt = to == problem.references.length ? to : from + Math.max(1, lookahead / 4);
   }
 

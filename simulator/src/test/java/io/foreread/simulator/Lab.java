@@ -13,16 +13,18 @@ import java.util.Random;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 
-/**
- * Sets up the shipped cache on modelled devices, and plays it reads of whole blocks of one file.
- */
+/** Sets up the shipped cache on modelled devices, and plays it reads of whole blocks. */
 final class Lab {
   static final int BLOCK = 16 << 10;
+
+  /** The bits of a block's number from here up name its file. */
+  static final int FILE_SHIFT = 40;
 
   private int frames = 4096;
   private int directories;
   private long diskSize = 1L << 30;
   private boolean fill;
+  private Placement placement = Placement.STRIPED;
   private DeviceType directoryType = DeviceType.SSD;
 
   Lab frames(int count) {
@@ -33,6 +35,11 @@ final class Lab {
   Lab directories(int count, DeviceType type) {
     directories = count;
     directoryType = type;
+    return this;
+  }
+
+  Lab byFile() {
+    placement = Placement.BY_FILE;
     return this;
   }
 
@@ -57,7 +64,7 @@ final class Lab {
             TableSettings.DEFAULTS,
             paths,
             diskSize,
-            Placement.STRIPED),
+            placement),
         origin,
         directoryType);
   }
@@ -69,9 +76,9 @@ final class Lab {
 
   private static Event read(long block, long fileBlocks) {
     var event = new Event();
-    event.path = "/f";
+    event.path = "/" + (block >> FILE_SHIFT);
     event.fileSize = fileBlocks * BLOCK;
-    event.offset = block * BLOCK;
+    event.offset = block % (1L << FILE_SHIFT) * BLOCK;
     event.length = BLOCK;
     return event;
   }

@@ -119,15 +119,10 @@ public final class Papers implements Callable<Integer> {
       for (int disks : new int[] {1, 4, 10}) {
         DeviceType array = DeviceType.HDD.times(disks);
         Script script = program.getValue();
-        cells.add(
-            Table.percent(
-                1
-                    - script
-                            .playTo(script.disclosedTo(Script.foreread(array, 1536)), 1000)
-                            .stallSeconds()
-                        / script
-                            .playTo(Script.readAhead(array, 1536, 8, false), 1000)
-                            .stallSeconds()));
+        double before = script.playTo(Script.readAhead(array, 1536, 8, false), 1000).stallSeconds();
+        double after =
+            script.playTo(script.disclosedTo(Script.foreread(array, 1536)), 1000).stallSeconds();
+        cells.add(Table.percent(1 - after / before) + " of " + Table.seconds(before));
       }
       table.add(cells.toArray());
     }

@@ -1,4 +1,4 @@
-package io.foreread.schedule;
+package io.foreread.reversal;
 
 import static java.util.Objects.requireNonNull;
 
@@ -17,12 +17,17 @@ import java.util.TreeSet;
  * <p>Backwards, the run must end with the cache that the forward one begins with. So those blocks
  * are appended to the sequence: they are fetched like any others, but never served or evicted.
  */
-final class Reversal {
-  /** A forward fetch, which may start once the references before {@code release} are served. */
-  record Step(int block, int victim, int release) {}
+public final class Reversal {
+  /** In place of a block: a frame that holds none. */
+  public static final int EMPTY = -1;
 
-  private final Problem problem;
-  private final int to;
+  /**
+   * A forward fetch for the reference at {@code due}, which may start once those before {@code
+   * release} are served.
+   */
+  public record Step(int block, int victim, int release, int due) {}
+
+  private final int[] homes;
   private final int length;
 
   /** Blocks are numbered afresh here, so that a short stretch costs little. */
@@ -31,6 +36,10 @@ final class Reversal {
   private final int[] sequence;
   private final NextUses uses;
   private final long[] arrivals;
+
+  /** Where each block was last served, as a forward position. */
+  private final int[] dues;
+
   private final Disks disks;
 
   /** The next uses of the cached blocks of each group of disks. */
@@ -39,27 +48,25 @@ final class Reversal {
   private final Deque<Step> steps = new ArrayDeque<>();
   private int firstMissing;
 
-  /** {@code frames} is the cache at {@code from}, last used first, with its empty frames. */
-  private Reversal(Problem problem, int from, int to, List<Integer> frames) {
-    this.problem = problem;
-    this.to = to;
-    this.length = to - from;
+  private Reversal(int[] references, int[] homes, Disks disks, List<Integer> frames) {
+    this.homes = homes;
+    this.disks = disks;
+    this.length = references.length;
     this.sequence = new int[length + frames.size()];
     var numbers = new HashMap<Integer, Integer>();
     for (int at = 0; at < sequence.length; at++) {
-      int block = at < length ? problem.references[to - 1 - at] : frames.get(at - length);
+      int block = at < length ? references[length - 1 - at] : frames.get(at - length);
       sequence[at] =
-          block == Execution.EMPTY
-              ? blocks.size()
-              : numbers.computeIfAbsent(block, unused -> blocks.size());
+          block == EMPTY ? blocks.size() : numbers.computeIfAbsent(block, unused -> blocks.size());
       if (sequence[at] == blocks.size()) {
         blocks.add(block);
       }
     }
     this.uses = new NextUses(sequence, blocks.size());
     this.arrivals = new long[blocks.size()];
-    this.disks = new Disks(problem);
-    for (int group = 0; group < problem.groups; group++) {
+    this.dues = new int[blocks.size()];
+    Arrays.fill(dues, length);
+    for (int group = 0; group < disks.groups(); group++) {
       cached.add(new TreeSet<>());
     }
     Arrays.fill(arrivals, Long.MAX_VALUE);
@@ -68,22 +75,29 @@ final class Reversal {
     }
   }
 
-  /** The forward fetches for the references from one position up to another, in order. */
-  static Deque<Step> plan(Problem problem, int from, int to, List<Integer> frames) {
-    return new Reversal(problem, from, to, frames).run();
+  /**
+   * The forward fetches for some references, in order.
+   *
+   * @param homes for each block, the group of disks that can fetch it
+   * @param disks all idle
+   * @param frames the cache before the first reference, last used first, with its empty frames
+   */
+  public static Deque<Step> plan(int[] references, int[] homes, Disks disks, List<Integer> frames) {
+    return new Reversal(references, homes, disks, frames).run();
   }
 
   private Deque<Step> run() {
     long now = 0;
     for (int cursor = 0; findFirstMissing(); ) {
-      for (int group = 0; group < problem.groups; group++) {
+      for (int group = 0; group < disks.groups(); group++) {
         while (disks.isFree(group, now) && findFirstMissing() && evictFrom(group, now)) {
           // Replicated blocks have several disks.
         }
       }
       if (cursor < length && arrivals[sequence[cursor]] <= now) {
-        TreeSet<Integer> home = cached.get(problem.homes[blocks.get(sequence[cursor])]);
+        TreeSet<Integer> home = cached.get(homes[blocks.get(sequence[cursor])]);
         home.remove(cursor);
+        dues[sequence[cursor]] = length - 1 - cursor;
         home.add(uses.pass(cursor++));
         now++;
       } else {
@@ -113,14 +127,15 @@ final class Reversal {
         new Step(
             blocks.get(evicted),
             blocks.get(sequence[firstMissing]),
-            to - Math.min(firstMissing, length)));
+            length - Math.min(firstMissing, length),
+            dues[evicted]));
     return true;
   }
 
   private void admit(int number, long arrival) {
     arrivals[number] = arrival;
-    if (blocks.get(number) != Execution.EMPTY) {
-      cached.get(problem.homes[blocks.get(number)]).add(uses.of(number));
+    if (blocks.get(number) != EMPTY) {
+      cached.get(homes[blocks.get(number)]).add(uses.of(number));
     }
   }
 }
