@@ -191,6 +191,9 @@
                 </goals>
                 <configuration>
                   <jvm>${second.jdk}/bin/java</jvm>
+                  <excludes>
+                    <exclude>GrafanaIT</exclude>
+                  </excludes>
                   <reportsDirectory>${project.build.directory}/second-jdk-reports</reportsDirectory>
                   <summaryFile>${project.build.directory}/second-jdk-reports/summary.xml</summaryFile>
                 </configuration>

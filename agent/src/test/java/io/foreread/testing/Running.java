@@ -57,8 +57,16 @@ public final class Running implements AutoCloseable {
   }
 
   public long peakResidentBytes() throws IOException {
+    return status("VmHWM");
+  }
+
+  public long residentBytes() throws IOException {
+    return status("VmRSS");
+  }
+
+  private long status(String field) throws IOException {
     return Files.readAllLines(Path.of("/proc/" + pid() + "/status")).stream()
-        .filter(line -> line.startsWith("VmHWM"))
+        .filter(line -> line.startsWith(field))
         .mapToLong(line -> Long.parseLong(line.replaceAll("\\D", "")) << 10)
         .sum();
   }

@@ -1,0 +1,123 @@
+package io.foreread.agent.options;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.foreread.cache.CacheSettings;
+import io.foreread.disks.Placement;
+import io.foreread.predictor.TableSettings;
+import io.foreread.predictor.Weighting;
+import java.io.IOException;
+import java.nio.charset.Charset;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Properties;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class OptionsTest {
+  @TempDir Path scratch;
+  private final List<String> complaints = new ArrayList<>();
+
+  private Options read(String arguments) {
+    return Options.read(arguments, complaints::add);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "memory=256m",
+        "MEMORY=256MiB",
+        " Memory = 256 MB ",
+        "memory=0.25g",
+        "memory=268435456",
+        "memory=1g,memory='256M'"
+      })
+  void aSizeIsReadAsPeopleTypeIt(String typed) {
+    assertThat(read(typed).number(Option.MEMORY)).isEqualTo(256 << 20);
+    assertThat(complaints).isEmpty();
+  }
+
+  @Test
+  void argumentsBeatPropertiesWhichBeatTheEnvironmentWhichBeatsTheConfigFile() throws IOException {
+    Path config =
+        Files.writeString(
+            scratch.resolve("config"),
+            "lookahead=1\nbranch-factor=1\nweight-ceiling=1\ndisk-size=1\n");
+    var properties = new Properties();
+    properties.putAll(Map.of("foreread.lookahead", "3", "foreread.branchFactor", "3"));
+    Map<String, String> environment =
+        Map.of(
+            "FOREREAD_BRANCH_FACTOR",
+            "2",
+            "FOREREAD_WEIGHT_CEILING",
+            "2",
+            "FOREREAD_CONFIG",
+            config.toString());
+    Options options = Options.read("lookahead=4", properties, environment, complaints::add);
+    assertThat(
+            Stream.of(
+                    Option.LOOKAHEAD, Option.BRANCH_FACTOR, Option.WEIGHT_CEILING, Option.DISK_SIZE)
+                .map(options::number))
+        .containsExactly(4L, 3L, 2L, 1L);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"UTF-8", "UTF-16LE", "UTF-16BE"})
+  void aConfigFileIsReadAsEditorsSaveIt(String charset) throws IOException {
+    Path config =
+        Files.writeString(
+            scratch.resolve("config"),
+            "\uFEFFinclude = /mnt/données 1:*.{a,b}\r\n\r\n# A note\r\nFill: OFF \r\n",
+            Charset.forName(charset));
+    Options options = read("config=" + config);
+    assertThat(options.patterns(Option.INCLUDE)).containsExactly("/mnt/données 1", "*.{a,b}");
+    assertThat(options.isOn(Option.FILL)).isFalse();
+    assertThat(complaints).isEmpty();
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "dir=/a, the nearest is 'dirs'",
+    "blocksize=3k, expected a power of two",
+    "port=70000, expected a port",
+    "revalidate=5, such as 500ms",
+    "prefetch, has no value",
+    "config=/missing, cannot read the config file"
+  })
+  void aMistakeIsNamedOnceAndTheOtherOptionsStand(String mistake, String message) {
+    assertThat(read(mistake + ",lookahead=9").number(Option.LOOKAHEAD)).isEqualTo(9);
+    assertThat(complaints).singleElement().asString().contains(message);
+  }
+
+  @Test
+  void thePapersParametersReachTheCache() {
+    CacheSettings settings =
+        Settings.cache(
+            read(
+                "block-size=4k,branch-factor=3,lookahead=7,fetch-threshold=0.5,weight-ceiling=20,weighting=Linear,placement=BY_FILE"),
+            1 << 26,
+            1 << 30);
+    assertThat(settings.table()).isEqualTo(new TableSettings(3, 7, 0.5, 20, Weighting.LINEAR));
+    assertThat(settings.placement()).isEqualTo(Placement.BY_FILE);
+    assertThat(settings.blockSize()).isEqualTo(4096);
+    assertThat(Settings.table(read(""))).isEqualTo(TableSettings.DEFAULTS);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "/opt/my app/shop-2.1.jar --fast, shop",
+    "com.example.Main in.jar, com.example.Main",
+    "app/app.Main, app.Main",
+    "'', java"
+  })
+  void anApplicationKeepsItsStateFolderAcrossUpgrades(String command, String folder) {
+    assertThat(Settings.application(command)).isEqualTo(folder);
+  }
+}

@@ -1,0 +1,29 @@
+groups:
+  - name: foreread
+    rules:
+      - alert: ForereadPassingThrough
+        expr: foreread_active == 0
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} met an internal error and serves no reads; see its standard error."
+      - alert: ForereadDirectorySetAside
+        expr: foreread_directory_healthy == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.directory }} on {{ $labels.instance }} is failing."
+      - alert: ForereadStalling
+        expr: rate(foreread_stall_seconds_sum[5m]) > 0.5
+        for: 15m
+        labels: {severity: info}
+        annotations:
+          summary: "{{ $labels.instance }} waits for storage over half of the time; try more memory or dirs."
+      - alert: ForereadReadAmplification
+        expr: |
+          sum by (job, instance) (rate(foreread_origin_bytes_total{cause!="fill"}[5m]))
+            > 1e6 + 10 * sum by (job, instance) (rate(foreread_read_bytes_total[5m]))
+        for: 30m
+        labels: {severity: info}
+        annotations:
+          summary: "{{ $labels.instance }} fetches ten times what it reads; try a smaller block-size."
