@@ -127,10 +127,11 @@ public final class Operations {
   }
 
   private Closeable openRelative(Path name) throws IOException {
-    try (var stream = (SecureDirectoryStream<Path>) Files.newDirectoryStream(folder)) {
-      return stream.newByteChannel(
-          name.getFileName(),
-          random.nextInt(3) == 0 ? Set.of(READ, WRITE, TRUNCATE_EXISTING) : Set.of(READ));
+    try (var stream = Files.newDirectoryStream(folder)) {
+      return ((SecureDirectoryStream<Path>) stream)
+          .newByteChannel(
+              name.getFileName(),
+              random.nextInt(3) == 0 ? Set.of(READ, WRITE, TRUNCATE_EXISTING) : Set.of(READ));
     }
   }
 

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.foreread.predictor.HintLists;
 import java.util.BitSet;
+import java.util.NavigableMap;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
@@ -19,9 +20,9 @@ final class HintedFrames {
   private final FrameList members = new FrameList();
 
   /** The frames that {@link HintPlanner} means to keep until they are read, and the others. */
-  private final TreeMap<Long, Frame> kept = new TreeMap<>();
+  private final NavigableMap<Long, Frame> kept = new TreeMap<>();
 
-  private final TreeMap<Long, Frame> expendable = new TreeMap<>();
+  private final NavigableMap<Long, Frame> expendable = new TreeMap<>();
   private BitSet plan = new BitSet();
   private long planStart;
   private int withdrawals;
@@ -69,7 +70,7 @@ final class HintedFrames {
     }
   }
 
-  private TreeMap<Long, Frame> mapOf(Frame frame) {
+  private NavigableMap<Long, Frame> mapOf(Frame frame) {
     long position = (frame.nextUse >> 16) - planStart;
     return position >= 0 && position < plan.length() && plan.get((int) position)
         ? kept
@@ -92,7 +93,7 @@ final class HintedFrames {
     returnSpent(expendable, all, to);
   }
 
-  private void returnSpent(TreeMap<Long, Frame> frames, boolean all, FrameList to) {
+  private void returnSpent(NavigableMap<Long, Frame> frames, boolean all, FrameList to) {
     while (!frames.isEmpty() && (all || distanceOf(frames.firstEntry().getValue()) < 0)) {
       to.add(frames.pollFirstEntry().getValue());
     }
@@ -104,7 +105,7 @@ final class HintedFrames {
     return victim == null && distance < URGENT ? furthest(kept, distance) : victim;
   }
 
-  private @Nullable Frame furthest(TreeMap<Long, Frame> frames, long beyond) {
+  private @Nullable Frame furthest(NavigableMap<Long, Frame> frames, long beyond) {
     if (!frames.isEmpty()) {
       for (Frame frame : frames.descendingMap().values()) {
         if (!frame.isBusy()) {

@@ -102,7 +102,7 @@ class InterleavingTest {
         if (random.nextInt(30) == 0) {
           change.run();
         }
-        rig.scheduler.pass(Duration.ofMillis(random.nextInt(4) * random.nextInt(12)));
+        rig.scheduler.pass(Duration.ofMillis(random.nextLong(4) * random.nextLong(12)));
       }
       rig.cache.tick();
     }
