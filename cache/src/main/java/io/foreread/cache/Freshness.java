@@ -62,6 +62,11 @@ final class Freshness {
     return mappings > 0;
   }
 
+  /** Whether opening the file would have to ask its server again. */
+  boolean isLongUnchecked() {
+    return remote && tiers.scheduler().nanoTime() - checkedAt > REMOTE_INTERVAL;
+  }
+
   boolean checksEveryRead() {
     return interval == 0;
   }

@@ -60,6 +60,8 @@ final class Prefetcher {
     boolean leftAlone =
         file != null && (!file.isEngaged() || file.freshness.isMapped() || file.isFailing());
     Volume volume = file != null ? file.volume : ownFiles.volumeOf(path);
+    // Even if its blocks are here, opening it ahead spares the program the look-up.
+    boolean reopen = !open && file != null && file.freshness.isLongUnchecked();
     OpenAhead opening = null;
     try {
       while (hasCandidateIn(path, content, forecast)) {
@@ -70,7 +72,7 @@ final class Prefetcher {
                 || leftAlone
                 || (content != null && block >= content.blocks(tiers.blockSize()));
         boolean taken;
-        if (pointless || frame != null) {
+        if (pointless || (frame != null && !reopen)) {
           taken =
               volume == null
                   ? forecast.distance() < tiers.settings().stripBlocks()

@@ -58,7 +58,7 @@ class SparkIT {
                 "spark.executor.extraJavaOptions",
                 "-javaagent:"
                     + JAR
-                    + "=engage=always,memory=64m,include="
+                    + "=engage=always,fill=off,memory=64m,include="
                     + scratch.resolve("data")
                     + ","
                     + options);
