@@ -97,6 +97,8 @@ final class Agent {
   }
 
   void start() {
+    // First, so that the hooks know every descriptor that the agent opens as its own.
+    Hooks.connect(cache, recorder, loader);
     tableKeeper.load();
     cache.tick();
     Runtime.getRuntime().addShutdownHook(atExit);
@@ -107,7 +109,7 @@ final class Agent {
     if (recorder != null) {
       new AgentThread("recorder", recorder).start();
     }
-    Hooks.connect(cache, recorder, loader);
+
     var hints = new HintReceiver(cache.hints());
     HintPort.connect(hints);
     Path hintFile = plan.options().path(Option.HINTS);

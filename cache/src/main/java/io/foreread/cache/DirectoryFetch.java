@@ -9,8 +9,8 @@ import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads neighbouring slots of a cache directory. It always runs on a worker, so that a reader can
- * leave a hung directory behind.
+ * Reads neighbouring slots of a cache directory. Whatever could block runs on a worker, so that a
+ * reader can leave a hung directory behind.
  */
 final class DirectoryFetch extends Fetch {
   private static final long LEAST_PATIENCE_NANOS = 500_000_000L;
@@ -22,6 +22,7 @@ final class DirectoryFetch extends Fetch {
   DirectoryFetch(Directory directory, Cause cause, Tiers tiers) {
     super(directory.device(), cause, tiers);
     this.directory = directory;
+    resident = cause == Cause.DEMAND && directory.isResident();
   }
 
   @Override
@@ -41,13 +42,37 @@ final class DirectoryFetch extends Fetch {
 
   @Override
   void hurry(OpenFile reader) {
-    device().demand(this);
+    start();
+  }
+
+  /**
+   * Has the fetch made at once: by the caller if the page cache has the slots, else by a worker.
+   */
+  void start() {
+    if (!device().takeOver(this)) {
+      return;
+    }
+    ByteBuffer scratch = tiers.scratch().take(frames.size() * Records.bytes(tiers.blockSize()));
+    boolean read = scratch != null && directory.readResident(firstSlot, frames.size(), scratch);
+    if (scratch != null) {
+      try {
+        if (read) {
+          unpack(scratch);
+        }
+      } finally {
+        tiers.scratch().giveBack(scratch);
+      }
+    }
+    if (read) {
+      finish();
+    } else {
+      device().handOver(this);
+    }
   }
 
   @Override
   public void transfer() {
-    int record = Records.bytes(tiers.blockSize());
-    ByteBuffer scratch = tiers.scratch().await(frames.size() * record);
+    ByteBuffer scratch = tiers.scratch().await(frames.size() * Records.bytes(tiers.blockSize()));
     if (scratch == null) {
       return;
     }
@@ -55,22 +80,27 @@ final class DirectoryFetch extends Fetch {
       reading = true;
       directory.read(firstSlot, frames.size(), scratch);
       reading = false;
-      bytesRead = scratch.limit();
-      for (int at = 0; at < frames.size(); at++) {
-        Frame frame = frames.get(at);
-        // Asked only now: a write that came after the routing finds the frame in the index.
-        ContentKey key = requireNonNull(frame.content).keyFor(frame.block);
-        int length =
-            key == null
-                ? -1
-                : directory.verify(scratch, at * record, firstSlot + at, key, frame.block);
-        if (length > 0) {
-          frame.slab.put(frame.offset, scratch, at * record + Records.HEADER, length);
-          frame.length = length;
-        }
-      }
+      unpack(scratch);
     } finally {
       tiers.scratch().giveBack(scratch);
+    }
+  }
+
+  private void unpack(ByteBuffer scratch) {
+    int record = Records.bytes(tiers.blockSize());
+    bytesRead = scratch.limit();
+    for (int at = 0; at < frames.size(); at++) {
+      Frame frame = frames.get(at);
+      // Asked only now: a write that came after the routing finds the frame in the index.
+      ContentKey key = requireNonNull(frame.content).keyFor(frame.block);
+      int length =
+          key == null
+              ? -1
+              : directory.verify(scratch, at * record, firstSlot + at, key, frame.block);
+      if (length > 0) {
+        frame.slab.put(frame.offset, scratch, at * record + Records.HEADER, length);
+        frame.length = length;
+      }
     }
   }
 

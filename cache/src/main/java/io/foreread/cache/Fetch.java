@@ -30,6 +30,9 @@ abstract class Fetch extends Request {
   /** Whether the blocks are of a scan that would only flush the cache if they stayed. */
   boolean passing;
 
+  /** Whether they come from the page cache, so that keeping them would hold them twice. */
+  boolean resident;
+
   /** Whether they take the frames of a strip that the scan has left. */
   boolean recycles;
 

@@ -51,6 +51,11 @@ final class FetchBatch {
     return adjoined == null ? 0 : adjoined.frames.size();
   }
 
+  /** Whether the located block can be had at any time without a stall. */
+  boolean isResident() {
+    return directory != null && directory.isResident();
+  }
+
   /** How many devices like the located block's share the blocks around it. */
   int width() {
     return directory == null ? 1 : tiers.store().width();
@@ -153,6 +158,8 @@ final class FetchBatch {
       fetch.seal();
       if (own == null && fetch instanceof OriginFetch origin && fetch.device().takeOver(fetch)) {
         own = origin;
+      } else if (fetch instanceof DirectoryFetch stored) {
+        stored.start();
       } else {
         fetch.device().demand(fetch);
       }

@@ -72,13 +72,21 @@ final class Prefetcher {
                 || leftAlone
                 || (content != null && block >= content.blocks(tiers.blockSize()));
         boolean taken;
-        if (pointless || (frame != null && !reopen)) {
+        Device device =
+            pointless || frame != null || !open || content == null
+                ? null
+                : batch.locate(content, block, false);
+        if (pointless || (frame != null && !reopen) || (device != null && batch.isResident())) {
           taken =
               volume == null
                   ? forecast.distance() < tiers.settings().stripBlocks()
                   : arbiter.approves(forecast, open ? volume.device : volume.opens, 1, 0);
-        } else if (open && content != null) {
-          frame = fetch(content, block, forecast, batch);
+        } else if (device != null && content != null) {
+          frame =
+              arbiter.approves(forecast, device, batch.width(), batch.riders())
+                  ? batch.add(
+                      content, block, arbiter.worthOf(forecast), forecast.distance(), forecast)
+                  : null;
           taken = frame != null;
           if (frame != null && goesByStrips(forecast) && content.key == null) {
             takeStrip(content, frame, forecast, batch);
@@ -159,13 +167,5 @@ final class Prefetcher {
       forecast.fileEndsAt(content.blocks(tiers.blockSize()));
     }
     return forecast.hasCandidate() && forecast.path().equals(path);
-  }
-
-  private @Nullable Frame fetch(Content content, long block, Forecast forecast, FetchBatch batch) {
-    Device device = batch.locate(content, block, false);
-    if (!arbiter.approves(forecast, device, batch.width(), batch.riders())) {
-      return null;
-    }
-    return batch.add(content, block, arbiter.worthOf(forecast), forecast.distance(), forecast);
   }
 }

@@ -19,6 +19,7 @@ import org.jspecify.annotations.Nullable;
  *   <li>{@code probation} holds blocks read once, so a scan evicts only itself.
  *   <li>{@code reused} holds blocks read again, as a clock. Returning ghosts move the boundary
  *       between these two.
+ *   <li>{@code doubled} holds a few blocks that the page cache has too, until they are read again.
  *   <li>{@code hinted} takes a victim of either list if a hint covers it.
  * </ul>
  *
@@ -30,6 +31,7 @@ final class Replacement {
   /** The worth of a frame to a read that is waiting for it. */
   static final double DEMAND = Double.POSITIVE_INFINITY;
 
+  private static final int DOUBLES = 128;
   private static final int SLAB_BYTES = 2 << 20;
 
   /** Bounds the time for which one eviction holds the monitor. */
@@ -39,6 +41,7 @@ final class Replacement {
   private final FrameList ahead = new FrameList();
   private final FrameList probation = new FrameList();
   private final FrameList reused = new FrameList();
+  private final FrameList doubled = new FrameList();
   private final HintedFrames hinted;
   private final FrameIndex index;
   private final Ghosts ghosts;
@@ -94,7 +97,7 @@ final class Replacement {
   synchronized @Nullable Frame take(
       Content content, long block, Fetch fetch, double worth, long distance) {
     Cause cause = fetch.cause;
-    Frame frame = fetch.passing ? forScan(fetch) : null;
+    Frame frame = fetch.passing ? forScan(fetch) : fetch.resident ? forDouble() : null;
     frame = frame != null ? frame : free.oldest();
     if (frame == null) {
       frame = created < capacity ? create() : evict(worth, distance);
@@ -107,7 +110,8 @@ final class Replacement {
         probationTarget = Math.max(capacity / 8, Math.min(target, capacity - capacity / 16));
       }
       frame.passing = fetch.passing && past == Ghosts.Past.UNKNOWN;
-      (cause.isPrefetch() ? ahead : past == Ghosts.Past.UNKNOWN ? probation : reused).add(frame);
+      FrameList unproven = fetch.resident ? doubled : probation;
+      (cause.isPrefetch() ? ahead : past == Ghosts.Past.UNKNOWN ? unproven : reused).add(frame);
     }
     return frame;
   }
@@ -151,6 +155,20 @@ final class Replacement {
       return frame;
     }
     return created < capacity ? create() : null;
+  }
+
+  /** Takes the oldest double's frame, which spares the memory and the page faults of a new one. */
+  private @Nullable Frame forDouble() {
+    for (Frame frame;
+        doubled.size() >= Math.min(DOUBLES, capacity / 8) && (frame = doubled.oldest()) != null; ) {
+      if (frame.reuses == 0 && frame.tryHold()) {
+        ghosts.evicted(requireNonNull(frame.content), frame.block, false);
+        clear(frame);
+        return frame;
+      }
+      probation.add(frame);
+    }
+    return null;
   }
 
   private boolean hasSpentStrip() {
@@ -259,7 +277,7 @@ final class Replacement {
 
   /** The last resort of a read that is waiting. */
   private @Nullable Frame anyIdle() {
-    for (FrameList list : new FrameList[] {probation, reused, ahead}) {
+    for (FrameList list : new FrameList[] {doubled, probation, reused, ahead}) {
       for (Frame frame = list.oldest(); frame != null; frame = frame.younger) {
         if (!frame.isBusy()) {
           return frame;

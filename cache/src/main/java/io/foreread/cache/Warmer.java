@@ -138,7 +138,8 @@ final class Warmer implements Job, Consumer<List<FrameCopy>> {
   private boolean isWanted(Content content, long block, FetchBatch batch) {
     return block < content.blocks(tiers.blockSize())
         && tiers.ram().index.peek(content, block) == null
-        && hasRoomToSpare(content, batch.locate(content, block, false).gauge());
+        && hasRoomToSpare(content, batch.locate(content, block, false).gauge())
+        && !batch.isResident();
   }
 
   private boolean hasRoomToSpare(Content content, Gauge gauge) {

@@ -130,6 +130,16 @@ public final class Device {
     return true;
   }
 
+  /** Gives a request that the caller took over to a worker after all. */
+  public void handOver(Request request) {
+    synchronized (this) {
+      running--;
+      direct.remove(request);
+      request.state = Request.State.NEW;
+    }
+    demand(request);
+  }
+
   /** Drops the inactive requests of a program that has gone quiet. */
   public void tick() {
     while (true) {

@@ -17,6 +17,8 @@ public final class Directory implements Consumer<String> {
 
   private static final long FIRST_RETRY_NANOS = 2_000_000_000L;
   private static final long LAST_RETRY_NANOS = 128_000_000_000L;
+  private static final int RESIDENT_STREAK = 16;
+  private static final long BUSY_NANOS = 1_000_000;
   private static final long HUNG_NANOS = 10_000_000_000L;
 
   private final Path path;
@@ -34,6 +36,10 @@ public final class Directory implements Consumer<String> {
   private volatile @Nullable OpenedStore store;
 
   private volatile boolean setAside;
+
+  /** How many reads in a row the page cache could serve. Racy: it only steers prefetching. */
+  private int residentReads;
+
   private boolean closed;
   private long openedAt;
   private long retryAt;
@@ -58,6 +64,11 @@ public final class Directory implements Consumer<String> {
 
   public boolean isHealthy() {
     return store != null;
+  }
+
+  /** Whether its blocks have lately all been in the page cache, and so as good as in RAM. */
+  public boolean isResident() {
+    return residentReads == RESIDENT_STREAK;
   }
 
   public long blocks() {
@@ -124,6 +135,20 @@ public final class Directory implements Consumer<String> {
         fail(PrivateFiles.causeOf(e));
       }
     }
+  }
+
+  /** As {@link #read}, if that cannot block; tells whether it read. */
+  public boolean readResident(int firstSlot, int slots, ByteBuffer into) {
+    OpenedStore opened = store;
+    into.clear().limit(slots * Records.bytes(blockSize));
+    // On some file systems a write that hangs holds a lock that reads need.
+    boolean read =
+        opened != null
+            && !keeper.isStuckSince(host.scheduler().nanoTime() - BUSY_NANOS)
+            && opened.file().readResident(into, opened.layout().recordAt(firstSlot));
+    into.flip();
+    residentReads = read ? Math.min(RESIDENT_STREAK, residentReads + 1) : 0;
+    return read;
   }
 
   /**

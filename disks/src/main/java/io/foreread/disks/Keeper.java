@@ -157,6 +157,7 @@ final class Keeper implements Job {
     log = new BlockLog(store, batch, host.scheduler(), host.paths());
     log.shrink();
     store.segments().recount();
+    file.coverGrowth();
     directory.opened(store);
     for (int segment = 0; segment < store.segments().count(); segment++) {
       store.segments().refresh(segment);
@@ -204,6 +205,7 @@ final class Keeper implements Job {
     log.shrink();
     store.segments().recount();
     store.segments().sweep(segments);
+    store.file().coverGrowth();
     spareSlots = log.spareSlots();
     nextUpkeep = host.scheduler().nanoTime() + UPKEEP_NANOS;
   }

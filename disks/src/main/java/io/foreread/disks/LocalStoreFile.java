@@ -23,11 +23,13 @@ public final class LocalStoreFile implements StoreFile {
   private final Path path;
   private final FileChannel channel;
   private final @Nullable Object identity;
+  private final @Nullable ResidentReads resident;
 
   private LocalStoreFile(Path path) throws IOException {
     this.path = path;
     this.identity = identityOf(path);
     this.channel = FileChannel.open(path, READ, WRITE, NOFOLLOW_LINKS);
+    this.resident = ResidentReads.of(path);
   }
 
   /** Where a directory's file is, whether or not it exists. */
@@ -50,6 +52,18 @@ public final class LocalStoreFile implements StoreFile {
   public void read(ByteBuffer into, long position) throws IOException {
     for (int count; into.hasRemaining() && (count = channel.read(into, position)) > 0; ) {
       position += count;
+    }
+  }
+
+  @Override
+  public boolean readResident(ByteBuffer into, long position) {
+    return resident != null && resident.read(into, position);
+  }
+
+  @Override
+  public void coverGrowth() throws IOException {
+    if (resident != null) {
+      resident.cover(size());
     }
   }
 
@@ -121,6 +135,12 @@ public final class LocalStoreFile implements StoreFile {
 
   @Override
   public void close() throws IOException {
-    channel.close();
+    try (channel;
+        resident) {
+      // A mapping would keep a deleted file's space until it is collected.
+      if (resident != null && channel.isOpen() && !Files.exists(path, NOFOLLOW_LINKS)) {
+        channel.truncate(0);
+      }
+    }
   }
 }

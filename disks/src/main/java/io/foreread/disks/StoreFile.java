@@ -16,6 +16,17 @@ public interface StoreFile extends Closeable {
   /** Reads until the buffer is full or the file ends. */
   void read(ByteBuffer into, long position) throws IOException;
 
+  /**
+   * Fills the buffer if that cannot mean waiting for a disk, and tells whether it did. Any thread
+   * may call it.
+   */
+  default boolean readResident(ByteBuffer into, long position) {
+    return false;
+  }
+
+  /** Lets {@link #readResident} reach what the file has grown by. */
+  default void coverGrowth() throws IOException {}
+
   void write(ByteBuffer from, long position) throws IOException;
 
   long size() throws IOException;

@@ -291,7 +291,11 @@ final class ChangeInterceptor extends ForereadCalls {
       return unmapper;
     } finally {
       if (descriptors != null && unmapper != null) {
-        descriptors.cache.counters().mappedBytes.add(size);
+        descriptors
+            .cache
+            .counters()
+            .mappedBytes
+            .add(Thread.currentThread() instanceof AgentThread ? 0 : size);
         if (ended != null) {
           descriptors.whenUnmapped(unmapper, ended);
         }
