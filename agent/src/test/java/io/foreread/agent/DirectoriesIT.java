@@ -143,6 +143,21 @@ class DirectoriesIT {
   }
 
   @Test
+  void anInterruptedReaderDoesNotCostTheDirectoryNorIsItsFileCountedAsTheProgramsOwn()
+      throws Exception {
+    readAll("dirs=one");
+    Ended run =
+        Jvm.serving(scratch, "dirs=one", "prefetch=off")
+            .run(Puppet.class, "interrupted " + file)
+            .servedQuietly();
+    assertThat(run.output()).containsExactly(Fixtures.expected(file, 0, SIZE));
+    assertThat(
+            run.metrics().get("directory_faults_total") + run.metrics().get("mapped_bytes_total"))
+        .isZero();
+    assertThat(run.metrics().get("hits_total", "directory")).isGreaterThan(400);
+  }
+
+  @Test
   void aDeletedDirectoryIsSetAsideAndComesBack() throws Exception {
     int port = Metrics.freePort();
     try (Running program =

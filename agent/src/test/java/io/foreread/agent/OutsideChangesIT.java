@@ -129,6 +129,20 @@ class OutsideChangesIT {
   }
 
   @Test
+  void aLockThatAnUnusedDescriptorsCloseReleasedVouchesForNothing() throws Exception {
+    Path alias = Files.createLink(scratch.resolve("alias"), file);
+    try (Running program = cachedBy()) {
+      program.ask("lock", file);
+      read(program);
+      program.ask("open", alias);
+      program.ask("close", alias);
+      rewriteKeepingSizeAndTime(2);
+      program.ask("write", file, 90_000, 10, 3);
+      assertThat(read(program)).isEqualTo(truth());
+    }
+  }
+
+  @Test
   void aChangeWhileTheJvmWasDownIsNotServedFromTheDirectories() throws Exception {
     Jvm.serving(scratch, "dirs=one").run(Puppet.class, "whole " + file);
     rewriteKeepingSizeAndTime(2);

@@ -78,6 +78,21 @@ public final class Puppet {
         byte[] all = Files.readAllBytes(Path.of(name));
         return Fixtures.checksum(all, 0, all.length);
       }
+      case "interrupted" -> {
+        try (var in = new FileInputStream(name)) {
+          byte[] all = new byte[in.available()];
+          for (int at = 0;
+              at < all.length;
+              at += in.read(all, at, Math.min(Fixtures.BLOCK, all.length - at))) {
+            if (at > 0) {
+              Thread.currentThread().interrupt();
+            }
+          }
+          return Thread.interrupted()
+              ? Fixtures.checksum(all, 0, all.length)
+              : "the interrupt was lost";
+        }
+      }
       case "blocks" -> {
         return blocks(
             channel(name),

@@ -28,7 +28,8 @@ public final class Fixtures {
 
   public static void settle(Path file) throws Exception {
     Instant changed = ((FileTime) Files.getAttribute(file, "unix:ctime")).toInstant();
-    eventually("the clock moves on", () -> Instant.now().isAfter(changed.plusMillis(30)));
+    Instant settled = changed.plusMillis(30).plusNanos(Files.size(file));
+    eventually("the clock moves on", () -> Instant.now().isAfter(settled));
   }
 
   public static byte[] bytes(int count, long seed) {

@@ -23,6 +23,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -105,22 +106,24 @@ final class Footprint implements Callable<Integer> {
 
   private static Table memory(Path scratch) throws Exception {
     Path file = Shell.dataOf("scan", Shell.WORK.resolve("data")).resolve("gibibyte");
-    long own = Long.parseLong(Shell.java(List.of(), Idle.class, file).get(0)) << 10;
     var table =
         new Table(
-            "Peak memory above the program's own, reading 1 GiB twice over",
-            "Options",
-            "Above",
-            "Beyond memory");
-    for (String more : List.of("", ",dirs=a")) {
-      String agent =
-          Shell.agent(
-              "memory=100m,engage=always,state="
-                  + scratch.resolve("none")
-                  + more.replace("=", "=" + scratch + "/"));
-      long above =
-          (Long.parseLong(Shell.java(List.of(agent), Idle.class, file).get(0)) << 10) - own;
-      table.add("memory=100m" + more, Table.bytes(above), (above >> 20) - 100 + " MiB");
+            "Peak memory above the program's own and memory=100m, reading 1 GiB twice over",
+            "Heap",
+            "RAM only",
+            "With a directory");
+    // The program allocates nothing, so any page of the heap that is touched is the agent's doing.
+    for (String heap : List.of("-Xmn8m", "-Xmx512m")) {
+      long own = Long.parseLong(Shell.java(List.of(heap), Idle.class, file).get(0));
+      var cells = new ArrayList<Object>(List.of(heap));
+      for (String more : List.of("", ",dirs=" + scratch.resolve("a" + heap))) {
+        String agent =
+            Shell.agent("memory=100m,engage=always,state=" + scratch.resolve("none") + more);
+        long above =
+            Long.parseLong(Shell.java(List.of(heap, agent), Idle.class, file).get(0)) - own;
+        cells.add((above >> 10) - 100 + " MiB");
+      }
+      table.add(cells.toArray());
     }
     return table;
   }

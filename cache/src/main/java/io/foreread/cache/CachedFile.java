@@ -106,7 +106,10 @@ final class CachedFile {
   }
 
   synchronized void addReader(OpenFile reader) {
-    readers.add(reader);
+    // Two threads may make a descriptor's first read at once.
+    if (!readers.contains(reader)) {
+      readers.add(reader);
+    }
   }
 
   synchronized void removeReader(OpenFile reader) {

@@ -106,7 +106,8 @@ final class FetchBatch {
   /** Adds the block after the one just added to its request, if it can. */
   @Nullable Frame addNext(Content content, Frame previous, double worth, Forecast forecast) {
     Fetch fetch = requireNonNull(previous.fetch);
-    boolean room = fetch.frames.size() < tiers.settings().stripBlocks();
+    int size = fetch.frames.size();
+    boolean room = size < tiers.settings().stripBlocks() && fetch.frames.get(size - 1) == previous;
     Frame frame =
         room
             ? tiers.ram().claim(content, previous.block + 1, fetch, worth, forecast.distance())

@@ -143,7 +143,7 @@ final class FileTable {
 
   private void forget(CachedFile file) {
     file.freshness.drop(null);
-    files.remove(file.identity);
+    files.remove(file.identity, file);
     byPath.remove(file.path(), file);
     closed.remove(file);
   }

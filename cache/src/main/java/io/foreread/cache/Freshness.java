@@ -81,12 +81,15 @@ final class Freshness {
     if (known != null && !due) {
       long allowed = interval;
       if (allowed == 0) {
-        if ((known.settled || vouched) && through.descriptor.hasStamp(known.stamp)) {
+        if ((known.settled || vouched)
+            && through.descriptor.hasStamp(known.stamp)
+            && !known.dropped) {
           return known;
         }
       } else {
         long age = allowed == CacheSettings.NEVER ? 0 : tiers.scheduler().nanoTime() - checkedAt;
-        if (age < allowed) {
+        // Asked last: the check that made the age young may have dropped these bytes.
+        if (age < allowed && !known.dropped) {
           if (age > allowed / 2 && remote && !refreshing) {
             refreshAhead();
           }

@@ -24,6 +24,12 @@ public record MemoryPlan(
   /** A frame with its places in the index, the ghosts and the filter of recent blocks. */
   static final int FRAME_HEAP_BYTES = 160;
 
+  /**
+   * What the JVM takes on the agent's account: its compiler's memory, and garbage not yet
+   * collected.
+   */
+  private static final int JVM_BYTES = 32 << 20;
+
   private static final int FILE_HEAP_BYTES = 512;
   private static final int HINT_HEAP_BYTES = 200;
   private static final int LEAST_FRAMES = 8;
@@ -43,7 +49,8 @@ public record MemoryPlan(
       index = sized ? Math.min(bytes / 4, (long) needed + 1024) : bytes / 16;
     }
     long frames =
-        (bytes - table - scratch - heap - index - buffers) / (blockSize + FRAME_HEAP_BYTES);
+        (bytes - table - scratch - heap - index - buffers - Math.min(JVM_BYTES, bytes / 3))
+            / (blockSize + FRAME_HEAP_BYTES);
     frames =
         Math.max(
             LEAST_FRAMES, Math.min(frames, Math.min(1 << 27, maxHeap / 16 / FRAME_HEAP_BYTES)));

@@ -15,6 +15,9 @@ final class Settling {
 
   private static final long COARSE_TICK = 2 * SECOND + FINE_TICK;
 
+  /** The most bytes that Linux takes in one write. */
+  private static final long LONGEST_WRITE = Integer.MAX_VALUE;
+
   /** How far a server's clock is assumed to be behind ours at most. */
   private static final long SKEW = 2 * SECOND;
 
@@ -29,6 +32,8 @@ final class Settling {
       Stamp stamp, boolean remote, long startedNanos, long startedWallNanos, long nowNanos) {
     long tick =
         stamp.modified() % SECOND == 0 && stamp.changed() % SECOND == 0 ? COARSE_TICK : FINE_TICK;
+    // A write is stamped as it begins, and may go on at a byte a nanosecond through the whole file.
+    tick += Math.min(stamp.size(), LONGEST_WRITE);
     if (candidate == null || !candidate.agreesWith(stamp)) {
       candidate = stamp;
       candidateSince = nowNanos;

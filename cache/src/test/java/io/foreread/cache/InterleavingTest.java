@@ -72,6 +72,48 @@ class InterleavingTest {
     assertThat(rig.cache.counters().reads.get(Served.RAM)).isEqualTo(exclusive ? 1 : 0);
   }
 
+  @Test
+  void bytesThatAnotherReadHasJustFoundStaleAreNotServed() {
+    var rig = new Rig(1, Duration.ofSeconds(1).toNanos(), false);
+    rig.read(0, 0, 9);
+    rig.file(0).write(0, rig.bytes(9));
+    rig.scheduler.pass(Duration.ofSeconds(2));
+    rig.scheduler.atNextLook(() -> rig.read(0, 0, 9));
+    assertThat(rig.read(0, 0, 9)).isTrue();
+  }
+
+  @Test
+  void twoFirstReadsAtOnceLeaveNoReaderBehind() {
+    var rig = new Rig(1, CacheSettings.NEVER, false);
+    OpenFile handle = rig.handle(0);
+    handle.wantsRead();
+    rig.cache.admit(handle, rig.file(0).path, 1);
+    handle.close();
+    assertThat(handle.file.hasReaders()).isFalse();
+  }
+
+  @Test
+  void aRequestIsExtendedOnlyAtItsEnd() {
+    Rig rig = engaged();
+    Content content = rig.handle(0).file.freshness.latest();
+    var batch = new FetchBatch(rig.cache.tiers, Cause.HINT);
+    Frame last = null;
+    for (long block : new long[] {41, 40}) {
+      batch.locate(content, block, true);
+      last = batch.add(content, block, Replacement.DEMAND, 0, null);
+    }
+    rig.write(0, 41 * BLOCK, 1);
+    assertThat(batch.addNext(content, last, Replacement.DEMAND, null)).isNull();
+  }
+
+  @Test
+  void aLargeFilesStampProvesNothingWhileOneWriteCouldStillBeGoingOn() {
+    long second = 1_000_000_000;
+    var stamp = new Stamp(0, 1, 1 << 30, second + 1, second + 1, 1);
+    assertThat(new Settling().isSettled(stamp, false, 0, 2 * second, 0)).isFalse();
+    assertThat(new Settling().isSettled(stamp, false, 0, 3 * second, 0)).isTrue();
+  }
+
   static LongStream seeds() {
     return LongStream.range(0, Long.getLong("seeds", 60));
   }

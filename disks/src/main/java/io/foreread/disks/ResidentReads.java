@@ -12,6 +12,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -107,6 +108,10 @@ final class ResidentReads implements Closeable {
 
   @Override
   public void close() throws IOException {
+    // Or a read under way could land on the next file to get the descriptor's number.
+    while (file.getChannel().isOpen() && !reading.compareAndSet(false, true)) {
+      LockSupport.parkNanos(100_000);
+    }
     windows = List.of();
     file.close();
   }

@@ -10,6 +10,7 @@ public final class SeededScheduler implements Scheduler {
   private final List<Runnable> steps = new ArrayList<>();
   private final Random random;
   private long now;
+  private Runnable atNextLook;
 
   public SeededScheduler(long seed) {
     this.random = new Random(seed);
@@ -17,7 +18,17 @@ public final class SeededScheduler implements Scheduler {
 
   @Override
   public long nanoTime() {
+    Runnable meanwhile = atNextLook;
+    atNextLook = null;
+    if (meanwhile != null) {
+      meanwhile.run();
+    }
     return now;
+  }
+
+  /** Has something happen when the clock is next looked at, as if another thread had run then. */
+  public void atNextLook(Runnable meanwhile) {
+    atNextLook = meanwhile;
   }
 
   @Override

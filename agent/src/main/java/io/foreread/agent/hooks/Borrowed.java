@@ -40,7 +40,11 @@ final class Borrowed extends WeakReference<FileDescriptor> implements Descriptor
   @Override
   public int read(ByteBuffer into, long position) throws IOException {
     FileDescriptor fd = get();
-    return fd == null ? 0 : RawFiles.read(fd, into, position);
+    int count = fd == null ? 0 : RawFiles.read(fd, into, position);
+    if (fd != null && !fd.valid()) {
+      throw new IOException("closed under the read, which may have been of another file");
+    }
+    return count;
   }
 
   @Override

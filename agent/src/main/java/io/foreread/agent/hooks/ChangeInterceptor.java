@@ -19,6 +19,8 @@ final class ChangeInterceptor extends ForereadCalls {
   private static final int LOCKED = 0;
   private static final byte[] NO_BYTES = {};
 
+  private volatile boolean anyExclusiveLock;
+
   /** The calls that write at a descriptor's offset. An enum, as lambdas would allocate and link. */
   private enum OffsetWrite {
     RANDOM_BYTE,
@@ -348,6 +350,9 @@ final class ChangeInterceptor extends ForereadCalls {
     }
     int result = Jdk.CHANNEL.lock(fd, blocking, position, size, shared);
     if (file != null && result == LOCKED) {
+      if (!shared) {
+        anyExclusiveLock = true;
+      }
       file.locked(!shared && position == 0 && (size == 0 || size == Long.MAX_VALUE));
     }
     return result;
@@ -365,6 +370,10 @@ final class ChangeInterceptor extends ForereadCalls {
   @Override
   public void close(FileDescriptor fd) throws IOException {
     Descriptors descriptors = Descriptors.current();
+    // Closing even an unused descriptor releases the locks on its file.
+    if (anyExclusiveLock) {
+      Descriptors.trackAnyway(fd);
+    }
     Tracked file = descriptors == null ? null : descriptors.peek(fd);
     if (descriptors == null || file == null) {
       Jdk.DESCRIPTOR.close(fd);

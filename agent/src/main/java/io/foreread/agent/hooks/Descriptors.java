@@ -60,7 +60,7 @@ final class Descriptors {
   static @Nullable Tracked trackRead(FileDescriptor fd) {
     Descriptors descriptors = current;
     Tracked tracked = descriptors == null || Fuse.cause != null ? null : descriptors.lookUp(fd);
-    if (tracked != null && !tracked.isRegular()) {
+    if (tracked != null && (!tracked.isRegular() || tracked.isClosing())) {
       tracked.countSpecial();
       return null;
     }

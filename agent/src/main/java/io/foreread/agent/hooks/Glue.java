@@ -35,6 +35,8 @@ final class Glue implements Opcodes {
       String descriptor = Type.getMethodDescriptor(operation);
       MethodVisitor code =
           writer.visitMethod(ACC_PUBLIC | ACC_STATIC, operation.getName(), descriptor, null, null);
+      // Or the compiler would copy the whole read path into each of the program's callers.
+      code.visitAnnotation("Ljdk/internal/vm/annotation/DontInline;", true).visitEnd();
       code.visitFieldInsn(GETSTATIC, CALLS, entry.getValue(), CALLS_TYPE);
       int slots = load(code, 0, operation.getParameterTypes(), operation.getParameterTypes());
       code.visitMethodInsn(INVOKEVIRTUAL, CALLS, operation.getName(), descriptor, false);

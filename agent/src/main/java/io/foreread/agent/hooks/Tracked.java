@@ -53,7 +53,12 @@ final class Tracked {
   }
 
   boolean isRegular() {
-    return file != null && !closed;
+    return file != null;
+  }
+
+  /** A descriptor that is being closed is served no more, though its writes still count. */
+  boolean isClosing() {
+    return closed;
   }
 
   private OpenFile file() {
@@ -211,7 +216,9 @@ final class Tracked {
   }
 
   void beginLock() {
-    file().beginLock();
+    if (!closed) {
+      file().beginLock();
+    }
   }
 
   void locked(boolean wholeFileExclusive) {
