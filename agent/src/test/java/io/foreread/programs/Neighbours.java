@@ -24,6 +24,7 @@ import java.nio.file.OpenOption;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.SplittableRandom;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.logging.LogManager;
 import java.util.stream.Stream;
@@ -179,12 +180,15 @@ public final class Neighbours {
     var threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
     ByteBuffer heap = ByteBuffer.allocate(4096);
     ByteBuffer direct = ByteBuffer.allocateDirect(4096);
+    var order = new SplittableRandom(1);
     long allocated = Long.MAX_VALUE;
     try (var random = new RandomAccessFile(file.toFile(), "r")) {
       for (int round = 0; round < 4; round++) {
         long before = threads.getCurrentThreadAllocatedBytes();
         for (int read = 0; read < 2000; read++) {
-          random.getChannel().read(read % 2 == 0 ? heap.clear() : direct.clear(), read * 97L);
+          random
+              .getChannel()
+              .read(read % 2 == 0 ? heap.clear() : direct.clear(), order.nextInt(1_000_000));
           random.seek(read * 89L);
           random.readFully(heap.array(), 0, 16);
         }

@@ -75,11 +75,12 @@ final class Micro implements Callable<Integer> {
   }
 
   private record Read(String api, String size, Path data, int forks) {
-    RunResult measure(@Nullable String agent, int threads) throws RunnerException {
+    RunResult measure(@Nullable String agent, int threads) throws IOException, RunnerException {
       var flags = new ArrayList<>(List.of("-Ddata=" + data));
       if (agent != null) {
         flags.add(
-            Shell.agent("memory=256m,include=" + data + ",state=" + data + ".state," + agent));
+            Shell.agent(
+                "memory=256m,include=" + data + ",state=" + Shell.fresh("scratch") + "," + agent));
       }
       return new Runner(
               new OptionsBuilder()

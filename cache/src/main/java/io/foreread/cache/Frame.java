@@ -13,6 +13,8 @@ import org.jspecify.annotations.Nullable;
  * a lookup safe without a lock, because the identity changes only while the frame is held.
  */
 final class Frame {
+  static final int REFUSED = -2;
+
   private static final int HELD = -1;
   private static final int MAX_REUSES = 3;
   private static final AtomicIntegerFieldUpdater<Frame> PINS =
@@ -23,7 +25,8 @@ final class Frame {
 
   final ByteBuffer slab;
   final int offset;
-
+  private final Hazards hazards;
+  private final int number;
   private volatile int pins = HELD;
 
   /** The identity. {@code indexed} is cleared first when the bytes stop being right. */
@@ -65,7 +68,9 @@ final class Frame {
   private int readFrom;
   private int readTo;
 
-  Frame(ByteBuffer slab, int offset) {
+  Frame(ByteBuffer slab, int offset, Hazards hazards, int number) {
+    this.hazards = hazards;
+    this.number = number;
     this.slab = slab;
     this.offset = offset;
   }
@@ -92,7 +97,35 @@ final class Frame {
 
   /** Takes the frame if nobody is using it. */
   boolean tryHold() {
-    return PINS.compareAndSet(this, 0, HELD);
+    if (!PINS.compareAndSet(this, 0, HELD)) {
+      return false;
+    }
+    if (hazards.isPosted(number)) {
+      publish();
+      return false;
+    }
+    return true;
+  }
+
+  /** As {@link #tryPin}, for a hit. Returns what {@link #leave} takes, or {@link #REFUSED}. */
+  int tryEnter(Content wanted, long wantedBlock, long thread) {
+    int slot = hazards.post(thread, number);
+    if (slot == Hazards.NONE) {
+      return tryPin(wanted, wantedBlock) ? slot : REFUSED;
+    }
+    if (pins != HELD && is(wanted, wantedBlock)) {
+      return slot;
+    }
+    hazards.clear(slot);
+    return REFUSED;
+  }
+
+  void leave(int slot) {
+    if (slot == Hazards.NONE) {
+      unpin();
+    } else {
+      hazards.clear(slot);
+    }
   }
 
   boolean isBusy() {

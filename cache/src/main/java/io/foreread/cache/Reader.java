@@ -117,8 +117,13 @@ final class Reader {
       @Nullable ByteBuffer buffer,
       int index,
       int length) {
-    Frame frame = ram.pin(content, position >>> blockShift);
-    if (frame == null) {
+    long block = position >>> blockShift;
+    Frame frame = ram.index.peek(content, block);
+    int slot =
+        frame == null
+            ? Frame.REFUSED
+            : frame.tryEnter(content, block, tiers.scheduler().threadId());
+    if (frame == null || slot == Frame.REFUSED) {
       return 0;
     }
     try {
@@ -132,7 +137,7 @@ final class Reader {
       }
       return copy(frame, content, position, array, buffer, index, length);
     } finally {
-      frame.unpin();
+      frame.leave(slot);
     }
   }
 
@@ -180,6 +185,7 @@ final class Reader {
     long news = 0;
     long firstTouches = 0;
     boolean scan = false;
+    boolean cached = true;
     FetchBatch missing = null;
     for (long block = firstBlock; block <= (position + length - 1) >>> blockShift; block++) {
       Frame frame = ram.index.peek(content, block);
@@ -188,6 +194,12 @@ final class Reader {
       } else if (recent.touch(content.path, block)) {
         firstTouches |= 1L << (block - firstBlock);
       }
+      // On familiar ground, being expected must not start a chain: forecasts would feed on each
+      // other.
+      cached &=
+          frame != null
+              && frame.wasRead()
+              && (frame.forecast == null || recent.isCurrent(frame.touchedAt));
       if (frame == null || frame.forecast != null || !frame.wasRead()) {
         news |= 1L << (block - firstBlock);
       }
@@ -197,7 +209,7 @@ final class Reader {
         missing.add(content, block, Replacement.DEMAND, 0, null);
       }
     }
-    boolean cached = news == 0;
+
     news |= firstTouches;
     int newBlocks = 0;
     OriginFetch own = missing == null ? null : missing.demand();

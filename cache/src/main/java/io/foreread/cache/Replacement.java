@@ -32,6 +32,8 @@ final class Replacement {
   static final double DEMAND = Double.POSITIVE_INFINITY;
 
   private static final int DOUBLES = 128;
+  private static final int HAZARD_SLOTS =
+      Math.min(64, 4 * Integer.highestOneBit(Runtime.getRuntime().availableProcessors()));
   private static final int SLAB_BYTES = 2 << 20;
 
   /** Bounds the time for which one eviction holds the monitor. */
@@ -42,6 +44,7 @@ final class Replacement {
   private final FrameList probation = new FrameList();
   private final FrameList reused = new FrameList();
   private final FrameList doubled = new FrameList();
+  private final Hazards hazards = new Hazards(HAZARD_SLOTS);
   private final HintedFrames hinted;
   private final FrameIndex index;
   private final Ghosts ghosts;
@@ -194,7 +197,7 @@ final class Replacement {
     if (created % perSlab == 0) {
       slab = memory.apply(Math.min(perSlab, capacity - created) * blockSize);
     }
-    return new Frame(requireNonNull(slab), created++ % perSlab * blockSize);
+    return new Frame(requireNonNull(slab), created % perSlab * blockSize, hazards, ++created);
   }
 
   private @Nullable Frame evict(double worth, long distance) {

@@ -72,9 +72,9 @@ class LockFreeTest {
    */
   private static final class OneFrame {
     final FrameIndex index;
-    final Frame frame = new Frame(ByteBuffer.allocate(1), 0);
+    final Frame frame = new Frame(ByteBuffer.allocate(1), 0, new Hazards(1), 1);
     final Content content;
-    int loaded;
+    volatile int loaded;
 
     /** Lincheck takes the index's constructor for an endless loop, so one index is used again. */
     OneFrame(FrameIndex index, Content content) {
@@ -102,11 +102,13 @@ class LockFreeTest {
     /** Returns what a hit would copy, or zero for a miss. */
     int read(int block) {
       Frame found = index.peek(content, block);
-      if (found == null || !found.tryPin(content, block)) {
+      // Readers share one slot, so the second of two at once takes a pin instead.
+      int slot = found == null ? Frame.REFUSED : found.tryEnter(content, block, 0);
+      if (slot == Frame.REFUSED) {
         return 0;
       }
       int copied = loaded;
-      found.unpin();
+      found.leave(slot);
       return copied;
     }
   }
