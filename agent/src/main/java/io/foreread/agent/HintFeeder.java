@@ -7,7 +7,10 @@ import io.foreread.disks.Signal;
 import io.foreread.trace.TextInput;
 import java.io.FileInputStream;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HashSet;
+import java.util.Set;
 import java.util.function.Consumer;
 
 /**
@@ -17,6 +20,9 @@ import java.util.function.Consumer;
 final class HintFeeder implements Runnable {
   private static final long WAIT_NANOS = 10_000_000;
 
+  private static final int PATHS_CHECKED = 8;
+
+  private final Set<Path> found = new HashSet<>();
   private final Path file;
   private final HintReceiver receiver;
   private final Hinting hinting;
@@ -47,7 +53,8 @@ final class HintFeeder implements Runnable {
         try {
           HintLine hint = HintLine.parse(line);
           if (hint != null && hint.length() > 0) {
-            receiver.accept(Path.of(hint.path()), new long[] {hint.offset(), hint.length()});
+            receiver.accept(
+                checked(Path.of(hint.path())), new long[] {hint.offset(), hint.length()});
           }
         } catch (IllegalArgumentException e) {
           if (!complained) {
@@ -66,6 +73,19 @@ final class HintFeeder implements Runnable {
     } catch (IOException e) {
       warn.accept("cannot read the hints in " + file + ": " + PrivateFiles.causeOf(e));
     }
+  }
+
+  /**
+   * Looking up every file would cost the round trips that hints hide; the first few show a mistake.
+   */
+  private Path checked(Path path) {
+    if (found.size() < PATHS_CHECKED && !found.contains(path)) {
+      if (!Files.exists(path)) {
+        throw new IllegalArgumentException("there is no file '" + path + "'");
+      }
+      found.add(path);
+    }
+    return path;
   }
 
   private boolean awaitRoom() {

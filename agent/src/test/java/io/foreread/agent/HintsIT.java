@@ -83,4 +83,16 @@ class HintsIT {
       assertThat(run.metrics().get("prefetch_used_blocks_total", "hint")).isGreaterThan(450);
     }
   }
+
+  @Test
+  void aHintFileThatNamesNoFileSaysSo() throws Exception {
+    Path hints = Files.writeString(scratch.resolve("hints"), file + "\n/mnt/mistyped 0 16k\n");
+    try (Running program = Jvm.serving(scratch, "hints=" + hints).start(Puppet.class)) {
+      Fixtures.eventually("it is reported", () -> program.errors().endsWith("\n"));
+      assertThat(program.finish().errors())
+          .singleElement()
+          .asString()
+          .contains("line 2", "no file '/mnt/mistyped'");
+    }
+  }
 }

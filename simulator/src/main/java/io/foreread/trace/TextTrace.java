@@ -106,8 +106,13 @@ final class TextTrace implements Trace {
     do {
       line = text.readLine();
     } while (line != null
-        && (line.isBlank() || line.startsWith("#") || line.startsWith("sep=") || line.equals("*")));
+        && (line.isBlank() || isComment(line) || line.startsWith("sep=") || line.equals("*")));
     return line;
+  }
+
+  /** A spreadsheet's error in the first column begins like one. */
+  private static boolean isComment(String line) {
+    return line.startsWith("#") && !line.matches("#(N/A|[A-Z/0]+[!?])[,;\t].*");
   }
 
   @Override

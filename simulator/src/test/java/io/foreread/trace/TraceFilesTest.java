@@ -107,7 +107,8 @@ class TraceFilesTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"2,R,-1,5", "2,X,0,5", "soon,R,0,5", "2,R,0", "2,R,0,5,5"})
+  @ValueSource(
+      strings = {"2,R,-1,5", "2,X,0,5", "soon,R,0,5", "#DIV/0!,R,0,5", "2,R,0", "2,R,0,5,5"})
   void aBadLineIsReportedWithItsNumber(String line) {
     assertThatThrownBy(() -> read(CSV + "\n" + line))
         .isInstanceOf(IOException.class)
