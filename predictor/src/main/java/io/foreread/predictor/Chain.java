@@ -22,18 +22,27 @@ final class Chain extends Run {
   private Step tip;
 
   private Step behind;
+  private long beforeTip;
   private boolean detoured;
   private int pathFile = FileNames.UNKNOWN;
   private String path = "";
 
   /** {@code row} is scratch space that chains share. */
-  Chain(SuccessorTable table, LinkRecord record, Row row, long from, long tick, double interval) {
+  Chain(
+      SuccessorTable table,
+      LinkRecord record,
+      Row row,
+      long before,
+      long from,
+      long tick,
+      double interval) {
     super(tick, interval);
     this.table = table;
     this.record = record;
     this.row = row;
     this.tip = new Step(from, 0, (byte) 0, 0);
     this.behind = tip;
+    this.beforeTip = before;
   }
 
   @Override
@@ -50,13 +59,15 @@ final class Chain extends Run {
   }
 
   private boolean walkOneLevel() {
-    if (tip.level - behind.level >= table.settings().lookahead() || !table.read(tip.key, row)) {
+    if (tip.level - behind.level >= table.settings().lookahead()
+        || !table.readAfter(beforeTip, tip.key, row)) {
       return false;
     }
     for (int branch = 1; branch < row.count; branch++) {
       double logChance = tip.logChance + record.of(LinkRecord.DETOUR).logStep(0);
       append(new Step(row.successors[branch], tip.level + 1, LinkRecord.DETOUR, logChance));
     }
+    beforeTip = tip.key;
     byte grade = record.gradeOf(row.weights[0]);
     tip =
         new Step(

@@ -13,10 +13,11 @@ final class Chains {
   private final Runs runs = new Runs(WINDOW);
   private final Row row = new Row();
 
-  /** Each thread's previous first touch and last reference. Threads that collide take turns. */
+  /** Each thread's last two first touches and last reference. Threads that collide take turns. */
   private final long[] threads = new long[THREADS];
 
   private final long[] previous = new long[THREADS];
+  private final long[] beforePrevious = new long[THREADS];
   private final long[] lastTicks = new long[THREADS];
 
   Chains(SuccessorTable table) {
@@ -50,9 +51,12 @@ final class Chains {
     for (long rest = read.firstTouches; rest != 0; rest &= rest - 1) {
       long key = firstKey + Long.numberOfTrailingZeros(rest);
       if (previous[slot] != BlockKey.NONE && previous[slot] != key) {
-        table.train(previous[slot], key);
+        table.train(beforePrevious[slot], previous[slot], key);
       }
-      previous[slot] = key;
+      if (previous[slot] != key) {
+        beforePrevious[slot] = previous[slot];
+        previous[slot] = key;
+      }
     }
     if (run instanceof Chain chain
         && !chain.tookDetour()
@@ -62,7 +66,8 @@ final class Chains {
     if (read.cached || !table.read(lastKey, row)) {
       return null;
     }
-    var started = new Chain(table, record, row, lastKey, tick, (double) interval);
+    long before = previous[slot] == lastKey ? beforePrevious[slot] : previous[slot];
+    var started = new Chain(table, record, row, before, lastKey, tick, (double) interval);
     runs.add(started);
     return started;
   }

@@ -17,8 +17,9 @@ final class Rows {
 
   private static final int NEXT = 8;
   private static final int HEAT = 12;
-  private static final int LINKS = 16;
-  private static final int LINK_BYTES = 12;
+  private static final int LINKS = 14;
+  private static final int LINK_BYTES = 13;
+  private static final int CONTEXT = 12;
 
   private final int branchFactor;
   private final int rowBytes;
@@ -95,6 +96,14 @@ final class Rows {
 
   void link(int row, int branch, long successor, float weight) {
     rows.putLong(linkAt(row, branch), successor).putFloat(linkAt(row, branch) + Long.BYTES, weight);
+  }
+
+  byte context(int row, int branch) {
+    return rows.get(linkAt(row, branch) + CONTEXT);
+  }
+
+  void context(int row, int branch, byte context) {
+    rows.put(linkAt(row, branch) + CONTEXT, context);
   }
 
   private int linkAt(int row, int branch) {

@@ -138,8 +138,11 @@ public final class SuccessorTable {
     return names.capacity();
   }
 
-  /** Applies the three rules of section III-D.1 to the row of the previous block. */
-  synchronized void train(long previous, long current) {
+  /**
+   * Applies the three rules of section III-D.1 to the row of the previous block. {@code before}
+   * came before that, or is {@link BlockKey#NONE}.
+   */
+  synchronized void train(long before, long previous, long current) {
     changes++;
     int row = rows.find(previous);
     familiarity += ((row == Rows.ABSENT ? 0 : 1) - familiarity) / 32;
@@ -152,6 +155,7 @@ public final class SuccessorTable {
     float weight = rows.weight(row, branch);
     if (weight == 0 || rows.successor(row, branch) == current) {
       rows.link(row, branch, current, settings.weighting().up(weight, settings.weightCeiling()));
+      rows.context(row, branch, contextOf(before));
       return;
     }
     for (branch = 0; branch < settings.branchFactor(); branch++) {
@@ -171,6 +175,7 @@ public final class SuccessorTable {
       int branch = branchFor(row, other.successors[link]);
       if (other.weights[link] > rows.weight(row, branch)) {
         rows.link(row, branch, other.successors[link], other.weights[link]);
+        rows.context(row, branch, other.contexts[link]);
       }
     }
   }
@@ -181,6 +186,29 @@ public final class SuccessorTable {
     return row != Rows.ABSENT && copy(row, (float) settings.fetchThreshold(), into);
   }
 
+  /**
+   * As {@link #read}, but a link that was last taken after the same block comes first. That keeps
+   * apart two chains that cross in one block.
+   */
+  synchronized boolean readAfter(long before, long key, Row into) {
+    boolean any = read(key, into);
+    if (any && into.count > 1 && before != BlockKey.NONE) {
+      into.prefer(contextOf(before));
+    }
+    return any;
+  }
+
+  /** A hash that outlives the files' numbering; zero only for no block. */
+  private byte contextOf(long key) {
+    String path = key == BlockKey.NONE ? null : names.path(BlockKey.file(key));
+    return (byte)
+        (path == null
+            ? 0
+            : 1
+                + Math.floorMod(
+                    BlockKey.mix(BlockKey.of(path.hashCode(), BlockKey.block(key))), 255));
+  }
+
   synchronized void readAt(int index, Row into) {
     copy(index, 0, into);
   }
@@ -189,7 +217,7 @@ public final class SuccessorTable {
     into.reset(rows.key(row), rows.heat(row));
     for (int branch = 0; branch < settings.branchFactor(); branch++) {
       if (rows.weight(row, branch) > threshold) {
-        into.add(rows.successor(row, branch), rows.weight(row, branch));
+        into.add(rows.successor(row, branch), rows.weight(row, branch), rows.context(row, branch));
       }
     }
     return into.count > 0;

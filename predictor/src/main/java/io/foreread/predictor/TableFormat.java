@@ -17,7 +17,7 @@ final class TableFormat {
   static final byte END = 'E';
   static final int MAX_CHUNK = 1 << 16;
   static final int MAX_NAME = 1 << 14;
-  static final int MAX_ROW = 10 + 12 * TableSettings.MAX_BRANCH_FACTOR;
+  static final int MAX_ROW = 10 + 13 * TableSettings.MAX_BRANCH_FACTOR;
 
   private TableFormat() {}
 

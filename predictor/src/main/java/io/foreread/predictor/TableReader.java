@@ -104,9 +104,11 @@ public final class TableReader {
     for (int link = 0; link < count; link++) {
       long successor = converted(chunk.getLong(), table);
       float weight = chunk.getFloat();
+      byte context = chunk.get();
       check(weight > 0 && weight <= weightCeiling, "a weight is out of range");
       if (successor != BlockKey.NONE && successor != key) {
-        row.add(successor, Math.min(weight * scale, (float) table.settings().weightCeiling()));
+        row.add(
+            successor, Math.min(weight * scale, (float) table.settings().weightCeiling()), context);
       }
     }
     if (key != BlockKey.NONE && row.count > 0) {

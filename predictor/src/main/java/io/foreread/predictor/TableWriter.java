@@ -71,7 +71,7 @@ public final class TableWriter {
     for (int link = 0; link < row.count; link++) {
       long successor = renumbered(row.successors[link]);
       if (successor != BlockKey.NONE) {
-        chunk.putLong(successor).putFloat(row.weights[link]);
+        chunk.putLong(successor).putFloat(row.weights[link]).put(row.contexts[link]);
         count++;
       }
     }

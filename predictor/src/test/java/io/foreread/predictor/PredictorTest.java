@@ -93,6 +93,13 @@ class PredictorTest {
   }
 
   @Test
+  void twoChainsThatCrossInOneBlockStayApart() {
+    LongStream.of(900, 40, 333, 71, 5000, 610, 333, 8800, 17).forEach(this::read);
+    assertThat(next(read(2, "/f", 5000, true), Source.TABLE, 9))
+        .containsExactly(610L, 333L, 71L, 8800L, 17L);
+  }
+
+  @Test
   void aScanDoesNotFillTheTable() {
     LongStream.range(0, 20_000).forEach(this::read);
     assertThat(table.size()).isLessThan(2 * Forecast.SCAN_BLOCKS);

@@ -25,12 +25,13 @@ class SuccessorTableTest {
   private static void link(SuccessorTable table, long from, long to, float weight) {
     var row = new Row();
     row.reset(from, 0);
-    row.add(to, weight);
+    row.add(to, weight, (byte) 0);
     table.merge(row);
   }
 
   private static List<Long> prefetchGroup(SuccessorTable table, long root) {
-    var chain = new Chain(table, new LinkRecord(table.settings()), new Row(), root, 0, 1);
+    var chain =
+        new Chain(table, new LinkRecord(table.settings()), new Row(), BlockKey.NONE, root, 0, 1);
     var group = new ArrayList<Long>();
     for (; chain.hasCandidate(); chain.advance(false)) {
       group.add(chain.block());
@@ -78,11 +79,11 @@ class SuccessorTableTest {
   @Test
   void aStrangerWearsDownAFullRowAndThenTakesTheEmptiedBranch() {
     SuccessorTable table = table(2, 1, 0, Weighting.LINEAR);
-    LongStream.of(1, 1, 1, 2).forEach(successor -> table.train(0, successor));
+    LongStream.of(1, 1, 1, 2).forEach(successor -> table.train(BlockKey.NONE, 0, successor));
     assertThat(Tables.links(table)).containsExactly("/f:0 /f:1 3.0", "/f:0 /f:2 1.0");
-    table.train(0, 3);
+    table.train(BlockKey.NONE, 0, 3);
     assertThat(Tables.links(table)).containsExactly("/f:0 /f:1 2.0");
-    table.train(0, 3);
+    table.train(BlockKey.NONE, 0, 3);
     assertThat(Tables.links(table)).containsExactly("/f:0 /f:1 2.0", "/f:0 /f:3 1.0");
   }
 
@@ -106,7 +107,7 @@ class SuccessorTableTest {
     var random = new Random(seed);
     long references = 0;
     for (var row = new Row(); table.read(0, row); references++) {
-      table.train(0, random.nextBoolean() ? 1 : 2 + references);
+      table.train(BlockKey.NONE, 0, random.nextBoolean() ? 1 : 2 + references);
     }
     return references;
   }
@@ -143,8 +144,8 @@ class SuccessorTableTest {
   void aFullTableDropsItsColdestRows() {
     SuccessorTable table = table(2, 1, 0, Weighting.HYSTERESIS);
     for (long once = 1000; once < 5L * table.capacity(); once++) {
-      table.train(once, once + 1);
-      table.train(once % 100, 500);
+      table.train(BlockKey.NONE, once, once + 1);
+      table.train(BlockKey.NONE, once % 100, 500);
     }
     assertThat(table.size()).isEqualTo(table.capacity());
     assertThat(LongStream.range(0, 100)).allMatch(hot -> table.likeliestAfter("/f", hot) != null);

@@ -41,7 +41,14 @@ class TableFileTest {
 
   @Test
   void theSampleOfVersionOneOpensWhole() throws IOException {
-    assertThat(Tables.links(loaded(sample()))).isEqualTo(SAMPLE_LINKS);
+    SuccessorTable table = loaded(sample());
+    assertThat(Tables.links(table)).isEqualTo(SAMPLE_LINKS);
+    var row = new Row();
+    table.readAfter(
+        Tables.key(table, "/data/a.db", 1L << 32), Tables.key(table, "/data/a.db", 7), row);
+    assertThat(row.successors[0])
+        .as("the lighter link, in its context")
+        .isEqualTo(Tables.key(table, "/data/é.idx", 0));
   }
 
   @Test
@@ -50,6 +57,7 @@ class TableFileTest {
     var random = new Random(1);
     for (int step = 0; step < 50_000; step++) {
       table.train(
+          BlockKey.NONE,
           Tables.key(table, "/f" + random.nextInt(9), random.nextInt(2000)),
           Tables.key(table, "/g", random.nextInt(3)));
     }

@@ -18,9 +18,9 @@ import java.util.stream.Stream;
 /** Reads table files whole, for the commands. */
 final class TableFiles {
   /** A row with one link takes this much of a file, and a row of any width this much memory. */
-  private static final int LEAST_SAVED_ROW = 22;
+  private static final int LEAST_SAVED_ROW = 23;
 
-  private static final int WIDEST_ROW = 20 + 12 * TableSettings.MAX_BRANCH_FACTOR;
+  private static final int WIDEST_ROW = 18 + 13 * TableSettings.MAX_BRANCH_FACTOR;
 
   private TableFiles() {}
 
