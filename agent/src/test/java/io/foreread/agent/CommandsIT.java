@@ -105,8 +105,10 @@ class CommandsIT {
           .singleElement()
           .asString()
           .contains("a JVM is using it");
-      Metrics metrics = program.finish().servedQuietly().metrics();
+      Metrics metrics = program.finish().metrics();
       assertThat(metrics.get("directory_written_bytes_total")).isZero();
+      assertThat(metrics.get("read_bytes_total") - metrics.get("origin_bytes_total"))
+          .isGreaterThan(6 << 20);
     }
 
     assertThat(succeeds("cache verify --dirs one:two")).contains("256 blocks, all sound");

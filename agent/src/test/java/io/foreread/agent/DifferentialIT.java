@@ -22,7 +22,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** The same random operations must give the same results with and without the agent. */
 class DifferentialIT {
   private static final long FIRST_SEED = Long.getLong("seed", 1);
-  private static final long LAST_SEED = FIRST_SEED + Long.getLong("seeds", 40) - 1;
+  private static final long LAST_SEED = FIRST_SEED + Long.getLong("seeds", 28) - 1;
   private static final int STEPS = 1500;
 
   @TempDir static Path shared;

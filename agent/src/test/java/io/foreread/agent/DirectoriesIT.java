@@ -187,8 +187,11 @@ class DirectoriesIT {
     long reserve = (6 << 20) / 20;
     try (Running program =
         Jvm.serving(scratch, "dirs=disk", "disk-size=8m", "memory=2m").start(Puppet.class)) {
-      program.ask("blocks", file, 500, 1);
-      Fixtures.eventually("it fills the disk", () -> Files.size(storeIn("disk")) > 5 << 20);
+      Fixtures.eventually(
+          "it fills the disk",
+          () ->
+              !program.ask("blocks", file, 500, 1).isEmpty()
+                  && Files.size(storeIn("disk")) > 5 << 20);
       assertThat(disk.toFile().getUsableSpace()).isGreaterThanOrEqualTo(reserve);
 
       assertThat(Fixtures.succeeds("sh", "-c", "cat /dev/zero > " + disk.resolve("hog"))).isFalse();

@@ -9,10 +9,7 @@ import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/**
- * Ten minutes of {@link Stress}: {@code mvn verify -Dit.test=SoakRun -Dpatience=900}, as
- * CONTRIBUTING.md says.
- */
+/** Ten minutes of {@link Stress}; CONTRIBUTING.md has the command. */
 class SoakRun {
   private static final int RESIDENT_KIB = 1;
   private static final int THREADS = 2;
@@ -24,6 +21,7 @@ class SoakRun {
   void nothingMismatchesAndNothingGrows() throws Exception {
     Jvm jvm =
         Jvm.serving(scratch, "memory=32m", "revalidate=never", "dirs=one:two", "disk-size=64m")
+            .optimized()
             .flags("-Xms96m", "-Xmx96m", "-XX:+AlwaysPreTouch");
     Ended run =
         jvm.run(

@@ -25,6 +25,7 @@ class ThreadsIT {
       throws Exception {
     Ended run =
         Jvm.serving(scratch, "memory=2m", options)
+            .optimized()
             .run(Stress.class, scratch.resolve("data"), seed, 16, 16, 3)
             .servedQuietly();
 
@@ -38,6 +39,7 @@ class ThreadsIT {
     assumeTrue(Runtime.version().feature() >= 21, "needs virtual threads");
     Ended run =
         Jvm.serving(scratch, "memory=4m", "revalidate=never")
+            .optimized()
             .run(Stress.class, scratch.resolve("data"), 4, 10_000, 16, 2, "virtual");
 
     assertThat(run.servedQuietly().output()).endsWith("mismatches 0");

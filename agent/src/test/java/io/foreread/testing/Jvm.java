@@ -22,7 +22,11 @@ public final class Jvm {
 
   private final Path scratch;
   private final List<String> prefix = new ArrayList<>();
-  private final List<String> flags = new ArrayList<>(List.of("-XX:+UseSerialGC", "-Xshare:auto"));
+
+  /** Most programs here end before the optimizing compiler would pay for itself. */
+  private final List<String> flags =
+      new ArrayList<>(List.of("-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1"));
+
   private final Map<String, String> environment = new HashMap<>();
   private String classPath = withoutTheAgent(System.getProperty("java.class.path"));
   private Path jar = JAR;
@@ -59,6 +63,11 @@ public final class Jvm {
   public Jvm flags(String... more) {
     flags.addAll(List.of(more));
     return this;
+  }
+
+  /** With the optimizing compiler, whose reorderings are what races need. */
+  public Jvm optimized() {
+    return flags("-XX:TieredStopAtLevel=4");
   }
 
   public Jvm environment(String name, String value) {
