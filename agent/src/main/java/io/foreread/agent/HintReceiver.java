@@ -1,6 +1,7 @@
 package io.foreread.agent;
 
 import io.foreread.agent.hooks.Fuse;
+import io.foreread.agent.hooks.Pinning;
 import io.foreread.cache.Hinting;
 import java.io.IOException;
 import java.nio.file.FileSystems;
@@ -43,6 +44,7 @@ final class HintReceiver implements BiConsumer<Path, long[]> {
 
   @Override
   public void accept(Path file, long[] range) {
+    Pinning.enter();
     try {
       long thread = Thread.currentThread().getId();
       if (Fuse.cause() != null) {
@@ -58,6 +60,8 @@ final class HintReceiver implements BiConsumer<Path, long[]> {
       }
     } catch (Throwable e) {
       Fuse.blow(e);
+    } finally {
+      Pinning.leave();
     }
   }
 

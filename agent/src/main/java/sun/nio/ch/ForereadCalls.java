@@ -212,6 +212,14 @@ public abstract class ForereadCalls {
     throw absent();
   }
 
+  public void pin() {
+    throw absent();
+  }
+
+  public void unpin() {
+    throw absent();
+  }
+
   public Object unsafe() {
     throw absent();
   }

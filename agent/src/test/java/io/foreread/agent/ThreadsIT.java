@@ -41,7 +41,10 @@ class ThreadsIT {
         Jvm.serving(scratch, "memory=4m", "revalidate=never")
             .optimized()
             .run(Stress.class, scratch.resolve("data"), 4, 10_000, 16, 2, "virtual");
-
     assertThat(run.servedQuietly().output()).endsWith("mismatches 0");
+    // Threads that gave way inside the agent would pile up, each with a descriptor of its own open.
+    assertThat(run.output())
+        .filteredOn(line -> line.startsWith("sample"))
+        .allMatch(line -> Integer.parseInt(line.substring(line.lastIndexOf(' ') + 1)) < 200);
   }
 }

@@ -135,6 +135,11 @@ final class Bindings {
     borrow("longAt", buffer, unsafe.getMethod("getLong", Object.class, long.class));
     borrow("allocate", buffer, unsafe.getMethod("allocateMemory", long.class));
     borrow("free", buffer, unsafe.getMethod("freeMemory", long.class));
+    Class<?> continuation = optional("jdk.internal.vm.Continuation");
+    if (continuation != null) {
+      borrow("pin", buffer, continuation.getMethod("pin"));
+      borrow("unpin", buffer, continuation.getMethod("unpin"));
+    }
     field("addressOf", buffer, Buffer.class, "address");
     // The constructor behind JNI's NewDirectByteBuffer, which counts toward no limit.
     for (Constructor<?> constructor : buffer.getDeclaredConstructors()) {
@@ -244,5 +249,10 @@ final class Bindings {
 
   static Class<?> jdk(String name) throws ClassNotFoundException {
     return Class.forName(name, false, null);
+  }
+
+  /** A class that only later JDKs have. */
+  static @Nullable Class<?> optional(String name) {
+    return Class.forName(Object.class.getModule(), name);
   }
 }

@@ -6,14 +6,13 @@ import java.io.FileDescriptor;
 import java.io.IOException;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
-import sun.nio.ch.ForereadCalls;
 
 /**
  * Tells the cache of everything that changes a file, a lock on it or a descriptor's life. Each call
  * is the JDK's own, made at once, with the cache told before and after it.
  */
 @SuppressWarnings("StaticAssignmentOfThrowable") // See Fuse.
-final class ChangeInterceptor extends ForereadCalls {
+final class ChangeInterceptor extends Interceptor {
   private static final long UNKNOWN = Tracked.UNKNOWN;
   private static final int MAP_READ_WRITE = 1;
   private static final int LOCKED = 0;
@@ -288,10 +287,13 @@ final class ChangeInterceptor extends ForereadCalls {
         protection == MAP_READ_WRITE ? Descriptors.track(Jdk.CHANNEL.descriptorOf(channel)) : null;
     Runnable ended = file == null ? null : file.beginMapping();
     Object unmapper = null;
+    // Mapping takes the channel's own lock, whose owner may need this carrier.
+    unpin();
     try {
       unmapper = Jdk.CHANNEL.map(channel, mode, position, size, protection, sync);
       return unmapper;
     } finally {
+      pin();
       if (descriptors != null && unmapper != null) {
         descriptors
             .cache

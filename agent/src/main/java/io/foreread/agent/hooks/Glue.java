@@ -11,6 +11,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import net.bytebuddy.jar.asm.ClassWriter;
+import net.bytebuddy.jar.asm.Label;
 import net.bytebuddy.jar.asm.MethodVisitor;
 import net.bytebuddy.jar.asm.Opcodes;
 import net.bytebuddy.jar.asm.Type;
@@ -37,12 +38,39 @@ final class Glue implements Opcodes {
           writer.visitMethod(ACC_PUBLIC | ACC_STATIC, operation.getName(), descriptor, null, null);
       // Or the compiler would copy the whole read path into each of the program's callers.
       code.visitAnnotation("Ljdk/internal/vm/annotation/DontInline;", true).visitEnd();
-      code.visitFieldInsn(GETSTATIC, CALLS, entry.getValue(), CALLS_TYPE);
-      int slots = load(code, 0, operation.getParameterTypes(), operation.getParameterTypes());
-      code.visitMethodInsn(INVOKEVIRTUAL, CALLS, operation.getName(), descriptor, false);
-      end(code, operation, slots);
+      intercept(code, operation, entry.getValue());
     }
     return writer.toByteArray();
+  }
+
+  /**
+   * {@code interceptor.pin(); try { return interceptor.operation(...); } finally {
+   * interceptor.unpin(); }}
+   */
+  private static void intercept(MethodVisitor code, Method operation, String interceptor) {
+    var begin = new Label();
+    var returned = new Label();
+    var thrown = new Label();
+    code.visitTryCatchBlock(begin, returned, thrown, null);
+    call(code, interceptor, "pin");
+    code.visitLabel(begin);
+    code.visitFieldInsn(GETSTATIC, CALLS, interceptor, CALLS_TYPE);
+    int slots = load(code, 0, operation.getParameterTypes(), operation.getParameterTypes());
+    code.visitMethodInsn(
+        INVOKEVIRTUAL, CALLS, operation.getName(), Type.getMethodDescriptor(operation), false);
+    code.visitLabel(returned);
+    call(code, interceptor, "unpin");
+    code.visitInsn(Type.getType(operation.getReturnType()).getOpcode(IRETURN));
+    code.visitLabel(thrown);
+    code.visitFrame(F_SAME1, 0, null, 1, new Object[] {"java/lang/Throwable"});
+    call(code, interceptor, "unpin");
+    code.visitInsn(ATHROW);
+    code.visitMaxs(slots + 3, slots);
+  }
+
+  private static void call(MethodVisitor code, String interceptor, String method) {
+    code.visitFieldInsn(GETSTATIC, CALLS, interceptor, CALLS_TYPE);
+    code.visitMethodInsn(INVOKEVIRTUAL, CALLS, method, "()V", false);
   }
 
   /**

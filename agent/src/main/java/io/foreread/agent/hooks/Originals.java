@@ -31,6 +31,8 @@ final class Originals {
   static void intercept() {
     Descriptors.connect(null);
     Fuse.reset();
+    Pinning.enter();
+    Pinning.leave();
     ForereadCalls.reads = new ReadInterceptor();
     ForereadCalls.changes = new ChangeInterceptor();
   }
