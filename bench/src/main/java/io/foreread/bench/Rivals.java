@@ -57,7 +57,8 @@ final class Rivals {
       }
       return visit.to(point).plus(Program.peakKib(Long.toString(rclone.pid())) << 10, -1);
     } finally {
-      Shell.succeeds("fusermount3 -uz \"$1\"", point);
+      // It records what it has cached only some time after a file is closed.
+      Shell.succeeds("sleep 2; fusermount3 -uz \"$1\"", point);
       rclone.destroy();
       rclone.onExit().join();
     }

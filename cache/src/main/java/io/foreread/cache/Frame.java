@@ -16,6 +16,7 @@ final class Frame {
   static final int REFUSED = -2;
 
   private static final int HELD = -1;
+  private static final int PAGE = 4096;
   private static final int MAX_REUSES = 3;
   private static final AtomicIntegerFieldUpdater<Frame> PINS =
       AtomicIntegerFieldUpdater.newUpdater(Frame.class, "pins");
@@ -28,6 +29,7 @@ final class Frame {
   private final Hazards hazards;
   private final int number;
   private volatile int pins = HELD;
+  private boolean untouched = true;
 
   /** The identity. {@code indexed} is cleared first when the bytes stop being right. */
   @Nullable Content content;
@@ -73,6 +75,14 @@ final class Frame {
     this.number = number;
     this.slab = slab;
     this.offset = offset;
+  }
+
+  /** Has the system supply a held frame's pages, whose first touch would be taken for a stall. */
+  void touchPages(int bytes) {
+    for (int at = 0; untouched && at < bytes; at += PAGE) {
+      slab.put(offset + at, (byte) 0);
+    }
+    untouched = false;
   }
 
   /** Gives a held frame a new identity. */
