@@ -8,7 +8,7 @@ import java.util.List;
 /**
  * One run of a program in a JVM of its own.
  *
- * @param stall the seconds for which its thread was off the CPU
+ * @param stall the seconds for which its thread slept
  * @param originBytes negative if the storage cannot tell
  */
 record Timing(String digest, double seconds, double stall, long peakBytes, long originBytes) {

@@ -52,9 +52,7 @@ public interface Program {
     return bytes;
   }
 
-  /**
-   * Takes a name, a folder and a day. Prints the digest, the seconds off the CPU and the peak KiB.
-   */
+  /** Takes a name, a folder and a day. Prints the digest, the seconds asleep and the peak KiB. */
   static void main(String[] arguments) throws Exception {
     double idleBefore = idleSeconds();
     long digest = named(arguments[0]).run(Path.of(arguments[1]), Integer.parseInt(arguments[2]));
@@ -74,11 +72,13 @@ public interface Program {
     return 0;
   }
 
-  /** The clock less this thread's user and system time, which the kernel gives in hundredths. */
+  /** The clock less the time for which this thread has run, or waited for a processor. */
   private static double idleSeconds() throws IOException {
-    String stat = Files.readAllLines(Path.of("/proc/thread-self/stat")).get(0);
-    String[] fields = stat.substring(stat.lastIndexOf(')') + 2).split(" ", -1);
-    return System.nanoTime() / 1e9
-        - (Long.parseLong(fields[11]) + Long.parseLong(fields[12])) / 100.0;
+    if (!Files.exists(Path.of("/proc/thread-self/schedstat"))) {
+      return Double.NaN;
+    }
+    String[] nanos =
+        Files.readAllLines(Path.of("/proc/thread-self/schedstat")).get(0).split(" ", -1);
+    return (System.nanoTime() - Long.parseLong(nanos[0]) - Long.parseLong(nanos[1])) / 1e9;
   }
 }
