@@ -47,7 +47,7 @@ final class Rivals {
             "--vfs-cache-mode=full",
             "--vfs-fast-fingerprint",
             "--no-checksum",
-            "--vfs-write-back=1h",
+            "--vfs-write-back=0s",
             "--quiet");
     try {
       while (!Shell.succeeds("mountpoint \"$1\" || ! sleep 0.05", point)) {
@@ -56,6 +56,8 @@ final class Rivals {
         }
       }
       return visit.to(point).plus(Program.peakKib(Long.toString(rclone.pid())) << 10, -1);
+    } catch (IOException e) {
+      throw new UnsupportedOperationException("it failed on rclone", e);
     } finally {
       // It records what it has cached only some time after a file is closed.
       Shell.succeeds("sleep 2; fusermount3 -uz \"$1\"", point);

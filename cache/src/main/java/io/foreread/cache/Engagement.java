@@ -25,6 +25,11 @@ final class Engagement {
     return fastReads >= PROOF_OF_SPEED && !engaged;
   }
 
+  /** Whether reads stall so much that nothing hangs on timing one exactly. */
+  boolean isPlainlySlow() {
+    return debt == CEILING;
+  }
+
   /** Engages on other evidence than this file's reads, until those say otherwise. */
   void presumeSlow() {
     debt = Math.max(debt, THRESHOLD);

@@ -95,7 +95,9 @@ final class OriginFetch extends Fetch {
       // one.
       scratch = through == null ? tiers.scratch().await(bytes) : tiers.scratch().take(bytes);
     }
-    for (int at = 0; scratch == null && at * blockSize < bytes; at++) {
+    for (int at = 0;
+        scratch == null && !content.file.engagement.isPlainlySlow() && at * blockSize < bytes;
+        at++) {
       frames.get(at).touchPages(Math.min(blockSize, bytes - at * blockSize));
     }
     long started = tiers.scheduler().nanoTime();
