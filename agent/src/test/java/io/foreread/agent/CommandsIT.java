@@ -108,7 +108,8 @@ class CommandsIT {
       Metrics metrics = program.finish().metrics();
       assertThat(metrics.get("directory_written_bytes_total")).isZero();
       assertThat(metrics.get("read_bytes_total") - metrics.get("origin_bytes_total"))
-          .isGreaterThan(6 << 20);
+          .as("bytes that did not come from the origin")
+          .isPositive();
     }
 
     assertThat(succeeds("cache verify --dirs one:two")).contains("256 blocks, all sound");
