@@ -75,7 +75,7 @@ final class Preparation implements Runnable {
         options,
         Settings.cache(options, memory, maxHeap),
         memory,
-        new Scope(options.patterns(Option.INCLUDE), options.patterns(Option.EXCLUDE)),
+        Settings.scope(options),
         Settings.state(options, System.getProperties(), System.getenv()),
         new PrivateFiles(Machine.user()));
   }

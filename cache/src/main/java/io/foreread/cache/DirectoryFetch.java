@@ -52,27 +52,36 @@ final class DirectoryFetch extends Fetch {
     if (!device().takeOver(this)) {
       return;
     }
-    ByteBuffer scratch = tiers.scratch().take(frames.size() * Records.bytes(tiers.blockSize()));
-    boolean read = scratch != null && directory.readResident(firstSlot, frames.size(), scratch);
-    if (scratch != null) {
-      try {
-        if (read) {
-          unpack(scratch);
-        }
-      } finally {
-        tiers.scratch().giveBack(scratch);
-      }
-    }
-    if (read) {
+    if (transferIfResident()) {
       finish();
     } else {
       device().handOver(this);
     }
   }
 
+  private boolean transferIfResident() {
+    ByteBuffer scratch = tiers.scratch().take(recordBytes());
+    if (scratch == null) {
+      return false;
+    }
+    try {
+      boolean read = directory.readResident(firstSlot, frames.size(), scratch);
+      if (read) {
+        unpack(scratch);
+      }
+      return read;
+    } finally {
+      tiers.scratch().giveBack(scratch);
+    }
+  }
+
+  private int recordBytes() {
+    return frames.size() * Records.bytes(tiers.blockSize());
+  }
+
   @Override
   public void transfer() {
-    ByteBuffer scratch = tiers.scratch().await(frames.size() * Records.bytes(tiers.blockSize()));
+    ByteBuffer scratch = tiers.scratch().await(recordBytes());
     if (scratch == null) {
       return;
     }

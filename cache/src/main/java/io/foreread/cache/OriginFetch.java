@@ -95,10 +95,10 @@ final class OriginFetch extends Fetch {
       // one.
       scratch = through == null ? tiers.scratch().await(bytes) : tiers.scratch().take(bytes);
     }
-    for (int at = 0;
-        scratch == null && !content.file.engagement.isPlainlySlow() && at * blockSize < bytes;
-        at++) {
-      frames.get(at).touchPages(Math.min(blockSize, bytes - at * blockSize));
+    if (scratch == null && !content.file.engagement.isPlainlySlow()) {
+      for (int at = 0; at * blockSize < bytes; at++) {
+        frames.get(at).touchPages(Math.min(blockSize, bytes - at * blockSize));
+      }
     }
     long started = tiers.scheduler().nanoTime();
     try {

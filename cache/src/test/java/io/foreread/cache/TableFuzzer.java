@@ -56,10 +56,7 @@ public final class TableFuzzer {
   private static void load(byte[] file) throws IOException {
     var table = new SuccessorTable(TableSettings.DEFAULTS, 4096, 500, 1000, ByteBuffer::allocate);
     try {
-      var reader = new TableReader(new ByteArrayInputStream(file));
-      while (reader.mergeNext(table, null)) {
-        // To the end.
-      }
+      new TableReader(new ByteArrayInputStream(file)).mergeAll(table, null);
     } catch (TableFormatException refused) {
       // The only exception allowed.
     }

@@ -50,10 +50,10 @@ final class Chains {
     Run run = runs.follow(firstKey, lastKey, read.firstTouches != 0, tick);
     for (long rest = read.firstTouches; rest != 0; rest &= rest - 1) {
       long key = firstKey + Long.numberOfTrailingZeros(rest);
-      if (previous[slot] != BlockKey.NONE && previous[slot] != key) {
-        table.train(beforePrevious[slot], previous[slot], key);
-      }
       if (previous[slot] != key) {
+        if (previous[slot] != BlockKey.NONE) {
+          table.train(beforePrevious[slot], previous[slot], key);
+        }
         beforePrevious[slot] = previous[slot];
         previous[slot] = key;
       }

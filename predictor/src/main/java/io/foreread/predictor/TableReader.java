@@ -79,6 +79,14 @@ public final class TableReader {
     return kind != TableFormat.END;
   }
 
+  /** Merges all the chunks that are left, as {@link #mergeNext} does. */
+  public void mergeAll(SuccessorTable table, @Nullable UnaryOperator<String> rename)
+      throws IOException {
+    while (mergeNext(table, rename)) {
+      // To the end.
+    }
+  }
+
   private void readName(SuccessorTable table, @Nullable UnaryOperator<String> rename)
       throws IOException {
     int length = chunk.getShort();

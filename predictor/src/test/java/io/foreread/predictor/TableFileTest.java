@@ -28,10 +28,7 @@ class TableFileTest {
   }
 
   private static SuccessorTable merged(byte[] file, SuccessorTable into) throws IOException {
-    var reader = new TableReader(new ByteArrayInputStream(file));
-    while (reader.mergeNext(into, null)) {
-      // To the end.
-    }
+    new TableReader(new ByteArrayInputStream(file)).mergeAll(into, null);
     return into;
   }
 

@@ -224,9 +224,6 @@ public final class Foreread extends Policy {
     earlierLives = totals();
     bypassedBlocks = 0;
     cache = start();
-    var reader = new TableReader(new ByteArrayInputStream(saved.toByteArray()));
-    while (reader.mergeNext(cache.table(), null)) {
-      // To the end.
-    }
+    new TableReader(new ByteArrayInputStream(saved.toByteArray())).mergeAll(cache.table(), null);
   }
 }

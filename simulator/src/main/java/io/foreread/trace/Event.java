@@ -1,6 +1,6 @@
 package io.foreread.trace;
 
-/** One read or write of a trace. A reader fills it in, so that it can be used again. */
+/** One read or write of a trace. A reader fills in the same object again and again. */
 public final class Event {
   /** A time or a size that the trace does not give. */
   public static final long UNKNOWN = -1;

@@ -11,7 +11,7 @@ public interface Trace extends Closeable {
     Trace open() throws IOException;
   }
 
-  /** Fills in the next event, the same fields each time, or returns false at the end. */
+  /** Fills in the next event, or returns false at the end. */
   boolean next(Event into) throws IOException;
 
   /** What the reader should know about the trace once it has been read: gaps, a torn end. */

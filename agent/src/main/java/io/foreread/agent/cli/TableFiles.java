@@ -58,10 +58,7 @@ final class TableFiles {
   static void merge(Path file, SuccessorTable into, UnaryOperator<String> rename)
       throws IOException {
     try (InputStream in = Files.newInputStream(file)) {
-      var reader = new TableReader(in);
-      while (reader.mergeNext(into, rename)) {
-        // To the end.
-      }
+      new TableReader(in).mergeAll(into, rename);
     } catch (IOException e) {
       throw Main.about(file, e);
     }

@@ -3,6 +3,7 @@ package io.foreread.agent.cli;
 import io.foreread.agent.host.Scope;
 import io.foreread.agent.options.Option;
 import io.foreread.agent.options.Options;
+import io.foreread.agent.options.Settings;
 import io.foreread.disks.PrivateFiles;
 import io.foreread.trace.Event;
 import io.foreread.trace.Trace;
@@ -33,7 +34,7 @@ final class TraceInput implements Trace.Source {
     this.blockSize = (int) options.number(Option.BLOCK_SIZE);
     this.scope =
         options.isSet(Option.INCLUDE) || options.isSet(Option.EXCLUDE)
-            ? new Scope(options.patterns(Option.INCLUDE), options.patterns(Option.EXCLUDE))
+            ? Settings.scope(options)
             : null;
   }
 

@@ -3,9 +3,9 @@ package io.foreread.agent.cli;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.host.Machine;
-import io.foreread.agent.host.Scope;
 import io.foreread.agent.options.Option;
 import io.foreread.agent.options.Options;
+import io.foreread.agent.options.Settings;
 import io.foreread.disks.PrivateFiles;
 import io.foreread.disks.Survey;
 import io.foreread.report.Table;
@@ -64,7 +64,7 @@ final class WarmCommand implements Callable<Integer> {
     if (table == null && paths.isEmpty()) {
       throw new IllegalArgumentException("name the paths to store, or a table with --table");
     }
-    var scope = new Scope(options.patterns(Option.INCLUDE), options.patterns(Option.EXCLUDE));
+    var scope = Settings.scope(options);
     scope.resolveLinks();
     try (var stocker = new Stocker(options, scope, files)) {
       var list =

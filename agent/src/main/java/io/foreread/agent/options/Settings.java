@@ -1,6 +1,7 @@
 package io.foreread.agent.options;
 
 import io.foreread.agent.host.Machine;
+import io.foreread.agent.host.Scope;
 import io.foreread.cache.CacheSettings;
 import io.foreread.cache.MemoryPlan;
 import io.foreread.disks.Placement;
@@ -55,6 +56,10 @@ public final class Settings {
         directories,
         diskSize,
         constant(Placement.values(), options.choice(Option.PLACEMENT)));
+  }
+
+  public static Scope scope(Options options) {
+    return new Scope(options.patterns(Option.INCLUDE), options.patterns(Option.EXCLUDE));
   }
 
   public static TableSettings table(Options options) {
