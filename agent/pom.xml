@@ -195,7 +195,6 @@
                     <exclude>GrafanaIT</exclude>
                   </excludes>
                   <reportsDirectory>${project.build.directory}/second-jdk-reports</reportsDirectory>
-                  <summaryFile>${project.build.directory}/second-jdk-reports/summary.xml</summaryFile>
                 </configuration>
               </execution>
             </executions>
