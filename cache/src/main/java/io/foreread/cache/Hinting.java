@@ -81,10 +81,16 @@ public final class Hinting {
     }
   }
 
+  /**
+   * While another thread owns the planner a reader goes unplanned, so it is taken only for cause.
+   */
   void expire(long nanos) {
+    if (!lists.anyAbandoned(clock.now(), nanos)) {
+      return;
+    }
     planner.acquire(0);
     try {
-      lists.expire(clock.now(), nanos);
+      lists.expire(clock.now());
     } finally {
       planner.release();
     }

@@ -34,9 +34,10 @@ public final class ReadCache {
   final OwnFiles ownFiles;
   final Reader reader;
   final Hinting hints;
+  final Planner planner;
   private final Origins origins;
   private final SuccessorTable table;
-  private final Planner planner;
+
   private final HintPlanner hintPlanner;
   private final Filler filler;
   private final Signal tableReady = new Signal();

@@ -6,6 +6,7 @@ import java.time.Duration;
 import java.util.Random;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -29,6 +30,16 @@ class InterleavingTest {
     rig.scheduler.runAll();
     assertThat(rig.file(0).duringNextRead).isNull();
     assertThat(rig.read(0, 50 * BLOCK, BLOCK)).isTrue();
+  }
+
+  @Test
+  @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+  void housekeepingLeavesThePlannerToTheReaders() {
+    Rig rig = engaged();
+    rig.hint(0, 50);
+    rig.cache.planner.acquire(1);
+    rig.cache.tick();
+    assertThat(rig.cache.hints().pending()).isOne();
   }
 
   @Test

@@ -102,24 +102,33 @@ public final class HintLists {
     }
   }
 
-  /** Drops the lists that the program has stopped following. */
-  public synchronized void expire(long tick, long nowNanos) {
-    if (nanos == 0) {
-      for (HintList list : lists.values()) {
-        list.lastNanos = nowNanos;
-      }
-    }
+  /** Notes the time, and tells whether {@link #expire} has work to do. Any thread may call it. */
+  public synchronized boolean anyAbandoned(long tick, long nowNanos) {
+    boolean any = false;
+    boolean first = nanos == 0;
     nanos = nowNanos;
+    for (HintList list : lists.values()) {
+      list.lastNanos = first ? nowNanos : list.lastNanos;
+      any |= isAbandoned(list, tick);
+    }
+    return any;
+  }
+
+  /** Drops the lists that the program has stopped following. */
+  public synchronized void expire(long tick) {
     for (var entry : new ArrayList<>(lists.entrySet())) {
-      HintList list = entry.getValue();
-      if (tick - list.lastTick > PATIENCE_TICKS || nanos - list.lastNanos > PATIENCE_NANOS) {
-        Hint head = list.head();
+      if (isAbandoned(entry.getValue(), tick)) {
+        Hint head = entry.getValue().head();
         if (head != null && head.next != null) {
           judge(false);
         }
         cancel(entry.getKey());
       }
     }
+  }
+
+  private boolean isAbandoned(HintList list, long tick) {
+    return tick - list.lastTick > PATIENCE_TICKS || nanos - list.lastNanos > PATIENCE_NANOS;
   }
 
   /** Says how long a file is, and returns the list that now has more to fetch, if any. */

@@ -135,12 +135,15 @@ class PredictorTest {
   @Test
   void abandonedHintsExpireByReferencesOrByTime() {
     disclose(10, 20);
-    hints.expire(100, 1);
+    assertThat(hints.anyAbandoned(100, 1)).isFalse();
+    hints.expire(100);
     assertThat(hints.pending()).isEqualTo(2);
-    hints.expire(100_000, 2);
+    assertThat(hints.anyAbandoned(100_000, 2)).isTrue();
+    hints.expire(100_000);
     assertThat(hints.pending()).isZero();
     disclose(10, 20);
-    hints.expire(0, Duration.ofMinutes(6).toNanos());
+    assertThat(hints.anyAbandoned(0, Duration.ofMinutes(6).toNanos())).isTrue();
+    hints.expire(0);
     assertThat(hints.pending()).isZero();
   }
 
