@@ -19,7 +19,6 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
@@ -76,6 +75,30 @@ class DirectoriesIT {
     assertThat(reordered.metrics().get("directory_written_bytes_total")).isLessThan(SIZE / 10.0);
     assertThat(fewer.metrics().get("directory_written_bytes_total"))
         .isBetween(SIZE / 4.0, SIZE / 2.0);
+  }
+
+  @Test
+  void storedBlocksSpareASlowOriginWhetherAProgramOrTheWarmCommandStoredThem() throws Exception {
+    Path warmed = Fixtures.dataFile(scratch, "warmed", SIZE, 2);
+    try (var mount = new SlowMount(file.getParent(), scratch.resolve("mount"), 50_000)) {
+      mount.settle("warmed");
+      Jvm.serving(scratch, "include=mount", "dirs=one:two")
+          .run(Puppet.class, "whole " + mount.resolve("file"));
+      assertThat(
+              Jvm.plain(scratch).tool("warm", "--dirs", "one:two", mount.resolve("warmed")).exit())
+          .isZero();
+      Ended run =
+          Jvm.serving(scratch, "include=mount", "dirs=two:one")
+              .run(
+                  Puppet.class,
+                  "whole " + mount.resolve("file"),
+                  "whole " + mount.resolve("warmed"));
+
+      assertThat(run.output())
+          .containsExactly(Fixtures.expected(file, 0, SIZE), Fixtures.expected(warmed, 0, SIZE));
+      // One block in 64 may go to the origin, to see whether it is the faster.
+      assertThat(fromOrigin(run)).isLessThan(2 * SIZE / 32.0);
+    }
   }
 
   @Test
@@ -249,8 +272,7 @@ class DirectoriesIT {
                     "fill=" + fill,
                     "port=" + port)
                 .start(Puppet.class)) {
-      Instant old = Files.getLastModifiedTime(large).toInstant().plusMillis(2100);
-      Fixtures.eventually("a server's clock must have moved on", () -> Instant.now().isAfter(old));
+      mount.settle("large");
       assertThat(program.ask("blocks", mount.resolve("large"), 300, 7))
           .isEqualTo(Puppet.expectedBlocks(large, 300, 7));
       if (fill) {

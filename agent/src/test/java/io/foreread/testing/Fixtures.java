@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.SplittableRandom;
 import java.util.concurrent.Callable;
@@ -27,8 +28,12 @@ public final class Fixtures {
   }
 
   public static void settle(Path file) throws Exception {
+    settle(file, Duration.ZERO);
+  }
+
+  static void settle(Path file, Duration skew) throws Exception {
     Instant changed = ((FileTime) Files.getAttribute(file, "unix:ctime")).toInstant();
-    Instant settled = changed.plusMillis(30).plusNanos(Files.size(file));
+    Instant settled = changed.plus(skew).plusMillis(30).plusNanos(Files.size(file));
     eventually("the clock moves on", () -> Instant.now().isAfter(settled));
   }
 

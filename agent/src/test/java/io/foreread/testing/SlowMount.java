@@ -5,6 +5,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 
 /**
  * A folder seen through the project's FUSE file system. A test that needs one is skipped without
@@ -37,6 +38,11 @@ public final class SlowMount implements AutoCloseable {
 
   public Path resolve(String name) {
     return point.resolve(name);
+  }
+
+  /** Returns once a file's stamp is old enough to be trusted, allowing for a server's clock. */
+  public void settle(String name) throws Exception {
+    Fixtures.settle(resolve(name), Duration.ofSeconds(2));
   }
 
   @Override
