@@ -33,14 +33,16 @@ final class Rows {
   Rows(int branchFactor, long bytes, IntFunction<ByteBuffer> memory) {
     this.branchFactor = branchFactor;
     this.rowBytes = LINKS + branchFactor * LINK_BYTES;
-    this.capacity = (int) Math.max(1, Math.min(bytes, Integer.MAX_VALUE) / bytesPerRow());
+    this.capacity =
+        (int) Math.max(1, Math.min(bytes, Integer.MAX_VALUE) / bytesPerRow(branchFactor));
     this.rows = memory.apply(capacity * rowBytes).order(ByteOrder.nativeOrder());
     this.buckets = memory.apply(capacity * Integer.BYTES).order(ByteOrder.nativeOrder());
     buckets.putInt(0, ABSENT);
   }
 
-  int bytesPerRow() {
-    return rowBytes + Integer.BYTES;
+  /** A row with its bucket. */
+  static int bytesPerRow(int branchFactor) {
+    return LINKS + branchFactor * LINK_BYTES + Integer.BYTES;
   }
 
   int size() {

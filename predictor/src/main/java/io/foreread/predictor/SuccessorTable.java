@@ -61,7 +61,7 @@ public final class SuccessorTable {
   }
 
   public synchronized long bytes() {
-    return (long) rows.size() * rows.bytesPerRow();
+    return (long) rows.size() * Rows.bytesPerRow(settings.branchFactor());
   }
 
   public synchronized int files() {

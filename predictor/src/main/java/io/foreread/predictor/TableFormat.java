@@ -17,7 +17,10 @@ final class TableFormat {
   static final byte END = 'E';
   static final int MAX_CHUNK = 1 << 16;
   static final int MAX_NAME = 1 << 14;
-  static final int MAX_ROW = 10 + 13 * TableSettings.MAX_BRANCH_FACTOR;
+  private static final int ROW_HEAD = 10;
+  private static final int LINK = 13;
+  static final int MIN_ROW = ROW_HEAD + LINK;
+  static final int MAX_ROW = ROW_HEAD + LINK * TableSettings.MAX_BRANCH_FACTOR;
 
   private TableFormat() {}
 

@@ -45,12 +45,16 @@ public final class TableReader {
     check(blockSize > 0 && blockSize <= 1 << 26 && weightCeiling > 0, "its header is malformed");
   }
 
-  public int blockSize() {
-    return blockSize;
-  }
-
-  public int weightCeiling() {
-    return weightCeiling;
+  /** An empty table on the heap, of this file's kind, with room for all that so many bytes hold. */
+  public SuccessorTable tableFor(long fileBytes) {
+    int widest = TableSettings.MAX_BRANCH_FACTOR;
+    long rowBytes = (fileBytes / TableFormat.MIN_ROW + 1) * Rows.bytesPerRow(widest);
+    return new SuccessorTable(
+        new TableSettings(widest, 1, 0, weightCeiling, Weighting.HYSTERESIS),
+        blockSize,
+        Math.min(rowBytes, Integer.MAX_VALUE - 1024),
+        Long.MAX_VALUE,
+        ByteBuffer::allocate);
   }
 
   /**

@@ -3,11 +3,8 @@ package io.foreread.agent.cli;
 import io.foreread.cache.TableKeeper;
 import io.foreread.predictor.SuccessorTable;
 import io.foreread.predictor.TableReader;
-import io.foreread.predictor.TableSettings;
-import io.foreread.predictor.Weighting;
 import java.io.IOException;
 import java.io.InputStream;
-import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -17,11 +14,6 @@ import java.util.stream.Stream;
 
 /** Reads table files whole, for the commands. */
 final class TableFiles {
-  /** A row with one link takes this much of a file, and a row of any width this much memory. */
-  private static final int LEAST_SAVED_ROW = 23;
-
-  private static final int WIDEST_ROW = 18 + 13 * TableSettings.MAX_BRANCH_FACTOR;
-
   private TableFiles() {}
 
   /** The table that a user means by a file or a state folder. */
@@ -42,14 +34,7 @@ final class TableFiles {
       bytes += Files.size(file);
     }
     try (InputStream in = Files.newInputStream(files.get(0))) {
-      var header = new TableReader(in);
-      var settings =
-          new TableSettings(
-              TableSettings.MAX_BRANCH_FACTOR, 1, 0, header.weightCeiling(), Weighting.HYSTERESIS);
-      long rowBytes =
-          Math.min((bytes / LEAST_SAVED_ROW + 1) * WIDEST_ROW, Integer.MAX_VALUE - 1024);
-      return new SuccessorTable(
-          settings, header.blockSize(), rowBytes, Long.MAX_VALUE, ByteBuffer::allocate);
+      return new TableReader(in).tableFor(bytes);
     } catch (IOException e) {
       throw Main.about(files.get(0), e);
     }
