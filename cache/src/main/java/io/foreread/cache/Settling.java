@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
  * stamp as it was, so a stamp proves something only once that tick is over. Guarded by {@link
  * Freshness}.
  */
-final class Settling {
+public final class Settling {
   private static final long SECOND = 1_000_000_000L;
 
   /** Twice the longest tick of a kernel's clock, and FAT's two seconds. */
@@ -18,11 +18,16 @@ final class Settling {
   /** The most bytes that Linux takes in one write. */
   private static final long LONGEST_WRITE = Integer.MAX_VALUE;
 
+  /** Any file that is left alone for longer than this can be served. */
+  public static final long LONGEST_NANOS = COARSE_TICK + LONGEST_WRITE;
+
   /** How far a server's clock is assumed to be behind ours at most. */
   private static final long SKEW = 2 * SECOND;
 
   private @Nullable Stamp candidate;
   private long candidateSince;
+
+  Settling() {}
 
   /**
    * Whether any later write must change the stamp: because it is old, or because it has stood for a

@@ -118,6 +118,16 @@ class InterleavingTest {
   }
 
   @Test
+  void theWorstOfStampsSettlesWithinTheStatedTime() {
+    var settling = new Settling();
+    var hugeCoarseAndOfTheFuture =
+        new Stamp(1, 1, Long.MAX_VALUE, 60_000_000_000L, 60_000_000_000L, 1);
+    assertThat(settling.isSettled(hugeCoarseAndOfTheFuture, true, 0, 0, 0)).isFalse();
+    long later = Settling.LONGEST_NANOS + 1;
+    assertThat(settling.isSettled(hugeCoarseAndOfTheFuture, true, later, later, later)).isTrue();
+  }
+
+  @Test
   void aLargeFilesStampProvesNothingWhileOneWriteCouldStillBeGoingOn() {
     long second = 1_000_000_000;
     var stamp = new Stamp(0, 1, 1 << 30, second + 1, second + 1, 1);

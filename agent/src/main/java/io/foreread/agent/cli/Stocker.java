@@ -15,6 +15,7 @@ import io.foreread.cache.Mount;
 import io.foreread.cache.OpenFile;
 import io.foreread.cache.Origins;
 import io.foreread.cache.ReadCache;
+import io.foreread.cache.Settling;
 import io.foreread.cache.Stamp;
 import io.foreread.disks.Directory;
 import io.foreread.disks.Placement;
@@ -41,8 +42,7 @@ final class Stocker implements Closeable {
   private static final int DISCLOSED_AHEAD = 2048;
   private static final int MAX_OPEN_FILES = 64;
 
-  /** Longer than any file system's timestamps stay too fresh to trust. */
-  private static final long SETTLING_NANOS = 2_500_000_000L;
+  private static final long RETRY_NANOS = 25_000_000L;
 
   private record Opened(Origins.OwnDescriptor descriptor, OpenFile handle, long size) {}
 
@@ -155,13 +155,13 @@ final class Stocker implements Closeable {
     long end = Math.min(file.size, range.offset() + range.length());
     for (long at = range.offset(); at < end; at += stepBytes) {
       int length = (int) Math.min(stepBytes, end - at);
-      long deadline = scheduler.nanoTime() + SETTLING_NANOS;
+      long deadline = scheduler.nanoTime() + 2 * Settling.LONGEST_NANOS;
       while (!file.handle.wantsRead()
           || file.handle.read(at, null, null, 0, length) == OpenFile.NOT_SERVED) {
         if (scheduler.nanoTime() - deadline > 0) {
           throw new IOException("it keeps changing, or cannot be read");
         }
-        scheduler.await(new Signal(), SETTLING_NANOS / 100);
+        scheduler.await(new Signal(), RETRY_NANOS);
       }
       stored += length;
       progress.reached(stored);
