@@ -82,9 +82,9 @@ final class CachedFile {
     }
   }
 
-  void observeOrigin(long nanos, long bytes) {
-    engagement.observe(nanos, bytes);
-    volume.engagement.observe(nanos, bytes);
+  void observeOrigin(long nanos, long bytes, int others) {
+    engagement.observe(nanos, bytes, others);
+    volume.engagement.observe(nanos, bytes, others);
   }
 
   void fetchFailed() {

@@ -16,7 +16,7 @@ public final class OpenFile {
   /** The result of {@link #beginBypass} for a read that need not be timed. */
   public static final long UNTIMED = Long.MIN_VALUE;
 
-  /** Once a file has proved fast, one read in so many is timed. */
+  /** Once a file has proved to be in the page cache, one read in so many is timed. */
   private static final int SAMPLING = 16;
 
   /** A close waits this long for prefetches on its descriptor; later results are thrown away. */
@@ -111,7 +111,7 @@ public final class OpenFile {
   /** Called before a read that was not served; the result goes to {@link #endBypass}. */
   public long beginBypass() {
     boolean skip =
-        refusal != null || (file.engagement.isProvenFast() && ++bypasses % SAMPLING != 0);
+        refusal != null || (file.engagement.isProvenResident() && ++bypasses % SAMPLING != 0);
     return skip ? UNTIMED : cache.tiers.scheduler().nanoTime();
   }
 
@@ -122,7 +122,7 @@ public final class OpenFile {
     counters.bypassedBytes.add(bytes);
     if (began != UNTIMED) {
       long nanos = cache.tiers.scheduler().nanoTime() - began;
-      file.observeOrigin(nanos, bytes);
+      file.observeOrigin(nanos, bytes, file.volume.device.running());
       if (Gauge.stallOf(nanos, bytes) > 0) {
         counters.stall.record(nanos);
         file.stallNanos.addAndGet(nanos);

@@ -113,7 +113,8 @@ final class OriginFetch extends Fetch {
         readFully(descriptor, into, offset() + (long) first * blockSize);
         bytesRead += length;
         if (first == 0) {
-          content.file.observeOrigin(tiers.scheduler().nanoTime() - started, length);
+          content.file.observeOrigin(
+              tiers.scheduler().nanoTime() - started, length, Math.max(0, device().running() - 1));
         }
       }
       for (int at = 0; at * blockSize < bytes; at++) {
