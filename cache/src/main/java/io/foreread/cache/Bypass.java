@@ -6,7 +6,7 @@ public enum Bypass {
   EXCLUDED,
   /** Not a regular file on a real file system, or a kind of read that is never served. */
   SPECIAL,
-  /** The file answers at page-cache speed. */
+  /** The file answers too quickly to gain from being served. */
   FAST,
   /** The file is being written, or was changed too recently for its stamp to prove anything. */
   CHANGING,

@@ -11,7 +11,7 @@ import java.util.List;
  *
  * @param blockSize a power of two
  * @param revalidateNanos how long a check of a file holds, {@link #AUTO} or {@link #NEVER}
- * @param alwaysEngage whether to serve even files that answer at page-cache speed
+ * @param alwaysEngage whether to serve even files that answer too quickly to gain from it
  * @param diskSize the bound for each directory, as in {@link StoreSettings}
  */
 public record CacheSettings(
