@@ -17,6 +17,7 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The same random operations must give the same results with and without the agent. */
@@ -24,6 +25,8 @@ class DifferentialIT {
   private static final long FIRST_SEED = Long.getLong("seed", 1);
   private static final long LAST_SEED = FIRST_SEED + Long.getLong("seeds", 28) - 1;
   private static final int STEPS = 1500;
+  private static final String WITH_DIRECTORIES =
+      "revalidate=never,block-size=4k,memory=1m,dirs=one:two,disk-size=4m";
 
   @TempDir static Path shared;
   private static List<String> truth;
@@ -52,7 +55,7 @@ class DifferentialIT {
   @ValueSource(
       strings = {
         "revalidate=never,block-size=512,memory=1m",
-        "revalidate=never,block-size=4k,memory=1m,dirs=one:two,disk-size=4m",
+        WITH_DIRECTORIES,
         "revalidate=1h,record=trace",
         "revalidate=auto,block-size=1k"
       })
@@ -61,18 +64,17 @@ class DifferentialIT {
 
     assertThat(firstDifference(run.output())).as("rerun with -Dseed=N -Dseeds=1").isNull();
     assertThat(run.errors()).isEmpty();
-    if (options.contains("auto")) {
-      // These files change too often for their timestamps to prove anything.
-      assertThat(run.metrics().get("bypassed_reads_total", "changing")).isGreaterThan(1000);
-    } else {
-      assertThat(run.metrics().reads("hit")).isGreaterThan(1000);
+    assertThat(run.metrics().reads("hit")).isGreaterThan(1000);
+    if (options.contains("dirs")) {
+      assertThat(run.metrics().get("hits_total", "directory")).isPositive();
     }
   }
 
-  @Test
-  void theComparisonFailsWhenAnInvalidationIsTakenOut() throws Exception {
-    Path broken = Sabotage.skip(scratch, "io.foreread.cache.Ram", "invalidate");
-    Ended run = run(Jvm.serving(scratch, "revalidate=never").jar(broken), scratch);
+  @ParameterizedTest
+  @CsvSource({"Ram, invalidate", "Content, markWritten"})
+  void theComparisonFailsWhenAnInvalidationIsTakenOut(String type, String method) throws Exception {
+    Path broken = Sabotage.skip(scratch, "io.foreread.cache." + type, method);
+    Ended run = run(Jvm.serving(scratch, WITH_DIRECTORIES).jar(broken), scratch);
 
     assertThat(firstDifference(run.output())).startsWith("seed ");
   }

@@ -41,6 +41,11 @@ public final class Operations {
   private static final int NAMES = 4;
   private static final long FAR = 1L << 32;
 
+  /** Each round of steps ends with a calm, in which timestamps are old enough to be trusted. */
+  private static final int ROUND = 500;
+
+  private static final int CALM = 120;
+
   private final Path folder;
   private final Random random;
   private final Arguments arguments;
@@ -60,7 +65,11 @@ public final class Operations {
         Files.write(run.folder.resolve("f" + name), Fixtures.bytes(name * 20_000, seed));
       }
       for (int step = 0; step < Integer.parseInt(given[3]); step++) {
-        out.println("seed " + seed + " step " + step + ": " + run.step().replace(given[0], ""));
+        if (step % ROUND == ROUND - CALM) {
+          run.settle();
+        }
+        String result = run.step(step % ROUND >= ROUND - CALM);
+        out.println("seed " + seed + " step " + step + ": " + result.replace(given[0], ""));
       }
       for (Closeable handle : run.handles) {
         handle.close();
@@ -69,9 +78,19 @@ public final class Operations {
     out.flush();
   }
 
-  private String step() {
+  /** Waits out the stamps of the small files; a huge one's takes seconds. */
+  private void settle() throws Exception {
+    for (int name = 0; name < NAMES; name++) {
+      Path file = folder.resolve("f" + name);
+      if (Files.exists(file) && Files.size(file) < FAR / 2) {
+        Fixtures.settle(file);
+      }
+    }
+  }
+
+  private String step(boolean calm) {
     try {
-      int kind = random.nextInt(100);
+      int kind = calm ? 24 : random.nextInt(100);
       if (kind < 4 || handles.isEmpty()) {
         return open();
       }

@@ -10,7 +10,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import java.util.function.Consumer;
+import java.util.function.BiConsumer;
 import java.util.function.UnaryOperator;
 import java.util.zip.CRC32;
 import java.util.zip.ZipEntry;
@@ -21,6 +21,7 @@ import net.bytebuddy.jar.asm.ClassVisitor;
 import net.bytebuddy.jar.asm.ClassWriter;
 import net.bytebuddy.jar.asm.MethodVisitor;
 import net.bytebuddy.jar.asm.Opcodes;
+import net.bytebuddy.jar.asm.Type;
 
 /**
  * Copies of the agent's jar with one class changed, to show what the tests and the guards catch.
@@ -30,15 +31,15 @@ public final class Sabotage {
 
   private Sabotage() {}
 
-  /** The method returns false without doing anything. */
+  /** The method returns false, or nothing, without doing anything. */
   public static Path skip(Path scratch, String type, String method) throws IOException {
     return replaceBody(
         scratch,
         type,
         method,
-        code -> {
+        (code, returned) -> {
           code.visitInsn(Opcodes.ICONST_0);
-          code.visitInsn(Opcodes.IRETURN);
+          code.visitInsn(returned.getOpcode(Opcodes.IRETURN));
         });
   }
 
@@ -48,7 +49,7 @@ public final class Sabotage {
         scratch,
         type,
         method,
-        code -> {
+        (code, returned) -> {
           code.visitInsn(Opcodes.ACONST_NULL);
           code.visitInsn(Opcodes.ATHROW);
         });
@@ -64,7 +65,8 @@ public final class Sabotage {
   }
 
   private static Path replaceBody(
-      Path scratch, String type, String method, Consumer<MethodVisitor> body) throws IOException {
+      Path scratch, String type, String method, BiConsumer<MethodVisitor, Type> body)
+      throws IOException {
     return patch(
         scratch,
         type,
@@ -85,7 +87,7 @@ public final class Sabotage {
                       if (!name.equals(method)) {
                         return code;
                       }
-                      body.accept(code);
+                      body.accept(code, Type.getReturnType(descriptor));
                       code.visitMaxs(0, 0);
                       return null;
                     }

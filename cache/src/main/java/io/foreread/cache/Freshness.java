@@ -176,7 +176,7 @@ final class Freshness {
   }
 
   private boolean stillHolds(Content known, Stamp seen, boolean quiet) {
-    boolean soleWriter = vouched || interval == CacheSettings.NEVER;
+    boolean soleWriter = isSoleWriter();
     if (!unaccountedWrites) {
       return seen.agreesWith(known.stamp) && (known.settled || soleWriter);
     }
@@ -191,6 +191,10 @@ final class Freshness {
     return true;
   }
 
+  private boolean isSoleWriter() {
+    return vouched || interval == CacheSettings.NEVER;
+  }
+
   /** Unsettled bytes may be served until the next check, if that is not the very next read. */
   private @Nullable Content begin(
       Stamp seen, boolean settled, Mount.Kind kind, long started, long wall) {
@@ -201,7 +205,7 @@ final class Freshness {
       return null;
     }
     boolean storable =
-        !tiers.store().isEmpty() && kind != Mount.Kind.MEMORY && (settled || vouched);
+        !tiers.store().isEmpty() && kind != Mount.Kind.MEMORY && (settled || isSoleWriter());
     long salt = settled ? 0 : (BlockKey.mix(wall + tickets) ^ started) | 1;
     everWritten = false;
     return new Content(
