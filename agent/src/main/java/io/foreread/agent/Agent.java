@@ -80,7 +80,8 @@ final class Agent {
     this.loader = loader;
     this.messages = messages;
     var host = new LiveHost(plan.files());
-    var origins = new LinuxOrigins(plan.scope(), attached ? SharedMappings.inodes() : Set.of());
+
+    var origins = new LinuxOrigins(plan.scope(), attached ? new SharedMappings().get() : Set.of());
     this.scheduler = host.scheduler();
     var memory = new NativeMemory();
     this.cache =
@@ -98,7 +99,7 @@ final class Agent {
 
   void start() {
     // First, so that the hooks know every descriptor that the agent opens as its own.
-    Hooks.connect(cache, recorder, loader);
+    Hooks.connect(cache, new SharedMappings(), recorder, loader);
     tableKeeper.load();
     cache.tick();
     Runtime.getRuntime().addShutdownHook(atExit);

@@ -13,14 +13,15 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The JDK's file operations that Foreread intercepts or borrows, and the only hand-written class
- * that it adds to {@code java.base}. Rewritten call sites reach {@link #reads} and {@link
- * #changes}; those reach the JDK's own methods through generated subclasses. Each subclass
+ * that it adds to {@code java.base}. Rewritten call sites reach {@link #reads}, {@link #writes} and
+ * {@link #lives}; those reach the JDK's own methods through generated subclasses. Each subclass
  * overrides its own few.
  */
 @SuppressWarnings("DoNotCallSuggester")
 public abstract class ForereadCalls {
   public static volatile @Nullable ForereadCalls reads;
-  public static volatile @Nullable ForereadCalls changes;
+  public static volatile @Nullable ForereadCalls writes;
+  public static volatile @Nullable ForereadCalls lives;
 
   /** Where a generated class leaves its one instance. */
   public static @Nullable ForereadCalls generated;
@@ -28,7 +29,7 @@ public abstract class ForereadCalls {
   /** Defines a class that may use a JDK class's private members. Works only during the install. */
   public static ForereadCalls defineNestmate(Class<?> host, byte[] bytes)
       throws IllegalAccessException {
-    if (changes != null) {
+    if (writes != null) {
       throw new IllegalAccessException("the hooks are installed");
     }
     MethodHandles.privateLookupIn(host, MethodHandles.lookup())
@@ -63,6 +64,14 @@ public abstract class ForereadCalls {
   }
 
   public void setLength(Closeable stream, long length) throws IOException {
+    throw absent();
+  }
+
+  public void openRandom(Closeable stream, String name, int mode) throws IOException {
+    throw absent();
+  }
+
+  public void openInput(Closeable stream, String name) throws IOException {
     throw absent();
   }
 
@@ -249,6 +258,10 @@ public abstract class ForereadCalls {
   }
 
   public long addressOf(Buffer direct) {
+    throw absent();
+  }
+
+  public @Nullable FileDescriptor mappedFileOf(Buffer direct) {
     throw absent();
   }
 

@@ -3,6 +3,7 @@ package io.foreread.agent;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.foreread.programs.Corners;
 import io.foreread.programs.Neighbours;
 import io.foreread.programs.Operations;
 import io.foreread.programs.Segments;
@@ -86,6 +87,23 @@ class DifferentialIT {
 
     assertThat(Jvm.serving(scratch).run(Segments.class, file).servedQuietly().output())
         .isEqualTo(Jvm.plain(scratch).run(Segments.class, file).output());
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"asynchronous-direct", "into-cut-mapping", "endless-mapping"})
+  void rareCornersAreAsWithoutTheAgent(String corner) throws Exception {
+    assumeTrue(
+        !corner.equals("endless-mapping") || Runtime.version().feature() >= 22,
+        "needs memory segments");
+    Ended without =
+        Jvm.plain(scratch)
+            .flags("--enable-native-access=ALL-UNNAMED")
+            .run(Corners.class, corner, Fixtures.dataFile(scratch, "one", 100_000, 1));
+    Ended with =
+        Jvm.serving(scratch, "revalidate=never")
+            .flags("--enable-native-access=ALL-UNNAMED")
+            .run(Corners.class, corner, Fixtures.dataFile(scratch, "two", 100_000, 1));
+    assertThat(with.servedQuietly().output()).isEqualTo(without.output());
   }
 
   @Test

@@ -3,6 +3,7 @@ package io.foreread.agent;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.foreread.programs.Corners;
 import io.foreread.programs.Neighbours;
 import io.foreread.programs.Puppet;
 import io.foreread.testing.Ended;
@@ -83,6 +84,24 @@ class FailOpenIT {
         .asString()
         .startsWith("foreread: standing down on Java")
         .contains(message);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "cache.OpenFile, hasCachedBytes",
+    "cache.OpenFile, locked",
+    "cache.ReadCache, reopened",
+    "agent.hooks.Mappings, whenUnmapped",
+    "agent.hooks.Descriptors, remove"
+  })
+  void anErrorAfterACallHasTakenEffectNeverReachesTheProgram(String type, String method)
+      throws Exception {
+    Ended run =
+        Jvm.serving(scratch)
+            .jar(Sabotage.crash(scratch, "io.foreread." + type, method))
+            .run(Corners.class, "effects", file);
+    assertThat(run.output()).containsExactly("offset 2, locked true, byte 7");
+    assertThat(run.errors()).singleElement().asString().contains(method);
   }
 
   @Test

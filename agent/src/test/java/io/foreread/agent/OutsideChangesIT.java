@@ -78,7 +78,14 @@ class OutsideChangesIT {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"whole FILE", "lock FILE", "read FILE 100000 1"})
+  @ValueSource(
+      strings = {
+        "reopen-channel FILE",
+        "reopen-stream FILE",
+        "reopen-random FILE",
+        "lock FILE",
+        "read FILE 100000 1"
+      })
   void anOpenALockAndTheEndOfTheFileEachLookForChanges(String occasion) throws Exception {
     try (Running program = cachedBy("revalidate=1h")) {
       String stale = truth();
@@ -87,6 +94,29 @@ class OutsideChangesIT {
       program.ask(occasion.replace("FILE", file.toString()));
 
       assertThat(read(program)).isEqualTo(truth());
+    }
+  }
+
+  @Test
+  void theVeryReadThatReachesTheEndSeesAFileThatHasShrunk() throws Exception {
+    try (Running program = cachedBy("revalidate=1h")) {
+      program.ask("read", file, 0, SIZE);
+      Files.write(file, Fixtures.bytes(10, 2));
+      assertThat(program.ask("read", file, 0, 2 * SIZE)).isEqualTo(Fixtures.expected(file, 0, 10));
+      program.finish().servedQuietly();
+    }
+  }
+
+  @Test
+  void aLockThatCopyingTheFileReleasedVouchesForNothing() throws Exception {
+    try (Running program = cachedBy()) {
+      program.ask("lock", file);
+      read(program);
+      program.ask("copy", file);
+      rewriteKeepingSizeAndTime(2);
+      program.ask("write", file, 90_000, 10, 3);
+      assertThat(read(program)).isEqualTo(truth());
+      program.finish().servedQuietly();
     }
   }
 

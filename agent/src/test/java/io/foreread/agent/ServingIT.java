@@ -9,6 +9,7 @@ import io.foreread.programs.Puppet;
 import io.foreread.testing.Ended;
 import io.foreread.testing.Fixtures;
 import io.foreread.testing.Jvm;
+import io.foreread.testing.Metrics;
 import io.foreread.testing.Running;
 import io.foreread.testing.SlowMount;
 import java.nio.file.Files;
@@ -48,6 +49,24 @@ class ServingIT {
 
     assertThat(run.output()).singleElement().asString().matches("3\\d\\d checked");
     assertThat(run.metrics().reads("hit")).isGreaterThan(80);
+  }
+
+  @Test
+  void aFileIsServedAgainOnceItsWritableMappingIsGone() throws Exception {
+    Path file = Fixtures.dataFile(scratch, "mapped", 100_000, 1);
+    int port = Metrics.freePort();
+    try (Running program = Jvm.serving(scratch, "port=" + port).start(Puppet.class)) {
+      program.ask("open", file);
+      program.ask("map", file);
+      Fixtures.eventually(
+          "a read is a hit",
+          () -> {
+            program.ask("gc", "now");
+            assertThat(program.ask("read", file, 0, 100))
+                .isEqualTo(Fixtures.expected(file, 0, 100));
+            return Metrics.scrape(port).reads("hit") > 0;
+          });
+    }
   }
 
   @Test

@@ -10,6 +10,7 @@ import java.io.BufferedReader;
 import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStreamReader;
+import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
@@ -65,6 +66,11 @@ public final class Puppet {
           channels
               .get(name)
               .write(ByteBuffer.wrap(Fixtures.bytes(numbers[1], numbers[2])), numbers[0]);
+      case "copy" -> Files.copy(Path.of(name), Path.of(name + ".copy"));
+      case "reopen-channel" -> FileChannel.open(Path.of(name)).close();
+      case "reopen-stream" -> new FileInputStream(name).close();
+      case "reopen-random" -> new RandomAccessFile(name, "r").close();
+      case "map" -> channels.get(name).map(FileChannel.MapMode.READ_WRITE, 0, 1).put((byte) 1);
       case "delete" -> Files.delete(Path.of(name));
       case "hint" -> Hints.willRead(Path.of(name), numbers[0], numbers[1]);
       case "cancel" -> Hints.cancel();

@@ -23,6 +23,20 @@ public final class Segments {
     }
   }
 
+  /** A writable mapping that is never unmapped, and of which the JDK keeps no record. */
+  static ByteBuffer mapForEver(FileChannel file, long bytes) throws Exception {
+    Class<?> segment = type("MemorySegment");
+    Object mapped =
+        FileChannel.class
+            .getMethod("map", FileChannel.MapMode.class, long.class, long.class, type("Arena"))
+            .invoke(file, FileChannel.MapMode.READ_WRITE, 0, bytes, arena("global"));
+    Object bare =
+        segment
+            .getMethod("ofAddress", long.class)
+            .invoke(null, segment.getMethod("address").invoke(mapped));
+    return bufferOf(segment.getMethod("reinterpret", long.class).invoke(bare, bytes));
+  }
+
   public static void main(String[] arguments) throws Exception {
     try (var file = FileChannel.open(Path.of(arguments[0]))) {
       for (String kind : List.of("ofConfined", "ofShared")) {

@@ -109,8 +109,12 @@ final class FileTable {
     return true;
   }
 
-  synchronized @Nullable CachedFile find(Stamp stamp) {
-    return files.get(new Identity(stamp));
+  @Nullable CachedFile find(Stamp stamp) {
+    return find(new Identity(stamp));
+  }
+
+  synchronized @Nullable CachedFile find(Identity identity) {
+    return files.get(identity);
   }
 
   synchronized @Nullable CachedFile find(String path) {

@@ -3,6 +3,7 @@ package io.foreread.cache;
 import io.foreread.disks.Job;
 import io.foreread.predictor.BlockKey;
 import java.io.IOException;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,10 +39,15 @@ final class Freshness {
   private volatile long writingTo;
   private volatile int mappings;
 
-  /** Whether an exclusive lock is held, and whether the content was checked since it was taken. */
-  private boolean exclusive;
+  /** Confirms the exclusive lock, if there is one. */
+  private @Nullable BooleanSupplier exclusive;
 
-  private volatile boolean vouched;
+  /** Whether that lock has stood since the content was last checked. */
+  private boolean vouched;
+
+  /** Whether two writes have overlapped since there last was none. */
+  private boolean overlapped;
+
   private long writesBegun;
   private boolean unaccountedWrites;
   private boolean everWritten;
@@ -81,9 +87,7 @@ final class Freshness {
     if (known != null && !due) {
       long allowed = interval;
       if (allowed == 0) {
-        if ((known.settled || vouched)
-            && through.descriptor.hasStamp(known.stamp)
-            && !known.dropped) {
+        if (known.settled && through.descriptor.hasStamp(known.stamp) && !known.dropped) {
           return known;
         }
       } else {
@@ -132,11 +136,13 @@ final class Freshness {
   private @Nullable Content check(Descriptor descriptor) {
     long ticket;
     long writesBefore;
+    BooleanSupplier lock;
     synchronized (this) {
       if (mappings > 0) {
         return null;
       }
       ticket = ++tickets;
+      lock = exclusive;
       writesBefore = writers == 0 ? writesBegun : -1;
     }
     long started = tiers.scheduler().nanoTime();
@@ -148,6 +154,7 @@ final class Freshness {
       requireCheck();
       return null;
     }
+    boolean locked = lock != null && lock.getAsBoolean();
     Mount.Kind kind = file.kind();
     synchronized (this) {
       if (ticket < newestTicket) {
@@ -158,16 +165,22 @@ final class Freshness {
       long wanted = tiers.settings().revalidateNanos();
       interval = wanted != CacheSettings.AUTO ? wanted : remote ? REMOTE_INTERVAL : 0;
       boolean quiet = writesBefore == writesBegun;
+      vouched &= locked;
       Content known = content;
       if (known != null && !stillHolds(known, seen, quiet)) {
         drop(unaccountedWrites ? Invalidation.WRITE : Invalidation.STAMP);
       }
-      vouched = exclusive;
-      if (content == null && quiet) {
+      vouched = locked;
+      known = content;
+      if (quiet && (known == null || !known.settled)) {
         boolean settled =
             settling.isSettled(seen, remote, started, wall, tiers.scheduler().nanoTime());
-        content = begin(seen, settled, kind, started, wall);
-        unaccountedWrites = false;
+        if (known == null) {
+          content = begin(seen, settled, kind, started, wall);
+          unaccountedWrites = false;
+        } else {
+          known.settled = settled;
+        }
       }
       checkedAt = started;
       due = false;
@@ -235,18 +248,16 @@ final class Freshness {
     }
   }
 
-  synchronized void locked(boolean wholeFileExclusive) {
-    if (!wholeFileExclusive) {
-      // It may have replaced a part of the exclusive one.
-      unlocked();
-    }
+  synchronized void locked(@Nullable BooleanSupplier wholeFileExclusive) {
+    // It may have replaced a part of the exclusive one, or follow one that was lost unseen.
+    unlocked();
     exclusive = wholeFileExclusive;
     requireCheck();
   }
 
   synchronized void unlocked() {
-    if (exclusive) {
-      exclusive = false;
+    if (exclusive != null) {
+      exclusive = null;
       vouched = false;
       requireCheck();
     }
@@ -264,6 +275,7 @@ final class Freshness {
   synchronized void writeBegins(long from, long to) {
     writingFrom = writers == 0 ? from : Math.min(from, writingFrom);
     writingTo = writers == 0 ? to : Math.max(to, writingTo);
+    overlapped = writers > 0;
     writers++;
     writesBegun++;
     unaccountedWrites = true;
@@ -280,7 +292,10 @@ final class Freshness {
     if (known != null) {
       long before = known.size;
       long end = Math.min(resized ? before : to, before);
-      if (from < 0 || (end - from) / tiers.blockSize() > MAX_INVALIDATED) {
+      // The kernel may have ordered a resize and another write either way.
+      if (from < 0
+          || (resized && overlapped)
+          || (end - from) / tiers.blockSize() > MAX_INVALIDATED) {
         drop(Invalidation.WRITE);
       } else {
         known.size = resized ? from : to > from ? Math.max(before, to) : before;

@@ -3,6 +3,7 @@ package io.foreread.cache;
 import io.foreread.disks.Gauge;
 import io.foreread.disks.Signal;
 import java.nio.ByteBuffer;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,7 +39,7 @@ public final class OpenFile {
   /** Guarded by this object's monitor, as are the next three fields. */
   private int loans;
 
-  private boolean closing;
+  private volatile boolean closing;
   private boolean closed;
   private @Nullable Signal repaid;
 
@@ -141,16 +142,25 @@ public final class OpenFile {
   }
 
   public void endWrite(long from, long to) {
-    file.freshness.writeEnded(from, to, false);
+    ended(from, to, false);
   }
 
   public void endResize(long size) {
-    file.freshness.writeEnded(size, size, true);
+    ended(size, size, true);
   }
 
   /** Ends a write that failed, or whose range is not known. */
   public void endUnknownWrite() {
-    file.freshness.writeEnded(-1, -1, false);
+    ended(-1, -1, false);
+  }
+
+  private void ended(long from, long to, boolean resized) {
+    file.freshness.writeEnded(from, to, resized);
+    // A stream's close does not wait for its writes, so the file may have been opened anew by now.
+    CachedFile successor = closing ? cache.files.find(file.identity) : null;
+    if (successor != null) {
+      successor.freshness.drop(Invalidation.WRITE);
+    }
   }
 
   /** Called before a writable mapping is made; the result is to be run once it is gone. */
@@ -176,8 +186,9 @@ public final class OpenFile {
     }
   }
 
-  public void locked(boolean wholeFileExclusive) {
-    file.freshness.locked(wholeFileExclusive);
+  /** {@code exclusive} tells whether the lock still stands; null unless it is of the whole file. */
+  public void locked(@Nullable BooleanSupplier exclusive) {
+    file.freshness.locked(exclusive);
   }
 
   /** Called before a lock is released. */

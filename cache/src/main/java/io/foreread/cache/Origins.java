@@ -21,8 +21,15 @@ public interface Origins {
   /** Opens a file for reading without following a link or waiting for a pipe; null on failure. */
   @Nullable OwnDescriptor open(String path);
 
-  /** Whether this process holds a lock on the file that the cache was not told about. */
+  /** Whether this process lately held a lock on the file that the cache was not told about. */
   boolean isLocked(Stamp file);
+
+  /**
+   * As {@link #isLocked}, but up to date whatever that costs, since {@code own} is to be closed.
+   */
+  default boolean isLockedNow(Stamp file, OwnDescriptor own) {
+    return isLocked(file);
+  }
 
   /** Whether this process has a writable mapping of the file that the cache was not told about. */
   boolean isMapped(Stamp file);

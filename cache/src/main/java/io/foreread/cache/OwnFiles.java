@@ -129,7 +129,7 @@ final class OwnFiles {
 
   private boolean tryClose(Parked own) {
     synchronized (own.file.closeGate) {
-      if (isLocked(own.file, own.stamp)) {
+      if (own.file.lockers > 0 || origins.isLockedNow(own.stamp, own.descriptor)) {
         return false;
       }
       own.descriptor.close();

@@ -108,18 +108,18 @@ public final class ReadCache {
     return new OpenFile(this, files.open(stamp), descriptor, stamp.links());
   }
 
-  /**
-   * Whether anything may be cached, so that {@link #truncated} is worth the stamp that it needs.
-   */
+  /** Whether anything may be cached, so that {@link #reopened} is worth the stamp that it needs. */
   public boolean hasEngaged() {
     return engaged;
   }
 
-  /** Says that opening a file has emptied it. */
-  public void truncated(Stamp stamp) {
+  /** Says that the program has opened a file, whose other descriptors must then see its changes. */
+  public void reopened(Stamp stamp, boolean emptied) {
     CachedFile file = files.find(stamp);
-    if (file != null) {
+    if (file != null && emptied) {
       file.freshness.drop(Invalidation.WRITE);
+    } else if (file != null) {
+      file.freshness.requireCheck();
     }
   }
 

@@ -69,7 +69,7 @@ final class Reader {
       return bypass(Bypass.CHANGING);
     }
     int count = (int) Math.max(0, Math.min(length, content.size - position));
-    if (count < length && !mayEndShort(reader, position, count)) {
+    if (count < length && !mayEndShort(reader, content, position, count)) {
       return bypass(Bypass.END_OF_FILE);
     }
     Served served = Served.RAM;
@@ -96,14 +96,16 @@ final class Reader {
   }
 
   /** A read that meets the end of the file is a reason to look for changes, growth above all. */
-  private boolean mayEndShort(OpenFile reader, long position, int count) {
+  private boolean mayEndShort(OpenFile reader, Content content, long position, int count) {
     Freshness freshness = reader.file.freshness;
     if (freshness.checksEveryRead()) {
       return count > 0;
     }
     freshness.requireCheck();
     try {
-      return count > 0 && reader.descriptor.read(probe.slice(), position + count) == -1;
+      return count > 0
+          && reader.descriptor.read(probe.slice(), position + count) == -1
+          && freshness.current(reader) == content;
     } catch (IOException e) {
       return false;
     }

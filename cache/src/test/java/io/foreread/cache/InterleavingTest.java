@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.time.Duration;
 import java.util.Random;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -75,12 +76,67 @@ class InterleavingTest {
   @ValueSource(booleans = {true, false})
   void onlyAnExclusiveLockExcusesTheProgramsOwnWrites(boolean exclusive) {
     var rig = new Rig(1, CacheSettings.AUTO, false);
-    rig.handle(0).locked(exclusive);
+    rig.handle(0).locked(exclusive ? () -> true : null);
     rig.read(0, 0, 9);
     rig.write(0, 90 * BLOCK, 9);
     rig.scheduler.pass(Duration.ofMillis(30));
     rig.read(0, 0, 9);
     assertThat(rig.cache.counters().reads.get(Served.RAM)).isEqualTo(exclusive ? 1 : 0);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void aLockThatWasLostUnseenExcusesNothing(boolean withinOneTick) {
+    var rig = new Rig(1, CacheSettings.AUTO, false);
+    var held = new AtomicBoolean(true);
+    rig.handle(0).locked(held::get);
+    rig.read(0, 0, 9);
+    rig.write(0, 90 * BLOCK, 9);
+    if (withinOneTick) {
+      rig.read(0, 0, 9);
+    }
+    held.set(false);
+    rig.file(0).write(0, rig.bytes(9));
+    rig.read(0, 0, 9);
+    rig.scheduler.pass(Duration.ofMillis(30));
+    assertThat(rig.read(0, 0, 9)).isTrue();
+  }
+
+  @Test
+  void aWriteThatOutlivesItsDescriptorReachesTheNextOne() {
+    Rig rig = engaged();
+    OpenFile writer = rig.handle(0);
+    writer.beginWrite(0, 9);
+    rig.reopen(0);
+    rig.read(0, 0, 9);
+    rig.file(0).write(0, rig.bytes(9));
+    writer.endWrite(0, 9);
+    assertThat(rig.read(0, 0, 9)).isTrue();
+  }
+
+  @Test
+  void aResizeAndAWriteMayReturnInTheOtherOrderThanTheyHappened() {
+    Rig rig = engaged();
+    OpenFile handle = rig.handle(0);
+    handle.beginWrite(0, Long.MAX_VALUE);
+    rig.file(0).resize(BLOCK);
+    rig.write(0, 2 * BLOCK, 9);
+    handle.endResize(BLOCK);
+    assertThat(handle.file.freshness.current(handle).size).isEqualTo(2 * BLOCK + 9);
+  }
+
+  @Test
+  void aDescriptorOfTheCachesOwnStaysOpenIfNativeCodeLocksItsFileDuringTheVisit() {
+    Rig rig = engaged();
+    rig.handle(1).close();
+    rig.file(1).duringNextRead = () -> rig.newlyLocked = true;
+    rig.hint(1, 50);
+    rig.scheduler.runAll();
+    assertThat(rig.cache.holdsFiles()).isTrue();
+    rig.newlyLocked = false;
+    rig.cache.tick();
+    rig.scheduler.runAll();
+    assertThat(rig.cache.holdsFiles()).isFalse();
   }
 
   @Test

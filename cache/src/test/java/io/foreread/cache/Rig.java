@@ -23,6 +23,10 @@ final class Rig implements Origins {
   final SeededScheduler scheduler;
   final MemoryDisk disk = new MemoryDisk(1 << 30);
   final ReadCache cache;
+
+  /** Whether native code has locked the files since the kernel's list was last read. */
+  boolean newlyLocked;
+
   private final Random random;
   private final MemoryFile[] files = new MemoryFile[FILES];
   private final MemoryFile.Handle[] descriptors = new MemoryFile.Handle[FILES];
@@ -147,6 +151,11 @@ final class Rig implements Origins {
   @Override
   public boolean isLocked(Stamp file) {
     return false;
+  }
+
+  @Override
+  public boolean isLockedNow(Stamp file, OwnDescriptor own) {
+    return newlyLocked;
   }
 
   @Override

@@ -12,6 +12,7 @@ import java.lang.reflect.Member;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.nio.Buffer;
+import java.nio.MappedByteBuffer;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
@@ -26,7 +27,8 @@ import org.jspecify.annotations.Nullable;
  */
 final class Bindings {
   static final String READS = "reads";
-  static final String CHANGES = "changes";
+  static final String WRITES = "writes";
+  static final String LIVES = "lives";
 
   /** A native method that begins so can change a file or move its offset, and must be hooked. */
   private static final String[] MUST_BE_HOOKED = {
@@ -70,17 +72,19 @@ final class Bindings {
     }
     require(READS, "seekStream", random, random, "seek0");
     require(READS, "skip", input, input, "skip0");
-    require(CHANGES, "writeByte", random, random, "write0");
-    require(CHANGES, "writeArray", random, random, "writeBytes0", "writeBytes");
-    require(CHANGES, "openOutput", output, output, "open0");
-    require(CHANGES, "outputByte", output, output, "write");
-    require(CHANGES, "outputArray", output, output, "writeBytes");
-    require(CHANGES, "close", FileDescriptor.class, FileDescriptor.class, "close0");
+    require(WRITES, "writeByte", random, random, "write0");
+    require(WRITES, "writeArray", random, random, "writeBytes0", "writeBytes");
+    require(LIVES, "openRandom", random, random, "open0");
+    require(LIVES, "openInput", input, input, "open0");
+    require(LIVES, "openOutput", output, output, "open0");
+    require(WRITES, "outputByte", output, output, "write");
+    require(WRITES, "outputArray", output, output, "writeBytes");
+    require(LIVES, "close", FileDescriptor.class, FileDescriptor.class, "close0");
     for (Class<?> stream : List.of(random, input, output)) {
       field("descriptorOf", stream, stream, "fd");
     }
     callers.addAll(List.of(random, input, output, FileDescriptor.class));
-    return !bind(CHANGES, "setLength", random, random, "setLength0");
+    return !bind(WRITES, "setLength", random, random, "setLength0");
   }
 
   private void bindChannels() throws UnsupportedJdkException, ReflectiveOperationException {
@@ -93,16 +97,16 @@ final class Bindings {
     require(READS, "readBuffers", channel, util, "read");
     require(READS, "readAsync", channel, util, "read");
     require(READS, "seek", channel, unix, "seek0");
-    require(CHANGES, "write", channel, unix, "write0");
-    require(CHANGES, "pwrite", channel, unix, "pwrite0");
-    require(CHANGES, "writev", channel, unix, "writev0");
-    require(CHANGES, "truncate", channel, unix, "truncate0");
-    require(CHANGES, "lock", channel, unix, "lock0");
-    require(CHANGES, "unlock", channel, unix, "release0");
-    require(CHANGES, "map", channel, channel, "mapInternal");
-    if (!bind(CHANGES, "sendFile", channel, channel, "transferTo0")) {
-      require(CHANGES, "transferTo", channel, linux, "transferTo0");
-      require(CHANGES, "transferFrom", channel, linux, "transferFrom0");
+    require(WRITES, "write", channel, unix, "write0");
+    require(WRITES, "pwrite", channel, unix, "pwrite0");
+    require(WRITES, "writev", channel, unix, "writev0");
+    require(WRITES, "truncate", channel, unix, "truncate0");
+    require(LIVES, "lock", channel, unix, "lock0");
+    require(LIVES, "unlock", channel, unix, "release0");
+    require(LIVES, "map", channel, channel, "mapInternal");
+    if (!bind(WRITES, "sendFile", channel, channel, "transferTo0")) {
+      require(WRITES, "transferTo", channel, linux, "transferTo0");
+      require(WRITES, "transferFrom", channel, linux, "transferFrom0");
     }
     require(null, "pread", channel, unix, "pread0");
     require(null, "size", channel, unix, "size0");
@@ -110,8 +114,8 @@ final class Bindings {
 
     Class<?> attributes = jdk("sun.nio.fs.UnixFileAttributes");
     Class<?> system = jdk("sun.nio.fs.UnixNativeDispatcher");
-    require(CHANGES, "open", attributes, system, "open");
-    require(CHANGES, "openAt", attributes, system, "openat");
+    require(LIVES, "open", attributes, system, "open");
+    require(LIVES, "openAt", attributes, system, "openat");
     require(null, "fstat", attributes, system, "fstat");
     require(null, "lstat", attributes, system, "lstat");
     all.add(
@@ -140,6 +144,7 @@ final class Bindings {
       borrow("pin", buffer, continuation.getMethod("pin"));
       borrow("unpin", buffer, continuation.getMethod("unpin"));
     }
+    borrow("mappedFileOf", buffer, MappedByteBuffer.class.getDeclaredMethod("fileDescriptor"));
     field("addressOf", buffer, Buffer.class, "address");
     // The constructor behind JNI's NewDirectByteBuffer, which counts toward no limit.
     for (Constructor<?> constructor : buffer.getDeclaredConstructors()) {

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 final class Borrowed extends WeakReference<FileDescriptor> implements Descriptor {
   final int number;
   final long firstSize;
-  private final long inode;
+  final long inode;
 
   Borrowed(FileDescriptor fd, int number, @Nullable Stamp first, ReferenceQueue<Object> queue) {
     super(fd, queue);

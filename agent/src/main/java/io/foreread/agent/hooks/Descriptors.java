@@ -4,41 +4,27 @@ import io.foreread.cache.OpenFile;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.Stamp;
 import java.io.FileDescriptor;
-import java.lang.ref.PhantomReference;
 import java.lang.ref.ReferenceQueue;
-import java.util.HashSet;
-import java.util.Set;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The program's descriptors, by number. Each is looked at when it is first used, so opening costs
- * nothing, and descriptors older than the agent are no special case. Lookups take no lock; the
- * monitor guards changes.
+ * The program's descriptors, by number. Each is looked at when it is first used, so descriptors
+ * older than the agent are no special case. Lookups take no lock; the monitor guards changes.
  */
 @SuppressWarnings("StaticAssignmentOfThrowable") // See Fuse.
 final class Descriptors {
   private static volatile @Nullable Descriptors current;
 
   final ReadCache cache;
+  final Mappings mappings;
   private final @Nullable Witness witness;
   private final ReferenceQueue<Object> collected = new ReferenceQueue<>();
 
-  /** Keeps the references to live mappings reachable until their mappings are not. */
-  private final Set<Mapping> mappings = new HashSet<>();
-
   private volatile AtomicReferenceArray<@Nullable Tracked> table = new AtomicReferenceArray<>(256);
 
-  private static final class Mapping extends PhantomReference<Object> {
-    final Runnable ended;
-
-    Mapping(Object unmapper, Runnable ended, ReferenceQueue<Object> queue) {
-      super(unmapper, queue);
-      this.ended = ended;
-    }
-  }
-
-  Descriptors(ReadCache cache, @Nullable Witness witness) {
+  Descriptors(ReadCache cache, Mappings mappings, @Nullable Witness witness) {
+    this.mappings = mappings;
     this.cache = cache;
     this.witness = witness;
   }
@@ -140,21 +126,10 @@ final class Descriptors {
     table.compareAndSet(tracked.descriptor.number, tracked, null);
   }
 
-  /**
-   * Runs an action once the JDK's record of a mapping is gone, which is after the mapping itself.
-   */
-  synchronized void whenUnmapped(Object unmapper, Runnable ended) {
-    mappings.add(new Mapping(unmapper, ended, collected));
-  }
-
   void reap() {
-    for (Object gone; (gone = collected.poll()) != null; ) {
-      if (gone instanceof Mapping mapping) {
-        synchronized (this) {
-          mappings.remove(mapping);
-        }
-        mapping.ended.run();
-      } else if (gone instanceof Borrowed leaked && leaked.number < table.length()) {
+    mappings.tick();
+    while (collected.poll() instanceof Borrowed leaked) {
+      if (leaked.number < table.length()) {
         Tracked tracked = table.get(leaked.number);
         if (tracked != null && tracked.descriptor == leaked) {
           remove(tracked);

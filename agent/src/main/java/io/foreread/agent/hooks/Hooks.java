@@ -12,6 +12,7 @@ import java.lang.reflect.Method;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -56,7 +57,7 @@ public final class Hooks {
         interceptors.put(binding.operation(), binding.interceptor());
       }
     }
-    interceptors.put(bindings.operation("setLength"), Bindings.CHANGES);
+    interceptors.put(bindings.operation("setLength"), Bindings.WRITES);
     interceptors.put(bindings.operation("expose"), Bindings.READS);
     return interceptors;
   }
@@ -80,9 +81,13 @@ public final class Hooks {
     }
   }
 
-  /** Starts to serve reads. */
-  public static void connect(ReadCache cache, @Nullable Witness witness, PrivateLoader loader) {
-    var descriptors = new Descriptors(cache, witness);
+  /** Starts to serve reads. {@code mappedInodes} lists the files with a writable mapping. */
+  public static void connect(
+      ReadCache cache,
+      Supplier<Set<Long>> mappedInodes,
+      @Nullable Witness witness,
+      PrivateLoader loader) {
+    var descriptors = new Descriptors(cache, new Mappings(mappedInodes), witness);
     descriptors.ignore(Jdk.descriptorOf(loader.openFile()));
     Fuse.reset();
     Descriptors.connect(descriptors);

@@ -17,9 +17,6 @@ final class Jdk {
   static final ForereadCalls MEMORY = Originals.of("java.nio.DirectByteBuffer");
   static final Object UNSAFE = MEMORY.unsafe();
 
-  /** Linux's, on every architecture that has a JDK 17. */
-  static final int O_TRUNC = 0x200;
-
   private Jdk() {}
 
   static FileDescriptor descriptorOf(Closeable reader) {

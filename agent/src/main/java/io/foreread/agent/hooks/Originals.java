@@ -34,7 +34,8 @@ final class Originals {
     Pinning.enter();
     Pinning.leave();
     ForereadCalls.reads = new ReadInterceptor();
-    ForereadCalls.changes = new ChangeInterceptor();
+    ForereadCalls.writes = new WriteInterceptor();
+    ForereadCalls.lives = new LifeInterceptor();
   }
 
   static ForereadCalls of(String host) {

@@ -8,24 +8,15 @@ import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
-/** A user's file that the cache has opened itself, unseen by the hooks. */
+/** A file that the agent has opened itself, for reading, unseen by the hooks. */
 public final class OwnFile implements Origins.OwnDescriptor {
-  /**
-   * Read-only, O_NONBLOCK, O_NOCTTY and O_CLOEXEC, and O_NOFOLLOW, which differs by architecture.
-   */
-  private static final int FLAGS = 0x800 | 0x100 | 0x80000 | (isArmOrPower() ? 0x8000 : 0x20000);
+  private static final int FLAGS =
+      OpenFlags.NONBLOCK | OpenFlags.NOCTTY | OpenFlags.CLOEXEC | OpenFlags.NOFOLLOW;
 
   private final FileDescriptor fd = new FileDescriptor();
 
   private OwnFile(int number) {
     Jdk.DESCRIPTOR.setNumber(fd, number);
-  }
-
-  private static boolean isArmOrPower() {
-    String architecture = System.getProperty("os.arch", "");
-    return architecture.startsWith("aarch")
-        || architecture.startsWith("arm")
-        || architecture.startsWith("ppc");
   }
 
   public static @Nullable Stamp stampOf(Path path) {

@@ -78,9 +78,13 @@ final class ReadInterceptor extends Interceptor {
   public int readAsync(FileDescriptor fd, ByteBuffer into, long position, Object nd)
       throws IOException {
     Tracked file = canFill(into) ? Descriptors.trackRead(fd) : null;
-    return file == null
-        ? Jdk.CHANNEL.readAsync(fd, into, position, nd)
-        : fill(file, fd, into, position, nd);
+    if (file != null && !file.isDirect(fd)) {
+      return fill(file, fd, into, position, nd);
+    }
+    if (file != null) {
+      file.countSpecial();
+    }
+    return Jdk.CHANNEL.readAsync(fd, into, position, nd);
   }
 
   /**
@@ -99,6 +103,13 @@ final class ReadInterceptor extends Interceptor {
   }
 
   private static int serve(Tracked file, FileDescriptor fd, ByteBuffer into, long position) {
+    if (isMapped(into)) {
+      if (position == Tracked.UNKNOWN) {
+        file.offsetIs(Tracked.UNKNOWN);
+      }
+      file.countSpecial();
+      return NOT_SERVED;
+    }
     int index = into.position();
     int count =
         position == Tracked.UNKNOWN
@@ -162,7 +173,11 @@ final class ReadInterceptor extends Interceptor {
   private static boolean areDistinctAndFillable(ByteBuffer[] buffers, int offset, int length) {
     boolean sound = length <= MAX_BUFFERS;
     for (int at = offset; sound && at < offset + length; at++) {
-      sound = buffers[at] != null && !buffers[at].isReadOnly() && isAccessible(buffers[at]);
+      sound =
+          buffers[at] != null
+              && !buffers[at].isReadOnly()
+              && !isMapped(buffers[at])
+              && isAccessible(buffers[at]);
       for (int earlier = offset; sound && earlier < at; earlier++) {
         sound = buffers[earlier] != buffers[at];
       }
@@ -180,6 +195,11 @@ final class ReadInterceptor extends Interceptor {
     } catch (RuntimeException closedOrConfined) {
       return false;
     }
+  }
+
+  /** Only the kernel can fail cleanly on a mapping whose file has been cut short. */
+  private static boolean isMapped(ByteBuffer buffer) {
+    return buffer.isDirect() && Jdk.MEMORY.mappedFileOf(buffer) != null;
   }
 
   private static boolean canFill(@Nullable ByteBuffer buffer) {

@@ -39,6 +39,9 @@ final class Tracked {
 
   private volatile boolean closed;
 
+  /** Racy: two threads may both ask, and get the same answer. */
+  private @Nullable Boolean direct;
+
   /** {@code file} is null for what is not a regular file, and {@code counters} for our own. */
   Tracked(
       Borrowed descriptor,
@@ -68,6 +71,20 @@ final class Tracked {
   void countSpecial() {
     if (counters != null) {
       counters.bypasses.add(Bypass.SPECIAL, 1);
+    }
+  }
+
+  /** For asynchronous channels, whose reads do not say whether they are {@code DIRECT}. */
+  boolean isDirect(FileDescriptor fd) {
+    try {
+      Boolean known = direct;
+      if (known == null) {
+        direct = known = FdInfo.mayBeDirect(fd);
+      }
+      return known;
+    } catch (Throwable e) {
+      Fuse.cause = e;
+      return true;
     }
   }
 
@@ -188,6 +205,8 @@ final class Tracked {
       }
     } catch (IOException closedMeanwhile) {
       // The range stays unknown.
+    } catch (Throwable e) {
+      Fuse.cause = e;
     }
     endWrite(count == 0 ? 0 : position, count);
   }
@@ -221,8 +240,12 @@ final class Tracked {
     }
   }
 
-  void locked(boolean wholeFileExclusive) {
-    file().locked(wholeFileExclusive);
+  void locked(FileDescriptor fd, boolean wholeFileExclusive) {
+    try {
+      file().locked(wholeFileExclusive ? new ExclusiveLock(descriptor, fd) : null);
+    } catch (Throwable e) {
+      Fuse.cause = e;
+    }
   }
 
   void unlocking() {

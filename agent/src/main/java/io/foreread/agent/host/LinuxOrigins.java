@@ -55,6 +55,11 @@ public final class LinuxOrigins implements Origins {
   }
 
   @Override
+  public boolean isLockedNow(Stamp file, OwnDescriptor own) {
+    return locks.holdsNow(file, own.path());
+  }
+
+  @Override
   public boolean isMapped(Stamp file) {
     return !mappedEarlier.isEmpty() && mappedEarlier.contains(file.inode());
   }

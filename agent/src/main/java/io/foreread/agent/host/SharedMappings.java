@@ -2,13 +2,14 @@ package io.foreread.agent.host;
 
 import java.util.HashSet;
 import java.util.Set;
+import java.util.function.Supplier;
 
-/** Finds the files that were mapped for writing before the agent came. */
-public final class SharedMappings {
-  private SharedMappings() {}
+/** Finds the files that this process has mapped for writing. */
+public final class SharedMappings implements Supplier<Set<Long>> {
 
   /** Their inode numbers. Device numbers are left out: on some file systems stat gives others. */
-  public static Set<Long> inodes() {
+  @Override
+  public Set<Long> get() {
     var inodes = new HashSet<Long>();
     for (String line : ProcFiles.lines("/proc/self/maps")) {
       // 7f00-7f80 rw-s 00000000 fe:00 1234 /data/file

@@ -1,24 +1,18 @@
 package io.foreread.agent.hooks;
 
-import io.foreread.cache.Stamp;
 import java.io.Closeable;
 import java.io.FileDescriptor;
 import java.io.IOException;
-import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Tells the cache of everything that changes a file, a lock on it or a descriptor's life. Each call
- * is the JDK's own, made at once, with the cache told before and after it.
+ * Tells the cache of everything that changes a file's bytes or size. Each call is the JDK's own,
+ * made at once, with the cache told before and after it.
  */
-@SuppressWarnings("StaticAssignmentOfThrowable") // See Fuse.
-final class ChangeInterceptor extends Interceptor {
+final class WriteInterceptor extends Interceptor {
   private static final long UNKNOWN = Tracked.UNKNOWN;
-  private static final int MAP_READ_WRITE = 1;
-  private static final int LOCKED = 0;
-  private static final byte[] NO_BYTES = {};
 
-  private volatile boolean anyExclusiveLock;
+  private static final byte[] NO_BYTES = {};
 
   /** The calls that write at a descriptor's offset. An enum, as lambdas would allocate and link. */
   private enum OffsetWrite {
@@ -274,120 +268,6 @@ final class ChangeInterceptor extends Interceptor {
     } finally {
       if (target != null) {
         target.endWrite(append ? UNKNOWN : position, written);
-      }
-    }
-  }
-
-  @Override
-  public @Nullable Object map(
-      Closeable channel, Object mode, long position, long size, int protection, boolean sync)
-      throws IOException {
-    Descriptors descriptors = Descriptors.current();
-    Tracked file =
-        protection == MAP_READ_WRITE ? Descriptors.track(Jdk.CHANNEL.descriptorOf(channel)) : null;
-    Runnable ended = file == null ? null : file.beginMapping();
-    Object unmapper = null;
-    // Mapping takes the channel's own lock, whose owner may need this carrier.
-    unpin();
-    try {
-      unmapper = Jdk.CHANNEL.map(channel, mode, position, size, protection, sync);
-      return unmapper;
-    } finally {
-      pin();
-      if (descriptors != null && unmapper != null) {
-        descriptors
-            .cache
-            .counters()
-            .mappedBytes
-            .add(Thread.currentThread() instanceof AgentThread ? 0 : size);
-        if (ended != null) {
-          descriptors.whenUnmapped(unmapper, ended);
-        }
-      } else if (ended != null) {
-        ended.run();
-      }
-    }
-  }
-
-  @Override
-  public void openOutput(Closeable stream, String name, boolean append) throws IOException {
-    Jdk.OUTPUT.openOutput(stream, name, append);
-    if (!append) {
-      truncated(Jdk.DESCRIPTOR.numberOf(Jdk.OUTPUT.descriptorOf(stream)));
-    }
-  }
-
-  @Override
-  public int open(Path path, int flags, int mode) throws Exception {
-    int fd = Jdk.SYSTEM.open(path, flags, mode);
-    return (flags & Jdk.O_TRUNC) == 0 ? fd : truncated(fd);
-  }
-
-  @Override
-  public int openAt(int folder, byte[] path, int flags, int mode) throws Exception {
-    int fd = Jdk.SYSTEM.openAt(folder, path, flags, mode);
-    return (flags & Jdk.O_TRUNC) == 0 ? fd : truncated(fd);
-  }
-
-  private static int truncated(int fd) {
-    try {
-      Descriptors descriptors = Descriptors.current();
-      Stamp stamp =
-          descriptors != null && descriptors.cache.hasEngaged() ? RawFiles.stampOf(fd) : null;
-      if (descriptors != null && stamp != null) {
-        descriptors.cache.truncated(stamp);
-      }
-    } catch (Throwable e) {
-      Fuse.cause = e;
-    }
-    return fd;
-  }
-
-  @Override
-  public int lock(FileDescriptor fd, boolean blocking, long position, long size, boolean shared)
-      throws IOException {
-    Tracked file = Descriptors.trackAnyway(fd);
-    if (file != null) {
-      file.beginLock();
-    }
-    int result = Jdk.CHANNEL.lock(fd, blocking, position, size, shared);
-    if (file != null && result == LOCKED) {
-      if (!shared) {
-        anyExclusiveLock = true;
-      }
-      file.locked(!shared && position == 0 && (size == 0 || size == Long.MAX_VALUE));
-    }
-    return result;
-  }
-
-  @Override
-  public void unlock(FileDescriptor fd, long position, long size) throws IOException {
-    Tracked file = Descriptors.track(fd);
-    if (file != null) {
-      file.unlocking();
-    }
-    Jdk.CHANNEL.unlock(fd, position, size);
-  }
-
-  @Override
-  public void close(FileDescriptor fd) throws IOException {
-    Descriptors descriptors = Descriptors.current();
-    // Closing even an unused descriptor releases the locks on its file.
-    if (anyExclusiveLock) {
-      Descriptors.trackAnyway(fd);
-    }
-    Tracked file = descriptors == null ? null : descriptors.peek(fd);
-    if (descriptors == null || file == null) {
-      Jdk.DESCRIPTOR.close(fd);
-      return;
-    }
-    try {
-      file.close();
-    } finally {
-      try {
-        Jdk.DESCRIPTOR.close(fd);
-      } finally {
-        descriptors.remove(file);
       }
     }
   }

@@ -1,0 +1,26 @@
+package io.foreread.agent.hooks;
+
+import java.io.FileDescriptor;
+import java.util.function.BooleanSupplier;
+
+/**
+ * Tells whether a lock on a whole file still stands. Any close of the file ends it, and the hooks
+ * do not see the closes of {@code Files.copy}, the garbage collector or native code.
+ */
+final class ExclusiveLock implements BooleanSupplier {
+  private final Borrowed holder;
+
+  /** File systems that keep their locks themselves list none, and leave only the hooks' word. */
+  private final boolean listed;
+
+  ExclusiveLock(Borrowed holder, FileDescriptor fd) {
+    this.holder = holder;
+    this.listed = FdInfo.showsExclusiveLock(fd);
+  }
+
+  @Override
+  public boolean getAsBoolean() {
+    FileDescriptor fd = holder.get();
+    return fd != null && (!listed || FdInfo.showsExclusiveLock(fd));
+  }
+}

@@ -1,0 +1,31 @@
+package io.foreread.agent.host;
+
+import static java.nio.file.StandardOpenOption.WRITE;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.foreread.cache.Stamp;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class KernelLocksTest {
+  @TempDir Path scratch;
+
+  @ParameterizedTest
+  @ValueSource(ints = {1, 2})
+  void aLockIsSeenTheMomentThatItIsTakenUnderAnyName(int links) throws IOException {
+    Path file = Files.createFile(scratch.resolve("file")).toRealPath();
+    Path name = links == 1 ? file : Files.createLink(scratch.resolve("alias"), file);
+    var stamp = new Stamp(0, (Long) Files.getAttribute(file, "unix:ino"), 0, 0, 0, links);
+    var locks = new KernelLocks();
+    try (var channel = FileChannel.open(name, WRITE)) {
+      assertThat(locks.holdsNow(stamp, file.toString())).isFalse();
+      channel.lock();
+      assertThat(locks.holdsNow(stamp, file.toString())).isTrue();
+    }
+  }
+}
