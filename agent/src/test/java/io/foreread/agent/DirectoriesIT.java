@@ -145,27 +145,34 @@ class DirectoriesIT {
   @Test
   void afterKillsFlippedBitsAndACutTheBytesAreStillRight() throws Exception {
     var random = new Random(5);
-    for (int kill = 0; kill < 4; kill++) {
-      try (Running victim =
-          Jvm.serving(scratch, "dirs=one", "disk-size=4m", "memory=2m").start(Puppet.class)) {
-        int blocks = 50 + random.nextInt(400);
-        assertThat(victim.ask("blocks", file, blocks, kill))
-            .isEqualTo(Puppet.expectedBlocks(file, blocks, kill));
+    // Slow, or the origin might rightly be preferred and the damage never be read.
+    try (var mount = new SlowMount(file.getParent(), scratch.resolve("mount"), 20_000)) {
+      mount.settle("file");
+      for (int kill = 0; kill < 4; kill++) {
+        try (Running victim =
+            Jvm.serving(scratch, "include=mount", "dirs=one", "disk-size=4m", "memory=2m")
+                .start(Puppet.class)) {
+          int blocks = 50 + random.nextInt(400);
+          assertThat(victim.ask("blocks", mount.resolve("file"), blocks, kill, 1))
+              .isEqualTo(Puppet.expectedBlocks(file, blocks, kill));
+        }
       }
-    }
-    try (var store = FileChannel.open(storeIn("one"), WRITE)) {
-      for (int flip = 0; flip < 100; flip++) {
-        store.write(
-            ByteBuffer.wrap(Fixtures.bytes(1, flip)),
-            4096 + random.nextInt((int) store.size() - 4096));
+      try (var store = FileChannel.open(storeIn("one"), WRITE)) {
+        for (int flip = 0; flip < 100; flip++) {
+          store.write(
+              ByteBuffer.wrap(Fixtures.bytes(1, flip)),
+              4096 + random.nextInt((int) store.size() - 4096));
+        }
+        store.truncate(store.size() * 3 / 4);
       }
-      store.truncate(store.size() * 3 / 4);
-    }
-    Metrics metrics = readAll("dirs=one", "disk-size=64m").metrics();
+      Ended run =
+          Jvm.serving(scratch, "include=mount", "dirs=one", "disk-size=64m", "fill=off")
+              .run(Puppet.class, "whole " + mount.resolve("file"));
 
-    assertThat(metrics.get("directory_rejected_blocks_total")).isPositive();
-    assertThat(metrics.get("origin_bytes_total") - metrics.get("origin_bytes_total", "bypass"))
-        .isLessThan(SIZE);
+      assertThat(run.output()).containsExactly(Fixtures.expected(file, 0, SIZE));
+      assertThat(run.metrics().get("directory_rejected_blocks_total")).isPositive();
+      assertThat(fromOrigin(run)).isLessThan(SIZE);
+    }
   }
 
   @Test
