@@ -123,7 +123,6 @@ final class Agent {
 
   private void keepHouse() {
     while (!scheduler.await(ending, TICK_NANOS)) {
-      Thread.interrupted();
       try {
         reportFailure();
         Hooks.tick();

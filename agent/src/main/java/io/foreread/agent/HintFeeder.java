@@ -89,8 +89,8 @@ final class HintFeeder implements Runnable {
   }
 
   private boolean awaitRoom() {
-    while (hinting.pending() >= hinting.capacity() / 2 && !scheduler.await(ending, WAIT_NANOS)) {
-      Thread.interrupted();
+    while (hinting.pending() >= hinting.capacity() / 2 && !ending.isRaised()) {
+      scheduler.await(ending, WAIT_NANOS);
     }
     return !ending.isRaised();
   }

@@ -2,6 +2,7 @@ package io.foreread.agent;
 
 import io.foreread.agent.hooks.AgentThread;
 import io.foreread.agent.hooks.Fuse;
+import io.foreread.agent.host.Machine;
 import io.foreread.disks.LocalStoreFile;
 import io.foreread.disks.PrivateFiles;
 import io.foreread.disks.StoreFile;
@@ -13,12 +14,16 @@ import java.util.function.Consumer;
 
 /** Real threads, memory and files for a cache. */
 public final class LiveHost implements ThreadFactory, StoreFile.Opener, Consumer<Throwable> {
+  private static final int FEWEST_THREADS = 8;
+
   private final PrivateFiles files;
   private final ThreadScheduler scheduler;
 
   public LiveHost(PrivateFiles files) {
     this.files = files;
-    this.scheduler = new ThreadScheduler(this, this);
+    // Where threads are rationed, the program keeps three in four.
+    long threads = Math.min(ThreadScheduler.MAX_THREADS, Machine.threads() / 4);
+    this.scheduler = new ThreadScheduler((int) Math.max(FEWEST_THREADS, threads), this, this);
   }
 
   public ThreadScheduler scheduler() {

@@ -5,7 +5,8 @@ import io.foreread.launch.PrivateLoader;
 /**
  * Loads all that a read can need, before the first one is hooked. Loading a class runs other
  * agents' transformers, which read jars, and that must not happen in the middle of the cache's own
- * work.
+ * work. Each is initialized too: one whose initializer met a program's full stack or heap would
+ * stay unusable for good.
  */
 final class Preloader implements Runnable {
   private static final String[] PACKAGES = {
@@ -38,8 +39,10 @@ final class Preloader implements Runnable {
           && entry.endsWith(".class")
           && !entry.endsWith("package-info.class")) {
         try {
-          loader.loadClass(
-              entry.substring(0, entry.length() - ".class".length()).replace('/', '.'));
+          Class.forName(
+              entry.substring(0, entry.length() - ".class".length()).replace('/', '.'),
+              true,
+              loader);
         } catch (ClassNotFoundException e) {
           throw new IllegalStateException(e);
         }

@@ -112,6 +112,28 @@ class FailOpenIT {
         .contains("only Linux", "Plan9");
   }
 
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aSecurityManagersRefusalCostsOneLine(boolean agentTrusted) throws Exception {
+    assumeTrue(Runtime.version().feature() < 24, "needs a security manager");
+    Files.writeString(
+        scratch.resolve("policy"),
+        """
+      grant { permission java.io.FilePermission "%s", "read"; };
+      grant codeBase "%s" { permission java.security.AllPermission; };
+      """
+            .formatted(file, (agentTrusted ? Jvm.JAR : scratch.resolve("other.jar")).toUri()));
+    Ended run =
+        job(Jvm.serving(scratch).flags("-Djava.security.manager", "-Djava.security.policy=policy"));
+
+    assertThat(run.errors())
+        .filteredOn(line -> !line.startsWith("WARNING"))
+        .singleElement()
+        .asString()
+        .startsWith("foreread: ")
+        .contains("access denied");
+  }
+
   @Test
   void badOptionsAreNamedAndTheRestApply() throws Exception {
     Ended run = job(Jvm.serving(scratch, "memroy=1g", "revalidate=soon"));

@@ -34,7 +34,7 @@ class OutsideChangesIT {
   }
 
   private Running cachedBy(String... options) throws IOException {
-    Running program = Jvm.serving(scratch, options).start(Puppet.class);
+    Running program = Jvm.serving(scratch, options).after("ulimit -n 512").start(Puppet.class);
     program.ask("open", file);
     assertThat(List.of(read(program), read(program))).containsOnly(truth());
     return program;
@@ -107,10 +107,13 @@ class OutsideChangesIT {
     }
   }
 
-  @Test
-  void aLockThatCopyingTheFileReleasedVouchesForNothing() throws Exception {
+  @ParameterizedTest
+  @ValueSource(ints = {50, 0})
+  void aLockThatCopyingTheFileReleasedVouchesForNothing(int freeDescriptors) throws Exception {
     try (Running program = cachedBy()) {
+      program.ask("hoard", "all-but", freeDescriptors);
       program.ask("lock", file);
+      program.ask("hoard", "all-but", 50);
       read(program);
       program.ask("copy", file);
       rewriteKeepingSizeAndTime(2);

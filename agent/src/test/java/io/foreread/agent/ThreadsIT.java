@@ -3,8 +3,10 @@ package io.foreread.agent;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.foreread.programs.Puppet;
 import io.foreread.programs.Stress;
 import io.foreread.testing.Ended;
+import io.foreread.testing.Fixtures;
 import io.foreread.testing.Jvm;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
@@ -46,5 +48,15 @@ class ThreadsIT {
     assertThat(run.output())
         .filteredOn(line -> line.startsWith("sample"))
         .allMatch(line -> Integer.parseInt(line.substring(line.lastIndexOf(' ') + 1)) < 200);
+  }
+
+  @Test
+  void aProgramThatInterruptsEveryThreadCostsTheAgentNothing() throws Exception {
+    Path file = Fixtures.dataFile(scratch, "file", 8 << 20, 1);
+    String job = "blocks " + file + " 300 7";
+    Ended run = Jvm.serving(scratch, "dirs=one").run(Puppet.class, "pester foreread", job, job);
+
+    assertThat(run.servedQuietly().output()).endsWith(Puppet.expectedBlocks(file, 300, 7));
+    assertThat(scratch.resolve("state/table.foreread")).isNotEmptyFile();
   }
 }

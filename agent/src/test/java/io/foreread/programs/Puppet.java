@@ -8,6 +8,7 @@ import io.foreread.hints.Hints;
 import io.foreread.testing.Fixtures;
 import java.io.BufferedReader;
 import java.io.FileInputStream;
+import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.InputStreamReader;
 import java.io.RandomAccessFile;
@@ -16,14 +17,17 @@ import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Does one file operation for each line of its input, and answers with a line. It knows of no
@@ -32,6 +36,8 @@ import java.util.stream.IntStream;
 public final class Puppet {
   private final Map<String, FileChannel> channels = new HashMap<>();
   private final Map<String, FileLock> locks = new HashMap<>();
+
+  private final Deque<FileInputStream> hoarded = new ArrayDeque<>();
 
   private Puppet() {}
 
@@ -77,6 +83,11 @@ public final class Puppet {
       case "leak" -> new FileInputStream(name).readNBytes(100);
       case "gc" -> System.gc();
       case "exit" -> System.exit(0);
+      case "hoard" -> hoardDescriptors(numbers[0]);
+      case "pester" -> pester(name);
+      case "threads" -> {
+        return Long.toString(threads(name).count());
+      }
       case "read" -> {
         return read(channel(name), numbers[0], numbers[1]);
       }
@@ -114,6 +125,38 @@ public final class Puppet {
       default -> throw new IllegalArgumentException(words.get(0));
     }
     return "ok";
+  }
+
+  /** Takes all free descriptors but a few, or gives some back. */
+  private void hoardDescriptors(int left) throws IOException {
+    try {
+      while (true) {
+        hoarded.push(new FileInputStream("/dev/null"));
+      }
+    } catch (FileNotFoundException noneLeft) {
+      for (int freed = 0; freed < left; freed++) {
+        hoarded.pop().close();
+      }
+    }
+  }
+
+  private static Stream<Thread> threads(String prefix) {
+    return Thread.getAllStackTraces().keySet().stream()
+        .filter(thread -> thread.getName().startsWith(prefix));
+  }
+
+  /** Interrupts some threads over and over, to the very end. */
+  private static void pester(String prefix) {
+    var pest =
+        new Thread(
+            () -> {
+              while (true) {
+                threads(prefix).forEach(Thread::interrupt);
+                LockSupport.parkNanos(100_000);
+              }
+            });
+    pest.setDaemon(true);
+    pest.start();
   }
 
   private FileChannel channel(String name) throws IOException {

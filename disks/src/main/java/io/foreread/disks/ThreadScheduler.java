@@ -8,22 +8,29 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Runs each job on a daemon thread of its own, from a bounded pool. There is no queue here: devices
- * do the queueing, and each limits its own jobs, so a hung device cannot take every thread.
+ * do the queueing, and each limits its own jobs, so a hung device cannot take every thread. The
+ * last quarter is kept from all devices, for such jobs as saving what was learned.
  */
 public final class ThreadScheduler implements Scheduler {
-  private static final int MAX_THREADS = 512;
+  public static final int MAX_THREADS = 512;
   private static final long IDLE_NANOS = 20_000_000_000L;
 
+  /** The JVM logs each thread that it fails to start, so the next attempt waits this long. */
+  private static final long BACK_OFF_NANOS = 10_000_000_000L;
+
+  private final int maxThreads;
   private final ThreadFactory threads;
   private final Consumer<Throwable> onError;
 
-  /** Guarded by itself, as is {@link #running}. The last to finish is used first. */
+  /** Guarded by itself, as are the next two fields. The last to finish is used first. */
   private final ArrayDeque<Worker> idle = new ArrayDeque<>();
 
   private int running;
+  private long growFrom = System.nanoTime();
   private volatile boolean retiring;
 
-  public ThreadScheduler(ThreadFactory threads, Consumer<Throwable> onError) {
+  public ThreadScheduler(int maxThreads, ThreadFactory threads, Consumer<Throwable> onError) {
+    this.maxThreads = maxThreads;
     this.threads = threads;
     this.onError = onError;
   }
@@ -52,8 +59,11 @@ public final class ThreadScheduler implements Scheduler {
   public boolean start(Job job) {
     Worker worker;
     synchronized (idle) {
+      if (job instanceof Request && running - idle.size() >= maxThreads - maxThreads / 4) {
+        return false;
+      }
       worker = idle.pollFirst();
-      if (worker == null && running == MAX_THREADS) {
+      if (worker == null && (running == maxThreads || System.nanoTime() - growFrom < 0)) {
         return false;
       }
       running += worker == null ? 1 : 0;
@@ -68,6 +78,7 @@ public final class ThreadScheduler implements Scheduler {
     } catch (OutOfMemoryError noMoreThreads) {
       synchronized (idle) {
         running--;
+        growFrom = System.nanoTime() + BACK_OFF_NANOS;
       }
       return false;
     }
@@ -136,8 +147,6 @@ public final class ThreadScheduler implements Scheduler {
           return null;
         }
         LockSupport.parkNanos(IDLE_NANOS);
-        // Some programs interrupt every thread they can find.
-        Thread.interrupted();
       }
       next = null;
       return job;

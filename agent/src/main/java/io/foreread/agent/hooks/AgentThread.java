@@ -14,6 +14,12 @@ public final class AgentThread extends Thread {
     setUncaughtExceptionHandler(new BlowFuse());
   }
 
+  /**
+   * Some programs interrupt every thread they find, which would close channels and cut waits short.
+   */
+  @Override
+  public void interrupt() {}
+
   private static ThreadGroup rootGroup() {
     ThreadGroup group = Thread.currentThread().getThreadGroup();
     while (group.getParent() != null) {

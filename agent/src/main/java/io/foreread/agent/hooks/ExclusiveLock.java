@@ -11,16 +11,16 @@ final class ExclusiveLock implements BooleanSupplier {
   private final Borrowed holder;
 
   /** File systems that keep their locks themselves list none, and leave only the hooks' word. */
-  private final boolean listed;
+  private final boolean unlisted;
 
   ExclusiveLock(Borrowed holder, FileDescriptor fd) {
     this.holder = holder;
-    this.listed = FdInfo.showsExclusiveLock(fd);
+    this.unlisted = FdInfo.showsNoExclusiveLock(fd);
   }
 
   @Override
   public boolean getAsBoolean() {
     FileDescriptor fd = holder.get();
-    return fd != null && (!listed || FdInfo.showsExclusiveLock(fd));
+    return fd != null && (unlisted || FdInfo.showsExclusiveLock(fd));
   }
 }

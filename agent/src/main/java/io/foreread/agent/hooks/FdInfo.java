@@ -16,9 +16,18 @@ final class FdInfo {
 
   /** Whether the kernel lists an exclusive lock on the whole file, taken through the descriptor. */
   static boolean showsExclusiveLock(FileDescriptor fd) {
-    // lock: 1: POSIX  ADVISORY  WRITE 4711 fe:00:1234 0 EOF
+    return hasExclusiveLock(of(fd)) && fd.valid();
+  }
+
+  /** Whether the kernel could be asked, which takes a free descriptor, and lists no such lock. */
+  static boolean showsNoExclusiveLock(FileDescriptor fd) {
     String text = of(fd);
-    return text.contains(" WRITE ") && text.contains(" 0 EOF") && fd.valid();
+    return !text.isEmpty() && !hasExclusiveLock(text);
+  }
+
+  private static boolean hasExclusiveLock(String text) {
+    // lock: 1: POSIX  ADVISORY  WRITE 4711 fe:00:1234 0 EOF
+    return text.contains(" WRITE ") && text.contains(" 0 EOF");
   }
 
   /** Whether it was opened with {@code O_DIRECT}, or that cannot be told. */

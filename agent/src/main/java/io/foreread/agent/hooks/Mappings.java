@@ -1,5 +1,6 @@
 package io.foreread.agent.hooks;
 
+import java.io.UncheckedIOException;
 import java.lang.ref.PhantomReference;
 import java.lang.ref.ReferenceQueue;
 import java.util.HashMap;
@@ -58,7 +59,12 @@ final class Mappings {
       due = true;
     }
     if (due && !lingering.isEmpty()) {
-      Set<Long> mapped = mappedInodes.get();
+      Set<Long> mapped;
+      try {
+        mapped = mappedInodes.get();
+      } catch (UncheckedIOException askAgainLater) {
+        return;
+      }
       for (var each = lingering.values().iterator(); each.hasNext(); ) {
         Mapping mapping = each.next();
         if (!mapped.contains(mapping.inode)) {

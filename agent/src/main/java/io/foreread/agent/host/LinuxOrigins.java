@@ -12,10 +12,14 @@ import org.jspecify.annotations.Nullable;
 
 /** The real file systems. */
 public final class LinuxOrigins implements Origins {
+  /** The last free descriptors are for the program, and for asking the kernel before a close. */
+  private static final int RESERVED_DESCRIPTORS = 64;
+
   private final Scope scope;
   private final Set<Long> mappedEarlier;
   private final MountTable mounts = new MountTable("/proc/self/mountinfo");
-  private final KernelLocks locks = new KernelLocks();
+  private final KernelLocks locks = new KernelLocks("/proc/self");
+  private final long mostDescriptors = Machine.descriptors() - RESERVED_DESCRIPTORS;
 
   /** {@code mappedEarlier} holds the inodes that had a writable mapping when the agent came. */
   public LinuxOrigins(Scope scope, Set<Long> mappedEarlier) {
@@ -46,7 +50,7 @@ public final class LinuxOrigins implements Origins {
 
   @Override
   public @Nullable OwnDescriptor open(String path) {
-    return OwnFile.open(Path.of(path));
+    return locks.descriptorsSeen() < mostDescriptors ? OwnFile.open(Path.of(path)) : null;
   }
 
   @Override

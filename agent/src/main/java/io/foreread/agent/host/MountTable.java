@@ -74,8 +74,7 @@ final class MountTable {
 
   synchronized Mount mountOf(String path) {
     if (byMountPoint.isEmpty() || System.nanoTime() - readAt > REREAD_NANOS) {
-      byMountPoint = read();
-      readAt = System.nanoTime();
+      reread();
     }
     for (int end = path.length(); end >= 0; end = path.lastIndexOf('/', end - 1)) {
       Mount mount = byMountPoint.get(end == 0 ? "/" : path.substring(0, end));
@@ -87,7 +86,8 @@ final class MountTable {
     return new Mount(0, Mount.Kind.LOCAL);
   }
 
-  private Map<String, Mount> read() {
+  /** Keeps the last list if the program has left no descriptor to read it through. */
+  synchronized void reread() {
     var mounts = new HashMap<String, Mount>();
     for (String line : ProcFiles.lines(source)) {
       List<String> words = ProcFiles.words(line);
@@ -103,7 +103,8 @@ final class MountTable {
         mounts.put(unescape(words.get(4)), new Mount(number, kindOf(words.get(separator + 1))));
       }
     }
-    return mounts;
+    byMountPoint = mounts.isEmpty() ? byMountPoint : mounts;
+    readAt = System.nanoTime();
   }
 
   private static Mount.Kind kindOf(String type) {

@@ -1,0 +1,97 @@
+package io.foreread.agent;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import io.foreread.programs.Puppet;
+import io.foreread.programs.Shortages;
+import io.foreread.testing.Ended;
+import io.foreread.testing.Fixtures;
+import io.foreread.testing.Jvm;
+import io.foreread.testing.Metrics;
+import io.foreread.testing.Running;
+import io.foreread.testing.SlowMount;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Programs that are short of stack, heap, descriptors or threads. */
+class ShortagesIT {
+  @TempDir Path scratch;
+
+  @ParameterizedTest
+  @ValueSource(strings = {"read", "write", "resize", "heap"})
+  void aProgramThatRunsOutOfStackOrHeapRecoversAsItWouldAnyway(String shortage) throws Exception {
+    Ended without =
+        Jvm.plain(scratch)
+            .flags("-Xmx24m")
+            .run(Shortages.class, shortage, Fixtures.dataFile(scratch, "one", 100_000, 1));
+    int port = Metrics.freePort();
+    try (Running with =
+        Jvm.serving(scratch, "port=" + port)
+            .flags("-Xmx24m")
+            .start(Shortages.class, shortage, Fixtures.dataFile(scratch, "two", 100_000, 1))) {
+      Fixtures.eventually("the file is served", () -> Metrics.scrape(port).reads("hit") > 0);
+
+      assertThat(with.finish().output()).hasSize(1).isEqualTo(without.output());
+    }
+  }
+
+  @Test
+  void theLastDescriptorsAreLeftToTheProgram() throws Exception {
+    Path closed = Fixtures.dataFile(scratch, "closed", Fixtures.BLOCK, 1);
+    Path open = Fixtures.dataFile(scratch, "open", 100 * Fixtures.BLOCK, 2);
+    int port = Metrics.freePort();
+    try (Running program =
+        Jvm.serving(scratch, "fill=off", "port=" + port)
+            .after("ulimit -n 256")
+            .start(Puppet.class)) {
+      Fixtures.eventually("metrics are served", () -> Metrics.scrape(port).get("active") == 1);
+      program.ask("read", open, 0, 10);
+      program.ask("hoard", "all-but", 30);
+      program.ask("hint", closed, 0, Fixtures.BLOCK);
+      program.ask("hint", open, 50 * Fixtures.BLOCK, Fixtures.BLOCK);
+      Fixtures.eventually(
+          "the open file is fetched",
+          () -> Metrics.scrape(port).get("prefetch_issued_blocks_total", "hint") > 0);
+      program.ask("read", open, 0, 10);
+
+      assertThat(
+              program
+                  .finish()
+                  .servedQuietly()
+                  .metrics()
+                  .get("prefetch_issued_blocks_total", "hint"))
+          .isEqualTo(1);
+    }
+  }
+
+  @Test
+  void mostOfAContainersThreadsAreLeftToTheProgram() throws Exception {
+    assumeTrue(Fixtures.succeeds("unshare", "-m", "true"), "needs a mount namespace");
+    // The JVM alone sees these files in place of the kernel's, in both versions' layouts.
+    Path groups = Files.createDirectories(scratch.resolve("groups/pids")).getParent();
+    Files.writeString(groups.resolve("pids.max"), "48\n");
+    Files.writeString(groups.resolve("pids/pids.max"), "48\n");
+    Path file = Fixtures.dataFile(scratch, "file", 16 << 20, 1);
+    try (var mount = new SlowMount(file.getParent(), scratch.resolve("mount"), 10_000);
+        Running program =
+            Jvm.serving(scratch, "include=mount")
+                .flags("-XX:-UseContainerSupport")
+                .after("set -- unshare -m \"$@\"")
+                .after("mount --bind " + groups + " /sys/fs/cgroup")
+                .start(Puppet.class)) {
+      assertThat(program.ask("blocks", mount.resolve("file"), 500, 7, 1))
+          .isEqualTo(Puppet.expectedBlocks(file, 500, 7));
+
+      assertThat(Integer.parseInt(program.ask("threads", "foreread-io"))).isBetween(1, 12);
+      assertThat(
+              program.finish().servedQuietly().metrics().get("prefetch_used_blocks_total", "hint"))
+          .isGreaterThan(100);
+      assertThat(scratch.resolve("state/table.foreread")).isNotEmptyFile();
+    }
+  }
+}
