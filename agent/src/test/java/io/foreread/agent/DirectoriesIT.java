@@ -87,6 +87,8 @@ class DirectoriesIT {
       assertThat(
               Jvm.plain(scratch).tool("warm", "--dirs", "one:two", mount.resolve("warmed")).exit())
           .isZero();
+      mount.forget("file");
+      mount.forget("warmed");
       Ended run =
           Jvm.serving(scratch, "include=mount", "dirs=two:one")
               .run(
@@ -165,6 +167,7 @@ class DirectoriesIT {
         }
         store.truncate(store.size() * 3 / 4);
       }
+      mount.forget("file");
       Ended run =
           Jvm.serving(scratch, "include=mount", "dirs=one", "disk-size=64m", "fill=off")
               .run(Puppet.class, "whole " + mount.resolve("file"));

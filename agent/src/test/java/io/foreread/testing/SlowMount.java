@@ -1,5 +1,6 @@
 package io.foreread.testing;
 
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.io.IOException;
@@ -43,6 +44,14 @@ public final class SlowMount implements AutoCloseable {
   /** Returns once a file's stamp is old enough to be trusted, allowing for a server's clock. */
   public void settle(String name) throws Exception {
     Fixtures.settle(resolve(name), Duration.ofSeconds(2));
+  }
+
+  /**
+   * Drops a file from the kernel's page cache, which would otherwise make it fast after one
+   * reading.
+   */
+  public void forget(String name) throws Exception {
+    assertThat(Fixtures.succeeds("dd", "if=" + resolve(name), "iflag=nocache", "count=0")).isTrue();
   }
 
   @Override
