@@ -42,7 +42,10 @@ final class Footprint implements Callable<Integer> {
   private static final long PATIENCE_NANOS = 60_000_000_000L;
 
   private final ThreadScheduler scheduler =
-      new ThreadScheduler(ThreadScheduler.MAX_THREADS, Executors.defaultThreadFactory(), Throwable::printStackTrace);
+      new ThreadScheduler(
+          ThreadScheduler.MAX_THREADS,
+          Executors.defaultThreadFactory(),
+          Throwable::printStackTrace);
 
   @Override
   public Integer call() throws Exception {
