@@ -101,7 +101,7 @@ final class Footprint implements Callable<Integer> {
     var random = new SplittableRandom(1);
     for (long tick = 1; table.size() < 1_000_000; tick++) {
       long block = random.nextLong(1L << 32);
-      read.set(1, "/data/file", block << 14, 1, block, block, 1, false);
+      read.set(1, "/data/file", block << 14, 1, block, block, 1, Reference.Found.AT_HAND);
       predictor.observe(read, tick, forecast -> {});
     }
     return table;

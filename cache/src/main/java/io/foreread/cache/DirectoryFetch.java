@@ -131,11 +131,6 @@ final class DirectoryFetch extends Fetch {
   }
 
   @Override
-  protected int file() {
-    return 0;
-  }
-
-  @Override
   protected long offset() {
     return firstSlot;
   }

@@ -74,6 +74,11 @@ abstract class Fetch extends Request {
     return needed;
   }
 
+  /** Says that a reader is about to wait for it, so that its device does not drop it. */
+  final void need() {
+    needed = true;
+  }
+
   /** Waits for the fetch on behalf of a reader, and tells whether it ended. */
   final boolean awaitFor(OpenFile reader) {
     // Either this thread sees the fetch built, or its builder sees it needed.
@@ -99,8 +104,13 @@ abstract class Fetch extends Request {
   }
 
   @Override
+  protected final boolean isNeeded() {
+    return needed;
+  }
+
+  @Override
   protected final boolean isWanted() {
-    return needed || forecast == null || !forecast.hasPassed(lastPosition);
+    return forecast == null || !forecast.hasPassed(lastPosition);
   }
 
   @Override

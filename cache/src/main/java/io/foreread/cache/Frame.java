@@ -139,7 +139,7 @@ final class Frame {
   }
 
   boolean isBusy() {
-    return pins != 0;
+    return pins != 0 || hazards.isPosted(number);
   }
 
   /** Pins the frame if it is loaded and holds the given block. */

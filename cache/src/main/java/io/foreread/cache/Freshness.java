@@ -1,6 +1,6 @@
 package io.foreread.cache;
 
-import io.foreread.disks.Job;
+import io.foreread.disks.Request;
 import io.foreread.predictor.BlockKey;
 import java.io.IOException;
 import java.util.function.BooleanSupplier;
@@ -107,12 +107,15 @@ final class Freshness {
   /** A server's answer takes as long as a miss, so it is asked for before it is needed. */
   private void refreshAhead() {
     refreshing = true;
-    if (!tiers.scheduler().start(new Refresh())) {
-      refreshing = false;
-    }
+    file.volume.opens.whenIdle(new Refresh());
   }
 
-  private final class Refresh implements Job {
+  /** It waits its turn with the mount's other look-ups, so a hung mount holds few workers. */
+  private final class Refresh extends Request {
+    Refresh() {
+      super(file.volume.opens);
+    }
+
     @Override
     public void transfer() {
       OpenFile lender = file.borrow();
@@ -128,7 +131,12 @@ final class Freshness {
     }
 
     @Override
-    public void finish() {
+    protected boolean isWanted() {
+      return true;
+    }
+
+    @Override
+    protected void complete() {
       refreshing = false;
     }
   }

@@ -108,9 +108,4 @@ final class OpenAhead extends Request {
   protected int file() {
     return path.hashCode();
   }
-
-  @Override
-  protected long offset() {
-    return 0;
-  }
 }

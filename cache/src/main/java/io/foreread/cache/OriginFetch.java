@@ -23,11 +23,13 @@ final class OriginFetch extends Fetch {
   boolean adjoins(Content other, long block, @Nullable Directory directory, int slot) {
     int strip = tiers.settings().stripBlocks();
     // A stream's requests keep to strips; a read or a chain that straddles one stays whole.
+    // A lone block takes the next along, but not in a scan, whose every later request that would
+    // shift.
     boolean aligned =
         block / strip == firstBlock / strip
             || cause == Cause.DEMAND
             || cause == Cause.TABLE
-            || frames.size() < 2;
+            || (frames.size() < 2 && (forecast == null || !forecast.isScan()));
     return directory == null
         && other == content
         && (block == firstBlock + frames.size() || block == firstBlock - 1)

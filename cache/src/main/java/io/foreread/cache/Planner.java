@@ -49,10 +49,10 @@ final class Planner implements Consumer<Forecast> {
       long first,
       long last,
       long firstTouches,
-      boolean cached) {
+      Reference.Found found) {
     long ticket = ring.reserve();
     if (ticket >= 0) {
-      ring.slot(ticket).set(reader, path, offset, length, first, last, firstTouches, cached);
+      ring.slot(ticket).set(reader, path, offset, length, first, last, firstTouches, found);
       ring.publish(ticket);
     }
     drain();

@@ -57,8 +57,10 @@ final class Prefetcher {
     if (file != null && !file.isEngaged()) {
       file.presumeSlow();
     }
-    boolean leftAlone =
-        file != null && (!file.isEngaged() || file.freshness.isMapped() || file.isFailing());
+    if (file != null && file.isFailing()) {
+      return false;
+    }
+    boolean leftAlone = file != null && (!file.isEngaged() || file.freshness.isMapped());
     Volume volume = file != null ? file.volume : ownFiles.volumeOf(path);
     // Even if its blocks are here, opening it ahead spares the program the look-up.
     boolean reopen = !open && file != null && file.freshness.isLongUnchecked();
@@ -92,6 +94,9 @@ final class Prefetcher {
             takeStrip(content, frame, forecast, batch);
             continue;
           }
+        } else if (forecast.isOfferedAgain()) {
+          // Its file is being opened already.
+          taken = true;
         } else {
           taken =
               arbiter.approves(

@@ -3,6 +3,7 @@ package io.foreread.cache;
 import io.foreread.disks.ContentKey;
 import io.foreread.disks.Gauge;
 import io.foreread.predictor.RecentBlocks;
+import io.foreread.predictor.Reference;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
@@ -188,6 +189,7 @@ final class Reader {
     long firstTouches = 0;
     boolean scan = false;
     boolean cached = true;
+    boolean lost = false;
     FetchBatch missing = null;
     for (long block = firstBlock; block <= (position + length - 1) >>> blockShift; block++) {
       Frame frame = ram.index.peek(content, block);
@@ -208,7 +210,14 @@ final class Reader {
       if (frame == null && !content.file.isFailing()) {
         missing = missing != null ? missing : new FetchBatch(tiers, Cause.DEMAND);
         missing.locate(content, block, false);
+        lost |= !missing.isResident();
         missing.add(content, block, Replacement.DEMAND, 0, null);
+      }
+      Fetch coming = frame == null ? null : frame.fetch;
+      if (coming != null) {
+        // Reporting the read moves its forecast past the block, which would get the request
+        // dropped.
+        coming.need();
       }
     }
 
@@ -231,7 +240,9 @@ final class Reader {
             first,
             last,
             scan ? 0 : firstTouches >>> skip,
-            cached);
+            lost
+                ? Reference.Found.MISSING
+                : cached ? Reference.Found.CACHED : Reference.Found.AT_HAND);
       }
     } finally {
       if (own != null) {

@@ -3,6 +3,8 @@ package io.foreread.cache;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.LongStream;
@@ -240,5 +242,38 @@ class InterleavingTest {
       case 3, 4, 5 -> () -> rig.write(file, position, length);
       default -> () -> rig.file(file).write(position, rig.bytes(length));
     };
+  }
+
+  @Test
+  void aHitThatIsStuckInTheOldestFrameKeepsNobodyFromTheOthers() {
+    Rig rig = engaged();
+    Content content = rig.handle(0).file.freshness.latest();
+    Frame stuck = rig.cache.tiers.ram().index.peek(content, 0);
+    assertThat(stuck.tryEnter(content, 0, 2)).isNotNegative();
+
+    for (int block = 1; block < Rig.FILE_BLOCKS; block++) {
+      assertThat(rig.read(1, block * 37 % (Rig.FILE_BLOCKS - 1) * BLOCK, 9)).isTrue();
+    }
+    assertThat(stuck.is(content, 0)).isTrue();
+  }
+
+  @Test
+  void aHungMountIsAskedForFewStampsAtOnce() {
+    var rig = new Rig(1, Rig.settings(1024, CacheSettings.AUTO, List.of()), 1);
+    rig.kind = Mount.Kind.REMOTE;
+    var handles = new ArrayList<OpenFile>();
+    for (int inode = 10; inode < 110; inode++) {
+      var file = new MemoryFile(inode, rig.bytes(BLOCK), rig.scheduler);
+      handles.add(rig.cache.open(file.stamp(), file.new Handle()));
+    }
+    for (int round = 0; round < 2; round++) {
+      rig.scheduler.runAll();
+      rig.scheduler.pass(Duration.ofMillis(600));
+      handles.forEach(
+          handle ->
+              assertThat(handle.wantsRead() && handle.read(0, null, null, 0, 9) == 9).isTrue());
+    }
+
+    assertThat(rig.scheduler.pending()).isBetween(1, 8);
   }
 }

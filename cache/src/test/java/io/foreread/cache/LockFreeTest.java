@@ -28,7 +28,7 @@ class LockFreeTest {
   private static void offer(ReferenceRing ring, long value, AtomicLong offered) {
     long ticket = ring.reserve();
     if (ticket >= 0) {
-      ring.slot(ticket).set(value, "", 0, 0, 0, 0, 0, false);
+      ring.slot(ticket).set(value, "", 0, 0, 0, 0, 0, Reference.Found.AT_HAND);
       ring.publish(ticket);
       offered.addAndGet(value);
     }

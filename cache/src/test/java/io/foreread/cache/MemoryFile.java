@@ -1,8 +1,12 @@
 package io.foreread.cache;
 
 import io.foreread.disks.SeededScheduler;
+import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 
 /** An origin file in memory, with a moment in each read when something else may happen. */
 final class MemoryFile {
@@ -12,6 +16,12 @@ final class MemoryFile {
   private byte[] bytes;
   private long changed = 1;
   int reads;
+
+  /** Where each read began, and how long it takes. */
+  final List<Long> offsets = new ArrayList<>();
+
+  Duration latency = Duration.ZERO;
+  boolean failing;
 
   /** Runs once, after the next read has taken its bytes and before it returns them. */
   Runnable duringNextRead;
@@ -52,8 +62,13 @@ final class MemoryFile {
     private boolean closed;
 
     @Override
-    public int read(ByteBuffer into, long position) {
+    public int read(ByteBuffer into, long position) throws IOException {
       reads++;
+      offsets.add(position);
+      scheduler.pass(latency);
+      if (failing) {
+        throw new IOException("Input/output error");
+      }
       byte[] taken = slice((int) position, into.remaining());
       Runnable meanwhile = duringNextRead;
       duringNextRead = null;

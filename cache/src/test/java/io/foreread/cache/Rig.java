@@ -27,17 +27,26 @@ final class Rig implements Origins {
   /** Whether native code has locked the files since the kernel's list was last read. */
   boolean newlyLocked;
 
+  Mount.Kind kind = Mount.Kind.LOCAL;
+
   private final Random random;
   private final MemoryFile[] files = new MemoryFile[FILES];
   private final MemoryFile.Handle[] descriptors = new MemoryFile.Handle[FILES];
   private final OpenFile[] open = new OpenFile[FILES];
 
   Rig(long seed, long revalidateNanos, boolean withDirectory) {
+    this(
+        seed,
+        settings(64, revalidateNanos, withDirectory ? List.of(Path.of("one")) : List.of()),
+        FILE_BLOCKS);
+  }
+
+  Rig(long seed, CacheSettings settings, int fileBlocks) {
     scheduler = new SeededScheduler(seed);
     random = new Random(seed);
     cache =
         new ReadCache(
-            settings(64, revalidateNanos, withDirectory ? List.of(Path.of("one")) : List.of()),
+            settings,
             new CacheHost(
                 scheduler,
                 this,
@@ -48,21 +57,26 @@ final class Rig implements Origins {
     cache.tableReady().raise();
     cache.tick();
     for (int file = 0; file < FILES; file++) {
-      files[file] = new MemoryFile(file, bytes(FILE_BLOCKS * BLOCK - 100), scheduler);
+      files[file] = new MemoryFile(file, bytes(fileBlocks * BLOCK - 100), scheduler);
       reopen(file);
     }
   }
 
   static CacheSettings settings(int frames, long revalidateNanos, List<Path> directories) {
+    return settings(frames, revalidateNanos, directories, true);
+  }
+
+  static CacheSettings settings(
+      int frames, long revalidateNanos, List<Path> directories, boolean fill) {
     MemoryPlan plan =
-        MemoryPlan.divide(1 << 20, 1 << 30, BLOCK, directories.size(), 1 << 18).withFrames(frames);
+        MemoryPlan.divide(16 << 20, 1 << 30, BLOCK, directories.size(), 1 << 18).withFrames(frames);
     return new CacheSettings(
         BLOCK,
         plan,
         revalidateNanos,
         true,
         true,
-        true,
+        fill,
         TableSettings.DEFAULTS,
         directories,
         1 << 18,
@@ -135,7 +149,7 @@ final class Rig implements Origins {
 
   @Override
   public Mount mountOf(String path) {
-    return new Mount(0, Mount.Kind.LOCAL);
+    return new Mount(0, kind);
   }
 
   @Override

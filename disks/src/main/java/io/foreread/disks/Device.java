@@ -206,7 +206,9 @@ public final class Device {
         if (next == null) {
           return;
         }
-        wanted = expired == null && (next.state == Request.State.DEMANDED || next.isWanted());
+        wanted =
+            next.isNeeded()
+                || (expired == null && (next.state == Request.State.DEMANDED || next.isWanted()));
         next.state = Request.State.STARTED;
         if (wanted) {
           begin(next);

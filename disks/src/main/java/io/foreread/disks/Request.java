@@ -30,15 +30,26 @@ public abstract class Request implements Job {
   }
 
   /** Tells files apart, for ordering by position. */
-  protected abstract int file();
+  protected int file() {
+    return 0;
+  }
 
-  protected abstract long offset();
+  protected long offset() {
+    return 0;
+  }
 
   /** How much was read, or zero if the time it took says nothing about the device. */
-  protected abstract int bytesRead();
+  protected int bytesRead() {
+    return 0;
+  }
 
   /** Asked before a prefetch starts. */
   protected abstract boolean isWanted();
+
+  /** Whether a reader is about to wait for it, in which case it starts even if it has expired. */
+  protected boolean isNeeded() {
+    return false;
+  }
 
   /** Called exactly once: after {@link #transfer}, or instead of it if the request was dropped. */
   protected abstract void complete();

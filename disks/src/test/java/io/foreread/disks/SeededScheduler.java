@@ -11,6 +11,7 @@ public final class SeededScheduler implements Scheduler {
   private final Random random;
   private long now;
   private Runnable atNextLook;
+  private boolean hasWorkers = true;
 
   public SeededScheduler(long seed) {
     this.random = new Random(seed);
@@ -43,11 +44,12 @@ public final class SeededScheduler implements Scheduler {
 
   @Override
   public boolean start(Job job) {
-    return steps.add(
-        () -> {
-          job.transfer();
-          steps.add(job::finish);
-        });
+    return hasWorkers
+        && steps.add(
+            () -> {
+              job.transfer();
+              steps.add(job::finish);
+            });
   }
 
   @Override
@@ -76,5 +78,15 @@ public final class SeededScheduler implements Scheduler {
 
   public void pass(Duration time) {
     now += time.toNanos();
+  }
+
+  /** While there are none, no job starts. */
+  public void hasWorkers(boolean any) {
+    hasWorkers = any;
+  }
+
+  /** How many halves of jobs are waiting for their turn. */
+  public int pending() {
+    return steps.size();
   }
 }

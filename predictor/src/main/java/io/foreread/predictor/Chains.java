@@ -63,7 +63,7 @@ final class Chains {
         && chain.keyAt(chain.consumed()) != BlockKey.NONE) {
       return chain;
     }
-    if (read.cached || !table.read(lastKey, row)) {
+    if (read.isCached() || !table.read(lastKey, row)) {
       return null;
     }
     long before = previous[slot] == lastKey ? beforePrevious[slot] : previous[slot];

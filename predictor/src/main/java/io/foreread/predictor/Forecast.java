@@ -42,6 +42,12 @@ public interface Forecast {
   /** Moves the cursor on. {@code familiar} says that the candidate was cached and recently read. */
   void advance(boolean familiar);
 
+  /** Sends the cursor back to the program's place, since what it has passed may have been lost. */
+  void rewind();
+
+  /** Whether the cursor has passed the candidate before. */
+  boolean isOfferedAgain();
+
   /** Says how many blocks the candidate's file has; the candidate may change as a result. */
   void fileEndsAt(long blocks);
 

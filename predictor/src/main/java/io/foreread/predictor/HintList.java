@@ -19,6 +19,10 @@ final class HintList implements Forecast {
   private @Nullable Hint cursor;
   private long cursorOffset;
   private long cursorDistance;
+
+  /** The position that the cursor had reached before it was last sent back. */
+  private long furthest;
+
   private long serials;
   private double interval = 1;
 
@@ -171,6 +175,21 @@ final class HintList implements Forecast {
       cursorOffset++;
       cursorDistance++;
     }
+  }
+
+  @Override
+  public void rewind() {
+    synchronized (owner) {
+      if (head != null) {
+        furthest = Math.max(furthest, cursor != null ? position() : (serials + 1) << OFFSET_BITS);
+        moveCursorTo(head, headOffset + 1, 1);
+      }
+    }
+  }
+
+  @Override
+  public boolean isOfferedAgain() {
+    return position() < furthest;
   }
 
   @Override

@@ -1,6 +1,7 @@
 package io.foreread.predictor;
 
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Feeds each reference to the table, the stream detector and the hints, and hands on the forecasts
@@ -36,6 +37,9 @@ public final class Predictor {
     if (scanning) {
       chains.skip(read);
     }
+    resume(hinted, read);
+    resume(chain, read);
+    resume(stream, read);
     if (hinted != null) {
       // A disclosure outranks any guess.
       moved.accept(hinted);
@@ -47,8 +51,15 @@ public final class Predictor {
 
     if (stream != null) {
       moved.accept(stream);
-    } else if (!read.cached && (chain == null || !chain.isAhead())) {
+    } else if (!read.isCached() && (chain == null || !chain.isAhead())) {
       moved.accept(streams.guessAfter(read, tick));
+    }
+  }
+
+  /** A forecast whose own block was missing has more to fetch, whatever it thought. */
+  private static void resume(@Nullable Forecast forecast, Reference read) {
+    if (forecast != null && read.found == Reference.Found.MISSING) {
+      forecast.rewind();
     }
   }
 }

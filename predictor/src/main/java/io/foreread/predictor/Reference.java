@@ -12,7 +12,17 @@ public final class Reference {
   long first;
   long last;
   long firstTouches;
-  boolean cached;
+  Found found = Found.MISSING;
+
+  /** Where the read's blocks were when the program asked for them. */
+  public enum Found {
+    /** All in memory from earlier reads, so that there is nothing to get ahead of. */
+    CACHED,
+    /** Some were fetched ahead, or can be had without waiting. */
+    AT_HAND,
+    /** Some had to be fetched on demand. */
+    MISSING
+  }
 
   /**
    * Describes a read.
@@ -20,8 +30,6 @@ public final class Reference {
    * @param first the first of its blocks that is news: not cached, prefetched, or a first touch
    * @param last the last such block
    * @param firstTouches bit n is set if block {@code first + n} is a first touch
-   * @param cached whether RAM had it all from earlier reads, so that there is nothing to get ahead
-   *     of
    */
   public void set(
       long thread,
@@ -31,8 +39,8 @@ public final class Reference {
       long first,
       long last,
       long firstTouches,
-      boolean cached) {
-    this.cached = cached;
+      Found found) {
+    this.found = found;
     this.thread = thread;
     this.path = path;
     this.offset = offset;
@@ -48,5 +56,9 @@ public final class Reference {
 
   int blocks() {
     return (int) (last - first + 1);
+  }
+
+  boolean isCached() {
+    return found == Found.CACHED;
   }
 }

@@ -20,6 +20,10 @@ abstract class Run implements Forecast {
 
   long lastTick;
   private long cursor;
+
+  /** How far the cursor had come before it was last sent back. */
+  private long furthest;
+
   private double interval;
   private int familiar;
 
@@ -141,6 +145,18 @@ abstract class Run implements Forecast {
   public final void advance(boolean wasFamiliar) {
     familiar = wasFamiliar ? familiar + 1 : 0;
     cursor++;
+  }
+
+  @Override
+  public final void rewind() {
+    furthest = Math.max(furthest, cursor);
+    cursor = consumed;
+    familiar = 0;
+  }
+
+  @Override
+  public final boolean isOfferedAgain() {
+    return cursor < furthest;
   }
 
   @Override

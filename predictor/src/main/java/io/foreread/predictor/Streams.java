@@ -55,7 +55,7 @@ final class Streams {
         instanceof BlockStream known) {
       return known;
     }
-    BlockStream found = read.cached ? null : detect(read, file, tick);
+    BlockStream found = read.isCached() ? null : detect(read, file, tick);
     if (found != null) {
       runs.add(found);
       return found;

@@ -19,7 +19,14 @@ class PredictorTest {
   private List<Forecast> read(long thread, String path, long block, boolean firstTouch) {
     var reference = new Reference();
     reference.set(
-        thread, path, block * Tables.BLOCK, Tables.BLOCK, block, block, firstTouch ? 1 : 0, false);
+        thread,
+        path,
+        block * Tables.BLOCK,
+        Tables.BLOCK,
+        block,
+        block,
+        firstTouch ? 1 : 0,
+        Reference.Found.AT_HAND);
     var moved = new ArrayList<Forecast>();
     predictor.observe(reference, ++tick, moved::add);
     return moved;

@@ -1,0 +1,126 @@
+package io.foreread.cache;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** A sequential reader must find its way prefetched, whatever has happened earlier in the scan. */
+class ScanTest {
+  private static final int BLOCK = Rig.BLOCK;
+  private static final int FRAMES = 1024;
+  private static final int STRIP = 64;
+  private static final int FILE_BLOCKS = 6000;
+
+  private static Rig rig(long seed) {
+    var rig =
+        new Rig(seed, Rig.settings(FRAMES, CacheSettings.NEVER, List.of(), false), FILE_BLOCKS);
+    rig.file(0).latency = Duration.ofMillis(2);
+    return rig;
+  }
+
+  /**
+   * Reads blocks one by one, with workers that keep up, and returns how many were not prefetched.
+   */
+  private static long missesOf(Rig rig, int from, int to) {
+    long before = rig.cache.counters().fetched.get(Cause.DEMAND);
+    for (int block = from; block < to; block++) {
+      assertThat(rig.read(0, block * BLOCK, BLOCK)).isTrue();
+      rig.scheduler.runAll();
+    }
+    return rig.cache.counters().fetched.get(Cause.DEMAND) - before;
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {63, 64, 65, 66, 67, 100})
+  void itGoesOnBeyondAStretchThatWasReadLately(int cached) {
+    Rig rig = rig(1);
+    missesOf(rig, 0, 400);
+    rig.read(0, 1000 * BLOCK, cached * BLOCK);
+    missesOf(rig, 980, 1100);
+
+    assertThat(missesOf(rig, 1100, 2000)).isLessThan(5);
+  }
+
+  @Test
+  void itGoesOnOnceAFailingOriginHasRecovered() {
+    Rig rig = rig(1);
+    missesOf(rig, 0, 1000);
+    rig.file(0).failing = true;
+    for (int block = 1000; block < 1600; block++) {
+      rig.read(0, block * BLOCK, BLOCK);
+      rig.scheduler.runAll();
+    }
+    rig.file(0).failing = false;
+    rig.scheduler.pass(Duration.ofSeconds(2));
+
+    assertThat(missesOf(rig, 1600, 3000)).isLessThan(5);
+  }
+
+  @Test
+  void blocksThatWereLostAreAskedForAgain() {
+    Rig rig = rig(1);
+    missesOf(rig, 0, 16 * STRIP);
+    rig.cache.reopened(rig.file(0).stamp(), true);
+
+    assertThat(missesOf(rig, 16 * STRIP, 2000)).isLessThan(5);
+  }
+
+  @Test
+  void hintedBlocksThatWereLostAreAskedForAgain() {
+    Rig rig = rig(1);
+    missesOf(rig, 0, 1);
+    rig.scheduler.hasWorkers(false);
+    rig.cache.hints().disclose(1, rig.file(0).path, 100 * BLOCK, 200 * BLOCK);
+    rig.scheduler.hasWorkers(true);
+
+    assertThat(missesOf(rig, 100, 300)).isLessThan(5);
+  }
+
+  @Test
+  void aQueuedRequestIsNotDroppedBecauseItsReaderHasArrived() {
+    Rig rig = rig(1);
+    missesOf(rig, 0, 1);
+    // No worker gets a turn, so all but the first few requests stay in the queue.
+    for (int block = 100; block < 108; block++) {
+      rig.hint(0, block);
+    }
+    assertThat(rig.read(0, 100 * BLOCK, 8 * BLOCK)).isTrue();
+
+    assertThat(rig.cache.counters().used.get(Cause.HINT)).isEqualTo(8);
+  }
+
+  static IntStream seeds() {
+    return IntStream.range(0, Integer.getInteger("seeds", 64));
+  }
+
+  @ParameterizedTest(name = "seed {0}")
+  @MethodSource("seeds")
+  void whereverItBeginsAndHoweverWorkersLagItIsFetchedAheadInWholeStrips(int seed) {
+    Rig rig = rig(seed);
+    var random = new Random(seed);
+    int step = 1 << (seed % 8);
+    long missesOfItsStart = 0;
+    for (int block = seed; block + step < FILE_BLOCKS; block += step) {
+      if (block < 600) {
+        missesOfItsStart = rig.cache.counters().fetched.get(Cause.DEMAND);
+      }
+      assertThat(rig.read(0, block * BLOCK, step * BLOCK)).isTrue();
+      for (int turns = random.nextInt(3); turns > 0; turns--) {
+        rig.scheduler.step();
+      }
+    }
+
+    assertThat(rig.cache.counters().fetched.get(Cause.DEMAND)).isEqualTo(missesOfItsStart);
+    assertThat(rig.file(0).offsets)
+        .filteredOn(offset -> offset > 2000 * BLOCK)
+        .doesNotHaveDuplicates()
+        .allMatch(offset -> offset % (STRIP * BLOCK) == 0);
+  }
+}
