@@ -81,7 +81,7 @@ final class Agent {
     this.messages = messages;
     var host = new LiveHost(plan.files());
 
-    var origins = new LinuxOrigins(plan.scope(), attached ? new SharedMappings().get() : Set.of());
+    var origins = new LinuxOrigins(plan.scope(), attached ? new SharedMappings().get() : Set.of(), plan.options().name(Option.VOLUME), plan.settings().directories().isEmpty() ? null : messages);
     this.scheduler = host.scheduler();
     var memory = new NativeMemory();
     this.cache =

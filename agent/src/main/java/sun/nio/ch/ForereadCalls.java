@@ -93,7 +93,10 @@ public abstract class ForereadCalls {
     throw absent();
   }
 
-  public void close(FileDescriptor fd) throws IOException {
+  /** Sees each descriptor that has been opened for a channel. */
+public FileDescriptor opened(FileDescriptor fd) { throw absent(); }
+
+public void close(FileDescriptor fd) throws IOException {
     throw absent();
   }
 

@@ -90,7 +90,7 @@ class FailOpenIT {
   @CsvSource({
     "cache.OpenFile, hasCachedBytes",
     "cache.OpenFile, locked",
-    "cache.ReadCache, reopened",
+    "cache.ReadCache, emptied",
     "agent.hooks.Mappings, whenUnmapped",
     "agent.hooks.Descriptors, remove"
   })

@@ -1,5 +1,7 @@
 package io.foreread.programs;
 
+import java.io.FileOutputStream;
+
 import static java.nio.file.StandardOpenOption.CREATE;
 import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
@@ -86,8 +88,8 @@ public final class Corners {
       file.write(new byte[] {7, 8});
       boolean locked = file.getChannel().lock().isValid();
       byte first = file.getChannel().map(FileChannel.MapMode.READ_WRITE, 0, 1).get(0);
-      System.out.println(
-          "offset " + file.getFilePointer() + ", locked " + locked + ", byte " + first);
+      new FileOutputStream(path + ".emptied").close();
+System.out.println( "offset " + file.getFilePointer() + ", locked " + locked + ", byte " + first);
     }
   }
 }

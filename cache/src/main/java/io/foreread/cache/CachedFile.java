@@ -21,8 +21,7 @@ final class CachedFile {
   /** What the program's reads have waited for the origin. */
   final AtomicLong stallNanos = new AtomicLong();
 
-  /** Guarded by {@link FileTable}: open descriptors and live mappings. */
-  int users;
+  
 
   /**
    * Held while the cache closes a descriptor of its own, which would release the program's locks;
@@ -40,7 +39,7 @@ final class CachedFile {
   private final ArrayList<OpenFile> readers = new ArrayList<>(1);
 
   private volatile @Nullable String path;
-  private volatile Mount.@Nullable Kind kind;
+  
   private int failures;
   private long failedAt;
 
@@ -59,17 +58,13 @@ final class CachedFile {
 
   void rename(String name) {
     path = name;
-    kind = null;
+    
     freshness.drop(null);
   }
 
-  Mount.Kind kind() {
-    Mount.Kind known = kind;
-    if (known == null) {
-      kind = known = origins.mountOf(requireNonNull(path)).kind();
-    }
-    return known;
-  }
+  Mount.Kind kind() { return origins.mountOf(requireNonNull(path)).kind(); }
+
+Backing backing(Stamp stamp) { return origins.backingOf(requireNonNull(path), stamp); }
 
   boolean isEngaged() {
     return engagement.isEngaged() || tiers.settings().alwaysEngage();

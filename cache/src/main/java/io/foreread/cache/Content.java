@@ -24,7 +24,13 @@ final class Content {
   /** The name of these bytes in the cache directories; null if they must not go there. */
   final @Nullable ContentKey key;
 
-  volatile Stamp stamp;
+  /** As in {@link Backing}. */
+final @Nullable String store;
+
+/** Whether the bytes will still be known by their stamp once the file has been closed. */
+final boolean outlivesClose;
+
+volatile Stamp stamp;
   volatile long size;
 
   /** Whether a later change is sure to show in the stamp. */
@@ -39,7 +45,7 @@ final class Content {
   /** Whether {@link Warmer} has gone through the table since this content began. */
   volatile boolean warmed;
 
-  Content(CachedFile file, String path, Stamp stamp, boolean settled, @Nullable ContentKey key) {
+  Content(CachedFile file, String path, Stamp stamp, boolean settled, @Nullable ContentKey key, @Nullable String store, boolean outlivesClose) { this.store = store; this.outlivesClose = outlivesClose;
     this.file = file;
     this.path = path;
     this.stamp = stamp;
@@ -49,14 +55,17 @@ final class Content {
   }
 
   /**
-   * Names bytes by path, inode, size and times; the device number changes from mount to mount.
+   * Names bytes by path, size, times and either the store or the inode. The device number changes
+   * from mount to mount, and on an object store so does the inode.
    *
    * @param salt zero, or a value that keeps the name from ever being made again
    */
-  static ContentKey keyOf(String path, Stamp stamp, long salt) {
+  static ContentKey keyOf(String store, String file, Stamp stamp, long salt) {
+boolean byStamp = store.equals(Backing.NAMED_BY_STAMP);
+String path = byStamp ? file : store + '\0' + file;
     long high = 0x243F6A8885A308D3L;
     long low = 0x13198A2E03707344L;
-    long[] facts = {stamp.inode(), stamp.size(), stamp.modified(), stamp.changed(), salt};
+    long[] facts = {byStamp ? stamp.inode() : 0, stamp.size(), stamp.modified(), stamp.changed(), salt};
     for (int at = 0; at < path.length() + facts.length; at++) {
       long word = at < facts.length ? facts[at] : path.charAt(at - facts.length);
       high = BlockKey.mix(high ^ word) + low;

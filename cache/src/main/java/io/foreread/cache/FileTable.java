@@ -56,7 +56,7 @@ final class FileTable {
   }
 
   /** Counts a new descriptor among the file's users. */
-  synchronized CachedFile open(Stamp stamp) {
+  synchronized CachedFile open(Stamp stamp, boolean justOpened) {
     var identity = new Identity(stamp);
     CachedFile file = files.get(identity);
     if (file == null) {
@@ -67,21 +67,13 @@ final class FileTable {
       }
     }
     closed.remove(file);
-    file.freshness.opened(stamp, file.users++ == 0);
+    file.freshness.opened(stamp, justOpened);
     return file;
   }
 
-  /** Counts a mapping among the users of an open file. */
-  synchronized void retain(CachedFile file) {
-    file.users++;
-  }
-
   synchronized void release(CachedFile file) {
-    file.freshness.closed(--file.users == 0);
-    if (file.users > 0) {
-      return;
-    }
-    if (file.freshness.latest() == null) {
+if (!file.freshness.release()) { return; }
+if (!file.freshness.isWorthKeeping()) {
       forget(file);
       return;
     }

@@ -1,5 +1,9 @@
 package io.foreread.cache;
 
+import io.foreread.disks.ContentKey;
+import java.util.Objects;
+import static java.util.Objects.requireNonNull;
+
 import io.foreread.disks.Request;
 import io.foreread.predictor.BlockKey;
 import java.io.IOException;
@@ -26,7 +30,7 @@ final class Freshness {
   private final Tiers tiers;
   private final Settling settling = new Settling();
   private volatile @Nullable Content content;
-  private volatile boolean due = true;
+  private volatile @Nullable OpenPeriod period; private volatile boolean due = true;
   private volatile long interval;
   private volatile long checkedAt;
   private volatile boolean refreshing;
@@ -64,7 +68,21 @@ final class Freshness {
     return content;
   }
 
-  boolean isMapped() {
+  /**
+ * Whether a descriptor's bytes may be filed under a content. One that is left from an earlier open
+ * may be of another store, which was mounted at the same path.
+ */
+boolean mayFetch(Content wanted, Descriptor through) {
+  return requireNonNull(period).backing != null ? !wanted.dropped : check(through) == wanted;
+}
+
+/** Whether anything is worth remembering once the file is closed. */
+synchronized boolean isWorthKeeping() {
+  Backing backing = requireNonNull(period).backing;
+  return content != null || (backing != null && backing.keepsOldVersions());
+}
+
+boolean isMapped() {
     return mappings > 0;
   }
 
@@ -145,10 +163,7 @@ final class Freshness {
     long ticket;
     long writesBefore;
     BooleanSupplier lock;
-    synchronized (this) {
-      if (mappings > 0) {
-        return null;
-      }
+    OpenPeriod open; synchronized (this) { open = requireNonNull(period); if (mappings > 0 || open.isMixed()) { return null; }
       ticket = ++tickets;
       lock = exclusive;
       writesBefore = writers == 0 ? writesBegun : -1;
@@ -163,13 +178,16 @@ final class Freshness {
       return null;
     }
     boolean locked = lock != null && lock.getAsBoolean();
-    Mount.Kind kind = file.kind();
-    synchronized (this) {
-      if (ticket < newestTicket) {
+    Backing backing = open.backing;
+backing = backing != null ? backing : file.backing(open.first);
+synchronized (this) { if (ticket < newestTicket) {
         return due ? null : content;
       }
       newestTicket = ticket;
-      remote = kind == Mount.Kind.REMOTE;
+      open.saw(seen);
+if (open.backing == null) { confirm(open, backing); }
+if (dropIfMixed()) { return null; }
+remote = backing.kind() == Mount.Kind.REMOTE;
       long wanted = tiers.settings().revalidateNanos();
       interval = wanted != CacheSettings.AUTO ? wanted : remote ? REMOTE_INTERVAL : 0;
       boolean quiet = writesBefore == writesBegun;
@@ -184,7 +202,7 @@ final class Freshness {
         boolean settled =
             settling.isSettled(seen, remote, started, wall, tiers.scheduler().nanoTime());
         if (known == null) {
-          content = begin(seen, settled, kind, started, wall);
+          content = begin(seen, settled, backing, started, wall);
           unaccountedWrites = false;
         } else {
           known.settled = settled;
@@ -196,7 +214,22 @@ final class Freshness {
     }
   }
 
-  private boolean stillHolds(Content known, Stamp seen, boolean quiet) {
+  /** The first check since the file was opened says whether older bytes may go on. */
+private void confirm(OpenPeriod open, Backing backing) {
+  open.confirm(backing, settling, tiers.scheduler().nanoTime());
+  Content known = content;
+  if (known != null && (open.isInDoubt() || !Objects.equals(known.store, backing.store()))) {
+    drop(Invalidation.STAMP);
+  }
+}
+
+private boolean dropIfMixed() {
+  boolean mixed = requireNonNull(period).isMixed();
+  if (mixed) { drop(unaccountedWrites ? Invalidation.WRITE : Invalidation.STAMP); }
+  return mixed;
+}
+
+private boolean stillHolds(Content known, Stamp seen, boolean quiet) {
     boolean soleWriter = isSoleWriter();
     if (!unaccountedWrites) {
       return seen.agreesWith(known.stamp) && (known.settled || soleWriter);
@@ -218,20 +251,23 @@ final class Freshness {
 
   /** Unsettled bytes may be served until the next check, if that is not the very next read. */
   private @Nullable Content begin(
-      Stamp seen, boolean settled, Mount.Kind kind, long started, long wall) {
+      Stamp seen, boolean settled, Backing backing, long started, long wall) {
     String path = file.path();
     if (path == null
         || seen.size() / tiers.blockSize() > BlockKey.MAX_BLOCK
         || (!settled && !vouched && interval == 0)) {
       return null;
     }
-    boolean storable =
-        !tiers.store().isEmpty() && kind != Mount.Kind.MEMORY && (settled || isSoleWriter());
-    long salt = settled ? 0 : (BlockKey.mix(wall + tickets) ^ started) | 1;
-    everWritten = false;
-    return new Content(
-        file, path, seen, settled, storable ? Content.keyOf(path, seen, salt) : null);
-  }
+    String store = backing.store();
+boolean named = store != null && !requireNonNull(period).isInDoubt();
+boolean lasting = named && settled;
+ContentKey key = null;
+if (!tiers.store().isEmpty() && backing.kind() != Mount.Kind.MEMORY && (lasting || isSoleWriter())) {
+  long salt = lasting ? 0 : (BlockKey.mix(wall + tickets) ^ started) | 1;
+  key = Content.keyOf(store != null ? store : Backing.NAMED_BY_STAMP, path, seen, salt);
+}
+everWritten = false;
+return new Content(file, path, seen, settled, key, store, named); }
 
   /** Makes the next read look at the stamp, and disregards checks that are under way. */
   synchronized void requireCheck() {
@@ -239,24 +275,45 @@ final class Freshness {
     newestTicket = ++tickets;
   }
 
-  /** While nobody had the file open, its inode may have gone to another file. */
-  synchronized void opened(Stamp seen, boolean first) {
+  /**
+ * Counts a new descriptor. While nobody had the file open, its inode may have gone to another file.
+ *
+ * @param justOpened whether the stamp is from the time of its opening
+ */
+synchronized void opened(Stamp seen, boolean justOpened) {
+  OpenPeriod open = period;
+  if (open == null || open.users == 0) {
+    period = open = new OpenPeriod(open, seen, tiers.scheduler().nanoTime(), tiers.scheduler().wallNanos());
     Content known = content;
-    if (first && known != null && !(known.settled && seen.agreesWith(known.stamp))) {
+    if (known != null && !(known.settled && seen.agreesWith(known.stamp))) {
       drop(Invalidation.STAMP);
     }
-    requireCheck();
   }
+  open.saw(seen);
+  if (!justOpened) { open.mayHaveChanged(); }
+  retain();
+  requireCheck();
+}
 
-  /** Closing any descriptor of a file releases all of the process's locks on it. */
-  synchronized void closed(boolean last) {
-    unlocked();
-    if (last && everWritten) {
-      drop(Invalidation.WRITE);
-    }
+/** Counts one more user of a file that is open. */
+synchronized void retain() {
+  requireNonNull(period).users++;
+  dropIfMixed();
+}
+
+/** Tells whether that was the file's last user. */
+synchronized boolean release() {
+  OpenPeriod open = requireNonNull(period);
+  if (--open.users > 0) { return false; }
+  open.end(tiers.scheduler().nanoTime());
+  Content known = content;
+  if (everWritten || (known != null && !known.outlivesClose)) {
+    drop(everWritten ? Invalidation.WRITE : null);
   }
+  return true;
+}
 
-  synchronized void locked(@Nullable BooleanSupplier wholeFileExclusive) {
+synchronized void locked(@Nullable BooleanSupplier wholeFileExclusive) {
     // It may have replaced a part of the exclusive one, or follow one that was lost unseen.
     unlocked();
     exclusive = wholeFileExclusive;
@@ -287,8 +344,7 @@ final class Freshness {
     writers++;
     writesBegun++;
     unaccountedWrites = true;
-    everWritten = true;
-  }
+    everWritten = true; requireNonNull(period).mayHaveChanged(); dropIfMixed(); }
 
   /**
    * Ends a write of a range, or of an unknown one if {@code from} is negative.

@@ -109,7 +109,13 @@ public final class OpenFile {
     return cache.reader.read(this, position, array, buffer, index, length);
   }
 
-  /** Called before a read that was not served; the result goes to {@link #endBypass}. */
+  /** Whether what is read now is stored under a name that a later run will look for. */
+public boolean isStoredForGood() {
+  Content content = file.freshness.latest();
+  return content != null && content.key != null && content.outlivesClose && content.settled;
+}
+
+/** Called before a read that was not served; the result goes to {@link #endBypass}. */
   public long beginBypass() {
     boolean skip =
         refusal != null || (file.engagement.isProvenResident() && ++bypasses % SAMPLING != 0);
@@ -163,20 +169,23 @@ public final class OpenFile {
     }
   }
 
-  /** Called before a writable mapping is made; the result is to be run once it is gone. */
-  public Runnable beginMapping() {
-    cache.files.retain(file);
-    file.freshness.mappingBegins();
-    return new Mapping(file, cache.files);
-  }
+  /**
+ * Called before a mapping is made, which keeps the file open as a descriptor does. The result is to
+ * be run once it is gone.
+ */
+public Runnable beginMapping(boolean writable) {
+  file.freshness.retain();
+  if (writable) { file.freshness.mappingBegins(); }
+  return new Mapping(file, writable, cache.files);
+}
 
-  private record Mapping(CachedFile file, FileTable files) implements Runnable {
-    @Override
-    public void run() {
-      file.freshness.mappingEnded();
-      files.release(file);
-    }
+private record Mapping(CachedFile file, boolean writable, FileTable files) implements Runnable {
+  @Override
+  public void run() {
+    if (writable) { file.freshness.mappingEnded(); }
+    files.release(file);
   }
+}
 
   /** Called before trying to lock. From here on the cache closes no descriptor of this file. */
   public void beginLock() {
@@ -205,8 +214,9 @@ public final class OpenFile {
           file.lockers--;
         }
       }
-      cache.files.release(file);
-      if (wasLocker) {
+      // Closing any descriptor of a file releases all of the process's locks on it.
+file.freshness.unlocked();
+cache.files.release(file); if (wasLocker) {
         cache.ownFiles.closeParked();
       }
     }

@@ -103,25 +103,26 @@ public final class ReadCache {
     hints = new Hinting(hintLists, planner, clock, this);
   }
 
-  /** Starts to track a descriptor. The result must be closed before the descriptor is. */
-  public OpenFile open(Stamp stamp, Descriptor descriptor) {
-    return new OpenFile(this, files.open(stamp), descriptor, stamp.links());
-  }
+  /** Starts to track a descriptor that has just been opened. Close the result before it. */
+public OpenFile open(Stamp stamp, Descriptor descriptor) {
+  return new OpenFile(this, files.open(stamp, true), descriptor, stamp.links());
+}
 
-  /** Whether anything may be cached, so that {@link #reopened} is worth the stamp that it needs. */
+/** As {@link #open}, for one that was opened at some earlier time. */
+public OpenFile adopt(Stamp stamp, Descriptor descriptor) {
+  return new OpenFile(this, files.open(stamp, false), descriptor, stamp.links());
+}
+
+  /** Whether anything may be cached, so that {@link #emptied} is worth the stamp that it needs. */
   public boolean hasEngaged() {
     return engaged;
   }
 
-  /** Says that the program has opened a file, whose other descriptors must then see its changes. */
-  public void reopened(Stamp stamp, boolean emptied) {
-    CachedFile file = files.find(stamp);
-    if (file != null && emptied) {
-      file.freshness.drop(Invalidation.WRITE);
-    } else if (file != null) {
-      file.freshness.requireCheck();
-    }
-  }
+  /** Says that opening a file has cut it to nothing. */
+public void emptied(Stamp stamp) {
+  CachedFile file = files.find(stamp);
+  if (file != null) { file.freshness.drop(Invalidation.WRITE); }
+}
 
   public CacheSettings settings() {
     return tiers.settings();

@@ -36,7 +36,7 @@ public final class Settling {
   boolean isSettled(
       Stamp stamp, boolean remote, long startedNanos, long startedWallNanos, long nowNanos) {
     long tick =
-        stamp.modified() % SECOND == 0 && stamp.changed() % SECOND == 0 ? COARSE_TICK : FINE_TICK;
+        stamp.isCoarse() ? COARSE_TICK : FINE_TICK;
     // A write is stamped as it begins, and may go on at a byte a nanosecond through the whole file.
     tick += Math.min(stamp.size(), LONGEST_WRITE);
     if (candidate == null || !candidate.agreesWith(stamp)) {

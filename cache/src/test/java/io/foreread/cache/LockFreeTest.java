@@ -114,7 +114,7 @@ class LockFreeTest {
   }
 
   private static Content content() {
-    return new Content(null, "/f", new Stamp(0, 0, 0, 0, 0, 1), true, null);
+    return new Content(null, "/f", new Stamp(0, 0, 0, 0, 0, 1), true, null, null, true);
   }
 
   @Test

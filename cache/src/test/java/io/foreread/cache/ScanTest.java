@@ -67,7 +67,7 @@ class ScanTest {
   void blocksThatWereLostAreAskedForAgain() {
     Rig rig = rig(1);
     missesOf(rig, 0, 16 * STRIP);
-    rig.cache.reopened(rig.file(0).stamp(), true);
+    rig.cache.emptied(rig.file(0).stamp());
 
     assertThat(missesOf(rig, 16 * STRIP, 2000)).isLessThan(5);
   }

@@ -44,8 +44,7 @@ final class ResidentReads implements Closeable {
 
   private ResidentReads(Path path) throws IOException {
     this.file = new RandomAccessFile(path.toFile(), "r");
-    // The first use, on this thread, marks the descriptor as the agent's own.
-    file.seek(0);
+    
   }
 
   /** Returns null if the file system is not known to be local. */

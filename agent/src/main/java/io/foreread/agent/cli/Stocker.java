@@ -1,5 +1,7 @@
 package io.foreread.agent.cli;
 
+import io.foreread.agent.options.Option;
+
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.LiveHost;
@@ -42,7 +44,8 @@ final class Stocker implements Closeable {
   private static final int DISCLOSED_AHEAD = 2048;
   private static final int MAX_OPEN_FILES = 64;
 
-  private static final long RETRY_NANOS = 25_000_000L;
+  /** Long enough for a mount to have let go of a file that was closed. */
+private static final long RETRY_NANOS = 200_000_000L;
 
   private record Opened(Origins.OwnDescriptor descriptor, OpenFile handle, long size) {}
 
@@ -85,7 +88,7 @@ final class Stocker implements Closeable {
             agent.placement());
     var host = new LiveHost(files);
     this.scheduler = host.scheduler();
-    this.origins = new PlainOrigins(scope);
+    this.origins = new PlainOrigins(scope, options.name(Option.VOLUME));
     this.stepBytes = Math.max(agent.blockSize(), 128 << 10);
     this.cache =
         new ReadCache(
@@ -157,11 +160,14 @@ final class Stocker implements Closeable {
       int length = (int) Math.min(stepBytes, end - at);
       long deadline = scheduler.nanoTime() + 2 * Settling.LONGEST_NANOS;
       while (!file.handle.wantsRead()
-          || file.handle.read(at, null, null, 0, length) == OpenFile.NOT_SERVED) {
+          || file.handle.read(at, null, null, 0, length) == OpenFile.NOT_SERVED || !file.handle.isStoredForGood()) {
         if (scheduler.nanoTime() - deadline > 0) {
           throw new IOException("it keeps changing, or cannot be read");
         }
-        scheduler.await(new Signal(), RETRY_NANOS);
+        // Bytes belong to the version under which they were opened, so waiting alone may not help.
+close(requireNonNull(open.remove(range.path())));
+scheduler.await(new Signal(), RETRY_NANOS);
+file = opened(range.path());
       }
       stored += length;
       progress.reached(stored);
@@ -185,7 +191,11 @@ final class Stocker implements Closeable {
       if (stamp == null || descriptor == null) {
         throw new IOException("it is missing, unreadable or not a regular file");
       }
-      if (open.size() == MAX_OPEN_FILES) {
+      if (origins.backingOf(path, stamp).store() == null) {
+descriptor.close();
+throw new IOException("nothing names its store");
+}
+if (open.size() == MAX_OPEN_FILES) {
         close(requireNonNull(open.remove(open.keySet().iterator().next())));
       }
       file = new Opened(descriptor, cache.open(stamp, descriptor), stamp.size());

@@ -49,7 +49,7 @@ final class WarmCommand implements Callable<Integer> {
           command,
           Option.DIRS,
           Option.DISK_SIZE,
-          Option.PLACEMENT,
+          Option.VOLUME, Option.PLACEMENT,
           Option.BLOCK_SIZE,
           Option.MEMORY,
           Option.INCLUDE,

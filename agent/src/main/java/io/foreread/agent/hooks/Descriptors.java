@@ -9,8 +9,7 @@ import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The program's descriptors, by number. Each is looked at when it is first used, so descriptors
- * older than the agent are no special case. Lookups take no lock; the monitor guards changes.
+ * The program's descriptors, by number. Each is looked at as it is opened, or at its first use if it is older than the agent. Lookups take no lock; the monitor guards changes.
  */
 @SuppressWarnings("StaticAssignmentOfThrowable") // See Fuse.
 final class Descriptors {
@@ -74,7 +73,7 @@ final class Descriptors {
       return tracked;
     }
     try {
-      return adopt(fd, Thread.currentThread() instanceof AgentThread);
+      return add(fd, Thread.currentThread() instanceof AgentThread, false);
     } catch (Throwable e) {
       Fuse.cause = e;
       return null;
@@ -83,17 +82,19 @@ final class Descriptors {
 
   /** Leaves one of the agent's own descriptors alone, on whichever thread it is used. */
   void ignore(FileDescriptor fd) {
-    adopt(fd, true);
-  }
+    add(fd, true, false); }
 
-  private @Nullable Tracked adopt(FileDescriptor fd, boolean own) {
+/** Notes which version of its file a new descriptor has. */
+void opened(FileDescriptor fd) { add(fd, Thread.currentThread() instanceof AgentThread, true); }
+
+  private @Nullable Tracked add(FileDescriptor fd, boolean own, boolean justOpened) {
     int number = Jdk.DESCRIPTOR.numberOf(fd);
     if (number < 0) {
       return null;
     }
     Stamp stamp = own ? null : RawFiles.stampOf(number);
     var descriptor = new Borrowed(fd, number, stamp, collected);
-    OpenFile file = stamp == null ? null : cache.open(stamp, descriptor);
+    OpenFile file = stamp == null ? null : justOpened ? cache.open(stamp, descriptor) : cache.adopt(stamp, descriptor);
     var tracked = new Tracked(descriptor, file, own ? null : cache.counters(), witness);
     Tracked displaced = tracked;
     Tracked result;

@@ -59,7 +59,7 @@ public final class Hooks {
     }
     interceptors.put(bindings.operation("setLength"), Bindings.WRITES);
     interceptors.put(bindings.operation("expose"), Bindings.READS);
-    return interceptors;
+    interceptors.put(bindings.operation("opened"), Bindings.LIVES); return interceptors;
   }
 
   private static void rewrite(Instrumentation instrumentation, Bindings bindings)

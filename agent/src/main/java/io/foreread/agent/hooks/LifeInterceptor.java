@@ -21,41 +21,48 @@ final class LifeInterceptor extends Interceptor {
   @Override
   public void openRandom(Closeable stream, String name, int mode) throws IOException {
     Jdk.RANDOM.openRandom(stream, name, mode);
-    opened(Jdk.DESCRIPTOR.numberOf(Jdk.RANDOM.descriptorOf(stream)), false);
+    opened(Jdk.RANDOM.descriptorOf(stream));
   }
 
   @Override
   public void openInput(Closeable stream, String name) throws IOException {
     Jdk.INPUT.openInput(stream, name);
-    opened(Jdk.DESCRIPTOR.numberOf(Jdk.INPUT.descriptorOf(stream)), false);
+    opened(Jdk.INPUT.descriptorOf(stream));
   }
 
   @Override
   public void openOutput(Closeable stream, String name, boolean append) throws IOException {
     Jdk.OUTPUT.openOutput(stream, name, append);
-    opened(Jdk.DESCRIPTOR.numberOf(Jdk.OUTPUT.descriptorOf(stream)), !append);
+    FileDescriptor fd = Jdk.OUTPUT.descriptorOf(stream); noteIfEmptied(Jdk.DESCRIPTOR.numberOf(fd), !append); opened(fd);
   }
 
   @Override
   public int open(Path path, int flags, int mode) throws Exception {
-    return opened(Jdk.SYSTEM.open(path, flags, mode), (flags & OpenFlags.TRUNC) != 0);
+    return noteIfEmptied(Jdk.SYSTEM.open(path, flags, mode), (flags & OpenFlags.TRUNC) != 0);
   }
 
   @Override
   public int openAt(int folder, byte[] path, int flags, int mode) throws Exception {
-    return opened(Jdk.SYSTEM.openAt(folder, path, flags, mode), (flags & OpenFlags.TRUNC) != 0);
+    return noteIfEmptied(Jdk.SYSTEM.openAt(folder, path, flags, mode), (flags & OpenFlags.TRUNC) != 0);
   }
 
-  private static int opened(int fd, boolean emptied) {
-    try {
-      Descriptors descriptors = Descriptors.current();
-      boolean matters =
-          descriptors != null
-              && descriptors.cache.hasEngaged()
-              && (emptied || !(Thread.currentThread() instanceof AgentThread));
-      Stamp stamp = matters ? RawFiles.stampOf(fd) : null;
-      if (descriptors != null && stamp != null) {
-        descriptors.cache.reopened(stamp, emptied);
+  @Override
+public FileDescriptor opened(FileDescriptor fd) {
+  try {
+    Descriptors descriptors = Descriptors.current();
+    if (descriptors != null && Fuse.cause == null) { descriptors.opened(fd); }
+  } catch (Throwable e) {
+    Fuse.cause = e;
+  }
+  return fd;
+}
+
+private static int noteIfEmptied(int fd, boolean emptied) {
+try {
+  Descriptors descriptors = Descriptors.current();
+  Stamp stamp = emptied && descriptors != null && descriptors.cache.hasEngaged() ? RawFiles.stampOf(fd) : null;
+  if (descriptors != null && stamp != null) {
+    descriptors.cache.emptied(stamp);
       }
     } catch (Throwable e) {
       Fuse.cause = e;
@@ -68,9 +75,9 @@ final class LifeInterceptor extends Interceptor {
       Closeable channel, Object mode, long position, long size, int protection, boolean sync)
       throws IOException {
     Descriptors descriptors = Descriptors.current();
-    Tracked file =
-        protection == MAP_READ_WRITE ? Descriptors.track(Jdk.CHANNEL.descriptorOf(channel)) : null;
-    Runnable ended = file == null ? null : file.beginMapping();
+    boolean writable = protection == MAP_READ_WRITE;
+Tracked file = Descriptors.track(Jdk.CHANNEL.descriptorOf(channel));
+Runnable ended = file == null ? null : file.beginMapping(writable);
     Object unmapper = null;
     // Mapping takes the channel's own lock, whose owner may need this carrier.
     unpin();
@@ -84,7 +91,7 @@ final class LifeInterceptor extends Interceptor {
           boolean own = Thread.currentThread() instanceof AgentThread;
           descriptors.cache.counters().mappedBytes.add(own ? 0 : size);
           if (file != null && ended != null) {
-            descriptors.mappings.whenUnmapped(unmapper, file.descriptor.inode, ended);
+            descriptors.mappings.whenUnmapped(unmapper, file.descriptor.inode, writable, ended);
           }
         } else if (ended != null) {
           ended.run();

@@ -10,8 +10,8 @@ import java.util.Set;
 import java.util.function.Supplier;
 
 /**
- * Finds out when the program's writable mappings end. The JDK's record of a mapping is collected no
- * sooner than it is unmapped, unless it never will be, so the kernel has the last word.
+ * Finds out when the program's mappings end. The JDK's record of a mapping is collected no
+ * sooner than it is unmapped, unless it never will be, so for a writable one the kernel has the last word.
  */
 final class Mappings {
   /** A large process's list of mappings is slow to read, so it is read again only this often. */
@@ -29,12 +29,12 @@ final class Mappings {
   private int ticks;
 
   private static final class Mapping extends PhantomReference<Object> {
-    final long inode;
+    final long inode; final boolean writable;
     final Runnable ended;
 
-    Mapping(Object unmapper, long inode, Runnable ended, ReferenceQueue<Object> queue) {
+    Mapping(Object unmapper, long inode, boolean writable, Runnable ended, ReferenceQueue<Object> queue) {
       super(unmapper, queue);
-      this.inode = inode;
+      this.inode = inode; this.writable = writable;
       this.ended = ended;
     }
   }
@@ -43,8 +43,8 @@ final class Mappings {
     this.mappedInodes = mappedInodes;
   }
 
-  synchronized void whenUnmapped(Object unmapper, long inode, Runnable ended) {
-    live.add(new Mapping(unmapper, inode, ended, collected));
+  synchronized void whenUnmapped(Object unmapper, long inode, boolean writable, Runnable ended) {
+    live.add(new Mapping(unmapper, inode, writable, ended, collected));
   }
 
   void tick() {
@@ -53,10 +53,7 @@ final class Mappings {
       synchronized (this) {
         live.remove(mapping);
       }
-      if (lingering.putIfAbsent(mapping.inode, mapping) != null) {
-        mapping.ended.run();
-      }
-      due = true;
+      if (!mapping.writable || lingering.putIfAbsent(mapping.inode, mapping) != null) { mapping.ended.run(); } due |= mapping.writable;
     }
     if (due && !lingering.isEmpty()) {
       Set<Long> mapped;

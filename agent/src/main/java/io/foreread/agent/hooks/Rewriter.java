@@ -1,5 +1,7 @@
 package io.foreread.agent.hooks;
 
+import java.util.ArrayList;
+
 import java.lang.instrument.ClassFileTransformer;
 import java.lang.reflect.Method;
 import java.security.ProtectionDomain;
@@ -24,7 +26,9 @@ import org.jspecify.annotations.Nullable;
  * again from the original bytes.
  */
 final class Rewriter implements ClassFileTransformer, Opcodes {
-  private final Bindings bindings;
+  private static final String OPENED = "opened";
+
+private final Bindings bindings;
   private final Map<String, Binding> sites = new HashMap<>();
   private final Set<String> targetNames = new HashSet<>();
 
@@ -50,7 +54,7 @@ final class Rewriter implements ClassFileTransformer, Opcodes {
         throw new UnsupportedJdkException(caller.getName() + " cannot be rewritten");
       }
     }
-    for (String site : sites.keySet()) {
+    var required = new ArrayList<>(sites.keySet()); required.add(OPENED); for (String site : required) {
       if (!rewritten.contains(site)) {
         throw new UnsupportedJdkException("no call of " + site + " was found");
       }
@@ -113,17 +117,18 @@ final class Rewriter implements ClassFileTransformer, Opcodes {
         body.visitMaxs(3, 3);
         return null;
       }
-      return new SiteVisitor(
-          super.visitMethod(access, name, descriptor, signature, exceptions), name.equals("getFD"));
+      boolean opens = name.equals("open") && descriptor.endsWith(")Ljava/io/FileDescriptor;");
+return new SiteVisitor(super.visitMethod(access, name, descriptor, signature, exceptions), opens ? OPENED : name.equals("getFD") ? "expose" : null);
     }
   }
 
   private final class SiteVisitor extends MethodVisitor {
-    private final boolean exposesDescriptor;
+    /** The hook that sees the descriptor that the method returns. */
+private final @Nullable String onReturn;
 
-    SiteVisitor(MethodVisitor writer, boolean exposesDescriptor) {
-      super(ASM9, writer);
-      this.exposesDescriptor = exposesDescriptor;
+SiteVisitor(MethodVisitor writer, @Nullable String onReturn) {
+super(ASM9, writer);
+this.onReturn = onReturn;
     }
 
     @Override
@@ -145,8 +150,7 @@ final class Rewriter implements ClassFileTransformer, Opcodes {
 
     @Override
     public void visitInsn(int opcode) {
-      if (exposesDescriptor && opcode == ARETURN) {
-        callHook(mv, bindings.operation("expose"));
+      if (onReturn != null && opcode == ARETURN) { callHook(mv, bindings.operation(onReturn)); rewritten.add(onReturn);
       }
       super.visitInsn(opcode);
     }

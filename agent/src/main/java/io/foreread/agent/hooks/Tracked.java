@@ -225,9 +225,9 @@ final class Tracked {
     }
   }
 
-  @Nullable Runnable beginMapping() {
+  @Nullable Runnable beginMapping(boolean writable) {
     try {
-      return file().beginMapping();
+      return file().beginMapping(writable);
     } catch (Throwable e) {
       Fuse.cause = e;
       return null;

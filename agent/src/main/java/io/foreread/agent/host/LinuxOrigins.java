@@ -1,5 +1,8 @@
 package io.foreread.agent.host;
 
+import io.foreread.cache.Backing;
+import java.util.function.Consumer;
+
 import io.foreread.agent.hooks.OwnFile;
 import io.foreread.cache.Mount;
 import io.foreread.cache.Origins;
@@ -21,9 +24,18 @@ public final class LinuxOrigins implements Origins {
   private final KernelLocks locks = new KernelLocks("/proc/self");
   private final long mostDescriptors = Machine.descriptors() - RESERVED_DESCRIPTORS;
 
-  /** {@code mappedEarlier} holds the inodes that had a writable mapping when the agent came. */
-  public LinuxOrigins(Scope scope, Set<Long> mappedEarlier) {
-    this.scope = scope;
+  private final StoreNames stores;
+
+/**
+ * Reads nothing yet but this process's limits.
+ *
+ * @param mappedEarlier the inodes that had a writable mapping when the agent came
+ * @param volume the operator's name for stores that have none
+ * @param unnamed takes one line for each mount whose store has no name; null if nothing is stored
+ */
+public LinuxOrigins(Scope scope, Set<Long> mappedEarlier, @Nullable String volume, @Nullable Consumer<String> unnamed) {
+this.stores = new StoreNames(mounts, Path.of("/"), volume, unnamed);
+this.scope = scope;
     this.mappedEarlier = mappedEarlier;
   }
 
@@ -34,8 +46,11 @@ public final class LinuxOrigins implements Origins {
 
   @Override
   public Mount mountOf(String path) {
-    return mounts.mountOf(path);
-  }
+    MountEntry entry = mounts.at(path);
+return entry == null ? new Mount(0, Mount.Kind.LOCAL) : new Mount(entry.device(), entry.kind()); }
+
+@Override
+public Backing backingOf(String path, Stamp file) { return stores.backingOf(path, file); }
 
   @Override
   public @Nullable Stamp stampOf(String path) {

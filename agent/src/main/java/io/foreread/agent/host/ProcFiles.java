@@ -61,4 +61,6 @@ final class ProcFiles {
   static long device(long major, long minor) {
     return (major & 0xFFF) << 8 | (major & ~0xFFFL) << 32 | (minor & 0xFF) | (minor & ~0xFFL) << 12;
   }
+
+static long minorOf(long device) { return (device & 0xFF) | (device >>> 12 & 0xFFFFFF00L); }
 }

@@ -19,6 +19,6 @@ class MountTableTest {
     Files.delete(list);
     mounts.reread();
 
-    assertThat(mounts.mountOf("/host/proc/uptime").kind()).isEqualTo(Mount.Kind.PSEUDO);
+    assertThat(mounts.at("/host/proc/uptime").kind()).isEqualTo(Mount.Kind.PSEUDO);
   }
 }

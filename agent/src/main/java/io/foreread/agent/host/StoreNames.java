@@ -1,0 +1,115 @@
+package io.foreread.agent.host;
+
+import io.foreread.cache.Backing;
+import io.foreread.cache.Mount;
+import io.foreread.cache.Stamp;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Names the store behind an open file, so that its blocks are never taken for those of another that
+ * is mounted at the same path. The first of these that applies does it:
+ *
+ * <ol>
+ *   <li>The stamp, where a kernel sets the time of change.
+ *   <li>The operator's {@code volume}.
+ *   <li>The mount's source, if it names a bucket.
+ *   <li>The mount itself, so that blocks last only as long as it does.
+ * </ol>
+ */
+final class StoreNames {
+  /** Bounds the devices and the mount points that are remembered. */
+  private static final int MAX_REMEMBERED = 256;
+
+  private final MountTable mounts;
+  private final Path kernel;
+  private final @Nullable String volume;
+  private final @Nullable Consumer<String> warn;
+
+  /** The mount that each device number last stood for. Guarded by this object's monitor. */
+  private final Map<Long, String> serials = new HashMap<>();
+
+  private final Set<String> warnedOf = new HashSet<>();
+
+  /** {@code kernel} is the folder that holds {@code proc} and {@code sys}. */
+  StoreNames(MountTable mounts, Path kernel, @Nullable String volume, @Nullable Consumer<String> warn) {
+    this.mounts = mounts;
+    this.kernel = kernel;
+    this.volume = volume;
+    this.warn = warn;
+  }
+
+  synchronized Backing backingOf(String path, Stamp file) {
+    String serial = serialOf(file.device());
+    MountEntry entry = mountOf(path, file, serial);
+    // Device numbers are reused at once, and a bind mount can show another folder of one device.
+    if (!serial.equals(serials.get(file.device())) || (entry != null && !isNamedByStamp(entry, file))) {
+      if (!mounts.reread()) {
+        return new Backing(entry != null ? entry.kind() : Mount.Kind.LOCAL, true, null);
+      }
+      if (serials.size() == MAX_REMEMBERED) { serials.clear(); }
+      serials.put(file.device(), serial);
+      entry = mountOf(path, file, serial);
+    }
+    if (entry == null) {
+      // It has been detached, or lies outside a chroot. Checking every read is right anywhere.
+      return serial.isEmpty() ? Backing.plain(Mount.Kind.LOCAL) : new Backing(Mount.Kind.LOCAL, true, null);
+    }
+    return new Backing(entry.kind(), entry.isFuse(), nameOf(entry, file, serial));
+  }
+
+  private @Nullable MountEntry mountOf(String path, Stamp file, String serial) {
+    MountEntry entry = mounts.at(path, file.device());
+    // Btrfs and overlays give their files device numbers that the list does not have.
+    return entry != null || !serial.isEmpty() ? entry : mounts.at(path);
+  }
+
+  private boolean isNamedByStamp(MountEntry entry, Stamp file) {
+    // A volume also frees a relay's blocks from its inode numbers, which may not last.
+    return !entry.makesUpStamps() && !(entry.isRelay() && (file.isCoarse() || (volume != null && entry.kind() == Mount.Kind.REMOTE)));
+  }
+
+  private @Nullable String nameOf(MountEntry entry, Stamp file, String serial) {
+    if (isNamedByStamp(entry, file)) {
+      return Backing.NAMED_BY_STAMP;
+    }
+    if (volume != null) {
+      return String.join("\0", "volume", volume, entry.bucket(), entry.root());
+    }
+    if (!entry.bucket().isEmpty()) {
+      return String.join("\0", "source", entry.source(), entry.root());
+    }
+    List<String> boot = ProcFiles.lines(kernel.resolve("proc/sys/kernel/random/boot_id").toString());
+    boolean known = !serial.isEmpty() && !boot.isEmpty();
+    if (warn != null && warnedOf.size() < MAX_REMEMBERED && warnedOf.add(entry.point())) {
+      warn.accept(
+          "nothing names the store behind " + entry.point() + " (" + entry.type() + "), so its blocks "
+              + (known ? "last only as long as this mount" : "are not stored")
+              + "; if it is always the same store, set volume=NAME");
+    }
+    return known ? String.join("\0", "mount", boot.get(0), serial, entry.root()) : null;
+  }
+
+  /**
+   * Tells one FUSE or network mount from every other since the machine started; empty for others.
+   * Mount and device numbers are reused, but each such mount gets a new entry in sysfs.
+   */
+  private String serialOf(long device) {
+    Path entry = kernel.resolve("sys/class/bdi/0:" + ProcFiles.minorOf(device));
+    try {
+      return ProcFiles.device(0, ProcFiles.minorOf(device)) == device && entry.toFile().exists()
+          ? Files.getAttribute(entry, "unix:ino").toString()
+          : "";
+    } catch (IOException gone) {
+      return "";
+    }
+  }
+}
