@@ -28,7 +28,6 @@
   </modules>
 
   <properties>
-    <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2026-12-20T00:00:00Z</project.build.outputTimestamp>
     <byte-buddy.version>1.18.17</byte-buddy.version>
@@ -87,6 +86,7 @@
           <artifactId>maven-compiler-plugin</artifactId>
           <version>3.16.0</version>
           <configuration>
+            <release>17</release>
             <showWarnings>true</showWarnings>
             <compilerArgs>
               <arg>-Xlint:all,-processing,-serial,-classfile</arg>
@@ -160,6 +160,7 @@
       </activation>
       <properties>
         <error-prone>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/generated-sources/.*</error-prone>
+        <null-away>-Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=io.foreread,sun.nio.ch</null-away>
       </properties>
       <build>
         <plugins>
@@ -190,7 +191,7 @@
                 <id>default-compile</id>
                 <configuration>
                   <compilerArgs combine.children="append">
-                    <arg>${error-prone} -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=io.foreread,sun.nio.ch</arg>
+                    <arg>${error-prone} ${null-away}</arg>
                   </compilerArgs>
                 </configuration>
               </execution>

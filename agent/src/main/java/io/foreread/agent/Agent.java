@@ -6,6 +6,7 @@ import io.foreread.agent.hooks.AgentThread;
 import io.foreread.agent.hooks.Fuse;
 import io.foreread.agent.hooks.Hooks;
 import io.foreread.agent.hooks.NativeMemory;
+import io.foreread.agent.hooks.SecurityGate;
 import io.foreread.agent.host.LinuxOrigins;
 import io.foreread.agent.host.SharedMappings;
 import io.foreread.agent.metrics.Monitoring;
@@ -32,7 +33,14 @@ final class Agent {
   /** The JVM's exit waits this long at most for the table, the directories and the stats. */
   private static final long END_PATIENCE_NANOS = 5_000_000_000L;
 
+  /**
+   * The JDK reads its network settings once, when they are first needed. Metrics wait this long, so
+   * that {@code main} can make them first.
+   */
+  private static final long MAINS_HEAD_START_NANOS = 1_000_000_000L;
+
   private final Preparation.Plan plan;
+  private final boolean attached;
   private final PrivateLoader loader;
   private final Messages messages;
   private final ThreadScheduler scheduler;
@@ -67,7 +75,7 @@ final class Agent {
       } else if (duty == Duty.END) {
         end();
       } else if (duty == Duty.START_MONITORING) {
-        requireNonNull(monitoring).start();
+        startMonitoring();
       } else {
         requireNonNull(monitoring).end();
         monitoringEnded.raise();
@@ -77,11 +85,17 @@ final class Agent {
 
   Agent(Preparation.Plan plan, boolean attached, PrivateLoader loader, Messages messages) {
     this.plan = plan;
+    this.attached = attached;
     this.loader = loader;
     this.messages = messages;
     var host = new LiveHost(plan.files());
 
-    var origins = new LinuxOrigins(plan.scope(), attached ? new SharedMappings().get() : Set.of(), plan.options().name(Option.VOLUME), plan.settings().directories().isEmpty() ? null : messages);
+    var origins =
+        new LinuxOrigins(
+            plan.scope(),
+            attached ? new SharedMappings().get() : Set.of(),
+            plan.options().name(Option.VOLUME),
+            plan.settings().directories().isEmpty() ? null : messages);
     this.scheduler = host.scheduler();
     var memory = new NativeMemory();
     this.cache =
@@ -100,6 +114,7 @@ final class Agent {
   void start() {
     // First, so that the hooks know every descriptor that the agent opens as its own.
     Hooks.connect(cache, new SharedMappings(), recorder, loader);
+    SecurityGate.ask();
     tableKeeper.load();
     cache.tick();
     Runtime.getRuntime().addShutdownHook(atExit);
@@ -121,9 +136,18 @@ final class Agent {
     }
   }
 
+  private void startMonitoring() {
+    boolean ended = scheduler.await(ending, attached ? 0 : MAINS_HEAD_START_NANOS);
+    SecurityGate.ask();
+    if (!ended && SecurityGate.isOpen()) {
+      requireNonNull(monitoring).start();
+    }
+  }
+
   private void keepHouse() {
     while (!scheduler.await(ending, TICK_NANOS)) {
       try {
+        SecurityGate.ask();
         reportFailure();
         Hooks.tick();
         cache.tick();
@@ -142,9 +166,12 @@ final class Agent {
       cache.stop();
       StackTraceElement[] trace = failure.getStackTrace();
       messages.accept(
-          "passing all reads through after an internal error: "
-              + failure
-              + (trace.length > 0 ? " at " + trace[0] : ""));
+          failure instanceof SecurityException
+              ? "passing all reads through, since the security manager refuses the agent: "
+                  + failure.getMessage()
+              : "passing all reads through after an internal error: "
+                  + failure
+                  + (trace.length > 0 ? " at " + trace[0] : ""));
     }
   }
 
@@ -154,7 +181,11 @@ final class Agent {
     ending.raise();
     HintPort.connect(null);
     cache.stop();
+    SecurityGate.ask();
     reportFailure();
+    if (!SecurityGate.isOpen()) {
+      return;
+    }
     // After an internal error the table may be half-way through a change.
     Signal saved = Fuse.cause() == null ? tableKeeper.save() : null;
     Signal recorded = recorder == null ? null : recorder.end();

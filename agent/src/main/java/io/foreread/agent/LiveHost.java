@@ -16,6 +16,7 @@ import java.util.function.Consumer;
 public final class LiveHost implements ThreadFactory, StoreFile.Opener, Consumer<Throwable> {
   private static final int FEWEST_THREADS = 8;
 
+  private final boolean mayMap = Machine.addressSpace() == Machine.UNLIMITED;
   private final PrivateFiles files;
   private final ThreadScheduler scheduler;
 
@@ -37,7 +38,7 @@ public final class LiveHost implements ThreadFactory, StoreFile.Opener, Consumer
 
   @Override
   public StoreFile open(Path directory) throws IOException {
-    return LocalStoreFile.open(directory, files);
+    return LocalStoreFile.open(directory, files, mayMap);
   }
 
   @Override

@@ -15,6 +15,14 @@ final class Preloader implements Runnable {
 
   private static final String HOOKS = "io/foreread/agent/hooks/";
 
+  /** The JDK's classes with an initializer that a read may be the first to need. */
+  private static final String[] JDK_CLASSES = {
+    "java.lang.StrictMath",
+    "java.util.HashMap$TreeNode",
+    "java.util.concurrent.locks.LockSupport",
+    "java.util.zip.CRC32C"
+  };
+
   private final PrivateLoader loader;
 
   Preloader(PrivateLoader loader) {
@@ -25,6 +33,9 @@ final class Preloader implements Runnable {
   public void run() {
     for (String prefix : PACKAGES) {
       load(prefix);
+    }
+    for (String name : JDK_CLASSES) {
+      initialize(name);
     }
   }
 
@@ -38,15 +49,16 @@ final class Preloader implements Runnable {
       if (entry.startsWith(prefix)
           && entry.endsWith(".class")
           && !entry.endsWith("package-info.class")) {
-        try {
-          Class.forName(
-              entry.substring(0, entry.length() - ".class".length()).replace('/', '.'),
-              true,
-              loader);
-        } catch (ClassNotFoundException e) {
-          throw new IllegalStateException(e);
-        }
+        initialize(entry.substring(0, entry.length() - ".class".length()).replace('/', '.'));
       }
+    }
+  }
+
+  private void initialize(String name) {
+    try {
+      Class.forName(name, true, loader);
+    } catch (ClassNotFoundException e) {
+      throw new IllegalStateException(e);
     }
   }
 }

@@ -10,6 +10,7 @@ import io.foreread.agent.options.Settings;
 import io.foreread.cache.CacheSettings;
 import io.foreread.disks.PrivateFiles;
 import java.nio.file.Path;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** The part of start-up that needs no hooks, done on a second thread while they are installed. */
@@ -65,18 +66,20 @@ final class Preparation implements Runnable {
   }
 
   private Plan makePlan() {
-    Options options = Options.read(arguments, System.getProperties(), System.getenv(), messages);
+    Map<String, String> environment = Machine.environment();
+    Options options = Options.read(arguments, System.getProperties(), environment, messages);
     if (options.isHelpWanted()) {
       Messages.print(Option.help());
     }
     long maxHeap = Runtime.getRuntime().maxMemory();
-    long memory = Settings.memory(options, Machine.memory(), maxHeap, messages);
+    long memory =
+        Settings.memory(options, Machine.memory(), Machine.addressSpace(), maxHeap, messages);
     return new Plan(
         options,
         Settings.cache(options, memory, maxHeap),
         memory,
         Settings.scope(options),
-        Settings.state(options, System.getProperties(), System.getenv()),
+        Settings.state(options, System.getProperties(), environment),
         new PrivateFiles(Machine.user()));
   }
 

@@ -6,8 +6,16 @@ import java.lang.instrument.Instrumentation;
 import java.net.URI;
 import org.jspecify.annotations.Nullable;
 
-/** The jar's entry points. As an agent it lets nothing escape to the program. */
+/**
+ * The jar's entry points. As an agent it lets nothing escape to the program. This package is
+ * compiled for Java 8, so that an old JVM gets a message and not an abort.
+ */
 public final class Launcher {
+  private static final int OLDEST_JAVA = 17;
+
+  /** A class file's version is its Java's number plus this. */
+  private static final int CLASS_VERSION_OFFSET = 44;
+
   private static @Nullable PrivateLoader loader;
 
   private Launcher() {}
@@ -21,6 +29,10 @@ public final class Launcher {
   }
 
   public static void main(String[] arguments) throws IOException, ReflectiveOperationException {
+    if (isTooOld()) {
+      System.err.println("foreread: " + tooOld());
+      System.exit(1);
+    }
     Thread.currentThread().setContextClassLoader(loader());
     loader()
         .loadClass("io.foreread.agent.cli.Main")
@@ -31,13 +43,29 @@ public final class Launcher {
   private static void startAgent(
       @Nullable String options, Instrumentation instrumentation, boolean attached) {
     try {
-      var entry =
+      if (isTooOld()) {
+        System.err.println("foreread: standing down: " + tooOld());
+        return;
+      }
+      AgentEntry entry =
           (AgentEntry)
               loader().loadClass("io.foreread.agent.Startup").getConstructor().newInstance();
       entry.start(options == null ? "" : options, instrumentation, attached, loader());
     } catch (Throwable failure) {
       System.err.println("foreread: standing down: " + failure);
     }
+  }
+
+  private static boolean isTooOld() {
+    return Double.parseDouble(System.getProperty("java.class.version"))
+        < OLDEST_JAVA + CLASS_VERSION_OFFSET;
+  }
+
+  private static String tooOld() {
+    return "Java "
+        + OLDEST_JAVA
+        + " or later is needed, and this is Java "
+        + System.getProperty("java.version");
   }
 
   private static synchronized PrivateLoader loader() throws IOException {

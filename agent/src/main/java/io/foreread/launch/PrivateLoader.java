@@ -23,6 +23,7 @@ public final class PrivateLoader extends ClassLoader {
     registerAsParallelCapable();
   }
 
+  private final ClassLoader platform = getPlatformClassLoader();
   private final File jar;
   private final RandomAccessFile file;
   private final ZipIndex outer;
@@ -76,7 +77,8 @@ public final class PrivateLoader extends ClassLoader {
   @Override
   protected Class<?> loadClass(String name, boolean resolve) throws ClassNotFoundException {
     if (name.startsWith("java.") || name.startsWith("sun.nio.")) {
-      return Class.forName(name, false, name.startsWith("java.sql.") ? getParent() : null);
+      // Not Class.forName, which a security manager may refuse in the middle of a read.
+      return platform.loadClass(name);
     }
     if (name.startsWith("io.foreread.launch.")) {
       return Class.forName(name, false, PrivateLoader.class.getClassLoader());

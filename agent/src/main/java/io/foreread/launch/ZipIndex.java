@@ -71,7 +71,7 @@ final class ZipIndex {
     if (number(directory, entry + 10, 2) == 0) {
       return stored;
     }
-    var inflater = new Inflater(true);
+    Inflater inflater = new Inflater(true);
     try {
       byte[] plain = new byte[number(directory, entry + 24, 4)];
       inflater.setInput(stored);

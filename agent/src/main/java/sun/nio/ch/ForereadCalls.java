@@ -93,10 +93,17 @@ public abstract class ForereadCalls {
     throw absent();
   }
 
-  /** Sees each descriptor that has been opened for a channel. */
-public FileDescriptor opened(FileDescriptor fd) { throw absent(); }
+  /** Called as a channel is asked for. */
+  public void channelWanted() {
+    throw absent();
+  }
 
-public void close(FileDescriptor fd) throws IOException {
+  /** Sees each descriptor that has been opened for a channel. */
+  public FileDescriptor opened(FileDescriptor fd) {
+    throw absent();
+  }
+
+  public void close(FileDescriptor fd) throws IOException {
     throw absent();
   }
 
@@ -186,7 +193,16 @@ public void close(FileDescriptor fd) throws IOException {
     throw absent();
   }
 
+  /** Stands where the JDK would load its network library; see {@code NetworkLibrary}. */
+  public void needNetwork() {
+    throw absent();
+  }
+
   // Borrowed, not intercepted.
+
+  public void loadLibrary(String name) {
+    throw absent();
+  }
 
   public FileDescriptor descriptorOf(Closeable streamOrChannel) {
     throw absent();

@@ -1,7 +1,6 @@
 package io.foreread.agent;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.foreread.programs.Corners;
 import io.foreread.programs.Neighbours;
@@ -10,6 +9,7 @@ import io.foreread.programs.Segments;
 import io.foreread.testing.Ended;
 import io.foreread.testing.Fixtures;
 import io.foreread.testing.Jvm;
+import io.foreread.testing.OnJava;
 import io.foreread.testing.Sabotage;
 import java.nio.file.Path;
 import java.util.List;
@@ -81,20 +81,23 @@ class DifferentialIT {
   }
 
   @Test
+  @OnJava(from = 22)
   void closedAndConfinedSegmentsFailAsTheyWouldAnyway() throws Exception {
-    assumeTrue(Runtime.version().feature() >= 22, "needs memory segments");
     Path file = Fixtures.dataFile(scratch, "file", 100_000, 1);
 
     assertThat(Jvm.serving(scratch).run(Segments.class, file).servedQuietly().output())
         .isEqualTo(Jvm.plain(scratch).run(Segments.class, file).output());
   }
 
+  @Test
+  @OnJava(from = 22)
+  void aMappingThatNeverEndsIsAsWithoutTheAgent() throws Exception {
+    rareCornersAreAsWithoutTheAgent("endless-mapping");
+  }
+
   @ParameterizedTest
-  @ValueSource(strings = {"asynchronous-direct", "into-cut-mapping", "endless-mapping"})
+  @ValueSource(strings = {"asynchronous-direct", "into-cut-mapping"})
   void rareCornersAreAsWithoutTheAgent(String corner) throws Exception {
-    assumeTrue(
-        !corner.equals("endless-mapping") || Runtime.version().feature() >= 22,
-        "needs memory segments");
     Ended without =
         Jvm.plain(scratch)
             .flags("--enable-native-access=ALL-UNNAMED")

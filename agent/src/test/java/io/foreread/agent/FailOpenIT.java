@@ -9,6 +9,7 @@ import io.foreread.programs.Puppet;
 import io.foreread.testing.Ended;
 import io.foreread.testing.Fixtures;
 import io.foreread.testing.Jvm;
+import io.foreread.testing.OnJava;
 import io.foreread.testing.Running;
 import io.foreread.testing.Sabotage;
 import io.foreread.testing.SlowMount;
@@ -114,8 +115,8 @@ class FailOpenIT {
 
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
+  @OnJava(to = 23)
   void aSecurityManagersRefusalCostsOneLine(boolean agentTrusted) throws Exception {
-    assumeTrue(Runtime.version().feature() < 24, "needs a security manager");
     Files.writeString(
         scratch.resolve("policy"),
         """

@@ -33,6 +33,14 @@ class JarIT {
   }
 
   @Test
+  void java8CanLoadTheLauncher() throws IOException {
+    entries()
+        .forEach(
+            (name, bytes) ->
+                assertThat(!name.endsWith(".class") || bytes[7] == 52).as(name).isTrue());
+  }
+
+  @Test
   void everyLibraryIsListedWithItsLicence() throws IOException {
     String listing = new String(entries().get("META-INF/licenses/README.txt"), UTF_8);
     List<String> listed =

@@ -11,6 +11,7 @@ import io.foreread.testing.Jvm;
 import io.foreread.testing.Metrics;
 import io.foreread.testing.Running;
 import io.foreread.testing.SlowMount;
+import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
@@ -93,5 +94,34 @@ class ShortagesIT {
           .isGreaterThan(100);
       assertThat(scratch.resolve("state/table.foreread")).isNotEmptyFile();
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"-v", "-d"})
+  void mostOfALimitedAddressSpaceIsLeftToTheProgram(String limit) throws Exception {
+    Path file = Fixtures.dataFile(scratch, "file", 1 << 20, 1);
+    try (var sparse = new RandomAccessFile(file.toFile(), "rw")) {
+      sparse.setLength(600 << 20);
+    }
+    Fixtures.settle(file);
+    String[] flags = {
+      "-Xmx64m", "-XX:CompressedClassSpaceSize=64m", "-XX:ReservedCodeCacheSize=32m"
+    };
+    long needed;
+    try (Running plain =
+        Jvm.plain(scratch).environment("MALLOC_ARENA_MAX", "2").flags(flags).start(Puppet.class)) {
+      plain.ask("read", file, 0, 10);
+      needed = plain.status(limit.equals("-v") ? "VmSize" : "VmData");
+    }
+
+    Ended run =
+        Jvm.withAgent(scratch, "engage=always,include=data,dirs=one,disk-size=400m")
+            .environment("MALLOC_ARENA_MAX", "2")
+            .flags(flags)
+            .after("ulimit " + limit + " " + ((needed + (400 << 20)) >> 10))
+            .run(Puppet.class, "blocks " + file + " 2000 7", "sweep " + file, "thread 200");
+
+    assertThat(run.servedQuietly().output()).last().isEqualTo("ok");
+    assertThat(run.metrics().get("ram_limit_bytes")).isBetween(10e6, 60e6);
   }
 }

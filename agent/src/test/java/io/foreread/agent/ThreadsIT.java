@@ -1,13 +1,13 @@
 package io.foreread.agent;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.foreread.programs.Puppet;
 import io.foreread.programs.Stress;
 import io.foreread.testing.Ended;
 import io.foreread.testing.Fixtures;
 import io.foreread.testing.Jvm;
+import io.foreread.testing.OnJava;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -37,8 +37,8 @@ class ThreadsIT {
   }
 
   @Test
+  @OnJava(from = 21)
   void tenThousandVirtualThreadsReadAndWrite() throws Exception {
-    assumeTrue(Runtime.version().feature() >= 21, "needs virtual threads");
     Ended run =
         Jvm.serving(scratch, "memory=4m", "revalidate=never")
             .optimized()

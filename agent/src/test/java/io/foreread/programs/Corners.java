@@ -1,13 +1,12 @@
 package io.foreread.programs;
 
-import java.io.FileOutputStream;
-
 import static java.nio.file.StandardOpenOption.CREATE;
 import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
 
 import com.sun.nio.file.ExtendedOpenOption;
 import io.foreread.testing.Fixtures;
+import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
@@ -89,7 +88,8 @@ public final class Corners {
       boolean locked = file.getChannel().lock().isValid();
       byte first = file.getChannel().map(FileChannel.MapMode.READ_WRITE, 0, 1).get(0);
       new FileOutputStream(path + ".emptied").close();
-System.out.println( "offset " + file.getFilePointer() + ", locked " + locked + ", byte " + first);
+      System.out.println(
+          "offset " + file.getFilePointer() + ", locked " + locked + ", byte " + first);
     }
   }
 }

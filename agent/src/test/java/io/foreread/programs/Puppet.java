@@ -39,6 +39,9 @@ public final class Puppet {
 
   private final Deque<FileInputStream> hoarded = new ArrayDeque<>();
 
+  @SuppressWarnings("ModifiedButNotUsed") // It keeps them from being collected.
+  private final List<ByteBuffer> mapped = new ArrayList<>();
+
   private Puppet() {}
 
   public static void main(String[] arguments) throws IOException {
@@ -77,10 +80,14 @@ public final class Puppet {
       case "reopen-stream" -> new FileInputStream(name).close();
       case "reopen-random" -> new RandomAccessFile(name, "r").close();
       case "map" -> channels.get(name).map(FileChannel.MapMode.READ_WRITE, 0, 1).put((byte) 1);
+      case "map-to-read" -> mapped.add(channel(name).map(FileChannel.MapMode.READ_ONLY, 0, 1));
+      case "hold" -> channel(name);
       case "delete" -> Files.delete(Path.of(name));
       case "hint" -> Hints.willRead(Path.of(name), numbers[0], numbers[1]);
       case "cancel" -> Hints.cancel();
       case "leak" -> new FileInputStream(name).readNBytes(100);
+      case "sweep" -> sweep(channel(name));
+      case "thread" -> startThread(Long.parseLong(name) << 20);
       case "gc" -> System.gc();
       case "exit" -> System.exit(0);
       case "hoard" -> hoardDescriptors(numbers[0]);
@@ -138,6 +145,19 @@ public final class Puppet {
         hoarded.pop().close();
       }
     }
+  }
+
+  /** Reads every block twice, so that a cache would like to keep it. */
+  private static void sweep(FileChannel file) throws IOException {
+    for (long at = 0; at < 2 * file.size(); at += Fixtures.BLOCK) {
+      read(file, at / (2 * Fixtures.BLOCK) * Fixtures.BLOCK, Fixtures.BLOCK);
+    }
+  }
+
+  private static void startThread(long stackBytes) throws InterruptedException {
+    var thread = new Thread(null, () -> {}, "large", stackBytes);
+    thread.start();
+    thread.join();
   }
 
   private static Stream<Thread> threads(String prefix) {

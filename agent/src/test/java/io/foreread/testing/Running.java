@@ -64,7 +64,7 @@ public final class Running implements AutoCloseable {
     return status("VmRSS");
   }
 
-  private long status(String field) throws IOException {
+  public long status(String field) throws IOException {
     return Files.readAllLines(Path.of("/proc/" + pid() + "/status")).stream()
         .filter(line -> line.startsWith(field))
         .mapToLong(line -> Long.parseLong(line.replaceAll("\\D", "")) << 10)

@@ -15,15 +15,13 @@ import java.time.Duration;
 public final class SlowMount implements AutoCloseable {
   private static final Path PROGRAM = Path.of("target", "slowfs").toAbsolutePath();
 
+  private static boolean built;
+
   private final Path point;
   private final Process daemon;
 
   public SlowMount(Path folder, Path point, int latencyMicros) throws Exception {
-    String build =
-        "cc -O2 ../bench/slowfs/slowfs.c $(pkg-config --cflags --libs fuse3) -o " + PROGRAM;
-    assumeTrue(
-        Files.exists(PROGRAM) || Fixtures.succeeds("sh", "-c", build),
-        "needs a C compiler and libfuse3");
+    build();
     this.point = Files.createDirectories(point);
     this.daemon =
         new ProcessBuilder(
@@ -35,6 +33,16 @@ public final class SlowMount implements AutoCloseable {
                 "1000")
             .start();
     assumeTrue("mounted".equals(daemon.inputReader().readLine()), "this machine cannot mount FUSE");
+  }
+
+  private static synchronized void build() throws Exception {
+    assumeTrue(
+        built || Fixtures.succeeds("sh", "-c", "cc --version && pkg-config fuse3"),
+        "needs a C compiler and libfuse3");
+    String command =
+        "cc -O2 ../bench/slowfs/slowfs.c $(pkg-config --cflags --libs fuse3) -o " + PROGRAM;
+    assertThat(built || Fixtures.succeeds("sh", "-c", command)).as("succeeds: " + command).isTrue();
+    built = true;
   }
 
   public Path resolve(String name) {

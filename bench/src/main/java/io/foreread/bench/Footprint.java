@@ -164,7 +164,7 @@ final class Footprint implements Callable<Integer> {
           new StoreHost(
               scheduler,
               new LogicalClock(),
-              path -> LocalStoreFile.open(path, files),
+              path -> LocalStoreFile.open(path, files, true),
               ByteBuffer::allocateDirect,
               block -> null,
               System.err::println);

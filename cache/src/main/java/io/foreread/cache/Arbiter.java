@@ -84,8 +84,9 @@ final class Arbiter {
     boolean seeks = latency > SEEK_NANOS && gauge.provenParallelism() <= FEW_HEADS;
     double waste = (riders > 0 && seeks ? RIDER_WASTE : LEAST_WASTE) * latency + DRIVER_NANOS;
     // A scan is next heard of a whole strip from now.
-double notice = forecast.isScan() ? Math.max(0, distance - stripBlocks) : distance;
-if (notice * slack < horizon(latency, gauge.parallelism(), width, perRequest, forecast.isContiguous())) {
+    double notice = forecast.isScan() ? Math.max(0, distance - stripBlocks) : distance;
+    if (notice * slack
+        < horizon(latency, gauge.parallelism(), width, perRequest, forecast.isContiguous())) {
       double remainingWait =
           riders > 0 ? 0 : Math.max(0, latency / parallelism / perRequest - thinkNanos);
       double busy = riders > 0 ? 0 : Math.min(1, (double) device.running() / gauge.parallelism());

@@ -21,8 +21,6 @@ final class CachedFile {
   /** What the program's reads have waited for the origin. */
   final AtomicLong stallNanos = new AtomicLong();
 
-  
-
   /**
    * Held while the cache closes a descriptor of its own, which would release the program's locks;
    * guards {@link #lockers}.
@@ -39,7 +37,7 @@ final class CachedFile {
   private final ArrayList<OpenFile> readers = new ArrayList<>(1);
 
   private volatile @Nullable String path;
-  
+
   private int failures;
   private long failedAt;
 
@@ -58,13 +56,17 @@ final class CachedFile {
 
   void rename(String name) {
     path = name;
-    
+
     freshness.drop(null);
   }
 
-  Mount.Kind kind() { return origins.mountOf(requireNonNull(path)).kind(); }
+  Mount.Kind kind() {
+    return origins.mountOf(requireNonNull(path)).kind();
+  }
 
-Backing backing(Stamp stamp) { return origins.backingOf(requireNonNull(path), stamp); }
+  Backing backing(Stamp stamp) {
+    return origins.backingOf(requireNonNull(path), stamp);
+  }
 
   boolean isEngaged() {
     return engagement.isEngaged() || tiers.settings().alwaysEngage();

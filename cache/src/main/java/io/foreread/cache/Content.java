@@ -25,12 +25,12 @@ final class Content {
   final @Nullable ContentKey key;
 
   /** As in {@link Backing}. */
-final @Nullable String store;
+  final @Nullable String store;
 
-/** Whether the bytes will still be known by their stamp once the file has been closed. */
-final boolean outlivesClose;
+  /** Whether the bytes will still be known by their stamp once the file has been closed. */
+  final boolean outlivesClose;
 
-volatile Stamp stamp;
+  volatile Stamp stamp;
   volatile long size;
 
   /** Whether a later change is sure to show in the stamp. */
@@ -45,7 +45,16 @@ volatile Stamp stamp;
   /** Whether {@link Warmer} has gone through the table since this content began. */
   volatile boolean warmed;
 
-  Content(CachedFile file, String path, Stamp stamp, boolean settled, @Nullable ContentKey key, @Nullable String store, boolean outlivesClose) { this.store = store; this.outlivesClose = outlivesClose;
+  Content(
+      CachedFile file,
+      String path,
+      Stamp stamp,
+      boolean settled,
+      @Nullable ContentKey key,
+      @Nullable String store,
+      boolean outlivesClose) {
+    this.store = store;
+    this.outlivesClose = outlivesClose;
     this.file = file;
     this.path = path;
     this.stamp = stamp;
@@ -61,11 +70,13 @@ volatile Stamp stamp;
    * @param salt zero, or a value that keeps the name from ever being made again
    */
   static ContentKey keyOf(String store, String file, Stamp stamp, long salt) {
-boolean byStamp = store.equals(Backing.NAMED_BY_STAMP);
-String path = byStamp ? file : store + '\0' + file;
+    boolean byStamp = store.equals(Backing.NAMED_BY_STAMP);
+    String path = byStamp ? file : store + '\0' + file;
     long high = 0x243F6A8885A308D3L;
     long low = 0x13198A2E03707344L;
-    long[] facts = {byStamp ? stamp.inode() : 0, stamp.size(), stamp.modified(), stamp.changed(), salt};
+    long[] facts = {
+      byStamp ? stamp.inode() : 0, stamp.size(), stamp.modified(), stamp.changed(), salt
+    };
     for (int at = 0; at < path.length() + facts.length; at++) {
       long word = at < facts.length ? facts[at] : path.charAt(at - facts.length);
       high = BlockKey.mix(high ^ word) + low;

@@ -1,18 +1,16 @@
 package io.foreread.cache;
 
-import java.util.concurrent.atomic.LongAdder;
-
 /** All that the cache counts. Counting calls no library and allocates nothing. */
 public final class Counters {
   public final Tally<Served> reads = new Tally<>(Served.values());
   public final Tally<Served> readBytes = new Tally<>(Served.values());
   public final Tally<Bypass> bypasses = new Tally<>(Bypass.values());
-  public final LongAdder bypassedBytes = new LongAdder();
-  public final LongAdder mappedBytes = new LongAdder();
+  public final Counter bypassedBytes = new Counter();
+  public final Counter mappedBytes = new Counter();
   public final StallHistogram stall = new StallHistogram();
 
   /** An estimate: the origin's latency for each read that a prefetch or a directory spared. */
-  public final LongAdder savedNanos = new LongAdder();
+  public final Counter savedNanos = new Counter();
 
   /** Blocks fetched, from the origin or a directory. */
   public final Tally<Cause> fetched = new Tally<>(Cause.values());
@@ -25,5 +23,5 @@ public final class Counters {
 
   public final Tally<Cause> originBytes = new Tally<>(Cause.values());
   public final Tally<Invalidation> invalidations = new Tally<>(Invalidation.values());
-  public final LongAdder refusedHints = new LongAdder();
+  public final Counter refusedHints = new Counter();
 }

@@ -72,8 +72,10 @@ final class FileTable {
   }
 
   synchronized void release(CachedFile file) {
-if (!file.freshness.release()) { return; }
-if (!file.freshness.isWorthKeeping()) {
+    if (!file.freshness.release()) {
+      return;
+    }
+    if (!file.freshness.isWorthKeeping()) {
       forget(file);
       return;
     }

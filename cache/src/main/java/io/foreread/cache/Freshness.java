@@ -1,12 +1,12 @@
 package io.foreread.cache;
 
-import io.foreread.disks.ContentKey;
-import java.util.Objects;
 import static java.util.Objects.requireNonNull;
 
+import io.foreread.disks.ContentKey;
 import io.foreread.disks.Request;
 import io.foreread.predictor.BlockKey;
 import java.io.IOException;
+import java.util.Objects;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -30,7 +30,8 @@ final class Freshness {
   private final Tiers tiers;
   private final Settling settling = new Settling();
   private volatile @Nullable Content content;
-  private volatile @Nullable OpenPeriod period; private volatile boolean due = true;
+  private volatile @Nullable OpenPeriod period;
+  private volatile boolean due = true;
   private volatile long interval;
   private volatile long checkedAt;
   private volatile boolean refreshing;
@@ -69,20 +70,20 @@ final class Freshness {
   }
 
   /**
- * Whether a descriptor's bytes may be filed under a content. One that is left from an earlier open
- * may be of another store, which was mounted at the same path.
- */
-boolean mayFetch(Content wanted, Descriptor through) {
-  return requireNonNull(period).backing != null ? !wanted.dropped : check(through) == wanted;
-}
+   * Whether a descriptor's bytes may be filed under a content. One that is left from an earlier
+   * open may be of another store, which was mounted at the same path.
+   */
+  boolean mayFetch(Content wanted, Descriptor through) {
+    return requireNonNull(period).backing != null ? !wanted.dropped : check(through) == wanted;
+  }
 
-/** Whether anything is worth remembering once the file is closed. */
-synchronized boolean isWorthKeeping() {
-  Backing backing = requireNonNull(period).backing;
-  return content != null || (backing != null && backing.keepsOldVersions());
-}
+  /** Whether anything is worth remembering once the file is closed. */
+  synchronized boolean isWorthKeeping() {
+    Backing backing = requireNonNull(period).backing;
+    return content != null || (backing != null && backing.keepsOldVersions());
+  }
 
-boolean isMapped() {
+  boolean isMapped() {
     return mappings > 0;
   }
 
@@ -163,7 +164,12 @@ boolean isMapped() {
     long ticket;
     long writesBefore;
     BooleanSupplier lock;
-    OpenPeriod open; synchronized (this) { open = requireNonNull(period); if (mappings > 0 || open.isMixed()) { return null; }
+    OpenPeriod open;
+    synchronized (this) {
+      open = requireNonNull(period);
+      if (mappings > 0 || open.isMixed()) {
+        return null;
+      }
       ticket = ++tickets;
       lock = exclusive;
       writesBefore = writers == 0 ? writesBegun : -1;
@@ -179,15 +185,20 @@ boolean isMapped() {
     }
     boolean locked = lock != null && lock.getAsBoolean();
     Backing backing = open.backing;
-backing = backing != null ? backing : file.backing(open.first);
-synchronized (this) { if (ticket < newestTicket) {
+    backing = backing != null ? backing : file.backing(open.first);
+    synchronized (this) {
+      if (ticket < newestTicket) {
         return due ? null : content;
       }
       newestTicket = ticket;
       open.saw(seen);
-if (open.backing == null) { confirm(open, backing); }
-if (dropIfMixed()) { return null; }
-remote = backing.kind() == Mount.Kind.REMOTE;
+      if (open.backing == null) {
+        confirm(open, backing);
+      }
+      if (dropIfMixed()) {
+        return null;
+      }
+      remote = backing.kind() == Mount.Kind.REMOTE;
       long wanted = tiers.settings().revalidateNanos();
       interval = wanted != CacheSettings.AUTO ? wanted : remote ? REMOTE_INTERVAL : 0;
       boolean quiet = writesBefore == writesBegun;
@@ -215,21 +226,23 @@ remote = backing.kind() == Mount.Kind.REMOTE;
   }
 
   /** The first check since the file was opened says whether older bytes may go on. */
-private void confirm(OpenPeriod open, Backing backing) {
-  open.confirm(backing, settling, tiers.scheduler().nanoTime());
-  Content known = content;
-  if (known != null && (open.isInDoubt() || !Objects.equals(known.store, backing.store()))) {
-    drop(Invalidation.STAMP);
+  private void confirm(OpenPeriod open, Backing backing) {
+    open.confirm(backing, settling, tiers.scheduler().nanoTime());
+    Content known = content;
+    if (known != null && (open.isInDoubt() || !Objects.equals(known.store, backing.store()))) {
+      drop(Invalidation.STAMP);
+    }
   }
-}
 
-private boolean dropIfMixed() {
-  boolean mixed = requireNonNull(period).isMixed();
-  if (mixed) { drop(unaccountedWrites ? Invalidation.WRITE : Invalidation.STAMP); }
-  return mixed;
-}
+  private boolean dropIfMixed() {
+    boolean mixed = requireNonNull(period).isMixed();
+    if (mixed) {
+      drop(unaccountedWrites ? Invalidation.WRITE : Invalidation.STAMP);
+    }
+    return mixed;
+  }
 
-private boolean stillHolds(Content known, Stamp seen, boolean quiet) {
+  private boolean stillHolds(Content known, Stamp seen, boolean quiet) {
     boolean soleWriter = isSoleWriter();
     if (!unaccountedWrites) {
       return seen.agreesWith(known.stamp) && (known.settled || soleWriter);
@@ -259,15 +272,18 @@ private boolean stillHolds(Content known, Stamp seen, boolean quiet) {
       return null;
     }
     String store = backing.store();
-boolean named = store != null && !requireNonNull(period).isInDoubt();
-boolean lasting = named && settled;
-ContentKey key = null;
-if (!tiers.store().isEmpty() && backing.kind() != Mount.Kind.MEMORY && (lasting || isSoleWriter())) {
-  long salt = lasting ? 0 : (BlockKey.mix(wall + tickets) ^ started) | 1;
-  key = Content.keyOf(store != null ? store : Backing.NAMED_BY_STAMP, path, seen, salt);
-}
-everWritten = false;
-return new Content(file, path, seen, settled, key, store, named); }
+    boolean named = store != null && !requireNonNull(period).isInDoubt();
+    boolean lasting = named && settled;
+    ContentKey key = null;
+    if (!tiers.store().isEmpty()
+        && backing.kind() != Mount.Kind.MEMORY
+        && (lasting || isSoleWriter())) {
+      long salt = lasting ? 0 : (BlockKey.mix(wall + tickets) ^ started) | 1;
+      key = Content.keyOf(store != null ? store : Backing.NAMED_BY_STAMP, path, seen, salt);
+    }
+    everWritten = false;
+    return new Content(file, path, seen, settled, key, store, named);
+  }
 
   /** Makes the next read look at the stamp, and disregards checks that are under way. */
   synchronized void requireCheck() {
@@ -276,44 +292,52 @@ return new Content(file, path, seen, settled, key, store, named); }
   }
 
   /**
- * Counts a new descriptor. While nobody had the file open, its inode may have gone to another file.
- *
- * @param justOpened whether the stamp is from the time of its opening
- */
-synchronized void opened(Stamp seen, boolean justOpened) {
-  OpenPeriod open = period;
-  if (open == null || open.users == 0) {
-    period = open = new OpenPeriod(open, seen, tiers.scheduler().nanoTime(), tiers.scheduler().wallNanos());
-    Content known = content;
-    if (known != null && !(known.settled && seen.agreesWith(known.stamp))) {
-      drop(Invalidation.STAMP);
+   * Counts a new descriptor. While nobody had the file open, its inode may have gone to another
+   * file.
+   *
+   * @param justOpened whether the stamp is from the time of its opening
+   */
+  synchronized void opened(Stamp seen, boolean justOpened) {
+    OpenPeriod open = period;
+    if (open == null || open.users == 0) {
+      period =
+          open =
+              new OpenPeriod(
+                  open, seen, tiers.scheduler().nanoTime(), tiers.scheduler().wallNanos());
+      Content known = content;
+      if (known != null && !(known.settled && seen.agreesWith(known.stamp))) {
+        drop(Invalidation.STAMP);
+      }
     }
+    open.saw(seen);
+    if (!justOpened) {
+      open.mayHaveChanged();
+    }
+    retain();
+    requireCheck();
   }
-  open.saw(seen);
-  if (!justOpened) { open.mayHaveChanged(); }
-  retain();
-  requireCheck();
-}
 
-/** Counts one more user of a file that is open. */
-synchronized void retain() {
-  requireNonNull(period).users++;
-  dropIfMixed();
-}
-
-/** Tells whether that was the file's last user. */
-synchronized boolean release() {
-  OpenPeriod open = requireNonNull(period);
-  if (--open.users > 0) { return false; }
-  open.end(tiers.scheduler().nanoTime());
-  Content known = content;
-  if (everWritten || (known != null && !known.outlivesClose)) {
-    drop(everWritten ? Invalidation.WRITE : null);
+  /** Counts one more user of a file that is open. */
+  synchronized void retain() {
+    requireNonNull(period).users++;
+    dropIfMixed();
   }
-  return true;
-}
 
-synchronized void locked(@Nullable BooleanSupplier wholeFileExclusive) {
+  /** Tells whether that was the file's last user. */
+  synchronized boolean release() {
+    OpenPeriod open = requireNonNull(period);
+    if (--open.users > 0) {
+      return false;
+    }
+    open.end(tiers.scheduler().nanoTime());
+    Content known = content;
+    if (everWritten || (known != null && !known.outlivesClose)) {
+      drop(everWritten ? Invalidation.WRITE : null);
+    }
+    return true;
+  }
+
+  synchronized void locked(@Nullable BooleanSupplier wholeFileExclusive) {
     // It may have replaced a part of the exclusive one, or follow one that was lost unseen.
     unlocked();
     exclusive = wholeFileExclusive;
@@ -344,7 +368,10 @@ synchronized void locked(@Nullable BooleanSupplier wholeFileExclusive) {
     writers++;
     writesBegun++;
     unaccountedWrites = true;
-    everWritten = true; requireNonNull(period).mayHaveChanged(); dropIfMixed(); }
+    everWritten = true;
+    requireNonNull(period).mayHaveChanged();
+    dropIfMixed();
+  }
 
   /**
    * Ends a write of a range, or of an unknown one if {@code from} is negative.

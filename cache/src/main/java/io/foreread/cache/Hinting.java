@@ -34,7 +34,7 @@ public final class Hinting {
       lastPath = path.equals(lastPath) ? lastPath : path;
       Forecast list = lists.disclose(thread, lastPath, offset, length, clock.now());
       if (list == null) {
-        cache.counters().refusedHints.increment();
+        cache.counters().refusedHints.add(1);
         return false;
       }
       planner.accept(list);

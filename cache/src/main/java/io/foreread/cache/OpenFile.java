@@ -110,12 +110,12 @@ public final class OpenFile {
   }
 
   /** Whether what is read now is stored under a name that a later run will look for. */
-public boolean isStoredForGood() {
-  Content content = file.freshness.latest();
-  return content != null && content.key != null && content.outlivesClose && content.settled;
-}
+  public boolean isStoredForGood() {
+    Content content = file.freshness.latest();
+    return content != null && content.key != null && content.outlivesClose && content.settled;
+  }
 
-/** Called before a read that was not served; the result goes to {@link #endBypass}. */
+  /** Called before a read that was not served; the result goes to {@link #endBypass}. */
   public long beginBypass() {
     boolean skip =
         refusal != null || (file.engagement.isProvenResident() && ++bypasses % SAMPLING != 0);
@@ -170,22 +170,26 @@ public boolean isStoredForGood() {
   }
 
   /**
- * Called before a mapping is made, which keeps the file open as a descriptor does. The result is to
- * be run once it is gone.
- */
-public Runnable beginMapping(boolean writable) {
-  file.freshness.retain();
-  if (writable) { file.freshness.mappingBegins(); }
-  return new Mapping(file, writable, cache.files);
-}
-
-private record Mapping(CachedFile file, boolean writable, FileTable files) implements Runnable {
-  @Override
-  public void run() {
-    if (writable) { file.freshness.mappingEnded(); }
-    files.release(file);
+   * Called before a mapping is made, which keeps the file open as a descriptor does. The result is
+   * to be run once it is gone.
+   */
+  public Runnable beginMapping(boolean writable) {
+    file.freshness.retain();
+    if (writable) {
+      file.freshness.mappingBegins();
+    }
+    return new Mapping(file, writable, cache.files);
   }
-}
+
+  private record Mapping(CachedFile file, boolean writable, FileTable files) implements Runnable {
+    @Override
+    public void run() {
+      if (writable) {
+        file.freshness.mappingEnded();
+      }
+      files.release(file);
+    }
+  }
 
   /** Called before trying to lock. From here on the cache closes no descriptor of this file. */
   public void beginLock() {
@@ -215,8 +219,9 @@ private record Mapping(CachedFile file, boolean writable, FileTable files) imple
         }
       }
       // Closing any descriptor of a file releases all of the process's locks on it.
-file.freshness.unlocked();
-cache.files.release(file); if (wasLocker) {
+      file.freshness.unlocked();
+      cache.files.release(file);
+      if (wasLocker) {
         cache.ownFiles.closeParked();
       }
     }

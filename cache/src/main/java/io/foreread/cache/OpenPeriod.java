@@ -3,7 +3,8 @@ package io.foreread.cache;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The time from a file's first open to its last close, and whether it has had one version all along.
+ * The time from a file's first open to its last close, and whether it has had one version all
+ * along.
  *
  * <p>Bytes belong to the version under which their descriptor was opened. On an object-store mount
  * it is worse than that: while an old descriptor is open, its bytes also reach newer ones, through
@@ -66,7 +67,9 @@ final class OpenPeriod {
   /** Whether the descriptors may give other bytes than the stamp stands for. */
   boolean isInDoubt() {
     Backing known = backing;
-    return known != null && known.keepsOldVersions() && (changed || followsChange || firstStampWasRacy);
+    return known != null
+        && known.keepsOldVersions()
+        && (changed || followsChange || firstStampWasRacy);
   }
 
   /** Whether they may even differ among themselves, so that nothing can be cached. */

@@ -74,7 +74,9 @@ final class OriginFetch extends Fetch {
     OpenFile lender = content.dropped ? null : content.file.borrow();
     if (lender != null) {
       try {
-        if (content.file.freshness.mayFetch(content, lender.descriptor)) { load(lender.descriptor); }
+        if (content.file.freshness.mayFetch(content, lender.descriptor)) {
+          load(lender.descriptor);
+        }
       } finally {
         if (!lender.giveBack()) {
           // The descriptor was closed under the read, and its number may be another file's by now.

@@ -16,9 +16,11 @@ public interface Origins {
   Mount mountOf(String path);
 
   /** What lies behind a file that is open now. Does no I/O on its mount. */
-default Backing backingOf(String path, Stamp file) { return Backing.plain(mountOf(path).kind()); }
+  default Backing backingOf(String path, Stamp file) {
+    return Backing.plain(mountOf(path).kind());
+  }
 
-/** The stamp of a regular file whose path holds no link; null for anything else. */
+  /** The stamp of a regular file whose path holds no link; null for anything else. */
   @Nullable Stamp stampOf(String path);
 
   /** Opens a file for reading without following a link or waiting for a pipe; null on failure. */

@@ -104,14 +104,14 @@ public final class ReadCache {
   }
 
   /** Starts to track a descriptor that has just been opened. Close the result before it. */
-public OpenFile open(Stamp stamp, Descriptor descriptor) {
-  return new OpenFile(this, files.open(stamp, true), descriptor, stamp.links());
-}
+  public OpenFile open(Stamp stamp, Descriptor descriptor) {
+    return new OpenFile(this, files.open(stamp, true), descriptor, stamp.links());
+  }
 
-/** As {@link #open}, for one that was opened at some earlier time. */
-public OpenFile adopt(Stamp stamp, Descriptor descriptor) {
-  return new OpenFile(this, files.open(stamp, false), descriptor, stamp.links());
-}
+  /** As {@link #open}, for one that was opened at some earlier time. */
+  public OpenFile adopt(Stamp stamp, Descriptor descriptor) {
+    return new OpenFile(this, files.open(stamp, false), descriptor, stamp.links());
+  }
 
   /** Whether anything may be cached, so that {@link #emptied} is worth the stamp that it needs. */
   public boolean hasEngaged() {
@@ -119,10 +119,12 @@ public OpenFile adopt(Stamp stamp, Descriptor descriptor) {
   }
 
   /** Says that opening a file has cut it to nothing. */
-public void emptied(Stamp stamp) {
-  CachedFile file = files.find(stamp);
-  if (file != null) { file.freshness.drop(Invalidation.WRITE); }
-}
+  public void emptied(Stamp stamp) {
+    CachedFile file = files.find(stamp);
+    if (file != null) {
+      file.freshness.drop(Invalidation.WRITE);
+    }
+  }
 
   public CacheSettings settings() {
     return tiers.settings();

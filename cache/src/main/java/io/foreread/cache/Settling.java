@@ -35,8 +35,7 @@ public final class Settling {
    */
   boolean isSettled(
       Stamp stamp, boolean remote, long startedNanos, long startedWallNanos, long nowNanos) {
-    long tick =
-        stamp.isCoarse() ? COARSE_TICK : FINE_TICK;
+    long tick = stamp.isCoarse() ? COARSE_TICK : FINE_TICK;
     // A write is stamped as it begins, and may go on at a byte a nanosecond through the whole file.
     tick += Math.min(stamp.size(), LONGEST_WRITE);
     if (candidate == null || !candidate.agreesWith(stamp)) {

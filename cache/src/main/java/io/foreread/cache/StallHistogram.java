@@ -1,7 +1,6 @@
 package io.foreread.cache;
 
 import java.util.concurrent.atomic.AtomicLongArray;
-import java.util.concurrent.atomic.LongAdder;
 
 /** How long reads waited for storage. */
 public final class StallHistogram {
@@ -11,7 +10,7 @@ public final class StallHistogram {
   };
 
   private final AtomicLongArray counts = new AtomicLongArray(BOUNDS_MICROS.length + 1);
-  private final LongAdder nanos = new LongAdder();
+  private final Counter nanos = new Counter();
 
   void record(long stallNanos) {
     int bucket = 0;

@@ -5,12 +5,16 @@ package io.foreread.cache;
  *
  * @param links the file's names; zero once it has been deleted
  */
-public record Stamp(long device, long inode, long size, long modified, long changed, int links) { private static final long SECOND = 1_000_000_000L;
+public record Stamp(long device, long inode, long size, long modified, long changed, int links) {
+  private static final long SECOND = 1_000_000_000L;
+
   /** Whether nothing shows a change from one stamp of a file to the other. */
   boolean agreesWith(Stamp other) {
     return size == other.size && modified == other.modified && changed == other.changed;
   }
 
-/** Whether its times are whole seconds. */
-public boolean isCoarse() { return modified % SECOND == 0 && changed % SECOND == 0; }
+  /** Whether its times are whole seconds. */
+  public boolean isCoarse() {
+    return modified % SECOND == 0 && changed % SECOND == 0;
+  }
 }

@@ -1,15 +1,13 @@
 package io.foreread.cache;
 
-import java.util.concurrent.atomic.LongAdder;
-
 /** A counter for each constant of an enum. */
 public final class Tally<E extends Enum<E>> {
-  private final LongAdder[] counts;
+  private final Counter[] counts;
 
   Tally(E[] constants) {
-    counts = new LongAdder[constants.length];
+    counts = new Counter[constants.length];
     for (int at = 0; at < counts.length; at++) {
-      counts[at] = new LongAdder();
+      counts[at] = new Counter();
     }
   }
 
@@ -25,7 +23,7 @@ public final class Tally<E extends Enum<E>> {
 
   public long total() {
     long total = 0;
-    for (LongAdder count : counts) {
+    for (Counter count : counts) {
       total += count.sum();
     }
     return total;

@@ -260,7 +260,7 @@ class InterleavingTest {
   @Test
   void aHungMountIsAskedForFewStampsAtOnce() {
     var rig = new Rig(1, Rig.settings(1024, CacheSettings.AUTO, List.of()), 1);
-    rig.kind = Mount.Kind.REMOTE;
+    rig.backing = Backing.plain(Mount.Kind.REMOTE);
     var handles = new ArrayList<OpenFile>();
     for (int inode = 10; inode < 110; inode++) {
       var file = new MemoryFile(inode, rig.bytes(BLOCK), rig.scheduler);

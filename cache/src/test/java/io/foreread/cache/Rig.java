@@ -27,7 +27,7 @@ final class Rig implements Origins {
   /** Whether native code has locked the files since the kernel's list was last read. */
   boolean newlyLocked;
 
-  Mount.Kind kind = Mount.Kind.LOCAL;
+  Backing backing = Backing.plain(Mount.Kind.LOCAL);
 
   private final Random random;
   private final MemoryFile[] files = new MemoryFile[FILES];
@@ -149,7 +149,12 @@ final class Rig implements Origins {
 
   @Override
   public Mount mountOf(String path) {
-    return new Mount(0, kind);
+    return new Mount(0, backing.kind());
+  }
+
+  @Override
+  public Backing backingOf(String path, Stamp file) {
+    return backing;
   }
 
   @Override

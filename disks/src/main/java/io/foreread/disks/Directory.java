@@ -3,7 +3,7 @@ package io.foreread.disks;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
-import java.util.concurrent.atomic.LongAdder;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -28,14 +28,15 @@ public final class Directory implements Consumer<String> {
   private final SlotIndex index;
   private final Keeper keeper;
   private final Signal ready = new Signal();
-  private final LongAdder faults = new LongAdder();
-  private final LongAdder rejected = new LongAdder();
-  private final LongAdder written = new LongAdder();
+  private final AtomicLong faults = new AtomicLong();
+  private final AtomicLong rejected = new AtomicLong();
+  private final AtomicLong written = new AtomicLong();
 
   /** Null while the directory is being opened or is set aside. Changed under the monitor. */
   private volatile @Nullable OpenedStore store;
 
   private volatile boolean setAside;
+  private volatile boolean inUse;
 
   /** How many reads in a row the page cache could serve. Racy: it only steers prefetching. */
   private int residentReads;
@@ -92,16 +93,16 @@ public final class Directory implements Consumer<String> {
 
   /** How often the directory was set aside. */
   public long faults() {
-    return faults.sum();
+    return faults.get();
   }
 
   /** Records that were not what the index said: damaged, or overwritten by another process. */
   public long rejected() {
-    return rejected.sum();
+    return rejected.get();
   }
 
   public long blocksWritten() {
-    return written.sum();
+    return written.get();
   }
 
   /** The slot that holds a block, or {@link #ABSENT}. */
@@ -158,7 +159,7 @@ public final class Directory implements Consumer<String> {
     int length = Records.check(buffer, at, blockSize, key, block);
     if (length < 0 && store != null) {
       index.remove(slot, key.tag(block));
-      rejected.increment();
+      rejected.incrementAndGet();
     }
     return length;
   }
@@ -170,7 +171,7 @@ public final class Directory implements Consumer<String> {
       long now = host.scheduler().nanoTime();
       first = retryNanos == 0 || (store != null && now - openedAt > LAST_RETRY_NANOS);
       if (store != null || !setAside || now - retryAt >= 0) {
-        faults.increment();
+        faults.incrementAndGet();
         retryNanos = first ? FIRST_RETRY_NANOS : Math.min(2 * retryNanos, LAST_RETRY_NANOS);
         retryAt = now + retryNanos;
       }
@@ -241,6 +242,16 @@ public final class Directory implements Consumer<String> {
     return ready;
   }
 
+  /** Says that the program's reads are about to come here. */
+  void use() {
+    inUse = true;
+    keeper.wake();
+  }
+
+  boolean isInUse() {
+    return inUse;
+  }
+
   @Nullable OpenedStore store() {
     return store;
   }
@@ -258,6 +269,6 @@ public final class Directory implements Consumer<String> {
   }
 
   void wrote() {
-    written.increment();
+    written.incrementAndGet();
   }
 }

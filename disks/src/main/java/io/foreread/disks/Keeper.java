@@ -157,7 +157,6 @@ final class Keeper implements Job {
     log = new BlockLog(store, batch, host.scheduler(), host.paths());
     log.shrink();
     store.segments().recount();
-    file.coverGrowth();
     directory.opened(store);
     for (int segment = 0; segment < store.segments().count(); segment++) {
       store.segments().refresh(segment);
@@ -173,6 +172,11 @@ final class Keeper implements Job {
   }
 
   private void work(OpenedStore store, BlockLog log, boolean thorough) throws IOException {
+    // Not sooner, as a first mapping fixes one of the JDK's settings before the program can make
+    // it.
+    if (directory.isInUse()) {
+      store.file().coverGrowth();
+    }
     int written = 0;
     for (Storable block; directory.store() != null && (block = poll()) != null; ) {
       try {
@@ -205,7 +209,7 @@ final class Keeper implements Job {
     log.shrink();
     store.segments().recount();
     store.segments().sweep(segments);
-    store.file().coverGrowth();
+
     spareSlots = log.spareSlots();
     nextUpkeep = host.scheduler().nanoTime() + UPKEEP_NANOS;
   }

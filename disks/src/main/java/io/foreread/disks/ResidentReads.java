@@ -44,7 +44,6 @@ final class ResidentReads implements Closeable {
 
   private ResidentReads(Path path) throws IOException {
     this.file = new RandomAccessFile(path.toFile(), "r");
-    
   }
 
   /** Returns null if the file system is not known to be local. */

@@ -1,11 +1,10 @@
 package io.foreread.agent.cli;
 
-import io.foreread.cache.Backing;
-
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.host.LinuxOrigins;
 import io.foreread.agent.host.Scope;
+import io.foreread.cache.Backing;
 import io.foreread.cache.Mount;
 import io.foreread.cache.Origins;
 import io.foreread.cache.Stamp;
@@ -29,7 +28,9 @@ import org.jspecify.annotations.Nullable;
 final class PlainOrigins implements Origins {
   private final Origins system;
 
-  PlainOrigins(Scope scope, @Nullable String volume) { this.system = new LinuxOrigins(scope, Set.of(), volume, Main::warn); }
+  PlainOrigins(Scope scope, @Nullable String volume) {
+    this.system = new LinuxOrigins(scope, Set.of(), volume, Main::warn);
+  }
 
   @Override
   public boolean includes(String path) {
@@ -41,9 +42,13 @@ final class PlainOrigins implements Origins {
     return system.mountOf(path);
   }
 
-  @Override public Backing backingOf(String path, Stamp file) { return system.backingOf(path, file); }
+  @Override
+  public Backing backingOf(String path, Stamp file) {
+    return system.backingOf(path, file);
+  }
 
-@Override public @Nullable Stamp stampOf(String path) {
+  @Override
+  public @Nullable Stamp stampOf(String path) {
     try {
       return Path.of(path).toRealPath().toString().equals(path) ? stamp(Path.of(path)) : null;
     } catch (IOException | InvalidPathException gone) {

@@ -1,13 +1,12 @@
 package io.foreread.agent.cli;
 
-import io.foreread.agent.options.Option;
-
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.LiveHost;
 import io.foreread.agent.hooks.Fuse;
 import io.foreread.agent.host.Machine;
 import io.foreread.agent.host.Scope;
+import io.foreread.agent.options.Option;
 import io.foreread.agent.options.Options;
 import io.foreread.agent.options.Settings;
 import io.foreread.cache.CacheHost;
@@ -45,7 +44,7 @@ final class Stocker implements Closeable {
   private static final int MAX_OPEN_FILES = 64;
 
   /** Long enough for a mount to have let go of a file that was closed. */
-private static final long RETRY_NANOS = 200_000_000L;
+  private static final long RETRY_NANOS = 200_000_000L;
 
   private record Opened(Origins.OwnDescriptor descriptor, OpenFile handle, long size) {}
 
@@ -61,7 +60,10 @@ private static final long RETRY_NANOS = 200_000_000L;
   Stocker(Options options, Scope scope, PrivateFiles files) throws IOException {
     long heap = Runtime.getRuntime().maxMemory();
     CacheSettings agent =
-        Settings.cache(options, Settings.memory(options, Machine.memory(), heap, Main::warn), heap);
+        Settings.cache(
+            options,
+            Settings.memory(options, Machine.memory(), Machine.addressSpace(), heap, Main::warn),
+            heap);
     MemoryPlan small =
         MemoryPlan.divide(
             Math.max(RAM_BYTES, 64L * agent.blockSize()), heap, agent.blockSize(), 0, 0);
@@ -160,14 +162,15 @@ private static final long RETRY_NANOS = 200_000_000L;
       int length = (int) Math.min(stepBytes, end - at);
       long deadline = scheduler.nanoTime() + 2 * Settling.LONGEST_NANOS;
       while (!file.handle.wantsRead()
-          || file.handle.read(at, null, null, 0, length) == OpenFile.NOT_SERVED || !file.handle.isStoredForGood()) {
+          || file.handle.read(at, null, null, 0, length) == OpenFile.NOT_SERVED
+          || !file.handle.isStoredForGood()) {
         if (scheduler.nanoTime() - deadline > 0) {
           throw new IOException("it keeps changing, or cannot be read");
         }
         // Bytes belong to the version under which they were opened, so waiting alone may not help.
-close(requireNonNull(open.remove(range.path())));
-scheduler.await(new Signal(), RETRY_NANOS);
-file = opened(range.path());
+        close(requireNonNull(open.remove(range.path())));
+        scheduler.await(new Signal(), RETRY_NANOS);
+        file = opened(range.path());
       }
       stored += length;
       progress.reached(stored);
@@ -192,10 +195,10 @@ file = opened(range.path());
         throw new IOException("it is missing, unreadable or not a regular file");
       }
       if (origins.backingOf(path, stamp).store() == null) {
-descriptor.close();
-throw new IOException("nothing names its store");
-}
-if (open.size() == MAX_OPEN_FILES) {
+        descriptor.close();
+        throw new IOException("nothing names its store");
+      }
+      if (open.size() == MAX_OPEN_FILES) {
         close(requireNonNull(open.remove(open.keySet().iterator().next())));
       }
       file = new Opened(descriptor, cache.open(stamp, descriptor), stamp.size());

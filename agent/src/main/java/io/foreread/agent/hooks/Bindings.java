@@ -139,6 +139,10 @@ final class Bindings {
     borrow("longAt", buffer, unsafe.getMethod("getLong", Object.class, long.class));
     borrow("allocate", buffer, unsafe.getMethod("allocateMemory", long.class));
     borrow("free", buffer, unsafe.getMethod("freeMemory", long.class));
+    borrow(
+        "loadLibrary",
+        buffer,
+        jdk("jdk.internal.loader.BootLoader").getMethod("loadLibrary", String.class));
     Class<?> continuation = optional("jdk.internal.vm.Continuation");
     if (continuation != null) {
       borrow("pin", buffer, continuation.getMethod("pin"));

@@ -9,7 +9,8 @@ import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The program's descriptors, by number. Each is looked at as it is opened, or at its first use if it is older than the agent. Lookups take no lock; the monitor guards changes.
+ * The program's descriptors, by number. Each is looked at as it is opened, or at its first use if
+ * it is older than the agent. Lookups take no lock; the monitor guards changes.
  */
 @SuppressWarnings("StaticAssignmentOfThrowable") // See Fuse.
 final class Descriptors {
@@ -82,10 +83,13 @@ final class Descriptors {
 
   /** Leaves one of the agent's own descriptors alone, on whichever thread it is used. */
   void ignore(FileDescriptor fd) {
-    add(fd, true, false); }
+    add(fd, true, false);
+  }
 
-/** Notes which version of its file a new descriptor has. */
-void opened(FileDescriptor fd) { add(fd, Thread.currentThread() instanceof AgentThread, true); }
+  /** Notes which version of its file a new descriptor has. */
+  void opened(FileDescriptor fd) {
+    add(fd, Thread.currentThread() instanceof AgentThread, true);
+  }
 
   private @Nullable Tracked add(FileDescriptor fd, boolean own, boolean justOpened) {
     int number = Jdk.DESCRIPTOR.numberOf(fd);
@@ -94,7 +98,10 @@ void opened(FileDescriptor fd) { add(fd, Thread.currentThread() instanceof Agent
     }
     Stamp stamp = own ? null : RawFiles.stampOf(number);
     var descriptor = new Borrowed(fd, number, stamp, collected);
-    OpenFile file = stamp == null ? null : justOpened ? cache.open(stamp, descriptor) : cache.adopt(stamp, descriptor);
+    OpenFile file =
+        stamp == null
+            ? null
+            : justOpened ? cache.open(stamp, descriptor) : cache.adopt(stamp, descriptor);
     var tracked = new Tracked(descriptor, file, own ? null : cache.counters(), witness);
     Tracked displaced = tracked;
     Tracked result;

@@ -10,6 +10,7 @@ import java.lang.instrument.UnmodifiableClassException;
 import java.lang.invoke.MethodHandles;
 import java.lang.reflect.Method;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
@@ -42,6 +43,8 @@ public final class Hooks {
           new Bindings(lookup.defineClass(requireNonNull(loader.bytesOf(Glue.CALLS + ".class"))));
       lookup.ensureInitialized(lookup.defineClass(Glue.hooks(interceptorsOf(bindings))));
       Originals.define(bindings);
+      Originals.intercept();
+      NetworkLibrary.initializeFileClasses(instrumentation, inPackage);
       RawFiles.selfTest(Jdk.descriptorOf(loader.openFile()));
       rewrite(instrumentation, bindings);
     } catch (ReflectiveOperationException | UnmodifiableClassException | LinkageError e) {
@@ -59,12 +62,15 @@ public final class Hooks {
     }
     interceptors.put(bindings.operation("setLength"), Bindings.WRITES);
     interceptors.put(bindings.operation("expose"), Bindings.READS);
-    interceptors.put(bindings.operation("opened"), Bindings.LIVES); return interceptors;
+    for (String event : List.of("opened", "channelWanted", "needNetwork")) {
+      interceptors.put(bindings.operation(event), Bindings.LIVES);
+    }
+    return interceptors;
   }
 
   private static void rewrite(Instrumentation instrumentation, Bindings bindings)
       throws UnsupportedJdkException, UnmodifiableClassException {
-    Originals.intercept();
+
     Class<?>[] callers = bindings.callers.toArray(new Class<?>[0]);
     var rewriter = new Rewriter(bindings);
     instrumentation.addTransformer(rewriter, true);

@@ -33,7 +33,9 @@ final class LifeInterceptor extends Interceptor {
   @Override
   public void openOutput(Closeable stream, String name, boolean append) throws IOException {
     Jdk.OUTPUT.openOutput(stream, name, append);
-    FileDescriptor fd = Jdk.OUTPUT.descriptorOf(stream); noteIfEmptied(Jdk.DESCRIPTOR.numberOf(fd), !append); opened(fd);
+    FileDescriptor fd = Jdk.OUTPUT.descriptorOf(stream);
+    noteIfEmptied(Jdk.DESCRIPTOR.numberOf(fd), !append);
+    opened(fd);
   }
 
   @Override
@@ -43,26 +45,45 @@ final class LifeInterceptor extends Interceptor {
 
   @Override
   public int openAt(int folder, byte[] path, int flags, int mode) throws Exception {
-    return noteIfEmptied(Jdk.SYSTEM.openAt(folder, path, flags, mode), (flags & OpenFlags.TRUNC) != 0);
+    return noteIfEmptied(
+        Jdk.SYSTEM.openAt(folder, path, flags, mode), (flags & OpenFlags.TRUNC) != 0);
   }
 
   @Override
-public FileDescriptor opened(FileDescriptor fd) {
-  try {
-    Descriptors descriptors = Descriptors.current();
-    if (descriptors != null && Fuse.cause == null) { descriptors.opened(fd); }
-  } catch (Throwable e) {
-    Fuse.cause = e;
+  public FileDescriptor opened(FileDescriptor fd) {
+    try {
+      Descriptors descriptors = Descriptors.current();
+      if (descriptors != null && Fuse.cause == null) {
+        descriptors.opened(fd);
+      }
+    } catch (Throwable e) {
+      Fuse.cause = e;
+    }
+    return fd;
   }
-  return fd;
-}
 
-private static int noteIfEmptied(int fd, boolean emptied) {
-try {
-  Descriptors descriptors = Descriptors.current();
-  Stamp stamp = emptied && descriptors != null && descriptors.cache.hasEngaged() ? RawFiles.stampOf(fd) : null;
-  if (descriptors != null && stamp != null) {
-    descriptors.cache.emptied(stamp);
+  @Override
+  public void needNetwork() {
+    NetworkLibrary.load();
+  }
+
+  /** Without the agent, the program's first channel would have loaded the library. */
+  @Override
+  public void channelWanted() {
+    if (!(Thread.currentThread() instanceof AgentThread)) {
+      NetworkLibrary.load();
+    }
+  }
+
+  private static int noteIfEmptied(int fd, boolean emptied) {
+    try {
+      Descriptors descriptors = Descriptors.current();
+      Stamp stamp =
+          emptied && descriptors != null && descriptors.cache.hasEngaged()
+              ? RawFiles.stampOf(fd)
+              : null;
+      if (descriptors != null && stamp != null) {
+        descriptors.cache.emptied(stamp);
       }
     } catch (Throwable e) {
       Fuse.cause = e;
@@ -76,8 +97,8 @@ try {
       throws IOException {
     Descriptors descriptors = Descriptors.current();
     boolean writable = protection == MAP_READ_WRITE;
-Tracked file = Descriptors.track(Jdk.CHANNEL.descriptorOf(channel));
-Runnable ended = file == null ? null : file.beginMapping(writable);
+    Tracked file = Descriptors.track(Jdk.CHANNEL.descriptorOf(channel));
+    Runnable ended = file == null ? null : file.beginMapping(writable);
     Object unmapper = null;
     // Mapping takes the channel's own lock, whose owner may need this carrier.
     unpin();

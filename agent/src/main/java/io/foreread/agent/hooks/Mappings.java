@@ -10,8 +10,8 @@ import java.util.Set;
 import java.util.function.Supplier;
 
 /**
- * Finds out when the program's mappings end. The JDK's record of a mapping is collected no
- * sooner than it is unmapped, unless it never will be, so for a writable one the kernel has the last word.
+ * Finds out when the program's mappings end. The JDK's record of a mapping is collected no sooner
+ * than it is unmapped, unless it never will be, so for a writable one the kernel has the last word.
  */
 final class Mappings {
   /** A large process's list of mappings is slow to read, so it is read again only this often. */
@@ -29,12 +29,19 @@ final class Mappings {
   private int ticks;
 
   private static final class Mapping extends PhantomReference<Object> {
-    final long inode; final boolean writable;
+    final long inode;
+    final boolean writable;
     final Runnable ended;
 
-    Mapping(Object unmapper, long inode, boolean writable, Runnable ended, ReferenceQueue<Object> queue) {
+    Mapping(
+        Object unmapper,
+        long inode,
+        boolean writable,
+        Runnable ended,
+        ReferenceQueue<Object> queue) {
       super(unmapper, queue);
-      this.inode = inode; this.writable = writable;
+      this.inode = inode;
+      this.writable = writable;
       this.ended = ended;
     }
   }
@@ -53,7 +60,10 @@ final class Mappings {
       synchronized (this) {
         live.remove(mapping);
       }
-      if (!mapping.writable || lingering.putIfAbsent(mapping.inode, mapping) != null) { mapping.ended.run(); } due |= mapping.writable;
+      if (!mapping.writable || lingering.putIfAbsent(mapping.inode, mapping) != null) {
+        mapping.ended.run();
+      }
+      due |= mapping.writable;
     }
     if (due && !lingering.isEmpty()) {
       Set<Long> mapped;

@@ -1,15 +1,13 @@
 package io.foreread.agent.hooks;
 
-import java.util.ArrayList;
-
 import java.lang.instrument.ClassFileTransformer;
 import java.lang.reflect.Method;
 import java.security.ProtectionDomain;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
-import net.bytebuddy.jar.asm.ClassReader;
 import net.bytebuddy.jar.asm.ClassVisitor;
 import net.bytebuddy.jar.asm.ClassWriter;
 import net.bytebuddy.jar.asm.MethodVisitor;
@@ -28,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 final class Rewriter implements ClassFileTransformer, Opcodes {
   private static final String OPENED = "opened";
 
-private final Bindings bindings;
+  private final Bindings bindings;
   private final Map<String, Binding> sites = new HashMap<>();
   private final Set<String> targetNames = new HashSet<>();
 
@@ -54,7 +52,9 @@ private final Bindings bindings;
         throw new UnsupportedJdkException(caller.getName() + " cannot be rewritten");
       }
     }
-    var required = new ArrayList<>(sites.keySet()); required.add(OPENED); for (String site : required) {
+    var required = new ArrayList<>(sites.keySet());
+    required.add(OPENED);
+    for (String site : required) {
       if (!rewritten.contains(site)) {
         throw new UnsupportedJdkException("no call of " + site + " was found");
       }
@@ -82,14 +82,8 @@ private final Bindings bindings;
   }
 
   private synchronized byte[] rewrite(Class<?> caller, byte[] bytes) {
-    // ASM refuses versions newer than itself, though nothing that it copies here has changed.
-    byte[] readable = bytes.clone();
-    readable[7] = (byte) V17;
-    var reader = new ClassReader(readable);
-    var writer = new ClassWriter(reader, 0);
-    reader.accept(new CallerVisitor(writer), 0);
-    byte[] result = writer.toByteArray();
-    result[7] = bytes[7];
+    var edit = new ClassEdit(bytes);
+    byte[] result = edit.through(new CallerVisitor(edit.writer));
     done.add(caller);
     return result;
   }
@@ -118,17 +112,31 @@ private final Bindings bindings;
         return null;
       }
       boolean opens = name.equals("open") && descriptor.endsWith(")Ljava/io/FileDescriptor;");
-return new SiteVisitor(super.visitMethod(access, name, descriptor, signature, exceptions), opens ? OPENED : name.equals("getFD") ? "expose" : null);
+      return new SiteVisitor(
+          super.visitMethod(access, name, descriptor, signature, exceptions),
+          opens || name.equals("getChannel"),
+          opens ? OPENED : name.equals("getFD") ? "expose" : null);
     }
   }
 
   private final class SiteVisitor extends MethodVisitor {
     /** The hook that sees the descriptor that the method returns. */
-private final @Nullable String onReturn;
+    private final @Nullable String onReturn;
 
-SiteVisitor(MethodVisitor writer, @Nullable String onReturn) {
-super(ASM9, writer);
-this.onReturn = onReturn;
+    private final boolean makesChannel;
+
+    SiteVisitor(MethodVisitor writer, boolean makesChannel, @Nullable String onReturn) {
+      super(ASM9, writer);
+      this.makesChannel = makesChannel;
+      this.onReturn = onReturn;
+    }
+
+    @Override
+    public void visitCode() {
+      super.visitCode();
+      if (makesChannel) {
+        callHook(mv, bindings.operation("channelWanted"));
+      }
     }
 
     @Override
@@ -150,7 +158,9 @@ this.onReturn = onReturn;
 
     @Override
     public void visitInsn(int opcode) {
-      if (onReturn != null && opcode == ARETURN) { callHook(mv, bindings.operation(onReturn)); rewritten.add(onReturn);
+      if (onReturn != null && opcode == ARETURN) {
+        callHook(mv, bindings.operation(onReturn));
+        rewritten.add(onReturn);
       }
       super.visitInsn(opcode);
     }

@@ -97,11 +97,15 @@ final class Tracked {
     offset = position;
   }
 
+  private boolean wantsRead() {
+    return SecurityGate.isOpen() && file().wantsRead();
+  }
+
   /** Returns the bytes read at a position, or {@link OpenFile#NOT_SERVED}. */
   int serve(
       long position, byte @Nullable [] array, @Nullable ByteBuffer buffer, int index, int length) {
     try {
-      if (!file().wantsRead()) {
+      if (!wantsRead()) {
         return OpenFile.NOT_SERVED;
       }
       long began = witness == null ? 0 : System.nanoTime();
@@ -129,7 +133,7 @@ final class Tracked {
     offset = UNKNOWN;
     try {
       // The standard streams' offsets are shared with the parent process.
-      if (descriptor.number <= 2 || !file().wantsRead()) {
+      if (descriptor.number <= 2 || !wantsRead()) {
         return OpenFile.NOT_SERVED;
       }
       position = position == UNKNOWN || exposed ? Jdk.tell(fd) : position;
@@ -290,7 +294,7 @@ final class Tracked {
 
   /** Racy: two threads may both ask, and get the same answer. */
   private @Nullable String witnessedPath() {
-    if (!witnessAsked) {
+    if (!witnessAsked && SecurityGate.isOpen()) {
       String path = descriptor.path();
       witnessedPath = path != null && requireNonNull(witness).includes(path) ? path : null;
       witnessAsked = true;

@@ -1,9 +1,7 @@
 package io.foreread.agent.host;
 
-import io.foreread.cache.Backing;
-import java.util.function.Consumer;
-
 import io.foreread.agent.hooks.OwnFile;
+import io.foreread.cache.Backing;
 import io.foreread.cache.Mount;
 import io.foreread.cache.Origins;
 import io.foreread.cache.Stamp;
@@ -11,6 +9,7 @@ import java.io.IOException;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.Set;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** The real file systems. */
@@ -26,16 +25,20 @@ public final class LinuxOrigins implements Origins {
 
   private final StoreNames stores;
 
-/**
- * Reads nothing yet but this process's limits.
- *
- * @param mappedEarlier the inodes that had a writable mapping when the agent came
- * @param volume the operator's name for stores that have none
- * @param unnamed takes one line for each mount whose store has no name; null if nothing is stored
- */
-public LinuxOrigins(Scope scope, Set<Long> mappedEarlier, @Nullable String volume, @Nullable Consumer<String> unnamed) {
-this.stores = new StoreNames(mounts, Path.of("/"), volume, unnamed);
-this.scope = scope;
+  /**
+   * Reads nothing yet but this process's limits.
+   *
+   * @param mappedEarlier the inodes that had a writable mapping when the agent came
+   * @param volume the operator's name for stores that have none
+   * @param unnamed takes one line for each mount whose store has no name; null if nothing is stored
+   */
+  public LinuxOrigins(
+      Scope scope,
+      Set<Long> mappedEarlier,
+      @Nullable String volume,
+      @Nullable Consumer<String> unnamed) {
+    this.stores = new StoreNames(mounts, Path.of("/"), volume, unnamed);
+    this.scope = scope;
     this.mappedEarlier = mappedEarlier;
   }
 
@@ -47,10 +50,13 @@ this.scope = scope;
   @Override
   public Mount mountOf(String path) {
     MountEntry entry = mounts.at(path);
-return entry == null ? new Mount(0, Mount.Kind.LOCAL) : new Mount(entry.device(), entry.kind()); }
+    return entry == null ? new Mount(0, Mount.Kind.LOCAL) : new Mount(entry.device(), entry.kind());
+  }
 
-@Override
-public Backing backingOf(String path, Stamp file) { return stores.backingOf(path, file); }
+  @Override
+  public Backing backingOf(String path, Stamp file) {
+    return stores.backingOf(path, file);
+  }
 
   @Override
   public @Nullable Stamp stampOf(String path) {

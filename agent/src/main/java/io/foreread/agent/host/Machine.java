@@ -1,10 +1,23 @@
 package io.foreread.agent.host;
 
+import java.util.HashMap;
+import java.util.Map;
+import java.util.StringTokenizer;
+
 /** The limits and the identity of this process. */
 public final class Machine {
+  public static final long UNLIMITED = Long.MAX_VALUE;
+
   private static final String LIMITS = "/proc/self/limits";
+  private static final String STATUS = "/proc/self/status";
+  private static final long ARENA_BYTES = 64L << 20;
+  private static final long ARENAS_PER_PROCESSOR = 8;
+
+  /** A thread's stack, and what the JVM keeps for it. */
+  private static final long THREAD_BYTES = 1L << 20;
+
   private static final long MOST_BY_DEFAULT = 2L << 30;
-  private static final long LEAST = 4L << 20;
+  public static final long LEAST = 4L << 20;
 
   /** What a JVM needs besides its heap. */
   private static final long JVM_OVERHEAD = 96L << 20;
@@ -13,7 +26,7 @@ public final class Machine {
 
   /** The number of the user whose files this process creates. */
   public static int user() {
-    return (int) ProcFiles.number("/proc/self/status", "Uid:", 4, 0);
+    return (int) ProcFiles.number(STATUS, "Uid:", 4, 0);
   }
 
   /** The memory of the machine, or of the container if that is less. */
@@ -22,10 +35,49 @@ public final class Machine {
     return groupLimit("memory", "memory.max", "memory.limit_in_bytes", machine);
   }
 
-  /** How many threads the user, or the container, may have. */
+  /** How much more this process may allocate under {@code ulimit -v} and {@code -d}. */
+  public static long addressSpace() {
+    Runtime runtime = Runtime.getRuntime();
+    // The heap's addresses are reserved from the start, but count as data only as it grows.
+    long heapToCome = runtime.maxMemory() - runtime.totalMemory();
+    return Math.min(
+        left("Max address space", "VmSize:", 0), left("Max data size", "VmData:", heapToCome));
+  }
+
+  private static long left(String limit, String used, long promised) {
+    long most = ProcFiles.number(LIMITS, limit, 3, UNLIMITED);
+    return most == UNLIMITED
+        ? most
+        : Math.max(0, most - promised - (ProcFiles.number(STATUS, used, 1, 0) << 10));
+  }
+
+  /**
+   * The environment as the process got it. {@code System.getenv} would fix how it launches others.
+   */
+  public static Map<String, String> environment() {
+    var variables = new HashMap<String, String>();
+    String all = String.join("\n", ProcFiles.lines("/proc/self/environ"));
+    for (var each = new StringTokenizer(all, "\0"); each.hasMoreTokens(); ) {
+      String variable = each.nextToken();
+      int equals = variable.indexOf('=');
+      if (equals > 0) {
+        variables.putIfAbsent(variable.substring(0, equals), variable.substring(equals + 1));
+      }
+    }
+    // The file is closed to a process that has gained privileges.
+    return variables.isEmpty() ? System.getenv() : variables;
+  }
+
+  /** How many threads the user, the container and the address space have room for. */
   public static long threads() {
     long user = ProcFiles.number(LIMITS, "Max processes", 2, Long.MAX_VALUE);
-    return groupLimit("pids", "pids.max", "pids.max", user);
+    long room = addressSpace();
+    // The C library gives each new thread an arena, until there are eight for each processor.
+    long arenasToCome =
+        ARENAS_PER_PROCESSOR * Runtime.getRuntime().availableProcessors()
+            - ProcFiles.number(STATUS, "Threads:", 1, 0);
+    long fitting = room / (arenasToCome * ARENA_BYTES > room / 4 ? ARENA_BYTES : THREAD_BYTES);
+    return groupLimit("pids", "pids.max", "pids.max", Math.min(user, fitting));
   }
 
   /** How many descriptors this process may have open. */

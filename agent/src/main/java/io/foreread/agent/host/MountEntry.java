@@ -62,9 +62,20 @@ record MountEntry(long device, String root, String point, String type, String so
           "davfs",
           "coda");
 
-  /** Clients of object stores. They make up inode numbers, and whoever uploads can set the times. */
+  /**
+   * Clients of object stores. They make up inode numbers, and whoever uploads can set the times.
+   */
   private static final Set<String> OBJECT_STORES =
-      Set.of("rclone", "s3fs", "gcsfuse", "mountpoint-s3", "goofys", "geesefs", "blobfuse", "blobfuse2", "ossfs");
+      Set.of(
+          "rclone",
+          "s3fs",
+          "gcsfuse",
+          "mountpoint-s3",
+          "goofys",
+          "geesefs",
+          "blobfuse",
+          "blobfuse2",
+          "ossfs");
 
   /** Images, and formats with no time of change: two of them can easily have the same stamps. */
   private static final Set<String> IMAGES =
@@ -83,17 +94,29 @@ record MountEntry(long device, String root, String point, String type, String so
     String device = words.get(2);
     int colon = device.indexOf(':');
     return new MountEntry(
-        ProcFiles.device(Long.parseLong(device.substring(0, colon)), Long.parseLong(device.substring(colon + 1))),
-        unescape(words.get(3)), unescape(words.get(4)), words.get(separator + 1), unescape(words.get(separator + 2)));
+        ProcFiles.device(
+            Long.parseLong(device.substring(0, colon)),
+            Long.parseLong(device.substring(colon + 1))),
+        unescape(words.get(3)),
+        unescape(words.get(4)),
+        words.get(separator + 1),
+        unescape(words.get(separator + 2)));
   }
 
   private static String unescape(String path) {
-    return path.replace("\\040", " ").replace("\\011", "\t").replace("\\012", "\n").replace("\\134", "\\");
+    return path.replace("\\040", " ")
+        .replace("\\011", "\t")
+        .replace("\\012", "\n")
+        .replace("\\134", "\\");
   }
 
   Mount.Kind kind() {
-    if (PSEUDO.contains(type)) { return Mount.Kind.PSEUDO; }
-    if (type.equals("tmpfs") || type.equals("ramfs")) { return Mount.Kind.MEMORY; }
+    if (PSEUDO.contains(type)) {
+      return Mount.Kind.PSEUDO;
+    }
+    if (type.equals("tmpfs") || type.equals("ramfs")) {
+      return Mount.Kind.MEMORY;
+    }
     return isFuse() || REMOTE.contains(type) ? Mount.Kind.REMOTE : Mount.Kind.LOCAL;
   }
 

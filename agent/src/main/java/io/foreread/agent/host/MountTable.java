@@ -1,11 +1,12 @@
 package io.foreread.agent.host;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
 
 /** Which file system holds a path, from the kernel's list, so that asking touches no mount. */
 final class MountTable {
@@ -37,7 +38,8 @@ final class MountTable {
       reread();
     }
     for (int end = path.length(); end >= 0; end = path.lastIndexOf('/', end - 1)) {
-      for (MountEntry entry : byMountPoint.getOrDefault(end == 0 ? "/" : path.substring(0, end), List.of())) {
+      for (MountEntry entry :
+          byMountPoint.getOrDefault(end == 0 ? "/" : path.substring(0, end), List.of())) {
         if (device == null || entry.device() == device) {
           return entry;
         }

@@ -62,5 +62,7 @@ final class ProcFiles {
     return (major & 0xFFF) << 8 | (major & ~0xFFFL) << 32 | (minor & 0xFF) | (minor & ~0xFFL) << 12;
   }
 
-static long minorOf(long device) { return (device & 0xFF) | (device >>> 12 & 0xFFFFFF00L); }
+  static long minorOf(long device) {
+    return (device & 0xFF) | (device >>> 12 & 0xFFFFFF00L);
+  }
 }

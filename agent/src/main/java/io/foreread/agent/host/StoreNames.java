@@ -6,6 +6,7 @@ import io.foreread.cache.Stamp;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -40,7 +41,8 @@ final class StoreNames {
   private final Set<String> warnedOf = new HashSet<>();
 
   /** {@code kernel} is the folder that holds {@code proc} and {@code sys}. */
-  StoreNames(MountTable mounts, Path kernel, @Nullable String volume, @Nullable Consumer<String> warn) {
+  StoreNames(
+      MountTable mounts, Path kernel, @Nullable String volume, @Nullable Consumer<String> warn) {
     this.mounts = mounts;
     this.kernel = kernel;
     this.volume = volume;
@@ -51,17 +53,22 @@ final class StoreNames {
     String serial = serialOf(file.device());
     MountEntry entry = mountOf(path, file, serial);
     // Device numbers are reused at once, and a bind mount can show another folder of one device.
-    if (!serial.equals(serials.get(file.device())) || (entry != null && !isNamedByStamp(entry, file))) {
+    if (!serial.equals(serials.get(file.device()))
+        || (entry != null && !isNamedByStamp(entry, file))) {
       if (!mounts.reread()) {
         return new Backing(entry != null ? entry.kind() : Mount.Kind.LOCAL, true, null);
       }
-      if (serials.size() == MAX_REMEMBERED) { serials.clear(); }
+      if (serials.size() == MAX_REMEMBERED) {
+        serials.clear();
+      }
       serials.put(file.device(), serial);
       entry = mountOf(path, file, serial);
     }
     if (entry == null) {
       // It has been detached, or lies outside a chroot. Checking every read is right anywhere.
-      return serial.isEmpty() ? Backing.plain(Mount.Kind.LOCAL) : new Backing(Mount.Kind.LOCAL, true, null);
+      return serial.isEmpty()
+          ? Backing.plain(Mount.Kind.LOCAL)
+          : new Backing(Mount.Kind.LOCAL, true, null);
     }
     return new Backing(entry.kind(), entry.isFuse(), nameOf(entry, file, serial));
   }
@@ -74,7 +81,9 @@ final class StoreNames {
 
   private boolean isNamedByStamp(MountEntry entry, Stamp file) {
     // A volume also frees a relay's blocks from its inode numbers, which may not last.
-    return !entry.makesUpStamps() && !(entry.isRelay() && (file.isCoarse() || (volume != null && entry.kind() == Mount.Kind.REMOTE)));
+    return !entry.makesUpStamps()
+        && !(entry.isRelay()
+            && (file.isCoarse() || (volume != null && entry.kind() == Mount.Kind.REMOTE)));
   }
 
   private @Nullable String nameOf(MountEntry entry, Stamp file, String serial) {
@@ -87,11 +96,16 @@ final class StoreNames {
     if (!entry.bucket().isEmpty()) {
       return String.join("\0", "source", entry.source(), entry.root());
     }
-    List<String> boot = ProcFiles.lines(kernel.resolve("proc/sys/kernel/random/boot_id").toString());
+    List<String> boot =
+        ProcFiles.lines(kernel.resolve("proc/sys/kernel/random/boot_id").toString());
     boolean known = !serial.isEmpty() && !boot.isEmpty();
     if (warn != null && warnedOf.size() < MAX_REMEMBERED && warnedOf.add(entry.point())) {
       warn.accept(
-          "nothing names the store behind " + entry.point() + " (" + entry.type() + "), so its blocks "
+          "nothing names the store behind "
+              + entry.point()
+              + " ("
+              + entry.type()
+              + "), so its blocks "
               + (known ? "last only as long as this mount" : "are not stored")
               + "; if it is always the same store, set volume=NAME");
     }
@@ -104,9 +118,9 @@ final class StoreNames {
    */
   private String serialOf(long device) {
     Path entry = kernel.resolve("sys/class/bdi/0:" + ProcFiles.minorOf(device));
-    try {
+    try { // The key holds the entry's inode number.
       return ProcFiles.device(0, ProcFiles.minorOf(device)) == device && entry.toFile().exists()
-          ? Files.getAttribute(entry, "unix:ino").toString()
+          ? Files.readAttributes(entry, BasicFileAttributes.class).fileKey().toString()
           : "";
     } catch (IOException gone) {
       return "";

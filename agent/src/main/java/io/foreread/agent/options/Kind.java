@@ -16,7 +16,9 @@ final class Kind {
   static final Object OFF = false;
 
   private enum Form {
-    NAME, LIST, PATHS,
+    NAME,
+    LIST,
+    PATHS,
     PATH,
     PATH_OR_OFF,
     SIZE,
@@ -34,7 +36,7 @@ final class Kind {
   static final Kind PATHS =
       new Kind(Form.PATHS, "folders, separated by '" + File.pathSeparator + "'");
   static final Kind NAME = new Kind(Form.NAME, "any name");
-static final Kind PATH = new Kind(Form.PATH, "a path");
+  static final Kind PATH = new Kind(Form.PATH, "a path");
   static final Kind PATH_OR_OFF = new Kind(Form.PATH_OR_OFF, "a path, or off");
   static final Kind BLOCK_SIZE =
       new Kind(Form.BLOCK_SIZE, "a power of two from 512 to 16m", 512, 16 << 20);
@@ -87,7 +89,7 @@ static final Kind PATH = new Kind(Form.PATH, "a path");
     try {
       return switch (form) {
         case NAME -> off || text.isEmpty() ? OFF : text;
-case LIST -> word.equals("none") ? List.of() : split(text);
+        case LIST -> word.equals("none") ? List.of() : split(text);
         case PATHS -> off ? List.of() : paths(text);
         case PATH -> text.isEmpty() ? null : path(text);
         case PATH_OR_OFF -> off || text.isEmpty() ? OFF : path(text);

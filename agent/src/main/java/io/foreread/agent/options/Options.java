@@ -238,9 +238,11 @@ public final class Options {
     return (String) requireNonNull(valueOf(option));
   }
 
-  public @Nullable String name(Option option) { return valueOf(option) instanceof String name ? name : null; }
+  public @Nullable String name(Option option) {
+    return valueOf(option) instanceof String name ? name : null;
+  }
 
-public @Nullable Path path(Option option) {
+  public @Nullable Path path(Option option) {
     return valueOf(option) instanceof Path path ? path : null;
   }
 

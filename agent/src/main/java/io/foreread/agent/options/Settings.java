@@ -18,20 +18,26 @@ import java.util.function.Consumer;
 public final class Settings {
   private Settings() {}
 
-  /** The bound on the agent's memory, given the machine's and the heap's. */
+  /** The bound on the agent's memory, given the machine's, the addresses left and the heap's. */
   public static long memory(
-      Options options, long machine, long maxHeap, Consumer<String> complain) {
+      Options options, long machine, long addresses, long maxHeap, Consumer<String> complain) {
+    // Most addresses stay free for the program's threads, mappings and buffers.
     if (!options.isSet(Option.MEMORY)) {
-      return Machine.safeShare(machine, maxHeap);
+      return Math.min(Machine.safeShare(machine, maxHeap), Math.max(Machine.LEAST, addresses / 8));
     }
-    long most = Machine.mostAffordable(machine, maxHeap);
+    long inMemory = Machine.mostAffordable(machine, maxHeap);
+    long most = Math.min(inMemory, Math.max(Machine.LEAST, addresses / 2));
     if (options.number(Option.MEMORY) > most) {
+      String room =
+          most < inMemory
+              ? "the " + (addresses >> 20) + " MiB that ulimit leaves"
+              : (machine >> 20) + " MiB";
       complain.accept(
           "memory="
               + options.text(Option.MEMORY)
               + " does not fit beside the heap in "
-              + (machine >> 20)
-              + " MiB; using "
+              + room
+              + "; using "
               + (most >> 20)
               + "m");
     }

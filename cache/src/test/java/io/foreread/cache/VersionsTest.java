@@ -1,0 +1,91 @@
+package io.foreread.cache;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.foreread.disks.ContentKey;
+import java.time.Duration;
+import org.junit.jupiter.api.Test;
+
+/** Which bytes may be kept under which name, where a descriptor can outlive its version. */
+class VersionsTest {
+  private static final Duration A_WHILE = Duration.ofSeconds(10);
+
+  private final Rig rig = new Rig(1, 0, true);
+
+  private void mount(String store) {
+    rig.backing = new Backing(Mount.Kind.REMOTE, true, store);
+  }
+
+  private boolean isStoredForGood() {
+    assertThat(rig.read(0, 0, 9)).isTrue();
+    return rig.handle(0).isStoredForGood();
+  }
+
+  private void reopenLater() {
+    rig.handle(0).close();
+    rig.scheduler.pass(A_WHILE);
+    rig.reopen(0);
+  }
+
+  @Test
+  void blocksOfASoundStampKeepTheNameThatTheFirstReleaseGaveThem() {
+    var stamp = new Stamp(7, 12345, 1000000, 1700000000123456789L, 1700000001987654321L, 1);
+    var released = new ContentKey(2264279971661319644L, 2405419419467846475L);
+
+    assertThat(Content.keyOf(Backing.NAMED_BY_STAMP, "/mnt/data/file", stamp, 0))
+        .isEqualTo(released);
+    assertThat(Content.keyOf("bucket", "/mnt/data/file", stamp, 0)).isNotEqualTo(released);
+  }
+
+  @Test
+  void afterAChangeOneDescriptorIsServedForItselfAndTwoNotAtAll() {
+    mount("bucket");
+    assertThat(isStoredForGood()).isTrue();
+    rig.file(0).write(0, rig.bytes(9));
+    rig.scheduler.pass(A_WHILE);
+    assertThat(isStoredForGood()).isFalse();
+
+    OpenFile second = rig.cache.open(rig.file(0).stamp(), rig.file(0).new Handle());
+    assertThat(rig.read(0, 0, 9)).isFalse();
+    second.close();
+    assertThat(isStoredForGood()).isFalse();
+
+    rig.reopen(0);
+    assertThat(isStoredForGood()).as("the client may not have heard of the close").isFalse();
+    reopenLater();
+    assertThat(isStoredForGood()).isTrue();
+  }
+
+  @Test
+  void aChangeBetweenTheOpenAndTheFirstReadCounts() {
+    mount("bucket");
+    rig.file(0).write(0, rig.bytes(9));
+    rig.scheduler.pass(A_WHILE);
+
+    assertThat(isStoredForGood()).isFalse();
+  }
+
+  @Test
+  void aDescriptorWhoseOpeningNobodySawIsOfNoKnownVersion() {
+    mount("bucket");
+    rig.handle(0).close();
+    OpenFile old = rig.cache.adopt(rig.file(0).stamp(), rig.file(0).new Handle());
+
+    assertThat(old.wantsRead() && old.read(0, null, null, 0, 9) == 9).isTrue();
+    assertThat(old.isStoredForGood()).isFalse();
+  }
+
+  @Test
+  void aPrefetchThatIsLeftFromAnotherStoreFetchesNothing() {
+    mount("one");
+    rig.read(0, 0, 9);
+    rig.hint(0, 50);
+    mount("two");
+    rig.reopen(0);
+    rig.handle(0).wantsRead();
+    int reads = rig.file(0).reads;
+    rig.scheduler.runAll();
+
+    assertThat(rig.file(0).reads).isEqualTo(reads);
+  }
+}
