@@ -2,21 +2,21 @@ package io.foreread.agent;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.agent.hooks.AgentThread;
-import io.foreread.agent.hooks.Fuse;
-import io.foreread.agent.hooks.Hooks;
-import io.foreread.agent.hooks.NativeMemory;
-import io.foreread.agent.hooks.SecurityGate;
 import io.foreread.agent.host.LinuxOrigins;
 import io.foreread.agent.host.SharedMappings;
+import io.foreread.agent.install.Hooks;
+import io.foreread.agent.jdk.AgentThread;
+import io.foreread.agent.jdk.KillSwitch;
+import io.foreread.agent.jdk.NativeMemory;
+import io.foreread.agent.jdk.SecurityGate;
 import io.foreread.agent.metrics.Monitoring;
 import io.foreread.agent.options.Option;
 import io.foreread.agent.options.Options;
 import io.foreread.cache.CacheHost;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.TableKeeper;
-import io.foreread.disks.Signal;
-import io.foreread.disks.ThreadScheduler;
+import io.foreread.disks.queue.Signal;
+import io.foreread.disks.queue.ThreadScheduler;
 import io.foreread.launch.HintPort;
 import io.foreread.launch.PrivateLoader;
 import java.nio.file.Path;
@@ -151,17 +151,17 @@ final class Agent {
         reportFailure();
         Hooks.tick();
         cache.tick();
-        if (Fuse.cause() == null) {
+        if (KillSwitch.cause() == null) {
           tableKeeper.tick();
         }
       } catch (RuntimeException | Error e) {
-        Fuse.blow(e);
+        KillSwitch.trip(e);
       }
     }
   }
 
   private void reportFailure() {
-    Throwable failure = Fuse.cause();
+    Throwable failure = KillSwitch.cause();
     if (failure != null && !failureReported.getAndSet(true)) {
       cache.stop();
       StackTraceElement[] trace = failure.getStackTrace();
@@ -187,7 +187,7 @@ final class Agent {
       return;
     }
     // After an internal error the table may be half-way through a change.
-    Signal saved = Fuse.cause() == null ? tableKeeper.save() : null;
+    Signal saved = KillSwitch.cause() == null ? tableKeeper.save() : null;
     Signal recorded = recorder == null ? null : recorder.end();
     cache.store().flush(deadline);
     if (monitoring != null) {

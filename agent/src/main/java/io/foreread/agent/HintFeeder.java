@@ -1,9 +1,9 @@
 package io.foreread.agent;
 
 import io.foreread.cache.Hinting;
-import io.foreread.disks.PrivateFiles;
-import io.foreread.disks.Scheduler;
-import io.foreread.disks.Signal;
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.queue.Signal;
+import io.foreread.disks.store.PrivateFiles;
 import io.foreread.trace.TextInput;
 import java.io.FileInputStream;
 import java.io.IOException;

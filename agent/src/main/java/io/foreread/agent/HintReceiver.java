@@ -1,7 +1,7 @@
 package io.foreread.agent;
 
-import io.foreread.agent.hooks.Fuse;
-import io.foreread.agent.hooks.Pinning;
+import io.foreread.agent.jdk.KillSwitch;
+import io.foreread.agent.jdk.Pinning;
 import io.foreread.cache.Hinting;
 import java.io.IOException;
 import java.nio.file.FileSystems;
@@ -47,7 +47,7 @@ final class HintReceiver implements BiConsumer<Path, long[]> {
     Pinning.enter();
     try {
       long thread = Thread.currentThread().getId();
-      if (Fuse.cause() != null) {
+      if (KillSwitch.cause() != null) {
         return;
       }
       if (range.length < 2) {
@@ -59,7 +59,7 @@ final class HintReceiver implements BiConsumer<Path, long[]> {
         hinting.disclose(thread, path, range[0], range[1]);
       }
     } catch (Throwable e) {
-      Fuse.blow(e);
+      KillSwitch.trip(e);
     } finally {
       Pinning.leave();
     }

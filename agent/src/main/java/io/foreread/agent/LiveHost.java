@@ -1,12 +1,12 @@
 package io.foreread.agent;
 
-import io.foreread.agent.hooks.AgentThread;
-import io.foreread.agent.hooks.Fuse;
 import io.foreread.agent.host.Machine;
-import io.foreread.disks.LocalStoreFile;
-import io.foreread.disks.PrivateFiles;
-import io.foreread.disks.StoreFile;
-import io.foreread.disks.ThreadScheduler;
+import io.foreread.agent.jdk.AgentThread;
+import io.foreread.agent.jdk.KillSwitch;
+import io.foreread.disks.queue.ThreadScheduler;
+import io.foreread.disks.store.LocalStoreFile;
+import io.foreread.disks.store.PrivateFiles;
+import io.foreread.disks.store.StoreFile;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.concurrent.ThreadFactory;
@@ -43,6 +43,6 @@ public final class LiveHost implements ThreadFactory, StoreFile.Opener, Consumer
 
   @Override
   public void accept(Throwable inWorker) {
-    Fuse.blow(inWorker);
+    KillSwitch.trip(inWorker);
   }
 }

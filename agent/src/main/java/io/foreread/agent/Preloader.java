@@ -13,8 +13,6 @@ final class Preloader implements Runnable {
     "io/foreread/predictor/", "io/foreread/disks/", "io/foreread/cache/", "io/foreread/agent/host/"
   };
 
-  private static final String HOOKS = "io/foreread/agent/hooks/";
-
   /** The JDK's classes with an initializer that a read may be the first to need. */
   private static final String[] JDK_CLASSES = {
     "java.lang.StrictMath",
@@ -41,7 +39,8 @@ final class Preloader implements Runnable {
 
   /** The hooks' own classes can be loaded only once the JDK has its side of them. */
   void loadHooks() {
-    load(HOOKS);
+    load("io/foreread/agent/jdk/");
+    load("io/foreread/agent/intercept/");
   }
 
   private void load(String prefix) {

@@ -1,9 +1,9 @@
 package io.foreread.agent;
 
-import io.foreread.agent.hooks.Witness;
 import io.foreread.agent.host.Scope;
-import io.foreread.disks.PrivateFiles;
-import io.foreread.disks.Signal;
+import io.foreread.agent.intercept.IoListener;
+import io.foreread.disks.queue.Signal;
+import io.foreread.disks.store.PrivateFiles;
 import io.foreread.trace.TraceEncoder;
 import java.io.FileInputStream;
 import java.io.FileOutputStream;
@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * the disk falls behind by more than a few of those, events are dropped and the trace says how
  * many.
  */
-final class Recorder implements Witness, Runnable {
+final class Recorder implements IoListener, Runnable {
   private static final long MAX_BYTES = 1L << 30;
   private static final int MAX_WAITING_CHUNKS = 32;
   private static final long FLUSH_MILLIS = 250;

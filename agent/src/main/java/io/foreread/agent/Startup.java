@@ -1,9 +1,9 @@
 package io.foreread.agent;
 
-import io.foreread.agent.hooks.AgentThread;
-import io.foreread.agent.hooks.Hooks;
-import io.foreread.agent.hooks.NativeMemory;
-import io.foreread.agent.hooks.UnsupportedJdkException;
+import io.foreread.agent.install.Hooks;
+import io.foreread.agent.jdk.AgentThread;
+import io.foreread.agent.jdk.NativeMemory;
+import io.foreread.agent.jdk.UnsupportedJdkException;
 import io.foreread.launch.AgentEntry;
 import io.foreread.launch.PrivateLoader;
 import java.io.IOException;

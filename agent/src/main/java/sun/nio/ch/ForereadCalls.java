@@ -193,7 +193,7 @@ public abstract class ForereadCalls {
     throw absent();
   }
 
-  /** Stands where the JDK would load its network library; see {@code NetworkLibrary}. */
+  /** Stands where the JDK would load its network library; see {@code NetworkRewriter}. */
   public void needNetwork() {
     throw absent();
   }

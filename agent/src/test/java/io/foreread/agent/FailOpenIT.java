@@ -53,7 +53,7 @@ class FailOpenIT {
   @ParameterizedTest
   @CsvSource({
     "io.foreread.cache.Reader, noteUse",
-    "io.foreread.predictor.Streams, follow",
+    "io.foreread.predictor.stream.Streams, follow",
     "io.foreread.cache.OriginFetch, load",
     "io.foreread.cache.FileTable, open"
   })
@@ -78,7 +78,8 @@ class FailOpenIT {
     Ended run =
         job(
             Jvm.serving(scratch)
-                .jar(Sabotage.misspell(scratch, "io.foreread.agent.hooks." + type, right, wrong)));
+                .jar(
+                    Sabotage.misspell(scratch, "io.foreread.agent.install." + type, right, wrong)));
 
     assertThat(run.errors())
         .singleElement()
@@ -92,8 +93,8 @@ class FailOpenIT {
     "cache.OpenFile, hasCachedBytes",
     "cache.OpenFile, locked",
     "cache.ReadCache, emptied",
-    "agent.hooks.Mappings, whenUnmapped",
-    "agent.hooks.Descriptors, remove"
+    "agent.intercept.Mappings, whenUnmapped",
+    "agent.intercept.Descriptors, remove"
   })
   void anErrorAfterACallHasTakenEffectNeverReachesTheProgram(String type, String method)
       throws Exception {

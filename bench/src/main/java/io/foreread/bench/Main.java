@@ -1,7 +1,7 @@
 package io.foreread.bench;
 
 import io.foreread.bench.papers.Papers;
-import io.foreread.disks.PrivateFiles;
+import io.foreread.disks.store.PrivateFiles;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 

@@ -1,8 +1,8 @@
 package io.foreread.cache;
 
-import io.foreread.disks.Device;
-import io.foreread.disks.Gauge;
-import io.foreread.predictor.Forecast;
+import io.foreread.disks.queue.Device;
+import io.foreread.disks.queue.Gauge;
+import io.foreread.predictor.forecast.Forecast;
 
 /**
  * Weighs a prefetch, whatever foresaw it, in one currency: the program's time (Patterson et al.,
@@ -22,7 +22,7 @@ final class Arbiter {
   private static final double LEAST_WASTE = 0.25;
 
   /** The same for a block that rides along, on a device that seeks: slow, and with few heads. */
-  private static final double RIDER_WASTE = 0.03;
+  private static final double COALESCED_WASTE = 0.03;
 
   private static final double SEEK_NANOS = 4_000_000;
   private static final int FEW_HEADS = 8;
@@ -66,9 +66,10 @@ final class Arbiter {
    * Whether to fetch a forecast's candidate now.
    *
    * @param width how many such devices share the forecast's blocks
-   * @param riders the blocks of a request, already decided on, that it would ride along with
+   * @param coalescedBlocks the blocks of a request, already decided on, that it would ride along
+   *     with
    */
-  boolean approves(Forecast forecast, Device device, int width, int riders) {
+  boolean approves(Forecast forecast, Device device, int width, int coalescedBlocks) {
     double distance = (double) forecast.distance();
     if (distance >= room) {
       return false;
@@ -82,19 +83,21 @@ final class Arbiter {
     double slack = !started && distance >= BATCHING_DISTANCE ? BATCHING_SLACK : 1;
     double saving;
     boolean seeks = latency > SEEK_NANOS && gauge.provenParallelism() <= FEW_HEADS;
-    double waste = (riders > 0 && seeks ? RIDER_WASTE : LEAST_WASTE) * latency + DRIVER_NANOS;
+    double waste =
+        (coalescedBlocks > 0 && seeks ? COALESCED_WASTE : LEAST_WASTE) * latency + DRIVER_NANOS;
     // A scan is next heard of a whole strip from now.
     double notice = forecast.isScan() ? Math.max(0, distance - stripBlocks) : distance;
     if (notice * slack
         < horizon(latency, gauge.parallelism(), width, perRequest, forecast.isContiguous())) {
       double remainingWait =
-          riders > 0 ? 0 : Math.max(0, latency / parallelism / perRequest - thinkNanos);
-      double busy = riders > 0 ? 0 : Math.min(1, (double) device.running() / gauge.parallelism());
+          coalescedBlocks > 0 ? 0 : Math.max(0, latency / parallelism / perRequest - thinkNanos);
+      double busy =
+          coalescedBlocks > 0 ? 0 : Math.min(1, (double) device.running() / gauge.parallelism());
       saving = latency - remainingWait;
       waste = (waste + remainingWait) * (1 + busy / 2) * slack;
     } else {
       // It could wait. Riding along saves only its share of a later request (Patterson, 5.4).
-      saving = riders == 0 ? 0 : (latency / parallelism + DRIVER_NANOS) / riders;
+      saving = coalescedBlocks == 0 ? 0 : (latency / parallelism + DRIVER_NANOS) / coalescedBlocks;
     }
     boolean worthwhile = chance * saving > (1 - chance) * waste;
     started |= worthwhile && !forecast.isDetour();

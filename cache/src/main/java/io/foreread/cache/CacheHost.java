@@ -1,7 +1,7 @@
 package io.foreread.cache;
 
-import io.foreread.disks.Scheduler;
-import io.foreread.disks.StoreFile;
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.store.StoreFile;
 import java.nio.ByteBuffer;
 import java.util.function.Consumer;
 import java.util.function.IntFunction;

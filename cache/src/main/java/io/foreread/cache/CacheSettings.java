@@ -1,8 +1,8 @@
 package io.foreread.cache;
 
-import io.foreread.disks.Placement;
-import io.foreread.predictor.Reference;
-import io.foreread.predictor.TableSettings;
+import io.foreread.disks.store.Placement;
+import io.foreread.predictor.forecast.Reference;
+import io.foreread.predictor.table.TableSettings;
 import java.nio.file.Path;
 import java.util.List;
 

@@ -16,7 +16,7 @@ final class CachedFile {
   final FileTable.Identity identity;
   final Volume volume;
   final Freshness freshness;
-  final Engagement engagement = new Engagement();
+  final SlownessDetector slowness = new SlownessDetector();
 
   /** What the program's reads have waited for the origin. */
   final AtomicLong stallNanos = new AtomicLong();
@@ -69,19 +69,19 @@ final class CachedFile {
   }
 
   boolean isEngaged() {
-    return engagement.isEngaged() || tiers.settings().alwaysEngage();
+    return slowness.isEngaged() || tiers.settings().alwaysEngage();
   }
 
   /** Engages on a prediction or a memory, unless reads have just shown that to be out of date. */
   void presumeSlow() {
-    if (!engagement.isProvenFast() && !volume.engagement.isProvenFast()) {
-      engagement.presumeSlow();
+    if (!slowness.isProvenFast() && !volume.slowness.isProvenFast()) {
+      slowness.presumeSlow();
     }
   }
 
   void observeOrigin(long nanos, long bytes, int others) {
-    engagement.observe(nanos, bytes, others);
-    volume.engagement.observe(nanos, bytes, others);
+    slowness.observe(nanos, bytes, others);
+    volume.slowness.observe(nanos, bytes, others);
   }
 
   void fetchFailed() {
@@ -98,7 +98,7 @@ final class CachedFile {
     return failures == MAX_FAILURES && tiers.scheduler().nanoTime() - failedAt < REST_NANOS;
   }
 
-  synchronized boolean hasReaders() {
+  synchronized boolean isOpenForReading() {
     return !readers.isEmpty();
   }
 

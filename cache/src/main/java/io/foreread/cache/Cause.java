@@ -1,6 +1,6 @@
 package io.foreread.cache;
 
-import io.foreread.predictor.Source;
+import io.foreread.predictor.forecast.Source;
 
 /** Why a block was fetched. */
 public enum Cause {

@@ -2,9 +2,9 @@ package io.foreread.cache;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.disks.ContentKey;
-import io.foreread.disks.Directory;
-import io.foreread.disks.Records;
+import io.foreread.disks.store.ContentKey;
+import io.foreread.disks.store.Directory;
+import io.foreread.disks.store.Records;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -26,7 +26,7 @@ final class DirectoryFetch extends Fetch {
   }
 
   @Override
-  boolean adjoins(Content content, long block, @Nullable Directory other, int slot) {
+  boolean adjoins(FileVersion version, long block, @Nullable Directory other, int slot) {
     return other == directory
         && slot == firstSlot + frames.size()
         && frames.size() < tiers.settings().stripBlocks()
@@ -101,7 +101,7 @@ final class DirectoryFetch extends Fetch {
     for (int at = 0; at < frames.size(); at++) {
       Frame frame = frames.get(at);
       // Asked only now: a write that came after the routing finds the frame in the index.
-      ContentKey key = requireNonNull(frame.content).keyFor(frame.block);
+      ContentKey key = requireNonNull(frame.version).keyFor(frame.block);
       int length =
           key == null
               ? -1

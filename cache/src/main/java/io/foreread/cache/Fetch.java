@@ -1,10 +1,10 @@
 package io.foreread.cache;
 
-import io.foreread.disks.Device;
-import io.foreread.disks.Directory;
-import io.foreread.disks.Request;
-import io.foreread.disks.Signal;
-import io.foreread.predictor.Forecast;
+import io.foreread.disks.queue.Device;
+import io.foreread.disks.queue.Request;
+import io.foreread.disks.queue.Signal;
+import io.foreread.disks.store.Directory;
+import io.foreread.predictor.forecast.Forecast;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
@@ -53,7 +53,8 @@ abstract class Fetch extends Request {
   }
 
   /** Whether one request could also take this block, from this place. */
-  abstract boolean adjoins(Content content, long block, @Nullable Directory directory, int slot);
+  abstract boolean adjoins(
+      FileVersion version, long block, @Nullable Directory directory, int slot);
 
   abstract void add(Frame frame, int slot);
 

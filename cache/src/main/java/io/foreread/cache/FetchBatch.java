@@ -2,9 +2,9 @@ package io.foreread.cache;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.disks.Device;
-import io.foreread.disks.Directory;
-import io.foreread.predictor.Forecast;
+import io.foreread.disks.queue.Device;
+import io.foreread.disks.store.Directory;
+import io.foreread.predictor.forecast.Forecast;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -30,24 +30,24 @@ final class FetchBatch {
   }
 
   /** Looks up where a block would come from, for the calls that follow. */
-  Device locate(Content content, long block, boolean originOnly) {
-    directory = originOnly ? null : Router.choose(tiers.store(), content, block);
+  Device locate(FileVersion version, long block, boolean originOnly) {
+    directory = originOnly ? null : Router.choose(tiers.store(), version, block);
     slot =
-        directory == null ? Directory.ABSENT : directory.find(requireNonNull(content.key), block);
+        directory == null ? Directory.ABSENT : directory.find(requireNonNull(version.key), block);
     directory = slot == Directory.ABSENT ? null : directory;
     adjoined = null;
     for (int at = fetches.size() - 1;
         adjoined == null && at >= Math.max(0, fetches.size() - OPEN_REQUESTS);
         at--) {
-      adjoined = fetches.get(at).adjoins(content, block, directory, slot) ? fetches.get(at) : null;
+      adjoined = fetches.get(at).adjoins(version, block, directory, slot) ? fetches.get(at) : null;
     }
-    return directory != null ? directory.device() : content.file.volume.device;
+    return directory != null ? directory.device() : version.file.volume.device;
   }
 
   /**
    * The blocks of the request that the located one would ride along with; zero if there is none.
    */
-  int riders() {
+  int coalescedBlocks() {
     return adjoined == null ? 0 : adjoined.frames.size();
   }
 
@@ -66,22 +66,22 @@ final class FetchBatch {
    * room.
    */
   @Nullable Frame add(
-      Content content, long block, double worth, long distance, @Nullable Forecast forecast) {
+      FileVersion version, long block, double worth, long distance, @Nullable Forecast forecast) {
     Fetch fetch = adjoined;
     if (fetch == null) {
       fetch =
           directory != null
               ? new DirectoryFetch(directory, cause, tiers)
-              : new OriginFetch(content, cause, tiers);
+              : new OriginFetch(version, cause, tiers);
       fetch.passing =
           cause == Cause.STREAM
               && forecast != null
               && forecast.isScan()
               && block % tiers.settings().stripBlocks() == 0
-              && content.key == null
-              && content.blocks(tiers.blockSize()) > tiers.settings().memory().frames();
+              && version.key == null
+              && version.blocks(tiers.blockSize()) > tiers.settings().memory().frames();
     }
-    Frame frame = tiers.ram().claim(content, block, fetch, worth, distance);
+    Frame frame = tiers.ram().claim(version, block, fetch, worth, distance);
     if (frame == null) {
       if (adjoined == null) {
         // A reader that caught sight of the frame under this fetch must not wait for it.
@@ -104,13 +104,13 @@ final class FetchBatch {
   }
 
   /** Adds the block after the one just added to its request, if it can. */
-  @Nullable Frame addNext(Content content, Frame previous, double worth, Forecast forecast) {
+  @Nullable Frame addNext(FileVersion version, Frame previous, double worth, Forecast forecast) {
     Fetch fetch = requireNonNull(previous.fetch);
     int size = fetch.frames.size();
     boolean room = size < tiers.settings().stripBlocks() && fetch.frames.get(size - 1) == previous;
     Frame frame =
         room
-            ? tiers.ram().claim(content, previous.block + 1, fetch, worth, forecast.distance())
+            ? tiers.ram().claim(version, previous.block + 1, fetch, worth, forecast.distance())
             : null;
     if (frame != null) {
       fetch.add(frame, Directory.ABSENT);

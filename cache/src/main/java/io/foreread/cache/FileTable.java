@@ -2,8 +2,8 @@ package io.foreread.cache;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.disks.LogicalClock;
-import io.foreread.predictor.BlockKey;
+import io.foreread.disks.queue.LogicalClock;
+import io.foreread.predictor.forecast.BlockKey;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
@@ -92,7 +92,7 @@ final class FileTable {
   synchronized boolean admit(CachedFile file, OpenFile reader, String path, int links) {
     String known = file.path();
     if (!path.equals(known) && (known == null || links <= 1)) {
-      if (file.hasReaders()) {
+      if (file.isOpenForReading()) {
         return false;
       }
       byPath.remove(known, file);

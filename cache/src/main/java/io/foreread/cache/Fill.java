@@ -1,11 +1,11 @@
 package io.foreread.cache;
 
-import io.foreread.disks.BlockStore;
-import io.foreread.disks.ContentKey;
-import io.foreread.disks.Gauge;
-import io.foreread.disks.Job;
-import io.foreread.disks.Storable;
-import io.foreread.disks.StoredBlock;
+import io.foreread.disks.queue.Gauge;
+import io.foreread.disks.queue.Job;
+import io.foreread.disks.store.BlockStore;
+import io.foreread.disks.store.ContentKey;
+import io.foreread.disks.store.Storable;
+import io.foreread.disks.store.StoredBlock;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -25,7 +25,7 @@ final class Fill implements Job {
   /** A record under this block number marks a fill that a restart should resume. */
   private static final long MARK = -1;
 
-  private final Content content;
+  private final FileVersion version;
   private final Tiers tiers;
   private final BlockStore store;
   private final int strip;
@@ -44,16 +44,16 @@ final class Fill implements Job {
   private volatile boolean waiting;
   private volatile boolean ended;
 
-  Fill(Content content, Tiers tiers, boolean resumed) {
-    this.content = content;
+  Fill(FileVersion version, Tiers tiers, boolean resumed) {
+    this.version = version;
     this.tiers = tiers;
     this.store = tiers.store();
     this.strip = tiers.settings().stripBlocks();
     this.decided = resumed;
   }
 
-  static boolean wasBegun(BlockStore store, Content content) {
-    return content.key != null && store.holderOf(content.key, MARK) != null;
+  static boolean wasBegun(BlockStore store, FileVersion version) {
+    return version.key != null && store.holderOf(version.key, MARK) != null;
   }
 
   void begin() {
@@ -70,7 +70,7 @@ final class Fill implements Job {
   boolean yields() {
     if (!ended && waiting) {
       ended = true;
-      content.fillConsidered = false;
+      version.fillConsidered = false;
     }
     return ended;
   }
@@ -82,7 +82,7 @@ final class Fill implements Job {
         store.isEmpty()
             ? tiers.ram().replacement.spare() - tiers.settings().memory().frames() / 4
             : store.spareBlocks();
-    long blocks = content.blocks(tiers.blockSize());
+    long blocks = version.blocks(tiers.blockSize());
     for (long block = 0; block < blocks && missing <= room; block++) {
       missing += isMissing(block) ? 1 : 0;
     }
@@ -113,19 +113,19 @@ final class Fill implements Job {
   private boolean isWorthGoingOn() {
     boolean room =
         store.isEmpty() ? tiers.ram().replacement.spare() > strip : store.spareBlocks() > 0;
-    if (content.dropped || !room || !content.file.hasReaders() || content.file.isFailing()) {
+    if (version.dropped || !room || !version.file.isOpenForReading() || version.file.isFailing()) {
       end();
-      content.fillConsidered = false;
+      version.fillConsidered = false;
       return false;
     }
     if (decided) {
       return true;
     }
-    Gauge gauge = content.file.volume.device.gauge();
-    long stall = content.file.stallNanos.get();
+    Gauge gauge = version.file.volume.device.gauge();
+    long stall = version.file.stallNanos.get();
     decided = stall >= (double) missing / strip * gauge.costOf((long) strip * tiers.blockSize());
-    if (decided && content.key != null) {
-      store.offer(new Mark(new StoredBlock(content.key, MARK)));
+    if (decided && version.key != null) {
+      store.offer(new Mark(new StoredBlock(version.key, MARK)));
     }
     if (trialLeft == 0 && stall >= nextTrial) {
       nextTrial = 2 * stall;
@@ -136,12 +136,12 @@ final class Fill implements Job {
   }
 
   private boolean fetchStrip() {
-    long blocks = content.blocks(tiers.blockSize());
+    long blocks = version.blocks(tiers.blockSize());
     var batch = new FetchBatch(tiers, Cause.FILL);
     for (long end = Math.min(blocks, next + strip); next < end; next++) {
-      if (isMissing(next) && tiers.ram().index.peek(content, next) == null) {
-        batch.locate(content, next, true);
-        batch.add(content, next, Replacement.DEMAND, 0, null);
+      if (isMissing(next) && tiers.ram().index.peek(version, next) == null) {
+        batch.locate(version, next, true);
+        batch.add(version, next, Replacement.DEMAND, 0, null);
       }
     }
     for (Fetch fetch : batch.fetches()) {
@@ -160,9 +160,9 @@ final class Fill implements Job {
 
   private boolean isMissing(long block) {
     if (store.isEmpty()) {
-      return tiers.ram().index.peek(content, block) == null;
+      return tiers.ram().index.peek(version, block) == null;
     }
-    ContentKey key = content.keyFor(block);
+    ContentKey key = version.keyFor(block);
     return key != null && store.holderOf(key, block) == null;
   }
 
@@ -205,7 +205,7 @@ final class Fill implements Job {
     public void release() {
       if (holders.decrementAndGet() == 0) {
         if (!wasRead()) {
-          tiers.ram().invalidate(content, block);
+          tiers.ram().invalidate(version, block);
         }
         if (inRam.decrementAndGet() % strip == 0) {
           pump();

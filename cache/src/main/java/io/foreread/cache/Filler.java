@@ -12,36 +12,36 @@ final class Filler {
   private static final long LEAST_STALL_NANOS = 100_000_000L;
 
   private final Tiers tiers;
-  private final Warmer warmer;
+  private final TableWarmer warmer;
 
   /** Guarded by this object's monitor. */
   private @Nullable Fill active;
 
   private volatile boolean stopped;
 
-  Filler(Tiers tiers, Warmer warmer) {
+  Filler(Tiers tiers, TableWarmer warmer) {
     this.warmer = warmer;
     this.tiers = tiers;
   }
 
-  /** Called when a read of a content has had to wait. */
-  void stalled(Content content, long nanos) {
+  /** Called when a read of a version has had to wait. */
+  void stalled(FileVersion version, long nanos) {
     if (!tiers.settings().fill() || stopped) {
       return;
     }
-    warmer.stalled(content, nanos);
-    if (content.fillConsidered || (content.key == null && !tiers.store().isEmpty())) {
+    warmer.stalled(version, nanos);
+    if (version.fillConsidered || (version.key == null && !tiers.store().isEmpty())) {
       return;
     }
-    boolean resumed = Fill.wasBegun(tiers.store(), content);
-    if (resumed || content.file.stallNanos.get() >= LEAST_STALL_NANOS) {
+    boolean resumed = Fill.wasBegun(tiers.store(), version);
+    if (resumed || version.file.stallNanos.get() >= LEAST_STALL_NANOS) {
       Fill fill;
       synchronized (this) {
         if (active != null && !active.yields()) {
           return;
         }
-        fill = active = new Fill(content, tiers, resumed);
-        content.fillConsidered = true;
+        fill = active = new Fill(version, tiers, resumed);
+        version.fillConsidered = true;
       }
       fill.begin();
     }

@@ -1,6 +1,6 @@
 package io.foreread.cache;
 
-import io.foreread.predictor.Forecast;
+import io.foreread.predictor.forecast.Forecast;
 import java.nio.ByteBuffer;
 import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
 import org.jspecify.annotations.Nullable;
@@ -32,7 +32,7 @@ final class Frame {
   private boolean untouched = true;
 
   /** The identity. {@code indexed} is cleared first when the bytes stop being right. */
-  @Nullable Content content;
+  @Nullable FileVersion version;
 
   long block;
   volatile boolean indexed;
@@ -86,8 +86,8 @@ final class Frame {
   }
 
   /** Gives a held frame a new identity. */
-  void assign(Content content, long block, Fetch fetch, Cause cause) {
-    this.content = content;
+  void assign(FileVersion version, long block, Fetch fetch, Cause cause) {
+    this.version = version;
     this.block = block;
     this.cause = cause;
     forecast = null;
@@ -118,7 +118,7 @@ final class Frame {
   }
 
   /** As {@link #tryPin}, for a hit. Returns what {@link #leave} takes, or {@link #REFUSED}. */
-  int tryEnter(Content wanted, long wantedBlock, long thread) {
+  int tryEnter(FileVersion wanted, long wantedBlock, long thread) {
     int slot = hazards.post(thread, number);
     if (slot == Hazards.NONE) {
       return tryPin(wanted, wantedBlock) ? slot : REFUSED;
@@ -143,7 +143,7 @@ final class Frame {
   }
 
   /** Pins the frame if it is loaded and holds the given block. */
-  boolean tryPin(Content wanted, long wantedBlock) {
+  boolean tryPin(FileVersion wanted, long wantedBlock) {
     for (int count; (count = pins) != HELD; ) {
       if (PINS.compareAndSet(this, count, count + 1)) {
         if (is(wanted, wantedBlock)) {
@@ -160,12 +160,12 @@ final class Frame {
     PINS.decrementAndGet(this);
   }
 
-  boolean is(Content wanted, long wantedBlock) {
-    return content == wanted && block == wantedBlock && indexed;
+  boolean is(FileVersion wanted, long wantedBlock) {
+    return version == wanted && block == wantedBlock && indexed;
   }
 
   boolean isStale() {
-    Content owner = content;
+    FileVersion owner = version;
     return !indexed || owner == null || owner.dropped;
   }
 

@@ -2,26 +2,26 @@ package io.foreread.cache;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.disks.Storable;
-import io.foreread.disks.StoredBlock;
+import io.foreread.disks.store.Storable;
+import io.foreread.disks.store.StoredBlock;
 import java.nio.ByteBuffer;
 
 /** A block in RAM on its way to the cache directories. It does not keep its frame from eviction. */
 class FrameCopy implements Storable {
-  final Content content;
+  final FileVersion version;
   final long block;
   private final Frame frame;
 
   /** The caller must hold or have pinned the frame. */
   FrameCopy(Frame frame) {
     this.frame = frame;
-    this.content = requireNonNull(frame.content);
+    this.version = requireNonNull(frame.version);
     this.block = frame.block;
   }
 
   FrameCopy(FrameCopy other) {
     this.frame = other.frame;
-    this.content = other.content;
+    this.version = other.version;
     this.block = other.block;
   }
 
@@ -31,7 +31,7 @@ class FrameCopy implements Storable {
 
   @Override
   public final StoredBlock name() {
-    return new StoredBlock(requireNonNull(content.key), block);
+    return new StoredBlock(requireNonNull(version.key), block);
   }
 
   @Override
@@ -41,12 +41,12 @@ class FrameCopy implements Storable {
 
   @Override
   public final int copyTo(ByteBuffer into, int index) {
-    if (!frame.tryPin(content, block)) {
+    if (!frame.tryPin(version, block)) {
       return -1;
     }
     try {
       into.put(index, frame.slab, frame.offset, frame.length);
-      return content.dropped || content.keyFor(block) == null ? -1 : frame.length;
+      return version.dropped || version.keyFor(block) == null ? -1 : frame.length;
     } finally {
       frame.unpin();
     }

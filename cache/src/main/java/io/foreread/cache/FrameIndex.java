@@ -23,22 +23,22 @@ final class FrameIndex {
     }
   }
 
-  @Nullable Frame peek(Content content, long block) {
-    return search(bucketOf(content, block), content, block, LONGEST_PEEK);
+  @Nullable Frame peek(FileVersion version, long block) {
+    return search(bucketOf(version, block), version, block, LONGEST_PEEK);
   }
 
-  @Nullable Frame find(Content content, long block) {
-    int bucket = bucketOf(content, block);
+  @Nullable Frame find(FileVersion version, long block) {
+    int bucket = bucketOf(version, block);
     synchronized (stripes[bucket % STRIPES]) {
-      return search(bucket, content, block, Integer.MAX_VALUE);
+      return search(bucket, version, block, Integer.MAX_VALUE);
     }
   }
 
   /** Adds a held frame under its identity, unless another frame is there already. */
-  boolean add(Frame frame, Content content) {
-    int bucket = bucketOf(content, frame.block);
+  boolean add(Frame frame, FileVersion version) {
+    int bucket = bucketOf(version, frame.block);
     synchronized (stripes[bucket % STRIPES]) {
-      if (search(bucket, content, frame.block, Integer.MAX_VALUE) != null) {
+      if (search(bucket, version, frame.block, Integer.MAX_VALUE) != null) {
         return false;
       }
       frame.nextInBucket = buckets.get(bucket);
@@ -49,10 +49,10 @@ final class FrameIndex {
   }
 
   /** Removes and returns a block's frame, whatever state it is in. */
-  @Nullable Frame remove(Content content, long block) {
-    int bucket = bucketOf(content, block);
+  @Nullable Frame remove(FileVersion version, long block) {
+    int bucket = bucketOf(version, block);
     synchronized (stripes[bucket % STRIPES]) {
-      Frame frame = search(bucket, content, block, Integer.MAX_VALUE);
+      Frame frame = search(bucket, version, block, Integer.MAX_VALUE);
       if (frame != null) {
         unchain(bucket, frame);
       }
@@ -62,9 +62,9 @@ final class FrameIndex {
 
   /** Removes a frame that the caller holds. */
   void remove(Frame frame) {
-    Content content = frame.content;
-    if (content != null && frame.indexed) {
-      int bucket = bucketOf(content, frame.block);
+    FileVersion version = frame.version;
+    if (version != null && frame.indexed) {
+      int bucket = bucketOf(version, frame.block);
       synchronized (stripes[bucket % STRIPES]) {
         if (frame.indexed) {
           unchain(bucket, frame);
@@ -86,10 +86,10 @@ final class FrameIndex {
     before.nextInBucket = frame.nextInBucket;
   }
 
-  private @Nullable Frame search(int bucket, Content content, long block, int steps) {
+  private @Nullable Frame search(int bucket, FileVersion version, long block, int steps) {
     Frame frame = buckets.get(bucket);
     for (; frame != null && steps > 0; frame = frame.nextInBucket, steps--) {
-      if (frame.is(content, block)) {
+      if (frame.is(version, block)) {
         return frame;
       }
     }
@@ -97,8 +97,8 @@ final class FrameIndex {
   }
 
   /** Neighbouring blocks get neighbouring buckets, which is kind to the processor's cache. */
-  private int bucketOf(Content content, long block) {
-    return (int) ((((content.seed + (block >>> 4)) * 0x9E3779B97F4A7C15L) >>> 32) + (block & 15))
+  private int bucketOf(FileVersion version, long block) {
+    return (int) ((((version.seed + (block >>> 4)) * 0x9E3779B97F4A7C15L) >>> 32) + (block & 15))
         & (buckets.length() - 1);
   }
 }

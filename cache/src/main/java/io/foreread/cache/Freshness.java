@@ -2,9 +2,9 @@ package io.foreread.cache;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.disks.ContentKey;
-import io.foreread.disks.Request;
-import io.foreread.predictor.BlockKey;
+import io.foreread.disks.queue.Request;
+import io.foreread.disks.store.ContentKey;
+import io.foreread.predictor.forecast.BlockKey;
 import java.io.IOException;
 import java.util.Objects;
 import java.util.function.BooleanSupplier;
@@ -28,8 +28,8 @@ final class Freshness {
 
   private final CachedFile file;
   private final Tiers tiers;
-  private final Settling settling = new Settling();
-  private volatile @Nullable Content content;
+  private final RacyTimestampRule racyTimestamps = new RacyTimestampRule();
+  private volatile @Nullable FileVersion version;
   private volatile @Nullable OpenPeriod period;
   private volatile boolean due = true;
   private volatile long interval;
@@ -47,8 +47,8 @@ final class Freshness {
   /** Confirms the exclusive lock, if there is one. */
   private @Nullable BooleanSupplier exclusive;
 
-  /** Whether that lock has stood since the content was last checked. */
-  private boolean vouched;
+  /** Whether that lock has stood since the version was last checked. */
+  private boolean lockHeldSinceCheck;
 
   /** Whether two writes have overlapped since there last was none. */
   private boolean overlapped;
@@ -64,23 +64,23 @@ final class Freshness {
     this.tiers = tiers;
   }
 
-  /** The content as last checked, which is good enough to prefetch into but not to serve. */
-  @Nullable Content latest() {
-    return content;
+  /** The version as last checked, which is good enough to prefetch into but not to serve. */
+  @Nullable FileVersion latest() {
+    return version;
   }
 
   /**
-   * Whether a descriptor's bytes may be filed under a content. One that is left from an earlier
+   * Whether a descriptor's bytes may be filed under a version. One that is left from an earlier
    * open may be of another store, which was mounted at the same path.
    */
-  boolean mayFetch(Content wanted, Descriptor through) {
+  boolean mayFetch(FileVersion wanted, Descriptor through) {
     return requireNonNull(period).backing != null ? !wanted.dropped : check(through) == wanted;
   }
 
   /** Whether anything is worth remembering once the file is closed. */
   synchronized boolean isWorthKeeping() {
     Backing backing = requireNonNull(period).backing;
-    return content != null || (backing != null && backing.keepsOldVersions());
+    return version != null || (backing != null && backing.keepsOldVersions());
   }
 
   boolean isMapped() {
@@ -100,9 +100,9 @@ final class Freshness {
     return writers > 0 && from < writingTo && to > writingFrom;
   }
 
-  /** The content that may be served now, or null if there is none. */
-  @Nullable Content current(OpenFile through) {
-    Content known = content;
+  /** The version that may be served now, or null if there is none. */
+  @Nullable FileVersion current(OpenFile through) {
+    FileVersion known = version;
     if (known != null && !due) {
       long allowed = interval;
       if (allowed == 0) {
@@ -160,7 +160,7 @@ final class Freshness {
     }
   }
 
-  private @Nullable Content check(Descriptor descriptor) {
+  private @Nullable FileVersion check(Descriptor descriptor) {
     long ticket;
     long writesBefore;
     BooleanSupplier lock;
@@ -188,7 +188,7 @@ final class Freshness {
     backing = backing != null ? backing : file.backing(open.first);
     synchronized (this) {
       if (ticket < newestTicket) {
-        return due ? null : content;
+        return due ? null : version;
       }
       newestTicket = ticket;
       open.saw(seen);
@@ -202,18 +202,18 @@ final class Freshness {
       long wanted = tiers.settings().revalidateNanos();
       interval = wanted != CacheSettings.AUTO ? wanted : remote ? REMOTE_INTERVAL : 0;
       boolean quiet = writesBefore == writesBegun;
-      vouched &= locked;
-      Content known = content;
+      lockHeldSinceCheck &= locked;
+      FileVersion known = version;
       if (known != null && !stillHolds(known, seen, quiet)) {
         drop(unaccountedWrites ? Invalidation.WRITE : Invalidation.STAMP);
       }
-      vouched = locked;
-      known = content;
+      lockHeldSinceCheck = locked;
+      known = version;
       if (quiet && (known == null || !known.settled)) {
         boolean settled =
-            settling.isSettled(seen, remote, started, wall, tiers.scheduler().nanoTime());
+            racyTimestamps.isSettled(seen, remote, started, wall, tiers.scheduler().nanoTime());
         if (known == null) {
-          content = begin(seen, settled, backing, started, wall);
+          version = begin(seen, settled, backing, started, wall);
           unaccountedWrites = false;
         } else {
           known.settled = settled;
@@ -221,14 +221,14 @@ final class Freshness {
       }
       checkedAt = started;
       due = false;
-      return content;
+      return version;
     }
   }
 
   /** The first check since the file was opened says whether older bytes may go on. */
   private void confirm(OpenPeriod open, Backing backing) {
-    open.confirm(backing, settling, tiers.scheduler().nanoTime());
-    Content known = content;
+    open.confirm(backing, racyTimestamps, tiers.scheduler().nanoTime());
+    FileVersion known = version;
     if (known != null && (open.isInDoubt() || !Objects.equals(known.store, backing.store()))) {
       drop(Invalidation.STAMP);
     }
@@ -242,7 +242,7 @@ final class Freshness {
     return mixed;
   }
 
-  private boolean stillHolds(Content known, Stamp seen, boolean quiet) {
+  private boolean stillHolds(FileVersion known, Stamp seen, boolean quiet) {
     boolean soleWriter = isSoleWriter();
     if (!unaccountedWrites) {
       return seen.agreesWith(known.stamp) && (known.settled || soleWriter);
@@ -259,16 +259,16 @@ final class Freshness {
   }
 
   private boolean isSoleWriter() {
-    return vouched || interval == CacheSettings.NEVER;
+    return lockHeldSinceCheck || interval == CacheSettings.NEVER;
   }
 
   /** Unsettled bytes may be served until the next check, if that is not the very next read. */
-  private @Nullable Content begin(
+  private @Nullable FileVersion begin(
       Stamp seen, boolean settled, Backing backing, long started, long wall) {
     String path = file.path();
     if (path == null
         || seen.size() / tiers.blockSize() > BlockKey.MAX_BLOCK
-        || (!settled && !vouched && interval == 0)) {
+        || (!settled && !lockHeldSinceCheck && interval == 0)) {
       return null;
     }
     String store = backing.store();
@@ -279,10 +279,10 @@ final class Freshness {
         && backing.kind() != Mount.Kind.MEMORY
         && (lasting || isSoleWriter())) {
       long salt = lasting ? 0 : (BlockKey.mix(wall + tickets) ^ started) | 1;
-      key = Content.keyOf(store != null ? store : Backing.NAMED_BY_STAMP, path, seen, salt);
+      key = FileVersion.keyOf(store != null ? store : Backing.NAMED_BY_STAMP, path, seen, salt);
     }
     everWritten = false;
-    return new Content(file, path, seen, settled, key, store, named);
+    return new FileVersion(file, path, seen, settled, key, store, named);
   }
 
   /** Makes the next read look at the stamp, and disregards checks that are under way. */
@@ -304,7 +304,7 @@ final class Freshness {
           open =
               new OpenPeriod(
                   open, seen, tiers.scheduler().nanoTime(), tiers.scheduler().wallNanos());
-      Content known = content;
+      FileVersion known = version;
       if (known != null && !(known.settled && seen.agreesWith(known.stamp))) {
         drop(Invalidation.STAMP);
       }
@@ -330,7 +330,7 @@ final class Freshness {
       return false;
     }
     open.end(tiers.scheduler().nanoTime());
-    Content known = content;
+    FileVersion known = version;
     if (everWritten || (known != null && !known.outlivesClose)) {
       drop(everWritten ? Invalidation.WRITE : null);
     }
@@ -347,7 +347,7 @@ final class Freshness {
   synchronized void unlocked() {
     if (exclusive != null) {
       exclusive = null;
-      vouched = false;
+      lockHeldSinceCheck = false;
       requireCheck();
     }
   }
@@ -379,7 +379,7 @@ final class Freshness {
    * @param resized whether the file now ends at {@code from}
    */
   synchronized void writeEnded(long from, long to, boolean resized) {
-    Content known = content;
+    FileVersion known = version;
     if (known != null) {
       long before = known.size;
       long end = Math.min(resized ? before : to, before);
@@ -402,7 +402,7 @@ final class Freshness {
     writers--;
   }
 
-  private boolean invalidate(Content known, long from, long to) {
+  private boolean invalidate(FileVersion known, long from, long to) {
     boolean any = false;
     for (long block = from / tiers.blockSize();
         from < to && block <= (to - 1) / tiers.blockSize();
@@ -415,10 +415,10 @@ final class Freshness {
 
   /** Drops all the bytes, counting that under a cause if one is given. */
   synchronized void drop(@Nullable Invalidation cause) {
-    Content known = content;
+    FileVersion known = version;
     if (known != null) {
       known.dropped = true;
-      content = null;
+      version = null;
       if (cause != null) {
         tiers.counters().invalidations.add(cause, 1);
       }

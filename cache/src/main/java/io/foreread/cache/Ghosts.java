@@ -1,6 +1,6 @@
 package io.foreread.cache;
 
-import io.foreread.predictor.BlockKey;
+import io.foreread.predictor.forecast.BlockKey;
 
 /**
  * Remembers blocks that were evicted lately. A block that comes back would have been a hit in a
@@ -31,14 +31,14 @@ final class Ghosts {
     this.entries = new long[Integer.highestOneBit(capacity) * 4];
   }
 
-  void evicted(Content content, long block, boolean wasProtected) {
-    long hash = BlockKey.mix(content.seed + block);
+  void evicted(FileVersion version, long block, boolean wasProtected) {
+    long hash = BlockKey.mix(version.seed + block);
     long tag = (hash >>> 33 << 1) | (wasProtected ? 1 : 0);
     entries[(int) hash & (entries.length - 1)] = tag << 32 | Integer.toUnsignedLong(++evictions);
   }
 
-  Past returned(Content content, long block) {
-    long hash = BlockKey.mix(content.seed + block);
+  Past returned(FileVersion version, long block) {
+    long hash = BlockKey.mix(version.seed + block);
     int slot = (int) hash & (entries.length - 1);
     long entry = entries[slot];
     int age = evictions - (int) entry;

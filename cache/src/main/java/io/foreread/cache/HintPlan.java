@@ -2,7 +2,7 @@ package io.foreread.cache;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.disks.Device;
+import io.foreread.disks.queue.Device;
 import java.util.ArrayDeque;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -16,7 +16,7 @@ final class HintPlan {
   private static final int SPARE_REQUESTS = 2;
 
   /** A block to fetch for one {@code HintLists.progress}, not before another. */
-  record Step(Content content, long block, long release, long due) {}
+  record Step(FileVersion version, long block, long release, long due) {}
 
   private final Tiers tiers;
   private final Map<Device, ArrayDeque<Step>> queues = new LinkedHashMap<>();
@@ -46,17 +46,17 @@ final class HintPlan {
 
   /** Returns false if there is no frame for the block yet. */
   private boolean start(Step step, long distance, double interval) {
-    Content content = step.content;
+    FileVersion version = step.version;
     if (distance <= 0
-        || content.dropped
-        || !content.file.hasReaders()
-        || content.file.isFailing()
-        || tiers.ram().index.peek(content, step.block) != null) {
+        || version.dropped
+        || !version.file.isOpenForReading()
+        || version.file.isFailing()
+        || tiers.ram().index.peek(version, step.block) != null) {
       return true;
     }
     var batch = new FetchBatch(tiers, Cause.HINT);
-    batch.locate(content, step.block, false);
-    if (batch.add(content, step.block, 1 / (1 + distance * interval), distance, null) == null) {
+    batch.locate(version, step.block, false);
+    if (batch.add(version, step.block, 1 / (1 + distance * interval), distance, null) == null) {
       return false;
     }
     tiers.ram().replacement.keepHinted(step.due);

@@ -1,10 +1,10 @@
 package io.foreread.cache;
 
-import io.foreread.disks.Device;
-import io.foreread.disks.Directory;
-import io.foreread.disks.Job;
-import io.foreread.predictor.HintLists;
-import io.foreread.predictor.SuccessorTable;
+import io.foreread.disks.queue.Device;
+import io.foreread.disks.queue.Job;
+import io.foreread.disks.store.Directory;
+import io.foreread.predictor.forecast.Block;
+import io.foreread.predictor.hint.HintLists;
 import io.foreread.reversal.Disks;
 import io.foreread.reversal.Reversal;
 import java.util.ArrayList;
@@ -87,16 +87,16 @@ final class HintPlanner implements Job {
     if (made != null) {
       kept.set(0, window.references.length);
       List<Integer> frames =
-          window.frames(Math.min(window.contents.size(), (int) (PLANNED_SHARE * memory.frames())));
+          window.frames(Math.min(window.versions.size(), (int) (PLANNED_SHARE * memory.frames())));
       for (Reversal.Step step :
           Reversal.plan(window.references, window.homes, new Disks(fetchTimes, 1), frames)) {
         kept.clear(step.due());
-        Content content = window.contents.get(step.block());
-        if (content != null && step.due() < window.references.length) {
+        FileVersion version = window.versions.get(step.block());
+        if (version != null && step.due() < window.references.length) {
           made.add(
               window.devices.get(window.homes[step.block()]),
               new HintPlan.Step(
-                  content,
+                  version,
                   upcoming.blocks().get(step.due()).number(),
                   start + step.release(),
                   start + step.due()));
@@ -118,37 +118,37 @@ final class HintPlanner implements Job {
   private final class Window {
     final int[] references;
     final int[] homes;
-    final List<@Nullable Content> contents = new ArrayList<>();
+    final List<@Nullable FileVersion> versions = new ArrayList<>();
     final List<Device> devices = new ArrayList<>();
     private final List<Integer> cached = new ArrayList<>();
 
-    Window(List<SuccessorTable.Block> blocks) {
+    Window(List<Block> blocks) {
       references = new int[blocks.size()];
       homes = new int[blocks.size()];
-      var numbers = new HashMap<SuccessorTable.Block, Integer>();
+      var numbers = new HashMap<Block, Integer>();
       for (int at = 0; at < references.length; at++) {
-        Integer known = numbers.putIfAbsent(blocks.get(at), contents.size());
+        Integer known = numbers.putIfAbsent(blocks.get(at), versions.size());
         references[at] = known != null ? known : add(blocks.get(at));
       }
     }
 
-    private int add(SuccessorTable.Block block) {
+    private int add(Block block) {
       CachedFile file = files.find(block.path());
-      Content content = file == null ? null : file.freshness.latest();
+      FileVersion version = file == null ? null : file.freshness.latest();
       // A file that has not been opened yet counts as on the first device.
-      if (content != null) {
-        Directory directory = Router.choose(tiers.store(), content, block.number());
-        Device device = directory != null ? directory.device() : content.file.volume.device;
+      if (version != null) {
+        Directory directory = Router.choose(tiers.store(), version, block.number());
+        Device device = directory != null ? directory.device() : version.file.volume.device;
         if (!devices.contains(device)) {
           devices.add(device);
         }
-        homes[contents.size()] = devices.indexOf(device);
-        if (tiers.ram().index.peek(content, block.number()) != null) {
-          cached.add(contents.size());
+        homes[versions.size()] = devices.indexOf(device);
+        if (tiers.ram().index.peek(version, block.number()) != null) {
+          cached.add(versions.size());
         }
       }
-      contents.add(content);
-      return contents.size() - 1;
+      versions.add(version);
+      return versions.size() - 1;
     }
 
     int[] fetchTimes(double thinkNanos) {

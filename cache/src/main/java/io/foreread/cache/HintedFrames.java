@@ -2,7 +2,7 @@ package io.foreread.cache;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.predictor.HintLists;
+import io.foreread.predictor.hint.HintLists;
 import java.util.BitSet;
 import java.util.NavigableMap;
 import java.util.TreeMap;
@@ -53,8 +53,8 @@ final class HintedFrames {
   }
 
   /** Takes in a frame if a hint says that its block will be read. */
-  boolean adopt(Frame frame, Content content) {
-    long nextUse = hints.nextUse(content.path, frame.block);
+  boolean adopt(Frame frame, FileVersion version) {
+    long nextUse = hints.nextUse(version.path, frame.block);
     if (nextUse != HintLists.NEVER) {
       file(frame, nextUse);
       members.add(frame);
@@ -126,7 +126,7 @@ final class HintedFrames {
    * spread over the wait (Patterson, equation 9).
    */
   double worthOf(Frame frame) {
-    int parallelism = requireNonNull(frame.content).file.volume.device.gauge().parallelism();
+    int parallelism = requireNonNull(frame.version).file.volume.device.gauge().parallelism();
     return 1.0 / parallelism / Math.max(1, distanceOf(frame));
   }
 }

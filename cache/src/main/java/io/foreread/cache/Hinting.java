@@ -1,8 +1,8 @@
 package io.foreread.cache;
 
-import io.foreread.disks.LogicalClock;
-import io.foreread.predictor.Forecast;
-import io.foreread.predictor.HintLists;
+import io.foreread.disks.queue.LogicalClock;
+import io.foreread.predictor.forecast.Forecast;
+import io.foreread.predictor.hint.HintLists;
 
 /** Takes the program's disclosures to the hint lists, as the planner's owner. */
 public final class Hinting {

@@ -1,9 +1,9 @@
 package io.foreread.cache;
 
-import io.foreread.disks.ContentKey;
-import io.foreread.disks.LikelyPaths;
-import io.foreread.disks.StoredBlock;
-import io.foreread.predictor.SuccessorTable;
+import io.foreread.disks.store.ContentKey;
+import io.foreread.disks.store.LikelyPaths;
+import io.foreread.disks.store.StoredBlock;
+import io.foreread.predictor.forecast.Block;
 import java.util.HashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -28,20 +28,20 @@ final class LearnedPaths implements LikelyPaths {
       listedAt = now;
       paths.clear();
       for (CachedFile file : cache.files.named()) {
-        Content content = file.freshness.latest();
-        if (content != null && content.key != null) {
-          paths.put(content.key, content.path);
+        FileVersion version = file.freshness.latest();
+        if (version != null && version.key != null) {
+          paths.put(version.key, version.path);
         }
       }
     }
     String path = paths.get(block.key());
-    SuccessorTable.Block next =
+    Block next =
         path == null || block.block() < 0
             ? null
             : cache.table().likeliestAfter(path, block.block());
     CachedFile file = next == null ? null : cache.files.find(next.path());
-    Content content = file == null ? null : file.freshness.latest();
-    ContentKey key = next == null || content == null ? null : content.keyFor(next.number());
+    FileVersion version = file == null ? null : file.freshness.latest();
+    ContentKey key = next == null || version == null ? null : version.keyFor(next.number());
     return next == null || key == null ? null : new StoredBlock(key, next.number());
   }
 }

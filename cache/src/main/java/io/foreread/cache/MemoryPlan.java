@@ -1,6 +1,6 @@
 package io.foreread.cache;
 
-import io.foreread.disks.StoreSettings;
+import io.foreread.disks.store.StoreSettings;
 
 /**
  * How the memory bound is shared out. Each share is a ceiling, and is touched only as it is needed.

@@ -1,7 +1,7 @@
 package io.foreread.cache;
 
-import io.foreread.disks.Request;
-import io.foreread.predictor.Forecast;
+import io.foreread.disks.queue.Request;
+import io.foreread.predictor.forecast.Forecast;
 
 /** Prefetches from a file that the program has not read yet, opening it if need be. */
 final class OpenAhead extends Request {
@@ -32,7 +32,7 @@ final class OpenAhead extends Request {
     this.worth = worth;
   }
 
-  int ridersOf(long block) {
+  int coalescedWith(long block) {
     return block == blocks[count - 1] + 1 ? count : 0;
   }
 
@@ -57,17 +57,17 @@ final class OpenAhead extends Request {
   /** Fetches the blocks through a descriptor that stays open meanwhile. */
   void fetchThrough(OpenFile reader) {
     reader.file.presumeSlow();
-    Content content =
+    FileVersion version =
         reader.reasonToBypass() == null ? reader.file.freshness.current(reader) : null;
-    if (content == null) {
+    if (version == null) {
       return;
     }
-    fileBlocks = content.blocks(tiers.blockSize());
+    fileBlocks = version.blocks(tiers.blockSize());
     var batch = new FetchBatch(tiers, Cause.of(forecast.source()));
     for (int at = 0; at < count; at++) {
-      if (blocks[at] < fileBlocks && tiers.ram().index.peek(content, blocks[at]) == null) {
-        batch.locate(content, blocks[at], false);
-        Frame frame = batch.add(content, blocks[at], worth, distance, null);
+      if (blocks[at] < fileBlocks && tiers.ram().index.peek(version, blocks[at]) == null) {
+        batch.locate(version, blocks[at], false);
+        Frame frame = batch.add(version, blocks[at], worth, distance, null);
         if (frame != null) {
           frame.expect(forecast, positions[at], false);
         }
@@ -85,7 +85,7 @@ final class OpenAhead extends Request {
     if (own != null) {
       // A read outdates the client's cached attributes. Asking now saves the program that round
       // trip.
-      reader.descriptor.hasStamp(content.stamp);
+      reader.descriptor.hasStamp(version.stamp);
     }
   }
 

@@ -1,7 +1,7 @@
 package io.foreread.cache;
 
-import io.foreread.disks.Gauge;
-import io.foreread.disks.Signal;
+import io.foreread.disks.queue.Gauge;
+import io.foreread.disks.queue.Signal;
 import java.nio.ByteBuffer;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
@@ -111,14 +111,14 @@ public final class OpenFile {
 
   /** Whether what is read now is stored under a name that a later run will look for. */
   public boolean isStoredForGood() {
-    Content content = file.freshness.latest();
-    return content != null && content.key != null && content.outlivesClose && content.settled;
+    FileVersion version = file.freshness.latest();
+    return version != null && version.key != null && version.outlivesClose && version.settled;
   }
 
   /** Called before a read that was not served; the result goes to {@link #endBypass}. */
   public long beginBypass() {
     boolean skip =
-        refusal != null || (file.engagement.isProvenResident() && ++bypasses % SAMPLING != 0);
+        refusal != null || (file.slowness.isProvenResident() && ++bypasses % SAMPLING != 0);
     return skip ? UNTIMED : cache.tiers.scheduler().nanoTime();
   }
 

@@ -43,10 +43,11 @@ final class OpenPeriod {
   }
 
   /** Takes in what the first check has found out. */
-  void confirm(Backing found, Settling settling, long nanos) {
+  void confirm(Backing found, RacyTimestampRule racyTimestamps, long nanos) {
     // Within one whole second, an object can be replaced without its stamp showing it.
     firstStampWasRacy =
-        first.isCoarse() && !settling.isSettled(first, true, beganNanos, beganWallNanos, nanos);
+        first.isCoarse()
+            && !racyTimestamps.isSettled(first, true, beganNanos, beganWallNanos, nanos);
     followsChange &= !Backing.NAMED_BY_STAMP.equals(found.store());
     backing = found;
   }

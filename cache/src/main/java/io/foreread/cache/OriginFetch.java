@@ -1,6 +1,6 @@
 package io.foreread.cache;
 
-import io.foreread.disks.Directory;
+import io.foreread.disks.store.Directory;
 import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -10,17 +10,17 @@ import org.jspecify.annotations.Nullable;
 final class OriginFetch extends Fetch {
   private static final long LEAST_PATIENCE_NANOS = 2_000_000_000L;
 
-  private final Content content;
+  private final FileVersion version;
   private long firstBlock;
   private @Nullable Descriptor through;
 
-  OriginFetch(Content content, Cause cause, Tiers tiers) {
-    super(content.file.volume.device, cause, tiers);
-    this.content = content;
+  OriginFetch(FileVersion version, Cause cause, Tiers tiers) {
+    super(version.file.volume.device, cause, tiers);
+    this.version = version;
   }
 
   @Override
-  boolean adjoins(Content other, long block, @Nullable Directory directory, int slot) {
+  boolean adjoins(FileVersion other, long block, @Nullable Directory directory, int slot) {
     int strip = tiers.settings().stripBlocks();
     // A stream's requests keep to strips; a read or a chain that straddles one stays whole.
     // A lone block takes the next along, but not in a scan, whose every later request that would
@@ -31,7 +31,7 @@ final class OriginFetch extends Fetch {
             || cause == Cause.TABLE
             || (frames.size() < 2 && (forecast == null || !forecast.isScan()));
     return directory == null
-        && other == content
+        && other == version
         && (block == firstBlock + frames.size() || block == firstBlock - 1)
         && frames.size() < strip
         && aligned;
@@ -71,10 +71,10 @@ final class OriginFetch extends Fetch {
       load(through);
       return;
     }
-    OpenFile lender = content.dropped ? null : content.file.borrow();
+    OpenFile lender = version.dropped ? null : version.file.borrow();
     if (lender != null) {
       try {
-        if (content.file.freshness.mayFetch(content, lender.descriptor)) {
+        if (version.file.freshness.mayFetch(version, lender.descriptor)) {
           load(lender.descriptor);
         }
       } finally {
@@ -88,7 +88,7 @@ final class OriginFetch extends Fetch {
 
   private void load(Descriptor descriptor) {
     int blockSize = tiers.blockSize();
-    int bytes = (int) Math.min((long) frames.size() * blockSize, content.size - offset());
+    int bytes = (int) Math.min((long) frames.size() * blockSize, version.size - offset());
     if (bytes <= 0) {
       return;
     }
@@ -99,7 +99,7 @@ final class OriginFetch extends Fetch {
       // one.
       scratch = through == null ? tiers.scratch().await(bytes) : tiers.scratch().take(bytes);
     }
-    if (scratch == null && !content.file.engagement.isPlainlySlow()) {
+    if (scratch == null && !version.file.slowness.isPlainlySlow()) {
       for (int at = 0; at * blockSize < bytes; at++) {
         frames.get(at).touchPages(Math.min(blockSize, bytes - at * blockSize));
       }
@@ -117,7 +117,7 @@ final class OriginFetch extends Fetch {
         readFully(descriptor, into, offset() + (long) first * blockSize);
         bytesRead += length;
         if (first == 0) {
-          content.file.observeOrigin(
+          version.file.observeOrigin(
               tiers.scheduler().nanoTime() - started, length, Math.max(0, device().running() - 1));
         }
       }
@@ -129,11 +129,11 @@ final class OriginFetch extends Fetch {
         }
         frame.length = length;
       }
-      content.file.fetchSucceeded();
+      version.file.fetchSucceeded();
     } catch (IOException e) {
       // If the error is real, the program will meet it in its own read.
       bytesRead = 0;
-      content.file.fetchFailed();
+      version.file.fetchFailed();
     } finally {
       tiers.counters().originBytes.add(cause, bytesRead);
       if (scratch != null) {
@@ -176,7 +176,7 @@ final class OriginFetch extends Fetch {
 
   @Override
   protected int file() {
-    return (int) content.seed;
+    return (int) version.seed;
   }
 
   @Override

@@ -1,6 +1,6 @@
 package io.foreread.cache;
 
-import io.foreread.predictor.Forecast;
+import io.foreread.predictor.forecast.Forecast;
 import java.io.IOException;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -40,7 +40,7 @@ final class OwnFiles {
     Mount mount = origins.mountOf(path);
     Volume volume = mount.kind() == Mount.Kind.PSEUDO ? null : cache.files.volume(mount.device());
     boolean fast =
-        volume != null && volume.engagement.isProvenFast() && !tiers.settings().alwaysEngage();
+        volume != null && volume.slowness.isProvenFast() && !tiers.settings().alwaysEngage();
     return fast ? null : volume;
   }
 

@@ -1,9 +1,9 @@
 package io.foreread.cache;
 
-import io.foreread.disks.LogicalClock;
-import io.foreread.predictor.Forecast;
+import io.foreread.disks.queue.LogicalClock;
 import io.foreread.predictor.Predictor;
-import io.foreread.predictor.Reference;
+import io.foreread.predictor.forecast.Forecast;
+import io.foreread.predictor.forecast.Reference;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 

@@ -2,10 +2,10 @@ package io.foreread.cache;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.disks.Device;
-import io.foreread.predictor.Forecast;
-import io.foreread.predictor.RecentBlocks;
-import io.foreread.predictor.Source;
+import io.foreread.disks.queue.Device;
+import io.foreread.predictor.forecast.Forecast;
+import io.foreread.predictor.forecast.RecentBlocks;
+import io.foreread.predictor.forecast.Source;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -52,8 +52,8 @@ final class Prefetcher {
   /** Returns whether the forecast has left the file, or its end, rather than been refused. */
   private boolean extendWithin(String path, Forecast forecast, FetchBatch batch) {
     CachedFile file = files.find(path);
-    Content content = file == null ? null : file.freshness.latest();
-    boolean open = content != null && content.file.hasReaders();
+    FileVersion version = file == null ? null : file.freshness.latest();
+    boolean open = version != null && version.file.isOpenForReading();
     if (file != null && !file.isEngaged()) {
       file.presumeSlow();
     }
@@ -66,32 +66,32 @@ final class Prefetcher {
     boolean reopen = !open && file != null && file.freshness.isLongUnchecked();
     OpenAhead opening = null;
     try {
-      while (hasCandidateIn(path, content, forecast)) {
+      while (hasCandidateIn(path, version, forecast)) {
         long block = forecast.block();
-        Frame frame = content == null ? null : tiers.ram().index.peek(content, block);
+        Frame frame = version == null ? null : tiers.ram().index.peek(version, block);
         boolean pointless =
             volume == null
                 || leftAlone
-                || (content != null && block >= content.blocks(tiers.blockSize()));
+                || (version != null && block >= version.blocks(tiers.blockSize()));
         boolean taken;
         Device device =
-            pointless || frame != null || !open || content == null
+            pointless || frame != null || !open || version == null
                 ? null
-                : batch.locate(content, block, false);
+                : batch.locate(version, block, false);
         if (pointless || (frame != null && !reopen) || (device != null && batch.isResident())) {
           taken =
               volume == null
                   ? forecast.distance() < tiers.settings().stripBlocks()
                   : arbiter.approves(forecast, open ? volume.device : volume.opens, 1, 0);
-        } else if (device != null && content != null) {
+        } else if (device != null && version != null) {
           frame =
-              arbiter.approves(forecast, device, batch.width(), batch.riders())
+              arbiter.approves(forecast, device, batch.width(), batch.coalescedBlocks())
                   ? batch.add(
-                      content, block, arbiter.worthOf(forecast), forecast.distance(), forecast)
+                      version, block, arbiter.worthOf(forecast), forecast.distance(), forecast)
                   : null;
           taken = frame != null;
-          if (frame != null && goesByStrips(forecast) && content.key == null) {
-            takeStrip(content, frame, forecast, batch);
+          if (frame != null && goesByStrips(forecast) && version.key == null) {
+            takeStrip(version, frame, forecast, batch);
             continue;
           }
         } else if (forecast.isOfferedAgain()) {
@@ -103,7 +103,7 @@ final class Prefetcher {
                   forecast,
                   requireNonNull(volume).opens,
                   1,
-                  opening == null ? 0 : opening.ridersOf(block));
+                  opening == null ? 0 : opening.coalescedWith(block));
           if (taken) {
             opening =
                 opening != null
@@ -113,8 +113,8 @@ final class Prefetcher {
           }
         }
         if (!taken && !forecast.isDetour()) {
-          if (content != null && goesByStrips(forecast)) {
-            listenWithinStrip(content, block, forecast.distance());
+          if (version != null && goesByStrips(forecast)) {
+            listenWithinStrip(version, block, forecast.distance());
           }
           return false;
         }
@@ -137,39 +137,39 @@ final class Prefetcher {
   }
 
   /** A scan goes by whole strips (Liu, section 3.2.3), so the rest of one needs no weighing. */
-  private void takeStrip(Content content, Frame first, Forecast forecast, FetchBatch batch) {
+  private void takeStrip(FileVersion version, Frame first, Forecast forecast, FetchBatch batch) {
     long end =
         Math.min(
             (first.block | (tiers.settings().stripBlocks() - 1)) + 1,
-            content.blocks(tiers.blockSize()));
+            version.blocks(tiers.blockSize()));
     double worth = arbiter.worthOf(forecast);
     for (Frame frame = first; frame != null; ) {
       frame.expect(forecast, forecast.position(), true);
       forecast.advance(false);
-      frame = frame.block + 1 < end ? batch.addNext(content, frame, worth, forecast) : null;
+      frame = frame.block + 1 < end ? batch.addNext(version, frame, worth, forecast) : null;
     }
   }
 
   /**
    * A scan is heard of at the end of each strip, which is too late if its blocks stop short of it.
    */
-  private void listenWithinStrip(Content content, long refused, long distance) {
+  private void listenWithinStrip(FileVersion version, long refused, long distance) {
     for (long back = distance <= refused % tiers.settings().stripBlocks() ? distance : 0;
         back > 0;
         back--) {
-      Frame frame = tiers.ram().index.peek(content, refused - back);
+      Frame frame = tiers.ram().index.peek(version, refused - back);
       if (frame != null) {
         frame.inScan = false;
       }
     }
   }
 
-  private boolean hasCandidateIn(String path, @Nullable Content content, Forecast forecast) {
+  private boolean hasCandidateIn(String path, @Nullable FileVersion version, Forecast forecast) {
     if (!forecast.hasCandidate() || !forecast.path().equals(path)) {
       return false;
     }
-    if (content != null) {
-      forecast.fileEndsAt(content.blocks(tiers.blockSize()));
+    if (version != null) {
+      forecast.fileEndsAt(version.blocks(tiers.blockSize()));
     }
     return forecast.hasCandidate() && forecast.path().equals(path);
   }

@@ -13,9 +13,9 @@ final class Ram {
   }
 
   /** The pinned frame of a block that is loaded, or null. Takes no lock. */
-  @Nullable Frame pin(Content content, long block) {
-    Frame frame = index.peek(content, block);
-    return frame != null && frame.tryPin(content, block) ? frame : null;
+  @Nullable Frame pin(FileVersion version, long block) {
+    Frame frame = index.peek(version, block);
+    return frame != null && frame.tryPin(version, block) ? frame : null;
   }
 
   /**
@@ -23,13 +23,13 @@ final class Ram {
    * fetch and a write can call it off. Returns null if the block is there already or there is no
    * room.
    */
-  @Nullable Frame claim(Content content, long block, Fetch fetch, double worth, long distance) {
-    Frame frame = replacement.take(content, block, fetch, worth, distance);
+  @Nullable Frame claim(FileVersion version, long block, Fetch fetch, double worth, long distance) {
+    Frame frame = replacement.take(version, block, fetch, worth, distance);
     if (frame == null) {
       return null;
     }
-    frame.assign(content, block, fetch, fetch.cause);
-    if (index.add(frame, content)) {
+    frame.assign(version, block, fetch, fetch.cause);
+    if (index.add(frame, version)) {
       return frame;
     }
     replacement.giveBack(frame);
@@ -37,8 +37,8 @@ final class Ram {
   }
 
   /** Makes sure that no later lookup finds what is, or is being, loaded for a block. */
-  boolean invalidate(Content content, long block) {
-    Frame frame = index.remove(content, block);
+  boolean invalidate(FileVersion version, long block) {
+    Frame frame = index.remove(version, block);
     if (frame != null) {
       replacement.reclaim(frame);
     }

@@ -2,16 +2,16 @@ package io.foreread.cache;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.disks.BlockStore;
-import io.foreread.disks.Job;
-import io.foreread.disks.LogicalClock;
-import io.foreread.disks.Signal;
-import io.foreread.disks.StoreHost;
-import io.foreread.disks.StoreSettings;
-import io.foreread.predictor.HintLists;
+import io.foreread.disks.queue.Job;
+import io.foreread.disks.queue.LogicalClock;
+import io.foreread.disks.queue.Signal;
+import io.foreread.disks.store.BlockStore;
+import io.foreread.disks.store.StoreHost;
+import io.foreread.disks.store.StoreSettings;
 import io.foreread.predictor.Predictor;
-import io.foreread.predictor.RecentBlocks;
-import io.foreread.predictor.SuccessorTable;
+import io.foreread.predictor.forecast.RecentBlocks;
+import io.foreread.predictor.hint.HintLists;
+import io.foreread.predictor.table.SuccessorTable;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -98,7 +98,7 @@ public final class ReadCache {
             clock,
             pace,
             new Prefetcher(tiers, files, ownFiles, recent, hintPlanner));
-    filler = new Filler(tiers, new Warmer(tiers, table, files));
+    filler = new Filler(tiers, new TableWarmer(tiers, table, files));
     reader = new Reader(tiers, recent, pace, planner, filler, host.memory().apply(1));
     hints = new Hinting(hintLists, planner, clock, this);
   }
@@ -215,7 +215,7 @@ public final class ReadCache {
     if (!files.admit(file, handle, path, links)) {
       return Bypass.SPECIAL;
     }
-    if (!file.isEngaged() && (file.volume.engagement.isEngaged() || table.knows(path))) {
+    if (!file.isEngaged() && (file.volume.slowness.isEngaged() || table.knows(path))) {
       file.presumeSlow();
     }
     return null;

@@ -1,9 +1,9 @@
 package io.foreread.cache;
 
-import io.foreread.disks.ContentKey;
-import io.foreread.disks.Gauge;
-import io.foreread.predictor.RecentBlocks;
-import io.foreread.predictor.Reference;
+import io.foreread.disks.queue.Gauge;
+import io.foreread.disks.store.ContentKey;
+import io.foreread.predictor.forecast.RecentBlocks;
+import io.foreread.predictor.forecast.Reference;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
@@ -61,25 +61,25 @@ final class Reader {
       int index,
       int length) {
     Freshness freshness = reader.file.freshness;
-    Content content = freshness.current(reader);
-    if (content == null) {
+    FileVersion version = freshness.current(reader);
+    if (version == null) {
       return bypass(freshness.isMapped() ? Bypass.MAPPED : Bypass.CHANGING);
     }
     if (position > Long.MAX_VALUE - length
         || freshness.isBeingWritten(position, position + length)) {
       return bypass(Bypass.CHANGING);
     }
-    int count = (int) Math.max(0, Math.min(length, content.size - position));
-    if (count < length && !mayEndShort(reader, content, position, count)) {
+    int count = (int) Math.max(0, Math.min(length, version.size - position));
+    if (count < length && !mayEndShort(reader, version, position, count)) {
       return bypass(Bypass.END_OF_FILE);
     }
     Served served = Served.RAM;
     for (int done = 0, piece; done < count; done += piece) {
       long at = position + done;
-      piece = copyIfFamiliar(content, at, array, buffer, index + done, count - done);
+      piece = copyIfFamiliar(version, at, array, buffer, index + done, count - done);
       if (piece == 0) {
         piece = (int) Math.min(count - done, pieceBytes - (at & (blockSize - 1)));
-        Served how = readPiece(reader, content, at, array, buffer, index + done, piece);
+        Served how = readPiece(reader, version, at, array, buffer, index + done, piece);
         if (how == null) {
           return bypass(Bypass.FALLBACK);
         }
@@ -97,7 +97,7 @@ final class Reader {
   }
 
   /** A read that meets the end of the file is a reason to look for changes, growth above all. */
-  private boolean mayEndShort(OpenFile reader, Content content, long position, int count) {
+  private boolean mayEndShort(OpenFile reader, FileVersion version, long position, int count) {
     Freshness freshness = reader.file.freshness;
     if (freshness.checksEveryRead()) {
       return count > 0;
@@ -106,7 +106,7 @@ final class Reader {
     try {
       return count > 0
           && reader.descriptor.read(probe.slice(), position + count) == -1
-          && freshness.current(reader) == content;
+          && freshness.current(reader) == version;
     } catch (IOException e) {
       return false;
     }
@@ -114,31 +114,31 @@ final class Reader {
 
   /** Copies from one block that is no news to the predictors; returns how much, or zero. */
   private int copyIfFamiliar(
-      Content content,
+      FileVersion version,
       long position,
       byte @Nullable [] array,
       @Nullable ByteBuffer buffer,
       int index,
       int length) {
     long block = position >>> blockShift;
-    Frame frame = ram.index.peek(content, block);
+    Frame frame = ram.index.peek(version, block);
     int slot =
         frame == null
             ? Frame.REFUSED
-            : frame.tryEnter(content, block, tiers.scheduler().threadId());
+            : frame.tryEnter(version, block, tiers.scheduler().threadId());
     if (frame == null || slot == Frame.REFUSED) {
       return 0;
     }
     try {
       if (frame.inScan && (frame.block + 1) % stripBlocks != 0) {
-        if (noteUse(frame, content)) {
+        if (noteUse(frame, version)) {
           counters.savedNanos.add(
-              (long) content.file.volume.device.gauge().meanLatency() / stripBlocks);
+              (long) version.file.volume.device.gauge().meanLatency() / stripBlocks);
         }
       } else if (frame.forecast != null || !frame.wasRead() || !recent.isCurrent(frame.touchedAt)) {
         return 0;
       }
-      return copy(frame, content, position, array, buffer, index, length);
+      return copy(frame, version, position, array, buffer, index, length);
     } finally {
       frame.leave(slot);
     }
@@ -147,7 +147,7 @@ final class Reader {
   /** Copies what a pinned frame has of a read; returns how much, or zero if it cannot. */
   private int copy(
       Frame frame,
-      Content content,
+      FileVersion version,
       long position,
       byte @Nullable [] array,
       @Nullable ByteBuffer buffer,
@@ -167,8 +167,8 @@ final class Reader {
         return 0;
       }
     }
-    if (frame.noteRead(from, from + count) && content.key != null) {
-      tiers.store().touch(content.key, frame.block);
+    if (frame.noteRead(from, from + count) && version.key != null) {
+      tiers.store().touch(version.key, frame.block);
     }
     return count;
   }
@@ -176,7 +176,7 @@ final class Reader {
   /** Serves at most a strip of blocks. Missing ones are asked for together, before any waiting. */
   private @Nullable Served readPiece(
       OpenFile reader,
-      Content content,
+      FileVersion version,
       long position,
       byte @Nullable [] array,
       @Nullable ByteBuffer buffer,
@@ -192,10 +192,10 @@ final class Reader {
     boolean lost = false;
     FetchBatch missing = null;
     for (long block = firstBlock; block <= (position + length - 1) >>> blockShift; block++) {
-      Frame frame = ram.index.peek(content, block);
+      Frame frame = ram.index.peek(version, block);
       if (frame != null && frame.inScan) {
         scan = true;
-      } else if (recent.touch(content.path, block)) {
+      } else if (recent.touch(version.path, block)) {
         firstTouches |= 1L << (block - firstBlock);
       }
       // On familiar ground, being expected must not start a chain: forecasts would feed on each
@@ -207,11 +207,11 @@ final class Reader {
       if (frame == null || frame.forecast != null || !frame.wasRead()) {
         news |= 1L << (block - firstBlock);
       }
-      if (frame == null && !content.file.isFailing()) {
+      if (frame == null && !version.file.isFailing()) {
         missing = missing != null ? missing : new FetchBatch(tiers, Cause.DEMAND);
-        missing.locate(content, block, false);
+        missing.locate(version, block, false);
         lost |= !missing.isResident();
-        missing.add(content, block, Replacement.DEMAND, 0, null);
+        missing.add(version, block, Replacement.DEMAND, 0, null);
       }
       Fetch coming = frame == null ? null : frame.fetch;
       if (coming != null) {
@@ -234,7 +234,7 @@ final class Reader {
         pace.asks(thread, began, newBlocks);
         planner.observe(
             thread,
-            content.path,
+            version.path,
             position,
             length,
             first,
@@ -254,21 +254,21 @@ final class Reader {
     boolean spared = false;
     for (int done = 0, copied; done < length; done += copied) {
       long block = (position + done) >>> blockShift;
-      Frame frame = ram.pin(content, block);
+      Frame frame = ram.pin(version, block);
       if (frame == null) {
-        Served how = awaitBlock(reader, content, block);
+        Served how = awaitBlock(reader, version, block);
         if (how == null) {
           return null;
         }
         served = served.orWorse(how);
-        frame = ram.pin(content, block);
+        frame = ram.pin(version, block);
       }
       if (frame == null) {
         return null;
       }
       try {
-        copied = copy(frame, content, position + done, array, buffer, index + done, length - done);
-        if (noteUse(frame, content)) {
+        copied = copy(frame, version, position + done, array, buffer, index + done, length - done);
+        if (noteUse(frame, version)) {
           served =
               served.orWorse(
                   frame.cause != Cause.DEMAND
@@ -283,22 +283,22 @@ final class Reader {
         return null;
       }
     }
-    account(content, served, spared, thread, began, newBlocks);
+    account(version, served, spared, thread, began, newBlocks);
     return served;
   }
 
   /** Waits until a block is in RAM, fetching it if nobody is. Returns null on failure. */
-  private @Nullable Served awaitBlock(OpenFile reader, Content content, long block) {
+  private @Nullable Served awaitBlock(OpenFile reader, FileVersion version, long block) {
     Served served = Served.RAM;
     for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
-      Frame frame = ram.index.find(content, block);
+      Frame frame = ram.index.find(version, block);
       if (frame == null) {
-        if (content.file.isFailing()) {
+        if (version.file.isFailing()) {
           return null;
         }
         var batch = new FetchBatch(tiers, Cause.DEMAND);
-        batch.locate(content, block, attempt > 1);
-        frame = batch.add(content, block, Replacement.DEMAND, 0, null);
+        batch.locate(version, block, attempt > 1);
+        frame = batch.add(version, block, Replacement.DEMAND, 0, null);
         OriginFetch own = batch.demand();
         if (own != null) {
           own.runThrough(reader);
@@ -306,13 +306,13 @@ final class Reader {
         }
       }
       Fetch fetch = frame == null ? null : frame.fetch;
-      if (fetch != null && frame != null && frame.is(content, block)) {
+      if (fetch != null && frame != null && frame.is(version, block)) {
         if (!fetch.awaitFor(reader)) {
           return null;
         }
         served = served.orWorse(fetch.servedAs());
       }
-      if (frame != null && frame.tryPin(content, block)) {
+      if (frame != null && frame.tryPin(version, block)) {
         frame.unpin();
         return served;
       }
@@ -324,7 +324,7 @@ final class Reader {
    * Marks a pinned block as read, and tells whether for the first time. That is when it is stored,
    * so that blocks lie in the program's order and waste stays out.
    */
-  private boolean noteUse(Frame frame, Content content) {
+  private boolean noteUse(Frame frame, FileVersion version) {
     frame.touchedAt = recent.now();
     frame.forecast = null;
     frame.inScan = false;
@@ -335,7 +335,7 @@ final class Reader {
     if (frame.cause != Cause.DEMAND) {
       counters.used.add(frame.cause, 1);
     }
-    ContentKey key = content.keyFor(frame.block);
+    ContentKey key = version.keyFor(frame.block);
     if (key != null && (frame.fromDirectory || tiers.store().holderOf(key, frame.block) != null)) {
       tiers.store().touch(key, frame.block);
     } else if (key != null) {
@@ -345,7 +345,7 @@ final class Reader {
   }
 
   private void account(
-      Content content, Served served, boolean spared, long thread, long began, int newBlocks) {
+      FileVersion version, Served served, boolean spared, long thread, long began, int newBlocks) {
     long now = tiers.scheduler().nanoTime();
     if (newBlocks > 0) {
       pace.resumes(thread, served == Served.RAM ? began : now, newBlocks);
@@ -355,14 +355,14 @@ final class Reader {
       counters.stall.record(stall);
     }
     if (served == Served.MISS || served == Served.LATE) {
-      content.file.stallNanos.addAndGet(Math.max(0, Gauge.stallOf(stall, blockSize)));
+      version.file.stallNanos.addAndGet(Math.max(0, Gauge.stallOf(stall, blockSize)));
     }
     if (spared && served != Served.MISS) {
       counters.savedNanos.add(
-          Math.max(0, (long) content.file.volume.device.gauge().meanLatency() - stall));
+          Math.max(0, (long) version.file.volume.device.gauge().meanLatency() - stall));
     }
     if (served != Served.RAM) {
-      filler.stalled(content, stall);
+      filler.stalled(version, stall);
     }
   }
 }

@@ -1,6 +1,6 @@
 package io.foreread.cache;
 
-import io.foreread.predictor.Reference;
+import io.foreread.predictor.forecast.Reference;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicLongArray;
 import org.jspecify.annotations.Nullable;

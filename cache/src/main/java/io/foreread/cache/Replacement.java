@@ -2,8 +2,8 @@ package io.foreread.cache;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.disks.LogicalClock;
-import io.foreread.predictor.HintLists;
+import io.foreread.disks.queue.LogicalClock;
+import io.foreread.predictor.hint.HintLists;
 import java.nio.ByteBuffer;
 import java.util.BitSet;
 import java.util.function.IntFunction;
@@ -19,7 +19,8 @@ import org.jspecify.annotations.Nullable;
  *   <li>{@code probation} holds blocks read once, so a scan evicts only itself.
  *   <li>{@code reused} holds blocks read again, as a clock. Returning ghosts move the boundary
  *       between these two.
- *   <li>{@code doubled} holds a few blocks that the page cache has too, until they are read again.
+ *   <li>{@code alsoInPageCache} holds a few blocks that the page cache has too, until they are read
+ *       again.
  *   <li>{@code hinted} takes a victim of either list if a hint covers it.
  * </ul>
  *
@@ -31,7 +32,7 @@ final class Replacement {
   /** The worth of a frame to a read that is waiting for it. */
   static final double DEMAND = Double.POSITIVE_INFINITY;
 
-  private static final int DOUBLES = 128;
+  private static final int MAX_ALSO_IN_PAGE_CACHE = 128;
   private static final int HAZARD_SLOTS =
       Math.min(64, 4 * Integer.highestOneBit(Runtime.getRuntime().availableProcessors()));
   private static final int SLAB_BYTES = 2 << 20;
@@ -43,7 +44,7 @@ final class Replacement {
   private final FrameList ahead = new FrameList();
   private final FrameList probation = new FrameList();
   private final FrameList reused = new FrameList();
-  private final FrameList doubled = new FrameList();
+  private final FrameList alsoInPageCache = new FrameList();
   private final Hazards hazards = new Hazards(HAZARD_SLOTS);
   private final HintedFrames hinted;
   private final FrameIndex index;
@@ -98,22 +99,22 @@ final class Replacement {
    * @param distance how many blocks will be read before this one
    */
   synchronized @Nullable Frame take(
-      Content content, long block, Fetch fetch, double worth, long distance) {
+      FileVersion version, long block, Fetch fetch, double worth, long distance) {
     Cause cause = fetch.cause;
-    Frame frame = fetch.passing ? forScan(fetch) : fetch.resident ? forDouble() : null;
+    Frame frame = fetch.passing ? forScan(fetch) : fetch.resident ? forPageCacheCopy() : null;
     frame = frame != null ? frame : free.oldest();
     if (frame == null) {
       frame = created < capacity ? create() : evict(worth, distance);
     }
     if (frame != null) {
       Ghosts.Past past =
-          cause == Cause.FILL ? Ghosts.Past.UNKNOWN : ghosts.returned(content, block);
+          cause == Cause.FILL ? Ghosts.Past.UNKNOWN : ghosts.returned(version, block);
       if (past != Ghosts.Past.UNKNOWN) {
         int target = probationTarget + (past == Ghosts.Past.PROBATION ? 1 : -1);
         probationTarget = Math.max(capacity / 8, Math.min(target, capacity - capacity / 16));
       }
       frame.passing = fetch.passing && past == Ghosts.Past.UNKNOWN;
-      FrameList unproven = fetch.resident ? doubled : probation;
+      FrameList unproven = fetch.resident ? alsoInPageCache : probation;
       (cause.isPrefetch() ? ahead : past == Ghosts.Past.UNKNOWN ? unproven : reused).add(frame);
     }
     return frame;
@@ -153,7 +154,7 @@ final class Replacement {
     }
     Frame frame = ahead.oldest();
     if (fetch.recycles && frame != null && isSpent(frame) && frame.tryHold()) {
-      ghosts.evicted(requireNonNull(frame.content), frame.block, false);
+      ghosts.evicted(requireNonNull(frame.version), frame.block, false);
       clear(frame);
       return frame;
     }
@@ -161,11 +162,12 @@ final class Replacement {
   }
 
   /** Takes the oldest double's frame, which spares the memory and the page faults of a new one. */
-  private @Nullable Frame forDouble() {
+  private @Nullable Frame forPageCacheCopy() {
     for (Frame frame;
-        doubled.size() >= Math.min(DOUBLES, capacity / 8) && (frame = doubled.oldest()) != null; ) {
+        alsoInPageCache.size() >= Math.min(MAX_ALSO_IN_PAGE_CACHE, capacity / 8)
+            && (frame = alsoInPageCache.oldest()) != null; ) {
       if (frame.reuses == 0 && frame.tryHold()) {
-        ghosts.evicted(requireNonNull(frame.content), frame.block, false);
+        ghosts.evicted(requireNonNull(frame.version), frame.block, false);
         clear(frame);
         return frame;
       }
@@ -221,7 +223,7 @@ final class Replacement {
         if (!victim.isStale()
             && victim.wasRead()
             && (victim.list == probation || victim.list == reused)) {
-          ghosts.evicted(requireNonNull(victim.content), victim.block, victim.list == reused);
+          ghosts.evicted(requireNonNull(victim.version), victim.block, victim.list == reused);
         }
         countWaste(victim);
         clear(victim);
@@ -266,7 +268,7 @@ final class Replacement {
         keptInReused += list == reused ? 1 : 0;
       } else if (frame.isStale()) {
         return frame;
-      } else if (!hinted.adopt(frame, requireNonNull(frame.content))) {
+      } else if (!hinted.adopt(frame, requireNonNull(frame.version))) {
         // A block that was read again under a hint has shown nothing about unhinted reads.
         if (frame.reuses == 0 || frame.cause == Cause.HINT) {
           return frame;
@@ -280,7 +282,7 @@ final class Replacement {
 
   /** The last resort of a read that is waiting. */
   private @Nullable Frame anyIdle() {
-    for (FrameList list : new FrameList[] {doubled, probation, reused, ahead}) {
+    for (FrameList list : new FrameList[] {alsoInPageCache, probation, reused, ahead}) {
       for (Frame frame = list.oldest(); frame != null; frame = frame.younger) {
         if (!frame.isBusy()) {
           return frame;
@@ -299,7 +301,7 @@ final class Replacement {
   private void clear(Frame frame) {
     index.remove(frame);
     hinted.remove(frame);
-    frame.content = null;
+    frame.version = null;
     frame.forecast = null;
     frame.fetch = null;
   }

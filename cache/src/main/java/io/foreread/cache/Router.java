@@ -1,9 +1,9 @@
 package io.foreread.cache;
 
-import io.foreread.disks.BlockStore;
-import io.foreread.disks.ContentKey;
-import io.foreread.disks.Directory;
-import io.foreread.predictor.BlockKey;
+import io.foreread.disks.store.BlockStore;
+import io.foreread.disks.store.ContentKey;
+import io.foreread.disks.store.Directory;
+import io.foreread.predictor.forecast.BlockKey;
 import org.jspecify.annotations.Nullable;
 
 /** Chooses between a cache directory that holds a block and the block's origin. */
@@ -17,8 +17,8 @@ final class Router {
   private Router() {}
 
   /** The directory to read a block from, or null for the origin. */
-  static @Nullable Directory choose(BlockStore store, Content content, long block) {
-    ContentKey key = content.keyFor(block);
+  static @Nullable Directory choose(BlockStore store, FileVersion version, long block) {
+    ContentKey key = version.keyFor(block);
     Directory directory = key == null ? null : store.holderOf(key, block);
     if (directory == null) {
       return null;
@@ -27,8 +27,8 @@ final class Router {
     if (own < FAST_NANOS) {
       return directory;
     }
-    double origin = content.file.volume.device.gauge().meanLatency();
-    boolean trial = BlockKey.mix(content.seed + block) % TRIAL_EVERY == 0;
+    double origin = version.file.volume.device.gauge().meanLatency();
+    boolean trial = BlockKey.mix(version.seed + block) % TRIAL_EVERY == 0;
     if (origin > 0 && 2 * origin < own) {
       return trial ? directory : null;
     }

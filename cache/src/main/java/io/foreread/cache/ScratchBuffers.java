@@ -1,8 +1,8 @@
 package io.foreread.cache;
 
-import io.foreread.disks.Records;
-import io.foreread.disks.Scheduler;
-import io.foreread.disks.Signal;
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.queue.Signal;
+import io.foreread.disks.store.Records;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.function.IntFunction;

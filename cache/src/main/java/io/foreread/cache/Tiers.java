@@ -1,7 +1,7 @@
 package io.foreread.cache;
 
-import io.foreread.disks.BlockStore;
-import io.foreread.disks.Scheduler;
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.store.BlockStore;
 
 /**
  * Where blocks can be, and what fetching them needs: the parts that every path through the cache

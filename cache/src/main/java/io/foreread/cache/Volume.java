@@ -1,8 +1,8 @@
 package io.foreread.cache;
 
-import io.foreread.disks.Device;
-import io.foreread.disks.LogicalClock;
-import io.foreread.disks.Scheduler;
+import io.foreread.disks.queue.Device;
+import io.foreread.disks.queue.LogicalClock;
+import io.foreread.disks.queue.Scheduler;
 
 /** One origin file system. */
 final class Volume {
@@ -14,7 +14,7 @@ final class Volume {
   final Device opens;
 
   /** What the volume's files have been like, which is all there is to go on for a new one. */
-  final Engagement engagement = new Engagement();
+  final SlownessDetector slowness = new SlownessDetector();
 
   Volume(Scheduler scheduler, LogicalClock clock) {
     device = new Device(scheduler, clock);

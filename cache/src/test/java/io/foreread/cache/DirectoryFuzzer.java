@@ -2,8 +2,8 @@ package io.foreread.cache;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.foreread.disks.MemoryDisk;
-import io.foreread.disks.Shelf;
+import io.foreread.disks.store.MemoryDisk;
+import io.foreread.disks.store.Shelf;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.zip.CRC32C;

@@ -158,39 +158,40 @@ class InterleavingTest {
     handle.wantsRead();
     rig.cache.admit(handle, rig.file(0).path, 1);
     handle.close();
-    assertThat(handle.file.hasReaders()).isFalse();
+    assertThat(handle.file.isOpenForReading()).isFalse();
   }
 
   @Test
   void aRequestIsExtendedOnlyAtItsEnd() {
     Rig rig = engaged();
-    Content content = rig.handle(0).file.freshness.latest();
+    FileVersion version = rig.handle(0).file.freshness.latest();
     var batch = new FetchBatch(rig.cache.tiers, Cause.HINT);
     Frame last = null;
     for (long block : new long[] {41, 40}) {
-      batch.locate(content, block, true);
-      last = batch.add(content, block, Replacement.DEMAND, 0, null);
+      batch.locate(version, block, true);
+      last = batch.add(version, block, Replacement.DEMAND, 0, null);
     }
     rig.write(0, 41 * BLOCK, 1);
-    assertThat(batch.addNext(content, last, Replacement.DEMAND, null)).isNull();
+    assertThat(batch.addNext(version, last, Replacement.DEMAND, null)).isNull();
   }
 
   @Test
   void theWorstOfStampsSettlesWithinTheStatedTime() {
-    var settling = new Settling();
+    var racyTimestamps = new RacyTimestampRule();
     var hugeCoarseAndOfTheFuture =
         new Stamp(1, 1, Long.MAX_VALUE, 60_000_000_000L, 60_000_000_000L, 1);
-    assertThat(settling.isSettled(hugeCoarseAndOfTheFuture, true, 0, 0, 0)).isFalse();
-    long later = Settling.LONGEST_NANOS + 1;
-    assertThat(settling.isSettled(hugeCoarseAndOfTheFuture, true, later, later, later)).isTrue();
+    assertThat(racyTimestamps.isSettled(hugeCoarseAndOfTheFuture, true, 0, 0, 0)).isFalse();
+    long later = RacyTimestampRule.LONGEST_NANOS + 1;
+    assertThat(racyTimestamps.isSettled(hugeCoarseAndOfTheFuture, true, later, later, later))
+        .isTrue();
   }
 
   @Test
   void aLargeFilesStampProvesNothingWhileOneWriteCouldStillBeGoingOn() {
     long second = 1_000_000_000;
     var stamp = new Stamp(0, 1, 1 << 30, second + 1, second + 1, 1);
-    assertThat(new Settling().isSettled(stamp, false, 0, 2 * second, 0)).isFalse();
-    assertThat(new Settling().isSettled(stamp, false, 0, 3 * second, 0)).isTrue();
+    assertThat(new RacyTimestampRule().isSettled(stamp, false, 0, 2 * second, 0)).isFalse();
+    assertThat(new RacyTimestampRule().isSettled(stamp, false, 0, 3 * second, 0)).isTrue();
   }
 
   static LongStream seeds() {
@@ -247,14 +248,14 @@ class InterleavingTest {
   @Test
   void aHitThatIsStuckInTheOldestFrameKeepsNobodyFromTheOthers() {
     Rig rig = engaged();
-    Content content = rig.handle(0).file.freshness.latest();
-    Frame stuck = rig.cache.tiers.ram().index.peek(content, 0);
-    assertThat(stuck.tryEnter(content, 0, 2)).isNotNegative();
+    FileVersion version = rig.handle(0).file.freshness.latest();
+    Frame stuck = rig.cache.tiers.ram().index.peek(version, 0);
+    assertThat(stuck.tryEnter(version, 0, 2)).isNotNegative();
 
     for (int block = 1; block < Rig.FILE_BLOCKS; block++) {
       assertThat(rig.read(1, block * 37 % (Rig.FILE_BLOCKS - 1) * BLOCK, 9)).isTrue();
     }
-    assertThat(stuck.is(content, 0)).isTrue();
+    assertThat(stuck.is(version, 0)).isTrue();
   }
 
   @Test

@@ -1,6 +1,6 @@
 package io.foreread.cache;
 
-import io.foreread.predictor.Reference;
+import io.foreread.predictor.forecast.Reference;
 import java.nio.ByteBuffer;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jetbrains.lincheck.Lincheck;
@@ -73,22 +73,22 @@ class LockFreeTest {
   private static final class OneFrame {
     final FrameIndex index;
     final Frame frame = new Frame(ByteBuffer.allocate(1), 0, new Hazards(1), 1);
-    final Content content;
+    final FileVersion version;
     volatile int loaded;
 
     /** Lincheck takes the index's constructor for an endless loop, so one index is used again. */
-    OneFrame(FrameIndex index, Content content) {
+    OneFrame(FrameIndex index, FileVersion version) {
       this.index = index;
-      this.content = content;
-      index.remove(content, 1);
-      index.remove(content, 2);
+      this.version = version;
+      index.remove(version, 1);
+      index.remove(version, 2);
       load(1);
     }
 
     void load(int block) {
       index.remove(frame);
-      frame.assign(content, block, null, Cause.DEMAND);
-      index.add(frame, content);
+      frame.assign(version, block, null, Cause.DEMAND);
+      index.add(frame, version);
       loaded = block;
       frame.publish();
     }
@@ -101,9 +101,9 @@ class LockFreeTest {
 
     /** Returns what a hit would copy, or zero for a miss. */
     int read(int block) {
-      Frame found = index.peek(content, block);
+      Frame found = index.peek(version, block);
       // Readers share one slot, so the second of two at once takes a pin instead.
-      int slot = found == null ? Frame.REFUSED : found.tryEnter(content, block, 0);
+      int slot = found == null ? Frame.REFUSED : found.tryEnter(version, block, 0);
       if (slot == Frame.REFUSED) {
         return 0;
       }
@@ -113,18 +113,18 @@ class LockFreeTest {
     }
   }
 
-  private static Content content() {
-    return new Content(null, "/f", new Stamp(0, 0, 0, 0, 0, 1), true, null, null, true);
+  private static FileVersion version() {
+    return new FileVersion(null, "/f", new Stamp(0, 0, 0, 0, 0, 1), true, null, null, true);
   }
 
   @Test
   void evictionNeverChangesAFrameUnderACopy() {
-    Content content = content();
+    FileVersion version = version();
     var index = new FrameIndex(1);
     Lincheck.runConcurrentTest(
         INTERLEAVINGS,
         () -> {
-          var ram = new OneFrame(index, content);
+          var ram = new OneFrame(index, version);
           int[] seen = new int[2];
           race(() -> seen[0] = ram.read(1), () -> seen[1] = ram.read(2), () -> ram.evictFor(2));
           check(seen[0] != 2 && seen[1] != 1 && !ram.frame.isBusy());
@@ -133,16 +133,16 @@ class LockFreeTest {
 
   @Test
   void aReadThatBeginsAfterAnInvalidationMisses() {
-    Content content = content();
+    FileVersion version = version();
     var index = new FrameIndex(1);
     Lincheck.runConcurrentTest(
         INTERLEAVINGS,
         () -> {
-          var ram = new OneFrame(index, content);
+          var ram = new OneFrame(index, version);
           int[] seen = new int[1];
           race(
               () -> {
-                ram.index.remove(content, 1);
+                ram.index.remove(version, 1);
                 seen[0] = ram.read(1);
               },
               () -> ram.read(1),

@@ -1,6 +1,6 @@
 package io.foreread.cache;
 
-import io.foreread.disks.SeededScheduler;
+import io.foreread.disks.queue.SeededScheduler;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;

@@ -2,10 +2,10 @@ package io.foreread.cache;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.foreread.disks.MemoryDisk;
-import io.foreread.disks.Placement;
-import io.foreread.disks.SeededScheduler;
-import io.foreread.predictor.TableSettings;
+import io.foreread.disks.queue.SeededScheduler;
+import io.foreread.disks.store.MemoryDisk;
+import io.foreread.disks.store.Placement;
+import io.foreread.predictor.table.TableSettings;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.Arrays;

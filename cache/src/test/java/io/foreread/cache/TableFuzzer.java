@@ -2,10 +2,10 @@ package io.foreread.cache;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.foreread.predictor.SuccessorTable;
-import io.foreread.predictor.TableFormatException;
-import io.foreread.predictor.TableReader;
-import io.foreread.predictor.TableSettings;
+import io.foreread.predictor.table.SuccessorTable;
+import io.foreread.predictor.table.TableFormatException;
+import io.foreread.predictor.table.TableReader;
+import io.foreread.predictor.table.TableSettings;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.DataOutputStream;

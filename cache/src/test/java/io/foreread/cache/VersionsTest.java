@@ -2,7 +2,7 @@ package io.foreread.cache;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.foreread.disks.ContentKey;
+import io.foreread.disks.store.ContentKey;
 import java.time.Duration;
 import org.junit.jupiter.api.Test;
 
@@ -32,9 +32,9 @@ class VersionsTest {
     var stamp = new Stamp(7, 12345, 1000000, 1700000000123456789L, 1700000001987654321L, 1);
     var released = new ContentKey(2264279971661319644L, 2405419419467846475L);
 
-    assertThat(Content.keyOf(Backing.NAMED_BY_STAMP, "/mnt/data/file", stamp, 0))
+    assertThat(FileVersion.keyOf(Backing.NAMED_BY_STAMP, "/mnt/data/file", stamp, 0))
         .isEqualTo(released);
-    assertThat(Content.keyOf("bucket", "/mnt/data/file", stamp, 0)).isNotEqualTo(released);
+    assertThat(FileVersion.keyOf("bucket", "/mnt/data/file", stamp, 0)).isNotEqualTo(released);
   }
 
   @Test

@@ -1,5 +1,13 @@
 package io.foreread.predictor;
 
+import io.foreread.predictor.forecast.Forecast;
+import io.foreread.predictor.forecast.Reference;
+import io.foreread.predictor.forecast.Run;
+import io.foreread.predictor.hint.HintLists;
+import io.foreread.predictor.stream.BlockStream;
+import io.foreread.predictor.stream.Streams;
+import io.foreread.predictor.table.Chains;
+import io.foreread.predictor.table.SuccessorTable;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 

@@ -2,6 +2,14 @@ package io.foreread.predictor;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.foreread.predictor.forecast.Forecast;
+import io.foreread.predictor.forecast.RecentBlocks;
+import io.foreread.predictor.forecast.Reference;
+import io.foreread.predictor.forecast.Source;
+import io.foreread.predictor.hint.HintLists;
+import io.foreread.predictor.table.SuccessorTable;
+import io.foreread.predictor.table.TableSettings;
+import io.foreread.predictor.table.Tables;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,6 +1,6 @@
 package io.foreread.schedule;
 
-import io.foreread.predictor.BlockKey;
+import io.foreread.predictor.forecast.BlockKey;
 import java.util.Locale;
 
 /** The paper's five placements of blocks on disks. */

@@ -1,6 +1,6 @@
 package io.foreread.simulator;
 
-import io.foreread.predictor.BlockKey;
+import io.foreread.predictor.forecast.BlockKey;
 import java.util.Arrays;
 
 /**

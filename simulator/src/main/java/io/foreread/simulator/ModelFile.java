@@ -2,7 +2,7 @@ package io.foreread.simulator;
 
 import io.foreread.cache.Origins;
 import io.foreread.cache.Stamp;
-import io.foreread.predictor.BlockKey;
+import io.foreread.predictor.forecast.BlockKey;
 import java.nio.ByteBuffer;
 
 /** A file on a modelled device: a size and a time for each read, but no bytes. */

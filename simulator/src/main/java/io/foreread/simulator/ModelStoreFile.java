@@ -1,7 +1,7 @@
 package io.foreread.simulator;
 
-import io.foreread.disks.Records;
-import io.foreread.disks.StoreFile;
+import io.foreread.disks.store.Records;
+import io.foreread.disks.store.StoreFile;
 import java.io.Closeable;
 import java.nio.ByteBuffer;
 import java.util.Arrays;

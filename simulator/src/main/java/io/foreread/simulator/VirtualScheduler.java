@@ -1,8 +1,8 @@
 package io.foreread.simulator;
 
-import io.foreread.disks.Job;
-import io.foreread.disks.Scheduler;
-import io.foreread.disks.Signal;
+import io.foreread.disks.queue.Job;
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.queue.Signal;
 import java.util.PriorityQueue;
 
 /**

@@ -3,7 +3,7 @@ package io.foreread.simulator;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.cache.Cause;
-import io.foreread.disks.Directory;
+import io.foreread.disks.store.Directory;
 import java.io.IOException;
 import java.util.Random;
 import java.util.function.IntFunction;

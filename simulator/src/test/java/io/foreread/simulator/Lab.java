@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.cache.CacheSettings;
 import io.foreread.cache.MemoryPlan;
-import io.foreread.disks.Placement;
-import io.foreread.predictor.TableSettings;
+import io.foreread.disks.store.Placement;
+import io.foreread.predictor.table.TableSettings;
 import io.foreread.trace.Event;
 import java.nio.file.Path;
 import java.util.List;

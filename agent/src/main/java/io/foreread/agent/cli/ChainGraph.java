@@ -1,8 +1,8 @@
 package io.foreread.agent.cli;
 
-import io.foreread.predictor.SuccessorTable;
-import io.foreread.predictor.SuccessorTable.Block;
-import io.foreread.predictor.SuccessorTable.Link;
+import io.foreread.predictor.forecast.Block;
+import io.foreread.predictor.table.SuccessorTable;
+import io.foreread.predictor.table.SuccessorTable.Link;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.metrics.Version;
 import io.foreread.agent.options.Option;
-import io.foreread.disks.PrivateFiles;
+import io.foreread.disks.store.PrivateFiles;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import picocli.CommandLine;

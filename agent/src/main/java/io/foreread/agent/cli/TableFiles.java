@@ -1,8 +1,8 @@
 package io.foreread.agent.cli;
 
 import io.foreread.cache.TableKeeper;
-import io.foreread.predictor.SuccessorTable;
-import io.foreread.predictor.TableReader;
+import io.foreread.predictor.table.SuccessorTable;
+import io.foreread.predictor.table.TableReader;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;

@@ -4,7 +4,7 @@ import io.foreread.agent.host.Scope;
 import io.foreread.agent.options.Option;
 import io.foreread.agent.options.Options;
 import io.foreread.agent.options.Settings;
-import io.foreread.disks.PrivateFiles;
+import io.foreread.disks.store.PrivateFiles;
 import io.foreread.trace.Event;
 import io.foreread.trace.Trace;
 import io.foreread.trace.TraceFiles;

@@ -6,8 +6,8 @@ import io.foreread.agent.host.Machine;
 import io.foreread.agent.options.Option;
 import io.foreread.agent.options.Options;
 import io.foreread.agent.options.Settings;
-import io.foreread.disks.PrivateFiles;
-import io.foreread.disks.Survey;
+import io.foreread.disks.store.PrivateFiles;
+import io.foreread.disks.store.Survey;
 import io.foreread.report.Table;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -67,29 +67,28 @@ final class WarmCommand implements Callable<Integer> {
     }
     var scope = Settings.scope(options);
     scope.resolveLinks();
-    try (var stocker = new Stocker(options, scope, files)) {
-      var list =
-          new StockList(scope, stocker.capacityBytes(), (int) options.number(Option.BLOCK_SIZE));
+    try (var run = new WarmRun(options, scope, files)) {
+      var list = new WarmList(scope, run.capacityBytes(), (int) options.number(Option.BLOCK_SIZE));
       if (table != null) {
         list.addKnown(TableFiles.load(table));
       }
       for (Path path : paths) {
         list.addWhole(path);
       }
-      long bytes = stocker.store(list.ranges());
+      long bytes = run.store(list.ranges());
       System.out.println(
           "Warmed "
               + Table.bytes(bytes)
               + ", of which "
-              + Table.bytes(stocker.fetchedBytes())
+              + Table.bytes(run.fetchedBytes())
               + " came from the origin.");
       if (list.overflowed()) {
         Main.warn(
             "the rest does not fit in "
-                + Table.bytes(stocker.capacityBytes())
+                + Table.bytes(run.capacityBytes())
                 + "; raise disk-size, or warm less");
       }
-      return list.overflowed() || stocker.failed() ? Main.FAILED : 0;
+      return list.overflowed() || run.failed() ? Main.FAILED : 0;
     }
   }
 

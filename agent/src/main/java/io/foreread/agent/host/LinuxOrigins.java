@@ -1,6 +1,6 @@
 package io.foreread.agent.host;
 
-import io.foreread.agent.hooks.OwnFile;
+import io.foreread.agent.jdk.OwnFile;
 import io.foreread.cache.Backing;
 import io.foreread.cache.Mount;
 import io.foreread.cache.Origins;

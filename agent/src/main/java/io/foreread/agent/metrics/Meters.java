@@ -9,7 +9,7 @@ import io.foreread.cache.ReadCache;
 import io.foreread.cache.Served;
 import io.foreread.cache.StallHistogram;
 import io.foreread.cache.Tally;
-import io.foreread.disks.Directory;
+import io.foreread.disks.store.Directory;
 import io.micrometer.common.util.internal.logging.InternalLoggerFactory;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;

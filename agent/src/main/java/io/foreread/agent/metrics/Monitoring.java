@@ -2,12 +2,12 @@ package io.foreread.agent.metrics;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.foreread.agent.hooks.Fuse;
+import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.options.Address;
 import io.foreread.agent.options.Option;
 import io.foreread.agent.options.Options;
 import io.foreread.cache.ReadCache;
-import io.foreread.disks.PrivateFiles;
+import io.foreread.disks.store.PrivateFiles;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -85,7 +85,7 @@ public final class Monitoring {
 
   private Meters meters() {
     if (meters == null) {
-      meters = new Meters(cache, () -> Fuse.cause() == null, Version.get());
+      meters = new Meters(cache, () -> KillSwitch.cause() == null, Version.get());
     }
     return meters;
   }

@@ -3,7 +3,7 @@ package io.foreread.agent.metrics;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.foreread.agent.hooks.AgentThread;
+import io.foreread.agent.jdk.AgentThread;
 import io.foreread.agent.options.Address;
 import java.io.BufferedInputStream;
 import java.io.BufferedOutputStream;

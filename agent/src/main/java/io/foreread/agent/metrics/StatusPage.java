@@ -2,7 +2,7 @@ package io.foreread.agent.metrics;
 
 import static io.foreread.report.Markup.quoted;
 
-import io.foreread.agent.hooks.Fuse;
+import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.cache.Counters;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.Served;
@@ -36,7 +36,7 @@ final class StatusPage {
     return new StringJoiner(",", "{", "}")
         .add("\"version\":" + quoted(Version.get()))
         .add("\"pid\":" + ProcessHandle.current().pid())
-        .add("\"active\":" + (Fuse.cause() == null))
+        .add("\"active\":" + (KillSwitch.cause() == null))
         .add("\"seconds\":" + System.nanoTime() / 1e9)
         .add("\"hits\":" + (counters.reads.get(Served.RAM) + counters.reads.get(Served.DIRECTORY)))
         .add("\"served\":" + counters.reads.total())

@@ -1,6 +1,6 @@
 package io.foreread.agent.options;
 
-import io.foreread.predictor.TableSettings;
+import io.foreread.predictor.table.TableSettings;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 

@@ -3,7 +3,7 @@ package io.foreread.agent.options;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.host.Scope;
-import io.foreread.disks.PrivateFiles;
+import io.foreread.disks.store.PrivateFiles;
 import io.foreread.trace.TextInput;
 import java.io.File;
 import java.io.FileInputStream;

@@ -3,9 +3,9 @@ package io.foreread.agent.options;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.cache.CacheSettings;
-import io.foreread.disks.Placement;
-import io.foreread.predictor.TableSettings;
-import io.foreread.predictor.Weighting;
+import io.foreread.disks.store.Placement;
+import io.foreread.predictor.table.TableSettings;
+import io.foreread.predictor.table.Weighting;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;

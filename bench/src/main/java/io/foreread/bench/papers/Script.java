@@ -2,8 +2,8 @@ package io.foreread.bench.papers;
 
 import io.foreread.cache.CacheSettings;
 import io.foreread.cache.MemoryPlan;
-import io.foreread.disks.Placement;
-import io.foreread.predictor.TableSettings;
+import io.foreread.disks.store.Placement;
+import io.foreread.predictor.table.TableSettings;
 import io.foreread.simulator.Baseline;
 import io.foreread.simulator.DeviceType;
 import io.foreread.simulator.Foreread;

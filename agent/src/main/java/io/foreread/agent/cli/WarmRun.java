@@ -1,0 +1,227 @@
+package io.foreread.agent.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import io.foreread.agent.LiveHost;
+import io.foreread.agent.host.Machine;
+import io.foreread.agent.host.Scope;
+import io.foreread.agent.jdk.KillSwitch;
+import io.foreread.agent.options.Option;
+import io.foreread.agent.options.Options;
+import io.foreread.agent.options.Settings;
+import io.foreread.cache.CacheHost;
+import io.foreread.cache.CacheSettings;
+import io.foreread.cache.MemoryPlan;
+import io.foreread.cache.Mount;
+import io.foreread.cache.OpenFile;
+import io.foreread.cache.Origins;
+import io.foreread.cache.RacyTimestampRule;
+import io.foreread.cache.ReadCache;
+import io.foreread.cache.Stamp;
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.queue.Signal;
+import io.foreread.disks.store.Directory;
+import io.foreread.disks.store.Placement;
+import io.foreread.disks.store.PrivateFiles;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.LongStream;
+
+/**
+ * Puts ranges into the cache directories the way a program would: it discloses them to a cache of
+ * its own and reads them, so they are fetched in parallel and stored under the agent's own rules.
+ */
+final class WarmRun implements Closeable {
+  private static final long RAM_BYTES = 64 << 20;
+  private static final long PATIENCE_NANOS = 60_000_000_000L;
+  private static final int DISCLOSED_AHEAD = 2048;
+  private static final int MAX_OPEN_FILES = 64;
+
+  /** Long enough for a mount to have let go of a file that was closed. */
+  private static final long RETRY_NANOS = 200_000_000L;
+
+  private record Opened(Origins.OwnDescriptor descriptor, OpenFile handle, long size) {}
+
+  private final Scheduler scheduler;
+  private final Origins origins;
+  private final ReadCache cache;
+  private final int stepBytes;
+  private final Map<String, Opened> open = new LinkedHashMap<>();
+  private final Set<String> refused = new HashSet<>();
+  private long stored;
+  private long unflushedBlocks;
+
+  WarmRun(Options options, Scope scope, PrivateFiles files) throws IOException {
+    long heap = Runtime.getRuntime().maxMemory();
+    CacheSettings agent =
+        Settings.cache(
+            options,
+            Settings.memory(options, Machine.memory(), Machine.addressSpace(), heap, Main::warn),
+            heap);
+    MemoryPlan small =
+        MemoryPlan.divide(
+            Math.max(RAM_BYTES, 64L * agent.blockSize()), heap, agent.blockSize(), 0, 0);
+    var plan =
+        new MemoryPlan(
+            small.frames(),
+            0,
+            small.nameBytes(),
+            small.closedFiles(),
+            small.hints(),
+            agent.memory().indexBytes(),
+            8 * small.scratchBytes());
+    var settings =
+        new CacheSettings(
+            agent.blockSize(),
+            plan,
+            CacheSettings.AUTO,
+            true,
+            true,
+            false,
+            agent.table(),
+            agent.directories(),
+            agent.diskSize(),
+            agent.placement());
+    var host = new LiveHost(files);
+    this.scheduler = host.scheduler();
+    this.origins = new PlainOrigins(scope, options.name(Option.VOLUME));
+    this.stepBytes = Math.max(agent.blockSize(), 128 << 10);
+    this.cache =
+        new ReadCache(
+            settings,
+            new CacheHost(
+                scheduler,
+                origins,
+                host,
+                ByteBuffer::allocateDirect,
+                ByteBuffer::allocateDirect,
+                Main::warn));
+    cache.tableReady().raise();
+    flush();
+    if (capacityBytes() == 0) {
+      throw new IOException("no cache directory can be used");
+    }
+  }
+
+  /** What fits, short of the part that a full directory is about to reuse. */
+  long capacityBytes() {
+    LongStream sizes =
+        cache.store().directories().stream()
+            .mapToLong(Directory::capacity)
+            .filter(size -> size > 0);
+    long blocks =
+        cache.settings().placement() == Placement.REPLICATED ? sizes.min().orElse(0) : sizes.sum();
+    return blocks * 9 / 10 * cache.settings().blockSize();
+  }
+
+  long fetchedBytes() {
+    return cache.counters().originBytes.total();
+  }
+
+  boolean failed() {
+    return !refused.isEmpty()
+        || KillSwitch.cause() != null
+        || !cache.store().directories().stream().allMatch(Directory::isHealthy);
+  }
+
+  /** Returns the bytes that it went through. */
+  long store(List<WarmList.Range> ranges) {
+    try (var progress =
+        new Progress("Warming", ranges.stream().mapToLong(WarmList.Range::length).sum())) {
+      for (int at = 0, disclosed = 0; at < ranges.size(); at++) {
+        for (; disclosed < Math.min(ranges.size(), at + DISCLOSED_AHEAD); disclosed++) {
+          WarmList.Range next = ranges.get(disclosed);
+          cache.hints().disclose(scheduler.threadId(), next.path(), next.offset(), next.length());
+        }
+        WarmList.Range range = ranges.get(at);
+        try {
+          if (!refused.contains(range.path())) {
+            store(range, progress);
+          }
+        } catch (IOException e) {
+          refused.add(range.path());
+          progress.erase();
+          Main.warn("skipping " + range.path() + ": " + PrivateFiles.causeOf(e));
+        }
+      }
+      flush();
+    }
+    return stored;
+  }
+
+  private void store(WarmList.Range range, Progress progress) throws IOException {
+    Opened file = opened(range.path());
+    long end = Math.min(file.size, range.offset() + range.length());
+    for (long at = range.offset(); at < end; at += stepBytes) {
+      int length = (int) Math.min(stepBytes, end - at);
+      long deadline = scheduler.nanoTime() + 2 * RacyTimestampRule.LONGEST_NANOS;
+      while (!file.handle.wantsRead()
+          || file.handle.read(at, null, null, 0, length) == OpenFile.NOT_SERVED
+          || !file.handle.isStoredForGood()) {
+        if (scheduler.nanoTime() - deadline > 0) {
+          throw new IOException("it keeps changing, or cannot be read");
+        }
+        // Bytes belong to the version under which they were opened, so waiting alone may not help.
+        close(requireNonNull(open.remove(range.path())));
+        scheduler.await(new Signal(), RETRY_NANOS);
+        file = opened(range.path());
+      }
+      stored += length;
+      progress.reached(stored);
+      // Blocks are written from RAM, and must not be evicted first.
+      unflushedBlocks += (length - 1) / cache.settings().blockSize() + 1;
+      if (unflushedBlocks > Math.min(1024, cache.settings().memory().frames() / 8)) {
+        flush();
+      }
+    }
+  }
+
+  private Opened opened(String path) throws IOException {
+    Opened file = open.get(path);
+    if (file == null) {
+      Mount.Kind kind = origins.mountOf(path).kind();
+      if (kind == Mount.Kind.MEMORY || kind == Mount.Kind.PSEUDO) {
+        throw new IOException("files of its file system are never stored");
+      }
+      Stamp stamp = origins.stampOf(path);
+      Origins.OwnDescriptor descriptor = stamp == null ? null : origins.open(path);
+      if (stamp == null || descriptor == null) {
+        throw new IOException("it is missing, unreadable or not a regular file");
+      }
+      if (origins.backingOf(path, stamp).store() == null) {
+        descriptor.close();
+        throw new IOException("nothing names its store");
+      }
+      if (open.size() == MAX_OPEN_FILES) {
+        close(requireNonNull(open.remove(open.keySet().iterator().next())));
+      }
+      file = new Opened(descriptor, cache.open(stamp, descriptor), stamp.size());
+      open.put(path, file);
+    }
+    return file;
+  }
+
+  private void flush() {
+    cache.store().flush(scheduler.nanoTime() + PATIENCE_NANOS);
+    cache.tick();
+    unflushedBlocks = 0;
+  }
+
+  private static void close(Opened file) {
+    file.handle.close();
+    file.descriptor.close();
+  }
+
+  @Override
+  public void close() {
+    cache.stop();
+    open.values().forEach(WarmRun::close);
+    cache.store().close(scheduler.nanoTime() + PATIENCE_NANOS);
+  }
+}

@@ -1,0 +1,263 @@
+package io.foreread.agent.install;
+
+import static java.util.Objects.requireNonNull;
+
+import io.foreread.agent.jdk.UnsupportedJdkException;
+import java.io.FileDescriptor;
+import java.io.FileInputStream;
+import java.io.FileOutputStream;
+import java.io.RandomAccessFile;
+import java.lang.reflect.Constructor;
+import java.lang.reflect.Field;
+import java.lang.reflect.Member;
+import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
+import java.nio.Buffer;
+import java.nio.MappedByteBuffer;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Finds what the hooks need in the running JDK, by looking rather than by version. docs/hooks.md
+ * shows the result as plain Java.
+ */
+final class Bindings {
+  static final String READS = "reads";
+  static final String WRITES = "writes";
+  static final String LIVES = "lives";
+
+  /** A native method that begins so can change a file or move its offset, and must be hooked. */
+  private static final String[] MUST_BE_HOOKED = {
+    "write", "pwrite", "trunc", "setLength", "transfer", "copy", "seek", "skip", "lock"
+  };
+
+  final List<Binding> all = new ArrayList<>();
+
+  /** The classes whose calls are rewritten. */
+  final Set<Class<?>> callers = new LinkedHashSet<>();
+
+  /** Whether {@code RandomAccessFile.setLength} is itself native, and so needs a body. */
+  final boolean setLengthIsNative;
+
+  private final Map<String, Method> operations = new HashMap<>();
+  private final Map<Class<?>, Method[]> methods = new HashMap<>();
+
+  Bindings(Class<?> calls) throws UnsupportedJdkException, ReflectiveOperationException {
+    for (Method operation : calls.getDeclaredMethods()) {
+      operations.put(operation.getName(), operation);
+    }
+    setLengthIsNative = bindStreams();
+    bindChannels();
+    bindBorrowed();
+    for (Class<?> caller : callers) {
+      requireNothingUnhooked(caller);
+    }
+  }
+
+  Method operation(String name) {
+    return requireNonNull(operations.get(name));
+  }
+
+  private boolean bindStreams() throws UnsupportedJdkException, ReflectiveOperationException {
+    Class<?> random = RandomAccessFile.class;
+    Class<?> input = FileInputStream.class;
+    Class<?> output = FileOutputStream.class;
+    for (Class<?> stream : List.of(random, input)) {
+      require(READS, "readByte", stream, stream, "read0");
+      require(READS, "readArray", stream, stream, "readBytes0", "readBytes");
+    }
+    require(READS, "seekStream", random, random, "seek0");
+    require(READS, "skip", input, input, "skip0");
+    require(WRITES, "writeByte", random, random, "write0");
+    require(WRITES, "writeArray", random, random, "writeBytes0", "writeBytes");
+    require(LIVES, "openRandom", random, random, "open0");
+    require(LIVES, "openInput", input, input, "open0");
+    require(LIVES, "openOutput", output, output, "open0");
+    require(WRITES, "outputByte", output, output, "write");
+    require(WRITES, "outputArray", output, output, "writeBytes");
+    require(LIVES, "close", FileDescriptor.class, FileDescriptor.class, "close0");
+    for (Class<?> stream : List.of(random, input, output)) {
+      field("descriptorOf", stream, stream, "fd");
+    }
+    callers.addAll(List.of(random, input, output, FileDescriptor.class));
+    return !bind(WRITES, "setLength", random, random, "setLength0");
+  }
+
+  private void bindChannels() throws UnsupportedJdkException, ReflectiveOperationException {
+    Class<?> channel = jdk("sun.nio.ch.FileChannelImpl");
+    Class<?> util = jdk("sun.nio.ch.IOUtil");
+    Class<?> linux = jdk("sun.nio.ch.FileDispatcherImpl");
+    Class<?> unix =
+        linux.getSuperclass().getName().endsWith("Impl") ? linux.getSuperclass() : linux;
+    require(READS, "readBuffer", channel, util, "read");
+    require(READS, "readBuffers", channel, util, "read");
+    require(READS, "readAsync", channel, util, "read");
+    require(READS, "seek", channel, unix, "seek0");
+    require(WRITES, "write", channel, unix, "write0");
+    require(WRITES, "pwrite", channel, unix, "pwrite0");
+    require(WRITES, "writev", channel, unix, "writev0");
+    require(WRITES, "truncate", channel, unix, "truncate0");
+    require(LIVES, "lock", channel, unix, "lock0");
+    require(LIVES, "unlock", channel, unix, "release0");
+    require(LIVES, "map", channel, channel, "mapInternal");
+    if (!bind(WRITES, "sendFile", channel, channel, "transferTo0")) {
+      require(WRITES, "transferTo", channel, linux, "transferTo0");
+      require(WRITES, "transferFrom", channel, linux, "transferFrom0");
+    }
+    require(null, "pread", channel, unix, "pread0");
+    require(null, "size", channel, unix, "size0");
+    field("descriptorOf", channel, channel, "fd");
+
+    Class<?> attributes = jdk("sun.nio.fs.UnixFileAttributes");
+    Class<?> system = jdk("sun.nio.fs.UnixNativeDispatcher");
+    require(LIVES, "open", attributes, system, "open");
+    require(LIVES, "openAt", attributes, system, "openat");
+    require(null, "fstat", attributes, system, "fstat");
+    require(null, "lstat", attributes, system, "lstat");
+    all.add(
+        new Binding(
+            operation("newAttributes"), attributes, attributes.getDeclaredConstructor(), null));
+
+    callers.addAll(
+        List.of(channel, linux, unix, jdk("sun.nio.fs.UnixChannelFactory"), asynchronousRead()));
+  }
+
+  private void bindBorrowed() throws UnsupportedJdkException, ReflectiveOperationException {
+    field("numberOf", FileDescriptor.class, FileDescriptor.class, "fd");
+    field("appends", FileDescriptor.class, FileDescriptor.class, "append");
+    require(null, "setNumber", FileDescriptor.class, FileDescriptor.class, "set");
+
+    Class<?> buffer = jdk("java.nio.DirectByteBuffer");
+    Class<?> unsafe = jdk("jdk.internal.misc.Unsafe");
+    borrow("unsafe", buffer, unsafe.getMethod("getUnsafe"));
+    borrow("fieldOffset", buffer, unsafe.getMethod("objectFieldOffset", Class.class, String.class));
+    borrow("intAt", buffer, unsafe.getMethod("getInt", Object.class, long.class));
+    borrow("longAt", buffer, unsafe.getMethod("getLong", Object.class, long.class));
+    borrow("allocate", buffer, unsafe.getMethod("allocateMemory", long.class));
+    borrow("free", buffer, unsafe.getMethod("freeMemory", long.class));
+    borrow(
+        "loadLibrary",
+        buffer,
+        jdk("jdk.internal.loader.BootLoader").getMethod("loadLibrary", String.class));
+    Class<?> continuation = Class.forName(Object.class.getModule(), "jdk.internal.vm.Continuation");
+    if (continuation != null) {
+      borrow("pin", buffer, continuation.getMethod("pin"));
+      borrow("unpin", buffer, continuation.getMethod("unpin"));
+    }
+    borrow("mappedFileOf", buffer, MappedByteBuffer.class.getDeclaredMethod("fileDescriptor"));
+    field("addressOf", buffer, Buffer.class, "address");
+    // The constructor behind JNI's NewDirectByteBuffer, which counts toward no limit.
+    for (Constructor<?> constructor : buffer.getDeclaredConstructors()) {
+      if (constructor.getParameterCount() == 2
+          && constructor.getParameterTypes()[0] == long.class) {
+        borrow("wrap", buffer, constructor);
+        return;
+      }
+    }
+    throw new UnsupportedJdkException("DirectByteBuffer cannot wrap an address");
+  }
+
+  /** The anonymous task in which an asynchronous channel reads. */
+  private static Class<?> asynchronousRead() throws ClassNotFoundException {
+    for (int number = 1; ; number++) {
+      Class<?> task = jdk("sun.nio.ch.SimpleAsynchronousFileChannelImpl$" + number);
+      for (Field captured : task.getDeclaredFields()) {
+        if (captured.getName().equals("val$dst")) {
+          return task;
+        }
+      }
+    }
+  }
+
+  private void requireNothingUnhooked(Class<?> caller) throws UnsupportedJdkException {
+    for (Method method : methodsOf(caller)) {
+      if (Modifier.isNative(method.getModifiers()) && !isBound(method)) {
+        for (String prefix : MUST_BE_HOOKED) {
+          if (method.getName().startsWith(prefix)
+              && !(setLengthIsNative && method.getName().equals("setLength"))) {
+            throw new UnsupportedJdkException(
+                caller.getName() + "." + method.getName() + " is new to Foreread");
+          }
+        }
+      }
+    }
+  }
+
+  private boolean isBound(Method method) {
+    for (Binding binding : all) {
+      if (binding.target().equals(method)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private void require(
+      @Nullable String interceptor,
+      String operation,
+      Class<?> host,
+      Class<?> owner,
+      String... names)
+      throws UnsupportedJdkException {
+    if (!bind(interceptor, operation, host, owner, names)) {
+      throw new UnsupportedJdkException(owner.getName() + "." + names[0] + " is missing");
+    }
+  }
+
+  /** Binds the first of the named methods that takes the operation's arguments. */
+  private boolean bind(
+      @Nullable String interceptor,
+      String operation,
+      Class<?> host,
+      Class<?> owner,
+      String... names) {
+    for (String name : names) {
+      for (Method method : methodsOf(owner)) {
+        if (method.getName().equals(name) && fits(operation(operation), method)) {
+          return all.add(new Binding(operation(operation), host, method, interceptor));
+        }
+      }
+    }
+    return false;
+  }
+
+  private void borrow(String operation, Class<?> host, Member target) {
+    all.add(new Binding(operation(operation), host, target, null));
+  }
+
+  private void field(String operation, Class<?> host, Class<?> owner, String name)
+      throws NoSuchFieldException {
+    borrow(operation, host, owner.getDeclaredField(name));
+  }
+
+  private static boolean fits(Method operation, Method target) {
+    Class<?>[] given = operation.getParameterTypes();
+    Class<?>[] taken = target.getParameterTypes();
+    int receiver = Modifier.isStatic(target.getModifiers()) ? 0 : 1;
+    boolean fits =
+        given.length == receiver + taken.length
+            && operation.getReturnType().isAssignableFrom(target.getReturnType());
+    for (int at = 0; fits && at < taken.length; at++) {
+      fits = given[receiver + at].isAssignableFrom(taken[at]);
+    }
+    return fits;
+  }
+
+  private Method[] methodsOf(Class<?> type) {
+    Method[] declared = methods.get(type);
+    if (declared == null) {
+      declared = type.getDeclaredMethods();
+      methods.put(type, declared);
+    }
+    return declared;
+  }
+
+  static Class<?> jdk(String name) throws ClassNotFoundException {
+    return Class.forName(name, false, null);
+  }
+}

@@ -1,0 +1,167 @@
+package io.foreread.agent.install;
+
+import java.lang.reflect.Constructor;
+import java.lang.reflect.Executable;
+import java.lang.reflect.Field;
+import java.lang.reflect.Member;
+import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import net.bytebuddy.jar.asm.ClassWriter;
+import net.bytebuddy.jar.asm.Label;
+import net.bytebuddy.jar.asm.MethodVisitor;
+import net.bytebuddy.jar.asm.Opcodes;
+import net.bytebuddy.jar.asm.Type;
+
+/** Writes the small classes that join the JDK to the agent, in both directions. */
+final class Glue implements Opcodes {
+  static final String CALLS = "sun/nio/ch/ForereadCalls";
+
+  /** Static methods for rewritten call sites, each passing its call to an interceptor. */
+  static final String HOOKS = "sun/nio/ch/ForereadHooks";
+
+  private static final String CALLS_TYPE = "L" + CALLS + ";";
+
+  private Glue() {}
+
+  /** The class {@link #HOOKS}, for operations and the fields of their interceptors. */
+  static byte[] hooks(Map<Method, String> interceptors) {
+    var writer = new ClassWriter(0);
+    writer.visit(V17, ACC_PUBLIC | ACC_FINAL | ACC_SUPER, HOOKS, null, "java/lang/Object", null);
+    for (Map.Entry<Method, String> entry : interceptors.entrySet()) {
+      Method operation = entry.getKey();
+      String descriptor = Type.getMethodDescriptor(operation);
+      MethodVisitor code =
+          writer.visitMethod(ACC_PUBLIC | ACC_STATIC, operation.getName(), descriptor, null, null);
+      // Or the compiler would copy the whole read path into each of the program's callers.
+      code.visitAnnotation("Ljdk/internal/vm/annotation/DontInline;", true).visitEnd();
+      intercept(code, operation, entry.getValue());
+    }
+    return writer.toByteArray();
+  }
+
+  /**
+   * {@code interceptor.pin(); try { return interceptor.operation(...); } finally {
+   * interceptor.unpin(); }}
+   */
+  private static void intercept(MethodVisitor code, Method operation, String interceptor) {
+    var begin = new Label();
+    var returned = new Label();
+    var thrown = new Label();
+    code.visitTryCatchBlock(begin, returned, thrown, null);
+    call(code, interceptor, "pin");
+    code.visitLabel(begin);
+    code.visitFieldInsn(GETSTATIC, CALLS, interceptor, CALLS_TYPE);
+    int slots = load(code, 0, operation.getParameterTypes(), operation.getParameterTypes());
+    code.visitMethodInsn(
+        INVOKEVIRTUAL, CALLS, operation.getName(), Type.getMethodDescriptor(operation), false);
+    code.visitLabel(returned);
+    call(code, interceptor, "unpin");
+    code.visitInsn(Type.getType(operation.getReturnType()).getOpcode(IRETURN));
+    code.visitLabel(thrown);
+    code.visitFrame(F_SAME1, 0, null, 1, new Object[] {"java/lang/Throwable"});
+    call(code, interceptor, "unpin");
+    code.visitInsn(ATHROW);
+    code.visitMaxs(slots + 3, slots);
+  }
+
+  private static void call(MethodVisitor code, String interceptor, String method) {
+    code.visitFieldInsn(GETSTATIC, CALLS, interceptor, CALLS_TYPE);
+    code.visitMethodInsn(INVOKEVIRTUAL, CALLS, method, "()V", false);
+  }
+
+  /**
+   * A subclass of {@link #CALLS}, to be a nestmate of the host, that calls the JDK's own members.
+   */
+  static byte[] originals(Class<?> host, List<Binding> bindings) {
+    String name = Type.getInternalName(host) + "$Foreread";
+    var writer = new ClassWriter(0);
+    writer.visit(V17, ACC_FINAL | ACC_SUPER, name, null, CALLS, null);
+
+    MethodVisitor constructor = writer.visitMethod(ACC_PRIVATE, "<init>", "()V", null, null);
+    constructor.visitVarInsn(ALOAD, 0);
+    constructor.visitMethodInsn(INVOKESPECIAL, CALLS, "<init>", "()V", false);
+    constructor.visitInsn(RETURN);
+    constructor.visitMaxs(1, 1);
+
+    MethodVisitor initializer = writer.visitMethod(ACC_STATIC, "<clinit>", "()V", null, null);
+    initializer.visitTypeInsn(NEW, name);
+    initializer.visitInsn(DUP);
+    initializer.visitMethodInsn(INVOKESPECIAL, name, "<init>", "()V", false);
+    initializer.visitFieldInsn(PUTSTATIC, CALLS, "generated", CALLS_TYPE);
+    initializer.visitInsn(RETURN);
+    initializer.visitMaxs(2, 0);
+
+    for (Binding binding : bindings) {
+      if (binding.host() == host) {
+        Method operation = binding.operation();
+        forward(
+            writer.visitMethod(
+                ACC_PUBLIC, operation.getName(), Type.getMethodDescriptor(operation), null, null),
+            operation,
+            binding.target());
+      }
+    }
+    return writer.toByteArray();
+  }
+
+  private static void forward(MethodVisitor code, Method operation, Member target) {
+    String owner = Type.getInternalName(target.getDeclaringClass());
+    boolean instance =
+        !(target instanceof Constructor) && !Modifier.isStatic(target.getModifiers());
+    var taken = new ArrayList<Class<?>>();
+    if (instance) {
+      taken.add(target.getDeclaringClass());
+    }
+    if (target instanceof Executable executable) {
+      Collections.addAll(taken, executable.getParameterTypes());
+    }
+    if (target instanceof Constructor) {
+      code.visitTypeInsn(NEW, owner);
+      code.visitInsn(DUP);
+    }
+    int slots = load(code, 1, operation.getParameterTypes(), taken.toArray(new Class<?>[0]));
+    if (target instanceof Field field) {
+      code.visitFieldInsn(GETFIELD, owner, field.getName(), Type.getDescriptor(field.getType()));
+    } else if (target instanceof Method method) {
+      code.visitMethodInsn(
+          instance ? INVOKEVIRTUAL : INVOKESTATIC,
+          owner,
+          method.getName(),
+          Type.getMethodDescriptor(method),
+          false);
+    } else {
+      code.visitMethodInsn(
+          INVOKESPECIAL,
+          owner,
+          "<init>",
+          Type.getConstructorDescriptor((Constructor<?>) target),
+          false);
+    }
+    end(code, operation, slots);
+  }
+
+  /** Pushes the arguments as the types that the callee takes, and returns the next free slot. */
+  private static int load(MethodVisitor code, int firstSlot, Class<?>[] given, Class<?>[] taken) {
+    int slot = firstSlot;
+    for (int at = 0; at < given.length; at++) {
+      Type type = Type.getType(given[at]);
+      code.visitVarInsn(type.getOpcode(ILOAD), slot);
+      slot += type.getSize();
+      if (given[at] == int.class && taken[at] == long.class) {
+        code.visitInsn(I2L);
+      } else if (given[at] != taken[at]) {
+        code.visitTypeInsn(CHECKCAST, Type.getInternalName(taken[at]));
+      }
+    }
+    return slot;
+  }
+
+  private static void end(MethodVisitor code, Method operation, int slots) {
+    code.visitInsn(Type.getType(operation.getReturnType()).getOpcode(IRETURN));
+    code.visitMaxs(slots + 3, slots);
+  }
+}

@@ -1,0 +1,154 @@
+package io.foreread.agent.intercept;
+
+import io.foreread.agent.jdk.AgentThread;
+import io.foreread.agent.jdk.Jdk;
+import io.foreread.agent.jdk.KillSwitch;
+import io.foreread.agent.jdk.RawFiles;
+import io.foreread.cache.OpenFile;
+import io.foreread.cache.ReadCache;
+import io.foreread.cache.Stamp;
+import java.io.FileDescriptor;
+import java.lang.ref.ReferenceQueue;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The program's descriptors, by number. Each is looked at as it is opened, or at its first use if
+ * it is older than the agent. Lookups take no lock; the monitor guards changes.
+ */
+@SuppressWarnings("StaticAssignmentOfThrowable") // See KillSwitch.
+public final class Descriptors {
+  private static volatile @Nullable Descriptors current;
+
+  final ReadCache cache;
+  final Mappings mappings;
+  private final @Nullable IoListener listener;
+  private final ReferenceQueue<Object> collected = new ReferenceQueue<>();
+
+  private volatile AtomicReferenceArray<@Nullable Tracked> table = new AtomicReferenceArray<>(256);
+
+  public Descriptors(ReadCache cache, Mappings mappings, @Nullable IoListener listener) {
+    this.mappings = mappings;
+    this.cache = cache;
+    this.listener = listener;
+  }
+
+  public static void connect(@Nullable Descriptors descriptors) {
+    current = descriptors;
+  }
+
+  public static @Nullable Descriptors current() {
+    return current;
+  }
+
+  /** The regular file behind a descriptor, or null if the call should go straight to the JDK. */
+  static @Nullable Tracked track(FileDescriptor fd) {
+    return KillSwitch.cause == null ? trackAnyway(fd) : null;
+  }
+
+  /** As {@link #track}, counting the read that is about to bypass if the file is not regular. */
+  static @Nullable Tracked trackRead(FileDescriptor fd) {
+    Descriptors descriptors = current;
+    Tracked tracked =
+        descriptors == null || KillSwitch.cause != null ? null : descriptors.lookUp(fd);
+    if (tracked != null && (!tracked.isRegular() || tracked.isClosing())) {
+      tracked.countSpecial();
+      return null;
+    }
+    return tracked;
+  }
+
+  /** For locks, which must be kept safe from the cache's own descriptors even after a failure. */
+  static @Nullable Tracked trackAnyway(FileDescriptor fd) {
+    Descriptors descriptors = current;
+    Tracked tracked = descriptors == null ? null : descriptors.lookUp(fd);
+    return tracked != null && tracked.isRegular() ? tracked : null;
+  }
+
+  /** The entry of a descriptor that has been used, if it has been. */
+  @Nullable Tracked peek(FileDescriptor fd) {
+    int number = Jdk.DESCRIPTOR.numberOf(fd);
+    AtomicReferenceArray<@Nullable Tracked> slots = table;
+    Tracked tracked = number >= 0 && number < slots.length() ? slots.get(number) : null;
+    return tracked != null && tracked.descriptor.refersTo(fd) ? tracked : null;
+  }
+
+  private @Nullable Tracked lookUp(FileDescriptor fd) {
+    Tracked tracked = peek(fd);
+    if (tracked != null) {
+      return tracked;
+    }
+    try {
+      return add(fd, Thread.currentThread() instanceof AgentThread, false);
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+      return null;
+    }
+  }
+
+  /** Leaves one of the agent's own descriptors alone, on whichever thread it is used. */
+  public void ignore(FileDescriptor fd) {
+    add(fd, true, false);
+  }
+
+  /** Notes which version of its file a new descriptor has. */
+  void opened(FileDescriptor fd) {
+    add(fd, Thread.currentThread() instanceof AgentThread, true);
+  }
+
+  private @Nullable Tracked add(FileDescriptor fd, boolean own, boolean justOpened) {
+    int number = Jdk.DESCRIPTOR.numberOf(fd);
+    if (number < 0) {
+      return null;
+    }
+    Stamp stamp = own ? null : RawFiles.stampOf(number);
+    var descriptor = new ProgramDescriptor(fd, number, stamp, collected);
+    OpenFile file =
+        stamp == null
+            ? null
+            : justOpened ? cache.open(stamp, descriptor) : cache.adopt(stamp, descriptor);
+    var tracked = new Tracked(descriptor, file, own ? null : cache.counters(), listener);
+    Tracked displaced = tracked;
+    Tracked result;
+    synchronized (this) {
+      result = peek(fd);
+      // If the descriptor was closed meanwhile, the stamp and the slot may be another file's.
+      if (result == null && Jdk.DESCRIPTOR.numberOf(fd) == number) {
+        if (number >= table.length()) {
+          grow(number);
+        }
+        displaced = table.getAndSet(number, tracked);
+        result = tracked;
+      }
+    }
+    if (displaced != null) {
+      displaced.close();
+    }
+    return result;
+  }
+
+  private void grow(int number) {
+    var larger = new AtomicReferenceArray<@Nullable Tracked>(2 * Integer.highestOneBit(number));
+    for (int slot = 0; slot < table.length(); slot++) {
+      larger.set(slot, table.get(slot));
+    }
+    table = larger;
+  }
+
+  synchronized void remove(Tracked tracked) {
+    table.compareAndSet(tracked.descriptor.number, tracked, null);
+  }
+
+  public void reap() {
+    mappings.tick();
+    while (collected.poll() instanceof ProgramDescriptor leaked) {
+      if (leaked.number < table.length()) {
+        Tracked tracked = table.get(leaked.number);
+        if (tracked != null && tracked.descriptor == leaked) {
+          remove(tracked);
+          tracked.close();
+        }
+      }
+    }
+  }
+}

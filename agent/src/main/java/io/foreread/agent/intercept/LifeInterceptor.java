@@ -1,0 +1,190 @@
+package io.foreread.agent.intercept;
+
+import io.foreread.agent.jdk.AgentThread;
+import io.foreread.agent.jdk.Jdk;
+import io.foreread.agent.jdk.KillSwitch;
+import io.foreread.agent.jdk.OpenFlags;
+import io.foreread.agent.jdk.RawFiles;
+import io.foreread.cache.Stamp;
+import java.io.Closeable;
+import java.io.FileDescriptor;
+import java.io.IOException;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Tells the cache of the events in a descriptor's life: opening, mapping, locking and closing. Once
+ * the JDK's call has taken effect, nothing that goes wrong here reaches the program.
+ */
+@SuppressWarnings("StaticAssignmentOfThrowable") // See KillSwitch.
+public final class LifeInterceptor extends Interceptor {
+  private static final int MAP_READ_WRITE = 1;
+  private static final int LOCKED = 0;
+
+  /** A thread that is initializing the JDK's file classes for the agent, which needs no network. */
+  public static volatile @Nullable Thread initializing;
+
+  private volatile boolean networkLoaded;
+  private volatile boolean anyExclusiveLock;
+
+  @Override
+  public void openRandom(Closeable stream, String name, int mode) throws IOException {
+    Jdk.RANDOM.openRandom(stream, name, mode);
+    opened(Jdk.RANDOM.descriptorOf(stream));
+  }
+
+  @Override
+  public void openInput(Closeable stream, String name) throws IOException {
+    Jdk.INPUT.openInput(stream, name);
+    opened(Jdk.INPUT.descriptorOf(stream));
+  }
+
+  @Override
+  public void openOutput(Closeable stream, String name, boolean append) throws IOException {
+    Jdk.OUTPUT.openOutput(stream, name, append);
+    FileDescriptor fd = Jdk.OUTPUT.descriptorOf(stream);
+    noteIfEmptied(Jdk.DESCRIPTOR.numberOf(fd), !append);
+    opened(fd);
+  }
+
+  @Override
+  public int open(Path path, int flags, int mode) throws Exception {
+    return noteIfEmptied(Jdk.SYSTEM.open(path, flags, mode), (flags & OpenFlags.TRUNC) != 0);
+  }
+
+  @Override
+  public int openAt(int folder, byte[] path, int flags, int mode) throws Exception {
+    return noteIfEmptied(
+        Jdk.SYSTEM.openAt(folder, path, flags, mode), (flags & OpenFlags.TRUNC) != 0);
+  }
+
+  @Override
+  public FileDescriptor opened(FileDescriptor fd) {
+    try {
+      Descriptors descriptors = Descriptors.current();
+      if (descriptors != null && KillSwitch.cause == null) {
+        descriptors.opened(fd);
+      }
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+    }
+    return fd;
+  }
+
+  @Override
+  public void needNetwork() {
+    if (!networkLoaded && Thread.currentThread() != initializing) {
+      Jdk.MEMORY.loadLibrary("net");
+      networkLoaded = true;
+    }
+  }
+
+  /** Without the agent, the program's first channel would have loaded the library. */
+  @Override
+  public void channelWanted() {
+    if (!(Thread.currentThread() instanceof AgentThread)) {
+      needNetwork();
+    }
+  }
+
+  private static int noteIfEmptied(int fd, boolean emptied) {
+    try {
+      Descriptors descriptors = Descriptors.current();
+      Stamp stamp =
+          emptied && descriptors != null && descriptors.cache.hasEngaged()
+              ? RawFiles.stampOf(fd)
+              : null;
+      if (descriptors != null && stamp != null) {
+        descriptors.cache.emptied(stamp);
+      }
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+    }
+    return fd;
+  }
+
+  @Override
+  public @Nullable Object map(
+      Closeable channel, Object mode, long position, long size, int protection, boolean sync)
+      throws IOException {
+    Descriptors descriptors = Descriptors.current();
+    boolean writable = protection == MAP_READ_WRITE;
+    Tracked file = Descriptors.track(Jdk.CHANNEL.descriptorOf(channel));
+    Runnable ended = file == null ? null : file.beginMapping(writable);
+    Object unmapper = null;
+    // Mapping takes the channel's own lock, whose owner may need this carrier.
+    unpin();
+    try {
+      unmapper = Jdk.CHANNEL.map(channel, mode, position, size, protection, sync);
+      return unmapper;
+    } finally {
+      try {
+        pin();
+        if (descriptors != null && unmapper != null) {
+          boolean own = Thread.currentThread() instanceof AgentThread;
+          descriptors.cache.counters().mappedBytes.add(own ? 0 : size);
+          if (file != null && ended != null) {
+            descriptors.mappings.whenUnmapped(unmapper, file.descriptor.inode, writable, ended);
+          }
+        } else if (ended != null) {
+          ended.run();
+        }
+      } catch (Throwable e) {
+        KillSwitch.cause = e;
+      }
+    }
+  }
+
+  @Override
+  public int lock(FileDescriptor fd, boolean blocking, long position, long size, boolean shared)
+      throws IOException {
+    Tracked file = Descriptors.trackAnyway(fd);
+    if (file != null) {
+      file.beginLock();
+    }
+    int result = Jdk.CHANNEL.lock(fd, blocking, position, size, shared);
+    if (file != null && result == LOCKED) {
+      if (!shared) {
+        anyExclusiveLock = true;
+      }
+      file.locked(fd, !shared && position == 0 && (size == 0 || size == Long.MAX_VALUE));
+    }
+    return result;
+  }
+
+  @Override
+  public void unlock(FileDescriptor fd, long position, long size) throws IOException {
+    Tracked file = Descriptors.track(fd);
+    if (file != null) {
+      file.unlocking();
+    }
+    Jdk.CHANNEL.unlock(fd, position, size);
+  }
+
+  @Override
+  public void close(FileDescriptor fd) throws IOException {
+    Descriptors descriptors = Descriptors.current();
+    // Closing even an unused descriptor releases the locks on its file.
+    if (anyExclusiveLock) {
+      Descriptors.trackAnyway(fd);
+    }
+    Tracked file = descriptors == null ? null : descriptors.peek(fd);
+    if (descriptors == null || file == null) {
+      Jdk.DESCRIPTOR.close(fd);
+      return;
+    }
+    try {
+      file.close();
+    } finally {
+      try {
+        Jdk.DESCRIPTOR.close(fd);
+      } finally {
+        try {
+          descriptors.remove(file);
+        } catch (Throwable e) {
+          KillSwitch.cause = e;
+        }
+      }
+    }
+  }
+}

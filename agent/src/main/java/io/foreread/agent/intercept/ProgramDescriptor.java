@@ -1,0 +1,68 @@
+package io.foreread.agent.intercept;
+
+import io.foreread.agent.jdk.Jdk;
+import io.foreread.agent.jdk.RawFiles;
+import io.foreread.cache.Descriptor;
+import io.foreread.cache.Stamp;
+import java.io.FileDescriptor;
+import java.io.IOException;
+import java.lang.ref.ReferenceQueue;
+import java.lang.ref.WeakReference;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One of the program's descriptors, as the cache may use it. The reference is weak, so a stream
+ * that the program leaks is still closed by its cleaner, though never during a call made here.
+ */
+final class ProgramDescriptor extends WeakReference<FileDescriptor> implements Descriptor {
+  final int number;
+  final long firstSize;
+  final long inode;
+
+  ProgramDescriptor(
+      FileDescriptor fd, int number, @Nullable Stamp first, ReferenceQueue<Object> queue) {
+    super(fd, queue);
+    this.number = number;
+    this.firstSize = first == null ? 0 : first.size();
+    this.inode = first == null ? 0 : first.inode();
+  }
+
+  @Override
+  public @Nullable String path() {
+    FileDescriptor fd = get();
+    return fd == null ? null : RawFiles.pathOf(fd);
+  }
+
+  @Override
+  public boolean isReadable() {
+    FileDescriptor fd = get();
+    return fd != null && RawFiles.isReadable(fd);
+  }
+
+  @Override
+  public int read(ByteBuffer into, long position) throws IOException {
+    FileDescriptor fd = get();
+    int count = fd == null ? 0 : RawFiles.read(fd, into, position);
+    if (fd != null && !fd.valid()) {
+      throw new IOException("closed under the read, which may have been of another file");
+    }
+    return count;
+  }
+
+  @Override
+  public Stamp stamp() throws IOException {
+    FileDescriptor fd = get();
+    Stamp stamp = fd == null ? null : RawFiles.stampOf(Jdk.DESCRIPTOR.numberOf(fd));
+    if (fd == null || stamp == null || stamp.inode() != inode || !fd.valid()) {
+      throw new IOException("the descriptor is no longer that file's");
+    }
+    return stamp;
+  }
+
+  @Override
+  public boolean hasStamp(Stamp stamp) {
+    FileDescriptor fd = get();
+    return fd != null && RawFiles.hasStamp(fd, stamp) && fd.valid();
+  }
+}

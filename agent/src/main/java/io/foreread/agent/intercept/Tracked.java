@@ -1,0 +1,308 @@
+package io.foreread.agent.intercept;
+
+import static java.util.Objects.requireNonNull;
+
+import io.foreread.agent.jdk.FdInfo;
+import io.foreread.agent.jdk.Jdk;
+import io.foreread.agent.jdk.KillSwitch;
+import io.foreread.agent.jdk.SecurityGate;
+import io.foreread.cache.Bypass;
+import io.foreread.cache.Counters;
+import io.foreread.cache.OpenFile;
+import java.io.FileDescriptor;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A descriptor that the program has used, and the only door to the cache: no error of the cache
+ * gets past these methods.
+ *
+ * <p>The kernel's offset is always kept right, so anything unhooked finds it where it should be. A
+ * copy is kept here to spare a hit the system call that would ask for it. Whatever uses or moves
+ * the offset holds this object's monitor, as it would hold the kernel's own lock on it.
+ */
+@SuppressWarnings("StaticAssignmentOfThrowable") // See KillSwitch.
+final class Tracked {
+  static final long UNKNOWN = -1;
+
+  final ProgramDescriptor descriptor;
+
+  /** For one-byte reads; guarded by the monitor. */
+  final byte[] single = new byte[1];
+
+  private final @Nullable OpenFile file;
+  private final @Nullable Counters counters;
+  private final @Nullable IoListener listener;
+  private @Nullable String listenedPath;
+  private boolean listenerAsked;
+  private long offset = UNKNOWN;
+
+  /** Whether native code or another process may be moving the offset. */
+  private volatile boolean exposed;
+
+  private volatile boolean closed;
+
+  /** Racy: two threads may both ask, and get the same answer. */
+  private @Nullable Boolean direct;
+
+  /** {@code file} is null for what is not a regular file, and {@code counters} for our own. */
+  Tracked(
+      ProgramDescriptor descriptor,
+      @Nullable OpenFile file,
+      @Nullable Counters counters,
+      @Nullable IoListener listener) {
+    this.descriptor = descriptor;
+    this.file = file;
+    this.counters = counters;
+    this.listener = listener;
+    this.exposed = descriptor.number <= 2;
+  }
+
+  boolean isRegular() {
+    return file != null;
+  }
+
+  /** A descriptor that is being closed is served no more, though its writes still count. */
+  boolean isClosing() {
+    return closed;
+  }
+
+  private OpenFile file() {
+    return requireNonNull(file);
+  }
+
+  void countSpecial() {
+    if (counters != null) {
+      counters.bypasses.add(Bypass.SPECIAL, 1);
+    }
+  }
+
+  /** For asynchronous channels, whose reads do not say whether they are {@code DIRECT}. */
+  boolean isDirect(FileDescriptor fd) {
+    try {
+      Boolean known = direct;
+      if (known == null) {
+        direct = known = FdInfo.mayBeDirect(fd);
+      }
+      return known;
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+      return true;
+    }
+  }
+
+  void expose() {
+    exposed = true;
+  }
+
+  /** Says where the offset now is. The caller holds the monitor. */
+  void offsetIs(long position) {
+    offset = position;
+  }
+
+  private boolean wantsRead() {
+    return SecurityGate.isOpen() && file().wantsRead();
+  }
+
+  /** Returns the bytes read at a position, or {@link OpenFile#NOT_SERVED}. */
+  int serve(
+      long position, byte @Nullable [] array, @Nullable ByteBuffer buffer, int index, int length) {
+    try {
+      if (!wantsRead()) {
+        return OpenFile.NOT_SERVED;
+      }
+      long began = listener == null ? 0 : System.nanoTime();
+      int count = file().read(position, array, buffer, index, length);
+      if (listener != null && count > 0) {
+        tellRead(position, count, began);
+      }
+      return count;
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+      return OpenFile.NOT_SERVED;
+    }
+  }
+
+  /**
+   * As {@link #serve}, at the descriptor's offset, which it moves. The caller holds the monitor.
+   */
+  int serveAtOffset(
+      FileDescriptor fd,
+      byte @Nullable [] array,
+      @Nullable ByteBuffer buffer,
+      int index,
+      int length) {
+    long position = offset;
+    offset = UNKNOWN;
+    try {
+      // The standard streams' offsets are shared with the parent process.
+      if (descriptor.number <= 2 || !wantsRead()) {
+        return OpenFile.NOT_SERVED;
+      }
+      position = position == UNKNOWN || exposed ? Jdk.tell(fd) : position;
+      long began = listener == null ? 0 : System.nanoTime();
+      int count =
+          position < 0 ? OpenFile.NOT_SERVED : file().read(position, array, buffer, index, length);
+      if (count <= 0 || Jdk.CHANNEL.seek(fd, position + count) < 0) {
+        return OpenFile.NOT_SERVED;
+      }
+      offset = position + count;
+      if (listener != null) {
+        tellServed(position, count, began);
+      }
+      return count;
+    } catch (IOException closedMeanwhile) {
+      return OpenFile.NOT_SERVED;
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+      return OpenFile.NOT_SERVED;
+    }
+  }
+
+  /** Called before the JDK's own read; the result goes to {@link #bypassed}. */
+  long bypassing() {
+    return listener != null ? System.nanoTime() : file().beginBypass();
+  }
+
+  /** {@code position} is where the read began, or {@link #UNKNOWN} if it moved the offset. */
+  void bypassed(FileDescriptor fd, long began, long position, long count) {
+    try {
+      file().endBypass(began, count);
+      if (listener != null && count > 0 && listenedPath() != null) {
+        tellRead(position == UNKNOWN ? Jdk.tell(fd) - count : position, count, began);
+      }
+    } catch (IOException closedMeanwhile) {
+      // The read goes unrecorded.
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+    }
+  }
+
+  void beginWrite(long from, long to) {
+    try {
+      file().beginWrite(from, to);
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+    }
+  }
+
+  /** Ends a write; a negative position or count says that its range is not known. */
+  void endWrite(long position, long count) {
+    try {
+      if (position < 0 || count < 0) {
+        file().endUnknownWrite();
+      } else {
+        file().endWrite(position, position + count);
+      }
+      tellWrite(count < 0 ? UNKNOWN : position, count);
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+    }
+  }
+
+  /** Ends a write that moved the offset. The caller holds the monitor. */
+  void endWriteAtOffset(FileDescriptor fd, long count) {
+    offset = UNKNOWN;
+    long position = UNKNOWN;
+    try {
+      if (count > 0 && (file().hasCachedBytes() || listener != null)) {
+        long end = Jdk.tell(fd);
+        // Whoever else moves the offset may have done so since the write.
+        position = exposed ? UNKNOWN : end - count;
+      }
+    } catch (IOException closedMeanwhile) {
+      // The range stays unknown.
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+    }
+    endWrite(count == 0 ? 0 : position, count);
+  }
+
+  /** Ends a change of size; a negative size says that it failed. */
+  void endResize(long size) {
+    if (size < 0) {
+      endWrite(UNKNOWN, UNKNOWN);
+      return;
+    }
+    try {
+      file().endResize(size);
+      tellWrite(UNKNOWN, 0);
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+    }
+  }
+
+  @Nullable Runnable beginMapping(boolean writable) {
+    try {
+      return file().beginMapping(writable);
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+      return null;
+    }
+  }
+
+  void beginLock() {
+    if (!closed) {
+      file().beginLock();
+    }
+  }
+
+  void locked(FileDescriptor fd, boolean wholeFileExclusive) {
+    try {
+      file().locked(wholeFileExclusive ? new ExclusiveLock(descriptor, fd) : null);
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+    }
+  }
+
+  void unlocking() {
+    file().unlocking();
+  }
+
+  void close() {
+    closed = true;
+    try {
+      if (file != null) {
+        file.close();
+      }
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+    }
+  }
+
+  /** The offset has moved by now, so a failure here must not make the caller read again. */
+  private void tellServed(long position, long count, long began) {
+    try {
+      tellRead(position, count, began);
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+    }
+  }
+
+  private void tellRead(long position, long count, long began) {
+    long ended = System.nanoTime();
+    String path = listenedPath();
+    if (path != null) {
+      requireNonNull(listener).read(path, descriptor.firstSize, position, count, began, ended);
+    }
+  }
+
+  private void tellWrite(long position, long count) {
+    String path = listener == null ? null : listenedPath();
+    if (path != null) {
+      requireNonNull(listener)
+          .wrote(path, descriptor.firstSize, position, Math.max(0, count), System.nanoTime());
+    }
+  }
+
+  /** Racy: two threads may both ask, and get the same answer. */
+  private @Nullable String listenedPath() {
+    if (!listenerAsked && SecurityGate.isOpen()) {
+      String path = descriptor.path();
+      listenedPath = path != null && requireNonNull(listener).includes(path) ? path : null;
+      listenerAsked = true;
+    }
+    return listenedPath;
+  }
+}

@@ -1,0 +1,2 @@
+/** What each hook does. */
+package io.foreread.agent.intercept;

@@ -1,0 +1,63 @@
+package io.foreread.agent.jdk;
+
+import java.io.Closeable;
+import java.io.FileDescriptor;
+import java.io.IOException;
+import java.io.RandomAccessFile;
+import sun.nio.ch.ForereadCalls;
+
+/** The JDK's own, unhooked methods, in constants that the compiler can see through. */
+public final class Jdk {
+  public static final ForereadCalls RANDOM = Originals.of("java.io.RandomAccessFile");
+  public static final ForereadCalls INPUT = Originals.of("java.io.FileInputStream");
+  public static final ForereadCalls OUTPUT = Originals.of("java.io.FileOutputStream");
+  public static final ForereadCalls DESCRIPTOR = Originals.of("java.io.FileDescriptor");
+  public static final ForereadCalls CHANNEL = Originals.of("sun.nio.ch.FileChannelImpl");
+  public static final ForereadCalls SYSTEM = Originals.of("sun.nio.fs.UnixFileAttributes");
+  public static final ForereadCalls MEMORY = Originals.of("java.nio.DirectByteBuffer");
+  static final Object UNSAFE = MEMORY.unsafe();
+
+  private Jdk() {}
+
+  public static FileDescriptor descriptorOf(Closeable reader) {
+    return reader instanceof RandomAccessFile
+        ? RANDOM.descriptorOf(reader)
+        : INPUT.descriptorOf(reader);
+  }
+
+  public static int readByte(Closeable reader) throws IOException {
+    return reader instanceof RandomAccessFile ? RANDOM.readByte(reader) : INPUT.readByte(reader);
+  }
+
+  public static int readArray(Closeable reader, byte[] into, int offset, int length)
+      throws IOException {
+    return reader instanceof RandomAccessFile
+        ? RANDOM.readArray(reader, into, offset, length)
+        : INPUT.readArray(reader, into, offset, length);
+  }
+
+  /** Where a descriptor's offset is. */
+  public static long tell(FileDescriptor fd) throws IOException {
+    return CHANNEL.seek(fd, -1);
+  }
+
+  public static void setLength(Closeable file, long length) throws IOException {
+    if (!Originals.setLengthIsNative) {
+      RANDOM.setLength(file, length);
+      return;
+    }
+    // The native method had to give way to the hook, so these are its system calls.
+    FileDescriptor fd = RANDOM.descriptorOf(file);
+    if (!fd.valid()) {
+      throw new IOException("Stream Closed");
+    }
+    long offset = tell(fd);
+    while (CHANNEL.truncate(fd, length) < 0) {
+      // Interrupted by a signal.
+    }
+    long size = CHANNEL.size(fd);
+    if (offset > size) {
+      CHANNEL.seek(fd, size);
+    }
+  }
+}

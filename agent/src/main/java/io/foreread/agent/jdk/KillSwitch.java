@@ -1,0 +1,27 @@
+package io.foreread.agent.jdk;
+
+import org.jspecify.annotations.Nullable;
+
+/** Switches every read to pass-through, for good, at the first error in the agent's own code. */
+@SuppressWarnings("StaticAssignmentOfThrowable") // It is reported once, never thrown again.
+public final class KillSwitch {
+  /** Written directly where the stack may be too full for a call. */
+  public static volatile @Nullable Throwable cause;
+
+  private KillSwitch() {}
+
+  public static void trip(Throwable error) {
+    if (cause == null) {
+      cause = error;
+    }
+  }
+
+  /** What tripped it, or null if nothing has. */
+  public static @Nullable Throwable cause() {
+    return cause;
+  }
+
+  public static void reset() {
+    cause = null;
+  }
+}

@@ -1,0 +1,151 @@
+package io.foreread.agent.jdk;
+
+import io.foreread.cache.Stamp;
+import java.io.FileDescriptor;
+import java.io.IOException;
+import java.lang.ref.Reference;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import org.jspecify.annotations.Nullable;
+
+/** System calls on a descriptor that touch neither its offset nor any hook. */
+public final class RawFiles {
+  private static final int TYPE_BITS = 0xF000;
+  private static final int REGULAR = 0x8000;
+  private static final int INTERRUPTED = -3;
+
+  private static final Class<?> ATTRIBUTES = Jdk.SYSTEM.newAttributes().getClass();
+  private static final long MODE = offsetOf("st_mode");
+  private static final long LINKS = offsetOf("st_nlink");
+  private static final long DEVICE = offsetOf("st_dev");
+  private static final long INODE = offsetOf("st_ino");
+  private static final long SIZE = offsetOf("st_size");
+  private static final long MODIFIED = offsetOf("st_mtime_sec");
+  private static final long MODIFIED_NANOS = offsetOf("st_mtime_nsec");
+  private static final long CHANGED = offsetOf("st_ctime_sec");
+  private static final long CHANGED_NANOS = offsetOf("st_ctime_nsec");
+
+  /**
+   * Attribute objects for reuse, a cache line apart, so that checking a stamp allocates nothing.
+   */
+  private static final int POOLED = 64;
+
+  private static final int SPACING = 16;
+  private static final AtomicReferenceArray<@Nullable Object> POOL =
+      new AtomicReferenceArray<>(POOLED * SPACING);
+
+  private RawFiles() {}
+
+  /** Tries the borrowed calls on a file that is known to be there. */
+  public static void selfTest(FileDescriptor jar) throws UnsupportedJdkException, IOException {
+    Stamp stamp = stampOf(Jdk.DESCRIPTOR.numberOf(jar));
+    ByteBuffer first = NativeMemory.allocate(1);
+    if (stamp == null || !hasStamp(jar, stamp) || read(jar, first, 0) != 1 || first.get(0) != 'P') {
+      throw new UnsupportedJdkException("the JDK's system calls do not behave as expected");
+    }
+    if (pathOf(jar) == null) {
+      throw new UnsupportedJdkException("/proc is not mounted");
+    }
+  }
+
+  /** The stamp of a regular file; null for anything else, or on failure. */
+  public static @Nullable Stamp stampOf(int fd) {
+    Object attributes = Jdk.SYSTEM.newAttributes();
+    return fstat(fd, attributes) ? toStamp(attributes) : null;
+  }
+
+  /** As {@link #stampOf(int)}, without following a link. */
+  static @Nullable Stamp stampOf(Path path) {
+    Object attributes = Jdk.SYSTEM.newAttributes();
+    try {
+      Jdk.SYSTEM.lstat(path, attributes);
+    } catch (Exception unixException) {
+      return null;
+    }
+    return toStamp(attributes);
+  }
+
+  public static boolean hasStamp(FileDescriptor fd, Stamp stamp) {
+    int slot = (int) (Thread.currentThread().getId() & (POOLED - 1)) * SPACING;
+    Object pooled = POOL.getAndSet(slot, null);
+    Object attributes = pooled != null ? pooled : Jdk.SYSTEM.newAttributes();
+    boolean same =
+        fstat(Jdk.DESCRIPTOR.numberOf(fd), attributes)
+            && longAt(attributes, INODE) == stamp.inode()
+            && longAt(attributes, SIZE) == stamp.size()
+            && nanosAt(attributes, MODIFIED, MODIFIED_NANOS) == stamp.modified()
+            && nanosAt(attributes, CHANGED, CHANGED_NANOS) == stamp.changed();
+    POOL.lazySet(slot, attributes);
+    return same;
+  }
+
+  public static @Nullable String pathOf(FileDescriptor fd) {
+    try {
+      String path =
+          Files.readSymbolicLink(Path.of("/proc/self/fd/" + Jdk.DESCRIPTOR.numberOf(fd)))
+              .toString();
+      return path.startsWith("/") && fd.valid() ? path : null;
+    } catch (IOException e) {
+      return null;
+    }
+  }
+
+  public static boolean isReadable(FileDescriptor fd) {
+    try {
+      // The kernel checks the access mode before it looks at the length.
+      return Jdk.CHANNEL.pread(fd, 0, 0, 0) != INTERRUPTED;
+    } catch (IOException e) {
+      return false;
+    }
+  }
+
+  public static int read(FileDescriptor fd, ByteBuffer into, long position) throws IOException {
+    try {
+      int count =
+          Jdk.CHANNEL.pread(
+              fd, Jdk.MEMORY.addressOf(into) + into.position(), into.remaining(), position);
+      into.position(into.position() + Math.max(0, count));
+      return count;
+    } finally {
+      // Collecting either would close the descriptor, or free the memory, under the call.
+      Reference.reachabilityFence(fd);
+      Reference.reachabilityFence(into);
+    }
+  }
+
+  private static boolean fstat(int fd, Object attributes) {
+    try {
+      Jdk.SYSTEM.fstat(fd, attributes);
+      return true;
+    } catch (Exception unixException) {
+      return false;
+    }
+  }
+
+  private static @Nullable Stamp toStamp(Object attributes) {
+    if ((Jdk.MEMORY.intAt(Jdk.UNSAFE, attributes, MODE) & TYPE_BITS) != REGULAR) {
+      return null;
+    }
+    return new Stamp(
+        longAt(attributes, DEVICE),
+        longAt(attributes, INODE),
+        longAt(attributes, SIZE),
+        nanosAt(attributes, MODIFIED, MODIFIED_NANOS),
+        nanosAt(attributes, CHANGED, CHANGED_NANOS),
+        Jdk.MEMORY.intAt(Jdk.UNSAFE, attributes, LINKS));
+  }
+
+  private static long nanosAt(Object attributes, long seconds, long nanos) {
+    return longAt(attributes, seconds) * 1_000_000_000L + longAt(attributes, nanos);
+  }
+
+  private static long longAt(Object attributes, long offset) {
+    return Jdk.MEMORY.longAt(Jdk.UNSAFE, attributes, offset);
+  }
+
+  private static long offsetOf(String field) {
+    return Jdk.MEMORY.fieldOffset(Jdk.UNSAFE, ATTRIBUTES, field);
+  }
+}

@@ -1,8 +1,0 @@
-package io.foreread.disks;
-
-/** A block as the cache directories name it. */
-public record StoredBlock(ContentKey key, long block) {
-  long tag() {
-    return key.tag(block);
-  }
-}

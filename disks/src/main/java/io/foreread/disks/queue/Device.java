@@ -1,0 +1,254 @@
+package io.foreread.disks.queue;
+
+import java.util.ArrayDeque;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The queues in front of one origin file system or cache directory, after Liu et al., section 3.3.
+ *
+ * <p>Demand reads start at once. Prefetches start only while fewer requests are under way than the
+ * device's {@link Gauge} finds useful, and background work only when no prefetch is waiting either.
+ * The monitor guards the queues, and is never held while a request runs or completes.
+ */
+public final class Device {
+  private static final int MAX_QUEUED = 4096;
+
+  /** Threads for demand reads when prefetches already take all that a device may have. */
+  private static final int DEMAND_HEADROOM = 32;
+
+  /** With this little parallelism a device is taken to have one head, for which order matters. */
+  static final int SPINDLE = 2;
+
+  /** The logical clock stops with the program, so inactive requests also expire in real time. */
+  private static final long ABANDONED_NANOS = 2_000_000_000L;
+
+  private final Scheduler scheduler;
+  private final LogicalClock clock;
+  private final Gauge gauge = new Gauge();
+  private final ArrayDeque<Request> demands = new ArrayDeque<>();
+  private final PrefetchQueues prefetches = new PrefetchQueues();
+  private final ArrayDeque<Request> background = new ArrayDeque<>();
+
+  /** The demand reads under way on the program's own threads; bounded by {@link #MAX_QUEUED}. */
+  private final ArrayDeque<Request> direct = new ArrayDeque<>();
+
+  private @Nullable Request inserted;
+  private long serials;
+  private volatile int running;
+
+  public Device(Scheduler scheduler, LogicalClock clock) {
+    this.scheduler = scheduler;
+    this.clock = clock;
+  }
+
+  public Gauge gauge() {
+    return gauge;
+  }
+
+  /** Requests under way. */
+  public int running() {
+    return running;
+  }
+
+  /** Requests waiting or under way. */
+  public synchronized int load() {
+    return running + demands.size() + prefetches.size();
+  }
+
+  /**
+   * Queues a prefetch.
+   *
+   * @param ticks in how many references its blocks are expected
+   * @param certain whether they are all but sure to be read
+   */
+  public void prefetch(Request request, double ticks, boolean certain) {
+    boolean queued;
+    synchronized (this) {
+      queued = request.state != Request.State.NEW || prefetches.size() < MAX_QUEUED;
+      if (request.state == Request.State.NEW) {
+        request.state = Request.State.STARTED;
+        if (queued) {
+          // Liu's margins: overdue at twice the expected time, expired at five times that.
+          long due = 2 * (long) Math.ceil(ticks) + 4;
+          request.serial = serials++;
+          request.expected = clock.now() + due;
+          request.expires = clock.now() + 5 * due;
+          request.certain = certain;
+          request.queuedNanos = scheduler.nanoTime();
+          prefetches.add(request);
+        }
+      }
+    }
+    if (!queued) {
+      request.complete();
+    }
+    dispatch();
+  }
+
+  /** Queues a request for when the device has nothing better to do. The caller bounds these. */
+  public void whenIdle(Request request) {
+    synchronized (this) {
+      if (request.state == Request.State.NEW) {
+        request.state = Request.State.BACKGROUND;
+        background.add(request);
+      }
+    }
+    dispatch();
+  }
+
+  /** Has a worker start a new or queued request ahead of all prefetches. */
+  public void demand(Request request) {
+    synchronized (this) {
+      if (withdraw(request)) {
+        request.state = Request.State.DEMANDED;
+        demands.add(request);
+      }
+    }
+    dispatch();
+  }
+
+  /**
+   * Takes a new or queued request for the caller, who must {@code transfer} and {@code finish} it.
+   * For a queued prefetch this is Liu's contiguous scheduling.
+   *
+   * @return false if it has already been started
+   */
+  public boolean takeOver(Request request) {
+    synchronized (this) {
+      if (!withdraw(request)) {
+        return false;
+      }
+      begin(request);
+      if (direct.size() < MAX_QUEUED) {
+        direct.add(request);
+      }
+      if (!insertBetweenDemands()) {
+        return true;
+      }
+    }
+    dispatch();
+    return true;
+  }
+
+  /** Gives a request that the caller took over to a worker after all. */
+  public void handOver(Request request) {
+    synchronized (this) {
+      running--;
+      direct.remove(request);
+      request.state = Request.State.NEW;
+    }
+    demand(request);
+  }
+
+  /** Drops the inactive requests of a program that has gone quiet. */
+  public void tick() {
+    while (true) {
+      Request abandoned;
+      synchronized (this) {
+        abandoned = prefetches.abandoned(scheduler.nanoTime() - ABANDONED_NANOS);
+        if (abandoned == null) {
+          break;
+        }
+        abandoned.state = Request.State.STARTED;
+      }
+      abandoned.complete();
+    }
+    dispatch();
+  }
+
+  void finish(Request request) {
+    synchronized (this) {
+      running--;
+      if (!direct.isEmpty()) {
+        direct.remove(request);
+      }
+      if (request.bytesRead() > 0) {
+        gauge.record(
+            scheduler.nanoTime() - request.startedNanos, request.startedAs, request.bytesRead());
+      }
+    }
+    request.complete();
+    dispatch();
+  }
+
+  /** Liu's insertion scheduling: the most urgent prefetch goes too if the head will pass it. */
+  private boolean insertBetweenDemands() {
+    Request urgent = prefetches.mostUrgent();
+    if (urgent == null || direct.size() < 2 || gauge.parallelism() > SPINDLE) {
+      return false;
+    }
+    boolean below = false;
+    boolean above = false;
+    for (Request demand : direct) {
+      below |= demand.file() == urgent.file() && demand.offset() < urgent.offset();
+      above |= demand.file() == urgent.file() && demand.offset() > urgent.offset();
+    }
+    inserted = below && above ? urgent : null;
+    return inserted != null;
+  }
+
+  private boolean withdraw(Request request) {
+    if (request.state == Request.State.ACTIVE || request.state == Request.State.INACTIVE) {
+      prefetches.remove(request);
+      return true;
+    }
+    return request.state == Request.State.NEW
+        || (request.state == Request.State.BACKGROUND && background.remove(request));
+  }
+
+  private void dispatch() {
+    while (true) {
+      Request next;
+      boolean wanted;
+      synchronized (this) {
+        Request expired = prefetches.age(clock.now());
+        next = expired != null ? expired : choose();
+        if (next == null) {
+          return;
+        }
+        wanted =
+            next.isNeeded()
+                || (expired == null && (next.state == Request.State.DEMANDED || next.isWanted()));
+        next.state = Request.State.STARTED;
+        if (wanted) {
+          begin(next);
+        }
+      }
+      if (wanted && scheduler.start(next)) {
+        continue;
+      }
+      if (wanted) {
+        synchronized (this) {
+          running--;
+        }
+      }
+      next.complete();
+    }
+  }
+
+  private @Nullable Request choose() {
+    if (!demands.isEmpty()) {
+      return running < Gauge.MAX_DEPTH + DEMAND_HEADROOM ? demands.poll() : null;
+    }
+    Request next = inserted;
+    inserted = null;
+    if (next == null || next.state != Request.State.ACTIVE) {
+      if (running >= gauge.parallelism()) {
+        return null;
+      }
+      next = gauge.parallelism() <= SPINDLE ? prefetches.nextInSweep() : prefetches.mostUrgent();
+    }
+    if (next == null) {
+      return background.poll();
+    }
+    prefetches.remove(next);
+    return next;
+  }
+
+  private synchronized void begin(Request request) {
+    request.state = Request.State.STARTED;
+    request.startedNanos = scheduler.nanoTime();
+    request.startedAs = ++running;
+    prefetches.headAt(request);
+  }
+}

@@ -1,0 +1,67 @@
+package io.foreread.disks.queue;
+
+/** One read from a {@link Device}. The device's monitor guards the package-private fields. */
+public abstract class Request implements Job {
+  enum State {
+    NEW,
+    ACTIVE,
+    INACTIVE,
+    BACKGROUND,
+    DEMANDED,
+    STARTED
+  }
+
+  final Device device;
+  State state = State.NEW;
+  long serial;
+  long expected;
+  long expires;
+  boolean certain;
+  long queuedNanos;
+  long startedNanos;
+  int startedAs;
+
+  protected Request(Device device) {
+    this.device = device;
+  }
+
+  public final Device device() {
+    return device;
+  }
+
+  /** Tells files apart, for ordering by position. */
+  protected int file() {
+    return 0;
+  }
+
+  protected long offset() {
+    return 0;
+  }
+
+  /** How much was read, or zero if the time it took says nothing about the device. */
+  protected int bytesRead() {
+    return 0;
+  }
+
+  /** Asked before a prefetch starts. */
+  protected abstract boolean isWanted();
+
+  /** Whether a reader is about to wait for it, in which case it starts even if it has expired. */
+  protected boolean isNeeded() {
+    return false;
+  }
+
+  /** Called exactly once: after {@link #transfer}, or instead of it if the request was dropped. */
+  protected abstract void complete();
+
+  @Override
+  public final void finish() {
+    device.finish(this);
+  }
+
+  final int comparePosition(int otherFile, long otherOffset) {
+    return file() != otherFile
+        ? Integer.compare(file(), otherFile)
+        : Long.compare(offset(), otherOffset);
+  }
+}

@@ -1,0 +1,20 @@
+package io.foreread.disks.queue;
+
+/** Time and background work: threads in a live JVM, a virtual clock in tests and the simulator. */
+public interface Scheduler {
+  long nanoTime();
+
+  /** Nanoseconds since 1970, as file timestamps count them. */
+  long wallNanos();
+
+  /** Tells the calling thread from the program's others. */
+  long threadId();
+
+  /** Starts a job at once, or returns false if it cannot. */
+  boolean start(Job job);
+
+  /**
+   * Waits for a signal, and tells whether it came in time. An interrupt ends the wait and is kept.
+   */
+  boolean await(Signal signal, long timeoutNanos);
+}

@@ -1,0 +1,30 @@
+package io.foreread.disks.queue;
+
+/**
+ * Something that happens once. It waits on a monitor because parking would use up a permit that the
+ * program may have left on its own thread.
+ */
+public final class Signal {
+  private volatile boolean raised;
+
+  public boolean isRaised() {
+    return raised;
+  }
+
+  public synchronized void raise() {
+    raised = true;
+    notifyAll();
+  }
+
+  synchronized boolean await(long timeoutNanos) {
+    long deadline = System.nanoTime() + timeoutNanos;
+    try {
+      for (long left = timeoutNanos; !raised && left > 0; left = deadline - System.nanoTime()) {
+        wait(left / 1_000_000 + 1);
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    return raised;
+  }
+}

@@ -1,0 +1,163 @@
+package io.foreread.disks.queue;
+
+import java.util.ArrayDeque;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs each job on a daemon thread of its own, from a bounded pool. There is no queue here: devices
+ * do the queueing, and each limits its own jobs, so a hung device cannot take every thread. The
+ * last quarter is kept from all devices, for such jobs as saving what was learned.
+ */
+public final class ThreadScheduler implements Scheduler {
+  public static final int MAX_THREADS = 512;
+  private static final long IDLE_NANOS = 20_000_000_000L;
+
+  /** The JVM logs each thread that it fails to start, so the next attempt waits this long. */
+  private static final long BACK_OFF_NANOS = 10_000_000_000L;
+
+  private final int maxThreads;
+  private final ThreadFactory threads;
+  private final Consumer<Throwable> onError;
+
+  /** Guarded by itself, as are the next two fields. The last to finish is used first. */
+  private final ArrayDeque<Worker> idle = new ArrayDeque<>();
+
+  private int running;
+  private long growFrom = System.nanoTime();
+  private volatile boolean retiring;
+
+  public ThreadScheduler(int maxThreads, ThreadFactory threads, Consumer<Throwable> onError) {
+    this.maxThreads = maxThreads;
+    this.threads = threads;
+    this.onError = onError;
+  }
+
+  @Override
+  public long nanoTime() {
+    return System.nanoTime();
+  }
+
+  @Override
+  public long wallNanos() {
+    return System.currentTimeMillis() * 1_000_000;
+  }
+
+  @Override
+  public long threadId() {
+    return Thread.currentThread().getId();
+  }
+
+  @Override
+  public boolean await(Signal signal, long timeoutNanos) {
+    return signal.isRaised() || signal.await(timeoutNanos);
+  }
+
+  @Override
+  public boolean start(Job job) {
+    Worker worker;
+    synchronized (idle) {
+      if (job instanceof Request && running - idle.size() >= maxThreads - maxThreads / 4) {
+        return false;
+      }
+      worker = idle.pollFirst();
+      if (worker == null && (running == maxThreads || System.nanoTime() - growFrom < 0)) {
+        return false;
+      }
+      running += worker == null ? 1 : 0;
+    }
+    if (worker != null) {
+      worker.hand(job);
+      return true;
+    }
+    try {
+      threads.newThread(new Worker(job)).start();
+      return true;
+    } catch (OutOfMemoryError noMoreThreads) {
+      synchronized (idle) {
+        running--;
+        growFrom = System.nanoTime() + BACK_OFF_NANOS;
+      }
+      return false;
+    }
+  }
+
+  /** Lets every thread end as soon as it has nothing to do. */
+  public void retireAll() {
+    retiring = true;
+    synchronized (idle) {
+      for (Worker worker : idle) {
+        LockSupport.unpark(worker.thread);
+      }
+    }
+  }
+
+  private final class Worker implements Runnable {
+    private volatile @Nullable Job next;
+    private volatile @Nullable Thread thread;
+
+    Worker(Job first) {
+      next = first;
+    }
+
+    void hand(Job job) {
+      next = job;
+      if (thread != Thread.currentThread()) {
+        LockSupport.unpark(thread);
+      }
+    }
+
+    @Override
+    public void run() {
+      thread = Thread.currentThread();
+      while (runNext()) {
+        // A method of its own, so that an idle thread keeps no job, and with it no memory,
+        // reachable.
+      }
+    }
+
+    private boolean runNext() {
+      Job job = take();
+      if (job != null) {
+        try {
+          job.transfer();
+        } catch (Throwable e) {
+          onError.accept(e);
+        }
+        // Idle before finishing: the job that finishing starts then needs no other thread woken.
+        synchronized (idle) {
+          idle.addFirst(this);
+        }
+        try {
+          job.finish();
+        } catch (Throwable e) {
+          onError.accept(e);
+        }
+      }
+      return job != null;
+    }
+
+    private @Nullable Job take() {
+      long since = System.nanoTime();
+      Job job;
+      while ((job = next) == null) {
+        if ((retiring || System.nanoTime() - since >= IDLE_NANOS) && retire()) {
+          return null;
+        }
+        LockSupport.parkNanos(IDLE_NANOS);
+      }
+      next = null;
+      return job;
+    }
+
+    private boolean retire() {
+      synchronized (idle) {
+        boolean unclaimed = idle.removeLastOccurrence(this);
+        running -= unclaimed ? 1 : 0;
+        return unclaimed;
+      }
+    }
+  }
+}

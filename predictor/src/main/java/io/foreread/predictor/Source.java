@@ -1,8 +1,0 @@
-package io.foreread.predictor;
-
-/** What foresaw a block. */
-public enum Source {
-  TABLE,
-  STREAM,
-  HINT
-}

@@ -1,0 +1,2 @@
+/** Keeps what the program has disclosed. */
+package io.foreread.predictor.hint;

@@ -1,0 +1,2 @@
+/** Finds sequential and strided runs. */
+package io.foreread.predictor.stream;

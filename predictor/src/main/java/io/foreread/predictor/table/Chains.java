@@ -1,0 +1,78 @@
+package io.foreread.predictor.table;
+
+import io.foreread.predictor.forecast.BlockKey;
+import io.foreread.predictor.forecast.Reference;
+import io.foreread.predictor.forecast.Run;
+import io.foreread.predictor.forecast.Runs;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/** Trains the table on first touches, and follows the chains that it foresees. */
+public final class Chains {
+  private static final int WINDOW = 24;
+  private static final int THREADS = 1 << 10;
+
+  private final SuccessorTable table;
+  private final LinkRecord record;
+  private final Runs runs = new Runs(WINDOW);
+  private final Row row = new Row();
+
+  /** Each thread's last two first touches and last reference. Threads that collide take turns. */
+  private final long[] threads = new long[THREADS];
+
+  private final long[] previous = new long[THREADS];
+  private final long[] beforePrevious = new long[THREADS];
+  private final long[] lastTicks = new long[THREADS];
+
+  public Chains(SuccessorTable table) {
+    this.table = table;
+    this.record = new LinkRecord(table.settings());
+    Arrays.fill(previous, BlockKey.NONE);
+  }
+
+  public int ahead() {
+    return runs.ahead();
+  }
+
+  /** Passes over a reference; what the thread reads next is linked to nothing before it. */
+  public void skip(Reference read) {
+    previous[(int) read.thread & (THREADS - 1)] = BlockKey.NONE;
+  }
+
+  /** Returns the chain that the reference continues or starts. */
+  public @Nullable Run follow(Reference read, long tick) {
+    int slot = (int) read.thread & (THREADS - 1);
+    if (threads[slot] != read.thread) {
+      threads[slot] = read.thread;
+      previous[slot] = BlockKey.NONE;
+      lastTicks[slot] = tick - 1;
+    }
+    long interval = Math.min(tick - lastTicks[slot], THREADS);
+    lastTicks[slot] = tick;
+    long firstKey = BlockKey.of(table.number(read.path), read.first);
+    long lastKey = firstKey + read.blocks() - 1;
+    Run run = runs.follow(firstKey, lastKey, read.firstTouches != 0, tick);
+    for (long rest = read.firstTouches; rest != 0; rest &= rest - 1) {
+      long key = firstKey + Long.numberOfTrailingZeros(rest);
+      if (previous[slot] != key) {
+        if (previous[slot] != BlockKey.NONE) {
+          table.train(beforePrevious[slot], previous[slot], key);
+        }
+        beforePrevious[slot] = previous[slot];
+        previous[slot] = key;
+      }
+    }
+    if (run instanceof Chain chain
+        && !chain.tookDetour()
+        && chain.keyAt(chain.consumed()) != BlockKey.NONE) {
+      return chain;
+    }
+    if (read.isCached() || !table.read(lastKey, row)) {
+      return null;
+    }
+    long before = previous[slot] == lastKey ? beforePrevious[slot] : previous[slot];
+    var started = new Chain(table, record, row, before, lastKey, tick, (double) interval);
+    runs.add(started);
+    return started;
+  }
+}

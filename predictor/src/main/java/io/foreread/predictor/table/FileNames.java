@@ -1,0 +1,70 @@
+package io.foreread.predictor.table;
+
+import io.foreread.predictor.forecast.BlockKey;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Numbers the paths that the table mentions. Past its budget it forgets the path used longest ago;
+ * numbers are not reused, so that path's rows match nothing and cool off. Not thread-safe.
+ */
+final class FileNames {
+  static final int UNKNOWN = -1;
+
+  /** Two map entries, a boxed number and a string's header. */
+  private static final int ENTRY_BYTES = 160;
+
+  private final Map<String, Integer> numbers = new LinkedHashMap<>(16, 0.75f, true);
+  private final Map<Integer, String> paths = new HashMap<>();
+  private final long budget;
+  private long bytes;
+  private int next;
+
+  FileNames(long budget) {
+    this.budget = budget;
+  }
+
+  int find(String path) {
+    Integer number = numbers.get(path);
+    return number == null ? UNKNOWN : number;
+  }
+
+  int number(String path) {
+    int known = find(path);
+    if (known != UNKNOWN) {
+      return known;
+    }
+    bytes += ENTRY_BYTES + path.length();
+    var oldest = numbers.entrySet().iterator();
+    while (bytes > budget && oldest.hasNext()) {
+      var entry = oldest.next();
+      bytes -= ENTRY_BYTES + entry.getKey().length();
+      paths.remove(entry.getValue());
+      oldest.remove();
+    }
+    Integer number = next++ & BlockKey.MAX_FILE;
+    numbers.put(path, number);
+    paths.put(number, path);
+    return number;
+  }
+
+  @Nullable String path(int number) {
+    return paths.get(number);
+  }
+
+  /** The most paths that fit. */
+  int capacity() {
+    return (int) Math.min(budget / ENTRY_BYTES + 1, BlockKey.MAX_FILE);
+  }
+
+  int size() {
+    return numbers.size();
+  }
+
+  /** A copy, the path used longest ago first. */
+  Map<String, Integer> copy() {
+    return new LinkedHashMap<>(numbers);
+  }
+}

@@ -1,0 +1,244 @@
+package io.foreread.predictor.table;
+
+import io.foreread.predictor.forecast.Block;
+import io.foreread.predictor.forecast.BlockKey;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.function.IntFunction;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Which block follows which: the adaptive table of Grimsrud, Archibald and Nelson, "Multiple
+ * Prefetch Adaptive Disk Caching" (1993), keyed by path and block. Its monitor guards all of it.
+ */
+public final class SuccessorTable {
+
+  /** One successor of a block. */
+  public record Link(Block from, Block to, float weight) {}
+
+  private final TableSettings settings;
+  private final int blockSize;
+  private final Rows rows;
+  private final FileNames names;
+  private final Row scratch = new Row();
+  private long changes;
+  private double knownShare;
+
+  /**
+   * Creates an empty table.
+   *
+   * @param rowBytes the most that rows may take from {@code memory}, which need not be zeroed
+   * @param nameBytes the most heap that paths may take
+   */
+  public SuccessorTable(
+      TableSettings settings,
+      int blockSize,
+      long rowBytes,
+      long nameBytes,
+      IntFunction<ByteBuffer> memory) {
+    this.settings = settings;
+    this.blockSize = blockSize;
+    this.rows = new Rows(settings.branchFactor(), rowBytes, memory);
+    this.names = new FileNames(nameBytes);
+  }
+
+  public TableSettings settings() {
+    return settings;
+  }
+
+  public int blockSize() {
+    return blockSize;
+  }
+
+  public synchronized int size() {
+    return rows.size();
+  }
+
+  public int capacity() {
+    return rows.capacity();
+  }
+
+  public synchronized long bytes() {
+    return (long) rows.size() * Rows.bytesPerRow(settings.branchFactor());
+  }
+
+  public synchronized int files() {
+    return names.size();
+  }
+
+  /** Grows whenever the table learns, but not when it is loaded. */
+  public synchronized long changes() {
+    return changes;
+  }
+
+  /** The share of the latest first touches that were of blocks the table already had. */
+  public synchronized double knownShare() {
+    return knownShare;
+  }
+
+  /** The block of the row at an index below {@link #size}, if it is as hot or as cold as asked. */
+  public synchronized @Nullable Block blockAt(int index, boolean hot) {
+    return (rows.heat(index) > 0) == hot ? blockOf(rows.key(index)) : null;
+  }
+
+  /** Whether any block of the file was ever trained on. */
+  public synchronized boolean knows(String path) {
+    return names.find(path) != FileNames.UNKNOWN;
+  }
+
+  /** The next block on the most likely path, if there is one. */
+  public synchronized @Nullable Block likeliestAfter(String path, long block) {
+    int file = names.find(path);
+    if (file == FileNames.UNKNOWN || !read(BlockKey.of(file, block), scratch)) {
+      return null;
+    }
+    return blockOf(scratch.successors[0]);
+  }
+
+  /** The links of the row at an index below {@link #size}, heaviest first. */
+  public synchronized List<Link> linksAt(int index) {
+    readAt(index, scratch);
+    return linksOfScratch();
+  }
+
+  /** The links from a block that are above the fetch threshold, heaviest first. */
+  public synchronized List<Link> linksFrom(Block block) {
+    int file = names.find(block.path());
+    boolean known = file != FileNames.UNKNOWN && read(BlockKey.of(file, block.number()), scratch);
+    return known ? linksOfScratch() : List.of();
+  }
+
+  private List<Link> linksOfScratch() {
+    var links = new ArrayList<Link>();
+    Block from = blockOf(scratch.key);
+    for (int branch = 0; from != null && branch < scratch.count; branch++) {
+      Block to = blockOf(scratch.successors[branch]);
+      if (to != null) {
+        links.add(new Link(from, to, scratch.weights[branch]));
+      }
+    }
+    return links;
+  }
+
+  synchronized int number(String path) {
+    return names.number(path);
+  }
+
+  synchronized @Nullable String path(int file) {
+    return names.path(file);
+  }
+
+  synchronized Map<String, Integer> names() {
+    return names.copy();
+  }
+
+  int nameCapacity() {
+    return names.capacity();
+  }
+
+  /**
+   * Applies the three rules of section III-D.1 to the row of the previous block. {@code before}
+   * came before that, or is {@link BlockKey#NONE}.
+   */
+  synchronized void train(long before, long previous, long current) {
+    changes++;
+    int row = rows.find(previous);
+    knownShare += ((row == Rows.ABSENT ? 0 : 1) - knownShare) / 32;
+    if (row == Rows.ABSENT) {
+      row = rows.add(previous);
+    } else {
+      rows.heat(row, rows.heat(row) + 1);
+    }
+    int branch = branchFor(row, current);
+    float weight = rows.weight(row, branch);
+    if (weight == 0 || rows.successor(row, branch) == current) {
+      rows.link(row, branch, current, settings.weighting().up(weight, settings.weightCeiling()));
+      rows.context(row, branch, contextOf(before));
+      return;
+    }
+    for (branch = 0; branch < settings.branchFactor(); branch++) {
+      float lower = settings.weighting().down(rows.weight(row, branch), settings.weightCeiling());
+      rows.link(row, branch, rows.successor(row, branch), lower);
+    }
+  }
+
+  /** Adds what another table knew. The heaviest links win, so merging twice changes nothing. */
+  synchronized void merge(Row other) {
+    int row = rows.find(other.key);
+    if (row == Rows.ABSENT) {
+      row = rows.add(other.key);
+    }
+    rows.heat(row, Math.max(rows.heat(row), other.heat));
+    for (int link = 0; link < other.count; link++) {
+      int branch = branchFor(row, other.successors[link]);
+      if (other.weights[link] > rows.weight(row, branch)) {
+        rows.link(row, branch, other.successors[link], other.weights[link]);
+        rows.context(row, branch, other.contexts[link]);
+      }
+    }
+  }
+
+  /** Copies a key's links that are above the fetch threshold, and tells whether there are any. */
+  synchronized boolean read(long key, Row into) {
+    int row = rows.find(key);
+    return row != Rows.ABSENT && copy(row, (float) settings.fetchThreshold(), into);
+  }
+
+  /**
+   * As {@link #read}, but a link that was last taken after the same block comes first. That keeps
+   * apart two chains that cross in one block.
+   */
+  synchronized boolean readAfter(long before, long key, Row into) {
+    boolean any = read(key, into);
+    if (any && into.count > 1 && before != BlockKey.NONE) {
+      into.prefer(contextOf(before));
+    }
+    return any;
+  }
+
+  /** A hash that outlives the files' numbering; zero only for no block. */
+  private byte contextOf(long key) {
+    String path = key == BlockKey.NONE ? null : names.path(BlockKey.file(key));
+    return (byte)
+        (path == null
+            ? 0
+            : 1
+                + Math.floorMod(
+                    BlockKey.mix(BlockKey.of(path.hashCode(), BlockKey.block(key))), 255));
+  }
+
+  synchronized void readAt(int index, Row into) {
+    copy(index, 0, into);
+  }
+
+  private boolean copy(int row, float threshold, Row into) {
+    into.reset(rows.key(row), rows.heat(row));
+    for (int branch = 0; branch < settings.branchFactor(); branch++) {
+      if (rows.weight(row, branch) > threshold) {
+        into.add(rows.successor(row, branch), rows.weight(row, branch), rows.context(row, branch));
+      }
+    }
+    return into.count > 0;
+  }
+
+  /** The branch that points to the successor, or else the lightest. */
+  private int branchFor(int row, long successor) {
+    int lightest = 0;
+    for (int branch = 0; branch < settings.branchFactor(); branch++) {
+      if (rows.successor(row, branch) == successor) {
+        return branch;
+      }
+      if (rows.weight(row, branch) < rows.weight(row, lightest)) {
+        lightest = branch;
+      }
+    }
+    return lightest;
+  }
+
+  private @Nullable Block blockOf(long key) {
+    String path = names.path(BlockKey.file(key));
+    return path == null ? null : new Block(path, BlockKey.block(key));
+  }
+}

@@ -1,0 +1,161 @@
+package io.foreread.predictor.table;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.foreread.predictor.forecast.BlockKey;
+import java.io.BufferedInputStream;
+import java.io.DataInputStream;
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.BufferUnderflowException;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Merges a table file into a live table, a chunk at a time. It trusts nothing in the file: what it
+ * allocates is bounded by the receiving table, whatever the file claims.
+ */
+public final class TableReader {
+  private final DataInputStream in;
+  private final ByteBuffer chunk = ByteBuffer.allocate(TableFormat.MAX_CHUNK);
+  private final Row row = new Row();
+  private final int blockSize;
+  private final int weightCeiling;
+  private int[] numbers = new int[16];
+  private int names;
+
+  /** Reads the file's header. */
+  public TableReader(InputStream in) throws IOException {
+    this.in = new DataInputStream(new BufferedInputStream(in));
+    byte[] magic = this.in.readNBytes(Long.BYTES);
+    check(
+        magic.length == Long.BYTES && ByteBuffer.wrap(magic).getLong() == TableFormat.MAGIC,
+        "it is not a Foreread table");
+    check(nextChunk() == TableFormat.HEADER && chunk.remaining() >= 4, "it has no header");
+    int version = chunk.getInt();
+    if (version > TableFormat.VERSION) {
+      throw new TableFormatException(
+          "its format, version " + version + ", is of a later release", true);
+    }
+    check(version == TableFormat.VERSION && chunk.remaining() == 8, "its header is malformed");
+    blockSize = chunk.getInt();
+    weightCeiling = chunk.getInt();
+    check(blockSize > 0 && blockSize <= 1 << 26 && weightCeiling > 0, "its header is malformed");
+  }
+
+  /** An empty table on the heap, of this file's kind, with room for all that so many bytes hold. */
+  public SuccessorTable tableFor(long fileBytes) {
+    int widest = TableSettings.MAX_BRANCH_FACTOR;
+    long rowBytes = (fileBytes / TableFormat.MIN_ROW + 1) * Rows.bytesPerRow(widest);
+    return new SuccessorTable(
+        new TableSettings(widest, 1, 0, weightCeiling, Weighting.HYSTERESIS),
+        blockSize,
+        Math.min(rowBytes, Integer.MAX_VALUE - 1024),
+        Long.MAX_VALUE,
+        ByteBuffer::allocate);
+  }
+
+  /**
+   * Merges the next chunk, converting it to the table's block size and weight ceiling.
+   *
+   * @param rename gives the path to use for each path in the file; null keeps them
+   * @return false at the end of the file
+   */
+  public boolean mergeNext(SuccessorTable table, @Nullable UnaryOperator<String> rename)
+      throws IOException {
+    byte kind = nextChunk();
+    check(
+        kind == TableFormat.NAMES || kind == TableFormat.ROWS || kind == TableFormat.END,
+        "a chunk is of no known kind");
+    try {
+      while (kind != TableFormat.END && chunk.hasRemaining()) {
+        if (kind == TableFormat.NAMES) {
+          readName(table, rename);
+        } else {
+          readRow(table);
+        }
+      }
+    } catch (BufferUnderflowException e) {
+      throw new TableFormatException("an entry runs past its chunk", false);
+    }
+    return kind != TableFormat.END;
+  }
+
+  /** Merges all the chunks that are left, as {@link #mergeNext} does. */
+  public void mergeAll(SuccessorTable table, @Nullable UnaryOperator<String> rename)
+      throws IOException {
+    while (mergeNext(table, rename)) {
+      // To the end.
+    }
+  }
+
+  private void readName(SuccessorTable table, @Nullable UnaryOperator<String> rename)
+      throws IOException {
+    int length = chunk.getShort();
+    check(length > 0 && length <= TableFormat.MAX_NAME, "a path has an impossible length");
+    byte[] bytes = new byte[length];
+    chunk.get(bytes);
+    if (names < table.nameCapacity()) {
+      if (names == numbers.length) {
+        numbers = Arrays.copyOf(numbers, 2 * names);
+      }
+      String path = new String(bytes, UTF_8);
+      numbers[names++] = table.number(rename == null ? path : rename.apply(path));
+    }
+  }
+
+  private void readRow(SuccessorTable table) throws IOException {
+    long key = converted(chunk.getLong(), table);
+    int heat = chunk.get();
+    int count = chunk.get();
+    check(heat >= 0 && count > 0 && count <= TableSettings.MAX_BRANCH_FACTOR, "a row is malformed");
+    row.reset(key, heat);
+    float scale = (float) table.settings().weightCeiling() / weightCeiling;
+    for (int link = 0; link < count; link++) {
+      long successor = converted(chunk.getLong(), table);
+      float weight = chunk.getFloat();
+      byte context = chunk.get();
+      check(weight > 0 && weight <= weightCeiling, "a weight is out of range");
+      if (successor != BlockKey.NONE && successor != key) {
+        row.add(
+            successor, Math.min(weight * scale, (float) table.settings().weightCeiling()), context);
+      }
+    }
+    if (key != BlockKey.NONE && row.count > 0) {
+      table.merge(row);
+    }
+  }
+
+  private long converted(long key, SuccessorTable table) {
+    long block = BlockKey.block(key) * blockSize / table.blockSize();
+    if (key < 0 || BlockKey.file(key) >= names || block > BlockKey.MAX_BLOCK) {
+      return BlockKey.NONE;
+    }
+    return BlockKey.of(numbers[BlockKey.file(key)], block);
+  }
+
+  private byte nextChunk() throws IOException {
+    try {
+      byte kind = in.readByte();
+      int length = in.readInt();
+      check(length >= 0 && length <= TableFormat.MAX_CHUNK, "a chunk has an impossible length");
+      in.readFully(chunk.array(), 0, length);
+      check(
+          in.readInt() == TableFormat.checksum(kind, chunk.array(), length),
+          "a checksum does not match");
+      chunk.clear().limit(length);
+      return kind;
+    } catch (EOFException e) {
+      throw new TableFormatException("it is cut short", false);
+    }
+  }
+
+  private static void check(boolean sound, String cause) throws TableFormatException {
+    if (!sound) {
+      throw new TableFormatException(cause, false);
+    }
+  }
+}
