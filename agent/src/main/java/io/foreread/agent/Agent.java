@@ -28,6 +28,8 @@ import org.jspecify.annotations.Nullable;
 
 /** One cache with all that keeps it going, from its start to the JVM's exit or a detach. */
 final class Agent {
+
+  /** Soon enough for all upkeep, and too seldom to cost anything. */
   private static final long TICK_NANOS = 200_000_000L;
 
   /** The JVM's exit waits this long at most for the table, the directories and the stats. */
@@ -101,7 +103,9 @@ final class Agent {
     this.cache =
         new ReadCache(
             plan.settings(), new CacheHost(scheduler, origins, host, memory, memory, messages));
-    this.tableKeeper = new TableKeeper(cache, plan.state(), plan.files(), messages);
+    this.tableKeeper =
+        new TableKeeper(
+            cache.table(), cache.tableReady(), scheduler, plan.state(), plan.files(), messages);
     Options options = plan.options();
     boolean monitored = options.address(Option.PORT) != null || options.path(Option.STATS) != null;
     this.monitoring =
@@ -126,7 +130,7 @@ final class Agent {
       new AgentThread("recorder", recorder).start();
     }
 
-    var hints = new HintReceiver(cache.hints());
+    var hints = new HintReceiver(cache);
     HintPort.connect(hints);
     Path hintFile = plan.options().path(Option.HINTS);
     if (hintFile != null) {
@@ -152,7 +156,7 @@ final class Agent {
         Hooks.tick();
         cache.tick();
         if (KillSwitch.cause() == null) {
-          tableKeeper.tick();
+          tableKeeper.startIfDue();
         }
       } catch (RuntimeException | Error e) {
         KillSwitch.trip(e);

@@ -1,9 +1,9 @@
 package io.foreread.agent;
 
-import io.foreread.cache.Hinting;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
 import io.foreread.disks.store.PrivateFiles;
+import io.foreread.predictor.hint.HintLists;
 import io.foreread.trace.TextInput;
 import java.io.FileInputStream;
 import java.io.IOException;
@@ -25,7 +25,7 @@ final class HintFeeder implements Runnable {
   private final Set<Path> found = new HashSet<>();
   private final Path file;
   private final HintReceiver receiver;
-  private final Hinting hinting;
+  private final HintLists lists;
   private final Scheduler scheduler;
   private final Signal ending;
   private final Consumer<String> warn;
@@ -33,13 +33,13 @@ final class HintFeeder implements Runnable {
   HintFeeder(
       Path file,
       HintReceiver receiver,
-      Hinting hinting,
+      HintLists lists,
       Scheduler scheduler,
       Signal ending,
       Consumer<String> warn) {
     this.file = file;
     this.receiver = receiver;
-    this.hinting = hinting;
+    this.lists = lists;
     this.scheduler = scheduler;
     this.ending = ending;
     this.warn = warn;
@@ -89,7 +89,7 @@ final class HintFeeder implements Runnable {
   }
 
   private boolean awaitRoom() {
-    while (hinting.pending() >= hinting.capacity() / 2 && !ending.isRaised()) {
+    while (lists.pending() >= lists.capacity() / 2 && !ending.isRaised()) {
       scheduler.await(ending, WAIT_NANOS);
     }
     return !ending.isRaised();

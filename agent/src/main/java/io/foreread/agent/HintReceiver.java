@@ -2,7 +2,7 @@ package io.foreread.agent;
 
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.Pinning;
-import io.foreread.cache.Hinting;
+import io.foreread.cache.ReadCache;
 import java.io.IOException;
 import java.nio.file.FileSystems;
 import java.nio.file.Files;
@@ -19,6 +19,8 @@ import org.jspecify.annotations.Nullable;
  */
 final class HintReceiver implements BiConsumer<Path, long[]> {
   private static final int MAX_REMEMBERED = 1024;
+
+  /** A folder of links is nearly always all links. */
   private static final int FILES_SAMPLED = 4;
 
   private static final class Folder {
@@ -31,15 +33,15 @@ final class HintReceiver implements BiConsumer<Path, long[]> {
     }
   }
 
-  private final Hinting hinting;
+  private final ReadCache cache;
 
   /** Caches, emptied when full. Threads may race to fill them, and come to the same answers. */
   private final Map<Path, Folder> folders = new ConcurrentHashMap<>();
 
   private final Map<Path, String> files = new ConcurrentHashMap<>();
 
-  HintReceiver(Hinting hinting) {
-    this.hinting = hinting;
+  HintReceiver(ReadCache cache) {
+    this.cache = cache;
   }
 
   @Override
@@ -51,12 +53,12 @@ final class HintReceiver implements BiConsumer<Path, long[]> {
         return;
       }
       if (range.length < 2) {
-        hinting.cancel(thread);
+        cache.cancelHints(thread);
         return;
       }
       String path = realPathOf(file, range[1] != Long.MAX_VALUE);
       if (path != null) {
-        hinting.disclose(thread, path, range[0], range[1]);
+        cache.disclose(thread, path, range[0], range[1]);
       }
     } catch (Throwable e) {
       KillSwitch.trip(e);

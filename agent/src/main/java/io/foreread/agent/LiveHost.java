@@ -14,6 +14,8 @@ import java.util.function.Consumer;
 
 /** Real threads, memory and files for a cache. */
 public final class LiveHost implements ThreadFactory, StoreFile.Opener, Consumer<Throwable> {
+
+  /** With fewer, prefetching would hardly overlap anything. */
   private static final int FEWEST_THREADS = 8;
 
   private final boolean mayMap = Machine.addressSpace() == Machine.UNLIMITED;

@@ -2,6 +2,7 @@ package io.foreread.agent;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.IOException;
@@ -16,7 +17,7 @@ final class Messages implements Consumer<String> {
 
   private static final int MAX_KEPT = 32;
 
-  /** Guarded by this object's monitor. */
+  @GuardedBy("this")
   private final List<String> kept = new ArrayList<>();
 
   @Override

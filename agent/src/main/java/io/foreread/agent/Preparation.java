@@ -2,12 +2,13 @@ package io.foreread.agent;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.agent.host.Machine;
 import io.foreread.agent.host.Scope;
 import io.foreread.agent.options.Option;
 import io.foreread.agent.options.Options;
 import io.foreread.agent.options.Settings;
-import io.foreread.cache.CacheSettings;
+import io.foreread.cache.base.CacheSettings;
 import io.foreread.disks.store.PrivateFiles;
 import java.nio.file.Path;
 import java.util.Map;
@@ -31,10 +32,13 @@ final class Preparation implements Runnable {
   private final Preloader preloader;
   private final Messages messages;
 
-  /** Guarded by this object's monitor, as are the next two fields. */
+  @GuardedBy("this")
   private @Nullable Plan plan;
 
+  @GuardedBy("this")
   private @Nullable Throwable failure;
+
+  @GuardedBy("this")
   private boolean linksResolved;
 
   Preparation(String arguments, Preloader preloader, Messages messages) {

@@ -1,5 +1,6 @@
 package io.foreread.agent;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.agent.host.Scope;
 import io.foreread.agent.intercept.IoListener;
 import io.foreread.disks.queue.Signal;
@@ -31,10 +32,13 @@ final class Recorder implements IoListener, Runnable {
   private final Consumer<String> warn;
   private final Signal written = new Signal();
 
-  /** Guarded by this object's monitor, as are the next two fields. */
+  @GuardedBy("this")
   private final TraceEncoder encoder = new TraceEncoder(System.nanoTime());
 
+  @GuardedBy("this")
   private final ArrayDeque<byte[]> chunks = new ArrayDeque<>();
+
+  @GuardedBy("this")
   private boolean ended;
 
   Recorder(Path file, Scope scope, PrivateFiles files, Consumer<String> warn) {

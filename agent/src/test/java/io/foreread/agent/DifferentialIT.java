@@ -72,7 +72,7 @@ class DifferentialIT {
   }
 
   @ParameterizedTest
-  @CsvSource({"Ram, invalidate", "FileVersion, markWritten"})
+  @CsvSource({"ram.Ram, invalidate", "file.FileVersion, markWritten"})
   void theComparisonFailsWhenAnInvalidationIsTakenOut(String type, String method) throws Exception {
     Path broken = Sabotage.skip(scratch, "io.foreread.cache." + type, method);
     Ended run = run(Jvm.serving(scratch, WITH_DIRECTORIES).jar(broken), scratch);

@@ -52,10 +52,10 @@ class FailOpenIT {
 
   @ParameterizedTest
   @CsvSource({
-    "io.foreread.cache.Reader, noteUse",
+    "io.foreread.cache.Reporter, noteUse",
     "io.foreread.predictor.stream.Streams, follow",
-    "io.foreread.cache.OriginFetch, load",
-    "io.foreread.cache.FileTable, open"
+    "io.foreread.cache.fetch.OriginFetch, load",
+    "io.foreread.cache.file.FileTable, open"
   })
   void anInternalErrorCostsOneLine(String type, String method) throws Exception {
     Ended run = job(Jvm.serving(scratch).jar(Sabotage.crash(scratch, type, method)));

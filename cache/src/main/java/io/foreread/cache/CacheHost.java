@@ -1,5 +1,6 @@
 package io.foreread.cache;
 
+import io.foreread.cache.file.Origins;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.store.StoreFile;
 import java.nio.ByteBuffer;

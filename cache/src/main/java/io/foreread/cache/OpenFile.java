@@ -1,8 +1,19 @@
 package io.foreread.cache;
 
+import static java.util.Objects.requireNonNull;
+
+import io.foreread.cache.base.Bypass;
+import io.foreread.cache.base.Counters;
+import io.foreread.cache.base.Invalidation;
+import io.foreread.cache.file.CachedFile;
+import io.foreread.cache.file.FileTable;
+import io.foreread.cache.file.FileVersion;
+import io.foreread.cache.file.Lender;
+import io.foreread.cache.file.OwnFiles;
 import io.foreread.disks.queue.Gauge;
-import io.foreread.disks.queue.Signal;
-import java.nio.ByteBuffer;
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.predictor.table.SuccessorTable;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -12,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class OpenFile {
   /** The result of a read that the caller must make itself. It has been counted as a bypass. */
-  public static final int NOT_SERVED = Integer.MIN_VALUE;
+  public static final int NOT_SERVED = 0;
 
   /** The result of {@link #beginBypass} for a read that need not be timed. */
   public static final long UNTIMED = Long.MIN_VALUE;
@@ -20,14 +31,17 @@ public final class OpenFile {
   /** Once a file has proved to be in the page cache, one read in so many is timed. */
   private static final int SAMPLING = 16;
 
-  /** A close waits this long for prefetches on its descriptor; later results are thrown away. */
-  private static final long CLOSE_PATIENCE_NANOS = 2_000_000_000L;
-
   final CachedFile file;
-  final Descriptor descriptor;
-  private final ReadCache cache;
-  private final Counters counters;
+  private final Lender lender;
   private final int links;
+  private final FileTable files;
+  private final OwnFiles ownFiles;
+  private final SuccessorTable table;
+  private final Readiness readiness;
+  private final Reader reader;
+  private final Counters counters;
+  private final Scheduler scheduler;
+  private final AtomicBoolean locker = new AtomicBoolean();
 
   /** Whether the first read has decided {@link #refusal}. */
   private volatile boolean judged;
@@ -36,22 +50,26 @@ public final class OpenFile {
   private volatile boolean readable;
   private int bypasses;
 
-  /** Guarded by this object's monitor, as are the next three fields. */
-  private int loans;
-
-  private volatile boolean closing;
-  private boolean closed;
-  private @Nullable Signal repaid;
-
-  /** Guarded by the file's close gate. */
-  private boolean locker;
-
-  OpenFile(ReadCache cache, CachedFile file, Descriptor descriptor, int links) {
-    this.cache = cache;
-    this.counters = cache.counters();
-    this.file = file;
-    this.descriptor = descriptor;
+  OpenFile(
+      Lender lender,
+      int links,
+      FileTable files,
+      OwnFiles ownFiles,
+      SuccessorTable table,
+      Readiness readiness,
+      Reader reader,
+      Counters counters,
+      Scheduler scheduler) {
+    this.file = lender.file;
+    this.lender = lender;
     this.links = links;
+    this.files = files;
+    this.ownFiles = ownFiles;
+    this.table = table;
+    this.readiness = readiness;
+    this.reader = reader;
+    this.counters = counters;
+    this.scheduler = scheduler;
   }
 
   /** Whether to offer the next read to {@link #read}. If not, it has been counted as a bypass. */
@@ -63,9 +81,15 @@ public final class OpenFile {
     return reason == null;
   }
 
-  @Nullable Bypass reasonToBypass() {
+  private @Nullable Bypass reasonToBypass() {
     if (!judged) {
-      judge();
+      refusal = files.admit(lender, links);
+      if (refusal == null
+          && !file.isEngaged()
+          && (file.volume.slowness.isEngaged() || table.knows(requireNonNull(file.path())))) {
+        file.presumeSlow();
+      }
+      judged = true;
     }
     if (refusal != null) {
       return refusal;
@@ -74,52 +98,37 @@ public final class OpenFile {
       return Bypass.FAST;
     }
     if (!readable) {
-      if (file.kind() == Mount.Kind.PSEUDO || !descriptor.isReadable()) {
+      if (files.isPseudo(file) || !lender.descriptor.isReadable()) {
+        file.removeLender(lender);
         refusal = Bypass.SPECIAL;
         return refusal;
       }
-      cache.engaged();
+      readiness.await();
       readable = true;
     }
     return null;
   }
 
-  private void judge() {
-    String path = descriptor.path();
-    Bypass verdict = path == null || links == 0 ? Bypass.SPECIAL : cache.admit(this, path, links);
-    refusal = verdict;
-    judged = true;
-    boolean late;
-    synchronized (this) {
-      late = closing;
-    }
-    if (late) {
-      file.removeReader(this);
-    }
-  }
-
   /**
-   * Reads into an array, or a buffer whose position it leaves alone, or with neither just into the
-   * cache.
+   * Reads into an array, a buffer whose position it leaves alone, or with null just into the cache.
    *
    * @return the number of bytes, which is positive, or {@link #NOT_SERVED}
    */
-  public int read(
-      long position, byte @Nullable [] array, @Nullable ByteBuffer buffer, int index, int length) {
-    return cache.reader.read(this, position, array, buffer, index, length);
+  public int read(long position, @Nullable Object into, int index, int length) {
+    return reader.read(lender, position, into, index, length);
   }
 
   /** Whether what is read now is stored under a name that a later run will look for. */
   public boolean isStoredForGood() {
     FileVersion version = file.freshness.latest();
-    return version != null && version.key != null && version.outlivesClose && version.settled;
+    return version != null && version.isStoredForGood();
   }
 
   /** Called before a read that was not served; the result goes to {@link #endBypass}. */
   public long beginBypass() {
     boolean skip =
         refusal != null || (file.slowness.isProvenResident() && ++bypasses % SAMPLING != 0);
-    return skip ? UNTIMED : cache.tiers.scheduler().nanoTime();
+    return skip ? UNTIMED : scheduler.nanoTime();
   }
 
   public void endBypass(long began, long bytes) {
@@ -128,7 +137,7 @@ public final class OpenFile {
     }
     counters.bypassedBytes.add(bytes);
     if (began != UNTIMED) {
-      long nanos = cache.tiers.scheduler().nanoTime() - began;
+      long nanos = scheduler.nanoTime() - began;
       file.observeOrigin(nanos, bytes, file.volume.device.running());
       if (Gauge.stallOf(nanos, bytes) > 0) {
         counters.stall.record(nanos);
@@ -163,7 +172,7 @@ public final class OpenFile {
   private void ended(long from, long to, boolean resized) {
     file.freshness.writeEnded(from, to, resized);
     // A stream's close does not wait for its writes, so the file may have been opened anew by now.
-    CachedFile successor = closing ? cache.files.find(file.identity) : null;
+    CachedFile successor = lender.isClosing() ? files.successorOf(file) : null;
     if (successor != null) {
       successor.freshness.drop(Invalidation.WRITE);
     }
@@ -178,7 +187,7 @@ public final class OpenFile {
     if (writable) {
       file.freshness.mappingBegins();
     }
-    return new Mapping(file, writable, cache.files);
+    return new Mapping(file, writable, files);
   }
 
   private record Mapping(CachedFile file, boolean writable, FileTable files) implements Runnable {
@@ -193,9 +202,9 @@ public final class OpenFile {
 
   /** Called before trying to lock. From here on the cache closes no descriptor of this file. */
   public void beginLock() {
-    synchronized (file.closeGate) {
-      file.lockers += locker ? 0 : 1;
-      locker = true;
+    file.countLockers(1);
+    if (locker.getAndSet(true)) {
+      file.countLockers(-1);
     }
   }
 
@@ -211,60 +220,14 @@ public final class OpenFile {
 
   /** Called before the descriptor is closed; returns when no prefetch is using it. */
   public void close() {
-    if (stopLending()) {
-      boolean wasLocker = locker;
-      if (wasLocker) {
-        synchronized (file.closeGate) {
-          file.lockers--;
-        }
-      }
+    if (lender.stopLending(scheduler)) {
       // Closing any descriptor of a file releases all of the process's locks on it.
       file.freshness.unlocked();
-      cache.files.release(file);
-      if (wasLocker) {
-        cache.ownFiles.closeParked();
+      files.release(file);
+      if (locker.get()) {
+        file.countLockers(-1);
+        ownFiles.transfer();
       }
     }
-  }
-
-  /** Returns false if that has been done before. */
-  boolean stopLending() {
-    Signal wait;
-    synchronized (this) {
-      if (closing) {
-        return false;
-      }
-      closing = true;
-      wait = repaid = loans > 0 ? new Signal() : null;
-    }
-    file.removeReader(this);
-    // A channel is closed because its thread was interrupted, as often as not.
-    boolean interrupted = wait != null && Thread.interrupted();
-    if (wait != null) {
-      cache.tiers.scheduler().await(wait, CLOSE_PATIENCE_NANOS);
-    }
-    if (interrupted) {
-      Thread.currentThread().interrupt();
-    }
-    synchronized (this) {
-      closed = true;
-    }
-    return true;
-  }
-
-  synchronized boolean lend() {
-    if (closing || refusal != null) {
-      return false;
-    }
-    loans++;
-    return true;
-  }
-
-  /** Ends a loan, and tells whether the descriptor stayed open throughout. */
-  synchronized boolean giveBack() {
-    if (--loans == 0 && repaid != null) {
-      repaid.raise();
-    }
-    return !closed;
   }
 }

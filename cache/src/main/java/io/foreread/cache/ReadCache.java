@@ -2,120 +2,113 @@ package io.foreread.cache;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.disks.queue.Job;
+import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Counters;
+import io.foreread.cache.base.Invalidation;
+import io.foreread.cache.base.MemoryPlan;
+import io.foreread.cache.base.Strips;
+import io.foreread.cache.fetch.DirectoryFill;
+import io.foreread.cache.fetch.RamTarget;
+import io.foreread.cache.fetch.Router;
+import io.foreread.cache.fetch.ScratchBuffers;
+import io.foreread.cache.file.CachedFile;
+import io.foreread.cache.file.Descriptor;
+import io.foreread.cache.file.FileTable;
+import io.foreread.cache.file.Lender;
+import io.foreread.cache.file.OwnFiles;
+import io.foreread.cache.file.Stamp;
+import io.foreread.cache.file.Volume;
+import io.foreread.cache.plan.FillTarget;
+import io.foreread.cache.plan.Filler;
+import io.foreread.cache.plan.Planner;
+import io.foreread.cache.plan.TableWarmer;
+import io.foreread.cache.ram.Ram;
 import io.foreread.disks.queue.LogicalClock;
+import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
 import io.foreread.disks.store.BlockStore;
 import io.foreread.disks.store.StoreHost;
-import io.foreread.disks.store.StoreSettings;
-import io.foreread.predictor.Predictor;
 import io.foreread.predictor.forecast.RecentBlocks;
 import io.foreread.predictor.hint.HintLists;
 import io.foreread.predictor.table.SuccessorTable;
-import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicBoolean;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The cache as a whole. Its owner reports each descriptor of a regular file to {@link #open}, and
  * calls {@link #tick} a few times a second.
  */
 public final class ReadCache {
-  /** The first read that is served waits this long at most for the table and the directories. */
-  private static final long WARM_UP_NANOS = 250_000_000L;
-
   /** A file and the time that reads of it have waited for its origin. */
   public record FileStall(String path, long nanos) {}
 
-  final Tiers tiers;
-  final FileTable files;
-  final OwnFiles ownFiles;
-  final Reader reader;
-  final Hinting hints;
-  final Planner planner;
-  private final Origins origins;
+  final Ram ram;
+  private final CacheSettings settings;
+  private final Scheduler scheduler;
+  private final Counters counters = new Counters();
+  private final HintLists hints;
   private final SuccessorTable table;
-
-  private final HintPlanner hintPlanner;
+  private final BlockStore store;
+  private final FileTable files;
+  private final OwnFiles ownFiles;
+  private final Planner planner;
   private final Filler filler;
-  private final Signal tableReady = new Signal();
-  private final AtomicBoolean closingParked = new AtomicBoolean();
-  private volatile boolean engaged;
+  private final Readiness readiness;
+  private final Reader reader;
   private volatile boolean stopped;
 
   public ReadCache(CacheSettings settings, CacheHost host) {
+    this.settings = settings;
+    scheduler = host.scheduler();
     MemoryPlan plan = settings.memory();
-    var counters = new Counters();
+    int blockSize = settings.blockSize();
+    Strips strips = Strips.of(settings);
     var clock = new LogicalClock();
-    var hintLists = new HintLists(settings.blockSize(), plan.hints());
-    var index = new FrameIndex(plan.frames());
-    var ram =
-        new Ram(
-            index,
-            new Replacement(settings, index, hintLists, clock, counters, host.frameMemory()));
-    var store =
-        new BlockStore(
-            new StoreSettings(
-                settings.directories(),
-                settings.diskSize(),
-                settings.placement(),
-                settings.blockSize(),
-                plan.indexBytes()),
-            new StoreHost(
-                host.scheduler(),
-                clock,
-                host.directories(),
-                host.memory(),
-                new LearnedPaths(this),
-                host.warn()));
     var recent = new RecentBlocks(plan.frames() / 2);
-    var pace = new Pace();
-    origins = host.origins();
+
+    hints = new HintLists(blockSize, plan.hints());
     table =
         new SuccessorTable(
-            settings.table(),
-            settings.blockSize(),
-            plan.tableBytes(),
-            plan.nameBytes(),
-            host.memory());
-    tiers =
-        new Tiers(
-            settings,
-            host.scheduler(),
-            ram,
-            store,
-            new ScratchBuffers(settings, host.scheduler(), host.memory()),
-            counters);
-    files = new FileTable(tiers, origins, clock);
-    ownFiles = new OwnFiles(this, tiers, origins);
-    hintPlanner = new HintPlanner(tiers, hintLists, files, pace);
-    planner =
-        new Planner(
-            tiers,
-            new Predictor(table, hintLists),
-            clock,
-            pace,
-            new Prefetcher(tiers, files, ownFiles, recent, hintPlanner));
-    filler = new Filler(tiers, new TableWarmer(tiers, table, files));
-    reader = new Reader(tiers, recent, pace, planner, filler, host.memory().apply(1));
-    hints = new Hinting(hintLists, planner, clock, this);
+            settings.table(), blockSize, plan.tableBytes(), plan.nameBytes(), host.memory());
+    ram = new Ram(settings, hints, clock, counters, host.frameMemory());
+    files = new FileTable(settings, scheduler, host.origins(), clock, ram, counters);
+    ownFiles = new OwnFiles(files, host.origins(), scheduler);
+    var paths = new LearnedPaths(table, files, scheduler);
+    var storeHost =
+        new StoreHost(scheduler, clock, host.directories(), host.memory(), paths, host.warn());
+    store = new BlockStore(settings.store(), storeHost);
+
+    var buffers = new ScratchBuffers(settings, scheduler, host.memory());
+    var router = new Router(store, ram, scheduler, buffers, counters);
+    var target = new RamTarget(ram, router, strips, recent);
+    FillTarget whole =
+        store.isEmpty()
+            ? new FillTarget(target)
+            : new DirectoryFill(target, store, ram, router, strips);
+    planner = new Planner(settings, table, hints, target, files, ownFiles, clock, scheduler);
+    var warmer = new TableWarmer(settings, target, table, files, scheduler);
+    filler = new Filler(settings, whole, warmer, scheduler);
+
+    var reporter =
+        new Reporter(ram, recent, planner, filler, store, counters, scheduler, strips, blockSize);
+    reader = new Reader(settings, ram, target, reporter, counters, host);
+    readiness = new Readiness(store, scheduler);
   }
 
-  /** Starts to track a descriptor that has just been opened. Close the result before it. */
-  public OpenFile open(Stamp stamp, Descriptor descriptor) {
-    return new OpenFile(this, files.open(stamp, true), descriptor, stamp.links());
-  }
-
-  /** As {@link #open}, for one that was opened at some earlier time. */
-  public OpenFile adopt(Stamp stamp, Descriptor descriptor) {
-    return new OpenFile(this, files.open(stamp, false), descriptor, stamp.links());
+  /**
+   * Starts to track a descriptor. The result must be closed before the descriptor is.
+   *
+   * @param justOpened whether the stamp is from the time of its opening
+   */
+  public OpenFile open(Stamp stamp, Descriptor descriptor, boolean justOpened) {
+    Lender lender = files.open(stamp, descriptor, justOpened);
+    return new OpenFile(
+        lender, stamp.links(), files, ownFiles, table, readiness, reader, counters, scheduler);
   }
 
   /** Whether anything may be cached, so that {@link #emptied} is worth the stamp that it needs. */
   public boolean hasEngaged() {
-    return engaged;
+    return readiness.wasAwaited();
   }
 
   /** Says that opening a file has cut it to nothing. */
@@ -126,12 +119,25 @@ public final class ReadCache {
     }
   }
 
+  /** Discloses a read of a path whose links are resolved, unless too many hints are pending. */
+  public boolean disclose(long thread, String path, long offset, long length) {
+    readiness.await();
+    boolean taken = planner.disclose(thread, path, offset, length);
+    counters.refusedHints.add(taken ? 0 : 1);
+    return taken;
+  }
+
+  /** Drops what a thread has disclosed. */
+  public void cancelHints(long thread) {
+    planner.cancel(thread);
+  }
+
   public CacheSettings settings() {
-    return tiers.settings();
+    return settings;
   }
 
   public Counters counters() {
-    return tiers.counters();
+    return counters;
   }
 
   public SuccessorTable table() {
@@ -140,48 +146,41 @@ public final class ReadCache {
 
   /** To be raised by whoever loads the table, once there is enough of it to start with. */
   public Signal tableReady() {
-    return tableReady;
+    return readiness.tableReady;
   }
 
   public BlockStore store() {
-    return tiers.store();
+    return store;
   }
 
-  public Hinting hints() {
+  public HintLists hints() {
     return hints;
   }
 
   /** The bytes of RAM that hold blocks. */
   public long ramBytes() {
-    return (long) (settings().memory().frames() - tiers.ram().replacement.spare())
-        * tiers.blockSize();
+    return (long) (ram.replacement.capacity - ram.replacement.spare()) * settings.blockSize();
   }
 
   /** The known files that have stalled most, worst first. */
   public List<FileStall> worstFiles(int count) {
-    var all = new ArrayList<FileStall>();
-    for (CachedFile file : files.named()) {
-      all.add(new FileStall(requireNonNull(file.path()), file.stallNanos.get()));
-    }
-    all.removeIf(file -> file.nanos() == 0);
-    all.sort(Comparator.comparingLong(FileStall::nanos).reversed());
-    return all.subList(0, Math.min(count, all.size()));
+    return files.named().stream()
+        .map(file -> new FileStall(requireNonNull(file.path()), file.stallNanos.get()))
+        .filter(file -> file.nanos() > 0)
+        .sorted(Comparator.comparingLong(FileStall::nanos).reversed())
+        .limit(count)
+        .toList();
   }
 
   /** Does what is due. It waits for no device. */
   public void tick() {
-    if (ownFiles.hasParked()
-        && closingParked.compareAndSet(false, true)
-        && !tiers.scheduler().start(new CloseParked())) {
-      closingParked.set(false);
-    }
+    ownFiles.startIfDue();
     if (stopped) {
       return;
     }
-    store().tick();
-    if (engaged) {
-      hints.expire(tiers.scheduler().nanoTime());
-      hintPlanner.tick();
+    store.tick();
+    if (hasEngaged()) {
+      planner.tick(scheduler.nanoTime());
       filler.tick();
       for (Volume volume : files.volumes()) {
         volume.device.tick();
@@ -193,6 +192,7 @@ public final class ReadCache {
   /** Starts no more prefetches or fills. Reads are still served. */
   public void stop() {
     stopped = true;
+    ownFiles.stop();
     planner.stop();
     filler.stop();
   }
@@ -200,46 +200,5 @@ public final class ReadCache {
   /** Whether the cache has, or is about to have, a descriptor of its own on a user's file. */
   public boolean holdsFiles() {
     return ownFiles.isBusy();
-  }
-
-  boolean isStopped() {
-    return stopped;
-  }
-
-  /** Returns why a descriptor's reads will never be served, or null if they may be. */
-  @Nullable Bypass admit(OpenFile handle, String path, int links) {
-    if (!origins.includes(path)) {
-      return Bypass.EXCLUDED;
-    }
-    CachedFile file = handle.file;
-    if (!files.admit(file, handle, path, links)) {
-      return Bypass.SPECIAL;
-    }
-    if (!file.isEngaged() && (file.volume.slowness.isEngaged() || table.knows(path))) {
-      file.presumeSlow();
-    }
-    return null;
-  }
-
-  /** Called before a descriptor's first read is served. */
-  void engaged() {
-    if (!engaged) {
-      long deadline = tiers.scheduler().nanoTime() + WARM_UP_NANOS;
-      tiers.scheduler().await(tableReady, WARM_UP_NANOS);
-      store().awaitOpen(deadline);
-      engaged = true;
-    }
-  }
-
-  private final class CloseParked implements Job {
-    @Override
-    public void transfer() {
-      ownFiles.closeParked();
-    }
-
-    @Override
-    public void finish() {
-      closingParked.set(false);
-    }
   }
 }

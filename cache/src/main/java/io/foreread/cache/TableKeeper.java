@@ -6,6 +6,7 @@ import static java.nio.file.StandardOpenOption.WRITE;
 import io.foreread.disks.queue.Job;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
+import io.foreread.disks.queue.SingleJob;
 import io.foreread.disks.store.PrivateFiles;
 import io.foreread.predictor.table.SuccessorTable;
 import io.foreread.predictor.table.TableFormatException;
@@ -20,7 +21,6 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -29,26 +29,27 @@ import org.jspecify.annotations.Nullable;
  * folder holds up nobody. Processes that share the folder take turns, and each merges what the
  * others saved before it replaces the file.
  */
-public final class TableKeeper {
+public final class TableKeeper extends SingleJob {
   /** The table's name within the state folder. */
   public static final String FILE_NAME = "table.foreread";
 
   /** This many chunks are loaded before the first read goes ahead; the rest behind its back. */
   private static final int FIRST_CHUNKS = 16;
 
+  /** A kill loses at most this much learning. */
   private static final long LEAST_INTERVAL_NANOS = 10_000_000_000L;
 
   /** Saving takes at most this share of the time. */
   private static final int DUTY = 200;
 
-  private final ReadCache cache;
+  private final Signal ready;
   private final SuccessorTable table;
   private final Scheduler scheduler;
   private final Path folder;
   private final Path file;
   private final PrivateFiles files;
   private final Consumer<String> warn;
-  private final AtomicBoolean saving = new AtomicBoolean();
+
   private volatile long nextSave;
   private volatile long savedChanges;
 
@@ -58,10 +59,18 @@ public final class TableKeeper {
   private boolean disabled;
   private boolean warned;
 
-  public TableKeeper(ReadCache cache, Path folder, PrivateFiles files, Consumer<String> warn) {
-    this.cache = cache;
-    this.table = cache.table();
-    this.scheduler = cache.tiers.scheduler();
+  /** {@code ready} is raised once enough of the table has been loaded to start with. */
+  public TableKeeper(
+      SuccessorTable table,
+      Signal ready,
+      Scheduler scheduler,
+      Path folder,
+      PrivateFiles files,
+      Consumer<String> warn) {
+    super(scheduler);
+    this.table = table;
+    this.ready = ready;
+    this.scheduler = scheduler;
     this.folder = folder;
     this.file = folder.resolve(FILE_NAME);
     this.files = files;
@@ -71,19 +80,19 @@ public final class TableKeeper {
 
   /** Starts loading. */
   public void load() {
-    if (!scheduler.start(new Task(false, cache.tableReady()))) {
-      cache.tableReady().raise();
+    if (!scheduler.start(new Task(false, ready))) {
+      ready.raise();
     }
   }
 
-  /** Starts a save if one is due. */
-  public void tick() {
-    if (table.changes() != savedChanges
-        && scheduler.nanoTime() - nextSave >= 0
-        && saving.compareAndSet(false, true)
-        && !scheduler.start(new Task(true, new Signal()))) {
-      saving.set(false);
-    }
+  @Override
+  protected boolean isDue() {
+    return table.changes() != savedChanges && scheduler.nanoTime() - nextSave >= 0;
+  }
+
+  @Override
+  public void transfer() {
+    run(true);
   }
 
   /** Starts a save of what is unsaved, and returns a signal for its end. */
@@ -111,7 +120,7 @@ public final class TableKeeper {
 
     @Override
     public void finish() {
-      saving.set(false);
+
       done.raise();
     }
   }
@@ -153,7 +162,7 @@ public final class TableKeeper {
         var reader = new TableReader(in);
         for (int chunks = 1; reader.mergeNext(table, null); chunks++) {
           if (chunks == FIRST_CHUNKS) {
-            cache.tableReady().raise();
+            ready.raise();
           }
         }
       } catch (TableFormatException e) {

@@ -2,6 +2,12 @@ package io.foreread.cache;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Served;
+import io.foreread.cache.file.Backing;
+import io.foreread.cache.file.FileVersion;
+import io.foreread.cache.file.Mount;
+import io.foreread.cache.ram.Frame;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -9,7 +15,6 @@ import java.util.Random;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -33,16 +38,6 @@ class InterleavingTest {
     rig.scheduler.runAll();
     assertThat(rig.file(0).duringNextRead).isNull();
     assertThat(rig.read(0, 50 * BLOCK, BLOCK)).isTrue();
-  }
-
-  @Test
-  @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
-  void housekeepingLeavesThePlannerToTheReaders() {
-    Rig rig = engaged();
-    rig.hint(0, 50);
-    rig.cache.planner.acquire(1);
-    rig.cache.tick();
-    assertThat(rig.cache.hints().pending()).isOne();
   }
 
   @Test
@@ -124,7 +119,8 @@ class InterleavingTest {
     rig.file(0).resize(BLOCK);
     rig.write(0, 2 * BLOCK, 9);
     handle.endResize(BLOCK);
-    assertThat(handle.file.freshness.current(handle).size).isEqualTo(2 * BLOCK + 9);
+    assertThat(handle.file.freshness.current(rig.file(0).new Handle()).size)
+        .isEqualTo(2 * BLOCK + 9);
   }
 
   @Test
@@ -149,49 +145,6 @@ class InterleavingTest {
     rig.scheduler.pass(Duration.ofSeconds(2));
     rig.scheduler.atNextLook(() -> rig.read(0, 0, 9));
     assertThat(rig.read(0, 0, 9)).isTrue();
-  }
-
-  @Test
-  void twoFirstReadsAtOnceLeaveNoReaderBehind() {
-    var rig = new Rig(1, CacheSettings.NEVER, false);
-    OpenFile handle = rig.handle(0);
-    handle.wantsRead();
-    rig.cache.admit(handle, rig.file(0).path, 1);
-    handle.close();
-    assertThat(handle.file.isOpenForReading()).isFalse();
-  }
-
-  @Test
-  void aRequestIsExtendedOnlyAtItsEnd() {
-    Rig rig = engaged();
-    FileVersion version = rig.handle(0).file.freshness.latest();
-    var batch = new FetchBatch(rig.cache.tiers, Cause.HINT);
-    Frame last = null;
-    for (long block : new long[] {41, 40}) {
-      batch.locate(version, block, true);
-      last = batch.add(version, block, Replacement.DEMAND, 0, null);
-    }
-    rig.write(0, 41 * BLOCK, 1);
-    assertThat(batch.addNext(version, last, Replacement.DEMAND, null)).isNull();
-  }
-
-  @Test
-  void theWorstOfStampsSettlesWithinTheStatedTime() {
-    var racyTimestamps = new RacyTimestampRule();
-    var hugeCoarseAndOfTheFuture =
-        new Stamp(1, 1, Long.MAX_VALUE, 60_000_000_000L, 60_000_000_000L, 1);
-    assertThat(racyTimestamps.isSettled(hugeCoarseAndOfTheFuture, true, 0, 0, 0)).isFalse();
-    long later = RacyTimestampRule.LONGEST_NANOS + 1;
-    assertThat(racyTimestamps.isSettled(hugeCoarseAndOfTheFuture, true, later, later, later))
-        .isTrue();
-  }
-
-  @Test
-  void aLargeFilesStampProvesNothingWhileOneWriteCouldStillBeGoingOn() {
-    long second = 1_000_000_000;
-    var stamp = new Stamp(0, 1, 1 << 30, second + 1, second + 1, 1);
-    assertThat(new RacyTimestampRule().isSettled(stamp, false, 0, 2 * second, 0)).isFalse();
-    assertThat(new RacyTimestampRule().isSettled(stamp, false, 0, 3 * second, 0)).isTrue();
   }
 
   static LongStream seeds() {
@@ -249,7 +202,7 @@ class InterleavingTest {
   void aHitThatIsStuckInTheOldestFrameKeepsNobodyFromTheOthers() {
     Rig rig = engaged();
     FileVersion version = rig.handle(0).file.freshness.latest();
-    Frame stuck = rig.cache.tiers.ram().index.peek(version, 0);
+    Frame stuck = rig.cache.ram.index.peek(version, 0);
     assertThat(stuck.tryEnter(version, 0, 2)).isNotNegative();
 
     for (int block = 1; block < Rig.FILE_BLOCKS; block++) {
@@ -265,14 +218,13 @@ class InterleavingTest {
     var handles = new ArrayList<OpenFile>();
     for (int inode = 10; inode < 110; inode++) {
       var file = new MemoryFile(inode, rig.bytes(BLOCK), rig.scheduler);
-      handles.add(rig.cache.open(file.stamp(), file.new Handle()));
+      handles.add(rig.cache.open(file.stamp(), file.new Handle(), true));
     }
     for (int round = 0; round < 2; round++) {
       rig.scheduler.runAll();
       rig.scheduler.pass(Duration.ofMillis(600));
       handles.forEach(
-          handle ->
-              assertThat(handle.wantsRead() && handle.read(0, null, null, 0, 9) == 9).isTrue());
+          handle -> assertThat(handle.wantsRead() && handle.read(0, null, 0, 9) == 9).isTrue());
     }
 
     assertThat(rig.scheduler.pending()).isBetween(1, 8);

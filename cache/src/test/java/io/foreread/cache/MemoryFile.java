@@ -1,5 +1,7 @@
 package io.foreread.cache;
 
+import io.foreread.cache.file.Origins;
+import io.foreread.cache.file.Stamp;
 import io.foreread.disks.queue.SeededScheduler;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -9,13 +11,14 @@ import java.util.Arrays;
 import java.util.List;
 
 /** An origin file in memory, with a moment in each read when something else may happen. */
-final class MemoryFile {
-  final String path;
+public final class MemoryFile {
+  public final String path;
   private final long inode;
   private final SeededScheduler scheduler;
   private byte[] bytes;
   private long changed = 1;
-  int reads;
+  public int reads;
+  int handles;
 
   /** Where each read began, and how long it takes. */
   final List<Long> offsets = new ArrayList<>();
@@ -42,7 +45,7 @@ final class MemoryFile {
     return bytes.length;
   }
 
-  Stamp stamp() {
+  public Stamp stamp() {
     return new Stamp(0, inode, bytes.length, changed, changed, 1);
   }
 
@@ -58,8 +61,12 @@ final class MemoryFile {
   }
 
   /** A descriptor whose number goes to another file, all ones, once it is closed. */
-  final class Handle implements Origins.OwnDescriptor {
+  public final class Handle implements Origins.OwnDescriptor {
     private boolean closed;
+
+    public Handle() {
+      handles++;
+    }
 
     @Override
     public int read(ByteBuffer into, long position) throws IOException {
@@ -104,6 +111,7 @@ final class MemoryFile {
 
     @Override
     public void close() {
+      handles -= closed ? 0 : 1;
       closed = true;
     }
   }

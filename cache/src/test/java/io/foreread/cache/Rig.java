@@ -2,10 +2,22 @@ package io.foreread.cache;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.MemoryPlan;
+import io.foreread.cache.file.Backing;
+import io.foreread.cache.file.FileVersion;
+import io.foreread.cache.file.Mount;
+import io.foreread.cache.file.Origins;
+import io.foreread.cache.file.Stamp;
 import io.foreread.disks.queue.SeededScheduler;
 import io.foreread.disks.store.MemoryDisk;
 import io.foreread.disks.store.Placement;
+import io.foreread.predictor.table.TableReader;
 import io.foreread.predictor.table.TableSettings;
+import io.foreread.predictor.table.TableWriter;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -15,14 +27,14 @@ import java.util.Random;
 /**
  * A whole cache over files in memory, on one thread, and a program that checks each byte it reads.
  */
-final class Rig implements Origins {
-  static final int BLOCK = 512;
+public final class Rig implements Origins {
+  public static final int BLOCK = 512;
   static final int FILE_BLOCKS = 200;
   static final int FILES = 3;
 
-  final SeededScheduler scheduler;
+  public final SeededScheduler scheduler;
   final MemoryDisk disk = new MemoryDisk(1 << 30);
-  final ReadCache cache;
+  public final ReadCache cache;
 
   /** Whether native code has locked the files since the kernel's list was last read. */
   boolean newlyLocked;
@@ -30,9 +42,9 @@ final class Rig implements Origins {
   Backing backing = Backing.plain(Mount.Kind.LOCAL);
 
   private final Random random;
-  private final MemoryFile[] files = new MemoryFile[FILES];
-  private final MemoryFile.Handle[] descriptors = new MemoryFile.Handle[FILES];
-  private final OpenFile[] open = new OpenFile[FILES];
+  private final MemoryFile[] files;
+  private final MemoryFile.Handle[] descriptors;
+  private final OpenFile[] open;
 
   Rig(long seed, long revalidateNanos, boolean withDirectory) {
     this(
@@ -41,7 +53,14 @@ final class Rig implements Origins {
         FILE_BLOCKS);
   }
 
-  Rig(long seed, CacheSettings settings, int fileBlocks) {
+  public Rig(long seed, CacheSettings settings, int fileBlocks) {
+    this(seed, settings, fileBlocks, FILES);
+  }
+
+  Rig(long seed, CacheSettings settings, int fileBlocks, int fileCount) {
+    files = new MemoryFile[fileCount];
+    descriptors = new MemoryFile.Handle[fileCount];
+    open = new OpenFile[fileCount];
     scheduler = new SeededScheduler(seed);
     random = new Random(seed);
     cache =
@@ -56,13 +75,13 @@ final class Rig implements Origins {
                 warning -> {}));
     cache.tableReady().raise();
     cache.tick();
-    for (int file = 0; file < FILES; file++) {
+    for (int file = 0; file < fileCount; file++) {
       files[file] = new MemoryFile(file, bytes(fileBlocks * BLOCK - 100), scheduler);
       reopen(file);
     }
   }
 
-  static CacheSettings settings(int frames, long revalidateNanos, List<Path> directories) {
+  public static CacheSettings settings(int frames, long revalidateNanos, List<Path> directories) {
     return settings(frames, revalidateNanos, directories, true);
   }
 
@@ -83,12 +102,38 @@ final class Rig implements Origins {
         Placement.STRIPED);
   }
 
-  MemoryFile file(int file) {
+  public MemoryFile file(int file) {
     return files[file];
   }
 
   OpenFile handle(int file) {
     return open[file];
+  }
+
+  /** The version of a file, which a first read makes known. */
+  public FileVersion version(int file) {
+    read(file, 0, 1);
+    scheduler.runAll();
+    return open[file].file.freshness.latest();
+  }
+
+  /** The descriptors that are open, the program's and the cache's own. */
+  int descriptors() {
+    return Arrays.stream(files).mapToInt(file -> file.handles).sum();
+  }
+
+  void close(int file) {
+    if (open[file] != null) {
+      open[file].close();
+      descriptors[file].close();
+    }
+  }
+
+  /** Takes in what another cache has learned, by way of the table's file format. */
+  void learnFrom(Rig yesterday) throws IOException {
+    var saved = new ByteArrayOutputStream();
+    TableWriter.write(yesterday.cache.table(), saved);
+    new TableReader(new ByteArrayInputStream(saved.toByteArray())).mergeAll(cache.table(), null);
   }
 
   byte[] bytes(int count) {
@@ -98,21 +143,16 @@ final class Rig implements Origins {
   }
 
   void reopen(int file) {
-    if (open[file] != null) {
-      open[file].close();
-      descriptors[file].close();
-    }
+    close(file);
     descriptors[file] = files[file].new Handle();
-    open[file] = cache.open(files[file].stamp(), descriptors[file]);
+    open[file] = cache.open(files[file].stamp(), descriptors[file], true);
   }
 
   /** Tells whether the cache served the read. */
-  boolean read(int file, int position, int length) {
+  public boolean read(int file, int position, int length) {
     byte[] into = new byte[length];
     int count =
-        open[file].wantsRead()
-            ? open[file].read(position, into, null, 0, length)
-            : OpenFile.NOT_SERVED;
+        open[file].wantsRead() ? open[file].read(position, into, 0, length) : OpenFile.NOT_SERVED;
     if (count != OpenFile.NOT_SERVED) {
       assertThat(Arrays.copyOf(into, count))
           .as("file %d at %d", file, position)
@@ -135,7 +175,7 @@ final class Rig implements Origins {
 
   /** Queues a prefetch of one block. */
   void hint(int file, int block) {
-    cache.hints().disclose(1, files[file].path, (long) block * BLOCK, BLOCK);
+    cache.disclose(1, files[file].path, (long) block * BLOCK, BLOCK);
   }
 
   private MemoryFile at(String path) {

@@ -2,6 +2,8 @@ package io.foreread.cache;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Cause;
 import java.time.Duration;
 import java.util.List;
 import java.util.Random;
@@ -77,7 +79,7 @@ class ScanTest {
     Rig rig = rig(1);
     missesOf(rig, 0, 1);
     rig.scheduler.hasWorkers(false);
-    rig.cache.hints().disclose(1, rig.file(0).path, 100 * BLOCK, 200 * BLOCK);
+    rig.cache.disclose(1, rig.file(0).path, 100 * BLOCK, 200 * BLOCK);
     rig.scheduler.hasWorkers(true);
 
     assertThat(missesOf(rig, 100, 300)).isLessThan(5);
@@ -117,7 +119,11 @@ class ScanTest {
       }
     }
 
-    assertThat(rig.cache.counters().fetched.get(Cause.DEMAND)).isEqualTo(missesOfItsStart);
+    assertThat(rig.cache.counters().fetched.get(Cause.DEMAND))
+        .isEqualTo(missesOfItsStart)
+        .isLessThan(FILE_BLOCKS / 20);
+    assertThat(rig.cache.counters().used.get(Cause.STREAM))
+        .isGreaterThan(FILE_BLOCKS * 15 / 16 - 2 * step);
     assertThat(rig.file(0).offsets)
         .filteredOn(offset -> offset > 2000 * BLOCK)
         .doesNotHaveDuplicates()

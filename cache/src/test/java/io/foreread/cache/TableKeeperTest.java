@@ -2,6 +2,7 @@ package io.foreread.cache;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.foreread.cache.base.CacheSettings;
 import io.foreread.disks.store.PrivateFiles;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -19,7 +20,9 @@ class TableKeeperTest {
   private TableKeeper loaded(Rig rig) throws IOException {
     var keeper =
         new TableKeeper(
-            rig.cache,
+            rig.cache.table(),
+            rig.cache.tableReady(),
+            rig.scheduler,
             state,
             new PrivateFiles((Integer) Files.getAttribute(state, "unix:uid")),
             warnings::add);

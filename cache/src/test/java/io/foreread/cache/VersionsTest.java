@@ -2,7 +2,8 @@ package io.foreread.cache;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.foreread.disks.store.ContentKey;
+import io.foreread.cache.file.Backing;
+import io.foreread.cache.file.Mount;
 import java.time.Duration;
 import org.junit.jupiter.api.Test;
 
@@ -28,16 +29,6 @@ class VersionsTest {
   }
 
   @Test
-  void blocksOfASoundStampKeepTheNameThatTheFirstReleaseGaveThem() {
-    var stamp = new Stamp(7, 12345, 1000000, 1700000000123456789L, 1700000001987654321L, 1);
-    var released = new ContentKey(2264279971661319644L, 2405419419467846475L);
-
-    assertThat(FileVersion.keyOf(Backing.NAMED_BY_STAMP, "/mnt/data/file", stamp, 0))
-        .isEqualTo(released);
-    assertThat(FileVersion.keyOf("bucket", "/mnt/data/file", stamp, 0)).isNotEqualTo(released);
-  }
-
-  @Test
   void afterAChangeOneDescriptorIsServedForItselfAndTwoNotAtAll() {
     mount("bucket");
     assertThat(isStoredForGood()).isTrue();
@@ -45,7 +36,7 @@ class VersionsTest {
     rig.scheduler.pass(A_WHILE);
     assertThat(isStoredForGood()).isFalse();
 
-    OpenFile second = rig.cache.open(rig.file(0).stamp(), rig.file(0).new Handle());
+    OpenFile second = rig.cache.open(rig.file(0).stamp(), rig.file(0).new Handle(), true);
     assertThat(rig.read(0, 0, 9)).isFalse();
     second.close();
     assertThat(isStoredForGood()).isFalse();
@@ -69,9 +60,9 @@ class VersionsTest {
   void aDescriptorWhoseOpeningNobodySawIsOfNoKnownVersion() {
     mount("bucket");
     rig.handle(0).close();
-    OpenFile old = rig.cache.adopt(rig.file(0).stamp(), rig.file(0).new Handle());
+    OpenFile old = rig.cache.open(rig.file(0).stamp(), rig.file(0).new Handle(), false);
 
-    assertThat(old.wantsRead() && old.read(0, null, null, 0, 9) == 9).isTrue();
+    assertThat(old.wantsRead() && old.read(0, null, 0, 9) == 9).isTrue();
     assertThat(old.isStoredForGood()).isFalse();
   }
 

@@ -3,12 +3,12 @@ package io.foreread.simulator;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.CacheHost;
-import io.foreread.cache.CacheSettings;
-import io.foreread.cache.Cause;
-import io.foreread.cache.Counters;
 import io.foreread.cache.OpenFile;
 import io.foreread.cache.ReadCache;
-import io.foreread.cache.Served;
+import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Cause;
+import io.foreread.cache.base.Counters;
+import io.foreread.cache.base.Served;
 import io.foreread.disks.store.StoreFile;
 import io.foreread.predictor.forecast.BlockKey;
 import io.foreread.predictor.table.TableReader;
@@ -108,7 +108,7 @@ public final class Foreread extends Policy {
   /** Discloses a read to come, as the program could through the hints library. */
   public boolean disclose(Event event) {
     origins.file(event.path, sizeOf(event));
-    return cache.hints().disclose(event.thread, event.path, event.offset, event.length);
+    return cache.disclose(event.thread, event.path, event.offset, event.length);
   }
 
   private long sizeOf(Event event) {
@@ -121,7 +121,7 @@ public final class Foreread extends Policy {
     Opened file = open.get(event.path);
     if (file == null) {
       ModelFile model = origins.file(event.path, sizeOf(event));
-      file = new Opened(model, cache.open(model.stamp(), model));
+      file = new Opened(model, cache.open(model.stamp(), model, true));
       open.put(event.path, file);
       if (open.size() > MAX_OPEN_FILES) {
         requireNonNull(open.remove(open.keySet().iterator().next())).handle.close();
@@ -143,7 +143,7 @@ public final class Foreread extends Policy {
     for (long at = event.offset; at < end; at += MAX_READ) {
       int length = (int) Math.min(MAX_READ, end - at);
       if (!file.handle.wantsRead()
-          || file.handle.read(at, null, null, 0, length) == OpenFile.NOT_SERVED) {
+          || file.handle.read(at, null, 0, length) == OpenFile.NOT_SERVED) {
         file.model.readFromDevice(at, length);
         bypassedBlocks += (at + length - 1) / settings.blockSize() - at / settings.blockSize() + 1;
       }

@@ -1,7 +1,7 @@
 package io.foreread.simulator;
 
-import io.foreread.cache.Origins;
-import io.foreread.cache.Stamp;
+import io.foreread.cache.file.Origins;
+import io.foreread.cache.file.Stamp;
 import io.foreread.predictor.forecast.BlockKey;
 import java.nio.ByteBuffer;
 

@@ -1,8 +1,8 @@
 package io.foreread.simulator;
 
-import io.foreread.cache.Mount;
-import io.foreread.cache.Origins;
-import io.foreread.cache.Stamp;
+import io.foreread.cache.file.Mount;
+import io.foreread.cache.file.Origins;
+import io.foreread.cache.file.Stamp;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;

@@ -2,7 +2,7 @@ package io.foreread.simulator;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.foreread.cache.Cause;
+import io.foreread.cache.base.Cause;
 import io.foreread.disks.store.Directory;
 import java.io.IOException;
 import java.util.Random;

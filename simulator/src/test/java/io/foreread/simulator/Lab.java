@@ -2,8 +2,8 @@ package io.foreread.simulator;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.foreread.cache.CacheSettings;
-import io.foreread.cache.MemoryPlan;
+import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.MemoryPlan;
 import io.foreread.disks.store.Placement;
 import io.foreread.predictor.table.TableSettings;
 import io.foreread.trace.Event;

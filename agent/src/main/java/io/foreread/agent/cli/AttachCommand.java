@@ -34,7 +34,7 @@ final class AttachCommand implements Callable<Integer> {
     // name.
     String spelledOut = AgentOptions.parse(typed).portable();
     if (!TargetJvm.ask(pid, spelledOut.length() > LONGEST_SPELLED_OUT ? typed : spelledOut)) {
-      return Main.FAILED;
+      return Failures.FAILED;
     }
     System.out.println("Attached to " + pid + ".");
     return 0;

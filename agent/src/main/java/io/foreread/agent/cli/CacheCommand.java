@@ -135,8 +135,8 @@ final class CacheCommand {
         }
         action.on(directory);
       } catch (IOException e) {
-        Main.warn(PrivateFiles.causeOf(Main.about(directory, e)));
-        exit = Main.FAILED;
+        Failures.warn(PrivateFiles.causeOf(Failures.about(directory, e)));
+        exit = Failures.FAILED;
       }
     }
     return exit;

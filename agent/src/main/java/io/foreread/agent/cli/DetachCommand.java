@@ -20,7 +20,7 @@ final class DetachCommand implements Callable<Integer> {
       return TargetJvm.list();
     }
     if (!TargetJvm.ask(pid, Startup.DETACH)) {
-      return Main.FAILED;
+      return Failures.FAILED;
     }
     System.out.println("Detached from " + pid + ".");
     return 0;

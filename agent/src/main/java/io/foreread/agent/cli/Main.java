@@ -34,7 +34,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
       CommandLine.HelpCommand.class
     })
 public final class Main {
-  static final int FAILED = 1;
+
   private static final int MISUSED = 2;
 
   static final class Release implements IVersionProvider {
@@ -68,23 +68,14 @@ public final class Main {
     System.exit(exit);
   }
 
-  static void warn(String message) {
-    System.err.println("foreread: " + message);
-  }
-
-  /** Names the file that a failure is about, unless it does so itself. */
-  static IOException about(Object file, IOException failure) {
-    String cause = PrivateFiles.causeOf(failure);
-    return new IOException(cause.contains(file.toString()) ? cause : file + ": " + cause, failure);
-  }
-
   private static int misused(ParameterException mistake, String[] arguments) {
     CommandLine command = mistake.getCommandLine();
     if (mistake.getMessage() != null
         && mistake.getMessage().startsWith("Missing required subcommand")) {
       command.usage(System.err);
     } else {
-      warn(mistake.getMessage() + " (see " + command.getCommandSpec().qualifiedName() + " --help)");
+      Failures.warn(
+          mistake.getMessage() + " (see " + command.getCommandSpec().qualifiedName() + " --help)");
       UnmatchedArgumentException.printSuggestions(mistake, System.err);
     }
     return MISUSED;
@@ -95,10 +86,10 @@ public final class Main {
         failure instanceof UncheckedIOException wrapped
             ? requireNonNull(wrapped.getCause())
             : failure;
-    warn(
+    Failures.warn(
         cause instanceof IOException || cause instanceof IllegalArgumentException
             ? PrivateFiles.causeOf(cause)
             : cause.toString());
-    return cause instanceof IllegalArgumentException ? MISUSED : FAILED;
+    return cause instanceof IllegalArgumentException ? MISUSED : Failures.FAILED;
   }
 }

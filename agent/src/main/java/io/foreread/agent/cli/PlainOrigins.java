@@ -4,10 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.host.LinuxOrigins;
 import io.foreread.agent.host.Scope;
-import io.foreread.cache.Backing;
-import io.foreread.cache.Mount;
-import io.foreread.cache.Origins;
-import io.foreread.cache.Stamp;
+import io.foreread.cache.file.Backing;
+import io.foreread.cache.file.Mount;
+import io.foreread.cache.file.Origins;
+import io.foreread.cache.file.Stamp;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -29,7 +29,7 @@ final class PlainOrigins implements Origins {
   private final Origins system;
 
   PlainOrigins(Scope scope, @Nullable String volume) {
-    this.system = new LinuxOrigins(scope, Set.of(), volume, Main::warn);
+    this.system = new LinuxOrigins(scope, Set.of(), volume, Failures::warn);
   }
 
   @Override

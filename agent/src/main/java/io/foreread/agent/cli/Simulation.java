@@ -3,7 +3,7 @@ package io.foreread.agent.cli;
 import io.foreread.agent.options.Option;
 import io.foreread.agent.options.Options;
 import io.foreread.agent.options.Settings;
-import io.foreread.cache.CacheSettings;
+import io.foreread.cache.base.CacheSettings;
 import io.foreread.report.Report;
 import io.foreread.report.Table;
 import io.foreread.schedule.Comparison;
@@ -47,7 +47,7 @@ record Simulation(
     Baseline lru = Baseline.lru(origin, settings.blockSize(), frames);
     Baseline lookAhead = Baseline.oneBlockLookAhead(origin, settings.blockSize(), frames);
     Replay.Summary summary = play(List.of(foreread, lru, lookAhead));
-    foreread.warnings().forEach(Main::warn);
+    foreread.warnings().forEach(Failures::warn);
     String setting =
         String.format(
             Locale.ROOT,

@@ -36,7 +36,7 @@ final class TableFiles {
     try (InputStream in = Files.newInputStream(files.get(0))) {
       return new TableReader(in).tableFor(bytes);
     } catch (IOException e) {
-      throw Main.about(files.get(0), e);
+      throw Failures.about(files.get(0), e);
     }
   }
 
@@ -45,7 +45,7 @@ final class TableFiles {
     try (InputStream in = Files.newInputStream(file)) {
       new TableReader(in).mergeAll(into, rename);
     } catch (IOException e) {
-      throw Main.about(file, e);
+      throw Failures.about(file, e);
     }
   }
 

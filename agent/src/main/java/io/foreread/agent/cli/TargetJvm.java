@@ -41,7 +41,7 @@ final class TargetJvm {
           jvm.id() + "\t" + command.substring(0, Math.min(command.length(), MAX_COMMAND_SHOWN)));
     }
     if (others.isEmpty()) {
-      Main.warn("no other JVM of this user is running");
+      Failures.warn("no other JVM of this user is running");
     }
     return 0;
   }
@@ -77,7 +77,7 @@ final class TargetJvm {
     if (reply.size() < 2 || !reply.get(0).equals(token)) {
       throw new IOException("JVM " + pid + " did not answer; its standard error says why");
     }
-    reply.subList(2, reply.size()).forEach(Main::warn);
+    reply.subList(2, reply.size()).forEach(Failures::warn);
     return reply.get(1).equals(Startup.DONE);
   }
 

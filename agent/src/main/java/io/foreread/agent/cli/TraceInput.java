@@ -54,7 +54,7 @@ final class TraceInput implements Trace.Source {
       var progress = new Progress("Replaying", isStream() ? 0 : Files.size(Path.of(name)));
       return new Named(TraceFiles.open(progress.watching(bytes), format, blockSize));
     } catch (IOException e) {
-      throw Main.about(name(), e);
+      throw Failures.about(name(), e);
     }
   }
 

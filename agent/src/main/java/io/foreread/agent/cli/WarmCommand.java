@@ -83,12 +83,12 @@ final class WarmCommand implements Callable<Integer> {
               + Table.bytes(run.fetchedBytes())
               + " came from the origin.");
       if (list.overflowed()) {
-        Main.warn(
+        Failures.warn(
             "the rest does not fit in "
                 + Table.bytes(run.capacityBytes())
                 + "; raise disk-size, or warm less");
       }
-      return list.overflowed() || run.failed() ? Main.FAILED : 0;
+      return list.overflowed() || run.failed() ? Failures.FAILED : 0;
     }
   }
 
@@ -101,7 +101,7 @@ final class WarmCommand implements Callable<Integer> {
       try {
         found = CacheCommand.survey(directory, files, false);
       } catch (IOException e) {
-        throw Main.about(directory, e);
+        throw Failures.about(directory, e);
       }
       if (found.blocks() > 0 && found.blockSize() != given.number(Option.BLOCK_SIZE)) {
         throw new IllegalArgumentException(

@@ -10,14 +10,14 @@ import io.foreread.agent.options.Option;
 import io.foreread.agent.options.Options;
 import io.foreread.agent.options.Settings;
 import io.foreread.cache.CacheHost;
-import io.foreread.cache.CacheSettings;
-import io.foreread.cache.MemoryPlan;
-import io.foreread.cache.Mount;
 import io.foreread.cache.OpenFile;
-import io.foreread.cache.Origins;
-import io.foreread.cache.RacyTimestampRule;
 import io.foreread.cache.ReadCache;
-import io.foreread.cache.Stamp;
+import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.MemoryPlan;
+import io.foreread.cache.file.Mount;
+import io.foreread.cache.file.Origins;
+import io.foreread.cache.file.RacyTimestampRule;
+import io.foreread.cache.file.Stamp;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
 import io.foreread.disks.store.Directory;
@@ -62,7 +62,8 @@ final class WarmRun implements Closeable {
     CacheSettings agent =
         Settings.cache(
             options,
-            Settings.memory(options, Machine.memory(), Machine.addressSpace(), heap, Main::warn),
+            Settings.memory(
+                options, Machine.memory(), Machine.addressSpace(), heap, Failures::warn),
             heap);
     MemoryPlan small =
         MemoryPlan.divide(
@@ -101,7 +102,7 @@ final class WarmRun implements Closeable {
                 host,
                 ByteBuffer::allocateDirect,
                 ByteBuffer::allocateDirect,
-                Main::warn));
+                Failures::warn));
     cache.tableReady().raise();
     flush();
     if (capacityBytes() == 0) {
@@ -137,7 +138,7 @@ final class WarmRun implements Closeable {
       for (int at = 0, disclosed = 0; at < ranges.size(); at++) {
         for (; disclosed < Math.min(ranges.size(), at + DISCLOSED_AHEAD); disclosed++) {
           WarmList.Range next = ranges.get(disclosed);
-          cache.hints().disclose(scheduler.threadId(), next.path(), next.offset(), next.length());
+          cache.disclose(scheduler.threadId(), next.path(), next.offset(), next.length());
         }
         WarmList.Range range = ranges.get(at);
         try {
@@ -147,7 +148,7 @@ final class WarmRun implements Closeable {
         } catch (IOException e) {
           refused.add(range.path());
           progress.erase();
-          Main.warn("skipping " + range.path() + ": " + PrivateFiles.causeOf(e));
+          Failures.warn("skipping " + range.path() + ": " + PrivateFiles.causeOf(e));
         }
       }
       flush();
@@ -162,7 +163,7 @@ final class WarmRun implements Closeable {
       int length = (int) Math.min(stepBytes, end - at);
       long deadline = scheduler.nanoTime() + 2 * RacyTimestampRule.LONGEST_NANOS;
       while (!file.handle.wantsRead()
-          || file.handle.read(at, null, null, 0, length) == OpenFile.NOT_SERVED
+          || file.handle.read(at, null, 0, length) == OpenFile.NOT_SERVED
           || !file.handle.isStoredForGood()) {
         if (scheduler.nanoTime() - deadline > 0) {
           throw new IOException("it keeps changing, or cannot be read");
@@ -201,7 +202,7 @@ final class WarmRun implements Closeable {
       if (open.size() == MAX_OPEN_FILES) {
         close(requireNonNull(open.remove(open.keySet().iterator().next())));
       }
-      file = new Opened(descriptor, cache.open(stamp, descriptor), stamp.size());
+      file = new Opened(descriptor, cache.open(stamp, descriptor, true), stamp.size());
       open.put(path, file);
     }
     return file;

@@ -1,6 +1,7 @@
 package io.foreread.agent.host;
 
-import io.foreread.cache.Stamp;
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.foreread.cache.file.Stamp;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -16,6 +17,8 @@ import org.jspecify.annotations.Nullable;
  * no descriptor is free, every file counts as locked.
  */
 final class KernelLocks {
+
+  /** One scan serves a burst of opens; each close asks afresh. */
   private static final long REUSE_NANOS = 50_000_000L;
 
   /** A descriptor's number may be closed and used again while it is being asked about. */
@@ -23,10 +26,13 @@ final class KernelLocks {
 
   private final String process;
 
-  /** Guarded by this object's monitor. Inode numbers alone, which errs toward caution. */
+  /** Inode numbers alone, which errs toward caution. */
+  @GuardedBy("this")
   private @Nullable Set<Long> inodes;
 
+  @GuardedBy("this")
   private long validUntil = System.nanoTime();
+
   private volatile int descriptorsSeen;
 
   /** {@code process} is this process's folder in {@code /proc}. */

@@ -1,10 +1,10 @@
 package io.foreread.agent.host;
 
 import io.foreread.agent.jdk.OwnFile;
-import io.foreread.cache.Backing;
-import io.foreread.cache.Mount;
-import io.foreread.cache.Origins;
-import io.foreread.cache.Stamp;
+import io.foreread.cache.file.Backing;
+import io.foreread.cache.file.Mount;
+import io.foreread.cache.file.Origins;
+import io.foreread.cache.file.Stamp;
 import java.io.IOException;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;

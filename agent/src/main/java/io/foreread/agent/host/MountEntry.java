@@ -1,6 +1,6 @@
 package io.foreread.agent.host;
 
-import io.foreread.cache.Mount;
+import io.foreread.cache.file.Mount;
 import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;

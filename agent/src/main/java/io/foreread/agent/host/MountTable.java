@@ -2,6 +2,7 @@ package io.foreread.agent.host;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -10,13 +11,17 @@ import org.jspecify.annotations.Nullable;
 
 /** Which file system holds a path, from the kernel's list, so that asking touches no mount. */
 final class MountTable {
+
+  /** Mounts change seldom, and a host with containers lists thousands. */
   private static final long REREAD_NANOS = 2_000_000_000L;
 
   private final String source;
 
-  /** Guarded by this object's monitor. Mounts that share a point are listed topmost first. */
+  /** Mounts that share a point are listed topmost first. */
+  @GuardedBy("this")
   private Map<String, List<MountEntry>> byMountPoint = Map.of();
 
+  @GuardedBy("this")
   private long readAt;
 
   MountTable(String source) {
@@ -33,7 +38,7 @@ final class MountTable {
     return find(path, device);
   }
 
-  private @Nullable MountEntry find(String path, @Nullable Long device) {
+  private synchronized @Nullable MountEntry find(String path, @Nullable Long device) {
     if (byMountPoint.isEmpty() || System.nanoTime() - readAt > REREAD_NANOS) {
       reread();
     }

@@ -1,8 +1,9 @@
 package io.foreread.agent.host;
 
-import io.foreread.cache.Backing;
-import io.foreread.cache.Mount;
-import io.foreread.cache.Stamp;
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.foreread.cache.file.Backing;
+import io.foreread.cache.file.Mount;
+import io.foreread.cache.file.Stamp;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -35,9 +36,11 @@ final class StoreNames {
   private final @Nullable String volume;
   private final @Nullable Consumer<String> warn;
 
-  /** The mount that each device number last stood for. Guarded by this object's monitor. */
+  /** The mount that each device number last stood for. */
+  @GuardedBy("this")
   private final Map<Long, String> serials = new HashMap<>();
 
+  @GuardedBy("this")
   private final Set<String> warnedOf = new HashSet<>();
 
   /** {@code kernel} is the folder that holds {@code proc} and {@code sys}. */
@@ -86,7 +89,7 @@ final class StoreNames {
             && (file.isCoarse() || (volume != null && entry.kind() == Mount.Kind.REMOTE)));
   }
 
-  private @Nullable String nameOf(MountEntry entry, Stamp file, String serial) {
+  private synchronized @Nullable String nameOf(MountEntry entry, Stamp file, String serial) {
     if (isNamedByStamp(entry, file)) {
       return Backing.NAMED_BY_STAMP;
     }

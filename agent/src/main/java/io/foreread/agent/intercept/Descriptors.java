@@ -6,7 +6,7 @@ import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.RawFiles;
 import io.foreread.cache.OpenFile;
 import io.foreread.cache.ReadCache;
-import io.foreread.cache.Stamp;
+import io.foreread.cache.file.Stamp;
 import java.io.FileDescriptor;
 import java.lang.ref.ReferenceQueue;
 import java.util.concurrent.atomic.AtomicReferenceArray;
@@ -103,10 +103,7 @@ public final class Descriptors {
     }
     Stamp stamp = own ? null : RawFiles.stampOf(number);
     var descriptor = new ProgramDescriptor(fd, number, stamp, collected);
-    OpenFile file =
-        stamp == null
-            ? null
-            : justOpened ? cache.open(stamp, descriptor) : cache.adopt(stamp, descriptor);
+    OpenFile file = stamp == null ? null : cache.open(stamp, descriptor, justOpened);
     var tracked = new Tracked(descriptor, file, own ? null : cache.counters(), listener);
     Tracked displaced = tracked;
     Tracked result;

@@ -5,7 +5,7 @@ import io.foreread.agent.jdk.Jdk;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.OpenFlags;
 import io.foreread.agent.jdk.RawFiles;
-import io.foreread.cache.Stamp;
+import io.foreread.cache.file.Stamp;
 import java.io.Closeable;
 import java.io.FileDescriptor;
 import java.io.IOException;

@@ -1,5 +1,6 @@
 package io.foreread.agent.intercept;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.io.UncheckedIOException;
 import java.lang.ref.PhantomReference;
 import java.lang.ref.ReferenceQueue;
@@ -20,7 +21,8 @@ public final class Mappings {
   private final Supplier<Set<Long>> mappedInodes;
   private final ReferenceQueue<Object> collected = new ReferenceQueue<>();
 
-  /** Keeps the references reachable until their mappings are not. Guarded by this monitor. */
+  /** Keeps the references reachable until their mappings are not. */
+  @GuardedBy("this")
   private final Set<Mapping> live = new HashSet<>();
 
   /** By inode, one collected mapping of each file that is still mapped. The ticking thread's. */

@@ -2,8 +2,8 @@ package io.foreread.agent.intercept;
 
 import io.foreread.agent.jdk.Jdk;
 import io.foreread.agent.jdk.RawFiles;
-import io.foreread.cache.Descriptor;
-import io.foreread.cache.Stamp;
+import io.foreread.cache.file.Descriptor;
+import io.foreread.cache.file.Stamp;
 import java.io.FileDescriptor;
 import java.io.IOException;
 import java.lang.ref.ReferenceQueue;

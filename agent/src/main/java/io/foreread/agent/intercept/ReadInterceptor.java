@@ -27,7 +27,7 @@ public final class ReadInterceptor extends Interceptor {
       return Jdk.readByte(stream);
     }
     synchronized (file) {
-      if (file.serveAtOffset(fd, file.single, null, 0, 1) != NOT_SERVED) {
+      if (file.serveAtOffset(fd, file.single, 0, 1) != NOT_SERVED) {
         return file.single[0] & 0xFF;
       }
       long began = file.bypassing();
@@ -46,7 +46,7 @@ public final class ReadInterceptor extends Interceptor {
       return Jdk.readArray(stream, into, offset, length);
     }
     synchronized (file) {
-      int count = file.serveAtOffset(fd, into, null, offset, length);
+      int count = file.serveAtOffset(fd, into, offset, length);
       if (count == NOT_SERVED) {
         long began = file.bypassing();
         count = Jdk.readArray(stream, into, offset, length);
@@ -114,8 +114,8 @@ public final class ReadInterceptor extends Interceptor {
     int index = into.position();
     int count =
         position == Tracked.UNKNOWN
-            ? file.serveAtOffset(fd, null, into, index, into.limit() - index)
-            : file.serve(position, null, into, index, into.limit() - index);
+            ? file.serveAtOffset(fd, into, index, into.limit() - index)
+            : file.serve(position, into, index, into.limit() - index);
     if (count != NOT_SERVED) {
       into.position(index + count);
     }

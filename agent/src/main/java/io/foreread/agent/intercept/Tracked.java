@@ -6,12 +6,11 @@ import io.foreread.agent.jdk.FdInfo;
 import io.foreread.agent.jdk.Jdk;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.SecurityGate;
-import io.foreread.cache.Bypass;
-import io.foreread.cache.Counters;
 import io.foreread.cache.OpenFile;
+import io.foreread.cache.base.Bypass;
+import io.foreread.cache.base.Counters;
 import java.io.FileDescriptor;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -106,14 +105,13 @@ final class Tracked {
   }
 
   /** Returns the bytes read at a position, or {@link OpenFile#NOT_SERVED}. */
-  int serve(
-      long position, byte @Nullable [] array, @Nullable ByteBuffer buffer, int index, int length) {
+  int serve(long position, Object into, int index, int length) {
     try {
       if (!wantsRead()) {
         return OpenFile.NOT_SERVED;
       }
       long began = listener == null ? 0 : System.nanoTime();
-      int count = file().read(position, array, buffer, index, length);
+      int count = file().read(position, into, index, length);
       if (listener != null && count > 0) {
         tellRead(position, count, began);
       }
@@ -127,12 +125,7 @@ final class Tracked {
   /**
    * As {@link #serve}, at the descriptor's offset, which it moves. The caller holds the monitor.
    */
-  int serveAtOffset(
-      FileDescriptor fd,
-      byte @Nullable [] array,
-      @Nullable ByteBuffer buffer,
-      int index,
-      int length) {
+  int serveAtOffset(FileDescriptor fd, Object into, int index, int length) {
     long position = offset;
     offset = UNKNOWN;
     try {
@@ -142,8 +135,7 @@ final class Tracked {
       }
       position = position == UNKNOWN || exposed ? Jdk.tell(fd) : position;
       long began = listener == null ? 0 : System.nanoTime();
-      int count =
-          position < 0 ? OpenFile.NOT_SERVED : file().read(position, array, buffer, index, length);
+      int count = position < 0 ? OpenFile.NOT_SERVED : file().read(position, into, index, length);
       if (count <= 0 || Jdk.CHANNEL.seek(fd, position + count) < 0) {
         return OpenFile.NOT_SERVED;
       }

@@ -1,5 +1,6 @@
 package io.foreread.agent.jdk;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.lang.ref.PhantomReference;
 import java.lang.ref.ReferenceQueue;
 import java.nio.ByteBuffer;
@@ -16,7 +17,7 @@ public final class NativeMemory implements IntFunction<ByteBuffer> {
   private static final int PAGE = 4096;
   private static final ReferenceQueue<ByteBuffer> UNREACHABLE = new ReferenceQueue<>();
 
-  /** Guarded by itself. */
+  @GuardedBy("LIVE")
   private static final Set<Allocation> LIVE = new HashSet<>();
 
   private static final class Allocation extends PhantomReference<ByteBuffer> {

@@ -1,7 +1,7 @@
 package io.foreread.agent.jdk;
 
-import io.foreread.cache.Origins;
-import io.foreread.cache.Stamp;
+import io.foreread.cache.file.Origins;
+import io.foreread.cache.file.Stamp;
 import java.io.FileDescriptor;
 import java.io.IOException;
 import java.nio.ByteBuffer;

@@ -1,6 +1,6 @@
 package io.foreread.agent.jdk;
 
-import io.foreread.cache.Stamp;
+import io.foreread.cache.file.Stamp;
 import java.io.FileDescriptor;
 import java.io.IOException;
 import java.lang.ref.Reference;

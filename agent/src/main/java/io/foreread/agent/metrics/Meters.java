@@ -1,14 +1,14 @@
 package io.foreread.agent.metrics;
 
-import io.foreread.cache.Bypass;
-import io.foreread.cache.CacheSettings;
-import io.foreread.cache.Cause;
-import io.foreread.cache.Counters;
-import io.foreread.cache.Invalidation;
 import io.foreread.cache.ReadCache;
-import io.foreread.cache.Served;
-import io.foreread.cache.StallHistogram;
-import io.foreread.cache.Tally;
+import io.foreread.cache.base.Bypass;
+import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Cause;
+import io.foreread.cache.base.Counters;
+import io.foreread.cache.base.Invalidation;
+import io.foreread.cache.base.Served;
+import io.foreread.cache.base.StallHistogram;
+import io.foreread.cache.base.Tally;
 import io.foreread.disks.store.Directory;
 import io.micrometer.common.util.internal.logging.InternalLoggerFactory;
 import io.micrometer.core.instrument.FunctionCounter;

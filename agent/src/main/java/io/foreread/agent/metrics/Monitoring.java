@@ -2,6 +2,7 @@ package io.foreread.agent.metrics;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.options.Address;
 import io.foreread.agent.options.Option;
@@ -23,10 +24,13 @@ public final class Monitoring {
   private final Map<String, String> settings;
   private final Consumer<String> warn;
 
-  /** Guarded by this object's monitor, as are the next two fields. */
+  @GuardedBy("this")
   private @Nullable Meters meters;
 
+  @GuardedBy("this")
   private @Nullable Server server;
+
+  @GuardedBy("this")
   private boolean ended;
 
   /** {@code settings} is what the status page shows as in force. */
@@ -83,7 +87,7 @@ public final class Monitoring {
     }
   }
 
-  private Meters meters() {
+  private synchronized Meters meters() {
     if (meters == null) {
       meters = new Meters(cache, () -> KillSwitch.cause() == null, Version.get());
     }

@@ -3,6 +3,7 @@ package io.foreread.agent.metrics;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.agent.jdk.AgentThread;
 import io.foreread.agent.options.Address;
 import java.io.BufferedInputStream;
@@ -39,7 +40,8 @@ final class Server {
   private final Supplier<String> metrics;
   private final StatusPage page;
 
-  /** Oldest first. Guarded by itself. */
+  /** Oldest first. */
+  @GuardedBy("clients")
   private final Set<Socket> clients = new LinkedHashSet<>();
 
   private record Response(String status, String type, String body) {

@@ -3,9 +3,9 @@ package io.foreread.agent.metrics;
 import static io.foreread.report.Markup.quoted;
 
 import io.foreread.agent.jdk.KillSwitch;
-import io.foreread.cache.Counters;
 import io.foreread.cache.ReadCache;
-import io.foreread.cache.Served;
+import io.foreread.cache.base.Counters;
+import io.foreread.cache.base.Served;
 import java.util.Map;
 import java.util.StringJoiner;
 

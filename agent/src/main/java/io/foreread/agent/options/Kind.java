@@ -1,6 +1,6 @@
 package io.foreread.agent.options;
 
-import io.foreread.cache.CacheSettings;
+import io.foreread.cache.base.CacheSettings;
 import java.io.File;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -2,8 +2,8 @@ package io.foreread.agent.options;
 
 import io.foreread.agent.host.Machine;
 import io.foreread.agent.host.Scope;
-import io.foreread.cache.CacheSettings;
-import io.foreread.cache.MemoryPlan;
+import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.MemoryPlan;
 import io.foreread.disks.store.Placement;
 import io.foreread.disks.store.StoreSettings;
 import io.foreread.predictor.table.TableSettings;

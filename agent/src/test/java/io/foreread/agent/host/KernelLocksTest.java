@@ -3,7 +3,7 @@ package io.foreread.agent.host;
 import static java.nio.file.StandardOpenOption.WRITE;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.foreread.cache.Stamp;
+import io.foreread.cache.file.Stamp;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;

@@ -2,7 +2,7 @@ package io.foreread.agent.host;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.foreread.cache.Mount;
+import io.foreread.cache.file.Mount;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -2,9 +2,9 @@ package io.foreread.agent.host;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.foreread.cache.Backing;
-import io.foreread.cache.Mount;
-import io.foreread.cache.Stamp;
+import io.foreread.cache.file.Backing;
+import io.foreread.cache.file.Mount;
+import io.foreread.cache.file.Stamp;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

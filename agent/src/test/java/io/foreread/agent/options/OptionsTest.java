@@ -2,7 +2,7 @@ package io.foreread.agent.options;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.foreread.cache.CacheSettings;
+import io.foreread.cache.base.CacheSettings;
 import io.foreread.disks.store.Placement;
 import io.foreread.predictor.table.TableSettings;
 import io.foreread.predictor.table.Weighting;

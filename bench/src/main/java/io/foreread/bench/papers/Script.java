@@ -1,7 +1,7 @@
 package io.foreread.bench.papers;
 
-import io.foreread.cache.CacheSettings;
-import io.foreread.cache.MemoryPlan;
+import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.MemoryPlan;
 import io.foreread.disks.store.Placement;
 import io.foreread.predictor.table.TableSettings;
 import io.foreread.simulator.Baseline;

@@ -11,6 +11,8 @@ import org.jspecify.annotations.Nullable;
  * The monitor guards the queues, and is never held while a request runs or completes.
  */
 public final class Device {
+
+  /** Thirty times the deepest device; a longer queue would expire before it was served. */
   private static final int MAX_QUEUED = 4096;
 
   /** Threads for demand reads when prefetches already take all that a device may have. */

@@ -14,8 +14,14 @@ public final class Gauge {
   public static final int MAX_DEPTH = 128;
 
   private static final int DEPTHS = Integer.numberOfTrailingZeros(MAX_DEPTH) + 1;
+
+  /** Harmless on a spindle, and enough to show that a device is wider. */
   private static final int FIRST_DEPTH = 4;
+
+  /** Fewer, and one slow request would decide what a depth costs. */
   private static final int ENOUGH_SAMPLES = 6;
+
+  /** Above the noise between depths, and well below the gain of a doubling. */
   private static final double NEAR_BEST = 1.35;
 
   /** A request of this size is taken to cost twice a small one. */
@@ -28,7 +34,10 @@ public final class Gauge {
   private static final int WIDE = 8;
 
   private static final int EXPLORATION_LENGTH = 128;
+
+  /** In requests: long enough to sample another depth, and rare enough to cost little. */
   private static final int PROBE_LENGTH = 24;
+
   private static final int LONGEST_REST = 2048;
   private static final int LONGEST_SHALLOW_REST = 1 << 16;
 

@@ -44,7 +44,9 @@ public abstract class Request implements Job {
   }
 
   /** Asked before a prefetch starts. */
-  protected abstract boolean isWanted();
+  protected boolean isWanted() {
+    return true;
+  }
 
   /** Whether a reader is about to wait for it, in which case it starts even if it has expired. */
   protected boolean isNeeded() {

@@ -1,5 +1,6 @@
 package io.foreread.disks.queue;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.util.ArrayDeque;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.locks.LockSupport;
@@ -12,7 +13,11 @@ import org.jspecify.annotations.Nullable;
  * last quarter is kept from all devices, for such jobs as saving what was learned.
  */
 public final class ThreadScheduler implements Scheduler {
+
+  /** Three devices at their full depth, and the quarter that is kept. */
   public static final int MAX_THREADS = 512;
+
+  /** Longer than the pauses between a program's bursts of reading. */
   private static final long IDLE_NANOS = 20_000_000_000L;
 
   /** The JVM logs each thread that it fails to start, so the next attempt waits this long. */
@@ -22,11 +27,16 @@ public final class ThreadScheduler implements Scheduler {
   private final ThreadFactory threads;
   private final Consumer<Throwable> onError;
 
-  /** Guarded by itself, as are the next two fields. The last to finish is used first. */
+  /** The last to finish is used first. */
+  @GuardedBy("idle")
   private final ArrayDeque<Worker> idle = new ArrayDeque<>();
 
+  @GuardedBy("idle")
   private int running;
+
+  @GuardedBy("idle")
   private long growFrom = System.nanoTime();
+
   private volatile boolean retiring;
 
   public ThreadScheduler(int maxThreads, ThreadFactory threads, Consumer<Throwable> onError) {

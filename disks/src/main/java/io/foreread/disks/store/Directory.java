@@ -19,8 +19,14 @@ public final class Directory implements Consumer<String> {
 
   private static final long FIRST_RETRY_NANOS = 2_000_000_000L;
   private static final long LAST_RETRY_NANOS = 128_000_000_000L;
+
+  /** After so many reads in a row from the page cache, the next is expected there too. */
   private static final int RESIDENT_STREAK = 16;
+
+  /** A write that takes longer may be holding pages that a read would wait for. */
   private static final long BUSY_NANOS = 1_000_000;
+
+  /** Even a busy spindle answers a write sooner. */
   private static final long HUNG_NANOS = 10_000_000_000L;
 
   private final Path path;

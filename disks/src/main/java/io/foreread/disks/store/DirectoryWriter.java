@@ -2,8 +2,9 @@ package io.foreread.disks.store;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.disks.queue.Job;
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.disks.queue.Signal;
+import io.foreread.disks.queue.SingleJob;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
@@ -14,7 +15,9 @@ import org.jspecify.annotations.Nullable;
  * writes queued blocks and keeps the space in bounds. At most one thread runs it at a time, and
  * never one of the program's, so a hung disk holds up only that thread.
  */
-final class DirectoryWriter implements Job {
+final class DirectoryWriter extends SingleJob {
+
+  /** Rides out a pause of the disk. Beyond it blocks go unstored, so that nobody waits. */
   private static final int MAX_QUEUED = 2048;
 
   /** Fewer blocks than this wait for the next tick instead of waking a thread. */
@@ -24,6 +27,8 @@ final class DirectoryWriter implements Job {
   private static final int FIRST_SEGMENTS = 64;
 
   private static final int SWEPT_SEGMENTS = 1024;
+
+  /** How long a deleted directory, or another process's blocks, may go unnoticed. */
   private static final long UPKEEP_NANOS = 1_000_000_000L;
 
   private final Directory directory;
@@ -33,12 +38,13 @@ final class DirectoryWriter implements Job {
   private final ByteBuffer batch;
   private final ByteBuffer small;
 
-  /** Guarded by this object's monitor, as are the next three fields. */
+  @GuardedBy("this")
   private final ArrayDeque<Storable> queue = new ArrayDeque<>();
 
-  private boolean running;
-  private boolean wanted;
+  @GuardedBy("this")
   private @Nullable Signal drained;
+
+  private volatile boolean wanted;
 
   /** When the writer last got something done. */
   private volatile long heartbeat;
@@ -49,6 +55,7 @@ final class DirectoryWriter implements Job {
   private long nextUpkeep;
 
   DirectoryWriter(Directory directory, StoreSettings settings, StoreHost host, SlotIndex index) {
+    super(host.scheduler());
     this.directory = directory;
     this.settings = settings;
     this.host = host;
@@ -65,8 +72,8 @@ final class DirectoryWriter implements Job {
     return spareSlots;
   }
 
-  synchronized boolean isStuckSince(long nanos) {
-    return running && heartbeat - nanos < 0;
+  boolean isStuckSince(long nanos) {
+    return isRunning() && heartbeat - nanos < 0;
   }
 
   boolean offer(Storable block) {
@@ -101,23 +108,27 @@ final class DirectoryWriter implements Job {
   }
 
   void wake() {
-    synchronized (this) {
-      wanted = running;
-      if (running) {
-        return;
-      }
-      running = true;
+    wanted = true;
+    if (!isRunning()) {
       heartbeat = host.scheduler().nanoTime();
     }
-    if (!host.scheduler().start(this)) {
-      synchronized (this) {
-        running = false;
-      }
-    }
+    startIfDue();
+  }
+
+  @Override
+  protected boolean isDue() {
+    return wanted;
+  }
+
+  @Override
+  protected boolean repeats() {
+    return true;
   }
 
   @Override
   public void transfer() {
+    wanted = false;
+    heartbeat = host.scheduler().nanoTime();
     Signal waiting;
     synchronized (this) {
       waiting = drained;
@@ -140,17 +151,6 @@ final class DirectoryWriter implements Job {
         waiting.raise();
       }
     }
-  }
-
-  @Override
-  public void finish() {
-    synchronized (this) {
-      running = false;
-      if (!wanted) {
-        return;
-      }
-    }
-    wake();
   }
 
   private OpenedStore open() throws IOException {

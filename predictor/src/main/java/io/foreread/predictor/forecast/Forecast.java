@@ -9,6 +9,9 @@ public interface Forecast {
   /** A sequential run longer than this is a scan. */
   int SCAN_BLOCKS = 256;
 
+  /** A candidate this likely may be fetched out of turn. */
+  double CERTAIN = 0.9;
+
   Source source();
 
   /** Whether there is a candidate at the cursor; the methods that describe it need one. */

@@ -9,6 +9,8 @@ package io.foreread.predictor.forecast;
  * misjudges one touch, which costs one link.
  */
 public final class RecentBlocks {
+
+  /** A set is one cache line. */
   private static final int WAYS = 8;
 
   /** Each entry is a tag in the high half and the time of its last touch in the low half. */

@@ -8,8 +8,13 @@ import org.jspecify.annotations.Nullable;
  * next block.
  */
 public final class Runs {
+
+  /** A few for each thread of a busy program. */
   private static final int CAPACITY = 256;
+
   private static final int FIRST_WINDOW = 4;
+
+  /** Room for the windows of all runs. */
   private static final int SLOTS = 1 << 13;
 
   /** How far a run may be behind a repeated block and still be moved on by it. */

@@ -13,6 +13,8 @@ import org.jspecify.annotations.Nullable;
  * read that continues no stream goes into a history table, where a later read may find it.
  */
 public final class Streams {
+
+  /** A run survives two skipped blocks. */
   private static final int WINDOW = 3;
 
   /** References after which a read in the history no longer counts; as many runs can interleave. */

@@ -9,7 +9,11 @@ import org.jspecify.annotations.Nullable;
 
 /** Trains the table on first touches, and follows the chains that it foresees. */
 public final class Chains {
+
+  /** A program whose own cache has grown skips blocks of a chain, seldom more than this. */
   private static final int WINDOW = 24;
+
+  /** More than read at once in most programs. */
   private static final int THREADS = 1 << 10;
 
   private final SuccessorTable table;

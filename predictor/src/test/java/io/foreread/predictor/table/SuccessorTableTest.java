@@ -78,7 +78,7 @@ class SuccessorTableTest {
   }
 
   @Test
-  void aStrangerWearsDownAFullRowAndThenTakesTheEmptiedBranch() {
+  void aNewSuccessorLowersEveryWeightOfAFullRowAndThenTakesTheFreeSlot() {
     SuccessorTable table = table(2, 1, 0, Weighting.LINEAR);
     LongStream.of(1, 1, 1, 2).forEach(successor -> table.train(BlockKey.NONE, 0, successor));
     assertThat(Tables.links(table)).containsExactly("/f:0 /f:1 3.0", "/f:0 /f:2 1.0");

@@ -1,0 +1,51 @@
+package io.foreread.cache.base;
+
+import io.foreread.disks.store.Placement;
+import io.foreread.disks.store.StoreSettings;
+import io.foreread.predictor.table.TableSettings;
+import java.nio.file.Path;
+import java.util.List;
+
+/**
+ * How the cache behaves.
+ *
+ * @param blockSize a power of two
+ * @param revalidateNanos how long a check of a file holds, {@link #AUTO} or {@link #NEVER}
+ * @param alwaysEngage whether to serve even files that answer too quickly to gain from it
+ * @param diskSize the bound for each directory, as in {@link StoreSettings}
+ */
+public record CacheSettings(
+    int blockSize,
+    MemoryPlan memory,
+    long revalidateNanos,
+    boolean alwaysEngage,
+    boolean prefetch,
+    boolean fill,
+    TableSettings table,
+    List<Path> directories,
+    long diskSize,
+    Placement placement) {
+  /** Every read on a local file system, once a second on a remote one. */
+  public static final long AUTO = -1;
+
+  /** Only this process writes. */
+  public static final long NEVER = Long.MAX_VALUE;
+
+  public StoreSettings store() {
+    return new StoreSettings(directories, diskSize, placement, blockSize, memory.indexBytes());
+  }
+
+  public CacheSettings withMemory(MemoryPlan plan) {
+    return new CacheSettings(
+        blockSize,
+        plan,
+        revalidateNanos,
+        alwaysEngage,
+        prefetch,
+        fill,
+        table,
+        directories,
+        diskSize,
+        placement);
+  }
+}

@@ -1,0 +1,11 @@
+package io.foreread.cache.base;
+
+/** Why cached bytes were dropped. */
+public enum Invalidation {
+  /** This JVM wrote or truncated the file. */
+  WRITE,
+  /** The file's stamp changed, or was too fresh to prove that it had not. */
+  STAMP,
+  /** This JVM mapped the file for writing. */
+  MAPPING
+}

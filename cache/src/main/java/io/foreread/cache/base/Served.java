@@ -1,0 +1,17 @@
+package io.foreread.cache.base;
+
+/** How a read that the cache served got its bytes. A read of several blocks counts as its worst. */
+public enum Served {
+  /** From RAM, without waiting. */
+  RAM,
+  /** From a cache directory. */
+  DIRECTORY,
+  /** By waiting for a prefetch from the origin. */
+  LATE,
+  /** From the origin, on demand. */
+  MISS;
+
+  public Served orWorse(Served other) {
+    return compareTo(other) >= 0 ? this : other;
+  }
+}

@@ -1,0 +1,22 @@
+package io.foreread.cache.file;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** An open regular file. Any thread may use it, and no use moves its offset. */
+public interface Descriptor {
+  /** The file's path with all links resolved, or null if it cannot be told. */
+  @Nullable String path();
+
+  /** Whether the descriptor was opened for reading. */
+  boolean isReadable();
+
+  /** Reads at a position into an off-heap buffer; a result below one means that nothing came. */
+  int read(ByteBuffer into, long position) throws IOException;
+
+  Stamp stamp() throws IOException;
+
+  /** Whether the size and times are still those of a stamp. Allocates nothing. */
+  boolean hasStamp(Stamp stamp);
+}

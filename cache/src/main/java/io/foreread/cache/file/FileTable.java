@@ -1,0 +1,182 @@
+package io.foreread.cache.file;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.foreread.cache.base.Bypass;
+import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Counters;
+import io.foreread.disks.queue.LogicalClock;
+import io.foreread.disks.queue.Scheduler;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The files that are open, and as many closed ones as are worth their cached blocks. Its monitor
+ * guards it and is taken before a file's own.
+ */
+public final class FileTable {
+  /** Further file systems share the queues of those already known. */
+  private static final int MAX_VOLUMES = 256;
+
+  private final CacheSettings settings;
+  private final Scheduler scheduler;
+  private final Origins origins;
+  private final LogicalClock clock;
+  private final ChangeListener listener;
+  private final Counters counters;
+
+  @GuardedBy("this")
+  private final Map<FileIdentity, CachedFile> files = new HashMap<>();
+
+  @GuardedBy("this")
+  private final Map<String, CachedFile> byPath = new HashMap<>();
+
+  @GuardedBy("this")
+  private final Set<CachedFile> closed = new LinkedHashSet<>();
+
+  @GuardedBy("this")
+  private final Map<Long, Volume> volumes = new HashMap<>();
+
+  public FileTable(
+      CacheSettings settings,
+      Scheduler scheduler,
+      Origins origins,
+      LogicalClock clock,
+      ChangeListener listener,
+      Counters counters) {
+    this.settings = settings;
+    this.scheduler = scheduler;
+    this.origins = origins;
+    this.clock = clock;
+    this.listener = listener;
+    this.counters = counters;
+  }
+
+  /** Counts a new descriptor among its file's users. */
+  public synchronized Lender open(Stamp stamp, Descriptor descriptor, boolean justOpened) {
+    CachedFile file = find(stamp);
+    if (file == null) {
+      file =
+          new CachedFile(
+              stamp, volume(stamp.device()), settings, scheduler, origins, listener, counters);
+      files.put(file.identity, file);
+      if (origins.isMapped(stamp)) {
+        file.freshness.mappingBegins();
+      }
+    }
+    closed.remove(file);
+    file.freshness.opened(stamp, justOpened);
+    return new Lender(file, descriptor);
+  }
+
+  public synchronized void release(CachedFile file) {
+    if (!file.freshness.release()) {
+      return;
+    }
+    if (!file.freshness.isWorthKeeping()) {
+      forget(file);
+      return;
+    }
+    closed.add(file);
+    if (closed.size() > settings.memory().closedFiles()) {
+      forget(closed.iterator().next());
+    }
+  }
+
+  /** Lets a descriptor be served and borrowed under its path, or returns why it never will be. */
+  public @Nullable Bypass admit(Lender lender, int links) {
+    String path = lender.descriptor.path();
+    if (path == null || links == 0) {
+      return Bypass.SPECIAL;
+    }
+    return !origins.includes(path)
+        ? Bypass.EXCLUDED
+        : name(lender, path, links) ? null : Bypass.SPECIAL;
+  }
+
+  /**
+   * One inode under two paths is believed only of a hard link: some mounts give many files one
+   * number.
+   */
+  private synchronized boolean name(Lender lender, String path, int links) {
+    CachedFile file = lender.file;
+    String known = file.path();
+    if (!path.equals(known) && (known == null || links <= 1)) {
+      if (file.isOpenForReading()) {
+        return false;
+      }
+      byPath.remove(known, file);
+      file.rename(path);
+    }
+    byPath.put(requireNonNull(file.path()), file);
+    file.addLender(lender);
+    return true;
+  }
+
+  /** Whether an admitted file is made up as it is read. */
+  public boolean isPseudo(CachedFile file) {
+    return origins.mountOf(requireNonNull(file.path())).kind() == Mount.Kind.PSEUDO;
+  }
+
+  /** The volume of a path that is worth opening ahead, or null. */
+  public @Nullable Volume volumeOf(String path) {
+    Mount mount = origins.includes(path) ? origins.mountOf(path) : null;
+    Volume volume =
+        mount == null || mount.kind() == Mount.Kind.PSEUDO ? null : volume(mount.device());
+    return volume != null && volume.slowness.isProvenFast() && !settings.alwaysEngage()
+        ? null
+        : volume;
+  }
+
+  public synchronized @Nullable CachedFile find(Stamp stamp) {
+    return files.get(new FileIdentity(stamp));
+  }
+
+  /** The file that now has the inode of one that may have been forgotten. */
+  public synchronized @Nullable CachedFile successorOf(CachedFile file) {
+    return files.get(file.identity);
+  }
+
+  /** The version of a path as last checked. */
+  public @Nullable FileVersion latest(String path) {
+    CachedFile file = find(path);
+    return file == null ? null : file.freshness.latest();
+  }
+
+  public synchronized @Nullable CachedFile find(String path) {
+    return byPath.get(path);
+  }
+
+  public synchronized List<CachedFile> named() {
+    return new ArrayList<>(byPath.values());
+  }
+
+  public synchronized List<Volume> volumes() {
+    return new ArrayList<>(volumes.values());
+  }
+
+  private synchronized Volume volume(long device) {
+    Volume volume = volumes.get(device);
+    if (volume == null && volumes.size() == MAX_VOLUMES) {
+      return volumes.values().iterator().next();
+    }
+    if (volume == null) {
+      volume = new Volume(scheduler, clock);
+      volumes.put(device, volume);
+    }
+    return volume;
+  }
+
+  private synchronized void forget(CachedFile file) {
+    file.freshness.drop(null);
+    files.remove(file.identity, file);
+    byPath.remove(file.path(), file);
+    closed.remove(file);
+  }
+}

@@ -1,0 +1,129 @@
+package io.foreread.cache.file;
+
+import io.foreread.disks.store.ContentKey;
+import io.foreread.predictor.forecast.BlockKey;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicLongArray;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One state of a file's bytes. Cached blocks belong to a version, so dropping it drops them all at
+ * once. It survives this JVM's own writes only while {@link Freshness} can vouch for the rest, and
+ * that object's monitor guards all changes.
+ */
+public final class FileVersion {
+  /** Written blocks are remembered modulo this, which errs toward not using the directories. */
+  private static final int WRITTEN_BITS = 1 << 19;
+
+  private static final AtomicLong SERIALS = new AtomicLong();
+
+  public final CachedFile file;
+  public final String path;
+  public final long seed = BlockKey.mix(SERIALS.incrementAndGet());
+
+  /** The name of these bytes in the cache directories; null if they must not go there. */
+  public final @Nullable ContentKey key;
+
+  /** As in {@link Backing}. */
+  final @Nullable String store;
+
+  /** Whether the bytes will still be known by their stamp once the file has been closed. */
+  final boolean outlivesClose;
+
+  public volatile Stamp stamp;
+  public volatile long size;
+
+  /** Whether a later change is sure to show in the stamp. */
+  volatile boolean settled;
+
+  public volatile boolean dropped;
+  private volatile @Nullable AtomicLongArray written;
+
+  private final int blockSize;
+
+  /**
+   * The planner's notes: whether filling has taken it up or ruled it out, and whether it was
+   * warmed.
+   */
+  public volatile boolean fillConsidered;
+
+  public volatile boolean warmed;
+
+  FileVersion(
+      CachedFile file,
+      String path,
+      Stamp stamp,
+      int blockSize,
+      boolean settled,
+      @Nullable ContentKey key,
+      @Nullable String store,
+      boolean outlivesClose) {
+    this.store = store;
+    this.outlivesClose = outlivesClose;
+    this.file = file;
+    this.blockSize = blockSize;
+    this.path = path;
+    this.stamp = stamp;
+    this.size = stamp.size();
+    this.settled = settled;
+    this.key = key;
+  }
+
+  /**
+   * Names bytes by path, size, times and either the store or the inode. The device number changes
+   * from mount to mount, and on an object store so does the inode.
+   *
+   * @param salt zero, or a value that keeps the name from ever being made again
+   */
+  static ContentKey keyOf(String store, String file, Stamp stamp, long salt) {
+    boolean byStamp = store.equals(Backing.NAMED_BY_STAMP);
+    String path = byStamp ? file : store + '\0' + file;
+    long high = 0x243F6A8885A308D3L;
+    long low = 0x13198A2E03707344L;
+    long[] facts = {
+      byStamp ? stamp.inode() : 0, stamp.size(), stamp.modified(), stamp.changed(), salt
+    };
+    for (int at = 0; at < path.length() + facts.length; at++) {
+      long word = at < facts.length ? facts[at] : path.charAt(at - facts.length);
+      high = BlockKey.mix(high ^ word) + low;
+      low = BlockKey.mix(low + Long.rotateLeft(high, 29));
+    }
+    return new ContentKey(high, low);
+  }
+
+  public long blocks() {
+    return (size + blockSize - 1) / blockSize;
+  }
+
+  /** Whether it is stored under a name that a later run will look for. */
+  public boolean isStoredForGood() {
+    return key != null && outlivesClose && settled;
+  }
+
+  /** Whether fetching more of it could be of use, and can be done now. */
+  public boolean isFetchable() {
+    return !dropped && file.isOpenForReading() && !file.isFailing();
+  }
+
+  /** The key under which a block may be stored or looked for; null once it has been written. */
+  public @Nullable ContentKey keyFor(long block) {
+    AtomicLongArray bits = written;
+    return bits != null && (bits.get(wordOf(block, bits)) & 1L << block) != 0 ? null : key;
+  }
+
+  void markWritten(long block) {
+    if (key == null) {
+      return;
+    }
+    AtomicLongArray bits = written;
+    if (bits == null) {
+      written =
+          bits = new AtomicLongArray((int) Math.min(WRITTEN_BITS, 4 * blocks() + 4096) / Long.SIZE);
+    }
+    bits.set(wordOf(block, bits), bits.get(wordOf(block, bits)) | 1L << block);
+  }
+
+  private static int wordOf(long block, AtomicLongArray bits) {
+    return (int) (block / Long.SIZE % bits.length());
+  }
+}

@@ -1,0 +1,439 @@
+package io.foreread.cache.file;
+
+import static java.util.Objects.requireNonNull;
+
+import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Counters;
+import io.foreread.cache.base.Invalidation;
+import io.foreread.disks.queue.Request;
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.store.ContentKey;
+import io.foreread.predictor.forecast.BlockKey;
+import java.io.IOException;
+import java.util.Objects;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decides whether a file's cached bytes are still its bytes. When in doubt it drops them.
+ *
+ * <p>This JVM's writes invalidate their blocks before they return. Other processes' writes show in
+ * the stamp. Our own writes move the stamp too, and could hide theirs, so a moved stamp is excused
+ * only on evidence that nobody else writes: an exclusive lock, or the operator's word.
+ *
+ * <p>The monitor guards all changes and is never held for I/O. Stamps are fetched outside it, so
+ * each check takes a ticket, and one that was overtaken is thrown away.
+ */
+public final class Freshness {
+  /**
+   * Asking a server costs a round trip, and its client caches the answer for longer than this
+   * anyway.
+   */
+  private static final long REMOTE_INTERVAL = 1_000_000_000L;
+
+  /** A write of more blocks than this drops the file instead of its blocks one by one. */
+  private static final long MAX_INVALIDATED = 1 << 16;
+
+  private final CachedFile file;
+  private final CacheSettings settings;
+  private final Scheduler scheduler;
+  private final Origins origins;
+  private final ChangeListener listener;
+  private final Counters counters;
+  private final RacyTimestampRule racyTimestamps = new RacyTimestampRule();
+  private volatile @Nullable FileVersion version;
+  private volatile @Nullable OpenPeriod period;
+  private volatile boolean due = true;
+  private volatile long interval;
+  private volatile long checkedAt;
+  private volatile boolean refreshing;
+  private volatile boolean remote;
+
+  /** Writes under way, and a range that covers them all. */
+  private volatile int writers;
+
+  private volatile long writingFrom;
+  private volatile long writingTo;
+  private volatile int mappings;
+
+  /** Confirms the exclusive lock, if there is one. */
+  private @Nullable BooleanSupplier exclusive;
+
+  /** Whether that lock has stood since the version was last checked. */
+  private boolean lockHeldSinceCheck;
+
+  /** Whether two writes have overlapped since there last was none. */
+  private boolean overlapped;
+
+  private long writesBegun;
+  private boolean unaccountedWrites;
+  private boolean everWritten;
+  private long tickets;
+  private long newestTicket;
+
+  Freshness(
+      CachedFile file,
+      CacheSettings settings,
+      Scheduler scheduler,
+      Origins origins,
+      ChangeListener listener,
+      Counters counters) {
+    this.file = file;
+    this.settings = settings;
+    this.scheduler = scheduler;
+    this.origins = origins;
+    this.listener = listener;
+    this.counters = counters;
+  }
+
+  /** The version as last checked, which is good enough to prefetch into but not to serve. */
+  public @Nullable FileVersion latest() {
+    return version;
+  }
+
+  /**
+   * Whether a descriptor's bytes may be filed under a version. One that is left from an earlier
+   * open may be of another store, which was mounted at the same path.
+   */
+  public boolean mayFetch(FileVersion wanted, Descriptor through) {
+    return requireNonNull(period).backing != null ? !wanted.dropped : check(through) == wanted;
+  }
+
+  /** Whether anything is worth remembering once the file is closed. */
+  synchronized boolean isWorthKeeping() {
+    Backing backing = requireNonNull(period).backing;
+    return version != null || (backing != null && backing.keepsOldVersions());
+  }
+
+  public boolean isMapped() {
+    return mappings > 0;
+  }
+
+  /** Whether opening the file would have to ask its server again. */
+  public boolean isLongUnchecked() {
+    return remote && scheduler.nanoTime() - checkedAt > REMOTE_INTERVAL;
+  }
+
+  public boolean checksEveryRead() {
+    return interval == 0;
+  }
+
+  public boolean isBeingWritten(long from, long to) {
+    return writers > 0 && from < writingTo && to > writingFrom;
+  }
+
+  /** The version that may be served now, or null if there is none. */
+  public @Nullable FileVersion current(Descriptor through) {
+    FileVersion known = version;
+    if (known != null && !due) {
+      long allowed = interval;
+      if (allowed == 0) {
+        if (known.settled && through.hasStamp(known.stamp) && !known.dropped) {
+          return known;
+        }
+      } else {
+        long age = allowed == CacheSettings.NEVER ? 0 : scheduler.nanoTime() - checkedAt;
+        // Asked last: the check that made the age young may have dropped these bytes.
+        if (age < allowed && !known.dropped) {
+          if (age > allowed / 2 && remote && !refreshing) {
+            // A server's answer takes as long as a miss, so it is asked for before it is needed.
+            refreshing = true;
+            file.volume.opens.whenIdle(new Refresh());
+          }
+          return known;
+        }
+      }
+    }
+    return check(through);
+  }
+
+  /** It waits its turn with the mount's other look-ups, so a hung mount holds few workers. */
+  private final class Refresh extends Request {
+    Refresh() {
+      super(file.volume.opens);
+    }
+
+    @Override
+    public void transfer() {
+      Lender lender = file.borrow();
+      if (lender != null) {
+        try {
+          check(lender.descriptor);
+        } finally {
+          if (!lender.giveBack()) {
+            drop(Invalidation.STAMP);
+          }
+        }
+      }
+    }
+
+    @Override
+    protected void complete() {
+      refreshing = false;
+    }
+  }
+
+  private @Nullable FileVersion check(Descriptor descriptor) {
+    long ticket;
+    long writesBefore;
+    BooleanSupplier lock;
+    OpenPeriod open;
+    synchronized (this) {
+      open = requireNonNull(period);
+      if (mappings > 0 || open.isMixed()) {
+        return null;
+      }
+      ticket = ++tickets;
+      lock = exclusive;
+      writesBefore = writers == 0 ? writesBegun : -1;
+    }
+    long started = scheduler.nanoTime();
+    long wall = scheduler.wallNanos();
+    Stamp seen;
+    try {
+      seen = descriptor.stamp();
+    } catch (IOException e) {
+      requireCheck();
+      return null;
+    }
+    boolean locked = lock != null && lock.getAsBoolean();
+    Backing backing = open.backing;
+    backing =
+        backing != null ? backing : origins.backingOf(requireNonNull(file.path()), open.first);
+    synchronized (this) {
+      if (ticket < newestTicket) {
+        return due ? null : version;
+      }
+      newestTicket = ticket;
+      open.saw(seen);
+      if (open.backing == null) {
+        confirm(open, backing);
+      }
+      if (dropIfMixed()) {
+        return null;
+      }
+      remote = backing.kind() == Mount.Kind.REMOTE;
+      long wanted = settings.revalidateNanos();
+      interval = wanted != CacheSettings.AUTO ? wanted : remote ? REMOTE_INTERVAL : 0;
+      boolean quiet = writesBefore == writesBegun;
+      lockHeldSinceCheck &= locked;
+      FileVersion known = version;
+      if (known != null && !stillHolds(known, seen, quiet)) {
+        drop(unaccountedWrites ? Invalidation.WRITE : Invalidation.STAMP);
+      }
+      lockHeldSinceCheck = locked;
+      known = version;
+      if (quiet && (known == null || !known.settled)) {
+        boolean settled =
+            racyTimestamps.isSettled(seen, remote, started, wall, scheduler.nanoTime());
+        if (known == null) {
+          version = begin(seen, settled, backing, started, wall);
+          unaccountedWrites = false;
+        } else {
+          known.settled = settled;
+        }
+      }
+      checkedAt = started;
+      due = false;
+      return version;
+    }
+  }
+
+  /** The first check since the file was opened says whether older bytes may go on. */
+  private void confirm(OpenPeriod open, Backing backing) {
+    open.confirm(backing, racyTimestamps, scheduler.nanoTime());
+    FileVersion known = version;
+    if (known != null && (open.isInDoubt() || !Objects.equals(known.store, backing.store()))) {
+      drop(Invalidation.STAMP);
+    }
+  }
+
+  private boolean dropIfMixed() {
+    boolean mixed = requireNonNull(period).isMixed();
+    if (mixed) {
+      drop(unaccountedWrites ? Invalidation.WRITE : Invalidation.STAMP);
+    }
+    return mixed;
+  }
+
+  private boolean stillHolds(FileVersion known, Stamp seen, boolean quiet) {
+    boolean soleWriter = isSoleWriter();
+    if (!unaccountedWrites) {
+      return seen.agreesWith(known.stamp) && (known.settled || soleWriter);
+    }
+    if (!soleWriter || (quiet && seen.size() != known.size)) {
+      return false;
+    }
+    if (quiet) {
+      known.settled = false;
+      known.stamp = seen;
+      unaccountedWrites = false;
+    }
+    return true;
+  }
+
+  private boolean isSoleWriter() {
+    return lockHeldSinceCheck || interval == CacheSettings.NEVER;
+  }
+
+  /** Unsettled bytes may be served until the next check, if that is not the very next read. */
+  private @Nullable FileVersion begin(
+      Stamp seen, boolean settled, Backing backing, long started, long wall) {
+    String path = file.path();
+    if (path == null
+        || seen.size() / settings.blockSize() > BlockKey.MAX_BLOCK
+        || (!settled && !lockHeldSinceCheck && interval == 0)) {
+      return null;
+    }
+    String store = backing.store();
+    boolean named = store != null && !requireNonNull(period).isInDoubt();
+    boolean lasting = named && settled;
+    ContentKey key = null;
+    if (!settings.directories().isEmpty()
+        && backing.kind() != Mount.Kind.MEMORY
+        && (lasting || isSoleWriter())) {
+      long salt = lasting ? 0 : (BlockKey.mix(wall + tickets) ^ started) | 1;
+      key = FileVersion.keyOf(store != null ? store : Backing.NAMED_BY_STAMP, path, seen, salt);
+    }
+    everWritten = false;
+    return new FileVersion(file, path, seen, settings.blockSize(), settled, key, store, named);
+  }
+
+  /** Makes the next read look at the stamp, and disregards checks that are under way. */
+  public synchronized void requireCheck() {
+    due = true;
+    newestTicket = ++tickets;
+  }
+
+  /**
+   * Counts a new descriptor. While nobody had the file open, its inode may have gone to another
+   * file.
+   *
+   * @param justOpened whether the stamp is from the time of its opening
+   */
+  synchronized void opened(Stamp seen, boolean justOpened) {
+    OpenPeriod open = period;
+    if (open == null || open.users == 0) {
+      period = open = new OpenPeriod(open, seen, scheduler.nanoTime(), scheduler.wallNanos());
+      FileVersion known = version;
+      if (known != null && !(known.settled && seen.agreesWith(known.stamp))) {
+        drop(Invalidation.STAMP);
+      }
+    }
+    open.saw(seen);
+    if (!justOpened) {
+      open.mayHaveChanged();
+    }
+    retain();
+    requireCheck();
+  }
+
+  /** Counts one more user of a file that is open. */
+  public synchronized void retain() {
+    requireNonNull(period).users++;
+    dropIfMixed();
+  }
+
+  /** Tells whether that was the file's last user. */
+  synchronized boolean release() {
+    OpenPeriod open = requireNonNull(period);
+    if (--open.users > 0) {
+      return false;
+    }
+    open.end(scheduler.nanoTime());
+    FileVersion known = version;
+    if (everWritten || (known != null && !known.outlivesClose)) {
+      drop(everWritten ? Invalidation.WRITE : null);
+    }
+    return true;
+  }
+
+  public synchronized void locked(@Nullable BooleanSupplier wholeFileExclusive) {
+    // It may have replaced a part of the exclusive one, or follow one that was lost unseen.
+    unlocked();
+    exclusive = wholeFileExclusive;
+    requireCheck();
+  }
+
+  public synchronized void unlocked() {
+    if (exclusive != null) {
+      exclusive = null;
+      lockHeldSinceCheck = false;
+      requireCheck();
+    }
+  }
+
+  public synchronized void mappingBegins() {
+    mappings++;
+    drop(Invalidation.MAPPING);
+  }
+
+  public synchronized void mappingEnded() {
+    mappings--;
+  }
+
+  public synchronized void writeBegins(long from, long to) {
+    writingFrom = writers == 0 ? from : Math.min(from, writingFrom);
+    writingTo = writers == 0 ? to : Math.max(to, writingTo);
+    overlapped = writers > 0;
+    writers++;
+    writesBegun++;
+    unaccountedWrites = true;
+    everWritten = true;
+    requireNonNull(period).mayHaveChanged();
+    dropIfMixed();
+  }
+
+  /**
+   * Ends a write of a range, or of an unknown one if {@code from} is negative.
+   *
+   * @param resized whether the file now ends at {@code from}
+   */
+  public synchronized void writeEnded(long from, long to, boolean resized) {
+    FileVersion known = version;
+    if (known != null) {
+      long before = known.size;
+      long end = Math.min(resized ? before : to, before);
+      // The kernel may have ordered a resize and another write either way.
+      if (from < 0
+          || (resized && overlapped)
+          || (end - from) / settings.blockSize() > MAX_INVALIDATED) {
+        drop(Invalidation.WRITE);
+      } else {
+        known.size = resized ? from : to > from ? Math.max(before, to) : before;
+        boolean any = invalidate(known, from, end);
+        if (known.size > before) {
+          // The old last block was short.
+
+          any |= invalidate(known, before - before % settings.blockSize(), before);
+        }
+        counters.invalidations.add(Invalidation.WRITE, any ? 1 : 0);
+      }
+    }
+    writers--;
+  }
+
+  private boolean invalidate(FileVersion known, long from, long to) {
+    boolean any = false;
+    for (long block = from / settings.blockSize();
+        from < to && block <= (to - 1) / settings.blockSize();
+        block++) {
+      known.markWritten(block);
+      any |= listener.invalidate(known, block);
+    }
+    return any;
+  }
+
+  /** Drops all the bytes, counting that under a cause if one is given. */
+  public synchronized void drop(@Nullable Invalidation cause) {
+    FileVersion known = version;
+    if (known != null) {
+      known.dropped = true;
+      version = null;
+      if (cause != null) {
+        counters.invalidations.add(cause, 1);
+      }
+    }
+    requireCheck();
+  }
+}

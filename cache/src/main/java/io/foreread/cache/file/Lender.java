@@ -1,0 +1,73 @@
+package io.foreread.cache.file;
+
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.queue.Signal;
+import org.jspecify.annotations.Nullable;
+
+/** An open descriptor that background work may borrow. Its close waits for the loans to end. */
+public final class Lender {
+  /** Long enough for any sound device. What a later loan has read is thrown away. */
+  private static final long CLOSE_PATIENCE_NANOS = 2_000_000_000L;
+
+  public final CachedFile file;
+  public final Descriptor descriptor;
+
+  @GuardedBy("this")
+  private int loans;
+
+  @GuardedBy("this")
+  private boolean closed;
+
+  @GuardedBy("this")
+  private @Nullable Signal repaid;
+
+  private volatile boolean closing;
+
+  Lender(CachedFile file, Descriptor descriptor) {
+    this.file = file;
+    this.descriptor = descriptor;
+  }
+
+  public boolean isClosing() {
+    return closing;
+  }
+
+  synchronized boolean lend() {
+    loans += closing ? 0 : 1;
+    return !closing;
+  }
+
+  /** Ends a loan, and tells whether the descriptor stayed open throughout. */
+  public synchronized boolean giveBack() {
+    if (--loans == 0 && repaid != null) {
+      repaid.raise();
+    }
+    return !closed;
+  }
+
+  /** Waits for the loans to end. Returns false if that has been done before. */
+  public boolean stopLending(Scheduler scheduler) {
+    Signal wait;
+    synchronized (this) {
+      if (closing) {
+        return false;
+      }
+      closing = true;
+      wait = repaid = loans > 0 ? new Signal() : null;
+    }
+    file.removeLender(this);
+    if (wait != null) {
+      // A channel is closed because its thread was interrupted, as often as not.
+      boolean interrupted = Thread.interrupted();
+      scheduler.await(wait, CLOSE_PATIENCE_NANOS);
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
+    synchronized (this) {
+      closed = true;
+    }
+    return true;
+  }
+}

@@ -1,0 +1,124 @@
+package io.foreread.cache.plan;
+
+import io.foreread.cache.base.Strips;
+import io.foreread.disks.queue.Device;
+import io.foreread.disks.queue.Gauge;
+import io.foreread.predictor.forecast.Forecast;
+
+/**
+ * Weighs a prefetch, whatever foresaw it, in one currency: the program's time (Patterson et al.,
+ * section 4; Liu et al., section 3.2.2).
+ *
+ * <p>A block that is read saves the device's latency, less the wait that remains when the device
+ * and not the program sets the pace. A block that is not read costs the device's time for it, and
+ * more when others are waiting. So a single spindle gets only near-certain prefetches, or long runs
+ * that come in one request, and a wide device gets likely ones too. The price of the room for it is
+ * the target's to name.
+ */
+final class Arbiter {
+
+  /** Even an idle device charges this share of its latency for waste: CPU, bandwidth and money. */
+  private static final double LEAST_WASTE = 0.25;
+
+  /**
+   * The same for a block that joins a request, on a device that seeks: slow, and with few heads.
+   */
+  private static final double COALESCED_WASTE = 0.03;
+
+  /** Only disks that move a head are both this slow and this narrow. */
+  private static final double SEEK_NANOS = 4_000_000;
+
+  private static final int FEW_HEADS = 8;
+
+  /** What the processor spends on a request, whatever the device. */
+  private static final double DRIVER_NANOS = 45_000;
+
+  /** The program's pace comes in bursts, so the horizon is this many times its average need. */
+  private static final int HORIZON_MARGIN = 2;
+
+  /** A queue this deep lets a spindle's requests be sorted to good effect. */
+  private static final int SORTABLE_REQUESTS = 32;
+
+  /** A forecast this far ahead waits until it can ask for several blocks at once. */
+  private static final int BATCHING_DISTANCE = 8;
+
+  private static final double BATCHING_SLACK = 1.25;
+
+  private final Strips strips;
+  private double thinkNanos;
+  private long room;
+  private boolean started;
+  private double chance;
+
+  Arbiter(Strips strips) {
+    this.strips = strips;
+  }
+
+  /** Begins to weigh one forecast. Blocks that wait to be read may take half of the target. */
+  void begin(double thinkNanos, int forecasts, int capacity) {
+    this.thinkNanos = thinkNanos;
+    this.room = Math.max(1, capacity / 2 / Math.max(1, forecasts) - 1);
+    this.started = false;
+  }
+
+  /**
+   * Whether to fetch a forecast's candidate now.
+   *
+   * @param width how many such devices share the forecast's blocks
+   * @param coalescedBlocks the blocks of a request, already decided on, that it would join
+   */
+  boolean approves(Forecast forecast, Device device, int width, int coalescedBlocks) {
+    double distance = (double) forecast.distance();
+    if (distance >= room) {
+      return false;
+    }
+    chance = forecast.probability();
+    Gauge gauge = device.gauge();
+    double latency = gauge.latency();
+    int parallelism = gauge.parallelism() * width;
+    double perRequest =
+        forecast.isContiguous()
+            ? Math.min(strips.blocks(), Math.max(1, chance / (1.001 - chance)))
+            : 1;
+    double slack = !started && distance >= BATCHING_DISTANCE ? BATCHING_SLACK : 1;
+    double saving;
+    boolean seeks = latency > SEEK_NANOS && gauge.provenParallelism() <= FEW_HEADS;
+    double waste =
+        (coalescedBlocks > 0 && seeks ? COALESCED_WASTE : LEAST_WASTE) * latency + DRIVER_NANOS;
+    if (strips.noticeOf(forecast) * slack
+        < horizon(latency, gauge.parallelism(), width, perRequest, forecast.isContiguous())) {
+      double remainingWait =
+          coalescedBlocks > 0 ? 0 : Math.max(0, latency / parallelism / perRequest - thinkNanos);
+      double busy =
+          coalescedBlocks > 0 ? 0 : Math.min(1, (double) device.running() / gauge.parallelism());
+      saving = latency - remainingWait;
+      waste = (waste + remainingWait) * (1 + busy / 2) * slack;
+    } else {
+      // It could wait. Joining a request saves only its share of a later request (Patterson, 5.4).
+      saving = coalescedBlocks == 0 ? 0 : (latency / parallelism + DRIVER_NANOS) / coalescedBlocks;
+    }
+    boolean worthwhile = chance * saving > (1 - chance) * waste;
+    started |= worthwhile && !forecast.isDetour();
+    return worthwhile;
+  }
+
+  boolean fetchesWholeStrips(Forecast forecast) {
+    return strips.fetchesWhole(forecast, room);
+  }
+
+  /** The misses per reference saved by holding the approved candidate until it is read. */
+  double worthOf(Forecast forecast) {
+    return chance / (1 + forecast.distance() * forecast.interval());
+  }
+
+  /** In blocks: beyond it a fetch can wait and still be in time, or would only sit in the queue. */
+  private double horizon(
+      double latency, int parallelism, int width, double perRequest, boolean contiguous) {
+    int request = contiguous ? strips.blocks() : 1;
+    double needed =
+        HORIZON_MARGIN * latency * (1 + (perRequest - 1) / strips.blocks()) / thinkNanos;
+    int depth =
+        Math.max(2 * parallelism, chance > Forecast.CERTAIN && !contiguous ? SORTABLE_REQUESTS : 4);
+    return Math.max(1, Math.min(needed, (double) depth * width * request));
+  }
+}

@@ -1,0 +1,41 @@
+package io.foreread.cache.plan;
+
+import io.foreread.cache.base.Cause;
+import io.foreread.cache.file.FileVersion;
+
+/** Where whole files go. By default that is the free room of a {@link PrefetchTarget}. */
+public class FillTarget {
+  private final PrefetchTarget target;
+
+  public FillTarget(PrefetchTarget target) {
+    this.target = target;
+  }
+
+  protected boolean accepts(FileVersion version) {
+    return true;
+  }
+
+  /** The blocks that a new fill may take. A quarter stays free for what is read meanwhile. */
+  protected long roomToBegin() {
+    return target.spare() - target.capacity() / 4L;
+  }
+
+  protected boolean hasRoomFor(int strip) {
+    return target.spare() > strip;
+  }
+
+  protected boolean isMissing(FileVersion version, long block) {
+    return target.presenceOf(version, block) == PrefetchTarget.Presence.ABSENT;
+  }
+
+  protected PrefetchTarget.Batch begin() {
+    return target.begin(Cause.FILL);
+  }
+
+  /** Notes, where that outlives the process, that a file has proved worth filling. */
+  protected void markBegun(FileVersion version) {}
+
+  protected boolean wasBegun(FileVersion version) {
+    return false;
+  }
+}

@@ -1,0 +1,126 @@
+package io.foreread.cache.plan;
+
+import io.foreread.cache.base.Cause;
+import io.foreread.cache.file.FileVersion;
+import io.foreread.cache.file.Lender;
+import io.foreread.cache.file.OwnFiles;
+import io.foreread.cache.file.Volume;
+import io.foreread.disks.queue.Request;
+import io.foreread.predictor.forecast.Forecast;
+import java.util.function.Consumer;
+
+/** Prefetches from a file that the program has not read yet, opening it if need be. */
+final class OpenAhead extends Request implements Consumer<Lender> {
+  /** Enough to get a file's reading under way; once it is open, its forecast goes on from there. */
+  private static final int MAX_BLOCKS = 64;
+
+  /** Hears how many blocks a file has turned out to have. */
+  interface Lengths {
+    void fileEndsAt(String path, long blocks);
+  }
+
+  private final String path;
+  private final Forecast forecast;
+  private final long distance;
+  private final double worth;
+  private final OwnFiles ownFiles;
+  private final PrefetchTarget target;
+  private final Lengths lengths;
+  private final long[] blocks = new long[MAX_BLOCKS];
+  private final long[] positions = new long[MAX_BLOCKS];
+  private int count;
+  private boolean opened;
+  private long fileBlocks = -1;
+
+  /** Takes over a place that was reserved with {@code ownFiles}. */
+  OpenAhead(
+      Volume volume,
+      Forecast forecast,
+      double worth,
+      OwnFiles ownFiles,
+      PrefetchTarget target,
+      Lengths lengths) {
+    super(volume.opens);
+    this.path = forecast.path();
+    this.forecast = forecast;
+    this.distance = forecast.distance();
+    this.worth = worth;
+    this.ownFiles = ownFiles;
+    this.target = target;
+    this.lengths = lengths;
+  }
+
+  int coalescedWith(long block) {
+    return block == blocks[count - 1] + 1 ? count : 0;
+  }
+
+  boolean addCandidate() {
+    if (count == MAX_BLOCKS) {
+      return false;
+    }
+    blocks[count] = forecast.block();
+    positions[count++] = forecast.position();
+    return true;
+  }
+
+  void submit() {
+    device().prefetch(this, (distance + 1) * forecast.interval(), false);
+  }
+
+  @Override
+  public void transfer() {
+    opened = ownFiles.visit(path, this);
+  }
+
+  /** Fetches the blocks through a descriptor that stays open meanwhile. */
+  @Override
+  public void accept(Lender lender) {
+    lender.file.presumeSlow();
+    FileVersion version =
+        lender.file.isEngaged() ? lender.file.freshness.current(lender.descriptor) : null;
+    if (version == null) {
+      return;
+    }
+    fileBlocks = version.blocks();
+    PrefetchTarget.Batch batch = target.begin(Cause.of(forecast.source()));
+    boolean any = false;
+    for (int at = 0; at < count; at++) {
+      if (blocks[at] < fileBlocks
+          && target.presenceOf(version, blocks[at]) == PrefetchTarget.Presence.ABSENT) {
+        boolean fromOrigin = batch.locate(version, blocks[at]) == version.file.volume.device;
+        if (batch.add(worth, distance, 0, null)) {
+          target.expect(version, blocks[at], forecast, positions[at], false);
+          any |= fromOrigin;
+        }
+      }
+    }
+    batch.fetchThrough(lender);
+    if (any) {
+      // A read outdates the client's attributes. Asking now saves the program that round trip.
+      lender.descriptor.hasStamp(version.stamp);
+    }
+  }
+
+  @Override
+  protected void complete() {
+    ownFiles.release();
+    if (fileBlocks >= 0) {
+      lengths.fileEndsAt(path, fileBlocks);
+    }
+  }
+
+  @Override
+  protected boolean isWanted() {
+    return !forecast.hasPassed(positions[count - 1]);
+  }
+
+  @Override
+  protected int bytesRead() {
+    return opened ? 1 : 0;
+  }
+
+  @Override
+  protected int file() {
+    return path.hashCode();
+  }
+}

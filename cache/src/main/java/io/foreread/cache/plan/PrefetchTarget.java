@@ -1,0 +1,95 @@
+package io.foreread.cache.plan;
+
+import io.foreread.cache.base.Cause;
+import io.foreread.cache.file.FileVersion;
+import io.foreread.cache.file.Lender;
+import io.foreread.disks.queue.Device;
+import io.foreread.predictor.forecast.Forecast;
+import java.util.BitSet;
+import org.jspecify.annotations.Nullable;
+
+/** Where prefetched blocks go. Any thread may call it. */
+public interface PrefetchTarget {
+  /** The worth of a block for which room must be made at any price. */
+  double NEEDED = Double.POSITIVE_INFINITY;
+
+  /** What a target knows of a block. One that is on its way is held. */
+  enum Presence {
+    ABSENT,
+    HELD,
+    READ_LATELY
+  }
+
+  /** Hears of background requests, by their blocks. */
+  interface Progress {
+    void started(Device device, int blocks);
+
+    /** The blocks of a request that was started take no more room on their way. */
+    void ended(int blocks);
+  }
+
+  /** Gathers blocks into as few requests as their places allow. One thread's. */
+  interface Batch {
+    /**
+     * Picks the block for the calls that follow, and returns the device that it would come from.
+     */
+    Device locate(FileVersion version, long block);
+
+    /** The blocks of the request that it would join; zero if it needs one of its own. */
+    int coalescedBlocks();
+
+    /** How many devices like its own share the blocks around it. */
+    default int width() {
+      return 1;
+    }
+
+    /** Whether it can be had at any time without a stall. */
+    default boolean isAtHand() {
+      return false;
+    }
+
+    /**
+     * Adds it, unless it is held or there is no room at the price.
+     *
+     * @param worth the misses per reference that holding it would save
+     * @param distance how many blocks will be read before it
+     * @param ticks in how many references it is expected
+     * @param forecast whose candidate it is, if the request is to be dropped once that has passed
+     *     it
+     */
+    boolean add(double worth, long distance, double ticks, @Nullable Forecast forecast);
+
+    /** Adds the block after the candidate to the same request, if it can. */
+    boolean addNext(double worth, Forecast forecast);
+
+    /** Queues the requests as prefetches. */
+    void prefetch();
+
+    /** Queues them for when their devices are idle. */
+    void whenIdle(Progress progress);
+
+    /** Makes them now, and returns once the descriptor is no longer needed. */
+    void fetchThrough(Lender lender);
+  }
+
+  /** The most blocks that it can hold. */
+  int capacity();
+
+  /** How many more it can take without giving any up. */
+  int spare();
+
+  Presence presenceOf(FileVersion version, long block);
+
+  Batch begin(Cause cause);
+
+  /** Says that a forecast expects a held block, and whether it has the mark of {@link Strips}. */
+  void expect(FileVersion version, long block, Forecast by, long position, boolean marked);
+
+  void unmark(FileVersion version, long block);
+
+  /** Bit n of a plan says that the hinted block read at {@code progress + n} is to be kept. */
+  default void followPlan(long progress, BitSet kept) {}
+
+  /** Adds the hinted block that is read at this progress to those that the plan keeps. */
+  default void keepHinted(long progress) {}
+}

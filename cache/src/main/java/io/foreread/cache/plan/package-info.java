@@ -1,0 +1,2 @@
+/** Turns references into fetches, for a {@link io.foreread.cache.plan.PrefetchTarget}. */
+package io.foreread.cache.plan;

@@ -1,0 +1,340 @@
+package io.foreread.cache.ram;
+
+import static java.util.Objects.requireNonNull;
+
+import io.foreread.cache.base.Cause;
+import io.foreread.cache.base.Served;
+import io.foreread.cache.file.FileVersion;
+import io.foreread.predictor.forecast.Forecast;
+import io.foreread.predictor.forecast.RecentBlocks;
+import java.nio.ByteBuffer;
+import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Room for one block in RAM.
+ *
+ * <p>{@code pins} says who may touch the bytes. At {@link #HELD} one thread owns the frame, to load
+ * or reassign it; from zero up it counts the threads that copy from it. Taking a pin and then
+ * checking the identity makes a lookup safe without a lock, because that changes only while the
+ * frame is held.
+ */
+public final class Frame extends FrameList.Link {
+  public static final int REFUSED = -2;
+
+  private static final int HELD = -1;
+  private static final int PAGE = 4096;
+
+  /** As much heat as the directories keep for a block. */
+  private static final int MAX_REUSES = 3;
+
+  private static final AtomicIntegerFieldUpdater<Frame> PINS =
+      AtomicIntegerFieldUpdater.newUpdater(Frame.class, "pins");
+  private static final AtomicIntegerFieldUpdater<Frame> READ_ONCE =
+      AtomicIntegerFieldUpdater.newUpdater(Frame.class, "read");
+
+  private final ByteBuffer slab;
+  private final int offset;
+  private final Hazards hazards;
+  private final int number;
+  private volatile int pins = HELD;
+  private boolean untouched = true;
+
+  /** The identity. {@code indexed} is cleared first when the bytes stop being right. */
+  private @Nullable FileVersion version;
+
+  private long block;
+  private volatile boolean indexed;
+  private int length;
+
+  /** Changed under the lock of the index's stripe; read without it. */
+  private volatile @Nullable Frame nextInBucket;
+
+  /** What is loading the frame, or has loaded it; null once it has been read. */
+  private volatile @Nullable Load load;
+
+  /** The rest is advice to the policies. It is racy, and no byte depends on it. */
+  private Cause cause = Cause.DEMAND;
+
+  private boolean fromDirectory;
+  private boolean marked;
+  private boolean leavesWithScan;
+  private @Nullable Forecast forecast;
+  private long position;
+  private long hintedFor;
+  private int touchedAt;
+  private byte reuses;
+  private volatile int read;
+  private int readFrom;
+  private int readTo;
+
+  Frame(ByteBuffer slab, int offset, Hazards hazards, int number) {
+    this.hazards = hazards;
+    this.number = number;
+    this.slab = slab;
+    this.offset = offset;
+  }
+
+  /** Gives a held frame a new identity. */
+  void assign(FileVersion newVersion, long newBlock, Load by, boolean scanOnly) {
+    version = newVersion;
+    block = newBlock;
+    cause = by.cause();
+    fromDirectory = by.servedAs() == Served.DIRECTORY;
+    leavesWithScan = scanOnly;
+    forecast = null;
+    marked = false;
+    length = 0;
+    reuses = 0;
+    readFrom = Integer.MAX_VALUE;
+    readTo = 0;
+    read = 0;
+    load = by;
+  }
+
+  void clear() {
+    version = null;
+    forecast = null;
+    load = null;
+  }
+
+  /** Only a frame that is not stale is sure to have one. */
+  public FileVersion version() {
+    return requireNonNull(version);
+  }
+
+  public long block() {
+    return block;
+  }
+
+  public @Nullable Load load() {
+    return load;
+  }
+
+  public Cause cause() {
+    return cause;
+  }
+
+  public boolean isFromDirectory() {
+    return fromDirectory;
+  }
+
+  @Nullable Frame nextInBucket() {
+    return nextInBucket;
+  }
+
+  void chainTo(@Nullable Frame next) {
+    nextInBucket = next;
+  }
+
+  boolean isIndexed() {
+    return indexed;
+  }
+
+  void indexed(boolean is) {
+    indexed = is;
+  }
+
+  /** Has the system supply a held frame's pages, whose first touch would be taken for a stall. */
+  public void touchPages(int bytes) {
+    for (int at = 0; untouched && at < bytes; at += PAGE) {
+      slab.put(offset + at, (byte) 0);
+    }
+    untouched = false;
+  }
+
+  /** Whether another frame begins so many bytes after this one. */
+  @SuppressWarnings("ReferenceEquality")
+  public boolean precedes(Frame other, int bytes) {
+    return other.slab == slab && other.offset == offset + bytes;
+  }
+
+  /** The memory of a held frame, and of those that follow it, to read into. */
+  public ByteBuffer room(int bytes) {
+    return slab.slice(offset, bytes);
+  }
+
+  /** Says that a held frame has its bytes, copying them from a buffer if one is given. */
+  public void loaded(@Nullable ByteBuffer from, int index, int bytes) {
+    if (from != null) {
+      slab.put(offset, from, index, bytes);
+    }
+    length = bytes;
+  }
+
+  public int length() {
+    return length;
+  }
+
+  /** Copies from a pinned frame into an array, a buffer or nothing, and tells whether it could. */
+  public boolean copyTo(@Nullable Object into, int index, int from, int count) {
+    try {
+      if (from + count > length) {
+        return false;
+      } else if (into instanceof byte[] array) {
+        slab.get(offset + from, array, index, count);
+      } else if (into instanceof ByteBuffer buffer) {
+        buffer.put(index, slab, offset + from, count);
+      }
+      return true;
+    } catch (RuntimeException closedOrConfined) {
+      return false;
+    }
+  }
+
+  /** Lets go of a held frame, so that it can be pinned or evicted. */
+  void publish() {
+    pins = 0;
+  }
+
+  /** Takes the frame if nobody is using it. */
+  boolean tryHold() {
+    if (!PINS.compareAndSet(this, 0, HELD)) {
+      return false;
+    }
+    if (hazards.isPosted(number)) {
+      publish();
+      return false;
+    }
+    return true;
+  }
+
+  /** As {@link #tryPin}, for a hit. Returns what {@link #leave} takes, or {@link #REFUSED}. */
+  public int tryEnter(FileVersion wanted, long wantedBlock, long thread) {
+    int slot = hazards.post(thread, number);
+    if (slot == Hazards.NONE) {
+      return tryPin(wanted, wantedBlock) ? slot : REFUSED;
+    }
+    if (pins != HELD && is(wanted, wantedBlock)) {
+      return slot;
+    }
+    hazards.clear(slot);
+    return REFUSED;
+  }
+
+  public void leave(int slot) {
+    if (slot == Hazards.NONE) {
+      unpin();
+    } else {
+      hazards.clear(slot);
+    }
+  }
+
+  boolean isBusy() {
+    return pins != 0 || hazards.isPosted(number);
+  }
+
+  /** Pins the frame if it is loaded and holds the given block. */
+  public boolean tryPin(FileVersion wanted, long wantedBlock) {
+    for (int count; (count = pins) != HELD; ) {
+      if (PINS.compareAndSet(this, count, count + 1)) {
+        if (is(wanted, wantedBlock)) {
+          return true;
+        }
+        unpin();
+        return false;
+      }
+    }
+    return false;
+  }
+
+  public void unpin() {
+    PINS.decrementAndGet(this);
+  }
+
+  public boolean is(FileVersion wanted, long wantedBlock) {
+    return version == wanted && block == wantedBlock && indexed;
+  }
+
+  boolean isStale() {
+    FileVersion owner = version;
+    return !indexed || owner == null || owner.dropped;
+  }
+
+  public boolean wasRead() {
+    return read != 0;
+  }
+
+  public boolean wasReadLately(RecentBlocks recent) {
+    return wasRead() && recent.isCurrent(touchedAt);
+  }
+
+  /**
+   * Notes a read that the predictors know of. True for exactly one for each block that is loaded.
+   */
+  public boolean noteUse(RecentBlocks recent) {
+    touchedAt = recent.now();
+    forecast = null;
+    marked = false;
+    boolean first = read == 0 && READ_ONCE.compareAndSet(this, 0, 1);
+    if (first) {
+      load = null;
+    }
+    return first;
+  }
+
+  /**
+   * Notes which bytes were read, and tells whether that added to {@link #reuses}. Going through a
+   * block in small steps is one use; only bytes read twice are a reuse.
+   */
+  public boolean noteRead(int from, int to) {
+    if (reuses == MAX_REUSES) {
+      return false;
+    }
+    boolean again = from < readTo && to > readFrom;
+    if (again) {
+      reuses = (byte) Math.min(MAX_REUSES, reuses + 1);
+    }
+    readFrom = again ? from : Math.min(from, readFrom);
+    readTo = again ? to : Math.max(to, readTo);
+    return again;
+  }
+
+  public int reuses() {
+    return reuses;
+  }
+
+  void forgetReuses() {
+    reuses = 0;
+  }
+
+  /** Whether the scan that it was loaded for has read it, and nobody else has. */
+  boolean isSpent() {
+    return leavesWithScan && wasRead() && reuses == 0 && !isStale();
+  }
+
+  /** Says that a forecast expects the block at one of its positions. */
+  public void expect(Forecast by, long at, boolean mark) {
+    position = at;
+    marked = mark;
+    forecast = by;
+  }
+
+  public boolean isExpected() {
+    return forecast != null;
+  }
+
+  /** Whether it has the mark of a scan, as {@link Strips} explains. */
+  public boolean isMarked() {
+    return marked;
+  }
+
+  public void unmark() {
+    marked = false;
+  }
+
+  /** Its key among the {@link HintedFrames}. */
+  long hintedFor() {
+    return hintedFor;
+  }
+
+  void hintedFor(long key) {
+    hintedFor = key;
+  }
+
+  /** Whether a live forecast says that the program is about to read the block. */
+  boolean isAwaited() {
+    Forecast by = forecast;
+    return by != null && by.awaits(position);
+  }
+}

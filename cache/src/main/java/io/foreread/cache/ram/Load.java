@@ -1,0 +1,34 @@
+package io.foreread.cache.ram;
+
+import io.foreread.cache.base.Cause;
+import io.foreread.cache.base.Served;
+import io.foreread.cache.file.Lender;
+
+/** The request that is loading a frame. */
+public interface Load {
+  /** How long its blocks deserve to stay. */
+  enum Stay {
+    /** As long as any. */
+    NORMAL,
+    /** Until their scan has gone by, since they would only flush the cache. */
+    SCAN,
+    /** Briefly, since they come from the page cache and would be held twice. */
+    ALSO_IN_PAGE_CACHE
+  }
+
+  Cause cause();
+
+  Stay stay();
+
+  /** How many frames it has so far. */
+  int size();
+
+  /** What a read that has to wait for it counts as. */
+  Served servedAs();
+
+  /** Says that a read is about to wait for it, so that its device does not drop it. */
+  void need();
+
+  /** Waits for it, or makes it through the given descriptor, and tells whether it ended. */
+  boolean await(Lender through);
+}

@@ -1,0 +1,320 @@
+package io.foreread.cache.ram;
+
+import static java.util.Objects.requireNonNull;
+
+import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Cause;
+import io.foreread.cache.base.Counters;
+import io.foreread.cache.base.Strips;
+import io.foreread.cache.file.FileVersion;
+import io.foreread.cache.plan.PrefetchTarget;
+import io.foreread.disks.queue.LogicalClock;
+import io.foreread.predictor.hint.HintLists;
+import java.nio.ByteBuffer;
+import java.util.BitSet;
+import java.util.function.IntFunction;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decides which frame to give up. A hit only marks its frame; the lists are put right here, under
+ * this object's monitor, when a miss or a prefetch needs room.
+ *
+ * <ul>
+ *   <li>{@code ahead} holds prefetched blocks while their forecast awaits them. They grow younger
+ *       with each step of their run, not older, which is Gill's cure for sequential misses.
+ *   <li>{@code probation} holds blocks read once, so a scan evicts only itself.
+ *   <li>{@code reused} holds blocks read again, as a clock. Returning ghosts move the boundary
+ *       between these two.
+ *   <li>{@code alsoInPageCache} holds a few blocks that the page cache has too, until they are read
+ *       again.
+ *   <li>{@code hinted} takes a victim of either list if a hint covers it.
+ * </ul>
+ *
+ * The cheaper of the unhinted victim and the hinted block needed last is the one to go, and a
+ * prefetch gets it only if it is worth more (Patterson, section 4.7) and is needed sooner
+ * (Kimbrel).
+ */
+public final class Replacement {
+  /** Enough for a thread to go through a block in small steps while others read too. */
+  private static final int MAX_ALSO_IN_PAGE_CACHE = 128;
+
+  /**
+   * Few enough for an eviction to look at all, and enough for running threads seldom to share one.
+   */
+  private static final int HAZARD_SLOTS =
+      Math.min(64, 4 * Integer.highestOneBit(Runtime.getRuntime().availableProcessors()));
+
+  /** One huge page. */
+  private static final int SLAB_BYTES = 2 << 20;
+
+  /** Bounds the time for which one eviction holds the monitor. */
+  private static final int MAX_STEPS = 4096;
+
+  private final FrameList free = new FrameList();
+  private final FrameList ahead = new FrameList();
+  private final FrameList probation = new FrameList();
+  private final FrameList reused = new FrameList();
+  private final FrameList alsoInPageCache = new FrameList();
+  private final Hazards hazards = new Hazards(HAZARD_SLOTS);
+  private final HintedFrames hinted;
+  private final FrameIndex index;
+  private final Ghosts ghosts;
+  private final LogicalClock clock;
+  private final Counters counters;
+  private final IntFunction<ByteBuffer> memory;
+  private final int blockSize;
+  private final int stripBlocks;
+  public final int capacity;
+  private int probationTarget;
+  private int created;
+
+  /** The request that is taking the frames of a strip that its scan has left. */
+  private @Nullable Load recycler;
+
+  private @Nullable ByteBuffer slab;
+
+  Replacement(
+      CacheSettings settings,
+      FrameIndex index,
+      HintLists hints,
+      LogicalClock clock,
+      Counters counters,
+      IntFunction<ByteBuffer> memory) {
+    this.blockSize = settings.blockSize();
+    this.capacity = settings.memory().frames();
+    this.stripBlocks = Strips.of(settings).blocks();
+    this.index = index;
+    this.hinted = new HintedFrames(hints);
+    this.ghosts = new Ghosts(capacity);
+    this.clock = clock;
+    this.counters = counters;
+    this.memory = memory;
+    this.probationTarget = capacity / 4;
+  }
+
+  public synchronized void followPlan(long progress, BitSet plan) {
+    hinted.follow(progress, plan);
+  }
+
+  public synchronized void keepHinted(long nextUse) {
+    hinted.keep(nextUse);
+  }
+
+  /** The frames to be had without evicting anything. */
+  public synchronized int spare() {
+    return capacity - created + free.size();
+  }
+
+  /**
+   * Returns a held frame that is assigned to a block, or null if none is to be had at the price.
+   *
+   * @param worth the misses per reference that the frame would save
+   * @param distance how many blocks will be read before this one
+   */
+  synchronized @Nullable Frame take(
+      FileVersion version, long block, Load load, double worth, long distance) {
+    Cause cause = load.cause();
+    boolean scan = load.stay() == Load.Stay.SCAN;
+    boolean copy = load.stay() == Load.Stay.ALSO_IN_PAGE_CACHE;
+    Frame frame = scan ? forScan(load) : copy ? forPageCacheCopy() : null;
+    frame = frame != null ? frame : free.oldest();
+    if (frame == null) {
+      frame = created < capacity ? create() : evict(worth, distance);
+    }
+    if (frame != null) {
+      Ghosts.Past past =
+          cause == Cause.FILL ? Ghosts.Past.UNKNOWN : ghosts.returned(version, block);
+      if (past != Ghosts.Past.UNKNOWN) {
+        int target = probationTarget + (past == Ghosts.Past.PROBATION ? 1 : -1);
+        probationTarget = Math.max(capacity / 8, Math.min(target, capacity - capacity / 16));
+      }
+      frame.assign(version, block, load, scan && past == Ghosts.Past.UNKNOWN);
+      FrameList unproven = copy ? alsoInPageCache : probation;
+      (cause.isPrefetch() ? ahead : past == Ghosts.Past.UNKNOWN ? unproven : reused).add(frame);
+    }
+    return frame;
+  }
+
+  /** Frees a frame that the caller holds and has not published. */
+  synchronized void giveBack(Frame frame) {
+    clear(frame);
+    free.add(frame);
+  }
+
+  /**
+   * Frees a published frame at once if it is stale and idle; otherwise eviction will come to it.
+   */
+  synchronized void reclaim(Frame frame) {
+    if (frame.tryHold()) {
+      if (frame.isStale()) {
+        countWaste(frame);
+        giveBack(frame);
+      } else {
+        frame.publish();
+      }
+    }
+  }
+
+  /**
+   * A frame for a scan too long for the cache. It reuses the strips that it has left, which keeps
+   * it in a few megabytes that the processor has at hand, and a strip's frames side by side for one
+   * read. The ghosts let a block stay if it does come back.
+   */
+  private @Nullable Frame forScan(Load load) {
+    if (load.size() == 0) {
+      recycler = hasSpentStrip() ? load : null;
+      while (recycler == null && created < capacity && created % stripBlocks != 0) {
+        free.add(create());
+      }
+    }
+    Frame frame = ahead.oldest();
+    if (recycler == load && frame != null && frame.isSpent() && frame.tryHold()) {
+      ghosts.evicted(frame.version(), frame.block(), false);
+      clear(frame);
+      return frame;
+    }
+    return created < capacity ? create() : null;
+  }
+
+  /**
+   * Takes the frame of the oldest such copy, which spares the memory and the page faults of a new
+   * one.
+   */
+  private @Nullable Frame forPageCacheCopy() {
+    for (Frame frame;
+        alsoInPageCache.size() >= Math.min(MAX_ALSO_IN_PAGE_CACHE, capacity / 8)
+            && (frame = alsoInPageCache.oldest()) != null; ) {
+      if (frame.reuses() == 0 && frame.tryHold()) {
+        ghosts.evicted(frame.version(), frame.block(), false);
+        clear(frame);
+        return frame;
+      }
+      probation.add(frame);
+    }
+    return null;
+  }
+
+  private boolean hasSpentStrip() {
+    Frame frame;
+    while ((frame = ahead.oldest()) != null
+        && !frame.isAwaited()
+        && !(frame.isSpent() && frame.block() % stripBlocks == 0)) {
+      probation.add(frame);
+    }
+    // The program has finished with a block only once it has begun the next.
+    for (int at = 0; frame != null && at < stripBlocks; at++) {
+      frame = frame.wasRead() ? frame.younger() : null;
+    }
+    return frame != null && frame.wasRead();
+  }
+
+  private Frame create() {
+    int perSlab = Math.max(1, SLAB_BYTES / blockSize);
+    if (created % perSlab == 0) {
+      slab = memory.apply(Math.min(perSlab, capacity - created) * blockSize);
+    }
+    return new Frame(requireNonNull(slab), created % perSlab * blockSize, hazards, ++created);
+  }
+
+  private @Nullable Frame evict(double worth, long distance) {
+    releaseAhead();
+    hinted.returnSpent(probation);
+    for (int attempt = 0; attempt < 4; attempt++) {
+      Frame victim = unhintedVictim();
+      double cost = victim == null || victim.isStale() ? 0 : ghosts.worthOfFrame(clock.now());
+      Frame furthest = hinted.victimFor(distance);
+      if (furthest != null && (victim == null || hinted.worthOf(furthest) < cost)) {
+        victim = furthest;
+        cost = hinted.worthOf(furthest);
+      }
+      if (victim == null && worth == PrefetchTarget.NEEDED) {
+        victim = anyIdle();
+      }
+      if (victim == null || cost >= worth) {
+        return null;
+      }
+      if (victim.tryHold()) {
+        if (!victim.isStale()
+            && victim.wasRead()
+            && (probation.contains(victim) || reused.contains(victim))) {
+          ghosts.evicted(victim.version(), victim.block(), reused.contains(victim));
+        }
+        countWaste(victim);
+        clear(victim);
+        return victim;
+      }
+    }
+    return null;
+  }
+
+  /** Moves on the blocks that have been read, or whose run has ended, keeping their order. */
+  private void releaseAhead() {
+    int turned = 0;
+    for (Frame frame; turned < 2 && (frame = ahead.oldest()) != null; ) {
+      if (!frame.isAwaited()) {
+        probation.add(frame);
+      } else if (ahead.size() > capacity / 8) {
+        // A slow run must not keep what faster ones have finished with.
+        ahead.add(frame);
+        turned++;
+      } else {
+        return;
+      }
+    }
+  }
+
+  /** Turns the clocks until the oldest frame of a list has nothing to be said for it. */
+  private @Nullable Frame unhintedVictim() {
+    int keptInProbation = 0;
+    int keptInReused = 0;
+    for (int step = 0; step < MAX_STEPS; step++) {
+      boolean probationLeft = keptInProbation < probation.size();
+      boolean reusedLeft = keptInReused < reused.size();
+      boolean overTarget = probation.size() + ahead.size() >= probationTarget;
+      FrameList list = probationLeft && (overTarget || !reusedLeft) ? probation : reused;
+      Frame frame = probationLeft || reusedLeft ? list.oldest() : null;
+      if (frame == null) {
+        return null;
+      }
+      if (frame.isBusy() || (frame.isAwaited() && !frame.isStale())) {
+        list.add(frame);
+        keptInProbation += list == probation ? 1 : 0;
+        keptInReused += list == reused ? 1 : 0;
+      } else if (frame.isStale()) {
+        return frame;
+      } else if (!hinted.adopt(frame)) {
+        // A block that was read again under a hint has shown nothing about unhinted reads.
+        if (frame.reuses() == 0 || frame.cause() == Cause.HINT) {
+          return frame;
+        }
+        frame.forgetReuses();
+        reused.add(frame);
+      }
+    }
+    return null;
+  }
+
+  /** The last resort of a read that is waiting. */
+  private @Nullable Frame anyIdle() {
+    for (FrameList list : new FrameList[] {alsoInPageCache, probation, reused, ahead}) {
+      for (Frame frame = list.oldest(); frame != null; frame = frame.younger()) {
+        if (!frame.isBusy()) {
+          return frame;
+        }
+      }
+    }
+    return hinted.victimFor(Long.MIN_VALUE);
+  }
+
+  private void countWaste(Frame frame) {
+    if (frame.cause().isPrefetch() && !frame.wasRead()) {
+      counters.wasted.add(frame.cause(), 1);
+    }
+  }
+
+  private void clear(Frame frame) {
+    index.remove(frame);
+    hinted.remove(frame);
+    frame.clear();
+  }
+}

@@ -1,0 +1,37 @@
+package io.foreread.cache.file;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.foreread.disks.store.ContentKey;
+import org.junit.jupiter.api.Test;
+
+class StampsTest {
+  @Test
+  void blocksOfASoundStampKeepTheNameThatTheFirstReleaseGaveThem() {
+    var stamp = new Stamp(7, 12345, 1000000, 1700000000123456789L, 1700000001987654321L, 1);
+    var released = new ContentKey(2264279971661319644L, 2405419419467846475L);
+
+    assertThat(FileVersion.keyOf(Backing.NAMED_BY_STAMP, "/mnt/data/file", stamp, 0))
+        .isEqualTo(released);
+    assertThat(FileVersion.keyOf("bucket", "/mnt/data/file", stamp, 0)).isNotEqualTo(released);
+  }
+
+  @Test
+  void theWorstOfStampsSettlesWithinTheStatedTime() {
+    var racyTimestamps = new RacyTimestampRule();
+    var hugeCoarseAndOfTheFuture =
+        new Stamp(1, 1, Long.MAX_VALUE, 60_000_000_000L, 60_000_000_000L, 1);
+    assertThat(racyTimestamps.isSettled(hugeCoarseAndOfTheFuture, true, 0, 0, 0)).isFalse();
+    long later = RacyTimestampRule.LONGEST_NANOS + 1;
+    assertThat(racyTimestamps.isSettled(hugeCoarseAndOfTheFuture, true, later, later, later))
+        .isTrue();
+  }
+
+  @Test
+  void aLargeFilesStampProvesNothingWhileOneWriteCouldStillBeGoingOn() {
+    long second = 1_000_000_000;
+    var stamp = new Stamp(0, 1, 1 << 30, second + 1, second + 1, 1);
+    assertThat(new RacyTimestampRule().isSettled(stamp, false, 0, 2 * second, 0)).isFalse();
+    assertThat(new RacyTimestampRule().isSettled(stamp, false, 0, 3 * second, 0)).isTrue();
+  }
+}
