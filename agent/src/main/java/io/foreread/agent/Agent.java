@@ -102,7 +102,7 @@ final class Agent {
     var memory = new NativeMemory();
     this.cache =
         new ReadCache(
-            plan.settings(), new CacheHost(scheduler, origins, host, memory, memory, messages));
+            plan.settings(), new CacheHost(scheduler, origins, host, memory, memory, messages, new Preloader(loader)));
     this.tableKeeper =
         new TableKeeper(
             cache.table(), cache.tableReady(), scheduler, plan.state(), plan.files(), messages);
@@ -228,7 +228,9 @@ final class Agent {
       settings.put(option.key, plan.options().text(option));
     }
     settings.put(Option.MEMORY.key, (plan.memory() >> 20) + "m");
-    settings.put(Option.STATE.key, plan.state().toString());
+    long pageCache = plan.settings().memory().pageCacheBytes();
+settings.put(Option.PAGE_CACHE.key, pageCache == 0 ? "off" : (pageCache >> 20) + "m");
+settings.put(Option.STATE.key, plan.state().toString());
     return settings;
   }
 }

@@ -51,7 +51,7 @@ final class Preparation implements Runnable {
   public void run() {
     try {
       Plan made = makePlan();
-      preloader.run();
+      preloader.loadWatching(); if (made.settings.servesAll()) { preloader.run(); }
       synchronized (this) {
         plan = made;
         notifyAll();
@@ -76,11 +76,13 @@ final class Preparation implements Runnable {
       Messages.print(Option.help());
     }
     long maxHeap = Runtime.getRuntime().maxMemory();
-    long memory =
-        Settings.memory(options, Machine.memory(), Machine.addressSpace(), maxHeap, messages);
+    long machine = Machine.memory();
+long memory = Settings.memory(options, machine, Machine.addressSpace(), maxHeap, messages);
+long pageCache = Settings.pageCache(options, machine, maxHeap, messages);
+CacheSettings settings = Settings.cache(options, memory, maxHeap);
     return new Plan(
         options,
-        Settings.cache(options, memory, maxHeap),
+        settings.withMemory(settings.memory().withPageCache(pageCache)),
         memory,
         Settings.scope(options),
         Settings.state(options, System.getProperties(), environment),

@@ -39,7 +39,7 @@ class ArchitectureTest {
           "cache.file",
           "cache.plan",
           "cache.ram",
-          "cache.fetch",
+          "cache.fetch", "cache.kernel",
           "cache",
           "trace",
           "simulator",

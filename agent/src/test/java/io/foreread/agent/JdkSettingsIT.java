@@ -72,7 +72,8 @@ class JdkSettingsIT {
     assertThat(withOurs.output())
         .filteredOn(name -> !withAnyAgent.output().contains(name))
         .contains("os.name")
-        .isSubsetOf("java.class.version", "os.arch", "os.name");
+        // Any use of a Path fixes the last, as docs/consistency.md says.
+.isSubsetOf("java.class.version", "os.arch", "os.name", "java.nio.file.spi.DefaultFileSystemProvider");
   }
 
   @ParameterizedTest

@@ -131,7 +131,7 @@ final class Footprint implements Callable<Integer> {
     return table;
   }
 
-  private record Filler(StoredBlock name) implements Storable {
+  private record Fills(StoredBlock name) implements Storable {
     @Override
     public int copyTo(ByteBuffer into, int index) {
       into.put(index, new byte[SMALL_BLOCK]);
@@ -173,7 +173,7 @@ final class Footprint implements Callable<Integer> {
         if (block % 1000 == 0) {
           filled.flush(System.nanoTime() + PATIENCE_NANOS);
         }
-        filled.offer(new Filler(new StoredBlock(new ContentKey(1, 1), block)));
+        filled.offer(new Fills(new StoredBlock(new ContentKey(1, 1), block)));
       }
       filled.flush(System.nanoTime() + PATIENCE_NANOS);
       filled.close(System.nanoTime() + PATIENCE_NANOS);

@@ -14,6 +14,7 @@ import java.util.function.IntFunction;
  *     touched; it stays valid for as long as the buffer is reachable
  * @param frameMemory the same for the bytes of blocks, which a simulation need not keep apart
  * @param warn takes one line for the operator
+ * @param loadServing loads the classes that serving needs, so that no read has to
  */
 public record CacheHost(
     Scheduler scheduler,
@@ -21,4 +22,4 @@ public record CacheHost(
     StoreFile.Opener directories,
     IntFunction<ByteBuffer> memory,
     IntFunction<ByteBuffer> frameMemory,
-    Consumer<String> warn) {}
+    Consumer<String> warn, Runnable loadServing) {}

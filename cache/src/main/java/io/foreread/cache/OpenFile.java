@@ -1,5 +1,8 @@
 package io.foreread.cache;
 
+import io.foreread.cache.base.Account;
+import io.foreread.cache.plan.Bookkeeper;
+
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.Bypass;
@@ -25,20 +28,23 @@ public final class OpenFile {
   /** The result of a read that the caller must make itself. It has been counted as a bypass. */
   public static final int NOT_SERVED = 0;
 
-  /** The result of {@link #beginBypass} for a read that need not be timed. */
-  public static final long UNTIMED = Long.MIN_VALUE;
+  /** The result of {@link #beforeOwnRead} for a read that need not be timed. */
+public static final long UNTIMED = Long.MIN_VALUE;
+
+/** The lowest bit of that result otherwise, the rest being the time. */
+private static final long WATCHED = 1;
 
   /** Once a file has proved to be in the page cache, one read in so many is timed. */
   private static final int SAMPLING = 16;
 
-  final CachedFile file;
+  /** What all descriptors share. {@code mayRest} says whether work that does not pay stops. */
+record Services(FileTable files, OwnFiles ownFiles, SuccessorTable table, Readiness readiness, Ways ways, MovedFolders moves, Watcher watcher, ServingSlot slot, Bookkeeper books, boolean mayRest) {}
+
+final CachedFile file;
   private final Lender lender;
   private final int links;
   private final FileTable files;
-  private final OwnFiles ownFiles;
-  private final SuccessorTable table;
-  private final Readiness readiness;
-  private final Reader reader;
+  private final Services services;
   private final Counters counters;
   private final Scheduler scheduler;
   private final AtomicBoolean locker = new AtomicBoolean();
@@ -50,43 +56,26 @@ public final class OpenFile {
   private volatile boolean readable;
   private int bypasses;
 
-  OpenFile(
-      Lender lender,
-      int links,
-      FileTable files,
-      OwnFiles ownFiles,
-      SuccessorTable table,
-      Readiness readiness,
-      Reader reader,
-      Counters counters,
-      Scheduler scheduler) {
-    this.file = lender.file;
-    this.lender = lender;
-    this.links = links;
-    this.files = files;
-    this.ownFiles = ownFiles;
-    this.table = table;
-    this.readiness = readiness;
-    this.reader = reader;
-    this.counters = counters;
-    this.scheduler = scheduler;
-  }
+  OpenFile(Lender lender, int links, Services services) { this.file = lender.file; this.lender = lender; this.links = links; this.services = services;
+this.files = services.files; this.counters = services.books.counters(); this.scheduler = services.books.scheduler(); }
 
-  /** Whether to offer the next read to {@link #read}. If not, it has been counted as a bypass. */
-  public boolean wantsRead() {
-    Bypass reason = reasonToBypass();
-    if (reason != null) {
-      counters.bypasses.add(reason, 1);
-    }
-    return reason == null;
-  }
+  /** Whether to offer the next read to {@link #read}. If not, it will be watched, or has been counted as a bypass. */
+public boolean wantsRead() {
+Bypass reason = reasonToBypass();
+if (reason == null && file.isWatched()) { return false; }
+reason = reason == null && file.volume.account.isResting() ? Bypass.NO_GAIN : reason;
+if (reason != null) { counters.bypasses.add(reason, 1); }
+return reason == null; }
+
+/** Whether {@link #beforeOwnRead} needs to know where a read is. */
+public boolean isWatched() { return readable && file.isEngaged() && file.isWatched(); }
 
   private @Nullable Bypass reasonToBypass() {
     if (!judged) {
       refusal = files.admit(lender, links);
       if (refusal == null
           && !file.isEngaged()
-          && (file.volume.slowness.isEngaged() || table.knows(requireNonNull(file.path())))) {
+          && (file.volume.slowness.isEngaged() || services.table.knows(requireNonNull(file.path())))) {
         file.presumeSlow();
       }
       judged = true;
@@ -103,7 +92,7 @@ public final class OpenFile {
         refusal = Bypass.SPECIAL;
         return refusal;
       }
-      readiness.await();
+      services.readiness.await(); services.moves.opened(lender.descriptor.openedAs(), requireNonNull(file.path())); services.ways.recall(file, services.mayRest);
       readable = true;
     }
     return null;
@@ -115,7 +104,7 @@ public final class OpenFile {
    * @return the number of bytes, which is positive, or {@link #NOT_SERVED}
    */
   public int read(long position, @Nullable Object into, int index, int length) {
-    return reader.read(lender, position, into, index, length);
+    services.ways.probe(file, position); return requireNonNull(services.slot.serving).reader.read(lender, position, into, index, length);
   }
 
   /** Whether what is read now is stored under a name that a later run will look for. */
@@ -124,31 +113,31 @@ public final class OpenFile {
     return version != null && version.isStoredForGood();
   }
 
-  /** Called before a read that was not served; the result goes to {@link #endBypass}. */
-  public long beginBypass() {
-    boolean skip =
-        refusal != null || (file.slowness.isProvenResident() && ++bypasses % SAMPLING != 0);
-    return skip ? UNTIMED : scheduler.nanoTime();
-  }
+  /** Called before the JDK's own read, whose position is negative if it is not to be watched. The result goes to {@link #afterOwnRead}. */
+public long beforeOwnRead(long position, long length) {
+if (position >= 0 && isWatched()) {
+services.ways.probe(file, position);
+services.watcher.before(file, position, length);
+return scheduler.nanoTime() | WATCHED; }
+boolean skip = refusal != null || (file.slowness.isProvenResident() && ++bypasses % SAMPLING != 0);
+return skip ? UNTIMED : scheduler.nanoTime() & ~WATCHED; }
 
-  public void endBypass(long began, long bytes) {
-    if (bytes <= 0) {
-      return;
-    }
-    counters.bypassedBytes.add(bytes);
-    if (began != UNTIMED) {
-      long nanos = scheduler.nanoTime() - began;
-      file.observeOrigin(nanos, bytes, file.volume.device.running());
-      if (Gauge.stallOf(nanos, bytes) > 0) {
-        counters.stall.record(nanos);
-        file.stallNanos.addAndGet(nanos);
-      }
-    }
-  }
+public void afterOwnRead(long before, long position, long bytes) {
+long began = before & ~WATCHED;
+if (bytes <= 0) { counters.bypasses.add(Bypass.END_OF_FILE, before & WATCHED);
+} else if (before != began) { services.watcher.after(file, position, bytes, began);
+} else { counters.bypassedBytes.add(bytes); if (began != UNTIMED) { timeBypass(began, bytes); } } }
+
+private void timeBypass(long began, long bytes) {
+long ended = scheduler.nanoTime();
+file.observeOrigin(ended - began, bytes, file.volume.device.running());
+if (Gauge.stallOf(ended - began, bytes) > 0) {
+services.books.waited(file, began, ended, false);
+if (file.volume.account.isResting()) { services.books.worked(file.volume, Account.Work.SERVING, ended); } } }
 
   /** Called before a write or a change of size, with a range that covers all it may change. */
   public void beginWrite(long from, long to) {
-    file.freshness.writeBegins(from, to);
+    file.written = true; file.freshness.writeBegins(from, to);
   }
 
   /** Whether {@link #endWrite} has any use for the exact range. */
@@ -226,7 +215,7 @@ public final class OpenFile {
       files.release(file);
       if (locker.get()) {
         file.countLockers(-1);
-        ownFiles.transfer();
+        services.ownFiles.transfer();
       }
     }
   }

@@ -1,5 +1,11 @@
 package io.foreread.cache;
 
+import io.foreread.cache.plan.Targets;
+import io.foreread.cache.kernel.PageCacheTarget;
+import io.foreread.cache.plan.Bookkeeper;
+import java.nio.ByteBuffer;
+import io.foreread.cache.kernel.KnownPages;
+
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.CacheSettings;
@@ -19,7 +25,7 @@ import io.foreread.cache.file.OwnFiles;
 import io.foreread.cache.file.Stamp;
 import io.foreread.cache.file.Volume;
 import io.foreread.cache.plan.FillTarget;
-import io.foreread.cache.plan.Filler;
+import io.foreread.cache.plan.Fills;
 import io.foreread.cache.plan.Planner;
 import io.foreread.cache.plan.TableWarmer;
 import io.foreread.cache.ram.Ram;
@@ -42,7 +48,7 @@ public final class ReadCache {
   /** A file and the time that reads of it have waited for its origin. */
   public record FileStall(String path, long nanos) {}
 
-  final Ram ram;
+  final ServingSlot slot = new ServingSlot();
   private final CacheSettings settings;
   private final Scheduler scheduler;
   private final Counters counters = new Counters();
@@ -52,48 +58,51 @@ public final class ReadCache {
   private final FileTable files;
   private final OwnFiles ownFiles;
   private final Planner planner;
-  private final Filler filler;
-  private final Readiness readiness;
-  private final Reader reader;
-  private volatile boolean stopped;
+  private final KnownPages known;
+private final PageCacheTarget pages;
+private final Fills fills;
+private final Readiness readiness;
+private final OpenFile.Services services;
+private volatile boolean stopped;
 
-  public ReadCache(CacheSettings settings, CacheHost host) {
-    this.settings = settings;
-    scheduler = host.scheduler();
-    MemoryPlan plan = settings.memory();
-    int blockSize = settings.blockSize();
-    Strips strips = Strips.of(settings);
-    var clock = new LogicalClock();
-    var recent = new RecentBlocks(plan.frames() / 2);
+public ReadCache(CacheSettings settings, CacheHost host) {
+this.settings = settings;
+scheduler = host.scheduler();
+MemoryPlan plan = settings.memory();
+int blockSize = settings.blockSize();
+var clock = new LogicalClock();
+var recent = new RecentBlocks(plan.frames() / 2);
+hints = new HintLists(blockSize, plan.hints());
+table = new SuccessorTable(settings.table(), blockSize, plan.tableBytes(), plan.nameBytes(), host.memory());
+files = new FileTable(settings, scheduler, host.origins(), clock, slot, counters);
+ownFiles = new OwnFiles(files, host.origins(), scheduler);
+var paths = new LearnedPaths(table, files, scheduler);
+store = new BlockStore(settings.store(), new StoreHost(scheduler, clock, host.directories(), host.memory(), paths, host.warn()));
+readiness = new Readiness(store, scheduler);
 
-    hints = new HintLists(blockSize, plan.hints());
-    table =
-        new SuccessorTable(
-            settings.table(), blockSize, plan.tableBytes(), plan.nameBytes(), host.memory());
-    ram = new Ram(settings, hints, clock, counters, host.frameMemory());
-    files = new FileTable(settings, scheduler, host.origins(), clock, ram, counters);
-    ownFiles = new OwnFiles(files, host.origins(), scheduler);
-    var paths = new LearnedPaths(table, files, scheduler);
-    var storeHost =
-        new StoreHost(scheduler, clock, host.directories(), host.memory(), paths, host.warn());
-    store = new BlockStore(settings.store(), storeHost);
+ByteBuffer sink = host.memory().apply(1);
+known = new KnownPages(settings, counters);
+pages = new PageCacheTarget(settings, known, counters, scheduler, sink);
+var targets = new Targets(pages);
+planner = new Planner(settings, table, hints, targets, files, ownFiles, clock, scheduler);
+var warmer = new TableWarmer(settings, pages, true, table, files, scheduler);
+fills = new Fills(settings, new FillTarget(pages), warmer, table.verdicts(), scheduler);
+var books = new Bookkeeper(counters, table.verdicts(), scheduler);
 
-    var buffers = new ScratchBuffers(settings, scheduler, host.memory());
-    var router = new Router(store, ram, scheduler, buffers, counters);
-    var target = new RamTarget(ram, router, strips, recent);
-    FillTarget whole =
-        store.isEmpty()
-            ? new FillTarget(target)
-            : new DirectoryFill(target, store, ram, router, strips);
-    planner = new Planner(settings, table, hints, target, files, ownFiles, clock, scheduler);
-    var warmer = new TableWarmer(settings, target, table, files, scheduler);
-    filler = new Filler(settings, whole, warmer, scheduler);
-
-    var reporter =
-        new Reporter(ram, recent, planner, filler, store, counters, scheduler, strips, blockSize);
-    reader = new Reader(settings, ram, target, reporter, counters, host);
-    readiness = new Readiness(store, scheduler);
-  }
+Runnable beginServing = new Runnable() {
+@Override public void run() {
+if (slot.serving == null) {
+host.loadServing().run();
+var serving = new Serving(settings, host, table, hints, store, files, recent, planner, books, clock);
+targets.serveFrom(serving.target);
+slot.serving = serving; } } };
+if (settings.servesAll()) { beginServing.run(); }
+var ways = new Ways(settings, host.origins(), table.verdicts(), scheduler, sink, beginServing);
+var watcher = new Watcher(settings, known, pages, recent, planner, fills, ways, books);
+var moves = new MovedFolders(table, scheduler);
+services = new OpenFile.Services(files, ownFiles, table, readiness, ways, moves, watcher, slot, books, !settings.alwaysEngage());
+pages.tick();
+}
 
   /**
    * Starts to track a descriptor. The result must be closed before the descriptor is.
@@ -103,8 +112,7 @@ public final class ReadCache {
   public OpenFile open(Stamp stamp, Descriptor descriptor, boolean justOpened) {
     Lender lender = files.open(stamp, descriptor, justOpened);
     return new OpenFile(
-        lender, stamp.links(), files, ownFiles, table, readiness, reader, counters, scheduler);
-  }
+        lender, stamp.links(), services); }
 
   /** Whether anything may be cached, so that {@link #emptied} is worth the stamp that it needs. */
   public boolean hasEngaged() {
@@ -115,7 +123,7 @@ public final class ReadCache {
   public void emptied(Stamp stamp) {
     CachedFile file = files.find(stamp);
     if (file != null) {
-      file.freshness.drop(Invalidation.WRITE);
+      file.freshness.drop(Invalidation.WRITE); file.forgetPages();
     }
   }
 
@@ -159,13 +167,16 @@ public final class ReadCache {
 
   /** The bytes of RAM that hold blocks. */
   public long ramBytes() {
-    return (long) (ram.replacement.capacity - ram.replacement.spare()) * settings.blockSize();
-  }
+    Serving serving = slot.serving;
+return serving == null ? 0 : (long) (serving.target.capacity() - serving.target.spare()) * settings.blockSize(); }
+
+/** The bytes that have been pulled into the page cache and not read yet. */
+public long unreadPageBytes() { return known.unreadBytes(); }
 
   /** The known files that have stalled most, worst first. */
   public List<FileStall> worstFiles(int count) {
     return files.named().stream()
-        .map(file -> new FileStall(requireNonNull(file.path()), file.stallNanos.get()))
+        .map(file -> new FileStall(requireNonNull(file.path()), file.waiting.nanos()))
         .filter(file -> file.nanos() > 0)
         .sorted(Comparator.comparingLong(FileStall::nanos).reversed())
         .limit(count)
@@ -178,10 +189,10 @@ public final class ReadCache {
     if (stopped) {
       return;
     }
-    store.tick();
+    store.tick(); pages.tick();
     if (hasEngaged()) {
       planner.tick(scheduler.nanoTime());
-      filler.tick();
+      for (Fills each : allFills()) { each.tick(); }
       for (Volume volume : files.volumes()) {
         volume.device.tick();
         volume.opens.tick();
@@ -194,8 +205,9 @@ public final class ReadCache {
     stopped = true;
     ownFiles.stop();
     planner.stop();
-    filler.stop();
-  }
+    for (Fills each : allFills()) { each.stop(); } }
+
+private List<Fills> allFills() { Serving serving = slot.serving; return serving == null ? List.of(fills) : List.of(fills, serving.fills); }
 
   /** Whether the cache has, or is about to have, a descriptor of its own on a user's file. */
   public boolean holdsFiles() {

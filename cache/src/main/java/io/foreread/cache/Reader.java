@@ -100,19 +100,15 @@ final class Reader {
     long began = scheduler.nanoTime();
     FetchBatch missing =
         fetcher.demand(version, position >>> blockShift, (position + length - 1) >>> blockShift);
-    int reported;
+    
     boolean fetched;
     try {
       // Before any waiting, so that the prefetches run beside this read's own fetch.
-      reported =
-          reporter.report(version, position, length, missing != null && missing.stalls(), began);
+      reporter.report(version, position, length, missing != null && missing.stalls(), began);
     } finally {
       fetched = missing != null && missing.runOwn(through);
     }
-    Served copied = copyBlocks(through, version, position, into, index, length, fetched, began);
-    if (copied != null) {
-      reporter.finished(version, copied, began, reported);
-    }
+    Served copied = copyBlocks(through, version, position, into, index, length, fetched); if (copied != null && copied != Served.RAM) { reporter.waited(version, copied, began, length); }
     return copied;
   }
 
@@ -124,10 +120,9 @@ final class Reader {
       @Nullable Object into,
       int index,
       int length,
-      boolean fetched,
-      long began) {
+      boolean fetched) {
     Served served = fetched ? Served.MISS : Served.RAM;
-    boolean spared = false;
+    
     for (int done = 0, copied; done < length; done += copied) {
       long block = (position + done) >>> blockShift;
       Frame frame = ram.pin(version, block);
@@ -146,7 +141,7 @@ final class Reader {
                   !demanded
                       ? Served.RAM
                       : frame.isFromDirectory() ? Served.DIRECTORY : Served.MISS);
-          spared |= !demanded || frame.isFromDirectory();
+          
         }
       } finally {
         frame.unpin();
@@ -155,9 +150,7 @@ final class Reader {
         return null;
       }
     }
-    if (spared && served != Served.MISS) {
-      reporter.spared(version, 1, served == Served.RAM ? 0 : scheduler.nanoTime() - began);
-    }
+    
     return served;
   }
 

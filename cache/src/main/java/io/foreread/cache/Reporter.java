@@ -1,12 +1,17 @@
 package io.foreread.cache;
 
+import io.foreread.cache.base.Account;
+import io.foreread.cache.plan.Bookkeeper;
+import io.foreread.cache.file.SlownessDetector;
+import io.foreread.cache.base.CacheSettings;
+
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Served;
 import io.foreread.cache.base.Strips;
 import io.foreread.cache.fetch.FrameCopy;
 import io.foreread.cache.file.FileVersion;
-import io.foreread.cache.plan.Filler;
+import io.foreread.cache.plan.Fills;
 import io.foreread.cache.plan.Planner;
 import io.foreread.cache.ram.Frame;
 import io.foreread.cache.ram.Ram;
@@ -21,34 +26,22 @@ import io.foreread.predictor.forecast.Reference.Found;
  * Tells the planner, the directories and the counters what a served read did. The planner hears
  * only of blocks that were absent, were expected, or have not been read lately.
  */
-record Reporter(
-    Ram ram,
-    RecentBlocks recent,
-    Planner planner,
-    Filler filler,
-    BlockStore store,
-    Counters counters,
-    Scheduler scheduler,
-    Strips strips,
-    int blockSize) {
+record Reporter(Ram ram, RecentBlocks recent, Planner planner, Fills fills, BlockStore store, Bookkeeper books, Strips strips, CacheSettings settings) {
 
   /** Whether a pinned frame can be read without a report. If so, its use has been noted. */
   boolean passesUnreported(Frame frame) {
     if (!frame.isMarked() || strips.isReported(frame.block())) {
       return !frame.isExpected() && frame.wasReadLately(recent);
     }
-    if (noteUse(frame)) {
-      spared(frame.version(), strips.blocks(), 0);
-    }
+    noteUse(frame);
     return true;
   }
 
   /**
-   * Gives a read to the planner if it has anything to learn from it, and returns for how many
-   * blocks.
+   * Gives a read to the planner if it has anything to learn from it.
    */
-  int report(FileVersion version, long position, int length, boolean stalls, long began) {
-    long firstBlock = position / blockSize;
+  void report(FileVersion version, long position, int length, boolean stalls, long began) {
+    int blockSize = settings.blockSize(); long firstBlock = position / blockSize;
     long unheard = 0;
     long firstTouches = 0;
     boolean scan = false;
@@ -70,13 +63,12 @@ record Reporter(
     }
     unheard |= firstTouches;
     if (unheard == 0) {
-      return 0;
+      return;
     }
     int skip = Long.numberOfTrailingZeros(unheard);
     long first = scan ? strips.startOf(firstBlock + skip) : firstBlock + skip;
     long last = firstBlock + Long.SIZE - 1 - Long.numberOfLeadingZeros(unheard);
-    long thread = scheduler.threadId();
-    Found found = stalls ? Found.MISSING : cached ? Found.CACHED : Found.AT_HAND;
+    long thread = books.scheduler().threadId(); Found found = stalls ? Found.MISSING : cached ? Found.CACHED : Found.AT_HAND;
     planner.pace.asks(thread, began, (int) (last - first + 1));
     planner.observe(
         thread,
@@ -87,7 +79,7 @@ record Reporter(
         last,
         scan ? 0 : firstTouches >>> skip,
         found);
-    return (int) (last - first + 1);
+    if (!settings.alwaysEngage()) { books.worked(version.file.volume, Account.Work.SERVING, began); }
   }
 
   /**
@@ -99,8 +91,9 @@ record Reporter(
       return false;
     }
     if (frame.cause() != Cause.DEMAND) {
-      counters.used.add(frame.cause(), 1);
-    }
+      books.counters().used.add(frame.cause(), 1); }
+if (frame.cause() != Cause.DEMAND || frame.isFromDirectory()) { spared(frame.version(), frame.block(), frame.cause()); }
+frame.version().notes.lastBlock = frame.block();
     ContentKey key = frame.version().keyFor(frame.block());
     if (key != null && (frame.isFromDirectory() || store.holderOf(key, frame.block()) != null)) {
       store.touch(key, frame.block());
@@ -117,23 +110,17 @@ record Reporter(
     }
   }
 
-  /** Credits a read with its share of a trip to the origin, less what it waited all the same. */
-  void spared(FileVersion version, int sharers, long waitedNanos) {
-    long trip = (long) version.file.volume.device.gauge().meanLatency() / sharers;
-    counters.savedNanos.add(Math.max(0, trip - waitedNanos));
-  }
+  private void spared(FileVersion version, long block, Cause cause) {
+books.spared(version, cause, settings.blockSize(), version.notes.lastBlock == block - 1); }
 
-  void finished(FileVersion version, Served served, long began, int reportedBlocks) {
-    long now = served == Served.RAM ? began : scheduler.nanoTime();
-    if (reportedBlocks > 0) {
-      planner.pace.resumes(scheduler.threadId(), now, reportedBlocks);
-    }
-    if (served == Served.MISS || served == Served.LATE) {
-      version.file.stallNanos.addAndGet(Math.max(0, Gauge.stallOf(now - began, blockSize)));
-    }
-    if (served != Served.RAM) {
-      counters.stall.record(now - began);
-      filler.stalled(version, now - began);
-    }
-  }
+/** Accounts for a read that had to wait. */
+void waited(FileVersion version, Served served, long began, int bytes) {
+long now = books.scheduler().nanoTime();
+planner.pace.waited(books.scheduler().threadId(), now - began);
+if (served == Served.DIRECTORY) {
+books.counters().stall.record(now - began);
+books.counters().lateNanos.add((long) ((double) (now - began) / version.file.volume.waiting.threads()));
+} else { books.waited(version.file, began, now, served == Served.LATE); }
+if (served == Served.MISS && bytes <= settings.blockSize() && SlownessDetector.isStall(now - began, bytes)) { version.file.volume.waiting.missed(now - began); }
+fills.stalled(version, now - began); }
 }

@@ -202,7 +202,7 @@ class InterleavingTest {
   void aHitThatIsStuckInTheOldestFrameKeepsNobodyFromTheOthers() {
     Rig rig = engaged();
     FileVersion version = rig.handle(0).file.freshness.latest();
-    Frame stuck = rig.cache.ram.index.peek(version, 0);
+    Frame stuck = rig.cache.slot.serving.ram.index.peek(version, 0);
     assertThat(stuck.tryEnter(version, 0, 2)).isNotNegative();
 
     for (int block = 1; block < Rig.FILE_BLOCKS; block++) {

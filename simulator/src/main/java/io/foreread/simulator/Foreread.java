@@ -79,7 +79,7 @@ public final class Foreread extends Policy {
                 path, key -> new ModelStoreFile(directoryType, scheduler, wanted.blockSize()));
     this.host =
         new CacheHost(
-            scheduler, origins, opener, ByteBuffer::allocate, this::sharedSlab, warnings::add);
+            scheduler, origins, opener, ByteBuffer::allocate, this::sharedSlab, warnings::add, () -> {});
     this.cache = start();
   }
 

@@ -76,7 +76,7 @@ final class WarmRun implements Closeable {
             small.closedFiles(),
             small.hints(),
             agent.memory().indexBytes(),
-            8 * small.scratchBytes());
+            8 * small.scratchBytes(), 0, 0);
     var settings =
         new CacheSettings(
             agent.blockSize(),
@@ -102,8 +102,7 @@ final class WarmRun implements Closeable {
                 host,
                 ByteBuffer::allocateDirect,
                 ByteBuffer::allocateDirect,
-                Failures::warn));
-    cache.tableReady().raise();
+                Failures::warn, () -> {})); cache.tableReady().raise();
     flush();
     if (capacityBytes() == 0) {
       throw new IOException("no cache directory can be used");

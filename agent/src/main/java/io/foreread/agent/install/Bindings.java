@@ -44,7 +44,10 @@ final class Bindings {
   /** Whether {@code RandomAccessFile.setLength} is itself native, and so needs a body. */
   final boolean setLengthIsNative;
 
-  private final Map<String, Method> operations = new HashMap<>();
+  /** Whether {@code mmap} is a method of the channel. */
+boolean mapTakesChannel;
+
+private final Map<String, Method> operations = new HashMap<>();
   private final Map<Class<?>, Method[]> methods = new HashMap<>();
 
   Bindings(Class<?> calls) throws UnsupportedJdkException, ReflectiveOperationException {
@@ -112,6 +115,10 @@ final class Bindings {
     require(null, "pread", channel, unix, "pread0");
     require(null, "size", channel, unix, "size0");
     field("descriptorOf", channel, channel, "fd");
+if (bind(null, "mapFile", channel, unix, "map0")) { require(null, "unmap", channel, unix, "unmap0"); } else {
+require(null, "mapChannel", channel, channel, "map0"); require(null, "unmap", channel, channel, "unmap0"); mapTakesChannel = true; }
+Class<?> memory = jdk("java.nio.MappedMemoryUtils");
+require(null, "willNeed", memory, memory, "load0");
 
     Class<?> attributes = jdk("sun.nio.fs.UnixFileAttributes");
     Class<?> system = jdk("sun.nio.fs.UnixNativeDispatcher");
@@ -138,7 +145,10 @@ final class Bindings {
     borrow("fieldOffset", buffer, unsafe.getMethod("objectFieldOffset", Class.class, String.class));
     borrow("intAt", buffer, unsafe.getMethod("getInt", Object.class, long.class));
     borrow("longAt", buffer, unsafe.getMethod("getLong", Object.class, long.class));
-    borrow("allocate", buffer, unsafe.getMethod("allocateMemory", long.class));
+    borrow("blank", buffer, unsafe.getMethod("allocateInstance", Class.class));
+borrow("setField", buffer, unsafe.getMethod("putReference", Object.class, long.class, Object.class));
+borrow("pageSize", buffer, unsafe.getMethod("pageSize"));
+borrow("allocate", buffer, unsafe.getMethod("allocateMemory", long.class));
     borrow("free", buffer, unsafe.getMethod("freeMemory", long.class));
     borrow(
         "loadLibrary",

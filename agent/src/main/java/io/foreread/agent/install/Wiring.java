@@ -26,7 +26,7 @@ final class Wiring {
       }
     }
     Originals.setLengthIsNative = bindings.setLengthIsNative;
-    Descriptors.connect(null);
+    Originals.mapTakesChannel = bindings.mapTakesChannel; Descriptors.connect(null);
     KillSwitch.reset();
     Pinning.enter();
     Pinning.leave();

@@ -79,7 +79,7 @@ public final class Descriptors {
       return tracked;
     }
     try {
-      return add(fd, Thread.currentThread() instanceof AgentThread, false);
+      return add(fd, Thread.currentThread() instanceof AgentThread, false, null);
     } catch (Throwable e) {
       KillSwitch.cause = e;
       return null;
@@ -88,21 +88,20 @@ public final class Descriptors {
 
   /** Leaves one of the agent's own descriptors alone, on whichever thread it is used. */
   public void ignore(FileDescriptor fd) {
-    add(fd, true, false);
+    add(fd, true, false, null);
   }
 
   /** Notes which version of its file a new descriptor has. */
-  void opened(FileDescriptor fd) {
-    add(fd, Thread.currentThread() instanceof AgentThread, true);
+  void opened(FileDescriptor fd, @Nullable Object name) { add(fd, Thread.currentThread() instanceof AgentThread, true, name);
   }
 
-  private @Nullable Tracked add(FileDescriptor fd, boolean own, boolean justOpened) {
+  private @Nullable Tracked add(FileDescriptor fd, boolean own, boolean justOpened, @Nullable Object name) {
     int number = Jdk.DESCRIPTOR.numberOf(fd);
     if (number < 0) {
       return null;
     }
     Stamp stamp = own ? null : RawFiles.stampOf(number);
-    var descriptor = new ProgramDescriptor(fd, number, stamp, collected);
+    var descriptor = new ProgramDescriptor(fd, number, stamp, name, collected);
     OpenFile file = stamp == null ? null : cache.open(stamp, descriptor, justOpened);
     var tracked = new Tracked(descriptor, file, own ? null : cache.counters(), listener);
     Tracked displaced = tracked;

@@ -24,32 +24,34 @@ public final class LifeInterceptor extends Interceptor {
   /** A thread that is initializing the JDK's file classes for the agent, which needs no network. */
   public static volatile @Nullable Thread initializing;
 
-  private volatile boolean networkLoaded;
+  /** The path of each channel's descriptor, from its open until the JDK has wrapped it. Racy: it is advice. */
+private final @Nullable Path[] opening = new Path[1024];
+
+private volatile boolean networkLoaded;
   private volatile boolean anyExclusiveLock;
 
   @Override
   public void openRandom(Closeable stream, String name, int mode) throws IOException {
     Jdk.RANDOM.openRandom(stream, name, mode);
-    opened(Jdk.RANDOM.descriptorOf(stream));
+    opened(Jdk.RANDOM.descriptorOf(stream), name);
   }
 
   @Override
   public void openInput(Closeable stream, String name) throws IOException {
     Jdk.INPUT.openInput(stream, name);
-    opened(Jdk.INPUT.descriptorOf(stream));
+    opened(Jdk.INPUT.descriptorOf(stream), name);
   }
 
   @Override
   public void openOutput(Closeable stream, String name, boolean append) throws IOException {
     Jdk.OUTPUT.openOutput(stream, name, append);
     FileDescriptor fd = Jdk.OUTPUT.descriptorOf(stream);
-    noteIfEmptied(Jdk.DESCRIPTOR.numberOf(fd), !append);
-    opened(fd);
+    noteIfEmptied(Jdk.DESCRIPTOR.numberOf(fd), !append); opened(fd, name);
   }
 
   @Override
   public int open(Path path, int flags, int mode) throws Exception {
-    return noteIfEmptied(Jdk.SYSTEM.open(path, flags, mode), (flags & OpenFlags.TRUNC) != 0);
+    int number = Jdk.SYSTEM.open(path, flags, mode); opening[number & (opening.length - 1)] = path; return noteIfEmptied(number, (flags & OpenFlags.TRUNC) != 0);
   }
 
   @Override
@@ -60,16 +62,18 @@ public final class LifeInterceptor extends Interceptor {
 
   @Override
   public FileDescriptor opened(FileDescriptor fd) {
-    try {
+try {
+int slot = Jdk.DESCRIPTOR.numberOf(fd) & (opening.length - 1);
+Path path = opening[slot];
+opening[slot] = null;
+opened(fd, path);
+} catch (Throwable e) { KillSwitch.cause = e; }
+return fd; }
+
+private static void opened(FileDescriptor fd, @Nullable Object name) { try {
       Descriptors descriptors = Descriptors.current();
       if (descriptors != null && KillSwitch.cause == null) {
-        descriptors.opened(fd);
-      }
-    } catch (Throwable e) {
-      KillSwitch.cause = e;
-    }
-    return fd;
-  }
+        descriptors.opened(fd, name); } } catch (Throwable e) { KillSwitch.cause = e; } }
 
   @Override
   public void needNetwork() {

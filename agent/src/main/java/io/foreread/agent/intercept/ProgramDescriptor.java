@@ -1,5 +1,9 @@
 package io.foreread.agent.intercept;
 
+import java.io.File;
+
+import io.foreread.agent.jdk.PageCache;
+
 import io.foreread.agent.jdk.Jdk;
 import io.foreread.agent.jdk.RawFiles;
 import io.foreread.cache.file.Descriptor;
@@ -16,13 +20,17 @@ import org.jspecify.annotations.Nullable;
  * that the program leaks is still closed by its cleaner, though never during a call made here.
  */
 final class ProgramDescriptor extends WeakReference<FileDescriptor> implements Descriptor {
-  final int number;
+  private static final String WORKING_FOLDER = new File("").getAbsolutePath();
+
+final int number;
   final long firstSize;
   final long inode;
 
+/** The string or path that was opened, if that was seen. */
+private final @Nullable Object opened;
+
   ProgramDescriptor(
-      FileDescriptor fd, int number, @Nullable Stamp first, ReferenceQueue<Object> queue) {
-    super(fd, queue);
+      FileDescriptor fd, int number, @Nullable Stamp first, @Nullable Object opened, ReferenceQueue<Object> queue) { super(fd, queue); this.opened = opened;
     this.number = number;
     this.firstSize = first == null ? 0 : first.size();
     this.inode = first == null ? 0 : first.inode();
@@ -34,8 +42,13 @@ final class ProgramDescriptor extends WeakReference<FileDescriptor> implements D
     return fd == null ? null : RawFiles.pathOf(fd);
   }
 
-  @Override
-  public boolean isReadable() {
+  @Override public @Nullable String openedAs() {
+String name = opened == null ? null : opened.toString();
+return name == null || name.startsWith("/") ? name : WORKING_FOLDER + "/" + name; }
+
+@Override public boolean askFor(long position, long length) { FileDescriptor fd = get(); return fd != null && PageCache.askFor(fd, position, length); }
+
+@Override public boolean isReadable() {
     FileDescriptor fd = get();
     return fd != null && RawFiles.isReadable(fd);
   }

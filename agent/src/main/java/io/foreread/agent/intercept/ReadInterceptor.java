@@ -9,7 +9,7 @@ import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Offers each read to the cache, and makes the JDK's own call for those that it does not serve. A
+ * Offers each read to the cache, and makes the JDK's own call for those that it does not serve, telling it before and after. A
  * call with arguments that the JDK would reject goes straight to the JDK, which rejects it its own
  * way.
  */
@@ -30,9 +30,8 @@ public final class ReadInterceptor extends Interceptor {
       if (file.serveAtOffset(fd, file.single, 0, 1) != NOT_SERVED) {
         return file.single[0] & 0xFF;
       }
-      long began = file.bypassing();
-      int value = Jdk.readByte(stream);
-      file.bypassed(fd, began, Tracked.UNKNOWN, value < 0 ? 0 : 1);
+      long began = file.beforeOwnRead(fd, Tracked.UNKNOWN, 1); int value = Jdk.readByte(stream);
+      file.afterOwnRead(fd, began, Tracked.UNKNOWN, value < 0 ? 0 : 1);
       return value;
     }
   }
@@ -48,9 +47,8 @@ public final class ReadInterceptor extends Interceptor {
     synchronized (file) {
       int count = file.serveAtOffset(fd, into, offset, length);
       if (count == NOT_SERVED) {
-        long began = file.bypassing();
-        count = Jdk.readArray(stream, into, offset, length);
-        file.bypassed(fd, began, Tracked.UNKNOWN, count);
+        long began = file.beforeOwnRead(fd, Tracked.UNKNOWN, length); count = Jdk.readArray(stream, into, offset, length);
+        file.afterOwnRead(fd, began, Tracked.UNKNOWN, count);
       }
       return count;
     }
@@ -96,18 +94,14 @@ public final class ReadInterceptor extends Interceptor {
       throws IOException {
     int count = serve(file, fd, into, position);
     if (count == NOT_SERVED) {
-      long began = file.bypassing();
-      count = Jdk.CHANNEL.readAsync(fd, into, position, nd);
-      file.bypassed(fd, began, position, count);
+      long began = file.beforeOwnRead(fd, position, isMapped(into) ? 0 : into.remaining()); count = Jdk.CHANNEL.readAsync(fd, into, position, nd);
+      file.afterOwnRead(fd, began, position, count);
     }
     return count;
   }
 
   private static int serve(Tracked file, FileDescriptor fd, ByteBuffer into, long position) {
     if (isMapped(into)) {
-      if (position == Tracked.UNKNOWN) {
-        file.offsetIs(Tracked.UNKNOWN);
-      }
       file.countSpecial();
       return NOT_SERVED;
     }
@@ -153,12 +147,13 @@ public final class ReadInterceptor extends Interceptor {
       if (served > 0 && next == offset + length) {
         return served;
       }
-      file.offsetIs(Tracked.UNKNOWN);
-      long began = file.bypassing();
+      long wanted = 0;
+for (int at = next; servable && at < offset + length; at++) { wanted += into[at].remaining(); }
+long began = file.beforeOwnRead(fd, Tracked.UNKNOWN, wanted);
       try {
         long rest =
             Jdk.CHANNEL.readBuffers(fd, into, next, offset + length - next, direct, alignment, nd);
-        file.bypassed(fd, began, Tracked.UNKNOWN, rest);
+        file.afterOwnRead(fd, began, Tracked.UNKNOWN, rest);
         return served == 0 ? rest : served + Math.max(0, rest);
       } catch (IOException e) {
         // The kernel, too, reports the bytes that came before an error, and the error next time.

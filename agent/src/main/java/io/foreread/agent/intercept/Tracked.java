@@ -37,6 +37,9 @@ final class Tracked {
   private boolean listenerAsked;
   private long offset = UNKNOWN;
 
+/** Where the JDK's own read at the offset began, while it is under way. */
+private long readingAt = UNKNOWN;
+
   /** Whether native code or another process may be moving the offset. */
   private volatile boolean exposed;
 
@@ -126,14 +129,12 @@ final class Tracked {
    * As {@link #serve}, at the descriptor's offset, which it moves. The caller holds the monitor.
    */
   int serveAtOffset(FileDescriptor fd, Object into, int index, int length) {
-    long position = offset;
-    offset = UNKNOWN;
     try {
       // The standard streams' offsets are shared with the parent process.
       if (descriptor.number <= 2 || !wantsRead()) {
         return OpenFile.NOT_SERVED;
       }
-      position = position == UNKNOWN || exposed ? Jdk.tell(fd) : position;
+      long position = takeOffset(fd);
       long began = listener == null ? 0 : System.nanoTime();
       int count = position < 0 ? OpenFile.NOT_SERVED : file().read(position, into, index, length);
       if (count <= 0 || Jdk.CHANNEL.seek(fd, position + count) < 0) {
@@ -152,26 +153,42 @@ final class Tracked {
     }
   }
 
-  /** Called before the JDK's own read; the result goes to {@link #bypassed}. */
-  long bypassing() {
-    return listener != null ? System.nanoTime() : file().beginBypass();
-  }
+  /** Where the offset is. It then counts as unknown, in case whatever is to move it fails half-way. */
+private long takeOffset(FileDescriptor fd) throws IOException {
+long position = offset;
+offset = UNKNOWN;
+return position == UNKNOWN || exposed ? Jdk.tell(fd) : position; }
 
-  /** {@code position} is where the read began, or {@link #UNKNOWN} if it moved the offset. */
-  void bypassed(FileDescriptor fd, long began, long position, long count) {
-    try {
-      file().endBypass(began, count);
-      if (listener != null && count > 0 && listenedPath() != null) {
-        tellRead(position == UNKNOWN ? Jdk.tell(fd) - count : position, count, began);
-      }
-    } catch (IOException closedMeanwhile) {
-      // The read goes unrecorded.
-    } catch (Throwable e) {
-      KillSwitch.cause = e;
-    }
-  }
+/**
+ * Called before the JDK's own read; the result goes to {@link #afterOwnRead}.
+ *
+ * @param position {@link #UNKNOWN} for a read at the offset, whose caller holds the monitor
+ * @param length zero for a kind of read that is not watched
+ */
+long beforeOwnRead(FileDescriptor fd, long position, long length) {
+long at = position;
+try {
+if (position == UNKNOWN) {
+readingAt = UNKNOWN;
+at = length > 0 && file().isWatched() ? takeOffset(fd) : UNKNOWN;
+offset = UNKNOWN;
+readingAt = at; }
+long before = file().beforeOwnRead(length > 0 && SecurityGate.isOpen() ? at : UNKNOWN, length);
+return listener != null && before == OpenFile.UNTIMED ? System.nanoTime() & ~1 : before;
+} catch (IOException closedMeanwhile) { return OpenFile.UNTIMED;
+} catch (Throwable e) { KillSwitch.cause = e; return OpenFile.UNTIMED; } }
 
-  void beginWrite(long from, long to) {
+void afterOwnRead(FileDescriptor fd, long before, long position, long count) {
+try {
+long at = position == UNKNOWN ? readingAt : position;
+if (position == UNKNOWN && at >= 0) { offset = at + Math.max(0, count); }
+file().afterOwnRead(before, at, count);
+if (listener != null && count > 0 && listenedPath() != null) { tellRead(at < 0 ? Jdk.tell(fd) - count : at, count, before); }
+} catch (IOException closedMeanwhile) {
+// The read goes unrecorded.
+} catch (Throwable e) { KillSwitch.cause = e; } }
+
+void beginWrite(long from, long to) {
     try {
       file().beginWrite(from, to);
     } catch (Throwable e) {

@@ -18,7 +18,10 @@ public final class Originals {
    */
   public static boolean setLengthIsNative;
 
-  private Originals() {}
+  /** Whether {@code mmap} is a method of the channel. */
+public static boolean mapTakesChannel;
+
+private Originals() {}
 
   static ForereadCalls of(String host) {
     return requireNonNull(BY_HOST.get(host));

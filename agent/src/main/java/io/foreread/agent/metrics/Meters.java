@@ -1,5 +1,7 @@
 package io.foreread.agent.metrics;
 
+import java.util.concurrent.atomic.AtomicLong;
+
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Bypass;
 import io.foreread.cache.base.CacheSettings;
@@ -31,7 +33,10 @@ final class Meters {
   private final PrometheusMeterRegistry registry;
   private final ReadCache cache;
 
-  /** Micrometer holds what it measures weakly. */
+  /** A counter may not fall, though the estimate behind it does while reads are late. */
+private final AtomicLong mostSaved = new AtomicLong();
+
+/** Micrometer holds what it measures weakly. */
   private final List<DoubleSupplier> measured = new ArrayList<>();
 
   Meters(ReadCache cache, BooleanSupplier active, String version) {
@@ -66,7 +71,7 @@ final class Meters {
 
   private void reads(Counters counters) {
     String reads =
-        "Reads by outcome: hit (RAM or a directory), late (waited for a prefetch), miss or bypass";
+        "Reads by outcome: hit (the page cache, RAM or a directory), late (waited for a prefetch), miss or bypass";
     String bytes = "Bytes that the program read, by outcome";
     outcomes("reads", reads, "hits", "Hits by tier", counters.reads);
     outcomes("read.bytes", bytes, "hit.bytes", "Bytes of hits by tier", counters.readBytes);
@@ -95,16 +100,16 @@ final class Meters {
     counter(
         "stall.saved.seconds",
         "Estimate of the stall that prefetches and directories spared",
-        () -> counters.savedNanos.sum() / 1e9);
+        () -> mostSaved.accumulateAndGet(counters.savedNanos(), Math::max) / 1e9);
   }
 
   private void outcomes(
       String name, String help, String hitName, String hitHelp, Tally<Served> tally) {
     counter(
-        name, help, () -> tally.get(Served.RAM) + tally.get(Served.DIRECTORY), "outcome", "hit");
+        name, help, () -> Counters.hits(tally), "outcome", "hit");
     counter(name, help, () -> tally.get(Served.LATE), "outcome", "late");
     counter(name, help, () -> tally.get(Served.MISS), "outcome", "miss");
-    for (Served tier : List.of(Served.RAM, Served.DIRECTORY)) {
+    for (Served tier : List.of(Served.PAGE_CACHE, Served.RAM, Served.DIRECTORY)) {
       counter(hitName, hitHelp, () -> tally.get(tier), "tier", label(tier));
     }
   }
@@ -129,7 +134,7 @@ final class Meters {
             label(cause));
         counter(
             "prefetch.wasted.blocks",
-            "Prefetched blocks that left RAM unread",
+            "Prefetched blocks that were given up unread",
             () -> counters.wasted.get(cause),
             "source",
             label(cause));
@@ -142,7 +147,9 @@ final class Meters {
 
   private void memory() {
     CacheSettings settings = cache.settings();
-    gauge("ram.used.bytes", "RAM that holds blocks", cache::ramBytes);
+    gauge("page.cache.unread.bytes", "What the agent has pulled into the page cache and the program has not read", cache::unreadPageBytes);
+gauge("page.cache.limit.bytes", "The most that this may be", settings.memory()::pageCacheBytes);
+gauge("ram.used.bytes", "RAM that holds blocks", cache::ramBytes);
     gauge(
         "ram.limit.bytes",
         "The most RAM that blocks may take",

@@ -8,7 +8,9 @@ public enum Bypass {
   SPECIAL,
   /** The file answers too quickly to gain from being served. */
   FAST,
-  /** The file is being written, or was changed too recently for its stamp to prove anything. */
+  /** Serving its mount has cost more than it saved. */
+NO_GAIN,
+/** The file is being written, or was changed too recently for its stamp to prove anything. */
   CHANGING,
   /** The file has a writable mapping. */
   MAPPED,

@@ -31,7 +31,10 @@ public record CacheSettings(
   /** Only this process writes. */
   public static final long NEVER = Long.MAX_VALUE;
 
-  public StoreSettings store() {
+  /** Whether files are served on any mount, and not only where the kernel keeps no pages. */
+public boolean servesAll() { return alwaysEngage || memory.pageCacheBytes() == 0 || !directories.isEmpty(); }
+
+public StoreSettings store() {
     return new StoreSettings(directories, diskSize, placement, blockSize, memory.indexBytes());
   }
 

@@ -9,8 +9,11 @@ public final class Counters {
   public final Counter mappedBytes = new Counter();
   public final StallHistogram stall = new StallHistogram();
 
-  /** An estimate: the origin's latency for each read that a prefetch or a directory spared. */
-  public final Counter savedNanos = new Counter();
+  /** An estimate of the time that the program would have waited for what was fetched for it. */
+public final Counter sparedNanos = new Counter();
+
+/** The time that it waited for those bytes all the same. */
+public final Counter lateNanos = new Counter();
 
   /** Blocks fetched, from the origin or a directory. */
   public final Tally<Cause> fetched = new Tally<>(Cause.values());
@@ -18,10 +21,16 @@ public final class Counters {
   /** Blocks that were fetched ahead, and then read. */
   public final Tally<Cause> used = new Tally<>(Cause.values());
 
-  /** Prefetched blocks that left RAM unread. */
+  /** Prefetched blocks that were given up unread. */
   public final Tally<Cause> wasted = new Tally<>(Cause.values());
 
   public final Tally<Cause> originBytes = new Tally<>(Cause.values());
   public final Tally<Invalidation> invalidations = new Tally<>(Invalidation.values());
   public final Counter refusedHints = new Counter();
+
+/** The reads that found their bytes without going to the origin. */
+public static long hits(Tally<Served> tally) { return tally.get(Served.RAM) + tally.get(Served.PAGE_CACHE) + tally.get(Served.DIRECTORY); }
+
+/** The waiting that has been removed, by the clock on the wall. It may be negative. */
+public long savedNanos() { return sparedNanos.sum() - lateNanos.sum(); }
 }

@@ -48,11 +48,11 @@ public class FetchBatch implements PrefetchTarget.Batch, Fetch.Listener {
   }
 
   @Override
-  public Device locate(FileVersion of, long number) {
-    return locate(of, number, router.choose(of, number));
+  public Device locate(FileVersion of, long number, int parts) {
+    return locateIn(of, number, router.choose(of, number));
   }
 
-  Device locate(FileVersion of, long number, @Nullable Directory from) {
+  Device locateIn(FileVersion of, long number, @Nullable Directory from) {
     version = of;
     block = number;
     slot = from == null ? Directory.ABSENT : from.find(requireNonNull(of.key), number);

@@ -1,5 +1,7 @@
 package io.foreread.cache.fetch;
 
+import io.foreread.predictor.forecast.Parts;
+
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Served;
 import io.foreread.cache.base.Strips;
@@ -31,7 +33,7 @@ public record RamTarget(Ram ram, Router router, Strips strips, RecentBlocks rece
   }
 
   @Override
-  public Presence presenceOf(FileVersion version, long block) {
+  public Presence presenceOf(FileVersion version, long block, int parts) {
     Frame frame = ram.index.peek(version, block);
     return frame == null
         ? Presence.ABSENT
@@ -83,7 +85,7 @@ public record RamTarget(Ram ram, Router router, Strips strips, RecentBlocks rece
         coming.need();
       } else if (frame == null && !version.file.isFailing()) {
         missing = missing != null ? missing : begin(Cause.DEMAND);
-        missing.locate(version, block);
+        missing.locate(version, block, Parts.ALL);
         missing.add(NEEDED, 0, 0, null);
       }
     }
@@ -103,7 +105,7 @@ public record RamTarget(Ram ram, Router router, Strips strips, RecentBlocks rece
           return null;
         }
         FetchBatch batch = begin(Cause.DEMAND);
-        batch.locate(version, block, attempt > 1 ? null : router.choose(version, block));
+        batch.locateIn(version, block, attempt > 1 ? null : router.choose(version, block));
         batch.add(NEEDED, 0, 0, null);
         batch.demand();
         served = batch.runOwn(through) ? Served.MISS : served;

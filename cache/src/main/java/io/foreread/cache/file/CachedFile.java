@@ -1,5 +1,9 @@
 package io.foreread.cache.file;
 
+import java.io.IOException;
+import io.foreread.cache.base.Waiting;
+import static java.util.Objects.requireNonNull;
+
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Counters;
@@ -21,8 +25,7 @@ public final class CachedFile {
   public final Freshness freshness;
   public final SlownessDetector slowness = new SlownessDetector();
 
-  /** What the program's reads have waited for the origin. */
-  public final AtomicLong stallNanos = new AtomicLong();
+  public final Waiting waiting = new Waiting();
 
   /**
    * Held while the cache closes a descriptor of its own, which would release the program's locks.
@@ -32,15 +35,29 @@ public final class CachedFile {
   /** The program's open descriptors through which it has tried to lock the file. */
   private final AtomicInteger lockers = new AtomicInteger();
 
-  private final Scheduler scheduler;
-  private final boolean alwaysEngaged;
+  final Scheduler scheduler;
+  private final CacheSettings settings;
 
   @GuardedBy("this")
   private final ArrayList<Lender> lenders = new ArrayList<>(1);
 
   private volatile @Nullable String path;
 
-  private int failures;
+  /** What stands for the file's pages in the page cache, until they are lost. No byte depends on it. */
+private volatile @Nullable FileVersion pages;
+
+/** The stamp at the latest open. */
+private volatile Stamp seen;
+
+/** Whether it has been opened again while its pages were known, and whether since their last use. */
+private volatile boolean reopened;
+
+private volatile boolean justReopened;
+
+/** Whether the program has written to it. */
+public volatile boolean written;
+
+private int failures;
   private long failedAt;
 
   CachedFile(
@@ -54,7 +71,7 @@ public final class CachedFile {
     this.identity = new FileIdentity(stamp);
     this.volume = volume;
     this.scheduler = scheduler;
-    this.alwaysEngaged = settings.alwaysEngage();
+    this.settings = settings; this.seen = stamp;
     this.freshness = new Freshness(this, settings, scheduler, origins, listener, counters);
   }
 
@@ -66,8 +83,55 @@ public final class CachedFile {
   void rename(String name) {
     path = name;
 
-    freshness.drop(null);
-  }
+    freshness.drop(null); forgetPages(); }
+
+void opened(Stamp stamp) {
+if (!stamp.agreesWith(seen)) { forgetPages(); } else if (pages != null) { reopened = true; justReopened = true; }
+seen = stamp;
+}
+
+/** Whether it has been opened since this was last asked, with its pages known. */
+public boolean takeReopening() { boolean was = justReopened; if (was) { justReopened = false; } return was; }
+
+/** Whether the kernel holds its bytes, so that the agent only watches reads and does not serve them. */
+public boolean isWatched() {
+Volume.Pages kept = volume.pages;
+// Where an open drops pages, they are still the only room for a large file that stays open.
+return kept == Volume.Pages.KEPT || (kept == Volume.Pages.DROPPED_AT_OPEN && !reopened && seen.size() / settings.blockSize() > settings.memory().frames() / 8);
+}
+
+/** The version that prefetches go to, as last known. */
+public @Nullable FileVersion latest() { return isWatched() ? pages : freshness.latest(); }
+
+/** The version that stands for an admitted file's pages. */
+public FileVersion pages() {
+FileVersion known = pages;
+return known != null ? known : beginPages();
+}
+
+private synchronized FileVersion beginPages() {
+FileVersion known = pages;
+if (known == null) { known = new FileVersion(this, requireNonNull(path), seen, settings.blockSize()); pages = known; }
+return known;
+}
+
+/** Brings the stamp and size of a watched version up to date, if a descriptor is open. */
+public Stamp restamp(FileVersion version) {
+Lender lender = borrow();
+if (lender != null) { try { version.stamp = lender.descriptor.stamp(); version.size = version.stamp.size(); } catch (IOException closedMeanwhile) {
+// The old ones will do.
+} finally { lender.giveBack(); } }
+return version.stamp;
+}
+
+boolean hasPages() { return pages != null; }
+
+/** Says that the kernel no longer has what it was thought to have. */
+public synchronized void forgetPages() {
+FileVersion known = pages;
+pages = null;
+if (known != null) { known.dropped = true; seen = known.stamp; }
+}
 
   /**
    * Counts descriptors that may hold a lock. While there are any, the cache closes none of its own.
@@ -83,7 +147,7 @@ public final class CachedFile {
   }
 
   public boolean isEngaged() {
-    return slowness.isEngaged() || alwaysEngaged;
+    return slowness.isEngaged() || settings.alwaysEngage();
   }
 
   /** Engages on a prediction or a memory, unless reads have just shown that to be out of date. */

@@ -71,7 +71,7 @@ public final class FileTable {
       }
     }
     closed.remove(file);
-    file.freshness.opened(stamp, justOpened);
+    file.opened(stamp); file.freshness.opened(stamp, justOpened);
     return new Lender(file, descriptor);
   }
 
@@ -79,7 +79,7 @@ public final class FileTable {
     if (!file.freshness.release()) {
       return;
     }
-    if (!file.freshness.isWorthKeeping()) {
+    if (!file.freshness.isWorthKeeping() && !file.hasPages()) {
       forget(file);
       return;
     }
@@ -146,7 +146,7 @@ public final class FileTable {
   /** The version of a path as last checked. */
   public @Nullable FileVersion latest(String path) {
     CachedFile file = find(path);
-    return file == null ? null : file.freshness.latest();
+    return file == null ? null : file.latest();
   }
 
   public synchronized @Nullable CachedFile find(String path) {
@@ -167,15 +167,14 @@ public final class FileTable {
       return volumes.values().iterator().next();
     }
     if (volume == null) {
-      volume = new Volume(scheduler, clock);
+      volume = new Volume(scheduler, clock, settings.servesAll());
       volumes.put(device, volume);
     }
     return volume;
   }
 
   private synchronized void forget(CachedFile file) {
-    file.freshness.drop(null);
-    files.remove(file.identity, file);
+    file.freshness.drop(null); file.forgetPages(); files.remove(file.identity, file);
     byPath.remove(file.path(), file);
     closed.remove(file);
   }

@@ -10,6 +10,8 @@ import org.jspecify.annotations.Nullable;
  * One state of a file's bytes. Cached blocks belong to a version, so dropping it drops them all at
  * once. It survives this JVM's own writes only while {@link Freshness} can vouch for the rest, and
  * that object's monitor guards all changes.
+ *
+ * <p>A watched file's version is only a name for what the kernel is thought to hold of it.
  */
 public final class FileVersion {
   /** Written blocks are remembered modulo this, which errs toward not using the directories. */
@@ -41,13 +43,41 @@ public final class FileVersion {
 
   private final int blockSize;
 
-  /**
-   * The planner's notes: whether filling has taken it up or ruled it out, and whether it was
-   * warmed.
-   */
-  public volatile boolean fillConsidered;
+  /** Whether its bytes are in the page cache, and not in the agent's RAM. */
+public final boolean watched;
 
-  public volatile boolean warmed;
+/** The planner's notes on it. */
+public final Notes notes;
+
+/** Advice, of which a lost update does no harm. */
+public static final class Notes {
+/** What the program had waited, for the file and for its mount, when the version began. */
+public final long fileWaited;
+public final long mountWaited;
+
+public final long beganNanos;
+
+/** Whether a stall has been seen, whether filling has taken it up or ruled it out, and whether it is on. */
+public volatile boolean stalled;
+public volatile boolean fillConsidered;
+public volatile boolean filling;
+
+/** The waiting that filling has removed. */
+public long fillSaved;
+
+public volatile boolean warmed;
+
+/** The block in which the latest read ended. */
+public long lastBlock = -1;
+
+/** Reads in a row that waited for pages that the kernel was thought to have. */
+public int lostReads;
+
+Notes(CachedFile file) { beganNanos = file.scheduler.nanoTime(); fileWaited = file.waiting.nanos(); mountWaited = file.volume.waiting.nanos(); }
+}
+
+/** For a watched file. */
+FileVersion(CachedFile file, String path, Stamp stamp, int blockSize) { this(file, path, stamp, blockSize, false, null, null, false, true); }
 
   FileVersion(
       CachedFile file,
@@ -57,7 +87,7 @@ public final class FileVersion {
       boolean settled,
       @Nullable ContentKey key,
       @Nullable String store,
-      boolean outlivesClose) {
+      boolean outlivesClose, boolean watched) { this.watched = watched; this.notes = new Notes(file);
     this.store = store;
     this.outlivesClose = outlivesClose;
     this.file = file;

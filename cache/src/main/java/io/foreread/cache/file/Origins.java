@@ -15,7 +15,10 @@ public interface Origins {
   /** The mount that holds a path. Does no I/O on that mount. */
   Mount mountOf(String path);
 
-  /** What lies behind a file that is open now. Does no I/O on its mount. */
+  /** Where that is mounted. */
+default String mountPointOf(String path) { return "/"; }
+
+/** What lies behind a file that is open now. Does no I/O on its mount. */
   default Backing backingOf(String path, Stamp file) {
     return Backing.plain(mountOf(path).kind());
   }

@@ -31,7 +31,10 @@ public final class SlownessDetector {
   private int residentReads;
   private volatile boolean engaged;
 
-  public boolean isEngaged() {
+  /** Whether a read has waited for a slow device, and not merely for the processor. */
+public static boolean isStall(long nanos, long bytes) { return Gauge.stallOf(nanos, bytes) > BREAK_EVEN; }
+
+public boolean isEngaged() {
     return engaged;
   }
 

@@ -46,7 +46,8 @@ final class Arbiter {
 
   private final Strips strips;
   private double thinkNanos;
-  private long room;
+  private int forecasts = 1;
+private long room;
   private boolean started;
   private double chance;
 
@@ -54,12 +55,11 @@ final class Arbiter {
     this.strips = strips;
   }
 
-  /** Begins to weigh one forecast. Blocks that wait to be read may take half of the target. */
-  void begin(double thinkNanos, int forecasts, int capacity) {
-    this.thinkNanos = thinkNanos;
-    this.room = Math.max(1, capacity / 2 / Math.max(1, forecasts) - 1);
-    this.started = false;
-  }
+  /** Begins to weigh one forecast, of so many that hold blocks. */
+  void begin(double thinkNanos, int forecasts) { this.thinkNanos = thinkNanos; this.forecasts = Math.max(1, forecasts); this.started = false; }
+
+/** Blocks that wait to be read may take half of their target. */
+void into(PrefetchTarget target) { room = Math.max(1, target.capacity() / 2 / forecasts - 1); }
 
   /**
    * Whether to fetch a forecast's candidate now.

@@ -1,5 +1,9 @@
 package io.foreread.cache.plan;
 
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.predictor.forecast.Parts;
+import io.foreread.cache.file.Stamp;
+
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Strips;
 import io.foreread.cache.file.FileVersion;
@@ -9,138 +13,75 @@ import io.foreread.disks.queue.Job;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 
-/** Fetches the rest of one file, a strip at a time, while its device is otherwise idle. */
-final class Fill implements Job, PrefetchTarget.Progress {
-  /** Each time the stall doubles, this many strips are fetched on trust, to measure the device. */
-  private static final int TRIAL_STRIPS = 64;
+/** The fetching of one file's missing blocks, from front to back. Its {@link Fills} owns it. */
+final class Fill {
+/** A file that another host changed this shortly before it was opened may be changing still. */
+private static final long FRESH_NANOS = 2_000_000_000L;
 
-  /** Enough to fill a wide link, and to ride out a pause of the directories. */
-  private static final int MAX_STRIPS_UNDER_WAY = 48;
+/** Twice as long as an NFS client may go on showing the old stamp of such a file. */
+private static final long QUIET_NANOS = 6_000_000_000L;
 
-  private final FileVersion version;
-  private final FillTarget target;
-  private final int strip;
-  private final long stripBytes;
-  private final int mostUnderWay;
+final FileVersion version;
 
-  /** Blocks that have been asked for, and have neither arrived nor been given up. */
-  private final AtomicInteger underWay = new AtomicInteger();
+/** The blocks that are still to be asked for; negative until they have been counted. */
+long missing = -1;
 
-  /** Whoever sets this owns the next five fields. */
-  private final AtomicBoolean pumping = new AtomicBoolean(true);
+long fetched;
 
-  private long next;
-  private long missing;
-  private int trialLeft;
-  private long nextTrial;
-  private boolean decided;
-  private volatile boolean waiting;
-  private volatile boolean ended;
+/** Whether it has earned its whole cost. */
+boolean decided;
 
-  Fill(FileVersion version, FillTarget target, CacheSettings settings, boolean resumed) {
-    this.version = version;
-    this.target = target;
-    this.strip = Strips.of(settings).blocks();
-    this.stripBytes = (long) strip * settings.blockSize();
-    this.mostUnderWay =
-        Math.max(1, Math.min(MAX_STRIPS_UNDER_WAY * strip, settings.memory().frames() / 8));
-    this.decided = resumed;
-  }
+/** The waiting at which a fill that has not earned its cost measures the link again. */
+long nextTrial;
 
-  void end() {
-    ended = true;
-  }
+/** When it was last worth keeping. */
+long usedAt;
 
-  /** Makes way for another file if this one is over, or has not cost enough yet. */
-  boolean yields() {
-    if (!ended && waiting) {
-      ended = true;
-      version.fillConsidered = false;
-    }
-    return ended;
-  }
+private final FillTarget target;
+private long next;
+private long quietAt;
+private boolean looked;
 
-  /** Counts what is missing, which for a large file is too slow for a program's thread. */
-  @Override
-  public void transfer() {
-    long room = target.roomToBegin();
-    for (long block = 0; block < version.blocks() && missing <= room; block++) {
-      missing += target.isMissing(version, block) ? 1 : 0;
-    }
-    if (missing == 0 || missing > room) {
-      end();
-    }
-  }
+Fill(FileVersion version, FillTarget target, boolean trusted, long now) {
+this.version = version; this.target = target; this.decided = trusted; this.usedAt = now; this.quietAt = now; }
 
-  @Override
-  public void finish() {
-    pumping.set(false);
-    pump();
-  }
+/** What the program has waited for this version of the file. */
+static long rentPaid(FileVersion version) { return version.file.waiting.nanos() - version.notes.fileWaited; }
 
-  void pump() {
-    boolean more = true;
-    while (more && !ended && underWay.get() < mostUnderWay && pumping.compareAndSet(false, true)) {
-      try {
-        more = isWorthGoingOn();
-        if (more) {
-          fetchStrip();
-        }
-      } finally {
-        pumping.set(false);
-      }
-    }
-  }
+/**
+ * Whether the file seems to be left alone. A change elsewhere makes the kernel drop all its pages,
+ * and the version of a watched file would not show that in time.
+ */
+boolean isQuiet(Scheduler scheduler) {
+long now = scheduler.nanoTime();
+if (!version.watched || version.file.written || now - quietAt < 0) { return now - quietAt >= 0; }
+Stamp before = version.stamp;
+Stamp stamp = version.file.restamp(version);
+long age = scheduler.wallNanos() - stamp.modified();
+boolean suspect = stamp.modified() != before.modified() || (!looked && Math.abs(age - (now - version.notes.beganNanos)) < FRESH_NANOS);
+looked = true; quietAt = suspect ? now + QUIET_NANOS : quietAt;
+return !suspect;
+}
 
-  private boolean isWorthGoingOn() {
-    if (!version.isFetchable() || !target.hasRoomFor(strip)) {
-      end();
-      version.fillConsidered = false;
-      return false;
-    }
-    if (decided) {
-      return true;
-    }
-    Gauge gauge = version.file.volume.device.gauge();
-    long stall = version.file.stallNanos.get();
-    decided = stall >= (double) missing / strip * gauge.costOf(stripBytes);
-    if (decided) {
-      target.markBegun(version);
-    }
-    if (trialLeft == 0 && stall >= nextTrial) {
-      nextTrial = 2 * stall;
-      trialLeft = (int) Math.min(TRIAL_STRIPS, stall / gauge.latency());
-    }
-    waiting = !decided && trialLeft == 0;
-    return !waiting;
-  }
+/** Counts what is missing, and tells whether there is some and it fits. */
+boolean count(long room) {
+missing = 0;
+for (long block = 0; block < version.blocks() && missing <= room; block++) { missing += target.isMissing(version, block) ? 1 : 0; }
+return missing > 0 && missing <= room;
+}
 
-  private void fetchStrip() {
-    long missingBefore = missing;
-    PrefetchTarget.Batch batch = target.begin();
-    for (long end = Math.min(version.blocks(), next + strip); next < end; next++) {
-      if (target.isMissing(version, next)) {
-        batch.locate(version, next);
-        batch.add(PrefetchTarget.NEEDED, 0, 0, null);
-      }
-    }
-    batch.whenIdle(this);
-    trialLeft = Math.max(0, trialLeft - (missing < missingBefore ? 1 : 0));
-    if (next >= version.blocks()) {
-      end();
-    }
-  }
+boolean isDone() { return next >= version.blocks(); }
 
-  @Override
-  public void started(Device device, int blocks) {
-    underWay.addAndGet(blocks);
-    missing -= blocks;
-  }
-
-  @Override
-  public void ended(int blocks) {
-    if (underWay.addAndGet(-blocks) <= mostUnderWay - Math.min(strip, mostUnderWay)) {
-      pump();
-    }
-  }
+/** Gathers the missing ones of the next so many blocks. */
+PrefetchTarget.Batch nextPiece(long blocks) {
+PrefetchTarget.Batch batch = target.begin();
+for (long end = Math.min(version.blocks(), next + blocks); next < end; next++) {
+if (target.isMissing(version, next)) {
+batch.locate(version, next, Parts.ALL);
+int added = batch.add(PrefetchTarget.NEEDED, 0, 0, null) ? 1 : 0;
+missing = Math.max(0, missing - added);
+fetched += added;
+} }
+return batch;
+}
 }

@@ -1,5 +1,7 @@
 package io.foreread.cache.plan;
 
+import io.foreread.predictor.forecast.Parts;
+
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.file.FileVersion;
 
@@ -12,20 +14,22 @@ public class FillTarget {
   }
 
   protected boolean accepts(FileVersion version) {
-    return true;
-  }
+    return version.blocks() <= 2L * target.capacity(); }
 
   /** The blocks that a new fill may take. A quarter stays free for what is read meanwhile. */
   protected long roomToBegin() {
     return target.spare() - target.capacity() / 4L;
   }
 
-  protected boolean hasRoomFor(int strip) {
+  /** The blocks that may be on their way at once. */
+int mostUnderWay() { return Math.max(1, target.capacity() / 8); }
+
+protected boolean hasRoomFor(int strip) {
     return target.spare() > strip;
   }
 
   protected boolean isMissing(FileVersion version, long block) {
-    return target.presenceOf(version, block) == PrefetchTarget.Presence.ABSENT;
+    return target.lacks(version, block, Parts.ALL);
   }
 
   protected PrefetchTarget.Batch begin() {

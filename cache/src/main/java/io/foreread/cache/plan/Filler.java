@@ -1,72 +1,156 @@
 package io.foreread.cache.plan;
+import java.util.concurrent.CopyOnWriteArrayList;
 
-import io.foreread.cache.base.CacheSettings;
-import io.foreread.cache.file.FileVersion;
 import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.queue.SingleJob;
+import java.util.concurrent.atomic.AtomicInteger;
+import io.foreread.cache.base.CacheSettings;
+import io.foreread.disks.queue.Device;
+import io.foreread.cache.file.Volume;
+import java.util.List;
+import io.foreread.cache.file.FileVersion;
 import org.jspecify.annotations.Nullable;
+import io.foreread.cache.base.Strips;
 
-/**
- * Decides which files to fetch whole, one at a time. One miss costs as much as megabytes of
- * transfer, so a file that keeps stalling is cheaper to fetch than to wait for: the rent-or-buy
- * rule.
- */
-public final class Filler {
-  /** A file is not looked at before it has cost this much, which a short program never does. */
-  private static final long LEAST_STALL_NANOS = 100_000_000L;
+/** Fetches the files that are being filled from one mount, a piece at a time, on idle bandwidth. */
+final class Filler extends SingleJob {
+/** More files than this wait for their next stall. */
+private static final int MAX_FILLS = 64;
 
-  private final CacheSettings settings;
-  private final FillTarget target;
-  private final TableWarmer warmer;
-  private final Scheduler scheduler;
-  private volatile @Nullable Fill active;
-  private volatile boolean stopped;
+/** A fill whose file has been closed for this long is given up. */
+private static final long PATIENCE_NANOS = 5_000_000_000L;
 
-  public Filler(
-      CacheSettings settings, FillTarget target, TableWarmer warmer, Scheduler scheduler) {
-    this.settings = settings;
-    this.target = target;
-    this.warmer = warmer;
-    this.scheduler = scheduler;
-    this.stopped = !settings.fill();
-  }
+/** A fill that takes longer than this gives way to the program's reads; a shorter one gets it over with. */
+private static final double LONG_NANOS = 2e9;
 
-  /** Called when a read has had to wait. */
-  public void stalled(FileVersion version, long nanos) {
-    if (stopped) {
-      return;
-    }
-    warmer.stalled(version, nanos);
-    if (!version.fillConsidered && target.accepts(version)) {
-      boolean resumed = target.wasBegun(version);
-      if (resumed || version.file.stallNanos.get() >= LEAST_STALL_NANOS) {
-        begin(version, resumed);
-      }
-    }
-  }
+/** The program counts as reading for this long after a stall. */
+private static final long BUSY_NANOS = 100_000_000L;
 
-  private synchronized void begin(FileVersion version, boolean resumed) {
-    if (active == null || active.yields()) {
-      var fill = new Fill(version, target, settings, resumed);
-      active = fill;
-      version.fillConsidered = true;
-      if (!scheduler.start(fill)) {
-        fill.end();
-      }
-    }
-  }
+/** Several pieces are under way, so that the link is not idle between two. */
+private static final int PIECES = 4;
 
-  public void tick() {
-    Fill fill = active;
-    if (fill != null) {
-      fill.pump();
-    }
-  }
+private final Volume volume;
+private final FillTarget target;
+private final FillRecord record;
+private final Scheduler scheduler;
+private final Link link = new Link();
+private final int blockSize;
+private final int strip;
 
-  public synchronized void stop() {
-    stopped = true;
-    warmer.stop();
-    if (active != null) {
-      active.end();
-    }
-  }
+/** Blocks that have been asked for, and have neither arrived nor been given up. */
+private final AtomicInteger underWay = new AtomicInteger();
+
+/** Any thread adds to it, and only the job takes from it. */
+private final List<Fill> fills = new CopyOnWriteArrayList<>();
+
+private volatile long stalledAt;
+private volatile boolean wanted;
+private volatile boolean stopped;
+
+Filler(CacheSettings settings, Volume volume, FillTarget target, FillRecord record, Scheduler scheduler) {
+super(scheduler); this.volume = volume; this.target = target; this.record = record; this.scheduler = scheduler;
+this.blockSize = settings.blockSize(); this.strip = Strips.of(settings).blocks(); }
+
+/** Takes up a file that has stalled, or goes on with it. */
+void offer(FileVersion version, boolean trusted) {
+stalledAt = scheduler.nanoTime();
+synchronized (this) {
+if (!version.notes.fillConsidered && fills.size() < MAX_FILLS) {
+version.notes.fillConsidered = true;
+version.notes.filling = trusted;
+fills.add(new Fill(version, target, trusted, stalledAt));
+} }
+if (underWay.get() == 0 || trusted) { wake(); }
+}
+
+void wake() { wanted = !fills.isEmpty(); startIfDue(); }
+
+void stop() { stopped = true; }
+
+@Override protected boolean isDue() { return wanted && !stopped; }
+
+@Override protected boolean repeats() { return true; }
+
+@Override public void transfer() {
+wanted = false;
+for (Fill fill; !stopped && (fill = mostPressing()) != null; ) {
+boolean givesWay = link.nanosFor(fill.missing * blockSize) > LONG_NANOS && scheduler.nanoTime() - stalledAt < BUSY_NANOS;
+double latency = volume.waiting.missNanos() > 0 ? volume.waiting.missNanos() : volume.device.gauge().latency();
+long window = Math.min(target.mostUnderWay(), link.window(latency, givesWay) / blockSize);
+long piece = Math.max(1, window / PIECES / strip) * strip;
+if (underWay.get() > Math.max(0, window - piece / 2)) { return; }
+var arrival = new Arrival(fill.version);
+fill.nextPiece(piece).whenIdle(arrival);
+arrival.leave();
+record.spent(fill.version, link.nanosFor(fill.fetched * blockSize));
+} }
+
+/** Of the fills that may go on, the one that has stalled most for what it lacks. */
+private @Nullable Fill mostPressing() {
+Fill best = null;
+for (Fill fill : fills) {
+boolean ready = isReady(fill) && hasEarnedIt(fill);
+fill.version.notes.filling = ready;
+if (ready && (best == null || urgencyOf(fill) > urgencyOf(best))) { best = fill; } }
+return best;
+}
+
+private static double urgencyOf(Fill fill) { return (double) (Fill.rentPaid(fill.version) + 1) / (double) (fill.missing + 1); }
+
+/** Also drops a fill that is over. */
+private boolean isReady(Fill fill) {
+FileVersion version = fill.version;
+long now = scheduler.nanoTime();
+boolean open = version.isFetchable();
+fill.usedAt = open ? now : fill.usedAt;
+if (version.dropped || now - fill.usedAt > PATIENCE_NANOS || !target.hasRoomFor(strip)) {
+version.notes.fillConsidered = false;
+} else if (!open || (fill.missing < 0 && !fill.isQuiet(scheduler))) { return false;
+} else if (fill.missing < 0 ? fill.count(target.roomToBegin() - promised()) : !fill.isDone()) { return true; }
+fills.remove(fill);
+return false;
+}
+
+private long promised() {
+long blocks = 0;
+for (Fill fill : fills) { blocks += Math.max(0, fill.missing); }
+return blocks;
+}
+
+/** The program goes on during a fill, so half of its time is taken as its price. */
+private boolean hasEarnedIt(Fill fill) {
+long rent = Fill.rentPaid(fill.version);
+if (!fill.decided && link.isMeasured()) {
+fill.decided = 2.0 * (double) rent >= link.nanosFor(fill.missing * blockSize);
+if (fill.decided) { target.markBegun(fill.version); } else if (rent >= fill.nextTrial) {
+if (fill.nextTrial > 0) { link.measureAgain(); }
+fill.nextTrial = 2 * rent;
+} }
+return fill.decided || !link.isMeasured();
+}
+
+/** Times one piece. */
+private final class Arrival implements PrefetchTarget.Progress {
+private final FileVersion version;
+private final long began = scheduler.nanoTime();
+private final long deliveredBefore = link.delivered();
+
+/** Its blocks under way, and one for whoever is still asking. */
+private final AtomicInteger left = new AtomicInteger(1);
+
+private final AtomicInteger blocks = new AtomicInteger();
+
+Arrival(FileVersion version) { this.version = version; }
+
+@Override public void started(Device device, int count) { underWay.addAndGet(count); left.addAndGet(count); blocks.addAndGet(count); }
+
+@Override public void ended(int count) {
+underWay.addAndGet(-count);
+if (left.addAndGet(-count) == 0) {
+if (version.isFetchable()) { link.arrived((long) blocks.get() * blockSize, deliveredBefore, scheduler.nanoTime() - began); }
+wake();
+} }
+
+void leave() { left.decrementAndGet(); }
+}
 }

@@ -1,5 +1,7 @@
 package io.foreread.cache.plan;
 
+import io.foreread.predictor.forecast.Parts;
+
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.Cause;
@@ -51,11 +53,11 @@ final class HintPlan {
     FileVersion version = step.version;
     if (distance <= 0
         || !version.isFetchable()
-        || target.presenceOf(version, step.block) != PrefetchTarget.Presence.ABSENT) {
+        || !target.lacks(version, step.block, Parts.ALL)) {
       return true;
     }
     PrefetchTarget.Batch batch = target.begin(Cause.HINT);
-    batch.locate(version, step.block);
+    batch.locate(version, step.block, Parts.ALL);
     if (!batch.add(1 / (1 + distance * interval), distance, distance * interval, null)) {
       return false;
     }

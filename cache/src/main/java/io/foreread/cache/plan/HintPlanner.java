@@ -1,5 +1,7 @@
 package io.foreread.cache.plan;
 
+import io.foreread.predictor.forecast.Parts;
+
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.file.FileTable;
@@ -42,7 +44,7 @@ final class HintPlanner extends SingleJob {
 
   private final CacheSettings settings;
   private final HintLists hints;
-  private final PrefetchTarget target;
+  private final Targets targets;
   private final FileTable files;
   private final Pace pace;
   private volatile long replanAt;
@@ -51,14 +53,13 @@ final class HintPlanner extends SingleJob {
 
   HintPlanner(
       CacheSettings settings,
-      HintLists hints,
-      PrefetchTarget target,
+      HintLists hints, Targets targets,
       FileTable files,
       Pace pace,
       Scheduler scheduler) {
     super(scheduler);
     this.settings = settings;
-    this.target = target;
+    this.targets = targets;
     this.hints = hints;
     this.files = files;
     this.pace = pace;
@@ -74,7 +75,7 @@ final class HintPlanner extends SingleJob {
 
   @Override
   protected boolean isDue() {
-    return hints.pending() > 0
+    return hints.pending() > 0 && settings.servesAll()
         && settings.directories().size() + files.volumes().size() > 1
         && (hints.progress() >= replanAt || withdrawals != hints.withdrawals());
   }
@@ -82,7 +83,8 @@ final class HintPlanner extends SingleJob {
   @Override
   public void transfer() {
 
-    int withdrawn = hints.withdrawals();
+    PrefetchTarget target = targets.of(false);
+int withdrawn = hints.withdrawals();
     HintLists.Upcoming upcoming =
         hints.upcoming(Math.min(WINDOW * target.capacity(), hints.capacity() / 2));
     var window = new Window(upcoming.blocks());
@@ -122,7 +124,8 @@ final class HintPlanner extends SingleJob {
     final int[] homes;
     final List<@Nullable FileVersion> versions = new ArrayList<>();
     final List<Device> devices = new ArrayList<>();
-    private final PrefetchTarget.Batch locator = target.begin(Cause.HINT);
+    private final PrefetchTarget target = targets.of(false);
+private final PrefetchTarget.Batch locator = target.begin(Cause.HINT);
     private final List<Integer> cached = new ArrayList<>();
 
     Window(List<Block> blocks) {
@@ -136,15 +139,15 @@ final class HintPlanner extends SingleJob {
     }
 
     private int add(Block block) {
-      FileVersion version = files.latest(block.path());
+      FileVersion version = files.latest(block.path()); version = version == null || version.watched ? null : version;
       // A file that has not been opened yet counts as on the first device.
       if (version != null) {
-        Device device = locator.locate(version, block.number());
+        Device device = locator.locate(version, block.number(), Parts.ALL);
         if (!devices.contains(device)) {
           devices.add(device);
         }
         homes[versions.size()] = devices.indexOf(device);
-        if (target.presenceOf(version, block.number()) != PrefetchTarget.Presence.ABSENT) {
+        if (!target.lacks(version, block.number(), Parts.ALL)) {
           cached.add(versions.size());
         }
       }

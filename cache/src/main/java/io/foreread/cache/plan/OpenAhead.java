@@ -1,5 +1,7 @@
 package io.foreread.cache.plan;
 
+import io.foreread.cache.file.CachedFile;
+
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Lender;
@@ -24,11 +26,12 @@ final class OpenAhead extends Request implements Consumer<Lender> {
   private final long distance;
   private final double worth;
   private final OwnFiles ownFiles;
-  private final PrefetchTarget target;
+  private final Targets targets;
   private final Lengths lengths;
   private final long[] blocks = new long[MAX_BLOCKS];
   private final long[] positions = new long[MAX_BLOCKS];
-  private int count;
+  private final int[] parts = new int[MAX_BLOCKS];
+private int count;
   private boolean opened;
   private long fileBlocks = -1;
 
@@ -38,7 +41,7 @@ final class OpenAhead extends Request implements Consumer<Lender> {
       Forecast forecast,
       double worth,
       OwnFiles ownFiles,
-      PrefetchTarget target,
+      Targets targets,
       Lengths lengths) {
     super(volume.opens);
     this.path = forecast.path();
@@ -46,7 +49,7 @@ final class OpenAhead extends Request implements Consumer<Lender> {
     this.distance = forecast.distance();
     this.worth = worth;
     this.ownFiles = ownFiles;
-    this.target = target;
+    this.targets = targets;
     this.lengths = lengths;
   }
 
@@ -58,7 +61,7 @@ final class OpenAhead extends Request implements Consumer<Lender> {
     if (count == MAX_BLOCKS) {
       return false;
     }
-    blocks[count] = forecast.block();
+    blocks[count] = forecast.block(); parts[count] = forecast.parts();
     positions[count++] = forecast.position();
     return true;
   }
@@ -75,19 +78,17 @@ final class OpenAhead extends Request implements Consumer<Lender> {
   /** Fetches the blocks through a descriptor that stays open meanwhile. */
   @Override
   public void accept(Lender lender) {
-    lender.file.presumeSlow();
-    FileVersion version =
-        lender.file.isEngaged() ? lender.file.freshness.current(lender.descriptor) : null;
+    CachedFile file = lender.file; file.presumeSlow(); FileVersion version = !file.isEngaged() ? null : file.isWatched() ? file.pages() : file.freshness.current(lender.descriptor);
     if (version == null) {
       return;
     }
     fileBlocks = version.blocks();
-    PrefetchTarget.Batch batch = target.begin(Cause.of(forecast.source()));
+    PrefetchTarget target = targets.of(version.watched); PrefetchTarget.Batch batch = target.begin(Cause.of(forecast.source()));
     boolean any = false;
     for (int at = 0; at < count; at++) {
       if (blocks[at] < fileBlocks
-          && target.presenceOf(version, blocks[at]) == PrefetchTarget.Presence.ABSENT) {
-        boolean fromOrigin = batch.locate(version, blocks[at]) == version.file.volume.device;
+          && target.lacks(version, blocks[at], parts[at])) {
+        boolean fromOrigin = batch.locate(version, blocks[at], parts[at]) == version.file.volume.device;
         if (batch.add(worth, distance, 0, null)) {
           target.expect(version, blocks[at], forecast, positions[at], false);
           any |= fromOrigin;

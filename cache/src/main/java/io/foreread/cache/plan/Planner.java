@@ -52,7 +52,7 @@ public final class Planner implements Consumer<Forecast>, OpenAhead.Lengths {
       CacheSettings settings,
       SuccessorTable table,
       HintLists hints,
-      PrefetchTarget target,
+      Targets targets,
       FileTable files,
       OwnFiles ownFiles,
       LogicalClock clock,
@@ -60,8 +60,8 @@ public final class Planner implements Consumer<Forecast>, OpenAhead.Lengths {
     this.hints = hints;
     this.clock = clock;
     this.predictor = new Predictor(table, hints);
-    this.prefetcher = new Prefetcher(target, files, ownFiles, Strips.of(settings), this);
-    this.hintPlanner = new HintPlanner(settings, hints, target, files, pace, scheduler);
+    this.prefetcher = new Prefetcher(targets, files, ownFiles, Strips.of(settings), this);
+    this.hintPlanner = new HintPlanner(settings, hints, targets, files, pace, scheduler);
     this.stopped = !settings.prefetch();
   }
 

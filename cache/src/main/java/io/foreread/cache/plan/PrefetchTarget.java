@@ -31,9 +31,9 @@ public interface PrefetchTarget {
   /** Gathers blocks into as few requests as their places allow. One thread's. */
   interface Batch {
     /**
-     * Picks the block for the calls that follow, and returns the device that it would come from.
+     * Picks the block, and the {@link Parts} of it that are wanted, for the calls that follow, and returns the device that it would come from.
      */
-    Device locate(FileVersion version, long block);
+    Device locate(FileVersion version, long block, int parts);
 
     /** The blocks of the request that it would join; zero if it needs one of its own. */
     int coalescedBlocks();
@@ -78,7 +78,10 @@ public interface PrefetchTarget {
   /** How many more it can take without giving any up. */
   int spare();
 
-  Presence presenceOf(FileVersion version, long block);
+  /** Whether it has these {@link Parts} of a block. */
+Presence presenceOf(FileVersion version, long block, int parts);
+
+default boolean lacks(FileVersion version, long block, int parts) { return presenceOf(version, block, parts) == Presence.ABSENT; }
 
   Batch begin(Cause cause);
 

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * runs it.
  */
 final class Prefetcher {
-  private final PrefetchTarget target;
+  private final Targets targets;
   private final FileTable files;
   private final OwnFiles ownFiles;
   private final Strips strips;
@@ -28,13 +28,17 @@ final class Prefetcher {
   /** The request that is gathering blocks of a file that is not open. */
   private @Nullable OpenAhead opening;
 
-  Prefetcher(
-      PrefetchTarget target,
+/** The requests that are gathering blocks of open files, and their target. */
+private @Nullable Batch batch;
+
+private @Nullable PrefetchTarget target;
+
+  Prefetcher(Targets targets,
       FileTable files,
       OwnFiles ownFiles,
       Strips strips,
       OpenAhead.Lengths lengths) {
-    this.target = target;
+    this.targets = targets;
     this.files = files;
     this.ownFiles = ownFiles;
     this.strips = strips;
@@ -43,20 +47,22 @@ final class Prefetcher {
   }
 
   void extend(Forecast forecast, double thinkNanos, int forecasts) {
-    arbiter.begin(thinkNanos, forecasts, target.capacity());
-    Batch batch = target.begin(Cause.of(forecast.source()));
-    try {
-      while (forecast.hasCandidate() && extendWithin(forecast.path(), forecast, batch)) {
-        submitOpening();
-      }
-    } finally {
-      submitOpening();
-      batch.prefetch();
-    }
-  }
+    arbiter.begin(thinkNanos, forecasts);
+try { while (forecast.hasCandidate() && extendWithin(forecast.path(), forecast)) { submitOpening(); }
+} finally { submitOpening(); submitBatch(); } }
+
+private void submitBatch() { Batch full = batch; batch = null; if (full != null) { full.prefetch(); } }
+
+@SuppressWarnings("ReferenceEquality")
+private PrefetchTarget aimAt(boolean watched) {
+PrefetchTarget next = targets.of(watched);
+if (next != target) { submitBatch(); target = next; }
+arbiter.into(next);
+return next;
+}
 
   /** Returns whether the forecast has left the file, or its end, rather than been refused. */
-  private boolean extendWithin(String path, Forecast forecast, Batch batch) {
+  private boolean extendWithin(String path, Forecast forecast) {
     CachedFile file = files.find(path);
     if (file != null && file.isFailing()) {
       return false;
@@ -64,16 +70,18 @@ final class Prefetcher {
     if (file != null && !file.isEngaged()) {
       file.presumeSlow();
     }
-    FileVersion version = file == null ? null : file.freshness.latest();
+    FileVersion version = file == null ? null : file.latest();
     FileVersion open = version != null && version.file.isOpenForReading() ? version : null;
     Volume volume = file != null ? file.volume : files.volumeOf(path);
-    boolean leftAlone = file != null && (!file.isEngaged() || file.freshness.isMapped());
+    boolean watched = version != null ? version.watched : file != null ? file.isWatched() : volume == null || volume.pages == Volume.Pages.KEPT;
+PrefetchTarget into = aimAt(watched);
+boolean leftAlone = file != null && (!file.isEngaged() || (!watched && file.freshness.isMapped()));
     // Even if its blocks are held, opening it ahead spares the program the look-up.
-    boolean reopen = open == null && file != null && file.freshness.isLongUnchecked();
+    boolean reopen = open == null && file != null && !watched && file.freshness.isLongUnchecked();
 
     while (hasCandidateIn(path, version, forecast)) {
       long block = forecast.block();
-      Presence presence = version == null ? Presence.ABSENT : target.presenceOf(version, block);
+      Presence presence = version == null ? Presence.ABSENT : into.presenceOf(version, block, forecast.parts());
       boolean pointless =
           volume == null || leftAlone || (version != null && block >= version.blocks());
       boolean taken;
@@ -82,17 +90,17 @@ final class Prefetcher {
       } else if (pointless || (presence != Presence.ABSENT && !reopen)) {
         taken = arbiter.approves(forecast, open != null ? volume.device : volume.opens, 1, 0);
       } else if (open != null) {
-        taken = fetch(open, forecast, batch);
+        taken = fetch(open, forecast, into);
       } else {
         taken = forecast.isOfferedAgain() || openAhead(volume, forecast);
       }
 
       if (!taken && !forecast.isDetour()) {
-        unmarkBefore(version, forecast);
+        unmarkBefore(version, forecast, into);
         return false;
       }
       if (taken && version != null) {
-        target.expect(
+        into.expect(
             version,
             forecast.block(),
             forecast,
@@ -105,8 +113,7 @@ final class Prefetcher {
   }
 
   /** Leaves the cursor on the last block that it took. */
-  private boolean fetch(FileVersion version, Forecast forecast, Batch batch) {
-    Device device = batch.locate(version, forecast.block());
+  private boolean fetch(FileVersion version, Forecast forecast, PrefetchTarget into) { Batch batch = this.batch != null ? this.batch : into.begin(Cause.of(forecast.source())); this.batch = batch; Device device = batch.locate(version, forecast.block(), forecast.parts());
     if (batch.isAtHand()) {
       return arbiter.approves(forecast, version.file.volume.device, 1, 0);
     }
@@ -119,7 +126,7 @@ final class Prefetcher {
     if (added && arbiter.fetchesWholeStrips(forecast) && version.key == null) {
       long end = Math.min(strips.endOf(forecast.block()), version.blocks());
       while (forecast.block() + 1 < end && batch.addNext(worth, forecast)) {
-        target.expect(version, forecast.block(), forecast, forecast.position(), true);
+        into.expect(version, forecast.block(), forecast, forecast.position(), true);
         forecast.advance(false);
       }
     }
@@ -133,7 +140,7 @@ final class Prefetcher {
     }
     if (opening == null && ownFiles.reserve()) {
       opening =
-          new OpenAhead(volume, forecast, arbiter.worthOf(forecast), ownFiles, target, lengths);
+          new OpenAhead(volume, forecast, arbiter.worthOf(forecast), ownFiles, targets, lengths);
     }
     return opening != null && opening.addCandidate();
   }
@@ -145,10 +152,10 @@ final class Prefetcher {
     }
   }
 
-  private void unmarkBefore(@Nullable FileVersion version, Forecast refused) {
+  private void unmarkBefore(@Nullable FileVersion version, Forecast refused, PrefetchTarget into) {
     if (version != null && arbiter.fetchesWholeStrips(refused)) {
       for (long back = strips.unmarkedBefore(refused); back > 0; back--) {
-        target.unmark(version, refused.block() - back);
+        into.unmark(version, refused.block() - back);
       }
     }
   }

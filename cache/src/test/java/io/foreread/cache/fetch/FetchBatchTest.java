@@ -1,5 +1,7 @@
 package io.foreread.cache.fetch;
 
+import io.foreread.predictor.forecast.Parts;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.cache.Rig;
@@ -28,7 +30,7 @@ class FetchBatchTest {
     var router = new Router(rig.cache.store(), ram, rig.scheduler, buffers, counters);
     var batch = new FetchBatch(Cause.HINT, ram, router, Strips.of(settings));
     for (long block : new long[] {41, 40}) {
-      batch.locate(version, block);
+      batch.locate(version, block, Parts.ALL);
       assertThat(batch.add(PrefetchTarget.NEEDED, 0, 0, null)).isTrue();
     }
     ram.invalidate(version, 41);

@@ -48,7 +48,7 @@ class PlannerTest {
     }
 
     @Override
-    public Presence presenceOf(FileVersion version, long block) {
+    public Presence presenceOf(FileVersion version, long block, int parts) {
       return fetched.contains(block) ? Presence.HELD : Presence.ABSENT;
     }
 
@@ -65,7 +65,7 @@ class PlannerTest {
     public void unmark(FileVersion version, long block) {}
 
     @Override
-    public Device locate(FileVersion version, long block) {
+    public Device locate(FileVersion version, long block, int parts) {
       located = block;
       return version.file.volume.device;
     }
@@ -105,8 +105,7 @@ class PlannerTest {
     lender.file.freshness.current(lender.descriptor);
     var ownFiles = new OwnFiles(files, origins, origins.scheduler);
     fetched.clear();
-    return new Planner(
-        settings, table, hints, new Recording(), files, ownFiles, clock, origins.scheduler);
+    var targets = new Targets(new Recording()); targets.serveFrom(new Recording()); return new Planner(settings, table, hints, targets, files, ownFiles, clock, origins.scheduler);
   }
 
   /** Returns how many of the blocks had been fetched by the time that they were read. */

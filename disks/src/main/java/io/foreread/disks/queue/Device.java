@@ -19,7 +19,7 @@ public final class Device {
   private static final int DEMAND_HEADROOM = 32;
 
   /** With this little parallelism a device is taken to have one head, for which order matters. */
-  static final int SPINDLE = 2;
+  public static final int SPINDLE = 2;
 
   /** The logical clock stops with the program, so inactive requests also expire in real time. */
   private static final long ABANDONED_NANOS = 2_000_000_000L;
@@ -135,14 +135,17 @@ public final class Device {
   /** Gives a request that the caller took over to a worker after all. */
   public void handOver(Request request) {
     synchronized (this) {
-      running--;
+      running -= request.reads();
       direct.remove(request);
       request.state = Request.State.NEW;
     }
     demand(request);
   }
 
-  /** Drops the inactive requests of a program that has gone quiet. */
+  /** Measures by a read that the program made itself, while so many of its threads were waiting. */
+public synchronized void observe(long nanos, int threads, int bytes) { gauge.record(nanos, running + threads, bytes); }
+
+/** Drops the inactive requests of a program that has gone quiet. */
   public void tick() {
     while (true) {
       Request abandoned;
@@ -160,13 +163,13 @@ public final class Device {
 
   void finish(Request request) {
     synchronized (this) {
-      running--;
+      running -= request.reads();
       if (!direct.isEmpty()) {
         direct.remove(request);
       }
       if (request.bytesRead() > 0) {
         gauge.record(
-            scheduler.nanoTime() - request.startedNanos, request.startedAs, request.bytesRead());
+            scheduler.nanoTime() - request.startedNanos, request.startedAs, request.bytesRead() / request.reads());
       }
     }
     request.complete();
@@ -220,11 +223,7 @@ public final class Device {
         continue;
       }
       if (wanted) {
-        synchronized (this) {
-          running--;
-        }
-      }
-      next.complete();
+        synchronized (this) { running -= next.reads(); } } next.complete();
     }
   }
 
@@ -250,7 +249,7 @@ public final class Device {
   private synchronized void begin(Request request) {
     request.state = Request.State.STARTED;
     request.startedNanos = scheduler.nanoTime();
-    request.startedAs = ++running;
+    running += request.reads(); request.startedAs = running;
     prefetches.headAt(request);
   }
 }

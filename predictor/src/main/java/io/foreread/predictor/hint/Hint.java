@@ -1,5 +1,7 @@
 package io.foreread.predictor.hint;
 
+import io.foreread.predictor.forecast.Parts;
+
 import io.foreread.predictor.forecast.BlockKey;
 import org.jspecify.annotations.Nullable;
 
@@ -13,7 +15,12 @@ final class Hint {
   /** The block after the last one disclosed, which for a whole file is beyond any file's end. */
   final long end;
 
-  /** The file's length in blocks, or -1 until someone has looked. */
+  /** What it takes of its first and its last block. */
+int firstParts = Parts.ALL;
+
+int lastParts = Parts.ALL;
+
+/** The file's length in blocks, or -1 until someone has looked. */
   long fileBlocks = -1;
 
   /** How many blocks the list discloses before this hint. */

@@ -1,5 +1,7 @@
 package io.foreread.predictor.hint;
 
+import io.foreread.predictor.forecast.Parts;
+
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.predictor.forecast.BlockKey;
@@ -207,7 +209,12 @@ final class HintList implements Forecast {
   }
 
   @Override
-  public double probability() {
+public int parts() {
+Hint hint = requireNonNull(cursor);
+return (block() == hint.first ? hint.firstParts : Parts.ALL) & (block() == hint.end - 1 ? hint.lastParts : Parts.ALL);
+}
+
+@Override public double probability() {
     return owner.accuracy();
   }
 

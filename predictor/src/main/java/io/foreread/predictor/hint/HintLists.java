@@ -1,5 +1,7 @@
 package io.foreread.predictor.hint;
 
+import io.foreread.predictor.forecast.Parts;
+
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.predictor.forecast.Block;
@@ -92,7 +94,11 @@ public final class HintLists {
       lists.put(thread, list);
     }
     list.lastNanos = nanos;
-    index.add(list.append(path, first, Math.min(last, BlockKey.MAX_BLOCK) + 1));
+    Hint hint = list.append(path, first, Math.min(last, BlockKey.MAX_BLOCK) + 1);
+if (length > 0 && last < BlockKey.MAX_BLOCK) {
+hint.firstParts = Parts.of(offset, length, first, blockSize);
+hint.lastParts = Parts.of(offset, length, last, blockSize); }
+index.add(hint);
     pending++;
     return list;
   }

@@ -1,5 +1,7 @@
 package io.foreread.predictor.stream;
 
+import io.foreread.predictor.forecast.Parts;
+
 import io.foreread.predictor.forecast.BlockKey;
 import io.foreread.predictor.forecast.Run;
 import io.foreread.predictor.forecast.RunLengths;
@@ -61,7 +63,11 @@ public final class BlockStream extends Run {
   }
 
   @Override
-  protected double chanceOf(long position) {
+public int parts() {
+return isContiguous() ? Parts.ALL : Parts.of(start + position() / span * step, length, block(), blockSize);
+}
+
+@Override protected double chanceOf(long position) {
     return lengths.survival(seen + consumed() / span, position / span - consumed() / span + 1);
   }
 

@@ -168,7 +168,9 @@ final class Chain extends Run {
   }
 
   @Override
-  public String path() {
+public int parts() { return table.partsOf(keyAt(position())); }
+
+@Override public String path() {
     return path;
   }
 

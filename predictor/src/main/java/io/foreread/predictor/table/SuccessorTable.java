@@ -1,5 +1,7 @@
 package io.foreread.predictor.table;
 
+import io.foreread.predictor.forecast.Parts;
+
 import io.foreread.predictor.forecast.Block;
 import io.foreread.predictor.forecast.BlockKey;
 import java.nio.ByteBuffer;
@@ -15,14 +17,21 @@ import org.jspecify.annotations.Nullable;
  */
 public final class SuccessorTable {
 
-  /** One successor of a block. */
+  /** The heat of the blocks that have been read most often. */
+public static final int MAX_HEAT = Rows.MAX_HEAT;
+
+/** A block that the program has read, and its {@link Parts}. */
+public record Known(String path, long block, int parts) {}
+
+/** One successor of a block. */
   public record Link(Block from, Block to, float weight) {}
 
   private final TableSettings settings;
   private final int blockSize;
   private final Rows rows;
   private final FileNames names;
-  private final Row scratch = new Row();
+  private final Verdicts verdicts = new Verdicts();
+private final Row scratch = new Row();
   private long changes;
   private double knownShare;
 
@@ -70,7 +79,7 @@ public final class SuccessorTable {
 
   /** Grows whenever the table learns, but not when it is loaded. */
   public synchronized long changes() {
-    return changes;
+    return changes + verdicts.changes();
   }
 
   /** The share of the latest first touches that were of blocks the table already had. */
@@ -78,10 +87,31 @@ public final class SuccessorTable {
     return knownShare;
   }
 
-  /** The block of the row at an index below {@link #size}, if it is as hot or as cold as asked. */
-  public synchronized @Nullable Block blockAt(int index, boolean hot) {
-    return (rows.heat(index) > 0) == hot ? blockOf(rows.key(index)) : null;
-  }
+  /** The block of the row at an index below {@link #size}, if it has the given heat. */
+public synchronized @Nullable Known knownAt(int index, int heat) { long key = rows.key(index); String path = rows.heat(index) == heat ? names.path(BlockKey.file(key)) : null;
+return path == null ? null : new Known(path, BlockKey.block(key), partsAt(index));
+}
+
+public Verdicts verdicts() { return verdicts; }
+
+/** Gives what is known of a file, or of those in a folder, to the same names at another place. */
+public synchronized void move(String from, String to) {
+for (String path : names.copy().keySet()) {
+if (path.equals(from) || path.startsWith(from + "/")) {
+String moved = to + path.substring(from.length());
+changes += names.rename(path, moved) ? 1 : 0;
+verdicts.move(path, moved);
+} } }
+
+synchronized int partsOf(long key) { return partsAt(rows.find(key)); }
+
+private int partsAt(int row) { return row == Rows.ABSENT || rows.parts(row) == 0 ? Parts.ALL : rows.parts(row); }
+
+/** Adds to the parts and the heat of a block, if it has a row. */
+synchronized void note(long key, int parts, int heat) {
+int row = rows.find(key);
+if (row != Rows.ABSENT) { rows.addParts(row, parts); rows.heat(row, rows.heat(row) + heat); }
+}
 
   /** Whether any block of the file was ever trained on. */
   public synchronized boolean knows(String path) {
@@ -170,7 +200,7 @@ public final class SuccessorTable {
     if (row == Rows.ABSENT) {
       row = rows.add(other.key);
     }
-    rows.heat(row, Math.max(rows.heat(row), other.heat));
+    rows.heat(row, Math.max(rows.heat(row), other.heat)); rows.addParts(row, other.parts);
     for (int link = 0; link < other.count; link++) {
       int branch = branchFor(row, other.successors[link]);
       if (other.weights[link] > rows.weight(row, branch)) {
@@ -214,8 +244,7 @@ public final class SuccessorTable {
   }
 
   private boolean copy(int row, float threshold, Row into) {
-    into.reset(rows.key(row), rows.heat(row));
-    for (int branch = 0; branch < settings.branchFactor(); branch++) {
+    into.reset(rows.key(row), rows.heat(row), rows.parts(row)); for (int branch = 0; branch < settings.branchFactor(); branch++) {
       if (rows.weight(row, branch) > threshold) {
         into.add(rows.successor(row, branch), rows.weight(row, branch), rows.context(row, branch));
       }

@@ -10,17 +10,21 @@ final class TableFormat {
   /** "FORETABL". */
   static final long MAGIC = 0x464F52455441424CL;
 
-  static final int VERSION = 1;
+  static final int VERSION = 2;
+
+/** The first version with verdicts, and with the parts of each block. */
+static final int WITH_PARTS = 2;
   static final byte HEADER = 'H';
   static final byte NAMES = 'N';
-  static final byte ROWS = 'R';
+  static final byte VERDICTS = 'V';
+static final byte ROWS = 'R';
   static final byte END = 'E';
   static final int MAX_CHUNK = 1 << 16;
   static final int MAX_NAME = 1 << 14;
   private static final int ROW_HEAD = 10;
   private static final int LINK = 13;
   static final int MIN_ROW = ROW_HEAD + LINK;
-  static final int MAX_ROW = ROW_HEAD + LINK * TableSettings.MAX_BRANCH_FACTOR;
+  static final int MAX_ROW = ROW_HEAD + 1 + LINK * TableSettings.MAX_BRANCH_FACTOR;
 
   private TableFormat() {}
 

@@ -22,7 +22,8 @@ public final class TableReader {
   private final DataInputStream in;
   private final ByteBuffer chunk = ByteBuffer.allocate(TableFormat.MAX_CHUNK);
   private final Row row = new Row();
-  private final int blockSize;
+  private final int version;
+private final int blockSize;
   private final int weightCeiling;
   private int[] numbers = new int[16];
   private int names;
@@ -35,12 +36,12 @@ public final class TableReader {
         magic.length == Long.BYTES && ByteBuffer.wrap(magic).getLong() == TableFormat.MAGIC,
         "it is not a Foreread table");
     check(nextChunk() == TableFormat.HEADER && chunk.remaining() >= 4, "it has no header");
-    int version = chunk.getInt();
+    version = chunk.getInt();
     if (version > TableFormat.VERSION) {
       throw new TableFormatException(
           "its format, version " + version + ", is of a later release", true);
     }
-    check(version == TableFormat.VERSION && chunk.remaining() == 8, "its header is malformed");
+    check(version > 0 && chunk.remaining() == 8, "its header is malformed");
     blockSize = chunk.getInt();
     weightCeiling = chunk.getInt();
     check(blockSize > 0 && blockSize <= 1 << 26 && weightCeiling > 0, "its header is malformed");
@@ -68,14 +69,13 @@ public final class TableReader {
       throws IOException {
     byte kind = nextChunk();
     check(
-        kind == TableFormat.NAMES || kind == TableFormat.ROWS || kind == TableFormat.END,
+        kind == TableFormat.NAMES || kind == TableFormat.VERDICTS || kind == TableFormat.ROWS || kind == TableFormat.END,
         "a chunk is of no known kind");
     try {
       while (kind != TableFormat.END && chunk.hasRemaining()) {
         if (kind == TableFormat.NAMES) {
           readName(table, rename);
-        } else {
-          readRow(table);
+        } else if (kind == TableFormat.VERDICTS) { readVerdict(table, rename); } else { readRow(table);
         }
       }
     } catch (BufferUnderflowException e) {
@@ -94,25 +94,39 @@ public final class TableReader {
 
   private void readName(SuccessorTable table, @Nullable UnaryOperator<String> rename)
       throws IOException {
-    int length = chunk.getShort();
-    check(length > 0 && length <= TableFormat.MAX_NAME, "a path has an impossible length");
-    byte[] bytes = new byte[length];
-    chunk.get(bytes);
+    String path = readText(); check(!path.isEmpty(), "a path has an impossible length");
     if (names < table.nameCapacity()) {
       if (names == numbers.length) {
         numbers = Arrays.copyOf(numbers, 2 * names);
       }
-      String path = new String(bytes, UTF_8);
+      
       numbers[names++] = table.number(rename == null ? path : rename.apply(path));
     }
   }
 
-  private void readRow(SuccessorTable table) throws IOException {
+  private String readText() throws IOException {
+int length = chunk.getShort();
+check(length >= 0 && length <= TableFormat.MAX_NAME, "a path has an impossible length");
+byte[] bytes = new byte[length];
+chunk.get(bytes);
+return new String(bytes, UTF_8);
+}
+
+private void readVerdict(SuccessorTable table, @Nullable UnaryOperator<String> rename) throws IOException {
+byte topic = chunk.get();
+long wallMillis = chunk.getLong();
+String path = rename == null ? readText() : rename.apply(readText());
+String value = rename == null ? readText() : rename.apply(readText());
+table.verdicts().merge(new Verdicts.Verdict(topic, path, value, wallMillis));
+}
+
+private void readRow(SuccessorTable table) throws IOException {
     long key = converted(chunk.getLong(), table);
     int heat = chunk.get();
-    int count = chunk.get();
+    int parts = version < TableFormat.WITH_PARTS ? 0 : Byte.toUnsignedInt(chunk.get());
+int count = chunk.get();
     check(heat >= 0 && count > 0 && count <= TableSettings.MAX_BRANCH_FACTOR, "a row is malformed");
-    row.reset(key, heat);
+    row.reset(key, heat, blockSize == table.blockSize() ? parts : 0);
     float scale = (float) table.settings().weightCeiling() / weightCeiling;
     for (int link = 0; link < count; link++) {
       long successor = converted(chunk.getLong(), table);

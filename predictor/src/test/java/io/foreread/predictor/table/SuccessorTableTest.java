@@ -25,7 +25,7 @@ class SuccessorTableTest {
 
   private static void link(SuccessorTable table, long from, long to, float weight) {
     var row = new Row();
-    row.reset(from, 0);
+    row.reset(from, 0, 0);
     row.add(to, weight, (byte) 0);
     table.merge(row);
   }

@@ -1,0 +1,119 @@
+package io.foreread.cache.kernel;
+
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.cache.plan.PrefetchTarget;
+import io.foreread.cache.base.Counters;
+import io.foreread.cache.base.CacheSettings;
+import io.foreread.disks.queue.Device;
+import java.util.ArrayList;
+import io.foreread.cache.file.Lender;
+import io.foreread.cache.base.Cause;
+import io.foreread.cache.file.FileVersion;
+import io.foreread.predictor.forecast.Parts;
+import io.foreread.predictor.forecast.Forecast;
+import org.jspecify.annotations.Nullable;
+import io.foreread.cache.base.Strips;
+import java.nio.ByteBuffer;
+import static java.util.Objects.requireNonNull;
+
+/** Gets blocks into the kernel's page cache, where any kind of read finds them. */
+public final class PageCacheTarget implements PrefetchTarget {
+private final KnownPages known;
+private final Counters counters;
+private final Scheduler scheduler;
+private final Strips strips;
+private final int blockSize;
+private final int capacity;
+
+/** Where the reads that wait for a page put a byte that nobody looks at. */
+private final ByteBuffer sink;
+
+public PageCacheTarget(CacheSettings settings, KnownPages known, Counters counters, Scheduler scheduler, ByteBuffer sink) {
+this.known = known; this.counters = counters; this.scheduler = scheduler; this.sink = sink;
+this.strips = Strips.of(settings);
+this.blockSize = settings.blockSize();
+this.capacity = (int) Math.min(Integer.MAX_VALUE, Math.min(settings.memory().pageCacheBytes(), known.reach()) / blockSize);
+}
+
+public void tick() { known.tick(scheduler.nanoTime(), spare() < capacity / 2); }
+
+@Override public int capacity() { return capacity; }
+
+@Override public int spare() { return (int) Math.max(0, capacity - known.unreadBytes() / blockSize); }
+
+@Override public Presence presenceOf(FileVersion version, long block, int parts) {
+long from = Parts.start(parts, block, blockSize);
+long to = Math.min(version.size, Parts.end(parts, block, blockSize));
+int state = from < to ? known.look(version, from, to) : KnownPages.HELD;
+return (state & KnownPages.READ) != 0 ? Presence.READ_LATELY : (state & KnownPages.HELD) != 0 ? Presence.HELD : Presence.ABSENT;
+}
+
+@Override public Batch begin(Cause cause) { return new PageBatch(cause); }
+
+@Override public void expect(FileVersion version, long block, Forecast by, long position, boolean marked) {
+if (marked) { known.mark(version, block * blockSize, (block + 1) * blockSize, true); } }
+
+@Override public void unmark(FileVersion version, long block) { known.mark(version, block * blockSize, (block + 1) * blockSize, false); }
+
+private final class PageBatch implements Batch {
+private final Cause cause;
+private final ArrayList<PageRequest> requests = new ArrayList<>(2);
+
+/** The located block, and its bytes that are wanted. */
+private @Nullable FileVersion version;
+private long block;
+private long from;
+private long to;
+
+PageBatch(Cause cause) { this.cause = cause; }
+
+@Override public Device locate(FileVersion of, long number, int parts) {
+version = of;
+block = number;
+from = Parts.start(parts, number, blockSize) & -KnownPages.PAGE;
+to = Math.min(of.size, (Parts.end(parts, number, blockSize) + KnownPages.PAGE - 1) & -KnownPages.PAGE);
+return of.file.volume.device;
+}
+
+/** The latest request, if it is for the located file. */
+private @Nullable PageRequest open() {
+PageRequest last = requests.isEmpty() ? null : requests.get(requests.size() - 1);
+return last != null && last.version == version ? last : null;
+}
+
+@Override public int coalescedBlocks() {
+PageRequest request = open();
+long bytes = request == null ? 0 : request.adjoining(from, to);
+// A fill's pieces are sized for their link.
+return cause == Cause.FILL || bytes < (long) strips.blocks() * blockSize ? (int) ((bytes + blockSize - 1) / blockSize) : 0;
+}
+
+@Override public boolean add(double worth, long distance, double ticks, @Nullable Forecast forecast) {
+FileVersion of = requireNonNull(version);
+if (from >= to || spare() == 0) { return false; }
+boolean joins = coalescedBlocks() > 0;
+PageRequest request = open();
+if (request == null || !(joins || request.hasRoomForRange())) {
+request = new PageRequest(of, cause, forecast, ticks, known, counters, scheduler, sink);
+requests.add(request); }
+request.add(from, to, joins, known.ask(of, from, to, cause));
+counters.fetched.add(cause, 1);
+return true;
+}
+
+@Override public boolean addNext(double worth, Forecast forecast) {
+FileVersion of = requireNonNull(version);
+locate(of, block + 1, Parts.ALL);
+return coalescedBlocks() > 0 && lacks(of, block, Parts.ALL) && add(worth, 0, 0, null);
+}
+
+@Override public void prefetch() { for (PageRequest request : requests) { request.prefetch(); } }
+
+@Override public void whenIdle(Progress progress) { for (PageRequest request : requests) { request.whenIdle(progress); } }
+
+@Override public void fetchThrough(Lender lender) {
+for (PageRequest request : requests) { request.device().takeOver(request); request.ask(lender.descriptor); }
+for (PageRequest request : requests) { request.await(lender.descriptor); request.finish(); }
+}
+}
+}
