@@ -22,7 +22,9 @@ private static final String[] SERVING = {"io/foreread/disks/store/", "io/forerea
     "java.util.zip.CRC32C"
   };
 
-  private final PrivateLoader loader;
+  private static final String[] ASSEMBLER = {"ClassWriter", "SymbolTable", "MethodWriter", "ByteVector", "Type", "Frame", "Label", "ClassReader"};
+
+private final PrivateLoader loader;
 
   Preloader(PrivateLoader loader) {
     this.loader = loader;
@@ -30,6 +32,9 @@ private static final String[] SERVING = {"io/foreread/disks/store/", "io/forerea
 
   /** Loads what serving needs. */
 @Override public void run() { for (String prefix : SERVING) { load(prefix); } }
+
+/** The installer needs these a moment after it starts, and has other things to load first. */
+void loadAssembler() { for (String name : ASSEMBLER) { initialize("net.bytebuddy.jar.asm." + name); } }
 
 void loadWatching() { for (String prefix : PACKAGES) { load(prefix, SERVING); }
     for (String name : JDK_CLASSES) {

@@ -50,7 +50,7 @@ final class Preparation implements Runnable {
   @Override
   public void run() {
     try {
-      Plan made = makePlan();
+      preloader.loadAssembler(); Plan made = makePlan();
       preloader.loadWatching(); if (made.settings.servesAll()) { preloader.run(); }
       synchronized (this) {
         plan = made;

@@ -1,5 +1,7 @@
 package io.foreread.cache;
 
+import io.foreread.cache.file.SlownessDetector;
+
 import io.foreread.cache.base.Account;
 import io.foreread.cache.plan.Bookkeeper;
 
@@ -47,7 +49,8 @@ final CachedFile file;
   private final Services services;
   private final Counters counters;
   private final Scheduler scheduler;
-  private final AtomicBoolean locker = new AtomicBoolean();
+  private final Stretch stretch = new Stretch();
+private final AtomicBoolean locker = new AtomicBoolean();
 
   /** Whether the first read has decided {@link #refusal}. */
   private volatile boolean judged;
@@ -116,8 +119,7 @@ public boolean isWatched() { return readable && file.isEngaged() && file.isWatch
   /** Called before the JDK's own read, whose position is negative if it is not to be watched. The result goes to {@link #afterOwnRead}. */
 public long beforeOwnRead(long position, long length) {
 if (position >= 0 && isWatched()) {
-services.ways.probe(file, position);
-services.watcher.before(file, position, length);
+if (!stretch.isClear(position, length)) { services.ways.probe(file, position); services.watcher.before(file, stretch, position, length); }
 return scheduler.nanoTime() | WATCHED; }
 boolean skip = refusal != null || (file.slowness.isProvenResident() && ++bypasses % SAMPLING != 0);
 return skip ? UNTIMED : scheduler.nanoTime() & ~WATCHED; }
@@ -125,7 +127,7 @@ return skip ? UNTIMED : scheduler.nanoTime() & ~WATCHED; }
 public void afterOwnRead(long before, long position, long bytes) {
 long began = before & ~WATCHED;
 if (bytes <= 0) { counters.bypasses.add(Bypass.END_OF_FILE, before & WATCHED);
-} else if (before != began) { services.watcher.after(file, position, bytes, began);
+} else if (before != began) { services.watcher.after(file, stretch, position, bytes, began);
 } else { counters.bypassedBytes.add(bytes); if (began != UNTIMED) { timeBypass(began, bytes); } } }
 
 private void timeBypass(long began, long bytes) {
@@ -133,6 +135,7 @@ long ended = scheduler.nanoTime();
 file.observeOrigin(ended - began, bytes, file.volume.device.running());
 if (Gauge.stallOf(ended - began, bytes) > 0) {
 services.books.waited(file, began, ended, false);
+if (refusal == null && SlownessDetector.isStall(ended - began, bytes)) { file.volume.missed(ended - began); }
 if (file.volume.account.isResting()) { services.books.worked(file.volume, Account.Work.SERVING, ended); } } }
 
   /** Called before a write or a change of size, with a range that covers all it may change. */
@@ -209,7 +212,8 @@ if (file.volume.account.isResting()) { services.books.worked(file.volume, Accoun
 
   /** Called before the descriptor is closed; returns when no prefetch is using it. */
   public void close() {
-    if (lender.stopLending(scheduler)) {
+    if (lender.stopLending(scheduler)) { if (stretch.clearTo > 0) { services.watcher.settle(file.pages(), stretch); }
+
       // Closing any descriptor of a file releases all of the process's locks on it.
       file.freshness.unlocked();
       files.release(file);

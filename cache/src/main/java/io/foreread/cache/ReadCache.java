@@ -86,7 +86,7 @@ pages = new PageCacheTarget(settings, known, counters, scheduler, sink);
 var targets = new Targets(pages);
 planner = new Planner(settings, table, hints, targets, files, ownFiles, clock, scheduler);
 var warmer = new TableWarmer(settings, pages, true, table, files, scheduler);
-fills = new Fills(settings, new FillTarget(pages), warmer, table.verdicts(), scheduler);
+fills = new Fills(settings, pages.forFills(), warmer, table.verdicts(), scheduler);
 var books = new Bookkeeper(counters, table.verdicts(), scheduler);
 
 Runnable beginServing = new Runnable() {

@@ -7,7 +7,7 @@ import io.foreread.disks.store.BlockStore;
 /** Holds the first read that is served back a little, for the table and the directories to open. */
 final class Readiness {
   /** About the cost of a hundred misses, which is what starting without them would risk. */
-  private static final long PATIENCE_NANOS = 250_000_000L;
+  static final long PATIENCE_NANOS = 250_000_000L;
 
   final Signal tableReady = new Signal();
   private final BlockStore store;

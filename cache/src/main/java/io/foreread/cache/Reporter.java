@@ -121,6 +121,6 @@ if (served == Served.DIRECTORY) {
 books.counters().stall.record(now - began);
 books.counters().lateNanos.add((long) ((double) (now - began) / version.file.volume.waiting.threads()));
 } else { books.waited(version.file, began, now, served == Served.LATE); }
-if (served == Served.MISS && bytes <= settings.blockSize() && SlownessDetector.isStall(now - began, bytes)) { version.file.volume.waiting.missed(now - began); }
+if (served == Served.MISS && bytes <= settings.blockSize() && SlownessDetector.isStall(now - began, bytes)) { version.file.volume.missed(now - began); }
 fills.stalled(version, now - began); }
 }

@@ -1,5 +1,7 @@
 package io.foreread.cache;
 
+import io.foreread.disks.queue.Signal;
+
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.disks.queue.Job;
@@ -41,7 +43,7 @@ if (volume.name.isEmpty()) {
 volume.name = origins.mountPointOf(requireNonNull(file.path()));
 if (mayRest && verdicts.number(Verdicts.Topic.PLANNING, volume.name) > 0) { volume.account.rest(scheduler.nanoTime()); }
 int pages = verdicts.number(Verdicts.Topic.PAGES, volume.name);
-if (!servesAll && pages > 0 && pages < BY_NUMBER.length) { scheduler.start(new Switch(volume, BY_NUMBER[pages])); } }
+if (!servesAll && pages > 0 && pages < BY_NUMBER.length) { var change = new Switch(volume, BY_NUMBER[pages]); if (scheduler.start(change)) { scheduler.await(change.done, Readiness.PATIENCE_NANOS); } } }
 }
 
 /** Measures the mount, once in a run, at a place that the program is reading. */
@@ -63,7 +65,7 @@ boolean dropped = verdicts.number(Verdicts.Topic.PAGES, volume.name) == 2;
 new Switch(volume, found == Volume.Pages.KEPT && dropped ? Volume.Pages.DROPPED_AT_OPEN : found).transfer();
 }
 
-private final class Switch implements Job {
+private final class Switch implements Job { final Signal done = new Signal();
 private final Volume volume;
 private final Volume.Pages pages;
 
@@ -75,6 +77,6 @@ if (pages != Volume.Pages.KEPT) { beginServing.run(); }
 volume.pages = pages;
 verdicts.put(Verdicts.Topic.PAGES, volume.name, Arrays.asList(BY_NUMBER).indexOf(pages), scheduler.wallNanos()); } }
 
-@Override public void finish() {}
+@Override public void finish() { done.raise(); }
 }
 }

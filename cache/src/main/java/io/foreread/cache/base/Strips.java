@@ -5,7 +5,7 @@ import io.foreread.predictor.forecast.Reference;
 import io.foreread.predictor.forecast.Source;
 
 /**
- * Strips, and the whole of how a scan is handled (Liu et al., section 3.2.3).
+ * Strips, and the whole of how a served scan is handled (Liu et al., section 3.2.3).
  *
  * <p>A strip is an aligned group of blocks, and the most that one request takes. A scan is a long
  * sequential run. To handle each of its blocks alone would cost more than reading it, so:

@@ -13,6 +13,7 @@ private long until;
 private double recentSum;
 private double recentWall;
 private double missNanos;
+private int misses;
 
 /** Adds a wait, and returns the part of it in which no other thread had been waiting. */
 public long add(long began, long ended) {
@@ -29,11 +30,12 @@ public long nanos() { return total; }
 /** How many threads have lately been waiting at a time. */
 public double threads() { return Math.max(1, recentSum / Math.max(1, recentWall)); }
 
-/** Takes in a small read that went to the device. Queues only add to it, so low samples count more. */
+/** Takes in a small read that went to the device.  */
 public void missed(long nanos) {
-double sample = (double) nanos;
-missNanos = missNanos == 0 ? sample : missNanos + (Math.min(sample, 2 * missNanos) - missNanos) / (sample < missNanos ? 4 : MEMORY);
-}
+// A running median: pauses, queues and reads that were half done cannot drag it far.
+misses = Math.min(MEMORY / 2, misses + 1);
+double step = missNanos / misses;
+missNanos = misses == 1 ? (double) nanos : Math.max(missNanos - step, Math.min((double) nanos, missNanos + step)); }
 
 /** What such a read takes; zero if there has been none. */
 public double missNanos() { return missNanos; }

@@ -54,6 +54,8 @@ private volatile boolean reopened;
 
 private volatile boolean justReopened;
 
+@GuardedBy("this") private boolean lost;
+
 /** Whether the program has written to it. */
 public volatile boolean written;
 
@@ -111,18 +113,11 @@ return known != null ? known : beginPages();
 
 private synchronized FileVersion beginPages() {
 FileVersion known = pages;
-if (known == null) { known = new FileVersion(this, requireNonNull(path), seen, settings.blockSize()); pages = known; }
+if (known == null) { known = new FileVersion(this, requireNonNull(path), seen, settings.blockSize()); known.notes.followsLoss = lost; pages = known; }
 return known;
 }
 
-/** Brings the stamp and size of a watched version up to date, if a descriptor is open. */
-public Stamp restamp(FileVersion version) {
-Lender lender = borrow();
-if (lender != null) { try { version.stamp = lender.descriptor.stamp(); version.size = version.stamp.size(); } catch (IOException closedMeanwhile) {
-// The old ones will do.
-} finally { lender.giveBack(); } }
-return version.stamp;
-}
+
 
 boolean hasPages() { return pages != null; }
 
@@ -130,7 +125,7 @@ boolean hasPages() { return pages != null; }
 public synchronized void forgetPages() {
 FileVersion known = pages;
 pages = null;
-if (known != null) { known.dropped = true; seen = known.stamp; }
+if (known != null) { known.dropped = true; lost = !written; }
 }
 
   /**

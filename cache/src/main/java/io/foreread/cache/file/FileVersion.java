@@ -62,8 +62,14 @@ public volatile boolean stalled;
 public volatile boolean fillConsidered;
 public volatile boolean filling;
 
+/** Whether it is filled on the word of an earlier run, which leaves nothing to foresee. */
+public volatile boolean trusted;
+
 /** The waiting that filling has removed. */
 public long fillSaved;
+
+/** Whether the file has lost its pages before. */
+public volatile boolean followsLoss;
 
 public volatile boolean warmed;
 

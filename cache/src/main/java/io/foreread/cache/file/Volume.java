@@ -40,7 +40,10 @@ public final Account account = new Account();
   /** What the volume's files have been like, which is all there is to go on for a new one. */
   public final SlownessDetector slowness = new SlownessDetector();
 
-  Volume(Scheduler scheduler, LogicalClock clock, boolean served) { pages = served ? Pages.UNUSED : Pages.KEPT; probed = served;
+  /** Takes in a small read that went to the device, unless it may have queued behind the agent's own. */
+public void missed(long nanos) { if (device.running() == 0 || waiting.missNanos() == 0) { waiting.missed(nanos); } }
+
+Volume(Scheduler scheduler, LogicalClock clock, boolean served) { pages = served ? Pages.UNUSED : Pages.KEPT; probed = served;
     device = new Device(scheduler, clock);
     opens = new Device(scheduler, clock);
   }

@@ -29,11 +29,11 @@ public static final int READ_AGAIN = 1 << 2;
 /** What it says of some of them. */
 public static final int SOME_READ = 1 << 3;
 public static final int SOME_ASKED = 1 << 4;
-public static final int MARKED = 1 << 5;
+
 
 /** Whether they were all asked for so long ago that they must have arrived, or so lately that they must be there. */
-public static final int ARRIVED = 1 << 6;
-public static final int RECENT = 1 << 7;
+public static final int ARRIVED = 1 << 5;
+public static final int RECENT = 1 << 6;
 
 private static final int OF_ALL = HELD | READ | READ_AGAIN | ARRIVED | RECENT;
 private static final int CAUSE_SHIFT = 8;
@@ -52,8 +52,7 @@ private static final int ASKED = 1;
 private static final int FILLED = 2;
 private static final int WAS_READ = 3;
 private static final int AGAIN = 4;
-private static final int MARKS = 5;
-private static final int WORDS = 6;
+private static final int WORDS = 5;
 
 private static final int TIME_BITS = 0xFFFFFFF;
 private static final int WAYS = 4;
@@ -61,7 +60,7 @@ private static final int WAYS = 4;
 /** More than there are processors to contend for them. */
 private static final int STRIPES = 64;
 
-private enum Change { ASK, UNASK, READ, READ_AGAIN, MARK, UNMARK }
+private enum Change { ASK, UNASK, READ, READ_AGAIN }
 
 /** Each is made when it is first needed, and is its own lock. */
 private final AtomicReferenceArray<long @Nullable []> stripes = new AtomicReferenceArray<>(STRIPES);
@@ -105,7 +104,7 @@ long read = words[at + WAS_READ] & mask;
 int age = ageOf(words[at + HEAD]);
 state &= ~((asked | read) == mask ? 0 : HELD) & ~(read == mask ? 0 : READ) & ~((words[at + AGAIN] & mask) == mask ? 0 : READ_AGAIN)
 & ~(age >= ARRIVAL_SECONDS ? 0 : ARRIVED) & ~(age < RECENT_SECONDS ? 0 : RECENT);
-state |= (read != 0 ? SOME_READ : 0) | (asked != 0 ? SOME_ASKED : 0) | ((words[at + MARKS] & mask) != 0 ? MARKED : 0);
+state |= (read != 0 ? SOME_READ : 0) | (asked != 0 ? SOME_ASKED : 0) ;
 if (asked != 0) { cause = (asked & ~words[at + FILLED]) == 0 ? Cause.FILL.ordinal() : (int) words[at + HEAD] & 15; }
 }
 return state | cause << CAUSE_SHIFT;
@@ -122,8 +121,7 @@ public long read(FileVersion version, long from, long to) { return change(versio
 
 public void readAgain(FileVersion version, long from, long to) { change(version, from, to, Change.READ_AGAIN, Cause.DEMAND); }
 
-/** Sets or clears the mark of a scan, as {@link Strips} explains. */
-void mark(FileVersion version, long from, long to, boolean marked) { change(version, from, to, marked ? Change.MARK : Change.UNMARK, Cause.DEMAND); }
+
 
 private long change(FileVersion version, long from, long to, Change change, Cause cause) {
 long pages = 0;
@@ -149,8 +147,7 @@ words[at + HEAD] = headOf(words[at + HEAD], cause == Cause.FILL ? words[at + HEA
 unreadMore = Long.bitCount(fresh);
 } else if (change == Change.UNASK) { writeOff(words, at, waiting);
 } else if (change == Change.READ) { words[at + WAS_READ] |= mask; unreadMore = -Long.bitCount(waiting);
-} else if (change == Change.READ_AGAIN) { words[at + AGAIN] |= mask;
-} else { words[at + MARKS] = change == Change.MARK ? words[at + MARKS] | mask : words[at + MARKS] & ~mask; }
+} else { words[at + AGAIN] |= mask; }
 if (unreadMore != 0) { unread.addAndGet(unreadMore); }
 return Math.abs(unreadMore);
 }
@@ -163,7 +160,7 @@ if ((rest & block) != 0 && (words[at + WAS_READ] & block) == 0) { counters.waste
 rest &= ~block; }
 words[at + ASKED] &= ~pages;
 words[at + FILLED] &= ~pages;
-words[at + MARKS] &= ~pages;
+
 unread.addAndGet(-Long.bitCount(pages));
 }
 

@@ -1,5 +1,7 @@
 package io.foreread.cache.kernel;
 
+import io.foreread.cache.plan.FillTarget;
+
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.cache.plan.PrefetchTarget;
 import io.foreread.cache.base.Counters;
@@ -50,10 +52,22 @@ return (state & KnownPages.READ) != 0 ? Presence.READ_LATELY : (state & KnownPag
 
 @Override public Batch begin(Cause cause) { return new PageBatch(cause); }
 
-@Override public void expect(FileVersion version, long block, Forecast by, long position, boolean marked) {
-if (marked) { known.mark(version, block * blockSize, (block + 1) * blockSize, true); } }
+/** Takes whole ranges, without a look at each block. */
+public FillTarget forFills() {
+return new FillTarget(this) {
+@Override protected long countMissing(FileVersion version, long room) { return version.blocks(); }
 
-@Override public void unmark(FileVersion version, long block) { known.mark(version, block * blockSize, (block + 1) * blockSize, false); }
+@Override protected int fetch(FileVersion version, long first, long end, Cause cause, Progress progress) {
+long to = Math.min(version.size, end * blockSize);
+long fresh = known.ask(version, first * blockSize, to, cause);
+int blocks = (int) ((fresh + blockSize - 1) / blockSize);
+if (blocks > 0) {
+var request = new PageRequest(version, cause, null, 0, known, counters, scheduler, sink);
+request.add(first * blockSize, to, false, fresh, blocks);
+counters.fetched.add(cause, blocks);
+request.whenIdle(progress); }
+return blocks; }
+}; }
 
 private final class PageBatch implements Batch {
 private final Cause cause;
@@ -84,8 +98,7 @@ return last != null && last.version == version ? last : null;
 @Override public int coalescedBlocks() {
 PageRequest request = open();
 long bytes = request == null ? 0 : request.adjoining(from, to);
-// A fill's pieces are sized for their link.
-return cause == Cause.FILL || bytes < (long) strips.blocks() * blockSize ? (int) ((bytes + blockSize - 1) / blockSize) : 0;
+return bytes < (long) strips.blocks() * blockSize ? (int) ((bytes + blockSize - 1) / blockSize) : 0;
 }
 
 @Override public boolean add(double worth, long distance, double ticks, @Nullable Forecast forecast) {
@@ -96,7 +109,7 @@ PageRequest request = open();
 if (request == null || !(joins || request.hasRoomForRange())) {
 request = new PageRequest(of, cause, forecast, ticks, known, counters, scheduler, sink);
 requests.add(request); }
-request.add(from, to, joins, known.ask(of, from, to, cause));
+request.add(from, to, joins, known.ask(of, from, to, cause), 1);
 counters.fetched.add(cause, 1);
 return true;
 }

@@ -39,7 +39,9 @@ kept = !SlownessDetector.isStall(scheduler.nanoTime() - began, 1); }
 kept = kept && lender.descriptor.askFor(position, 1);
 answered = count > 0;
 } catch (IOException e) { answered = false; } finally { answered &= lender.giveBack(); }
-if (answered) { listener.accept(file.volume, kept ? Volume.Pages.KEPT : Volume.Pages.UNUSED); }
+if (answered) { listener.accept(file.volume, kept ? Volume.Pages.KEPT : Volume.Pages.UNUSED);
+// Its prefetches may have failed for want of a page cache.
+file.fetchSucceeded(); }
 }
 
 @Override protected void complete() { file.volume.probed = answered; }

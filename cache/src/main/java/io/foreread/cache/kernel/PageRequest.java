@@ -1,5 +1,7 @@
 package io.foreread.cache.kernel;
 
+import io.foreread.cache.file.SlownessDetector;
+
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.cache.plan.PrefetchTarget;
 import io.foreread.cache.base.Counters;
@@ -64,14 +66,14 @@ long end = bounds[2 * ranges - 1];
 return from <= end && to >= start ? end - start : 0;
 }
 
-boolean hasRoomForRange() { return 2 * ranges < bounds.length && !contiguous && cause != Cause.FILL; }
+boolean hasRoomForRange() { return 2 * ranges < bounds.length && !contiguous ; }
 
-/** Adds a block's bytes, of which so many were not held, to the last range or as a new one. */
-void add(long from, long to, boolean joins, long fresh) {
+/** Adds the bytes of some blocks, of which so many were not held, to the last range or as a new one. */
+void add(long from, long to, boolean joins, long fresh, int count) {
 ranges += joins ? 0 : 1;
 bounds[2 * ranges - 2] = joins ? Math.min(from, bounds[2 * ranges - 2]) : from;
 bounds[2 * ranges - 1] = joins ? Math.max(to, bounds[2 * ranges - 1]) : to;
-blocks++;
+blocks += count;
 newBytes += fresh;
 lastPosition = forecast == null ? 0 : forecast.position();
 }
@@ -106,7 +108,7 @@ asked = false; }
 if (!asked) { version.file.fetchFailed(); return; }
 version.file.fetchSucceeded();
 counters.originBytes.add(cause, newBytes);
-if (bytesRead() > 0) { version.file.observeOrigin(scheduler.nanoTime() - askedAt, bytesRead(), Math.max(0, device().running() - ranges)); }
+long nanos = scheduler.nanoTime() - askedAt; if (bytesRead() > 0 || !SlownessDetector.isStall(nanos, 0)) { version.file.observeOrigin(nanos, bytesRead(), Math.max(0, device().running() - ranges)); }
 }
 
 @Override protected void complete() {

@@ -1,5 +1,8 @@
 package io.foreread.cache.plan;
 
+import org.jspecify.annotations.Nullable;
+import io.foreread.cache.base.Cause;
+
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.predictor.forecast.Parts;
 import io.foreread.cache.file.Stamp;
@@ -13,7 +16,7 @@ import io.foreread.disks.queue.Job;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 
-/** The fetching of one file's missing blocks, from front to back. Its {@link Fills} owns it. */
+/** The fetching of a file's missing blocks from front to back: all of them, or those ahead of a scan. Its {@link Fills} owns it. */
 final class Fill {
 /** A file that another host changed this shortly before it was opened may be changing still. */
 private static final long FRESH_NANOS = 2_000_000_000L;
@@ -23,8 +26,10 @@ private static final long QUIET_NANOS = 6_000_000_000L;
 
 final FileVersion version;
 
+final @Nullable Scan scan;
+
 /** The blocks that are still to be asked for; negative until they have been counted. */
-long missing = -1;
+long missing;
 
 long fetched;
 
@@ -39,49 +44,50 @@ long usedAt;
 
 private final FillTarget target;
 private long next;
-private long quietAt;
-private boolean looked;
 
-Fill(FileVersion version, FillTarget target, boolean trusted, long now) {
-this.version = version; this.target = target; this.decided = trusted; this.usedAt = now; this.quietAt = now; }
 
-/** What the program has waited for this version of the file. */
-static long rentPaid(FileVersion version) { return version.file.waiting.nanos() - version.notes.fileWaited; }
+Fill(FileVersion version, FillTarget target, @Nullable Scan scan, boolean trusted, long now) { this.scan = scan; this.missing = scan == null ? -1 : 0;
+this.version = version; this.target = target; this.decided = trusted; this.usedAt = now;  }
+
+/** What the program has waited for this version of the file, and up to as much again for others beside it. */
+static long rentPaid(FileVersion version) {
+long own = version.file.waiting.nanos() - version.notes.fileWaited;
+return Math.max(own, Math.min(2 * own, version.file.volume.waiting.nanos() - version.notes.mountWaited)); }
 
 /**
  * Whether the file seems to be left alone. A change elsewhere makes the kernel drop all its pages,
- * and the version of a watched file would not show that in time.
+ * and asking for its stamp would bring that on.
  */
 boolean isQuiet(Scheduler scheduler) {
-long now = scheduler.nanoTime();
-if (!version.watched || version.file.written || now - quietAt < 0) { return now - quietAt >= 0; }
-Stamp before = version.stamp;
-Stamp stamp = version.file.restamp(version);
-long age = scheduler.wallNanos() - stamp.modified();
-boolean suspect = stamp.modified() != before.modified() || (!looked && Math.abs(age - (now - version.notes.beganNanos)) < FRESH_NANOS);
-looked = true; quietAt = suspect ? now + QUIET_NANOS : quietAt;
-return !suspect;
+long age = scheduler.nanoTime() - version.notes.beganNanos;
+boolean wasFresh = Math.abs(scheduler.wallNanos() - age - version.stamp.modified()) < FRESH_NANOS;
+return !version.watched || age > QUIET_NANOS || !(version.notes.followsLoss || (wasFresh && !version.file.written));
 }
 
 /** Counts what is missing, and tells whether there is some and it fits. */
 boolean count(long room) {
-missing = 0;
-for (long block = 0; block < version.blocks() && missing <= room; block++) { missing += target.isMissing(version, block) ? 1 : 0; }
+missing = target.countMissing(version, room);
 return missing > 0 && missing <= room;
 }
 
+/** How far it is ahead of its scan. */
+long lead() { return scan == null ? 0 : Math.max(0, next - scan.block); }
+
 boolean isDone() { return next >= version.blocks(); }
 
-/** Gathers the missing ones of the next so many blocks. */
-PrefetchTarget.Batch nextPiece(long blocks) {
-PrefetchTarget.Batch batch = target.begin();
-for (long end = Math.min(version.blocks(), next + blocks); next < end; next++) {
-if (target.isMissing(version, next)) {
-batch.locate(version, next, Parts.ALL);
-int added = batch.add(PrefetchTarget.NEEDED, 0, 0, null) ? 1 : 0;
-missing = Math.max(0, missing - added);
+/** Asks for the missing ones of the next so many blocks. */
+void fetch(long blocks, PrefetchTarget.Progress progress) {
+long end = Math.min(version.blocks(), next + blocks);
+int added = target.fetch(version, next, end, scan == null ? Cause.FILL : Cause.STREAM, progress);
+next = end;
 fetched += added;
-} }
-return batch;
+missing = Math.max(0, Math.min(missing - added, version.blocks() - next));
+}
+
+/** Whether its scan, if it has one, is near enough for another piece. It leads by no more than it has read. */
+boolean isDue(long lead) {
+if (scan == null) { return true; }
+next = Math.max(next, scan.block);
+return next < scan.block + Math.min(lead, scan.length) && !isDone();
 }
 }

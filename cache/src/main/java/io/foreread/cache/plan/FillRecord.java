@@ -15,8 +15,13 @@ import io.foreread.predictor.table.Verdicts.Topic;
  * at its first stall next time. In a folder whose fills went unread, the next must earn more first.
  */
 final class FillRecord {
-/** The table foresees most of a second run too, so only a fill that paid this well is trusted. */
-private static final int PAID_WELL = 4;
+/** The table foresees nine tenths of a second run too, so a fill must pay this well to be trusted. */
+private static final int PAID_WELL = 10;
+
+/** A fill that is over this soon can do little harm, and need only pay this well. */
+private static final double SHORT_NANOS = 2e9;
+
+private static final int PAID_WELL_IF_SHORT = 3;
 
 /** Each loss in a row multiplies the waiting that a fill needs by four, up to this many times. */
 private static final int MAX_LOSSES = 3;
@@ -27,6 +32,7 @@ private static final int MAX_PENDING = 256;
 private static final class Pending {
 final FileVersion version;
 double cost;
+double wholeCost;
 boolean judged;
 boolean paid;
 
@@ -42,16 +48,18 @@ FillRecord(Verdicts verdicts, Scheduler scheduler) { this.verdicts = verdicts; t
 
 boolean paidWell(FileVersion version) { return verdicts.number(Topic.FILE_FILL, version.path) > 0; }
 
+/** Whether the last run's word still holds for a fill that turns out to take this long. */
+boolean stillTrusts(FileVersion version, double nanos) { return nanos < SHORT_NANOS || verdicts.number(Topic.FILE_FILL, version.path) != 1; }
+
 /** By what factor a file must have outrun its rent. */
 int cautionFor(FileVersion version) {
 review(false);
 return 1 << 2 * Math.max(0, Math.min(MAX_LOSSES, verdicts.number(Topic.FOLDER_FILL, folderOf(version))));
 }
 
-/** Says what a fill has cost so far. */
-synchronized void spent(FileVersion version, double nanos) {
+/** Says what a fill has cost so far, and would in all. */ synchronized void spent(FileVersion version, double nanos, double whole) {
 pending.putIfAbsent(version, new Pending(version));
-requireNonNull(pending.get(version)).cost = nanos;
+requireNonNull(pending.get(version)).cost = nanos; requireNonNull(pending.get(version)).wholeCost = whole;
 }
 
 /** Judges the fills whose files have been closed or changed, or all. A later gain overturns a loss. */
@@ -62,13 +70,13 @@ FileVersion version = fill.version;
 double gain = (double) version.notes.fillSaved / Math.max(1, fill.cost);
 boolean over = all || version.dropped || pending.size() > MAX_PENDING;
 boolean idle = over || !version.file.isOpenForReading();
-boolean well = gain >= PAID_WELL && (idle || !version.notes.filling);
+boolean well = gain >= (fill.wholeCost < SHORT_NANOS ? PAID_WELL_IF_SHORT : PAID_WELL) && (idle || !version.notes.filling);
 if (well || (idle && (!fill.judged || (gain >= 1 && !fill.paid)))) {
 fill.judged = true;
 fill.paid = gain >= 1;
 int losses = fill.paid ? 0 : Math.min(MAX_LOSSES, verdicts.number(Topic.FOLDER_FILL, folderOf(version)) + 1);
 verdicts.put(Topic.FOLDER_FILL, folderOf(version), losses, scheduler.wallNanos());
-verdicts.put(Topic.FILE_FILL, version.path, well ? 1 : 0, scheduler.wallNanos());
+verdicts.put(Topic.FILE_FILL, version.path, !well ? 0 : gain < PAID_WELL ? 1 : 2, scheduler.wallNanos());
 }
 if (well || over) { each.remove(); }
 } }

@@ -32,7 +32,22 @@ protected boolean hasRoomFor(int strip) {
     return target.lacks(version, block, Parts.ALL);
   }
 
-  protected PrefetchTarget.Batch begin() {
+  /** It may stop counting once the room is exceeded. */
+protected long countMissing(FileVersion version, long room) {
+long missing = 0;
+for (long block = 0; block < version.blocks() && missing <= room; block++) { missing += isMissing(version, block) ? 1 : 0; }
+return missing; }
+
+/** Queues the missing blocks of a range for when their device is idle, and returns how many. */
+protected int fetch(FileVersion version, long first, long end, Cause cause, PrefetchTarget.Progress progress) {
+PrefetchTarget.Batch batch = begin();
+int added = 0;
+for (long block = first; block < end; block++) {
+if (isMissing(version, block)) { batch.locate(version, block, Parts.ALL); added += batch.add(PrefetchTarget.NEEDED, 0, 0, null) ? 1 : 0; } }
+batch.whenIdle(progress);
+return added; }
+
+protected PrefetchTarget.Batch begin() {
     return target.begin(Cause.FILL);
   }
 

@@ -57,10 +57,18 @@ stalledAt = scheduler.nanoTime();
 synchronized (this) {
 if (!version.notes.fillConsidered && fills.size() < MAX_FILLS) {
 version.notes.fillConsidered = true;
-version.notes.filling = trusted;
-fills.add(new Fill(version, target, trusted, stalledAt));
+version.notes.filling = trusted; version.notes.trusted = trusted;
+fills.add(new Fill(version, target, null, trusted, stalledAt));
 } }
 if (underWay.get() == 0 || trusted) { wake(); }
+}
+
+/** Keeps ahead of a scan that has moved. */
+void follow(Scan scan) {
+scan.movedAt = scheduler.nanoTime();
+synchronized (this) {
+if (!scan.followed && fills.size() < MAX_FILLS) { scan.followed = true; fills.add(new Fill(scan.version, target, scan, true, scan.movedAt)); } }
+wake();
 }
 
 void wake() { wanted = !fills.isEmpty(); startIfDue(); }
@@ -75,27 +83,39 @@ void stop() { stopped = true; }
 wanted = false;
 for (Fill fill; !stopped && (fill = mostPressing()) != null; ) {
 boolean givesWay = link.nanosFor(fill.missing * blockSize) > LONG_NANOS && scheduler.nanoTime() - stalledAt < BUSY_NANOS;
-double latency = volume.waiting.missNanos() > 0 ? volume.waiting.missNanos() : volume.device.gauge().latency();
-long window = Math.min(target.mostUnderWay(), link.window(latency, givesWay) / blockSize);
+long window = window(givesWay);
 long piece = Math.max(1, window / PIECES / strip) * strip;
 if (underWay.get() > Math.max(0, window - piece / 2)) { return; }
-var arrival = new Arrival(fill.version);
-fill.nextPiece(piece).whenIdle(arrival);
-arrival.leave();
-record.spent(fill.version, link.nanosFor(fill.fetched * blockSize));
+var arrival = new Arrival(fill);
+fill.fetch(piece, arrival);
+arrival.leave(1);
+if (fill.scan == null) { record.spent(fill.version, link.nanosFor(fill.fetched * blockSize), link.nanosFor(fill.version.size)); }
 } }
 
-/** Of the fills that may go on, the one that has stalled most for what it lacks. */
+/** The blocks to have under way. */
+private long window(boolean givesWay) {
+double latency = volume.waiting.missNanos() > 0 ? volume.waiting.missNanos() : volume.device.gauge().latency();
+return Math.min(target.mostUnderWay(), link.window(latency, givesWay) / blockSize);
+}
+
+/** Of the fills that may go on, a scan, or else the one that has stalled most for what it lacks. */
 private @Nullable Fill mostPressing() {
 Fill best = null;
 for (Fill fill : fills) {
-boolean ready = isReady(fill) && hasEarnedIt(fill);
-fill.version.notes.filling = ready;
+boolean ready;
+if (fill.scan != null) { ready = isFollowing(fill, fill.scan); } else { ready = isReady(fill) && hasEarnedIt(fill); fill.version.notes.filling = ready; }
 if (ready && (best == null || urgencyOf(fill) > urgencyOf(best))) { best = fill; } }
 return best;
 }
 
-private static double urgencyOf(Fill fill) { return (double) (Fill.rentPaid(fill.version) + 1) / (double) (fill.missing + 1); }
+private static double urgencyOf(Fill fill) { return fill.scan != null ? Double.MAX_VALUE / (double) (1 + fill.lead()) : (double) (Fill.rentPaid(fill.version) + 1) / (double) (fill.missing + 1); }
+
+/** Also drops a scan that has ended. */
+private boolean isFollowing(Fill fill, Scan scan) {
+if (!fill.version.isFetchable() || scheduler.nanoTime() - scan.movedAt > PATIENCE_NANOS) { fills.remove(fill); scan.followed = false; return false; }
+// Twice the window, so that the link stays full while the program catches up.
+return fill.isDue(2 * Math.max(window(false), (long) PIECES * strip)) && target.hasRoomFor(strip);
+}
 
 /** Also drops a fill that is over. */
 private boolean isReady(Fill fill) {
@@ -107,9 +127,7 @@ if (version.dropped || now - fill.usedAt > PATIENCE_NANOS || !target.hasRoomFor(
 version.notes.fillConsidered = false;
 } else if (!open || (fill.missing < 0 && !fill.isQuiet(scheduler))) { return false;
 } else if (fill.missing < 0 ? fill.count(target.roomToBegin() - promised()) : !fill.isDone()) { return true; }
-fills.remove(fill);
-return false;
-}
+version.notes.trusted &= fill.isDone(); fills.remove(fill); return false; }
 
 private long promised() {
 long blocks = 0;
@@ -117,11 +135,12 @@ for (Fill fill : fills) { blocks += Math.max(0, fill.missing); }
 return blocks;
 }
 
-/** The program goes on during a fill, so half of its time is taken as its price. */
+/** The program goes on during a fill, so half of the time of a short one is taken as its price. */
 private boolean hasEarnedIt(Fill fill) {
 long rent = Fill.rentPaid(fill.version);
+if (fill.version.notes.trusted && !record.stillTrusts(fill.version, link.nanosFor(fill.version.size))) { fill.version.notes.trusted = false; fill.decided = false; }
 if (!fill.decided && link.isMeasured()) {
-fill.decided = 2.0 * (double) rent >= link.nanosFor(fill.missing * blockSize);
+double cost = link.nanosFor(fill.missing * blockSize); fill.decided = (double) rent >= (cost < LONG_NANOS ? cost / 2 : cost);
 if (fill.decided) { target.markBegun(fill.version); } else if (rent >= fill.nextTrial) {
 if (fill.nextTrial > 0) { link.measureAgain(); }
 fill.nextTrial = 2 * rent;
@@ -131,26 +150,25 @@ return fill.decided || !link.isMeasured();
 
 /** Times one piece. */
 private final class Arrival implements PrefetchTarget.Progress {
-private final FileVersion version;
-private final long began = scheduler.nanoTime();
-private final long deliveredBefore = link.delivered();
+private final Fill fill; private final long began = scheduler.nanoTime();
+
 
 /** Its blocks under way, and one for whoever is still asking. */
 private final AtomicInteger left = new AtomicInteger(1);
 
 private final AtomicInteger blocks = new AtomicInteger();
 
-Arrival(FileVersion version) { this.version = version; }
+Arrival(Fill fill) { this.fill = fill; }
 
 @Override public void started(Device device, int count) { underWay.addAndGet(count); left.addAndGet(count); blocks.addAndGet(count); }
 
 @Override public void ended(int count) {
-underWay.addAndGet(-count);
-if (left.addAndGet(-count) == 0) {
-if (version.isFetchable()) { link.arrived((long) blocks.get() * blockSize, deliveredBefore, scheduler.nanoTime() - began); }
+underWay.addAndGet(-count); leave(count); }
+
+void leave(int count) {
+if (left.addAndGet(-count) == 0 && blocks.get() > 0) {
+if (fill.version.isFetchable()) { link.arrived((long) blocks.get() * blockSize, began, scheduler.nanoTime(), fill.scan == null); }
 wake();
 } }
-
-void leave() { left.decrementAndGet(); }
 }
 }

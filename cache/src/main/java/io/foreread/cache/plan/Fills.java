@@ -36,12 +36,19 @@ private volatile boolean stopped;
 public Fills(CacheSettings settings, FillTarget target, TableWarmer warmer, Verdicts verdicts, Scheduler scheduler) {
 this.settings = settings; this.target = target; this.warmer = warmer; this.scheduler = scheduler;
 this.record = new FillRecord(verdicts, scheduler);
-this.stopped = !settings.fill(); }
+ }
 
 /** Called when a read has had to wait. */
 public void stalled(FileVersion version, long nanos) {
-if (!stopped && version.size > SMALL_BYTES && target.accepts(version)) { consider(version); }
+if (!stopped && settings.fill() && version.size > SMALL_BYTES && target.accepts(version)) { consider(version); }
 if (!version.file.volume.account.isResting()) { warmer.stalled(version, nanos); }
+}
+
+/** Called when a scan has reached a block, after so many in a row. */
+public void follow(Scan scan, long block, long length) {
+scan.block = block;
+scan.length = length;
+if (!stopped && settings.prefetch()) { fillerOf(scan.version.file.volume).follow(scan); }
 }
 
 private void consider(FileVersion version) {

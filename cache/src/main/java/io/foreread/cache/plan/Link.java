@@ -16,11 +16,11 @@ private static final long FIRST_WINDOW = 1 << 20;
 /** Enough for a gigabyte a second at the latency of an object store. */
 private static final long MAX_WINDOW = 32 << 20;
 
-/** Lets the window triple in each round trip, and keeps the link full when workers are late. */
+/** Lets the window triple in each round, and keeps the link full when workers are late. */
 private static final int GAIN = 3;
 
-/** The bandwidth is known when it has grown by less than a quarter for this many round trips. */
-private static final int FLAT_ROUNDS = 3;
+/** The bandwidth is known when it has grown by less than a quarter for this many rounds. */
+private static final int FLAT_ROUNDS = 2;
 
 /** An old best fades, since the link may have become busier. */
 private static final double FADING = 0.99;
@@ -28,22 +28,38 @@ private static final double FADING = 0.99;
 /** In bytes a nanosecond. */
 @GuardedBy("this") private double best;
 @GuardedBy("this") private double bestAtLastGrowth;
-@GuardedBy("this") private long delivered;
-@GuardedBy("this") private long roundEndsAt;
+
+/** What a piece took in the first round, when the queue was short. */
+@GuardedBy("this") private double firstPieceNanos;
+
+@GuardedBy("this") private int firstPieces;
+
+/** What has arrived in this round, in how much busy time, and when last. */
+@GuardedBy("this") private long roundBytes;
+@GuardedBy("this") private long roundNanos;
+@GuardedBy("this") private long arrivedAt;
+@GuardedBy("this") private long window = FIRST_WINDOW;
 @GuardedBy("this") private int flatRounds;
 
-synchronized long delivered() { return delivered; }
-
-/** Takes in a piece that was asked for when so much had been delivered. */
-synchronized void arrived(long bytes, long deliveredBefore, long nanos) {
-delivered += bytes;
-best = Math.max(best * FADING, (double) (delivered - deliveredBefore) / (double) Math.max(1, nanos));
-if (deliveredBefore >= roundEndsAt) {
-roundEndsAt = delivered;
+/**
+ * Takes in a piece. One may seem to take no time, if the kernel had its end already, so the rate is
+ * taken over a round of two windows.
+ *
+ * @param flatOut whether only the link set the pace, which a scan's reader may have done
+ */
+synchronized void arrived(long bytes, long began, long ended, boolean flatOut) {
+roundNanos += Math.max(0, arrivedAt == 0 ? ended - began : Math.min(ended - began, ended - arrivedAt));
+arrivedAt = ended; if (best == 0) { firstPieceNanos += ((double) (ended - began) - firstPieceNanos) / ++firstPieces; }
+roundBytes += bytes;
+if (roundBytes < 2 * Math.max(window, FIRST_WINDOW)) { return; }
+best = Math.max(best * FADING, (double) roundBytes / (double) Math.max(1, roundNanos));
+roundBytes = 0;
+roundNanos = 0;
+if (flatOut) {
 boolean grew = best > 1.25 * bestAtLastGrowth;
 bestAtLastGrowth = grew ? best : bestAtLastGrowth;
-flatRounds = grew ? 0 : Math.min(FLAT_ROUNDS, flatRounds + 1);
-} }
+flatRounds = grew ? 0 : Math.min(FLAT_ROUNDS, flatRounds + 1); }
+}
 
 synchronized boolean isMeasured() { return flatRounds == FLAT_ROUNDS; }
 
@@ -53,7 +69,8 @@ synchronized void measureAgain() { flatRounds = 0; }
 synchronized double nanosFor(long bytes) { return (double) bytes * Math.max(LEAST_NANOS_PER_BYTE, isMeasured() ? 1 / best : 0); }
 
 /** The bytes to have under way. A fill that gives way keeps no queue at all. */
-synchronized long window(double latency, boolean givesWay) {
-return best == 0 ? FIRST_WINDOW : Math.min(MAX_WINDOW, (long) (best * latency * (givesWay ? 1 : GAIN)));
-}
+synchronized long window(double missNanos, boolean givesWay) { // A sequential reader's misses are half done by the kernel's read-ahead, and may seem very short.
+double latency = givesWay ? missNanos : Math.max(missNanos, firstPieceNanos / 2);
+window = best == 0 ? FIRST_WINDOW : Math.min(MAX_WINDOW, (long) (best * latency * (givesWay ? 1 : GAIN)));
+return window; }
 }

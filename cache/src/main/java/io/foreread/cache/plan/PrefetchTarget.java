@@ -86,9 +86,9 @@ default boolean lacks(FileVersion version, long block, int parts) { return prese
   Batch begin(Cause cause);
 
   /** Says that a forecast expects a held block, and whether it has the mark of {@link Strips}. */
-  void expect(FileVersion version, long block, Forecast by, long position, boolean marked);
+  default void expect(FileVersion version, long block, Forecast by, long position, boolean marked) {}
 
-  void unmark(FileVersion version, long block);
+  default void unmark(FileVersion version, long block) {}
 
   /** Bit n of a plan says that the hinted block read at {@code progress + n} is to be kept. */
   default void followPlan(long progress, BitSet kept) {}

@@ -66,7 +66,7 @@ super(scheduler); this.target = target; this.watched = watched; this.blockSize =
 this.stopped = !settings.prefetch() || !(watched || settings.fill()); }
 
 void stalled(FileVersion version, long nanos) {
-if (stopped || version.notes.filling || (version.notes.warmed && !due) || table.knownShare() < LEAST_KNOWN_SHARE) { return; }
+if (stopped || version.notes.filling || (version.notes.warmed && !due) || (!version.notes.followsLoss && table.knownShare() < LEAST_KNOWN_SHARE)) { return; }
 creditNanos.addAndGet(nanos);
 if (!version.notes.warmed && creditNanos.get() >= LEAST_STALL_NANOS + NANOS_PER_ROW * table.size()) { version.notes.warmed = true; due = true; }
 startIfDue(); }

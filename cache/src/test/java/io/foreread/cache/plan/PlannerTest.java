@@ -57,12 +57,7 @@ class PlannerTest {
       return this;
     }
 
-    @Override
-    public void expect(
-        FileVersion version, long block, Forecast by, long position, boolean marked) {}
-
-    @Override
-    public void unmark(FileVersion version, long block) {}
+    
 
     @Override
     public Device locate(FileVersion version, long block, int parts) {
