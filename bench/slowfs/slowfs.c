@@ -1,7 +1,9 @@
 /*
  * Shows a folder through FUSE as slow storage, with the kernel's page cache and read-ahead left on.
  *
- *   slowfs FOLDER MOUNT LATENCY_MICROS SLOTS MEGABYTES_PER_SECOND
+ *   slowfs FOLDER MOUNT LATENCY_MICROS SLOTS MEGABYTES_PER_SECOND [uncached|forgetful]
+ *
+ * With "uncached" the kernel keeps no pages, and with "forgetful" each open drops them.
  *
  * Each look-up, open and read waits for one of SLOTS and then for the latency; reads also take turns
  * on one link. Writes cost nothing. When unmounted it prints the reads and bytes that it served.
@@ -62,11 +64,14 @@ static void request(int64_t bytes) {
   while (clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &clock, NULL) == EINTR) continue;
 }
 
+static const char *pages;
+
 static void *on_init(struct fuse_conn_info *connection, struct fuse_config *config) {
   connection->max_background = 2 * MAX_SLOTS;
   connection->congestion_threshold = 2 * MAX_SLOTS;
   config->use_ino = 1;
-  config->auto_cache = 1;
+  config->direct_io = strcmp(pages, "uncached") == 0;
+  config->auto_cache = strcmp(pages, "forgetful") != 0;
   config->entry_timeout = 30;
   config->attr_timeout = 3;
   return NULL;
@@ -139,14 +144,15 @@ static int on_unlink(const char *path) { return CHECKED(unlink(local(path))); }
 static int on_statfs(const char *path, struct statvfs *facts) { return CHECKED(statvfs(".", facts)); }
 
 int main(int count, char **arguments) {
-  char *mount = count == 6 ? realpath(arguments[2], NULL) : NULL;
+  char *mount = count == 6 || count == 7 ? realpath(arguments[2], NULL) : NULL;
   if (mount != NULL) {
     device.latency = 1000 * atoll(arguments[3]);
     device.slots = atoi(arguments[4]);
     device.rate = atoll(arguments[5]);
+    pages = count == 7 ? arguments[6] : "";
   }
   if (mount == NULL || device.slots < 1 || device.slots > MAX_SLOTS || device.rate < 1 || chdir(arguments[1]) < 0) {
-    fputs("usage: slowfs FOLDER MOUNT LATENCY_MICROS SLOTS MEGABYTES_PER_SECOND\n", stderr);
+    fputs("usage: slowfs FOLDER MOUNT LATENCY_MICROS SLOTS MEGABYTES_PER_SECOND [uncached|forgetful]\n", stderr);
     return 2;
   }
   static const struct fuse_operations handlers = {

@@ -102,7 +102,9 @@ final class Agent {
     var memory = new NativeMemory();
     this.cache =
         new ReadCache(
-            plan.settings(), new CacheHost(scheduler, origins, host, memory, memory, messages, new Preloader(loader)));
+            plan.settings(),
+            new CacheHost(
+                scheduler, origins, host, memory, memory, messages, new Preloader(loader)));
     this.tableKeeper =
         new TableKeeper(
             cache.table(), cache.tableReady(), scheduler, plan.state(), plan.files(), messages);
@@ -229,8 +231,8 @@ final class Agent {
     }
     settings.put(Option.MEMORY.key, (plan.memory() >> 20) + "m");
     long pageCache = plan.settings().memory().pageCacheBytes();
-settings.put(Option.PAGE_CACHE.key, pageCache == 0 ? "off" : (pageCache >> 20) + "m");
-settings.put(Option.STATE.key, plan.state().toString());
+    settings.put(Option.PAGE_CACHE.key, pageCache == 0 ? "off" : (pageCache >> 20) + "m");
+    settings.put(Option.STATE.key, plan.state().toString());
     return settings;
   }
 }

@@ -50,8 +50,12 @@ final class Preparation implements Runnable {
   @Override
   public void run() {
     try {
-      preloader.loadAssembler(); Plan made = makePlan();
-      preloader.loadWatching(); if (made.settings.servesAll()) { preloader.run(); }
+      preloader.loadAssembler();
+      Plan made = makePlan();
+      preloader.loadWatching();
+      if (made.settings.servesAll()) {
+        preloader.run();
+      }
       synchronized (this) {
         plan = made;
         notifyAll();
@@ -77,9 +81,9 @@ final class Preparation implements Runnable {
     }
     long maxHeap = Runtime.getRuntime().maxMemory();
     long machine = Machine.memory();
-long memory = Settings.memory(options, machine, Machine.addressSpace(), maxHeap, messages);
-long pageCache = Settings.pageCache(options, machine, maxHeap, messages);
-CacheSettings settings = Settings.cache(options, memory, maxHeap);
+    long memory = Settings.memory(options, machine, Machine.addressSpace(), maxHeap, messages);
+    long pageCache = Settings.pageCache(options, machine, maxHeap, messages);
+    CacheSettings settings = Settings.cache(options, memory, maxHeap);
     return new Plan(
         options,
         settings.withMemory(settings.memory().withPageCache(pageCache)),

@@ -272,24 +272,41 @@ public abstract class ForereadCalls {
     throw absent();
   }
 
-  public Object blank(Object unsafe, Class<?> type) throws InstantiationException { throw absent(); }
+  public Object blank(Object unsafe, Class<?> type) throws InstantiationException {
+    throw absent();
+  }
 
-public void setField(Object unsafe, Object owner, long offset, Object value) { throw absent(); }
+  public void setField(Object unsafe, Object owner, long offset, Object value) {
+    throw absent();
+  }
 
-/** {@code mmap} since JDK 20. */
-public long mapFile(FileDescriptor fd, int protection, long position, long length, boolean sync) throws IOException { throw absent(); }
+  /** {@code mmap} since JDK 20. */
+  public long mapFile(FileDescriptor fd, int protection, long position, long length, boolean sync)
+      throws IOException {
+    throw absent();
+  }
 
-/** {@code mmap} before that, which takes the descriptor from a channel. */
-public long mapChannel(Closeable channel, int protection, long position, long length, boolean sync) throws IOException { throw absent(); }
+  /** {@code mmap} before that, which takes the descriptor from a channel. */
+  public long mapChannel(
+      Closeable channel, int protection, long position, long length, boolean sync)
+      throws IOException {
+    throw absent();
+  }
 
-public int unmap(long address, long length) { throw absent(); }
+  public int unmap(long address, long length) {
+    throw absent();
+  }
 
-/** {@code madvise} with {@code MADV_WILLNEED}. */
-public void willNeed(long address, long length) throws IOException { throw absent(); }
+  /** {@code madvise} with {@code MADV_WILLNEED}. */
+  public void willNeed(long address, long length) throws IOException {
+    throw absent();
+  }
 
-public int pageSize(Object unsafe) { throw absent(); }
+  public int pageSize(Object unsafe) {
+    throw absent();
+  }
 
-public ByteBuffer wrap(long address, int bytes) {
+  public ByteBuffer wrap(long address, int bytes) {
     throw absent();
   }
 

@@ -11,6 +11,8 @@ import io.foreread.testing.Fixtures;
 import io.foreread.testing.Jvm;
 import io.foreread.testing.OnJava;
 import io.foreread.testing.Sabotage;
+import io.foreread.testing.SlowMount;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -44,6 +46,10 @@ class DifferentialIT {
 
   /** The first line that differs, which begins with its seed and step; null if none does. */
   private static String firstDifference(List<String> lines) {
+    return firstDifference(truth, lines);
+  }
+
+  private static String firstDifference(List<String> truth, List<String> lines) {
     assertThat(lines).hasSameSizeAs(truth);
     return IntStream.range(0, truth.size())
         .filter(at -> !truth.get(at).equals(lines.get(at)))
@@ -68,6 +74,31 @@ class DifferentialIT {
     assertThat(run.metrics().reads("hit")).isGreaterThan(1000);
     if (options.contains("dirs")) {
       assertThat(run.metrics().get("hits_total", "directory")).isPositive();
+    }
+  }
+
+  /** On the forgetful mount, files go from being watched to being served under open descriptors. */
+  @ParameterizedTest
+  @ValueSource(strings = {"kept", "forgetful"})
+  void theProgramCannotTellOnASlowMountEither(String pages) throws Exception {
+    long last = FIRST_SEED + (LAST_SEED - FIRST_SEED) / 10;
+    try (var mount =
+        new SlowMount(
+            Files.createDirectories(scratch.resolve("data")),
+            scratch.resolve("mount"),
+            400,
+            pages)) {
+      List<String> without =
+          Jvm.plain(scratch)
+              .run(Operations.class, mount.resolve("one"), FIRST_SEED, last, STEPS)
+              .output();
+      Ended with =
+          Jvm.watching(scratch, "block-size=4k")
+              .run(Operations.class, mount.resolve("two"), FIRST_SEED, last, STEPS)
+              .servedQuietly();
+
+      assertThat(firstDifference(without, with.output())).isNull();
+      assertThat(with.metrics().reads("miss")).isPositive();
     }
   }
 

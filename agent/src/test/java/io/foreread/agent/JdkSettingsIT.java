@@ -73,7 +73,11 @@ class JdkSettingsIT {
         .filteredOn(name -> !withAnyAgent.output().contains(name))
         .contains("os.name")
         // Any use of a Path fixes the last, as docs/consistency.md says.
-.isSubsetOf("java.class.version", "os.arch", "os.name", "java.nio.file.spi.DefaultFileSystemProvider");
+        .isSubsetOf(
+            "java.class.version",
+            "os.arch",
+            "os.name",
+            "java.nio.file.spi.DefaultFileSystemProvider");
   }
 
   @ParameterizedTest

@@ -53,6 +53,20 @@ public final class Jvm {
     return withAgent(scratch, fixed + "," + String.join(",", more));
   }
 
+  /**
+   * With the agent as users have it, choosing for itself what to do about the folder {@code mount}.
+   */
+  public static Jvm watching(Path scratch, String... more) {
+    return withAgent(
+        scratch,
+        "include="
+            + scratch.resolve("mount")
+            + ",state="
+            + scratch.resolve("state")
+            + ","
+            + String.join(",", more));
+  }
+
   /** With the agent, these options and {@code stats}. */
   public static Jvm withAgent(Path scratch, String options) {
     var jvm = new Jvm(scratch);

@@ -13,7 +13,8 @@ import java.time.Duration;
  * FUSE.
  */
 public final class SlowMount implements AutoCloseable {
-  private static final Path PROGRAM = Path.of("target", "slowfs").toAbsolutePath();
+  private static final Path PROGRAM =
+      Path.of("target", "slowfs-" + ProcessHandle.current().pid()).toAbsolutePath();
 
   private static boolean built;
 
@@ -21,6 +22,11 @@ public final class SlowMount implements AutoCloseable {
   private final Process daemon;
 
   public SlowMount(Path folder, Path point, int latencyMicros) throws Exception {
+    this(folder, point, latencyMicros, "kept");
+  }
+
+  /** {@code pages} may be "uncached" or "forgetful", as slowfs.c explains. */
+  public SlowMount(Path folder, Path point, int latencyMicros, String pages) throws Exception {
     build();
     this.point = Files.createDirectories(point);
     this.daemon =
@@ -30,7 +36,8 @@ public final class SlowMount implements AutoCloseable {
                 point.toString(),
                 "" + latencyMicros,
                 "64",
-                "1000")
+                "1000",
+                pages)
             .start();
     assumeTrue("mounted".equals(daemon.inputReader().readLine()), "this machine cannot mount FUSE");
   }

@@ -20,6 +20,7 @@ final class WholePrograms implements Callable<Integer> {
   /** docs/performance.md says what each one is. */
   enum Scenario {
     PLAIN,
+    PRELOAD,
     READ_AHEAD,
     RCLONE_EMPTY,
     RCLONE_FILLED,
@@ -123,6 +124,7 @@ final class WholePrograms implements Callable<Integer> {
         day ->
             switch (scenario) {
               case PLAIN, LIMIT -> trial.run(day, List.of());
+              case PRELOAD -> data -> Preload.beside(trial.data, data, trial.run(day, List.of()));
               case READ_AHEAD -> data -> Rivals.withReadAhead(data, trial.run(day, List.of()));
               case RCLONE_EMPTY, RCLONE_FILLED ->
                   data -> Rivals.throughRclone(data, scratch, trial.run(day, List.of()));

@@ -22,4 +22,5 @@ public record CacheHost(
     StoreFile.Opener directories,
     IntFunction<ByteBuffer> memory,
     IntFunction<ByteBuffer> frameMemory,
-    Consumer<String> warn, Runnable loadServing) {}
+    Consumer<String> warn,
+    Runnable loadServing) {}

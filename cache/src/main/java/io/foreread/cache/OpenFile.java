@@ -1,12 +1,8 @@
 package io.foreread.cache;
 
-import io.foreread.cache.file.SlownessDetector;
-
-import io.foreread.cache.base.Account;
-import io.foreread.cache.plan.Bookkeeper;
-
 import static java.util.Objects.requireNonNull;
 
+import io.foreread.cache.base.Account;
 import io.foreread.cache.base.Bypass;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Invalidation;
@@ -15,6 +11,8 @@ import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Lender;
 import io.foreread.cache.file.OwnFiles;
+import io.foreread.cache.file.SlownessDetector;
+import io.foreread.cache.plan.Bookkeeper;
 import io.foreread.disks.queue.Gauge;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.predictor.table.SuccessorTable;
@@ -31,18 +29,28 @@ public final class OpenFile {
   public static final int NOT_SERVED = 0;
 
   /** The result of {@link #beforeOwnRead} for a read that need not be timed. */
-public static final long UNTIMED = Long.MIN_VALUE;
+  public static final long UNTIMED = Long.MIN_VALUE;
 
-/** The lowest bit of that result otherwise, the rest being the time. */
-private static final long WATCHED = 1;
+  /** The lowest bit of that result otherwise, the rest being the time. */
+  private static final long WATCHED = 1;
 
   /** Once a file has proved to be in the page cache, one read in so many is timed. */
   private static final int SAMPLING = 16;
 
   /** What all descriptors share. {@code mayRest} says whether work that does not pay stops. */
-record Services(FileTable files, OwnFiles ownFiles, SuccessorTable table, Readiness readiness, Ways ways, MovedFolders moves, Watcher watcher, ServingSlot slot, Bookkeeper books, boolean mayRest) {}
+  record Services(
+      FileTable files,
+      OwnFiles ownFiles,
+      SuccessorTable table,
+      Readiness readiness,
+      Ways ways,
+      MovedFolders moves,
+      Watcher watcher,
+      ServingSlot slot,
+      Bookkeeper books,
+      boolean mayRest) {}
 
-final CachedFile file;
+  final CachedFile file;
   private final Lender lender;
   private final int links;
   private final FileTable files;
@@ -50,7 +58,7 @@ final CachedFile file;
   private final Counters counters;
   private final Scheduler scheduler;
   private final Stretch stretch = new Stretch();
-private final AtomicBoolean locker = new AtomicBoolean();
+  private final AtomicBoolean locker = new AtomicBoolean();
 
   /** Whether the first read has decided {@link #refusal}. */
   private volatile boolean judged;
@@ -59,26 +67,44 @@ private final AtomicBoolean locker = new AtomicBoolean();
   private volatile boolean readable;
   private int bypasses;
 
-  OpenFile(Lender lender, int links, Services services) { this.file = lender.file; this.lender = lender; this.links = links; this.services = services;
-this.files = services.files; this.counters = services.books.counters(); this.scheduler = services.books.scheduler(); }
+  OpenFile(Lender lender, int links, Services services) {
+    this.file = lender.file;
+    this.lender = lender;
+    this.links = links;
+    this.services = services;
+    this.files = services.files;
+    this.counters = services.books.counters();
+    this.scheduler = services.books.scheduler();
+  }
 
-  /** Whether to offer the next read to {@link #read}. If not, it will be watched, or has been counted as a bypass. */
-public boolean wantsRead() {
-Bypass reason = reasonToBypass();
-if (reason == null && file.isWatched()) { return false; }
-reason = reason == null && file.volume.account.isResting() ? Bypass.NO_GAIN : reason;
-if (reason != null) { counters.bypasses.add(reason, 1); }
-return reason == null; }
+  /**
+   * Whether to offer the next read to {@link #read}. If not, it will be watched, or has been
+   * counted as a bypass.
+   */
+  public boolean wantsRead() {
+    Bypass reason = reasonToBypass();
+    if (reason == null && file.isWatched()) {
+      return false;
+    }
+    reason = reason == null && file.volume.account.isResting() ? Bypass.NO_GAIN : reason;
+    if (reason != null) {
+      counters.bypasses.add(reason, 1);
+    }
+    return reason == null;
+  }
 
-/** Whether {@link #beforeOwnRead} needs to know where a read is. */
-public boolean isWatched() { return readable && file.isEngaged() && file.isWatched(); }
+  /** Whether {@link #beforeOwnRead} needs to know where a read is. */
+  public boolean isWatched() {
+    return readable && file.isEngaged() && file.isWatched();
+  }
 
   private @Nullable Bypass reasonToBypass() {
     if (!judged) {
       refusal = files.admit(lender, links);
       if (refusal == null
           && !file.isEngaged()
-          && (file.volume.slowness.isEngaged() || services.table.knows(requireNonNull(file.path())))) {
+          && (file.volume.slowness.isEngaged()
+              || services.table.knows(requireNonNull(file.path())))) {
         file.presumeSlow();
       }
       judged = true;
@@ -95,7 +121,9 @@ public boolean isWatched() { return readable && file.isEngaged() && file.isWatch
         refusal = Bypass.SPECIAL;
         return refusal;
       }
-      services.readiness.await(); services.moves.opened(lender.descriptor.openedAs(), requireNonNull(file.path())); services.ways.recall(file, services.mayRest);
+      services.readiness.await();
+      services.moves.opened(lender.descriptor.openedAs(), requireNonNull(file.path()));
+      services.ways.recall(file, services.mayRest);
       readable = true;
     }
     return null;
@@ -107,7 +135,8 @@ public boolean isWatched() { return readable && file.isEngaged() && file.isWatch
    * @return the number of bytes, which is positive, or {@link #NOT_SERVED}
    */
   public int read(long position, @Nullable Object into, int index, int length) {
-    services.ways.probe(file, position); return requireNonNull(services.slot.serving).reader.read(lender, position, into, index, length);
+    services.ways.probe(file, position);
+    return requireNonNull(services.slot.serving).reader.read(lender, position, into, index, length);
   }
 
   /** Whether what is read now is stored under a name that a later run will look for. */
@@ -116,31 +145,55 @@ public boolean isWatched() { return readable && file.isEngaged() && file.isWatch
     return version != null && version.isStoredForGood();
   }
 
-  /** Called before the JDK's own read, whose position is negative if it is not to be watched. The result goes to {@link #afterOwnRead}. */
-public long beforeOwnRead(long position, long length) {
-if (position >= 0 && isWatched()) {
-if (!stretch.isClear(position, length)) { services.ways.probe(file, position); services.watcher.before(file, stretch, position, length); }
-return scheduler.nanoTime() | WATCHED; }
-boolean skip = refusal != null || (file.slowness.isProvenResident() && ++bypasses % SAMPLING != 0);
-return skip ? UNTIMED : scheduler.nanoTime() & ~WATCHED; }
+  /**
+   * Called before the JDK's own read, whose position is negative if it is not to be watched. The
+   * result goes to {@link #afterOwnRead}.
+   */
+  public long beforeOwnRead(long position, long length) {
+    if (position >= 0 && isWatched()) {
+      if (!stretch.isClear(position, length)) {
+        services.ways.probe(file, position);
+        services.watcher.before(file, stretch, position, length);
+      }
+      return scheduler.nanoTime() | WATCHED;
+    }
+    boolean skip =
+        refusal != null || (file.slowness.isProvenResident() && ++bypasses % SAMPLING != 0);
+    return skip ? UNTIMED : scheduler.nanoTime() & ~WATCHED;
+  }
 
-public void afterOwnRead(long before, long position, long bytes) {
-long began = before & ~WATCHED;
-if (bytes <= 0) { counters.bypasses.add(Bypass.END_OF_FILE, before & WATCHED);
-} else if (before != began) { services.watcher.after(file, stretch, position, bytes, began);
-} else { counters.bypassedBytes.add(bytes); if (began != UNTIMED) { timeBypass(began, bytes); } } }
+  public void afterOwnRead(long before, long position, long bytes) {
+    long began = before & ~WATCHED;
+    if (bytes <= 0) {
+      counters.bypasses.add(Bypass.END_OF_FILE, before & WATCHED);
+    } else if (before != began) {
+      services.watcher.after(file, stretch, position, bytes, began);
+    } else {
+      counters.bypassedBytes.add(bytes);
+      if (began != UNTIMED) {
+        timeBypass(began, bytes);
+      }
+    }
+  }
 
-private void timeBypass(long began, long bytes) {
-long ended = scheduler.nanoTime();
-file.observeOrigin(ended - began, bytes, file.volume.device.running());
-if (Gauge.stallOf(ended - began, bytes) > 0) {
-services.books.waited(file, began, ended, false);
-if (refusal == null && SlownessDetector.isStall(ended - began, bytes)) { file.volume.missed(ended - began); }
-if (file.volume.account.isResting()) { services.books.worked(file.volume, Account.Work.SERVING, ended); } } }
+  private void timeBypass(long began, long bytes) {
+    long ended = scheduler.nanoTime();
+    file.observeOrigin(ended - began, bytes, file.volume.device.running());
+    if (Gauge.stallOf(ended - began, bytes) > 0) {
+      services.books.waited(file, began, ended, false);
+      if (refusal == null && SlownessDetector.isStall(ended - began, bytes)) {
+        file.volume.missed(ended - began);
+      }
+      if (file.volume.account.isResting()) {
+        services.books.worked(file.volume, Account.Work.SERVING, ended);
+      }
+    }
+  }
 
   /** Called before a write or a change of size, with a range that covers all it may change. */
   public void beginWrite(long from, long to) {
-    file.written = true; file.freshness.writeBegins(from, to);
+    file.written = true;
+    file.freshness.writeBegins(from, to);
   }
 
   /** Whether {@link #endWrite} has any use for the exact range. */
@@ -212,7 +265,10 @@ if (file.volume.account.isResting()) { services.books.worked(file.volume, Accoun
 
   /** Called before the descriptor is closed; returns when no prefetch is using it. */
   public void close() {
-    if (lender.stopLending(scheduler)) { if (stretch.clearTo > 0) { services.watcher.settle(file.pages(), stretch); }
+    if (lender.stopLending(scheduler)) {
+      if (stretch.clearTo > 0) {
+        services.watcher.settle(file.pages(), stretch);
+      }
 
       // Closing any descriptor of a file releases all of the process's locks on it.
       file.freshness.unlocked();

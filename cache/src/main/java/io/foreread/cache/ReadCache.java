@@ -1,22 +1,11 @@
 package io.foreread.cache;
 
-import io.foreread.cache.plan.Targets;
-import io.foreread.cache.kernel.PageCacheTarget;
-import io.foreread.cache.plan.Bookkeeper;
-import java.nio.ByteBuffer;
-import io.foreread.cache.kernel.KnownPages;
-
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Invalidation;
 import io.foreread.cache.base.MemoryPlan;
-import io.foreread.cache.base.Strips;
-import io.foreread.cache.fetch.DirectoryFill;
-import io.foreread.cache.fetch.RamTarget;
-import io.foreread.cache.fetch.Router;
-import io.foreread.cache.fetch.ScratchBuffers;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.Descriptor;
 import io.foreread.cache.file.FileTable;
@@ -24,11 +13,13 @@ import io.foreread.cache.file.Lender;
 import io.foreread.cache.file.OwnFiles;
 import io.foreread.cache.file.Stamp;
 import io.foreread.cache.file.Volume;
-import io.foreread.cache.plan.FillTarget;
+import io.foreread.cache.kernel.KnownPages;
+import io.foreread.cache.kernel.PageCacheTarget;
+import io.foreread.cache.plan.Bookkeeper;
 import io.foreread.cache.plan.Fills;
 import io.foreread.cache.plan.Planner;
 import io.foreread.cache.plan.TableWarmer;
-import io.foreread.cache.ram.Ram;
+import io.foreread.cache.plan.Targets;
 import io.foreread.disks.queue.LogicalClock;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
@@ -37,6 +28,7 @@ import io.foreread.disks.store.StoreHost;
 import io.foreread.predictor.forecast.RecentBlocks;
 import io.foreread.predictor.hint.HintLists;
 import io.foreread.predictor.table.SuccessorTable;
+import java.nio.ByteBuffer;
 import java.util.Comparator;
 import java.util.List;
 
@@ -59,50 +51,75 @@ public final class ReadCache {
   private final OwnFiles ownFiles;
   private final Planner planner;
   private final KnownPages known;
-private final PageCacheTarget pages;
-private final Fills fills;
-private final Readiness readiness;
-private final OpenFile.Services services;
-private volatile boolean stopped;
+  private final PageCacheTarget pages;
+  private final Fills fills;
+  private final Readiness readiness;
+  private final OpenFile.Services services;
+  private volatile boolean stopped;
 
-public ReadCache(CacheSettings settings, CacheHost host) {
-this.settings = settings;
-scheduler = host.scheduler();
-MemoryPlan plan = settings.memory();
-int blockSize = settings.blockSize();
-var clock = new LogicalClock();
-var recent = new RecentBlocks(plan.frames() / 2);
-hints = new HintLists(blockSize, plan.hints());
-table = new SuccessorTable(settings.table(), blockSize, plan.tableBytes(), plan.nameBytes(), host.memory());
-files = new FileTable(settings, scheduler, host.origins(), clock, slot, counters);
-ownFiles = new OwnFiles(files, host.origins(), scheduler);
-var paths = new LearnedPaths(table, files, scheduler);
-store = new BlockStore(settings.store(), new StoreHost(scheduler, clock, host.directories(), host.memory(), paths, host.warn()));
-readiness = new Readiness(store, scheduler);
+  public ReadCache(CacheSettings settings, CacheHost host) {
+    this.settings = settings;
+    scheduler = host.scheduler();
+    MemoryPlan plan = settings.memory();
+    int blockSize = settings.blockSize();
+    var clock = new LogicalClock();
+    var recent = new RecentBlocks(plan.frames() / 2);
+    hints = new HintLists(blockSize, plan.hints());
+    table =
+        new SuccessorTable(
+            settings.table(), blockSize, plan.tableBytes(), plan.nameBytes(), host.memory());
+    files = new FileTable(settings, scheduler, host.origins(), clock, slot, counters);
+    ownFiles = new OwnFiles(files, host.origins(), scheduler);
+    var paths = new LearnedPaths(table, files, scheduler);
+    store =
+        new BlockStore(
+            settings.store(),
+            new StoreHost(scheduler, clock, host.directories(), host.memory(), paths, host.warn()));
+    readiness = new Readiness(store, scheduler);
 
-ByteBuffer sink = host.memory().apply(1);
-known = new KnownPages(settings, counters);
-pages = new PageCacheTarget(settings, known, counters, scheduler, sink);
-var targets = new Targets(pages);
-planner = new Planner(settings, table, hints, targets, files, ownFiles, clock, scheduler);
-var warmer = new TableWarmer(settings, pages, true, table, files, scheduler);
-fills = new Fills(settings, pages.forFills(), warmer, table.verdicts(), scheduler);
-var books = new Bookkeeper(counters, table.verdicts(), scheduler);
+    ByteBuffer sink = host.memory().apply(1);
+    known = new KnownPages(settings, counters);
+    pages = new PageCacheTarget(settings, known, counters, scheduler, sink);
+    var targets = new Targets(pages);
+    planner = new Planner(settings, table, hints, targets, files, ownFiles, clock, scheduler);
+    var warmer = new TableWarmer(settings, pages, true, table, files, scheduler);
+    fills = new Fills(settings, pages.forFills(), warmer, table.verdicts(), scheduler);
+    var books = new Bookkeeper(counters, table.verdicts(), scheduler);
 
-Runnable beginServing = new Runnable() {
-@Override public void run() {
-if (slot.serving == null) {
-host.loadServing().run();
-var serving = new Serving(settings, host, table, hints, store, files, recent, planner, books, clock);
-targets.serveFrom(serving.target);
-slot.serving = serving; } } };
-if (settings.servesAll()) { beginServing.run(); }
-var ways = new Ways(settings, host.origins(), table.verdicts(), scheduler, sink, beginServing);
-var watcher = new Watcher(settings, known, pages, recent, planner, fills, ways, books);
-var moves = new MovedFolders(table, scheduler);
-services = new OpenFile.Services(files, ownFiles, table, readiness, ways, moves, watcher, slot, books, !settings.alwaysEngage());
-pages.tick();
-}
+    Runnable beginServing =
+        new Runnable() {
+          @Override
+          public void run() {
+            if (slot.serving == null) {
+              host.loadServing().run();
+              var serving =
+                  new Serving(
+                      settings, host, table, hints, store, files, recent, planner, books, clock);
+              targets.serveFrom(serving.target);
+              slot.serving = serving;
+            }
+          }
+        };
+    if (settings.servesAll()) {
+      beginServing.run();
+    }
+    var ways = new Ways(settings, host.origins(), table.verdicts(), scheduler, sink, beginServing);
+    var watcher = new Watcher(settings, known, pages, recent, planner, fills, ways, books);
+    var moves = new MovedFolders(table, scheduler);
+    services =
+        new OpenFile.Services(
+            files,
+            ownFiles,
+            table,
+            readiness,
+            ways,
+            moves,
+            watcher,
+            slot,
+            books,
+            !settings.alwaysEngage());
+    pages.tick();
+  }
 
   /**
    * Starts to track a descriptor. The result must be closed before the descriptor is.
@@ -111,8 +128,8 @@ pages.tick();
    */
   public OpenFile open(Stamp stamp, Descriptor descriptor, boolean justOpened) {
     Lender lender = files.open(stamp, descriptor, justOpened);
-    return new OpenFile(
-        lender, stamp.links(), services); }
+    return new OpenFile(lender, stamp.links(), services);
+  }
 
   /** Whether anything may be cached, so that {@link #emptied} is worth the stamp that it needs. */
   public boolean hasEngaged() {
@@ -123,7 +140,8 @@ pages.tick();
   public void emptied(Stamp stamp) {
     CachedFile file = files.find(stamp);
     if (file != null) {
-      file.freshness.drop(Invalidation.WRITE); file.forgetPages();
+      file.freshness.drop(Invalidation.WRITE);
+      file.forgetPages();
     }
   }
 
@@ -168,10 +186,15 @@ pages.tick();
   /** The bytes of RAM that hold blocks. */
   public long ramBytes() {
     Serving serving = slot.serving;
-return serving == null ? 0 : (long) (serving.target.capacity() - serving.target.spare()) * settings.blockSize(); }
+    return serving == null
+        ? 0
+        : (long) (serving.target.capacity() - serving.target.spare()) * settings.blockSize();
+  }
 
-/** The bytes that have been pulled into the page cache and not read yet. */
-public long unreadPageBytes() { return known.unreadBytes(); }
+  /** The bytes that have been pulled into the page cache and not read yet. */
+  public long unreadPageBytes() {
+    return known.unreadBytes();
+  }
 
   /** The known files that have stalled most, worst first. */
   public List<FileStall> worstFiles(int count) {
@@ -189,10 +212,13 @@ public long unreadPageBytes() { return known.unreadBytes(); }
     if (stopped) {
       return;
     }
-    store.tick(); pages.tick();
+    store.tick();
+    pages.tick();
     if (hasEngaged()) {
       planner.tick(scheduler.nanoTime());
-      for (Fills each : allFills()) { each.tick(); }
+      for (Fills each : allFills()) {
+        each.tick();
+      }
       for (Volume volume : files.volumes()) {
         volume.device.tick();
         volume.opens.tick();
@@ -205,9 +231,15 @@ public long unreadPageBytes() { return known.unreadBytes(); }
     stopped = true;
     ownFiles.stop();
     planner.stop();
-    for (Fills each : allFills()) { each.stop(); } }
+    for (Fills each : allFills()) {
+      each.stop();
+    }
+  }
 
-private List<Fills> allFills() { Serving serving = slot.serving; return serving == null ? List.of(fills) : List.of(fills, serving.fills); }
+  private List<Fills> allFills() {
+    Serving serving = slot.serving;
+    return serving == null ? List.of(fills) : List.of(fills, serving.fills);
+  }
 
   /** Whether the cache has, or is about to have, a descriptor of its own on a user's file. */
   public boolean holdsFiles() {

@@ -8,12 +8,14 @@ import io.foreread.cache.base.Served;
 import io.foreread.cache.base.Strips;
 import io.foreread.cache.fetch.FetchBatch;
 import io.foreread.cache.fetch.RamTarget;
+import io.foreread.cache.fetch.StoredHits;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Freshness;
 import io.foreread.cache.file.Lender;
 import io.foreread.cache.ram.Frame;
 import io.foreread.cache.ram.Ram;
 import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.store.ContentKey;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
@@ -26,6 +28,7 @@ import org.jspecify.annotations.Nullable;
 final class Reader {
   private final Ram ram;
   private final RamTarget fetcher;
+  private final StoredHits stored;
   private final Reporter reporter;
   private final Counters counters;
   private final Scheduler scheduler;
@@ -40,11 +43,13 @@ final class Reader {
       CacheSettings settings,
       Ram ram,
       RamTarget fetcher,
+      StoredHits stored,
       Reporter reporter,
       Counters counters,
       CacheHost host) {
     this.ram = ram;
     this.fetcher = fetcher;
+    this.stored = stored;
     this.reporter = reporter;
     this.counters = counters;
     this.scheduler = host.scheduler();
@@ -73,6 +78,9 @@ final class Reader {
     for (int done = 0, piece; done < count; done += piece) {
       long at = position + done;
       piece = copyUnreported(version, at, into, index + done, count - done);
+      if (piece == 0 && (piece = copyStored(version, at, into, index + done, count - done)) > 0) {
+        served = served.orWorse(Served.DIRECTORY);
+      }
       if (piece == 0) {
         piece =
             (int)
@@ -100,7 +108,7 @@ final class Reader {
     long began = scheduler.nanoTime();
     FetchBatch missing =
         fetcher.demand(version, position >>> blockShift, (position + length - 1) >>> blockShift);
-    
+
     boolean fetched;
     try {
       // Before any waiting, so that the prefetches run beside this read's own fetch.
@@ -108,7 +116,10 @@ final class Reader {
     } finally {
       fetched = missing != null && missing.runOwn(through);
     }
-    Served copied = copyBlocks(through, version, position, into, index, length, fetched); if (copied != null && copied != Served.RAM) { reporter.waited(version, copied, began, length); }
+    Served copied = copyBlocks(through, version, position, into, index, length, fetched);
+    if (copied != null && copied != Served.RAM) {
+      reporter.waited(version, copied, began, length);
+    }
     return copied;
   }
 
@@ -122,7 +133,7 @@ final class Reader {
       int length,
       boolean fetched) {
     Served served = fetched ? Served.MISS : Served.RAM;
-    
+
     for (int done = 0, copied; done < length; done += copied) {
       long block = (position + done) >>> blockShift;
       Frame frame = ram.pin(version, block);
@@ -141,7 +152,6 @@ final class Reader {
                   !demanded
                       ? Served.RAM
                       : frame.isFromDirectory() ? Served.DIRECTORY : Served.MISS);
-          
         }
       } finally {
         frame.unpin();
@@ -150,7 +160,7 @@ final class Reader {
         return null;
       }
     }
-    
+
     return served;
   }
 
@@ -167,6 +177,31 @@ final class Reader {
       return reporter.passesUnreported(frame) ? copy(frame, position, into, index, length) : 0;
     } finally {
       frame.leave(slot);
+    }
+  }
+
+  /** Copies from one block that a directory has in the page cache; returns how much, or zero. */
+  private int copyStored(
+      FileVersion version, long position, @Nullable Object into, int index, int length) {
+    long block = position >>> blockShift;
+    ContentKey key = version.keyFor(block);
+    StoredHits.Held record =
+        key == null || ram.index.peek(version, block) != null ? null : stored.take();
+    if (key == null || record == null) {
+      return 0;
+    }
+    int from = (int) position & (blockSize - 1);
+    int count = Math.min(length, blockSize - from);
+    try {
+      if (!record.has(version, block)) {
+        if (!reporter.isFirstTouch(version, block) || !stored.load(record, version, key, block)) {
+          return 0;
+        }
+        reporter.storedHit(version, key, position, count);
+      }
+      return record.copyTo(into, index, from, count) ? count : 0;
+    } finally {
+      record.giveBack();
     }
   }
 

@@ -1,32 +1,40 @@
 package io.foreread.cache;
 
 import io.foreread.cache.base.Account;
-import io.foreread.cache.plan.Bookkeeper;
-import io.foreread.cache.file.SlownessDetector;
 import io.foreread.cache.base.CacheSettings;
-
 import io.foreread.cache.base.Cause;
-import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Served;
 import io.foreread.cache.base.Strips;
 import io.foreread.cache.fetch.FrameCopy;
 import io.foreread.cache.file.FileVersion;
+import io.foreread.cache.file.SlownessDetector;
+import io.foreread.cache.plan.Bookkeeper;
 import io.foreread.cache.plan.Fills;
 import io.foreread.cache.plan.Planner;
 import io.foreread.cache.ram.Frame;
 import io.foreread.cache.ram.Ram;
-import io.foreread.disks.queue.Gauge;
-import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.store.BlockStore;
 import io.foreread.disks.store.ContentKey;
 import io.foreread.predictor.forecast.RecentBlocks;
 import io.foreread.predictor.forecast.Reference.Found;
+import io.foreread.predictor.table.SuccessorTable;
 
 /**
  * Tells the planner, the directories and the counters what a served read did. The planner hears
  * only of blocks that were absent, were expected, or have not been read lately.
  */
-record Reporter(Ram ram, RecentBlocks recent, Planner planner, Fills fills, BlockStore store, Bookkeeper books, Strips strips, CacheSettings settings) {
+record Reporter(
+    Ram ram,
+    RecentBlocks recent,
+    Planner planner,
+    SuccessorTable table,
+    Fills fills,
+    BlockStore store,
+    Bookkeeper books,
+    Strips strips,
+    CacheSettings settings) {
+  /** After so many blocks in a row straight from a directory, there is nothing to get ahead of. */
+  private static final int STORED_STREAK = 64;
 
   /** Whether a pinned frame can be read without a report. If so, its use has been noted. */
   boolean passesUnreported(Frame frame) {
@@ -37,11 +45,10 @@ record Reporter(Ram ram, RecentBlocks recent, Planner planner, Fills fills, Bloc
     return true;
   }
 
-  /**
-   * Gives a read to the planner if it has anything to learn from it.
-   */
+  /** Gives a read to the planner if it has anything to learn from it. */
   void report(FileVersion version, long position, int length, boolean stalls, long began) {
-    int blockSize = settings.blockSize(); long firstBlock = position / blockSize;
+    int blockSize = settings.blockSize();
+    long firstBlock = position / blockSize;
     long unheard = 0;
     long firstTouches = 0;
     boolean scan = false;
@@ -68,7 +75,11 @@ record Reporter(Ram ram, RecentBlocks recent, Planner planner, Fills fills, Bloc
     int skip = Long.numberOfTrailingZeros(unheard);
     long first = scan ? strips.startOf(firstBlock + skip) : firstBlock + skip;
     long last = firstBlock + Long.SIZE - 1 - Long.numberOfLeadingZeros(unheard);
-    long thread = books.scheduler().threadId(); Found found = stalls ? Found.MISSING : cached ? Found.CACHED : Found.AT_HAND;
+    long thread = books.scheduler().threadId();
+    if (stalls) {
+      version.notes.storedHits = 0;
+    }
+    Found found = stalls ? Found.MISSING : cached ? Found.CACHED : Found.AT_HAND;
     planner.pace.asks(thread, began, (int) (last - first + 1));
     planner.observe(
         thread,
@@ -79,7 +90,9 @@ record Reporter(Ram ram, RecentBlocks recent, Planner planner, Fills fills, Bloc
         last,
         scan ? 0 : firstTouches >>> skip,
         found);
-    if (!settings.alwaysEngage()) { books.worked(version.file.volume, Account.Work.SERVING, began); }
+    if (!settings.alwaysEngage()) {
+      books.worked(version.file.volume, Account.Work.SERVING, began);
+    }
   }
 
   /**
@@ -91,14 +104,17 @@ record Reporter(Ram ram, RecentBlocks recent, Planner planner, Fills fills, Bloc
       return false;
     }
     if (frame.cause() != Cause.DEMAND) {
-      books.counters().used.add(frame.cause(), 1); }
-if (frame.cause() != Cause.DEMAND || frame.isFromDirectory()) { spared(frame.version(), frame.block(), frame.cause()); }
-frame.version().notes.lastBlock = frame.block();
+      books.counters().used.add(frame.cause(), 1);
+    }
+    if (frame.cause() != Cause.DEMAND || frame.isFromDirectory()) {
+      spared(frame.version(), frame.block(), frame.cause());
+    }
+    frame.version().notes.lastBlock = frame.block();
     ContentKey key = frame.version().keyFor(frame.block());
     if (key != null && (frame.isFromDirectory() || store.holderOf(key, frame.block()) != null)) {
-      store.touch(key, frame.block());
+      store.hit(key, frame.block());
     } else if (key != null) {
-      store.offer(new FrameCopy(frame));
+      store.consider(new FrameCopy(frame));
     }
     return true;
   }
@@ -110,17 +126,54 @@ frame.version().notes.lastBlock = frame.block();
     }
   }
 
-  private void spared(FileVersion version, long block, Cause cause) {
-books.spared(version, cause, settings.blockSize(), version.notes.lastBlock == block - 1); }
+  /** Whether a block has gone unread for so long that it is not worth a frame yet. */
+  boolean isFirstTouch(FileVersion version, long block) {
+    return !recent.contains(version.path, block);
+  }
 
-/** Accounts for a read that had to wait. */
-void waited(FileVersion version, Served served, long began, int bytes) {
-long now = books.scheduler().nanoTime();
-planner.pace.waited(books.scheduler().threadId(), now - began);
-if (served == Served.DIRECTORY) {
-books.counters().stall.record(now - began);
-books.counters().lateNanos.add((long) ((double) (now - began) / version.file.volume.waiting.threads()));
-} else { books.waited(version.file, began, now, served == Served.LATE); }
-if (served == Served.MISS && bytes <= settings.blockSize() && SlownessDetector.isStall(now - began, bytes)) { version.file.volume.missed(now - began); }
-fills.stalled(version, now - began); }
+  /** Takes in the first read of a block that came straight from a directory. */
+  void storedHit(FileVersion version, ContentKey key, long position, int length) {
+    long block = position / settings.blockSize();
+    long thread = books.scheduler().threadId();
+    recent.touch(version.path, block);
+    store.hit(key, block);
+    spared(version, block, version.notes.fillConsidered ? Cause.FILL : Cause.DEMAND);
+    FileVersion.Notes notes = version.notes;
+    if (notes.storedHits < STORED_STREAK) {
+      notes.storedHits++;
+      notes.knownOrder = table.knownShare() > 0.5;
+    }
+    boolean nothingNew =
+        notes.storedHits == STORED_STREAK && (notes.knownOrder || notes.lastBlock == block - 1);
+    notes.lastBlock = block;
+    if (!nothingNew) {
+      planner.pace.asks(thread, books.scheduler().nanoTime(), 1);
+      planner.observe(thread, version.path, position, length, block, block, 1, Found.AT_HAND);
+    }
+  }
+
+  private void spared(FileVersion version, long block, Cause cause) {
+    books.spared(version, cause, settings.blockSize(), version.notes.lastBlock == block - 1);
+  }
+
+  /** Accounts for a read that had to wait. */
+  void waited(FileVersion version, Served served, long began, int bytes) {
+    long now = books.scheduler().nanoTime();
+    planner.pace.waited(books.scheduler().threadId(), now - began);
+    if (served == Served.DIRECTORY) {
+      books.counters().stall.record(now - began);
+      books
+          .counters()
+          .lateNanos
+          .add((long) ((double) (now - began) / version.file.volume.waiting.threads()));
+    } else {
+      books.waited(version.file, began, now, served == Served.LATE);
+    }
+    if (served == Served.MISS
+        && bytes <= settings.blockSize()
+        && SlownessDetector.isStall(now - began, bytes)) {
+      version.file.volume.missed(now - began);
+    }
+    fills.stalled(version, now - began);
+  }
 }

@@ -1,45 +1,67 @@
 package io.foreread.cache;
 
-import io.foreread.disks.queue.Scheduler;
-import io.foreread.cache.plan.TableWarmer;
-import io.foreread.cache.fetch.Router;
-import io.foreread.predictor.forecast.RecentBlocks;
-import io.foreread.cache.base.Counters;
-import io.foreread.cache.plan.Bookkeeper;
-import io.foreread.cache.plan.Fills;
-import io.foreread.cache.fetch.DirectoryFill;
 import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Counters;
+import io.foreread.cache.base.Strips;
+import io.foreread.cache.fetch.DirectoryFill;
+import io.foreread.cache.fetch.RamTarget;
+import io.foreread.cache.fetch.Router;
 import io.foreread.cache.fetch.ScratchBuffers;
+import io.foreread.cache.fetch.StoredHits;
 import io.foreread.cache.file.FileTable;
+import io.foreread.cache.plan.Bookkeeper;
 import io.foreread.cache.plan.FillTarget;
+import io.foreread.cache.plan.Fills;
+import io.foreread.cache.plan.Planner;
+import io.foreread.cache.plan.TableWarmer;
 import io.foreread.cache.ram.Ram;
 import io.foreread.disks.queue.LogicalClock;
-import io.foreread.cache.plan.Planner;
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.store.BlockStore;
+import io.foreread.predictor.forecast.RecentBlocks;
 import io.foreread.predictor.hint.HintLists;
 import io.foreread.predictor.table.SuccessorTable;
-import io.foreread.cache.base.Strips;
-import io.foreread.disks.store.BlockStore;
-import io.foreread.cache.fetch.RamTarget;
 
 /** All that only served files need. A program that is merely watched never loads it. */
 final class Serving {
-final Ram ram;
-final RamTarget target;
-final Fills fills;
-final Reader reader;
+  final Ram ram;
+  final RamTarget target;
+  final Fills fills;
+  final Reader reader;
 
-Serving(CacheSettings settings, CacheHost host, SuccessorTable table, HintLists hints, BlockStore store, FileTable files, RecentBlocks recent, Planner planner, Bookkeeper books, LogicalClock clock) {
-Scheduler scheduler = host.scheduler();
-Counters counters = books.counters();
-Strips strips = Strips.of(settings);
-ram = new Ram(settings, hints, clock, counters, host.frameMemory());
-var buffers = new ScratchBuffers(settings, scheduler, host.memory());
-var router = new Router(store, ram, scheduler, buffers, counters);
-target = new RamTarget(ram, router, strips, recent);
-FillTarget whole = store.isEmpty() ? new FillTarget(target) : new DirectoryFill(target, store, ram, router, strips);
-var warmer = new TableWarmer(settings, target, false, table, files, scheduler);
-fills = new Fills(settings, whole, warmer, table.verdicts(), scheduler);
-var reporter = new Reporter(ram, recent, planner, fills, store, books, strips, settings);
-reader = new Reader(settings, ram, target, reporter, counters, host);
-}
+  Serving(
+      CacheSettings settings,
+      CacheHost host,
+      SuccessorTable table,
+      HintLists hints,
+      BlockStore store,
+      FileTable files,
+      RecentBlocks recent,
+      Planner planner,
+      Bookkeeper books,
+      LogicalClock clock) {
+    Scheduler scheduler = host.scheduler();
+    Counters counters = books.counters();
+    Strips strips = Strips.of(settings);
+    ram = new Ram(settings, hints, clock, counters, host.frameMemory());
+    var buffers = new ScratchBuffers(settings, scheduler, host.memory());
+    var router = new Router(store, ram, scheduler, buffers, counters);
+    target = new RamTarget(ram, router, strips, recent);
+    FillTarget whole =
+        store.isEmpty()
+            ? new FillTarget(target)
+            : new DirectoryFill(target, store, ram, router, strips);
+    var warmer = new TableWarmer(settings, target, false, table, files, scheduler);
+    fills = new Fills(settings, whole, warmer, table.verdicts(), scheduler);
+    var reporter = new Reporter(ram, recent, planner, table, fills, store, books, strips, settings);
+    reader =
+        new Reader(
+            settings,
+            ram,
+            target,
+            new StoredHits(settings, router, host.memory()),
+            reporter,
+            counters,
+            host);
+  }
 }

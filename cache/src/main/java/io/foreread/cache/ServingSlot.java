@@ -1,15 +1,16 @@
 package io.foreread.cache;
 
+import io.foreread.cache.file.ChangeListener;
 import io.foreread.cache.file.FileVersion;
 import org.jspecify.annotations.Nullable;
-import io.foreread.cache.file.ChangeListener;
 
 /** Holds the {@link Serving} part of a cache, from when it is first needed. */
 final class ServingSlot implements ChangeListener {
-volatile @Nullable Serving serving;
+  volatile @Nullable Serving serving;
 
-@Override public boolean invalidate(FileVersion version, long block) {
-Serving present = serving;
-return present != null && present.ram.invalidate(version, block);
-}
+  @Override
+  public boolean invalidate(FileVersion version, long block) {
+    Serving present = serving;
+    return present != null && present.ram.invalidate(version, block);
+  }
 }

@@ -72,7 +72,8 @@ public final class Rig implements Origins {
                 path -> disk,
                 ByteBuffer::allocate,
                 ByteBuffer::allocate,
-                warning -> {}, () -> {}));
+                warning -> {},
+                () -> {}));
     cache.tableReady().raise();
     cache.tick();
     for (int file = 0; file < fileCount; file++) {

@@ -56,7 +56,7 @@ class TableKeeperTest {
   @Test
   void theTableOfALaterReleaseIsNeverOverwritten() throws IOException {
     byte[] later =
-        TableFuzzer.file(ByteBuffer.allocate(4).putInt(2).array(), new byte[0], new byte[0]);
+        TableFuzzer.file(ByteBuffer.allocate(4).putInt(3).array(), new byte[0], new byte[0]);
     Path file = Files.write(state.resolve(TableKeeper.FILE_NAME), later);
     Rig rig = rig();
     learnAndSave(rig, 0, loaded(rig));

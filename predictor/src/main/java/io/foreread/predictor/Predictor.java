@@ -37,8 +37,11 @@ public final class Predictor {
    * @param tick the logical time: one more than at the last reference
    */
   public void observe(Reference read, long tick, Consumer<Forecast> moved) {
-    if (read.found == Reference.Found.SAME_BLOCK || read.found == Reference.Found.AGAIN) { chains.note(read); return; }
-Forecast hinted = hints.follow(read, tick);
+    if (read.found == Reference.Found.SAME_BLOCK || read.found == Reference.Found.AGAIN) {
+      chains.note(read);
+      return;
+    }
+    Forecast hinted = hints.follow(read, tick);
     BlockStream stream = streams.follow(read, tick);
     // A scan is left to its stream, so that it cannot flush the table.
     boolean scanning = stream != null && stream.isScan();

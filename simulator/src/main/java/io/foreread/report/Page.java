@@ -14,7 +14,7 @@ final class Page {
       <meta name=viewport content="width=device-width,initial-scale=1">
       <title>Foreread simulation</title>
       <style>
-      :root { color-scheme: light dark; --line: #8884; --c0: #1a7fd4; --c1: #d9822b; --c2: #888 }
+      :root { color-scheme: light dark; --line: #8884; --c0: #1a7fd4; --c1: #d9822b; --c2: #888; --c3: #b5485d }
       body { font: 15px/1.5 system-ui, sans-serif; max-width: 860px; margin: 2em auto; padding: 0 1em }
       h1 { font-size: 1.5em; overflow-wrap: anywhere } h2 { font-size: 1.05em; margin: 1.8em 0 .4em }
       .verdict { font-size: 1.2em } .wide, pre { overflow-x: auto }

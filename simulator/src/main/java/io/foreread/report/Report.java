@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
  * What one run of the simulator found.
  *
  * @param setting the device and the cache, in words
+ * @param plain the run without the agent, if a page cache was modelled
  * @param more further tables, of a sweep or of schedules
  * @param recommendation the JVM argument that a sweep ended with
  */
@@ -23,6 +24,7 @@ public record Report(
     Result foreread,
     Result lru,
     Result lookAhead,
+    @Nullable Result plain,
     List<Table> more,
     @Nullable String recommendation) {
 
@@ -55,6 +57,12 @@ public record Report(
         + "},\"one_block_lookahead\":{"
         + fields(lookAhead)
         + "}"
+        + (plain == null
+            ? ""
+            : ",\"no_agent\":{"
+                + fields(plain)
+                + "},\"speedup\":"
+                + (double) plain.elapsedNanos() / foreread.elapsedNanos())
         + (wasTimed() ? ",\"recorded_stall_seconds\":" + summary.recordedStallNanos() / 1e9 : "")
         + (recommendation == null ? "" : ",\"recommendation\":" + Markup.quoted(recommendation))
         + summary.remarks().stream()
@@ -67,7 +75,9 @@ public record Report(
   }
 
   List<Result> results() {
-    return List.of(foreread, lookAhead, lru);
+    return plain == null
+        ? List.of(foreread, lookAhead, lru)
+        : List.of(foreread, lookAhead, lru, plain);
   }
 
   String contents() {
@@ -85,6 +95,18 @@ public record Report(
   }
 
   String verdict() {
+    if (plain != null) {
+      double speedUp = (double) plain.elapsedNanos() / foreread.elapsedNanos();
+      return speedUp < 1.1
+          ? "Foreread would gain little on this trace: the whole run is "
+              + Table.times(speedUp)
+              + " as fast as without it."
+          : "Foreread removes "
+              + Table.percent(1 - foreread.stallSeconds() / plain.stallSeconds())
+              + " of the stall; the whole run is "
+              + Table.times(speedUp)
+              + " as fast as without it.";
+    }
     if (lru.stallNanos() == 0) {
       return "Foreread has "
           + Table.percent((double) foreread.misses() / lru.misses())
@@ -109,6 +131,7 @@ public record Report(
             "Mean service",
             "Hit rate",
             "Misses",
+            "Late reads",
             "Accuracy",
             "Extra I/O");
     for (Result result : results()) {
@@ -118,6 +141,7 @@ public record Report(
           Table.millis(result.meanServiceMillis()),
           Table.percent(result.hitRate()),
           result.misses(),
+          result.lateReads(),
           Table.percent(result.accuracy()),
           Table.percent(result.extraIo(lru)));
     }
@@ -133,6 +157,7 @@ public record Report(
         .add("\"reads\":" + result.reads())
         .add("\"references\":" + result.references())
         .add("\"misses\":" + result.misses())
+        .add("\"late_reads\":" + result.lateReads())
         .add("\"prefetched\":" + result.prefetched())
         .add("\"prefetched_used\":" + result.used())
         .add("\"stall_seconds\":" + result.stallSeconds())

@@ -39,6 +39,7 @@ public final class Baseline extends Policy {
   private long misses;
   private long prefetched;
   private long used;
+  private long late;
 
   public Baseline(String name, DeviceType type, int blockSize, int capacity, ReadAhead ahead) {
     super(name, blockSize);
@@ -93,6 +94,7 @@ public final class Baseline extends Policy {
       prefetch(event, nextGroup);
     }
     boolean waited = ready > now || misses > missesBefore;
+    late += waited && misses == missesBefore ? 1 : 0;
     now = ready;
     return waited;
   }
@@ -163,7 +165,7 @@ public final class Baseline extends Policy {
 
   @Override
   Totals totals() {
-    return new Totals(misses, prefetched, used, now, device.requests(), device.bytes());
+    return new Totals(misses, prefetched, used, late, now, device.requests(), device.bytes());
   }
 
   @Override

@@ -24,17 +24,28 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The agent's own cache, with models in place of files, directories and threads. The trace is taken
- * to hold every write, as under {@code revalidate=never}, and every file is served, as under {@code
- * engage=always}: a model has no page cache to stand aside for.
+ * to hold every write, as under {@code revalidate=never}.
  */
 public final class Foreread extends Policy {
   private static final long TICK_NANOS = 200_000_000;
   private static final long FLUSH_NANOS = 60_000_000_000L;
   private static final int MAX_OPEN_FILES = 1024;
   private static final int MAX_READ = 1 << 20;
+
+  /**
+   * The processor time of the agent's start, and of its work on a read that it watches or serves.
+   */
+  private static final long START_NANOS = 150_000_000;
+
+  private static final long WATCHING_NANOS = 10_000;
+  private static final long SERVING_NANOS = 40_000;
+
+  /** A read that goes on where the last one ended needs no planning. */
+  private static final long SEQUENTIAL_NANOS = 1_000;
 
   private record Opened(ModelFile model, OpenFile handle) {}
 
@@ -51,20 +62,35 @@ public final class Foreread extends Policy {
   /** All slabs of frames are this one: nobody looks at the bytes. */
   private ByteBuffer slab = ByteBuffer.allocate(0);
 
+  private final @Nullable ModelPageCache pages;
   private ReadCache cache;
+  private long missedBlocks;
+  private long lastEnd = -1;
+  private long owedNanos;
   private long nextTick;
-  private long bypassedBlocks;
-  private Totals earlierLives = new Totals(0, 0, 0, 0, 0, 0);
 
-  /** Gives each of the settings' directories a device of {@code directoryType}. */
+  private Totals earlierLives = new Totals(0, 0, 0, 0, 0, 0, 0);
+
+  /**
+   * On a bare device, as the papers have it: every file is served, and the processor takes no time.
+   */
   public Foreread(CacheSettings wanted, DeviceType originType, DeviceType directoryType) {
+    this(wanted, originType, directoryType, 0);
+  }
+
+  /**
+   * Gives each of the settings' directories a device of {@code directoryType}, and the origin a
+   * page cache if that has a size.
+   */
+  public Foreread(
+      CacheSettings wanted, DeviceType originType, DeviceType directoryType, long kernelBytes) {
     super("Foreread", wanted.blockSize());
     this.settings =
         new CacheSettings(
             wanted.blockSize(),
             wanted.memory(),
             CacheSettings.NEVER,
-            true,
+            wanted.alwaysEngage() || kernelBytes == 0,
             wanted.prefetch(),
             wanted.fill(),
             wanted.table(),
@@ -72,14 +98,21 @@ public final class Foreread extends Policy {
             wanted.diskSize(),
             wanted.placement());
     this.device = new DeviceModel(originType);
-    this.origins = new ModelOrigins(device, scheduler);
+    this.pages = kernelBytes == 0 ? null : new ModelPageCache(device, kernelBytes);
+    this.origins = new ModelOrigins(device, pages, scheduler);
     StoreFile.Opener opener =
         path ->
             directories.computeIfAbsent(
                 path, key -> new ModelStoreFile(directoryType, scheduler, wanted.blockSize()));
     this.host =
         new CacheHost(
-            scheduler, origins, opener, ByteBuffer::allocate, this::sharedSlab, warnings::add, () -> {});
+            scheduler,
+            origins,
+            opener,
+            ByteBuffer::allocate,
+            this::sharedSlab,
+            warnings::add,
+            () -> {});
     this.cache = start();
   }
 
@@ -87,6 +120,7 @@ public final class Foreread extends Policy {
     var started = new ReadCache(settings, host);
     started.tableReady().raise();
     started.tick();
+    owedNanos = START_NANOS;
     return started;
   }
 
@@ -144,15 +178,41 @@ public final class Foreread extends Policy {
       int length = (int) Math.min(MAX_READ, end - at);
       if (!file.handle.wantsRead()
           || file.handle.read(at, null, 0, length) == OpenFile.NOT_SERVED) {
-        file.model.readFromDevice(at, length);
-        bypassedBlocks += (at + length - 1) / settings.blockSize() - at / settings.blockSize() + 1;
+        readItself(file, at, length);
       }
     }
+    boolean working = file.handle.isWatched() || settings.servesAll();
+    owedNanos +=
+        !working
+            ? 0
+            : event.offset == lastEnd
+                ? SEQUENTIAL_NANOS
+                : settings.servesAll() ? SERVING_NANOS : WATCHING_NANOS;
+    lastEnd = end;
     return waitedReads() > waitedBefore;
   }
 
+  private void readItself(Opened file, long position, int length) {
+    long late = cache.counters().reads.get(Served.LATE);
+    long before = file.handle.beforeOwnRead(position, length);
+    long began = now();
+    file.model.readFromDevice(position, length);
+    file.handle.afterOwnRead(before, position, length);
+    if ((pages == null || now() > began) && late == cache.counters().reads.get(Served.LATE)) {
+      missedBlocks +=
+          (position + length - 1) / settings.blockSize() - position / settings.blockSize() + 1;
+    }
+  }
+
+  @Override
+  long processorNanos(Event read) {
+    long nanos = pages == null ? 0 : Kernel.processorNanosOf(read) + owedNanos;
+    owedNanos = 0;
+    return nanos;
+  }
+
   private long waitedReads() {
-    return bypassedBlocks
+    return missedBlocks
         + cache.counters().reads.get(Served.MISS)
         + cache.counters().reads.get(Served.LATE);
   }
@@ -199,12 +259,15 @@ public final class Foreread extends Policy {
         (counters.originBytes.get(Cause.DEMAND) + settings.blockSize() - 1) / settings.blockSize();
     return new Totals(
         earlierLives.misses()
-            + bypassedBlocks
-            + (settings.directories().isEmpty()
-                ? counters.fetched.get(Cause.DEMAND)
-                : blocksOnDemand),
+            + missedBlocks
+            + (!settings.servesAll()
+                ? 0
+                : settings.directories().isEmpty()
+                    ? counters.fetched.get(Cause.DEMAND)
+                    : blocksOnDemand),
         earlierLives.prefetched() + counters.fetched.total() - counters.fetched.get(Cause.DEMAND),
         earlierLives.used() + counters.used.total(),
+        earlierLives.late() + counters.reads.get(Served.LATE),
         now(),
         device.requests(),
         device.bytes());
@@ -222,7 +285,10 @@ public final class Foreread extends Policy {
     var saved = new ByteArrayOutputStream();
     TableWriter.write(cache.table(), saved);
     earlierLives = totals();
-    bypassedBlocks = 0;
+    missedBlocks = 0;
+    if (pages != null) {
+      pages.clear();
+    }
     cache = start();
     new TableReader(new ByteArrayInputStream(saved.toByteArray())).mergeAll(cache.table(), null);
   }

@@ -4,6 +4,7 @@ import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.Stamp;
 import io.foreread.predictor.forecast.BlockKey;
 import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
 
 /** A file on a modelled device: a size and a time for each read, but no bytes. */
 final class ModelFile implements Origins.OwnDescriptor {
@@ -12,9 +13,16 @@ final class ModelFile implements Origins.OwnDescriptor {
   private final long address;
   private final DeviceModel device;
   private final VirtualScheduler scheduler;
+  private final @Nullable ModelPageCache pages;
   private Stamp stamp;
 
-  ModelFile(String path, long size, DeviceModel device, VirtualScheduler scheduler) {
+  ModelFile(
+      String path,
+      long size,
+      DeviceModel device,
+      @Nullable ModelPageCache pages,
+      VirtualScheduler scheduler) {
+    this.pages = pages;
     this.path = path;
     this.inode = BlockKey.mix(path.hashCode()) ^ path.length();
     this.address = DeviceModel.addressOf(path);
@@ -33,7 +41,22 @@ final class ModelFile implements Origins.OwnDescriptor {
 
   /** Takes as long as the device does. */
   void readFromDevice(long position, long length) {
-    scheduler.sleepUntil(device.read(scheduler.nanoTime(), address + position, length));
+    scheduler.sleepUntil(
+        pages != null
+            ? pages.read(scheduler.nanoTime(), path, position, length, size())
+            : device.read(scheduler.nanoTime(), address + position, length));
+  }
+
+  @Override
+  public boolean askFor(long position, long length) {
+    if (pages != null) {
+      pages.fetch(
+          scheduler.nanoTime(),
+          path,
+          position / ModelPageCache.PAGE,
+          (Math.min(size(), position + length) - 1) / ModelPageCache.PAGE + 1);
+    }
+    return pages != null;
   }
 
   @Override

@@ -14,9 +14,11 @@ final class ModelOrigins implements Origins {
 
   private final Map<String, ModelFile> files = new LinkedHashMap<>();
   private final DeviceModel device;
+  private final @Nullable ModelPageCache pages;
   private final VirtualScheduler scheduler;
 
-  ModelOrigins(DeviceModel device, VirtualScheduler scheduler) {
+  ModelOrigins(DeviceModel device, @Nullable ModelPageCache pages, VirtualScheduler scheduler) {
+    this.pages = pages;
     this.device = device;
     this.scheduler = scheduler;
   }
@@ -25,7 +27,7 @@ final class ModelOrigins implements Origins {
     if (files.size() > MAX_FILES) {
       files.remove(files.keySet().iterator().next());
     }
-    return files.computeIfAbsent(path, name -> new ModelFile(name, size, device, scheduler));
+    return files.computeIfAbsent(path, name -> new ModelFile(name, size, device, pages, scheduler));
   }
 
   @Override

@@ -19,9 +19,10 @@ public abstract class Policy {
   private long stallNanos;
 
   /** Counts since the policy was made, in the terms of {@link Result}. */
-  record Totals(long misses, long prefetched, long used, long nanos, long requests, long bytes) {}
+  record Totals(
+      long misses, long prefetched, long used, long late, long nanos, long requests, long bytes) {}
 
-  private Totals before = new Totals(0, 0, 0, 0, 0, 0);
+  private Totals before = new Totals(0, 0, 0, 0, 0, 0, 0);
 
   Policy(String name, int blockSize) {
     this.name = name;
@@ -34,6 +35,15 @@ public abstract class Policy {
 
   /** Serves a read, and tells whether it waited for the origin. */
   abstract boolean read(Event event);
+
+  /** What the read that has just been made cost the processor. */
+  long processorNanos(Event read) {
+    return 0;
+  }
+
+  static long blocksOf(Event event, int blockSize) {
+    return (event.offset + event.length - 1) / blockSize - event.offset / blockSize + 1;
+  }
 
   abstract void write(Event event);
 
@@ -50,7 +60,8 @@ public abstract class Policy {
       long began = now();
       waitedReads += read(event) ? 1 : 0;
       stallNanos += now() - began;
-      references += (event.offset + event.length - 1) / blockSize - event.offset / blockSize + 1;
+      compute(processorNanos(event));
+      references += blocksOf(event, blockSize);
       if (++reads % readsPerPoint == 0) {
         addPoint();
       }
@@ -92,6 +103,7 @@ public abstract class Policy {
         now.prefetched - before.prefetched,
         now.used - before.used,
         waitedReads,
+        now.late - before.late,
         stallNanos,
         now.nanos - before.nanos,
         now.requests - before.requests,

@@ -35,7 +35,9 @@ public final class Replay {
       while (trace.next(event)) {
         boolean exact = event.stallNanos != Event.UNKNOWN;
         long gap =
-            event.nanos == Event.UNKNOWN || lastEnd == Event.UNKNOWN ? 0 : event.nanos - lastEnd;
+            event.nanos == Event.UNKNOWN
+                ? 0
+                : lastEnd != Event.UNKNOWN ? event.nanos - lastEnd : exact ? event.nanos : 0;
         long think = Math.max(exact ? 0 : thinkNanos, Math.min(gap, LONGEST_THINK_NANOS));
         lastEnd = exact ? Math.max(lastEnd, event.nanos + event.stallNanos) : event.nanos;
         recorded = exact ? Math.max(0, recorded) + event.stallNanos : recorded;

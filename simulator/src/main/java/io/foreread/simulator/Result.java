@@ -11,6 +11,7 @@ import java.util.List;
  * @param prefetched blocks fetched ahead
  * @param used prefetched blocks that were then read
  * @param waitedReads reads that had to wait for the origin
+ * @param lateReads those of them that waited for a prefetch
  * @param timeline the stall in nanoseconds, so far, at evenly spaced reads
  */
 public record Result(
@@ -21,6 +22,7 @@ public record Result(
     long prefetched,
     long used,
     long waitedReads,
+    long lateReads,
     long stallNanos,
     long elapsedNanos,
     long originRequests,

@@ -126,4 +126,30 @@ class DirectoriesTest {
     // Fetching in order and evicting the block needed last reaches 1.15.
     assertThat(hintedLoopByFile(1) / hintedLoopByFile(4)).isGreaterThan(1.7);
   }
+
+  @Test
+  void aLoopOverMoreThanTheDirectoriesHoldKeepsMostOfWhatFits() throws IOException {
+    Foreread cache =
+        new Lab().frames(512).directories(2, DeviceType.SSD).diskSize(100 << 20).on(DeviceType.NFS);
+    long[] loop = LongStream.range(0, 16_000).toArray();
+    Lab.play(cache, 16_000, 100_000, loop);
+
+    for (int day = 0; day < 3; day++) {
+      cache.restart();
+      assertThat(Lab.play(cache, 16_000, 100_000, loop).fromOrigin()).isLessThan(16_000 * 4 / 10);
+      assertThat(Lab.play(cache, 16_000, 100_000, loop).fromOrigin()).isLessThan(16_000 * 4 / 10);
+    }
+  }
+
+  @Test
+  void newDataGetsIntoFullDirectoriesOnceItComesBack() {
+    Foreread cache =
+        new Lab().frames(512).directories(1, DeviceType.SSD).diskSize(100 << 20).on(DeviceType.NFS);
+    Lab.play(cache, LongStream.range(0, 16_000).toArray());
+    long[] other = LongStream.range(100_000, 103_000).toArray();
+    Lab.play(cache, other);
+    Lab.play(cache, other);
+
+    assertThat(Lab.play(cache, other).fromOrigin()).isLessThan(600);
+  }
 }

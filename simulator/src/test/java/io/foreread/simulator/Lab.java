@@ -38,6 +38,11 @@ final class Lab {
     return this;
   }
 
+  Lab diskSize(long bytes) {
+    diskSize = bytes;
+    return this;
+  }
+
   Lab byFile() {
     placement = Placement.BY_FILE;
     return this;

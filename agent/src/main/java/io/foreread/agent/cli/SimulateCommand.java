@@ -61,7 +61,7 @@ final class SimulateCommand implements Callable<Integer> {
   @CommandLine.Option(
       names = "--cache-blocks",
       paramLabel = "N",
-      description = "Blocks in RAM (default: what --memory holds, which is 256m here)")
+      description = "Serve from so many blocks of RAM, with no page cache behind them")
   @Nullable Integer cacheBlocks;
 
   @CommandLine.Option(
@@ -102,6 +102,7 @@ final class SimulateCommand implements Callable<Integer> {
       return AgentOptions.addTo(
           command,
           Option.MEMORY,
+          Option.PAGE_CACHE,
           Option.INCLUDE,
           Option.EXCLUDE,
           Option.DIRS,

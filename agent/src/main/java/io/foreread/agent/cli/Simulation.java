@@ -11,6 +11,7 @@ import io.foreread.schedule.Sequence;
 import io.foreread.simulator.Baseline;
 import io.foreread.simulator.DeviceType;
 import io.foreread.simulator.Foreread;
+import io.foreread.simulator.Kernel;
 import io.foreread.simulator.Policy;
 import io.foreread.simulator.Replay;
 import io.foreread.simulator.Result;
@@ -33,8 +34,24 @@ record Simulation(
     long thinkNanos,
     @Nullable Integer cacheBlocks) {
 
+  /**
+   * What the kernel of a small server has to spare, of which the agent takes a quarter by default.
+   */
+  private static final long KERNEL_BYTES = 16L << 30;
+
+  /**
+   * Zero where blocks are counted, or where nothing stalls, and so predictions are what is
+   * compared.
+   */
+  private long kernelBytes(Options options) {
+    long wanted = options.isSet(Option.PAGE_CACHE) ? options.number(Option.PAGE_CACHE) : 0;
+    return cacheBlocks != null || origin.accessNanos() == 0
+        ? 0
+        : wanted > 0 ? Math.min(wanted, Long.MAX_VALUE / 4) * 4 : KERNEL_BYTES;
+  }
+
   Result run(Options options) throws IOException {
-    var foreread = new Foreread(settings(options), origin, directories);
+    var foreread = new Foreread(settings(options), origin, directories, kernelBytes(options));
     play(List.of(foreread));
     return foreread.result();
   }
@@ -43,16 +60,25 @@ record Simulation(
       throws IOException {
     CacheSettings settings = settings(options);
     int frames = settings.memory().frames();
-    var foreread = new Foreread(settings, origin, directories);
+    var foreread = new Foreread(settings, origin, directories, kernelBytes(options));
+    Kernel plain =
+        kernelBytes(options) == 0
+            ? null
+            : new Kernel(origin, settings.blockSize(), kernelBytes(options));
     Baseline lru = Baseline.lru(origin, settings.blockSize(), frames);
     Baseline lookAhead = Baseline.oneBlockLookAhead(origin, settings.blockSize(), frames);
-    Replay.Summary summary = play(List.of(foreread, lru, lookAhead));
+    Replay.Summary summary =
+        play(
+            plain == null
+                ? List.of(foreread, lru, lookAhead)
+                : List.of(foreread, lru, lookAhead, plain));
     foreread.warnings().forEach(Failures::warn);
     String setting =
         String.format(
             Locale.ROOT,
-            "Device %s; %,d blocks of %s in RAM%s; %s.",
+            "Device %s%s; %,d blocks of %s in RAM%s; %s.",
             origin,
+            plain == null ? "" : " behind " + Table.bytes(kernelBytes(options)) + " of page cache",
             frames,
             Table.bytes(settings.blockSize()),
             settings.directories().isEmpty()
@@ -68,6 +94,7 @@ record Simulation(
         foreread.result(),
         lru.result(),
         lookAhead.result(),
+        plain == null ? null : plain.result(),
         more,
         recommendation);
   }
@@ -105,8 +132,11 @@ record Simulation(
             options,
             Math.max(needed, options.number(Option.MEMORY)),
             Runtime.getRuntime().maxMemory());
-    return cacheBlocks == null
-        ? settings
-        : settings.withMemory(settings.memory().withFrames(cacheBlocks));
+    long pageCache =
+        options.isSet(Option.PAGE_CACHE) ? options.number(Option.PAGE_CACHE) : KERNEL_BYTES / 4;
+    return settings.withMemory(
+        cacheBlocks == null
+            ? settings.memory().withPageCache(pageCache)
+            : settings.memory().withFrames(cacheBlocks));
   }
 }

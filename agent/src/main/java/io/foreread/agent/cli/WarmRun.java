@@ -76,7 +76,9 @@ final class WarmRun implements Closeable {
             small.closedFiles(),
             small.hints(),
             agent.memory().indexBytes(),
-            8 * small.scratchBytes(), 0, 0);
+            8 * small.scratchBytes(),
+            0,
+            0);
     var settings =
         new CacheSettings(
             agent.blockSize(),
@@ -102,7 +104,9 @@ final class WarmRun implements Closeable {
                 host,
                 ByteBuffer::allocateDirect,
                 ByteBuffer::allocateDirect,
-                Failures::warn, () -> {})); cache.tableReady().raise();
+                Failures::warn,
+                () -> {}));
+    cache.tableReady().raise();
     flush();
     if (capacityBytes() == 0) {
       throw new IOException("no cache directory can be used");

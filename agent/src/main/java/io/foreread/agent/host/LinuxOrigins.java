@@ -53,9 +53,14 @@ public final class LinuxOrigins implements Origins {
     return entry == null ? new Mount(0, Mount.Kind.LOCAL) : new Mount(entry.device(), entry.kind());
   }
 
-  @Override public String mountPointOf(String path) { MountEntry entry = mounts.at(path); return entry == null ? "/" : entry.point(); }
+  @Override
+  public String mountPointOf(String path) {
+    MountEntry entry = mounts.at(path);
+    return entry == null ? "/" : entry.point();
+  }
 
-@Override public Backing backingOf(String path, Stamp file) {
+  @Override
+  public Backing backingOf(String path, Stamp file) {
     return stores.backingOf(path, file);
   }
 

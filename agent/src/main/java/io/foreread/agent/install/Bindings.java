@@ -45,9 +45,9 @@ final class Bindings {
   final boolean setLengthIsNative;
 
   /** Whether {@code mmap} is a method of the channel. */
-boolean mapTakesChannel;
+  boolean mapTakesChannel;
 
-private final Map<String, Method> operations = new HashMap<>();
+  private final Map<String, Method> operations = new HashMap<>();
   private final Map<Class<?>, Method[]> methods = new HashMap<>();
 
   Bindings(Class<?> calls) throws UnsupportedJdkException, ReflectiveOperationException {
@@ -115,10 +115,15 @@ private final Map<String, Method> operations = new HashMap<>();
     require(null, "pread", channel, unix, "pread0");
     require(null, "size", channel, unix, "size0");
     field("descriptorOf", channel, channel, "fd");
-if (bind(null, "mapFile", channel, unix, "map0")) { require(null, "unmap", channel, unix, "unmap0"); } else {
-require(null, "mapChannel", channel, channel, "map0"); require(null, "unmap", channel, channel, "unmap0"); mapTakesChannel = true; }
-Class<?> memory = jdk("java.nio.MappedMemoryUtils");
-require(null, "willNeed", memory, memory, "load0");
+    if (bind(null, "mapFile", channel, unix, "map0")) {
+      require(null, "unmap", channel, unix, "unmap0");
+    } else {
+      require(null, "mapChannel", channel, channel, "map0");
+      require(null, "unmap", channel, channel, "unmap0");
+      mapTakesChannel = true;
+    }
+    Class<?> memory = jdk("java.nio.MappedMemoryUtils");
+    require(null, "willNeed", memory, memory, "load0");
 
     Class<?> attributes = jdk("sun.nio.fs.UnixFileAttributes");
     Class<?> system = jdk("sun.nio.fs.UnixNativeDispatcher");
@@ -146,9 +151,12 @@ require(null, "willNeed", memory, memory, "load0");
     borrow("intAt", buffer, unsafe.getMethod("getInt", Object.class, long.class));
     borrow("longAt", buffer, unsafe.getMethod("getLong", Object.class, long.class));
     borrow("blank", buffer, unsafe.getMethod("allocateInstance", Class.class));
-borrow("setField", buffer, unsafe.getMethod("putReference", Object.class, long.class, Object.class));
-borrow("pageSize", buffer, unsafe.getMethod("pageSize"));
-borrow("allocate", buffer, unsafe.getMethod("allocateMemory", long.class));
+    borrow(
+        "setField",
+        buffer,
+        unsafe.getMethod("putReference", Object.class, long.class, Object.class));
+    borrow("pageSize", buffer, unsafe.getMethod("pageSize"));
+    borrow("allocate", buffer, unsafe.getMethod("allocateMemory", long.class));
     borrow("free", buffer, unsafe.getMethod("freeMemory", long.class));
     borrow(
         "loadLibrary",

@@ -26,7 +26,8 @@ final class Wiring {
       }
     }
     Originals.setLengthIsNative = bindings.setLengthIsNative;
-    Originals.mapTakesChannel = bindings.mapTakesChannel; Descriptors.connect(null);
+    Originals.mapTakesChannel = bindings.mapTakesChannel;
+    Descriptors.connect(null);
     KillSwitch.reset();
     Pinning.enter();
     Pinning.leave();

@@ -92,10 +92,12 @@ public final class Descriptors {
   }
 
   /** Notes which version of its file a new descriptor has. */
-  void opened(FileDescriptor fd, @Nullable Object name) { add(fd, Thread.currentThread() instanceof AgentThread, true, name);
+  void opened(FileDescriptor fd, @Nullable Object name) {
+    add(fd, Thread.currentThread() instanceof AgentThread, true, name);
   }
 
-  private @Nullable Tracked add(FileDescriptor fd, boolean own, boolean justOpened, @Nullable Object name) {
+  private @Nullable Tracked add(
+      FileDescriptor fd, boolean own, boolean justOpened, @Nullable Object name) {
     int number = Jdk.DESCRIPTOR.numberOf(fd);
     if (number < 0) {
       return null;

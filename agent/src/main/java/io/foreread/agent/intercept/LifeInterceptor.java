@@ -24,10 +24,13 @@ public final class LifeInterceptor extends Interceptor {
   /** A thread that is initializing the JDK's file classes for the agent, which needs no network. */
   public static volatile @Nullable Thread initializing;
 
-  /** The path of each channel's descriptor, from its open until the JDK has wrapped it. Racy: it is advice. */
-private final @Nullable Path[] opening = new Path[1024];
+  /**
+   * The path of each channel's descriptor, from its open until the JDK has wrapped it. Racy: it is
+   * advice.
+   */
+  private final @Nullable Path[] opening = new Path[1024];
 
-private volatile boolean networkLoaded;
+  private volatile boolean networkLoaded;
   private volatile boolean anyExclusiveLock;
 
   @Override
@@ -46,12 +49,15 @@ private volatile boolean networkLoaded;
   public void openOutput(Closeable stream, String name, boolean append) throws IOException {
     Jdk.OUTPUT.openOutput(stream, name, append);
     FileDescriptor fd = Jdk.OUTPUT.descriptorOf(stream);
-    noteIfEmptied(Jdk.DESCRIPTOR.numberOf(fd), !append); opened(fd, name);
+    noteIfEmptied(Jdk.DESCRIPTOR.numberOf(fd), !append);
+    opened(fd, name);
   }
 
   @Override
   public int open(Path path, int flags, int mode) throws Exception {
-    int number = Jdk.SYSTEM.open(path, flags, mode); opening[number & (opening.length - 1)] = path; return noteIfEmptied(number, (flags & OpenFlags.TRUNC) != 0);
+    int number = Jdk.SYSTEM.open(path, flags, mode);
+    opening[number & (opening.length - 1)] = path;
+    return noteIfEmptied(number, (flags & OpenFlags.TRUNC) != 0);
   }
 
   @Override
@@ -62,18 +68,27 @@ private volatile boolean networkLoaded;
 
   @Override
   public FileDescriptor opened(FileDescriptor fd) {
-try {
-int slot = Jdk.DESCRIPTOR.numberOf(fd) & (opening.length - 1);
-Path path = opening[slot];
-opening[slot] = null;
-opened(fd, path);
-} catch (Throwable e) { KillSwitch.cause = e; }
-return fd; }
+    try {
+      int slot = Jdk.DESCRIPTOR.numberOf(fd) & (opening.length - 1);
+      Path path = opening[slot];
+      opening[slot] = null;
+      opened(fd, path);
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+    }
+    return fd;
+  }
 
-private static void opened(FileDescriptor fd, @Nullable Object name) { try {
+  private static void opened(FileDescriptor fd, @Nullable Object name) {
+    try {
       Descriptors descriptors = Descriptors.current();
       if (descriptors != null && KillSwitch.cause == null) {
-        descriptors.opened(fd, name); } } catch (Throwable e) { KillSwitch.cause = e; } }
+        descriptors.opened(fd, name);
+      }
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+    }
+  }
 
   @Override
   public void needNetwork() {

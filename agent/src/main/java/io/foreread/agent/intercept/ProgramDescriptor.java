@@ -1,13 +1,11 @@
 package io.foreread.agent.intercept;
 
-import java.io.File;
-
-import io.foreread.agent.jdk.PageCache;
-
 import io.foreread.agent.jdk.Jdk;
+import io.foreread.agent.jdk.PageCache;
 import io.foreread.agent.jdk.RawFiles;
 import io.foreread.cache.file.Descriptor;
 import io.foreread.cache.file.Stamp;
+import java.io.File;
 import java.io.FileDescriptor;
 import java.io.IOException;
 import java.lang.ref.ReferenceQueue;
@@ -22,15 +20,21 @@ import org.jspecify.annotations.Nullable;
 final class ProgramDescriptor extends WeakReference<FileDescriptor> implements Descriptor {
   private static final String WORKING_FOLDER = new File("").getAbsolutePath();
 
-final int number;
+  final int number;
   final long firstSize;
   final long inode;
 
-/** The string or path that was opened, if that was seen. */
-private final @Nullable Object opened;
+  /** The string or path that was opened, if that was seen. */
+  private final @Nullable Object opened;
 
   ProgramDescriptor(
-      FileDescriptor fd, int number, @Nullable Stamp first, @Nullable Object opened, ReferenceQueue<Object> queue) { super(fd, queue); this.opened = opened;
+      FileDescriptor fd,
+      int number,
+      @Nullable Stamp first,
+      @Nullable Object opened,
+      ReferenceQueue<Object> queue) {
+    super(fd, queue);
+    this.opened = opened;
     this.number = number;
     this.firstSize = first == null ? 0 : first.size();
     this.inode = first == null ? 0 : first.inode();
@@ -42,13 +46,20 @@ private final @Nullable Object opened;
     return fd == null ? null : RawFiles.pathOf(fd);
   }
 
-  @Override public @Nullable String openedAs() {
-String name = opened == null ? null : opened.toString();
-return name == null || name.startsWith("/") ? name : WORKING_FOLDER + "/" + name; }
+  @Override
+  public @Nullable String openedAs() {
+    String name = opened == null ? null : opened.toString();
+    return name == null || name.startsWith("/") ? name : WORKING_FOLDER + "/" + name;
+  }
 
-@Override public boolean askFor(long position, long length) { FileDescriptor fd = get(); return fd != null && PageCache.askFor(fd, position, length); }
+  @Override
+  public boolean askFor(long position, long length) {
+    FileDescriptor fd = get();
+    return fd != null && PageCache.askFor(fd, position, length);
+  }
 
-@Override public boolean isReadable() {
+  @Override
+  public boolean isReadable() {
     FileDescriptor fd = get();
     return fd != null && RawFiles.isReadable(fd);
   }

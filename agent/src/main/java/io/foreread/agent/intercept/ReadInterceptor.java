@@ -9,9 +9,9 @@ import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Offers each read to the cache, and makes the JDK's own call for those that it does not serve, telling it before and after. A
- * call with arguments that the JDK would reject goes straight to the JDK, which rejects it its own
- * way.
+ * Offers each read to the cache, and makes the JDK's own call for those that it does not serve,
+ * telling it before and after. A call with arguments that the JDK would reject goes straight to the
+ * JDK, which rejects it its own way.
  */
 public final class ReadInterceptor extends Interceptor {
   private static final int NOT_SERVED = OpenFile.NOT_SERVED;
@@ -30,7 +30,8 @@ public final class ReadInterceptor extends Interceptor {
       if (file.serveAtOffset(fd, file.single, 0, 1) != NOT_SERVED) {
         return file.single[0] & 0xFF;
       }
-      long began = file.beforeOwnRead(fd, Tracked.UNKNOWN, 1); int value = Jdk.readByte(stream);
+      long began = file.beforeOwnRead(fd, Tracked.UNKNOWN, 1);
+      int value = Jdk.readByte(stream);
       file.afterOwnRead(fd, began, Tracked.UNKNOWN, value < 0 ? 0 : 1);
       return value;
     }
@@ -47,7 +48,8 @@ public final class ReadInterceptor extends Interceptor {
     synchronized (file) {
       int count = file.serveAtOffset(fd, into, offset, length);
       if (count == NOT_SERVED) {
-        long began = file.beforeOwnRead(fd, Tracked.UNKNOWN, length); count = Jdk.readArray(stream, into, offset, length);
+        long began = file.beforeOwnRead(fd, Tracked.UNKNOWN, length);
+        count = Jdk.readArray(stream, into, offset, length);
         file.afterOwnRead(fd, began, Tracked.UNKNOWN, count);
       }
       return count;
@@ -94,7 +96,8 @@ public final class ReadInterceptor extends Interceptor {
       throws IOException {
     int count = serve(file, fd, into, position);
     if (count == NOT_SERVED) {
-      long began = file.beforeOwnRead(fd, position, isMapped(into) ? 0 : into.remaining()); count = Jdk.CHANNEL.readAsync(fd, into, position, nd);
+      long began = file.beforeOwnRead(fd, position, isMapped(into) ? 0 : into.remaining());
+      count = Jdk.CHANNEL.readAsync(fd, into, position, nd);
       file.afterOwnRead(fd, began, position, count);
     }
     return count;
@@ -148,8 +151,10 @@ public final class ReadInterceptor extends Interceptor {
         return served;
       }
       long wanted = 0;
-for (int at = next; servable && at < offset + length; at++) { wanted += into[at].remaining(); }
-long began = file.beforeOwnRead(fd, Tracked.UNKNOWN, wanted);
+      for (int at = next; servable && at < offset + length; at++) {
+        wanted += into[at].remaining();
+      }
+      long began = file.beforeOwnRead(fd, Tracked.UNKNOWN, wanted);
       try {
         long rest =
             Jdk.CHANNEL.readBuffers(fd, into, next, offset + length - next, direct, alignment, nd);

@@ -37,8 +37,8 @@ final class Tracked {
   private boolean listenerAsked;
   private long offset = UNKNOWN;
 
-/** Where the JDK's own read at the offset began, while it is under way. */
-private long readingAt = UNKNOWN;
+  /** Where the JDK's own read at the offset began, while it is under way. */
+  private long readingAt = UNKNOWN;
 
   /** Whether native code or another process may be moving the offset. */
   private volatile boolean exposed;
@@ -153,42 +153,59 @@ private long readingAt = UNKNOWN;
     }
   }
 
-  /** Where the offset is. It then counts as unknown, in case whatever is to move it fails half-way. */
-private long takeOffset(FileDescriptor fd) throws IOException {
-long position = offset;
-offset = UNKNOWN;
-return position == UNKNOWN || exposed ? Jdk.tell(fd) : position; }
+  /**
+   * Where the offset is. It then counts as unknown, in case whatever is to move it fails half-way.
+   */
+  private long takeOffset(FileDescriptor fd) throws IOException {
+    long position = offset;
+    offset = UNKNOWN;
+    return position == UNKNOWN || exposed ? Jdk.tell(fd) : position;
+  }
 
-/**
- * Called before the JDK's own read; the result goes to {@link #afterOwnRead}.
- *
- * @param position {@link #UNKNOWN} for a read at the offset, whose caller holds the monitor
- * @param length zero for a kind of read that is not watched
- */
-long beforeOwnRead(FileDescriptor fd, long position, long length) {
-long at = position;
-try {
-if (position == UNKNOWN) {
-readingAt = UNKNOWN;
-at = length > 0 && file().isWatched() ? takeOffset(fd) : UNKNOWN;
-offset = UNKNOWN;
-readingAt = at; }
-long before = file().beforeOwnRead(length > 0 && SecurityGate.isOpen() ? at : UNKNOWN, length);
-return listener != null && before == OpenFile.UNTIMED ? System.nanoTime() & ~1 : before;
-} catch (IOException closedMeanwhile) { return OpenFile.UNTIMED;
-} catch (Throwable e) { KillSwitch.cause = e; return OpenFile.UNTIMED; } }
+  /**
+   * Called before the JDK's own read; the result goes to {@link #afterOwnRead}.
+   *
+   * @param position {@link #UNKNOWN} for a read at the offset, whose caller holds the monitor
+   * @param length zero for a kind of read that is not watched
+   */
+  long beforeOwnRead(FileDescriptor fd, long position, long length) {
+    long at = position;
+    try {
+      if (position == UNKNOWN) {
+        readingAt = UNKNOWN;
+        at = length > 0 && file().isWatched() ? takeOffset(fd) : UNKNOWN;
+        offset = UNKNOWN;
+        readingAt = at;
+      }
+      long before =
+          file().beforeOwnRead(length > 0 && SecurityGate.isOpen() ? at : UNKNOWN, length);
+      return listener != null && before == OpenFile.UNTIMED ? System.nanoTime() & ~1 : before;
+    } catch (IOException closedMeanwhile) {
+      return OpenFile.UNTIMED;
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+      return OpenFile.UNTIMED;
+    }
+  }
 
-void afterOwnRead(FileDescriptor fd, long before, long position, long count) {
-try {
-long at = position == UNKNOWN ? readingAt : position;
-if (position == UNKNOWN && at >= 0) { offset = at + Math.max(0, count); }
-file().afterOwnRead(before, at, count);
-if (listener != null && count > 0 && listenedPath() != null) { tellRead(at < 0 ? Jdk.tell(fd) - count : at, count, before); }
-} catch (IOException closedMeanwhile) {
-// The read goes unrecorded.
-} catch (Throwable e) { KillSwitch.cause = e; } }
+  void afterOwnRead(FileDescriptor fd, long before, long position, long count) {
+    try {
+      long at = position == UNKNOWN ? readingAt : position;
+      if (position == UNKNOWN && at >= 0) {
+        offset = at + Math.max(0, count);
+      }
+      file().afterOwnRead(before, at, count);
+      if (listener != null && count > 0 && listenedPath() != null) {
+        tellRead(at < 0 ? Jdk.tell(fd) - count : at, count, before);
+      }
+    } catch (IOException closedMeanwhile) {
+      // The read goes unrecorded.
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+    }
+  }
 
-void beginWrite(long from, long to) {
+  void beginWrite(long from, long to) {
     try {
       file().beginWrite(from, to);
     } catch (Throwable e) {

@@ -16,7 +16,7 @@ public final class Jdk {
   public static final ForereadCalls SYSTEM = Originals.of("sun.nio.fs.UnixFileAttributes");
   public static final ForereadCalls MEMORY = Originals.of("java.nio.DirectByteBuffer");
   static final ForereadCalls PAGES = Originals.of("java.nio.MappedMemoryUtils");
-static final Object UNSAFE = MEMORY.unsafe();
+  static final Object UNSAFE = MEMORY.unsafe();
 
   private Jdk() {}
 

@@ -19,9 +19,9 @@ public final class Originals {
   public static boolean setLengthIsNative;
 
   /** Whether {@code mmap} is a method of the channel. */
-public static boolean mapTakesChannel;
+  public static boolean mapTakesChannel;
 
-private Originals() {}
+  private Originals() {}
 
   static ForereadCalls of(String host) {
     return requireNonNull(BY_HOST.get(host));

@@ -36,9 +36,13 @@ public final class OwnFile implements Origins.OwnDescriptor {
     return RawFiles.pathOf(fd);
   }
 
-  @Override public boolean askFor(long position, long length) { return PageCache.askFor(fd, position, length); }
+  @Override
+  public boolean askFor(long position, long length) {
+    return PageCache.askFor(fd, position, length);
+  }
 
-@Override public boolean isReadable() {
+  @Override
+  public boolean isReadable() {
     return true;
   }
 

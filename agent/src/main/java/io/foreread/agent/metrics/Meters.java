@@ -1,7 +1,5 @@
 package io.foreread.agent.metrics;
 
-import java.util.concurrent.atomic.AtomicLong;
-
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Bypass;
 import io.foreread.cache.base.CacheSettings;
@@ -23,6 +21,7 @@ import io.prometheus.metrics.model.snapshots.HistogramSnapshot;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
 import java.util.function.DoubleSupplier;
 
@@ -34,9 +33,9 @@ final class Meters {
   private final ReadCache cache;
 
   /** A counter may not fall, though the estimate behind it does while reads are late. */
-private final AtomicLong mostSaved = new AtomicLong();
+  private final AtomicLong mostSaved = new AtomicLong();
 
-/** Micrometer holds what it measures weakly. */
+  /** Micrometer holds what it measures weakly. */
   private final List<DoubleSupplier> measured = new ArrayList<>();
 
   Meters(ReadCache cache, BooleanSupplier active, String version) {
@@ -105,8 +104,7 @@ private final AtomicLong mostSaved = new AtomicLong();
 
   private void outcomes(
       String name, String help, String hitName, String hitHelp, Tally<Served> tally) {
-    counter(
-        name, help, () -> Counters.hits(tally), "outcome", "hit");
+    counter(name, help, () -> Counters.hits(tally), "outcome", "hit");
     counter(name, help, () -> tally.get(Served.LATE), "outcome", "late");
     counter(name, help, () -> tally.get(Served.MISS), "outcome", "miss");
     for (Served tier : List.of(Served.PAGE_CACHE, Served.RAM, Served.DIRECTORY)) {
@@ -147,9 +145,12 @@ private final AtomicLong mostSaved = new AtomicLong();
 
   private void memory() {
     CacheSettings settings = cache.settings();
-    gauge("page.cache.unread.bytes", "What the agent has pulled into the page cache and the program has not read", cache::unreadPageBytes);
-gauge("page.cache.limit.bytes", "The most that this may be", settings.memory()::pageCacheBytes);
-gauge("ram.used.bytes", "RAM that holds blocks", cache::ramBytes);
+    gauge(
+        "page.cache.unread.bytes",
+        "What the agent has pulled into the page cache and the program has not read",
+        cache::unreadPageBytes);
+    gauge("page.cache.limit.bytes", "The most that this may be", settings.memory()::pageCacheBytes);
+    gauge("ram.used.bytes", "RAM that holds blocks", cache::ramBytes);
     gauge(
         "ram.limit.bytes",
         "The most RAM that blocks may take",

@@ -5,7 +5,6 @@ import static io.foreread.report.Markup.quoted;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Counters;
-import io.foreread.cache.base.Served;
 import java.util.Map;
 import java.util.StringJoiner;
 

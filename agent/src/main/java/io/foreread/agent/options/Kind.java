@@ -21,7 +21,9 @@ final class Kind {
     PATHS,
     PATH,
     PATH_OR_OFF,
-    SIZE, SIZE_OR_OFF, BLOCK_SIZE,
+    SIZE,
+    SIZE_OR_OFF,
+    BLOCK_SIZE,
     COUNT,
     WEIGHT,
     INTERVAL,
@@ -37,8 +39,13 @@ final class Kind {
   static final Kind NAME = new Kind(Form.NAME, "any name");
   static final Kind PATH = new Kind(Form.PATH, "a path");
   static final Kind PATH_OR_OFF = new Kind(Form.PATH_OR_OFF, "a path, or off");
-  static final Kind SIZE_OR_OFF = new Kind(Form.SIZE_OR_OFF, "a size such as 256m or 2GiB, at least 1m, or off", 1 << 20, Long.MAX_VALUE);
-static final Kind BLOCK_SIZE =
+  static final Kind SIZE_OR_OFF =
+      new Kind(
+          Form.SIZE_OR_OFF,
+          "a size such as 256m or 2GiB, at least 1m, or off",
+          1 << 20,
+          Long.MAX_VALUE);
+  static final Kind BLOCK_SIZE =
       new Kind(Form.BLOCK_SIZE, "a power of two from 512 to 16m", 512, 16 << 20);
   static final Kind WEIGHT = new Kind(Form.WEIGHT, "a number from 0 to 100", 0, 100);
   static final Kind INTERVAL =
@@ -94,8 +101,9 @@ static final Kind BLOCK_SIZE =
         case PATH -> text.isEmpty() ? null : path(text);
         case PATH_OR_OFF -> off || text.isEmpty() ? OFF : path(text);
         case SIZE -> inRange(Quantities.bytes(word));
-        case SIZE_OR_OFF -> off || word.equals("0") ? Long.valueOf(0) : inRange(Quantities.bytes(word));
-case BLOCK_SIZE ->
+        case SIZE_OR_OFF ->
+            off || word.equals("0") ? Long.valueOf(0) : inRange(Quantities.bytes(word));
+        case BLOCK_SIZE ->
             Long.bitCount(Quantities.bytes(word)) == 1 ? inRange(Quantities.bytes(word)) : null;
         case COUNT -> inRange(Long.parseLong(word));
         case WEIGHT -> Quantities.number(word) <= (double) most ? Quantities.number(word) : null;

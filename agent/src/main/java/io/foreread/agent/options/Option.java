@@ -14,8 +14,13 @@ public enum Option {
       "",
       "an eighth of RAM, up to 2g",
       "Bound on the agent's memory"),
-  PAGE_CACHE("page-cache", Kind.SIZE_OR_OFF, "", "a quarter of RAM", "Bound on unread data in the kernel's page cache"),
-DIRS("dirs", Kind.PATHS, "", "none", "Cache directories, best one per disk"),
+  PAGE_CACHE(
+      "page-cache",
+      Kind.SIZE_OR_OFF,
+      "",
+      "a quarter of RAM",
+      "Bound on unread data in the kernel's page cache"),
+  DIRS("dirs", Kind.PATHS, "", "none", "Cache directories, best one per disk"),
   DISK_SIZE(
       "disk-size",
       Kind.size(1, Long.MAX_VALUE),

@@ -45,14 +45,26 @@ public final class Settings {
   }
 
   /** The most unread data to pull into the page cache, which counts toward a container's limit. */
-public static long pageCache(Options options, long machine, long maxHeap, Consumer<String> complain) {
-long most = Machine.mostAffordable(machine, maxHeap);
-if (!options.isSet(Option.PAGE_CACHE)) { return Math.min(machine / 4, Math.max(Machine.LEAST, most / 2)); }
-if (options.number(Option.PAGE_CACHE) > most) {
-complain.accept("page-cache=" + options.text(Option.PAGE_CACHE) + " does not fit beside the heap in " + (machine >> 20) + " MiB; using " + (most >> 20) + "m"); }
-return Math.min(most, options.number(Option.PAGE_CACHE)); }
+  public static long pageCache(
+      Options options, long machine, long maxHeap, Consumer<String> complain) {
+    long most = Machine.mostAffordable(machine, maxHeap);
+    if (!options.isSet(Option.PAGE_CACHE)) {
+      return Math.min(machine / 4, Math.max(Machine.LEAST, most / 2));
+    }
+    if (options.number(Option.PAGE_CACHE) > most) {
+      complain.accept(
+          "page-cache="
+              + options.text(Option.PAGE_CACHE)
+              + " does not fit beside the heap in "
+              + (machine >> 20)
+              + " MiB; using "
+              + (most >> 20)
+              + "m");
+    }
+    return Math.min(most, options.number(Option.PAGE_CACHE));
+  }
 
-public static CacheSettings cache(Options options, long memory, long maxHeap) {
+  public static CacheSettings cache(Options options, long memory, long maxHeap) {
     int blockSize = (int) options.number(Option.BLOCK_SIZE);
     List<Path> directories = options.paths(Option.DIRS);
     long diskSize =

@@ -9,8 +9,8 @@ public enum Bypass {
   /** The file answers too quickly to gain from being served. */
   FAST,
   /** Serving its mount has cost more than it saved. */
-NO_GAIN,
-/** The file is being written, or was changed too recently for its stamp to prove anything. */
+  NO_GAIN,
+  /** The file is being written, or was changed too recently for its stamp to prove anything. */
   CHANGING,
   /** The file has a writable mapping. */
   MAPPED,

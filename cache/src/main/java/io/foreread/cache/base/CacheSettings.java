@@ -32,9 +32,11 @@ public record CacheSettings(
   public static final long NEVER = Long.MAX_VALUE;
 
   /** Whether files are served on any mount, and not only where the kernel keeps no pages. */
-public boolean servesAll() { return alwaysEngage || memory.pageCacheBytes() == 0 || !directories.isEmpty(); }
+  public boolean servesAll() {
+    return alwaysEngage || memory.pageCacheBytes() == 0 || !directories.isEmpty();
+  }
 
-public StoreSettings store() {
+  public StoreSettings store() {
     return new StoreSettings(directories, diskSize, placement, blockSize, memory.indexBytes());
   }
 

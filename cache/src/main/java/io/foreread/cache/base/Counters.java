@@ -10,10 +10,10 @@ public final class Counters {
   public final StallHistogram stall = new StallHistogram();
 
   /** An estimate of the time that the program would have waited for what was fetched for it. */
-public final Counter sparedNanos = new Counter();
+  public final Counter sparedNanos = new Counter();
 
-/** The time that it waited for those bytes all the same. */
-public final Counter lateNanos = new Counter();
+  /** The time that it waited for those bytes all the same. */
+  public final Counter lateNanos = new Counter();
 
   /** Blocks fetched, from the origin or a directory. */
   public final Tally<Cause> fetched = new Tally<>(Cause.values());
@@ -28,9 +28,13 @@ public final Counter lateNanos = new Counter();
   public final Tally<Invalidation> invalidations = new Tally<>(Invalidation.values());
   public final Counter refusedHints = new Counter();
 
-/** The reads that found their bytes without going to the origin. */
-public static long hits(Tally<Served> tally) { return tally.get(Served.RAM) + tally.get(Served.PAGE_CACHE) + tally.get(Served.DIRECTORY); }
+  /** The reads that found their bytes without going to the origin. */
+  public static long hits(Tally<Served> tally) {
+    return tally.get(Served.RAM) + tally.get(Served.PAGE_CACHE) + tally.get(Served.DIRECTORY);
+  }
 
-/** The waiting that has been removed, by the clock on the wall. It may be negative. */
-public long savedNanos() { return sparedNanos.sum() - lateNanos.sum(); }
+  /** The waiting that has been removed, by the clock on the wall. It may be negative. */
+  public long savedNanos() {
+    return sparedNanos.sum() - lateNanos.sum();
+  }
 }

@@ -13,7 +13,8 @@ import io.foreread.disks.store.StoreSettings;
  * @param indexBytes the indexes of the cache directories
  * @param scratchBytes buffers for requests that span several blocks
  * @param knownPagesBytes the record of what the page cache holds, on the heap
- * @param pageCacheBytes the most unread data to pull into the page cache, which is no part of the bound; with zero, files are served
+ * @param pageCacheBytes the most unread data to pull into the page cache, which is no part of the
+ *     bound; with zero, files are served
  */
 public record MemoryPlan(
     int frames,
@@ -22,7 +23,9 @@ public record MemoryPlan(
     int closedFiles,
     int hints,
     long indexBytes,
-    long scratchBytes, long knownPagesBytes, long pageCacheBytes) {
+    long scratchBytes,
+    long knownPagesBytes,
+    long pageCacheBytes) {
   /** A frame with its places in the index, the ghosts and the filter of recent blocks. */
   static final int FRAME_HEAP_BYTES = 160;
 
@@ -68,14 +71,36 @@ public record MemoryPlan(
         heap / 2,
         (int) (heap * 3 / 8 / FILE_HEAP_BYTES),
         (int) hints,
-        index, scratch, Math.min(bytes, maxHeap) / 64, 0);
+        index,
+        scratch,
+        Math.min(bytes, maxHeap) / 64,
+        0);
   }
 
   /** The same plan with a given number of blocks in RAM. */
   public MemoryPlan withFrames(int count) {
     return new MemoryPlan(
-        count, tableBytes, nameBytes, closedFiles, hints, indexBytes, scratchBytes, knownPagesBytes, pageCacheBytes); }
+        count,
+        tableBytes,
+        nameBytes,
+        closedFiles,
+        hints,
+        indexBytes,
+        scratchBytes,
+        knownPagesBytes,
+        pageCacheBytes);
+  }
 
-public MemoryPlan withPageCache(long bytes) {
-return new MemoryPlan(frames, tableBytes, nameBytes, closedFiles, hints, indexBytes, scratchBytes, knownPagesBytes, bytes); }
+  public MemoryPlan withPageCache(long bytes) {
+    return new MemoryPlan(
+        frames,
+        tableBytes,
+        nameBytes,
+        closedFiles,
+        hints,
+        indexBytes,
+        scratchBytes,
+        knownPagesBytes,
+        bytes);
+  }
 }

@@ -1,12 +1,15 @@
 package io.foreread.cache.base;
 
-/** How a read that was served or watched got its bytes. A read of several blocks counts as its worst. */
+/**
+ * How a read that was served or watched got its bytes. A read of several blocks counts as its
+ * worst.
+ */
 public enum Served {
   /** From RAM, without waiting. */
   RAM,
   /** From the kernel's page cache, where the agent had put it, without waiting. */
-PAGE_CACHE,
-/** From a cache directory. */
+  PAGE_CACHE,
+  /** From a cache directory. */
   DIRECTORY,
   /** By waiting for a prefetch from the origin. */
   LATE,

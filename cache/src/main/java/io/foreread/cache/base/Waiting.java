@@ -1,42 +1,52 @@
 package io.foreread.cache.base;
 
 /**
- * How long the program has waited for a file or a mount, by the clock on the wall: threads that wait
- * together count once. Racy, as it only steers decisions.
+ * How long the program has waited for a file or a mount, by the clock on the wall: threads that
+ * wait together count once. Racy, as it only steers decisions.
  */
 public final class Waiting {
-/** The averages cover about this many waits. */
-private static final int MEMORY = 64;
+  /** The averages cover about this many waits. */
+  private static final int MEMORY = 64;
 
-private long total;
-private long until;
-private double recentSum;
-private double recentWall;
-private double missNanos;
-private int misses;
+  private long total;
+  private long until;
+  private double recentSum;
+  private double recentWall;
+  private double missNanos;
+  private int misses;
 
-/** Adds a wait, and returns the part of it in which no other thread had been waiting. */
-public long add(long began, long ended) {
-long wall = Math.max(0, total == 0 ? ended - began : Math.min(ended - began, ended - until));
-until = wall > 0 ? ended : until;
-total += wall;
-recentSum += (double) (ended - began) - recentSum / MEMORY;
-recentWall += (double) wall - recentWall / MEMORY;
-return wall;
-}
+  /** Adds a wait, and returns the part of it in which no other thread had been waiting. */
+  public long add(long began, long ended) {
+    long wall = Math.max(0, total == 0 ? ended - began : Math.min(ended - began, ended - until));
+    until = wall > 0 ? ended : until;
+    total += wall;
+    recentSum += (double) (ended - began) - recentSum / MEMORY;
+    recentWall += (double) wall - recentWall / MEMORY;
+    return wall;
+  }
 
-public long nanos() { return total; }
+  public long nanos() {
+    return total;
+  }
 
-/** How many threads have lately been waiting at a time. */
-public double threads() { return Math.max(1, recentSum / Math.max(1, recentWall)); }
+  /** How many threads have lately been waiting at a time. */
+  public double threads() {
+    return Math.max(1, recentSum / Math.max(1, recentWall));
+  }
 
-/** Takes in a small read that went to the device.  */
-public void missed(long nanos) {
-// A running median: pauses, queues and reads that were half done cannot drag it far.
-misses = Math.min(MEMORY / 2, misses + 1);
-double step = missNanos / misses;
-missNanos = misses == 1 ? (double) nanos : Math.max(missNanos - step, Math.min((double) nanos, missNanos + step)); }
+  /** Takes in a small read that went to the device. */
+  public void missed(long nanos) {
+    // A running median: pauses, queues and reads that were half done cannot drag it far.
+    misses = Math.min(MEMORY / 2, misses + 1);
+    double step = missNanos / misses;
+    missNanos =
+        misses == 1
+            ? (double) nanos
+            : Math.max(missNanos - step, Math.min((double) nanos, missNanos + step));
+  }
 
-/** What such a read takes; zero if there has been none. */
-public double missNanos() { return missNanos; }
+  /** What such a read takes; zero if there has been none. */
+  public double missNanos() {
+    return missNanos;
+  }
 }

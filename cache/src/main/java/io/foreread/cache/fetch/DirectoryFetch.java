@@ -31,7 +31,6 @@ final class DirectoryFetch extends Fetch {
     super(directory.device(), cause, ram, scheduler);
     this.directory = directory;
     this.buffers = buffers;
-    stay = cause == Cause.DEMAND && directory.isResident() ? Stay.ALSO_IN_PAGE_CACHE : Stay.NORMAL;
   }
 
   @Override
@@ -96,6 +95,10 @@ final class DirectoryFetch extends Fetch {
     }
     try {
       reading = true;
+      if (!directory.isResident()) {
+        // Only to find out whether prefetching from it is needless.
+        directory.readResident(firstSlot, 1, scratch);
+      }
       directory.read(firstSlot, frames.size(), scratch);
       reading = false;
       unpack(scratch);

@@ -43,6 +43,11 @@ public final class DirectoryFill extends FillTarget {
   }
 
   @Override
+  protected boolean lasts() {
+    return true;
+  }
+
+  @Override
   protected long roomToBegin() {
     return store.spareBlocks();
   }

@@ -1,7 +1,5 @@
 package io.foreread.cache.fetch;
 
-import io.foreread.predictor.forecast.Parts;
-
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Served;
 import io.foreread.cache.base.Strips;
@@ -12,6 +10,7 @@ import io.foreread.cache.ram.Frame;
 import io.foreread.cache.ram.Load;
 import io.foreread.cache.ram.Ram;
 import io.foreread.predictor.forecast.Forecast;
+import io.foreread.predictor.forecast.Parts;
 import io.foreread.predictor.forecast.RecentBlocks;
 import java.util.BitSet;
 import org.jspecify.annotations.Nullable;

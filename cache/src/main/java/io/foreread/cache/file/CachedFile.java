@@ -1,16 +1,14 @@
 package io.foreread.cache.file;
 
-import java.io.IOException;
-import io.foreread.cache.base.Waiting;
 import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Counters;
+import io.foreread.cache.base.Waiting;
 import io.foreread.disks.queue.Scheduler;
 import java.util.ArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** One inode, under whatever names and descriptors this process reaches it. */
@@ -43,23 +41,28 @@ public final class CachedFile {
 
   private volatile @Nullable String path;
 
-  /** What stands for the file's pages in the page cache, until they are lost. No byte depends on it. */
-private volatile @Nullable FileVersion pages;
+  /**
+   * What stands for the file's pages in the page cache, until they are lost. No byte depends on it.
+   */
+  private volatile @Nullable FileVersion pages;
 
-/** The stamp at the latest open. */
-private volatile Stamp seen;
+  /** The stamp at the latest open. */
+  private volatile Stamp seen;
 
-/** Whether it has been opened again while its pages were known, and whether since their last use. */
-private volatile boolean reopened;
+  /**
+   * Whether it has been opened again while its pages were known, and whether since their last use.
+   */
+  private volatile boolean reopened;
 
-private volatile boolean justReopened;
+  private volatile boolean justReopened;
 
-@GuardedBy("this") private boolean lost;
+  @GuardedBy("this")
+  private boolean lost;
 
-/** Whether the program has written to it. */
-public volatile boolean written;
+  /** Whether the program has written to it. */
+  public volatile boolean written;
 
-private int failures;
+  private int failures;
   private long failedAt;
 
   CachedFile(
@@ -73,7 +76,8 @@ private int failures;
     this.identity = new FileIdentity(stamp);
     this.volume = volume;
     this.scheduler = scheduler;
-    this.settings = settings; this.seen = stamp;
+    this.settings = settings;
+    this.seen = stamp;
     this.freshness = new Freshness(this, settings, scheduler, origins, listener, counters);
   }
 
@@ -85,48 +89,76 @@ private int failures;
   void rename(String name) {
     path = name;
 
-    freshness.drop(null); forgetPages(); }
+    freshness.drop(null);
+    forgetPages();
+  }
 
-void opened(Stamp stamp) {
-if (!stamp.agreesWith(seen)) { forgetPages(); } else if (pages != null) { reopened = true; justReopened = true; }
-seen = stamp;
-}
+  void opened(Stamp stamp) {
+    if (!stamp.agreesWith(seen)) {
+      forgetPages();
+    } else if (pages != null) {
+      reopened = true;
+      justReopened = true;
+    }
+    seen = stamp;
+  }
 
-/** Whether it has been opened since this was last asked, with its pages known. */
-public boolean takeReopening() { boolean was = justReopened; if (was) { justReopened = false; } return was; }
+  /** Whether it has been opened since this was last asked, with its pages known. */
+  public boolean takeReopening() {
+    boolean was = justReopened;
+    if (was) {
+      justReopened = false;
+    }
+    return was;
+  }
 
-/** Whether the kernel holds its bytes, so that the agent only watches reads and does not serve them. */
-public boolean isWatched() {
-Volume.Pages kept = volume.pages;
-// Where an open drops pages, they are still the only room for a large file that stays open.
-return kept == Volume.Pages.KEPT || (kept == Volume.Pages.DROPPED_AT_OPEN && !reopened && seen.size() / settings.blockSize() > settings.memory().frames() / 8);
-}
+  /**
+   * Whether the kernel holds its bytes, so that the agent only watches reads and does not serve
+   * them.
+   */
+  public boolean isWatched() {
+    Volume.Pages kept = volume.pages;
+    // Where an open drops pages, they are still the only room for a large file that stays open.
+    return kept == Volume.Pages.KEPT
+        || (kept == Volume.Pages.DROPPED_AT_OPEN
+            && !reopened
+            && seen.size() / settings.blockSize() > settings.memory().frames() / 8);
+  }
 
-/** The version that prefetches go to, as last known. */
-public @Nullable FileVersion latest() { return isWatched() ? pages : freshness.latest(); }
+  /** The version that prefetches go to, as last known. */
+  public @Nullable FileVersion latest() {
+    return isWatched() ? pages : freshness.latest();
+  }
 
-/** The version that stands for an admitted file's pages. */
-public FileVersion pages() {
-FileVersion known = pages;
-return known != null ? known : beginPages();
-}
+  /** The version that stands for an admitted file's pages. */
+  public FileVersion pages() {
+    FileVersion known = pages;
+    return known != null ? known : beginPages();
+  }
 
-private synchronized FileVersion beginPages() {
-FileVersion known = pages;
-if (known == null) { known = new FileVersion(this, requireNonNull(path), seen, settings.blockSize()); known.notes.followsLoss = lost; pages = known; }
-return known;
-}
+  private synchronized FileVersion beginPages() {
+    FileVersion known = pages;
+    if (known == null) {
+      known = new FileVersion(this, requireNonNull(path), seen, settings.blockSize());
+      known.notes.followsLoss = lost;
+      pages = known;
+    }
+    return known;
+  }
 
+  boolean hasPages() {
+    return pages != null;
+  }
 
-
-boolean hasPages() { return pages != null; }
-
-/** Says that the kernel no longer has what it was thought to have. */
-public synchronized void forgetPages() {
-FileVersion known = pages;
-pages = null;
-if (known != null) { known.dropped = true; lost = !written; }
-}
+  /** Says that the kernel no longer has what it was thought to have. */
+  public synchronized void forgetPages() {
+    FileVersion known = pages;
+    pages = null;
+    if (known != null) {
+      known.dropped = true;
+      lost = !written;
+    }
+  }
 
   /**
    * Counts descriptors that may hold a lock. While there are any, the cache closes none of its own.

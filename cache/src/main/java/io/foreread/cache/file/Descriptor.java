@@ -10,12 +10,18 @@ public interface Descriptor {
   @Nullable String path();
 
   /** The absolute name under which it was opened, links and all, or null if that is not known. */
-default @Nullable String openedAs() { return null; }
+  default @Nullable String openedAs() {
+    return null;
+  }
 
-/** Asks the kernel to read a range into its page cache, without waiting. Tells whether it could. */
-default boolean askFor(long position, long length) { return false; }
+  /**
+   * Asks the kernel to read a range into its page cache, without waiting. Tells whether it could.
+   */
+  default boolean askFor(long position, long length) {
+    return false;
+  }
 
-/** Whether the descriptor was opened for reading. */
+  /** Whether the descriptor was opened for reading. */
   boolean isReadable();
 
   /** Reads at a position into an off-heap buffer; a result below one means that nothing came. */

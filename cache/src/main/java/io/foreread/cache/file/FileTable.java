@@ -71,7 +71,8 @@ public final class FileTable {
       }
     }
     closed.remove(file);
-    file.opened(stamp); file.freshness.opened(stamp, justOpened);
+    file.opened(stamp);
+    file.freshness.opened(stamp, justOpened);
     return new Lender(file, descriptor);
   }
 
@@ -174,7 +175,9 @@ public final class FileTable {
   }
 
   private synchronized void forget(CachedFile file) {
-    file.freshness.drop(null); file.forgetPages(); files.remove(file.identity, file);
+    file.freshness.drop(null);
+    file.forgetPages();
+    files.remove(file.identity, file);
     byPath.remove(file.path(), file);
     closed.remove(file);
   }

@@ -44,46 +44,65 @@ public final class FileVersion {
   private final int blockSize;
 
   /** Whether its bytes are in the page cache, and not in the agent's RAM. */
-public final boolean watched;
+  public final boolean watched;
 
-/** The planner's notes on it. */
-public final Notes notes;
+  /** The planner's notes on it. */
+  public final Notes notes;
 
-/** Advice, of which a lost update does no harm. */
-public static final class Notes {
-/** What the program had waited, for the file and for its mount, when the version began. */
-public final long fileWaited;
-public final long mountWaited;
+  /** Advice, of which a lost update does no harm. */
+  public static final class Notes {
+    /** What the program had waited, for the file and for its mount, when the version began. */
+    public final long fileWaited;
 
-public final long beganNanos;
+    public final long mountWaited;
 
-/** Whether a stall has been seen, whether filling has taken it up or ruled it out, and whether it is on. */
-public volatile boolean stalled;
-public volatile boolean fillConsidered;
-public volatile boolean filling;
+    public final long beganNanos;
 
-/** Whether it is filled on the word of an earlier run, which leaves nothing to foresee. */
-public volatile boolean trusted;
+    /**
+     * Whether a stall has been seen, whether filling has taken it up or ruled it out, and whether
+     * it is on.
+     */
+    public volatile boolean stalled;
 
-/** The waiting that filling has removed. */
-public long fillSaved;
+    public volatile boolean fillConsidered;
+    public volatile boolean filling;
 
-/** Whether the file has lost its pages before. */
-public volatile boolean followsLoss;
+    /** Whether it is filled on the word of an earlier run, which leaves nothing to foresee. */
+    public volatile boolean trusted;
 
-public volatile boolean warmed;
+    /** The waiting that filling has removed. */
+    public long fillSaved;
 
-/** The block in which the latest read ended. */
-public long lastBlock = -1;
+    /** Whether the file has lost its pages before. */
+    public volatile boolean followsLoss;
 
-/** Reads in a row that waited for pages that the kernel was thought to have. */
-public int lostReads;
+    public volatile boolean warmed;
 
-Notes(CachedFile file) { beganNanos = file.scheduler.nanoTime(); fileWaited = file.waiting.nanos(); mountWaited = file.volume.waiting.nanos(); }
-}
+    /**
+     * Its blocks that have come straight from a directory since one did not, and whether the table
+     * knew them.
+     */
+    public int storedHits;
 
-/** For a watched file. */
-FileVersion(CachedFile file, String path, Stamp stamp, int blockSize) { this(file, path, stamp, blockSize, false, null, null, false, true); }
+    public boolean knownOrder;
+
+    /** The block in which the latest read ended. */
+    public long lastBlock = -1;
+
+    /** Reads in a row that waited for pages that the kernel was thought to have. */
+    public int lostReads;
+
+    Notes(CachedFile file) {
+      beganNanos = file.scheduler.nanoTime();
+      fileWaited = file.waiting.nanos();
+      mountWaited = file.volume.waiting.nanos();
+    }
+  }
+
+  /** For a watched file. */
+  FileVersion(CachedFile file, String path, Stamp stamp, int blockSize) {
+    this(file, path, stamp, blockSize, false, null, null, false, true);
+  }
 
   FileVersion(
       CachedFile file,
@@ -93,7 +112,10 @@ FileVersion(CachedFile file, String path, Stamp stamp, int blockSize) { this(fil
       boolean settled,
       @Nullable ContentKey key,
       @Nullable String store,
-      boolean outlivesClose, boolean watched) { this.watched = watched; this.notes = new Notes(file);
+      boolean outlivesClose,
+      boolean watched) {
+    this.watched = watched;
+    this.notes = new Notes(file);
     this.store = store;
     this.outlivesClose = outlivesClose;
     this.file = file;

@@ -296,7 +296,8 @@ public final class Freshness {
       key = FileVersion.keyOf(store != null ? store : Backing.NAMED_BY_STAMP, path, seen, salt);
     }
     everWritten = false;
-    return new FileVersion(file, path, seen, settings.blockSize(), settled, key, store, named, false);
+    return new FileVersion(
+        file, path, seen, settings.blockSize(), settled, key, store, named, false);
   }
 
   /** Makes the next read look at the stamp, and disregards checks that are under way. */

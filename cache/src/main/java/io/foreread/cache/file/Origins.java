@@ -16,9 +16,11 @@ public interface Origins {
   Mount mountOf(String path);
 
   /** Where that is mounted. */
-default String mountPointOf(String path) { return "/"; }
+  default String mountPointOf(String path) {
+    return "/";
+  }
 
-/** What lies behind a file that is open now. Does no I/O on its mount. */
+  /** What lies behind a file that is open now. Does no I/O on its mount. */
   default Backing backingOf(String path, Stamp file) {
     return Backing.plain(mountOf(path).kind());
   }

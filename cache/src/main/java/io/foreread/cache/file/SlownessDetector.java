@@ -32,9 +32,11 @@ public final class SlownessDetector {
   private volatile boolean engaged;
 
   /** Whether a read has waited for a slow device, and not merely for the processor. */
-public static boolean isStall(long nanos, long bytes) { return Gauge.stallOf(nanos, bytes) > BREAK_EVEN; }
+  public static boolean isStall(long nanos, long bytes) {
+    return Gauge.stallOf(nanos, bytes) > BREAK_EVEN;
+  }
 
-public boolean isEngaged() {
+  public boolean isEngaged() {
     return engaged;
   }
 

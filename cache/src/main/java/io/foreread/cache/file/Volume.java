@@ -2,34 +2,34 @@ package io.foreread.cache.file;
 
 import io.foreread.cache.base.Account;
 import io.foreread.cache.base.Waiting;
-
 import io.foreread.disks.queue.Device;
 import io.foreread.disks.queue.LogicalClock;
 import io.foreread.disks.queue.Scheduler;
 
 /** One origin file system. */
 public final class Volume {
-/** What the kernel's page cache can do for its files. */
-public enum Pages {
-KEPT,
-/** Nothing, or it is not wanted: the files are served. */
-UNUSED,
-/** Opening a file drops its pages. */
-DROPPED_AT_OPEN }
+  /** What the kernel's page cache can do for its files. */
+  public enum Pages {
+    KEPT,
+    /** Nothing, or it is not wanted: the files are served. */
+    UNUSED,
+    /** Opening a file drops its pages. */
+    DROPPED_AT_OPEN
+  }
 
-public volatile Pages pages;
+  public volatile Pages pages;
 
-/** Where it is mounted; empty until one of its files has proved slow. */
-public volatile String name = "";
+  /** Where it is mounted; empty until one of its files has proved slow. */
+  public volatile String name = "";
 
-/** Whether this run has asked if it keeps pages, or has no need to. */
-public volatile boolean probed;
+  /** Whether this run has asked if it keeps pages, or has no need to. */
+  public volatile boolean probed;
 
-/** Files in a row whose pages were gone after an open. */
-public volatile int dropsInARow;
+  /** Files in a row whose pages were gone after an open. */
+  public volatile int dropsInARow;
 
-public final Waiting waiting = new Waiting();
-public final Account account = new Account();
+  public final Waiting waiting = new Waiting();
+  public final Account account = new Account();
   public final Device device;
 
   /**
@@ -40,10 +40,19 @@ public final Account account = new Account();
   /** What the volume's files have been like, which is all there is to go on for a new one. */
   public final SlownessDetector slowness = new SlownessDetector();
 
-  /** Takes in a small read that went to the device, unless it may have queued behind the agent's own. */
-public void missed(long nanos) { if (device.running() == 0 || waiting.missNanos() == 0) { waiting.missed(nanos); } }
+  /**
+   * Takes in a small read that went to the device, unless it may have queued behind the agent's
+   * own.
+   */
+  public void missed(long nanos) {
+    if (device.running() == 0 || waiting.missNanos() == 0) {
+      waiting.missed(nanos);
+    }
+  }
 
-Volume(Scheduler scheduler, LogicalClock clock, boolean served) { pages = served ? Pages.UNUSED : Pages.KEPT; probed = served;
+  Volume(Scheduler scheduler, LogicalClock clock, boolean served) {
+    pages = served ? Pages.UNUSED : Pages.KEPT;
+    probed = served;
     device = new Device(scheduler, clock);
     opens = new Device(scheduler, clock);
   }

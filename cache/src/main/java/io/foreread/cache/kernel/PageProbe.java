@@ -1,48 +1,72 @@
 package io.foreread.cache.kernel;
 
-import io.foreread.disks.queue.Scheduler;
-import io.foreread.cache.file.Lender;
-import java.io.IOException;
-import io.foreread.disks.queue.Request;
-import io.foreread.cache.file.SlownessDetector;
-import java.util.function.BiConsumer;
-import io.foreread.cache.file.Volume;
 import io.foreread.cache.file.CachedFile;
+import io.foreread.cache.file.Lender;
+import io.foreread.cache.file.SlownessDetector;
+import io.foreread.cache.file.Volume;
+import io.foreread.disks.queue.Request;
+import io.foreread.disks.queue.Scheduler;
+import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.function.BiConsumer;
 
 /** Finds out whether the kernel keeps a mount's pages, by reading one byte again and again. */
 public final class PageProbe extends Request {
-/** The first read may have to fetch the page, and any other may lose its processor. */
-private static final int ATTEMPTS = 5;
+  /** The first read may have to fetch the page, and any other may lose its processor. */
+  private static final int ATTEMPTS = 5;
 
-private final CachedFile file;
-private final long position;
-private final Scheduler scheduler;
-private final ByteBuffer sink;
-private final BiConsumer<Volume, Volume.Pages> listener;
-private boolean answered;
+  private final CachedFile file;
+  private final long position;
+  private final Scheduler scheduler;
+  private final ByteBuffer sink;
+  private final BiConsumer<Volume, Volume.Pages> listener;
+  private boolean answered;
 
-/** The listener hears the answer on a worker. Without one, the mount is left as not probed. */
-public PageProbe(CachedFile file, long position, Scheduler scheduler, ByteBuffer sink, BiConsumer<Volume, Volume.Pages> listener) {
-super(file.volume.device); this.file = file; this.position = position; this.scheduler = scheduler; this.sink = sink; this.listener = listener; }
+  /** The listener hears the answer on a worker. Without one, the mount is left as not probed. */
+  public PageProbe(
+      CachedFile file,
+      long position,
+      Scheduler scheduler,
+      ByteBuffer sink,
+      BiConsumer<Volume, Volume.Pages> listener) {
+    super(file.volume.device);
+    this.file = file;
+    this.position = position;
+    this.scheduler = scheduler;
+    this.sink = sink;
+    this.listener = listener;
+  }
 
-@Override public void transfer() {
-Lender lender = file.borrow();
-if (lender == null) { return; }
-boolean kept = false;
-try {
-int count = 1;
-for (int attempt = 0; attempt < ATTEMPTS && count > 0 && !kept; attempt++) {
-long began = scheduler.nanoTime();
-count = lender.descriptor.read(sink.slice(), position);
-kept = !SlownessDetector.isStall(scheduler.nanoTime() - began, 1); }
-kept = kept && lender.descriptor.askFor(position, 1);
-answered = count > 0;
-} catch (IOException e) { answered = false; } finally { answered &= lender.giveBack(); }
-if (answered) { listener.accept(file.volume, kept ? Volume.Pages.KEPT : Volume.Pages.UNUSED);
-// Its prefetches may have failed for want of a page cache.
-file.fetchSucceeded(); }
-}
+  @Override
+  public void transfer() {
+    Lender lender = file.borrow();
+    if (lender == null) {
+      return;
+    }
+    boolean kept = false;
+    try {
+      int count = 1;
+      for (int attempt = 0; attempt < ATTEMPTS && count > 0 && !kept; attempt++) {
+        long began = scheduler.nanoTime();
+        count = lender.descriptor.read(sink.slice(), position);
+        kept = !SlownessDetector.isStall(scheduler.nanoTime() - began, 1);
+      }
+      kept = kept && lender.descriptor.askFor(position, 1);
+      answered = count > 0;
+    } catch (IOException e) {
+      answered = false;
+    } finally {
+      answered &= lender.giveBack();
+    }
+    if (answered) {
+      listener.accept(file.volume, kept ? Volume.Pages.KEPT : Volume.Pages.UNUSED);
+      // Its prefetches may have failed for want of a page cache.
+      file.fetchSucceeded();
+    }
+  }
 
-@Override protected void complete() { file.volume.probed = answered; }
+  @Override
+  protected void complete() {
+    file.volume.probed = answered;
+  }
 }

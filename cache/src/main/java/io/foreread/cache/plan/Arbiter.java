@@ -47,7 +47,7 @@ final class Arbiter {
   private final Strips strips;
   private double thinkNanos;
   private int forecasts = 1;
-private long room;
+  private long room;
   private boolean started;
   private double chance;
 
@@ -56,10 +56,16 @@ private long room;
   }
 
   /** Begins to weigh one forecast, of so many that hold blocks. */
-  void begin(double thinkNanos, int forecasts) { this.thinkNanos = thinkNanos; this.forecasts = Math.max(1, forecasts); this.started = false; }
+  void begin(double thinkNanos, int forecasts) {
+    this.thinkNanos = thinkNanos;
+    this.forecasts = Math.max(1, forecasts);
+    this.started = false;
+  }
 
-/** Blocks that wait to be read may take half of their target. */
-void into(PrefetchTarget target) { room = Math.max(1, target.capacity() / 2 / forecasts - 1); }
+  /** Blocks that wait to be read may take half of their target. */
+  void into(PrefetchTarget target) {
+    room = Math.max(1, target.capacity() / 2 / forecasts - 1);
+  }
 
   /**
    * Whether to fetch a forecast's candidate now.

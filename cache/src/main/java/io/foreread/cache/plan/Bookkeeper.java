@@ -1,41 +1,56 @@
 package io.foreread.cache.plan;
 
-import io.foreread.disks.queue.Scheduler;
-import io.foreread.cache.base.Cause;
-import io.foreread.predictor.table.Verdicts;
-import io.foreread.cache.base.Counters;
-import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.base.Account;
+import io.foreread.cache.base.Cause;
+import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Waiting;
-import io.foreread.cache.file.Volume;
 import io.foreread.cache.file.CachedFile;
+import io.foreread.cache.file.FileVersion;
+import io.foreread.cache.file.Volume;
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.predictor.table.Verdicts;
 
-/** Enters each read's waiting, and the waiting that it was spared, in the counters and the accounts. */
+/**
+ * Enters each read's waiting, and the waiting that it was spared, in the counters and the accounts.
+ */
 public record Bookkeeper(Counters counters, Verdicts verdicts, Scheduler scheduler) {
-/** The kernel's read-ahead alone gets this much of a sequential run for one round trip. */
-private static final double READ_AHEAD_BYTES = 256 << 10;
+  /** The kernel's read-ahead alone gets this much of a sequential run for one round trip. */
+  private static final double READ_AHEAD_BYTES = 256 << 10;
 
-/** Enters a read that waited for the origin, whether for a prefetch or on its own. */
-public void waited(CachedFile file, long began, long ended, boolean late) {
-counters.stall.record(ended - began);
-file.waiting.add(began, ended);
-long wall = file.volume.waiting.add(began, ended);
-if (late) { counters.lateNanos.add(wall); file.volume.account.saved(-wall); }
-}
+  /** Enters a read that waited for the origin, whether for a prefetch or on its own. */
+  public void waited(CachedFile file, long began, long ended, boolean late) {
+    counters.stall.record(ended - began);
+    file.waiting.add(began, ended);
+    long wall = file.volume.waiting.add(began, ended);
+    if (late) {
+      counters.lateNanos.add(wall);
+      file.volume.account.saved(-wall);
+    }
+  }
 
-/** Credits the first read of bytes that were fetched ahead or stored. */
-public void spared(FileVersion version, Cause cause, long bytes, boolean sequential) {
-Waiting waiting = version.file.volume.waiting;
-double trips = sequential ? (double) bytes / READ_AHEAD_BYTES : Math.max(1, (double) bytes / READ_AHEAD_BYTES);
-long nanos = (long) (trips * waiting.missNanos() / waiting.threads());
-counters.sparedNanos.add(nanos);
-version.file.volume.account.saved(nanos);
-if (cause == Cause.FILL) { version.notes.fillSaved += nanos; }
-}
+  /** Credits the first read of bytes that were fetched ahead or stored. */
+  public void spared(FileVersion version, Cause cause, long bytes, boolean sequential) {
+    Waiting waiting = version.file.volume.waiting;
+    double trips =
+        sequential
+            ? (double) bytes / READ_AHEAD_BYTES
+            : Math.max(1, (double) bytes / READ_AHEAD_BYTES);
+    long nanos = (long) (trips * waiting.missNanos() / waiting.threads());
+    counters.sparedNanos.add(nanos);
+    version.file.volume.account.saved(nanos);
+    if (cause == Cause.FILL) {
+      version.notes.fillSaved += nanos;
+    }
+  }
 
-/** Charges a mount for the work on one read, and remembers whether that work is at rest. */
-public void worked(Volume volume, Account.Work work, long now) {
-if (volume.account.count(work, now)) {
-verdicts.put(Verdicts.Topic.PLANNING, volume.name, volume.account.isResting() ? 1 : 0, scheduler.wallNanos()); }
-}
+  /** Charges a mount for the work on one read, and remembers whether that work is at rest. */
+  public void worked(Volume volume, Account.Work work, long now) {
+    if (volume.account.count(work, now)) {
+      verdicts.put(
+          Verdicts.Topic.PLANNING,
+          volume.name,
+          volume.account.isResting() ? 1 : 0,
+          scheduler.wallNanos());
+    }
+  }
 }

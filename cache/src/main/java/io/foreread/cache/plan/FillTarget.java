@@ -1,9 +1,8 @@
 package io.foreread.cache.plan;
 
-import io.foreread.predictor.forecast.Parts;
-
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.file.FileVersion;
+import io.foreread.predictor.forecast.Parts;
 
 /** Where whole files go. By default that is the free room of a {@link PrefetchTarget}. */
 public class FillTarget {
@@ -14,7 +13,8 @@ public class FillTarget {
   }
 
   protected boolean accepts(FileVersion version) {
-    return version.blocks() <= 2L * target.capacity(); }
+    return version.blocks() <= 2L * target.capacity();
+  }
 
   /** The blocks that a new fill may take. A quarter stays free for what is read meanwhile. */
   protected long roomToBegin() {
@@ -22,9 +22,11 @@ public class FillTarget {
   }
 
   /** The blocks that may be on their way at once. */
-int mostUnderWay() { return Math.max(1, target.capacity() / 8); }
+  int mostUnderWay() {
+    return Math.max(1, target.capacity() / 8);
+  }
 
-protected boolean hasRoomFor(int strip) {
+  protected boolean hasRoomFor(int strip) {
     return target.spare() > strip;
   }
 
@@ -33,22 +35,36 @@ protected boolean hasRoomFor(int strip) {
   }
 
   /** It may stop counting once the room is exceeded. */
-protected long countMissing(FileVersion version, long room) {
-long missing = 0;
-for (long block = 0; block < version.blocks() && missing <= room; block++) { missing += isMissing(version, block) ? 1 : 0; }
-return missing; }
+  protected long countMissing(FileVersion version, long room) {
+    long missing = 0;
+    for (long block = 0; block < version.blocks() && missing <= room; block++) {
+      missing += isMissing(version, block) ? 1 : 0;
+    }
+    return missing;
+  }
 
-/** Queues the missing blocks of a range for when their device is idle, and returns how many. */
-protected int fetch(FileVersion version, long first, long end, Cause cause, PrefetchTarget.Progress progress) {
-PrefetchTarget.Batch batch = begin();
-int added = 0;
-for (long block = first; block < end; block++) {
-if (isMissing(version, block)) { batch.locate(version, block, Parts.ALL); added += batch.add(PrefetchTarget.NEEDED, 0, 0, null) ? 1 : 0; } }
-batch.whenIdle(progress);
-return added; }
+  /** Queues the missing blocks of a range for when their device is idle, and returns how many. */
+  protected int fetch(
+      FileVersion version, long first, long end, Cause cause, PrefetchTarget.Progress progress) {
+    PrefetchTarget.Batch batch = begin();
+    int added = 0;
+    for (long block = first; block < end; block++) {
+      if (isMissing(version, block)) {
+        batch.locate(version, block, Parts.ALL);
+        added += batch.add(PrefetchTarget.NEEDED, 0, 0, null) ? 1 : 0;
+      }
+    }
+    batch.whenIdle(progress);
+    return added;
+  }
 
-protected PrefetchTarget.Batch begin() {
+  protected PrefetchTarget.Batch begin() {
     return target.begin(Cause.FILL);
+  }
+
+  /** Whether later runs gain from it too. */
+  protected boolean lasts() {
+    return false;
   }
 
   /** Notes, where that outlives the process, that a file has proved worth filling. */

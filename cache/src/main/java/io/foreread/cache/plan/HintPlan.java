@@ -1,12 +1,11 @@
 package io.foreread.cache.plan;
 
-import io.foreread.predictor.forecast.Parts;
-
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.disks.queue.Device;
+import io.foreread.predictor.forecast.Parts;
 import java.util.ArrayDeque;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -51,9 +50,7 @@ final class HintPlan {
   /** Returns false if there is no room for the block yet. */
   private boolean start(Step step, long distance, double interval) {
     FileVersion version = step.version;
-    if (distance <= 0
-        || !version.isFetchable()
-        || !target.lacks(version, step.block, Parts.ALL)) {
+    if (distance <= 0 || !version.isFetchable() || !target.lacks(version, step.block, Parts.ALL)) {
       return true;
     }
     PrefetchTarget.Batch batch = target.begin(Cause.HINT);

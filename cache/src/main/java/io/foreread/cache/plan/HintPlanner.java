@@ -1,7 +1,5 @@
 package io.foreread.cache.plan;
 
-import io.foreread.predictor.forecast.Parts;
-
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.file.FileTable;
@@ -10,6 +8,7 @@ import io.foreread.disks.queue.Device;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.SingleJob;
 import io.foreread.predictor.forecast.Block;
+import io.foreread.predictor.forecast.Parts;
 import io.foreread.predictor.hint.HintLists;
 import io.foreread.reversal.Disks;
 import io.foreread.reversal.Reversal;
@@ -53,7 +52,8 @@ final class HintPlanner extends SingleJob {
 
   HintPlanner(
       CacheSettings settings,
-      HintLists hints, Targets targets,
+      HintLists hints,
+      Targets targets,
       FileTable files,
       Pace pace,
       Scheduler scheduler) {
@@ -75,7 +75,8 @@ final class HintPlanner extends SingleJob {
 
   @Override
   protected boolean isDue() {
-    return hints.pending() > 0 && settings.servesAll()
+    return hints.pending() > 0
+        && settings.servesAll()
         && settings.directories().size() + files.volumes().size() > 1
         && (hints.progress() >= replanAt || withdrawals != hints.withdrawals());
   }
@@ -84,7 +85,7 @@ final class HintPlanner extends SingleJob {
   public void transfer() {
 
     PrefetchTarget target = targets.of(false);
-int withdrawn = hints.withdrawals();
+    int withdrawn = hints.withdrawals();
     HintLists.Upcoming upcoming =
         hints.upcoming(Math.min(WINDOW * target.capacity(), hints.capacity() / 2));
     var window = new Window(upcoming.blocks());
@@ -125,7 +126,7 @@ int withdrawn = hints.withdrawals();
     final List<@Nullable FileVersion> versions = new ArrayList<>();
     final List<Device> devices = new ArrayList<>();
     private final PrefetchTarget target = targets.of(false);
-private final PrefetchTarget.Batch locator = target.begin(Cause.HINT);
+    private final PrefetchTarget.Batch locator = target.begin(Cause.HINT);
     private final List<Integer> cached = new ArrayList<>();
 
     Window(List<Block> blocks) {
@@ -139,7 +140,8 @@ private final PrefetchTarget.Batch locator = target.begin(Cause.HINT);
     }
 
     private int add(Block block) {
-      FileVersion version = files.latest(block.path()); version = version == null || version.watched ? null : version;
+      FileVersion version = files.latest(block.path());
+      version = version == null || version.watched ? null : version;
       // A file that has not been opened yet counts as on the first device.
       if (version != null) {
         Device device = locator.locate(version, block.number(), Parts.ALL);

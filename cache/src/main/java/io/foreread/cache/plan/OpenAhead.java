@@ -1,8 +1,7 @@
 package io.foreread.cache.plan;
 
-import io.foreread.cache.file.CachedFile;
-
 import io.foreread.cache.base.Cause;
+import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Lender;
 import io.foreread.cache.file.OwnFiles;
@@ -31,7 +30,7 @@ final class OpenAhead extends Request implements Consumer<Lender> {
   private final long[] blocks = new long[MAX_BLOCKS];
   private final long[] positions = new long[MAX_BLOCKS];
   private final int[] parts = new int[MAX_BLOCKS];
-private int count;
+  private int count;
   private boolean opened;
   private long fileBlocks = -1;
 
@@ -61,7 +60,8 @@ private int count;
     if (count == MAX_BLOCKS) {
       return false;
     }
-    blocks[count] = forecast.block(); parts[count] = forecast.parts();
+    blocks[count] = forecast.block();
+    parts[count] = forecast.parts();
     positions[count++] = forecast.position();
     return true;
   }
@@ -78,17 +78,23 @@ private int count;
   /** Fetches the blocks through a descriptor that stays open meanwhile. */
   @Override
   public void accept(Lender lender) {
-    CachedFile file = lender.file; file.presumeSlow(); FileVersion version = !file.isEngaged() ? null : file.isWatched() ? file.pages() : file.freshness.current(lender.descriptor);
+    CachedFile file = lender.file;
+    file.presumeSlow();
+    FileVersion version =
+        !file.isEngaged()
+            ? null
+            : file.isWatched() ? file.pages() : file.freshness.current(lender.descriptor);
     if (version == null) {
       return;
     }
     fileBlocks = version.blocks();
-    PrefetchTarget target = targets.of(version.watched); PrefetchTarget.Batch batch = target.begin(Cause.of(forecast.source()));
+    PrefetchTarget target = targets.of(version.watched);
+    PrefetchTarget.Batch batch = target.begin(Cause.of(forecast.source()));
     boolean any = false;
     for (int at = 0; at < count; at++) {
-      if (blocks[at] < fileBlocks
-          && target.lacks(version, blocks[at], parts[at])) {
-        boolean fromOrigin = batch.locate(version, blocks[at], parts[at]) == version.file.volume.device;
+      if (blocks[at] < fileBlocks && target.lacks(version, blocks[at], parts[at])) {
+        boolean fromOrigin =
+            batch.locate(version, blocks[at], parts[at]) == version.file.volume.device;
         if (batch.add(worth, distance, 0, null)) {
           target.expect(version, blocks[at], forecast, positions[at], false);
           any |= fromOrigin;

@@ -39,10 +39,16 @@ public final class Pace {
           Math.min(
               (double) (nanos - resumedAt[slot]) / Math.max(newBlocks, blocks[slot]),
               8 * thinkNanos(thread));
-      thinkNanos[slot] += (Math.max(0, sample) - thinkNanos[slot]) / 16; } resumedAt[slot] = nanos; blocks[slot] = newBlocks; }
+      thinkNanos[slot] += (Math.max(0, sample) - thinkNanos[slot]) / 16;
+    }
+    resumedAt[slot] = nanos;
+    blocks[slot] = newBlocks;
+  }
 
   /** Leaves a wait out of the time that the thread computes. */
-public void waited(long thread, long nanos) { resumedAt[slotOf(thread)] += nanos; }
+  public void waited(long thread, long nanos) {
+    resumedAt[slotOf(thread)] += nanos;
+  }
 
   private static int slotOf(long thread) {
     return (int) thread & (THREADS - 1);

@@ -31,7 +31,8 @@ public interface PrefetchTarget {
   /** Gathers blocks into as few requests as their places allow. One thread's. */
   interface Batch {
     /**
-     * Picks the block, and the {@link Parts} of it that are wanted, for the calls that follow, and returns the device that it would come from.
+     * Picks the block, and the {@link Parts} of it that are wanted, for the calls that follow, and
+     * returns the device that it would come from.
      */
     Device locate(FileVersion version, long block, int parts);
 
@@ -79,14 +80,17 @@ public interface PrefetchTarget {
   int spare();
 
   /** Whether it has these {@link Parts} of a block. */
-Presence presenceOf(FileVersion version, long block, int parts);
+  Presence presenceOf(FileVersion version, long block, int parts);
 
-default boolean lacks(FileVersion version, long block, int parts) { return presenceOf(version, block, parts) == Presence.ABSENT; }
+  default boolean lacks(FileVersion version, long block, int parts) {
+    return presenceOf(version, block, parts) == Presence.ABSENT;
+  }
 
   Batch begin(Cause cause);
 
   /** Says that a forecast expects a held block, and whether it has the mark of {@link Strips}. */
-  default void expect(FileVersion version, long block, Forecast by, long position, boolean marked) {}
+  default void expect(
+      FileVersion version, long block, Forecast by, long position, boolean marked) {}
 
   default void unmark(FileVersion version, long block) {}
 

@@ -28,12 +28,13 @@ final class Prefetcher {
   /** The request that is gathering blocks of a file that is not open. */
   private @Nullable OpenAhead opening;
 
-/** The requests that are gathering blocks of open files, and their target. */
-private @Nullable Batch batch;
+  /** The requests that are gathering blocks of open files, and their target. */
+  private @Nullable Batch batch;
 
-private @Nullable PrefetchTarget target;
+  private @Nullable PrefetchTarget target;
 
-  Prefetcher(Targets targets,
+  Prefetcher(
+      Targets targets,
       FileTable files,
       OwnFiles ownFiles,
       Strips strips,
@@ -48,18 +49,34 @@ private @Nullable PrefetchTarget target;
 
   void extend(Forecast forecast, double thinkNanos, int forecasts) {
     arbiter.begin(thinkNanos, forecasts);
-try { while (forecast.hasCandidate() && extendWithin(forecast.path(), forecast)) { submitOpening(); }
-} finally { submitOpening(); submitBatch(); } }
+    try {
+      while (forecast.hasCandidate() && extendWithin(forecast.path(), forecast)) {
+        submitOpening();
+      }
+    } finally {
+      submitOpening();
+      submitBatch();
+    }
+  }
 
-private void submitBatch() { Batch full = batch; batch = null; if (full != null) { full.prefetch(); } }
+  private void submitBatch() {
+    Batch full = batch;
+    batch = null;
+    if (full != null) {
+      full.prefetch();
+    }
+  }
 
-@SuppressWarnings("ReferenceEquality")
-private PrefetchTarget aimAt(boolean watched) {
-PrefetchTarget next = targets.of(watched);
-if (next != target) { submitBatch(); target = next; }
-arbiter.into(next);
-return next;
-}
+  @SuppressWarnings("ReferenceEquality")
+  private PrefetchTarget aimAt(boolean watched) {
+    PrefetchTarget next = targets.of(watched);
+    if (next != target) {
+      submitBatch();
+      target = next;
+    }
+    arbiter.into(next);
+    return next;
+  }
 
   /** Returns whether the forecast has left the file, or its end, rather than been refused. */
   private boolean extendWithin(String path, Forecast forecast) {
@@ -73,15 +90,20 @@ return next;
     FileVersion version = file == null ? null : file.latest();
     FileVersion open = version != null && version.file.isOpenForReading() ? version : null;
     Volume volume = file != null ? file.volume : files.volumeOf(path);
-    boolean watched = version != null ? version.watched : file != null ? file.isWatched() : volume == null || volume.pages == Volume.Pages.KEPT;
-PrefetchTarget into = aimAt(watched);
-boolean leftAlone = file != null && (!file.isEngaged() || (!watched && file.freshness.isMapped()));
+    boolean watched =
+        version != null
+            ? version.watched
+            : file != null ? file.isWatched() : volume == null || volume.pages == Volume.Pages.KEPT;
+    PrefetchTarget into = aimAt(watched);
+    boolean leftAlone =
+        file != null && (!file.isEngaged() || (!watched && file.freshness.isMapped()));
     // Even if its blocks are held, opening it ahead spares the program the look-up.
     boolean reopen = open == null && file != null && !watched && file.freshness.isLongUnchecked();
 
     while (hasCandidateIn(path, version, forecast)) {
       long block = forecast.block();
-      Presence presence = version == null ? Presence.ABSENT : into.presenceOf(version, block, forecast.parts());
+      Presence presence =
+          version == null ? Presence.ABSENT : into.presenceOf(version, block, forecast.parts());
       boolean pointless =
           volume == null || leftAlone || (version != null && block >= version.blocks());
       boolean taken;
@@ -113,7 +135,10 @@ boolean leftAlone = file != null && (!file.isEngaged() || (!watched && file.fres
   }
 
   /** Leaves the cursor on the last block that it took. */
-  private boolean fetch(FileVersion version, Forecast forecast, PrefetchTarget into) { Batch batch = this.batch != null ? this.batch : into.begin(Cause.of(forecast.source())); this.batch = batch; Device device = batch.locate(version, forecast.block(), forecast.parts());
+  private boolean fetch(FileVersion version, Forecast forecast, PrefetchTarget into) {
+    Batch batch = this.batch != null ? this.batch : into.begin(Cause.of(forecast.source()));
+    this.batch = batch;
+    Device device = batch.locate(version, forecast.block(), forecast.parts());
     if (batch.isAtHand()) {
       return arbiter.approves(forecast, version.file.volume.device, 1, 0);
     }

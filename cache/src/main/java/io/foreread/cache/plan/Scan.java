@@ -8,17 +8,23 @@ import io.foreread.cache.file.FileVersion;
  * large pieces.
  */
 public final class Scan {
-final FileVersion version;
+  final FileVersion version;
 
-/** Where the program is, and how many blocks it has read in a row. */
-volatile long block;
-volatile long length;
+  /** Where the program is, and how many blocks it has read in a row. */
+  volatile long block;
 
-/** When it last moved, and whether a filler is following it. */
-volatile long movedAt;
-volatile boolean followed;
+  volatile long length;
 
-public Scan(FileVersion version) { this.version = version; }
+  /** When it last moved, and whether a filler is following it. */
+  volatile long movedAt;
 
-public boolean isOf(FileVersion other) { return version == other; }
+  volatile boolean followed;
+
+  public Scan(FileVersion version) {
+    this.version = version;
+  }
+
+  public boolean isOf(FileVersion other) {
+    return version == other;
+  }
 }

@@ -168,13 +168,17 @@ public final class Frame extends FrameList.Link {
 
   /** Copies from a pinned frame into an array, a buffer or nothing, and tells whether it could. */
   public boolean copyTo(@Nullable Object into, int index, int from, int count) {
+    return from + count <= length && copy(slab, offset + from, into, index, count);
+  }
+
+  /** The same from any buffer. */
+  public static boolean copy(
+      ByteBuffer source, int from, @Nullable Object into, int index, int count) {
     try {
-      if (from + count > length) {
-        return false;
-      } else if (into instanceof byte[] array) {
-        slab.get(offset + from, array, index, count);
+      if (into instanceof byte[] array) {
+        source.get(from, array, index, count);
       } else if (into instanceof ByteBuffer buffer) {
-        buffer.put(index, slab, offset + from, count);
+        buffer.put(index, source, from, count);
       }
       return true;
     } catch (RuntimeException closedOrConfined) {

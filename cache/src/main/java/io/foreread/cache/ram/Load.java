@@ -11,9 +11,7 @@ public interface Load {
     /** As long as any. */
     NORMAL,
     /** Until their scan has gone by, since they would only flush the cache. */
-    SCAN,
-    /** Briefly, since they come from the page cache and would be held twice. */
-    ALSO_IN_PAGE_CACHE
+    SCAN
   }
 
   Cause cause();

@@ -25,8 +25,6 @@ import org.jspecify.annotations.Nullable;
  *   <li>{@code probation} holds blocks read once, so a scan evicts only itself.
  *   <li>{@code reused} holds blocks read again, as a clock. Returning ghosts move the boundary
  *       between these two.
- *   <li>{@code alsoInPageCache} holds a few blocks that the page cache has too, until they are read
- *       again.
  *   <li>{@code hinted} takes a victim of either list if a hint covers it.
  * </ul>
  *
@@ -35,8 +33,6 @@ import org.jspecify.annotations.Nullable;
  * (Kimbrel).
  */
 public final class Replacement {
-  /** Enough for a thread to go through a block in small steps while others read too. */
-  private static final int MAX_ALSO_IN_PAGE_CACHE = 128;
 
   /**
    * Few enough for an eviction to look at all, and enough for running threads seldom to share one.
@@ -54,7 +50,7 @@ public final class Replacement {
   private final FrameList ahead = new FrameList();
   private final FrameList probation = new FrameList();
   private final FrameList reused = new FrameList();
-  private final FrameList alsoInPageCache = new FrameList();
+
   private final Hazards hazards = new Hazards(HAZARD_SLOTS);
   private final HintedFrames hinted;
   private final FrameIndex index;
@@ -115,8 +111,8 @@ public final class Replacement {
       FileVersion version, long block, Load load, double worth, long distance) {
     Cause cause = load.cause();
     boolean scan = load.stay() == Load.Stay.SCAN;
-    boolean copy = load.stay() == Load.Stay.ALSO_IN_PAGE_CACHE;
-    Frame frame = scan ? forScan(load) : copy ? forPageCacheCopy() : null;
+
+    Frame frame = scan ? forScan(load) : null;
     frame = frame != null ? frame : free.oldest();
     if (frame == null) {
       frame = created < capacity ? create() : evict(worth, distance);
@@ -129,8 +125,8 @@ public final class Replacement {
         probationTarget = Math.max(capacity / 8, Math.min(target, capacity - capacity / 16));
       }
       frame.assign(version, block, load, scan && past == Ghosts.Past.UNKNOWN);
-      FrameList unproven = copy ? alsoInPageCache : probation;
-      (cause.isPrefetch() ? ahead : past == Ghosts.Past.UNKNOWN ? unproven : reused).add(frame);
+
+      (cause.isPrefetch() ? ahead : past == Ghosts.Past.UNKNOWN ? probation : reused).add(frame);
     }
     return frame;
   }
@@ -174,24 +170,6 @@ public final class Replacement {
       return frame;
     }
     return created < capacity ? create() : null;
-  }
-
-  /**
-   * Takes the frame of the oldest such copy, which spares the memory and the page faults of a new
-   * one.
-   */
-  private @Nullable Frame forPageCacheCopy() {
-    for (Frame frame;
-        alsoInPageCache.size() >= Math.min(MAX_ALSO_IN_PAGE_CACHE, capacity / 8)
-            && (frame = alsoInPageCache.oldest()) != null; ) {
-      if (frame.reuses() == 0 && frame.tryHold()) {
-        ghosts.evicted(frame.version(), frame.block(), false);
-        clear(frame);
-        return frame;
-      }
-      probation.add(frame);
-    }
-    return null;
   }
 
   private boolean hasSpentStrip() {
@@ -296,7 +274,7 @@ public final class Replacement {
 
   /** The last resort of a read that is waiting. */
   private @Nullable Frame anyIdle() {
-    for (FrameList list : new FrameList[] {alsoInPageCache, probation, reused, ahead}) {
+    for (FrameList list : new FrameList[] {probation, reused, ahead}) {
       for (Frame frame = list.oldest(); frame != null; frame = frame.younger()) {
         if (!frame.isBusy()) {
           return frame;

@@ -1,7 +1,5 @@
 package io.foreread.cache.fetch;
 
-import io.foreread.predictor.forecast.Parts;
-
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.cache.Rig;
@@ -13,6 +11,7 @@ import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.plan.PrefetchTarget;
 import io.foreread.cache.ram.Ram;
 import io.foreread.disks.queue.LogicalClock;
+import io.foreread.predictor.forecast.Parts;
 import java.nio.ByteBuffer;
 import java.util.List;
 import org.junit.jupiter.api.Test;

@@ -57,8 +57,6 @@ class PlannerTest {
       return this;
     }
 
-    
-
     @Override
     public Device locate(FileVersion version, long block, int parts) {
       located = block;
@@ -100,7 +98,9 @@ class PlannerTest {
     lender.file.freshness.current(lender.descriptor);
     var ownFiles = new OwnFiles(files, origins, origins.scheduler);
     fetched.clear();
-    var targets = new Targets(new Recording()); targets.serveFrom(new Recording()); return new Planner(settings, table, hints, targets, files, ownFiles, clock, origins.scheduler);
+    var targets = new Targets(new Recording());
+    targets.serveFrom(new Recording());
+    return new Planner(settings, table, hints, targets, files, ownFiles, clock, origins.scheduler);
   }
 
   /** Returns how many of the blocks had been fetched by the time that they were read. */

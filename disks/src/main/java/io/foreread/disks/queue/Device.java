@@ -143,9 +143,11 @@ public final class Device {
   }
 
   /** Measures by a read that the program made itself, while so many of its threads were waiting. */
-public synchronized void observe(long nanos, int threads, int bytes) { gauge.record(nanos, running + threads, bytes); }
+  public synchronized void observe(long nanos, int threads, int bytes) {
+    gauge.record(nanos, running + threads, bytes);
+  }
 
-/** Drops the inactive requests of a program that has gone quiet. */
+  /** Drops the inactive requests of a program that has gone quiet. */
   public void tick() {
     while (true) {
       Request abandoned;
@@ -169,7 +171,9 @@ public synchronized void observe(long nanos, int threads, int bytes) { gauge.rec
       }
       if (request.bytesRead() > 0) {
         gauge.record(
-            scheduler.nanoTime() - request.startedNanos, request.startedAs, request.bytesRead() / request.reads());
+            scheduler.nanoTime() - request.startedNanos,
+            request.startedAs,
+            request.bytesRead() / request.reads());
       }
     }
     request.complete();
@@ -223,7 +227,11 @@ public synchronized void observe(long nanos, int threads, int bytes) { gauge.rec
         continue;
       }
       if (wanted) {
-        synchronized (this) { running -= next.reads(); } } next.complete();
+        synchronized (this) {
+          running -= next.reads();
+        }
+      }
+      next.complete();
     }
   }
 
@@ -249,7 +257,8 @@ public synchronized void observe(long nanos, int threads, int bytes) { gauge.rec
   private synchronized void begin(Request request) {
     request.state = Request.State.STARTED;
     request.startedNanos = scheduler.nanoTime();
-    running += request.reads(); request.startedAs = running;
+    running += request.reads();
+    request.startedAs = running;
     prefetches.headAt(request);
   }
 }

@@ -38,10 +38,14 @@ public abstract class Request implements Job {
     return 0;
   }
 
-  /** How many reads the device gets from it at once. It must not change once the request is queued. */
-protected int reads() { return 1; }
+  /**
+   * How many reads the device gets from it at once. It must not change once the request is queued.
+   */
+  protected int reads() {
+    return 1;
+  }
 
-/** How much was read, or zero if the time it took says nothing about the device. */
+  /** How much was read, or zero if the time it took says nothing about the device. */
   protected int bytesRead() {
     return 0;
   }

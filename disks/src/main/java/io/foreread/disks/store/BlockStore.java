@@ -1,5 +1,7 @@
 package io.foreread.disks.store;
 
+import static java.util.Objects.requireNonNull;
+
 import io.foreread.disks.queue.Gauge;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
@@ -23,6 +25,7 @@ public final class BlockStore {
 
   private final List<Directory> directories;
   private final Placement placement;
+  private final @Nullable Admission admission;
   private final Scheduler scheduler;
 
   /** Directories in turn, each as often as its capacity and speed deserve. */
@@ -35,6 +38,7 @@ public final class BlockStore {
     }
     this.directories = List.copyOf(all);
     this.placement = settings.placement();
+    this.admission = all.isEmpty() ? null : new Admission();
     this.scheduler = host.scheduler();
   }
 
@@ -121,6 +125,27 @@ public final class BlockStore {
   public void touch(ContentKey key, long block) {
     for (int at = 0; at < directories.size(); at++) {
       directories.get(at).touch(key, block);
+    }
+  }
+
+  /** Counts a read of a block that is here, and that has not been read lately. */
+  public void hit(ContentKey key, long block) {
+    requireNonNull(admission).hit();
+    touch(key, block);
+  }
+
+  /** Queues a block that the program has had to fetch, if it deserves a place. */
+  public void consider(Storable block) {
+    long capacity = 0;
+    long queued = 0;
+    for (int at = 0; at < directories.size(); at++) {
+      long size = directories.get(at).capacity();
+      capacity = placement == Placement.REPLICATED ? Math.max(capacity, size) : capacity + size;
+      queued += directories.get(at).queuedWrites();
+    }
+    if (requireNonNull(admission)
+        .admits(block.name().tag(), capacity > 0 && spareBlocks() <= queued, capacity)) {
+      offer(block);
     }
   }
 

@@ -212,6 +212,10 @@ public final class Directory implements Consumer<String> {
     return !setAside && writer.offer(block);
   }
 
+  int queuedWrites() {
+    return writer.queued();
+  }
+
   void writeSoon() {
     if (writer.queued() > 0) {
       writer.wake();

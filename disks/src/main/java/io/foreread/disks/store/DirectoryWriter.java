@@ -173,6 +173,7 @@ final class DirectoryWriter extends SingleJob {
     return store;
   }
 
+  @SuppressWarnings("NonAtomicVolatileUpdate") // Only the job writes it.
   private void work(OpenedStore store, BlockLog log, boolean thorough) throws IOException {
     // Not sooner, as a first mapping fixes one of the JDK's settings before the program can make
     // it.
@@ -184,6 +185,7 @@ final class DirectoryWriter extends SingleJob {
       try {
         if (index.find(block.name().tag()) == SlotIndex.ABSENT && log.append(block)) {
           written++;
+          spareSlots = Math.max(0, spareSlots - 1);
           directory.wrote();
         }
       } finally {

@@ -21,8 +21,8 @@ public interface Forecast {
 
   long block();
 
-/** The {@link Parts} of the candidate that are expected to be read; never none. */
-int parts();
+  /** The {@link Parts} of the candidate that are expected to be read; never none. */
+  int parts();
 
   /** The chance that the program will read the candidate. */
   double probability();

@@ -34,6 +34,17 @@ public final class RecentBlocks {
     return Integer.compareUnsigned(now - touched, window >> 3) <= 0;
   }
 
+  /** Whether a touch of a block would be a repeat. */
+  public boolean contains(String path, long block) {
+    long hash = BlockKey.mix(BlockKey.of(path.hashCode(), block));
+    for (int way = (int) hash & (entries.length - WAYS), end = way + WAYS; way < end; way++) {
+      if ((int) (entries[way] >>> 32) == ((int) (hash >>> 32) | 1)) {
+        return Math.abs((long) (now - (int) entries[way])) <= window;
+      }
+    }
+    return false;
+  }
+
   /** Notes a touch of a block, and tells whether it is a first one. */
   public boolean touch(String path, long block) {
     long hash = BlockKey.mix(BlockKey.of(path.hashCode(), block));

@@ -20,11 +20,13 @@ public final class Reference {
     CACHED,
     /** Some were fetched ahead, or can be had without waiting. */
     AT_HAND,
-    /** Some had to be fetched on demand. */ MISSING,
-/** A further part of a block that has been reported. It moves no forecast. */
-SAME_BLOCK,
-/** Bytes that were read a while ago, which makes their block popular. It moves no forecast. */
-AGAIN }
+    /** Some had to be fetched on demand. */
+    MISSING,
+    /** A further part of a block that has been reported. It moves no forecast. */
+    SAME_BLOCK,
+    /** Bytes that were read a while ago, which makes their block popular. It moves no forecast. */
+    AGAIN
+  }
 
   /**
    * Describes a read.

@@ -1,8 +1,7 @@
 package io.foreread.predictor.hint;
 
-import io.foreread.predictor.forecast.Parts;
-
 import io.foreread.predictor.forecast.BlockKey;
+import io.foreread.predictor.forecast.Parts;
 import org.jspecify.annotations.Nullable;
 
 /** One disclosed range of blocks, and its place in a list. Guarded by {@link HintLists}. */
@@ -16,11 +15,11 @@ final class Hint {
   final long end;
 
   /** What it takes of its first and its last block. */
-int firstParts = Parts.ALL;
+  int firstParts = Parts.ALL;
 
-int lastParts = Parts.ALL;
+  int lastParts = Parts.ALL;
 
-/** The file's length in blocks, or -1 until someone has looked. */
+  /** The file's length in blocks, or -1 until someone has looked. */
   long fileBlocks = -1;
 
   /** How many blocks the list discloses before this hint. */

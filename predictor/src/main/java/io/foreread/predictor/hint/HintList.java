@@ -1,11 +1,10 @@
 package io.foreread.predictor.hint;
 
-import io.foreread.predictor.forecast.Parts;
-
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.predictor.forecast.BlockKey;
 import io.foreread.predictor.forecast.Forecast;
+import io.foreread.predictor.forecast.Parts;
 import io.foreread.predictor.forecast.Reference;
 import io.foreread.predictor.forecast.Source;
 import org.jspecify.annotations.Nullable;
@@ -209,12 +208,14 @@ final class HintList implements Forecast {
   }
 
   @Override
-public int parts() {
-Hint hint = requireNonNull(cursor);
-return (block() == hint.first ? hint.firstParts : Parts.ALL) & (block() == hint.end - 1 ? hint.lastParts : Parts.ALL);
-}
+  public int parts() {
+    Hint hint = requireNonNull(cursor);
+    return (block() == hint.first ? hint.firstParts : Parts.ALL)
+        & (block() == hint.end - 1 ? hint.lastParts : Parts.ALL);
+  }
 
-@Override public double probability() {
+  @Override
+  public double probability() {
     return owner.accuracy();
   }
 

@@ -1,12 +1,11 @@
 package io.foreread.predictor.hint;
 
-import io.foreread.predictor.forecast.Parts;
-
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.predictor.forecast.Block;
 import io.foreread.predictor.forecast.BlockKey;
 import io.foreread.predictor.forecast.Forecast;
+import io.foreread.predictor.forecast.Parts;
 import io.foreread.predictor.forecast.Reference;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -95,10 +94,11 @@ public final class HintLists {
     }
     list.lastNanos = nanos;
     Hint hint = list.append(path, first, Math.min(last, BlockKey.MAX_BLOCK) + 1);
-if (length > 0 && last < BlockKey.MAX_BLOCK) {
-hint.firstParts = Parts.of(offset, length, first, blockSize);
-hint.lastParts = Parts.of(offset, length, last, blockSize); }
-index.add(hint);
+    if (length > 0 && last < BlockKey.MAX_BLOCK) {
+      hint.firstParts = Parts.of(offset, length, first, blockSize);
+      hint.lastParts = Parts.of(offset, length, last, blockSize);
+    }
+    index.add(hint);
     pending++;
     return list;
   }

@@ -1,8 +1,7 @@
 package io.foreread.predictor.stream;
 
-import io.foreread.predictor.forecast.Parts;
-
 import io.foreread.predictor.forecast.BlockKey;
+import io.foreread.predictor.forecast.Parts;
 import io.foreread.predictor.forecast.Run;
 import io.foreread.predictor.forecast.RunLengths;
 import io.foreread.predictor.forecast.Source;
@@ -63,11 +62,14 @@ public final class BlockStream extends Run {
   }
 
   @Override
-public int parts() {
-return isContiguous() ? Parts.ALL : Parts.of(start + position() / span * step, length, block(), blockSize);
-}
+  public int parts() {
+    return isContiguous()
+        ? Parts.ALL
+        : Parts.of(start + position() / span * step, length, block(), blockSize);
+  }
 
-@Override protected double chanceOf(long position) {
+  @Override
+  protected double chanceOf(long position) {
     return lengths.survival(seen + consumed() / span, position / span - consumed() / span + 1);
   }
 

@@ -168,9 +168,12 @@ final class Chain extends Run {
   }
 
   @Override
-public int parts() { return table.partsOf(keyAt(position())); }
+  public int parts() {
+    return table.partsOf(keyAt(position()));
+  }
 
-@Override public String path() {
+  @Override
+  public String path() {
     return path;
   }
 

@@ -1,8 +1,7 @@
 package io.foreread.predictor.table;
 
-import io.foreread.predictor.forecast.Parts;
-
 import io.foreread.predictor.forecast.BlockKey;
+import io.foreread.predictor.forecast.Parts;
 import io.foreread.predictor.forecast.Reference;
 import io.foreread.predictor.forecast.Run;
 import io.foreread.predictor.forecast.Runs;
@@ -18,9 +17,13 @@ public final class Chains {
   /** More than read at once in most programs. */
   private static final int THREADS = 1 << 10;
 
-  private static final int NOBODY = -1;
+  /**
+   * Fewer threads that start together are a pool, whose first reads have nothing to do with each
+   * other.
+   */
+  private static final int ONE_READ_THREADS = 4;
 
-private final SuccessorTable table;
+  private final SuccessorTable table;
   private final LinkRecord record;
   private final Runs runs = new Runs(WINDOW);
   private final Row row = new Row();
@@ -32,11 +35,14 @@ private final SuccessorTable table;
   private final long[] beforePrevious = new long[THREADS];
   private final long[] lastTicks = new long[THREADS];
 
-/** What has been read of each previous block, which gets its row only with its successor. */
-private final int[] previousParts = new int[THREADS];
+  /** What has been read of each previous block, which gets its row only with its successor. */
+  private final int[] previousParts = new int[THREADS];
 
-/** The slot of the thread that was seen last for the first time, while it has read only once. */
-private int newcomer = NOBODY;
+  /** The slot of the thread that was seen last for the first time. */
+  private int newcomer;
+
+  /** Rises with each new thread, and falls with each read by a known one. */
+  private int oneReadThreads;
 
   public Chains(SuccessorTable table) {
     this.table = table;
@@ -56,7 +62,11 @@ private int newcomer = NOBODY;
   /** Returns the chain that the reference continues or starts. */
   public @Nullable Run follow(Reference read, long tick) {
     int slot = (int) read.thread & (THREADS - 1);
-    if (threads[slot] != read.thread) { welcome(slot, read.thread, tick); } else if (newcomer == slot) { newcomer = NOBODY; }
+    if (threads[slot] != read.thread) {
+      welcome(slot, read.thread, tick);
+    } else if (oneReadThreads > 0) {
+      oneReadThreads--;
+    }
     long interval = Math.min(tick - lastTicks[slot], THREADS);
     lastTicks[slot] = tick;
     long firstKey = BlockKey.of(table.number(read.path), read.first);
@@ -66,9 +76,12 @@ private int newcomer = NOBODY;
       long key = firstKey + Long.numberOfTrailingZeros(rest);
       if (previous[slot] != key) {
         if (previous[slot] != BlockKey.NONE) {
-          table.train(beforePrevious[slot], previous[slot], key); table.note(previous[slot], previousParts[slot], 0); }
+          table.train(beforePrevious[slot], previous[slot], key);
+          table.note(previous[slot], previousParts[slot], 0);
+        }
         beforePrevious[slot] = previous[slot];
-        previous[slot] = key; previousParts[slot] = partsOf(read, key);
+        previous[slot] = key;
+        previousParts[slot] = partsOf(read, key);
       }
     }
     if (run instanceof Chain chain
@@ -85,25 +98,32 @@ private int newcomer = NOBODY;
     return started;
   }
 
-/** Where each read has a thread of its own, the order lies between the threads. */
-private void welcome(int slot, long thread, long tick) {
-threads[slot] = thread;
-previous[slot] = newcomer == NOBODY ? BlockKey.NONE : previous[newcomer];
-if (newcomer != NOBODY) {
-beforePrevious[slot] = beforePrevious[newcomer];
-previousParts[slot] = previousParts[newcomer];
-}
-lastTicks[slot] = tick - 1;
-newcomer = slot;
-}
+  /** Where each read has a thread of its own, the order lies between the threads. */
+  private void welcome(int slot, long thread, long tick) {
+    threads[slot] = thread;
+    boolean inherits = oneReadThreads >= ONE_READ_THREADS;
+    oneReadThreads = Math.min(2 * ONE_READ_THREADS, oneReadThreads + 1);
+    previous[slot] = inherits ? previous[newcomer] : BlockKey.NONE;
+    if (inherits) {
+      beforePrevious[slot] = beforePrevious[newcomer];
+      previousParts[slot] = previousParts[newcomer];
+    }
+    lastTicks[slot] = tick - 1;
+    newcomer = slot;
+  }
 
-/** Learns how much of a block is read, and how often, from a read that is no first touch. */
-public void note(Reference read) {
-int slot = (int) read.thread & (THREADS - 1);
-long key = BlockKey.of(table.number(read.path), read.first);
-if (previous[slot] == key) { previousParts[slot] |= partsOf(read, key); } else {
-table.note(key, partsOf(read, key), read.found == Reference.Found.AGAIN ? 1 : 0); }
-}
+  /** Learns how much of a block is read, and how often, from a read that is no first touch. */
+  public void note(Reference read) {
+    int slot = (int) read.thread & (THREADS - 1);
+    long key = BlockKey.of(table.number(read.path), read.first);
+    if (previous[slot] == key) {
+      previousParts[slot] |= partsOf(read, key);
+    } else {
+      table.note(key, partsOf(read, key), read.found == Reference.Found.AGAIN ? 1 : 0);
+    }
+  }
 
-private int partsOf(Reference read, long key) { return Parts.of(read.offset, read.length, BlockKey.block(key), table.blockSize()); }
+  private int partsOf(Reference read, long key) {
+    return Parts.of(read.offset, read.length, BlockKey.block(key), table.blockSize());
+  }
 }

@@ -51,13 +51,17 @@ final class FileNames {
   }
 
   /** Moves a known path's number to another path, unless that has one. */
-boolean rename(String from, String to) {
-Integer number = numbers.containsKey(to) ? null : numbers.remove(from);
-if (number != null) { numbers.put(to, number); paths.put(number, to); bytes += to.length() - from.length(); }
-return number != null;
-}
+  boolean rename(String from, String to) {
+    Integer number = numbers.containsKey(to) ? null : numbers.remove(from);
+    if (number != null) {
+      numbers.put(to, number);
+      paths.put(number, to);
+      bytes += to.length() - from.length();
+    }
+    return number != null;
+  }
 
-@Nullable String path(int number) {
+  @Nullable String path(int number) {
     return paths.get(number);
   }
 

@@ -6,9 +6,12 @@ final class Row {
   final float[] weights = new float[TableSettings.MAX_BRANCH_FACTOR];
   final byte[] contexts = new byte[TableSettings.MAX_BRANCH_FACTOR];
   long key;
-  int heat; int parts; int count;
+  int heat;
+  int parts;
+  int count;
 
-  void reset(long key, int heat, int parts) { this.parts = parts;
+  void reset(long key, int heat, int parts) {
+    this.parts = parts;
     this.key = key;
     this.heat = heat;
     this.count = 0;

@@ -19,7 +19,7 @@ final class Rows {
   private static final int NEXT = 8;
   private static final int HEAT = 12;
   private static final int PARTS = 13;
-private static final int LINKS = 14;
+  private static final int LINKS = 14;
   private static final int LINK_BYTES = 13;
   private static final int CONTEXT = 12;
 
@@ -70,7 +70,8 @@ private static final int LINKS = 14;
     }
     int row = size < capacity ? size++ : dropColdest();
     rows.putLong(row * rowBytes, key);
-    heat(row, 0); rows.put(row * rowBytes + PARTS, (byte) 0);
+    heat(row, 0);
+    rows.put(row * rowBytes + PARTS, (byte) 0);
     for (int branch = 0; branch < branchFactor; branch++) {
       link(row, branch, BlockKey.NONE, 0);
     }
@@ -91,11 +92,15 @@ private static final int LINKS = 14;
   }
 
   /** Zero if they are not known. */
-int parts(int row) { return Byte.toUnsignedInt(rows.get(row * rowBytes + PARTS)); }
+  int parts(int row) {
+    return Byte.toUnsignedInt(rows.get(row * rowBytes + PARTS));
+  }
 
-void addParts(int row, int parts) { rows.put(row * rowBytes + PARTS, (byte) (parts(row) | parts)); }
+  void addParts(int row, int parts) {
+    rows.put(row * rowBytes + PARTS, (byte) (parts(row) | parts));
+  }
 
-long successor(int row, int branch) {
+  long successor(int row, int branch) {
     return rows.getLong(linkAt(row, branch));
   }
 

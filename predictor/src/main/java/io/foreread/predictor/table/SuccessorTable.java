@@ -1,9 +1,8 @@
 package io.foreread.predictor.table;
 
-import io.foreread.predictor.forecast.Parts;
-
 import io.foreread.predictor.forecast.Block;
 import io.foreread.predictor.forecast.BlockKey;
+import io.foreread.predictor.forecast.Parts;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -18,12 +17,12 @@ import org.jspecify.annotations.Nullable;
 public final class SuccessorTable {
 
   /** The heat of the blocks that have been read most often. */
-public static final int MAX_HEAT = Rows.MAX_HEAT;
+  public static final int MAX_HEAT = Rows.MAX_HEAT;
 
-/** A block that the program has read, and its {@link Parts}. */
-public record Known(String path, long block, int parts) {}
+  /** A block that the program has read, and its {@link Parts}. */
+  public record Known(String path, long block, int parts) {}
 
-/** One successor of a block. */
+  /** One successor of a block. */
   public record Link(Block from, Block to, float weight) {}
 
   private final TableSettings settings;
@@ -31,7 +30,7 @@ public record Known(String path, long block, int parts) {}
   private final Rows rows;
   private final FileNames names;
   private final Verdicts verdicts = new Verdicts();
-private final Row scratch = new Row();
+  private final Row scratch = new Row();
   private long changes;
   private double knownShare;
 
@@ -88,30 +87,43 @@ private final Row scratch = new Row();
   }
 
   /** The block of the row at an index below {@link #size}, if it has the given heat. */
-public synchronized @Nullable Known knownAt(int index, int heat) { long key = rows.key(index); String path = rows.heat(index) == heat ? names.path(BlockKey.file(key)) : null;
-return path == null ? null : new Known(path, BlockKey.block(key), partsAt(index));
-}
+  public synchronized @Nullable Known knownAt(int index, int heat) {
+    long key = rows.key(index);
+    String path = rows.heat(index) == heat ? names.path(BlockKey.file(key)) : null;
+    return path == null ? null : new Known(path, BlockKey.block(key), partsAt(index));
+  }
 
-public Verdicts verdicts() { return verdicts; }
+  public Verdicts verdicts() {
+    return verdicts;
+  }
 
-/** Gives what is known of a file, or of those in a folder, to the same names at another place. */
-public synchronized void move(String from, String to) {
-for (String path : names.copy().keySet()) {
-if (path.equals(from) || path.startsWith(from + "/")) {
-String moved = to + path.substring(from.length());
-changes += names.rename(path, moved) ? 1 : 0;
-verdicts.move(path, moved);
-} } }
+  /** Gives what is known of a file, or of those in a folder, to the same names at another place. */
+  public synchronized void move(String from, String to) {
+    for (String path : names.copy().keySet()) {
+      if (path.equals(from) || path.startsWith(from + "/")) {
+        String moved = to + path.substring(from.length());
+        changes += names.rename(path, moved) ? 1 : 0;
+        verdicts.move(path, moved);
+      }
+    }
+  }
 
-synchronized int partsOf(long key) { return partsAt(rows.find(key)); }
+  synchronized int partsOf(long key) {
+    return partsAt(rows.find(key));
+  }
 
-private int partsAt(int row) { return row == Rows.ABSENT || rows.parts(row) == 0 ? Parts.ALL : rows.parts(row); }
+  private int partsAt(int row) {
+    return row == Rows.ABSENT || rows.parts(row) == 0 ? Parts.ALL : rows.parts(row);
+  }
 
-/** Adds to the parts and the heat of a block, if it has a row. */
-synchronized void note(long key, int parts, int heat) {
-int row = rows.find(key);
-if (row != Rows.ABSENT) { rows.addParts(row, parts); rows.heat(row, rows.heat(row) + heat); }
-}
+  /** Adds to the parts and the heat of a block, if it has a row. */
+  synchronized void note(long key, int parts, int heat) {
+    int row = rows.find(key);
+    if (row != Rows.ABSENT) {
+      rows.addParts(row, parts);
+      rows.heat(row, rows.heat(row) + heat);
+    }
+  }
 
   /** Whether any block of the file was ever trained on. */
   public synchronized boolean knows(String path) {
@@ -200,7 +212,8 @@ if (row != Rows.ABSENT) { rows.addParts(row, parts); rows.heat(row, rows.heat(ro
     if (row == Rows.ABSENT) {
       row = rows.add(other.key);
     }
-    rows.heat(row, Math.max(rows.heat(row), other.heat)); rows.addParts(row, other.parts);
+    rows.heat(row, Math.max(rows.heat(row), other.heat));
+    rows.addParts(row, other.parts);
     for (int link = 0; link < other.count; link++) {
       int branch = branchFor(row, other.successors[link]);
       if (other.weights[link] > rows.weight(row, branch)) {
@@ -244,7 +257,8 @@ if (row != Rows.ABSENT) { rows.addParts(row, parts); rows.heat(row, rows.heat(ro
   }
 
   private boolean copy(int row, float threshold, Row into) {
-    into.reset(rows.key(row), rows.heat(row), rows.parts(row)); for (int branch = 0; branch < settings.branchFactor(); branch++) {
+    into.reset(rows.key(row), rows.heat(row), rows.parts(row));
+    for (int branch = 0; branch < settings.branchFactor(); branch++) {
       if (rows.weight(row, branch) > threshold) {
         into.add(rows.successor(row, branch), rows.weight(row, branch), rows.context(row, branch));
       }

@@ -12,12 +12,13 @@ final class TableFormat {
 
   static final int VERSION = 2;
 
-/** The first version with verdicts, and with the parts of each block. */
-static final int WITH_PARTS = 2;
+  /** The first version with verdicts, and with the parts of each block. */
+  static final int WITH_PARTS = 2;
+
   static final byte HEADER = 'H';
   static final byte NAMES = 'N';
   static final byte VERDICTS = 'V';
-static final byte ROWS = 'R';
+  static final byte ROWS = 'R';
   static final byte END = 'E';
   static final int MAX_CHUNK = 1 << 16;
   static final int MAX_NAME = 1 << 14;

@@ -23,7 +23,7 @@ public final class TableReader {
   private final ByteBuffer chunk = ByteBuffer.allocate(TableFormat.MAX_CHUNK);
   private final Row row = new Row();
   private final int version;
-private final int blockSize;
+  private final int blockSize;
   private final int weightCeiling;
   private int[] numbers = new int[16];
   private int names;
@@ -69,13 +69,19 @@ private final int blockSize;
       throws IOException {
     byte kind = nextChunk();
     check(
-        kind == TableFormat.NAMES || kind == TableFormat.VERDICTS || kind == TableFormat.ROWS || kind == TableFormat.END,
+        kind == TableFormat.NAMES
+            || kind == TableFormat.VERDICTS
+            || kind == TableFormat.ROWS
+            || kind == TableFormat.END,
         "a chunk is of no known kind");
     try {
       while (kind != TableFormat.END && chunk.hasRemaining()) {
         if (kind == TableFormat.NAMES) {
           readName(table, rename);
-        } else if (kind == TableFormat.VERDICTS) { readVerdict(table, rename); } else { readRow(table);
+        } else if (kind == TableFormat.VERDICTS) {
+          readVerdict(table, rename);
+        } else {
+          readRow(table);
         }
       }
     } catch (BufferUnderflowException e) {
@@ -94,37 +100,39 @@ private final int blockSize;
 
   private void readName(SuccessorTable table, @Nullable UnaryOperator<String> rename)
       throws IOException {
-    String path = readText(); check(!path.isEmpty(), "a path has an impossible length");
+    String path = readText();
+    check(!path.isEmpty(), "a path has an impossible length");
     if (names < table.nameCapacity()) {
       if (names == numbers.length) {
         numbers = Arrays.copyOf(numbers, 2 * names);
       }
-      
+
       numbers[names++] = table.number(rename == null ? path : rename.apply(path));
     }
   }
 
   private String readText() throws IOException {
-int length = chunk.getShort();
-check(length >= 0 && length <= TableFormat.MAX_NAME, "a path has an impossible length");
-byte[] bytes = new byte[length];
-chunk.get(bytes);
-return new String(bytes, UTF_8);
-}
+    int length = chunk.getShort();
+    check(length >= 0 && length <= TableFormat.MAX_NAME, "a path has an impossible length");
+    byte[] bytes = new byte[length];
+    chunk.get(bytes);
+    return new String(bytes, UTF_8);
+  }
 
-private void readVerdict(SuccessorTable table, @Nullable UnaryOperator<String> rename) throws IOException {
-byte topic = chunk.get();
-long wallMillis = chunk.getLong();
-String path = rename == null ? readText() : rename.apply(readText());
-String value = rename == null ? readText() : rename.apply(readText());
-table.verdicts().merge(new Verdicts.Verdict(topic, path, value, wallMillis));
-}
+  private void readVerdict(SuccessorTable table, @Nullable UnaryOperator<String> rename)
+      throws IOException {
+    byte topic = chunk.get();
+    long wallMillis = chunk.getLong();
+    String path = rename == null ? readText() : rename.apply(readText());
+    String value = rename == null ? readText() : rename.apply(readText());
+    table.verdicts().merge(new Verdicts.Verdict(topic, path, value, wallMillis));
+  }
 
-private void readRow(SuccessorTable table) throws IOException {
+  private void readRow(SuccessorTable table) throws IOException {
     long key = converted(chunk.getLong(), table);
     int heat = chunk.get();
     int parts = version < TableFormat.WITH_PARTS ? 0 : Byte.toUnsignedInt(chunk.get());
-int count = chunk.get();
+    int count = chunk.get();
     check(heat >= 0 && count > 0 && count <= TableSettings.MAX_BRANCH_FACTOR, "a row is malformed");
     row.reset(key, heat, blockSize == table.blockSize() ? parts : 0);
     float scale = (float) table.settings().weightCeiling() / weightCeiling;

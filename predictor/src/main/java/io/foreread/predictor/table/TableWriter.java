@@ -31,7 +31,8 @@ public final class TableWriter {
     writer.chunk.putInt(table.settings().weightCeiling());
     writer.emit(TableFormat.HEADER);
     writer.writeNames(table);
-    writer.writeVerdicts(table); writer.writeRows(table);
+    writer.writeVerdicts(table);
+    writer.writeRows(table);
     writer.emit(TableFormat.END);
     writer.out.flush();
   }
@@ -51,18 +52,21 @@ public final class TableWriter {
   }
 
   private void writeVerdicts(SuccessorTable table) throws IOException {
-for (Verdicts.Verdict verdict : table.verdicts().copy()) {
-byte[] path = verdict.path().getBytes(UTF_8);
-byte[] value = verdict.value().getBytes(UTF_8);
-if (Math.max(path.length, value.length) <= TableFormat.MAX_NAME) {
-if (chunk.remaining() < 1 + Long.BYTES + 2 * Short.BYTES + path.length + value.length) { emit(TableFormat.VERDICTS); }
-chunk.put(verdict.topic()).putLong(verdict.wallMillis());
-chunk.putShort((short) path.length).put(path).putShort((short) value.length).put(value);
-} }
-emit(TableFormat.VERDICTS);
-}
+    for (Verdicts.Verdict verdict : table.verdicts().copy()) {
+      byte[] path = verdict.path().getBytes(UTF_8);
+      byte[] value = verdict.value().getBytes(UTF_8);
+      if (Math.max(path.length, value.length) <= TableFormat.MAX_NAME) {
+        if (chunk.remaining() < 1 + Long.BYTES + 2 * Short.BYTES + path.length + value.length) {
+          emit(TableFormat.VERDICTS);
+        }
+        chunk.put(verdict.topic()).putLong(verdict.wallMillis());
+        chunk.putShort((short) path.length).put(path).putShort((short) value.length).put(value);
+      }
+    }
+    emit(TableFormat.VERDICTS);
+  }
 
-private void writeRows(SuccessorTable table) throws IOException {
+  private void writeRows(SuccessorTable table) throws IOException {
     var row = new Row();
     for (int index = 0, size = table.size(); index < size; index++) {
       if (chunk.remaining() < TableFormat.MAX_ROW) {

@@ -1,77 +1,103 @@
 package io.foreread.predictor.table;
 
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.LinkedHashMap;
-import java.util.Map;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import java.util.List;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
 
-/** What has been found out about files, folders and mounts. It is saved and merged with the table. */
+/**
+ * What has been found out about files, folders and mounts. It is saved and merged with the table.
+ */
 public final class Verdicts {
-/** More than a program has large files, folders and mounts. The oldest verdict makes way. */
-private static final int CAPACITY = 2048;
+  /** More than a program has large files, folders and mounts. The oldest verdict makes way. */
+  private static final int CAPACITY = 2048;
 
-/** What a verdict is about. docs/storage.md gives the values. */
-public enum Topic {
-FILE_FILL('f'), FOLDER_FILL('F'), PAGES('p'), PLANNING('r'), LINK('l');
+  /** What a verdict is about. docs/storage.md gives the values. */
+  public enum Topic {
+    FILE_FILL('f'),
+    FOLDER_FILL('F'),
+    PAGES('p'),
+    PLANNING('r'),
+    LINK('l');
 
-final byte code;
+    final byte code;
 
-Topic(char code) { this.code = (byte) code; }
-}
+    Topic(char code) {
+      this.code = (byte) code;
+    }
+  }
 
-record Verdict(byte topic, String path, String value, long wallMillis) {}
+  record Verdict(byte topic, String path, String value, long wallMillis) {}
 
-@GuardedBy("this") private final Map<String, Verdict> all = new LinkedHashMap<>();
+  @GuardedBy("this")
+  private final Map<String, Verdict> all = new LinkedHashMap<>();
 
-private final AtomicLong changes = new AtomicLong();
+  private final AtomicLong changes = new AtomicLong();
 
-Verdicts() {}
+  Verdicts() {}
 
-/** Empty if there is none. */
-public synchronized String get(Topic topic, String path) {
-Verdict known = all.isEmpty() ? null : all.get(keyOf(topic.code, path));
-return known == null ? "" : known.value;
-}
+  /** Empty if there is none. */
+  public synchronized String get(Topic topic, String path) {
+    Verdict known = all.isEmpty() ? null : all.get(keyOf(topic.code, path));
+    return known == null ? "" : known.value;
+  }
 
-/** Zero if there is none. */
-public int number(Topic topic, String path) {
-String value = get(topic, path);
-try { return value.isEmpty() ? 0 : Integer.parseInt(value); } catch (NumberFormatException damaged) { return 0; }
-}
+  /** Zero if there is none. */
+  public int number(Topic topic, String path) {
+    String value = get(topic, path);
+    try {
+      return value.isEmpty() ? 0 : Integer.parseInt(value);
+    } catch (NumberFormatException damaged) {
+      return 0;
+    }
+  }
 
-public void put(Topic topic, String path, int number, long wallNanos) {
-put(topic, path, number == 0 ? "" : Integer.toString(number), wallNanos);
-}
+  public void put(Topic topic, String path, int number, long wallNanos) {
+    put(topic, path, number == 0 ? "" : Integer.toString(number), wallNanos);
+  }
 
-public synchronized void put(Topic topic, String path, String value, long wallNanos) {
-if (!value.equals(get(topic, path))) {
-keep(new Verdict(topic.code, path, value, wallNanos / 1_000_000));
-changes.incrementAndGet();
-} }
+  public synchronized void put(Topic topic, String path, String value, long wallNanos) {
+    if (!value.equals(get(topic, path))) {
+      keep(new Verdict(topic.code, path, value, wallNanos / 1_000_000));
+      changes.incrementAndGet();
+    }
+  }
 
-/** Of two verdicts on one thing, the later holds. */
-synchronized void merge(Verdict other) {
-Verdict known = all.get(keyOf(other.topic, other.path));
-if (known == null || known.wallMillis < other.wallMillis) { keep(other); }
-}
+  /** Of two verdicts on one thing, the later holds. */
+  synchronized void merge(Verdict other) {
+    Verdict known = all.get(keyOf(other.topic, other.path));
+    if (known == null || known.wallMillis < other.wallMillis) {
+      keep(other);
+    }
+  }
 
-synchronized void move(String from, String to) {
-Verdict known = all.remove(keyOf(Topic.FILE_FILL.code, from));
-if (known != null) { merge(new Verdict(known.topic, to, known.value, known.wallMillis)); }
-}
+  synchronized void move(String from, String to) {
+    Verdict known = all.remove(keyOf(Topic.FILE_FILL.code, from));
+    if (known != null) {
+      merge(new Verdict(known.topic, to, known.value, known.wallMillis));
+    }
+  }
 
-synchronized List<Verdict> copy() { return new ArrayList<>(all.values()); }
+  synchronized List<Verdict> copy() {
+    return new ArrayList<>(all.values());
+  }
 
-long changes() { return changes.get(); }
+  long changes() {
+    return changes.get();
+  }
 
-private synchronized void keep(Verdict verdict) {
-String key = keyOf(verdict.topic, verdict.path);
-all.remove(key);
-all.put(key, verdict);
-if (all.size() > CAPACITY) { all.remove(all.keySet().iterator().next()); }
-}
+  private synchronized void keep(Verdict verdict) {
+    String key = keyOf(verdict.topic, verdict.path);
+    all.remove(key);
+    all.put(key, verdict);
+    if (all.size() > CAPACITY) {
+      all.remove(all.keySet().iterator().next());
+    }
+  }
 
-private static String keyOf(byte topic, String path) { return (char) topic + path; }
+  private static String keyOf(byte topic, String path) {
+    return (char) topic + path;
+  }
 }

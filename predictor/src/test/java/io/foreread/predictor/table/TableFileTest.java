@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.foreread.predictor.forecast.BlockKey;
+import io.foreread.predictor.forecast.Parts;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -47,6 +48,34 @@ class TableFileTest {
     assertThat(row.successors[0])
         .as("the lighter link, in its context")
         .isEqualTo(Tables.key(table, "/data/é.idx", 0));
+  }
+
+  @Test
+  void theSampleOfVersionTwoOpensWhole() throws IOException {
+    try (InputStream in = TableFileTest.class.getResourceAsStream("version-2.foreread")) {
+      SuccessorTable table = loaded(in.readAllBytes());
+
+      assertThat(Tables.links(table)).isEqualTo(SAMPLE_LINKS);
+      assertThat(table.partsOf(Tables.key(table, "/data/a.db", 7))).isEqualTo(0x0C);
+      assertThat(table.partsOf(Tables.key(table, "/data/é.idx", 0))).isEqualTo(Parts.ALL);
+      assertThat(table.verdicts().number(Verdicts.Topic.FILE_FILL, "/data/a.db")).isEqualTo(2);
+      assertThat(table.verdicts().get(Verdicts.Topic.LINK, "/current")).isEqualTo("/data");
+    }
+  }
+
+  @Test
+  void ofTwoVerdictsTheLaterHolds() throws IOException {
+    for (long seconds : new long[] {1, 3}) {
+      SuccessorTable saved = Tables.empty(TableSettings.DEFAULTS);
+      saved.verdicts().put(Verdicts.Topic.PAGES, "/mnt", 1, seconds * 1_000_000_000);
+      var file = new ByteArrayOutputStream();
+      TableWriter.write(saved, file);
+      SuccessorTable live = Tables.empty(TableSettings.DEFAULTS);
+      live.verdicts().put(Verdicts.Topic.PAGES, "/mnt", 2, 2_000_000_000);
+
+      assertThat(merged(file.toByteArray(), live).verdicts().number(Verdicts.Topic.PAGES, "/mnt"))
+          .isEqualTo(seconds == 3 ? 1 : 2);
+    }
   }
 
   @Test
@@ -97,11 +126,11 @@ class TableFileTest {
 
   @Test
   void aLaterVersionIsToldFromDamage() throws IOException {
-    ByteBuffer file = ByteBuffer.wrap(sample()).putInt(13, 2);
+    ByteBuffer file = ByteBuffer.wrap(sample()).putInt(13, 3);
     file.putInt(
         25, TableFormat.checksum(TableFormat.HEADER, Arrays.copyOfRange(file.array(), 13, 25), 12));
     assertThatThrownBy(() -> loaded(file.array()))
-        .hasMessageContaining("version 2")
+        .hasMessageContaining("version 3")
         .isInstanceOfSatisfying(TableFormatException.class, e -> assertThat(e.isNewer()).isTrue());
   }
 }

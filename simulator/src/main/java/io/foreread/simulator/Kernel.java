@@ -1,0 +1,72 @@
+package io.foreread.simulator;
+
+import io.foreread.trace.Event;
+
+/** The program without the agent: only the kernel's page cache and read-ahead. */
+public final class Kernel extends Policy {
+  /**
+   * The processor time of a read that the page cache can answer, and of each byte that it copies.
+   */
+  private static final long CALL_NANOS = 2_000;
+
+  private static final double BYTE_NANOS = 0.1;
+
+  private final DeviceModel device;
+  private final ModelPageCache pages;
+  private final int blockSize;
+  private long now;
+  private long misses;
+
+  public Kernel(DeviceType type, int blockSize, long pageCacheBytes) {
+    super("No agent", blockSize);
+    this.device = new DeviceModel(type);
+    this.pages = new ModelPageCache(device, pageCacheBytes);
+    this.blockSize = blockSize;
+  }
+
+  static long processorNanosOf(Event read) {
+    return CALL_NANOS + (long) (BYTE_NANOS * (double) read.length);
+  }
+
+  @Override
+  boolean read(Event event) {
+    long began = now;
+    now =
+        pages.read(
+            now,
+            event.path,
+            event.offset,
+            event.length,
+            event.fileSize == Event.UNKNOWN ? Long.MAX_VALUE / 2 : event.fileSize);
+    misses += now > began ? blocksOf(event, blockSize) : 0;
+    return now > began;
+  }
+
+  @Override
+  long processorNanos(Event read) {
+    return processorNanosOf(read);
+  }
+
+  @Override
+  void write(Event event) {}
+
+  @Override
+  long now() {
+    return now;
+  }
+
+  @Override
+  void compute(long nanos) {
+    now += nanos;
+  }
+
+  @Override
+  Totals totals() {
+    return new Totals(misses, 0, 0, 0, now, device.requests(), device.bytes());
+  }
+
+  @Override
+  void forget() {
+    pages.clear();
+  }
+}
