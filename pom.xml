@@ -33,6 +33,7 @@
     <byte-buddy.version>1.18.17</byte-buddy.version>
     <h2.version>2.3.232</h2.version>
     <lucene.version>9.12.3</lucene.version>
+    <sqlite.version>3.54.1.0</sqlite.version>
   </properties>
 
   <dependencyManagement>

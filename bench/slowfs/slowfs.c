@@ -1,9 +1,10 @@
 /*
  * Shows a folder through FUSE as slow storage, with the kernel's page cache and read-ahead left on.
  *
- *   slowfs FOLDER MOUNT LATENCY_MICROS SLOTS MEGABYTES_PER_SECOND [uncached|forgetful]
+ *   slowfs FOLDER MOUNT LATENCY_MICROS SLOTS MEGABYTES_PER_SECOND [uncached|forgetful|shared]
  *
- * With "uncached" the kernel keeps no pages, and with "forgetful" each open drops them.
+ * With "uncached" the kernel keeps no pages, and with "forgetful" each open drops them. With
+ * "shared", which takes root, other users may use the mount as far as the files' modes allow.
  *
  * Each look-up, open and read waits for one of SLOTS and then for the latency; reads also take turns
  * on one link. Writes cost nothing. When unmounted it prints the reads and bytes that it served.
@@ -152,7 +153,7 @@ int main(int count, char **arguments) {
     pages = count == 7 ? arguments[6] : "";
   }
   if (mount == NULL || device.slots < 1 || device.slots > MAX_SLOTS || device.rate < 1 || chdir(arguments[1]) < 0) {
-    fputs("usage: slowfs FOLDER MOUNT LATENCY_MICROS SLOTS MEGABYTES_PER_SECOND [uncached|forgetful]\n", stderr);
+    fputs("usage: slowfs FOLDER MOUNT LATENCY_MICROS SLOTS MEGABYTES_PER_SECOND [uncached|forgetful|shared]\n", stderr);
     return 2;
   }
   static const struct fuse_operations handlers = {
@@ -163,6 +164,7 @@ int main(int count, char **arguments) {
   /* Sleeps would otherwise run 50 microseconds over. */
   prctl(PR_SET_TIMERSLACK, 1);
   struct fuse_args options = FUSE_ARGS_INIT(1, arguments);
+  if (strcmp(pages, "shared") == 0) fuse_opt_add_arg(&options, "-oallow_other,default_permissions");
   struct fuse *session = fuse_new(&options, &handlers, sizeof handlers, NULL);
   if (session == NULL || fuse_mount(session, mount) != 0) return 1;
   fuse_set_signal_handlers(fuse_get_session(session));

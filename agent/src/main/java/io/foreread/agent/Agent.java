@@ -12,6 +12,7 @@ import io.foreread.agent.jdk.SecurityGate;
 import io.foreread.agent.metrics.Monitoring;
 import io.foreread.agent.options.Option;
 import io.foreread.agent.options.Options;
+import io.foreread.agent.sample.Sampler;
 import io.foreread.cache.CacheHost;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.TableKeeper;
@@ -24,6 +25,7 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /** One cache with all that keeps it going, from its start to the JVM's exit or a detach. */
@@ -51,12 +53,14 @@ final class Agent {
   private final @Nullable Monitoring monitoring;
   private final @Nullable Recorder recorder;
   private final Thread atExit = new AgentThread("exit", new Task(Duty.END));
+  private final Thread sampler = new AgentThread("sampler", new Task(Duty.SAMPLE));
   private final Signal ending = new Signal();
   private final Signal monitoringEnded = new Signal();
   private final AtomicBoolean failureReported = new AtomicBoolean();
 
   private enum Duty {
     KEEP_HOUSE,
+    SAMPLE,
     START_MONITORING,
     END_MONITORING,
     END
@@ -74,6 +78,8 @@ final class Agent {
     public void run() {
       if (duty == Duty.KEEP_HOUSE) {
         keepHouse();
+      } else if (duty == Duty.SAMPLE) {
+        new Sampler(cache, plan.scope(), ending, messages).run();
       } else if (duty == Duty.END) {
         end();
       } else if (duty == Duty.START_MONITORING) {
@@ -132,6 +138,10 @@ final class Agent {
       new AgentThread("recorder", recorder).start();
     }
 
+    if (plan.settings().memory().pageCacheBytes() > 0
+        && (plan.settings().prefetch() || plan.settings().fill())) {
+      sampler.start();
+    }
     var hints = new HintReceiver(cache);
     HintPort.connect(hints);
     Path hintFile = plan.options().path(Option.HINTS);
@@ -185,6 +195,7 @@ final class Agent {
   private void end() {
     long deadline = scheduler.nanoTime() + END_PATIENCE_NANOS;
     ending.raise();
+    LockSupport.unpark(sampler);
     HintPort.connect(null);
     cache.stop();
     SecurityGate.ask();

@@ -170,6 +170,26 @@ public abstract class ForereadCalls {
     throw absent();
   }
 
+  /** The transfers that the JDK makes through mappings. */
+  public long transferToMapping(Closeable channel, long position, long count, Closeable target)
+      throws IOException {
+    throw absent();
+  }
+
+  public long transferFromMapping(Closeable channel, Closeable source, long position, long count)
+      throws IOException {
+    throw absent();
+  }
+
+  /** The copying of {@code Files.copy}, on JDK 17 and later. */
+  public void copy(int to, int from, long cancel) throws Exception {
+    throw absent();
+  }
+
+  public int copyDirectly(int to, int from, long cancel) throws Exception {
+    throw absent();
+  }
+
   public @Nullable Object map(
       Closeable channel, Object mode, long position, long size, int protection, boolean sync)
       throws IOException {
@@ -299,6 +319,11 @@ public abstract class ForereadCalls {
 
   /** {@code madvise} with {@code MADV_WILLNEED}. */
   public void willNeed(long address, long length) throws IOException {
+    throw absent();
+  }
+
+  /** The reading end in the high half, and the writing end in the low. */
+  public long pipe(boolean blocking) throws IOException {
     throw absent();
   }
 

@@ -50,6 +50,7 @@ class ArchitectureTest {
           "agent.intercept",
           "agent.install",
           "agent.host",
+          "agent.sample",
           "agent.options",
           "agent.metrics",
           "agent",

@@ -247,13 +247,16 @@ class DirectoriesIT {
       files.add(Fixtures.dataFile(scratch, "own" + number, SIZE, number));
       programs.add(
           Jvm.serving(scratch, "dirs=one", "disk-size=6m", "memory=2m")
-              .start(Puppet.class, "blocks " + files.get(number) + " 500 7", "whole " + file));
+              .start(Puppet.class, "blocks " + files.get(number) + " 500 7"));
     }
     for (int number = 0; number < 3; number++) {
-      Ended run = programs.get(number).finish();
-      assertThat(run.output())
-          .containsExactly(
-              Puppet.expectedBlocks(files.get(number), 500, 7), Fixtures.expected(file, 0, SIZE));
+      assertThat(programs.get(number).readLine()).isEqualTo(Puppet.expectedBlocks(files.get(number), 500, 7));
+    }
+    // These three have each gone through more than fits, so only a newcomer still stores what it reads once.
+    Jvm.serving(scratch, "dirs=one", "disk-size=6m", "memory=2m").run(Puppet.class, "whole " + file);
+    for (Running program : programs) {
+      assertThat(program.ask("whole", file)).isEqualTo(Fixtures.expected(file, 0, SIZE));
+      Ended run = program.finish();
       assertThat(run.errors()).isEmpty();
       assertThat(Files.size(storeIn("one"))).isLessThanOrEqualTo(6 << 20);
     }

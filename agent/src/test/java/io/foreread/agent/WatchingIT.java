@@ -29,7 +29,7 @@ class WatchingIT {
   private Ended day(String pages, String options, Object... jobs) throws Exception {
     try (var mount = mount(pages)) {
       assertThat(mount.resolve("")).exists();
-      return Jvm.watching(scratch, options).run(Puppet.class, jobs).servedQuietly();
+      return Jvm.watching(scratch, options).run(Puppet.class, jobs).quietly();
     }
   }
 
@@ -101,7 +101,7 @@ class WatchingIT {
         program.ask("blocks", mount.resolve("log"), 50, round);
       }
 
-      Metrics metrics = program.finish().servedQuietly().metrics();
+      Metrics metrics = program.finish().quietly().metrics();
       assertThat(metrics.reads("miss")).isPositive();
       assertThat(metrics.get("origin_bytes_total", "fill")).isZero();
     }

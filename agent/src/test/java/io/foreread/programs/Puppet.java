@@ -1,5 +1,6 @@
 package io.foreread.programs;
 
+import java.io.FileOutputStream;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
@@ -76,7 +77,13 @@ public final class Puppet {
               .get(name)
               .write(ByteBuffer.wrap(Fixtures.bytes(numbers[1], numbers[2])), numbers[0]);
       case "copy" -> Files.copy(Path.of(name), Path.of(name + ".copy"));
-      case "reopen-channel" -> FileChannel.open(Path.of(name)).close();
+      case "copy-to-local" -> Files.copy(Path.of(name), Path.of("local"));
+case "transfer-from" -> {
+  try (var local = new FileOutputStream("local").getChannel()) {
+    local.transferFrom(channel(name), 0, Long.MAX_VALUE);
+  }
+}
+case "reopen-channel" -> FileChannel.open(Path.of(name)).close();
       case "reopen-stream" -> new FileInputStream(name).close();
       case "reopen-random" -> new RandomAccessFile(name, "r").close();
       case "map" -> channels.get(name).map(FileChannel.MapMode.READ_WRITE, 0, 1).put((byte) 1);

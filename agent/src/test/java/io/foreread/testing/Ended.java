@@ -13,4 +13,10 @@ public record Ended(int exit, List<String> output, List<String> errors, Metrics 
     assertThat(metrics.reads("hit")).as("hits").isPositive();
     return this;
   }
+
+  /** Asserts that the agent had nothing to complain of. */
+  public Ended quietly() {
+    assertThat(errors).isEmpty();
+    return this;
+  }
 }

@@ -1,5 +1,6 @@
 package io.foreread.testing;
 
+import java.util.stream.Stream;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
@@ -37,7 +38,16 @@ public final class Fixtures {
     eventually("the clock moves on", () -> Instant.now().isAfter(settled));
   }
 
-  public static byte[] bytes(int count, long seed) {
+  /** Makes all the files below a folder look as if they had long been left alone. */
+public static void backdate(Path folder) throws IOException {
+  try (Stream<Path> tree = Files.walk(folder)) {
+    for (Path file : tree.toList()) {
+      Files.setLastModifiedTime(file, FileTime.fromMillis(1_600_000_000_123L));
+    }
+  }
+}
+
+public static byte[] bytes(int count, long seed) {
     byte[] bytes = new byte[count];
     new SplittableRandom(seed).nextBytes(bytes);
     return bytes;

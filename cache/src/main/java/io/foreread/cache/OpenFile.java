@@ -6,6 +6,7 @@ import io.foreread.cache.base.Account;
 import io.foreread.cache.base.Bypass;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Invalidation;
+import io.foreread.cache.base.Route;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.FileVersion;
@@ -16,6 +17,7 @@ import io.foreread.cache.plan.Bookkeeper;
 import io.foreread.disks.queue.Gauge;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.predictor.table.SuccessorTable;
+import java.nio.ByteBuffer;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
@@ -24,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * One open descriptor of a regular file, as the cache sees it. Its owner offers it every read, and
  * tells it of everything else that the program does to the file through that descriptor.
  */
-public final class OpenFile {
+public final class OpenFile implements BooleanSupplier {
   /** The result of a read that the caller must make itself. It has been counted as a bypass. */
   public static final int NOT_SERVED = 0;
 
@@ -48,6 +50,8 @@ public final class OpenFile {
       Watcher watcher,
       ServingSlot slot,
       Bookkeeper books,
+      ByteBuffer sink,
+      boolean asksKernel,
       boolean mayRest) {}
 
   final CachedFile file;
@@ -66,6 +70,7 @@ public final class OpenFile {
   private @Nullable Bypass refusal;
   private volatile boolean readable;
   private int bypasses;
+  private @Nullable KernelReads kernelReads;
 
   OpenFile(Lender lender, int links, Services services) {
     this.file = lender.file;
@@ -96,6 +101,22 @@ public final class OpenFile {
   /** Whether {@link #beforeOwnRead} needs to know where a read is. */
   public boolean isWatched() {
     return readable && file.isEngaged() && file.isWatched();
+  }
+
+  /** For its reads that cannot be served. Null if nothing can be done for them. */
+  public @Nullable KernelReads kernelReads() {
+    reasonToBypass();
+    if (kernelReads == null && services.asksKernel) {
+      kernelReads =
+          new KernelReads(lender, stretch, services.watcher, services.books, services.sink, this);
+    }
+    return refusal == null ? kernelReads : null;
+  }
+
+  /** Whether the file is slow enough to be worked on. */
+  @Override
+  public boolean getAsBoolean() {
+    return reasonToBypass() == null;
   }
 
   private @Nullable Bypass reasonToBypass() {
@@ -136,6 +157,9 @@ public final class OpenFile {
    */
   public int read(long position, @Nullable Object into, int index, int length) {
     services.ways.probe(file, position);
+    if (file.readByKernel) {
+      file.readByKernel = false;
+    }
     return requireNonNull(services.slot.serving).reader.read(lender, position, into, index, length);
   }
 
@@ -153,6 +177,7 @@ public final class OpenFile {
     if (position >= 0 && isWatched()) {
       if (!stretch.isClear(position, length)) {
         services.ways.probe(file, position);
+        stretch.route = Route.READ;
         services.watcher.before(file, stretch, position, length);
       }
       return scheduler.nanoTime() | WATCHED;
@@ -167,7 +192,7 @@ public final class OpenFile {
     if (bytes <= 0) {
       counters.bypasses.add(Bypass.END_OF_FILE, before & WATCHED);
     } else if (before != began) {
-      services.watcher.after(file, stretch, position, bytes, began);
+      services.watcher.after(file, stretch, position, bytes, began, scheduler.nanoTime());
     } else {
       counters.bypassedBytes.add(bytes);
       if (began != UNTIMED) {
@@ -180,7 +205,7 @@ public final class OpenFile {
     long ended = scheduler.nanoTime();
     file.observeOrigin(ended - began, bytes, file.volume.device.running());
     if (Gauge.stallOf(ended - began, bytes) > 0) {
-      services.books.waited(file, began, ended, false);
+      services.books.waited(file, Route.READ, began, ended, false);
       if (refusal == null && SlownessDetector.isStall(ended - began, bytes)) {
         file.volume.missed(ended - began);
       }

@@ -117,6 +117,8 @@ public final class ReadCache {
             watcher,
             slot,
             books,
+            sink,
+            plan.pageCacheBytes() > 0,
             !settings.alwaysEngage());
     pages.tick();
   }
@@ -151,6 +153,11 @@ public final class ReadCache {
     boolean taken = planner.disclose(thread, path, offset, length);
     counters.refusedHints.add(taken ? 0 : 1);
     return taken;
+  }
+
+  /** Says that the calling thread is the one that samples mappings and native reads. */
+  public void beginSampling() {
+    planner.samplerIs(scheduler.threadId());
   }
 
   /** Drops what a thread has disclosed. */

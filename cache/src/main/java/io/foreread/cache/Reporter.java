@@ -3,6 +3,7 @@ package io.foreread.cache;
 import io.foreread.cache.base.Account;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Cause;
+import io.foreread.cache.base.Route;
 import io.foreread.cache.base.Served;
 import io.foreread.cache.base.Strips;
 import io.foreread.cache.fetch.FrameCopy;
@@ -153,7 +154,8 @@ record Reporter(
   }
 
   private void spared(FileVersion version, long block, Cause cause) {
-    books.spared(version, cause, settings.blockSize(), version.notes.lastBlock == block - 1);
+    books.spared(
+        version, Route.READ, cause, settings.blockSize(), version.notes.lastBlock == block - 1);
   }
 
   /** Accounts for a read that had to wait. */
@@ -161,13 +163,13 @@ record Reporter(
     long now = books.scheduler().nanoTime();
     planner.pace.waited(books.scheduler().threadId(), now - began);
     if (served == Served.DIRECTORY) {
-      books.counters().stall.record(now - began);
+      books.counters().stalled(Route.READ, now - began);
       books
           .counters()
           .lateNanos
           .add((long) ((double) (now - began) / version.file.volume.waiting.threads()));
     } else {
-      books.waited(version.file, began, now, served == Served.LATE);
+      books.waited(version.file, Route.READ, began, now, served == Served.LATE);
     }
     if (served == Served.MISS
         && bytes <= settings.blockSize()

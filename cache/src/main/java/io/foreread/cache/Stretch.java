@@ -1,5 +1,6 @@
 package io.foreread.cache;
 
+import io.foreread.cache.base.Route;
 import io.foreread.cache.plan.Scan;
 import org.jspecify.annotations.Nullable;
 
@@ -8,6 +9,9 @@ import org.jspecify.annotations.Nullable;
  * a descriptor break each other's stretches, and are then planned block by block.
  */
 final class Stretch {
+  /** How the descriptor is being read. */
+  Route route = Route.READ;
+
   long start;
   long end;
 

@@ -13,6 +13,7 @@ import io.foreread.cache.base.Bypass;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Counters;
+import io.foreread.cache.base.Route;
 import io.foreread.cache.base.Served;
 import io.foreread.cache.base.Strips;
 import io.foreread.cache.file.CachedFile;
@@ -47,6 +48,9 @@ final class Watcher {
 
   /** A scan's reads are entered in the books, and its place is passed on, once in so many bytes. */
   private static final int SCAN_STEP = 512 << 10;
+
+  /** A quarter of a second on a fast link, which is more than lies between two samples. */
+  private static final long MAX_SAMPLED_LEAD = 256 << 20;
 
   private final KnownPages known;
   private final PrefetchTarget target;
@@ -87,34 +91,65 @@ final class Watcher {
     FileVersion version = file.pages();
     long end = position + Math.min(length, version.size - position);
     settle(version, stretch);
-    if (position != stretch.end) {
+    if (position > stretch.end
+        && position - stretch.end <= unseenBytes(stretch)
+        && position < end) {
+      if (stretch.scan != null) {
+        stretch.enteredTo = stretch.end;
+        stretch.end = position;
+        stretch.clearTo = position;
+        settle(version, stretch);
+      }
+    } else if (position != stretch.end) {
       stretch.start = position;
-      stretch.end = position;
       stretch.scan = null;
     }
+    stretch.end = position;
     if (position >= end || file.volume.account.isResting()) {
       return;
     }
-    if (position - stretch.start > (long) Forecast.SCAN_BLOCKS * blockSize) {
-      scan(version, stretch, position, end);
-    } else if (!version.notes.trusted) {
-      report(version, position, end);
+    long scanBytes = (long) Forecast.SCAN_BLOCKS * blockSize;
+    if (position - stretch.start <= scanBytes && !version.notes.trusted) {
+      report(version, stretch.route, position, Math.min(end, position + scanBytes));
     }
+    if (end - stretch.start > scanBytes) {
+      scan(version, stretch, position, end);
+    }
+  }
+
+  /**
+   * How much of a sequential run may go by between two samples. Native reads show only when they
+   * wait.
+   */
+  private static long unseenBytes(Stretch stretch) {
+    return stretch.route == Route.MAPPING
+        ? KERNELS_SHARE
+        : stretch.route == Route.NATIVE
+            ? SCAN_STEP + (stretch.scan == null ? 0 : 2 * sampledLead(stretch))
+            : 0;
+  }
+
+  private static long sampledLead(Stretch stretch) {
+    return Math.min(MAX_SAMPLED_LEAD, stretch.end - stretch.start);
   }
 
   private void scan(FileVersion version, Stretch stretch, long position, long end) {
     Scan scan = stretch.scan;
     scan = scan != null && scan.isOf(version) ? scan : new Scan(version);
     stretch.scan = scan;
-    long clearTo = Math.min(version.size, end + SCAN_STEP);
-    int state = known.look(version, position, clearTo);
-    if ((state & HELD) != 0 && KnownPages.causeIn(state) != Cause.DEMAND) {
+    long clearTo = Math.min(version.size, position + SCAN_STEP);
+    int state = end <= clearTo ? known.look(version, position, clearTo) : 0;
+    boolean sampled = stretch.route.isSampled();
+    if ((state & HELD) != 0 && KnownPages.causeIn(state) != Cause.DEMAND && !sampled) {
       stretch.enteredTo = position;
       stretch.clearTo = clearTo;
-    } else {
-      askForRest(version, position, end);
     }
-    fills.follow(scan, end / blockSize, (end - stretch.start) / blockSize);
+    long until = sampled ? end + sampledLead(stretch) : end;
+    fills.follow(
+        scan,
+        (sampled ? end : position) / blockSize,
+        (end - stretch.start) / blockSize,
+        until / blockSize + 1);
   }
 
   /** Enters the reads that were only timed. */
@@ -125,7 +160,7 @@ final class Watcher {
     if (from < to && to - from <= Integer.MAX_VALUE) {
       Cause cause = KnownPages.causeIn(known.look(version, from, to));
       long firstRead = known.read(version, from, to);
-      books.spared(version, cause, firstRead, true);
+      books.spared(version, stretch.route, cause, firstRead, true);
       countUsed(cause, from, from + firstRead);
     }
   }
@@ -134,16 +169,19 @@ final class Watcher {
     counters.used.add(cause, to / blockSize - from / blockSize);
   }
 
-  private void report(FileVersion version, long position, long end) {
+  private void report(FileVersion version, Route route, long position, long end) {
     int state = known.look(version, position, end);
     long block = position / blockSize;
     if ((state & READ) == 0) {
-      if ((state & HELD) == 0) {
+      if ((state & HELD) == 0 && !route.isSampled()) {
         askForRest(version, position, end);
       }
       for (long from = position, to; from < end; from = to) {
         to = Math.min(end, (from / blockSize + strips.blocks()) * blockSize);
         reportStrip(version, from, to, (state & HELD) != 0 ? Found.AT_HAND : Found.MISSING);
+      }
+      if (!route.isSampled()) {
+        books.worked(version.file.volume, Account.Work.WATCHING, scheduler.nanoTime());
       }
     } else if ((state & READ_AGAIN) == 0 && block != version.notes.lastBlock) {
       known.readAgain(version, position, end);
@@ -191,7 +229,6 @@ final class Watcher {
       long now = scheduler.nanoTime();
       planner.pace.asks(scheduler.threadId(), now, (int) (last - first + 1));
       tell(version, from, to, first, last, firstTouches, found);
-      books.worked(version.file.volume, Account.Work.WATCHING, now);
     }
   }
 
@@ -215,21 +252,21 @@ final class Watcher {
   }
 
   /** Called after a read that gave bytes. */
-  void after(CachedFile file, Stretch stretch, long position, long count, long began) {
-    long ended = scheduler.nanoTime();
+  void after(CachedFile file, Stretch stretch, long position, long count, long began, long ended) {
     boolean stalled = SlownessDetector.isStall(ended - began, count);
     if (!stalled && stretch.isClear(position, count)) {
       counters.reads.add(Served.PAGE_CACHE, 1);
       counters.readBytes.add(Served.PAGE_CACHE, count);
     } else {
       settle(file.pages(), stretch);
-      enter(file.pages(), stretch.scan != null, position, count, began, ended);
+      enter(file.pages(), stretch, position, count, began, ended);
     }
     stretch.end = position + count;
   }
 
   private void enter(
-      FileVersion version, boolean scanning, long position, long count, long began, long ended) {
+      FileVersion version, Stretch stretch, long position, long count, long began, long ended) {
+    Route route = stretch.route;
     CachedFile file = version.file;
     boolean resting = file.volume.account.isResting();
     boolean stalled = SlownessDetector.isStall(ended - began, count);
@@ -249,19 +286,23 @@ final class Watcher {
                     & READ)
                 != 0;
     if (fetched && firstRead > 0) {
-      books.spared(version, cause, firstRead, sequential);
+      books.spared(version, route, cause, firstRead, sequential);
       countUsed(
-          cause, position, scanning || version.notes.trusted ? position + firstRead : position);
+          cause,
+          position,
+          stretch.scan != null || version.notes.trusted ? position + firstRead : position);
     }
-    if ((state & HELD) == 0) {
+    if ((state & HELD) == 0 && !route.isSampled()) {
       file.observeOrigin(ended - began, count, file.volume.device.running());
     }
     count(fetched, stalled, (state & SOME_ASKED) != 0, count);
     if (stalled) {
-      if (!fetched && (!sequential || file.volume.waiting.missNanos() == 0)) {
+      if (!fetched
+          && route == Route.READ
+          && (!sequential || file.volume.waiting.missNanos() == 0)) {
         missed(file.volume, ended - began, count, resting);
       }
-      waited(version, position + count, began, ended, fetched);
+      waited(version, route, position + count, began, ended, fetched);
     }
   }
 
@@ -286,9 +327,14 @@ final class Watcher {
     }
   }
 
-  private void waited(FileVersion version, long end, long began, long ended, boolean late) {
+  /** Whether a range has been fetched for the program, and has not been read yet. */
+  boolean awaitsRead(FileVersion version, long from, long to) {
+    return (known.look(version, from, to) & (SOME_ASKED | SOME_READ)) == SOME_ASKED;
+  }
+
+  void waited(FileVersion version, Route route, long end, long began, long ended, boolean late) {
     CachedFile file = version.file;
-    books.waited(file, began, ended, late);
+    books.waited(file, route, began, ended, late);
     planner.pace.waited(scheduler.threadId(), ended - began);
     if (file.volume.account.isResting()) {
       books.worked(file.volume, Account.Work.WATCHING, ended);

@@ -157,7 +157,6 @@ public record Report(
         .add("\"reads\":" + result.reads())
         .add("\"references\":" + result.references())
         .add("\"misses\":" + result.misses())
-        .add("\"late_reads\":" + result.lateReads())
         .add("\"prefetched\":" + result.prefetched())
         .add("\"prefetched_used\":" + result.used())
         .add("\"stall_seconds\":" + result.stallSeconds())
@@ -168,6 +167,7 @@ public record Report(
         .add("\"extra_io\":" + result.extraIo(lru))
         .add("\"origin_requests\":" + result.originRequests())
         .add("\"origin_bytes\":" + result.originBytes())
+        .add("\"late_reads\":" + result.lateReads())
         .toString();
   }
 }

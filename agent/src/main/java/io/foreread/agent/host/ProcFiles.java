@@ -10,11 +10,11 @@ import java.util.List;
 import java.util.StringTokenizer;
 
 /** Reads the kernel's small text files. */
-final class ProcFiles {
+public final class ProcFiles {
   private ProcFiles() {}
 
   /** The lines of a file; none if it cannot be read. */
-  static List<String> lines(String path) {
+  public static List<String> lines(String path) {
     var lines = new ArrayList<String>();
     try (var in = new FileInputStream(path)) {
       // Not readAllBytes, which trusts the size that these files lie about.

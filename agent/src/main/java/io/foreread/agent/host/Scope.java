@@ -9,11 +9,12 @@ import java.nio.file.Path;
 import java.nio.file.PathMatcher;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Predicate;
 import java.util.regex.PatternSyntaxException;
 import org.jspecify.annotations.Nullable;
 
 /** Which files the operator wants served. It judges paths whose links have been resolved. */
-public final class Scope {
+public final class Scope implements Predicate<String> {
   private static final String[] NEVER = {"/proc/", "/sys/"};
 
   /** Part of the name of each file that the agent keeps. */
@@ -158,5 +159,10 @@ public final class Scope {
       }
     }
     return all;
+  }
+
+  @Override
+  public boolean test(String path) {
+    return includes(path);
   }
 }

@@ -112,6 +112,9 @@ final class Bindings {
       require(WRITES, "transferTo", channel, linux, "transferTo0");
       require(WRITES, "transferFrom", channel, linux, "transferFrom0");
     }
+    require(WRITES, "transferToMapping", channel, channel, "transferToTrustedChannel");
+    require(WRITES, "transferFromMapping", channel, channel, "transferFromFileChannel");
+    require(null, "pipe", channel, util, "makePipe");
     require(null, "pread", channel, unix, "pread0");
     require(null, "size", channel, unix, "size0");
     field("descriptorOf", channel, channel, "fd");
@@ -129,6 +132,18 @@ final class Bindings {
     Class<?> system = jdk("sun.nio.fs.UnixNativeDispatcher");
     require(LIVES, "open", attributes, system, "open");
     require(LIVES, "openAt", attributes, system, "openat");
+    Class<?> copier = Class.forName(Object.class.getModule(), "sun.nio.fs.UnixCopyFile");
+    if (copier != null) {
+      require(WRITES, "copy", copier, copier, "transfer");
+    } else {
+      require(
+          WRITES,
+          "copyDirectly",
+          attributes,
+          jdk("sun.nio.fs.LinuxNativeDispatcher"),
+          "directCopy0");
+    }
+    callers.add(copier != null ? copier : jdk("sun.nio.fs.LinuxFileSystem"));
     require(null, "fstat", attributes, system, "fstat");
     require(null, "lstat", attributes, system, "lstat");
     all.add(

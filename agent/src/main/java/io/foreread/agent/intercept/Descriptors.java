@@ -92,8 +92,23 @@ public final class Descriptors {
   }
 
   /** Notes which version of its file a new descriptor has. */
-  void opened(FileDescriptor fd, @Nullable Object name) {
-    add(fd, Thread.currentThread() instanceof AgentThread, true, name);
+  @Nullable Tracked opened(FileDescriptor fd, @Nullable Object name) {
+    try {
+      return KillSwitch.cause != null
+          ? null
+          : add(fd, Thread.currentThread() instanceof AgentThread, true, name);
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+      return null;
+    }
+  }
+
+  /** Whether a number belongs to a descriptor whose reads the hooks see. */
+  public boolean isHooked(int number) {
+    AtomicReferenceArray<@Nullable Tracked> slots = table;
+    Tracked tracked = number >= 0 && number < slots.length() ? slots.get(number) : null;
+    FileDescriptor fd = tracked == null ? null : tracked.descriptor.get();
+    return fd != null && fd.valid();
   }
 
   private @Nullable Tracked add(

@@ -82,7 +82,7 @@ public final class LifeInterceptor extends Interceptor {
   private static void opened(FileDescriptor fd, @Nullable Object name) {
     try {
       Descriptors descriptors = Descriptors.current();
-      if (descriptors != null && KillSwitch.cause == null) {
+      if (descriptors != null) {
         descriptors.opened(fd, name);
       }
     } catch (Throwable e) {

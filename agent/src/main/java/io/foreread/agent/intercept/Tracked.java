@@ -6,6 +6,7 @@ import io.foreread.agent.jdk.FdInfo;
 import io.foreread.agent.jdk.Jdk;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.SecurityGate;
+import io.foreread.cache.KernelReads;
 import io.foreread.cache.OpenFile;
 import io.foreread.cache.base.Bypass;
 import io.foreread.cache.base.Counters;
@@ -72,6 +73,10 @@ final class Tracked {
 
   private OpenFile file() {
     return requireNonNull(file);
+  }
+
+  @Nullable KernelReads kernelReads() {
+    return closed ? null : file().kernelReads();
   }
 
   void countSpecial() {

@@ -4,6 +4,9 @@ import io.foreread.agent.jdk.Jdk;
 import java.io.Closeable;
 import java.io.FileDescriptor;
 import java.io.IOException;
+import java.lang.ref.Reference;
+import java.nio.channels.FileChannel;
+import java.nio.channels.SelectableChannel;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -239,9 +242,11 @@ public final class WriteInterceptor extends Interceptor {
       FileDescriptor to,
       boolean append)
       throws IOException {
-    return channel != null
-        ? Jdk.CHANNEL.sendFile(channel, from, position, count, to)
-        : Jdk.CHANNEL.transferTo(from, position, count, to, append);
+    Transfer transfer = Transfer.begin(from, position, count);
+    return transfer.end(
+        channel != null
+            ? Jdk.CHANNEL.sendFile(channel, from, position, count, to)
+            : Jdk.CHANNEL.transferTo(from, position, count, to, append));
   }
 
   @Override
@@ -250,6 +255,7 @@ public final class WriteInterceptor extends Interceptor {
       throws IOException {
     Tracked source = Descriptors.track(from);
     Tracked target = Descriptors.track(to);
+    Transfer transfer = Transfer.begin(from, UNKNOWN, count);
     long written = UNKNOWN;
     if (target != null) {
       target.beginWrite(0, Long.MAX_VALUE);
@@ -265,11 +271,79 @@ public final class WriteInterceptor extends Interceptor {
         }
       }
       written = Math.max(0, result);
-      return result;
+      return transfer.end(result);
     } finally {
       if (target != null) {
         target.endWrite(append ? UNKNOWN : position, written);
       }
+    }
+  }
+
+  @Override
+  public long transferToMapping(Closeable channel, long position, long count, Closeable target)
+      throws IOException {
+    // The JDK turns down any other target, and then reads in the usual way.
+    boolean maps = target instanceof FileChannel || target instanceof SelectableChannel;
+    Transfer transfer =
+        Transfer.begin(Jdk.CHANNEL.descriptorOf(channel), position, maps ? count : 0);
+    long result;
+    // It takes the channels' own locks, whose owners may need this carrier.
+    unpin();
+    try {
+      result = Jdk.CHANNEL.transferToMapping(channel, position, count, target);
+    } finally {
+      pin();
+    }
+    return transfer.end(result);
+  }
+
+  @Override
+  public long transferFromMapping(Closeable channel, Closeable source, long position, long count)
+      throws IOException {
+    Transfer transfer = Transfer.begin(Jdk.CHANNEL.descriptorOf(source), UNKNOWN, count);
+    long result;
+    unpin();
+    try {
+      result = Jdk.CHANNEL.transferFromMapping(channel, source, position, count);
+    } finally {
+      pin();
+    }
+    return transfer.end(result);
+  }
+
+  @Override
+  public void copy(int to, int from, long cancel) throws Exception {
+    copyWatched(to, from, cancel, false);
+  }
+
+  @Override
+  public int copyDirectly(int to, int from, long cancel) throws Exception {
+    return copyWatched(to, from, cancel, true);
+  }
+
+  /** The JDK holds the source as a bare number, which is tracked for as long as the copy takes. */
+  private static int copyWatched(int to, int from, long cancel, boolean directly) throws Exception {
+    var source = new FileDescriptor();
+    Jdk.DESCRIPTOR.setNumber(source, from);
+    Descriptors descriptors = Descriptors.current();
+    Tracked tracked = descriptors == null ? null : descriptors.opened(source, null);
+    try {
+      long size = tracked == null ? 0 : tracked.descriptor.firstSize;
+      Transfer transfer = Transfer.begin(source, 0, size);
+      int status = 0;
+      if (directly) {
+        status = Jdk.COPIER.copyDirectly(to, from, cancel);
+      } else {
+        Jdk.COPIER.copy(to, from, cancel);
+      }
+      transfer.end(status < 0 ? status : size);
+      return status;
+    } finally {
+      if (descriptors != null && tracked != null) {
+        tracked.close();
+        descriptors.remove(tracked);
+      }
+      Reference.reachabilityFence(source);
     }
   }
 }

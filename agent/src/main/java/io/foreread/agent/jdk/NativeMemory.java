@@ -34,7 +34,7 @@ public final class NativeMemory implements IntFunction<ByteBuffer> {
     return allocate(bytes);
   }
 
-  static ByteBuffer allocate(int bytes) {
+  public static ByteBuffer allocate(int bytes) {
     long address = Jdk.MEMORY.allocate(Jdk.UNSAFE, (long) bytes + PAGE);
     ByteBuffer buffer = Jdk.MEMORY.wrap((address + PAGE - 1) & -PAGE, bytes);
     synchronized (LIVE) {

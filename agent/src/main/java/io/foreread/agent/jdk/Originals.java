@@ -23,6 +23,10 @@ public final class Originals {
 
   private Originals() {}
 
+  static ForereadCalls of(String host, ForereadCalls otherwise) {
+    return BY_HOST.getOrDefault(host, otherwise);
+  }
+
   static ForereadCalls of(String host) {
     return requireNonNull(BY_HOST.get(host));
   }

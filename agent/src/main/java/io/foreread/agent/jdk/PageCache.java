@@ -16,7 +16,7 @@ public final class PageCache {
   private static final int WINDOW = 128 << 10;
 
   private static final int READ_ONLY = 0;
-  private static final int PAGE = Jdk.MEMORY.pageSize(Jdk.UNSAFE);
+  public static final int PAGE = Jdk.MEMORY.pageSize(Jdk.UNSAFE);
   private static final Class<?> CHANNEL =
       requireNonNull(Class.forName(Object.class.getModule(), "sun.nio.ch.FileChannelImpl"));
   private static final long CHANNELS_DESCRIPTOR = Jdk.MEMORY.fieldOffset(Jdk.UNSAFE, CHANNEL, "fd");
@@ -63,5 +63,23 @@ public final class PageCache {
     Object holder = Jdk.MEMORY.blank(Jdk.UNSAFE, CHANNEL);
     Jdk.MEMORY.setField(Jdk.UNSAFE, holder, CHANNELS_DESCRIPTOR, fd);
     return Jdk.CHANNEL.mapChannel((Closeable) holder, READ_ONLY, start, span, false);
+  }
+
+  /**
+   * Waits until the page at an address is there. The kernel reads it, into a pipe, so that a file
+   * that has been cut or unmapped gives an error and not a crash.
+   */
+  public static void awaitMapped(long address) throws IOException {
+    long ends = Jdk.CHANNEL.pipe(false);
+    var reading = new FileDescriptor();
+    var writing = new FileDescriptor();
+    Jdk.DESCRIPTOR.setNumber(reading, (int) (ends >>> 32));
+    Jdk.DESCRIPTOR.setNumber(writing, (int) ends);
+    try {
+      Jdk.CHANNEL.write(writing, address, 1);
+    } finally {
+      Jdk.DESCRIPTOR.close(reading);
+      Jdk.DESCRIPTOR.close(writing);
+    }
   }
 }

@@ -6,6 +6,7 @@ import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Invalidation;
+import io.foreread.cache.base.Route;
 import io.foreread.cache.base.Served;
 import io.foreread.cache.base.StallHistogram;
 import io.foreread.cache.base.Tally;
@@ -84,6 +85,20 @@ final class Meters {
           "reason",
           label(reason));
     }
+    for (Route route : Route.values()) {
+      counter(
+          "route.stall.seconds",
+          "How long the program waited, by the way in which it read",
+          () -> counters.stallNanos.get(route) / 1e9,
+          "route",
+          label(route));
+      counter(
+          "route.prefetched.bytes",
+          "Bytes that were fetched ahead or stored, and then seen to be read",
+          () -> counters.fetchedForBytes.get(route),
+          "route",
+          label(route));
+    }
     for (Invalidation cause : Invalidation.values()) {
       counter(
           "invalidations",
@@ -92,10 +107,7 @@ final class Meters {
           "cause",
           label(cause));
     }
-    counter(
-        "mapped.bytes",
-        "Bytes that the program mapped; the agent cannot serve these",
-        counters.mappedBytes::sum);
+    counter("mapped.bytes", "Bytes that the program mapped", counters.mappedBytes::sum);
     counter(
         "stall.saved.seconds",
         "Estimate of the stall that prefetches and directories spared",

@@ -8,6 +8,10 @@ public final class Counters {
   public final Counter bypassedBytes = new Counter();
   public final Counter mappedBytes = new Counter();
   public final StallHistogram stall = new StallHistogram();
+  public final Tally<Route> stallNanos = new Tally<>(Route.values());
+
+  /** Bytes that were fetched ahead and then read, as far as that can be seen. */
+  public final Tally<Route> fetchedForBytes = new Tally<>(Route.values());
 
   /** An estimate of the time that the program would have waited for what was fetched for it. */
   public final Counter sparedNanos = new Counter();
@@ -36,5 +40,10 @@ public final class Counters {
   /** The waiting that has been removed, by the clock on the wall. It may be negative. */
   public long savedNanos() {
     return sparedNanos.sum() - lateNanos.sum();
+  }
+
+  public void stalled(Route route, long nanos) {
+    stall.record(nanos);
+    stallNanos.add(route, nanos);
   }
 }

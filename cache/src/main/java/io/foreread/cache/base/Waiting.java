@@ -49,4 +49,9 @@ public final class Waiting {
   public double missNanos() {
     return missNanos;
   }
+
+  /** Whether that rests on enough reads to be believed. */
+  public boolean knowsMisses() {
+    return misses >= 8;
+  }
 }

@@ -59,6 +59,9 @@ public final class CachedFile {
   @GuardedBy("this")
   private boolean lost;
 
+  /** Whether its latest read was of a kind that cannot be served. */
+  public volatile boolean readByKernel;
+
   /** Whether the program has written to it. */
   public volatile boolean written;
 
@@ -127,7 +130,7 @@ public final class CachedFile {
 
   /** The version that prefetches go to, as last known. */
   public @Nullable FileVersion latest() {
-    return isWatched() ? pages : freshness.latest();
+    return isWatched() || readByKernel ? pages : freshness.latest();
   }
 
   /** The version that stands for an admitted file's pages. */
@@ -219,9 +222,19 @@ public final class CachedFile {
   }
 
   /** The newest open descriptor, whose close will wait for {@link Lender#giveBack}, or null. */
-  public synchronized @Nullable Lender borrow() {
+  public @Nullable Lender borrow() {
+    return borrow(false);
+  }
+
+  /** As {@link #borrow}, but a foreign one will do if there is no other. */
+  public @Nullable Lender borrowToAsk() {
+    Lender lender = borrow(false);
+    return lender != null ? lender : borrow(true);
+  }
+
+  private synchronized @Nullable Lender borrow(boolean foreign) {
     for (int at = lenders.size() - 1; at >= 0; at--) {
-      if (lenders.get(at).lend()) {
+      if (lenders.get(at).descriptor.isForeign() == foreign && lenders.get(at).lend()) {
         return lenders.get(at);
       }
     }

@@ -21,6 +21,20 @@ public interface Descriptor {
     return false;
   }
 
+  /**
+   * Whether it only leads to a file that the program maps, or that native code has open. Such a one
+   * may become another file's at any moment, so it is good for asking and waiting, but never for
+   * bytes.
+   */
+  default boolean isForeign() {
+    return false;
+  }
+
+  /** Whether a read through it looks like one of the program's, so that there should be few. */
+  default boolean leavesTraces() {
+    return false;
+  }
+
   /** Whether the descriptor was opened for reading. */
   boolean isReadable();
 

@@ -67,7 +67,12 @@ public final class OwnFiles extends SingleJob {
       }
       return false;
     }
-    Stamp stamp = stopped || !origins.includes(path) ? null : origins.stampOf(path);
+    // One that is open and cannot be borrowed is mapped or native code's, whose locks a close would
+    // end.
+    Stamp stamp =
+        stopped || (known != null && known.isOpenForReading()) || !origins.includes(path)
+            ? null
+            : origins.stampOf(path);
     Origins.OwnDescriptor descriptor = stamp == null || isLocked(stamp) ? null : origins.open(path);
     if (stamp == null || descriptor == null) {
       return false;

@@ -56,7 +56,7 @@ public final class SlownessDetector {
   }
 
   /** Engages on other evidence than this file's reads, until those say otherwise. */
-  void presumeSlow() {
+  public void presumeSlow() {
     debt = Math.max(debt, THRESHOLD);
     engaged = true;
   }

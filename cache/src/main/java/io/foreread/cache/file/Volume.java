@@ -3,6 +3,7 @@ package io.foreread.cache.file;
 import io.foreread.cache.base.Account;
 import io.foreread.cache.base.Waiting;
 import io.foreread.disks.queue.Device;
+import io.foreread.disks.queue.Gauge;
 import io.foreread.disks.queue.LogicalClock;
 import io.foreread.disks.queue.Scheduler;
 
@@ -48,6 +49,18 @@ public final class Volume {
     if (device.running() == 0 || waiting.missNanos() == 0) {
       waiting.missed(nanos);
     }
+  }
+
+  /**
+   * What a read takes that has to go to the device, by the program's reads or else by the agent's;
+   * zero if unknown.
+   */
+  public double missNanos() {
+    Gauge gauge = device.gauge();
+    boolean enough = waiting.knowsMisses() || waiting.missNanos() == 0 || gauge.meanLatency() == 0;
+    return enough
+        ? waiting.missNanos()
+        : Math.max(waiting.missNanos(), Math.min(gauge.latency(), gauge.meanLatency()));
   }
 
   Volume(Scheduler scheduler, LogicalClock clock, boolean served) {

@@ -110,7 +110,7 @@ final class PageRequest extends Request {
 
   @Override
   public void transfer() {
-    Lender lender = version.dropped ? null : version.file.borrow();
+    Lender lender = version.dropped ? null : version.file.borrowToAsk();
     if (lender != null) {
       // If the descriptor is closed meanwhile, another file may get a needless read, and no more.
       try {
@@ -132,7 +132,7 @@ final class PageRequest extends Request {
 
   void await(Descriptor through) {
     try {
-      for (int at = 2 * ranges - 1; asked && at > 0; at -= 2) {
+      for (int at = 2 * ranges - 1; asked && at > 0; at -= through.leavesTraces() ? at : 2) {
         through.read(sink.slice(), bounds[at] - 1);
       }
     } catch (IOException e) {
@@ -140,7 +140,9 @@ final class PageRequest extends Request {
       asked = false;
     }
     if (!asked) {
-      version.file.fetchFailed();
+      if (version.file.isWatched()) {
+        version.file.fetchFailed();
+      }
       return;
     }
     version.file.fetchSucceeded();

@@ -3,6 +3,7 @@ package io.foreread.cache.plan;
 import io.foreread.cache.base.Account;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Counters;
+import io.foreread.cache.base.Route;
 import io.foreread.cache.base.Waiting;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileVersion;
@@ -17,9 +18,12 @@ public record Bookkeeper(Counters counters, Verdicts verdicts, Scheduler schedul
   /** The kernel's read-ahead alone gets this much of a sequential run for one round trip. */
   private static final double READ_AHEAD_BYTES = 256 << 10;
 
-  /** Enters a read that waited for the origin, whether for a prefetch or on its own. */
-  public void waited(CachedFile file, long began, long ended, boolean late) {
-    counters.stall.record(ended - began);
+  /** A page fault reads the pages around it too, which would have spared some of the next faults. */
+private static final double FAULTS_PER_WINDOW = 0.75;
+
+/** Enters a read that waited for the origin, whether for a prefetch or on its own. */
+  public void waited(CachedFile file, Route route, long began, long ended, boolean late) {
+    counters.stalled(route, ended - began);
     file.waiting.add(began, ended);
     long wall = file.volume.waiting.add(began, ended);
     if (late) {
@@ -29,13 +33,19 @@ public record Bookkeeper(Counters counters, Verdicts verdicts, Scheduler schedul
   }
 
   /** Credits the first read of bytes that were fetched ahead or stored. */
-  public void spared(FileVersion version, Cause cause, long bytes, boolean sequential) {
+  public void spared(
+      FileVersion version, Route route, Cause cause, long bytes, boolean sequential) {
+    counters.fetchedForBytes.add(route, bytes);
     Waiting waiting = version.file.volume.waiting;
     double trips =
         sequential
             ? (double) bytes / READ_AHEAD_BYTES
             : Math.max(1, (double) bytes / READ_AHEAD_BYTES);
-    long nanos = (long) (trips * waiting.missNanos() / waiting.threads());
+    trips *= route == Route.MAPPING && !sequential ? FAULTS_PER_WINDOW : 1;
+spared(version, cause, (long) (trips * version.file.volume.missNanos() / waiting.threads()));
+  }
+
+  public void spared(FileVersion version, Cause cause, long nanos) {
     counters.sparedNanos.add(nanos);
     version.file.volume.account.saved(nanos);
     if (cause == Cause.FILL) {

@@ -103,6 +103,6 @@ final class Fill {
       return true;
     }
     next = Math.max(next, scan.block);
-    return next < scan.block + Math.min(lead, scan.length) && !isDone();
+    return next < Math.max(scan.until, scan.block + Math.min(lead, scan.length)) && !isDone();
   }
 }

@@ -90,8 +90,10 @@ final class FillRecord {
       double gain = (double) version.notes.fillSaved / Math.max(1, fill.cost);
       boolean over = all || version.dropped || pending.size() > MAX_PENDING;
       boolean idle = over || !version.file.isOpenForReading();
+      // A sampler sees only a part of the gain.
+      int ifShort = version.file.readByKernel ? 1 : PAID_WELL_IF_SHORT;
       boolean well =
-          gain >= (fill.wholeCost < SHORT_NANOS ? PAID_WELL_IF_SHORT : PAID_WELL)
+          gain >= (fill.wholeCost < SHORT_NANOS ? ifShort : PAID_WELL)
               && (idle || !version.notes.filling);
       if (well || (idle && (!fill.judged || (gain >= 1 && !fill.paid)))) {
         fill.judged = true;

@@ -173,7 +173,8 @@ final class Filler extends SingleJob {
 
   /** Also drops a scan that has ended. */
   private boolean isFollowing(Fill fill, Scan scan) {
-    if (!fill.version.isFetchable() || scheduler.nanoTime() - scan.movedAt > PATIENCE_NANOS) {
+    if (!fill.version.isFetchable()
+        || (scheduler.nanoTime() - scan.movedAt > PATIENCE_NANOS && !fill.isDue(0))) {
       fills.remove(fill);
       scan.followed = false;
       return false;

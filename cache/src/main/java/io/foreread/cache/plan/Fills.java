@@ -54,8 +54,11 @@ public final class Fills {
     }
   }
 
-  /** Called when a scan has reached a block, after so many in a row. */
-  public void follow(Scan scan, long block, long length) {
+  /**
+   * Called when a scan has reached a block, after so many in a row, and will go on until another.
+   */
+  public void follow(Scan scan, long block, long length, long until) {
+    scan.until = until;
     scan.block = block;
     scan.length = length;
     if (!stopped && settings.prefetch()) {

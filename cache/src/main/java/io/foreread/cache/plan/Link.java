@@ -101,7 +101,7 @@ final class Link {
       boolean
           givesWay) { // A sequential reader's misses are half done by the kernel's read-ahead, and
     // may seem very short.
-    double latency = givesWay ? missNanos : Math.max(missNanos, firstPieceNanos / 2);
+    double latency = givesWay ? missNanos : Math.max(missNanos, firstPieceNanos);
     window =
         best == 0
             ? FIRST_WINDOW

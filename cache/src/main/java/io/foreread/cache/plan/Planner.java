@@ -46,6 +46,9 @@ public final class Planner implements Consumer<Forecast>, OpenAhead.Lengths {
   /** So that a thousand hints for one file share one string. */
   private String lastHinted = "";
 
+  /** The thread whose references come from mappings and native code. */
+  private volatile long sampler = -1;
+
   private volatile boolean stopped;
 
   public Planner(
@@ -163,6 +166,14 @@ public final class Planner implements Consumer<Forecast>, OpenAhead.Lengths {
     drain();
   }
 
+  /**
+   * The files that follow those of a sampler are probably foreign too, so none is opened ahead for
+   * it.
+   */
+  public void samplerIs(long threadId) {
+    sampler = threadId;
+  }
+
   public void stop() {
     stopped = true;
   }
@@ -171,7 +182,8 @@ public final class Planner implements Consumer<Forecast>, OpenAhead.Lengths {
   @Override
   public void accept(@Nullable Forecast forecast) {
     if (forecast != null && !stopped) {
-      prefetcher.extend(forecast, pace.thinkNanos(thread), predictor.forecastsAhead());
+      prefetcher.extend(
+          forecast, pace.thinkNanos(thread), predictor.forecastsAhead(), thread != sampler);
       if (forecast.source() == Source.HINT) {
         hintPlanner.startFetches(forecast.interval());
       }

@@ -28,6 +28,8 @@ final class Prefetcher {
   /** The request that is gathering blocks of a file that is not open. */
   private @Nullable OpenAhead opening;
 
+  private boolean mayOpen;
+
   /** The requests that are gathering blocks of open files, and their target. */
   private @Nullable Batch batch;
 
@@ -47,7 +49,8 @@ final class Prefetcher {
     this.arbiter = new Arbiter(strips);
   }
 
-  void extend(Forecast forecast, double thinkNanos, int forecasts) {
+  void extend(Forecast forecast, double thinkNanos, int forecasts, boolean opens) {
+    mayOpen = opens;
     arbiter.begin(thinkNanos, forecasts);
     try {
       while (forecast.hasCandidate() && extendWithin(forecast.path(), forecast)) {
@@ -160,7 +163,7 @@ final class Prefetcher {
 
   private boolean openAhead(Volume volume, Forecast forecast) {
     int coalesced = opening == null ? 0 : opening.coalescedWith(forecast.block());
-    if (!arbiter.approves(forecast, volume.opens, 1, coalesced)) {
+    if (!mayOpen || !arbiter.approves(forecast, volume.opens, 1, coalesced)) {
       return false;
     }
     if (opening == null && ownFiles.reserve()) {

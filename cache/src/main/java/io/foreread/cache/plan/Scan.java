@@ -15,6 +15,9 @@ public final class Scan {
 
   volatile long length;
 
+  /** The block up to which to fetch whatever the lead, since the next news of it may be late. */
+  volatile long until;
+
   /** When it last moved, and whether a filler is following it. */
   volatile long movedAt;
 

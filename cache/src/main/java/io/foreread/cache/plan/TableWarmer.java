@@ -82,7 +82,7 @@ public final class TableWarmer extends SingleJob implements PrefetchTarget.Progr
     if (stopped
         || version.notes.filling
         || (version.notes.warmed && !due)
-        || (!version.notes.followsLoss && table.knownShare() < LEAST_KNOWN_SHARE)) {
+        || (!due && !version.notes.followsLoss && table.knownShare() < LEAST_KNOWN_SHARE)) {
       return;
     }
     creditNanos.addAndGet(nanos);

@@ -1,0 +1,55 @@
+package io.foreread.agent.intercept;
+
+import io.foreread.agent.jdk.Jdk;
+import io.foreread.agent.jdk.KillSwitch;
+import io.foreread.agent.jdk.SecurityGate;
+import io.foreread.cache.KernelReads;
+import java.io.FileDescriptor;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+
+/** The reading half of a transfer, from just before the JDK's call to just after it. */
+@SuppressWarnings("StaticAssignmentOfThrowable") // See KillSwitch.
+final class Transfer {
+  private static final Transfer UNWATCHED = new Transfer(null, 0, 0);
+
+  private final @Nullable KernelReads reads;
+  private final long position;
+  private final long before;
+
+  private Transfer(@Nullable KernelReads reads, long position, long before) {
+    this.reads = reads;
+    this.position = position;
+    this.before = before;
+  }
+
+  /** {@code position} is {@link Tracked#UNKNOWN} for a transfer from the descriptor's offset. */
+  static Transfer begin(FileDescriptor from, long position, long count) {
+    try {
+      Tracked source = count > 0 && SecurityGate.isOpen() ? Descriptors.track(from) : null;
+      KernelReads reads = source == null ? null : source.kernelReads();
+      if (reads == null) {
+        return UNWATCHED;
+      }
+      long at = position == Tracked.UNKNOWN ? Jdk.tell(from) : position;
+      return at < 0 ? UNWATCHED : new Transfer(reads, at, reads.beforeTransfer(at, count));
+    } catch (IOException closedMeanwhile) {
+      return UNWATCHED;
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+      return UNWATCHED;
+    }
+  }
+
+  /** Takes the JDK's result, which is negative if nothing was sent, and returns it. */
+  long end(long result) {
+    try {
+      if (reads != null) {
+        reads.afterTransfer(before, position, result);
+      }
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+    }
+    return result;
+  }
+}

@@ -1,0 +1,107 @@
+package io.foreread.agent.sample;
+
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.foreread.agent.jdk.PageCache;
+import io.foreread.cache.file.Descriptor;
+import io.foreread.cache.file.Stamp;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.BitSet;
+import java.util.List;
+
+/** A file that the program has mapped, reached through the program's own addresses. */
+final class MappedFile implements Descriptor {
+  /** The kernel maps the cached pages around a touched one, so nothing finer can be seen. */
+  static final int WINDOW = 64 << 10;
+
+  /** Addresses that show the file from an offset on. */
+  record Region(long start, long end, long offset) {}
+
+  /** Sorted by address. They may have been unmapped since they were listed. */
+  volatile List<Region> regions = List.of();
+
+  /**
+   * The windows of the file that were there when they were last looked at, or that the agent has
+   * touched.
+   */
+  @GuardedBy("this")
+  private final BitSet present = new BitSet();
+
+  private final String path;
+  private final Stamp stamp;
+
+  MappedFile(String path, Stamp stamp) {
+    this.path = path;
+    this.stamp = stamp;
+  }
+
+  /** Notes whether the window at a position is there, and tells whether it has just appeared. */
+  synchronized boolean appears(long position, boolean there) {
+    int window = (int) (position / WINDOW % MappingSampler.MAX_WINDOWS);
+    boolean before = present.get(window);
+    if (before != there) {
+      present.set(window, there);
+    }
+    return there && !before;
+  }
+
+  @Override
+  public boolean askFor(long position, long length) {
+    for (Region region : regions) {
+      long from = Math.max(position, region.offset);
+      long to = Math.min(position + length, region.offset + region.end - region.start);
+      if (from < to) {
+        // It fails if the region is gone, which is no fault of the file's.
+        PageCache.askForMapped(region.start + from - region.offset, to - from);
+      }
+    }
+    return true;
+  }
+
+  /** Only waits for the page; the buffer gets nothing. */
+  @Override
+  public int read(ByteBuffer into, long position) {
+    for (Region region : regions) {
+      if (position >= region.offset && position - region.offset < region.end - region.start) {
+        try {
+          PageCache.awaitMapped(region.start + position - region.offset);
+          appears(position, true);
+          return 1;
+        } catch (IOException cutOrUnmapped) {
+          return -1;
+        }
+      }
+    }
+    return -1;
+  }
+
+  @Override
+  public String path() {
+    return path;
+  }
+
+  @Override
+  public boolean isForeign() {
+    return true;
+  }
+
+  @Override
+  public boolean leavesTraces() {
+    return true;
+  }
+
+  @Override
+  public boolean isReadable() {
+    return true;
+  }
+
+  @Override
+  public Stamp stamp() {
+    return stamp;
+  }
+
+  @Override
+  public boolean hasStamp(Stamp other) {
+    return false;
+  }
+}

@@ -1,0 +1,87 @@
+package io.foreread.agent.sample;
+
+import io.foreread.agent.jdk.Jdk;
+import io.foreread.agent.jdk.PageCache;
+import io.foreread.agent.jdk.RawFiles;
+import io.foreread.agent.jdk.SecurityGate;
+import io.foreread.cache.file.Descriptor;
+import io.foreread.cache.file.Stamp;
+import java.io.FileDescriptor;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A file that native code has open, reached through that code's own descriptor. The number may go
+ * to another file at any moment; then that one gets a needless read at worst.
+ */
+final class NativeFile implements Descriptor {
+  final int number;
+
+  private final FileDescriptor fd = new FileDescriptor();
+  private final String path;
+  private final Stamp stamp;
+
+  private NativeFile(int number, String path, Stamp stamp) {
+    this.number = number;
+    this.path = path;
+    this.stamp = stamp;
+    Jdk.DESCRIPTOR.setNumber(fd, number);
+  }
+
+  /** Null unless the number is of an included, regular file. */
+  static @Nullable NativeFile of(int number, Predicate<String> included) {
+    var fd = new FileDescriptor();
+    Jdk.DESCRIPTOR.setNumber(fd, number);
+    String path = RawFiles.pathOf(fd);
+    Stamp stamp = path != null && included.test(path) ? RawFiles.stampOf(number) : null;
+    return path != null && stamp != null && path.equals(RawFiles.pathOf(fd))
+        ? new NativeFile(number, path, stamp)
+        : null;
+  }
+
+  /** Asks by name, since asking for a stamp could cost a round trip. */
+  boolean isStillOpen() {
+    try {
+      return SecurityGate.isOpen() && path.equals(RawFiles.pathOf(fd));
+    } catch (SecurityException installedMeanwhile) {
+      return false;
+    }
+  }
+
+  @Override
+  public boolean askFor(long position, long length) {
+    return isStillOpen() && PageCache.askFor(fd, position, length);
+  }
+
+  @Override
+  public int read(ByteBuffer into, long position) throws IOException {
+    return RawFiles.read(fd, into, position);
+  }
+
+  @Override
+  public String path() {
+    return path;
+  }
+
+  @Override
+  public boolean isForeign() {
+    return true;
+  }
+
+  @Override
+  public boolean isReadable() {
+    return true;
+  }
+
+  @Override
+  public Stamp stamp() {
+    return stamp;
+  }
+
+  @Override
+  public boolean hasStamp(Stamp other) {
+    return false;
+  }
+}

@@ -1,0 +1,322 @@
+package io.foreread.agent.sample;
+
+import static java.util.Objects.requireNonNull;
+
+import io.foreread.agent.intercept.Descriptors;
+import io.foreread.cache.KernelReads;
+import io.foreread.cache.OpenFile;
+import io.foreread.cache.ReadCache;
+import io.foreread.cache.base.Route;
+import java.io.File;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Sees the reads of native code, by asking what system call each thread is waiting in. It goes
+ * slowly round all threads, and follows one that it has caught waiting about once for each of its
+ * reads.
+ */
+final class NativeSampler {
+  /** Threads that are looked at in an idle round, and that are followed at once. */
+  private static final int SEARCHED = 3;
+
+  private static final int MAX_FOLLOWED = 16;
+
+  private static final int MAX_FILES = 256;
+  private static final int MAX_THREADS = 1 << 15;
+
+  /** Reads are timed at this pace at first, to find out whether they are slow at all. */
+  private static final long TIMING_NANOS = 200_000;
+
+  private static final int TIMED_READS = 8;
+
+  /**
+   * A thread is followed for this long after it last waited, and looked at closely for this long.
+   */
+  private static final long FOLLOW_NANOS = 10_000_000_000L;
+
+  private static final long BUSY_NANOS = 200_000_000;
+
+  /**
+   * How often closed files are let go and savings are counted, and how often threads are listed at
+   * most.
+   */
+  private static final long UPKEEP_NANOS = 100_000_000;
+
+  private static final long LIST_NANOS = 500_000_000;
+
+  /** A descriptor that has been seen in a read; without a handle if it is of no use. */
+  private static final class Seen {
+    @Nullable NativeFile file;
+    @Nullable OpenFile handle;
+    @Nullable KernelReads reads;
+    long seenAt;
+    int timed;
+
+    /**
+     * The waiting and the reads before anything was fetched for it, which say what later reads
+     * would have cost.
+     */
+    long unaidedNanos;
+
+    long unaidedReads;
+  }
+
+  private static final class Followed {
+    final NativeThread thread;
+    Seen source;
+
+    /** The read in which it was last seen, or -1, and its waiting since the last upkeep. */
+    long position = -1;
+
+    long waited;
+
+    Followed(NativeThread thread, Seen source) {
+      this.thread = thread;
+      this.source = source;
+    }
+  }
+
+  /** A read, or with a negative position more waiting for the last. */
+  private record Sample(KernelReads reads, long position, long length, long began, long ended) {}
+
+  /**
+   * Samples are passed on in batches, which takes a fraction of the time: the code is still in the
+   * processor's cache.
+   */
+  private static final int LONGEST_BATCH = 48;
+
+  private final List<Sample> samples = new ArrayList<>();
+  private int batch = 1;
+
+  private final ReadCache cache;
+  private final Predicate<String> included;
+  private final ProcReader proc;
+  private final boolean possible;
+  private final Map<Integer, Seen> sources = new HashMap<>();
+  private final Map<NativeThread, Followed> followed = new HashMap<>();
+
+  /** By id; null for those that are never looked at. */
+  private Map<String, @Nullable NativeThread> threads = new HashMap<>();
+
+  private final ArrayDeque<String> unsearched = new ArrayDeque<>();
+  private long searchedAt = System.nanoTime() - LIST_NANOS;
+  private long listedAt = searchedAt;
+  private long keptUpAt = searchedAt;
+  private long waitedAt = searchedAt;
+
+  NativeSampler(ReadCache cache, Predicate<String> included, ProcReader proc) {
+    this.cache = cache;
+    this.included = included;
+    this.proc = proc;
+    this.possible = NativeThread.canBeSeen(proc);
+  }
+
+  boolean isPossible() {
+    return possible;
+  }
+
+  boolean isBusy(long now) {
+    return now - waitedAt < BUSY_NANOS;
+  }
+
+  /** Returns how long to pause. */
+  long sample(long now, long idleNanos) {
+    // While a thread is being followed, that gets nearly all of the budget.
+    if (possible && now - searchedAt >= (isBusy(now) ? 5 * idleNanos : idleNanos * 9 / 10)) {
+      searchedAt = now;
+      search(now);
+    }
+    long pause = idleNanos;
+    for (Followed each : followed.values()) {
+      look(each, now);
+      KernelReads reads = each.source.reads;
+      if (reads != null && now - each.thread.waitedAt < BUSY_NANOS) {
+        pause =
+            Math.min(
+                pause,
+                each.source.timed < TIMED_READS
+                    ? TIMING_NANOS
+                    : reads.isEngaged()
+                        ? Math.max(2 * TIMING_NANOS, reads.missNanos() * 19 / 20)
+                        : idleNanos);
+      }
+    }
+    if (samples.size() >= batch || now - keptUpAt > UPKEEP_NANOS) {
+      passOn();
+    }
+    if (now - keptUpAt > UPKEEP_NANOS) {
+      keptUpAt = now;
+      keepUp(now);
+    }
+    return pause;
+  }
+
+  private void passOn() {
+    // A new stall is told of at once, and a lasting one less and less promptly.
+    batch = samples.isEmpty() ? 1 : Math.min(LONGEST_BATCH, batch + 1);
+    for (Sample sample : samples) {
+      if (sample.position < 0) {
+        sample.reads.stillWaiting(Route.NATIVE, sample.began, sample.ended);
+      } else {
+        sample.reads.sampled(
+            Route.NATIVE, sample.position, sample.length, sample.began, sample.ended);
+      }
+    }
+    samples.clear();
+  }
+
+  private void search(long now) {
+    if (unsearched.isEmpty()) {
+      list(now);
+    }
+    for (int left = SEARCHED; left > 0 && !unsearched.isEmpty(); ) {
+      String id = unsearched.remove();
+      if (!threads.containsKey(id)) {
+        var found = new NativeThread(id);
+        threads.put(id, found.isHousekeeping(proc) ? null : found);
+      }
+      NativeThread thread = threads.get(id);
+      if (thread != null && !followed.containsKey(thread)) {
+        left--;
+        Seen source = sourceOf(thread.look(proc), now);
+        if (source != null && followed.size() < MAX_FOLLOWED) {
+          thread.follow();
+          thread.lookedAt = now;
+          thread.waitedAt = now;
+          thread.newReads(proc);
+          followed.put(thread, new Followed(thread, source));
+        }
+      }
+    }
+  }
+
+  private void list(long now) {
+    String[] ids = now - listedAt > LIST_NANOS ? new File("/proc/self/task").list() : null;
+    if (ids == null) {
+      unsearched.addAll(threads.keySet());
+      return;
+    }
+    listedAt = now;
+    var living = new HashMap<String, @Nullable NativeThread>();
+    for (int at = 0; at < Math.min(ids.length, MAX_THREADS); at++) {
+      unsearched.add(ids[at]);
+      if (threads.containsKey(ids[at])) {
+        living.put(ids[at], threads.get(ids[at]));
+      }
+    }
+    threads = living;
+  }
+
+  /** Null unless it is native code's descriptor of an included file. */
+  private @Nullable Seen sourceOf(int number, long now) {
+    Seen source = number < 0 ? null : sources.get(number);
+    Descriptors hooked = Descriptors.current();
+    if (source == null
+        && number > 2
+        && hooked != null
+        && !hooked.isHooked(number)
+        && sources.size() < MAX_FILES) {
+      source = new Seen();
+      source.seenAt = now;
+      NativeFile file = NativeFile.of(number, included);
+      if (file != null) {
+        source.file = file;
+        source.handle = cache.open(file.stamp(), file, true);
+        source.reads = source.handle.kernelReads();
+      }
+      sources.put(number, source);
+    }
+    return source != null && source.reads != null ? source : null;
+  }
+
+  private void look(Followed each, long now) {
+    NativeThread thread = each.thread;
+    Seen source = sourceOf(thread.look(proc), now);
+    long position = source != null && thread.locate(proc) ? thread.position : -1;
+    boolean same = position >= 0 && position == each.position && source == each.source;
+    if (!same && each.position >= 0 && each.source.timed < TIMED_READS) {
+      // A read that was seen only once may have taken no time at all.
+      each.source.timed++;
+      requireNonNull(each.source.reads)
+          .measured(thread.lookedAt == thread.since ? 0 : now - thread.since);
+    }
+    thread.since = same ? thread.since : now;
+    each.position = position;
+    if (source != null && position >= 0) {
+      KernelReads reads = requireNonNull(source.reads);
+      // The thread is taken to have waited since the last look, which is right on average.
+      long began = now - Math.min(now - thread.lookedAt, BUSY_NANOS);
+      each.source = source;
+      each.waited += now - began;
+      thread.waitedAt = now;
+      if (reads.isEngaged()) {
+        waitedAt = now;
+        samples.add(new Sample(reads, same ? -1 : position, thread.length, began, now));
+      }
+    }
+    thread.lookedAt = now;
+  }
+
+  private void keepUp(long now) {
+    for (var all = followed.values().iterator(); all.hasNext(); ) {
+      Followed each = all.next();
+      long reads = each.thread.newReads(proc);
+      boolean spared = countSaving(each.source, reads, each.waited);
+      each.waited = 0;
+      if (each.source.reads == null || (now - each.thread.waitedAt > FOLLOW_NANOS && !spared)) {
+        each.thread.release();
+        all.remove();
+      }
+    }
+    for (var all = sources.values().iterator(); all.hasNext(); ) {
+      Seen source = all.next();
+      if (source.file != null ? !source.file.isStillOpen() : now - source.seenAt > LIST_NANOS) {
+        close(source);
+        all.remove();
+      }
+    }
+  }
+
+  /** Reads that do not wait cannot be seen, but they can be counted. */
+  private static boolean countSaving(Seen source, long count, long waited) {
+    KernelReads reads = source.reads;
+    if (reads == null || !reads.isEngaged()) {
+      return false;
+    }
+    if (!reads.isHelped()) {
+      source.unaidedNanos += waited;
+      source.unaidedReads += count;
+      return false;
+    }
+    // With few reads to go by, every other one is taken to have stalled.
+    double each =
+        (double) (source.unaidedNanos + 8 * reads.missNanos())
+            / (double) (source.unaidedReads + 16);
+    long saved = (long) (each * (double) count) - waited;
+    reads.spared(Math.max(0, saved));
+    return saved > 0;
+  }
+
+  private static void close(Seen source) {
+    if (source.handle != null) {
+      source.handle.close();
+    }
+    source.reads = null;
+    source.timed = TIMED_READS;
+  }
+
+  void close() {
+    for (NativeThread thread : followed.keySet()) {
+      thread.release();
+    }
+    for (Seen source : sources.values()) {
+      close(source);
+    }
+  }
+}

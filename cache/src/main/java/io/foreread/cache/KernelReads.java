@@ -1,0 +1,158 @@
+package io.foreread.cache;
+
+import io.foreread.cache.base.Cause;
+import io.foreread.cache.base.Route;
+import io.foreread.cache.file.CachedFile;
+import io.foreread.cache.file.Descriptor;
+import io.foreread.cache.file.Lender;
+import io.foreread.cache.file.SlownessDetector;
+import io.foreread.cache.plan.Bookkeeper;
+import io.foreread.disks.queue.Scheduler;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.function.BooleanSupplier;
+
+/**
+ * The reads of one descriptor that only the kernel can answer: transfers, page faults and native
+ * reads. They become references like any other, and their prefetches go to the page cache.
+ */
+public final class KernelReads {
+  /** The result of {@link #beforeTransfer} if the transfer's time says nothing about the file. */
+  private static final long AT_HAND = Long.MIN_VALUE;
+
+  /**
+   * One stall is evidence enough before a transfer this long, which would otherwise go by unaided.
+   */
+  private static final long LONG_BYTES = 1 << 20;
+
+  /** Once a file has proved to be in the page cache, one short transfer in so many is looked at. */
+  private static final int SAMPLING = 16;
+
+  private final CachedFile file;
+  private final Descriptor descriptor;
+  private final Stretch stretch;
+  private final Watcher watcher;
+  private final Bookkeeper books;
+  private final Scheduler scheduler;
+  private final ByteBuffer sink;
+  private final BooleanSupplier engaged;
+  private int transfers;
+
+  KernelReads(
+      Lender lender,
+      Stretch stretch,
+      Watcher watcher,
+      Bookkeeper books,
+      ByteBuffer sink,
+      BooleanSupplier engaged) {
+    this.file = lender.file;
+    this.descriptor = lender.descriptor;
+    this.stretch = stretch;
+    this.watcher = watcher;
+    this.books = books;
+    this.scheduler = books.scheduler();
+    this.sink = sink;
+    this.engaged = engaged;
+  }
+
+  /** Whether the file is slow enough for its reads to be worth telling of. */
+  public boolean isEngaged() {
+    return engaged.getAsBoolean();
+  }
+
+  /**
+   * A transfer also waits for its receiver, so its first byte is read beforehand: only if that
+   * stalls is its time put down to the file. The result goes to {@link #afterTransfer}.
+   */
+  public long beforeTransfer(long position, long length) {
+    boolean begun = begin(Route.TRANSFER, position, length);
+    if (!begun && file.slowness.isProvenResident() && ++transfers % SAMPLING != 0) {
+      return AT_HAND;
+    }
+    long began = scheduler.nanoTime();
+    long nanos = timeByteAt(position);
+    boolean stalled = SlownessDetector.isStall(nanos, 1);
+    if (!begun) {
+      measured(nanos);
+      if (stalled && length >= LONG_BYTES) {
+        file.slowness.presumeSlow();
+      }
+      begin(Route.TRANSFER, position, length);
+    }
+    return stalled ? began : AT_HAND;
+  }
+
+  public void afterTransfer(long before, long position, long bytes) {
+    long ended = scheduler.nanoTime();
+    if (bytes > 0 && stretch.route == Route.TRANSFER && isEngaged()) {
+      watcher.after(file, stretch, position, bytes, before == AT_HAND ? ended : before, ended);
+    } else if (before != AT_HAND) {
+      books.waited(file, Route.TRANSFER, before, ended, false);
+    }
+  }
+
+  private boolean begin(Route route, long position, long length) {
+    if (!isEngaged()) {
+      return false;
+    }
+    file.readByKernel = true;
+    stretch.route = route;
+    watcher.before(file, stretch, position, length);
+    return true;
+  }
+
+  /** How long a read of one byte takes; zero if there is none. */
+  public long timeByteAt(long position) {
+    long began = scheduler.nanoTime();
+    try {
+      return descriptor.read(sink.slice(), position) > 0 ? scheduler.nanoTime() - began : 0;
+    } catch (IOException programWillMeetIt) {
+      return 0;
+    }
+  }
+
+  /** Takes in how long one small read took. */
+  public void measured(long nanos) {
+    file.observeOrigin(nanos, 1, 0);
+    if (SlownessDetector.isStall(nanos, 1)) {
+      file.volume.missed(nanos);
+    }
+  }
+
+  /** What a read takes that has to go to the device; zero if that is not known. */
+  public long missNanos() {
+    return (long) file.volume.missNanos();
+  }
+
+  /** Whether more timing would tell nothing new. */
+  public boolean isMeasured() {
+    return isEngaged() && file.volume.waiting.knowsMisses();
+  }
+
+  /** Whether a range has been fetched for the program, and has not been read yet. */
+  public boolean awaitsRead(long position, long length) {
+    return watcher.awaitsRead(file.pages(), position, position + length);
+  }
+
+  /** Takes in a read that a sampler has seen, with the time that it is thought to have waited. */
+  public void sampled(Route route, long position, long length, long began, long ended) {
+    if (begin(route, position, length)) {
+      watcher.after(file, stretch, position, length, began, ended);
+    }
+  }
+
+  /** Takes in more waiting for a read that has been told of. */
+  public void stillWaiting(Route route, long began, long ended) {
+    watcher.waited(file.pages(), route, 0, began, ended, false);
+  }
+
+  /** Whether anything has been fetched for the file in bulk, so that reads may go by unseen. */
+  public boolean isHelped() {
+    return file.pages().notes.fillConsidered || file.pages().notes.warmed;
+  }
+
+  /** Credits waiting that has been removed, where the reads themselves cannot be seen. */
+  public void spared(long nanos) {
+    books.spared(file.pages(), file.pages().notes.fillConsidered ? Cause.FILL : Cause.TABLE, nanos);
+  }
+}
