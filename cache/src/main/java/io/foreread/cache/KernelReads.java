@@ -70,9 +70,12 @@ public final class KernelReads {
       return AT_HAND;
     }
     long began = scheduler.nanoTime();
-    long nanos = timeByteAt(position);
-    boolean stalled = SlownessDetector.isStall(nanos, 1);
-    if (!begun) {
+    if (begun) {
+  watcher.awaitPool(file, stretch, position, length);
+}
+long waited = scheduler.nanoTime() - began;
+long nanos = timeByteAt(position);
+    boolean stalled = SlownessDetector.isStall(waited + nanos, 1); if (!begun) {
       measured(nanos);
       if (stalled && length >= LONG_BYTES) {
         file.slowness.presumeSlow();

@@ -1,5 +1,6 @@
 package io.foreread.cache;
 
+import io.foreread.cache.kernel.DescriptorPool;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.Account;
@@ -46,7 +47,7 @@ public final class OpenFile implements BooleanSupplier {
       SuccessorTable table,
       Readiness readiness,
       Ways ways,
-      MovedFolders moves,
+      MountSurvey survey, DescriptorPool pool, MovedFolders moves,
       Watcher watcher,
       ServingSlot slot,
       Bookkeeper books,
@@ -145,6 +146,7 @@ public final class OpenFile implements BooleanSupplier {
       services.readiness.await();
       services.moves.opened(lender.descriptor.openedAs(), requireNonNull(file.path()));
       services.ways.recall(file, services.mayRest);
+services.survey.consider(file);
       readable = true;
     }
     return null;
@@ -175,12 +177,15 @@ public final class OpenFile implements BooleanSupplier {
    */
   public long beforeOwnRead(long position, long length) {
     if (position >= 0 && isWatched()) {
-      if (!stretch.isClear(position, length)) {
-        services.ways.probe(file, position);
-        stretch.route = Route.READ;
-        services.watcher.before(file, stretch, position, length);
-      }
-      return scheduler.nanoTime() | WATCHED;
+      if (stretch.isClear(position, length)) {
+  return scheduler.nanoTime() | WATCHED;
+}
+services.ways.probe(file, position);
+stretch.route = Route.READ;
+services.watcher.before(file, stretch, position, length);
+long began = scheduler.nanoTime();
+services.watcher.awaitPool(file, stretch, position, length);
+return began | WATCHED;
     }
     boolean skip =
         refusal != null || (file.slowness.isProvenResident() && ++bypasses % SAMPLING != 0);
@@ -295,7 +300,10 @@ public final class OpenFile implements BooleanSupplier {
         services.watcher.settle(file.pages(), stretch);
       }
 
-      // Closing any descriptor of a file releases all of the process's locks on it.
+      if (file.volume.traits.wantsOrder() && !file.isOpenForReading()) {
+  services.pool.close(file);
+}
+// Closing any descriptor of a file releases all of the process's locks on it.
       file.freshness.unlocked();
       files.release(file);
       if (locker.get()) {

@@ -1,5 +1,7 @@
 package io.foreread.cache;
 
+import io.foreread.cache.kernel.DescriptorPool;
+import io.foreread.cache.kernel.PoolStaging;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.CacheSettings;
@@ -51,7 +53,8 @@ public final class ReadCache {
   private final OwnFiles ownFiles;
   private final Planner planner;
   private final KnownPages known;
-  private final PageCacheTarget pages;
+  private final DescriptorPool pool;
+private final PageCacheTarget pages;
   private final Fills fills;
   private final Readiness readiness;
   private final OpenFile.Services services;
@@ -77,9 +80,11 @@ public final class ReadCache {
             new StoreHost(scheduler, clock, host.directories(), host.memory(), paths, host.warn()));
     readiness = new Readiness(store, scheduler);
 
-    ByteBuffer sink = host.memory().apply(1);
+    ByteBuffer wideSink = host.memory().apply(DescriptorPool.STEP);
+ByteBuffer sink = wideSink.slice(0, 1);
     known = new KnownPages(settings, counters);
-    pages = new PageCacheTarget(settings, known, counters, scheduler, sink);
+    pool = new DescriptorPool(settings, ownFiles, known, counters, scheduler, wideSink);
+pages = new PageCacheTarget(settings, known, pool, counters, scheduler, sink);
     var targets = new Targets(pages);
     planner = new Planner(settings, table, hints, targets, files, ownFiles, clock, scheduler);
     var warmer = new TableWarmer(settings, pages, true, table, files, scheduler);
@@ -94,7 +99,7 @@ public final class ReadCache {
               host.loadServing().run();
               var serving =
                   new Serving(
-                      settings, host, table, hints, store, files, recent, planner, books, clock);
+                      settings, host, table, hints, store, files, recent, planner, books, new PoolStaging(pool, known), clock);
               targets.serveFrom(serving.target);
               slot.serving = serving;
             }
@@ -104,7 +109,7 @@ public final class ReadCache {
       beginServing.run();
     }
     var ways = new Ways(settings, host.origins(), table.verdicts(), scheduler, sink, beginServing);
-    var watcher = new Watcher(settings, known, pages, recent, planner, fills, ways, books);
+    var watcher = new Watcher(settings, known, pages, pool, recent, planner, fills, ways, books);
     var moves = new MovedFolders(table, scheduler);
     services =
         new OpenFile.Services(
@@ -112,8 +117,7 @@ public final class ReadCache {
             ownFiles,
             table,
             readiness,
-            ways,
-            moves,
+            ways, new MountSurvey(host.origins(), ownFiles, books, wideSink), pool, moves,
             watcher,
             slot,
             books,
@@ -237,6 +241,7 @@ public final class ReadCache {
   public void stop() {
     stopped = true;
     ownFiles.stop();
+pool.stop();
     planner.stop();
     for (Fills each : allFills()) {
       each.stop();
@@ -250,6 +255,6 @@ public final class ReadCache {
 
   /** Whether the cache has, or is about to have, a descriptor of its own on a user's file. */
   public boolean holdsFiles() {
-    return ownFiles.isBusy();
+    return ownFiles.isBusy() || pool.holdsFiles();
   }
 }

@@ -1,5 +1,6 @@
 package io.foreread.cache;
 
+import io.foreread.cache.file.Staging;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Strips;
@@ -38,14 +39,13 @@ final class Serving {
       FileTable files,
       RecentBlocks recent,
       Planner planner,
-      Bookkeeper books,
-      LogicalClock clock) {
+      Bookkeeper books, Staging staging, LogicalClock clock) {
     Scheduler scheduler = host.scheduler();
     Counters counters = books.counters();
     Strips strips = Strips.of(settings);
     ram = new Ram(settings, hints, clock, counters, host.frameMemory());
     var buffers = new ScratchBuffers(settings, scheduler, host.memory());
-    var router = new Router(store, ram, scheduler, buffers, counters);
+    var router = new Router(store, ram, scheduler, buffers, staging, counters);
     target = new RamTarget(ram, router, strips, recent);
     FillTarget whole =
         store.isEmpty()

@@ -1,5 +1,6 @@
 package io.foreread.cache;
 
+import io.foreread.cache.kernel.DescriptorPool;
 import static io.foreread.cache.kernel.KnownPages.ARRIVED;
 import static io.foreread.cache.kernel.KnownPages.HELD;
 import static io.foreread.cache.kernel.KnownPages.READ;
@@ -54,7 +55,8 @@ final class Watcher {
 
   private final KnownPages known;
   private final PrefetchTarget target;
-  private final RecentBlocks recent;
+  private final DescriptorPool pool;
+private final RecentBlocks recent;
   private final Planner planner;
   private final Fills fills;
   private final Ways ways;
@@ -67,14 +69,14 @@ final class Watcher {
   Watcher(
       CacheSettings settings,
       KnownPages known,
-      PrefetchTarget target,
-      RecentBlocks recent,
+      PrefetchTarget target, DescriptorPool pool, RecentBlocks recent,
       Planner planner,
       Fills fills,
       Ways ways,
       Bookkeeper books) {
     this.known = known;
     this.target = target;
+this.pool = pool;
     this.recent = recent;
     this.planner = planner;
     this.fills = fills;
@@ -117,7 +119,15 @@ final class Watcher {
     }
   }
 
-  /**
+  /** Called last before the read. Where a seek is dear, it waits for pages that are on their way. */
+void awaitPool(CachedFile file, Stretch stretch, long position, long length) {
+  if (file.volume.traits.wantsOrder()) {
+    long end = position + Math.min(length, file.pages().size - position);
+    pool.await(file, position, Math.max(end, stretch.clearTo), stretch.scan != null);
+  }
+}
+
+/**
    * How much of a sequential run may go by between two samples. Native reads show only when they
    * wait.
    */
@@ -312,6 +322,7 @@ final class Watcher {
       counters.reads.add(outcome, 1);
       counters.readBytes.add(outcome, bytes);
       counters.originBytes.add(Cause.DEMAND, asked ? 0 : bytes);
+counters.originRequests.add(Cause.DEMAND, outcome == Served.MISS ? 1 : 0);
     } else {
       counters.bypasses.add(Bypass.FAST, 1);
       counters.bypassedBytes.add(bytes);
@@ -360,7 +371,8 @@ final class Watcher {
     if (reopened && (state & RECENT) != 0) {
       ways.readAfterOpen(version.file.volume, stalled);
     }
-    boolean lost = stalled && (reopened || (state & (READ | ARRIVED)) != 0);
+    boolean lost = stalled && (reopened || (state & (READ | ARRIVED)) != 0)
+    && !(version.file.volume.traits.wantsOrder() && pool.isWorkingOn(version.file));
     if (lost || version.notes.lostReads > 0) {
       version.notes.lostReads = lost ? version.notes.lostReads + 1 : 0;
     }

@@ -43,6 +43,11 @@ final class PlainOrigins implements Origins {
   }
 
   @Override
+public @Nullable String clientOf(String path) {
+  return system.clientOf(path);
+}
+
+@Override
   public Backing backingOf(String path, Stamp file) {
     return system.backingOf(path, file);
   }

@@ -76,9 +76,8 @@ final class WarmRun implements Closeable {
             small.closedFiles(),
             small.hints(),
             agent.memory().indexBytes(),
-            8 * small.scratchBytes(),
-            0,
-            0);
+            8 * small.scratchBytes(), agent.memory().knownPagesBytes(),
+Settings.pageCache(options, Machine.memory(), heap, Failures::warn));
     var settings =
         new CacheSettings(
             agent.blockSize(),

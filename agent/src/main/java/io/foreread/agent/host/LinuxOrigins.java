@@ -60,6 +60,12 @@ public final class LinuxOrigins implements Origins {
   }
 
   @Override
+public @Nullable String clientOf(String path) {
+  MountEntry entry = mounts.at(path);
+  return entry != null && entry.isFuse() ? entry.type() : null;
+}
+
+@Override
   public Backing backingOf(String path, Stamp file) {
     return stores.backingOf(path, file);
   }

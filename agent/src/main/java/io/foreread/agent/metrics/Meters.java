@@ -129,7 +129,8 @@ final class Meters {
     counter("origin.bytes", origin, counters.bypassedBytes::sum, "cause", "bypass");
     for (Cause cause : Cause.values()) {
       counter("origin.bytes", origin, () -> counters.originBytes.get(cause), "cause", label(cause));
-      if (cause.isPrefetch()) {
+      counter("origin.requests", "Requests made of the origin, by cause", () -> counters.originRequests.get(cause), "cause", label(cause));
+if (cause.isPrefetch()) {
         counter(
             "prefetch.issued.blocks",
             "Blocks fetched ahead, by source",

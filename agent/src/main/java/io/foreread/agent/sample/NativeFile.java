@@ -71,6 +71,11 @@ final class NativeFile implements Descriptor {
   }
 
   @Override
+public boolean isNative() {
+  return true;
+}
+
+@Override
   public boolean isReadable() {
     return true;
   }

@@ -29,7 +29,10 @@ public final class Counters {
   public final Tally<Cause> wasted = new Tally<>(Cause.values());
 
   public final Tally<Cause> originBytes = new Tally<>(Cause.values());
-  public final Tally<Invalidation> invalidations = new Tally<>(Invalidation.values());
+  /** Reads that the origin was asked for. One that goes on in order from the last, on a mount that streams, is none. */
+public final Tally<Cause> originRequests = new Tally<>(Cause.values());
+
+public final Tally<Invalidation> invalidations = new Tally<>(Invalidation.values());
   public final Counter refusedHints = new Counter();
 
   /** The reads that found their bytes without going to the origin. */

@@ -1,5 +1,6 @@
 package io.foreread.cache.fetch;
 
+import io.foreread.cache.file.Staging;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Served;
@@ -23,21 +24,22 @@ final class OriginFetch extends Fetch {
   private final FileVersion version;
   private final Scheduler scheduler;
   private final ScratchBuffers buffers;
-  private final Counters counters;
+  private final Staging staging;
+private final Counters counters;
   private long firstBlock;
-  private @Nullable Descriptor through;
+  private @Nullable Lender through;
 
   OriginFetch(
       FileVersion version,
       Cause cause,
       Ram ram,
       Scheduler scheduler,
-      ScratchBuffers buffers,
-      Counters counters) {
+      ScratchBuffers buffers, Staging staging, Counters counters) {
     super(version.file.volume.device, cause, ram, scheduler);
     this.version = version;
     this.scheduler = scheduler;
     this.buffers = buffers;
+this.staging = staging;
     this.counters = counters;
   }
 
@@ -79,7 +81,7 @@ final class OriginFetch extends Fetch {
 
   /** Runs a fetch that the calling thread has taken over. */
   void runThrough(Lender lender) {
-    through = lender.descriptor;
+    through = lender;
     try {
       transfer();
     } finally {
@@ -96,8 +98,7 @@ final class OriginFetch extends Fetch {
     Lender lender = version.dropped ? null : version.file.borrow();
     if (lender != null) {
       try {
-        if (version.file.freshness.mayFetch(version, lender.descriptor)) {
-          load(lender.descriptor);
+        if (version.file.freshness.mayFetch(version, lender.descriptor)) { load(lender);
         }
       } finally {
         if (!lender.giveBack()) {
@@ -108,12 +109,13 @@ final class OriginFetch extends Fetch {
     }
   }
 
-  private void load(Descriptor descriptor) {
+  private void load(Lender lender) {
     int blockSize = buffers.blockSize;
     int bytes = (int) Math.min((long) frames.size() * blockSize, version.size - offset());
-    if (bytes <= 0) {
-      return;
-    }
+    boolean staged = !lender.takesAnyOrder();
+if (bytes <= 0 || (staged && !staging.stage(version.file, offset(), offset() + bytes, cause(), cause() == Cause.DEMAND))) { return; }
+// The pool has counted what it read.
+boolean counted = staged && cause() != Cause.DEMAND;
     int together = adjoiningFrames(0);
     ByteBuffer scratch = null;
     if (together < frames.size()) {
@@ -133,9 +135,9 @@ final class OriginFetch extends Fetch {
         int length = Math.min(together * blockSize, bytes - first * blockSize);
         ByteBuffer into =
             scratch != null ? scratch.clear().limit(length) : frames.get(first).room(length);
-        readFully(descriptor, into, offset() + (long) first * blockSize);
-        bytesRead += length;
-        if (first == 0) {
+        readFully(lender.descriptor, into, offset() + (long) first * blockSize); bytesRead += length;
+counters.originRequests.add(cause(), counted ? 0 : 1);
+if (first == 0 && !counted) {
           version.file.observeOrigin(
               scheduler.nanoTime() - started, length, Math.max(0, device().running() - 1));
         }
@@ -149,7 +151,7 @@ final class OriginFetch extends Fetch {
       bytesRead = 0;
       version.file.fetchFailed();
     } finally {
-      counters.originBytes.add(cause(), bytesRead);
+      counters.originBytes.add(cause(), counted ? 0 : bytesRead);
       if (scratch != null) {
         buffers.giveBack(scratch);
       }

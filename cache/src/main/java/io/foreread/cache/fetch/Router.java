@@ -1,5 +1,6 @@
 package io.foreread.cache.fetch;
 
+import io.foreread.cache.file.Staging;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.file.FileVersion;
@@ -16,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * request.
  */
 public record Router(
-    BlockStore store, Ram ram, Scheduler scheduler, ScratchBuffers buffers, Counters counters) {
+    BlockStore store, Ram ram, Scheduler scheduler, ScratchBuffers buffers, Staging staging, Counters counters) {
   /** A directory faster than this is never worth a second thought. */
   private static final double FAST_NANOS = 500_000;
 
@@ -50,6 +51,6 @@ public record Router(
   Fetch request(FileVersion version, @Nullable Directory directory, Cause cause) {
     return directory != null
         ? new DirectoryFetch(directory, cause, ram, scheduler, buffers)
-        : new OriginFetch(version, cause, ram, scheduler, buffers, counters);
+        : new OriginFetch(version, cause, ram, scheduler, buffers, staging, counters);
   }
 }

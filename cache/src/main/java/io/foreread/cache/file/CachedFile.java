@@ -62,7 +62,12 @@ public final class CachedFile {
   /** Whether its latest read was of a kind that cannot be served. */
   public volatile boolean readByKernel;
 
-  /** Whether the program has written to it. */
+  /** Whether Java has opened it, and whether native code has, whose locks cannot be seen coming. */
+volatile boolean openedByJava;
+
+volatile boolean openedNatively;
+
+/** Whether the program has written to it. */
   public volatile boolean written;
 
   private int failures;
@@ -172,7 +177,7 @@ public final class CachedFile {
     }
   }
 
-  boolean hasLockers() {
+  public boolean hasLockers() {
     return lockers.get() > 0;
   }
 
@@ -206,7 +211,16 @@ public final class CachedFile {
     return failures == MAX_FAILURES && scheduler.nanoTime() - failedAt < REST_NANOS;
   }
 
-  public synchronized boolean isOpenForReading() {
+  /** Whether nothing is to be fetched ahead just now. */
+public boolean isLeftToTheProgram() {
+  return isFailing() || volume.measuring || volume.traits.readsFarAhead();
+}
+
+public long sizeAtOpen() {
+  return seen.size();
+}
+
+public synchronized boolean isOpenForReading() {
     return !lenders.isEmpty();
   }
 

@@ -30,7 +30,12 @@ public interface Descriptor {
     return false;
   }
 
-  /** Whether a read through it looks like one of the program's, so that there should be few. */
+  /** Whether native code owns it. */
+default boolean isNative() {
+  return false;
+}
+
+/** Whether a read through it looks like one of the program's, so that there should be few. */
   default boolean leavesTraces() {
     return false;
   }

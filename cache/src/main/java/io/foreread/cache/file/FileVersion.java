@@ -89,7 +89,14 @@ public final class FileVersion {
     /** The block in which the latest read ended. */
     public long lastBlock = -1;
 
-    /** Reads in a row that waited for pages that the kernel was thought to have. */
+    /** The run of a served file's fetches: its bounds, the bytes in it, and how far the page cache is ahead. */
+public long runStart;
+
+public long runEnd;
+public long runBytes;
+public long stagedTo;
+
+/** Reads in a row that waited for pages that the kernel was thought to have. */
     public int lostReads;
 
     Notes(CachedFile file) {
@@ -160,7 +167,7 @@ public final class FileVersion {
 
   /** Whether fetching more of it could be of use, and can be done now. */
   public boolean isFetchable() {
-    return !dropped && file.isOpenForReading() && !file.isFailing();
+    return !dropped && file.isOpenForReading() && !file.isLeftToTheProgram();
   }
 
   /** The key under which a block may be stored or looked for; null once it has been written. */

@@ -329,7 +329,18 @@ public final class Freshness {
     requireCheck();
   }
 
-  /** Counts one more user of a file that is open. */
+  /** Counts one more descriptor of an open file, if it is sure to give the same bytes as the others. */
+synchronized boolean retainIfSame(Stamp seen) {
+  OpenPeriod open = requireNonNull(period);
+  long age = scheduler.wallNanos() - Math.max(seen.modified(), seen.changed());
+  boolean same = open.users > 0 && open.isUnchanged(seen) && (!seen.isCoarse() || age > RacyTimestampRule.LONGEST_NANOS);
+  if (same) {
+    retain();
+  }
+  return same;
+}
+
+/** Counts one more user of a file that is open. */
   public synchronized void retain() {
     requireNonNull(period).users++;
     dropIfMixed();

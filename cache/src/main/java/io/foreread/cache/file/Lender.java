@@ -29,7 +29,12 @@ public final class Lender {
     this.descriptor = descriptor;
   }
 
-  public boolean isClosing() {
+  /** Whether the agent may read through it wherever it likes. */
+public boolean takesAnyOrder() {
+  return descriptor instanceof Origins.OwnDescriptor || !file.volume.traits.wantsOrder();
+}
+
+public boolean isClosing() {
     return closing;
   }
 

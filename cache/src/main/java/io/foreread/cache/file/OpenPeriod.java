@@ -52,7 +52,11 @@ final class OpenPeriod {
     backing = found;
   }
 
-  void saw(Stamp stamp) {
+  boolean isUnchanged(Stamp now) {
+  return !changed && !followsChange && now.agreesWith(first);
+}
+
+void saw(Stamp stamp) {
     changed |= !stamp.agreesWith(first);
   }
 

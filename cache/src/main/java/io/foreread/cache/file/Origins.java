@@ -20,7 +20,12 @@ public interface Origins {
     return "/";
   }
 
-  /** What lies behind a file that is open now. Does no I/O on its mount. */
+  /** The program that serves that mount, or null if the kernel does and descriptors have no state. */
+default @Nullable String clientOf(String path) {
+  return null;
+}
+
+/** What lies behind a file that is open now. Does no I/O on its mount. */
   default Backing backingOf(String path, Stamp file) {
     return Backing.plain(mountOf(path).kind());
   }

@@ -1,5 +1,6 @@
 package io.foreread.cache.file;
 
+import org.jspecify.annotations.Nullable;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.SingleJob;
 import java.io.IOException;
@@ -9,7 +10,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 
 /**
- * The descriptors that the cache opens itself, each for one visit.
+ * The descriptors that the cache opens itself: for one visit, or beside the program's own.
  *
  * <p>Closing any descriptor of a file releases every POSIX lock that the process has on it. So a
  * locked file is not opened, and a descriptor whose file was locked during its visit is parked,
@@ -19,13 +20,14 @@ public final class OwnFiles extends SingleJob {
   /** Enough to keep a mount's look-ups busy. It bounds visits and parked descriptors together. */
   private static final int MAX_DESCRIPTORS = 24;
 
-  private record Parked(Origins.OwnDescriptor descriptor, Stamp stamp, CachedFile file) {}
+  /** One of those descriptors. */
+public record Own(Origins.OwnDescriptor descriptor, Stamp stamp, CachedFile file) {}
 
   private final FileTable files;
   private final Origins origins;
   private final Scheduler scheduler;
   private final AtomicInteger inUse = new AtomicInteger();
-  private final Queue<Parked> parked = new ConcurrentLinkedQueue<>();
+  private final Queue<Own> parked = new ConcurrentLinkedQueue<>();
   private volatile boolean stopped;
 
   public OwnFiles(FileTable files, Origins origins, Scheduler scheduler) {
@@ -91,12 +93,45 @@ public final class OwnFiles extends SingleJob {
     } finally {
       own.stopLending(scheduler);
       inUse.incrementAndGet();
-      closeOrPark(new Parked(descriptor, stamp, own.file));
+      closeOrPark(new Own(descriptor, stamp, own.file));
     }
     return true;
   }
 
-  @Override
+  /**
+ * Opens a file once more that the program has open, unless it may have changed or native code may
+ * lock it. The caller bounds how many it holds.
+ */
+public @Nullable Own openAgain(CachedFile file) {
+  String path = file.path();
+  if (stopped || path == null || !file.openedByJava || file.openedNatively || inUse.get() >= MAX_DESCRIPTORS) {
+    return null;
+  }
+  Stamp stamp = origins.stampOf(path);
+  if (stamp == null || !file.identity.equals(new FileIdentity(stamp)) || (!file.hasLockers() && origins.isLocked(stamp))
+      || !file.freshness.retainIfSame(stamp)) {
+    return null;
+  }
+  Origins.OwnDescriptor descriptor = origins.open(path);
+  if (descriptor == null) {
+    files.release(file);
+    return null;
+  }
+  var own = new Own(descriptor, stamp, file);
+  if (!descriptor.hasStamp(stamp)) {
+    close(own);
+    return null;
+  }
+  return own;
+}
+
+/** Ends the use of a descriptor from {@link #openAgain}. */
+public void close(Own own) {
+  inUse.incrementAndGet();
+  closeOrPark(own);
+}
+
+@Override
   protected boolean isDue() {
     return !parked.isEmpty();
   }
@@ -106,13 +141,13 @@ public final class OwnFiles extends SingleJob {
    */
   @Override
   public void transfer() {
-    Parked next;
+    Own next;
     for (int left = parked.size(); left > 0 && (next = parked.poll()) != null; left--) {
       closeOrPark(next);
     }
   }
 
-  private void closeOrPark(Parked own) {
+  private void closeOrPark(Own own) {
     synchronized (own.file.closeGate) {
       if (own.file.hasLockers() || origins.isLockedNow(own.stamp, own.descriptor)) {
         parked.add(own);

@@ -26,7 +26,12 @@ public final class Volume {
   /** Whether this run has asked if it keeps pages, or has no need to. */
   public volatile boolean probed;
 
-  /** Files in a row whose pages were gone after an open. */
+  public volatile MountTraits traits = MountTraits.ORDINARY;
+
+/** Whether those are being measured. Nothing is prefetched meanwhile. */
+public volatile boolean measuring;
+
+/** Files in a row whose pages were gone after an open. */
   public volatile int dropsInARow;
 
   public final Waiting waiting = new Waiting();

@@ -73,8 +73,7 @@ public final class KnownPages {
 
   private enum Change {
     ASK,
-    UNASK,
-    READ,
+    UNASK, FORGET_READS, READ,
     READ_AGAIN
   }
 
@@ -161,7 +160,12 @@ public final class KnownPages {
     return change(version, from, to, Change.READ, Cause.DEMAND);
   }
 
-  public void readAgain(FileVersion version, long from, long to) {
+  /** Says that the kernel has dropped the pages that were read. */
+void forgetReads(FileVersion version) {
+  change(version, 0, Math.min(version.size, 8 * reach()), Change.FORGET_READS, Cause.DEMAND);
+}
+
+public void readAgain(FileVersion version, long from, long to) {
     change(version, from, to, Change.READ_AGAIN, Cause.DEMAND);
   }
 
@@ -194,7 +198,11 @@ public final class KnownPages {
       unreadMore = Long.bitCount(fresh);
     } else if (change == Change.UNASK) {
       writeOff(words, at, waiting);
-    } else if (change == Change.READ) {
+    } else if (change == Change.FORGET_READS) {
+  words[at + ASKED] &= ~words[at + WAS_READ];
+  words[at + FILLED] &= ~words[at + WAS_READ];
+  words[at + WAS_READ] = 0;
+} else if (change == Change.READ) {
       words[at + WAS_READ] |= mask;
       unreadMore = -Long.bitCount(waiting);
     } else {

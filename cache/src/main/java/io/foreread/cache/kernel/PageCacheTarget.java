@@ -21,7 +21,8 @@ import org.jspecify.annotations.Nullable;
 /** Gets blocks into the kernel's page cache, where any kind of read finds them. */
 public final class PageCacheTarget implements PrefetchTarget {
   private final KnownPages known;
-  private final Counters counters;
+  private final DescriptorPool pool;
+private final Counters counters;
   private final Scheduler scheduler;
   private final Strips strips;
   private final int blockSize;
@@ -32,11 +33,11 @@ public final class PageCacheTarget implements PrefetchTarget {
 
   public PageCacheTarget(
       CacheSettings settings,
-      KnownPages known,
-      Counters counters,
+      KnownPages known, DescriptorPool pool, Counters counters,
       Scheduler scheduler,
       ByteBuffer sink) {
     this.known = known;
+this.pool = pool;
     this.counters = counters;
     this.scheduler = scheduler;
     this.sink = sink;
@@ -96,14 +97,25 @@ public final class PageCacheTarget implements PrefetchTarget {
           var request = new PageRequest(version, cause, null, 0, known, counters, scheduler, sink);
           request.add(first * blockSize, to, false, fresh, blocks);
           counters.fetched.add(cause, blocks);
-          request.whenIdle(progress);
+submit(request, progress);
         }
         return blocks;
       }
     };
   }
 
-  private final class PageBatch implements Batch {
+  /** Starts a request as a prefetch, or with a listener in the background. The pool paces itself. */
+private void submit(PageRequest request, @Nullable Progress progress) {
+  if (request.version.file.volume.traits.wantsOrder()) {
+    request.giveTo(pool, progress == null);
+  } else if (progress == null) {
+    request.prefetch();
+  } else {
+    request.whenIdle(progress);
+  }
+}
+
+private final class PageBatch implements Batch {
     private final Cause cause;
     private final ArrayList<PageRequest> requests = new ArrayList<>(2);
 
@@ -148,7 +160,9 @@ public final class PageCacheTarget implements PrefetchTarget {
     @Override
     public boolean add(double worth, long distance, double ticks, @Nullable Forecast forecast) {
       FileVersion of = requireNonNull(version);
-      if (from >= to || spare() == 0) {
+      // A client that streams reads on by itself, and a second reader would only get in its way.
+boolean readsOn = cause == Cause.DEMAND || (cause == Cause.STREAM && forecast != null && forecast.isContiguous());
+if (from >= to || spare() == 0 || (readsOn && of.file.volume.traits.wantsOrder())) {
         return false;
       }
       boolean joins = coalescedBlocks() > 0;
@@ -171,20 +185,22 @@ public final class PageCacheTarget implements PrefetchTarget {
 
     @Override
     public void prefetch() {
-      for (PageRequest request : requests) {
-        request.prefetch();
+      for (PageRequest request : requests) { submit(request, null);
       }
     }
 
     @Override
     public void whenIdle(Progress progress) {
-      for (PageRequest request : requests) {
-        request.whenIdle(progress);
+      for (PageRequest request : requests) { submit(request, progress);
       }
     }
 
     @Override
     public void fetchThrough(Lender lender) {
+if (!lender.takesAnyOrder()) {
+  prefetch();
+  return;
+}
       for (PageRequest request : requests) {
         request.device().takeOver(request);
         request.ask(lender.descriptor);

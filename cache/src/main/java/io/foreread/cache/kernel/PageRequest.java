@@ -26,7 +26,10 @@ final class PageRequest extends Request {
   /** A range longer than this is many reads to the device, so its time says little about one. */
   private static final int LONGEST_MEASURED = 256 << 10;
 
-  final FileVersion version;
+  /** The kernel cuts a range into requests of this size, unless the mount says otherwise. */
+private static final int KERNELS_REQUEST = 128 << 10;
+
+final FileVersion version;
 
   private final Cause cause;
   private final @Nullable Forecast forecast;
@@ -98,7 +101,16 @@ final class PageRequest extends Request {
     lastPosition = forecast == null ? 0 : forecast.position();
   }
 
-  void prefetch() {
+  /** Leaves its ranges to the pool, and so never runs. */
+void giveTo(DescriptorPool pool, boolean soon) {
+  for (int at = 0; at < 2 * ranges; at += 2) {
+    if (!pool.fetch(version, bounds[at], bounds[at + 1], cause, soon)) {
+      known.unask(version, bounds[at], bounds[at + 1]);
+    }
+  }
+}
+
+void prefetch() {
     device().prefetch(this, ticks, certain);
   }
 
@@ -147,6 +159,9 @@ final class PageRequest extends Request {
     }
     version.file.fetchSucceeded();
     counters.originBytes.add(cause, newBytes);
+for (int at = 0; at < 2 * ranges; at += 2) {
+  counters.originRequests.add(cause, (bounds[at + 1] - bounds[at] + KERNELS_REQUEST - 1) / KERNELS_REQUEST);
+}
     long nanos = scheduler.nanoTime() - askedAt;
     if (bytesRead() > 0 || !SlownessDetector.isStall(nanos, 0)) {
       version.file.observeOrigin(nanos, bytesRead(), Math.max(0, device().running() - ranges));

@@ -28,21 +28,25 @@ private static final double FAULTS_PER_WINDOW = 0.75;
     long wall = file.volume.waiting.add(began, ended);
     if (late) {
       counters.lateNanos.add(wall);
-      file.volume.account.saved(-wall);
-    }
+      file.volume.account.saved(-wall); } else {
+file.volume.account.programRequested(false);
+}
   }
 
   /** Credits the first read of bytes that were fetched ahead or stored. */
   public void spared(
       FileVersion version, Route route, Cause cause, long bytes, boolean sequential) {
     counters.fetchedForBytes.add(route, bytes);
-    Waiting waiting = version.file.volume.waiting;
-    double trips =
-        sequential
-            ? (double) bytes / READ_AHEAD_BYTES
-            : Math.max(1, (double) bytes / READ_AHEAD_BYTES);
-    trips *= route == Route.MAPPING && !sequential ? FAULTS_PER_WINDOW : 1;
-spared(version, cause, (long) (trips * version.file.volume.missNanos() / waiting.threads()));
+    Volume volume = version.file.volume;
+double trips = (double) bytes / READ_AHEAD_BYTES;
+double nanos;
+if (sequential) {
+  nanos = volume.traits.wantsOrder() ? (double) bytes * volume.traits.nanosPerByte() : trips * volume.missNanos();
+} else {
+  nanos = Math.max(1, trips) * volume.missNanos() * (route == Route.MAPPING ? FAULTS_PER_WINDOW : 1);
+  volume.account.programRequested(true);
+}
+spared(version, cause, (long) (nanos / volume.waiting.threads()));
   }
 
   public void spared(FileVersion version, Cause cause, long nanos) {

@@ -95,14 +95,13 @@ final class Fill {
   }
 
   /**
-   * Whether its scan, if it has one, is near enough for another piece. It leads by no more than it
-   * has read.
+   * Whether its scan, if it has one, is near enough for another piece.
    */
   boolean isDue(long lead) {
     if (scan == null) {
       return true;
     }
     next = Math.max(next, scan.block);
-    return next < Math.max(scan.until, scan.block + Math.min(lead, scan.length)) && !isDone();
+    return next < Math.max(scan.until, scan.block + lead) && !isDone();
   }
 }

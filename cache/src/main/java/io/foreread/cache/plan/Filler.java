@@ -36,7 +36,7 @@ final class Filler extends SingleJob {
   private final FillTarget target;
   private final FillRecord record;
   private final Scheduler scheduler;
-  private final Link link = new Link();
+  private final Link link;
   private final int blockSize;
   private final int strip;
 
@@ -58,6 +58,7 @@ final class Filler extends SingleJob {
       Scheduler scheduler) {
     super(scheduler);
     this.volume = volume;
+this.link = new Link(volume);
     this.target = target;
     this.record = record;
     this.scheduler = scheduler;
@@ -180,8 +181,9 @@ final class Filler extends SingleJob {
       return false;
     }
     // Twice the window, so that the link stays full while the program catches up.
-    return fill.isDue(2 * Math.max(window(false), (long) PIECES * strip))
-        && target.hasRoomFor(strip);
+long lead = volume.traits.wantsOrder() ? Scan.leadInOrder(scan.length * blockSize) / blockSize
+    : Math.min(scan.length, 2 * Math.max(window(false), (long) PIECES * strip));
+return fill.isDue(lead) && target.hasRoomFor(strip);
   }
 
   /** Also drops a fill that is over. */

@@ -1,5 +1,7 @@
 package io.foreread.cache.plan;
 
+import io.foreread.cache.file.MountTraits;
+import io.foreread.cache.file.Volume;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 
 /**
@@ -25,7 +27,12 @@ final class Link {
   /** An old best fades, since the link may have become busier. */
   private static final double FADING = 0.99;
 
-  /** In bytes a nanosecond. */
+  /** Where descriptors must read in order, a pool of them was measured to be at least this much faster than one. */
+private static final int POOL_GAIN = 3;
+
+private final Volume volume;
+
+/** In bytes a nanosecond. */
   @GuardedBy("this")
   private double best;
 
@@ -55,6 +62,10 @@ final class Link {
   @GuardedBy("this")
   private int flatRounds;
 
+Link(Volume volume) {
+  this.volume = volume;
+}
+
   /**
    * Takes in a piece. One may seem to take no time, if the kernel had its end already, so the rate
    * is taken over a round of two windows.
@@ -83,7 +94,7 @@ final class Link {
   }
 
   synchronized boolean isMeasured() {
-    return flatRounds == FLAT_ROUNDS;
+    return flatRounds == FLAT_ROUNDS || volume.traits.wantsOrder();
   }
 
   synchronized void measureAgain() {
@@ -92,15 +103,19 @@ final class Link {
 
   /** How long so many bytes take; the best case until that has been measured. */
   synchronized double nanosFor(long bytes) {
-    return (double) bytes * Math.max(LEAST_NANOS_PER_BYTE, isMeasured() ? 1 / best : 0);
+    MountTraits traits = volume.traits;
+double perByte = traits.wantsOrder() ? traits.nanosPerByte() / POOL_GAIN : isMeasured() ? 1 / best : 0;
+return (double) bytes * Math.max(LEAST_NANOS_PER_BYTE, perByte);
   }
 
   /** The bytes to have under way. A fill that gives way keeps no queue at all. */
   synchronized long window(
       double missNanos,
       boolean
-          givesWay) { // A sequential reader's misses are half done by the kernel's read-ahead, and
-    // may seem very short.
+          givesWay) { if (volume.traits.wantsOrder()) {
+  return MAX_WINDOW;
+}
+// The kernel's read-ahead has half done a sequential reader's misses, so they may seem short.
     double latency = givesWay ? missNanos : Math.max(missNanos, firstPieceNanos);
     window =
         best == 0

@@ -84,7 +84,7 @@ final class Prefetcher {
   /** Returns whether the forecast has left the file, or its end, rather than been refused. */
   private boolean extendWithin(String path, Forecast forecast) {
     CachedFile file = files.find(path);
-    if (file != null && file.isFailing()) {
+    if (file != null && file.isLeftToTheProgram()) {
       return false;
     }
     if (file != null && !file.isEngaged()) {

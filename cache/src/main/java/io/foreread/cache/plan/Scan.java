@@ -8,7 +8,16 @@ import io.foreread.cache.file.FileVersion;
  * large pieces.
  */
 public final class Scan {
-  final FileVersion version;
+  /** A client that streams reads this far ahead by itself, so a shorter scan is best left to it. */
+private static final long CLIENTS_SHARE = 16 << 20;
+
+/** A long range for each descriptor of a pool. */
+private static final long LONGEST_LEAD = 480 << 20;
+
+/** A second descriptor gets work only a whole range ahead, so the lead must grow quickly. */
+private static final int GROWTH = 4;
+
+final FileVersion version;
 
   /** Where the program is, and how many blocks it has read in a row. */
   volatile long block;
@@ -27,7 +36,12 @@ public final class Scan {
     this.version = version;
   }
 
-  public boolean isOf(FileVersion other) {
+  /** How many bytes to keep ahead of a scan of so many, where each descriptor must read in order. */
+public static long leadInOrder(long bytes) {
+  return bytes < CLIENTS_SHARE ? 0 : Math.min(LONGEST_LEAD, GROWTH * bytes);
+}
+
+public boolean isOf(FileVersion other) {
     return version == other;
   }
 }

@@ -1,0 +1,223 @@
+package io.foreread.cache.kernel;
+
+import java.util.ArrayList;
+import java.nio.ByteBuffer;
+import io.foreread.cache.file.CachedFile;
+import io.foreread.cache.base.Cause;
+import java.util.Collections;
+import io.foreread.cache.base.Counters;
+import io.foreread.cache.file.Descriptor;
+import java.io.IOException;
+import io.foreread.disks.queue.Job;
+import io.foreread.cache.file.Lender;
+import java.util.List;
+import io.foreread.cache.file.MountTraits;
+import org.jspecify.annotations.Nullable;
+import io.foreread.cache.file.OwnFiles;
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.queue.Signal;
+import io.foreread.cache.file.SlownessDetector;
+/**
+ * Measures a mount's {@link MountTraits} in a part of a file that the program is unlikely to have
+ * read. An ordinary mount is known after four round trips; only one that seems to stream gets the
+ * rest. All seeks go backward, since a client may answer a forward one from its own read-ahead.
+ */
+public final class MountProbe {
+  /** In a shorter file the places that are read would share the kernel's read-ahead. */
+  public static final long LEAST_BYTES = 2 << 20;
+
+  private static final int PLACES = 12;
+  private static final long WIDEST_SPACING = 2 << 20;
+  private static final int AT_ONCE = 4;
+
+  /** Four reads that wait for each other take nearly four seeks, and four that do not little more than one. */
+  private static final double QUEUED_SEEKS = 2.5;
+
+  /** A seek that is quicker than this makes no request over a network. */
+  private static final long LEAST_SEEK_NANOS = 1_000_000;
+
+  /** No client fetches all the places in less. */
+private static final long LEAST_DOWNLOAD_NANOS = 10_000_000;
+
+private static final int STEP = DescriptorPool.STEP;
+  private static final long LONGEST_STREAM = 8 << 20;
+  private static final long PATIENCE_NANOS = 10_000_000_000L;
+
+  private final CachedFile file;
+  private final OwnFiles ownFiles;
+  private final Scheduler scheduler;
+  private final Counters counters;
+  private final ByteBuffer sink;
+  private final List<OwnFiles.Own> opened = new ArrayList<>();
+  private final long spacing;
+  
+/** Where the lowest place is. */
+private long base;
+
+  /** Whether several descriptors could be tried, or did not need to be. */
+  private boolean complete = true;
+
+  /** {@code sink} takes the bytes, and has room for one request of FUSE. */
+  public MountProbe(CachedFile file, OwnFiles ownFiles, Scheduler scheduler, Counters counters, ByteBuffer sink) {
+    this.file = file;
+    this.ownFiles = ownFiles;
+    this.scheduler = scheduler;
+    this.counters = counters;
+    this.sink = sink;
+    this.spacing = Math.min(WIDEST_SPACING, file.sizeAtOpen() / (PLACES + 4)) & -KnownPages.PAGE; }
+
+  /** Whether the result is good enough to be remembered. */
+  public boolean isComplete() {
+    return complete;
+  }
+
+  /** Takes some round trips. Returns null if this file could not tell. */
+  public @Nullable MountTraits measure() {
+    Lender lender = file.borrowToAsk();
+    if (lender == null) {
+      return null;
+    }
+    try {
+      // A second descriptor of a locked file could not be closed again, so it must prove needed.
+      Descriptor own = file.hasLockers() ? null : openAnother();
+      return measure(own != null ? own : lender.descriptor);
+    } catch (IOException programWillMeetIt) {
+      return null;
+    } finally {
+      for (OwnFiles.Own own : opened) {
+        ownFiles.close(own);
+      }
+      lender.giveBack();
+    }
+  }
+
+  private @Nullable Descriptor openAnother() {
+    OwnFiles.Own own = ownFiles.openAgain(file);
+    if (own != null) {
+      opened.add(own);
+    }
+    return own == null ? null : own.descriptor();
+  }
+
+  private @Nullable MountTraits measure(Descriptor first) throws IOException {
+    long lowest = findUncached(first);
+if (lowest == 0) {
+  return null;
+}
+long highest = time(first, PLACES - 1);
+long seek = time(first, PLACES - 2);
+if (lowest > LEAST_DOWNLOAD_NANOS && Math.min(highest, seek) < lowest / PLACES ) {
+  return cameWithTheLowest(first, lowest) ? MountTraits.CACHING : null;
+}
+    long together = seek < LEAST_SEEK_NANOS ? 0 : slowestOf(Collections.nCopies(AT_ONCE, first), PLACES - 3, seek);
+    if ((double) together < QUEUED_SEEKS * (double) seek) {
+      return MountTraits.ORDINARY;
+    }
+    boolean keepsPages = time(first, PLACES - 2) < seek / 4;
+    var several = new ArrayList<Descriptor>();
+    for (Descriptor another; several.size() < AT_ONCE && (another = openAnother()) != null; ) {
+      several.add(another);
+    }
+    complete = several.size() == AT_ONCE;
+    boolean drops = keepsPages && !several.isEmpty() && time(first, PLACES - 2) > seek / 4;
+    if (complete && 3 * slowestOf(several, AT_ONCE + 1, seek) > 2 * together) {
+      // It is the device that takes one read at a time.
+      return MountTraits.ORDINARY;
+    }
+    return new MountTraits(true, seek, nanosPerByte(first), keepsPages, drops, false); }
+
+/** Tries the file's end first, where a client has least to read on into. Returns what the read took, or zero. */
+private long findUncached(Descriptor through) throws IOException {
+  long last = file.sizeAtOpen() - PLACES * spacing;
+  for (int quarters = 4; quarters > 1; quarters--) {
+    base = (last / 4 * quarters) & -KnownPages.PAGE;
+    long nanos = time(through, 0);
+    if (nanos > LEAST_SEEK_NANOS) {
+      return nanos;
+    }
+  }
+  return 0;
+}
+
+/** Whether the other places come quickly, yet from the client and not from the page cache. */
+private boolean cameWithTheLowest(Descriptor through, long lowest) throws IOException {
+  int fromTheClient = 0;
+  for (int place = 1; place <= PLACES - 3; place++) {
+    long nanos = time(through, place);
+    fromTheClient += nanos < lowest / PLACES && nanos > 4 * time(through, place) ? 1 : 0;
+  }
+  return fromTheClient > PLACES / 2;
+}
+
+  private long time(Descriptor through, int place) throws IOException {
+    long began = scheduler.nanoTime();
+    if (through.read(sink.slice(0, 1), base + place * spacing) <= 0) {
+      throw new IOException("the file has been cut");
+    }
+    long nanos = scheduler.nanoTime() - began;
+    counters.originRequests.add(Cause.DEMAND, SlownessDetector.isStall(nanos, 1) ? 1 : 0);
+    return nanos;
+  }
+
+  /** Reads from a place downward, on a thread each, and just far enough apart in time to keep that order. */
+  private long slowestOf(List<Descriptor> descriptors, int highest, long seek) throws IOException {
+    var reads = new ArrayList<TimedRead>();
+    for (Descriptor descriptor : descriptors) {
+      var read = new TimedRead(descriptor, highest - reads.size());
+      if (scheduler.start(read)) {
+        reads.add(read);
+        if (seek > 8 * LEAST_SEEK_NANOS) {
+          scheduler.await(read.done, seek / 16);
+        }
+      }
+    }
+    long slowest = 0;
+    boolean all = reads.size() == descriptors.size();
+    for (TimedRead read : reads) {
+      all &= scheduler.await(read.done, PATIENCE_NANOS) && read.nanos > 0;
+      slowest = Math.max(slowest, read.nanos);
+    }
+    if (!all) {
+      throw new IOException("not every read was made");
+    }
+    return slowest;
+  }
+
+  /** Reads on for a while, up to the lowest place. */
+  private double nanosPerByte(Descriptor through) throws IOException {
+    long from = Math.max(0, base - LONGEST_STREAM);
+long bytes = base - from - STEP;
+    through.read(sink.slice(0, STEP), from);
+    long began = scheduler.nanoTime();
+    for (long done = 0; done < bytes; done += STEP) {
+      through.read(sink.slice(0, STEP), from + STEP + done);
+    }
+    return Math.max(0.1, (double) (scheduler.nanoTime() - began) / (double) bytes);
+  }
+
+  private final class TimedRead implements Job {
+    final Signal done = new Signal();
+    volatile long nanos;
+    private final Descriptor through;
+    private final int place;
+
+    TimedRead(Descriptor through, int place) {
+      this.through = through;
+      this.place = place;
+    }
+
+    @Override
+    public void transfer() {
+      try {
+        nanos = time(through, place);
+      } catch (IOException failed) {
+        nanos = 0;
+      }
+    }
+
+    @Override
+    public void finish() {
+      done.raise();
+    }
+  }
+}

@@ -1,0 +1,169 @@
+package io.foreread.cache.kernel;
+
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import io.foreread.cache.file.CachedFile;
+import io.foreread.cache.base.Cause;
+import io.foreread.cache.file.FileVersion;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import io.foreread.cache.file.OwnFiles;
+import io.foreread.disks.queue.Signal;
+/** One file's share of the {@link DescriptorPool}: what is wanted of it, and who reads what. The pool's monitor guards it. */
+final class PooledFile {
+  /** A client reads on for some megabytes beyond a range, in vain; a range this long makes that a small share. */
+  static final long RANGE_BYTES = 96 << 20;
+
+  /** The program stays this far behind a lane, or the kernel's read-ahead would go through its descriptor. */
+  private static final long MARGIN = 512 << 10;
+
+  private static final int MAX_RANGES = 1 << 14;
+  private static final int MAX_URGENT = 512;
+
+  /** A descriptor, and the range that it reads in order. It is idle at the range's end. */
+  static final class Lane {
+    final OwnFiles.Own own;
+    long position = Ranges.NONE;
+    long end = Ranges.NONE;
+    boolean busy;
+
+    Lane(OwnFiles.Own own) {
+      this.own = own;
+    }
+  }
+
+  /** A read that waits for the pool. A patient one does so even if no lane is near. */
+  record Waiter(long from, long to, boolean patient, Signal done) {}
+
+  final CachedFile file;
+  final List<Lane> lanes = new ArrayList<>();
+  final List<Waiter> waiters = new ArrayList<>();
+  final Signal closed = new Signal();
+
+  /** Of the latest request. */
+  FileVersion version;
+
+  Cause cause = Cause.DEMAND;
+
+  /** The descriptors that it has or is opening. */
+  int places;
+
+  boolean opening = true;
+  boolean ending;
+  long bytesRead;
+
+  private final Ranges wanted = new Ranges();
+
+  /** Where the prefetches begin, in the order in which they will be read. */
+  private final ArrayDeque<Long> urgent = new ArrayDeque<>();
+
+  PooledFile(FileVersion version, int places) {
+    this.file = version.file;
+    this.version = version;
+    this.places = places;
+  }
+
+  boolean want(long from, long to, boolean soon) {
+    if (ending || wanted.size() >= MAX_RANGES || (!opening && lanes.isEmpty())) {
+      return false;
+    }
+    wanted.add(from, to);
+    if (soon && urgent.size() < MAX_URGENT) {
+      urgent.add(from);
+    }
+    return true;
+  }
+
+  void giveUp() {
+    wanted.clear();
+    urgent.clear();
+  }
+
+  boolean isWorking() {
+    return opening || wanted.size() > 0 || busyLanes() > 0;
+  }
+
+  int busyLanes() {
+    int busy = 0;
+    for (Lane lane : lanes) {
+      busy += lane.busy ? 1 : 0;
+    }
+    return busy;
+  }
+
+  /** Gives the busy lanes whatever they can reach by reading on. */
+  void extendLanes(long gap) {
+    for (Lane lane : lanes) {
+      if (lane.busy) {
+        lane.end = wanted.takeFrom(lane.end, gap, limitFrom(lane.end, lane.position + RANGE_BYTES));
+      }
+    }
+  }
+
+  /** Gives an idle lane its next range, and returns that lane. Without {@code mayGuess}, a short range must be awaited. */
+  @Nullable Lane assign(long gap, boolean mayGuess) {
+    long start = nextStart();
+    Lane chosen = null;
+    for (Lane lane : lanes) {
+      if (!lane.busy && start != Ranges.NONE && (chosen == null || reaches(lane, start, gap) || (lane.position < chosen.position && !reaches(chosen, start, gap)))) {
+        chosen = lane;
+      }
+    }
+    if (chosen == null) {
+      return null;
+    }
+    long end = wanted.takeFrom(start, gap, limitFrom(start, start + RANGE_BYTES));
+    boolean readsOn = reaches(chosen, start, gap);
+    if (!mayGuess && !readsOn && waiters.isEmpty() && end - start < RANGE_BYTES / 8) {
+      wanted.add(start, end);
+      return null;
+    }
+    chosen.position = readsOn ? chosen.position : start;
+    chosen.end = end;
+    chosen.busy = true;
+    return chosen;
+  }
+
+  /** A range ends where a busy lane has begun, but takes at least one byte. */
+  private long limitFrom(long start, long limit) {
+    long nearest = limit;
+    for (Lane lane : lanes) {
+      nearest = lane.busy && lane.position > start ? Math.min(nearest, lane.position) : nearest;
+    }
+    return nearest;
+  }
+
+  private static boolean reaches(Lane lane, long start, long gap) {
+    return lane.position != Ranges.NONE && lane.position <= start && start - lane.position <= gap;
+  }
+
+  private long nextStart() {
+    for (Waiter waiter : waiters) {
+      if (wanted.meets(waiter.from, waiter.to)) {
+        return wanted.firstFrom(waiter.from);
+      }
+    }
+    while (!urgent.isEmpty() && wanted.firstFrom(urgent.element()) != urgent.element()) {
+      urgent.remove();
+    }
+    return urgent.isEmpty() ? wanted.firstFrom(0) : urgent.element();
+  }
+
+  /** Whether a read had better wait than make a request of its own. */
+  boolean isComing(long from, long to, boolean patient) {
+    boolean coming = patient && !ending && wanted.meets(from, to);
+    for (Lane lane : lanes) {
+      coming |= lane.busy && lane.end > from && lane.position < to + (patient ? MARGIN : 0)
+          && (patient || from - lane.position <= file.volume.traits.gapBytes());
+    }
+    return coming;
+  }
+
+  void wakeWaiters() {
+    for (Waiter waiter : waiters) {
+      if (!isComing(waiter.from, waiter.to, waiter.patient)) {
+        waiter.done.raise();
+      }
+    }
+  }
+}
