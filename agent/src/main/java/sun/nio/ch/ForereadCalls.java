@@ -1,5 +1,6 @@
 package sun.nio.ch;
 
+import java.io.File;
 import static java.util.Objects.requireNonNull;
 
 import java.io.Closeable;
@@ -13,8 +14,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The JDK's file operations that Foreread intercepts or borrows, and the only hand-written class
- * that it adds to {@code java.base}. Rewritten call sites reach {@link #reads}, {@link #writes} and
- * {@link #lives}; those reach the JDK's own methods through generated subclasses. Each subclass
+ * that it adds to {@code java.base}. Rewritten call sites reach {@link #reads}, {@link #writes}, {@link #lives} and {@link #names}; those reach the JDK's own methods through generated subclasses. Each subclass
  * overrides its own few.
  */
 @SuppressWarnings("DoNotCallSuggester")
@@ -22,6 +22,7 @@ public abstract class ForereadCalls {
   public static volatile @Nullable ForereadCalls reads;
   public static volatile @Nullable ForereadCalls writes;
   public static volatile @Nullable ForereadCalls lives;
+public static volatile @Nullable ForereadCalls names;
 
   /** Where a generated class leaves its one instance. */
   public static @Nullable ForereadCalls generated;
@@ -218,7 +219,37 @@ public abstract class ForereadCalls {
     throw absent();
   }
 
-  // Borrowed, not intercepted.
+  // Names, through java.nio.file. No JDK has all of these.
+
+public void stat(Path path, Object attributes) throws Exception { throw absent(); }
+
+public void lstat(Path path, Object attributes) throws Exception { throw absent(); }
+
+public int statOrError(Path path, Object attributes) { throw absent(); }
+
+public int modeOf(Path path) { throw absent(); }
+
+public boolean exists(Path path) { throw absent(); }
+
+public void access(Path path, int mode) throws Exception { throw absent(); }
+
+public int accessOrError(Path path, int mode) { throw absent(); }
+
+public int openFolder(Path path, int flags, int mode) throws Exception { throw absent(); }
+
+// Names, through java.io.File.
+
+public boolean hasAttributes(Object system, File file, int attributes) { throw absent(); }
+
+public boolean mayAccess(Object system, File file, int mode) { throw absent(); }
+
+public long lengthOf(Object system, File file) { throw absent(); }
+
+public long timeOf(Object system, File file) { throw absent(); }
+
+public String @Nullable [] list(Object system, File folder) { throw absent(); }
+
+// Borrowed, not intercepted.
 
   public void loadLibrary(String name) {
     throw absent();
@@ -256,9 +287,7 @@ public abstract class ForereadCalls {
     throw absent();
   }
 
-  public void lstat(Path path, Object attributes) throws Exception {
-    throw absent();
-  }
+  
 
   public void pin() {
     throw absent();

@@ -40,7 +40,7 @@ class ArchitectureTest {
           "cache.plan",
           "cache.ram",
           "cache.fetch",
-          "cache.kernel",
+          "cache.kernel", "cache.names",
           "cache",
           "trace",
           "simulator",

@@ -1,5 +1,6 @@
 package io.foreread.cache;
 
+import io.foreread.cache.names.NameWatcher;
 import io.foreread.cache.kernel.DescriptorPool;
 import static java.util.Objects.requireNonNull;
 
@@ -40,14 +41,17 @@ public final class OpenFile implements BooleanSupplier {
   /** Once a file has proved to be in the page cache, one read in so many is timed. */
   private static final int SAMPLING = 16;
 
-  /** What all descriptors share. {@code mayRest} says whether work that does not pay stops. */
+  /** More of a file is never read ahead for its name's sake. */
+private static final long LONGEST_HEAD = 1 << 20;
+
+/** What all descriptors share. {@code mayRest} says whether work that does not pay stops. */
   record Services(
       FileTable files,
       OwnFiles ownFiles,
       SuccessorTable table,
       Readiness readiness,
       Ways ways,
-      MountSurvey survey, DescriptorPool pool, MovedFolders moves,
+      MountSurvey survey, DescriptorPool pool, NameWatcher names, MovedFolders moves,
       Watcher watcher,
       ServingSlot slot,
       Bookkeeper books,
@@ -71,6 +75,11 @@ public final class OpenFile implements BooleanSupplier {
   private @Nullable Bypass refusal;
   private volatile boolean readable;
   private int bypasses;
+
+/** How far the file has been read from its start, and from where on besides. Racy: they are advice. */
+private long headEnd;
+
+private long tailStart = Long.MAX_VALUE;
   private @Nullable KernelReads kernelReads;
 
   OpenFile(Lender lender, int links, Services services) {
@@ -162,8 +171,20 @@ services.survey.consider(file);
     if (file.readByKernel) {
       file.readByKernel = false;
     }
-    return requireNonNull(services.slot.serving).reader.read(lender, position, into, index, length);
+    int count = requireNonNull(services.slot.serving).reader.read(lender, position, into, index, length);
+noteEnds(position, count);
+return count; }
+
+/** It writes nothing for most reads of a large file, whose threads would contend. */
+private void noteEnds(long position, long bytes) {
+  if (position <= headEnd) {
+    if (headEnd < LONGEST_HEAD) {
+      headEnd = Math.max(headEnd, (position < 0 ? headEnd : position) + bytes);
+    }
+  } else if (position < tailStart && bytes > 0) {
+    tailStart = position;
   }
+}
 
   /** Whether what is read now is stored under a name that a later run will look for. */
   public boolean isStoredForGood() {
@@ -194,6 +215,7 @@ return began | WATCHED;
 
   public void afterOwnRead(long before, long position, long bytes) {
     long began = before & ~WATCHED;
+noteEnds(position, Math.max(0, bytes));
     if (bytes <= 0) {
       counters.bypasses.add(Bypass.END_OF_FILE, before & WATCHED);
     } else if (before != began) {
@@ -296,7 +318,11 @@ return began | WATCHED;
   /** Called before the descriptor is closed; returns when no prefetch is using it. */
   public void close() {
     if (lender.stopLending(scheduler)) {
-      if (stretch.clearTo > 0) {
+      if (judged && refusal == null) {
+  long size = file.sizeAtOpen();
+  services.names.closed(requireNonNull(file.path()), headEnd, Math.max(0, size - tailStart), size);
+}
+if (stretch.clearTo > 0) {
         services.watcher.settle(file.pages(), stretch);
       }
 

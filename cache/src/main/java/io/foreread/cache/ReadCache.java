@@ -1,5 +1,7 @@
 package io.foreread.cache;
 
+import io.foreread.cache.names.Listings;
+import io.foreread.cache.names.NameWatcher;
 import io.foreread.cache.kernel.DescriptorPool;
 import io.foreread.cache.kernel.PoolStaging;
 import static java.util.Objects.requireNonNull;
@@ -57,6 +59,7 @@ public final class ReadCache {
 private final PageCacheTarget pages;
   private final Fills fills;
   private final Readiness readiness;
+private final NameWatcher names;
   private final OpenFile.Services services;
   private volatile boolean stopped;
 
@@ -86,12 +89,14 @@ ByteBuffer sink = wideSink.slice(0, 1);
     pool = new DescriptorPool(settings, ownFiles, known, counters, scheduler, wideSink);
 pages = new PageCacheTarget(settings, known, pool, counters, scheduler, sink);
     var targets = new Targets(pages);
-    planner = new Planner(settings, table, hints, targets, files, ownFiles, clock, scheduler);
+    var listings = new Listings(settings, host.origins(), scheduler);
+planner = new Planner(settings, table, hints, targets, files, ownFiles, listings, clock, scheduler);
     var warmer = new TableWarmer(settings, pages, true, table, files, scheduler);
     fills = new Fills(settings, pages.forFills(), warmer, table.verdicts(), scheduler);
     var books = new Bookkeeper(counters, table.verdicts(), scheduler);
 
-    Runnable beginServing =
+    names = new NameWatcher(settings, host.origins(), files, ownFiles, listings, targets, table, books);
+Runnable beginServing =
         new Runnable() {
           @Override
           public void run() {
@@ -117,7 +122,7 @@ pages = new PageCacheTarget(settings, known, pool, counters, scheduler, sink);
             ownFiles,
             table,
             readiness,
-            ways, new MountSurvey(host.origins(), ownFiles, books, wideSink), pool, moves,
+            ways, new MountSurvey(host.origins(), ownFiles, books, wideSink), pool, names, moves,
             watcher,
             slot,
             books,
@@ -173,7 +178,12 @@ pages = new PageCacheTarget(settings, known, pool, counters, scheduler, sink);
     return settings;
   }
 
-  public Counters counters() {
+  /** Where its owner tells it of look-ups, listings and opens. */
+public NameWatcher names() {
+  return names;
+}
+
+public Counters counters() {
     return counters;
   }
 
@@ -219,7 +229,7 @@ pages = new PageCacheTarget(settings, known, pool, counters, scheduler, sink);
 
   /** Does what is due. It waits for no device. */
   public void tick() {
-    ownFiles.startIfDue();
+    ownFiles.tick();
     if (stopped) {
       return;
     }
@@ -243,6 +253,7 @@ pages = new PageCacheTarget(settings, known, pool, counters, scheduler, sink);
     ownFiles.stop();
 pool.stop();
     planner.stop();
+names.stop();
     for (Fills each : allFills()) {
       each.stop();
     }

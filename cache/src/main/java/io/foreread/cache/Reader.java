@@ -219,7 +219,7 @@ final class Reader {
   /** A read that meets the end of the file is a reason to look for changes, growth above all. */
   private boolean mayEndShort(Lender through, FileVersion version, long position, int count) {
     Freshness freshness = through.file.freshness;
-    if (freshness.checksEveryRead()) {
+    if (freshness.knowsItsEnd()) {
       return count > 0;
     }
     freshness.requireCheck();

@@ -1,5 +1,6 @@
 package io.foreread.agent.host;
 
+import io.foreread.cache.file.Names;
 import io.foreread.agent.jdk.OwnFile;
 import io.foreread.cache.file.Backing;
 import io.foreread.cache.file.Mount;
@@ -24,6 +25,7 @@ public final class LinuxOrigins implements Origins {
   private final long mostDescriptors = Machine.descriptors() - RESERVED_DESCRIPTORS;
 
   private final StoreNames stores;
+private final Names names;
 
   /**
    * Reads nothing yet but this process's limits.
@@ -39,6 +41,7 @@ public final class LinuxOrigins implements Origins {
       @Nullable Consumer<String> unnamed) {
     this.stores = new StoreNames(mounts, Path.of("/"), volume, unnamed);
     this.scope = scope;
+this.names = new LinuxNames(scope, mounts);
     this.mappedEarlier = mappedEarlier;
   }
 
@@ -48,6 +51,16 @@ public final class LinuxOrigins implements Origins {
   }
 
   @Override
+public boolean isImmutable(String path) {
+  return scope.isImmutable(path);
+}
+
+@Override
+public Names names() {
+  return names;
+}
+
+@Override
   public Mount mountOf(String path) {
     MountEntry entry = mounts.at(path);
     return entry == null ? new Mount(0, Mount.Kind.LOCAL) : new Mount(entry.device(), entry.kind());
@@ -83,7 +96,7 @@ public @Nullable String clientOf(String path) {
 
   @Override
   public @Nullable OwnDescriptor open(String path) {
-    return locks.descriptorsSeen() < mostDescriptors ? OwnFile.open(Path.of(path)) : null;
+    return locks.descriptorsSeen() >= mostDescriptors ? null : scope.isImmutable(path) ? OwnFile.openAsTheJdkDoes(Path.of(path)) : OwnFile.open(Path.of(path));
   }
 
   @Override

@@ -22,11 +22,14 @@ public final class Scope implements Predicate<String> {
 
   /** A folder or file and, if a glob was given, the pattern for what lies below it. */
   private record Rule(String root, @Nullable PathMatcher below) {
-    boolean matches(String path) {
-      if (!path.startsWith(root)
-          || (path.length() > root.length() && path.charAt(root.length()) != '/')) {
-        return false;
-      }
+    boolean holds(String path) {
+  return path.startsWith(root) && (path.length() == root.length() || path.charAt(root.length()) == '/');
+}
+
+boolean matches(String path) {
+  if (!holds(path)) {
+    return false;
+  }
       if (below == null) {
         return true;
       }
@@ -50,31 +53,44 @@ public final class Scope implements Predicate<String> {
 
   private volatile List<Rule> included;
   private volatile List<Rule> excluded;
+private volatile List<Rule> immutable;
 
   /**
    * Takes folders, files or globs. A glob without a slash matches a name in any folder.
    *
    * @throws IllegalArgumentException naming a pattern that is malformed
    */
-  public Scope(List<String> include, List<String> exclude) {
+  public Scope(List<String> include, List<String> exclude, List<String> unchanging) {
+immutable = parse(unchanging);
     included = parse(include);
     excluded = parse(exclude);
   }
 
   public boolean includes(String path) {
-    for (String prefix : NEVER) {
-      if (path.startsWith(prefix)) {
-        return false;
-      }
-    }
-    boolean plain =
-        path.startsWith("/")
-            && !path.contains("/../")
-            && path.indexOf(OWN, path.lastIndexOf('/')) < 0;
-    return plain
-        && (included.isEmpty() || anyMatches(included, path))
-        && !anyMatches(excluded, path);
+  return isAllowed(path) && (included.isEmpty() || anyMatches(included, path));
+}
+
+/** Whether a folder is included, or a glob might match something below it. */
+boolean mayHoldIncluded(String folder) {
+  boolean below = included.isEmpty();
+  for (Rule rule : included) {
+    below |= rule.holds(folder);
   }
+  return below && isAllowed(folder);
+}
+
+boolean isImmutable(String path) {
+  return anyMatches(immutable, path);
+}
+
+private boolean isAllowed(String path) {
+  for (String prefix : NEVER) {
+    if (path.startsWith(prefix)) {
+      return false;
+    }
+  }
+  return path.startsWith("/") && !path.contains("/../") && path.indexOf(OWN, path.lastIndexOf('/')) < 0 && !anyMatches(excluded, path);
+}
 
   /** A folder, file or glob as it would be written from anywhere. */
   public static String absolute(String pattern) {
@@ -100,6 +116,7 @@ public final class Scope implements Predicate<String> {
   public void resolveLinks() {
     excluded = resolved(excluded);
     included = resolved(included);
+immutable = resolved(immutable);
   }
 
   private static boolean anyMatches(List<Rule> rules, String path) {

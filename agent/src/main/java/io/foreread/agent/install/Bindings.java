@@ -1,5 +1,6 @@
 package io.foreread.agent.install;
 
+import java.io.File;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.jdk.UnsupportedJdkException;
@@ -31,7 +32,15 @@ final class Bindings {
   static final String WRITES = "writes";
   static final String LIVES = "lives";
 
-  /** A native method that begins so can change a file or move its offset, and must be hooked. */
+/** These hooks only give advice, so a JDK may lack any of them. */
+static final String NAMES = "names";
+
+  /** In this class {@code open} is only ever of a folder, and has this operation for its hook. */
+static final String FOLDER_OPENER = "sun.nio.fs.UnixFileSystemProvider";
+
+static final String OPEN_FOLDER = "openFolder";
+
+/** A native method that begins so can change a file or move its offset, and must be hooked. */
   private static final String[] MUST_BE_HOOKED = {
     "write", "pwrite", "trunc", "setLength", "transfer", "copy", "seek", "skip", "lock"
   };
@@ -56,8 +65,7 @@ final class Bindings {
     }
     setLengthIsNative = bindStreams();
     bindChannels();
-    bindBorrowed();
-    for (Class<?> caller : callers) {
+    bindNames(); bindBorrowed(); for (Class<?> caller : callers) {
       requireNothingUnhooked(caller);
     }
   }
@@ -145,7 +153,7 @@ final class Bindings {
     }
     callers.add(copier != null ? copier : jdk("sun.nio.fs.LinuxFileSystem"));
     require(null, "fstat", attributes, system, "fstat");
-    require(null, "lstat", attributes, system, "lstat");
+    
     all.add(
         new Binding(
             operation("newAttributes"), attributes, attributes.getDeclaredConstructor(), null));
@@ -154,7 +162,27 @@ final class Bindings {
         List.of(channel, linux, unix, jdk("sun.nio.fs.UnixChannelFactory"), asynchronousRead()));
   }
 
-  private void bindBorrowed() throws UnsupportedJdkException, ReflectiveOperationException {
+  private void bindNames() throws UnsupportedJdkException, ClassNotFoundException {
+  Class<?> attributes = jdk("sun.nio.fs.UnixFileAttributes");
+  Class<?> system = jdk("sun.nio.fs.UnixNativeDispatcher");
+  require(NAMES, "stat", attributes, system, "stat");
+  require(NAMES, "lstat", attributes, system, "lstat");
+  bind(NAMES, "statOrError", attributes, system, "stat2");
+  bind(NAMES, "modeOf", attributes, system, "stat");
+  bind(NAMES, "exists", attributes, system, "exists");
+  bind(NAMES, "access", attributes, system, "access");
+  bind(NAMES, "accessOrError", attributes, system, "access");
+  bind(NAMES, OPEN_FOLDER, attributes, system, "open");
+  Class<?> old = jdk("java.io.FileSystem");
+  require(NAMES, "list", File.class, old, "list");
+  bind(NAMES, "hasAttributes", File.class, old, "hasBooleanAttributes");
+  bind(NAMES, "mayAccess", File.class, old, "checkAccess");
+  bind(NAMES, "lengthOf", File.class, old, "getLength");
+  bind(NAMES, "timeOf", File.class, old, "getLastModifiedTime");
+  callers.addAll(List.of(File.class, attributes, jdk(FOLDER_OPENER)));
+}
+
+private void bindBorrowed() throws UnsupportedJdkException, ReflectiveOperationException {
     field("numberOf", FileDescriptor.class, FileDescriptor.class, "fd");
     field("appends", FileDescriptor.class, FileDescriptor.class, "append");
     require(null, "setNumber", FileDescriptor.class, FileDescriptor.class, "set");

@@ -30,18 +30,21 @@ final class Rewriter implements ClassFileTransformer, Opcodes {
 
   private final Bindings bindings;
   private final Map<String, Binding> sites = new HashMap<>();
-  private final Set<String> targetNames = new HashSet<>();
+  private final Map<String, Binding> folderSites = new HashMap<>();
+private final Set<String> targetNames = new HashSet<>();
 
   /** Guarded by this object's monitor. */
   private final Set<String> rewritten = new HashSet<>();
 
   private final Set<Class<?>> done = new HashSet<>();
+private boolean opensFolders;
 
   Rewriter(Bindings bindings) {
     this.bindings = bindings;
     for (Binding binding : bindings.all) {
       if (binding.interceptor() != null) {
-        sites.put(binding.site(), binding);
+        boolean ofFolders = binding.operation().getName().equals(Bindings.OPEN_FOLDER);
+(ofFolders ? folderSites : sites).put(binding.site(), binding);
         targetNames.add(binding.target().getName());
       }
     }
@@ -54,7 +57,12 @@ final class Rewriter implements ClassFileTransformer, Opcodes {
         throw new UnsupportedJdkException(caller.getName() + " cannot be rewritten");
       }
     }
-    var required = new ArrayList<>(sites.keySet());
+    var required = new ArrayList<String>();
+for (Binding binding : sites.values()) {
+  if (!Bindings.NAMES.equals(binding.interceptor())) {
+    required.add(binding.site());
+  }
+}
     required.add(OPENED);
     for (String site : required) {
       if (!rewritten.contains(site)) {
@@ -85,6 +93,7 @@ final class Rewriter implements ClassFileTransformer, Opcodes {
 
   private synchronized byte[] rewrite(Class<?> caller, byte[] bytes) {
     var edit = new ClassEdit(bytes);
+opensFolders = caller.getName().equals(Bindings.FOLDER_OPENER);
     byte[] result = edit.through(new CallerVisitor(edit.writer));
     done.add(caller);
     return result;
@@ -145,7 +154,7 @@ final class Rewriter implements ClassFileTransformer, Opcodes {
     public void visitMethodInsn(
         int opcode, String owner, String name, String descriptor, boolean isInterface) {
       String site = targetNames.contains(name) ? owner + '.' + name + descriptor : null;
-      Binding binding = site == null ? null : sites.get(site);
+      Binding binding = site == null ? null : (opensFolders && folderSites.containsKey(site) ? folderSites : sites).get(site);
       if (site == null || binding == null) {
         super.visitMethodInsn(opcode, owner, name, descriptor, isInterface);
         return;

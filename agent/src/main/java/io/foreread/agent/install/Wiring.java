@@ -1,5 +1,6 @@
 package io.foreread.agent.install;
 
+import io.foreread.agent.intercept.NameInterceptor;
 import io.foreread.agent.intercept.Descriptors;
 import io.foreread.agent.intercept.LifeInterceptor;
 import io.foreread.agent.intercept.ReadInterceptor;
@@ -32,7 +33,8 @@ final class Wiring {
     Pinning.enter();
     Pinning.leave();
     ForereadCalls.reads = new ReadInterceptor();
-    ForereadCalls.writes = new WriteInterceptor();
+    ForereadCalls.names = new NameInterceptor();
+ForereadCalls.writes = new WriteInterceptor();
     ForereadCalls.lives = new LifeInterceptor();
   }
 }

@@ -15,7 +15,10 @@ public final class OwnFile implements Origins.OwnDescriptor {
 
   private final FileDescriptor fd = new FileDescriptor();
 
-  private OwnFile(int number) {
+  private final int flags;
+
+private OwnFile(int number, int flags) {
+this.flags = flags;
     Jdk.DESCRIPTOR.setNumber(fd, number);
   }
 
@@ -24,8 +27,15 @@ public final class OwnFile implements Origins.OwnDescriptor {
   }
 
   public static @Nullable OwnFile open(Path path) {
-    try {
-      return new OwnFile(Jdk.SYSTEM.open(path, FLAGS, 0));
+  return open(path, FLAGS);
+}
+
+/** For a file that nobody will replace by a link or a pipe. The program can take such a descriptor over. */
+public static @Nullable OwnFile openAsTheJdkDoes(Path path) {
+  return open(path, OpenFlags.READ_ONLY);
+}
+
+private static @Nullable OwnFile open(Path path, int flags) { try { return new OwnFile(Jdk.SYSTEM.open(path, flags, 0), flags);
     } catch (Exception unixException) {
       return null;
     }
@@ -66,6 +76,16 @@ public final class OwnFile implements Origins.OwnDescriptor {
   }
 
   @Override
+public int surrender() {
+  if (flags != OpenFlags.READ_ONLY) {
+    return -1;
+  }
+  int number = Jdk.DESCRIPTOR.numberOf(fd);
+  Jdk.DESCRIPTOR.setNumber(fd, -1);
+  return number;
+}
+
+@Override
   public void close() {
     try {
       Jdk.DESCRIPTOR.close(fd);

@@ -1,5 +1,6 @@
 package io.foreread.agent.metrics;
 
+import io.foreread.cache.base.NameUse;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Bypass;
 import io.foreread.cache.base.CacheSettings;
@@ -92,12 +93,14 @@ final class Meters {
           () -> counters.stallNanos.get(route) / 1e9,
           "route",
           label(route));
-      counter(
+      if (route.readsBytes()) {
+counter(
           "route.prefetched.bytes",
           "Bytes that were fetched ahead or stored, and then seen to be read",
           () -> counters.fetchedForBytes.get(route),
           "route",
           label(route));
+}
     }
     for (Invalidation cause : Invalidation.values()) {
       counter(
@@ -151,7 +154,12 @@ if (cause.isPrefetch()) {
             label(cause));
       }
     }
-    gauge("hints.pending", "Hints that have not been read yet", cache.hints()::pending);
+    for (NameUse use : NameUse.values()) {
+  counter("names.issued", "Names that were looked up, listed or opened ahead", () -> counters.namesFetched.get(use), "use", label(use));
+  counter("names.used", "Those to which the program then did the same", () -> counters.namesUsed.get(use), "use", label(use));
+}
+counter("handed.descriptors", "Opens of immutable files that got a descriptor which had been opened ahead", counters.handedOver::sum);
+gauge("hints.pending", "Hints that have not been read yet", cache.hints()::pending);
     counter(
         "hints.refused", "Hints dropped because too many were pending", counters.refusedHints::sum);
   }

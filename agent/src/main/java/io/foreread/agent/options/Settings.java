@@ -85,7 +85,7 @@ public final class Settings {
   }
 
   public static Scope scope(Options options) {
-    return new Scope(options.patterns(Option.INCLUDE), options.patterns(Option.EXCLUDE));
+    return new Scope(options.patterns(Option.INCLUDE), options.patterns(Option.EXCLUDE), options.patterns(Option.IMMUTABLE));
   }
 
   public static TableSettings table(Options options) {

@@ -33,7 +33,15 @@ public final class Counters {
 public final Tally<Cause> originRequests = new Tally<>(Cause.values());
 
 public final Tally<Invalidation> invalidations = new Tally<>(Invalidation.values());
-  public final Counter refusedHints = new Counter();
+  /** What was done to names ahead of the program, and what of that the program then did too. */
+public final Tally<NameUse> namesFetched = new Tally<>(NameUse.values());
+
+public final Tally<NameUse> namesUsed = new Tally<>(NameUse.values());
+
+/** Opens that were answered with a descriptor that had been opened ahead. */
+public final Counter handedOver = new Counter();
+
+public final Counter refusedHints = new Counter();
 
   /** The reads that found their bytes without going to the origin. */
   public static long hits(Tally<Served> tally) {

@@ -8,9 +8,16 @@ public enum Route {
   /** Page faults, which are sampled. */
   MAPPING,
   /** Reads by native code, which are sampled. */
-  NATIVE;
+  NATIVE,
+/** Asking about a name, or for a folder's list. */
+LOOK_UP,
+OPEN;
 
-  public boolean isSampled() {
+public boolean readsBytes() {
+  return this != LOOK_UP && this != OPEN;
+}
+
+public boolean isSampled() {
     return this == MAPPING || this == NATIVE;
   }
 }

@@ -129,15 +129,19 @@ file.openedNatively |= descriptor.isNative();
 
   /** The volume of a path that is worth opening ahead, or null. */
   public @Nullable Volume volumeOf(String path) {
-    Mount mount = origins.includes(path) ? origins.mountOf(path) : null;
-    Volume volume =
-        mount == null || mount.kind() == Mount.Kind.PSEUDO ? null : volume(mount.device());
+    Volume volume = origins.includes(path) ? volumeAt(path) : null;
     return volume != null && volume.slowness.isProvenFast() && !settings.alwaysEngage()
         ? null
         : volume;
   }
 
-  public synchronized @Nullable CachedFile find(Stamp stamp) {
+  /** The volume of any path but a made-up one. */
+public @Nullable Volume volumeAt(String path) {
+  Mount mount = origins.mountOf(path);
+  return mount.kind() == Mount.Kind.PSEUDO ? null : volume(mount.device());
+}
+
+public synchronized @Nullable CachedFile find(Stamp stamp) {
     return files.get(new FileIdentity(stamp));
   }
 

@@ -48,6 +48,7 @@ public final class Freshness {
   private volatile long checkedAt;
   private volatile boolean refreshing;
   private volatile boolean remote;
+private volatile boolean immutable;
 
   /** Writes under way, and a range that covers them all. */
   private volatile int writers;
@@ -114,8 +115,8 @@ public final class Freshness {
     return remote && scheduler.nanoTime() - checkedAt > REMOTE_INTERVAL;
   }
 
-  public boolean checksEveryRead() {
-    return interval == 0;
+  /** Whether a read that meets the end of the file needs no further check. */
+public boolean knowsItsEnd() { return interval == 0 || immutable;
   }
 
   public boolean isBeingWritten(long from, long to) {
@@ -213,7 +214,8 @@ public final class Freshness {
         return null;
       }
       remote = backing.kind() == Mount.Kind.REMOTE;
-      long wanted = settings.revalidateNanos();
+      immutable = origins.isImmutable(requireNonNull(file.path()));
+long wanted = immutable ? CacheSettings.NEVER : settings.revalidateNanos();
       interval = wanted != CacheSettings.AUTO ? wanted : remote ? REMOTE_INTERVAL : 0;
       boolean quiet = writesBefore == writesBegun;
       lockHeldSinceCheck &= locked;

@@ -7,12 +7,27 @@ public interface Origins {
   /** A descriptor that the cache opened itself. */
   interface OwnDescriptor extends Descriptor {
     void close();
+
+/** Gives it up without closing it, and returns its number; negative if the program could not use it. */
+default int surrender() {
+  return -1;
+}
   }
 
   /** Whether the operator wants the file served. Does no I/O. */
   boolean includes(String path);
 
-  /** The mount that holds a path. Does no I/O on that mount. */
+  /** Whether the operator vouches that nobody changes a file. Does no I/O. */
+default boolean isImmutable(String path) {
+  return false;
+}
+
+/** Null where nothing is to be looked up ahead. */
+default @Nullable Names names() {
+  return null;
+}
+
+/** The mount that holds a path. Does no I/O on that mount. */
   Mount mountOf(String path);
 
   /** Where that is mounted. */

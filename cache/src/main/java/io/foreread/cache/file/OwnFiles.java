@@ -1,5 +1,8 @@
 package io.foreread.cache.file;
 
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.Map;
+import static java.util.Objects.requireNonNull;
 import org.jspecify.annotations.Nullable;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.SingleJob;
@@ -23,7 +26,15 @@ public final class OwnFiles extends SingleJob {
   /** One of those descriptors. */
 public record Own(Origins.OwnDescriptor descriptor, Stamp stamp, CachedFile file) {}
 
-  private final FileTable files;
+  /** How long a descriptor that was opened ahead may stand in for the program's own open. */
+private static final long SPARE_NANOS = 1_000_000_000L;
+
+private record Spare(Own own, long openedAt) {}
+
+/** By path, the descriptors of immutable files that wait for the program's open. */
+private final Map<String, Spare> spares = new ConcurrentHashMap<>();
+
+private final FileTable files;
   private final Origins origins;
   private final Scheduler scheduler;
   private final AtomicInteger inUse = new AtomicInteger();
@@ -75,7 +86,8 @@ public record Own(Origins.OwnDescriptor descriptor, Stamp stamp, CachedFile file
         stopped || (known != null && known.isOpenForReading()) || !origins.includes(path)
             ? null
             : origins.stampOf(path);
-    Origins.OwnDescriptor descriptor = stamp == null || isLocked(stamp) ? null : origins.open(path);
+    long openedAt = scheduler.nanoTime();
+Origins.OwnDescriptor descriptor = stamp == null || isLocked(stamp) ? null : origins.open(path);
     if (stamp == null || descriptor == null) {
       return false;
     }
@@ -93,7 +105,10 @@ public record Own(Origins.OwnDescriptor descriptor, Stamp stamp, CachedFile file
     } finally {
       own.stopLending(scheduler);
       inUse.incrementAndGet();
-      closeOrPark(new Own(descriptor, stamp, own.file));
+      var left = new Own(descriptor, stamp, own.file);
+if (!regular || !origins.isImmutable(path) || spares.putIfAbsent(path, new Spare(left, openedAt)) != null) {
+  closeOrPark(left);
+}
     }
     return true;
   }
@@ -129,6 +144,50 @@ public @Nullable Own openAgain(CachedFile file) {
 public void close(Own own) {
   inUse.incrementAndGet();
   closeOrPark(own);
+}
+
+public boolean hasSpares() {
+  return !spares.isEmpty();
+}
+
+/**
+ * Gives up the descriptor that was opened ahead for a path, if the name that the program is
+ * opening leads to that very file. Returns its number, or a negative one.
+ */
+public int handOver(String path, String name) {
+  Spare spare = spares.remove(path);
+  if (spare == null) {
+    return -1;
+  }
+  Stamp now = requireNonNull(origins.names()).stampBehind(name);
+  boolean fit = now != null && now.isSameAs(spare.own.stamp) && scheduler.nanoTime() - spare.openedAt <= SPARE_NANOS;
+  int number = fit ? spare.own.descriptor.surrender() : -1;
+  if (number < 0) {
+    parked.add(spare.own);
+  } else {
+    files.release(spare.own.file);
+    release();
+  }
+  return number;
+}
+
+/** Has the descriptor that was opened ahead for a path closed, if there is one. */
+public void dropSpare(String path) {
+  Spare spare = spares.remove(path);
+  if (spare != null) {
+    parked.add(spare.own);
+    startIfDue();
+  }
+}
+
+/** Has those descriptors closed that are no longer needed. */
+public void tick() {
+  for (Map.Entry<String, Spare> spare : spares.entrySet()) {
+    if (stopped || scheduler.nanoTime() - spare.getValue().openedAt > SPARE_NANOS) {
+      dropSpare(spare.getKey());
+    }
+  }
+  startIfDue();
 }
 
 @Override

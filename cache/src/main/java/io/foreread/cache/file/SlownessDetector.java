@@ -62,7 +62,7 @@ public final class SlownessDetector {
   }
 
   /** {@code others} is how many of the cache's requests were under way beside this read. */
-  void observe(long nanos, long bytes, int others) {
+  public void observe(long nanos, long bytes, int others) {
     long stall = Gauge.stallOf(nanos, bytes);
     if (stall <= 0 && isProvenResident() && debt == 0) {
       return;

@@ -13,7 +13,12 @@ public record Stamp(long device, long inode, long size, long modified, long chan
     return size == other.size && modified == other.modified && changed == other.changed;
   }
 
-  /** Whether its times are whole seconds. */
+  /** Whether both are of one file, and show no change. */
+boolean isSameAs(Stamp other) {
+  return device == other.device && inode == other.inode && agreesWith(other);
+}
+
+/** Whether its times are whole seconds. */
   public boolean isCoarse() {
     return modified % SECOND == 0 && changed % SECOND == 0;
   }

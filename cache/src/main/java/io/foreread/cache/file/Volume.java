@@ -31,6 +31,9 @@ public final class Volume {
 /** Whether those are being measured. Nothing is prefetched meanwhile. */
 public volatile boolean measuring;
 
+/** Whether its small files are being opened ahead by their names, which leaves the table's blocks nothing to add. */
+public volatile boolean opensByName;
+
 /** Files in a row whose pages were gone after an open. */
   public volatile int dropsInARow;
 

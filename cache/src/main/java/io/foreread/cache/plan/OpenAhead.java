@@ -1,5 +1,7 @@
 package io.foreread.cache.plan;
 
+import java.util.function.Predicate;
+import io.foreread.predictor.forecast.Source;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileVersion;
@@ -27,6 +29,7 @@ final class OpenAhead extends Request implements Consumer<Lender> {
   private final OwnFiles ownFiles;
   private final Targets targets;
   private final Lengths lengths;
+private final Predicate<String> mayLookUp;
   private final long[] blocks = new long[MAX_BLOCKS];
   private final long[] positions = new long[MAX_BLOCKS];
   private final int[] parts = new int[MAX_BLOCKS];
@@ -40,8 +43,7 @@ final class OpenAhead extends Request implements Consumer<Lender> {
       Forecast forecast,
       double worth,
       OwnFiles ownFiles,
-      Targets targets,
-      Lengths lengths) {
+      Targets targets, Lengths lengths, Predicate<String> mayLookUp) {
     super(volume.opens);
     this.path = forecast.path();
     this.forecast = forecast;
@@ -50,6 +52,7 @@ final class OpenAhead extends Request implements Consumer<Lender> {
     this.ownFiles = ownFiles;
     this.targets = targets;
     this.lengths = lengths;
+this.mayLookUp = mayLookUp;
   }
 
   int coalescedWith(long block) {
@@ -72,18 +75,14 @@ final class OpenAhead extends Request implements Consumer<Lender> {
 
   @Override
   public void transfer() {
-    opened = ownFiles.visit(path, this);
+    // A hint is the program's word that the file is there.
+opened = (forecast.source() == Source.HINT || mayLookUp.test(path)) && ownFiles.visit(path, this);
   }
 
   /** Fetches the blocks through a descriptor that stays open meanwhile. */
   @Override
   public void accept(Lender lender) {
-    CachedFile file = lender.file;
-    file.presumeSlow();
-    FileVersion version =
-        !file.isEngaged()
-            ? null
-            : file.isWatched() ? file.pages() : file.freshness.current(lender.descriptor);
+    FileVersion version = Targets.versionFor(lender);
     if (version == null) {
       return;
     }

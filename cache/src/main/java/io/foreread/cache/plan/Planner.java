@@ -1,5 +1,6 @@
 package io.foreread.cache.plan;
 
+import java.util.function.Predicate;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Strips;
 import io.foreread.cache.file.FileTable;
@@ -57,13 +58,12 @@ public final class Planner implements Consumer<Forecast>, OpenAhead.Lengths {
       HintLists hints,
       Targets targets,
       FileTable files,
-      OwnFiles ownFiles,
-      LogicalClock clock,
+      OwnFiles ownFiles, Predicate<String> mayLookUp, LogicalClock clock,
       Scheduler scheduler) {
     this.hints = hints;
     this.clock = clock;
     this.predictor = new Predictor(table, hints);
-    this.prefetcher = new Prefetcher(targets, files, ownFiles, Strips.of(settings), this);
+    this.prefetcher = new Prefetcher(targets, files, ownFiles, Strips.of(settings), this, mayLookUp);
     this.hintPlanner = new HintPlanner(settings, hints, targets, files, pace, scheduler);
     this.stopped = !settings.prefetch();
   }

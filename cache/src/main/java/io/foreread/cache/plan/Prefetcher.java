@@ -1,5 +1,7 @@
 package io.foreread.cache.plan;
 
+import java.util.function.Predicate;
+import io.foreread.predictor.forecast.Source;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Strips;
 import io.foreread.cache.file.CachedFile;
@@ -23,7 +25,8 @@ final class Prefetcher {
   private final OwnFiles ownFiles;
   private final Strips strips;
   private final OpenAhead.Lengths lengths;
-  private final Arbiter arbiter;
+  private final Predicate<String> mayLookUp;
+private final Arbiter arbiter;
 
   /** The request that is gathering blocks of a file that is not open. */
   private @Nullable OpenAhead opening;
@@ -40,7 +43,8 @@ final class Prefetcher {
       FileTable files,
       OwnFiles ownFiles,
       Strips strips,
-      OpenAhead.Lengths lengths) {
+      OpenAhead.Lengths lengths, Predicate<String> mayLookUp) {
+this.mayLookUp = mayLookUp;
     this.targets = targets;
     this.files = files;
     this.ownFiles = ownFiles;
@@ -163,12 +167,12 @@ final class Prefetcher {
 
   private boolean openAhead(Volume volume, Forecast forecast) {
     int coalesced = opening == null ? 0 : opening.coalescedWith(forecast.block());
-    if (!mayOpen || !arbiter.approves(forecast, volume.opens, 1, coalesced)) {
+    if (!mayOpen || (volume.opensByName && forecast.source() == Source.TABLE) || !arbiter.approves(forecast, volume.opens, 1, coalesced)) {
       return false;
     }
     if (opening == null && ownFiles.reserve()) {
       opening =
-          new OpenAhead(volume, forecast, arbiter.worthOf(forecast), ownFiles, targets, lengths);
+          new OpenAhead(volume, forecast, arbiter.worthOf(forecast), ownFiles, targets, lengths, mayLookUp);
     }
     return opening != null && opening.addCandidate();
   }

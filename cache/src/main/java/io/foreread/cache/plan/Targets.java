@@ -1,5 +1,8 @@
 package io.foreread.cache.plan;
 
+import io.foreread.cache.file.CachedFile;
+import io.foreread.cache.file.FileVersion;
+import io.foreread.cache.file.Lender;
 import static java.util.Objects.requireNonNull;
 
 import org.jspecify.annotations.Nullable;
@@ -18,7 +21,14 @@ public final class Targets {
     ram = target;
   }
 
-  PrefetchTarget of(boolean watched) {
+  /** The version to fetch into through a descriptor that has been opened ahead, or null. */
+public static @Nullable FileVersion versionFor(Lender lender) {
+  CachedFile file = lender.file;
+  file.presumeSlow();
+  return !file.isEngaged() ? null : file.isWatched() ? file.pages() : file.freshness.current(lender.descriptor);
+}
+
+public PrefetchTarget of(boolean watched) {
     return watched ? pages : requireNonNull(ram);
   }
 }

@@ -1,0 +1,34 @@
+package io.foreread.cache.file;
+
+import org.jspecify.annotations.Nullable;
+import java.util.function.Predicate;
+/** The names in the file systems. No call here is seen by the hooks. */
+public interface Names {
+  /** What a name stands for. A link is {@link #OTHER}. */
+  enum Kind {
+    FILE,
+    FOLDER,
+    OTHER,
+    MISSING
+  }
+
+  /** A name as it would be written from anywhere, which all the other methods need. */
+String absolute(String name);
+
+/** Whether a folder may have included files below it. Does no I/O. */
+  boolean mayHoldIncluded(String folder);
+
+  /** Whether using a path would have something mounted. Does no I/O there. */
+  boolean isAutomount(String path);
+
+  Kind kindOf(String path);
+
+  /** Gives a folder's names to a reader for as long as that wants more, and tells whether it could. */
+  boolean list(String folder, Predicate<String> reader);
+
+  /** A folder's path with all links resolved, or null if it has none. */
+  @Nullable String resolve(String folder);
+
+  /** The stamp of the regular file that a name leads to, through any links, or null. */
+  @Nullable Stamp stampBehind(String name);
+}

@@ -1,0 +1,151 @@
+package io.foreread.cache.names;
+
+import java.util.concurrent.ConcurrentHashMap;
+import io.foreread.cache.base.Counters;
+import io.foreread.cache.file.FileTable;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.Map;
+import io.foreread.cache.base.NameUse;
+import org.jspecify.annotations.Nullable;
+import io.foreread.cache.file.Origins;
+import java.util.function.Predicate;
+import java.util.Set;
+import io.foreread.predictor.table.SuccessorTable;
+import io.foreread.cache.file.Volume;
+import static java.util.Objects.requireNonNull;
+/** Turns what the program does with names into look-ups, listings and opens ahead of it. One worker at a time runs it. */
+final class NamePlanner {
+  private static final int MAX_FOLDERS = 8192;
+
+  /** A link on the way may be pointed elsewhere. */
+  private static final long RESOLVED_NANOS = 5_000_000_000L;
+
+  /** What a call that did not stall is taken to have cost. */
+  private static final long QUICK_NANOS = 10_000;
+
+  /** A folder as the program spells it: its real path, if it has one, and its mount, if that is of use. */
+  private record Folder(@Nullable String path, @Nullable Volume volume, long resolvedAt) {}
+
+  private final class MountPlanner implements Predicate<String> {
+    final NameCache cache;
+    final LearnedNames learned;
+    final Walk lookUps;
+    final Walk opens;
+
+    MountPlanner(Volume volume) {
+      cache = new NameCache(volume, tools, origins, counters);
+      learned = new LearnedNames(cache, table);
+      lookUps = new Walk(NameUse.LOOK_UP, cache, this);
+      opens = new Walk(NameUse.OPEN, cache, this);
+    }
+
+    /** Whether the program has listed a folder. */
+    @Override
+    public boolean test(String folder) {
+      return listed.contains(folder);
+    }
+  }
+
+  private final NameJob.Tools tools;
+  private final Origins origins;
+  private final FileTable files;
+  private final SuccessorTable table;
+  private final Counters counters;
+  private final boolean prefetches;
+
+  /** The program's threads read it too. */
+  private final Map<String, Folder> folders = new ConcurrentHashMap<>();
+
+  private final Set<String> listed = new LinkedHashSet<>();
+
+  /** Bounded as the volumes are. */
+  private final Map<Volume, MountPlanner> mounts = new HashMap<>();
+
+  NamePlanner(NameJob.Tools tools, Origins origins, FileTable files, SuccessorTable table, Counters counters, boolean prefetches) {
+    this.tools = tools;
+    this.origins = origins;
+    this.files = files;
+    this.table = table;
+    this.counters = counters;
+    this.prefetches = prefetches;
+  }
+
+  /** An absolute name with its folder's links resolved, as far as they are known. Any thread may ask. */
+  String knownPathOf(String name) {
+    Folder folder = folders.get(Listings.folderOf(name));
+    return folder == null || folder.path == null ? name : Listings.pathOf(folder.path, Listings.nameOf(name));
+  }
+
+  void take(Sighting sighting, String name) {
+    String own = Listings.nameOf(name);
+    boolean whole = sighting.use() == NameUse.LIST || own.isEmpty() || own.equals(".") || own.equals("..");
+    Folder folder = folderOf(whole ? name : Listings.folderOf(name));
+    if (folder.path == null || folder.volume == null) {
+      return;
+    }
+    String path = whole ? folder.path : Listings.pathOf(folder.path, own);
+    if (!origins.includes(path) && !tools.names().mayHoldIncluded(path)) {
+      return;
+    }
+    MountPlanner mount = mounts.get(folder.volume);
+    if (mount == null) {
+      mount = new MountPlanner(folder.volume);
+      mounts.put(folder.volume, mount);
+    }
+    take(sighting, mount, mount.cache.nameOf(path));
+  }
+
+  private void take(Sighting sighting, MountPlanner mount, Name name) {
+    NameCache cache = mount.cache;
+    NameUse use = sighting.use();
+    if (sighting.event() == Sighting.Event.WAITED) {
+      cache.waited(name, use, sighting.one(), sighting.other());
+    } else if (sighting.event() == Sighting.Event.HANDED_OVER) {
+      cache.spared();
+    } else if (sighting.event() == Sighting.Event.CLOSED) {
+      cache.habits.read(name, new Habits.Ends(sighting.one(), sighting.other()));
+    } else {
+      if (use == NameUse.LIST && listed.add(name.path) && listed.size() > MAX_FOLDERS) {
+        listed.remove(listed.iterator().next());
+      }
+      cache.slowness.observe(QUICK_NANOS, 0, 0);
+      cache.used(name, use, sighting.one());
+      if (prefetches && cache.slowness.isEngaged()) {
+        mount.learned.touched(name, use, sighting.thread());
+        if (use != NameUse.LIST) {
+          (use == NameUse.OPEN ? mount.opens : mount.lookUps).touched(name, sighting.thread());
+        }
+      }
+    }
+  }
+
+  /** Only what the program has just looked up itself is resolved, so the kernel knows it. */
+  private Folder folderOf(String spelled) {
+    long now = tools.scheduler().nanoTime();
+    Folder folder = folders.get(spelled);
+    if (folder == null || now - folder.resolvedAt > RESOLVED_NANOS) {
+      String path = tools.names().resolve(spelled);
+      folder = new Folder(path, path == null ? null : files.volumeAt(path), now);
+      if (folders.size() >= MAX_FOLDERS) {
+        folders.clear();
+      }
+      folders.put(spelled, folder);
+    }
+    return folder;
+  }
+
+  void ended(NameJob job) {
+    requireNonNull(mounts.get(job.volume)).cache.ended(job, tools.scheduler().nanoTime());
+  }
+
+  void plan() {
+    for (MountPlanner mount : mounts.values()) {
+      if (mount.cache.beginRound(tools.scheduler().nanoTime()) && prefetches) {
+        mount.learned.plan();
+        mount.opens.plan();
+        mount.lookUps.plan();
+      }
+    }
+  }
+}

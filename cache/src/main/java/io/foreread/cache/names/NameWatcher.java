@@ -1,0 +1,174 @@
+package io.foreread.cache.names;
+
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import io.foreread.cache.plan.Bookkeeper;
+import io.foreread.cache.base.CacheSettings;
+import java.util.function.Consumer;
+import io.foreread.cache.base.Counters;
+import io.foreread.cache.file.FileTable;
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import java.util.List;
+import io.foreread.cache.base.NameUse;
+import io.foreread.cache.file.Names;
+import org.jspecify.annotations.Nullable;
+import io.foreread.cache.file.Origins;
+import io.foreread.cache.file.OwnFiles;
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.queue.SingleJob;
+import io.foreread.cache.file.SlownessDetector;
+import io.foreread.predictor.table.SuccessorTable;
+import io.foreread.cache.plan.Targets;
+import static java.util.Objects.requireNonNull;
+/**
+ * The way of a look-up, a listing or an open. The JDK makes the call, and this times it. While such
+ * calls are quick that is all; once they stall, each is passed to a {@link NamePlanner} on a worker.
+ */
+public final class NameWatcher extends SingleJob implements Consumer<NameJob> {
+  /** Room for what the program does while the planner is descheduled. The oldest makes way. */
+  private static final int MAX_WAITING = 2048;
+
+  /** Enough to show that a mount is slow, and what was listed on the way there. */
+  private static final int MAX_WAITING_AT_REST = 64;
+
+  private final SlownessDetector slowness = new SlownessDetector();
+  private final NameJob.@Nullable Tools tools;
+  private final Origins origins;
+  private final FileTable files;
+  private final SuccessorTable table;
+  private final Counters counters;
+  private final Scheduler scheduler;
+  private final boolean prefetches;
+
+  @GuardedBy("this")
+  private final ArrayDeque<Sighting> sightings = new ArrayDeque<>();
+
+  @GuardedBy("this")
+  private final ArrayDeque<NameJob> ended = new ArrayDeque<>();
+
+  /** Made by the first run, so that a program on quick storage never loads it. */
+  private volatile @Nullable NamePlanner planner;
+
+  private volatile boolean due;
+  private volatile boolean stopped;
+
+  public NameWatcher(CacheSettings settings, Origins origins, FileTable files, OwnFiles ownFiles, Listings listings, Targets targets, SuccessorTable table, Bookkeeper books) {
+    super(books.scheduler());
+    Names names = origins.names();
+    this.scheduler = books.scheduler();
+    this.tools = names == null ? null : new NameJob.Tools(names, listings, ownFiles, targets, scheduler, settings.blockSize(), this);
+    this.origins = origins;
+    this.files = files;
+    this.table = table;
+    this.counters = books.counters();
+    this.prefetches = settings.prefetch();
+  }
+
+  /** Called before the JDK's call, so that what follows is fetched beside it. The result goes to {@link #after}. */
+  public long before(Object name, NameUse use) {
+    long now = scheduler.nanoTime();
+    if (slowness.isEngaged() || use == NameUse.LIST) {
+      post(new Sighting(Sighting.Event.BEGAN, name, use, scheduler.threadId(), now, 0));
+      return scheduler.nanoTime();
+    }
+    return now;
+  }
+
+  public void after(Object name, NameUse use, long began) {
+    long now = scheduler.nanoTime();
+    slowness.observe(now - began, 0, 0);
+    if (SlownessDetector.isStall(now - began, 0)) {
+      post(new Sighting(Sighting.Event.WAITED, name, use, 0, began, now));
+    }
+  }
+
+  /** Says how much of a file's two ends the program read before it closed it. */
+  public void closed(String path, long head, long tail, long size) {
+    if (slowness.isEngaged()) {
+      boolean whole = head + tail >= size;
+      post(new Sighting(Sighting.Event.CLOSED, path, NameUse.OPEN, 0,
+          whole ? Habits.MOST_BYTES : Math.min(head, Habits.MOST_BYTES), whole || tail > Habits.MOST_BYTES ? 0 : tail));
+    }
+  }
+
+  /** The number of a descriptor that was opened ahead to read a file, or a negative one. The caller then owns it. */
+  public int takeDescriptor(Object name) {
+    if (tools == null || !tools.ownFiles().hasSpares()) {
+      return -1;
+    }
+    String absolute = tools.names().absolute(name.toString());
+    NamePlanner known = planner;
+    int number = tools.ownFiles().handOver(known == null ? absolute : known.knownPathOf(absolute), absolute);
+    if (number >= 0) {
+      counters.handedOver.add(1);
+      synchronized (this) {
+        sightings.add(new Sighting(Sighting.Event.HANDED_OVER, name, NameUse.OPEN, 0, 0, 0));
+      }
+    }
+    return number;
+  }
+
+  private void post(Sighting sighting) {
+    boolean engaged = slowness.isEngaged();
+    synchronized (this) {
+      sightings.add(sighting);
+      while (sightings.size() > (engaged ? MAX_WAITING : MAX_WAITING_AT_REST)) {
+        sightings.remove();
+      }
+    }
+    if (engaged) {
+      due = true;
+      startIfDue();
+    }
+  }
+
+  @Override
+  public void accept(NameJob job) {
+    if (SlownessDetector.isStall(job.nanos, 0) || (job.use == NameUse.OPEN && job.made)) {
+      // The program's own calls are quick only because of this one.
+      slowness.presumeSlow();
+    }
+    synchronized (this) {
+      ended.add(job);
+    }
+    due = true;
+    startIfDue();
+  }
+
+  public void stop() {
+    stopped = true;
+  }
+
+  @Override
+  protected boolean isDue() {
+    return due && !stopped && tools != null;
+  }
+
+  @Override
+  protected boolean repeats() {
+    return true;
+  }
+
+  @Override
+  public void transfer() {
+    NameJob.Tools present = requireNonNull(tools);
+    NamePlanner own = planner != null ? planner : new NamePlanner(present, origins, files, table, counters, prefetches);
+    planner = own;
+    due = false;
+    List<Sighting> seen;
+    List<NameJob> done;
+    synchronized (this) {
+      seen = new ArrayList<>(sightings);
+      done = new ArrayList<>(ended);
+      sightings.clear();
+      ended.clear();
+    }
+    for (NameJob job : done) {
+      own.ended(job);
+    }
+    for (Sighting sighting : seen) {
+      own.take(sighting, present.names().absolute(sighting.name().toString()));
+    }
+    own.plan();
+  }
+}
