@@ -60,7 +60,7 @@ final class Agent {
 
   private enum Duty {
     KEEP_HOUSE,
-    SAMPLE,
+    SAMPLE, PREPARE,
     START_MONITORING,
     END_MONITORING,
     END
@@ -80,7 +80,8 @@ final class Agent {
         keepHouse();
       } else if (duty == Duty.SAMPLE) {
         new Sampler(cache, plan.scope(), ending, messages).run();
-      } else if (duty == Duty.END) {
+      } else if (duty == Duty.PREPARE) { cache.prepare();
+} else if (duty == Duty.END) {
         end();
       } else if (duty == Duty.START_MONITORING) {
         startMonitoring();
@@ -127,8 +128,10 @@ final class Agent {
     // First, so that the hooks know every descriptor that the agent opens as its own.
     Hooks.connect(cache, new SharedMappings(), recorder, loader);
     SecurityGate.ask();
-    tableKeeper.load();
-    cache.tick();
+    // A program that has stalled before will do so again.
+tableKeeper.load(new Task(Duty.PREPARE));
+    
+cache.tick();
     Runtime.getRuntime().addShutdownHook(atExit);
     new AgentThread("housekeeper", new Task(Duty.KEEP_HOUSE)).start();
     if (monitoring != null) {

@@ -1,46 +1,41 @@
 package io.foreread.agent;
 
+import io.foreread.cache.CacheHost;
+import java.util.function.Consumer;
 import io.foreread.launch.PrivateLoader;
-
 /**
- * Loads all that a read can need, before the first one is hooked. Loading a class runs other
- * agents' transformers, which read jars, and that must not happen in the middle of the cache's own
- * work. Each is initialized too: one whose initializer met a program's full stack or heap would
- * stay unusable for good.
+ * Loads all that a read can need, before the first one needs it. Loading a class runs other agents'
+ * transformers, which read jars, and that must not happen in the middle of the cache's own work.
+ * Each is initialized too: one whose initializer met a program's full stack or heap would stay
+ * unusable for good.
  */
-final class Preloader implements Runnable {
-  private static final String[] PACKAGES = {
-    "io/foreread/predictor/", "io/foreread/disks/", "io/foreread/cache/", "io/foreread/agent/host/"
+final class Preloader implements Consumer<CacheHost.Part> {
+  private static final String ROOT = "io/foreread/";
+
+  /** What a program needs whose reads are only timed. */
+  private static final String[] TIMING = {
+    "agent/host/KernelLocks", "agent/host/Mount", "cache/base/", "cache/file/", "cache/KernelReads", "cache/OpenFile", "cache/Stretch", "cache/names/Sighting", "cache/plan/Bookkeeper", "disks/queue/Device", "disks/queue/Gauge", "disks/queue/PrefetchQueues", "disks/queue/ThreadScheduler"
   };
+
+  private static final String[] PLANNING = {"predictor/", "disks/", "cache/", "agent/host/"};
 
   /** The parts of those that only serving needs. */
   private static final String[] SERVING = {
-    "io/foreread/disks/store/",
-    "io/foreread/cache/ram/",
-    "io/foreread/cache/fetch/",
-    "io/foreread/cache/Reader",
-    "io/foreread/cache/Reporter",
-    "io/foreread/cache/Serving."
+    "disks/store/", "cache/ram/", "cache/fetch/", "cache/Reader", "cache/Reporter", "cache/Serving.", "cache/kernel/PoolStaging"
+  };
+
+  /** And those that only workers run. */
+  private static final String[] WORKERS = {
+    "cache/names/", "cache/kernel/MountProbe", "predictor/table/TableReader", "predictor/table/TableWriter"
   };
 
   /** The JDK's classes with an initializer that a read may be the first to need. */
   private static final String[] JDK_CLASSES = {
-    "java.lang.StrictMath",
-    "java.nio.MappedMemoryUtils",
-    "java.util.HashMap$TreeNode",
-    "java.util.concurrent.locks.LockSupport",
-    "java.util.zip.CRC32C"
+    "java.lang.StrictMath", "java.nio.MappedMemoryUtils", "java.util.HashMap$TreeNode", "java.util.concurrent.locks.LockSupport", "java.util.zip.CRC32C"
   };
 
   private static final String[] ASSEMBLER = {
-    "ClassWriter",
-    "SymbolTable",
-    "MethodWriter",
-    "ByteVector",
-    "Type",
-    "Frame",
-    "Label",
-    "ClassReader"
+    "ClassWriter", "SymbolTable", "MethodWriter", "ByteVector", "Type", "Frame", "Label", "ClassReader"
   };
 
   private final PrivateLoader loader;
@@ -49,12 +44,9 @@ final class Preloader implements Runnable {
     this.loader = loader;
   }
 
-  /** Loads what serving needs. */
   @Override
-  public void run() {
-    for (String prefix : SERVING) {
-      load(prefix);
-    }
+  public void accept(CacheHost.Part part) {
+    load(part == CacheHost.Part.SERVING ? SERVING : PLANNING, part == CacheHost.Part.PLANNING);
   }
 
   /** The installer needs these a moment after it starts, and has other things to load first. */
@@ -64,10 +56,8 @@ final class Preloader implements Runnable {
     }
   }
 
-  void loadWatching() {
-    for (String prefix : PACKAGES) {
-      load(prefix, SERVING);
-    }
+  void loadTiming() {
+    load(TIMING, false);
     for (String name : JDK_CLASSES) {
       initialize(name);
     }
@@ -75,20 +65,25 @@ final class Preloader implements Runnable {
 
   /** The hooks' own classes can be loaded only once the JDK has its side of them. */
   void loadHooks() {
-    load("io/foreread/agent/jdk/");
-    load("io/foreread/agent/intercept/");
+    load(new String[] {"agent/jdk/", "agent/intercept/"}, false);
   }
 
-  private void load(String prefix, String... except) {
+  private void load(String[] prefixes, boolean onlyWatching) {
     for (String entry : loader.coreEntries()) {
-      boolean wanted = entry.startsWith(prefix);
-      for (int at = 0; wanted && at < except.length; at++) {
-        wanted = !entry.startsWith(except[at]);
-      }
-      if (wanted && entry.endsWith(".class") && !entry.endsWith("package-info.class")) {
+      if (entry.startsWith(ROOT) && beginsWith(entry, prefixes) && !(onlyWatching && (beginsWith(entry, SERVING) || beginsWith(entry, WORKERS)))
+          && entry.endsWith(".class") && !entry.endsWith("package-info.class")) {
         initialize(entry.substring(0, entry.length() - ".class".length()).replace('/', '.'));
       }
     }
+  }
+
+  private static boolean beginsWith(String entry, String[] prefixes) {
+    for (String prefix : prefixes) {
+      if (entry.startsWith(prefix, ROOT.length())) {
+        return true;
+      }
+    }
+    return false;
   }
 
   private void initialize(String name) {

@@ -1,5 +1,6 @@
 package io.foreread.agent;
 
+import io.foreread.cache.CacheHost;
 import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
@@ -52,10 +53,11 @@ final class Preparation implements Runnable {
     try {
       preloader.loadAssembler();
       Plan made = makePlan();
-      preloader.loadWatching();
-      if (made.settings.servesAll()) {
-        preloader.run();
-      }
+      preloader.loadTiming();
+if (made.settings.servesAll()) {
+  preloader.accept(CacheHost.Part.PLANNING);
+  preloader.accept(CacheHost.Part.SERVING);
+}
       synchronized (this) {
         plan = made;
         notifyAll();

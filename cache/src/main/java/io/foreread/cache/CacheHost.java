@@ -14,7 +14,7 @@ import java.util.function.IntFunction;
  *     touched; it stays valid for as long as the buffer is reachable
  * @param frameMemory the same for the bytes of blocks, which a simulation need not keep apart
  * @param warn takes one line for the operator
- * @param loadServing loads the classes that serving needs, so that no read has to
+ * @param load loads the classes that a part needs, so that no read has to
  */
 public record CacheHost(
     Scheduler scheduler,
@@ -23,4 +23,7 @@ public record CacheHost(
     IntFunction<ByteBuffer> memory,
     IntFunction<ByteBuffer> frameMemory,
     Consumer<String> warn,
-    Runnable loadServing) {}
+    Consumer<Part> load) {
+/** What is made only when it is needed. */
+public enum Part { PLANNING, SERVING }
+}

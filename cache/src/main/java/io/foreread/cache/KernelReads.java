@@ -1,5 +1,8 @@
 package io.foreread.cache;
 
+import org.jspecify.annotations.Nullable;
+import java.util.function.Supplier;
+import static java.util.Objects.requireNonNull;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Route;
 import io.foreread.cache.file.CachedFile;
@@ -31,24 +34,25 @@ public final class KernelReads {
   private final CachedFile file;
   private final Descriptor descriptor;
   private final Stretch stretch;
-  private final Watcher watcher;
+  
   private final Bookkeeper books;
   private final Scheduler scheduler;
   private final ByteBuffer sink;
-  private final BooleanSupplier engaged;
+  
+/** Gives null while the file is not slow. */
+private final Supplier<@Nullable Watcher> engaged;
+
+private @Nullable Watcher watcher;
   private int transfers;
 
   KernelReads(
       Lender lender,
       Stretch stretch,
-      Watcher watcher,
-      Bookkeeper books,
-      ByteBuffer sink,
-      BooleanSupplier engaged) {
+      Bookkeeper books, ByteBuffer sink, Supplier<@Nullable Watcher> engaged) {
     this.file = lender.file;
     this.descriptor = lender.descriptor;
     this.stretch = stretch;
-    this.watcher = watcher;
+    
     this.books = books;
     this.scheduler = books.scheduler();
     this.sink = sink;
@@ -57,8 +61,14 @@ public final class KernelReads {
 
   /** Whether the file is slow enough for its reads to be worth telling of. */
   public boolean isEngaged() {
-    return engaged.getAsBoolean();
-  }
+    Watcher now = engaged.get();
+watcher = now != null ? now : watcher;
+return now != null; }
+
+/** Once the file has been engaged. */
+private Watcher watcher() {
+  return requireNonNull(watcher);
+}
 
   /**
    * A transfer also waits for its receiver, so its first byte is read beforehand: only if that
@@ -71,7 +81,7 @@ public final class KernelReads {
     }
     long began = scheduler.nanoTime();
     if (begun) {
-  watcher.awaitPool(file, stretch, position, length);
+  watcher().awaitPool(file, stretch, position, length);
 }
 long waited = scheduler.nanoTime() - began;
 long nanos = timeByteAt(position);
@@ -88,7 +98,7 @@ long nanos = timeByteAt(position);
   public void afterTransfer(long before, long position, long bytes) {
     long ended = scheduler.nanoTime();
     if (bytes > 0 && stretch.route == Route.TRANSFER && isEngaged()) {
-      watcher.after(file, stretch, position, bytes, before == AT_HAND ? ended : before, ended);
+      watcher().after(file, stretch, position, bytes, before == AT_HAND ? ended : before, ended);
     } else if (before != AT_HAND) {
       books.waited(file, Route.TRANSFER, before, ended, false);
     }
@@ -100,7 +110,7 @@ long nanos = timeByteAt(position);
     }
     file.readByKernel = true;
     stretch.route = route;
-    watcher.before(file, stretch, position, length);
+    watcher().before(file, stretch, position, length);
     return true;
   }
 
@@ -134,19 +144,19 @@ long nanos = timeByteAt(position);
 
   /** Whether a range has been fetched for the program, and has not been read yet. */
   public boolean awaitsRead(long position, long length) {
-    return watcher.awaitsRead(file.pages(), position, position + length);
+    return watcher().awaitsRead(file.pages(), position, position + length);
   }
 
   /** Takes in a read that a sampler has seen, with the time that it is thought to have waited. */
   public void sampled(Route route, long position, long length, long began, long ended) {
     if (begin(route, position, length)) {
-      watcher.after(file, stretch, position, length, began, ended);
+      watcher().after(file, stretch, position, length, began, ended);
     }
   }
 
   /** Takes in more waiting for a read that has been told of. */
   public void stillWaiting(Route route, long began, long ended) {
-    watcher.waited(file.pages(), route, 0, began, ended, false);
+    watcher().waited(file.pages(), route, 0, began, ended, false);
   }
 
   /** Whether anything has been fetched for the file in bulk, so that reads may go by unseen. */

@@ -1,5 +1,6 @@
 package io.foreread.cache;
 
+import java.util.function.Supplier;
 import io.foreread.cache.names.NameWatcher;
 import io.foreread.cache.kernel.DescriptorPool;
 import static java.util.Objects.requireNonNull;
@@ -28,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  * One open descriptor of a regular file, as the cache sees it. Its owner offers it every read, and
  * tells it of everything else that the program does to the file through that descriptor.
  */
-public final class OpenFile implements BooleanSupplier {
+public final class OpenFile implements Supplier<@Nullable Watcher> {
   /** The result of a read that the caller must make itself. It has been counted as a bypass. */
   public static final int NOT_SERVED = 0;
 
@@ -44,26 +45,15 @@ public final class OpenFile implements BooleanSupplier {
   /** More of a file is never read ahead for its name's sake. */
 private static final long LONGEST_HEAD = 1 << 20;
 
-/** What all descriptors share. {@code mayRest} says whether work that does not pay stops. */
-  record Services(
-      FileTable files,
-      OwnFiles ownFiles,
-      SuccessorTable table,
-      Readiness readiness,
-      Ways ways,
-      MountSurvey survey, DescriptorPool pool, NameWatcher names, MovedFolders moves,
-      Watcher watcher,
-      ServingSlot slot,
-      Bookkeeper books,
-      ByteBuffer sink,
-      boolean asksKernel,
-      boolean mayRest) {}
+/** What all descriptors share. */
+record Services(Core core, Readiness readiness, NameWatcher names, ByteBuffer sink) {}
 
   final CachedFile file;
   private final Lender lender;
   private final int links;
   private final FileTable files;
   private final Services services;
+private final Core core;
   private final Counters counters;
   private final Scheduler scheduler;
   private final Stretch stretch = new Stretch();
@@ -73,7 +63,10 @@ private static final long LONGEST_HEAD = 1 << 20;
   private volatile boolean judged;
 
   private @Nullable Bypass refusal;
-  private volatile boolean readable;
+  
+/** Set once the file has proved slow, and fit to be worked on. */
+private volatile @Nullable Planning planning;
+
   private int bypasses;
 
 /** How far the file has been read from its start, and from where on besides. Racy: they are advice. */
@@ -87,9 +80,10 @@ private long tailStart = Long.MAX_VALUE;
     this.lender = lender;
     this.links = links;
     this.services = services;
-    this.files = services.files;
-    this.counters = services.books.counters();
-    this.scheduler = services.books.scheduler();
+    this.core = services.core;
+this.files = core.files();
+this.counters = core.books().counters();
+this.scheduler = core.books().scheduler();
   }
 
   /**
@@ -110,24 +104,23 @@ private long tailStart = Long.MAX_VALUE;
 
   /** Whether {@link #beforeOwnRead} needs to know where a read is. */
   public boolean isWatched() {
-    return readable && file.isEngaged() && file.isWatched();
+    return planning != null && file.isEngaged() && file.isWatched();
   }
 
   /** For its reads that cannot be served. Null if nothing can be done for them. */
   public @Nullable KernelReads kernelReads() {
     reasonToBypass();
-    if (kernelReads == null && services.asksKernel) {
-      kernelReads =
-          new KernelReads(lender, stretch, services.watcher, services.books, services.sink, this);
-    }
+    if (kernelReads == null && core.settings().memory().pageCacheBytes() > 0) {
+  kernelReads = new KernelReads(lender, stretch, core.books(), services.sink, this);
+}
     return refusal == null ? kernelReads : null;
   }
 
-  /** Whether the file is slow enough to be worked on. */
-  @Override
-  public boolean getAsBoolean() {
-    return reasonToBypass() == null;
-  }
+  /** Null unless the file is slow enough to be worked on. */
+@Override
+public @Nullable Watcher get() {
+  return reasonToBypass() == null ? requireNonNull(planning).watcher : null;
+}
 
   private @Nullable Bypass reasonToBypass() {
     if (!judged) {
@@ -135,7 +128,7 @@ private long tailStart = Long.MAX_VALUE;
       if (refusal == null
           && !file.isEngaged()
           && (file.volume.slowness.isEngaged()
-              || services.table.knows(requireNonNull(file.path())))) {
+              || core.table().knows(requireNonNull(file.path())))) {
         file.presumeSlow();
       }
       judged = true;
@@ -146,17 +139,20 @@ private long tailStart = Long.MAX_VALUE;
     if (!file.isEngaged()) {
       return Bypass.FAST;
     }
-    if (!readable) {
+    if (planning == null) {
       if (files.isPseudo(file) || !lender.descriptor.isReadable()) {
         file.removeLender(lender);
         refusal = Bypass.SPECIAL;
         return refusal;
       }
-      services.readiness.await();
-      services.moves.opened(lender.descriptor.openedAs(), requireNonNull(file.path()));
-      services.ways.recall(file, services.mayRest);
-services.survey.consider(file);
-      readable = true;
+      Planning ready = services.readiness.await();
+if (ready == null) {
+  return Bypass.FAST;
+}
+ready.moves.opened(lender.descriptor.openedAs(), requireNonNull(file.path()));
+ready.ways.recall(file, !core.settings().alwaysEngage());
+ready.survey.consider(file);
+planning = ready;
     }
     return null;
   }
@@ -167,11 +163,10 @@ services.survey.consider(file);
    * @return the number of bytes, which is positive, or {@link #NOT_SERVED}
    */
   public int read(long position, @Nullable Object into, int index, int length) {
-    services.ways.probe(file, position);
-    if (file.readByKernel) {
+    requireNonNull(planning).ways.probe(file, position); if (file.readByKernel) {
       file.readByKernel = false;
     }
-    int count = requireNonNull(services.slot.serving).reader.read(lender, position, into, index, length);
+    int count = requireNonNull(core.slot().serving).reader.read(lender, position, into, index, length);
 noteEnds(position, count);
 return count; }
 
@@ -201,11 +196,10 @@ private void noteEnds(long position, long bytes) {
       if (stretch.isClear(position, length)) {
   return scheduler.nanoTime() | WATCHED;
 }
-services.ways.probe(file, position);
-stretch.route = Route.READ;
-services.watcher.before(file, stretch, position, length);
+Planning ready = requireNonNull(planning);
+ready.ways.probe(file, position); stretch.route = Route.READ; ready.watcher.before(file, stretch, position, length);
 long began = scheduler.nanoTime();
-services.watcher.awaitPool(file, stretch, position, length);
+ready.watcher.awaitPool(file, stretch, position, length);
 return began | WATCHED;
     }
     boolean skip =
@@ -219,7 +213,7 @@ noteEnds(position, Math.max(0, bytes));
     if (bytes <= 0) {
       counters.bypasses.add(Bypass.END_OF_FILE, before & WATCHED);
     } else if (before != began) {
-      services.watcher.after(file, stretch, position, bytes, began, scheduler.nanoTime());
+      requireNonNull(planning).watcher.after(file, stretch, position, bytes, began, scheduler.nanoTime());
     } else {
       counters.bypassedBytes.add(bytes);
       if (began != UNTIMED) {
@@ -232,12 +226,12 @@ noteEnds(position, Math.max(0, bytes));
     long ended = scheduler.nanoTime();
     file.observeOrigin(ended - began, bytes, file.volume.device.running());
     if (Gauge.stallOf(ended - began, bytes) > 0) {
-      services.books.waited(file, Route.READ, began, ended, false);
+      core.books().waited(file, Route.READ, began, ended, false);
       if (refusal == null && SlownessDetector.isStall(ended - began, bytes)) {
         file.volume.missed(ended - began);
       }
       if (file.volume.account.isResting()) {
-        services.books.worked(file.volume, Account.Work.SERVING, ended);
+        core.books().worked(file.volume, Account.Work.SERVING, ended);
       }
     }
   }
@@ -322,19 +316,19 @@ noteEnds(position, Math.max(0, bytes));
   long size = file.sizeAtOpen();
   services.names.closed(requireNonNull(file.path()), headEnd, Math.max(0, size - tailStart), size);
 }
-if (stretch.clearTo > 0) {
-        services.watcher.settle(file.pages(), stretch);
-      }
-
-      if (file.volume.traits.wantsOrder() && !file.isOpenForReading()) {
-  services.pool.close(file);
+Planning ready = services.readiness.planning();
+if (ready != null && stretch.clearTo > 0) {
+  ready.watcher.settle(file.pages(), stretch);
+}
+if (ready != null && file.volume.traits.wantsOrder() && !file.isOpenForReading()) {
+  ready.pool.close(file);
 }
 // Closing any descriptor of a file releases all of the process's locks on it.
       file.freshness.unlocked();
       files.release(file);
       if (locker.get()) {
         file.countLockers(-1);
-        services.ownFiles.transfer();
+        core.ownFiles().transfer();
       }
     }
   }

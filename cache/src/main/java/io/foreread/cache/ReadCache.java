@@ -1,5 +1,9 @@
 package io.foreread.cache;
 
+import java.util.function.Consumer;
+import java.util.function.Function;
+import io.foreread.cache.names.NameJob;
+import io.foreread.cache.names.NamePlanner;
 import io.foreread.cache.names.Listings;
 import io.foreread.cache.names.NameWatcher;
 import io.foreread.cache.kernel.DescriptorPool;
@@ -40,7 +44,7 @@ import java.util.List;
  * The cache as a whole. Its owner reports each descriptor of a regular file to {@link #open}, and
  * calls {@link #tick} a few times a second.
  */
-public final class ReadCache {
+public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner> {
   /** A file and the time that reads of it have waited for its origin. */
   public record FileStall(String path, long nanos) {}
 
@@ -53,11 +57,6 @@ public final class ReadCache {
   private final BlockStore store;
   private final FileTable files;
   private final OwnFiles ownFiles;
-  private final Planner planner;
-  private final KnownPages known;
-  private final DescriptorPool pool;
-private final PageCacheTarget pages;
-  private final Fills fills;
   private final Readiness readiness;
 private final NameWatcher names;
   private final OpenFile.Services services;
@@ -69,7 +68,7 @@ private final NameWatcher names;
     MemoryPlan plan = settings.memory();
     int blockSize = settings.blockSize();
     var clock = new LogicalClock();
-    var recent = new RecentBlocks(plan.frames() / 2);
+    
     hints = new HintLists(blockSize, plan.hints());
     table =
         new SuccessorTable(
@@ -81,56 +80,23 @@ private final NameWatcher names;
         new BlockStore(
             settings.store(),
             new StoreHost(scheduler, clock, host.directories(), host.memory(), paths, host.warn()));
-    readiness = new Readiness(store, scheduler);
-
-    ByteBuffer wideSink = host.memory().apply(DescriptorPool.STEP);
-ByteBuffer sink = wideSink.slice(0, 1);
-    known = new KnownPages(settings, counters);
-    pool = new DescriptorPool(settings, ownFiles, known, counters, scheduler, wideSink);
-pages = new PageCacheTarget(settings, known, pool, counters, scheduler, sink);
-    var targets = new Targets(pages);
-    var listings = new Listings(settings, host.origins(), scheduler);
-planner = new Planner(settings, table, hints, targets, files, ownFiles, listings, clock, scheduler);
-    var warmer = new TableWarmer(settings, pages, true, table, files, scheduler);
-    fills = new Fills(settings, pages.forFills(), warmer, table.verdicts(), scheduler);
     var books = new Bookkeeper(counters, table.verdicts(), scheduler);
+var core = new Core(settings, host, table, hints, store, files, ownFiles, slot, books, clock);
+readiness = new Readiness(core);
+names = new NameWatcher(host.origins().names(), ownFiles, counters, scheduler, this);
+services = new OpenFile.Services(core, readiness, names, host.memory().apply(1));
+if (settings.servesAll()) {
+  readiness.make();
+}
+}
 
-    names = new NameWatcher(settings, host.origins(), files, ownFiles, listings, targets, table, books);
-Runnable beginServing =
-        new Runnable() {
-          @Override
-          public void run() {
-            if (slot.serving == null) {
-              host.loadServing().run();
-              var serving =
-                  new Serving(
-                      settings, host, table, hints, store, files, recent, planner, books, new PoolStaging(pool, known), clock);
-              targets.serveFrom(serving.target);
-              slot.serving = serving;
-            }
-          }
-        };
-    if (settings.servesAll()) {
-      beginServing.run();
-    }
-    var ways = new Ways(settings, host.origins(), table.verdicts(), scheduler, sink, beginServing);
-    var watcher = new Watcher(settings, known, pages, pool, recent, planner, fills, ways, books);
-    var moves = new MovedFolders(table, scheduler);
-    services =
-        new OpenFile.Services(
-            files,
-            ownFiles,
-            table,
-            readiness,
-            ways, new MountSurvey(host.origins(), ownFiles, books, wideSink), pool, names, moves,
-            watcher,
-            slot,
-            books,
-            sink,
-            plan.pageCacheBytes() > 0,
-            !settings.alwaysEngage());
-    pages.tick();
-  }
+/** Only a worker calls it, once look-ups have stalled. */
+@Override
+public NamePlanner apply(Consumer<NameJob> ended) {
+  Planning planning = readiness.make();
+  Core core = services.core();
+  return new NamePlanner(settings, core.host().origins(), files, ownFiles, planning.listings, planning.targets, table, core.books(), ended);
+}
 
   /**
    * Starts to track a descriptor. The result must be closed before the descriptor is.
@@ -144,7 +110,7 @@ Runnable beginServing =
 
   /** Whether anything may be cached, so that {@link #emptied} is worth the stamp that it needs. */
   public boolean hasEngaged() {
-    return readiness.wasAwaited();
+    return readiness.planning() != null;
   }
 
   /** Says that opening a file has cut it to nothing. */
@@ -158,20 +124,19 @@ Runnable beginServing =
 
   /** Discloses a read of a path whose links are resolved, unless too many hints are pending. */
   public boolean disclose(long thread, String path, long offset, long length) {
-    readiness.await();
-    boolean taken = planner.disclose(thread, path, offset, length);
+    Planner planner = readiness.make().planner;
+readiness.await(); boolean taken = planner.disclose(thread, path, offset, length);
     counters.refusedHints.add(taken ? 0 : 1);
     return taken;
   }
 
-  /** Says that the calling thread is the one that samples mappings and native reads. */
-  public void beginSampling() {
-    planner.samplerIs(scheduler.threadId());
-  }
+  
 
   /** Drops what a thread has disclosed. */
   public void cancelHints(long thread) {
-    planner.cancel(thread);
+    if (hints.pending() > 0) {
+  readiness.make().planner.cancel(thread);
+}
   }
 
   public CacheSettings settings() {
@@ -214,7 +179,8 @@ public Counters counters() {
 
   /** The bytes that have been pulled into the page cache and not read yet. */
   public long unreadPageBytes() {
-    return known.unreadBytes();
+    Planning planning = readiness.planning();
+return planning == null ? 0 : planning.known.unreadBytes();
   }
 
   /** The known files that have stalled most, worst first. */
@@ -234,38 +200,28 @@ public Counters counters() {
       return;
     }
     store.tick();
-    pages.tick();
-    if (hasEngaged()) {
-      planner.tick(scheduler.nanoTime());
-      for (Fills each : allFills()) {
-        each.tick();
-      }
-      for (Volume volume : files.volumes()) {
-        volume.device.tick();
-        volume.opens.tick();
-      }
-    }
-  }
+    Planning planning = readiness.planning();
+if (planning != null) {
+  planning.tick();
+}
+}
+
+/** Gets ready for reads that stall, without waiting for the first. */
+public void prepare() {
+  readiness.begin();
+}
 
   /** Starts no more prefetches or fills. Reads are still served. */
   public void stop() {
     stopped = true;
     ownFiles.stop();
-pool.stop();
-    planner.stop();
 names.stop();
-    for (Fills each : allFills()) {
-      each.stop();
-    }
-  }
-
-  private List<Fills> allFills() {
-    Serving serving = slot.serving;
-    return serving == null ? List.of(fills) : List.of(fills, serving.fills);
-  }
+readiness.stop();
+}
 
   /** Whether the cache has, or is about to have, a descriptor of its own on a user's file. */
   public boolean holdsFiles() {
-    return ownFiles.isBusy() || pool.holdsFiles();
+    Planning planning = readiness.planning();
+return ownFiles.isBusy() || (planning != null && planning.pool.holdsFiles());
   }
 }

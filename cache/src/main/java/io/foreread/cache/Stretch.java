@@ -12,7 +12,9 @@ final class Stretch {
   /** How the descriptor is being read. */
   Route route = Route.READ;
 
-  long start;
+  /** The bytes in it. They are counted, since a start from one thread and an end from another would make a scan. */
+long length;
+
   long end;
 
   /** Null until it is long enough. */

@@ -1,5 +1,6 @@
 package io.foreread.cache;
 
+import static java.util.Objects.requireNonNull;
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 import static java.nio.file.StandardOpenOption.WRITE;
 
@@ -50,7 +51,8 @@ public final class TableKeeper extends SingleJob {
   private final PrivateFiles files;
   private final Consumer<String> warn;
 
-  private volatile long nextSave;
+  private volatile @Nullable Runnable found;
+private volatile long nextSave;
   private volatile long savedChanges;
 
   /** This object's monitor is held while loading or saving, and guards the fields below. */
@@ -78,9 +80,10 @@ public final class TableKeeper extends SingleJob {
     this.nextSave = scheduler.nanoTime() + LEAST_INTERVAL_NANOS;
   }
 
-  /** Starts loading. */
-  public void load() {
-    if (!scheduler.start(new Task(false, ready))) {
+  /** Starts loading. {@code found} is run on that worker if there is a table to load. */
+public void load(Runnable found) {
+this.found = found;
+if (!scheduler.start(new Task(false, ready))) {
       ready.raise();
     }
   }
@@ -129,7 +132,8 @@ public final class TableKeeper extends SingleJob {
     long began = scheduler.nanoTime();
     try {
       if (!save) {
-        mergeSaved();
+if (file.toFile().exists()) { requireNonNull(found).run(); }
+mergeSaved();
       } else if (!disabled && table.changes() != savedChanges) {
         replaceSaved();
       }

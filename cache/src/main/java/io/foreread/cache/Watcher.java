@@ -96,25 +96,30 @@ this.pool = pool;
     if (position > stretch.end
         && position - stretch.end <= unseenBytes(stretch)
         && position < end) {
-      if (stretch.scan != null) {
+      stretch.length += position - stretch.end;
+if (stretch.scan != null) {
         stretch.enteredTo = stretch.end;
         stretch.end = position;
         stretch.clearTo = position;
         settle(version, stretch);
       }
     } else if (position != stretch.end) {
-      stretch.start = position;
+      stretch.length = 0;
       stretch.scan = null;
     }
     stretch.end = position;
     if (position >= end || file.volume.account.isResting()) {
       return;
     }
-    long scanBytes = (long) Forecast.SCAN_BLOCKS * blockSize;
-    if (position - stretch.start <= scanBytes && !version.notes.trusted) {
+    if (stretch.route.isSampled()) {
+  planner.samplerIs(scheduler.threadId());
+}
+long scanBytes = (long) Forecast.SCAN_BLOCKS * blockSize;
+    long run = stretch.length;
+if (run <= scanBytes && !version.notes.trusted) {
       report(version, stretch.route, position, Math.min(end, position + scanBytes));
     }
-    if (end - stretch.start > scanBytes) {
+    if (run + end - position > scanBytes) {
       scan(version, stretch, position, end);
     }
   }
@@ -140,7 +145,7 @@ void awaitPool(CachedFile file, Stretch stretch, long position, long length) {
   }
 
   private static long sampledLead(Stretch stretch) {
-    return Math.min(MAX_SAMPLED_LEAD, stretch.end - stretch.start);
+    return Math.min(MAX_SAMPLED_LEAD, stretch.length);
   }
 
   private void scan(FileVersion version, Stretch stretch, long position, long end) {
@@ -158,7 +163,7 @@ void awaitPool(CachedFile file, Stretch stretch, long position, long length) {
     fills.follow(
         scan,
         (sampled ? end : position) / blockSize,
-        (end - stretch.start) / blockSize,
+        (stretch.length + end - position) / blockSize,
         until / blockSize + 1);
   }
 
@@ -272,6 +277,7 @@ void awaitPool(CachedFile file, Stretch stretch, long position, long length) {
       enter(file.pages(), stretch, position, count, began, ended);
     }
     stretch.end = position + count;
+stretch.length += count;
   }
 
   private void enter(

@@ -25,7 +25,10 @@ final class Ways implements BiConsumer<Volume, Volume.Pages> {
    */
   private static final int DROPS = 4;
 
-  private static final Volume.Pages[] BY_NUMBER = {
+  /** Longer than it takes to load what serving needs. */
+private static final long SWITCH_NANOS = 250_000_000L;
+
+private static final Volume.Pages[] BY_NUMBER = {
     Volume.Pages.KEPT, Volume.Pages.UNUSED, Volume.Pages.DROPPED_AT_OPEN
   };
 
@@ -64,7 +67,7 @@ final class Ways implements BiConsumer<Volume, Volume.Pages> {
       if (!servesAll && pages > 0 && pages < BY_NUMBER.length) {
         var change = new Switch(volume, BY_NUMBER[pages]);
         if (scheduler.start(change)) {
-          scheduler.await(change.done, Readiness.PATIENCE_NANOS);
+          scheduler.await(change.done, SWITCH_NANOS);
         }
       }
     }

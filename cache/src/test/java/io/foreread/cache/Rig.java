@@ -73,7 +73,7 @@ public final class Rig implements Origins {
                 ByteBuffer::allocate,
                 ByteBuffer::allocate,
                 warning -> {},
-                () -> {}));
+                part -> {}));
     cache.tableReady().raise();
     cache.tick();
     for (int file = 0; file < fileCount; file++) {

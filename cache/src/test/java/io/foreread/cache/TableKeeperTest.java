@@ -26,7 +26,7 @@ class TableKeeperTest {
             state,
             new PrivateFiles((Integer) Files.getAttribute(state, "unix:uid")),
             warnings::add);
-    keeper.load();
+    keeper.load(() -> {});
     rig.scheduler.runAll();
     return keeper;
   }

@@ -112,7 +112,7 @@ public final class Foreread extends Policy {
             ByteBuffer::allocate,
             this::sharedSlab,
             warnings::add,
-            () -> {});
+            part -> {});
     this.cache = start();
   }
 

@@ -104,7 +104,7 @@ Settings.pageCache(options, Machine.memory(), heap, Failures::warn));
                 ByteBuffer::allocateDirect,
                 ByteBuffer::allocateDirect,
                 Failures::warn,
-                () -> {}));
+                part -> {}));
     cache.tableReady().raise();
     flush();
     if (capacityBytes() == 0) {

@@ -94,7 +94,7 @@ for (Binding binding : sites.values()) {
   private synchronized byte[] rewrite(Class<?> caller, byte[] bytes) {
     var edit = new ClassEdit(bytes);
 opensFolders = caller.getName().equals(Bindings.FOLDER_OPENER);
-    byte[] result = edit.through(new CallerVisitor(edit.writer));
+    byte[] result = edit.through(new CallerVisitor(edit.writer, edit.methodsCalling(targetNames)));
     done.add(caller);
     return result;
   }
@@ -105,8 +105,10 @@ opensFolders = caller.getName().equals(Bindings.FOLDER_OPENER);
   }
 
   private final class CallerVisitor extends ClassVisitor {
-    CallerVisitor(ClassWriter writer) {
-      super(ASM9, writer);
+    private final Set<String> withSites;
+
+CallerVisitor(ClassWriter writer, Set<String> withSites) { super(ASM9, writer);
+this.withSites = withSites;
     }
 
     @Override
@@ -123,10 +125,10 @@ opensFolders = caller.getName().equals(Bindings.FOLDER_OPENER);
         return null;
       }
       boolean opens = name.equals("open") && descriptor.endsWith(")Ljava/io/FileDescriptor;");
-      return new SiteVisitor(
-          super.visitMethod(access, name, descriptor, signature, exceptions),
-          opens || name.equals("getChannel"),
-          opens ? OPENED : name.equals("getFD") ? "expose" : null);
+      boolean makesChannel = opens || name.equals("getChannel");
+String onReturn = opens ? OPENED : name.equals("getFD") ? "expose" : null;
+MethodVisitor code = super.visitMethod(access, name, descriptor, signature, exceptions);
+return makesChannel || onReturn != null || withSites.contains(name + descriptor) ? new SiteVisitor(code, makesChannel, onReturn) : code;
     }
   }
 

@@ -37,7 +37,9 @@ public final class Sampler implements Runnable {
   @Override
   public void run() {
     LockSupport.parkNanos(IDLE_NANOS);
-    cache.beginSampling();
+    if (ending.isRaised()) {
+  return;
+}
     var proc = new ProcReader();
     var budget = new Budget(proc);
     var mappings = new MappingSampler(cache, included, proc);

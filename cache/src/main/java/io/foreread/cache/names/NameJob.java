@@ -16,7 +16,7 @@ import io.foreread.cache.plan.Targets;
 import io.foreread.cache.file.Volume;
 import static java.util.Objects.requireNonNull;
 /** Looks up, lists or opens one name on a worker, which leaves it in the kernel's caches. */
-final class NameJob implements Job, Consumer<Lender> {
+public final class NameJob implements Job, Consumer<Lender> {
   /** What all jobs share. {@code ended} takes each when it is over. */
   record Tools(Names names, Listings listings, OwnFiles ownFiles, Targets targets, Scheduler scheduler, int blockSize, Consumer<NameJob> ended) {}
 

@@ -1,5 +1,10 @@
 package io.foreread.cache.names;
 
+import io.foreread.cache.plan.Bookkeeper;
+import io.foreread.cache.base.CacheSettings;
+import java.util.function.Consumer;
+import io.foreread.cache.file.OwnFiles;
+import io.foreread.cache.plan.Targets;
 import java.util.concurrent.ConcurrentHashMap;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.file.FileTable;
@@ -15,7 +20,7 @@ import io.foreread.predictor.table.SuccessorTable;
 import io.foreread.cache.file.Volume;
 import static java.util.Objects.requireNonNull;
 /** Turns what the program does with names into look-ups, listings and opens ahead of it. One worker at a time runs it. */
-final class NamePlanner {
+public final class NamePlanner {
   private static final int MAX_FOLDERS = 8192;
 
   /** A link on the way may be pointed elsewhere. */
@@ -62,13 +67,13 @@ final class NamePlanner {
   /** Bounded as the volumes are. */
   private final Map<Volume, MountPlanner> mounts = new HashMap<>();
 
-  NamePlanner(NameJob.Tools tools, Origins origins, FileTable files, SuccessorTable table, Counters counters, boolean prefetches) {
-    this.tools = tools;
-    this.origins = origins;
-    this.files = files;
-    this.table = table;
-    this.counters = counters;
-    this.prefetches = prefetches;
+  public NamePlanner(CacheSettings settings, Origins origins, FileTable files, OwnFiles ownFiles, Listings listings, Targets targets, SuccessorTable table, Bookkeeper books, Consumer<NameJob> ended) {
+this.tools = new NameJob.Tools(requireNonNull(origins.names()), listings, ownFiles, targets, books.scheduler(), settings.blockSize(), ended);
+this.origins = origins;
+this.files = files;
+this.table = table;
+this.counters = books.counters();
+this.prefetches = settings.prefetch();
   }
 
   /** An absolute name with its folder's links resolved, as far as they are known. Any thread may ask. */

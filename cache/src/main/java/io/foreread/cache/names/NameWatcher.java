@@ -1,5 +1,6 @@
 package io.foreread.cache.names;
 
+import java.util.function.Function;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import io.foreread.cache.plan.Bookkeeper;
@@ -32,13 +33,11 @@ public final class NameWatcher extends SingleJob implements Consumer<NameJob> {
   private static final int MAX_WAITING_AT_REST = 64;
 
   private final SlownessDetector slowness = new SlownessDetector();
-  private final NameJob.@Nullable Tools tools;
-  private final Origins origins;
-  private final FileTable files;
-  private final SuccessorTable table;
-  private final Counters counters;
-  private final Scheduler scheduler;
-  private final boolean prefetches;
+  private final @Nullable Names names;
+private final OwnFiles ownFiles;
+private final Counters counters;
+private final Scheduler scheduler;
+private final Function<Consumer<NameJob>, NamePlanner> plannerFor;
 
   @GuardedBy("this")
   private final ArrayDeque<Sighting> sightings = new ArrayDeque<>();
@@ -52,17 +51,15 @@ public final class NameWatcher extends SingleJob implements Consumer<NameJob> {
   private volatile boolean due;
   private volatile boolean stopped;
 
-  public NameWatcher(CacheSettings settings, Origins origins, FileTable files, OwnFiles ownFiles, Listings listings, Targets targets, SuccessorTable table, Bookkeeper books) {
-    super(books.scheduler());
-    Names names = origins.names();
-    this.scheduler = books.scheduler();
-    this.tools = names == null ? null : new NameJob.Tools(names, listings, ownFiles, targets, scheduler, settings.blockSize(), this);
-    this.origins = origins;
-    this.files = files;
-    this.table = table;
-    this.counters = books.counters();
-    this.prefetches = settings.prefetch();
-  }
+  /** {@code plannerFor} makes a planner whose jobs end in the given place. */
+public NameWatcher(@Nullable Names names, OwnFiles ownFiles, Counters counters, Scheduler scheduler, Function<Consumer<NameJob>, NamePlanner> plannerFor) {
+  super(scheduler);
+  this.names = names;
+  this.ownFiles = ownFiles;
+  this.counters = counters;
+  this.scheduler = scheduler;
+  this.plannerFor = plannerFor;
+}
 
   /** Called before the JDK's call, so that what follows is fetched beside it. The result goes to {@link #after}. */
   public long before(Object name, NameUse use) {
@@ -93,12 +90,12 @@ public final class NameWatcher extends SingleJob implements Consumer<NameJob> {
 
   /** The number of a descriptor that was opened ahead to read a file, or a negative one. The caller then owns it. */
   public int takeDescriptor(Object name) {
-    if (tools == null || !tools.ownFiles().hasSpares()) {
+    if (names == null || !ownFiles.hasSpares()) {
       return -1;
     }
-    String absolute = tools.names().absolute(name.toString());
+    String absolute = names.absolute(name.toString());
     NamePlanner known = planner;
-    int number = tools.ownFiles().handOver(known == null ? absolute : known.knownPathOf(absolute), absolute);
+    int number = ownFiles.handOver(known == null ? absolute : known.knownPathOf(absolute), absolute);
     if (number >= 0) {
       counters.handedOver.add(1);
       synchronized (this) {
@@ -141,7 +138,7 @@ public final class NameWatcher extends SingleJob implements Consumer<NameJob> {
 
   @Override
   protected boolean isDue() {
-    return due && !stopped && tools != null;
+    return due && !stopped && names != null;
   }
 
   @Override
@@ -151,8 +148,7 @@ public final class NameWatcher extends SingleJob implements Consumer<NameJob> {
 
   @Override
   public void transfer() {
-    NameJob.Tools present = requireNonNull(tools);
-    NamePlanner own = planner != null ? planner : new NamePlanner(present, origins, files, table, counters, prefetches);
+    NamePlanner own = planner != null ? planner : plannerFor.apply(this);
     planner = own;
     due = false;
     List<Sighting> seen;
@@ -167,7 +163,7 @@ public final class NameWatcher extends SingleJob implements Consumer<NameJob> {
       own.ended(job);
     }
     for (Sighting sighting : seen) {
-      own.take(sighting, present.names().absolute(sighting.name().toString()));
+      own.take(sighting, requireNonNull(names).absolute(sighting.name().toString()));
     }
     own.plan();
   }

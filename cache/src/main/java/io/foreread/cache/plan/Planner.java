@@ -166,13 +166,10 @@ public final class Planner implements Consumer<Forecast>, OpenAhead.Lengths {
     drain();
   }
 
-  /**
-   * The files that follow those of a sampler are probably foreign too, so none is opened ahead for
-   * it.
-   */
-  public void samplerIs(long threadId) {
-    sampler = threadId;
-  }
+  /** Names the thread that samples. The files after its own are probably foreign too, so none is opened ahead for it. */
+public void samplerIs(long threadId) {
+  sampler = threadId;
+}
 
   public void stop() {
     stopped = true;
