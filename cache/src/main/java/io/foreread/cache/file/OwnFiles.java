@@ -1,5 +1,6 @@
 package io.foreread.cache.file;
 
+import io.foreread.disks.queue.Signal;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.Map;
 import static java.util.Objects.requireNonNull;
@@ -33,6 +34,9 @@ private record Spare(Own own, long openedAt) {}
 
 /** By path, the descriptors of immutable files that wait for the program's open. */
 private final Map<String, Spare> spares = new ConcurrentHashMap<>();
+
+/** By path, the visits that are about to leave such a descriptor. */
+private final Map<String, Signal> comingSpares = new ConcurrentHashMap<>();
 
 private final FileTable files;
   private final Origins origins;
@@ -80,7 +84,23 @@ private final FileTable files;
       }
       return false;
     }
-    // One that is open and cannot be borrowed is mapped or native code's, whose locks a close would
+    if (!origins.isImmutable(path)) {
+  return openAndVisit(path, known, visitor);
+}
+var done = new Signal();
+if (spares.containsKey(path) || comingSpares.putIfAbsent(path, done) != null) {
+  return false;
+}
+try {
+  return openAndVisit(path, known, visitor);
+} finally {
+  comingSpares.remove(path);
+  done.raise();
+}
+}
+
+private boolean openAndVisit(String path, @Nullable CachedFile known, Consumer<Lender> visitor) {
+// One that is open and cannot be borrowed is mapped or native code's, whose locks a close would
     // end.
     Stamp stamp =
         stopped || (known != null && known.isOpenForReading()) || !origins.includes(path)
@@ -147,7 +167,7 @@ public void close(Own own) {
 }
 
 public boolean hasSpares() {
-  return !spares.isEmpty();
+  return !comingSpares.isEmpty() || !spares.isEmpty();
 }
 
 /**
@@ -155,7 +175,12 @@ public boolean hasSpares() {
  * opening leads to that very file. Returns its number, or a negative one.
  */
 public int handOver(String path, String name) {
-  Spare spare = spares.remove(path);
+Signal coming = comingSpares.get(path);
+if (coming != null) {
+  // It has a head start on the program's own open, and brings the bytes too.
+  scheduler.await(coming, SPARE_NANOS / 4);
+}
+Spare spare = spares.remove(path);
   if (spare == null) {
     return -1;
   }

@@ -51,7 +51,8 @@ final class NameCache {
   private final Map<String, Name> names = new LinkedHashMap<>(16, 0.75f, true);
   private final Map<String, Integer> runningIn = new HashMap<>();
   private final ArrayDeque<Name> opened = new ArrayDeque<>();
-  private int running;
+  private final ArrayDeque<Name> overtaken = new ArrayDeque<>();
+private int running;
   private long round;
   private long now;
 
@@ -102,6 +103,9 @@ final class NameCache {
       nanosPerName += (Math.min(HORIZON_NANOS, nanos - movedAt) - nanosPerName) / (nanos - movedAt < nanosPerName ? 4 : 16);
     }
     movedAt = nanos;
+while (!overtaken.isEmpty() && overtaken.element() != name) {
+  tools.ownFiles().dropSpare(overtaken.remove().path);
+}
     name.lookUp.credited = claim(name, NameUse.LOOK_UP, nanos);
     if (name.lookUp.credited) {
       spared();
@@ -236,7 +240,10 @@ final class NameCache {
     use.doneAt = nanos;
     use.ahead &= job.made;
     counters.namesFetched.add(job.use, job.made ? 1 : 0);
-    if (job.use == NameUse.LIST && !job.made) {
+    if (job.use == NameUse.OPEN && !use.ahead ) {
+  // The program has overtaken it, unless it is taking the descriptor just now.
+  overtaken.add(name);
+} else if (job.use == NameUse.LIST && !job.made) {
       name.kind = Names.Kind.OTHER;
     } else if (job.use == NameUse.LOOK_UP) {
       name.kind = job.kind;
