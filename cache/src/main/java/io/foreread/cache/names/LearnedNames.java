@@ -18,8 +18,8 @@ final class LearnedNames {
   /** A wasted look-up costs little, and one that is missed a whole round trip. */
   private static final double LEAST_CHANCE = 0.15;
 
-  /** A name that is used again within so many others is not trained on again. */
-  private static final int RECENT_NAMES = 1 << 12;
+  /** A name that is used again within so many others is not trained on again. Two jobs that share one are told apart by its context. */
+private static final int RECENT_NAMES = 64;
 
   private static final int MAX_THREADS = 4;
   private static final NameUse[] USES = NameUse.values();

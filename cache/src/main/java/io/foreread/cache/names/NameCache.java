@@ -116,7 +116,7 @@ while (!overtaken.isEmpty() && overtaken.element() != name) {
     if (use == NameUse.OPEN) {
       habits.opened(name);
       opened.remove(name);
-    }
+mayOpenAgain(name); }
   }
 
   private boolean claim(Name name, NameUse which, long nanos) {
@@ -192,9 +192,12 @@ while (!overtaken.isEmpty() && overtaken.element() != name) {
       if (name.expectedIn < round - 1 && !name.open.running) {
         tools.ownFiles().dropSpare(name.path);
         each.remove();
-      }
-    }
-  }
+mayOpenAgain(name); } } }
+
+/** Its pages stay, but each open of an immutable file can use a descriptor of its own. */
+private void mayOpenAgain(Name name) {
+  name.open.done &= !origins.isImmutable(name.path);
+}
 
   /** A folder's listing if it is at hand; otherwise it is asked for. */
   @Nullable Listing listing(Name folder) {
