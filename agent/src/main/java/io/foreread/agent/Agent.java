@@ -55,7 +55,8 @@ final class Agent {
   private final Thread atExit = new AgentThread("exit", new Task(Duty.END));
   private final Thread sampler = new AgentThread("sampler", new Task(Duty.SAMPLE));
   private final Signal ending = new Signal();
-  private final Signal monitoringEnded = new Signal();
+  private final Signal samplerEnded = new Signal();
+private final Signal monitoringEnded = new Signal();
   private final AtomicBoolean failureReported = new AtomicBoolean();
 
   private enum Duty {
@@ -79,7 +80,7 @@ final class Agent {
       if (duty == Duty.KEEP_HOUSE) {
         keepHouse();
       } else if (duty == Duty.SAMPLE) {
-        new Sampler(cache, plan.scope(), ending, messages).run();
+        try { new Sampler(cache, plan.scope(), ending, messages).run(); } finally { samplerEnded.raise(); }
       } else if (duty == Duty.PREPARE) { cache.prepare();
 } else if (duty == Duty.END) {
         end();
@@ -200,6 +201,10 @@ cache.tick();
     ending.raise();
     LockSupport.unpark(sampler);
     HintPort.connect(null);
+if (sampler.isAlive() && cache.hasEngaged()) {
+  // It may have more for the table.
+  scheduler.await(samplerEnded, END_PATIENCE_NANOS / 5);
+}
     cache.stop();
     SecurityGate.ask();
     reportFailure();

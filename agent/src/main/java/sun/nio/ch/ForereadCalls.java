@@ -351,7 +351,10 @@ public String @Nullable [] list(Object system, File folder) { throw absent(); }
     throw absent();
   }
 
-  /** The reading end in the high half, and the writing end in the low. */
+  /** {@code mincore}, of all the pages together. */
+public boolean isLoaded(long address, long length, long pages) throws IOException { throw absent(); }
+
+/** The reading end in the high half, and the writing end in the low. */
   public long pipe(boolean blocking) throws IOException {
     throw absent();
   }

@@ -154,7 +154,16 @@ long nanos = timeByteAt(position);
     }
   }
 
-  /** Takes in more waiting for a read that has been told of. */
+  /** Takes in a range that was found cached, and tells whether that was news. */
+public boolean found(long position, long length) {
+  return watcher != null && watcher.found(file.pages(), position, position + length);
+}
+
+public boolean isFilled() {
+  return file.pages().notes.filling || file.pages().notes.fillSaved > 0;
+}
+
+/** Takes in more waiting for a read that has been told of. */
   public void stillWaiting(Route route, long began, long ended) {
     watcher().waited(file.pages(), route, 0, began, ended, false);
   }

@@ -194,7 +194,7 @@ final class Reader {
     int count = Math.min(length, blockSize - from);
     try {
       if (!record.has(version, block)) {
-        if (!reporter.isFirstTouch(version, block) || !stored.load(record, version, key, block)) {
+        if (reporter.isHot(version, block) || !stored.load(record, version, key, block)) {
           return 0;
         }
         reporter.storedHit(version, key, position, count);

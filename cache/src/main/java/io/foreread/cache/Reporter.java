@@ -37,7 +37,10 @@ record Reporter(
   /** After so many blocks in a row straight from a directory, there is nothing to get ahead of. */
   private static final int STORED_STREAK = 64;
 
-  /** Whether a pinned frame can be read without a report. If so, its use has been noted. */
+  /** A new frame costs about as much as so many reads straight from a directory. */
+private static final int REPEATS_PER_FRAME = 8;
+
+/** Whether a pinned frame can be read without a report. If so, its use has been noted. */
   boolean passesUnreported(Frame frame) {
     if (!frame.isMarked() || strips.isReported(frame.block())) {
       return !frame.isExpected() && frame.wasReadLately(recent);
@@ -127,17 +130,20 @@ record Reporter(
     }
   }
 
-  /** Whether a block has gone unread for so long that it is not worth a frame yet. */
-  boolean isFirstTouch(FileVersion version, long block) {
-    return !recent.contains(version.path, block);
-  }
+  /** Whether a block is worth a frame although a directory has it at hand: it is read again and again. */
+boolean isHot(FileVersion version, long block) {
+  return recent.contains(version.path, block) && ++version.notes.storedRepeats % REPEATS_PER_FRAME == 0;
+}
 
-  /** Takes in the first read of a block that came straight from a directory. */
+  /** Takes in a read of a block that came straight from a directory. */
   void storedHit(FileVersion version, ContentKey key, long position, int length) {
     long block = position / settings.blockSize();
     long thread = books.scheduler().threadId();
-    recent.touch(version.path, block);
-    store.hit(key, block);
+    if (!recent.touch(version.path, block)) {
+  store.touch(key, block);
+  return;
+}
+store.hit(key, block);
     spared(version, block, version.notes.fillConsidered ? Cause.FILL : Cause.DEMAND);
     FileVersion.Notes notes = version.notes;
     if (notes.storedHits < STORED_STREAK) {

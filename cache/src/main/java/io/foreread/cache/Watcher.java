@@ -287,7 +287,7 @@ stretch.length += count;
     boolean resting = file.volume.account.isResting();
     boolean stalled = SlownessDetector.isStall(ended - began, count);
     int state = known.look(version, position, position + count);
-    boolean lost = isLost(version, state, stalled);
+    boolean lost = isLost(version, route, state, stalled);
     Cause cause = KnownPages.causeIn(state);
     boolean fetched = cause != Cause.DEMAND && !lost && (!stalled || (state & HELD) != 0);
     long firstRead =
@@ -344,7 +344,17 @@ counters.originRequests.add(Cause.DEMAND, outcome == Served.MISS ? 1 : 0);
     }
   }
 
-  /** Whether a range has been fetched for the program, and has not been read yet. */
+  /** Has the table learn of a read that was not seen when it was made, unless the pages are known. */
+boolean found(FileVersion version, long from, long to) {
+  boolean news = (known.look(version, from, to) & HELD) == 0;
+  if (news) {
+    reportStrip(version, from, to, Found.CACHED);
+    known.read(version, from, to);
+  }
+  return news;
+}
+
+/** Whether a range has been fetched for the program, and has not been read yet. */
   boolean awaitsRead(FileVersion version, long from, long to) {
     return (known.look(version, from, to) & (SOME_ASKED | SOME_READ)) == SOME_ASKED;
   }
@@ -369,8 +379,11 @@ counters.originRequests.add(Cause.DEMAND, outcome == Served.MISS ? 1 : 0);
   }
 
   /** Whether a read has waited for pages that should have been there. */
-  private boolean isLost(FileVersion version, int state, boolean stalled) {
-    if ((state & HELD) == 0) {
+  private boolean isLost(FileVersion version, Route route, int state, boolean stalled) { if ((state & HELD) == 0) {
+if (route == Route.NATIVE) {
+  // Its quick reads are never seen, so only its other stalls can speak for the pages.
+  version.notes.lostReads = 0;
+}
       return false;
     }
     boolean reopened = version.file.takeReopening();

@@ -135,6 +135,7 @@ static final String OPEN_FOLDER = "openFolder";
     }
     Class<?> memory = jdk("java.nio.MappedMemoryUtils");
     require(null, "willNeed", memory, memory, "load0");
+require(null, "isLoaded", memory, memory, "isLoaded0");
 
     Class<?> attributes = jdk("sun.nio.fs.UnixFileAttributes");
     Class<?> system = jdk("sun.nio.fs.UnixNativeDispatcher");

@@ -5,10 +5,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Holds the sampler to its share of a processor, by the kernel's own count of its time. */
 final class Budget {
-  /** Below the half of a percent, and the three percent, that the manual promises. */
+  /** Below the half of a percent, and the three percent, that the manual promises. {@link CachedPages} may take one percent more. */
   private static final double IDLE_SHARE = 0.003;
 
-  private static final double BUSY_SHARE = 0.028;
+  private static final double BUSY_SHARE = 0.018;
 
   /** What may be saved up, so that a new stall is understood quickly. */
   private static final double MOST_SAVED_NANOS = 100e6;

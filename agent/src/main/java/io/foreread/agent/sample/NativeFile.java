@@ -50,7 +50,17 @@ final class NativeFile implements Descriptor {
     }
   }
 
-  @Override
+  /** As {@link PageCache#mapToLook}. */
+long mapToLook() {
+  long address = isStillOpen() ? PageCache.mapToLook(fd, stamp.size()) : 0;
+  if (address != 0 && !isStillOpen()) {
+    PageCache.unmap(address, stamp.size());
+    return 0;
+  }
+  return address;
+}
+
+@Override
   public boolean askFor(long position, long length) {
     return isStillOpen() && PageCache.askFor(fd, position, length);
   }

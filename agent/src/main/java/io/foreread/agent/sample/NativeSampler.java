@@ -54,8 +54,7 @@ final class NativeSampler {
   private static final class Seen {
     @Nullable NativeFile file;
     @Nullable OpenFile handle;
-    @Nullable KernelReads reads;
-    long seenAt;
+    @Nullable KernelReads reads; @Nullable CachedPages pages; long seenAt;
     int timed;
 
     /**
@@ -229,6 +228,7 @@ final class NativeSampler {
         source.file = file;
         source.handle = cache.open(file.stamp(), file, true);
         source.reads = source.handle.kernelReads();
+source.pages = source.reads == null ? null : new CachedPages(file, source.reads);
       }
       sources.put(number, source);
     }
@@ -256,7 +256,8 @@ final class NativeSampler {
       each.waited += now - began;
       thread.waitedAt = now;
       if (reads.isEngaged()) {
-        waitedAt = now;
+        requireNonNull(source.pages).sawWaiting(now - began);
+waitedAt = now;
         samples.add(new Sample(reads, same ? -1 : position, thread.length, began, now));
       }
     }
@@ -279,7 +280,9 @@ final class NativeSampler {
       if (source.file != null ? !source.file.isStillOpen() : now - source.seenAt > LIST_NANOS) {
         close(source);
         all.remove();
-      }
+      } else if (source.pages != null) {
+  source.pages.searchIfDue();
+}
     }
   }
 
@@ -304,7 +307,10 @@ final class NativeSampler {
   }
 
   private static void close(Seen source) {
-    if (source.handle != null) {
+    if (source.pages != null) {
+  source.pages.close();
+}
+if (source.handle != null) {
       source.handle.close();
     }
     source.reads = null;
@@ -312,6 +318,7 @@ final class NativeSampler {
   }
 
   void close() {
+passOn();
     for (NativeThread thread : followed.keySet()) {
       thread.release();
     }

@@ -86,6 +86,9 @@ public final class FileVersion {
 
     public boolean knownOrder;
 
+/** Its reads of blocks that had come straight from a directory before. */
+public int storedRepeats;
+
     /** The block in which the latest read ended. */
     public long lastBlock = -1;
 
