@@ -1,5 +1,7 @@
 package io.foreread.agent;
 
+import io.foreread.agent.status.Judge;
+import io.foreread.agent.status.SummaryKeeper;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.host.LinuxOrigins;
@@ -43,14 +45,18 @@ final class Agent {
    */
   private static final long MAINS_HEAD_START_NANOS = 1_000_000_000L;
 
-  private final Preparation.Plan plan;
+  /** What any agent costs before its first line runs, mostly because the JVM then builds its modules anew. */
+private static final long JVMS_SHARE_NANOS = 40_000_000;
+
+private final Preparation.Plan plan;
   private final boolean attached;
   private final PrivateLoader loader;
   private final Messages messages;
   private final ThreadScheduler scheduler;
   private final ReadCache cache;
   private final TableKeeper tableKeeper;
-  private final @Nullable Monitoring monitoring;
+  private final SummaryKeeper summaryKeeper;
+private final @Nullable Monitoring monitoring;
   private final @Nullable Recorder recorder;
   private final Thread atExit = new AgentThread("exit", new Task(Duty.END));
   private final Thread sampler = new AgentThread("sampler", new Task(Duty.SAMPLE));
@@ -116,16 +122,19 @@ private final Signal monitoringEnded = new Signal();
     this.tableKeeper =
         new TableKeeper(
             cache.table(), cache.tableReady(), scheduler, plan.state(), plan.files(), messages);
-    Options options = plan.options();
+    var judge = new Judge(cache, plan.pid());
+this.summaryKeeper = new SummaryKeeper(judge, scheduler, plan.state(), plan.files());
+Options options = plan.options();
     boolean monitored = options.address(Option.PORT) != null || options.path(Option.STATS) != null;
     this.monitoring =
-        monitored ? new Monitoring(cache, options, settingsInForce(), messages) : null;
+        monitored ? new Monitoring(cache, judge, options, settingsInForce(), messages) : null;
     Path trace = options.path(Option.RECORD);
     this.recorder =
         trace == null ? null : new Recorder(trace, plan.scope(), plan.files(), messages);
   }
 
-  void start() {
+  /** {@code began} is when the program was stopped for the agent's start. */
+void start(long began) {
     // First, so that the hooks know every descriptor that the agent opens as its own.
     Hooks.connect(cache, new SharedMappings(), recorder, loader);
     SecurityGate.ask();
@@ -152,11 +161,9 @@ cache.tick();
     if (hintFile != null) {
       new AgentThread(
               "hints", new HintFeeder(hintFile, hints, cache.hints(), scheduler, ending, messages))
-          .start();
-    }
-  }
-
-  private void startMonitoring() {
+          .start(); }
+cache.counters().spentNanos.add(attached ? 0 : scheduler.nanoTime() - began + JVMS_SHARE_NANOS);
+} private void startMonitoring() {
     boolean ended = scheduler.await(ending, attached ? 0 : MAINS_HEAD_START_NANOS);
     SecurityGate.ask();
     if (!ended && SecurityGate.isOpen()) {
@@ -171,7 +178,8 @@ cache.tick();
         reportFailure();
         Hooks.tick();
         cache.tick();
-        if (KillSwitch.cause() == null) {
+        summaryKeeper.startIfDue();
+if (KillSwitch.cause() == null) {
           tableKeeper.startIfDue();
         }
       } catch (RuntimeException | Error e) {
@@ -213,7 +221,8 @@ if (sampler.isAlive() && cache.hasEngaged()) {
     }
     // After an internal error the table may be half-way through a change.
     Signal saved = KillSwitch.cause() == null ? tableKeeper.save() : null;
-    Signal recorded = recorder == null ? null : recorder.end();
+    Signal summarized = summaryKeeper.end();
+Signal recorded = recorder == null ? null : recorder.end();
     cache.store().flush(deadline);
     if (monitoring != null) {
       new AgentThread("stats", new Task(Duty.END_MONITORING)).start();
@@ -222,7 +231,8 @@ if (sampler.isAlive() && cache.hasEngaged()) {
     if (saved != null && !scheduler.await(saved, deadline - scheduler.nanoTime())) {
       messages.accept("gave up saving the learned table: " + plan.state() + " does not answer");
     }
-    if (recorded != null) {
+    scheduler.await(summarized, Math.min(END_PATIENCE_NANOS / 5, deadline - scheduler.nanoTime()));
+if (recorded != null) {
       scheduler.await(recorded, deadline - scheduler.nanoTime());
     }
   }

@@ -1,5 +1,7 @@
 package io.foreread.agent;
 
+import io.foreread.agent.host.Machine;
+import java.util.Map;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
 import io.foreread.disks.store.PrivateFiles;
@@ -48,10 +50,11 @@ final class HintFeeder implements Runnable {
   @Override
   public void run() {
     boolean complained = false;
+Map<String, String> environment = Machine.environment();
     try (TextInput text = TextInput.open(new FileInputStream(file.toFile()))) {
       for (String line; (line = text.readLine()) != null && awaitRoom(); ) {
         try {
-          HintLine hint = HintLine.parse(line);
+          HintLine hint = HintLine.parse(line, environment);
           if (hint != null && hint.length() > 0) {
             receiver.accept(
                 checked(Path.of(hint.path())), new long[] {hint.offset(), hint.length()});

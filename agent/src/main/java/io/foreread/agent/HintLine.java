@@ -1,5 +1,7 @@
 package io.foreread.agent;
 
+import java.util.Map;
+import io.foreread.agent.options.PathText;
 import io.foreread.agent.options.Quantities;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -35,19 +37,18 @@ record HintLine(String path, long offset, long length) {
    *
    * @throws IllegalArgumentException saying what is wrong with the line
    */
-  static @Nullable HintLine parse(String line) {
-    String text = line.replaceAll("^\\h+|" + SEPARATORS + "$", "");
+  static @Nullable HintLine parse(String line, Map<String, String> environment) { String text = PathText.withoutComment(line).replaceAll("^\\h+|" + SEPARATORS + "$", "");
     if (text.isEmpty() || text.startsWith("#") || HEADER.matcher(text).matches()) {
       return null;
     }
     Matcher range = RANGE.matcher(text);
     if (!range.matches()) {
-      if (!text.endsWith("\"") && BROKEN.matcher(text).matches()) {
+      if (!text.endsWith("\"") && !text.endsWith("'") && BROKEN.matcher(text).matches()) {
         throw new IllegalArgumentException("expected PATH, or PATH OFFSET LENGTH");
       }
-      return new HintLine(unquoted(text), 0, Long.MAX_VALUE);
+      return new HintLine(pathOf(text, environment), 0, Long.MAX_VALUE);
     }
-    return new HintLine(unquoted(range.group(1)), bytes(range.group(2)), bytes(range.group(3)));
+    return new HintLine(pathOf(range.group(1), environment), bytes(range.group(2)), bytes(range.group(3)));
   }
 
   private static long bytes(String number) {
@@ -58,8 +59,15 @@ record HintLine(String path, long offset, long length) {
     }
   }
 
-  private static String unquoted(String path) {
-    boolean quoted = path.length() > 1 && path.startsWith("\"") && path.endsWith("\"");
-    return quoted ? path.substring(1, path.length() - 1).replace("\"\"", "\"") : path;
+  /** As in a shell, nothing is expanded between single quotes. */
+private static String pathOf(String typed, Map<String, String> environment) {
+  if (isBetween("'", typed)) {
+    return typed.substring(1, typed.length() - 1);
   }
+  return PathText.expanded(isBetween("\"", typed) ? typed.substring(1, typed.length() - 1).replace("\"\"", "\"") : typed.replace("\\ ", " "), environment);
+}
+
+private static boolean isBetween(String quote, String text) {
+  return text.length() > 1 && text.startsWith(quote) && text.endsWith(quote);
+}
 }

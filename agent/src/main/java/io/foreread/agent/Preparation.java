@@ -1,5 +1,7 @@
 package io.foreread.agent;
 
+import java.util.List;
+import io.foreread.agent.options.PathText;
 import io.foreread.cache.CacheHost;
 import static java.util.Objects.requireNonNull;
 
@@ -27,7 +29,7 @@ final class Preparation implements Runnable {
       long memory,
       Scope scope,
       Path state,
-      PrivateFiles files) {}
+      PrivateFiles files, long pid) {}
 
   private final String arguments;
   private final Preloader preloader;
@@ -63,6 +65,14 @@ if (made.settings.servesAll()) {
         notifyAll();
       }
       made.scope.resolveLinks();
+for (Option option : List.of(Option.INCLUDE, Option.EXCLUDE, Option.IMMUTABLE)) {
+  for (String pattern : made.options.patterns(option)) {
+    if (!PathText.isUrl(pattern) && Scope.isMissing(pattern)) {
+      messages.accept(option.key + " names " + pattern + ", which does not exist"
+          + (pattern.contains(",") || pattern.contains(";") ? "; separate folders with ':'" : ""));
+    }
+  }
+}
     } catch (RuntimeException | Error e) {
       synchronized (this) {
         failure = e;
@@ -92,7 +102,7 @@ if (made.settings.servesAll()) {
         memory,
         Settings.scope(options),
         Settings.state(options, System.getProperties(), environment),
-        new PrivateFiles(Machine.user()));
+        new PrivateFiles(Machine.user()), Machine.pid());
   }
 
   synchronized Plan await() throws InterruptedException {

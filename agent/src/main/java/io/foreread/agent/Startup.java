@@ -77,14 +77,15 @@ public final class Startup implements AgentEntry {
           "standing down: only Linux is supported, and this is " + System.getProperty("os.name"));
       return false;
     }
-    var preloader = new Preloader(loader);
+    long began = System.nanoTime();
+var preloader = new Preloader(loader);
     var preparation = new Preparation(arguments, preloader, messages);
     var helper = new AgentThread("startup", preparation);
     helper.start();
     Hooks.install(instrumentation, loader);
     preloader.loadHooks();
     running = new Agent(preparation.await(), attached, loader, messages);
-    running.start();
+    running.start(began);
     return true;
   }
 

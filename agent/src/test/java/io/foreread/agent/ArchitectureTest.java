@@ -52,7 +52,7 @@ class ArchitectureTest {
           "agent.host",
           "agent.sample",
           "agent.options",
-          "agent.metrics",
+          "agent.status", "agent.metrics",
           "agent",
           "agent.cli");
 

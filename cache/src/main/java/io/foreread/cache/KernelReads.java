@@ -23,8 +23,7 @@ public final class KernelReads {
   /** The result of {@link #beforeTransfer} if the transfer's time says nothing about the file. */
   private static final long AT_HAND = Long.MIN_VALUE;
 
-  /**
-   * One stall is evidence enough before a transfer this long, which would otherwise go by unaided.
+  /** Two stalls are evidence enough before a transfer this long, which would otherwise go by unaided.
    */
   private static final long LONG_BYTES = 1 << 20;
 
@@ -87,7 +86,7 @@ long waited = scheduler.nanoTime() - began;
 long nanos = timeByteAt(position);
     boolean stalled = SlownessDetector.isStall(waited + nanos, 1); if (!begun) {
       measured(nanos);
-      if (stalled && length >= LONG_BYTES) {
+      if (stalled && length >= LONG_BYTES && SlownessDetector.isStall(timeByteAt(position + LONG_BYTES - 1), 1)) {
         file.slowness.presumeSlow();
       }
       begin(Route.TRANSFER, position, length);
@@ -109,6 +108,7 @@ long nanos = timeByteAt(position);
       return false;
     }
     file.readByKernel = true;
+file.sampled |= route.isSampled();
     stretch.route = route;
     watcher().before(file, stretch, position, length);
     return true;

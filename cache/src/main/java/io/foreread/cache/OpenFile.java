@@ -196,14 +196,15 @@ private void noteEnds(long position, long bytes) {
       if (stretch.isClear(position, length)) {
   return scheduler.nanoTime() | WATCHED;
 }
+long arrived = scheduler.nanoTime();
 Planning ready = requireNonNull(planning);
 ready.ways.probe(file, position); stretch.route = Route.READ; ready.watcher.before(file, stretch, position, length);
 long began = scheduler.nanoTime();
+core.books().spent(file.volume, began - arrived);
 ready.watcher.awaitPool(file, stretch, position, length);
 return began | WATCHED;
     }
-    boolean skip =
-        refusal != null || (file.slowness.isProvenResident() && ++bypasses % SAMPLING != 0);
+    boolean skip = refusal == Bypass.SPECIAL || (file.slowness.isProvenResident() && ++bypasses % SAMPLING != 0);
     return skip ? UNTIMED : scheduler.nanoTime() & ~WATCHED;
   }
 
@@ -224,7 +225,16 @@ noteEnds(position, Math.max(0, bytes));
 
   private void timeBypass(long began, long bytes) {
     long ended = scheduler.nanoTime();
-    file.observeOrigin(ended - began, bytes, file.volume.device.running());
+    if (refusal == Bypass.EXCLUDED) {
+  // So that the status can name the slow files that the operator has left out.
+  file.slowness.observe(ended - began, bytes, 0);
+  file.volume.excludedSlowness.observe(ended - began, bytes, 0);
+  if (file.volume.excludedSlowness.isEngaged() && SlownessDetector.isStall(ended - began, bytes)) {
+    file.waiting.add(began, ended);
+  }
+  return;
+}
+file.observeOrigin(ended - began, bytes, file.volume.device.running());
     if (Gauge.stallOf(ended - began, bytes) > 0) {
       core.books().waited(file, Route.READ, began, ended, false);
       if (refusal == null && SlownessDetector.isStall(ended - began, bytes)) {

@@ -1,5 +1,6 @@
 package io.foreread.cache;
 
+import io.foreread.cache.base.Costs;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import io.foreread.cache.names.NameJob;
@@ -45,8 +46,7 @@ import java.util.List;
  * calls {@link #tick} a few times a second.
  */
 public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner> {
-  /** A file and the time that reads of it have waited for its origin. */
-  public record FileStall(String path, long nanos) {}
+  
 
   final ServingSlot slot = new ServingSlot();
   private final CacheSettings settings;
@@ -183,15 +183,12 @@ public Counters counters() {
 return planning == null ? 0 : planning.known.unreadBytes();
   }
 
-  /** The known files that have stalled most, worst first. */
-  public List<FileStall> worstFiles(int count) {
-    return files.named().stream()
-        .map(file -> new FileStall(requireNonNull(file.path()), file.waiting.nanos()))
-        .filter(file -> file.nanos() > 0)
-        .sorted(Comparator.comparingLong(FileStall::nanos).reversed())
-        .limit(count)
-        .toList();
-  }
+  /** What the known files have cost, and the folders of the others. */
+public List<Costs.Cost> costs() {
+  List<Costs.Cost> all = files.costs();
+  all.addAll(counters.costs.all());
+  return all;
+}
 
   /** Does what is due. It waits for no device. */
   public void tick() {

@@ -94,7 +94,8 @@ private static final int REPEATS_PER_FRAME = 8;
         last,
         scan ? 0 : firstTouches >>> skip,
         found);
-    if (!settings.alwaysEngage()) {
+    books.spent(version.file.volume, books.scheduler().nanoTime() - began);
+if (!settings.alwaysEngage()) {
       books.worked(version.file.volume, Account.Work.SERVING, began);
     }
   }

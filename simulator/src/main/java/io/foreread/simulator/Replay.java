@@ -1,5 +1,6 @@
 package io.foreread.simulator;
 
+import java.util.stream.Stream;
 import io.foreread.trace.Event;
 import io.foreread.trace.Trace;
 import java.io.IOException;
@@ -47,7 +48,7 @@ public final class Replay {
           policy.play(event, think);
         }
       }
-      return new Summary(reads, writes, recorded, trace.remarks());
+      return new Summary(reads, writes, recorded, Stream.concat(trace.layout().stream(), trace.remarks().stream()).toList());
     }
   }
 }

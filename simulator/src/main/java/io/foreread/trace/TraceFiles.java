@@ -29,7 +29,8 @@ public final class TraceFiles {
     InputStream in = new BufferedInputStream(bytes, BUFFER);
     try {
       in = new BufferedInputStream(decompressed(in), BUFFER);
-      boolean own = TraceEncoder.isTrace(peek(in));
+      OtherFormats.refuse(peek(in));
+boolean own = TraceEncoder.isTrace(peek(in));
       if (format != null && own != (format == TraceFormat.FOREREAD)) {
         throw new IOException(
             own ? "it is a Foreread trace, not " + format : "it is not a Foreread trace");

@@ -141,7 +141,8 @@ final class SimulateCommand implements Callable<Integer> {
       var search = new Sweep(simulation, cacheBlocks == null);
       options = search.bestFrom(options);
       more.add(search.trials());
-      recommendation = Sweep.argumentFor(options);
+      boolean included = options.isSet(Option.INCLUDE) || input.commonFolder().isEmpty();
+recommendation = Sweep.argumentFor(included ? options : AgentOptions.parse(options.portable() + ",include=\"" + input.commonFolder() + '"'));
     }
     if (schedules) {
       more.add(simulation.schedules(options));

@@ -1,5 +1,7 @@
 package io.foreread.agent.cli;
 
+import java.util.HashSet;
+import java.util.Set;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
@@ -107,10 +109,16 @@ final class TableCommand {
     if (keepsTarget) {
       TableFiles.merge(target, table, UnaryOperator.identity());
     }
-    UnaryOperator<String> rename = renaming(moves == null ? Map.of() : moves);
-    for (Path source : sources) {
-      TableFiles.merge(source, table, rename);
-    }
+    var matched = new HashSet<String>();
+UnaryOperator<String> rename = renaming(moves == null ? Map.of() : moves, matched);
+for (Path source : sources) {
+  TableFiles.merge(source, table, rename);
+}
+for (String from : moves == null ? Set.<String>of() : moves.keySet()) {
+  if (!matched.contains(from.replaceAll("/+$", ""))) {
+    Failures.warn("--map " + from + " matches no path in these tables; 'table show' lists them");
+  }
+}
     var files = new PrivateFiles(Machine.user());
     files.createFolder(requireNonNull(target.getParent()));
     TableKeeper.write(table, target, files);
@@ -158,8 +166,7 @@ final class TableCommand {
     Stream.of(folders).sorted().forEach(System.out::println);
   }
 
-  /** The longest folder that holds a path decides where it moves. */
-  private static UnaryOperator<String> renaming(Map<String, String> moves) {
+  /** The longest folder that holds a path decides where it moves, and is added to {@code matched}. */ private static UnaryOperator<String> renaming(Map<String, String> moves, Set<String> matched) {
     var folders = new TreeMap<String, String>(Comparator.reverseOrder());
     moves.forEach(
         (from, to) -> {
@@ -173,7 +180,10 @@ final class TableCommand {
         folders.entrySet().stream()
             .filter(move -> (path + "/").startsWith(move.getKey() + "/"))
             .findFirst()
-            .map(move -> move.getValue() + path.substring(move.getKey().length()))
+            .map(move -> {
+  matched.add(move.getKey());
+  return move.getValue() + path.substring(move.getKey().length());
+})
             .orElse(path);
   }
 }

@@ -1,5 +1,6 @@
 package io.foreread.agent.host;
 
+import java.nio.file.Files;
 import java.io.File;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
@@ -100,7 +101,16 @@ private boolean isAllowed(String path) {
         : rootOf("") + "/" + pattern;
   }
 
-  private static int firstSpecialIn(String pattern) {
+  /** Whether there is no such file or folder, or for a glob none that it begins with. It may wait for a slow mount. */
+public static boolean isMissing(String pattern) {
+  int special = firstSpecialIn(pattern);
+  boolean glob = special < pattern.length();
+  String root = glob ? pattern.substring(0, pattern.lastIndexOf('/', special) + 1) : pattern;
+  // A name that is only out of reach is not missing.
+  return !root.isEmpty() && Files.notExists(Path.of(root));
+}
+
+private static int firstSpecialIn(String pattern) {
     int special = 0;
     while (special < pattern.length() && "*?[{".indexOf(pattern.charAt(special)) < 0) {
       special++;

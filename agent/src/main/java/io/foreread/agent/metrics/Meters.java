@@ -115,6 +115,7 @@ counter(
         "stall.saved.seconds",
         "Estimate of the stall that prefetches and directories spared",
         () -> mostSaved.accumulateAndGet(counters.savedNanos(), Math::max) / 1e9);
+gauge("net.saved.seconds", "The same less the agent's own time; negative for a loss", () -> counters.netSavedNanos() / 1e9);
   }
 
   private void outcomes(

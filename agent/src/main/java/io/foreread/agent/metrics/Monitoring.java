@@ -1,5 +1,6 @@
 package io.foreread.agent.metrics;
 
+import io.foreread.agent.status.Judge;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
@@ -20,7 +21,8 @@ import org.jspecify.annotations.Nullable;
 /** Starts the metrics off the program's threads, serves them, and writes them out at the end. */
 public final class Monitoring {
   private final ReadCache cache;
-  private final Options options;
+  private final Judge judge;
+private final Options options;
   private final Map<String, String> settings;
   private final Consumer<String> warn;
 
@@ -35,8 +37,8 @@ public final class Monitoring {
 
   /** {@code settings} is what the status page shows as in force. */
   public Monitoring(
-      ReadCache cache, Options options, Map<String, String> settings, Consumer<String> warn) {
-    this.cache = cache;
+      ReadCache cache, Judge judge, Options options, Map<String, String> settings, Consumer<String> warn) {
+    this.cache = cache; this.judge = judge;
     this.options = options;
     this.settings = settings;
     this.warn = warn;
@@ -48,7 +50,7 @@ public final class Monitoring {
       Meters started = meters();
       Address address = options.address(Option.PORT);
       if (address != null && !ended) {
-        server = Server.start(address, started::scrape, new StatusPage(cache, settings));
+        server = Server.start(address, started::scrape, new StatusPage(cache, judge, settings));
       }
     } catch (IOException e) {
       warn.accept(

@@ -1,5 +1,7 @@
 package io.foreread.agent.metrics;
 
+import io.foreread.agent.status.Judge;
+import io.foreread.agent.status.Summary;
 import static io.foreread.report.Markup.quoted;
 
 import io.foreread.agent.jdk.KillSwitch;
@@ -10,12 +12,12 @@ import java.util.StringJoiner;
 
 /** The page at {@code /}, and the figures that it polls. The page inserts them as text only. */
 final class StatusPage {
-  private static final int FILES_SHOWN = 10;
+  
 
-  private final ReadCache cache;
+  private final ReadCache cache; private final Judge judge;
   private final Map<String, String> settings;
 
-  StatusPage(ReadCache cache, Map<String, String> settings) {
+  StatusPage(ReadCache cache, Judge judge, Map<String, String> settings) { this.judge = judge;
     this.cache = cache;
     this.settings = settings;
   }
@@ -27,9 +29,10 @@ final class StatusPage {
   String json() {
     Counters counters = cache.counters();
     var files = new StringJoiner(",", "[", "]");
-    for (ReadCache.FileStall file : cache.worstFiles(FILES_SHOWN)) {
-      files.add("[" + quoted(file.path()) + "," + file.nanos() / 1e9 + "]");
-    }
+    Summary summary = judge.summarize(false);
+for (Summary.Row row : summary.rows()) {
+  files.add("[" + String.join(",", quoted(row.path()), "" + row.waitedNanos() / 1e9, "" + row.savedNanos() / 1e9, quoted(row.way()), quoted(row.why()), quoted(row.change())) + "]");
+}
     var inForce = new StringJoiner(",", "[", "]");
     settings.forEach((key, value) -> inForce.add("[" + quoted(key) + "," + quoted(value) + "]"));
     return new StringJoiner(",", "{", "}")
@@ -41,7 +44,9 @@ final class StatusPage {
         .add("\"served\":" + counters.reads.total())
         .add("\"bypassed\":" + counters.bypasses.total())
         .add("\"stall\":" + counters.stall.totalSeconds())
-        .add("\"saved\":" + counters.savedNanos() / 1e9)
+        .add("\"saved\":" + summary.savedNanos() / 1e9)
+.add("\"waited\":" + summary.waitedNanos() / 1e9)
+.add("\"verdict\":" + quoted(summary.verdict()))
         .add("\"ram\":" + cache.ramBytes())
         .add("\"rows\":" + cache.table().size())
         .add("\"files\":" + files)

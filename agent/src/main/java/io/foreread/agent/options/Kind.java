@@ -88,7 +88,16 @@ final class Kind {
     return new Kind(Form.CHOICE, "one of " + String.join(", ", choices), 0, 0, choices);
   }
 
-  /** Returns null if the text is no value of this kind. */
+  boolean isList() {
+  return form == Form.LIST || form == Form.PATHS;
+}
+
+/** Whether its paths are the agent's own, which it may have to create. */
+boolean namesOwnFiles() {
+  return form == Form.PATHS || form == Form.PATH || form == Form.PATH_OR_OFF;
+}
+
+/** Returns null if the text is no value of this kind. */
   @Nullable Object parse(String text) {
     String word = text.toLowerCase(Locale.ROOT);
     boolean off =
@@ -96,7 +105,7 @@ final class Kind {
     try {
       return switch (form) {
         case NAME -> off || text.isEmpty() ? OFF : text;
-        case LIST -> word.equals("none") ? List.of() : split(text);
+        case LIST -> word.equals("none") ? List.of() : PathText.items(text);
         case PATHS -> off ? List.of() : paths(text);
         case PATH -> text.isEmpty() ? null : path(text);
         case PATH_OR_OFF -> off || text.isEmpty() ? OFF : path(text);
@@ -127,31 +136,18 @@ final class Kind {
     return value >= least && value <= most ? value : null;
   }
 
-  private static List<String> split(String text) {
-    var items = new ArrayList<String>();
-    for (var tokens = new StringTokenizer(text, File.pathSeparator); tokens.hasMoreTokens(); ) {
-      String item = Options.unquoted(tokens.nextToken());
-      if (!item.isEmpty()) {
-        items.add(
-            item.startsWith("~/") || item.equals("~")
-                ? System.getProperty("user.home") + item.substring(1)
-                : item);
-      }
-    }
-    return items;
-  }
+  
 
   private static List<Path> paths(String text) {
     var paths = new LinkedHashSet<Path>();
-    for (String item : split(text)) {
+    for (String item : PathText.items(text)) {
       paths.add(path(item));
     }
     return List.copyOf(paths);
   }
 
   private static Path path(String text) {
-    return Path.of(
-            text.startsWith("~/") ? System.getProperty("user.home") + text.substring(1) : text)
+    return Path.of(text)
         .toAbsolutePath()
         .normalize();
   }

@@ -1,5 +1,6 @@
 package io.foreread.agent.options;
 
+import java.util.LinkedHashMap;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.host.Scope;
@@ -28,14 +29,17 @@ import org.jspecify.annotations.Nullable;
 public final class Options {
   private static final String PROPERTY_PREFIX = "foreread.";
   private static final String VARIABLE_PREFIX = "FOREREAD_";
-  private static final int MAX_CONFIG_CHARS = 1 << 20;
+  
 
   private final Map<Option, Object> values = new HashMap<>();
   private final Map<Option, String> texts = new HashMap<>();
   private final Consumer<String> complain;
   private boolean helpWanted;
 
-  private Options(Consumer<String> complain) {
+  private final Map<String, String> environment;
+
+private Options(Map<String, String> environment, Consumer<String> complain) {
+this.environment = environment;
     this.complain = complain;
   }
 
@@ -45,7 +49,7 @@ public final class Options {
       Properties properties,
       Map<String, String> environment,
       Consumer<String> complain) {
-    var options = new Options(complain);
+    var options = new Options(environment, complain);
     List<String> pairs = splitArguments(arguments);
     // Of two values for one key the later wins, so that a script can append to a fixed line.
     for (int at = pairs.size() - 1; at >= 0; at--) {
@@ -96,7 +100,7 @@ public final class Options {
     return name.regionMatches(true, 0, prefix, 0, prefix.length());
   }
 
-  /** Splits at the commas that are outside quotes and a glob's braces. */
+  /** Splits at the commas that are outside quotes and a glob's braces, and not before a path. */
   private static List<String> splitArguments(String arguments) {
     var pairs = new ArrayList<String>();
     int start = 0;
@@ -106,7 +110,7 @@ public final class Options {
           next == '{' || next == '"' ? arguments.indexOf(next == '{' ? '}' : '"', at + 1) : -1;
       if (closing >= 0) {
         at = closing;
-      } else if (next == ',') {
+      } else if (next == ',' && !PathText.beginsPath(arguments.substring(Math.min(at + 1, arguments.length())).stripLeading(), 0)) {
         if (!arguments.substring(start, at).isBlank()) {
           pairs.add(arguments.substring(start, at));
         }
@@ -117,26 +121,58 @@ public final class Options {
   }
 
   private void readConfig(Path file) {
-    var properties = new Properties();
-    try (var text = TextInput.open(new FileInputStream(file.toFile()))) {
-      var all = new StringBuilder();
-      for (String line; (line = text.readLine()) != null; ) {
-        if (all.append(line).append('\n').length() > MAX_CONFIG_CHARS) {
-          throw new IOException("it is too large to be one");
-        }
-      }
-      properties.load(new StringReader(all.toString()));
-    } catch (IOException | IllegalArgumentException e) {
+    List<ConfigFile.Setting> settings;
+try {
+  settings = ConfigFile.read(file);
+} catch (IOException | IllegalArgumentException e) {
       complain.accept("cannot read the config file " + file + ": " + PrivateFiles.causeOf(e));
       return;
     }
-    for (String name : new TreeSet<>(properties.stringPropertyNames())) {
-      offer(
-          hasPrefix(name, PROPERTY_PREFIX) ? name.substring(PROPERTY_PREFIX.length()) : name,
-          properties.getProperty(name),
-          " in " + file);
+    var joined = new LinkedHashMap<String, String>();
+for (ConfigFile.Setting setting : settings) {
+  String key = setting.key().substring(hasPrefix(setting.key(), PROPERTY_PREFIX) ? PROPERTY_PREFIX.length() : 0);
+  Option option = Option.named(key);
+  String earlier = option == null ? null : joined.get(option.key);
+  String value = setting.value();
+  if (option != null && earlier != null && option.kind.isList()) {
+    value = unquoted(earlier) + File.pathSeparator + unquoted(value);
+  } else if (option != null && earlier != null && !earlier.equals(value)) {
+    complain.accept(option.key + " is set twice in " + file + "; using " + value);
+  }
+  joined.put(option == null ? key : option.key, value);
+}
+for (Map.Entry<String, String> setting : joined.entrySet()) {
+  offer(setting.getKey(), setting.getValue(), " in " + file);
+}
+}
+
+/** Expands a value's paths, and names what is wrong with them. Returns null if it cannot be used. */
+private @Nullable String mended(Option option, String typed, String where) {
+  String said = option.key + "=" + typed + where;
+  if (PathText.isOfWindows(typed)) {
+    complain.accept("ignoring " + said + ": it is a Windows path");
+    return null;
+  }
+  String text = option.kind.isList() ? PathText.withColons(typed) : typed;
+  if (!text.equals(typed)) {
+    complain.accept(said + ": folders are separated by ':', as in " + option.key + "=" + text);
+  }
+  var items = new StringJoiner(File.pathSeparator);
+  for (String each : option.kind.isList() ? PathText.items(text) : List.of(text)) {
+    String item = PathText.expanded(each, environment);
+    String left = option.kind.namesOwnFiles() ? PathText.unexpandedIn(item) : null;
+    if (PathText.isUrl(item)) {
+      complain.accept(option.key + where + " names " + item + ", which is a URL; name the folder where it is mounted");
+    } else if (left != null) {
+      complain.accept("ignoring " + item + " in " + option.key + where + ": cannot expand " + left);
+    }
+    // A pattern that matches nothing still keeps an include from meaning all files.
+    if (!option.kind.namesOwnFiles() || (left == null && !PathText.isUrl(item))) {
+      items.add(item);
     }
   }
+  return items.length() == 0 && !text.isEmpty() && option.kind.namesOwnFiles() ? null : items.toString();
+}
 
   private void offer(String key, @Nullable String value, String where) {
     Option option = Option.named(key);
@@ -154,9 +190,11 @@ public final class Options {
     } else if (value == null) {
       complain.accept("option '" + option.key + "' has no value; expected " + option.expected());
     } else {
-      String text = unquoted(value);
-      Object parsed = option.kind.parse(text);
-      if (parsed == null) {
+      String text = option.kind.isList() || option.kind.namesOwnFiles() ? mended(option, unquoted(value), where) : unquoted(value);
+if (text == null) {
+  return;
+}
+Object parsed = option.kind.parse(text); if (parsed == null) {
         complain.accept(
             "ignoring "
                 + option.key

@@ -23,7 +23,9 @@ final class MappedFiles {
   /** More than a search node keeps open. The rest are left alone. */
   private static final int MAX_FILES = 8192;
 
-  /** A mapped file, with the cache's side of it and how far the sampler has got in it. */
+  private static final String JDK_HOME = System.getProperty("java.home", "/usr") + "/";
+
+/** A mapped file, with the cache's side of it and how far the sampler has got in it. */
   static final class Entry {
     final MappedFile file;
     final OpenFile handle;
@@ -52,13 +54,19 @@ final class MappedFiles {
   private Map<String, @Nullable Entry> known = new HashMap<>();
 
   private List<Entry> entries = List.of();
+private @Nullable String largestExcluded;
 
   MappedFiles(ReadCache cache, Predicate<String> included) {
     this.cache = cache;
     this.included = included;
   }
 
-  List<Entry> entries() {
+  /** Null if there is none but the JDK's own. */
+@Nullable String largestExcluded() {
+  return largestExcluded;
+}
+
+List<Entry> entries() {
     return entries;
   }
 
@@ -90,6 +98,8 @@ regions.putIfAbsent(key, new ArrayList<>(1));
     regions.keySet().removeAll(programs);
 var now = new HashMap<String, @Nullable Entry>();
     var usable = new ArrayList<Entry>();
+largestExcluded = null;
+long largest = 0;
     for (var mapped : regions.entrySet()) {
       Entry entry =
           known.containsKey(mapped.getKey())
@@ -99,7 +109,13 @@ var now = new HashMap<String, @Nullable Entry>();
       if (entry != null) {
         entry.file.regions = mapped.getValue();
         usable.add(entry);
-      }
+continue; }
+String path = mapped.getKey().substring(mapped.getKey().indexOf('/'));
+MappedFile.Region region = mapped.getValue().get(0);
+if (region.end() - region.start() > largest && !included.test(path) && !path.startsWith(JDK_HOME) && !path.startsWith("/usr/") && !path.contains("hsperfdata") && !path.endsWith(".foreread")) {
+  largest = region.end() - region.start();
+  largestExcluded = path;
+}
     }
     for (Entry gone : known.values()) {
       if (gone != null) {

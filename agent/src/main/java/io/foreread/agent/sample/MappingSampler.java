@@ -1,5 +1,6 @@
 package io.foreread.agent.sample;
 
+import io.foreread.cache.base.Costs;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.host.ProcFiles;
@@ -124,7 +125,18 @@ this.possible = pageMap != null && readPages(0, PageCache.PAGE) > 0 && proc.read
     return isBusy(now) ? ROUND_NANOS : idleNanos;
   }
 
-  private void countFaults(long now) {
+  /** Puts waiting in page faults down to the largest mapping that is not included, if no included one can explain it. */
+void blame(long nanos) {
+  String suspect = nanos == 0 || unexplained == 0 ? null : files.largestExcluded();
+  for (int at = 0; suspect != null && at < files.entries().size(); at++) {
+    suspect = files.entries().get(at).reads.isEngaged() ? null : suspect;
+  }
+  if (suspect != null) {
+    cache.counters().costs.add(new Costs.Cost(suspect, Costs.Handling.EXCLUDED, nanos, 0, 0, false));
+  }
+}
+
+private void countFaults(long now) {
     if (proc.read(stat)) {
       proc.skipPastLast(')');
       long total = proc.number(9);

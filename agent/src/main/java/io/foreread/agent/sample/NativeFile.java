@@ -30,12 +30,12 @@ final class NativeFile implements Descriptor {
     Jdk.DESCRIPTOR.setNumber(fd, number);
   }
 
-  /** Null unless the number is of an included, regular file. */
-  static @Nullable NativeFile of(int number, Predicate<String> included) {
+  /** Null unless the number is of a regular file. */
+  static @Nullable NativeFile of(int number) {
     var fd = new FileDescriptor();
     Jdk.DESCRIPTOR.setNumber(fd, number);
     String path = RawFiles.pathOf(fd);
-    Stamp stamp = path != null && included.test(path) ? RawFiles.stampOf(number) : null;
+    Stamp stamp = path != null && !path.startsWith("/proc/") && !path.startsWith("/sys/") ? RawFiles.stampOf(number) : null;
     return path != null && stamp != null && path.equals(RawFiles.pathOf(fd))
         ? new NativeFile(number, path, stamp)
         : null;

@@ -1,5 +1,6 @@
 package io.foreread.agent.sample;
 
+import io.foreread.cache.base.Costs;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.intercept.Descriptors;
@@ -54,7 +55,11 @@ final class NativeSampler {
   private static final class Seen {
     @Nullable NativeFile file;
     @Nullable OpenFile handle;
-    @Nullable KernelReads reads; @Nullable CachedPages pages; long seenAt;
+    @Nullable KernelReads reads; @Nullable CachedPages pages; 
+/** The path of a regular file that is not included. */
+@Nullable String excludedAs;
+
+long seenAt;
     int timed;
 
     /**
@@ -92,6 +97,7 @@ final class NativeSampler {
 
   private final List<Sample> samples = new ArrayList<>();
   private int batch = 1;
+private long faultNanos;
 
   private final ReadCache cache;
   private final Predicate<String> included;
@@ -183,8 +189,9 @@ final class NativeSampler {
       NativeThread thread = threads.get(id);
       if (thread != null && !followed.containsKey(thread)) {
         left--;
-        Seen source = sourceOf(thread.look(proc), now);
-        if (source != null && followed.size() < MAX_FOLLOWED) {
+        int descriptor = thread.look(proc);
+Seen source = sourceOf(descriptor, now); if (source == null) { blame(thread, sources.get(descriptor), now);
+} else if (followed.size() < MAX_FOLLOWED) {
           thread.follow();
           thread.lookedAt = now;
           thread.waitedAt = now;
@@ -195,7 +202,24 @@ final class NativeSampler {
     }
   }
 
-  private void list(long now) {
+  /** Counts waiting that nothing is done about, so that the status can name it. */
+private void blame(NativeThread thread, @Nullable Seen source, long now) {
+  long waited = thread.lookedAt == 0 ? 0 : Math.min(now - thread.lookedAt, LIST_NANOS);
+  thread.lookedAt = now;
+  faultNanos += thread.faulting ? waited : 0;
+  if (source != null && source.excludedAs != null) {
+    cache.counters().costs.add(new Costs.Cost(source.excludedAs, Costs.Handling.EXCLUDED, waited, 0, 0, false));
+  }
+}
+
+/** About how long threads have waited in page faults since this was last asked. */
+long takeFaultNanos() {
+  long nanos = faultNanos;
+  faultNanos = 0;
+  return nanos;
+}
+
+private void list(long now) {
     String[] ids = now - listedAt > LIST_NANOS ? new File("/proc/self/task").list() : null;
     if (ids == null) {
       unsearched.addAll(threads.keySet());
@@ -223,8 +247,10 @@ final class NativeSampler {
         && sources.size() < MAX_FILES) {
       source = new Seen();
       source.seenAt = now;
-      NativeFile file = NativeFile.of(number, included);
-      if (file != null) {
+      NativeFile file = NativeFile.of(number);
+if (file != null && !included.test(file.path())) {
+  source.excludedAs = file.path();
+} else if (file != null) {
         source.file = file;
         source.handle = cache.open(file.stamp(), file, true);
         source.reads = source.handle.kernelReads();

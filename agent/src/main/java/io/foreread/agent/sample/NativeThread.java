@@ -22,7 +22,10 @@ final class NativeThread {
   long position;
   long length;
 
-  /**
+  /** Whether {@link #look} found it waiting outside any call, and so for a page of a mapping. */
+boolean faulting;
+
+/**
    * Since when it has been seen in that read, and when it was last looked at and last seen waiting.
    */
   long since;
@@ -86,7 +89,8 @@ final class NativeThread {
     // offset.
     long number =
         (call != null ? proc.read(call) : proc.read(folder + "/syscall")) ? proc.number(0) : -1;
-    if (number != PREAD && number != READ) {
+    faulting = proc.startsWith("-1 ");
+if (number != PREAD && number != READ) {
       return -1;
     }
     descriptor = (int) proc.number(0);

@@ -65,7 +65,9 @@ public final class Sampler implements Runnable {
 
   private static long round(MappingSampler mappings, NativeSampler natives, long now) {
     try {
-      return Math.min(natives.sample(now, IDLE_NANOS), mappings.sample(now, IDLE_NANOS));
+      long pause = Math.min(natives.sample(now, IDLE_NANOS), mappings.sample(now, IDLE_NANOS));
+mappings.blame(natives.takeFaultNanos());
+return pause;
     } catch (SecurityException installedMeanwhile) {
       return IDLE_NANOS;
     }

@@ -19,7 +19,15 @@ public final class Counters {
   /** The time that it waited for those bytes all the same. */
   public final Counter lateNanos = new Counter();
 
-  /** Blocks fetched, from the origin or a directory. */
+  /** The time that the agent has taken from the program's threads, its start included. */
+public final Counter spentNanos = new Counter();
+
+/** The waiting for included files by the clock on the wall: threads that wait together count once. */
+public final Counter waitedNanos = new Counter();
+
+public final Costs costs = new Costs();
+
+/** Blocks fetched, from the origin or a directory. */
   public final Tally<Cause> fetched = new Tally<>(Cause.values());
 
   /** Blocks that were fetched ahead, and then read. */
@@ -53,7 +61,12 @@ public final Counter refusedHints = new Counter();
     return sparedNanos.sum() - lateNanos.sum();
   }
 
-  public void stalled(Route route, long nanos) {
+  /** By how much the program has been quicker than without the agent, as far as can be told. */
+public long netSavedNanos() {
+  return savedNanos() - spentNanos.sum();
+}
+
+public void stalled(Route route, long nanos) {
     stall.record(nanos);
     stallNanos.add(route, nanos);
   }

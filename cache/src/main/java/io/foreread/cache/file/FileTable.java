@@ -1,5 +1,6 @@
 package io.foreread.cache.file;
 
+import io.foreread.cache.base.Costs;
 import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
@@ -98,9 +99,11 @@ file.openedNatively |= descriptor.isNative();
     if (path == null || links == 0) {
       return Bypass.SPECIAL;
     }
-    return !origins.includes(path)
-        ? Bypass.EXCLUDED
-        : name(lender, path, links) ? null : Bypass.SPECIAL;
+    if (!origins.includes(path)) {
+  lender.file.excludedAs = path;
+  return Bypass.EXCLUDED;
+}
+return name(lender, path, links) ? null : Bypass.SPECIAL;
   }
 
   /**
@@ -180,7 +183,21 @@ public synchronized @Nullable CachedFile find(Stamp stamp) {
     return volume;
   }
 
-  private synchronized void forget(CachedFile file) {
+  /** What each known file has cost. */
+public synchronized List<Costs.Cost> costs() {
+  var costs = new ArrayList<Costs.Cost>();
+  for (CachedFile file : files.values()) {
+    Costs.Cost cost = file.cost(); if (cost != null) { costs.add(cost);
+    }
+  }
+  return costs;
+}
+
+private synchronized void forget(CachedFile file) {
+Costs.Cost cost =  file.cost();
+if (cost != null) {
+  counters.costs.add(cost);
+}
     file.freshness.drop(null);
     file.forgetPages();
     files.remove(file.identity, file);

@@ -49,7 +49,10 @@ public volatile boolean opensByName;
   /** What the volume's files have been like, which is all there is to go on for a new one. */
   public final SlownessDetector slowness = new SlownessDetector();
 
-  /**
+  /** The same for its files that are not included, which are only timed. */
+public final SlownessDetector excludedSlowness = new SlownessDetector();
+
+/**
    * Takes in a small read that went to the device, unless it may have queued behind the agent's
    * own.
    */

@@ -1,5 +1,6 @@
 package io.foreread.cache.names;
 
+import io.foreread.cache.base.Costs;
 import io.foreread.cache.base.Account;
 import java.util.ArrayDeque;
 import io.foreread.cache.base.Counters;
@@ -108,8 +109,7 @@ while (!overtaken.isEmpty() && overtaken.element() != name) {
 }
     name.lookUp.credited = claim(name, NameUse.LOOK_UP, nanos);
     if (name.lookUp.credited) {
-      spared();
-    }
+      spared(name); }
     if (use != NameUse.LOOK_UP) {
       claim(name, use, nanos);
     }
@@ -133,27 +133,35 @@ mayOpenAgain(name); }
   }
 
   /** Credits one round trip. */
-  void spared() {
-    counters.sparedNanos.add((long) (tripNanos / waiting.threads()));
-  }
+  void spared(Name name) {
+  long nanos = (long) (tripNanos / waiting.threads());
+  counters.sparedNanos.add(nanos);
+  enter(name, 0, nanos);
+}
 
-  /** Takes in that the program's call has had to wait. Returns the part of that in which no other was waiting. */
-  long waited(Name name, NameUse use, long began, long ended) {
+private void enter(Name name, long waited, long saved) {
+  counters.costs.add(new Costs.Cost(name.path, Costs.Handling.NAMES, waited, saved, 0, false));
+}
+
+  /** Takes in that the program's call has had to wait. */ void waited(Name name, NameUse use, long began, long ended) {
     counters.stalled(use == NameUse.OPEN ? Route.OPEN : Route.LOOK_UP, ended - began);
     slowness.observe(ended - began, 0, 0);
     long wall = waiting.add(began, ended);
-    account.programRequested(false);
+    counters.waitedNanos.add(wall);
+enter(name, wall, 0);
+account.programRequested(false);
     if (name.lookUp.credited) {
       // An open and a listing go to the server in any case.
       long late = use == NameUse.LOOK_UP ? wall : Math.max(0, wall - (long) (1.25 * tripNanos));
       counters.lateNanos.add(late);
+enter(name, 0, -late);
       if (!name.lookUp.running && use == NameUse.LOOK_UP) {
         // The mount did not keep it.
         account.requested(0);
         account.requested(0);
       }
     }
-    return wall;
+    
   }
 
   void lookUp(Name name) {

@@ -1,5 +1,6 @@
 package io.foreread.cache.names;
 
+import io.foreread.cache.base.Costs;
 import io.foreread.cache.plan.Bookkeeper;
 import io.foreread.cache.base.CacheSettings;
 import java.util.function.Consumer;
@@ -91,6 +92,9 @@ this.prefetches = settings.prefetch();
     }
     String path = whole ? folder.path : Listings.pathOf(folder.path, own);
     if (!origins.includes(path) && !tools.names().mayHoldIncluded(path)) {
+if (sighting.event() == Sighting.Event.WAITED) {
+  counters.costs.add(new Costs.Cost(path, Costs.Handling.EXCLUDED, sighting.other() - sighting.one(), 0, 0, false));
+}
       return;
     }
     MountPlanner mount = mounts.get(folder.volume);
@@ -107,7 +111,7 @@ this.prefetches = settings.prefetch();
     if (sighting.event() == Sighting.Event.WAITED) {
       cache.waited(name, use, sighting.one(), sighting.other());
     } else if (sighting.event() == Sighting.Event.HANDED_OVER) {
-      cache.spared();
+      cache.spared(name);
     } else if (sighting.event() == Sighting.Event.CLOSED) {
       cache.habits.read(name, new Habits.Ends(sighting.one(), sighting.other()));
     } else {

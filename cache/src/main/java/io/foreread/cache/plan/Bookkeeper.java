@@ -24,12 +24,18 @@ private static final double FAULTS_PER_WINDOW = 0.75;
 /** Enters a read that waited for the origin, whether for a prefetch or on its own. */
   public void waited(CachedFile file, Route route, long began, long ended, boolean late) {
     counters.stalled(route, ended - began);
-    file.waiting.add(began, ended);
-    long wall = file.volume.waiting.add(began, ended);
-    if (late) {
-      counters.lateNanos.add(wall);
-      file.volume.account.saved(-wall); } else {
-file.volume.account.programRequested(false);
+    Volume volume = file.volume;
+file.waiting.add(began, ended);
+long wall = volume.waiting.add(began, ended);
+counters.waitedNanos.add(wall);
+// A miss that took longer than usual beside the agent's own requests is taken to have queued behind them.
+long delay = late ? wall : volume.device.running() == 0 || volume.missNanos() == 0 ? 0
+    : (long) ((double) wall * Math.max(0, 1 - volume.missNanos() / (double) (ended - began)));
+counters.lateNanos.add(delay);
+file.savedNanos -= delay;
+volume.account.saved(late ? -wall : 0);
+if (!late) {
+  volume.account.programRequested(false);
 }
   }
 
@@ -52,12 +58,19 @@ spared(version, cause, (long) (nanos / volume.waiting.threads()));
   public void spared(FileVersion version, Cause cause, long nanos) {
     counters.sparedNanos.add(nanos);
     version.file.volume.account.saved(nanos);
-    if (cause == Cause.FILL) {
+    version.file.savedNanos += nanos;
+if (cause == Cause.FILL) {
+version.file.filled = true;
       version.notes.fillSaved += nanos;
     }
   }
 
-  /** Charges a mount for the work on one read, and remembers whether that work is at rest. */
+  /** Enters time that the agent has taken on one of the program's threads. */
+public void spent(Volume volume, long nanos) {
+  counters.spentNanos.add((long) ((double) nanos / volume.waiting.threads()));
+}
+
+/** Charges a mount for the work on one read, and remembers whether that work is at rest. */
   public void worked(Volume volume, Account.Work work, long now) {
     if (volume.account.count(work, now)) {
       verdicts.put(

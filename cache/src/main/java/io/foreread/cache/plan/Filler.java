@@ -32,7 +32,10 @@ final class Filler extends SingleJob {
   /** Several pieces are under way, so that the link is not idle between two. */
   private static final int PIECES = 4;
 
-  private final Volume volume;
+  /** A long scan is led by this much at least, which lasts while the workers wait for a processor. */
+private static final long LEAST_LEAD = 32 << 20;
+
+private final Volume volume;
   private final FillTarget target;
   private final FillRecord record;
   private final Scheduler scheduler;
@@ -182,7 +185,7 @@ this.link = new Link(volume);
     }
     // Twice the window, so that the link stays full while the program catches up.
 long lead = volume.traits.wantsOrder() ? Scan.leadInOrder(scan.length * blockSize) / blockSize
-    : Math.min(scan.length, 2 * Math.max(window(false), (long) PIECES * strip));
+    : Math.min(scan.length, Math.max(2 * window(false), LEAST_LEAD / blockSize));
 return fill.isDue(lead) && target.hasRoomFor(strip);
   }
 

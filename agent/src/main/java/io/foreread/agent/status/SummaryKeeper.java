@@ -1,0 +1,105 @@
+package io.foreread.agent.status;
+
+import java.io.FileOutputStream;
+import java.nio.file.Files;
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import java.io.IOException;
+import io.foreread.disks.queue.Job;
+import java.nio.file.Path;
+import io.foreread.disks.store.PrivateFiles;
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.agent.jdk.SecurityGate;
+import io.foreread.disks.queue.Signal;
+import io.foreread.disks.queue.SingleJob;
+import java.nio.file.StandardCopyOption;
+import static java.nio.charset.StandardCharsets.UTF_8;
+/** Keeps the run's {@link Summary} in the state folder, always on a worker. Of several JVMs that share the folder, the last to write is shown. */
+public final class SummaryKeeper extends SingleJob {
+  private static final long FIRST_NANOS = 1_000_000_000L;
+
+  /** A long run's summary changes slowly, so the interval grows from the first to this. */
+  private static final long LONGEST_NANOS = 5_000_000_000L;
+
+  private final Judge judge;
+  private final Scheduler scheduler;
+  private final Path folder;
+  private final PrivateFiles files;
+  private final long began;
+  private volatile long due;
+
+  @GuardedBy("this")
+  private String written = "";
+
+  @GuardedBy("this")
+  private boolean ended;
+
+  public SummaryKeeper(Judge judge, Scheduler scheduler, Path folder, PrivateFiles files) {
+    super(scheduler);
+    this.judge = judge;
+    this.scheduler = scheduler;
+    this.folder = folder;
+    this.files = files;
+    this.began = scheduler.nanoTime();
+    this.due = began + FIRST_NANOS;
+  }
+
+  @Override
+  protected boolean isDue() {
+    return scheduler.nanoTime() - due >= 0 && SecurityGate.isOpen();
+  }
+
+  @Override
+  public void transfer() {
+    write(false);
+    long now = scheduler.nanoTime();
+    due = now + Math.min(LONGEST_NANOS, Math.max(FIRST_NANOS, (now - began) / 4));
+  }
+
+  /** Starts the last write, and returns a signal for its end. */
+  public Signal end() {
+    var last = new LastWrite();
+    if (!scheduler.start(last)) {
+      last.done.raise();
+    }
+    return last.done;
+  }
+
+  private synchronized void write(boolean last) {
+    Summary summary = judge.summarize(last);
+    if (ended || (!last && summary.text().equals(written))) {
+      return;
+    }
+    ended = last;
+    Path partial = folder.resolve(Summary.FILE_NAME + "." + summary.pid());
+    try {
+      if (written.isEmpty() || !folder.toFile().exists()) {
+        files.createFolder(folder);
+        files.requireTrusted(folder);
+      }
+      Files.deleteIfExists(partial);
+      if (files.createFile(partial)) {
+        try (var out = new FileOutputStream(partial.toFile())) {
+          out.write(summary.format().getBytes(UTF_8));
+        }
+        Files.move(partial, folder.resolve(Summary.FILE_NAME), StandardCopyOption.ATOMIC_MOVE);
+        written = summary.text();
+      }
+    } catch (IOException | SecurityException tableKeeperWillSayWhy) {
+      partial.toFile().delete();
+    }
+  }
+
+  private final class LastWrite implements Job {
+    final Signal done = new Signal();
+
+    @Override
+    public void transfer() {
+      write(true);
+    }
+
+    @Override
+    public void finish() {
+      done.raise();
+    }
+  }
+}

@@ -1,0 +1,81 @@
+package io.foreread.cache.base;
+
+import java.util.ArrayList;
+import java.util.Collection;
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+/** What waiting has cost in each folder, for the files that are no longer known one by one, and for names. */
+public final class Costs {
+  private static final int MAX_FOLDERS = 256;
+
+  /** What the agent does for a file, and why. */
+  public enum Handling {
+    EXCLUDED,
+    FAST,
+    NO_GAIN,
+    CLIENT_CACHES,
+    CHANGING,
+    WATCHED,
+    SERVED,
+    SAMPLED,
+    NAMES
+  }
+
+  /**
+   * The time for which the program has waited for a file, or with a final slash for a folder, and the time that it was spared.
+   *
+   * @param size of the largest file
+   */
+  public record Cost(String path, Handling handling, long waitedNanos, long savedNanos, long size, boolean filled) {
+    /** The same, for the folder that holds it. */
+    public Cost inFolder() {
+      return new Cost(path.substring(0, Math.max(1, path.lastIndexOf('/', path.length() - 2) + 1)), handling, waitedNanos, savedNanos, size, filled);
+    }
+
+    /** Adds it to those of the same place and handling. */
+    public void addTo(Map<String, Cost> costs) {
+      String key = handling.name() + path;
+      Cost other = costs.get(key);
+      costs.put(key, other == null ? this : new Cost(path, handling, waitedNanos + other.waitedNanos, savedNanos + other.savedNanos, Math.max(size, other.size), size > other.size ? filled : other.filled));
+    }
+  }
+
+  @GuardedBy("this")
+  private Map<String, Cost> folders = new HashMap<>();
+
+  public synchronized void add(Cost ofFile) {
+    if (ofFile.waitedNanos != 0 || ofFile.savedNanos != 0) {
+      ofFile.inFolder().addTo(folders);
+      while (folders.size() > MAX_FOLDERS) {
+        folders = raiseDeepest(folders.values());
+      }
+    }
+  }
+
+  public synchronized List<Cost> all() {
+    return new ArrayList<>(folders.values());
+  }
+
+  /** Joins those with the longest paths into the folders that hold them. */
+  public static Map<String, Cost> raiseDeepest(Collection<Cost> costs) {
+    int deepest = 0;
+    for (Cost cost : costs) {
+      deepest = Math.max(deepest, depthOf(cost.path));
+    }
+    var raised = new HashMap<String, Cost>();
+    for (Cost cost : costs) {
+      (depthOf(cost.path) == deepest ? cost.inFolder() : cost).addTo(raised);
+    }
+    return raised;
+  }
+
+  private static int depthOf(String path) {
+    int depth = 0;
+    for (int at = 0; at < path.length() - 1; at++) {
+      depth += path.charAt(at) == '/' ? 1 : 0;
+    }
+    return depth;
+  }
+}
