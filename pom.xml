@@ -23,6 +23,7 @@
     <module>cache</module>
     <module>hints</module>
     <module>simulator</module>
+    <module>buckets</module>
     <module>agent</module>
     <module>bench</module>
   </modules>

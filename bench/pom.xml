@@ -28,6 +28,17 @@
       <version>${project.version}</version>
     </dependency>
     <dependency>
+      <groupId>io.foreread</groupId>
+      <artifactId>foreread-buckets</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.xerial</groupId>
+      <artifactId>sqlite-jdbc</artifactId>
+      <version>${sqlite.version}</version>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
     </dependency>

@@ -237,7 +237,15 @@ public int accessOrError(Path path, int mode) { throw absent(); }
 
 public int openFolder(Path path, int flags, int mode) throws Exception { throw absent(); }
 
+public void unlink(Path path) throws Exception { throw absent(); }
+
+public void rename(Path from, Path to) throws Exception { throw absent(); }
+
 // Names, through java.io.File.
+
+public boolean delete(Object system, File file) { throw absent(); }
+
+public boolean renameTo(Object system, File from, File to) { throw absent(); }
 
 public boolean hasAttributes(Object system, File file, int attributes) { throw absent(); }
 

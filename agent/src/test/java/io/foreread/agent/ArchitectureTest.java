@@ -61,7 +61,7 @@ class ArchitectureTest {
   private static final JavaClasses CLASSES =
       new ClassFileImporter()
           .withImportOption(new ImportOption.DoNotIncludeTests())
-          .withImportOption(location -> !location.contains("-tests.jar"))
+          .withImportOption(location -> !location.contains("-tests.jar") && !location.contains("buckets"))
           .importPackages("io.foreread");
 
   private static String[] packages(List<String> names) {

@@ -42,7 +42,7 @@ class GrafanaIT {
 
   /** Whether a query has a series with a number, which a ratio of nothing to nothing has not. */
   private static boolean hasData(int port, String query) throws IOException {
-    return Pattern.compile("\"value\":\\[[\\d.]+,\"\\d")
+    return Pattern.compile("\"value\":\\[[\\d.]+,\"-?\\d")
         .matcher(Metrics.fetch(port, "/api/v1/query?query=" + URLEncoder.encode(query, UTF_8)))
         .find();
   }

@@ -1,5 +1,6 @@
 package io.foreread.programs;
 
+import java.util.zip.CRC32C;
 import java.io.FileOutputStream;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.nio.file.StandardOpenOption.READ;
@@ -71,7 +72,17 @@ public final class Puppet {
       case "open" -> channels.put(name, FileChannel.open(Path.of(name), READ, WRITE));
       case "close" -> channels.remove(name).close();
       case "lock" -> locks.put(name, channels.get(name).lock());
-      case "unlock" -> locks.remove(name).release();
+      case "share" -> locks.put(name, channel(name).lock(0, Long.MAX_VALUE, true));
+case "scan" -> {
+  var digest = new CRC32C();
+  var buffer = ByteBuffer.allocate(64 << 10);
+  long size = 0;
+  for (int count; (count = channel(name).read(buffer.clear(), size)) > 0; size += count) {
+    digest.update(buffer.flip());
+  }
+  return size + ":" + Long.toHexString(digest.getValue());
+}
+case "unlock" -> locks.remove(name).release();
       case "write" ->
           channels
               .get(name)

@@ -157,6 +157,10 @@ public Jvm classPath(String path) {
     command.add(JAVA);
     command.addAll(flags);
     if (options != null) {
+if (options.contains("include=" + scratch.resolve("data"))) {
+  // Or the agent would say that it does not exist.
+  Files.createDirectories(scratch.resolve("data"));
+}
       command.add("-javaagent:" + jar + "=stats=" + stats + "," + options);
     }
     command.addAll(what);

@@ -1,86 +1,65 @@
 package io.foreread.bench;
 
-import io.foreread.report.Table;
-import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.util.List;
 import java.util.concurrent.Callable;
-import java.util.function.ToDoubleFunction;
+import java.io.IOException;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import java.nio.file.Path;
+import io.foreread.report.Table;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-@Command(
-    name = "demo",
-    description = "Run H2 without the agent, while it learns, and after a restart.")
+@Command(name = "demo", description = "Run H2 without the agent, while it learns, and after a restart.")
 final class Demo implements Callable<Integer> {
+  private static final String PROGRAM = "h2";
+
   @Option(names = "--data", paramLabel = "DIR", description = "Put the database on this mount")
   @Nullable Path mount;
 
   @Override
   public Integer call() throws Exception {
+    System.out.println("H2 looks up 4950 rows of a 300 MB table.");
     var slow = new SlowStorage(SlowStorage.Kind.NFS);
-    Storage storage =
-        mount != null
-            ? PlainStorage.below(mount)
-            : slow.isAvailable() ? slow : new PlainStorage(slow.home());
-    Path data = Shell.dataOf("h2", storage.home());
-    Path scratch = Shell.fresh("scratch");
-    Path stats = scratch.resolve("stats");
-    List<String> agent =
-        List.of(
-            Shell.agent(
-                "memory=256m,include="
-                    + storage.seenAs(data)
-                    + ",state="
-                    + scratch
-                    + ",stats="
-                    + stats));
-    System.out.println(
-        "H2 looks up 4950 rows of a 300 MB table.\nStorage: " + storage.describe() + ".\n");
-
-    var table = new Table("", "Run", "Time", "Speed-up", "Hit rate", "Stall");
-    Timing plain = storage.cold(data, folder -> Timing.of("h2", folder, 2, List.of()));
-    addRow(table, "No agent", plain, plain, Double.NaN);
-    Timing learning = storage.cold(data, folder -> Timing.of("h2", folder, 1, agent));
-    addRow(table, "Agent, learning", learning, plain, hitRate(stats));
-    Timing learned = storage.cold(data, folder -> Timing.of("h2", folder, 2, agent));
-    addRow(table, "Agent, restarted", learned.agreeingWith(plain), plain, hitRate(stats));
-
-    System.out.println(table.text());
-    System.out.println(
-        "After the restart the jobs come in another order, and one in eleven is new.");
-    if (plain.stall() < plain.seconds() / 2) {
-      System.out.println(
-          "This storage is fast, so there is little stall to remove. Try --data on a slow mount,\nor install gcc, pkg-config, fuse3 and libfuse3-dev for a simulated one.");
-    }
-    if (mount != null) {
-      System.out.println("The database stays in " + storage.home() + " for the next run.");
+    Optional<String> obstacle = mount == null ? slow.obstacle() : Optional.empty();
+    if (obstacle.isPresent()) {
+      System.out.println("Cannot mount slow storage: " + obstacle.get() + ".");
+      replay(Shell.dataOf(PROGRAM, slow.home()));
+    } else {
+      measure(mount == null ? slow : PlainStorage.below(mount));
     }
     return 0;
   }
 
-  private static void addRow(Table table, String name, Timing run, Timing plain, double hitRate) {
-    table.add(
-        name,
-        Table.seconds(run.seconds()),
-        Table.times(plain.seconds() / run.seconds()),
-        Table.percent(hitRate),
-        Table.seconds(run.stall()));
+  private void measure(Storage storage) throws Exception {
+    Path data = Shell.dataOf(PROGRAM, storage.home());
+    Path state = Shell.fresh("scratch");
+    List<String> agent = List.of(Shell.agent("include=" + storage.seenAs(data) + ",state=" + state));
+    System.out.println("Storage: " + storage.describe() + ".\n");
+    var table = new Table("", "Run", "Time", "Speed-up", "Stall");
+    Timing plain = storage.cold(data, folder -> Timing.of(PROGRAM, folder, 2, List.of()));
+    addRow(table, "No agent", plain, plain);
+    addRow(table, "Agent, first run", storage.cold(data, folder -> Timing.of(PROGRAM, folder, 1, agent)), plain);
+    addRow(table, "Agent, second run", storage.cold(data, folder -> Timing.of(PROGRAM, folder, 2, agent)).agreeingWith(plain), plain);
+    System.out.println(table.text());
+    System.out.println("In the second run the jobs come in another order, and one in eleven is new. Its status:\n");
+    Shell.tool("status", state).forEach(System.out::println);
+    if (mount != null) {
+      System.out.println("The database stays in " + storage.home() + " for the next run.");
+    }
   }
 
-  /** The share of the reads of included files that were hits. */
-  private static double hitRate(Path stats) throws IOException {
-    List<String> lines = Files.readAllLines(stats);
-    ToDoubleFunction<String> sum =
-        start ->
-            lines.stream()
-                .filter(line -> line.matches("foreread_" + start + ".*"))
-                .mapToDouble(line -> Double.parseDouble(line.substring(line.lastIndexOf(' '))))
-                .sum();
-    return sum.applyAsDouble("hits_total")
-        / (sum.applyAsDouble("reads_total")
-            - sum.applyAsDouble("bypassed_reads_total.reason=.(excluded|special)"));
+  private static void addRow(Table table, String name, Timing run, Timing plain) {
+    table.add(name, Table.seconds(run.seconds()), Table.times(plain.seconds() / run.seconds()), Table.seconds(run.stall()));
+  }
+
+  private static void replay(Path data) throws IOException {
+    System.out.println("So two runs are recorded on this disk, and replayed on a model of NFS with 2 ms of latency.\n");
+    Simulated.Promise promise = Simulated.promiseFor(PROGRAM, data, "");
+    var table = new Table("Simulated, not measured", "Run", "Time", "Speed-up");
+    table.add("No agent", Table.seconds(promise.plain()), Table.times(1));
+    table.add("Agent, second run", Table.seconds(promise.learned()), Table.times(promise.plain() / promise.learned()));
+    System.out.println(table.text());
+    System.out.println("To measure a slow mount of your own: ./demo.sh --data DIR");
   }
 }

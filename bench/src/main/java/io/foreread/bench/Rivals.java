@@ -55,7 +55,7 @@ final class Rivals {
           throw new IOException("rclone could not mount " + point);
         }
       }
-      return visit.to(point).plus(Program.peakKib(Long.toString(rclone.pid())) << 10, -1);
+      return visit.to(point).withHelper(Program.peakKib(Long.toString(rclone.pid())) << 10);
     } catch (IOException e) {
       throw new UnsupportedOperationException("it failed on rclone", e);
     } finally {

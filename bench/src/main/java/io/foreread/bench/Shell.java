@@ -13,11 +13,19 @@ final class Shell {
   static final Path PROJECT = Path.of(System.getProperty("project", "."));
   static final Path WORK = PROJECT.resolve("bench/target/work");
 
-  private Shell() {}
+  private static final Path JAR = PROJECT.resolve("agent/target/foreread.jar");
+private static final Path JAVA = Path.of(System.getProperty("java.home"), "bin", "java");
+
+private Shell() {}
 
   static String agent(String options) {
-    return "-javaagent:" + PROJECT.resolve("agent/target/foreread.jar") + "=" + options;
-  }
+  return "-javaagent:" + JAR + "=" + options;
+}
+
+/** Runs one of the jar's commands. */
+static List<String> tool(Object... arguments) throws IOException {
+  return run(Stream.concat(Stream.of(JAVA, "-jar", JAR), Stream.of(arguments)).toArray());
+}
 
   /** Runs a command to a successful end, and returns the lines that it printed. */
   static List<String> run(Object... command) throws IOException {
@@ -50,7 +58,7 @@ final class Shell {
       throws IOException {
     var command =
         new ArrayList<Object>(
-            List.of(Path.of(System.getProperty("java.home"), "bin", "java"), "-Xmx512m"));
+            List.of(JAVA, "-Xmx512m", "--enable-native-access=ALL-UNNAMED", "-Djava.util.logging.config.file=/dev/null"));
     command.addAll(flags);
     command.addAll(List.of("-cp", System.getProperty("java.class.path"), main.getName()));
     command.addAll(List.of(arguments));
@@ -66,7 +74,7 @@ final class Shell {
   /** A program's data below a folder, built if it is not there. */
   static Path dataOf(String program, Path parent) throws Exception {
     Path data =
-        parent.resolve(program.matches("random|hinted") ? "scan" : program.replace("-write", ""));
+        parent.resolve(Program.ownerOfData(program));
     if (!Files.exists(data)) {
       System.err.println("Building the data in " + data + ", once...");
       Path partial = parent.resolve("partial");

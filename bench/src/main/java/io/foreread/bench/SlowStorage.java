@@ -1,5 +1,7 @@
 package io.foreread.bench;
 
+import java.util.List;
+import java.util.stream.Stream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -11,7 +13,11 @@ record SlowStorage(Kind kind) implements Storage {
   private static final Path PROGRAM = Shell.WORK.resolve("slowfs");
   private static final Path POINT = Shell.WORK.resolve("mount");
 
-  enum Kind {
+  private record Need(String name, String test) {}
+
+private static final List<Need> NEEDS = List.of(new Need("gcc", "command -v cc"), new Need("pkg-config", "command -v pkg-config"), new Need("libfuse3-dev", "pkg-config fuse3"), new Need("fuse3", "command -v fusermount3"));
+
+enum Kind {
     NFS(2, 64, 1000),
     NARROW(2, 64, 100),
     OBJECT(20, 128, 1000),
@@ -28,15 +34,33 @@ record SlowStorage(Kind kind) implements Storage {
     }
   }
 
-  /** Builds the file system, and tells whether this machine can mount it. */
-  boolean isAvailable() throws IOException {
-    Files.createDirectories(home());
-    return Shell.succeeds(
-            "cc -O2 \"$1\" $(pkg-config --cflags --libs fuse3) -o \"$2\"",
-            Shell.PROJECT.resolve("bench/slowfs/slowfs.c"),
-            PROGRAM)
-        && mount(home()).map(SlowStorage::unmount).isPresent();
+  static SlowStorage usable(Kind kind) throws IOException {
+  var storage = new SlowStorage(kind);
+  Optional<String> obstacle = storage.obstacle();
+  if (obstacle.isPresent()) {
+    throw new IOException("cannot mount slow storage: " + obstacle.get());
   }
+  return storage;
+}
+
+/** Builds the file system and tries it. Returns why this machine cannot mount it, if it cannot. */
+Optional<String> obstacle() throws IOException {
+  Files.createDirectories(home());
+  if (!Files.exists(Path.of("/dev/fuse"))) {
+    return Optional.of("there is no /dev/fuse; a container needs --device /dev/fuse --cap-add SYS_ADMIN");
+  } else if (!Files.isWritable(Path.of("/dev/fuse"))) {
+    return Optional.of("this user may not open /dev/fuse");
+  }
+  for (Need need : NEEDS) {
+    if (!Shell.succeeds(need.test)) {
+      return Optional.of(need.name + " is not installed");
+    }
+  }
+  if (!Shell.succeeds("cc -O2 \"$1\" $(pkg-config --cflags --libs fuse3) -o \"$2\"", Shell.PROJECT.resolve("bench/slowfs/slowfs.c"), PROGRAM)) {
+    return Optional.of("bench/slowfs/slowfs.c does not compile here; it needs libfuse 3.12 or later");
+  }
+  return mount(home()).map(SlowStorage::unmount).isPresent() ? Optional.empty() : Optional.of("the system refuses the mount, as it has said above");
+}
 
   @Override
   public Path home() {
@@ -52,7 +76,9 @@ record SlowStorage(Kind kind) implements Storage {
   public Timing cold(Path data, Visit visit) throws IOException {
     Process daemon = mount(data).orElseThrow(() -> new IOException("cannot mount " + POINT));
     try {
-      return visit.to(POINT).plus(0, unmount(daemon));
+      Timing run = visit.to(POINT);
+List<Long> served = unmount(daemon);
+return run.served(served.get(1), served.get(0));
     } finally {
       if (daemon.isAlive()) {
         unmount(daemon);
@@ -76,13 +102,12 @@ record SlowStorage(Kind kind) implements Storage {
         : Optional.empty();
   }
 
-  /** Returns the bytes that the device served. */
-  private static long unmount(Process daemon) {
+  /** Returns the reads and the bytes that the device served. */ private static List<Long> unmount(Process daemon) {
     try {
       Shell.run("fusermount3", "-uz", POINT);
       String served = daemon.inputReader().readLine();
       daemon.onExit().join();
-      return Long.parseLong(served.substring(served.indexOf(' ') + 1));
+      return Stream.of(served.split(" ", -1)).map(Long::valueOf).toList();
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

@@ -1,5 +1,9 @@
 package io.foreread.bench;
 
+import java.util.ArrayList;
+import io.foreread.buckets.Client;
+import java.util.Comparator;
+import java.util.stream.Stream;
 import io.foreread.bench.programs.Program;
 import io.foreread.report.Table;
 import java.io.IOException;
@@ -35,7 +39,7 @@ final class WholePrograms implements Callable<Integer> {
   @Parameters(
       paramLabel = "PROGRAM",
       description =
-          "h2, h2-write, lucene, classes, small-files, scan, random, hinted (default: all)")
+          "As docs/performance.md names them (default: all)")
   List<String> programs = Program.NAMES;
 
   @Option(
@@ -44,24 +48,21 @@ final class WholePrograms implements Callable<Integer> {
       description = "${COMPLETION-CANDIDATES} (default: all)")
   List<Scenario> scenarios = List.of(Scenario.values());
 
-  @Option(names = "--storage", description = "${COMPLETION-CANDIDATES} (default: NFS)")
-  SlowStorage.Kind kind = SlowStorage.Kind.NFS;
+  @Option(names = "--storage", description = "nfs (the default), narrow, object, hdd, rclone or s3fs") String kind = "nfs";
+
+@Option(names = "--rounds", description = "Report the run of median time out of so many")
+int rounds = 1;
 
   @Option(names = "--data", paramLabel = "DIR", description = "Use this mount instead")
   @Nullable Path mount;
 
-  @Option(names = "--options", description = "More options for the agent")
+  @Option(names = "--options", description = "More options for the agent; DATA stands for the included folder")
   String options = "";
 
   @Override
   public Integer call() throws Exception {
     programs.forEach(Program::named);
-    var slow = new SlowStorage(kind);
-    if (mount == null && !slow.isAvailable()) {
-      throw new IOException(
-          "cannot mount FUSE; install gcc, pkg-config, fuse3 and libfuse3-dev, or name a mount with --data");
-    }
-    Storage storage = mount == null ? slow : PlainStorage.below(mount);
+    Storage storage = storage();
     System.out.println("Storage: " + storage.describe());
     for (String program : programs) {
       System.out.print(
@@ -71,7 +72,28 @@ final class WholePrograms implements Callable<Integer> {
     return 0;
   }
 
-  private Table compare(Trial trial) throws IOException {
+  private Storage storage() throws IOException {
+  String name = kind.toUpperCase(Locale.ROOT);
+  if (mount != null) {
+    return PlainStorage.below(mount);
+  } else if (name.matches("RCLONE|S3FS")) {
+    return new BucketStorage(Client.valueOf(name));
+  }
+  return SlowStorage.usable(Stream.of(SlowStorage.Kind.values()).filter(each -> each.name().equals(name)).findAny()
+      .orElseThrow(() -> new IOException("no storage is called " + kind)));
+}
+
+private Timing median(Trial trial, Scenario scenario) throws IOException {
+  var runs = new ArrayList<Timing>();
+  do {
+    Path scratch = Shell.fresh("scratch");
+    runs.add(measure(trial, scenario, scratch).withClaimIn(scratch));
+  } while (runs.size() < rounds);
+  runs.sort(Comparator.comparingDouble(Timing::seconds));
+  return runs.get(runs.size() / 2);
+}
+
+private Table compare(Trial trial) throws IOException {
     var table =
         new Table(
             trial.program,
@@ -79,19 +101,18 @@ final class WholePrograms implements Callable<Integer> {
             "Time",
             "Speed-up",
             "Stall",
-            "From the origin",
-            "Peak memory");
+            "Said saved", "From the origin", "Requests", "Peak memory");
     Timing first = null;
     for (Scenario scenario : scenarios) {
       try {
-        Timing run = measure(trial, scenario, Shell.fresh("scratch"));
+        Timing run = median(trial, scenario);
         first = first == null ? run : first.agreeingWith(run);
         table.add(
             scenario.name().toLowerCase(Locale.ROOT),
             Table.seconds(run.seconds()),
             Table.times(first.seconds() / run.seconds()),
             Table.seconds(run.stall()),
-            run.originBytes() < 0 ? "-" : Table.bytes(run.originBytes()),
+            Double.isNaN(run.claimed()) ? "-" : Table.seconds(run.claimed()), run.originBytes() < 0 ? "-" : Table.bytes(run.originBytes()), run.requests() < 0 ? "-" : run.requests(),
             Table.bytes(run.peakBytes()));
       } catch (UnsupportedOperationException e) {
         System.err.println("Skipping " + scenario + ": " + e.getMessage());
@@ -118,7 +139,7 @@ final class WholePrograms implements Callable<Integer> {
                     + scratch
                     + directories
                     + ","
-                    + options));
+                    + options.replace("DATA", included.toString())));
     // What the scenario has seen before is day 1; every figure is of day 2.
     IntFunction<Storage.Visit> visit =
         day ->

@@ -1,5 +1,6 @@
 package io.foreread.cache;
 
+import io.foreread.disks.queue.Signal;
 import org.jspecify.annotations.Nullable;
 import java.util.function.Supplier;
 import static java.util.Objects.requireNonNull;
@@ -30,7 +31,13 @@ public final class KernelReads {
   /** Once a file has proved to be in the page cache, one short transfer in so many is looked at. */
   private static final int SAMPLING = 16;
 
-  private final CachedFile file;
+  /** One this long is worth holding back until the agent is ready, and the mount has been measured. */
+private static final long VERY_LONG_BYTES = 16 << 20;
+
+private static final long MEASURING_NANOS = 1_000_000_000L;
+
+private final Readiness readiness;
+private final CachedFile file;
   private final Descriptor descriptor;
   private final Stretch stretch;
   
@@ -47,10 +54,10 @@ private @Nullable Watcher watcher;
   KernelReads(
       Lender lender,
       Stretch stretch,
-      Bookkeeper books, ByteBuffer sink, Supplier<@Nullable Watcher> engaged) {
+      Readiness readiness, Bookkeeper books, ByteBuffer sink, Supplier<@Nullable Watcher> engaged) {
     this.file = lender.file;
     this.descriptor = lender.descriptor;
-    this.stretch = stretch;
+    this.stretch = stretch; this.readiness = readiness;
     
     this.books = books;
     this.scheduler = books.scheduler();
@@ -89,12 +96,26 @@ long nanos = timeByteAt(position);
       if (stalled && length >= LONG_BYTES && SlownessDetector.isStall(timeByteAt(position + LONG_BYTES - 1), 1)) {
         file.slowness.presumeSlow();
       }
-      begin(Route.TRANSFER, position, length);
-    }
-    return stalled ? began : AT_HAND;
+      } 
+if (length >= VERY_LONG_BYTES && file.isEngaged() && (!begun || file.volume.measuring != null)) {
+  awaitReadiness();
+  begun = false;
+}
+if (!begun && begin(Route.TRANSFER, position, length)) {
+  watcher().awaitPool(file, stretch, position, length);
+} return stalled ? began : AT_HAND;
   }
 
-  public void afterTransfer(long before, long position, long bytes) {
+  /** A copy of a whole file is one call, and so has only this chance of help. */
+private void awaitReadiness() {
+  readiness.awaitMade();
+  Signal measuring = isEngaged() ? file.volume.measuring : null;
+  if (measuring != null) {
+    scheduler.await(measuring, MEASURING_NANOS);
+  }
+}
+
+public void afterTransfer(long before, long position, long bytes) {
     long ended = scheduler.nanoTime();
     if (bytes > 0 && stretch.route == Route.TRANSFER && isEngaged()) {
       watcher().after(file, stretch, position, bytes, before == AT_HAND ? ended : before, ended);

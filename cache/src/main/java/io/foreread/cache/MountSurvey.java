@@ -1,5 +1,6 @@
 package io.foreread.cache;
 
+import io.foreread.disks.queue.Signal;
 import io.foreread.cache.plan.Bookkeeper;
 import java.nio.ByteBuffer;
 import io.foreread.cache.file.CachedFile;
@@ -53,12 +54,13 @@ final class MountSurvey {
     if (left == null) {
       left = client == null || recall(volume, client) ? 0 : ATTEMPTS;
     }
-    if (client != null && left > 0 && !volume.measuring && file.sizeAtOpen() >= MountProbe.LEAST_BYTES) {
+    if (client != null && left > 0 && volume.measuring == null && file.sizeAtOpen() >= MountProbe.LEAST_BYTES) {
       left--;
-      volume.measuring = true;
-      if (!scheduler.start(new Measuring(file, client))) {
-        volume.measuring = false;
-      }
+      var measuring = new Measuring(file, client);
+volume.measuring = measuring.done;
+if (!scheduler.start(measuring)) {
+  measuring.finish();
+}
     }
     attemptsLeft.put(volume, left);
   }
@@ -93,6 +95,7 @@ final class MountSurvey {
   private final class Measuring implements Job {
     private final CachedFile file;
     private final String client;
+final Signal done = new Signal();
 
     Measuring(CachedFile file, String client) {
       this.file = file;
@@ -113,7 +116,8 @@ final class MountSurvey {
 
     @Override
     public void finish() {
-      file.volume.measuring = false;
+      file.volume.measuring = null;
+done.raise();
     }
   }
 }

@@ -111,7 +111,7 @@ this.scheduler = core.books().scheduler();
   public @Nullable KernelReads kernelReads() {
     reasonToBypass();
     if (kernelReads == null && core.settings().memory().pageCacheBytes() > 0) {
-  kernelReads = new KernelReads(lender, stretch, core.books(), services.sink, this);
+  kernelReads = new KernelReads(lender, stretch, services.readiness, core.books(), services.sink, this);
 }
     return refusal == null ? kernelReads : null;
   }

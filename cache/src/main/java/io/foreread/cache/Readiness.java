@@ -17,6 +17,7 @@ final class Readiness implements Job {
   private final AtomicBoolean begun = new AtomicBoolean();
   private volatile @Nullable Planning planning;
   private volatile boolean awaited;
+private final Signal madeOnWorker = new Signal();
 
   @GuardedBy("this")
   private boolean stopped;
@@ -69,7 +70,13 @@ final class Readiness implements Job {
     return made;
   }
 
-  synchronized void stop() {
+  /** Waits for it, for a read that will not ask again. */
+void awaitMade() {
+  if (planning == null) { begin();
+  scheduler.await(madeOnWorker, PATIENCE_NANOS); }
+}
+
+synchronized void stop() {
     stopped = true;
     Planning made = planning;
     if (made != null) {
@@ -83,5 +90,5 @@ final class Readiness implements Job {
   }
 
   @Override
-  public void finish() {}
+  public void finish() { madeOnWorker.raise(); }
 }

@@ -180,7 +180,14 @@ require(null, "isLoaded", memory, memory, "isLoaded0");
   bind(NAMES, "mayAccess", File.class, old, "checkAccess");
   bind(NAMES, "lengthOf", File.class, old, "getLength");
   bind(NAMES, "timeOf", File.class, old, "getLastModifiedTime");
-  callers.addAll(List.of(File.class, attributes, jdk(FOLDER_OPENER)));
+  bind(NAMES, "unlink", attributes, system, "unlink");
+bind(NAMES, "rename", attributes, system, "rename");
+bind(NAMES, "delete", File.class, old, "delete");
+bind(NAMES, "renameTo", File.class, old, "rename");
+if (Class.forName(Object.class.getModule(), "sun.nio.fs.UnixCopyFile") == null) {
+  callers.add(jdk("sun.nio.fs.UnixFileSystem"));
+}
+callers.addAll(List.of(File.class, attributes, jdk(FOLDER_OPENER)));
 }
 
 private void bindBorrowed() throws UnsupportedJdkException, ReflectiveOperationException {

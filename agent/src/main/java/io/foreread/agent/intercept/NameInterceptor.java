@@ -9,7 +9,7 @@ import io.foreread.cache.names.NameWatcher;
 import org.jspecify.annotations.Nullable;
 import java.nio.file.Path;
 import io.foreread.agent.jdk.SecurityGate;
-/** Tells the cache of each look-up and listing, before and after the JDK's own call. */
+/** Tells the cache of each look-up, listing and removal of a name, before and after the JDK's own call. */
 @SuppressWarnings("StaticAssignmentOfThrowable") // See KillSwitch.
 public final class NameInterceptor extends Interceptor {
   private static final long UNSEEN = Long.MIN_VALUE;
@@ -117,4 +117,54 @@ try { return Jdk.FILE.timeOf(system, file); } finally { after(file, NameUse.LOOK
 public String @Nullable [] list(Object system, File folder) {
 long before = before(folder, NameUse.LIST);
 try { return Jdk.FILE.list(system, folder); } finally { after(folder, NameUse.LIST, before); } }
+
+/** The result goes to {@link #endRemoval}. */
+private static @Nullable NameWatcher beginRemoval(Object name) {
+  try {
+    NameWatcher watcher = watcherOf(name);
+    if (watcher != null) {
+      watcher.beginRemoval(name);
+    }
+    return watcher;
+  } catch (Throwable e) {
+    KillSwitch.cause = e;
+    return null;
+  }
+}
+
+private static void endRemoval(@Nullable NameWatcher watcher, Object name) {
+  try {
+    if (watcher != null) {
+      watcher.endRemoval(name);
+    }
+  } catch (Throwable e) {
+    KillSwitch.cause = e;
+  }
+}
+
+@Override
+public void unlink(Path path) throws Exception {
+  NameWatcher watcher = beginRemoval(path);
+  try { Jdk.SYSTEM.unlink(path); } finally { endRemoval(watcher, path); }
+}
+
+@Override
+public void rename(Path from, Path to) throws Exception {
+NameWatcher source = beginRemoval(from);
+NameWatcher target = beginRemoval(to);
+try { Jdk.SYSTEM.rename(from, to); } finally { endRemoval(source, from); endRemoval(target, to); }
+}
+
+@Override
+public boolean delete(Object system, File file) {
+  NameWatcher watcher = beginRemoval(file);
+  try { return Jdk.FILE.delete(system, file); } finally { endRemoval(watcher, file); }
+}
+
+@Override
+public boolean renameTo(Object system, File from, File to) {
+NameWatcher source = beginRemoval(from);
+NameWatcher target = beginRemoval(to);
+try { return Jdk.FILE.renameTo(system, from, to); } finally { endRemoval(source, from); endRemoval(target, to); }
+}
 }

@@ -61,7 +61,8 @@ private long faults = -1;
    */
   private long unexplained;
 
-  private long waitedTo;
+  private long seenWaiting;
+private long waitedTo;
 
   private long sampledAt;
   private long livelyAt;
@@ -125,9 +126,21 @@ this.possible = pageMap != null && readPages(0, PageCache.PAGE) > 0 && proc.read
     return isBusy(now) ? ROUND_NANOS : idleNanos;
   }
 
-  /** Puts waiting in page faults down to the largest mapping that is not included, if no included one can explain it. */
-void blame(long nanos) {
-  String suspect = nanos == 0 || unexplained == 0 ? null : files.largestExcluded();
+  /**
+ * Takes in time that threads were seen to wait in page faults. That is the only sign of a sequential
+ * pass, whose waits for the kernel's read-ahead are not counted as major faults.
+ */
+void sawFaulting(long nanos, long now) {
+  if (nanos > 0) {
+    livelyAt = now;
+    seenWaiting = unexplained > 0 ? 0 : Math.min(BUSY_NANOS, seenWaiting + nanos);
+    blameExcluded(nanos);
+  }
+}
+
+/** So that the status can name the largest mapping that is not included, if no included one can explain the waiting. */
+private void blameExcluded(long nanos) {
+  String suspect = files.largestExcluded();
   for (int at = 0; suspect != null && at < files.entries().size(); at++) {
     suspect = files.entries().get(at).reads.isEngaged() ? null : suspect;
   }
@@ -150,8 +163,8 @@ private void countFaults(long now) {
   }
 
   private void forget() {
-    unexplained = 0;
-    // Not at once, or a fill would be cut off whenever the program paused.
+    unexplained = 0; seenWaiting = 0;
+// Not at once, or a fill would be cut off whenever the program paused.
     if (!files.entries().isEmpty() && sampledAt - livelyAt > 10 * BUSY_NANOS) {
       files.update(List.of());
     }
@@ -191,7 +204,7 @@ private void countFaults(long now) {
 
   /** Finds out by touching a few pages that the program is unlikely to have touched. */
   private boolean isSlow(MappedFiles.Entry entry) {
-    while (entry.probesLeft > 0 && unexplained > 0 && !entry.reads.isMeasured()) {
+    while (entry.probesLeft > 0 && (unexplained > 0 || seenWaiting > 0) && !entry.reads.isMeasured()) {
       MappedFile.Region region = entry.file.regions.get(0);
       long size =
           Math.min(region.end() - region.start(), entry.file.stamp().size() - region.offset());
@@ -251,10 +264,9 @@ private void countFaults(long now) {
       return;
     }
     boolean fetched = entry.reads.awaitsRead(position, length);
-    long waited = !fetched && unexplained > 0 ? entry.reads.missNanos() : 0;
+    long waited = fetched ? 0 : unexplained > 0 ? entry.reads.missNanos() : Math.min(seenWaiting, entry.reads.missNanos());
     long ended = waited == 0 || now - waitedTo < waited ? now : waitedTo + waited;
-    if (waited > 0) {
-      unexplained--;
+    if (waited > 0) { seenWaiting -= unexplained > 0 ? 0 : waited; unexplained = Math.max(0, unexplained - 1);
       waitedTo = ended;
     }
     livelyAt = fetched ? now : livelyAt;

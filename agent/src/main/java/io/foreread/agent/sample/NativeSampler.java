@@ -99,6 +99,9 @@ long seenAt;
   private int batch = 1;
 private long faultNanos;
 
+/** The thread that was last seen in a page fault. */
+private @Nullable NativeThread faulter;
+
   private final ReadCache cache;
   private final Predicate<String> included;
   private final ProcReader proc;
@@ -180,7 +183,11 @@ private long faultNanos;
     if (unsearched.isEmpty()) {
       list(now);
     }
-    for (int left = SEARCHED; left > 0 && !unsearched.isEmpty(); ) {
+    if (faulter != null && now - faulter.waitedAt < LIST_NANOS) {
+  faulter.look(proc);
+  blame(faulter, null, now);
+}
+for (int left = SEARCHED; left > 0 && !unsearched.isEmpty(); ) {
       String id = unsearched.remove();
       if (!threads.containsKey(id)) {
         var found = new NativeThread(id);
@@ -206,7 +213,11 @@ Seen source = sourceOf(descriptor, now); if (source == null) { blame(thread, sou
 private void blame(NativeThread thread, @Nullable Seen source, long now) {
   long waited = thread.lookedAt == 0 ? 0 : Math.min(now - thread.lookedAt, LIST_NANOS);
   thread.lookedAt = now;
-  faultNanos += thread.faulting ? waited : 0;
+  if (thread.faulting) {
+  faultNanos += waited;
+  faulter = thread;
+  thread.waitedAt = now;
+}
   if (source != null && source.excludedAs != null) {
     cache.counters().costs.add(new Costs.Cost(source.excludedAs, Costs.Handling.EXCLUDED, waited, 0, 0, false));
   }

@@ -65,9 +65,9 @@ public final class Sampler implements Runnable {
 
   private static long round(MappingSampler mappings, NativeSampler natives, long now) {
     try {
-      long pause = Math.min(natives.sample(now, IDLE_NANOS), mappings.sample(now, IDLE_NANOS));
-mappings.blame(natives.takeFaultNanos());
-return pause;
+      long pause = natives.sample(now, IDLE_NANOS);
+mappings.sawFaulting(natives.takeFaultNanos(), now);
+return Math.min(pause, mappings.sample(now, IDLE_NANOS));
     } catch (SecurityException installedMeanwhile) {
       return IDLE_NANOS;
     }

@@ -10,19 +10,26 @@ import java.sql.Statement;
 import java.util.SplittableRandom;
 import java.util.zip.CRC32C;
 
-/** H2: each job looks up one customer's orders, which lie all over a 300 MB table. */
+/** A database: each job looks up one customer's orders, which lie all over a 300 MB table. */
 final class Orders implements Program {
   private static final int ROWS = 300_000;
   private static final int CUSTOMERS = 150;
   private static final int ORDERS_EACH = 30;
 
-  private final boolean writes;
+  enum Engine { H2, SQLITE }
 
-  Orders(boolean writes) {
-    this.writes = writes;
-  }
+private final Engine engine;
+private final boolean writes;
 
-  private static String url(Path data) {
+Orders(Engine engine, boolean writes) {
+  this.engine = engine;
+  this.writes = writes;
+}
+
+private String url(Path data) {
+if (engine == Engine.SQLITE) {
+  return "jdbc:sqlite:" + data.toAbsolutePath().resolve("orders.db");
+}
     return "jdbc:h2:"
         + data.toAbsolutePath().resolve("orders")
         + ";MAX_COMPACT_TIME=0;AUTO_COMPACT_FILL_RATE=0";
@@ -32,7 +39,8 @@ final class Orders implements Program {
   public void build(Path data) throws SQLException {
     try (Connection db = DriverManager.getConnection(url(data));
         Statement sql = db.createStatement()) {
-      sql.execute("create table orders(id int primary key, visits int, details varbinary(1000))");
+      db.setAutoCommit(engine == Engine.H2);
+sql.execute("create table orders(id integer primary key, visits int, details varbinary(1000))");
       try (PreparedStatement insert = db.prepareStatement("insert into orders values(?, 0, ?)")) {
         for (int id = 0; id < ROWS; id++) {
           insert.setInt(1, id);
@@ -40,6 +48,7 @@ final class Orders implements Program {
           insert.execute();
         }
       }
+db.setAutoCommit(true);
     }
   }
 
@@ -47,7 +56,7 @@ final class Orders implements Program {
   public long run(Path data, int day) throws SQLException {
     var digest = new CRC32C();
     try (Connection db =
-            DriverManager.getConnection(url(data) + (writes ? "" : ";ACCESS_MODE_DATA=r"));
+            DriverManager.getConnection(url(data) + (writes || engine == Engine.SQLITE ? "" : ";ACCESS_MODE_DATA=r"));
         PreparedStatement select = db.prepareStatement("select details from orders where id = ?");
         PreparedStatement update =
             db.prepareStatement("update orders set visits = visits + 1 where id = ?")) {

@@ -229,7 +229,7 @@ lostWhileOpen |= lost;
 
   /** Whether nothing is to be fetched ahead just now. */
 public boolean isLeftToTheProgram() {
-  return isFailing() || volume.measuring || volume.traits.readsFarAhead();
+  return isFailing() || volume.measuring != null || volume.traits.readsFarAhead();
 }
 
 /** Null if nothing has waited for it, or would have. */
@@ -241,10 +241,10 @@ Costs.@Nullable Cost cost() {
 private synchronized Costs.Handling handling() {
   if (excludedAs != null) {
     return Costs.Handling.EXCLUDED;
-  } else if (volume.name.isEmpty() || (savedNanos == 0 && volume.slowness.isProvenFast() && !isEngaged())) {
-    return Costs.Handling.FAST;
   } else if (volume.traits.readsFarAhead() && isWatched()) {
-    return Costs.Handling.CLIENT_CACHES;
+  return Costs.Handling.CLIENT_CACHES;
+} else if (volume.name.isEmpty() || (savedNanos == 0 && volume.slowness.isProvenFast() && !isEngaged())) {
+  return Costs.Handling.FAST;
   } else if (volume.account.isResting() && !filled) {
     return Costs.Handling.NO_GAIN;
   } else if (isWatched() && lostWhileOpen && !filled) {

@@ -24,6 +24,9 @@ public final class Lender {
 
   private volatile boolean closing;
 
+/** Whether the cache has opened it for one visit, so that nobody else reads through it. */
+volatile boolean visiting;
+
   Lender(CachedFile file, Descriptor descriptor) {
     this.file = file;
     this.descriptor = descriptor;
@@ -31,7 +34,7 @@ public final class Lender {
 
   /** Whether the agent may read through it wherever it likes. */
 public boolean takesAnyOrder() {
-  return descriptor instanceof Origins.OwnDescriptor || !file.volume.traits.wantsOrder();
+  return visiting || !file.volume.traits.wantsOrder();
 }
 
 public boolean isClosing() {

@@ -25,7 +25,18 @@ public final class OwnFiles extends SingleJob {
   private static final int MAX_DESCRIPTORS = 24;
 
   /** One of those descriptors. */
-public record Own(Origins.OwnDescriptor descriptor, Stamp stamp, CachedFile file) {}
+public record Own(Origins.OwnDescriptor descriptor, Stamp stamp, CachedFile file) {
+  /** A record's own would be linked in the middle of the program's call. */
+  @Override
+  public boolean equals(Object other) {
+    return this == other;
+  }
+
+  @Override
+  public int hashCode() {
+    return System.identityHashCode(this);
+  }
+}
 
   /** How long a descriptor that was opened ahead may stand in for the program's own open. */
 private static final long SPARE_NANOS = 1_000_000_000L;
@@ -35,8 +46,11 @@ private record Spare(Own own, long openedAt) {}
 /** By path, the descriptors of immutable files that wait for the program's open. */
 private final Map<String, Spare> spares = new ConcurrentHashMap<>();
 
-/** By path, the visits that are about to leave such a descriptor. */
-private final Map<String, Signal> comingSpares = new ConcurrentHashMap<>();
+/** By path, the visits that are under way. */
+private final Map<String, Signal> visits = new ConcurrentHashMap<>();
+
+/** The last parts, with their slash, of the names that the program is deleting or replacing. */
+private final Queue<String> leaving = new ConcurrentLinkedQueue<>();
 
 private final FileTable files;
   private final Origins origins;
@@ -84,17 +98,14 @@ private final FileTable files;
       }
       return false;
     }
-    if (!origins.isImmutable(path)) {
-  return openAndVisit(path, known, visitor);
-}
+    
 var done = new Signal();
-if (spares.containsKey(path) || comingSpares.putIfAbsent(path, done) != null) {
+if (spares.containsKey(path) || visits.putIfAbsent(path, done) != null) {
   return false;
 }
 try {
-  return openAndVisit(path, known, visitor);
-} finally {
-  comingSpares.remove(path);
+  // Either this sees the name leaving, or whoever deletes it sees this visit.
+return !leaving.contains(lastPartOf(path)) && openAndVisit(path, known, visitor); } finally { visits.remove(path);
   done.raise();
 }
 }
@@ -118,6 +129,7 @@ Origins.OwnDescriptor descriptor = stamp == null || isLocked(stamp) ? null : ori
       regular = false;
     }
     Lender own = files.open(stamp, descriptor, true);
+own.visiting = true;
     try {
       if (regular && files.admit(own, stamp.links()) == null && !files.isPseudo(own.file)) {
         visitor.accept(own);
@@ -166,8 +178,40 @@ public void close(Own own) {
   closeOrPark(own);
 }
 
-public boolean hasSpares() {
-  return !comingSpares.isEmpty() || !spares.isEmpty();
+public boolean mayHaveSpares() { return !visits.isEmpty() || !spares.isEmpty(); }
+
+private static String lastPartOf(String name) {
+  return "/" + name.substring(name.lastIndexOf('/') + 1);
+}
+
+/**
+ * Lets go of every file of this name, and opens none until {@link #endRemoval}. NFS and FUSE keep a
+ * file that is deleted while open under a hidden name, which the program would find in its folder.
+ */
+public void beginRemoval(String name) {
+  String last = lastPartOf(name);
+  leaving.add(last);
+  for (Map.Entry<String, Signal> visit : visits.entrySet()) {
+    if (visit.getKey().endsWith(last)) {
+      scheduler.await(visit.getValue(), SPARE_NANOS);
+    }
+  }
+  for (String path : spares.keySet()) {
+    Spare spare = path.endsWith(last) ? spares.remove(path) : null;
+    if (spare != null) {
+      closeOrPark(spare.own);
+    }
+  }
+  for (Own own : parked) {
+    if (String.valueOf(own.file.path()).endsWith(last) && parked.remove(own)) {
+      closeOrPark(own);
+      break;
+    }
+  }
+}
+
+public void endRemoval(String name) {
+  leaving.remove(lastPartOf(name));
 }
 
 /**
@@ -175,7 +219,7 @@ public boolean hasSpares() {
  * opening leads to that very file. Returns its number, or a negative one.
  */
 public int handOver(String path, String name) {
-Signal coming = comingSpares.get(path);
+Signal coming = origins.isImmutable(path) ? visits.get(path) : null;
 if (coming != null) {
   // It has a head start on the program's own open, and brings the bytes too.
   scheduler.await(coming, SPARE_NANOS / 4);

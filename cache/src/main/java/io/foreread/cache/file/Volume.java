@@ -1,5 +1,7 @@
 package io.foreread.cache.file;
 
+import org.jspecify.annotations.Nullable;
+import io.foreread.disks.queue.Signal;
 import io.foreread.cache.base.Account;
 import io.foreread.cache.base.Waiting;
 import io.foreread.disks.queue.Device;
@@ -28,8 +30,7 @@ public final class Volume {
 
   public volatile MountTraits traits = MountTraits.ORDINARY;
 
-/** Whether those are being measured. Nothing is prefetched meanwhile. */
-public volatile boolean measuring;
+/** While those are being measured, the signal for its end. Nothing is prefetched meanwhile. */ public volatile @Nullable Signal measuring;
 
 /** Whether its small files are being opened ahead by their names, which leaves the table's blocks nothing to add. */
 public volatile boolean opensByName;

@@ -39,6 +39,9 @@ public final class MountProbe {
   /** No client fetches all the places in less. */
 private static final long LEAST_DOWNLOAD_NANOS = 10_000_000;
 
+/** An object store seldom answers sooner. */
+private static final long LEAST_STORE_NANOS = 5_000_000;
+
 private static final int STEP = DescriptorPool.STEP;
   private static final long LONGEST_STREAM = 8 << 20;
   private static final long PATIENCE_NANOS = 10_000_000_000L;
@@ -78,8 +81,8 @@ private long base;
       return null;
     }
     try {
-      // A second descriptor of a locked file could not be closed again, so it must prove needed.
-      Descriptor own = file.hasLockers() ? null : openAnother();
+      // A second descriptor of a locked file stays open as long as the program's, so it must seem needed.
+Descriptor own = file.hasLockers() && findUncached(lender.descriptor) < LEAST_STORE_NANOS ? null : openAnother();
       return measure(own != null ? own : lender.descriptor);
     } catch (IOException programWillMeetIt) {
       return null;
@@ -113,13 +116,13 @@ if (lowest > LEAST_DOWNLOAD_NANOS && Math.min(highest, seek) < lowest / PLACES )
     if ((double) together < QUEUED_SEEKS * (double) seek) {
       return MountTraits.ORDINARY;
     }
-    boolean keepsPages = time(first, PLACES - 2) < seek / 4;
+    boolean keepsPages = time(first, 0) < seek / 4;
     var several = new ArrayList<Descriptor>();
     for (Descriptor another; several.size() < AT_ONCE && (another = openAnother()) != null; ) {
       several.add(another);
     }
     complete = several.size() == AT_ONCE;
-    boolean drops = keepsPages && !several.isEmpty() && time(first, PLACES - 2) > seek / 4;
+    boolean drops = keepsPages && !several.isEmpty() && time(first, 0) > seek / 4;
     if (complete && 3 * slowestOf(several, AT_ONCE + 1, seek) > 2 * together) {
       // It is the device that takes one read at a time.
       return MountTraits.ORDINARY;
@@ -129,7 +132,7 @@ if (lowest > LEAST_DOWNLOAD_NANOS && Math.min(highest, seek) < lowest / PLACES )
 /** Tries the file's end first, where a client has least to read on into. Returns what the read took, or zero. */
 private long findUncached(Descriptor through) throws IOException {
   long last = file.sizeAtOpen() - PLACES * spacing;
-  for (int quarters = 4; quarters > 1; quarters--) {
+  for (int quarters = 4; quarters > 0; quarters--) {
     base = (last / 4 * quarters) & -KnownPages.PAGE;
     long nanos = time(through, 0);
     if (nanos > LEAST_SEEK_NANOS) {
@@ -186,7 +189,7 @@ private boolean cameWithTheLowest(Descriptor through, long lowest) throws IOExce
   /** Reads on for a while, up to the lowest place. */
   private double nanosPerByte(Descriptor through) throws IOException {
     long from = Math.max(0, base - LONGEST_STREAM);
-long bytes = base - from - STEP;
+long bytes = Math.max(STEP, base - from - STEP);
     through.read(sink.slice(0, STEP), from);
     long began = scheduler.nanoTime();
     for (long done = 0; done < bytes; done += STEP) {

@@ -90,7 +90,7 @@ public NameWatcher(@Nullable Names names, OwnFiles ownFiles, Counters counters, 
 
   /** The number of a descriptor that was opened ahead to read a file, or a negative one. The caller then owns it. */
   public int takeDescriptor(Object name) {
-    if (names == null || !ownFiles.hasSpares()) {
+    if (names == null || !ownFiles.mayHaveSpares()) {
       return -1;
     }
     String absolute = names.absolute(name.toString());
@@ -105,7 +105,16 @@ public NameWatcher(@Nullable Names names, OwnFiles ownFiles, Counters counters, 
     return number;
   }
 
-  private void post(Sighting sighting) {
+  /** Called before a name is deleted, or goes from one file to another. */
+public void beginRemoval(Object name) {
+  ownFiles.beginRemoval(name.toString());
+}
+
+public void endRemoval(Object name) {
+  ownFiles.endRemoval(name.toString());
+}
+
+private void post(Sighting sighting) {
     boolean engaged = slowness.isEngaged();
     synchronized (this) {
       sightings.add(sighting);

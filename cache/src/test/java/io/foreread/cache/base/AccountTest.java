@@ -58,4 +58,17 @@ class AccountTest {
     assertThat(waiting.nanos()).isEqualTo(100_300);
     assertThat(waiting.threads()).isBetween(3.9, 4.1);
   }
+
+@Test
+void guessesStopWhenTheirRequestsSpareNoneAndResumeWhenTheyDo() {
+  var requests = new Account();
+  int made = 0;
+  for (; requests.affordsRequest(); made++) {
+    requests.requested(20_000_000);
+  }
+  assertThat(made).isEqualTo(64);
+
+  requests.programRequested(true);
+  assertThat(requests.affordsRequest()).isTrue();
+}
 }

@@ -1,0 +1,64 @@
+package io.foreread.cache;
+
+import io.foreread.cache.base.CacheSettings;
+import java.util.stream.IntStream;
+import java.util.List;
+import io.foreread.cache.file.MountTraits;
+import org.junit.jupiter.params.ParameterizedTest;
+import java.util.Random;
+import static org.assertj.core.api.Assertions.assertThat;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** The pool of descriptors, in the orders that seeds give its jobs. */
+class PoolTest {
+  private static final MountTraits STREAMING = new MountTraits(true, 20_000_000, 10, true, true, false);
+
+  static IntStream seeds() {
+    return IntStream.range(0, 40);
+  }
+
+  private static Rig streaming(int seed) {
+    CacheSettings served = Rig.settings(256, CacheSettings.NEVER, List.of());
+    var rig = new Rig(seed, served.withMemory(served.memory().withPageCache(1 << 20)), Rig.FILE_BLOCKS);
+    rig.handle(0).file.volume.traits = STREAMING;
+    return rig;
+  }
+
+  @ParameterizedTest
+  @MethodSource("seeds")
+  void everyByteIsRightAndNoDescriptorIsLeftWhateverComesBetween(int seed) {
+    Rig rig = streaming(seed);
+    var random = new Random(seed);
+    int most = 0;
+    for (int step = 0; step < 400; step++) {
+      int file = random.nextInt(Rig.FILES);
+      int block = random.nextInt(Rig.FILE_BLOCKS - 2);
+      switch (random.nextInt(40)) {
+        case 0 -> rig.reopen(file);
+        case 1 -> rig.write(file, block * Rig.BLOCK, 100);
+        case 2, 3, 4, 5, 6, 7, 8, 9 -> rig.hint(file, block);
+        case 10, 11, 12, 13, 14, 15, 16, 17, 18, 19 -> rig.read(file, block * Rig.BLOCK, Rig.BLOCK);
+        default -> rig.scheduler.step();
+      }
+      most = Math.max(most, rig.descriptors());
+    }
+    IntStream.range(0, Rig.FILES).forEach(rig::close);
+    rig.scheduler.runAll();
+
+    assertThat(most).isGreaterThan(Rig.FILES);
+    assertThat(rig.descriptors()).isZero();
+    assertThat(rig.cache.holdsFiles()).isFalse();
+  }
+
+  @ParameterizedTest
+  @MethodSource("seeds")
+  void aFileThatHasChangedSinceItsOpenIsNotOpenedAgain(int seed) {
+    Rig rig = streaming(seed);
+    rig.read(0, 0, 1);
+    rig.file(0).write(5000, rig.bytes(10));
+    rig.hint(0, 100);
+    rig.scheduler.runAll();
+
+    assertThat(rig.descriptors()).isEqualTo(Rig.FILES);
+  }
+}
