@@ -1,7 +1,5 @@
 package io.foreread.agent;
 
-import io.foreread.agent.status.Judge;
-import io.foreread.agent.status.SummaryKeeper;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.host.LinuxOrigins;
@@ -15,6 +13,8 @@ import io.foreread.agent.metrics.Monitoring;
 import io.foreread.agent.options.Option;
 import io.foreread.agent.options.Options;
 import io.foreread.agent.sample.Sampler;
+import io.foreread.agent.status.Judge;
+import io.foreread.agent.status.SummaryKeeper;
 import io.foreread.cache.CacheHost;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.TableKeeper;
@@ -45,10 +45,13 @@ final class Agent {
    */
   private static final long MAINS_HEAD_START_NANOS = 1_000_000_000L;
 
-  /** What any agent costs before its first line runs, mostly because the JVM then builds its modules anew. */
-private static final long JVMS_SHARE_NANOS = 40_000_000;
+  /**
+   * What any agent costs before its first line runs, mostly because the JVM then builds its modules
+   * anew.
+   */
+  private static final long JVMS_SHARE_NANOS = 40_000_000;
 
-private final Preparation.Plan plan;
+  private final Preparation.Plan plan;
   private final boolean attached;
   private final PrivateLoader loader;
   private final Messages messages;
@@ -56,18 +59,19 @@ private final Preparation.Plan plan;
   private final ReadCache cache;
   private final TableKeeper tableKeeper;
   private final SummaryKeeper summaryKeeper;
-private final @Nullable Monitoring monitoring;
+  private final @Nullable Monitoring monitoring;
   private final @Nullable Recorder recorder;
   private final Thread atExit = new AgentThread("exit", new Task(Duty.END));
   private final Thread sampler = new AgentThread("sampler", new Task(Duty.SAMPLE));
   private final Signal ending = new Signal();
   private final Signal samplerEnded = new Signal();
-private final Signal monitoringEnded = new Signal();
+  private final Signal monitoringEnded = new Signal();
   private final AtomicBoolean failureReported = new AtomicBoolean();
 
   private enum Duty {
     KEEP_HOUSE,
-    SAMPLE, PREPARE,
+    SAMPLE,
+    PREPARE,
     START_MONITORING,
     END_MONITORING,
     END
@@ -86,9 +90,14 @@ private final Signal monitoringEnded = new Signal();
       if (duty == Duty.KEEP_HOUSE) {
         keepHouse();
       } else if (duty == Duty.SAMPLE) {
-        try { new Sampler(cache, plan.scope(), ending, messages).run(); } finally { samplerEnded.raise(); }
-      } else if (duty == Duty.PREPARE) { cache.prepare();
-} else if (duty == Duty.END) {
+        try {
+          new Sampler(cache, plan.scope(), ending, messages).run();
+        } finally {
+          samplerEnded.raise();
+        }
+      } else if (duty == Duty.PREPARE) {
+        cache.prepare();
+      } else if (duty == Duty.END) {
         end();
       } else if (duty == Duty.START_MONITORING) {
         startMonitoring();
@@ -123,8 +132,8 @@ private final Signal monitoringEnded = new Signal();
         new TableKeeper(
             cache.table(), cache.tableReady(), scheduler, plan.state(), plan.files(), messages);
     var judge = new Judge(cache, plan.pid());
-this.summaryKeeper = new SummaryKeeper(judge, scheduler, plan.state(), plan.files());
-Options options = plan.options();
+    this.summaryKeeper = new SummaryKeeper(judge, scheduler, plan.state(), plan.files());
+    Options options = plan.options();
     boolean monitored = options.address(Option.PORT) != null || options.path(Option.STATS) != null;
     this.monitoring =
         monitored ? new Monitoring(cache, judge, options, settingsInForce(), messages) : null;
@@ -134,14 +143,14 @@ Options options = plan.options();
   }
 
   /** {@code began} is when the program was stopped for the agent's start. */
-void start(long began) {
+  void start(long began) {
     // First, so that the hooks know every descriptor that the agent opens as its own.
     Hooks.connect(cache, new SharedMappings(), recorder, loader);
     SecurityGate.ask();
     // A program that has stalled before will do so again.
-tableKeeper.load(new Task(Duty.PREPARE));
-    
-cache.tick();
+    tableKeeper.load(new Task(Duty.PREPARE));
+
+    cache.tick();
     Runtime.getRuntime().addShutdownHook(atExit);
     new AgentThread("housekeeper", new Task(Duty.KEEP_HOUSE)).start();
     if (monitoring != null) {
@@ -161,9 +170,12 @@ cache.tick();
     if (hintFile != null) {
       new AgentThread(
               "hints", new HintFeeder(hintFile, hints, cache.hints(), scheduler, ending, messages))
-          .start(); }
-cache.counters().spentNanos.add(attached ? 0 : scheduler.nanoTime() - began + JVMS_SHARE_NANOS);
-} private void startMonitoring() {
+          .start();
+    }
+    cache.counters().spentNanos.add(attached ? 0 : scheduler.nanoTime() - began + JVMS_SHARE_NANOS);
+  }
+
+  private void startMonitoring() {
     boolean ended = scheduler.await(ending, attached ? 0 : MAINS_HEAD_START_NANOS);
     SecurityGate.ask();
     if (!ended && SecurityGate.isOpen()) {
@@ -179,7 +191,7 @@ cache.counters().spentNanos.add(attached ? 0 : scheduler.nanoTime() - began + JV
         Hooks.tick();
         cache.tick();
         summaryKeeper.startIfDue();
-if (KillSwitch.cause() == null) {
+        if (KillSwitch.cause() == null) {
           tableKeeper.startIfDue();
         }
       } catch (RuntimeException | Error e) {
@@ -209,10 +221,10 @@ if (KillSwitch.cause() == null) {
     ending.raise();
     LockSupport.unpark(sampler);
     HintPort.connect(null);
-if (sampler.isAlive() && cache.hasEngaged()) {
-  // It may have more for the table.
-  scheduler.await(samplerEnded, END_PATIENCE_NANOS / 5);
-}
+    if (sampler.isAlive() && cache.hasEngaged()) {
+      // It may have more for the table.
+      scheduler.await(samplerEnded, END_PATIENCE_NANOS / 5);
+    }
     cache.stop();
     SecurityGate.ask();
     reportFailure();
@@ -222,7 +234,7 @@ if (sampler.isAlive() && cache.hasEngaged()) {
     // After an internal error the table may be half-way through a change.
     Signal saved = KillSwitch.cause() == null ? tableKeeper.save() : null;
     Signal summarized = summaryKeeper.end();
-Signal recorded = recorder == null ? null : recorder.end();
+    Signal recorded = recorder == null ? null : recorder.end();
     cache.store().flush(deadline);
     if (monitoring != null) {
       new AgentThread("stats", new Task(Duty.END_MONITORING)).start();
@@ -232,7 +244,7 @@ Signal recorded = recorder == null ? null : recorder.end();
       messages.accept("gave up saving the learned table: " + plan.state() + " does not answer");
     }
     scheduler.await(summarized, Math.min(END_PATIENCE_NANOS / 5, deadline - scheduler.nanoTime()));
-if (recorded != null) {
+    if (recorded != null) {
       scheduler.await(recorded, deadline - scheduler.nanoTime());
     }
   }

@@ -1,7 +1,6 @@
 package io.foreread.agent;
 
 import io.foreread.agent.host.Machine;
-import java.util.Map;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
 import io.foreread.disks.store.PrivateFiles;
@@ -12,6 +11,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashSet;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
 
@@ -50,7 +50,7 @@ final class HintFeeder implements Runnable {
   @Override
   public void run() {
     boolean complained = false;
-Map<String, String> environment = Machine.environment();
+    Map<String, String> environment = Machine.environment();
     try (TextInput text = TextInput.open(new FileInputStream(file.toFile()))) {
       for (String line; (line = text.readLine()) != null && awaitRoom(); ) {
         try {

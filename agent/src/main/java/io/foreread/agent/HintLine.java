@@ -1,8 +1,8 @@
 package io.foreread.agent;
 
-import java.util.Map;
 import io.foreread.agent.options.PathText;
 import io.foreread.agent.options.Quantities;
+import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -37,7 +37,8 @@ record HintLine(String path, long offset, long length) {
    *
    * @throws IllegalArgumentException saying what is wrong with the line
    */
-  static @Nullable HintLine parse(String line, Map<String, String> environment) { String text = PathText.withoutComment(line).replaceAll("^\\h+|" + SEPARATORS + "$", "");
+  static @Nullable HintLine parse(String line, Map<String, String> environment) {
+    String text = PathText.withoutComment(line).replaceAll("^\\h+|" + SEPARATORS + "$", "");
     if (text.isEmpty() || text.startsWith("#") || HEADER.matcher(text).matches()) {
       return null;
     }
@@ -48,7 +49,8 @@ record HintLine(String path, long offset, long length) {
       }
       return new HintLine(pathOf(text, environment), 0, Long.MAX_VALUE);
     }
-    return new HintLine(pathOf(range.group(1), environment), bytes(range.group(2)), bytes(range.group(3)));
+    return new HintLine(
+        pathOf(range.group(1), environment), bytes(range.group(2)), bytes(range.group(3)));
   }
 
   private static long bytes(String number) {
@@ -60,14 +62,18 @@ record HintLine(String path, long offset, long length) {
   }
 
   /** As in a shell, nothing is expanded between single quotes. */
-private static String pathOf(String typed, Map<String, String> environment) {
-  if (isBetween("'", typed)) {
-    return typed.substring(1, typed.length() - 1);
+  private static String pathOf(String typed, Map<String, String> environment) {
+    if (isBetween("'", typed)) {
+      return typed.substring(1, typed.length() - 1);
+    }
+    return PathText.expanded(
+        isBetween("\"", typed)
+            ? typed.substring(1, typed.length() - 1).replace("\"\"", "\"")
+            : typed.replace("\\ ", " "),
+        environment);
   }
-  return PathText.expanded(isBetween("\"", typed) ? typed.substring(1, typed.length() - 1).replace("\"\"", "\"") : typed.replace("\\ ", " "), environment);
-}
 
-private static boolean isBetween(String quote, String text) {
-  return text.length() > 1 && text.startsWith(quote) && text.endsWith(quote);
-}
+  private static boolean isBetween(String quote, String text) {
+    return text.length() > 1 && text.startsWith(quote) && text.endsWith(quote);
+  }
 }

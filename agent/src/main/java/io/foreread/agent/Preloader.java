@@ -1,8 +1,9 @@
 package io.foreread.agent;
 
 import io.foreread.cache.CacheHost;
-import java.util.function.Consumer;
 import io.foreread.launch.PrivateLoader;
+import java.util.function.Consumer;
+
 /**
  * Loads all that a read can need, before the first one needs it. Loading a class runs other agents'
  * transformers, which read jars, and that must not happen in the middle of the cache's own work.
@@ -14,28 +15,60 @@ final class Preloader implements Consumer<CacheHost.Part> {
 
   /** What a program needs whose reads are only timed. */
   private static final String[] TIMING = {
-    "agent/host/KernelLocks", "agent/host/Mount", "cache/base/", "cache/file/", "cache/KernelReads", "cache/OpenFile", "cache/Stretch", "cache/names/Sighting", "cache/plan/Bookkeeper", "disks/queue/Device", "disks/queue/Gauge", "disks/queue/PrefetchQueues", "disks/queue/ThreadScheduler"
+    "agent/host/KernelLocks",
+    "agent/host/Mount",
+    "cache/base/",
+    "cache/file/",
+    "cache/KernelReads",
+    "cache/OpenFile",
+    "cache/Stretch",
+    "cache/names/Sighting",
+    "cache/plan/Bookkeeper",
+    "disks/queue/Device",
+    "disks/queue/Gauge",
+    "disks/queue/PrefetchQueues",
+    "disks/queue/ThreadScheduler"
   };
 
   private static final String[] PLANNING = {"predictor/", "disks/", "cache/", "agent/host/"};
 
   /** The parts of those that only serving needs. */
   private static final String[] SERVING = {
-    "disks/store/", "cache/ram/", "cache/fetch/", "cache/Reader", "cache/Reporter", "cache/Serving.", "cache/kernel/PoolStaging"
+    "disks/store/",
+    "cache/ram/",
+    "cache/fetch/",
+    "cache/Reader",
+    "cache/Reporter",
+    "cache/Serving.",
+    "cache/kernel/PoolStaging"
   };
 
   /** And those that only workers run. */
   private static final String[] WORKERS = {
-    "cache/names/", "cache/kernel/MountProbe", "predictor/table/TableReader", "predictor/table/TableWriter"
+    "cache/names/",
+    "cache/kernel/MountProbe",
+    "predictor/table/TableReader",
+    "predictor/table/TableWriter"
   };
 
   /** The JDK's classes with an initializer that a read may be the first to need. */
   private static final String[] JDK_CLASSES = {
-    "java.lang.StrictMath", "java.nio.MappedMemoryUtils", "java.util.HashMap$TreeNode", "java.util.concurrent.locks.LockSupport", "java.util.zip.CRC32C"
+    "java.lang.StrictMath",
+    "java.nio.MappedMemoryUtils",
+    "java.util.HashMap$TreeNode",
+    "java.util.concurrent.locks.LockSupport",
+    "java.util.zip.CRC32C"
   };
 
   private static final String[] ASSEMBLER = {
-    "ClassWriter", "SymbolTable", "MethodWriter", "ByteVector", "Type", "Frame", "Label", "ClassReader"
+    "ClassWriter",
+    "SymbolTable",
+    "MethodWriter",
+    "ByteVector",
+    "Type",
+    "Frame",
+    "Label",
+    "ClassReader"
   };
 
   private final PrivateLoader loader;
@@ -70,8 +103,11 @@ final class Preloader implements Consumer<CacheHost.Part> {
 
   private void load(String[] prefixes, boolean onlyWatching) {
     for (String entry : loader.coreEntries()) {
-      if (entry.startsWith(ROOT) && beginsWith(entry, prefixes) && !(onlyWatching && (beginsWith(entry, SERVING) || beginsWith(entry, WORKERS)))
-          && entry.endsWith(".class") && !entry.endsWith("package-info.class")) {
+      if (entry.startsWith(ROOT)
+          && beginsWith(entry, prefixes)
+          && !(onlyWatching && (beginsWith(entry, SERVING) || beginsWith(entry, WORKERS)))
+          && entry.endsWith(".class")
+          && !entry.endsWith("package-info.class")) {
         initialize(entry.substring(0, entry.length() - ".class".length()).replace('/', '.'));
       }
     }

@@ -1,8 +1,5 @@
 package io.foreread.agent;
 
-import java.util.List;
-import io.foreread.agent.options.PathText;
-import io.foreread.cache.CacheHost;
 import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
@@ -10,10 +7,13 @@ import io.foreread.agent.host.Machine;
 import io.foreread.agent.host.Scope;
 import io.foreread.agent.options.Option;
 import io.foreread.agent.options.Options;
+import io.foreread.agent.options.PathText;
 import io.foreread.agent.options.Settings;
+import io.foreread.cache.CacheHost;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.disks.store.PrivateFiles;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -29,7 +29,8 @@ final class Preparation implements Runnable {
       long memory,
       Scope scope,
       Path state,
-      PrivateFiles files, long pid) {}
+      PrivateFiles files,
+      long pid) {}
 
   private final String arguments;
   private final Preloader preloader;
@@ -56,23 +57,29 @@ final class Preparation implements Runnable {
       preloader.loadAssembler();
       Plan made = makePlan();
       preloader.loadTiming();
-if (made.settings.servesAll()) {
-  preloader.accept(CacheHost.Part.PLANNING);
-  preloader.accept(CacheHost.Part.SERVING);
-}
+      if (made.settings.servesAll()) {
+        preloader.accept(CacheHost.Part.PLANNING);
+        preloader.accept(CacheHost.Part.SERVING);
+      }
       synchronized (this) {
         plan = made;
         notifyAll();
       }
       made.scope.resolveLinks();
-for (Option option : List.of(Option.INCLUDE, Option.EXCLUDE, Option.IMMUTABLE)) {
-  for (String pattern : made.options.patterns(option)) {
-    if (!PathText.isUrl(pattern) && Scope.isMissing(pattern)) {
-      messages.accept(option.key + " names " + pattern + ", which does not exist"
-          + (pattern.contains(",") || pattern.contains(";") ? "; separate folders with ':'" : ""));
-    }
-  }
-}
+      for (Option option : List.of(Option.INCLUDE, Option.EXCLUDE, Option.IMMUTABLE)) {
+        for (String pattern : made.options.patterns(option)) {
+          if (!PathText.isUrl(pattern) && Scope.isMissing(pattern)) {
+            messages.accept(
+                option.key
+                    + " names "
+                    + pattern
+                    + ", which does not exist"
+                    + (pattern.contains(",") || pattern.contains(";")
+                        ? "; separate folders with ':'"
+                        : ""));
+          }
+        }
+      }
     } catch (RuntimeException | Error e) {
       synchronized (this) {
         failure = e;
@@ -102,7 +109,8 @@ for (Option option : List.of(Option.INCLUDE, Option.EXCLUDE, Option.IMMUTABLE)) 
         memory,
         Settings.scope(options),
         Settings.state(options, System.getProperties(), environment),
-        new PrivateFiles(Machine.user()), Machine.pid());
+        new PrivateFiles(Machine.user()),
+        Machine.pid());
   }
 
   synchronized Plan await() throws InterruptedException {

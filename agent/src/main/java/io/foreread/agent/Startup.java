@@ -78,7 +78,7 @@ public final class Startup implements AgentEntry {
       return false;
     }
     long began = System.nanoTime();
-var preloader = new Preloader(loader);
+    var preloader = new Preloader(loader);
     var preparation = new Preparation(arguments, preloader, messages);
     var helper = new AgentThread("startup", preparation);
     helper.start();

@@ -1,9 +1,9 @@
 package sun.nio.ch;
 
-import java.io.File;
 import static java.util.Objects.requireNonNull;
 
 import java.io.Closeable;
+import java.io.File;
 import java.io.FileDescriptor;
 import java.io.IOException;
 import java.lang.invoke.MethodHandles;
@@ -14,15 +14,16 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The JDK's file operations that Foreread intercepts or borrows, and the only hand-written class
- * that it adds to {@code java.base}. Rewritten call sites reach {@link #reads}, {@link #writes}, {@link #lives} and {@link #names}; those reach the JDK's own methods through generated subclasses. Each subclass
- * overrides its own few.
+ * that it adds to {@code java.base}. Rewritten call sites reach {@link #reads}, {@link #writes},
+ * {@link #lives} and {@link #names}; those reach the JDK's own methods through generated
+ * subclasses. Each subclass overrides its own few.
  */
 @SuppressWarnings("DoNotCallSuggester")
 public abstract class ForereadCalls {
   public static volatile @Nullable ForereadCalls reads;
   public static volatile @Nullable ForereadCalls writes;
   public static volatile @Nullable ForereadCalls lives;
-public static volatile @Nullable ForereadCalls names;
+  public static volatile @Nullable ForereadCalls names;
 
   /** Where a generated class leaves its one instance. */
   public static @Nullable ForereadCalls generated;
@@ -221,43 +222,77 @@ public static volatile @Nullable ForereadCalls names;
 
   // Names, through java.nio.file. No JDK has all of these.
 
-public void stat(Path path, Object attributes) throws Exception { throw absent(); }
+  public void stat(Path path, Object attributes) throws Exception {
+    throw absent();
+  }
 
-public void lstat(Path path, Object attributes) throws Exception { throw absent(); }
+  public void lstat(Path path, Object attributes) throws Exception {
+    throw absent();
+  }
 
-public int statOrError(Path path, Object attributes) { throw absent(); }
+  public int statOrError(Path path, Object attributes) {
+    throw absent();
+  }
 
-public int modeOf(Path path) { throw absent(); }
+  public int modeOf(Path path) {
+    throw absent();
+  }
 
-public boolean exists(Path path) { throw absent(); }
+  public boolean exists(Path path) {
+    throw absent();
+  }
 
-public void access(Path path, int mode) throws Exception { throw absent(); }
+  public void access(Path path, int mode) throws Exception {
+    throw absent();
+  }
 
-public int accessOrError(Path path, int mode) { throw absent(); }
+  public int accessOrError(Path path, int mode) {
+    throw absent();
+  }
 
-public int openFolder(Path path, int flags, int mode) throws Exception { throw absent(); }
+  public int openFolder(Path path, int flags, int mode) throws Exception {
+    throw absent();
+  }
 
-public void unlink(Path path) throws Exception { throw absent(); }
+  public void unlink(Path path) throws Exception {
+    throw absent();
+  }
 
-public void rename(Path from, Path to) throws Exception { throw absent(); }
+  public void rename(Path from, Path to) throws Exception {
+    throw absent();
+  }
 
-// Names, through java.io.File.
+  // Names, through java.io.File.
 
-public boolean delete(Object system, File file) { throw absent(); }
+  public boolean delete(Object system, File file) {
+    throw absent();
+  }
 
-public boolean renameTo(Object system, File from, File to) { throw absent(); }
+  public boolean renameTo(Object system, File from, File to) {
+    throw absent();
+  }
 
-public boolean hasAttributes(Object system, File file, int attributes) { throw absent(); }
+  public boolean hasAttributes(Object system, File file, int attributes) {
+    throw absent();
+  }
 
-public boolean mayAccess(Object system, File file, int mode) { throw absent(); }
+  public boolean mayAccess(Object system, File file, int mode) {
+    throw absent();
+  }
 
-public long lengthOf(Object system, File file) { throw absent(); }
+  public long lengthOf(Object system, File file) {
+    throw absent();
+  }
 
-public long timeOf(Object system, File file) { throw absent(); }
+  public long timeOf(Object system, File file) {
+    throw absent();
+  }
 
-public String @Nullable [] list(Object system, File folder) { throw absent(); }
+  public String @Nullable [] list(Object system, File folder) {
+    throw absent();
+  }
 
-// Borrowed, not intercepted.
+  // Borrowed, not intercepted.
 
   public void loadLibrary(String name) {
     throw absent();
@@ -294,8 +329,6 @@ public String @Nullable [] list(Object system, File folder) { throw absent(); }
   public void fstat(int fd, Object attributes) throws Exception {
     throw absent();
   }
-
-  
 
   public void pin() {
     throw absent();
@@ -360,9 +393,11 @@ public String @Nullable [] list(Object system, File folder) { throw absent(); }
   }
 
   /** {@code mincore}, of all the pages together. */
-public boolean isLoaded(long address, long length, long pages) throws IOException { throw absent(); }
+  public boolean isLoaded(long address, long length, long pages) throws IOException {
+    throw absent();
+  }
 
-/** The reading end in the high half, and the writing end in the low. */
+  /** The reading end in the high half, and the writing end in the low. */
   public long pipe(boolean blocking) throws IOException {
     throw absent();
   }

@@ -40,7 +40,8 @@ class ArchitectureTest {
           "cache.plan",
           "cache.ram",
           "cache.fetch",
-          "cache.kernel", "cache.names",
+          "cache.kernel",
+          "cache.names",
           "cache",
           "trace",
           "simulator",
@@ -52,7 +53,8 @@ class ArchitectureTest {
           "agent.host",
           "agent.sample",
           "agent.options",
-          "agent.status", "agent.metrics",
+          "agent.status",
+          "agent.metrics",
           "agent",
           "agent.cli");
 
@@ -61,7 +63,8 @@ class ArchitectureTest {
   private static final JavaClasses CLASSES =
       new ClassFileImporter()
           .withImportOption(new ImportOption.DoNotIncludeTests())
-          .withImportOption(location -> !location.contains("-tests.jar") && !location.contains("buckets"))
+          .withImportOption(
+              location -> !location.contains("-tests.jar") && !location.contains("buckets"))
           .importPackages("io.foreread");
 
   private static String[] packages(List<String> names) {

@@ -159,15 +159,22 @@ class CommandsIT {
   }
 
   @Test
-void aSweepKeepsTheRecordedFolderInItsAdviceAndAMapThatMatchesNothingIsNamed() throws Exception {
-  Jvm.serving(scratch, "record=trace").run(Puppet.class, "blocks " + file + " 50 7");
+  void aSweepKeepsTheRecordedFolderInItsAdviceAndAMapThatMatchesNothingIsNamed() throws Exception {
+    Jvm.serving(scratch, "record=trace").run(Puppet.class, "blocks " + file + " 50 7");
 
-  assertThat(succeeds("simulate --sweep trace")).contains("Late reads", "-javaagent:foreread.jar=include=" + file.getParent() + ",");
-  assertThat(tool("table merge -o fleet --map /nowhere=/else --map " + file.getParent() + "=/there state").errors())
-      .singleElement().asString().contains("--map /nowhere matches no path");
-}
+    assertThat(succeeds("simulate --sweep trace"))
+        .contains("Late reads", "-javaagent:foreread.jar=include=" + file.getParent() + ",");
+    assertThat(
+            tool("table merge -o fleet --map /nowhere=/else --map "
+                    + file.getParent()
+                    + "=/there state")
+                .errors())
+        .singleElement()
+        .asString()
+        .contains("--map /nowhere matches no path");
+  }
 
-private String succeedsOrNothing(String line) throws Exception {
+  private String succeedsOrNothing(String line) throws Exception {
     return String.join("", tool(line).output());
   }
 

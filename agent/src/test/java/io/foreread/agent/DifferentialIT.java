@@ -1,12 +1,12 @@
 package io.foreread.agent;
 
-import io.foreread.programs.Trees;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.programs.Corners;
 import io.foreread.programs.Neighbours;
 import io.foreread.programs.Operations;
 import io.foreread.programs.Segments;
+import io.foreread.programs.Trees;
 import io.foreread.testing.Ended;
 import io.foreread.testing.Fixtures;
 import io.foreread.testing.Jvm;
@@ -103,27 +103,38 @@ class DifferentialIT {
     }
   }
 
-  /** With {@code immutable} the program breaks its word, which must not matter while only it makes the changes. */
-@ParameterizedTest
-@ValueSource(strings = {"none", "mount"})
-void norWhenItRenamesAndDeletesWhatIsBeingLookedUpAndOpenedAhead(String immutable) throws Exception {
-  for (String copy : List.of("one", "two")) {
-    Path folder = Files.createDirectories(scratch.resolve("data").resolve(copy));
-    for (int number = 0; number < 250; number++) {
-      Files.write(folder.resolve("file" + Integer.toString(number * 7919, 36) + "x"), Fixtures.bytes(3000, number));
+  /**
+   * With {@code immutable} the program breaks its word, which must not matter while only it makes
+   * the changes.
+   */
+  @ParameterizedTest
+  @ValueSource(strings = {"none", "mount"})
+  void norWhenItRenamesAndDeletesWhatIsBeingLookedUpAndOpenedAhead(String immutable)
+      throws Exception {
+    for (String copy : List.of("one", "two")) {
+      Path folder = Files.createDirectories(scratch.resolve("data").resolve(copy));
+      for (int number = 0; number < 250; number++) {
+        Files.write(
+            folder.resolve("file" + Integer.toString(number * 7919, 36) + "x"),
+            Fixtures.bytes(3000, number));
+      }
+    }
+    try (var mount = new SlowMount(scratch.resolve("data"), scratch.resolve("mount"), 1000)) {
+      List<String> without =
+          Jvm.plain(scratch).run(Trees.class, "racing", mount.resolve("one"), FIRST_SEED).output();
+      Ended with =
+          Jvm.watching(scratch, "immutable=" + immutable)
+              .run(Trees.class, "racing", mount.resolve("two"), FIRST_SEED)
+              .servedQuietly();
+
+      assertThat(firstDifference(without, with.output())).isNull();
+      assertThat(with.metrics().get("names_used_total", "open")).isPositive();
+      assertThat(with.metrics().get("handed_descriptors_total") > 0)
+          .isEqualTo(immutable.equals("mount"));
     }
   }
-  try (var mount = new SlowMount(scratch.resolve("data"), scratch.resolve("mount"), 1000)) {
-    List<String> without = Jvm.plain(scratch).run(Trees.class, "racing", mount.resolve("one"), FIRST_SEED).output();
-    Ended with = Jvm.watching(scratch, "immutable=" + immutable).run(Trees.class, "racing", mount.resolve("two"), FIRST_SEED).servedQuietly();
 
-    assertThat(firstDifference(without, with.output())).isNull();
-    assertThat(with.metrics().get("names_used_total", "open")).isPositive();
-    assertThat(with.metrics().get("handed_descriptors_total") > 0).isEqualTo(immutable.equals("mount"));
-  }
-}
-
-@ParameterizedTest
+  @ParameterizedTest
   @CsvSource({"ram.Ram, invalidate", "file.FileVersion, markWritten"})
   void theComparisonFailsWhenAnInvalidationIsTakenOut(String type, String method) throws Exception {
     Path broken = Sabotage.skip(scratch, "io.foreread.cache." + type, method);

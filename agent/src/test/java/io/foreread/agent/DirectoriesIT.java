@@ -250,10 +250,13 @@ class DirectoriesIT {
               .start(Puppet.class, "blocks " + files.get(number) + " 500 7"));
     }
     for (int number = 0; number < 3; number++) {
-      assertThat(programs.get(number).readLine()).isEqualTo(Puppet.expectedBlocks(files.get(number), 500, 7));
+      assertThat(programs.get(number).readLine())
+          .isEqualTo(Puppet.expectedBlocks(files.get(number), 500, 7));
     }
-    // These three have each gone through more than fits, so only a newcomer still stores what it reads once.
-    Jvm.serving(scratch, "dirs=one", "disk-size=6m", "memory=2m").run(Puppet.class, "whole " + file);
+    // These three have each gone through more than fits, so only a newcomer still stores what it
+    // reads once.
+    Jvm.serving(scratch, "dirs=one", "disk-size=6m", "memory=2m")
+        .run(Puppet.class, "whole " + file);
     for (Running program : programs) {
       assertThat(program.ask("whole", file)).isEqualTo(Fixtures.expected(file, 0, SIZE));
       Ended run = program.finish();

@@ -1,26 +1,28 @@
 package io.foreread.agent;
 
-import java.util.ArrayList;
-import java.util.Collections;
-import java.util.stream.Collectors;
-import io.foreread.testing.Ended;
-import java.nio.file.Files;
-import io.foreread.testing.Fixtures;
-import java.io.IOException;
-import java.util.stream.IntStream;
-import io.foreread.testing.Jvm;
-import java.util.List;
-import io.foreread.testing.Metrics;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import java.util.Random;
-import io.foreread.testing.SlowMount;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
-import io.foreread.programs.Trees;
-import org.junit.jupiter.params.provider.ValueSource;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import io.foreread.programs.Trees;
+import io.foreread.testing.Ended;
+import io.foreread.testing.Fixtures;
+import io.foreread.testing.Jvm;
+import io.foreread.testing.Metrics;
+import io.foreread.testing.SlowMount;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
 /** Look-ups, listings and opens ahead of programs with many small files. */
 @SuppressWarnings("try") // A mount is used by being there.
 class NamesIT {
@@ -36,12 +38,16 @@ class NamesIT {
 
   /** Names that have no number to go by. */
   private static String word(int number) {
-    return Integer.toString(number * 7919 + 50_000, 26).chars().mapToObj(digit -> Character.toString('a' + Character.digit(digit, 26))).collect(Collectors.joining());
+    return Integer.toString(number * 7919 + 50_000, 26)
+        .chars()
+        .mapToObj(digit -> Character.toString('a' + Character.digit(digit, 26)))
+        .collect(Collectors.joining());
   }
 
   private void tree() throws IOException {
     for (int number = 0; number < FILES; number++) {
-      write("tree/" + word(number % 2) + "/" + word(number % 6) + "/" + word(number) + ".txt", 3000);
+      write(
+          "tree/" + word(number % 2) + "/" + word(number % 6) + "/" + word(number) + ".txt", 3000);
     }
   }
 
@@ -53,7 +59,8 @@ class NamesIT {
 
   /** Runs on a fresh mount, and requires that the program saw what it sees without the agent. */
   private Metrics run(Jvm jvm, String way, String... flags) throws Exception {
-    List<String> truth = Jvm.plain(scratch).flags(flags).run(Trees.class, way, "data/tree").output();
+    List<String> truth =
+        Jvm.plain(scratch).flags(flags).run(Trees.class, way, "data/tree").output();
     try (var mount = new SlowMount(scratch.resolve("data"), scratch.resolve("mount"), 3000)) {
       Ended run = jvm.flags(flags).run(Trees.class, way, "mount/tree").quietly();
       assertThat(run.output()).isNotEmpty().isEqualTo(truth);
@@ -62,13 +69,20 @@ class NamesIT {
   }
 
   private Jvm traced(String... options) throws Exception {
-    assumeTrue(Fixtures.succeeds("strace", "-o", scratch.resolve("calls").toString(), "true"), "needs strace");
-    return Jvm.watching(scratch, options).after("set -- strace -f --seccomp-bpf -e trace=%file -o calls \"$@\"");
+    assumeTrue(
+        Fixtures.succeeds("strace", "-o", scratch.resolve("calls").toString(), "true"),
+        "needs strace");
+    return Jvm.watching(scratch, options)
+        .after("set -- strace -f --seccomp-bpf -e trace=%file -o calls \"$@\"");
   }
 
-  /** The traced calls that name something on the mount by its absolute path, as only the agent does. */
+  /**
+   * The traced calls that name something on the mount by its absolute path, as only the agent does.
+   */
   private List<String> agentsCalls() throws IOException {
-    return Files.readAllLines(scratch.resolve("calls")).stream().filter(line -> line.contains("\"" + scratch.resolve("mount") + "/")).toList();
+    return Files.readAllLines(scratch.resolve("calls")).stream()
+        .filter(line -> line.contains("\"" + scratch.resolve("mount") + "/"))
+        .toList();
   }
 
   @Test
@@ -99,7 +113,9 @@ class NamesIT {
   void aSortedWalkThroughJavaIoTakesOverDescriptorsOfTheOneTypeThatItReads() throws Exception {
     tree();
     for (int number = 0; number < FILES; number++) {
-      write("tree/" + word(number % 2) + "/" + word(number % 6) + "/" + word(number) + ".class", 3000);
+      write(
+          "tree/" + word(number % 2) + "/" + word(number % 6) + "/" + word(number) + ".class",
+          3000);
     }
 
     Metrics metrics = run(Jvm.watching(scratch, "immutable=mount/tree"), "sorted");
@@ -116,7 +132,8 @@ class NamesIT {
 
     Metrics metrics = run(Jvm.watching(scratch), "ends");
 
-    assertThat(metrics.get("hits_total", "page_cache")).isGreaterThan(metrics.get("names_used_total", "open"));
+    assertThat(metrics.get("hits_total", "page_cache"))
+        .isGreaterThan(metrics.get("names_used_total", "open"));
     assertThat(metrics.get("origin_bytes_total", "stream")).isBetween(1.0, 60.0 * (32 << 10));
   }
 
@@ -126,7 +143,8 @@ class NamesIT {
       write("tree/" + word(number), 10);
     }
 
-    assertThat(run(Jvm.watching(scratch), "few").get("names_issued_total", "look_up")).isLessThan(40);
+    assertThat(run(Jvm.watching(scratch), "few").get("names_issued_total", "look_up"))
+        .isLessThan(40);
   }
 
   @Test
@@ -134,12 +152,15 @@ class NamesIT {
     parts();
 
     assertThat(run(traced(), "numbered").get("names_used_total", "open")).isPositive();
-    assertThat(agentsCalls()).anyMatch(line -> line.contains("part-00149")).noneMatch(line -> line.contains("part-00150"));
+    assertThat(agentsCalls())
+        .anyMatch(line -> line.contains("part-00149"))
+        .noneMatch(line -> line.contains("part-00150"));
   }
 
   @ParameterizedTest
   @ValueSource(strings = {"none", "mount"})
-  void aLearnedNameThatIsGoneIsLookedUpOnlyWhereNobodyWillCreateIt(String immutable) throws Exception {
+  void aLearnedNameThatIsGoneIsLookedUpOnlyWhereNobodyWillCreateIt(String immutable)
+      throws Exception {
     parts();
     run(Jvm.watching(scratch), "shuffled");
     var order = new ArrayList<>(IntStream.range(0, FILES).boxed().toList());
@@ -147,10 +168,12 @@ class NamesIT {
     String gone = "part-%05d".formatted(order.get(120));
     Files.delete(scratch.resolve("data/tree").resolve(gone));
 
-    Metrics metrics = run(traced("immutable=" + immutable), "shuffled", "-Dwithout=" + order.get(120));
+    Metrics metrics =
+        run(traced("immutable=" + immutable), "shuffled", "-Dwithout=" + order.get(120));
 
     assertThat(metrics.get("names_used_total", "look_up")).isGreaterThan(FILES / 3);
-    assertThat(agentsCalls().stream().anyMatch(line -> line.contains(gone))).isEqualTo(immutable.equals("mount"));
+    assertThat(agentsCalls().stream().anyMatch(line -> line.contains(gone)))
+        .isEqualTo(immutable.equals("mount"));
   }
 
   @Test
@@ -167,6 +190,8 @@ class NamesIT {
     Metrics metrics = run(traced("exclude=private.*", "immutable=mount"), "walk");
 
     assertThat(metrics.get("names_issued_total", "open")).isPositive();
-    assertThat(agentsCalls()).noneMatch(line -> line.matches(".*(outside|private|link.txt/).*|.*open.*(pipe|link).txt.*"));
+    assertThat(agentsCalls())
+        .noneMatch(
+            line -> line.matches(".*(outside|private|link.txt/).*|.*open.*(pipe|link).txt.*"));
   }
 }

@@ -2,14 +2,14 @@ package io.foreread.agent;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.foreread.buckets.Client;
+import io.foreread.buckets.S3Service;
 import io.foreread.programs.Puppet;
 import io.foreread.testing.Ended;
 import io.foreread.testing.Fixtures;
 import io.foreread.testing.Jvm;
 import io.foreread.testing.ObjectMount;
-import io.foreread.buckets.Client;
 import io.foreread.testing.Running;
-import io.foreread.buckets.S3Service;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

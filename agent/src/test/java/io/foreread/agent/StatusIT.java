@@ -1,21 +1,23 @@
 package io.foreread.agent;
 
-import java.util.ArrayList;
-import org.junit.jupiter.api.BeforeEach;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.foreread.programs.Mappings;
+import io.foreread.programs.Puppet;
 import io.foreread.testing.Ended;
 import io.foreread.testing.Fixtures;
 import io.foreread.testing.Jvm;
-import java.util.List;
 import io.foreread.testing.Metrics;
-import java.nio.file.Path;
-import io.foreread.programs.Puppet;
-import io.foreread.programs.Mappings;
 import io.foreread.testing.Running;
 import io.foreread.testing.SlowMount;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
+import org.junit.jupiter.api.io.TempDir;
+
 /** What a user is told, who has set no port and no option but the folder. */
 @SuppressWarnings("try") // A mount is used by being there.
 class StatusIT {
@@ -31,7 +33,9 @@ class StatusIT {
   }
 
   private List<String> status(Object... state) throws Exception {
-    return Jvm.plain(scratch).tool(Stream.concat(Stream.of("status"), Stream.of(state)).toArray()).output();
+    return Jvm.plain(scratch)
+        .tool(Stream.concat(Stream.of("status"), Stream.of(state)).toArray())
+        .output();
   }
 
   @Test
@@ -40,13 +44,20 @@ class StatusIT {
     var saved = new ArrayList<Double>();
     for (int day = 0; day < 2; day++) {
       try (var mount = mount()) {
-        saved.add(Jvm.withAgent(scratch, "include=mount,fill=off").run(Puppet.class, "blocks mount/file 400 7").metrics().get("net_saved_seconds"));
+        saved.add(
+            Jvm.withAgent(scratch, "include=mount,fill=off")
+                .run(Puppet.class, "blocks mount/file 400 7")
+                .metrics()
+                .get("net_saved_seconds"));
       }
       days.add(status());
     }
 
-    assertThat(days.get(0).get(0)).matches("Foreread cost about .* s more than it saved, while the program waited .*");
-    assertThat(String.join("\n", days.get(0))).contains("mount/file: waited", "watched: its reads were not foreseen", "fill=on", "ended at");
+    assertThat(days.get(0).get(0))
+        .matches("Foreread cost about .* s more than it saved, while the program waited .*");
+    assertThat(String.join("\n", days.get(0)))
+        .contains(
+            "mount/file: waited", "watched: its reads were not foreseen", "fill=on", "ended at");
     assertThat(days.get(1).get(0)).startsWith("Foreread saved about");
     assertThat(saved.get(0)).isNegative();
     assertThat(saved.get(1)).isPositive();
@@ -56,19 +67,29 @@ class StatusIT {
   void aTypoInIncludeIsNamedAtOnceAndTheSlowFileIsShownWhileTheProgramRuns() throws Exception {
     int port = Metrics.freePort();
     try (var mount = mount();
-        Running program = Jvm.withAgent(scratch, "include=muont,state=state,port=" + port).start(Puppet.class)) {
+        Running program =
+            Jvm.withAgent(scratch, "include=muont,state=state,port=" + port).start(Puppet.class)) {
       program.ask("blocks", "mount/file", 100, 7);
 
-      Fixtures.eventually("the summary says so", () -> String.join("\n", status("state")).matches("(?s)Foreread cannot help: .*mount/file.*left alone: .*add it to include.*is running.*"));
-      Fixtures.eventually("so does the page", () -> Metrics.fetch(port, "/status.json").contains("\"verdict\":\"Foreread cannot help"));
-      assertThat(program.finish().errors()).containsExactly("foreread: include names muont, which does not exist");
+      Fixtures.eventually(
+          "the summary says so",
+          () ->
+              String.join("\n", status("state"))
+                  .matches(
+                      "(?s)Foreread cannot help: .*mount/file.*left alone: .*add it to include.*is running.*"));
+      Fixtures.eventually(
+          "so does the page",
+          () -> Metrics.fetch(port, "/status.json").contains("\"verdict\":\"Foreread cannot help"));
+      assertThat(program.finish().errors())
+          .containsExactly("foreread: include names muont, which does not exist");
     }
   }
 
   @Test
   void aSlowMappedFileOutsideIncludeIsShownToo() throws Exception {
     try (var mount = mount()) {
-      Jvm.withAgent(scratch, "include=data,state=state").run(Mappings.class, "private", "mount/file");
+      Jvm.withAgent(scratch, "include=data,state=state")
+          .run(Mappings.class, "private", "mount/file");
     }
 
     assertThat(status("state").get(0)).startsWith("Foreread cannot help").endsWith("/mount/");

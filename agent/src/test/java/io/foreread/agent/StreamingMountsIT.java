@@ -1,32 +1,33 @@
 package io.foreread.agent;
 
-import org.junit.jupiter.api.AfterEach;
-import java.util.ArrayList;
-import org.junit.jupiter.api.BeforeEach;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.foreread.buckets.Client;
-import java.time.Duration;
-import io.foreread.testing.Ended;
-import java.nio.file.Files;
-import io.foreread.testing.Fixtures;
-import java.io.IOException;
-import java.io.InputStream;
-import io.foreread.testing.Jvm;
-import java.util.List;
-import io.foreread.testing.Metrics;
-import io.foreread.testing.ObjectMount;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import io.foreread.programs.Puppet;
-import io.foreread.testing.Running;
 import io.foreread.buckets.S3Service;
-import java.util.stream.Stream;
 import io.foreread.predictor.table.SuccessorTable;
 import io.foreread.predictor.table.TableReader;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.provider.ValueSource;
 import io.foreread.predictor.table.Verdicts;
-import static org.assertj.core.api.Assertions.assertThat;
+import io.foreread.programs.Puppet;
+import io.foreread.testing.Fixtures;
+import io.foreread.testing.Jvm;
+import io.foreread.testing.Metrics;
+import io.foreread.testing.ObjectMount;
+import io.foreread.testing.Running;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
 /** Speed on the real clients of object stores, told by the requests that the store gets. */
 @SuppressWarnings("try") // A mount is used by being there.
 class StreamingMountsIT {
@@ -34,7 +35,10 @@ class StreamingMountsIT {
   private static final long EARLIER = 1_600_000_000;
   private static final long LATER = 1_650_000_000;
 
-  /** Measuring the mount takes some twenty, and each long range one. Prefetching through the program's descriptor takes hundreds. */
+  /**
+   * Measuring the mount takes some twenty, and each long range one. Prefetching through the
+   * program's descriptor takes hundreds.
+   */
   private static final int FEW_REQUESTS = 60;
 
   private final byte[] bytes = Fixtures.bytes(SIZE, 1);
@@ -70,7 +74,14 @@ class StreamingMountsIT {
       var reader = new TableReader(in);
       SuccessorTable table = reader.tableFor(1 << 20);
       reader.mergeAll(table, null);
-      return Stream.of(table.verdicts().get(Verdicts.Topic.TRAITS, scratch.resolve("mount").toString()).split(" ", -1)).skip(1).map(Long::valueOf).toList();
+      return Stream.of(
+              table
+                  .verdicts()
+                  .get(Verdicts.Topic.TRAITS, scratch.resolve("mount").toString())
+                  .split(" ", -1))
+          .skip(1)
+          .map(Long::valueOf)
+          .toList();
     }
   }
 
@@ -86,9 +97,13 @@ class StreamingMountsIT {
 
       Metrics metrics = program.finish().servedQuietly().metrics();
       assertThat(service.requests()).isLessThan(FEW_REQUESTS);
-      assertThat(metrics.get("origin_requests_total") - metrics.get("origin_requests_total", "demand")).isBetween(1.0, (double) service.requests());
+      assertThat(
+              metrics.get("origin_requests_total") - metrics.get("origin_requests_total", "demand"))
+          .isBetween(1.0, (double) service.requests());
     }
-    assertThat(verdictOnTheMount().get(1)).as("one read at a time, pages kept, but dropped by an open").isEqualTo(7);
+    assertThat(verdictOnTheMount().get(1))
+        .as("one read at a time, pages kept, but dropped by an open")
+        .isEqualTo(7);
   }
 
   @Test
@@ -98,7 +113,11 @@ class StreamingMountsIT {
     for (int day = 0; day < 2; day++) {
       try (var mount = mount(Client.RCLONE)) {
         long before = service.requests();
-        assertThat(Jvm.watching(scratch, "fill=off").run(Puppet.class, "blocks mount/object 200 7").quietly().output())
+        assertThat(
+                Jvm.watching(scratch, "fill=off")
+                    .run(Puppet.class, "blocks mount/object 200 7")
+                    .quietly()
+                    .output())
             .containsExactly(Puppet.expectedBlocks(scratch.resolve("buckets/one/object"), 200, 7));
         requests.add(service.requests() - before);
         verdicts.add(verdictOnTheMount());
@@ -117,7 +136,10 @@ class StreamingMountsIT {
       program.ask("share", "mount/object");
       assertThat(program.ask("scan", "mount/object")).isEqualTo(whole(bytes));
       assertThat(descriptorsOf(program)).isGreaterThan(1);
-      assertThat(Fixtures.succeeds("sh", "-c", "grep -q 'POSIX.*READ' /proc/" + program.pid() + "/fdinfo/*")).isTrue();
+      assertThat(
+              Fixtures.succeeds(
+                  "sh", "-c", "grep -q 'POSIX.*READ' /proc/" + program.pid() + "/fdinfo/*"))
+          .isTrue();
 
       service.put("one", "object", next, LATER);
       mount.awaitTime("object", LATER);
@@ -132,29 +154,36 @@ class StreamingMountsIT {
   @Test
   void warmTakesFewRequestsToo() throws Exception {
     try (var mount = mount(Client.RCLONE)) {
-      assertThat(Jvm.plain(scratch).tool("warm", "--dirs", "cache", "mount/object").errors()).isEmpty();
+      assertThat(Jvm.plain(scratch).tool("warm", "--dirs", "cache", "mount/object").errors())
+          .isEmpty();
 
       assertThat(service.requests()).isLessThan(FEW_REQUESTS);
-      assertThat(Jvm.plain(scratch).tool("cache", "verify", "cache").output().get(0)).contains(": " + SIZE / Fixtures.BLOCK + " blocks");
+      assertThat(Jvm.plain(scratch).tool("cache", "verify", "cache").output().get(0))
+          .contains(": " + SIZE / Fixtures.BLOCK + " blocks");
     }
   }
 
   @Test
   void aClientThatCachesIsLeftToIt() throws Exception {
     for (int number = 0; number < 8; number++) {
-  service.put("one", "small" + number, new byte[1], EARLIER);
-}
-try (var mount = mount(Client.S3FS);
-    Running program = Jvm.watching(scratch).start(Puppet.class)) {
-  // Few reads of the large object wait, so these show that the mount is slow.
-  for (int number = 0; number < 8; number++) {
-    program.ask("whole", "mount/small" + number);
-  }
-  program.ask("read", "mount/object", 0, 1);
-  Fixtures.eventually("the mount has been measured", () -> String.join("", Jvm.plain(scratch).tool("status", "state").output()).contains("left alone: the mount's client reads ahead"));
-  assertThat(program.ask("scan", "mount/object")).isEqualTo(whole(bytes));
+      service.put("one", "small" + number, new byte[1], EARLIER);
+    }
+    try (var mount = mount(Client.S3FS);
+        Running program = Jvm.watching(scratch).start(Puppet.class)) {
+      // Few reads of the large object wait, so these show that the mount is slow.
+      for (int number = 0; number < 8; number++) {
+        program.ask("whole", "mount/small" + number);
+      }
+      program.ask("read", "mount/object", 0, 1);
+      Fixtures.eventually(
+          "the mount has been measured",
+          () ->
+              String.join("", Jvm.plain(scratch).tool("status", "state").output())
+                  .contains("left alone: the mount's client reads ahead"));
+      assertThat(program.ask("scan", "mount/object")).isEqualTo(whole(bytes));
 
-  assertThat(program.finish().quietly().metrics().get("origin_bytes_total", "stream")).isLessThan(1 << 20);
-}
+      assertThat(program.finish().quietly().metrics().get("origin_bytes_total", "stream"))
+          .isLessThan(1 << 20);
+    }
   }
 }

@@ -1,28 +1,29 @@
 package io.foreread.agent;
 
-import java.util.concurrent.atomic.AtomicInteger;
-import org.junit.jupiter.params.provider.CsvSource;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import io.foreread.programs.Mappings;
+import io.foreread.programs.Puppet;
+import io.foreread.programs.Unseen;
 import io.foreread.testing.Ended;
-import java.nio.file.Files;
 import io.foreread.testing.Fixtures;
-import java.io.IOException;
 import io.foreread.testing.Jvm;
 import io.foreread.testing.Metrics;
 import io.foreread.testing.OnJava;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import java.util.regex.Pattern;
-import io.foreread.programs.Puppet;
 import io.foreread.testing.Running;
 import io.foreread.testing.SlowMount;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
-import io.foreread.programs.Unseen;
-import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
-import io.foreread.programs.Mappings;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.regex.Pattern;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Reads that only the kernel can answer: transfers, page faults and those of native code. */
 @SuppressWarnings("try") // A mount is used by being there.
@@ -52,16 +53,19 @@ class UnseenReadsIT {
   }
 
   private static void read(Running program, String library, int rows, int seed) throws IOException {
-    assertThat(program.ask(library, "mount/" + library, rows, seed)).isEqualTo(Unseen.expected(rows, seed));
+    assertThat(program.ask(library, "mount/" + library, rows, seed))
+        .isEqualTo(Unseen.expected(rows, seed));
   }
 
   /** Goes on reading other rows until a file is being filled. */
   private static void readUntilFilled(Running program, String library, int port) throws Exception {
     var seed = new AtomicInteger();
-    Fixtures.eventually("the file is filled", () -> {
-      read(program, library, 50, seed.incrementAndGet());
-      return Metrics.scrape(port).get("origin_bytes_total", "fill") > 0;
-    });
+    Fixtures.eventually(
+        "the file is filled",
+        () -> {
+          read(program, library, 50, seed.incrementAndGet());
+          return Metrics.scrape(port).get("origin_bytes_total", "fill") > 0;
+        });
   }
 
   private static Metrics helped(Ended run, String route) {
@@ -77,7 +81,8 @@ class UnseenReadsIT {
     Metrics metrics = null;
     for (int day = 0; day < 2; day++) {
       try (var mount = mount(libraries);
-          Running program = Jvm.watching(scratch, "fill=off").flags(NATIVE_ACCESS).start(Unseen.class)) {
+          Running program =
+              Jvm.watching(scratch, "fill=off").flags(NATIVE_ACCESS).start(Unseen.class)) {
         read(program, library, 400, 7);
         metrics = helped(program.finish(), route);
       }
@@ -91,11 +96,13 @@ class UnseenReadsIT {
   void sqliteKeepsItsLockWhileItsFileIsFilled() throws Exception {
     int port = Metrics.freePort();
     try (var mount = mount(libraries);
-        Running program = Jvm.watching(scratch, "port=" + port).flags(NATIVE_ACCESS).start(Unseen.class)) {
+        Running program =
+            Jvm.watching(scratch, "port=" + port).flags(NATIVE_ACCESS).start(Unseen.class)) {
       readUntilFilled(program, "sqlite", port);
       read(program, "sqlite", 300, 0);
 
-      assertThat(Jvm.plain(scratch).run(Puppet.class, "try-lock mount/sqlite").output()).containsExactly("held");
+      assertThat(Jvm.plain(scratch).run(Puppet.class, "try-lock mount/sqlite").output())
+          .containsExactly("held");
       assertThat(program.openFiles()).filteredOn(name -> name.endsWith("mount/sqlite")).hasSize(1);
       assertThat(Metrics.fetch(port, "/status.json")).contains("mount/sqlite");
       helped(program.finish(), "native");
@@ -106,8 +113,13 @@ class UnseenReadsIT {
   @CsvSource({"lucene, mapping", "sqlite, native"})
   void aUserWhoCanOnlyReadTheFilesIsHelpedToo(String library, String route) throws Exception {
     int port = Metrics.freePort();
-    assertThat(Fixtures.succeeds("chmod", "-R", "a+rX,go-w", libraries.toString())).isTrue(); try (var mount = new SlowMount(libraries, scratch.resolve("mount"), LATENCY_MICROS, "shared");
-        Running program = Jvm.watching(scratch, "port=" + port).flags(NATIVE_ACCESS).asNobody().start(Unseen.class)) {
+    assertThat(Fixtures.succeeds("chmod", "-R", "a+rX,go-w", libraries.toString())).isTrue();
+    try (var mount = new SlowMount(libraries, scratch.resolve("mount"), LATENCY_MICROS, "shared");
+        Running program =
+            Jvm.watching(scratch, "port=" + port)
+                .flags(NATIVE_ACCESS)
+                .asNobody()
+                .start(Unseen.class)) {
       readUntilFilled(program, library, port);
 
       assertThat(Files.getAttribute(Path.of("/proc/" + program.pid()), "unix:uid"))
@@ -122,7 +134,11 @@ class UnseenReadsIT {
     try (var mount = mount(libraries);
         Running program = Jvm.plain(scratch).flags(NATIVE_ACCESS).start(Unseen.class)) {
       read(program, "lucene", 1, 0);
-      assertThat(Jvm.plain(scratch).tool("attach", program.pid(), "include=mount,state=state,port=" + port).exit()).isZero();
+      assertThat(
+              Jvm.plain(scratch)
+                  .tool("attach", program.pid(), "include=mount,state=state,port=" + port)
+                  .exit())
+          .isZero();
 
       readUntilFilled(program, "lucene", port);
     }
@@ -133,14 +149,24 @@ class UnseenReadsIT {
     Path calls = scratch.resolve("calls");
     assumeTrue(Fixtures.succeeds("strace", "-o", calls.toString(), "true"), "needs strace");
     try (var mount = mountFile("log");
-        Running program = Jvm.watching(scratch, "fill=off")
-            .after("set -- strace -f --seccomp-bpf -e trace=sendfile -o " + calls + " \"$@\"").start(Unseen.class)) {
-      assertThat(program.ask("kafka", "mount/log")).isEqualTo(Fixtures.expected(scratch.resolve("data/log"), 0, SIZE));
+        Running program =
+            Jvm.watching(scratch, "fill=off")
+                .after("set -- strace -f --seccomp-bpf -e trace=sendfile -o " + calls + " \"$@\"")
+                .start(Unseen.class)) {
+      assertThat(program.ask("kafka", "mount/log"))
+          .isEqualTo(Fixtures.expected(scratch.resolve("data/log"), 0, SIZE));
 
-      assertThat(helped(program.finish(), "transfer").get("route_prefetched_bytes_total", "transfer")).isGreaterThan(SIZE / 2);
+      assertThat(
+              helped(program.finish(), "transfer").get("route_prefetched_bytes_total", "transfer"))
+          .isGreaterThan(SIZE / 2);
     }
-    assertThat(Pattern.compile("sendfile.* = (\\d+)").matcher(Files.readString(calls)).results()
-        .mapToLong(call -> Long.parseLong(call.group(1))).sum()).isEqualTo(SIZE);
+    assertThat(
+            Pattern.compile("sendfile.* = (\\d+)")
+                .matcher(Files.readString(calls))
+                .results()
+                .mapToLong(call -> Long.parseLong(call.group(1)))
+                .sum())
+        .isEqualTo(SIZE);
   }
 
   @ParameterizedTest
@@ -158,9 +184,17 @@ class UnseenReadsIT {
   @ValueSource(strings = {"writable", "private"})
   void aPassOverAMappingIsFollowed(String kind) throws Exception {
     try (var mount = mountFile("file")) {
-      Ended run = Jvm.watching(scratch, "fill=off").flags(NATIVE_ACCESS).run(Mappings.class, kind, "mount/file");
+      Ended run =
+          Jvm.watching(scratch, "fill=off")
+              .flags(NATIVE_ACCESS)
+              .run(Mappings.class, kind, "mount/file");
 
-      assertThat(run.output()).isEqualTo(Jvm.plain(scratch).flags(NATIVE_ACCESS).run(Mappings.class, kind, "data/file").output());
+      assertThat(run.output())
+          .isEqualTo(
+              Jvm.plain(scratch)
+                  .flags(NATIVE_ACCESS)
+                  .run(Mappings.class, kind, "data/file")
+                  .output());
       assertThat(helped(run, "mapping").get("origin_bytes_total", "stream")).isPositive();
     }
   }
@@ -174,16 +208,21 @@ class UnseenReadsIT {
   @Test
   void filesMayBeCutDeletedAndUnmappedAtAnyMomentAndNoneIsKeptBusy() throws Exception {
     for (int number = 0; number < 3; number++) {
-      Files.copy(Fixtures.dataFile(scratch, "file" + number, SIZE / 2, number),
+      Files.copy(
+          Fixtures.dataFile(scratch, "file" + number, SIZE / 2, number),
           Files.createDirectories(scratch.resolve("plain")).resolve("file" + number));
     }
     Fixtures.backdate(scratch.resolve("data"));
     try (var mount = mount(scratch.resolve("data"));
         Running program = Jvm.watching(scratch).start(Mappings.class, "cut", "mount")) {
-      assertThat(Jvm.plain(scratch).run(Mappings.class, "cut", "plain").output()).containsExactly(program.readLine());
+      assertThat(Jvm.plain(scratch).run(Mappings.class, "cut", "plain").output())
+          .containsExactly(program.readLine());
 
-      Fixtures.succeeds(Path.of(Jvm.JAVA).resolveSibling("jcmd").toString(), "" + program.pid(), "GC.run");
-      Fixtures.eventually("the mount is not busy", () -> Fixtures.succeeds("fusermount3", "-u", mount.resolve("").toString()));
+      Fixtures.succeeds(
+          Path.of(Jvm.JAVA).resolveSibling("jcmd").toString(), "" + program.pid(), "GC.run");
+      Fixtures.eventually(
+          "the mount is not busy",
+          () -> Fixtures.succeeds("fusermount3", "-u", mount.resolve("").toString()));
       helped(program.finish(), "mapping");
     }
   }
@@ -191,9 +230,13 @@ class UnseenReadsIT {
   @Test
   void whereProcHidesThePagesOneLineSaysSo() throws Exception {
     assumeTrue(Fixtures.succeeds("unshare", "-m", "true"), "needs root");
-    try (Running program = Jvm.watching(scratch).after(
-        "set -- unshare -m sh -c 'mount --bind /dev/null /proc/$$/pagemap && exec \"$@\"' sh \"$@\"").start(Puppet.class)) {
-      Fixtures.eventually("it is said", () -> program.errors().contains("mapped files are not sped up"));
+    try (Running program =
+        Jvm.watching(scratch)
+            .after(
+                "set -- unshare -m sh -c 'mount --bind /dev/null /proc/$$/pagemap && exec \"$@\"' sh \"$@\"")
+            .start(Puppet.class)) {
+      Fixtures.eventually(
+          "it is said", () -> program.errors().contains("mapped files are not sped up"));
 
       assertThat(program.finish().errors()).filteredOn(line -> line.contains("/proc")).hasSize(1);
     }

@@ -1,13 +1,17 @@
 package io.foreread.programs;
 
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
-import java.io.IOException;
 import java.nio.file.Path;
-import java.util.Random;
 import java.nio.file.StandardOpenOption;
-/** Maps files and does to them what could upset whoever is looking at the mappings. It prints a digest. */
+import java.util.Random;
+
+/**
+ * Maps files and does to them what could upset whoever is looking at the mappings. It prints a
+ * digest.
+ */
 public final class Mappings {
   private static final int TOUCHES = 150;
 

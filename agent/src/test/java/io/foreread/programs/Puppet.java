@@ -1,7 +1,5 @@
 package io.foreread.programs;
 
-import java.util.zip.CRC32C;
-import java.io.FileOutputStream;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
@@ -11,6 +9,7 @@ import io.foreread.testing.Fixtures;
 import java.io.BufferedReader;
 import java.io.FileInputStream;
 import java.io.FileNotFoundException;
+import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.InputStreamReader;
 import java.io.RandomAccessFile;
@@ -30,6 +29,7 @@ import java.util.Random;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import java.util.zip.CRC32C;
 
 /**
  * Does one file operation for each line of its input, and answers with a line. It knows of no
@@ -73,28 +73,28 @@ public final class Puppet {
       case "close" -> channels.remove(name).close();
       case "lock" -> locks.put(name, channels.get(name).lock());
       case "share" -> locks.put(name, channel(name).lock(0, Long.MAX_VALUE, true));
-case "scan" -> {
-  var digest = new CRC32C();
-  var buffer = ByteBuffer.allocate(64 << 10);
-  long size = 0;
-  for (int count; (count = channel(name).read(buffer.clear(), size)) > 0; size += count) {
-    digest.update(buffer.flip());
-  }
-  return size + ":" + Long.toHexString(digest.getValue());
-}
-case "unlock" -> locks.remove(name).release();
+      case "scan" -> {
+        var digest = new CRC32C();
+        var buffer = ByteBuffer.allocate(64 << 10);
+        long size = 0;
+        for (int count; (count = channel(name).read(buffer.clear(), size)) > 0; size += count) {
+          digest.update(buffer.flip());
+        }
+        return size + ":" + Long.toHexString(digest.getValue());
+      }
+      case "unlock" -> locks.remove(name).release();
       case "write" ->
           channels
               .get(name)
               .write(ByteBuffer.wrap(Fixtures.bytes(numbers[1], numbers[2])), numbers[0]);
       case "copy" -> Files.copy(Path.of(name), Path.of(name + ".copy"));
       case "copy-to-local" -> Files.copy(Path.of(name), Path.of("local"));
-case "transfer-from" -> {
-  try (var local = new FileOutputStream("local").getChannel()) {
-    local.transferFrom(channel(name), 0, Long.MAX_VALUE);
-  }
-}
-case "reopen-channel" -> FileChannel.open(Path.of(name)).close();
+      case "transfer-from" -> {
+        try (var local = new FileOutputStream("local").getChannel()) {
+          local.transferFrom(channel(name), 0, Long.MAX_VALUE);
+        }
+      }
+      case "reopen-channel" -> FileChannel.open(Path.of(name)).close();
       case "reopen-stream" -> new FileInputStream(name).close();
       case "reopen-random" -> new RandomAccessFile(name, "r").close();
       case "map" -> channels.get(name).map(FileChannel.MapMode.READ_WRITE, 0, 1).put((byte) 1);

@@ -1,31 +1,37 @@
 package io.foreread.programs;
 
+import io.foreread.testing.Fixtures;
+import java.io.File;
+import java.io.FileInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.RandomAccessFile;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
-import java.io.File;
-import java.io.FileInputStream;
-import java.nio.file.Files;
-import io.foreread.testing.Fixtures;
-import java.io.IOException;
-import java.io.InputStream;
-import java.util.stream.IntStream;
 import java.util.Iterator;
-import java.nio.file.LinkOption;
 import java.util.List;
-import java.nio.file.Path;
 import java.util.Random;
-import java.io.RandomAccessFile;
-import java.nio.file.StandardCopyOption;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import java.util.TreeSet;
-/** Goes through many small files in the ways that programs do. It takes a way and a folder, and prints what it saw. */
-public final class Trees {
-  /** FUSE hears of a close only afterwards, so even the program's own files may be hidden for a moment. */
-private static final String HIDDEN = ".fuse_hidden";
 
-private final List<String> seen = new ArrayList<>();
+/**
+ * Goes through many small files in the ways that programs do. It takes a way and a folder, and
+ * prints what it saw.
+ */
+public final class Trees {
+  /**
+   * FUSE hears of a close only afterwards, so even the program's own files may be hidden for a
+   * moment.
+   */
+  private static final String HIDDEN = ".fuse_hidden";
+
+  private final List<String> seen = new ArrayList<>();
 
   private Trees() {}
 
@@ -47,12 +53,15 @@ private final List<String> seen = new ArrayList<>();
   }
 
   private void see(Object name, byte[] bytes) {
-    seen.add(Path.of(name.toString()).getFileName() + " " + Fixtures.checksum(bytes, 0, bytes.length));
+    seen.add(
+        Path.of(name.toString()).getFileName() + " " + Fixtures.checksum(bytes, 0, bytes.length));
   }
 
   private void walk(Path root, boolean reading) throws IOException {
     try (Stream<Path> tree = Files.walk(root)) {
-      for (Iterator<Path> files = tree.filter(path -> Files.isRegularFile(path, LinkOption.NOFOLLOW_LINKS)).iterator(); files.hasNext(); ) {
+      for (Iterator<Path> files =
+              tree.filter(path -> Files.isRegularFile(path, LinkOption.NOFOLLOW_LINKS)).iterator();
+          files.hasNext(); ) {
         Path file = files.next();
         see(file, reading ? Files.readAllBytes(file) : new byte[(int) Files.size(file)]);
       }
@@ -114,48 +123,80 @@ private final List<String> seen = new ArrayList<>();
     }
   }
 
-  /** Goes through a folder in order, while it renames, replaces and deletes the files just ahead. */
+  /**
+   * Goes through a folder in order, while it renames, replaces and deletes the files just ahead.
+   */
   private void racing(Path folder, Random random) throws IOException {
     String[] names = folder.toFile().list();
     Arrays.sort(names);
     for (int at = 0; at < names.length; at++) {
       Path ahead = folder.resolve(names[Math.min(names.length - 1, at + 1 + random.nextInt(6))]);
       Path further = folder.resolve(names[Math.min(names.length - 1, at + 8)]);
-      attempt(folder, () -> switch (random.nextInt(16)) {
-        case 0 -> Files.deleteIfExists(ahead);
-        case 1 -> Files.move(further, ahead, StandardCopyOption.ATOMIC_MOVE);
-        case 2 -> Files.move(Files.write(folder.resolve("new"), Fixtures.bytes(3000, random.nextInt())), ahead, StandardCopyOption.ATOMIC_MOVE);
-        case 3 -> Files.write(ahead, Fixtures.bytes(random.nextInt(9000), random.nextInt()));
-        case 4 -> Files.deleteIfExists(ahead) && ahead.toFile().mkdir();
-        case 5 -> "listed " + Stream.of(folder.toFile().list()).filter(name -> !name.startsWith(HIDDEN)).sorted().toList().hashCode();
-case 6 -> ahead.toFile().delete();
-        default -> "";
-      });
+      attempt(
+          folder,
+          () ->
+              switch (random.nextInt(16)) {
+                case 0 -> Files.deleteIfExists(ahead);
+                case 1 -> Files.move(further, ahead, StandardCopyOption.ATOMIC_MOVE);
+                case 2 ->
+                    Files.move(
+                        Files.write(folder.resolve("new"), Fixtures.bytes(3000, random.nextInt())),
+                        ahead,
+                        StandardCopyOption.ATOMIC_MOVE);
+                case 3 ->
+                    Files.write(ahead, Fixtures.bytes(random.nextInt(9000), random.nextInt()));
+                case 4 -> Files.deleteIfExists(ahead) && ahead.toFile().mkdir();
+                case 5 ->
+                    "listed "
+                        + Stream.of(folder.toFile().list())
+                            .filter(name -> !name.startsWith(HIDDEN))
+                            .sorted()
+                            .toList()
+                            .hashCode();
+                case 6 -> ahead.toFile().delete();
+                default -> "";
+              });
       attempt(folder, Trees::openHiddenFiles);
-Path file = folder.resolve(names[at]);
-      attempt(folder, () -> Files.exists(file) + " " + file.toFile().isFile() + " " + Files.isReadable(file) + " " + (Files.isDirectory(file) ? 0 : Files.size(file)));
-      attempt(folder, () -> {
-        try (InputStream in = random.nextBoolean() ? Files.newInputStream(file) : new FileInputStream(file.toFile())) {
-          return Arrays.hashCode(in.readAllBytes());
-        }
-      });
+      Path file = folder.resolve(names[at]);
+      attempt(
+          folder,
+          () ->
+              Files.exists(file)
+                  + " "
+                  + file.toFile().isFile()
+                  + " "
+                  + Files.isReadable(file)
+                  + " "
+                  + (Files.isDirectory(file) ? 0 : Files.size(file)));
+      attempt(
+          folder,
+          () -> {
+            try (InputStream in =
+                random.nextBoolean()
+                    ? Files.newInputStream(file)
+                    : new FileInputStream(file.toFile())) {
+              return Arrays.hashCode(in.readAllBytes());
+            }
+          });
     }
   }
 
   /** The descriptors that keep a deleted file in its folder. */
-private static List<String> openHiddenFiles() throws IOException {
-  var hidden = new ArrayList<String>();
-  for (File descriptor : new File("/proc/self/fd").listFiles()) {
-    try {
-      hidden.add(Files.readSymbolicLink(descriptor.toPath()).toString());
-    } catch (NoSuchFileException closedMeanwhile) {
-      // It keeps nothing.
+  private static List<String> openHiddenFiles() throws IOException {
+    var hidden = new ArrayList<String>();
+    for (File descriptor : new File("/proc/self/fd").listFiles()) {
+      try {
+        hidden.add(Files.readSymbolicLink(descriptor.toPath()).toString());
+      } catch (NoSuchFileException closedMeanwhile) {
+        // It keeps nothing.
+      }
     }
+    return hidden.stream()
+        .filter(name -> name.contains("/mount/") && name.endsWith(" (deleted)"))
+        .toList();
   }
-  return hidden.stream().filter(name -> name.contains("/mount/") && name.endsWith(" (deleted)")).toList();
-}
 
-private interface Step {
+  private interface Step {
     Object take() throws IOException;
   }
 

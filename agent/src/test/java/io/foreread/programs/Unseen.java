@@ -1,23 +1,27 @@
 package io.foreread.programs;
 
-import java.util.zip.CRC32C;
-import java.sql.Connection;
-import java.sql.DriverManager;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.foreread.testing.Fixtures;
-import java.util.concurrent.FutureTask;
+import java.io.BufferedReader;
 import java.io.IOException;
+import java.io.InputStreamReader;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.util.stream.IntStream;
-import java.util.List;
-import java.nio.file.Path;
-import java.sql.PreparedStatement;
-import java.util.Random;
-import java.sql.ResultSet;
-import java.sql.SQLException;
+import java.nio.channels.Selector;
 import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.FutureTask;
+import java.util.stream.IntStream;
+import java.util.zip.CRC32C;
 import org.apache.kafka.common.network.PlaintextTransportLayer;
 import org.apache.kafka.common.record.FileRecords;
 import org.apache.lucene.document.Document;
@@ -26,9 +30,6 @@ import org.apache.lucene.index.DirectoryReader;
 import org.apache.lucene.index.IndexWriter;
 import org.apache.lucene.index.IndexWriterConfig;
 import org.apache.lucene.store.MMapDirectory;
-import java.io.BufferedReader;
-import java.io.InputStreamReader;
-import java.nio.channels.Selector;
 
 /**
  * Real libraries whose reads never pass through Java's: mapped Lucene, SQLite and Kafka's log. Each
@@ -49,7 +50,10 @@ public final class Unseen {
     for (String line; (line = in.readLine()) != null; ) {
       List<String> words = List.of(line.split(" ", -1));
       Path path = Path.of(words.get(1));
-      int[] rows = words.size() < 4 ? new int[0] : rows(Integer.parseInt(words.get(2)), Integer.parseInt(words.get(3)));
+      int[] rows =
+          words.size() < 4
+              ? new int[0]
+              : rows(Integer.parseInt(words.get(2)), Integer.parseInt(words.get(3)));
       System.out.println(
           switch (words.get(0)) {
             case "lucene" -> program.documents(path, rows);
@@ -76,7 +80,9 @@ public final class Unseen {
   }
 
   public static void buildIndex(Path folder) throws IOException {
-    try (var writer = new IndexWriter(new MMapDirectory(folder), new IndexWriterConfig().setRAMBufferSizeMB(200))) {
+    try (var writer =
+        new IndexWriter(
+            new MMapDirectory(folder), new IndexWriterConfig().setRAMBufferSizeMB(200))) {
       for (int number = 0; number < ROWS; number++) {
         var document = new Document();
         document.add(new StoredField("body", row(number)));
@@ -131,14 +137,19 @@ public final class Unseen {
 
   /** As a broker sends a log to a consumer that is behind. */
   private static String send(Path log) throws Exception {
-    try (var server = ServerSocketChannel.open().bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
+    try (var server =
+            ServerSocketChannel.open()
+                .bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
         var socket = SocketChannel.open(server.getLocalAddress());
         var consumer = server.accept();
         var selector = Selector.open()) {
       FileRecords records = FileRecords.open(log.toFile(), false);
-      var received = new FutureTask<>(() -> consumer.socket().getInputStream().readNBytes(records.sizeInBytes()));
+      var received =
+          new FutureTask<>(
+              () -> consumer.socket().getInputStream().readNBytes(records.sizeInBytes()));
       new Thread(received).start();
-      var transport = new PlaintextTransportLayer(socket.configureBlocking(false).register(selector, 0));
+      var transport =
+          new PlaintextTransportLayer(socket.configureBlocking(false).register(selector, 0));
       for (int sent = 0; sent < records.sizeInBytes(); ) {
         sent += records.writeTo(transport, sent, Math.min(1 << 20, records.sizeInBytes() - sent));
       }

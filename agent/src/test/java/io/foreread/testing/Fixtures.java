@@ -1,6 +1,5 @@
 package io.foreread.testing;
 
-import java.util.stream.Stream;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
@@ -11,6 +10,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.SplittableRandom;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import java.util.zip.CRC32C;
 
 /** Files for forked tests, and a way to wait for what another process will do. */
@@ -39,15 +39,15 @@ public final class Fixtures {
   }
 
   /** Makes all the files below a folder look as if they had long been left alone. */
-public static void backdate(Path folder) throws IOException {
-  try (Stream<Path> tree = Files.walk(folder)) {
-    for (Path file : tree.toList()) {
-      Files.setLastModifiedTime(file, FileTime.fromMillis(1_600_000_000_123L));
+  public static void backdate(Path folder) throws IOException {
+    try (Stream<Path> tree = Files.walk(folder)) {
+      for (Path file : tree.toList()) {
+        Files.setLastModifiedTime(file, FileTime.fromMillis(1_600_000_000_123L));
+      }
     }
   }
-}
 
-public static byte[] bytes(int count, long seed) {
+  public static byte[] bytes(int count, long seed) {
     byte[] bytes = new byte[count];
     new SplittableRandom(seed).nextBytes(bytes);
     return bytes;

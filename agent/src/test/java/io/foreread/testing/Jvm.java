@@ -1,16 +1,17 @@
 package io.foreread.testing;
 
-import java.nio.file.Files;
-import java.nio.file.attribute.PosixFilePermissions;
-import java.util.StringJoiner;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
 import java.io.File;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.StringJoiner;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -100,28 +101,29 @@ public final class Jvm {
   }
 
   /** As a user who owns nothing but what it writes to the scratch folder. That takes root. */
-public Jvm asNobody() throws Exception {
-  assumeTrue(Fixtures.succeeds("setpriv", "--reuid=65534", "true"), "needs root and setpriv");
-  Files.setPosixFilePermissions(scratch, PosixFilePermissions.fromString("rwxrwxrwx"));
-  // The jars may lie below a home folder that is closed to others.
-  Path copies = Files.createDirectories(scratch.resolve("class-path"));
-  var entries = new StringJoiner(File.pathSeparator);
-  for (String entry : (jar + File.pathSeparator + classPath).split(File.pathSeparator, -1)) {
-    Path copy = copies.resolve(Integer.toHexString(entry.hashCode()) + ".jar");
-    if (!entry.isEmpty() && Fixtures.succeeds("cp", "-r", "--no-preserve=mode", entry, copy.toString())) {
-      if (entry.equals(jar.toString())) {
-        jar = copy;
-      } else {
-        entries.add(copy.toString());
+  public Jvm asNobody() throws Exception {
+    assumeTrue(Fixtures.succeeds("setpriv", "--reuid=65534", "true"), "needs root and setpriv");
+    Files.setPosixFilePermissions(scratch, PosixFilePermissions.fromString("rwxrwxrwx"));
+    // The jars may lie below a home folder that is closed to others.
+    Path copies = Files.createDirectories(scratch.resolve("class-path"));
+    var entries = new StringJoiner(File.pathSeparator);
+    for (String entry : (jar + File.pathSeparator + classPath).split(File.pathSeparator, -1)) {
+      Path copy = copies.resolve(Integer.toHexString(entry.hashCode()) + ".jar");
+      if (!entry.isEmpty()
+          && Fixtures.succeeds("cp", "-r", "--no-preserve=mode", entry, copy.toString())) {
+        if (entry.equals(jar.toString())) {
+          jar = copy;
+        } else {
+          entries.add(copy.toString());
+        }
       }
     }
+    classPath = entries.toString();
+    prefix.addAll(List.of("setpriv", "--reuid=65534", "--regid=65534", "--clear-groups"));
+    return this;
   }
-  classPath = entries.toString();
-  prefix.addAll(List.of("setpriv", "--reuid=65534", "--regid=65534", "--clear-groups"));
-  return this;
-}
 
-public Jvm classPath(String path) {
+  public Jvm classPath(String path) {
     classPath = path;
     return this;
   }
@@ -157,10 +159,10 @@ public Jvm classPath(String path) {
     command.add(JAVA);
     command.addAll(flags);
     if (options != null) {
-if (options.contains("include=" + scratch.resolve("data"))) {
-  // Or the agent would say that it does not exist.
-  Files.createDirectories(scratch.resolve("data"));
-}
+      if (options.contains("include=" + scratch.resolve("data"))) {
+        // Or the agent would say that it does not exist.
+        Files.createDirectories(scratch.resolve("data"));
+      }
       command.add("-javaagent:" + jar + "=stats=" + stats + "," + options);
     }
     command.addAll(what);

@@ -1,13 +1,18 @@
 package io.foreread.testing;
 
-import io.foreread.buckets.Client;
-import java.io.Closeable;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.nio.file.Path;
-import io.foreread.buckets.S3Service;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
-/** A bucket of an {@link S3Service}, mounted by a real client. A test that needs one is skipped without it. */
+
+import io.foreread.buckets.Client;
+import io.foreread.buckets.S3Service;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+/**
+ * A bucket of an {@link S3Service}, mounted by a real client. A test that needs one is skipped
+ * without it.
+ */
 public final class ObjectMount implements AutoCloseable {
   private final Path point;
   private final Closeable mounted;
@@ -21,8 +26,12 @@ public final class ObjectMount implements AutoCloseable {
 
   /** Returns once the client's caches show an object's new time. */
   public void awaitTime(String key, long modifiedSeconds) throws Exception {
-    Fixtures.eventually("the new time shows", () -> point.toFile().list() != null
-        && Files.getLastModifiedTime(point.resolve(key)).toMillis() == modifiedSeconds * 1000);
+    Fixtures.eventually(
+        "the new time shows",
+        () ->
+            point.toFile().list() != null
+                && Files.getLastModifiedTime(point.resolve(key)).toMillis()
+                    == modifiedSeconds * 1000);
   }
 
   @Override

@@ -1,10 +1,11 @@
 package io.foreread.bench;
 
 import io.foreread.buckets.Client;
-import java.time.Duration;
+import io.foreread.buckets.S3Service;
 import java.io.IOException;
 import java.nio.file.Path;
-import io.foreread.buckets.S3Service;
+import java.time.Duration;
+
 /** A local folder as a bucket behind a real client, mounted afresh for each run. */
 record BucketStorage(Client client) implements Storage {
   private static final Duration LATENCY = Duration.ofMillis(20);
@@ -32,6 +33,12 @@ record BucketStorage(Client client) implements Storage {
 
   @Override
   public String describe() {
-    return "the real " + client.program() + " over a stand-in for S3 with " + LATENCY.toMillis() + " ms a request and " + MEGABYTES + " MB/s a connection, mounted afresh for each run";
+    return "the real "
+        + client.program()
+        + " over a stand-in for S3 with "
+        + LATENCY.toMillis()
+        + " ms a request and "
+        + MEGABYTES
+        + " MB/s a connection, mounted afresh for each run";
   }
 }

@@ -1,16 +1,18 @@
 package io.foreread.bench;
 
-import java.util.concurrent.Callable;
-import java.io.IOException;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
-import java.nio.file.Path;
 import io.foreread.report.Table;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-@Command(name = "demo", description = "Run H2 without the agent, while it learns, and after a restart.")
+@Command(
+    name = "demo",
+    description = "Run H2 without the agent, while it learns, and after a restart.")
 final class Demo implements Callable<Integer> {
   private static final String PROGRAM = "h2";
 
@@ -34,15 +36,25 @@ final class Demo implements Callable<Integer> {
   private void measure(Storage storage) throws Exception {
     Path data = Shell.dataOf(PROGRAM, storage.home());
     Path state = Shell.fresh("scratch");
-    List<String> agent = List.of(Shell.agent("include=" + storage.seenAs(data) + ",state=" + state));
+    List<String> agent =
+        List.of(Shell.agent("include=" + storage.seenAs(data) + ",state=" + state));
     System.out.println("Storage: " + storage.describe() + ".\n");
     var table = new Table("", "Run", "Time", "Speed-up", "Stall");
     Timing plain = storage.cold(data, folder -> Timing.of(PROGRAM, folder, 2, List.of()));
     addRow(table, "No agent", plain, plain);
-    addRow(table, "Agent, first run", storage.cold(data, folder -> Timing.of(PROGRAM, folder, 1, agent)), plain);
-    addRow(table, "Agent, second run", storage.cold(data, folder -> Timing.of(PROGRAM, folder, 2, agent)).agreeingWith(plain), plain);
+    addRow(
+        table,
+        "Agent, first run",
+        storage.cold(data, folder -> Timing.of(PROGRAM, folder, 1, agent)),
+        plain);
+    addRow(
+        table,
+        "Agent, second run",
+        storage.cold(data, folder -> Timing.of(PROGRAM, folder, 2, agent)).agreeingWith(plain),
+        plain);
     System.out.println(table.text());
-    System.out.println("In the second run the jobs come in another order, and one in eleven is new. Its status:\n");
+    System.out.println(
+        "In the second run the jobs come in another order, and one in eleven is new. Its status:\n");
     Shell.tool("status", state).forEach(System.out::println);
     if (mount != null) {
       System.out.println("The database stays in " + storage.home() + " for the next run.");
@@ -50,15 +62,23 @@ final class Demo implements Callable<Integer> {
   }
 
   private static void addRow(Table table, String name, Timing run, Timing plain) {
-    table.add(name, Table.seconds(run.seconds()), Table.times(plain.seconds() / run.seconds()), Table.seconds(run.stall()));
+    table.add(
+        name,
+        Table.seconds(run.seconds()),
+        Table.times(plain.seconds() / run.seconds()),
+        Table.seconds(run.stall()));
   }
 
   private static void replay(Path data) throws IOException {
-    System.out.println("So two runs are recorded on this disk, and replayed on a model of NFS with 2 ms of latency.\n");
+    System.out.println(
+        "So two runs are recorded on this disk, and replayed on a model of NFS with 2 ms of latency.\n");
     Simulated.Promise promise = Simulated.promiseFor(PROGRAM, data, "");
     var table = new Table("Simulated, not measured", "Run", "Time", "Speed-up");
     table.add("No agent", Table.seconds(promise.plain()), Table.times(1));
-    table.add("Agent, second run", Table.seconds(promise.learned()), Table.times(promise.plain() / promise.learned()));
+    table.add(
+        "Agent, second run",
+        Table.seconds(promise.learned()),
+        Table.times(promise.plain() / promise.learned()));
     System.out.println(table.text());
     System.out.println("To measure a slow mount of your own: ./demo.sh --data DIR");
   }

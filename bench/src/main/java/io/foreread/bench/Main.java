@@ -9,7 +9,15 @@ import picocli.CommandLine.Command;
     name = "bench/run",
     mixinStandardHelpOptions = true,
     scope = CommandLine.ScopeType.INHERIT,
-    subcommands = {Demo.class, WholePrograms.class, Simulated.class, Sampling.class, Micro.class, Footprint.class, Papers.class})
+    subcommands = {
+      Demo.class,
+      WholePrograms.class,
+      Simulated.class,
+      Sampling.class,
+      Micro.class,
+      Footprint.class,
+      Papers.class
+    })
 public final class Main {
   private Main() {}
 

@@ -1,21 +1,24 @@
 package io.foreread.bench;
 
-import java.util.ArrayList;
-import java.nio.ByteBuffer;
-import java.util.concurrent.Callable;
-import java.nio.channels.FileChannel;
+import io.foreread.report.Table;
 import java.io.IOException;
+import java.io.RandomAccessFile;
+import java.lang.management.ManagementFactory;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.concurrent.locks.LockSupport;
-import java.nio.file.Path;
-import java.io.RandomAccessFile;
 import java.util.SplittableRandom;
-import io.foreread.report.Table;
+import java.util.concurrent.Callable;
+import java.util.concurrent.locks.LockSupport;
 import picocli.CommandLine.Command;
-import java.lang.management.ManagementFactory;
 
-@Command(name = "sampling", description = "Measure the sampler's share of a core, with a terabyte mapped and a thousand threads.")
+@Command(
+    name = "sampling",
+    description =
+        "Measure the sampler's share of a core, with a terabyte mapped and a thousand threads.")
 public final class Sampling implements Callable<Integer> {
   private static final int MAPPINGS = 1024;
   private static final int THREADS = 1000;
@@ -30,12 +33,18 @@ public final class Sampling implements Callable<Integer> {
       file.setLength((long) MAPPINGS << 30);
     }
     var table = new Table("The sampler's share of a core", "The program", "Share");
-    storage.cold(data, folder -> {
-      List<String> shares = Shell.java(List.of(Shell.agent("include=" + folder + ",state=" + Shell.fresh("scratch"))), Sampling.class, folder.resolve("terabyte"));
-      table.add("waits for nothing", shares.get(0));
-      table.add("waits for one page after another", shares.get(1));
-      return new Timing("", 0, 0, 0, 0, 0, 0);
-    });
+    storage.cold(
+        data,
+        folder -> {
+          List<String> shares =
+              Shell.java(
+                  List.of(Shell.agent("include=" + folder + ",state=" + Shell.fresh("scratch"))),
+                  Sampling.class,
+                  folder.resolve("terabyte"));
+          table.add("waits for nothing", shares.get(0));
+          table.add("waits for one page after another", shares.get(1));
+          return new Timing("", 0, 0, 0, 0, 0, 0);
+        });
     Shell.fresh("sparse");
     System.out.print(table.text());
     return 0;
@@ -46,7 +55,8 @@ public final class Sampling implements Callable<Integer> {
     var mappings = new ArrayList<ByteBuffer>();
     try (var file = FileChannel.open(Path.of(arguments[0]))) {
       while (mappings.size() < MAPPINGS) {
-        mappings.add(file.map(FileChannel.MapMode.READ_ONLY, (long) mappings.size() << 30, 1 << 30));
+        mappings.add(
+            file.map(FileChannel.MapMode.READ_ONLY, (long) mappings.size() << 30, 1 << 30));
       }
     }
     for (int started = 0; started < THREADS; started++) {
@@ -57,14 +67,15 @@ public final class Sampling implements Callable<Integer> {
     var random = new SplittableRandom(1);
     printShare(() -> LockSupport.parkNanos(100_000_000));
     byte[] touched = new byte[1];
-printShare(() -> mappings.get(random.nextInt(MAPPINGS)).get(random.nextInt(1 << 30), touched));
+    printShare(() -> mappings.get(random.nextInt(MAPPINGS)).get(random.nextInt(1 << 30), touched));
   }
 
   private static void printShare(Runnable step) {
     repeat(step, SETTLING_NANOS);
     long before = samplersNanos();
     repeat(step, MEASURED_NANOS);
-    System.out.printf(Locale.ROOT, "%.2f%%%n", 100.0 * (double) (samplersNanos() - before) / MEASURED_NANOS);
+    System.out.printf(
+        Locale.ROOT, "%.2f%%%n", 100.0 * (double) (samplersNanos() - before) / MEASURED_NANOS);
   }
 
   private static void repeat(Runnable step, long nanos) {
@@ -74,7 +85,10 @@ printShare(() -> mappings.get(random.nextInt(MAPPINGS)).get(random.nextInt(1 << 
   }
 
   private static long samplersNanos() {
-    return Thread.getAllStackTraces().keySet().stream().filter(thread -> thread.getName().equals("foreread-sampler"))
-        .mapToLong(thread -> ManagementFactory.getThreadMXBean().getThreadCpuTime(thread.getId())).findAny().orElseThrow();
+    return Thread.getAllStackTraces().keySet().stream()
+        .filter(thread -> thread.getName().equals("foreread-sampler"))
+        .mapToLong(thread -> ManagementFactory.getThreadMXBean().getThreadCpuTime(thread.getId()))
+        .findAny()
+        .orElseThrow();
   }
 }

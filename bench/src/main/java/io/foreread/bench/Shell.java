@@ -14,18 +14,18 @@ final class Shell {
   static final Path WORK = PROJECT.resolve("bench/target/work");
 
   private static final Path JAR = PROJECT.resolve("agent/target/foreread.jar");
-private static final Path JAVA = Path.of(System.getProperty("java.home"), "bin", "java");
+  private static final Path JAVA = Path.of(System.getProperty("java.home"), "bin", "java");
 
-private Shell() {}
+  private Shell() {}
 
   static String agent(String options) {
-  return "-javaagent:" + JAR + "=" + options;
-}
+    return "-javaagent:" + JAR + "=" + options;
+  }
 
-/** Runs one of the jar's commands. */
-static List<String> tool(Object... arguments) throws IOException {
-  return run(Stream.concat(Stream.of(JAVA, "-jar", JAR), Stream.of(arguments)).toArray());
-}
+  /** Runs one of the jar's commands. */
+  static List<String> tool(Object... arguments) throws IOException {
+    return run(Stream.concat(Stream.of(JAVA, "-jar", JAR), Stream.of(arguments)).toArray());
+  }
 
   /** Runs a command to a successful end, and returns the lines that it printed. */
   static List<String> run(Object... command) throws IOException {
@@ -58,7 +58,11 @@ static List<String> tool(Object... arguments) throws IOException {
       throws IOException {
     var command =
         new ArrayList<Object>(
-            List.of(JAVA, "-Xmx512m", "--enable-native-access=ALL-UNNAMED", "-Djava.util.logging.config.file=/dev/null"));
+            List.of(
+                JAVA,
+                "-Xmx512m",
+                "--enable-native-access=ALL-UNNAMED",
+                "-Djava.util.logging.config.file=/dev/null"));
     command.addAll(flags);
     command.addAll(List.of("-cp", System.getProperty("java.class.path"), main.getName()));
     command.addAll(List.of(arguments));
@@ -73,8 +77,7 @@ static List<String> tool(Object... arguments) throws IOException {
 
   /** A program's data below a folder, built if it is not there. */
   static Path dataOf(String program, Path parent) throws Exception {
-    Path data =
-        parent.resolve(Program.ownerOfData(program));
+    Path data = parent.resolve(Program.ownerOfData(program));
     if (!Files.exists(data)) {
       System.err.println("Building the data in " + data + ", once...");
       Path partial = parent.resolve("partial");

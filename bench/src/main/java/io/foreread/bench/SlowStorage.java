@@ -1,12 +1,12 @@
 package io.foreread.bench;
 
-import java.util.List;
-import java.util.stream.Stream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /** A local folder behind bench/slowfs, mounted afresh for each run. */
 record SlowStorage(Kind kind) implements Storage {
@@ -15,9 +15,14 @@ record SlowStorage(Kind kind) implements Storage {
 
   private record Need(String name, String test) {}
 
-private static final List<Need> NEEDS = List.of(new Need("gcc", "command -v cc"), new Need("pkg-config", "command -v pkg-config"), new Need("libfuse3-dev", "pkg-config fuse3"), new Need("fuse3", "command -v fusermount3"));
+  private static final List<Need> NEEDS =
+      List.of(
+          new Need("gcc", "command -v cc"),
+          new Need("pkg-config", "command -v pkg-config"),
+          new Need("libfuse3-dev", "pkg-config fuse3"),
+          new Need("fuse3", "command -v fusermount3"));
 
-enum Kind {
+  enum Kind {
     NFS(2, 64, 1000),
     NARROW(2, 64, 100),
     OBJECT(20, 128, 1000),
@@ -35,32 +40,41 @@ enum Kind {
   }
 
   static SlowStorage usable(Kind kind) throws IOException {
-  var storage = new SlowStorage(kind);
-  Optional<String> obstacle = storage.obstacle();
-  if (obstacle.isPresent()) {
-    throw new IOException("cannot mount slow storage: " + obstacle.get());
-  }
-  return storage;
-}
-
-/** Builds the file system and tries it. Returns why this machine cannot mount it, if it cannot. */
-Optional<String> obstacle() throws IOException {
-  Files.createDirectories(home());
-  if (!Files.exists(Path.of("/dev/fuse"))) {
-    return Optional.of("there is no /dev/fuse; a container needs --device /dev/fuse --cap-add SYS_ADMIN");
-  } else if (!Files.isWritable(Path.of("/dev/fuse"))) {
-    return Optional.of("this user may not open /dev/fuse");
-  }
-  for (Need need : NEEDS) {
-    if (!Shell.succeeds(need.test)) {
-      return Optional.of(need.name + " is not installed");
+    var storage = new SlowStorage(kind);
+    Optional<String> obstacle = storage.obstacle();
+    if (obstacle.isPresent()) {
+      throw new IOException("cannot mount slow storage: " + obstacle.get());
     }
+    return storage;
   }
-  if (!Shell.succeeds("cc -O2 \"$1\" $(pkg-config --cflags --libs fuse3) -o \"$2\"", Shell.PROJECT.resolve("bench/slowfs/slowfs.c"), PROGRAM)) {
-    return Optional.of("bench/slowfs/slowfs.c does not compile here; it needs libfuse 3.12 or later");
+
+  /**
+   * Builds the file system and tries it. Returns why this machine cannot mount it, if it cannot.
+   */
+  Optional<String> obstacle() throws IOException {
+    Files.createDirectories(home());
+    if (!Files.exists(Path.of("/dev/fuse"))) {
+      return Optional.of(
+          "there is no /dev/fuse; a container needs --device /dev/fuse --cap-add SYS_ADMIN");
+    } else if (!Files.isWritable(Path.of("/dev/fuse"))) {
+      return Optional.of("this user may not open /dev/fuse");
+    }
+    for (Need need : NEEDS) {
+      if (!Shell.succeeds(need.test)) {
+        return Optional.of(need.name + " is not installed");
+      }
+    }
+    if (!Shell.succeeds(
+        "cc -O2 \"$1\" $(pkg-config --cflags --libs fuse3) -o \"$2\"",
+        Shell.PROJECT.resolve("bench/slowfs/slowfs.c"),
+        PROGRAM)) {
+      return Optional.of(
+          "bench/slowfs/slowfs.c does not compile here; it needs libfuse 3.12 or later");
+    }
+    return mount(home()).map(SlowStorage::unmount).isPresent()
+        ? Optional.empty()
+        : Optional.of("the system refuses the mount, as it has said above");
   }
-  return mount(home()).map(SlowStorage::unmount).isPresent() ? Optional.empty() : Optional.of("the system refuses the mount, as it has said above");
-}
 
   @Override
   public Path home() {
@@ -77,8 +91,8 @@ Optional<String> obstacle() throws IOException {
     Process daemon = mount(data).orElseThrow(() -> new IOException("cannot mount " + POINT));
     try {
       Timing run = visit.to(POINT);
-List<Long> served = unmount(daemon);
-return run.served(served.get(1), served.get(0));
+      List<Long> served = unmount(daemon);
+      return run.served(served.get(1), served.get(0));
     } finally {
       if (daemon.isAlive()) {
         unmount(daemon);
@@ -102,7 +116,8 @@ return run.served(served.get(1), served.get(0));
         : Optional.empty();
   }
 
-  /** Returns the reads and the bytes that the device served. */ private static List<Long> unmount(Process daemon) {
+  /** Returns the reads and the bytes that the device served. */
+  private static List<Long> unmount(Process daemon) {
     try {
       Shell.run("fusermount3", "-uz", POINT);
       String served = daemon.inputReader().readLine();

@@ -1,17 +1,17 @@
 package io.foreread.bench;
 
-import java.util.ArrayList;
-import io.foreread.buckets.Client;
-import java.util.Comparator;
-import java.util.stream.Stream;
 import io.foreread.bench.programs.Program;
+import io.foreread.buckets.Client;
 import io.foreread.report.Table;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.Callable;
 import java.util.function.IntFunction;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -38,8 +38,7 @@ final class WholePrograms implements Callable<Integer> {
 
   @Parameters(
       paramLabel = "PROGRAM",
-      description =
-          "As docs/performance.md names them (default: all)")
+      description = "As docs/performance.md names them (default: all)")
   List<String> programs = Program.NAMES;
 
   @Option(
@@ -48,15 +47,20 @@ final class WholePrograms implements Callable<Integer> {
       description = "${COMPLETION-CANDIDATES} (default: all)")
   List<Scenario> scenarios = List.of(Scenario.values());
 
-  @Option(names = "--storage", description = "nfs (the default), narrow, object, hdd, rclone or s3fs") String kind = "nfs";
+  @Option(
+      names = "--storage",
+      description = "nfs (the default), narrow, object, hdd, rclone or s3fs")
+  String kind = "nfs";
 
-@Option(names = "--rounds", description = "Report the run of median time out of so many")
-int rounds = 1;
+  @Option(names = "--rounds", description = "Report the run of median time out of so many")
+  int rounds = 1;
 
   @Option(names = "--data", paramLabel = "DIR", description = "Use this mount instead")
   @Nullable Path mount;
 
-  @Option(names = "--options", description = "More options for the agent; DATA stands for the included folder")
+  @Option(
+      names = "--options",
+      description = "More options for the agent; DATA stands for the included folder")
   String options = "";
 
   @Override
@@ -73,27 +77,30 @@ int rounds = 1;
   }
 
   private Storage storage() throws IOException {
-  String name = kind.toUpperCase(Locale.ROOT);
-  if (mount != null) {
-    return PlainStorage.below(mount);
-  } else if (name.matches("RCLONE|S3FS")) {
-    return new BucketStorage(Client.valueOf(name));
+    String name = kind.toUpperCase(Locale.ROOT);
+    if (mount != null) {
+      return PlainStorage.below(mount);
+    } else if (name.matches("RCLONE|S3FS")) {
+      return new BucketStorage(Client.valueOf(name));
+    }
+    return SlowStorage.usable(
+        Stream.of(SlowStorage.Kind.values())
+            .filter(each -> each.name().equals(name))
+            .findAny()
+            .orElseThrow(() -> new IOException("no storage is called " + kind)));
   }
-  return SlowStorage.usable(Stream.of(SlowStorage.Kind.values()).filter(each -> each.name().equals(name)).findAny()
-      .orElseThrow(() -> new IOException("no storage is called " + kind)));
-}
 
-private Timing median(Trial trial, Scenario scenario) throws IOException {
-  var runs = new ArrayList<Timing>();
-  do {
-    Path scratch = Shell.fresh("scratch");
-    runs.add(measure(trial, scenario, scratch).withClaimIn(scratch));
-  } while (runs.size() < rounds);
-  runs.sort(Comparator.comparingDouble(Timing::seconds));
-  return runs.get(runs.size() / 2);
-}
+  private Timing median(Trial trial, Scenario scenario) throws IOException {
+    var runs = new ArrayList<Timing>();
+    do {
+      Path scratch = Shell.fresh("scratch");
+      runs.add(measure(trial, scenario, scratch).withClaimIn(scratch));
+    } while (runs.size() < rounds);
+    runs.sort(Comparator.comparingDouble(Timing::seconds));
+    return runs.get(runs.size() / 2);
+  }
 
-private Table compare(Trial trial) throws IOException {
+  private Table compare(Trial trial) throws IOException {
     var table =
         new Table(
             trial.program,
@@ -101,7 +108,10 @@ private Table compare(Trial trial) throws IOException {
             "Time",
             "Speed-up",
             "Stall",
-            "Said saved", "From the origin", "Requests", "Peak memory");
+            "Said saved",
+            "From the origin",
+            "Requests",
+            "Peak memory");
     Timing first = null;
     for (Scenario scenario : scenarios) {
       try {
@@ -112,7 +122,9 @@ private Table compare(Trial trial) throws IOException {
             Table.seconds(run.seconds()),
             Table.times(first.seconds() / run.seconds()),
             Table.seconds(run.stall()),
-            Double.isNaN(run.claimed()) ? "-" : Table.seconds(run.claimed()), run.originBytes() < 0 ? "-" : Table.bytes(run.originBytes()), run.requests() < 0 ? "-" : run.requests(),
+            Double.isNaN(run.claimed()) ? "-" : Table.seconds(run.claimed()),
+            run.originBytes() < 0 ? "-" : Table.bytes(run.originBytes()),
+            run.requests() < 0 ? "-" : run.requests(),
             Table.bytes(run.peakBytes()));
       } catch (UnsupportedOperationException e) {
         System.err.println("Skipping " + scenario + ": " + e.getMessage());

@@ -1,15 +1,18 @@
 package io.foreread.buckets;
 
 import java.io.Closeable;
-import java.nio.file.Files;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Locale;
-import java.util.concurrent.locks.LockSupport;
 import java.util.Map;
-import java.nio.file.Path;
 import java.util.Set;
-/** The clients of object stores that Debian has, with their defaults but for short-lived attributes. */
+import java.util.concurrent.locks.LockSupport;
+
+/**
+ * The clients of object stores that Debian has, with their defaults but for short-lived attributes.
+ */
 public enum Client {
   RCLONE,
   S3FS;
@@ -18,24 +21,58 @@ public enum Client {
     return name().toLowerCase(Locale.ROOT);
   }
 
-  /** Mounts a bucket for reading, and returns what unmounts it. Its log and settings go beside the mount point. */
+  /**
+   * Mounts a bucket for reading, and returns what unmounts it. Its log and settings go beside the
+   * mount point.
+   */
   public Closeable mount(S3Service service, String bucket, Path point) throws IOException {
     Files.createDirectories(point);
     Path log = point.resolveSibling(program() + ".log");
-    Path settings = Files.writeString(point.resolveSibling("rclone.conf"),
-        "[store]\ntype=s3\nprovider=Other\naccess_key_id=any\nsecret_access_key=any\nendpoint=" + service.url());
-    var builder = this == RCLONE
-        ? new ProcessBuilder(program(), "mount", "store:" + bucket, point.toString(), "--read-only", "--dir-cache-time=1s")
-        : new ProcessBuilder(program(), bucket, point.toString(), "-f", "-o", "ro,use_path_request_style,stat_cache_expire=1,url=" + service.url());
+    Path settings =
+        Files.writeString(
+            point.resolveSibling("rclone.conf"),
+            "[store]\ntype=s3\nprovider=Other\naccess_key_id=any\nsecret_access_key=any\nendpoint="
+                + service.url());
+    var builder =
+        this == RCLONE
+            ? new ProcessBuilder(
+                program(),
+                "mount",
+                "store:" + bucket,
+                point.toString(),
+                "--read-only",
+                "--dir-cache-time=1s")
+            : new ProcessBuilder(
+                program(),
+                bucket,
+                point.toString(),
+                "-f",
+                "-o",
+                "ro,use_path_request_style,stat_cache_expire=1,url=" + service.url());
     // Nothing of the user's own settings, and keys of its own, so that it asks no other service.
     builder.environment().keySet().retainAll(Set.of("PATH"));
-    builder.environment().putAll(Map.of("HOME", String.valueOf(point.getParent()), "AWS_EC2_METADATA_DISABLED", "true", "AWSACCESSKEYID", "any", "AWSSECRETACCESSKEY", "any", "RCLONE_CONFIG", settings.toString()));
+    builder
+        .environment()
+        .putAll(
+            Map.of(
+                "HOME",
+                String.valueOf(point.getParent()),
+                "AWS_EC2_METADATA_DISABLED",
+                "true",
+                "AWSACCESSKEYID",
+                "any",
+                "AWSSECRETACCESSKEY",
+                "any",
+                "RCLONE_CONFIG",
+                settings.toString()));
     Process daemon = builder.redirectErrorStream(true).redirectOutput(log.toFile()).start();
     Instant deadline = Instant.now().plusSeconds(60);
-    while (!Files.readString(Path.of("/proc/self/mountinfo")).contains(" " + point.toAbsolutePath().normalize() + " ")) {
+    while (!Files.readString(Path.of("/proc/self/mountinfo"))
+        .contains(" " + point.toAbsolutePath().normalize() + " ")) {
       if (!daemon.isAlive() || Instant.now().isAfter(deadline)) {
         daemon.destroyForcibly();
-        throw new IOException(program() + " could not mount " + point + ": " + Files.readString(log).strip());
+        throw new IOException(
+            program() + " could not mount " + point + ": " + Files.readString(log).strip());
       }
       LockSupport.parkNanos(10_000_000);
     }

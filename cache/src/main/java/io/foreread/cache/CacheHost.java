@@ -24,6 +24,9 @@ public record CacheHost(
     IntFunction<ByteBuffer> frameMemory,
     Consumer<String> warn,
     Consumer<Part> load) {
-/** What is made only when it is needed. */
-public enum Part { PLANNING, SERVING }
+  /** What is made only when it is needed. */
+  public enum Part {
+    PLANNING,
+    SERVING
+  }
 }

@@ -1,9 +1,7 @@
 package io.foreread.cache;
 
-import io.foreread.disks.queue.Signal;
-import org.jspecify.annotations.Nullable;
-import java.util.function.Supplier;
 import static java.util.Objects.requireNonNull;
+
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Route;
 import io.foreread.cache.file.CachedFile;
@@ -12,9 +10,11 @@ import io.foreread.cache.file.Lender;
 import io.foreread.cache.file.SlownessDetector;
 import io.foreread.cache.plan.Bookkeeper;
 import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.queue.Signal;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The reads of one descriptor that only the kernel can answer: transfers, page faults and native
@@ -24,41 +24,49 @@ public final class KernelReads {
   /** The result of {@link #beforeTransfer} if the transfer's time says nothing about the file. */
   private static final long AT_HAND = Long.MIN_VALUE;
 
-  /** Two stalls are evidence enough before a transfer this long, which would otherwise go by unaided.
+  /**
+   * Two stalls are evidence enough before a transfer this long, which would otherwise go by
+   * unaided.
    */
   private static final long LONG_BYTES = 1 << 20;
 
   /** Once a file has proved to be in the page cache, one short transfer in so many is looked at. */
   private static final int SAMPLING = 16;
 
-  /** One this long is worth holding back until the agent is ready, and the mount has been measured. */
-private static final long VERY_LONG_BYTES = 16 << 20;
+  /**
+   * One this long is worth holding back until the agent is ready, and the mount has been measured.
+   */
+  private static final long VERY_LONG_BYTES = 16 << 20;
 
-private static final long MEASURING_NANOS = 1_000_000_000L;
+  private static final long MEASURING_NANOS = 1_000_000_000L;
 
-private final Readiness readiness;
-private final CachedFile file;
+  private final Readiness readiness;
+  private final CachedFile file;
   private final Descriptor descriptor;
   private final Stretch stretch;
-  
+
   private final Bookkeeper books;
   private final Scheduler scheduler;
   private final ByteBuffer sink;
-  
-/** Gives null while the file is not slow. */
-private final Supplier<@Nullable Watcher> engaged;
 
-private @Nullable Watcher watcher;
+  /** Gives null while the file is not slow. */
+  private final Supplier<@Nullable Watcher> engaged;
+
+  private @Nullable Watcher watcher;
   private int transfers;
 
   KernelReads(
       Lender lender,
       Stretch stretch,
-      Readiness readiness, Bookkeeper books, ByteBuffer sink, Supplier<@Nullable Watcher> engaged) {
+      Readiness readiness,
+      Bookkeeper books,
+      ByteBuffer sink,
+      Supplier<@Nullable Watcher> engaged) {
     this.file = lender.file;
     this.descriptor = lender.descriptor;
-    this.stretch = stretch; this.readiness = readiness;
-    
+    this.stretch = stretch;
+    this.readiness = readiness;
+
     this.books = books;
     this.scheduler = books.scheduler();
     this.sink = sink;
@@ -68,13 +76,14 @@ private @Nullable Watcher watcher;
   /** Whether the file is slow enough for its reads to be worth telling of. */
   public boolean isEngaged() {
     Watcher now = engaged.get();
-watcher = now != null ? now : watcher;
-return now != null; }
+    watcher = now != null ? now : watcher;
+    return now != null;
+  }
 
-/** Once the file has been engaged. */
-private Watcher watcher() {
-  return requireNonNull(watcher);
-}
+  /** Once the file has been engaged. */
+  private Watcher watcher() {
+    return requireNonNull(watcher);
+  }
 
   /**
    * A transfer also waits for its receiver, so its first byte is read beforehand: only if that
@@ -87,35 +96,41 @@ private Watcher watcher() {
     }
     long began = scheduler.nanoTime();
     if (begun) {
-  watcher().awaitPool(file, stretch, position, length);
-}
-long waited = scheduler.nanoTime() - began;
-long nanos = timeByteAt(position);
-    boolean stalled = SlownessDetector.isStall(waited + nanos, 1); if (!begun) {
+      watcher().awaitPool(file, stretch, position, length);
+    }
+    long waited = scheduler.nanoTime() - began;
+    long nanos = timeByteAt(position);
+    boolean stalled = SlownessDetector.isStall(waited + nanos, 1);
+    if (!begun) {
       measured(nanos);
-      if (stalled && length >= LONG_BYTES && SlownessDetector.isStall(timeByteAt(position + LONG_BYTES - 1), 1)) {
+      if (stalled
+          && length >= LONG_BYTES
+          && SlownessDetector.isStall(timeByteAt(position + LONG_BYTES - 1), 1)) {
         file.slowness.presumeSlow();
       }
-      } 
-if (length >= VERY_LONG_BYTES && file.isEngaged() && (!begun || file.volume.measuring != null)) {
-  awaitReadiness();
-  begun = false;
-}
-if (!begun && begin(Route.TRANSFER, position, length)) {
-  watcher().awaitPool(file, stretch, position, length);
-} return stalled ? began : AT_HAND;
+    }
+    if (length >= VERY_LONG_BYTES
+        && file.isEngaged()
+        && (!begun || file.volume.measuring != null)) {
+      awaitReadiness();
+      begun = false;
+    }
+    if (!begun && begin(Route.TRANSFER, position, length)) {
+      watcher().awaitPool(file, stretch, position, length);
+    }
+    return stalled ? began : AT_HAND;
   }
 
   /** A copy of a whole file is one call, and so has only this chance of help. */
-private void awaitReadiness() {
-  readiness.awaitMade();
-  Signal measuring = isEngaged() ? file.volume.measuring : null;
-  if (measuring != null) {
-    scheduler.await(measuring, MEASURING_NANOS);
+  private void awaitReadiness() {
+    readiness.awaitMade();
+    Signal measuring = isEngaged() ? file.volume.measuring : null;
+    if (measuring != null) {
+      scheduler.await(measuring, MEASURING_NANOS);
+    }
   }
-}
 
-public void afterTransfer(long before, long position, long bytes) {
+  public void afterTransfer(long before, long position, long bytes) {
     long ended = scheduler.nanoTime();
     if (bytes > 0 && stretch.route == Route.TRANSFER && isEngaged()) {
       watcher().after(file, stretch, position, bytes, before == AT_HAND ? ended : before, ended);
@@ -129,7 +144,7 @@ public void afterTransfer(long before, long position, long bytes) {
       return false;
     }
     file.readByKernel = true;
-file.sampled |= route.isSampled();
+    file.sampled |= route.isSampled();
     stretch.route = route;
     watcher().before(file, stretch, position, length);
     return true;
@@ -176,15 +191,15 @@ file.sampled |= route.isSampled();
   }
 
   /** Takes in a range that was found cached, and tells whether that was news. */
-public boolean found(long position, long length) {
-  return watcher != null && watcher.found(file.pages(), position, position + length);
-}
+  public boolean found(long position, long length) {
+    return watcher != null && watcher.found(file.pages(), position, position + length);
+  }
 
-public boolean isFilled() {
-  return file.pages().notes.filling || file.pages().notes.fillSaved > 0;
-}
+  public boolean isFilled() {
+    return file.pages().notes.filling || file.pages().notes.fillSaved > 0;
+  }
 
-/** Takes in more waiting for a read that has been told of. */
+  /** Takes in more waiting for a read that has been told of. */
   public void stillWaiting(Route route, long began, long ended) {
     watcher().waited(file.pages(), route, 0, began, ended, false);
   }

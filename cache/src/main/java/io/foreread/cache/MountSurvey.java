@@ -1,23 +1,25 @@
 package io.foreread.cache;
 
-import io.foreread.disks.queue.Signal;
-import io.foreread.cache.plan.Bookkeeper;
-import java.nio.ByteBuffer;
-import io.foreread.cache.file.CachedFile;
-import io.foreread.cache.base.Counters;
+import static java.util.Objects.requireNonNull;
+
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import java.util.HashMap;
-import io.foreread.disks.queue.Job;
-import java.util.Map;
-import io.foreread.cache.kernel.MountProbe;
+import io.foreread.cache.base.Counters;
+import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.MountTraits;
 import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.OwnFiles;
-import io.foreread.disks.queue.Scheduler;
-import java.util.StringTokenizer;
-import io.foreread.predictor.table.Verdicts;
 import io.foreread.cache.file.Volume;
-import static java.util.Objects.requireNonNull;
+import io.foreread.cache.kernel.MountProbe;
+import io.foreread.cache.plan.Bookkeeper;
+import io.foreread.disks.queue.Job;
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.queue.Signal;
+import io.foreread.predictor.table.Verdicts;
+import java.nio.ByteBuffer;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.StringTokenizer;
+
 /** Has the {@link MountTraits} of each FUSE mount measured, and remembers them for a day. */
 final class MountSurvey {
   /** Files whose pages are cached tell nothing, so a few are tried. */
@@ -50,17 +52,21 @@ final class MountSurvey {
   synchronized void consider(CachedFile file) {
     Volume volume = file.volume;
     Integer left = attemptsLeft.get(volume);
-    String client = left != null && left == 0 ? null : origins.clientOf(requireNonNull(file.path()));
+    String client =
+        left != null && left == 0 ? null : origins.clientOf(requireNonNull(file.path()));
     if (left == null) {
       left = client == null || recall(volume, client) ? 0 : ATTEMPTS;
     }
-    if (client != null && left > 0 && volume.measuring == null && file.sizeAtOpen() >= MountProbe.LEAST_BYTES) {
+    if (client != null
+        && left > 0
+        && volume.measuring == null
+        && file.sizeAtOpen() >= MountProbe.LEAST_BYTES) {
       left--;
       var measuring = new Measuring(file, client);
-volume.measuring = measuring.done;
-if (!scheduler.start(measuring)) {
-  measuring.finish();
-}
+      volume.measuring = measuring.done;
+      if (!scheduler.start(measuring)) {
+        measuring.finish();
+      }
     }
     attemptsLeft.put(volume, left);
   }
@@ -68,13 +74,20 @@ if (!scheduler.start(measuring)) {
   private boolean recall(Volume volume, String client) {
     var words = new StringTokenizer(verdicts.get(Verdicts.Topic.TRAITS, volume.name));
     try {
-      if (words.countTokens() != 5 || !words.nextToken().equals(client)
+      if (words.countTokens() != 5
+          || !words.nextToken().equals(client)
           || Math.abs(wallSeconds() - Long.parseLong(words.nextToken())) > VALID_SECONDS) {
         return false;
       }
       int flags = Integer.parseInt(words.nextToken());
-      volume.traits = new MountTraits((flags & 1) != 0, Long.parseLong(words.nextToken()),
-          (double) Long.parseLong(words.nextToken()) / 1000, (flags & 2) != 0, (flags & 4) != 0, (flags & 8) != 0);
+      volume.traits =
+          new MountTraits(
+              (flags & 1) != 0,
+              Long.parseLong(words.nextToken()),
+              (double) Long.parseLong(words.nextToken()) / 1000,
+              (flags & 2) != 0,
+              (flags & 4) != 0,
+              (flags & 8) != 0);
       return true;
     } catch (NumberFormatException damaged) {
       return false;
@@ -83,8 +96,21 @@ if (!scheduler.start(measuring)) {
 
   private synchronized void remember(Volume volume, String client, MountTraits traits) {
     attemptsLeft.put(volume, 0);
-    int flags = (traits.oneReadAtATime() ? 1 : 0) | (traits.keepsPages() ? 2 : 0) | (traits.openDropsPages() ? 4 : 0) | (traits.readsFarAhead() ? 8 : 0);
-    String value = client + " " + wallSeconds() + " " + flags + " " + traits.seekNanos() + " " + (long) (1000 * traits.nanosPerByte());
+    int flags =
+        (traits.oneReadAtATime() ? 1 : 0)
+            | (traits.keepsPages() ? 2 : 0)
+            | (traits.openDropsPages() ? 4 : 0)
+            | (traits.readsFarAhead() ? 8 : 0);
+    String value =
+        client
+            + " "
+            + wallSeconds()
+            + " "
+            + flags
+            + " "
+            + traits.seekNanos()
+            + " "
+            + (long) (1000 * traits.nanosPerByte());
     verdicts.put(Verdicts.Topic.TRAITS, volume.name, value, scheduler.wallNanos());
   }
 
@@ -95,7 +121,7 @@ if (!scheduler.start(measuring)) {
   private final class Measuring implements Job {
     private final CachedFile file;
     private final String client;
-final Signal done = new Signal();
+    final Signal done = new Signal();
 
     Measuring(CachedFile file, String client) {
       this.file = file;
@@ -117,7 +143,7 @@ final Signal done = new Signal();
     @Override
     public void finish() {
       file.volume.measuring = null;
-done.raise();
+      done.raise();
     }
   }
 }

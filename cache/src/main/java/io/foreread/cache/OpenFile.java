@@ -1,8 +1,5 @@
 package io.foreread.cache;
 
-import java.util.function.Supplier;
-import io.foreread.cache.names.NameWatcher;
-import io.foreread.cache.kernel.DescriptorPool;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.Account;
@@ -14,15 +11,14 @@ import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Lender;
-import io.foreread.cache.file.OwnFiles;
 import io.foreread.cache.file.SlownessDetector;
-import io.foreread.cache.plan.Bookkeeper;
+import io.foreread.cache.names.NameWatcher;
 import io.foreread.disks.queue.Gauge;
 import io.foreread.disks.queue.Scheduler;
-import io.foreread.predictor.table.SuccessorTable;
 import java.nio.ByteBuffer;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -43,17 +39,17 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
   private static final int SAMPLING = 16;
 
   /** More of a file is never read ahead for its name's sake. */
-private static final long LONGEST_HEAD = 1 << 20;
+  private static final long LONGEST_HEAD = 1 << 20;
 
-/** What all descriptors share. */
-record Services(Core core, Readiness readiness, NameWatcher names, ByteBuffer sink) {}
+  /** What all descriptors share. */
+  record Services(Core core, Readiness readiness, NameWatcher names, ByteBuffer sink) {}
 
   final CachedFile file;
   private final Lender lender;
   private final int links;
   private final FileTable files;
   private final Services services;
-private final Core core;
+  private final Core core;
   private final Counters counters;
   private final Scheduler scheduler;
   private final Stretch stretch = new Stretch();
@@ -63,16 +59,19 @@ private final Core core;
   private volatile boolean judged;
 
   private @Nullable Bypass refusal;
-  
-/** Set once the file has proved slow, and fit to be worked on. */
-private volatile @Nullable Planning planning;
+
+  /** Set once the file has proved slow, and fit to be worked on. */
+  private volatile @Nullable Planning planning;
 
   private int bypasses;
 
-/** How far the file has been read from its start, and from where on besides. Racy: they are advice. */
-private long headEnd;
+  /**
+   * How far the file has been read from its start, and from where on besides. Racy: they are
+   * advice.
+   */
+  private long headEnd;
 
-private long tailStart = Long.MAX_VALUE;
+  private long tailStart = Long.MAX_VALUE;
   private @Nullable KernelReads kernelReads;
 
   OpenFile(Lender lender, int links, Services services) {
@@ -81,9 +80,9 @@ private long tailStart = Long.MAX_VALUE;
     this.links = links;
     this.services = services;
     this.core = services.core;
-this.files = core.files();
-this.counters = core.books().counters();
-this.scheduler = core.books().scheduler();
+    this.files = core.files();
+    this.counters = core.books().counters();
+    this.scheduler = core.books().scheduler();
   }
 
   /**
@@ -111,16 +110,17 @@ this.scheduler = core.books().scheduler();
   public @Nullable KernelReads kernelReads() {
     reasonToBypass();
     if (kernelReads == null && core.settings().memory().pageCacheBytes() > 0) {
-  kernelReads = new KernelReads(lender, stretch, services.readiness, core.books(), services.sink, this);
-}
+      kernelReads =
+          new KernelReads(lender, stretch, services.readiness, core.books(), services.sink, this);
+    }
     return refusal == null ? kernelReads : null;
   }
 
   /** Null unless the file is slow enough to be worked on. */
-@Override
-public @Nullable Watcher get() {
-  return reasonToBypass() == null ? requireNonNull(planning).watcher : null;
-}
+  @Override
+  public @Nullable Watcher get() {
+    return reasonToBypass() == null ? requireNonNull(planning).watcher : null;
+  }
 
   private @Nullable Bypass reasonToBypass() {
     if (!judged) {
@@ -146,13 +146,13 @@ public @Nullable Watcher get() {
         return refusal;
       }
       Planning ready = services.readiness.await();
-if (ready == null) {
-  return Bypass.FAST;
-}
-ready.moves.opened(lender.descriptor.openedAs(), requireNonNull(file.path()));
-ready.ways.recall(file, !core.settings().alwaysEngage());
-ready.survey.consider(file);
-planning = ready;
+      if (ready == null) {
+        return Bypass.FAST;
+      }
+      ready.moves.opened(lender.descriptor.openedAs(), requireNonNull(file.path()));
+      ready.ways.recall(file, !core.settings().alwaysEngage());
+      ready.survey.consider(file);
+      planning = ready;
     }
     return null;
   }
@@ -163,23 +163,26 @@ planning = ready;
    * @return the number of bytes, which is positive, or {@link #NOT_SERVED}
    */
   public int read(long position, @Nullable Object into, int index, int length) {
-    requireNonNull(planning).ways.probe(file, position); if (file.readByKernel) {
+    requireNonNull(planning).ways.probe(file, position);
+    if (file.readByKernel) {
       file.readByKernel = false;
     }
-    int count = requireNonNull(core.slot().serving).reader.read(lender, position, into, index, length);
-noteEnds(position, count);
-return count; }
-
-/** It writes nothing for most reads of a large file, whose threads would contend. */
-private void noteEnds(long position, long bytes) {
-  if (position <= headEnd) {
-    if (headEnd < LONGEST_HEAD) {
-      headEnd = Math.max(headEnd, (position < 0 ? headEnd : position) + bytes);
-    }
-  } else if (position < tailStart && bytes > 0) {
-    tailStart = position;
+    int count =
+        requireNonNull(core.slot().serving).reader.read(lender, position, into, index, length);
+    noteEnds(position, count);
+    return count;
   }
-}
+
+  /** It writes nothing for most reads of a large file, whose threads would contend. */
+  private void noteEnds(long position, long bytes) {
+    if (position <= headEnd) {
+      if (headEnd < LONGEST_HEAD) {
+        headEnd = Math.max(headEnd, (position < 0 ? headEnd : position) + bytes);
+      }
+    } else if (position < tailStart && bytes > 0) {
+      tailStart = position;
+    }
+  }
 
   /** Whether what is read now is stored under a name that a later run will look for. */
   public boolean isStoredForGood() {
@@ -194,27 +197,33 @@ private void noteEnds(long position, long bytes) {
   public long beforeOwnRead(long position, long length) {
     if (position >= 0 && isWatched()) {
       if (stretch.isClear(position, length)) {
-  return scheduler.nanoTime() | WATCHED;
-}
-long arrived = scheduler.nanoTime();
-Planning ready = requireNonNull(planning);
-ready.ways.probe(file, position); stretch.route = Route.READ; ready.watcher.before(file, stretch, position, length);
-long began = scheduler.nanoTime();
-core.books().spent(file.volume, began - arrived);
-ready.watcher.awaitPool(file, stretch, position, length);
-return began | WATCHED;
+        return scheduler.nanoTime() | WATCHED;
+      }
+      long arrived = scheduler.nanoTime();
+      Planning ready = requireNonNull(planning);
+      ready.ways.probe(file, position);
+      stretch.route = Route.READ;
+      ready.watcher.before(file, stretch, position, length);
+      long began = scheduler.nanoTime();
+      core.books().spent(file.volume, began - arrived);
+      ready.watcher.awaitPool(file, stretch, position, length);
+      return began | WATCHED;
     }
-    boolean skip = refusal == Bypass.SPECIAL || (file.slowness.isProvenResident() && ++bypasses % SAMPLING != 0);
+    boolean skip =
+        refusal == Bypass.SPECIAL
+            || (file.slowness.isProvenResident() && ++bypasses % SAMPLING != 0);
     return skip ? UNTIMED : scheduler.nanoTime() & ~WATCHED;
   }
 
   public void afterOwnRead(long before, long position, long bytes) {
     long began = before & ~WATCHED;
-noteEnds(position, Math.max(0, bytes));
+    noteEnds(position, Math.max(0, bytes));
     if (bytes <= 0) {
       counters.bypasses.add(Bypass.END_OF_FILE, before & WATCHED);
     } else if (before != began) {
-      requireNonNull(planning).watcher.after(file, stretch, position, bytes, began, scheduler.nanoTime());
+      requireNonNull(planning)
+          .watcher
+          .after(file, stretch, position, bytes, began, scheduler.nanoTime());
     } else {
       counters.bypassedBytes.add(bytes);
       if (began != UNTIMED) {
@@ -226,15 +235,16 @@ noteEnds(position, Math.max(0, bytes));
   private void timeBypass(long began, long bytes) {
     long ended = scheduler.nanoTime();
     if (refusal == Bypass.EXCLUDED) {
-  // So that the status can name the slow files that the operator has left out.
-  file.slowness.observe(ended - began, bytes, 0);
-  file.volume.excludedSlowness.observe(ended - began, bytes, 0);
-  if (file.volume.excludedSlowness.isEngaged() && SlownessDetector.isStall(ended - began, bytes)) {
-    file.waiting.add(began, ended);
-  }
-  return;
-}
-file.observeOrigin(ended - began, bytes, file.volume.device.running());
+      // So that the status can name the slow files that the operator has left out.
+      file.slowness.observe(ended - began, bytes, 0);
+      file.volume.excludedSlowness.observe(ended - began, bytes, 0);
+      if (file.volume.excludedSlowness.isEngaged()
+          && SlownessDetector.isStall(ended - began, bytes)) {
+        file.waiting.add(began, ended);
+      }
+      return;
+    }
+    file.observeOrigin(ended - began, bytes, file.volume.device.running());
     if (Gauge.stallOf(ended - began, bytes) > 0) {
       core.books().waited(file, Route.READ, began, ended, false);
       if (refusal == null && SlownessDetector.isStall(ended - began, bytes)) {
@@ -323,17 +333,18 @@ file.observeOrigin(ended - began, bytes, file.volume.device.running());
   public void close() {
     if (lender.stopLending(scheduler)) {
       if (judged && refusal == null) {
-  long size = file.sizeAtOpen();
-  services.names.closed(requireNonNull(file.path()), headEnd, Math.max(0, size - tailStart), size);
-}
-Planning ready = services.readiness.planning();
-if (ready != null && stretch.clearTo > 0) {
-  ready.watcher.settle(file.pages(), stretch);
-}
-if (ready != null && file.volume.traits.wantsOrder() && !file.isOpenForReading()) {
-  ready.pool.close(file);
-}
-// Closing any descriptor of a file releases all of the process's locks on it.
+        long size = file.sizeAtOpen();
+        services.names.closed(
+            requireNonNull(file.path()), headEnd, Math.max(0, size - tailStart), size);
+      }
+      Planning ready = services.readiness.planning();
+      if (ready != null && stretch.clearTo > 0) {
+        ready.watcher.settle(file.pages(), stretch);
+      }
+      if (ready != null && file.volume.traits.wantsOrder() && !file.isOpenForReading()) {
+        ready.pool.close(file);
+      }
+      // Closing any descriptor of a file releases all of the process's locks on it.
       file.freshness.unlocked();
       files.release(file);
       if (locker.get()) {

@@ -1,22 +1,23 @@
 package io.foreread.cache;
 
-import io.foreread.cache.plan.Bookkeeper;
-import java.nio.ByteBuffer;
 import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.file.Volume;
 import io.foreread.cache.kernel.DescriptorPool;
-import io.foreread.cache.plan.Fills;
 import io.foreread.cache.kernel.KnownPages;
-import java.util.List;
-import io.foreread.cache.names.Listings;
 import io.foreread.cache.kernel.PageCacheTarget;
-import io.foreread.cache.plan.Planner;
 import io.foreread.cache.kernel.PoolStaging;
-import io.foreread.predictor.forecast.RecentBlocks;
-import io.foreread.disks.queue.Scheduler;
-import io.foreread.predictor.table.SuccessorTable;
+import io.foreread.cache.names.Listings;
+import io.foreread.cache.plan.Bookkeeper;
+import io.foreread.cache.plan.Fills;
+import io.foreread.cache.plan.Planner;
 import io.foreread.cache.plan.TableWarmer;
 import io.foreread.cache.plan.Targets;
-import io.foreread.cache.file.Volume;
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.predictor.forecast.RecentBlocks;
+import io.foreread.predictor.table.SuccessorTable;
+import java.nio.ByteBuffer;
+import java.util.List;
+
 /** All that only a program needs whose reads stall. One on quick storage never loads it. */
 final class Planning implements Runnable {
   final KnownPages known;
@@ -28,8 +29,6 @@ final class Planning implements Runnable {
   final Watcher watcher;
   final Listings listings;
   final Targets targets;
-
-  
 
   private final Core core;
   private final RecentBlocks recent;
@@ -44,15 +43,26 @@ final class Planning implements Runnable {
     Scheduler scheduler = host.scheduler();
     SuccessorTable table = core.table();
     // Reads that only wait for pages put their bytes here, and nobody looks.
-ByteBuffer wideSink = host.memory().apply(DescriptorPool.STEP);
+    ByteBuffer wideSink = host.memory().apply(DescriptorPool.STEP);
     ByteBuffer sink = wideSink.slice(0, 1);
     recent = new RecentBlocks(settings.memory().frames() / 2);
     known = new KnownPages(settings, books.counters());
-    pool = new DescriptorPool(settings, core.ownFiles(), known, books.counters(), scheduler, wideSink);
+    pool =
+        new DescriptorPool(settings, core.ownFiles(), known, books.counters(), scheduler, wideSink);
     pages = new PageCacheTarget(settings, known, pool, books.counters(), scheduler, sink);
     targets = new Targets(pages);
     listings = new Listings(settings, host.origins(), scheduler);
-    planner = new Planner(settings, table, core.hints(), targets, core.files(), core.ownFiles(), listings, core.clock(), scheduler);
+    planner =
+        new Planner(
+            settings,
+            table,
+            core.hints(),
+            targets,
+            core.files(),
+            core.ownFiles(),
+            listings,
+            core.clock(),
+            scheduler);
     var warmer = new TableWarmer(settings, pages, true, table, core.files(), scheduler);
     fills = new Fills(settings, pages.forFills(), warmer, table.verdicts(), scheduler);
     ways = new Ways(settings, host.origins(), table.verdicts(), scheduler, sink, this);
@@ -67,7 +77,19 @@ ByteBuffer wideSink = host.memory().apply(DescriptorPool.STEP);
   public void run() {
     if (core.slot().serving == null) {
       core.host().load().accept(CacheHost.Part.SERVING);
-      var serving = new Serving(core.settings(), core.host(), core.table(), core.hints(), core.store(), core.files(), recent, planner, core.books(), new PoolStaging(pool, known), core.clock());
+      var serving =
+          new Serving(
+              core.settings(),
+              core.host(),
+              core.table(),
+              core.hints(),
+              core.store(),
+              core.files(),
+              recent,
+              planner,
+              core.books(),
+              new PoolStaging(pool, known),
+              core.clock());
       targets.serveFrom(serving.target);
       core.slot().serving = serving;
     }

@@ -1,17 +1,7 @@
 package io.foreread.cache;
 
-import io.foreread.cache.base.Costs;
-import java.util.function.Consumer;
-import java.util.function.Function;
-import io.foreread.cache.names.NameJob;
-import io.foreread.cache.names.NamePlanner;
-import io.foreread.cache.names.Listings;
-import io.foreread.cache.names.NameWatcher;
-import io.foreread.cache.kernel.DescriptorPool;
-import io.foreread.cache.kernel.PoolStaging;
-import static java.util.Objects.requireNonNull;
-
 import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Costs;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Invalidation;
 import io.foreread.cache.base.MemoryPlan;
@@ -21,32 +11,27 @@ import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.Lender;
 import io.foreread.cache.file.OwnFiles;
 import io.foreread.cache.file.Stamp;
-import io.foreread.cache.file.Volume;
-import io.foreread.cache.kernel.KnownPages;
-import io.foreread.cache.kernel.PageCacheTarget;
+import io.foreread.cache.names.NameJob;
+import io.foreread.cache.names.NamePlanner;
+import io.foreread.cache.names.NameWatcher;
 import io.foreread.cache.plan.Bookkeeper;
-import io.foreread.cache.plan.Fills;
 import io.foreread.cache.plan.Planner;
-import io.foreread.cache.plan.TableWarmer;
-import io.foreread.cache.plan.Targets;
 import io.foreread.disks.queue.LogicalClock;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
 import io.foreread.disks.store.BlockStore;
 import io.foreread.disks.store.StoreHost;
-import io.foreread.predictor.forecast.RecentBlocks;
 import io.foreread.predictor.hint.HintLists;
 import io.foreread.predictor.table.SuccessorTable;
-import java.nio.ByteBuffer;
-import java.util.Comparator;
 import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Function;
 
 /**
  * The cache as a whole. Its owner reports each descriptor of a regular file to {@link #open}, and
  * calls {@link #tick} a few times a second.
  */
 public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner> {
-  
 
   final ServingSlot slot = new ServingSlot();
   private final CacheSettings settings;
@@ -58,7 +43,7 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
   private final FileTable files;
   private final OwnFiles ownFiles;
   private final Readiness readiness;
-private final NameWatcher names;
+  private final NameWatcher names;
   private final OpenFile.Services services;
   private volatile boolean stopped;
 
@@ -68,7 +53,7 @@ private final NameWatcher names;
     MemoryPlan plan = settings.memory();
     int blockSize = settings.blockSize();
     var clock = new LogicalClock();
-    
+
     hints = new HintLists(blockSize, plan.hints());
     table =
         new SuccessorTable(
@@ -81,22 +66,31 @@ private final NameWatcher names;
             settings.store(),
             new StoreHost(scheduler, clock, host.directories(), host.memory(), paths, host.warn()));
     var books = new Bookkeeper(counters, table.verdicts(), scheduler);
-var core = new Core(settings, host, table, hints, store, files, ownFiles, slot, books, clock);
-readiness = new Readiness(core);
-names = new NameWatcher(host.origins().names(), ownFiles, counters, scheduler, this);
-services = new OpenFile.Services(core, readiness, names, host.memory().apply(1));
-if (settings.servesAll()) {
-  readiness.make();
-}
-}
+    var core = new Core(settings, host, table, hints, store, files, ownFiles, slot, books, clock);
+    readiness = new Readiness(core);
+    names = new NameWatcher(host.origins().names(), ownFiles, counters, scheduler, this);
+    services = new OpenFile.Services(core, readiness, names, host.memory().apply(1));
+    if (settings.servesAll()) {
+      readiness.make();
+    }
+  }
 
-/** Only a worker calls it, once look-ups have stalled. */
-@Override
-public NamePlanner apply(Consumer<NameJob> ended) {
-  Planning planning = readiness.make();
-  Core core = services.core();
-  return new NamePlanner(settings, core.host().origins(), files, ownFiles, planning.listings, planning.targets, table, core.books(), ended);
-}
+  /** Only a worker calls it, once look-ups have stalled. */
+  @Override
+  public NamePlanner apply(Consumer<NameJob> ended) {
+    Planning planning = readiness.make();
+    Core core = services.core();
+    return new NamePlanner(
+        settings,
+        core.host().origins(),
+        files,
+        ownFiles,
+        planning.listings,
+        planning.targets,
+        table,
+        core.books(),
+        ended);
+  }
 
   /**
    * Starts to track a descriptor. The result must be closed before the descriptor is.
@@ -125,18 +119,17 @@ public NamePlanner apply(Consumer<NameJob> ended) {
   /** Discloses a read of a path whose links are resolved, unless too many hints are pending. */
   public boolean disclose(long thread, String path, long offset, long length) {
     Planner planner = readiness.make().planner;
-readiness.await(); boolean taken = planner.disclose(thread, path, offset, length);
+    readiness.await();
+    boolean taken = planner.disclose(thread, path, offset, length);
     counters.refusedHints.add(taken ? 0 : 1);
     return taken;
   }
 
-  
-
   /** Drops what a thread has disclosed. */
   public void cancelHints(long thread) {
     if (hints.pending() > 0) {
-  readiness.make().planner.cancel(thread);
-}
+      readiness.make().planner.cancel(thread);
+    }
   }
 
   public CacheSettings settings() {
@@ -144,11 +137,11 @@ readiness.await(); boolean taken = planner.disclose(thread, path, offset, length
   }
 
   /** Where its owner tells it of look-ups, listings and opens. */
-public NameWatcher names() {
-  return names;
-}
+  public NameWatcher names() {
+    return names;
+  }
 
-public Counters counters() {
+  public Counters counters() {
     return counters;
   }
 
@@ -180,15 +173,15 @@ public Counters counters() {
   /** The bytes that have been pulled into the page cache and not read yet. */
   public long unreadPageBytes() {
     Planning planning = readiness.planning();
-return planning == null ? 0 : planning.known.unreadBytes();
+    return planning == null ? 0 : planning.known.unreadBytes();
   }
 
   /** What the known files have cost, and the folders of the others. */
-public List<Costs.Cost> costs() {
-  List<Costs.Cost> all = files.costs();
-  all.addAll(counters.costs.all());
-  return all;
-}
+  public List<Costs.Cost> costs() {
+    List<Costs.Cost> all = files.costs();
+    all.addAll(counters.costs.all());
+    return all;
+  }
 
   /** Does what is due. It waits for no device. */
   public void tick() {
@@ -198,27 +191,27 @@ public List<Costs.Cost> costs() {
     }
     store.tick();
     Planning planning = readiness.planning();
-if (planning != null) {
-  planning.tick();
-}
-}
+    if (planning != null) {
+      planning.tick();
+    }
+  }
 
-/** Gets ready for reads that stall, without waiting for the first. */
-public void prepare() {
-  readiness.begin();
-}
+  /** Gets ready for reads that stall, without waiting for the first. */
+  public void prepare() {
+    readiness.begin();
+  }
 
   /** Starts no more prefetches or fills. Reads are still served. */
   public void stop() {
     stopped = true;
     ownFiles.stop();
-names.stop();
-readiness.stop();
-}
+    names.stop();
+    readiness.stop();
+  }
 
   /** Whether the cache has, or is about to have, a descriptor of its own on a user's file. */
   public boolean holdsFiles() {
     Planning planning = readiness.planning();
-return ownFiles.isBusy() || (planning != null && planning.pool.holdsFiles());
+    return ownFiles.isBusy() || (planning != null && planning.pool.holdsFiles());
   }
 }

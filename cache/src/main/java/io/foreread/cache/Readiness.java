@@ -1,12 +1,16 @@
 package io.foreread.cache;
 
-import java.util.concurrent.atomic.AtomicBoolean;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.disks.queue.Job;
-import org.jspecify.annotations.Nullable;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
-/** Makes the {@link Planning} part of a cache when it is first needed, and says when reads can use it. */
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Makes the {@link Planning} part of a cache when it is first needed, and says when reads can use
+ * it.
+ */
 final class Readiness implements Job {
   /** About the cost of a hundred misses, which is what starting without the table would risk. */
   private static final long PATIENCE_NANOS = 250_000_000L;
@@ -17,7 +21,7 @@ final class Readiness implements Job {
   private final AtomicBoolean begun = new AtomicBoolean();
   private volatile @Nullable Planning planning;
   private volatile boolean awaited;
-private final Signal madeOnWorker = new Signal();
+  private final Signal madeOnWorker = new Signal();
 
   @GuardedBy("this")
   private boolean stopped;
@@ -56,7 +60,10 @@ private final Signal madeOnWorker = new Signal();
     return made;
   }
 
-  /** For a read that has proved slow. The first is held back a little, for the table and the directories to open. */
+  /**
+   * For a read that has proved slow. The first is held back a little, for the table and the
+   * directories to open.
+   */
   @Nullable Planning await() {
     Planning made = planning;
     if (made == null) {
@@ -71,12 +78,14 @@ private final Signal madeOnWorker = new Signal();
   }
 
   /** Waits for it, for a read that will not ask again. */
-void awaitMade() {
-  if (planning == null) { begin();
-  scheduler.await(madeOnWorker, PATIENCE_NANOS); }
-}
+  void awaitMade() {
+    if (planning == null) {
+      begin();
+      scheduler.await(madeOnWorker, PATIENCE_NANOS);
+    }
+  }
 
-synchronized void stop() {
+  synchronized void stop() {
     stopped = true;
     Planning made = planning;
     if (made != null) {
@@ -90,5 +99,7 @@ synchronized void stop() {
   }
 
   @Override
-  public void finish() { madeOnWorker.raise(); }
+  public void finish() {
+    madeOnWorker.raise();
+  }
 }

@@ -38,9 +38,9 @@ record Reporter(
   private static final int STORED_STREAK = 64;
 
   /** A new frame costs about as much as so many reads straight from a directory. */
-private static final int REPEATS_PER_FRAME = 8;
+  private static final int REPEATS_PER_FRAME = 8;
 
-/** Whether a pinned frame can be read without a report. If so, its use has been noted. */
+  /** Whether a pinned frame can be read without a report. If so, its use has been noted. */
   boolean passesUnreported(Frame frame) {
     if (!frame.isMarked() || strips.isReported(frame.block())) {
       return !frame.isExpected() && frame.wasReadLately(recent);
@@ -95,7 +95,7 @@ private static final int REPEATS_PER_FRAME = 8;
         scan ? 0 : firstTouches >>> skip,
         found);
     books.spent(version.file.volume, books.scheduler().nanoTime() - began);
-if (!settings.alwaysEngage()) {
+    if (!settings.alwaysEngage()) {
       books.worked(version.file.volume, Account.Work.SERVING, began);
     }
   }
@@ -131,20 +131,24 @@ if (!settings.alwaysEngage()) {
     }
   }
 
-  /** Whether a block is worth a frame although a directory has it at hand: it is read again and again. */
-boolean isHot(FileVersion version, long block) {
-  return recent.contains(version.path, block) && ++version.notes.storedRepeats % REPEATS_PER_FRAME == 0;
-}
+  /**
+   * Whether a block is worth a frame although a directory has it at hand: it is read again and
+   * again.
+   */
+  boolean isHot(FileVersion version, long block) {
+    return recent.contains(version.path, block)
+        && ++version.notes.storedRepeats % REPEATS_PER_FRAME == 0;
+  }
 
   /** Takes in a read of a block that came straight from a directory. */
   void storedHit(FileVersion version, ContentKey key, long position, int length) {
     long block = position / settings.blockSize();
     long thread = books.scheduler().threadId();
     if (!recent.touch(version.path, block)) {
-  store.touch(key, block);
-  return;
-}
-store.hit(key, block);
+      store.touch(key, block);
+      return;
+    }
+    store.hit(key, block);
     spared(version, block, version.notes.fillConsidered ? Cause.FILL : Cause.DEMAND);
     FileVersion.Notes notes = version.notes;
     if (notes.storedHits < STORED_STREAK) {

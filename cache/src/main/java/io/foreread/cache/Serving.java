@@ -1,6 +1,5 @@
 package io.foreread.cache;
 
-import io.foreread.cache.file.Staging;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Strips;
@@ -10,6 +9,7 @@ import io.foreread.cache.fetch.Router;
 import io.foreread.cache.fetch.ScratchBuffers;
 import io.foreread.cache.fetch.StoredHits;
 import io.foreread.cache.file.FileTable;
+import io.foreread.cache.file.Staging;
 import io.foreread.cache.plan.Bookkeeper;
 import io.foreread.cache.plan.FillTarget;
 import io.foreread.cache.plan.Fills;
@@ -39,7 +39,9 @@ final class Serving {
       FileTable files,
       RecentBlocks recent,
       Planner planner,
-      Bookkeeper books, Staging staging, LogicalClock clock) {
+      Bookkeeper books,
+      Staging staging,
+      LogicalClock clock) {
     Scheduler scheduler = host.scheduler();
     Counters counters = books.counters();
     Strips strips = Strips.of(settings);

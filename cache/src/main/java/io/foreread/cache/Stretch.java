@@ -12,8 +12,11 @@ final class Stretch {
   /** How the descriptor is being read. */
   Route route = Route.READ;
 
-  /** The bytes in it. They are counted, since a start from one thread and an end from another would make a scan. */
-long length;
+  /**
+   * The bytes in it. They are counted, since a start from one thread and an end from another would
+   * make a scan.
+   */
+  long length;
 
   long end;
 

@@ -1,8 +1,8 @@
 package io.foreread.cache;
 
-import static java.util.Objects.requireNonNull;
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 import static java.nio.file.StandardOpenOption.WRITE;
+import static java.util.Objects.requireNonNull;
 
 import io.foreread.disks.queue.Job;
 import io.foreread.disks.queue.Scheduler;
@@ -52,7 +52,7 @@ public final class TableKeeper extends SingleJob {
   private final Consumer<String> warn;
 
   private volatile @Nullable Runnable found;
-private volatile long nextSave;
+  private volatile long nextSave;
   private volatile long savedChanges;
 
   /** This object's monitor is held while loading or saving, and guards the fields below. */
@@ -81,9 +81,9 @@ private volatile long nextSave;
   }
 
   /** Starts loading. {@code found} is run on that worker if there is a table to load. */
-public void load(Runnable found) {
-this.found = found;
-if (!scheduler.start(new Task(false, ready))) {
+  public void load(Runnable found) {
+    this.found = found;
+    if (!scheduler.start(new Task(false, ready))) {
       ready.raise();
     }
   }
@@ -132,8 +132,10 @@ if (!scheduler.start(new Task(false, ready))) {
     long began = scheduler.nanoTime();
     try {
       if (!save) {
-if (file.toFile().exists()) { requireNonNull(found).run(); }
-mergeSaved();
+        if (file.toFile().exists()) {
+          requireNonNull(found).run();
+        }
+        mergeSaved();
       } else if (!disabled && table.changes() != savedChanges) {
         replaceSaved();
       }

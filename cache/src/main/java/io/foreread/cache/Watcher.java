@@ -1,6 +1,5 @@
 package io.foreread.cache;
 
-import io.foreread.cache.kernel.DescriptorPool;
 import static io.foreread.cache.kernel.KnownPages.ARRIVED;
 import static io.foreread.cache.kernel.KnownPages.HELD;
 import static io.foreread.cache.kernel.KnownPages.READ;
@@ -21,6 +20,7 @@ import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.SlownessDetector;
 import io.foreread.cache.file.Volume;
+import io.foreread.cache.kernel.DescriptorPool;
 import io.foreread.cache.kernel.KnownPages;
 import io.foreread.cache.plan.Bookkeeper;
 import io.foreread.cache.plan.Fills;
@@ -56,7 +56,7 @@ final class Watcher {
   private final KnownPages known;
   private final PrefetchTarget target;
   private final DescriptorPool pool;
-private final RecentBlocks recent;
+  private final RecentBlocks recent;
   private final Planner planner;
   private final Fills fills;
   private final Ways ways;
@@ -69,14 +69,16 @@ private final RecentBlocks recent;
   Watcher(
       CacheSettings settings,
       KnownPages known,
-      PrefetchTarget target, DescriptorPool pool, RecentBlocks recent,
+      PrefetchTarget target,
+      DescriptorPool pool,
+      RecentBlocks recent,
       Planner planner,
       Fills fills,
       Ways ways,
       Bookkeeper books) {
     this.known = known;
     this.target = target;
-this.pool = pool;
+    this.pool = pool;
     this.recent = recent;
     this.planner = planner;
     this.fills = fills;
@@ -97,7 +99,7 @@ this.pool = pool;
         && position - stretch.end <= unseenBytes(stretch)
         && position < end) {
       stretch.length += position - stretch.end;
-if (stretch.scan != null) {
+      if (stretch.scan != null) {
         stretch.enteredTo = stretch.end;
         stretch.end = position;
         stretch.clearTo = position;
@@ -112,11 +114,11 @@ if (stretch.scan != null) {
       return;
     }
     if (stretch.route.isSampled()) {
-  planner.samplerIs(scheduler.threadId());
-}
-long scanBytes = (long) Forecast.SCAN_BLOCKS * blockSize;
+      planner.samplerIs(scheduler.threadId());
+    }
+    long scanBytes = (long) Forecast.SCAN_BLOCKS * blockSize;
     long run = stretch.length;
-if (run <= scanBytes && !version.notes.trusted) {
+    if (run <= scanBytes && !version.notes.trusted) {
       report(version, stretch.route, position, Math.min(end, position + scanBytes));
     }
     if (run + end - position > scanBytes) {
@@ -124,15 +126,17 @@ if (run <= scanBytes && !version.notes.trusted) {
     }
   }
 
-  /** Called last before the read. Where a seek is dear, it waits for pages that are on their way. */
-void awaitPool(CachedFile file, Stretch stretch, long position, long length) {
-  if (file.volume.traits.wantsOrder()) {
-    long end = position + Math.min(length, file.pages().size - position);
-    pool.await(file, position, Math.max(end, stretch.clearTo), stretch.scan != null);
+  /**
+   * Called last before the read. Where a seek is dear, it waits for pages that are on their way.
+   */
+  void awaitPool(CachedFile file, Stretch stretch, long position, long length) {
+    if (file.volume.traits.wantsOrder()) {
+      long end = position + Math.min(length, file.pages().size - position);
+      pool.await(file, position, Math.max(end, stretch.clearTo), stretch.scan != null);
+    }
   }
-}
 
-/**
+  /**
    * How much of a sequential run may go by between two samples. Native reads show only when they
    * wait.
    */
@@ -277,7 +281,7 @@ void awaitPool(CachedFile file, Stretch stretch, long position, long length) {
       enter(file.pages(), stretch, position, count, began, ended);
     }
     stretch.end = position + count;
-stretch.length += count;
+    stretch.length += count;
   }
 
   private void enter(
@@ -328,7 +332,7 @@ stretch.length += count;
       counters.reads.add(outcome, 1);
       counters.readBytes.add(outcome, bytes);
       counters.originBytes.add(Cause.DEMAND, asked ? 0 : bytes);
-counters.originRequests.add(Cause.DEMAND, outcome == Served.MISS ? 1 : 0);
+      counters.originRequests.add(Cause.DEMAND, outcome == Served.MISS ? 1 : 0);
     } else {
       counters.bypasses.add(Bypass.FAST, 1);
       counters.bypassedBytes.add(bytes);
@@ -344,17 +348,19 @@ counters.originRequests.add(Cause.DEMAND, outcome == Served.MISS ? 1 : 0);
     }
   }
 
-  /** Has the table learn of a read that was not seen when it was made, unless the pages are known. */
-boolean found(FileVersion version, long from, long to) {
-  boolean news = (known.look(version, from, to) & HELD) == 0;
-  if (news) {
-    reportStrip(version, from, to, Found.CACHED);
-    known.read(version, from, to);
+  /**
+   * Has the table learn of a read that was not seen when it was made, unless the pages are known.
+   */
+  boolean found(FileVersion version, long from, long to) {
+    boolean news = (known.look(version, from, to) & HELD) == 0;
+    if (news) {
+      reportStrip(version, from, to, Found.CACHED);
+      known.read(version, from, to);
+    }
+    return news;
   }
-  return news;
-}
 
-/** Whether a range has been fetched for the program, and has not been read yet. */
+  /** Whether a range has been fetched for the program, and has not been read yet. */
   boolean awaitsRead(FileVersion version, long from, long to) {
     return (known.look(version, from, to) & (SOME_ASKED | SOME_READ)) == SOME_ASKED;
   }
@@ -379,19 +385,22 @@ boolean found(FileVersion version, long from, long to) {
   }
 
   /** Whether a read has waited for pages that should have been there. */
-  private boolean isLost(FileVersion version, Route route, int state, boolean stalled) { if ((state & HELD) == 0) {
-if (route == Route.NATIVE) {
-  // Its quick reads are never seen, so only its other stalls can speak for the pages.
-  version.notes.lostReads = 0;
-}
+  private boolean isLost(FileVersion version, Route route, int state, boolean stalled) {
+    if ((state & HELD) == 0) {
+      if (route == Route.NATIVE) {
+        // Its quick reads are never seen, so only its other stalls can speak for the pages.
+        version.notes.lostReads = 0;
+      }
       return false;
     }
     boolean reopened = version.file.takeReopening();
     if (reopened && (state & RECENT) != 0) {
       ways.readAfterOpen(version.file.volume, stalled);
     }
-    boolean lost = stalled && (reopened || (state & (READ | ARRIVED)) != 0)
-    && !(version.file.volume.traits.wantsOrder() && pool.isWorkingOn(version.file));
+    boolean lost =
+        stalled
+            && (reopened || (state & (READ | ARRIVED)) != 0)
+            && !(version.file.volume.traits.wantsOrder() && pool.isWorkingOn(version.file));
     if (lost || version.notes.lostReads > 0) {
       version.notes.lostReads = lost ? version.notes.lostReads + 1 : 0;
     }

@@ -26,9 +26,9 @@ final class Ways implements BiConsumer<Volume, Volume.Pages> {
   private static final int DROPS = 4;
 
   /** Longer than it takes to load what serving needs. */
-private static final long SWITCH_NANOS = 250_000_000L;
+  private static final long SWITCH_NANOS = 250_000_000L;
 
-private static final Volume.Pages[] BY_NUMBER = {
+  private static final Volume.Pages[] BY_NUMBER = {
     Volume.Pages.KEPT, Volume.Pages.UNUSED, Volume.Pages.DROPPED_AT_OPEN
   };
 

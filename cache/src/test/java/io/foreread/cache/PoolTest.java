@@ -1,17 +1,19 @@
 package io.foreread.cache;
 
-import io.foreread.cache.base.CacheSettings;
-import java.util.stream.IntStream;
-import java.util.List;
-import io.foreread.cache.file.MountTraits;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.util.Random;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.file.MountTraits;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.IntStream;
+import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** The pool of descriptors, in the orders that seeds give its jobs. */
 class PoolTest {
-  private static final MountTraits STREAMING = new MountTraits(true, 20_000_000, 10, true, true, false);
+  private static final MountTraits STREAMING =
+      new MountTraits(true, 20_000_000, 10, true, true, false);
 
   static IntStream seeds() {
     return IntStream.range(0, 40);
@@ -19,7 +21,8 @@ class PoolTest {
 
   private static Rig streaming(int seed) {
     CacheSettings served = Rig.settings(256, CacheSettings.NEVER, List.of());
-    var rig = new Rig(seed, served.withMemory(served.memory().withPageCache(1 << 20)), Rig.FILE_BLOCKS);
+    var rig =
+        new Rig(seed, served.withMemory(served.memory().withPageCache(1 << 20)), Rig.FILE_BLOCKS);
     rig.handle(0).file.volume.traits = STREAMING;
     return rig;
   }

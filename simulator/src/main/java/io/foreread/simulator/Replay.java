@@ -1,10 +1,10 @@
 package io.foreread.simulator;
 
-import java.util.stream.Stream;
 import io.foreread.trace.Event;
 import io.foreread.trace.Trace;
 import java.io.IOException;
 import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * Plays a trace to several policies in one pass. The program is taken to wait for each read and
@@ -48,7 +48,11 @@ public final class Replay {
           policy.play(event, think);
         }
       }
-      return new Summary(reads, writes, recorded, Stream.concat(trace.layout().stream(), trace.remarks().stream()).toList());
+      return new Summary(
+          reads,
+          writes,
+          recorded,
+          Stream.concat(trace.layout().stream(), trace.remarks().stream()).toList());
     }
   }
 }

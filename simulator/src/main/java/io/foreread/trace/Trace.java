@@ -22,8 +22,8 @@ public interface Trace extends Closeable {
   @Override
   default void close() throws IOException {}
 
-/** How a text's columns were understood, once it has been read. */
-default List<String> layout() {
-  return List.of();
-}
+  /** How a text's columns were understood, once it has been read. */
+  default List<String> layout() {
+    return List.of();
+  }
 }

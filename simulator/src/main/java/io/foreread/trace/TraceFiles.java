@@ -30,7 +30,7 @@ public final class TraceFiles {
     try {
       in = new BufferedInputStream(decompressed(in), BUFFER);
       OtherFormats.refuse(peek(in));
-boolean own = TraceEncoder.isTrace(peek(in));
+      boolean own = TraceEncoder.isTrace(peek(in));
       if (format != null && own != (format == TraceFormat.FOREREAD)) {
         throw new IOException(
             own ? "it is a Foreread trace, not " + format : "it is not a Foreread trace");

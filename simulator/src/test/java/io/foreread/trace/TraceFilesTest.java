@@ -116,41 +116,54 @@ class TraceFilesTest {
   }
 
   @ParameterizedTest
-@CsvSource(delimiter = '|', value = {
-    "ts,fname,action,offset,nbytes/0.25,f1,write,0,512 | write /f1 0+512 at 250000000",
-    "Offset (MiB),Size (KB)/2,0.5 | read /disk 2097152+512 at -1",
-    "offset,size,timestamp/0,1,1577808000000046 | read /disk 0+1 at 1577808000000046000",
-    "offset,size,Time [ms]/0,1,1577808000 | read /disk 0+1 at 1577808000000000",
-    "128166300000019611.0,web,1.0,Write,9000.0,512.0,77.0 | write /web/1 9000+512 at 3593257963147185292",
-    "128166300000019611,web,1,Write,9000,512,77 | write /web/1 9000+512 at 3593257963147185292",
-    "1.5 3 10 16 1b | read /3 5120+8192 at 1500000",
-    "1.5 3 10 16 0x4a | write /3 5120+8192 at 1500000"})
-void namesAndUnitsAreReadAsOtherToolsWriteThem(String lines, String event) throws IOException {
-  assertThat(read(lines.replace('/', '\n'))).containsExactly(event);
-}
-
-@Test
-void itSaysWhichColumnsAndUnitsItUsedAndWhichNot() throws IOException {
-  byte[] file = "A title\nlba,Size (KB),latency,time\n1,2,3,1577808000000046\n".getBytes(UTF_8);
-  try (Trace trace = TraceFiles.open(new ByteArrayInputStream(file), null, 4096)) {
-    trace.next(new Event());
-
-    assertThat(String.join("\n", trace.layout())).contains("'lba' is the offset in sectors", "'Size (KB)' is the length in KiB", "the time in microseconds", "all are reads", "ignored: 'latency'", "line 1 was passed over");
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "ts,fname,action,offset,nbytes/0.25,f1,write,0,512 | write /f1 0+512 at 250000000",
+        "Offset (MiB),Size (KB)/2,0.5 | read /disk 2097152+512 at -1",
+        "offset,size,timestamp/0,1,1577808000000046 | read /disk 0+1 at 1577808000000046000",
+        "offset,size,Time [ms]/0,1,1577808000 | read /disk 0+1 at 1577808000000000",
+        "128166300000019611.0,web,1.0,Write,9000.0,512.0,77.0 | write /web/1 9000+512 at 3593257963147185292",
+        "128166300000019611,web,1,Write,9000,512,77 | write /web/1 9000+512 at 3593257963147185292",
+        "1.5 3 10 16 1b | read /3 5120+8192 at 1500000",
+        "1.5 3 10 16 0x4a | write /3 5120+8192 at 1500000"
+      })
+  void namesAndUnitsAreReadAsOtherToolsWriteThem(String lines, String event) throws IOException {
+    assertThat(read(lines.replace('/', '\n'))).containsExactly(event);
   }
-}
 
-@ParameterizedTest
-@CsvSource(delimiter = '|', value = {
-    "NaN,web,1,Read,9000,512,77/50,web,1,Read,9000,512,77 | line 1: 'NaN'",
-    "8,0    3        1     0.000000000   697  Q   W 223490 + 8 [kjournald] | blkparse",
-    "fio version 2 iolog | an fio log",
-    "PAR1 | Parquet",
-    "4711 pread64(3, \"\"..., 4096, 0) = 4096 | strace"})
-void aBadFirstRowAndAFormatThatCannotBeReadAreNamed(String lines, String message) {
-  assertThatThrownBy(() -> read(lines.replace('/', '\n'))).hasMessageContaining(message);
-}
+  @Test
+  void itSaysWhichColumnsAndUnitsItUsedAndWhichNot() throws IOException {
+    byte[] file = "A title\nlba,Size (KB),latency,time\n1,2,3,1577808000000046\n".getBytes(UTF_8);
+    try (Trace trace = TraceFiles.open(new ByteArrayInputStream(file), null, 4096)) {
+      trace.next(new Event());
 
-@Test
+      assertThat(String.join("\n", trace.layout()))
+          .contains(
+              "'lba' is the offset in sectors",
+              "'Size (KB)' is the length in KiB",
+              "the time in microseconds",
+              "all are reads",
+              "ignored: 'latency'",
+              "line 1 was passed over");
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "NaN,web,1,Read,9000,512,77/50,web,1,Read,9000,512,77 | line 1: 'NaN'",
+        "8,0    3        1     0.000000000   697  Q   W 223490 + 8 [kjournald] | blkparse",
+        "fio version 2 iolog | an fio log",
+        "PAR1 | Parquet",
+        "4711 pread64(3, \"\"..., 4096, 0) = 4096 | strace"
+      })
+  void aBadFirstRowAndAFormatThatCannotBeReadAreNamed(String lines, String message) {
+    assertThatThrownBy(() -> read(lines.replace('/', '\n'))).hasMessageContaining(message);
+  }
+
+  @Test
   void anAmbiguousFormatIsNotGuessed() {
     assertThatThrownBy(() -> read("1,2,3\n")).hasMessageContaining("--format");
   }

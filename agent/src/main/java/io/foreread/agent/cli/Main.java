@@ -25,7 +25,8 @@ import picocli.CommandLine.UnmatchedArgumentException;
     description =
         "Prefetches and caches a JVM's file reads: java -javaagent:foreread.jar[=OPTIONS] ...",
     subcommands = {
-      StatusCommand.class, AttachCommand.class,
+      StatusCommand.class,
+      AttachCommand.class,
       DetachCommand.class,
       SimulateCommand.class,
       TableCommand.class,

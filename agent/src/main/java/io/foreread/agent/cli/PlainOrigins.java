@@ -43,11 +43,11 @@ final class PlainOrigins implements Origins {
   }
 
   @Override
-public @Nullable String clientOf(String path) {
-  return system.clientOf(path);
-}
+  public @Nullable String clientOf(String path) {
+    return system.clientOf(path);
+  }
 
-@Override
+  @Override
   public Backing backingOf(String path, Stamp file) {
     return system.backingOf(path, file);
   }

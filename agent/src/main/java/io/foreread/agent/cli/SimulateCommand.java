@@ -142,7 +142,12 @@ final class SimulateCommand implements Callable<Integer> {
       options = search.bestFrom(options);
       more.add(search.trials());
       boolean included = options.isSet(Option.INCLUDE) || input.commonFolder().isEmpty();
-recommendation = Sweep.argumentFor(included ? options : AgentOptions.parse(options.portable() + ",include=\"" + input.commonFolder() + '"'));
+      recommendation =
+          Sweep.argumentFor(
+              included
+                  ? options
+                  : AgentOptions.parse(
+                      options.portable() + ",include=\"" + input.commonFolder() + '"'));
     }
     if (schedules) {
       more.add(simulation.schedules(options));

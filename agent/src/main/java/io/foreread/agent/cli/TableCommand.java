@@ -1,7 +1,5 @@
 package io.foreread.agent.cli;
 
-import java.util.HashSet;
-import java.util.Set;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
@@ -17,8 +15,10 @@ import java.io.PrintWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
@@ -110,15 +110,16 @@ final class TableCommand {
       TableFiles.merge(target, table, UnaryOperator.identity());
     }
     var matched = new HashSet<String>();
-UnaryOperator<String> rename = renaming(moves == null ? Map.of() : moves, matched);
-for (Path source : sources) {
-  TableFiles.merge(source, table, rename);
-}
-for (String from : moves == null ? Set.<String>of() : moves.keySet()) {
-  if (!matched.contains(from.replaceAll("/+$", ""))) {
-    Failures.warn("--map " + from + " matches no path in these tables; 'table show' lists them");
-  }
-}
+    UnaryOperator<String> rename = renaming(moves == null ? Map.of() : moves, matched);
+    for (Path source : sources) {
+      TableFiles.merge(source, table, rename);
+    }
+    for (String from : moves == null ? Set.<String>of() : moves.keySet()) {
+      if (!matched.contains(from.replaceAll("/+$", ""))) {
+        Failures.warn(
+            "--map " + from + " matches no path in these tables; 'table show' lists them");
+      }
+    }
     var files = new PrivateFiles(Machine.user());
     files.createFolder(requireNonNull(target.getParent()));
     TableKeeper.write(table, target, files);
@@ -166,7 +167,10 @@ for (String from : moves == null ? Set.<String>of() : moves.keySet()) {
     Stream.of(folders).sorted().forEach(System.out::println);
   }
 
-  /** The longest folder that holds a path decides where it moves, and is added to {@code matched}. */ private static UnaryOperator<String> renaming(Map<String, String> moves, Set<String> matched) {
+  /**
+   * The longest folder that holds a path decides where it moves, and is added to {@code matched}.
+   */
+  private static UnaryOperator<String> renaming(Map<String, String> moves, Set<String> matched) {
     var folders = new TreeMap<String, String>(Comparator.reverseOrder());
     moves.forEach(
         (from, to) -> {
@@ -180,10 +184,11 @@ for (String from : moves == null ? Set.<String>of() : moves.keySet()) {
         folders.entrySet().stream()
             .filter(move -> (path + "/").startsWith(move.getKey() + "/"))
             .findFirst()
-            .map(move -> {
-  matched.add(move.getKey());
-  return move.getValue() + path.substring(move.getKey().length());
-})
+            .map(
+                move -> {
+                  matched.add(move.getKey());
+                  return move.getValue() + path.substring(move.getKey().length());
+                })
             .orElse(path);
   }
 }

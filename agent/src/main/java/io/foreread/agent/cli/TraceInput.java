@@ -27,7 +27,7 @@ final class TraceInput implements Trace.Source {
   private final int blockSize;
 
   private final @Nullable Scope scope;
-private @Nullable String commonFolder;
+  private @Nullable String commonFolder;
 
   TraceInput(String name, @Nullable TraceFormat format, Options options) {
     this.name = name;
@@ -39,20 +39,23 @@ private @Nullable String commonFolder;
             : null;
   }
 
-  /** The folder that holds all the files that have been played, if the agent recorded them; otherwise empty. */
-String commonFolder() {
-  return commonFolder == null ? "" : commonFolder;
-}
-
-private void noteFolderOf(String path) {
-  String folder = commonFolder != null ? commonFolder : path.substring(0, path.lastIndexOf('/'));
-  while (!(path.startsWith(folder) && path.startsWith("/", folder.length()))) {
-    folder = folder.substring(0, folder.lastIndexOf('/'));
+  /**
+   * The folder that holds all the files that have been played, if the agent recorded them;
+   * otherwise empty.
+   */
+  String commonFolder() {
+    return commonFolder == null ? "" : commonFolder;
   }
-  commonFolder = folder;
-}
 
-String name() {
+  private void noteFolderOf(String path) {
+    String folder = commonFolder != null ? commonFolder : path.substring(0, path.lastIndexOf('/'));
+    while (!(path.startsWith(folder) && path.startsWith("/", folder.length()))) {
+      folder = folder.substring(0, folder.lastIndexOf('/'));
+    }
+    commonFolder = folder;
+  }
+
+  String name() {
     return name.equals("-") ? "standard input" : name;
   }
 
@@ -84,9 +87,9 @@ String name() {
       try {
         while (trace.next(into)) {
           if (scope == null || scope.includes(into.path)) {
-if (into.stallNanos != Event.UNKNOWN && into.path.startsWith("/")) {
-  noteFolderOf(into.path);
-}
+            if (into.stallNanos != Event.UNKNOWN && into.path.startsWith("/")) {
+              noteFolderOf(into.path);
+            }
             return true;
           }
         }
@@ -99,11 +102,11 @@ if (into.stallNanos != Event.UNKNOWN && into.path.startsWith("/")) {
     }
 
     @Override
-public List<String> layout() {
-  return trace.layout();
-}
+    public List<String> layout() {
+      return trace.layout();
+    }
 
-@Override
+    @Override
     public List<String> remarks() {
       return trace.remarks();
     }

@@ -76,8 +76,9 @@ final class WarmRun implements Closeable {
             small.closedFiles(),
             small.hints(),
             agent.memory().indexBytes(),
-            8 * small.scratchBytes(), agent.memory().knownPagesBytes(),
-Settings.pageCache(options, Machine.memory(), heap, Failures::warn));
+            8 * small.scratchBytes(),
+            agent.memory().knownPagesBytes(),
+            Settings.pageCache(options, Machine.memory(), heap, Failures::warn));
     var settings =
         new CacheSettings(
             agent.blockSize(),

@@ -1,18 +1,21 @@
 package io.foreread.agent.host;
 
+import io.foreread.agent.jdk.RawFiles;
+import io.foreread.cache.file.Names;
+import io.foreread.cache.file.Stamp;
+import java.io.File;
+import java.io.IOException;
 import java.nio.file.DirectoryIteratorException;
 import java.nio.file.DirectoryStream;
-import java.io.File;
 import java.nio.file.Files;
-import java.io.IOException;
 import java.nio.file.InvalidPathException;
-import io.foreread.cache.file.Names;
-import org.jspecify.annotations.Nullable;
 import java.nio.file.Path;
 import java.util.function.Predicate;
-import io.foreread.agent.jdk.RawFiles;
-import io.foreread.cache.file.Stamp;
-/** The real names. Only the agent's own threads, which the hooks leave alone, may list or resolve. */
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The real names. Only the agent's own threads, which the hooks leave alone, may list or resolve.
+ */
 final class LinuxNames implements Names {
   private static final String WORKING_FOLDER = new File("").getAbsolutePath();
 

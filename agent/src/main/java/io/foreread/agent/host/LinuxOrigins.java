@@ -1,9 +1,9 @@
 package io.foreread.agent.host;
 
-import io.foreread.cache.file.Names;
 import io.foreread.agent.jdk.OwnFile;
 import io.foreread.cache.file.Backing;
 import io.foreread.cache.file.Mount;
+import io.foreread.cache.file.Names;
 import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.Stamp;
 import java.io.IOException;
@@ -25,7 +25,7 @@ public final class LinuxOrigins implements Origins {
   private final long mostDescriptors = Machine.descriptors() - RESERVED_DESCRIPTORS;
 
   private final StoreNames stores;
-private final Names names;
+  private final Names names;
 
   /**
    * Reads nothing yet but this process's limits.
@@ -41,7 +41,7 @@ private final Names names;
       @Nullable Consumer<String> unnamed) {
     this.stores = new StoreNames(mounts, Path.of("/"), volume, unnamed);
     this.scope = scope;
-this.names = new LinuxNames(scope, mounts);
+    this.names = new LinuxNames(scope, mounts);
     this.mappedEarlier = mappedEarlier;
   }
 
@@ -51,16 +51,16 @@ this.names = new LinuxNames(scope, mounts);
   }
 
   @Override
-public boolean isImmutable(String path) {
-  return scope.isImmutable(path);
-}
+  public boolean isImmutable(String path) {
+    return scope.isImmutable(path);
+  }
 
-@Override
-public Names names() {
-  return names;
-}
+  @Override
+  public Names names() {
+    return names;
+  }
 
-@Override
+  @Override
   public Mount mountOf(String path) {
     MountEntry entry = mounts.at(path);
     return entry == null ? new Mount(0, Mount.Kind.LOCAL) : new Mount(entry.device(), entry.kind());
@@ -73,12 +73,12 @@ public Names names() {
   }
 
   @Override
-public @Nullable String clientOf(String path) {
-  MountEntry entry = mounts.at(path);
-  return entry != null && entry.isFuse() ? entry.type() : null;
-}
+  public @Nullable String clientOf(String path) {
+    MountEntry entry = mounts.at(path);
+    return entry != null && entry.isFuse() ? entry.type() : null;
+  }
 
-@Override
+  @Override
   public Backing backingOf(String path, Stamp file) {
     return stores.backingOf(path, file);
   }
@@ -96,7 +96,11 @@ public @Nullable String clientOf(String path) {
 
   @Override
   public @Nullable OwnDescriptor open(String path) {
-    return locks.descriptorsSeen() >= mostDescriptors ? null : scope.isImmutable(path) ? OwnFile.openAsTheJdkDoes(Path.of(path)) : OwnFile.open(Path.of(path));
+    return locks.descriptorsSeen() >= mostDescriptors
+        ? null
+        : scope.isImmutable(path)
+            ? OwnFile.openAsTheJdkDoes(Path.of(path))
+            : OwnFile.open(Path.of(path));
   }
 
   @Override

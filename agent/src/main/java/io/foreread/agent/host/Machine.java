@@ -30,11 +30,11 @@ public final class Machine {
   }
 
   /** This process's number. {@code ProcessHandle} would fix how the JDK launches others. */
-public static long pid() {
-  return ProcFiles.number(STATUS, "Pid:", 1, 0);
-}
+  public static long pid() {
+    return ProcFiles.number(STATUS, "Pid:", 1, 0);
+  }
 
-/** The memory of the machine, or of the container if that is less. */
+  /** The memory of the machine, or of the container if that is less. */
   public static long memory() {
     long machine = ProcFiles.number("/proc/meminfo", "MemTotal:", 1, 1 << 20) << 10;
     return groupLimit("memory", "memory.max", "memory.limit_in_bytes", machine);

@@ -1,10 +1,10 @@
 package io.foreread.agent.host;
 
-import java.nio.file.Files;
 import java.io.File;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.FileSystems;
+import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.nio.file.PathMatcher;
@@ -24,13 +24,14 @@ public final class Scope implements Predicate<String> {
   /** A folder or file and, if a glob was given, the pattern for what lies below it. */
   private record Rule(String root, @Nullable PathMatcher below) {
     boolean holds(String path) {
-  return path.startsWith(root) && (path.length() == root.length() || path.charAt(root.length()) == '/');
-}
+      return path.startsWith(root)
+          && (path.length() == root.length() || path.charAt(root.length()) == '/');
+    }
 
-boolean matches(String path) {
-  if (!holds(path)) {
-    return false;
-  }
+    boolean matches(String path) {
+      if (!holds(path)) {
+        return false;
+      }
       if (below == null) {
         return true;
       }
@@ -54,7 +55,7 @@ boolean matches(String path) {
 
   private volatile List<Rule> included;
   private volatile List<Rule> excluded;
-private volatile List<Rule> immutable;
+  private volatile List<Rule> immutable;
 
   /**
    * Takes folders, files or globs. A glob without a slash matches a name in any folder.
@@ -62,36 +63,39 @@ private volatile List<Rule> immutable;
    * @throws IllegalArgumentException naming a pattern that is malformed
    */
   public Scope(List<String> include, List<String> exclude, List<String> unchanging) {
-immutable = parse(unchanging);
+    immutable = parse(unchanging);
     included = parse(include);
     excluded = parse(exclude);
   }
 
   public boolean includes(String path) {
-  return isAllowed(path) && (included.isEmpty() || anyMatches(included, path));
-}
-
-/** Whether a folder is included, or a glob might match something below it. */
-boolean mayHoldIncluded(String folder) {
-  boolean below = included.isEmpty();
-  for (Rule rule : included) {
-    below |= rule.holds(folder);
+    return isAllowed(path) && (included.isEmpty() || anyMatches(included, path));
   }
-  return below && isAllowed(folder);
-}
 
-boolean isImmutable(String path) {
-  return anyMatches(immutable, path);
-}
-
-private boolean isAllowed(String path) {
-  for (String prefix : NEVER) {
-    if (path.startsWith(prefix)) {
-      return false;
+  /** Whether a folder is included, or a glob might match something below it. */
+  boolean mayHoldIncluded(String folder) {
+    boolean below = included.isEmpty();
+    for (Rule rule : included) {
+      below |= rule.holds(folder);
     }
+    return below && isAllowed(folder);
   }
-  return path.startsWith("/") && !path.contains("/../") && path.indexOf(OWN, path.lastIndexOf('/')) < 0 && !anyMatches(excluded, path);
-}
+
+  boolean isImmutable(String path) {
+    return anyMatches(immutable, path);
+  }
+
+  private boolean isAllowed(String path) {
+    for (String prefix : NEVER) {
+      if (path.startsWith(prefix)) {
+        return false;
+      }
+    }
+    return path.startsWith("/")
+        && !path.contains("/../")
+        && path.indexOf(OWN, path.lastIndexOf('/')) < 0
+        && !anyMatches(excluded, path);
+  }
 
   /** A folder, file or glob as it would be written from anywhere. */
   public static String absolute(String pattern) {
@@ -101,16 +105,19 @@ private boolean isAllowed(String path) {
         : rootOf("") + "/" + pattern;
   }
 
-  /** Whether there is no such file or folder, or for a glob none that it begins with. It may wait for a slow mount. */
-public static boolean isMissing(String pattern) {
-  int special = firstSpecialIn(pattern);
-  boolean glob = special < pattern.length();
-  String root = glob ? pattern.substring(0, pattern.lastIndexOf('/', special) + 1) : pattern;
-  // A name that is only out of reach is not missing.
-  return !root.isEmpty() && Files.notExists(Path.of(root));
-}
+  /**
+   * Whether there is no such file or folder, or for a glob none that it begins with. It may wait
+   * for a slow mount.
+   */
+  public static boolean isMissing(String pattern) {
+    int special = firstSpecialIn(pattern);
+    boolean glob = special < pattern.length();
+    String root = glob ? pattern.substring(0, pattern.lastIndexOf('/', special) + 1) : pattern;
+    // A name that is only out of reach is not missing.
+    return !root.isEmpty() && Files.notExists(Path.of(root));
+  }
 
-private static int firstSpecialIn(String pattern) {
+  private static int firstSpecialIn(String pattern) {
     int special = 0;
     while (special < pattern.length() && "*?[{".indexOf(pattern.charAt(special)) < 0) {
       special++;
@@ -126,7 +133,7 @@ private static int firstSpecialIn(String pattern) {
   public void resolveLinks() {
     excluded = resolved(excluded);
     included = resolved(included);
-immutable = resolved(immutable);
+    immutable = resolved(immutable);
   }
 
   private static boolean anyMatches(List<Rule> rules, String path) {

@@ -1,9 +1,9 @@
 package io.foreread.agent.install;
 
-import java.io.File;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.jdk.UnsupportedJdkException;
+import java.io.File;
 import java.io.FileDescriptor;
 import java.io.FileInputStream;
 import java.io.FileOutputStream;
@@ -32,15 +32,15 @@ final class Bindings {
   static final String WRITES = "writes";
   static final String LIVES = "lives";
 
-/** These hooks only give advice, so a JDK may lack any of them. */
-static final String NAMES = "names";
+  /** These hooks only give advice, so a JDK may lack any of them. */
+  static final String NAMES = "names";
 
   /** In this class {@code open} is only ever of a folder, and has this operation for its hook. */
-static final String FOLDER_OPENER = "sun.nio.fs.UnixFileSystemProvider";
+  static final String FOLDER_OPENER = "sun.nio.fs.UnixFileSystemProvider";
 
-static final String OPEN_FOLDER = "openFolder";
+  static final String OPEN_FOLDER = "openFolder";
 
-/** A native method that begins so can change a file or move its offset, and must be hooked. */
+  /** A native method that begins so can change a file or move its offset, and must be hooked. */
   private static final String[] MUST_BE_HOOKED = {
     "write", "pwrite", "trunc", "setLength", "transfer", "copy", "seek", "skip", "lock"
   };
@@ -65,7 +65,9 @@ static final String OPEN_FOLDER = "openFolder";
     }
     setLengthIsNative = bindStreams();
     bindChannels();
-    bindNames(); bindBorrowed(); for (Class<?> caller : callers) {
+    bindNames();
+    bindBorrowed();
+    for (Class<?> caller : callers) {
       requireNothingUnhooked(caller);
     }
   }
@@ -135,7 +137,7 @@ static final String OPEN_FOLDER = "openFolder";
     }
     Class<?> memory = jdk("java.nio.MappedMemoryUtils");
     require(null, "willNeed", memory, memory, "load0");
-require(null, "isLoaded", memory, memory, "isLoaded0");
+    require(null, "isLoaded", memory, memory, "isLoaded0");
 
     Class<?> attributes = jdk("sun.nio.fs.UnixFileAttributes");
     Class<?> system = jdk("sun.nio.fs.UnixNativeDispatcher");
@@ -154,7 +156,7 @@ require(null, "isLoaded", memory, memory, "isLoaded0");
     }
     callers.add(copier != null ? copier : jdk("sun.nio.fs.LinuxFileSystem"));
     require(null, "fstat", attributes, system, "fstat");
-    
+
     all.add(
         new Binding(
             operation("newAttributes"), attributes, attributes.getDeclaredConstructor(), null));
@@ -164,33 +166,33 @@ require(null, "isLoaded", memory, memory, "isLoaded0");
   }
 
   private void bindNames() throws UnsupportedJdkException, ClassNotFoundException {
-  Class<?> attributes = jdk("sun.nio.fs.UnixFileAttributes");
-  Class<?> system = jdk("sun.nio.fs.UnixNativeDispatcher");
-  require(NAMES, "stat", attributes, system, "stat");
-  require(NAMES, "lstat", attributes, system, "lstat");
-  bind(NAMES, "statOrError", attributes, system, "stat2");
-  bind(NAMES, "modeOf", attributes, system, "stat");
-  bind(NAMES, "exists", attributes, system, "exists");
-  bind(NAMES, "access", attributes, system, "access");
-  bind(NAMES, "accessOrError", attributes, system, "access");
-  bind(NAMES, OPEN_FOLDER, attributes, system, "open");
-  Class<?> old = jdk("java.io.FileSystem");
-  require(NAMES, "list", File.class, old, "list");
-  bind(NAMES, "hasAttributes", File.class, old, "hasBooleanAttributes");
-  bind(NAMES, "mayAccess", File.class, old, "checkAccess");
-  bind(NAMES, "lengthOf", File.class, old, "getLength");
-  bind(NAMES, "timeOf", File.class, old, "getLastModifiedTime");
-  bind(NAMES, "unlink", attributes, system, "unlink");
-bind(NAMES, "rename", attributes, system, "rename");
-bind(NAMES, "delete", File.class, old, "delete");
-bind(NAMES, "renameTo", File.class, old, "rename");
-if (Class.forName(Object.class.getModule(), "sun.nio.fs.UnixCopyFile") == null) {
-  callers.add(jdk("sun.nio.fs.UnixFileSystem"));
-}
-callers.addAll(List.of(File.class, attributes, jdk(FOLDER_OPENER)));
-}
+    Class<?> attributes = jdk("sun.nio.fs.UnixFileAttributes");
+    Class<?> system = jdk("sun.nio.fs.UnixNativeDispatcher");
+    require(NAMES, "stat", attributes, system, "stat");
+    require(NAMES, "lstat", attributes, system, "lstat");
+    bind(NAMES, "statOrError", attributes, system, "stat2");
+    bind(NAMES, "modeOf", attributes, system, "stat");
+    bind(NAMES, "exists", attributes, system, "exists");
+    bind(NAMES, "access", attributes, system, "access");
+    bind(NAMES, "accessOrError", attributes, system, "access");
+    bind(NAMES, OPEN_FOLDER, attributes, system, "open");
+    Class<?> old = jdk("java.io.FileSystem");
+    require(NAMES, "list", File.class, old, "list");
+    bind(NAMES, "hasAttributes", File.class, old, "hasBooleanAttributes");
+    bind(NAMES, "mayAccess", File.class, old, "checkAccess");
+    bind(NAMES, "lengthOf", File.class, old, "getLength");
+    bind(NAMES, "timeOf", File.class, old, "getLastModifiedTime");
+    bind(NAMES, "unlink", attributes, system, "unlink");
+    bind(NAMES, "rename", attributes, system, "rename");
+    bind(NAMES, "delete", File.class, old, "delete");
+    bind(NAMES, "renameTo", File.class, old, "rename");
+    if (Class.forName(Object.class.getModule(), "sun.nio.fs.UnixCopyFile") == null) {
+      callers.add(jdk("sun.nio.fs.UnixFileSystem"));
+    }
+    callers.addAll(List.of(File.class, attributes, jdk(FOLDER_OPENER)));
+  }
 
-private void bindBorrowed() throws UnsupportedJdkException, ReflectiveOperationException {
+  private void bindBorrowed() throws UnsupportedJdkException, ReflectiveOperationException {
     field("numberOf", FileDescriptor.class, FileDescriptor.class, "fd");
     field("appends", FileDescriptor.class, FileDescriptor.class, "append");
     require(null, "setNumber", FileDescriptor.class, FileDescriptor.class, "set");

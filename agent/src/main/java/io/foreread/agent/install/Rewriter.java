@@ -31,20 +31,20 @@ final class Rewriter implements ClassFileTransformer, Opcodes {
   private final Bindings bindings;
   private final Map<String, Binding> sites = new HashMap<>();
   private final Map<String, Binding> folderSites = new HashMap<>();
-private final Set<String> targetNames = new HashSet<>();
+  private final Set<String> targetNames = new HashSet<>();
 
   /** Guarded by this object's monitor. */
   private final Set<String> rewritten = new HashSet<>();
 
   private final Set<Class<?>> done = new HashSet<>();
-private boolean opensFolders;
+  private boolean opensFolders;
 
   Rewriter(Bindings bindings) {
     this.bindings = bindings;
     for (Binding binding : bindings.all) {
       if (binding.interceptor() != null) {
         boolean ofFolders = binding.operation().getName().equals(Bindings.OPEN_FOLDER);
-(ofFolders ? folderSites : sites).put(binding.site(), binding);
+        (ofFolders ? folderSites : sites).put(binding.site(), binding);
         targetNames.add(binding.target().getName());
       }
     }
@@ -58,11 +58,11 @@ private boolean opensFolders;
       }
     }
     var required = new ArrayList<String>();
-for (Binding binding : sites.values()) {
-  if (!Bindings.NAMES.equals(binding.interceptor())) {
-    required.add(binding.site());
-  }
-}
+    for (Binding binding : sites.values()) {
+      if (!Bindings.NAMES.equals(binding.interceptor())) {
+        required.add(binding.site());
+      }
+    }
     required.add(OPENED);
     for (String site : required) {
       if (!rewritten.contains(site)) {
@@ -93,7 +93,7 @@ for (Binding binding : sites.values()) {
 
   private synchronized byte[] rewrite(Class<?> caller, byte[] bytes) {
     var edit = new ClassEdit(bytes);
-opensFolders = caller.getName().equals(Bindings.FOLDER_OPENER);
+    opensFolders = caller.getName().equals(Bindings.FOLDER_OPENER);
     byte[] result = edit.through(new CallerVisitor(edit.writer, edit.methodsCalling(targetNames)));
     done.add(caller);
     return result;
@@ -107,8 +107,9 @@ opensFolders = caller.getName().equals(Bindings.FOLDER_OPENER);
   private final class CallerVisitor extends ClassVisitor {
     private final Set<String> withSites;
 
-CallerVisitor(ClassWriter writer, Set<String> withSites) { super(ASM9, writer);
-this.withSites = withSites;
+    CallerVisitor(ClassWriter writer, Set<String> withSites) {
+      super(ASM9, writer);
+      this.withSites = withSites;
     }
 
     @Override
@@ -126,9 +127,11 @@ this.withSites = withSites;
       }
       boolean opens = name.equals("open") && descriptor.endsWith(")Ljava/io/FileDescriptor;");
       boolean makesChannel = opens || name.equals("getChannel");
-String onReturn = opens ? OPENED : name.equals("getFD") ? "expose" : null;
-MethodVisitor code = super.visitMethod(access, name, descriptor, signature, exceptions);
-return makesChannel || onReturn != null || withSites.contains(name + descriptor) ? new SiteVisitor(code, makesChannel, onReturn) : code;
+      String onReturn = opens ? OPENED : name.equals("getFD") ? "expose" : null;
+      MethodVisitor code = super.visitMethod(access, name, descriptor, signature, exceptions);
+      return makesChannel || onReturn != null || withSites.contains(name + descriptor)
+          ? new SiteVisitor(code, makesChannel, onReturn)
+          : code;
     }
   }
 
@@ -156,7 +159,10 @@ return makesChannel || onReturn != null || withSites.contains(name + descriptor)
     public void visitMethodInsn(
         int opcode, String owner, String name, String descriptor, boolean isInterface) {
       String site = targetNames.contains(name) ? owner + '.' + name + descriptor : null;
-      Binding binding = site == null ? null : (opensFolders && folderSites.containsKey(site) ? folderSites : sites).get(site);
+      Binding binding =
+          site == null
+              ? null
+              : (opensFolders && folderSites.containsKey(site) ? folderSites : sites).get(site);
       if (site == null || binding == null) {
         super.visitMethodInsn(opcode, owner, name, descriptor, isInterface);
         return;

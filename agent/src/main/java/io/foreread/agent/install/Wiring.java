@@ -1,8 +1,8 @@
 package io.foreread.agent.install;
 
-import io.foreread.agent.intercept.NameInterceptor;
 import io.foreread.agent.intercept.Descriptors;
 import io.foreread.agent.intercept.LifeInterceptor;
+import io.foreread.agent.intercept.NameInterceptor;
 import io.foreread.agent.intercept.ReadInterceptor;
 import io.foreread.agent.intercept.WriteInterceptor;
 import io.foreread.agent.jdk.KillSwitch;
@@ -34,7 +34,7 @@ final class Wiring {
     Pinning.leave();
     ForereadCalls.reads = new ReadInterceptor();
     ForereadCalls.names = new NameInterceptor();
-ForereadCalls.writes = new WriteInterceptor();
+    ForereadCalls.writes = new WriteInterceptor();
     ForereadCalls.lives = new LifeInterceptor();
   }
 }

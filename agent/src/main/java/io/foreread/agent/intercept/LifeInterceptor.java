@@ -1,11 +1,11 @@
 package io.foreread.agent.intercept;
 
-import io.foreread.cache.base.NameUse;
 import io.foreread.agent.jdk.AgentThread;
 import io.foreread.agent.jdk.Jdk;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.OpenFlags;
 import io.foreread.agent.jdk.RawFiles;
+import io.foreread.cache.base.NameUse;
 import io.foreread.cache.file.Stamp;
 import java.io.Closeable;
 import java.io.FileDescriptor;
@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 public final class LifeInterceptor extends Interceptor {
   private static final int MAP_READ_WRITE = 1;
   private static final int LOCKED = 0;
-private static final int RANDOM_READ_ONLY = 1;
+  private static final int RANDOM_READ_ONLY = 1;
 
   /** A thread that is initializing the JDK's file classes for the agent, which needs no network. */
   public static volatile @Nullable Thread initializing;
@@ -38,37 +38,40 @@ private static final int RANDOM_READ_ONLY = 1;
   @Override
   public void openRandom(Closeable stream, String name, int mode) throws IOException {
     NameUse use = mode == RANDOM_READ_ONLY ? NameUse.OPEN : NameUse.LOOK_UP;
-long before = NameInterceptor.before(name, use);
-try {
-  if (use != NameUse.OPEN || !takesOver(Jdk.RANDOM.descriptorOf(stream), name, before)) {
-    Jdk.RANDOM.openRandom(stream, name, mode);
-  }
-} finally {
-  NameInterceptor.after(name, use, before);
-}
+    long before = NameInterceptor.before(name, use);
+    try {
+      if (use != NameUse.OPEN || !takesOver(Jdk.RANDOM.descriptorOf(stream), name, before)) {
+        Jdk.RANDOM.openRandom(stream, name, mode);
+      }
+    } finally {
+      NameInterceptor.after(name, use, before);
+    }
     opened(Jdk.RANDOM.descriptorOf(stream), name);
   }
 
   @Override
   public void openInput(Closeable stream, String name) throws IOException {
     long before = NameInterceptor.before(name, NameUse.OPEN);
-try {
-  if (!takesOver(Jdk.INPUT.descriptorOf(stream), name, before)) {
-    Jdk.INPUT.openInput(stream, name);
+    try {
+      if (!takesOver(Jdk.INPUT.descriptorOf(stream), name, before)) {
+        Jdk.INPUT.openInput(stream, name);
+      }
+    } finally {
+      NameInterceptor.after(name, NameUse.OPEN, before);
+    }
+    opened(Jdk.INPUT.descriptorOf(stream), name);
   }
-} finally {
-  NameInterceptor.after(name, NameUse.OPEN, before);
-}
-opened(Jdk.INPUT.descriptorOf(stream), name); }
 
-/** Gives a stream a descriptor that was opened ahead, which is all that its native open would do. */
-private static boolean takesOver(FileDescriptor fd, String name, long before) {
-  int number = NameInterceptor.takeDescriptor(name, before);
-  if (number >= 0) {
-    Jdk.DESCRIPTOR.setNumber(fd, number);
+  /**
+   * Gives a stream a descriptor that was opened ahead, which is all that its native open would do.
+   */
+  private static boolean takesOver(FileDescriptor fd, String name, long before) {
+    int number = NameInterceptor.takeDescriptor(name, before);
+    if (number >= 0) {
+      Jdk.DESCRIPTOR.setNumber(fd, number);
+    }
+    return number >= 0;
   }
-  return number >= 0;
-}
 
   @Override
   public void openOutput(Closeable stream, String name, boolean append) throws IOException {
@@ -81,14 +84,15 @@ private static boolean takesOver(FileDescriptor fd, String name, long before) {
   @Override
   public int open(Path path, int flags, int mode) throws Exception {
     // What is opened for writing is not opened ahead, but its name is looked up all the same.
-NameUse use = (flags & OpenFlags.ACCESS_MODE) == OpenFlags.READ_ONLY ? NameUse.OPEN : NameUse.LOOK_UP;
-long before = NameInterceptor.before(path, use);
-int number = flags == OpenFlags.READ_ONLY ? NameInterceptor.takeDescriptor(path, before) : -1;
-try {
-  number = number >= 0 ? number : Jdk.SYSTEM.open(path, flags, mode);
-} finally {
-  NameInterceptor.after(path, use, before);
-}
+    NameUse use =
+        (flags & OpenFlags.ACCESS_MODE) == OpenFlags.READ_ONLY ? NameUse.OPEN : NameUse.LOOK_UP;
+    long before = NameInterceptor.before(path, use);
+    int number = flags == OpenFlags.READ_ONLY ? NameInterceptor.takeDescriptor(path, before) : -1;
+    try {
+      number = number >= 0 ? number : Jdk.SYSTEM.open(path, flags, mode);
+    } finally {
+      NameInterceptor.after(path, use, before);
+    }
     opening[number & (opening.length - 1)] = path;
     return noteIfEmptied(number, (flags & OpenFlags.TRUNC) != 0);
   }

@@ -1,27 +1,40 @@
 package io.foreread.agent.intercept;
 
 import io.foreread.agent.jdk.AgentThread;
-import java.io.File;
 import io.foreread.agent.jdk.Jdk;
 import io.foreread.agent.jdk.KillSwitch;
+import io.foreread.agent.jdk.SecurityGate;
 import io.foreread.cache.base.NameUse;
 import io.foreread.cache.names.NameWatcher;
-import org.jspecify.annotations.Nullable;
+import java.io.File;
 import java.nio.file.Path;
-import io.foreread.agent.jdk.SecurityGate;
-/** Tells the cache of each look-up, listing and removal of a name, before and after the JDK's own call. */
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Tells the cache of each look-up, listing and removal of a name, before and after the JDK's own
+ * call.
+ */
 @SuppressWarnings("StaticAssignmentOfThrowable") // See KillSwitch.
 public final class NameInterceptor extends Interceptor {
   private static final long UNSEEN = Long.MIN_VALUE;
 
-  /** Null if the call is none of the cache's business. A subclass of {@code File} could say anything when asked for its path. */
+  /**
+   * Null if the call is none of the cache's business. A subclass of {@code File} could say anything
+   * when asked for its path.
+   */
   private static @Nullable NameWatcher watcherOf(Object name) {
     Descriptors descriptors = Descriptors.current();
-    return descriptors == null || KillSwitch.cause != null || Thread.currentThread() instanceof AgentThread
-        || (name instanceof File && name.getClass() != File.class) || !SecurityGate.isOpen() ? null : descriptors.cache.names();
+    return descriptors == null
+            || KillSwitch.cause != null
+            || Thread.currentThread() instanceof AgentThread
+            || (name instanceof File && name.getClass() != File.class)
+            || !SecurityGate.isOpen()
+        ? null
+        : descriptors.cache.names();
   }
 
-  /** The result goes to {@link #after}. */ static long before(Object name, NameUse use) {
+  /** The result goes to {@link #after}. */
+  static long before(Object name, NameUse use) {
     try {
       NameWatcher watcher = watcherOf(name);
       return watcher == null ? UNSEEN : watcher.before(name, use);
@@ -53,118 +66,201 @@ public final class NameInterceptor extends Interceptor {
     }
   }
 
-@Override
-public void stat(Path path, Object attributes) throws Exception {
-long before = before(path, NameUse.LOOK_UP);
-try { Jdk.SYSTEM.stat(path, attributes); } finally { after(path, NameUse.LOOK_UP, before); } }
-
-@Override
-public void lstat(Path path, Object attributes) throws Exception {
-long before = before(path, NameUse.LOOK_UP);
-try { Jdk.SYSTEM.lstat(path, attributes); } finally { after(path, NameUse.LOOK_UP, before); } }
-
-@Override
-public int statOrError(Path path, Object attributes) {
-long before = before(path, NameUse.LOOK_UP);
-try { return Jdk.SYSTEM.statOrError(path, attributes); } finally { after(path, NameUse.LOOK_UP, before); } }
-
-@Override
-public int modeOf(Path path) {
-long before = before(path, NameUse.LOOK_UP);
-try { return Jdk.SYSTEM.modeOf(path); } finally { after(path, NameUse.LOOK_UP, before); } }
-
-@Override
-public boolean exists(Path path) {
-long before = before(path, NameUse.LOOK_UP);
-try { return Jdk.SYSTEM.exists(path); } finally { after(path, NameUse.LOOK_UP, before); } }
-
-@Override
-public void access(Path path, int mode) throws Exception {
-long before = before(path, NameUse.LOOK_UP);
-try { Jdk.SYSTEM.access(path, mode); } finally { after(path, NameUse.LOOK_UP, before); } }
-
-@Override
-public int accessOrError(Path path, int mode) {
-long before = before(path, NameUse.LOOK_UP);
-try { return Jdk.SYSTEM.accessOrError(path, mode); } finally { after(path, NameUse.LOOK_UP, before); } }
-
-@Override
-public int openFolder(Path path, int flags, int mode) throws Exception {
-long before = before(path, NameUse.LIST);
-try { return Jdk.SYSTEM.openFolder(path, flags, mode); } finally { after(path, NameUse.LIST, before); } }
-
-@Override
-public boolean hasAttributes(Object system, File file, int attributes) {
-long before = before(file, NameUse.LOOK_UP);
-try { return Jdk.FILE.hasAttributes(system, file, attributes); } finally { after(file, NameUse.LOOK_UP, before); } }
-
-@Override
-public boolean mayAccess(Object system, File file, int mode) {
-long before = before(file, NameUse.LOOK_UP);
-try { return Jdk.FILE.mayAccess(system, file, mode); } finally { after(file, NameUse.LOOK_UP, before); } }
-
-@Override
-public long lengthOf(Object system, File file) {
-long before = before(file, NameUse.LOOK_UP);
-try { return Jdk.FILE.lengthOf(system, file); } finally { after(file, NameUse.LOOK_UP, before); } }
-
-@Override
-public long timeOf(Object system, File file) {
-long before = before(file, NameUse.LOOK_UP);
-try { return Jdk.FILE.timeOf(system, file); } finally { after(file, NameUse.LOOK_UP, before); } }
-
-@Override
-public String @Nullable [] list(Object system, File folder) {
-long before = before(folder, NameUse.LIST);
-try { return Jdk.FILE.list(system, folder); } finally { after(folder, NameUse.LIST, before); } }
-
-/** The result goes to {@link #endRemoval}. */
-private static @Nullable NameWatcher beginRemoval(Object name) {
-  try {
-    NameWatcher watcher = watcherOf(name);
-    if (watcher != null) {
-      watcher.beginRemoval(name);
+  @Override
+  public void stat(Path path, Object attributes) throws Exception {
+    long before = before(path, NameUse.LOOK_UP);
+    try {
+      Jdk.SYSTEM.stat(path, attributes);
+    } finally {
+      after(path, NameUse.LOOK_UP, before);
     }
-    return watcher;
-  } catch (Throwable e) {
-    KillSwitch.cause = e;
-    return null;
   }
-}
 
-private static void endRemoval(@Nullable NameWatcher watcher, Object name) {
-  try {
-    if (watcher != null) {
-      watcher.endRemoval(name);
+  @Override
+  public void lstat(Path path, Object attributes) throws Exception {
+    long before = before(path, NameUse.LOOK_UP);
+    try {
+      Jdk.SYSTEM.lstat(path, attributes);
+    } finally {
+      after(path, NameUse.LOOK_UP, before);
     }
-  } catch (Throwable e) {
-    KillSwitch.cause = e;
   }
-}
 
-@Override
-public void unlink(Path path) throws Exception {
-  NameWatcher watcher = beginRemoval(path);
-  try { Jdk.SYSTEM.unlink(path); } finally { endRemoval(watcher, path); }
-}
+  @Override
+  public int statOrError(Path path, Object attributes) {
+    long before = before(path, NameUse.LOOK_UP);
+    try {
+      return Jdk.SYSTEM.statOrError(path, attributes);
+    } finally {
+      after(path, NameUse.LOOK_UP, before);
+    }
+  }
 
-@Override
-public void rename(Path from, Path to) throws Exception {
-NameWatcher source = beginRemoval(from);
-NameWatcher target = beginRemoval(to);
-try { Jdk.SYSTEM.rename(from, to); } finally { endRemoval(source, from); endRemoval(target, to); }
-}
+  @Override
+  public int modeOf(Path path) {
+    long before = before(path, NameUse.LOOK_UP);
+    try {
+      return Jdk.SYSTEM.modeOf(path);
+    } finally {
+      after(path, NameUse.LOOK_UP, before);
+    }
+  }
 
-@Override
-public boolean delete(Object system, File file) {
-  NameWatcher watcher = beginRemoval(file);
-  try { return Jdk.FILE.delete(system, file); } finally { endRemoval(watcher, file); }
-}
+  @Override
+  public boolean exists(Path path) {
+    long before = before(path, NameUse.LOOK_UP);
+    try {
+      return Jdk.SYSTEM.exists(path);
+    } finally {
+      after(path, NameUse.LOOK_UP, before);
+    }
+  }
 
-@Override
-public boolean renameTo(Object system, File from, File to) {
-NameWatcher source = beginRemoval(from);
-NameWatcher target = beginRemoval(to);
-try { return Jdk.FILE.renameTo(system, from, to); } finally { endRemoval(source, from); endRemoval(target, to); }
-}
+  @Override
+  public void access(Path path, int mode) throws Exception {
+    long before = before(path, NameUse.LOOK_UP);
+    try {
+      Jdk.SYSTEM.access(path, mode);
+    } finally {
+      after(path, NameUse.LOOK_UP, before);
+    }
+  }
+
+  @Override
+  public int accessOrError(Path path, int mode) {
+    long before = before(path, NameUse.LOOK_UP);
+    try {
+      return Jdk.SYSTEM.accessOrError(path, mode);
+    } finally {
+      after(path, NameUse.LOOK_UP, before);
+    }
+  }
+
+  @Override
+  public int openFolder(Path path, int flags, int mode) throws Exception {
+    long before = before(path, NameUse.LIST);
+    try {
+      return Jdk.SYSTEM.openFolder(path, flags, mode);
+    } finally {
+      after(path, NameUse.LIST, before);
+    }
+  }
+
+  @Override
+  public boolean hasAttributes(Object system, File file, int attributes) {
+    long before = before(file, NameUse.LOOK_UP);
+    try {
+      return Jdk.FILE.hasAttributes(system, file, attributes);
+    } finally {
+      after(file, NameUse.LOOK_UP, before);
+    }
+  }
+
+  @Override
+  public boolean mayAccess(Object system, File file, int mode) {
+    long before = before(file, NameUse.LOOK_UP);
+    try {
+      return Jdk.FILE.mayAccess(system, file, mode);
+    } finally {
+      after(file, NameUse.LOOK_UP, before);
+    }
+  }
+
+  @Override
+  public long lengthOf(Object system, File file) {
+    long before = before(file, NameUse.LOOK_UP);
+    try {
+      return Jdk.FILE.lengthOf(system, file);
+    } finally {
+      after(file, NameUse.LOOK_UP, before);
+    }
+  }
+
+  @Override
+  public long timeOf(Object system, File file) {
+    long before = before(file, NameUse.LOOK_UP);
+    try {
+      return Jdk.FILE.timeOf(system, file);
+    } finally {
+      after(file, NameUse.LOOK_UP, before);
+    }
+  }
+
+  @Override
+  public String @Nullable [] list(Object system, File folder) {
+    long before = before(folder, NameUse.LIST);
+    try {
+      return Jdk.FILE.list(system, folder);
+    } finally {
+      after(folder, NameUse.LIST, before);
+    }
+  }
+
+  /** The result goes to {@link #endRemoval}. */
+  private static @Nullable NameWatcher beginRemoval(Object name) {
+    try {
+      NameWatcher watcher = watcherOf(name);
+      if (watcher != null) {
+        watcher.beginRemoval(name);
+      }
+      return watcher;
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+      return null;
+    }
+  }
+
+  private static void endRemoval(@Nullable NameWatcher watcher, Object name) {
+    try {
+      if (watcher != null) {
+        watcher.endRemoval(name);
+      }
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+    }
+  }
+
+  @Override
+  public void unlink(Path path) throws Exception {
+    NameWatcher watcher = beginRemoval(path);
+    try {
+      Jdk.SYSTEM.unlink(path);
+    } finally {
+      endRemoval(watcher, path);
+    }
+  }
+
+  @Override
+  public void rename(Path from, Path to) throws Exception {
+    NameWatcher source = beginRemoval(from);
+    NameWatcher target = beginRemoval(to);
+    try {
+      Jdk.SYSTEM.rename(from, to);
+    } finally {
+      endRemoval(source, from);
+      endRemoval(target, to);
+    }
+  }
+
+  @Override
+  public boolean delete(Object system, File file) {
+    NameWatcher watcher = beginRemoval(file);
+    try {
+      return Jdk.FILE.delete(system, file);
+    } finally {
+      endRemoval(watcher, file);
+    }
+  }
+
+  @Override
+  public boolean renameTo(Object system, File from, File to) {
+    NameWatcher source = beginRemoval(from);
+    NameWatcher target = beginRemoval(to);
+    try {
+      return Jdk.FILE.renameTo(system, from, to);
+    } finally {
+      endRemoval(source, from);
+      endRemoval(target, to);
+    }
+  }
 }

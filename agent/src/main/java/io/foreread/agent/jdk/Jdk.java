@@ -15,7 +15,7 @@ public final class Jdk {
   public static final ForereadCalls CHANNEL = Originals.of("sun.nio.ch.FileChannelImpl");
   public static final ForereadCalls SYSTEM = Originals.of("sun.nio.fs.UnixFileAttributes");
   public static final ForereadCalls FILE = Originals.of("java.io.File");
-public static final ForereadCalls COPIER = Originals.of("sun.nio.fs.UnixCopyFile", SYSTEM);
+  public static final ForereadCalls COPIER = Originals.of("sun.nio.fs.UnixCopyFile", SYSTEM);
   public static final ForereadCalls MEMORY = Originals.of("java.nio.DirectByteBuffer");
   static final ForereadCalls PAGES = Originals.of("java.nio.MappedMemoryUtils");
   static final Object UNSAFE = MEMORY.unsafe();

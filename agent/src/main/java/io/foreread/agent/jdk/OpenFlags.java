@@ -8,8 +8,8 @@ public final class OpenFlags {
       ARCHITECTURE.startsWith("aarch") || ARCHITECTURE.startsWith("arm");
 
   public static final int READ_ONLY = 0;
-public static final int ACCESS_MODE = 3;
-static final int NOCTTY = 0x100;
+  public static final int ACCESS_MODE = 3;
+  static final int NOCTTY = 0x100;
   public static final int TRUNC = 0x200;
   static final int NONBLOCK = 0x800;
   static final int CLOEXEC = 0x80000;

@@ -17,8 +17,8 @@ public final class OwnFile implements Origins.OwnDescriptor {
 
   private final int flags;
 
-private OwnFile(int number, int flags) {
-this.flags = flags;
+  private OwnFile(int number, int flags) {
+    this.flags = flags;
     Jdk.DESCRIPTOR.setNumber(fd, number);
   }
 
@@ -27,15 +27,20 @@ this.flags = flags;
   }
 
   public static @Nullable OwnFile open(Path path) {
-  return open(path, FLAGS);
-}
+    return open(path, FLAGS);
+  }
 
-/** For a file that nobody will replace by a link or a pipe. The program can take such a descriptor over. */
-public static @Nullable OwnFile openAsTheJdkDoes(Path path) {
-  return open(path, OpenFlags.READ_ONLY);
-}
+  /**
+   * For a file that nobody will replace by a link or a pipe. The program can take such a descriptor
+   * over.
+   */
+  public static @Nullable OwnFile openAsTheJdkDoes(Path path) {
+    return open(path, OpenFlags.READ_ONLY);
+  }
 
-private static @Nullable OwnFile open(Path path, int flags) { try { return new OwnFile(Jdk.SYSTEM.open(path, flags, 0), flags);
+  private static @Nullable OwnFile open(Path path, int flags) {
+    try {
+      return new OwnFile(Jdk.SYSTEM.open(path, flags, 0), flags);
     } catch (Exception unixException) {
       return null;
     }
@@ -76,16 +81,16 @@ private static @Nullable OwnFile open(Path path, int flags) { try { return new O
   }
 
   @Override
-public int surrender() {
-  if (flags != OpenFlags.READ_ONLY) {
-    return -1;
+  public int surrender() {
+    if (flags != OpenFlags.READ_ONLY) {
+      return -1;
+    }
+    int number = Jdk.DESCRIPTOR.numberOf(fd);
+    Jdk.DESCRIPTOR.setNumber(fd, -1);
+    return number;
   }
-  int number = Jdk.DESCRIPTOR.numberOf(fd);
-  Jdk.DESCRIPTOR.setNumber(fd, -1);
-  return number;
-}
 
-@Override
+  @Override
   public void close() {
     try {
       Jdk.DESCRIPTOR.close(fd);

@@ -54,28 +54,31 @@ public final class PageCache {
   }
 
   /** Maps a whole file, only to ask about its pages. Returns zero if it cannot. */
-public static long mapToLook(FileDescriptor fd, long size) {
-  try {
-    return map(fd, 0, size);
-  } catch (IOException | InstantiationException | OutOfMemoryError noMappingOrNoAddresses) {
-    return 0;
+  public static long mapToLook(FileDescriptor fd, long size) {
+    try {
+      return map(fd, 0, size);
+    } catch (IOException | InstantiationException | OutOfMemoryError noMappingOrNoAddresses) {
+      return 0;
+    }
   }
-}
 
-public static void unmap(long address, long size) {
-  Jdk.CHANNEL.unmap(address, size);
-}
-
-/** Whether all of a mapped range is cached. Of a file that this user may not write, the kernel always says so. */
-public static boolean holds(long address, long length) {
-  try {
-    return Jdk.PAGES.isLoaded(address, length, (length + PAGE - 1) / PAGE);
-  } catch (IOException unmapped) {
-    return false;
+  public static void unmap(long address, long size) {
+    Jdk.CHANNEL.unmap(address, size);
   }
-}
 
-private static long map(FileDescriptor fd, long start, long span)
+  /**
+   * Whether all of a mapped range is cached. Of a file that this user may not write, the kernel
+   * always says so.
+   */
+  public static boolean holds(long address, long length) {
+    try {
+      return Jdk.PAGES.isLoaded(address, length, (length + PAGE - 1) / PAGE);
+    } catch (IOException unmapped) {
+      return false;
+    }
+  }
+
+  private static long map(FileDescriptor fd, long start, long span)
       throws IOException, InstantiationException {
     if (!Originals.mapTakesChannel) {
       return Jdk.CHANNEL.mapFile(fd, READ_ONLY, start, span, false);

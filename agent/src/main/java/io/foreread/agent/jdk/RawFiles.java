@@ -16,7 +16,7 @@ public final class RawFiles {
   private static final int TYPE_BITS = 0xF000;
   private static final int REGULAR = 0x8000;
   private static final int FOLDER = 0x4000;
-private static final int INTERRUPTED = -3;
+  private static final int INTERRUPTED = -3;
 
   private static final Class<?> ATTRIBUTES = Jdk.SYSTEM.newAttributes().getClass();
   private static final long MODE = offsetOf("st_mode");
@@ -70,28 +70,30 @@ private static final int INTERRUPTED = -3;
   }
 
   /** As {@link #stampOf(int)}, following links. */
-public static @Nullable Stamp stampBehind(Path path) {
-  Object attributes = Jdk.SYSTEM.newAttributes();
-  try {
-    Jdk.SYSTEM.stat(path, attributes);
-  } catch (Exception unixException) {
-    return null;
+  public static @Nullable Stamp stampBehind(Path path) {
+    Object attributes = Jdk.SYSTEM.newAttributes();
+    try {
+      Jdk.SYSTEM.stat(path, attributes);
+    } catch (Exception unixException) {
+      return null;
+    }
+    return toStamp(attributes);
   }
-  return toStamp(attributes);
-}
 
-public static Names.Kind kindOf(Path path) {
-  Object attributes = Jdk.SYSTEM.newAttributes();
-  try {
-    Jdk.SYSTEM.lstat(path, attributes);
-  } catch (Exception unixException) {
-    return Names.Kind.MISSING;
+  public static Names.Kind kindOf(Path path) {
+    Object attributes = Jdk.SYSTEM.newAttributes();
+    try {
+      Jdk.SYSTEM.lstat(path, attributes);
+    } catch (Exception unixException) {
+      return Names.Kind.MISSING;
+    }
+    int type = Jdk.MEMORY.intAt(Jdk.UNSAFE, attributes, MODE) & TYPE_BITS;
+    return type == REGULAR
+        ? Names.Kind.FILE
+        : type == FOLDER ? Names.Kind.FOLDER : Names.Kind.OTHER;
   }
-  int type = Jdk.MEMORY.intAt(Jdk.UNSAFE, attributes, MODE) & TYPE_BITS;
-  return type == REGULAR ? Names.Kind.FILE : type == FOLDER ? Names.Kind.FOLDER : Names.Kind.OTHER;
-}
 
-public static boolean hasStamp(FileDescriptor fd, Stamp stamp) {
+  public static boolean hasStamp(FileDescriptor fd, Stamp stamp) {
     int slot = (int) (Thread.currentThread().getId() & (POOLED - 1)) * SPACING;
     Object pooled = POOL.getAndSet(slot, null);
     Object attributes = pooled != null ? pooled : Jdk.SYSTEM.newAttributes();

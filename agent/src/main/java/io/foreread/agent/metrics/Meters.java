@@ -1,12 +1,12 @@
 package io.foreread.agent.metrics;
 
-import io.foreread.cache.base.NameUse;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Bypass;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Invalidation;
+import io.foreread.cache.base.NameUse;
 import io.foreread.cache.base.Route;
 import io.foreread.cache.base.Served;
 import io.foreread.cache.base.StallHistogram;
@@ -94,13 +94,13 @@ final class Meters {
           "route",
           label(route));
       if (route.readsBytes()) {
-counter(
-          "route.prefetched.bytes",
-          "Bytes that were fetched ahead or stored, and then seen to be read",
-          () -> counters.fetchedForBytes.get(route),
-          "route",
-          label(route));
-}
+        counter(
+            "route.prefetched.bytes",
+            "Bytes that were fetched ahead or stored, and then seen to be read",
+            () -> counters.fetchedForBytes.get(route),
+            "route",
+            label(route));
+      }
     }
     for (Invalidation cause : Invalidation.values()) {
       counter(
@@ -115,7 +115,10 @@ counter(
         "stall.saved.seconds",
         "Estimate of the stall that prefetches and directories spared",
         () -> mostSaved.accumulateAndGet(counters.savedNanos(), Math::max) / 1e9);
-gauge("net.saved.seconds", "The same less the agent's own time; negative for a loss", () -> counters.netSavedNanos() / 1e9);
+    gauge(
+        "net.saved.seconds",
+        "The same less the agent's own time; negative for a loss",
+        () -> counters.netSavedNanos() / 1e9);
   }
 
   private void outcomes(
@@ -133,8 +136,13 @@ gauge("net.saved.seconds", "The same less the agent's own time; negative for a l
     counter("origin.bytes", origin, counters.bypassedBytes::sum, "cause", "bypass");
     for (Cause cause : Cause.values()) {
       counter("origin.bytes", origin, () -> counters.originBytes.get(cause), "cause", label(cause));
-      counter("origin.requests", "Requests made of the origin, by cause", () -> counters.originRequests.get(cause), "cause", label(cause));
-if (cause.isPrefetch()) {
+      counter(
+          "origin.requests",
+          "Requests made of the origin, by cause",
+          () -> counters.originRequests.get(cause),
+          "cause",
+          label(cause));
+      if (cause.isPrefetch()) {
         counter(
             "prefetch.issued.blocks",
             "Blocks fetched ahead, by source",
@@ -156,11 +164,24 @@ if (cause.isPrefetch()) {
       }
     }
     for (NameUse use : NameUse.values()) {
-  counter("names.issued", "Names that were looked up, listed or opened ahead", () -> counters.namesFetched.get(use), "use", label(use));
-  counter("names.used", "Those to which the program then did the same", () -> counters.namesUsed.get(use), "use", label(use));
-}
-counter("handed.descriptors", "Opens of immutable files that got a descriptor which had been opened ahead", counters.handedOver::sum);
-gauge("hints.pending", "Hints that have not been read yet", cache.hints()::pending);
+      counter(
+          "names.issued",
+          "Names that were looked up, listed or opened ahead",
+          () -> counters.namesFetched.get(use),
+          "use",
+          label(use));
+      counter(
+          "names.used",
+          "Those to which the program then did the same",
+          () -> counters.namesUsed.get(use),
+          "use",
+          label(use));
+    }
+    counter(
+        "handed.descriptors",
+        "Opens of immutable files that got a descriptor which had been opened ahead",
+        counters.handedOver::sum);
+    gauge("hints.pending", "Hints that have not been read yet", cache.hints()::pending);
     counter(
         "hints.refused", "Hints dropped because too many were pending", counters.refusedHints::sum);
   }

@@ -1,6 +1,5 @@
 package io.foreread.agent.metrics;
 
-import io.foreread.agent.status.Judge;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
@@ -8,6 +7,7 @@ import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.options.Address;
 import io.foreread.agent.options.Option;
 import io.foreread.agent.options.Options;
+import io.foreread.agent.status.Judge;
 import io.foreread.cache.ReadCache;
 import io.foreread.disks.store.PrivateFiles;
 import java.io.FileOutputStream;
@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 public final class Monitoring {
   private final ReadCache cache;
   private final Judge judge;
-private final Options options;
+  private final Options options;
   private final Map<String, String> settings;
   private final Consumer<String> warn;
 
@@ -37,8 +37,13 @@ private final Options options;
 
   /** {@code settings} is what the status page shows as in force. */
   public Monitoring(
-      ReadCache cache, Judge judge, Options options, Map<String, String> settings, Consumer<String> warn) {
-    this.cache = cache; this.judge = judge;
+      ReadCache cache,
+      Judge judge,
+      Options options,
+      Map<String, String> settings,
+      Consumer<String> warn) {
+    this.cache = cache;
+    this.judge = judge;
     this.options = options;
     this.settings = settings;
     this.warn = warn;

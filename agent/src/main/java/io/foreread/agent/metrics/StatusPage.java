@@ -1,10 +1,10 @@
 package io.foreread.agent.metrics;
 
-import io.foreread.agent.status.Judge;
-import io.foreread.agent.status.Summary;
 import static io.foreread.report.Markup.quoted;
 
 import io.foreread.agent.jdk.KillSwitch;
+import io.foreread.agent.status.Judge;
+import io.foreread.agent.status.Summary;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Counters;
 import java.util.Map;
@@ -12,12 +12,13 @@ import java.util.StringJoiner;
 
 /** The page at {@code /}, and the figures that it polls. The page inserts them as text only. */
 final class StatusPage {
-  
 
-  private final ReadCache cache; private final Judge judge;
+  private final ReadCache cache;
+  private final Judge judge;
   private final Map<String, String> settings;
 
-  StatusPage(ReadCache cache, Judge judge, Map<String, String> settings) { this.judge = judge;
+  StatusPage(ReadCache cache, Judge judge, Map<String, String> settings) {
+    this.judge = judge;
     this.cache = cache;
     this.settings = settings;
   }
@@ -30,9 +31,19 @@ final class StatusPage {
     Counters counters = cache.counters();
     var files = new StringJoiner(",", "[", "]");
     Summary summary = judge.summarize(false);
-for (Summary.Row row : summary.rows()) {
-  files.add("[" + String.join(",", quoted(row.path()), "" + row.waitedNanos() / 1e9, "" + row.savedNanos() / 1e9, quoted(row.way()), quoted(row.why()), quoted(row.change())) + "]");
-}
+    for (Summary.Row row : summary.rows()) {
+      files.add(
+          "["
+              + String.join(
+                  ",",
+                  quoted(row.path()),
+                  "" + row.waitedNanos() / 1e9,
+                  "" + row.savedNanos() / 1e9,
+                  quoted(row.way()),
+                  quoted(row.why()),
+                  quoted(row.change()))
+              + "]");
+    }
     var inForce = new StringJoiner(",", "[", "]");
     settings.forEach((key, value) -> inForce.add("[" + quoted(key) + "," + quoted(value) + "]"));
     return new StringJoiner(",", "{", "}")
@@ -45,8 +56,8 @@ for (Summary.Row row : summary.rows()) {
         .add("\"bypassed\":" + counters.bypasses.total())
         .add("\"stall\":" + counters.stall.totalSeconds())
         .add("\"saved\":" + summary.savedNanos() / 1e9)
-.add("\"waited\":" + summary.waitedNanos() / 1e9)
-.add("\"verdict\":" + quoted(summary.verdict()))
+        .add("\"waited\":" + summary.waitedNanos() / 1e9)
+        .add("\"verdict\":" + quoted(summary.verdict()))
         .add("\"ram\":" + cache.ramBytes())
         .add("\"rows\":" + cache.table().size())
         .add("\"files\":" + files)

@@ -1,14 +1,17 @@
 package io.foreread.agent.options;
 
-import java.util.ArrayList;
+import io.foreread.trace.TextInput;
 import java.io.FileInputStream;
 import java.io.IOException;
-import java.util.List;
-import java.nio.file.Path;
-import java.util.Properties;
 import java.io.StringReader;
-import io.foreread.trace.TextInput;
-/** A properties file as people write one: with comments after values, and with keys that come twice. */
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Properties;
+
+/**
+ * A properties file as people write one: with comments after values, and with keys that come twice.
+ */
 final class ConfigFile {
   private static final int MAX_CHARS = 1 << 20;
 
@@ -28,7 +31,11 @@ final class ConfigFile {
           throw new IOException("it is too large to be one");
         }
         String bare = line.strip();
-        if (!whole.isEmpty() || !(bare.startsWith("#") || bare.startsWith("!") || bare.startsWith(";") || bare.startsWith("//"))) {
+        if (!whole.isEmpty()
+            || !(bare.startsWith("#")
+                || bare.startsWith("!")
+                || bare.startsWith(";")
+                || bare.startsWith("//"))) {
           whole.append(PathText.withoutComment(line)).append('\n');
           if (!goesOn(whole) || PathText.isOfWindows(valueAsTyped(whole.toString()))) {
             add(whole.toString(), settings);
@@ -57,7 +64,8 @@ final class ConfigFile {
   private static void add(String lines, List<Setting> settings) throws IOException {
     if (lines.contains("=") && PathText.isOfWindows(valueAsTyped(lines))) {
       // Its backslashes would be taken for escapes, and the message could not show it.
-      settings.add(new Setting(lines.substring(0, lines.indexOf('=')).strip(), valueAsTyped(lines)));
+      settings.add(
+          new Setting(lines.substring(0, lines.indexOf('=')).strip(), valueAsTyped(lines)));
       return;
     }
     var one = new Properties();

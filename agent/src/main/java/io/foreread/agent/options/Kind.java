@@ -3,11 +3,9 @@ package io.foreread.agent.options;
 import io.foreread.cache.base.CacheSettings;
 import java.io.File;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
-import java.util.StringTokenizer;
 import org.jspecify.annotations.Nullable;
 
 /** A kind of value, and how people write it. */
@@ -89,15 +87,15 @@ final class Kind {
   }
 
   boolean isList() {
-  return form == Form.LIST || form == Form.PATHS;
-}
+    return form == Form.LIST || form == Form.PATHS;
+  }
 
-/** Whether its paths are the agent's own, which it may have to create. */
-boolean namesOwnFiles() {
-  return form == Form.PATHS || form == Form.PATH || form == Form.PATH_OR_OFF;
-}
+  /** Whether its paths are the agent's own, which it may have to create. */
+  boolean namesOwnFiles() {
+    return form == Form.PATHS || form == Form.PATH || form == Form.PATH_OR_OFF;
+  }
 
-/** Returns null if the text is no value of this kind. */
+  /** Returns null if the text is no value of this kind. */
   @Nullable Object parse(String text) {
     String word = text.toLowerCase(Locale.ROOT);
     boolean off =
@@ -136,8 +134,6 @@ boolean namesOwnFiles() {
     return value >= least && value <= most ? value : null;
   }
 
-  
-
   private static List<Path> paths(String text) {
     var paths = new LinkedHashSet<Path>();
     for (String item : PathText.items(text)) {
@@ -147,8 +143,6 @@ boolean namesOwnFiles() {
   }
 
   private static Path path(String text) {
-    return Path.of(text)
-        .toAbsolutePath()
-        .normalize();
+    return Path.of(text).toAbsolutePath().normalize();
   }
 }

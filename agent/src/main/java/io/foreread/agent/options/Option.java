@@ -8,7 +8,12 @@ import org.jspecify.annotations.Nullable;
 public enum Option {
   INCLUDE("include", Kind.LIST, "", "all files", "Folders or globs to serve"),
   EXCLUDE("exclude", Kind.LIST, "", "none", "Folders or globs to leave alone"),
-IMMUTABLE("immutable", Kind.LIST, "", "none", "Folders or globs that nobody changes while the program runs"),
+  IMMUTABLE(
+      "immutable",
+      Kind.LIST,
+      "",
+      "none",
+      "Folders or globs that nobody changes while the program runs"),
   MEMORY(
       "memory",
       Kind.size(1 << 20, Long.MAX_VALUE),

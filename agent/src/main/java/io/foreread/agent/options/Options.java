@@ -1,23 +1,20 @@
 package io.foreread.agent.options;
 
-import java.util.LinkedHashMap;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.host.Scope;
 import io.foreread.disks.store.PrivateFiles;
 import io.foreread.trace.TextInput;
 import java.io.File;
-import java.io.FileInputStream;
 import java.io.IOException;
-import java.io.StringReader;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
 import java.util.StringJoiner;
-import java.util.TreeSet;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -29,7 +26,6 @@ import org.jspecify.annotations.Nullable;
 public final class Options {
   private static final String PROPERTY_PREFIX = "foreread.";
   private static final String VARIABLE_PREFIX = "FOREREAD_";
-  
 
   private final Map<Option, Object> values = new HashMap<>();
   private final Map<Option, String> texts = new HashMap<>();
@@ -38,8 +34,8 @@ public final class Options {
 
   private final Map<String, String> environment;
 
-private Options(Map<String, String> environment, Consumer<String> complain) {
-this.environment = environment;
+  private Options(Map<String, String> environment, Consumer<String> complain) {
+    this.environment = environment;
     this.complain = complain;
   }
 
@@ -110,7 +106,9 @@ this.environment = environment;
           next == '{' || next == '"' ? arguments.indexOf(next == '{' ? '}' : '"', at + 1) : -1;
       if (closing >= 0) {
         at = closing;
-      } else if (next == ',' && !PathText.beginsPath(arguments.substring(Math.min(at + 1, arguments.length())).stripLeading(), 0)) {
+      } else if (next == ','
+          && !PathText.beginsPath(
+              arguments.substring(Math.min(at + 1, arguments.length())).stripLeading(), 0)) {
         if (!arguments.substring(start, at).isBlank()) {
           pairs.add(arguments.substring(start, at));
         }
@@ -122,57 +120,70 @@ this.environment = environment;
 
   private void readConfig(Path file) {
     List<ConfigFile.Setting> settings;
-try {
-  settings = ConfigFile.read(file);
-} catch (IOException | IllegalArgumentException e) {
+    try {
+      settings = ConfigFile.read(file);
+    } catch (IOException | IllegalArgumentException e) {
       complain.accept("cannot read the config file " + file + ": " + PrivateFiles.causeOf(e));
       return;
     }
     var joined = new LinkedHashMap<String, String>();
-for (ConfigFile.Setting setting : settings) {
-  String key = setting.key().substring(hasPrefix(setting.key(), PROPERTY_PREFIX) ? PROPERTY_PREFIX.length() : 0);
-  Option option = Option.named(key);
-  String earlier = option == null ? null : joined.get(option.key);
-  String value = setting.value();
-  if (option != null && earlier != null && option.kind.isList()) {
-    value = unquoted(earlier) + File.pathSeparator + unquoted(value);
-  } else if (option != null && earlier != null && !earlier.equals(value)) {
-    complain.accept(option.key + " is set twice in " + file + "; using " + value);
+    for (ConfigFile.Setting setting : settings) {
+      String key =
+          setting
+              .key()
+              .substring(hasPrefix(setting.key(), PROPERTY_PREFIX) ? PROPERTY_PREFIX.length() : 0);
+      Option option = Option.named(key);
+      String earlier = option == null ? null : joined.get(option.key);
+      String value = setting.value();
+      if (option != null && earlier != null && option.kind.isList()) {
+        value = unquoted(earlier) + File.pathSeparator + unquoted(value);
+      } else if (option != null && earlier != null && !earlier.equals(value)) {
+        complain.accept(option.key + " is set twice in " + file + "; using " + value);
+      }
+      joined.put(option == null ? key : option.key, value);
+    }
+    for (Map.Entry<String, String> setting : joined.entrySet()) {
+      offer(setting.getKey(), setting.getValue(), " in " + file);
+    }
   }
-  joined.put(option == null ? key : option.key, value);
-}
-for (Map.Entry<String, String> setting : joined.entrySet()) {
-  offer(setting.getKey(), setting.getValue(), " in " + file);
-}
-}
 
-/** Expands a value's paths, and names what is wrong with them. Returns null if it cannot be used. */
-private @Nullable String mended(Option option, String typed, String where) {
-  String said = option.key + "=" + typed + where;
-  if (PathText.isOfWindows(typed)) {
-    complain.accept("ignoring " + said + ": it is a Windows path");
-    return null;
-  }
-  String text = option.kind.isList() ? PathText.withColons(typed) : typed;
-  if (!text.equals(typed)) {
-    complain.accept(said + ": folders are separated by ':', as in " + option.key + "=" + text);
-  }
-  var items = new StringJoiner(File.pathSeparator);
-  for (String each : option.kind.isList() ? PathText.items(text) : List.of(text)) {
-    String item = PathText.expanded(each, environment);
-    String left = option.kind.namesOwnFiles() ? PathText.unexpandedIn(item) : null;
-    if (PathText.isUrl(item)) {
-      complain.accept(option.key + where + " names " + item + ", which is a URL; name the folder where it is mounted");
-    } else if (left != null) {
-      complain.accept("ignoring " + item + " in " + option.key + where + ": cannot expand " + left);
+  /**
+   * Expands a value's paths, and names what is wrong with them. Returns null if it cannot be used.
+   */
+  private @Nullable String mended(Option option, String typed, String where) {
+    String said = option.key + "=" + typed + where;
+    if (PathText.isOfWindows(typed)) {
+      complain.accept("ignoring " + said + ": it is a Windows path");
+      return null;
     }
-    // A pattern that matches nothing still keeps an include from meaning all files.
-    if (!option.kind.namesOwnFiles() || (left == null && !PathText.isUrl(item))) {
-      items.add(item);
+    String text = option.kind.isList() ? PathText.withColons(typed) : typed;
+    if (!text.equals(typed)) {
+      complain.accept(said + ": folders are separated by ':', as in " + option.key + "=" + text);
     }
+    var items = new StringJoiner(File.pathSeparator);
+    for (String each : option.kind.isList() ? PathText.items(text) : List.of(text)) {
+      String item = PathText.expanded(each, environment);
+      String left = option.kind.namesOwnFiles() ? PathText.unexpandedIn(item) : null;
+      if (PathText.isUrl(item)) {
+        complain.accept(
+            option.key
+                + where
+                + " names "
+                + item
+                + ", which is a URL; name the folder where it is mounted");
+      } else if (left != null) {
+        complain.accept(
+            "ignoring " + item + " in " + option.key + where + ": cannot expand " + left);
+      }
+      // A pattern that matches nothing still keeps an include from meaning all files.
+      if (!option.kind.namesOwnFiles() || (left == null && !PathText.isUrl(item))) {
+        items.add(item);
+      }
+    }
+    return items.length() == 0 && !text.isEmpty() && option.kind.namesOwnFiles()
+        ? null
+        : items.toString();
   }
-  return items.length() == 0 && !text.isEmpty() && option.kind.namesOwnFiles() ? null : items.toString();
-}
 
   private void offer(String key, @Nullable String value, String where) {
     Option option = Option.named(key);
@@ -190,11 +201,15 @@ private @Nullable String mended(Option option, String typed, String where) {
     } else if (value == null) {
       complain.accept("option '" + option.key + "' has no value; expected " + option.expected());
     } else {
-      String text = option.kind.isList() || option.kind.namesOwnFiles() ? mended(option, unquoted(value), where) : unquoted(value);
-if (text == null) {
-  return;
-}
-Object parsed = option.kind.parse(text); if (parsed == null) {
+      String text =
+          option.kind.isList() || option.kind.namesOwnFiles()
+              ? mended(option, unquoted(value), where)
+              : unquoted(value);
+      if (text == null) {
+        return;
+      }
+      Object parsed = option.kind.parse(text);
+      if (parsed == null) {
         complain.accept(
             "ignoring "
                 + option.key

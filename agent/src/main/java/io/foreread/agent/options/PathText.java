@@ -4,7 +4,11 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
-/** Paths as people type them, with what a shell would have done to them left undone. It uses no pattern, which would slow the start. */
+
+/**
+ * Paths as people type them, with what a shell would have done to them left undone. It uses no
+ * pattern, which would slow the start.
+ */
 public final class PathText {
   private PathText() {}
 
@@ -29,13 +33,18 @@ public final class PathText {
   private static boolean isComment(String rest) {
     if (rest.startsWith("#")) {
       int blank = rest.indexOf(' ');
-      return rest.length() == 1 || (!Character.isDigit(rest.charAt(1)) && !rest.substring(0, blank < 0 ? rest.length() : blank).contains("/"));
+      return rest.length() == 1
+          || (!Character.isDigit(rest.charAt(1))
+              && !rest.substring(0, blank < 0 ? rest.length() : blank).contains("/"));
     }
-    return rest.startsWith("// ") || (rest.startsWith("; ") && rest.length() > 2 && Character.isLetter(rest.charAt(2)));
+    return rest.startsWith("// ")
+        || (rest.startsWith("; ") && rest.length() > 2 && Character.isLetter(rest.charAt(2)));
   }
 
   static boolean beginsPath(String text, int at) {
-    return text.startsWith("./", at) || text.startsWith("../", at) || (at < text.length() && "/~$*".indexOf(text.charAt(at)) >= 0);
+    return text.startsWith("./", at)
+        || text.startsWith("../", at)
+        || (at < text.length() && "/~$*".indexOf(text.charAt(at)) >= 0);
   }
 
   public static boolean isUrl(String item) {
@@ -43,11 +52,18 @@ public final class PathText {
     return end > 1 && item.lastIndexOf('/', end) < 0;
   }
 
-  /** Whether it has a drive's letter, a server's two backslashes, or a variable between percent signs. */
+  /**
+   * Whether it has a drive's letter, a server's two backslashes, or a variable between percent
+   * signs.
+   */
   static boolean isOfWindows(String text) {
     String item = text.startsWith("\"") ? text.substring(1) : text;
-    boolean drive = item.length() > 2 && Character.isLetter(item.charAt(0)) && item.charAt(1) == ':'
-        && (item.charAt(2) == '\\' || (item.charAt(2) == '/' && Character.isUpperCase(item.charAt(0))));
+    boolean drive =
+        item.length() > 2
+            && Character.isLetter(item.charAt(0))
+            && item.charAt(1) == ':'
+            && (item.charAt(2) == '\\'
+                || (item.charAt(2) == '/' && Character.isUpperCase(item.charAt(0))));
     return drive || item.startsWith("\\\\") || (item.startsWith("%") && item.indexOf('%', 1) > 1);
   }
 
@@ -62,8 +78,12 @@ public final class PathText {
       while (following < list.length() && list.charAt(following) == ' ') {
         following++;
       }
-      if (depth == 0 && (next == ',' || next == ';') && (following == list.length() || beginsPath(list, following))) {
-        text = new StringBuilder(text.toString().stripTrailing()).append(following == list.length() ? "" : ":");
+      if (depth == 0
+          && (next == ',' || next == ';')
+          && (following == list.length() || beginsPath(list, following))) {
+        text =
+            new StringBuilder(text.toString().stripTrailing())
+                .append(following == list.length() ? "" : ":");
         at = following - 1;
       } else {
         text.append(next);
@@ -90,28 +110,38 @@ public final class PathText {
     return items;
   }
 
-  /** Replaces a leading {@code ~}, and each variable that begins a name or has braces and is set. */
+  /**
+   * Replaces a leading {@code ~}, and each variable that begins a name or has braces and is set.
+   */
   public static String expanded(String item, Map<String, String> environment) {
     boolean home = item.equals("~") || item.startsWith("~/");
     var text = new StringBuilder(home ? System.getProperty("user.home") : "");
     for (int at = home ? 1 : 0; at < item.length(); ) {
       int end = endOfVariable(item, at);
       boolean braced = item.startsWith("${", at);
-      String value = end == at ? null : environment.get(item.substring(at + (braced ? 2 : 1), braced ? end - 1 : end));
+      String value =
+          end == at
+              ? null
+              : environment.get(item.substring(at + (braced ? 2 : 1), braced ? end - 1 : end));
       text.append(value != null ? value : item.charAt(at));
       at = value != null ? end : at + 1;
     }
     return text.toString();
   }
 
-  /** What {@link #expanded} has had to leave, and no folder should be named after; null if there is nothing. */
+  /**
+   * What {@link #expanded} has had to leave, and no folder should be named after; null if there is
+   * nothing.
+   */
   static @Nullable String unexpandedIn(String item) {
     for (int at = 0; at < item.length(); at++) {
       if (endOfVariable(item, at) > at) {
         return item.substring(at, endOfVariable(item, at));
       }
     }
-    return item.startsWith("~") ? item.substring(0, item.contains("/") ? item.indexOf('/') : item.length()) : null;
+    return item.startsWith("~")
+        ? item.substring(0, item.contains("/") ? item.indexOf('/') : item.length())
+        : null;
   }
 
   /** The position itself if no variable begins there. */
@@ -123,7 +153,8 @@ public final class PathText {
       return at;
     }
     int end = at + 1;
-    while (end < item.length() && (Character.isLetterOrDigit(item.charAt(end)) || item.charAt(end) == '_')) {
+    while (end < item.length()
+        && (Character.isLetterOrDigit(item.charAt(end)) || item.charAt(end) == '_')) {
       end++;
     }
     return end > at + 1 ? end : at;

@@ -85,7 +85,10 @@ public final class Settings {
   }
 
   public static Scope scope(Options options) {
-    return new Scope(options.patterns(Option.INCLUDE), options.patterns(Option.EXCLUDE), options.patterns(Option.IMMUTABLE));
+    return new Scope(
+        options.patterns(Option.INCLUDE),
+        options.patterns(Option.EXCLUDE),
+        options.patterns(Option.IMMUTABLE));
   }
 
   public static TableSettings table(Options options) {

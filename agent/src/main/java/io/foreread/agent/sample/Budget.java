@@ -5,7 +5,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Holds the sampler to its share of a processor, by the kernel's own count of its time. */
 final class Budget {
-  /** Below the half of a percent, and the three percent, that the manual promises. {@link CachedPages} may take one percent more. */
+  /**
+   * Below the half of a percent, and the three percent, that the manual promises. {@link
+   * CachedPages} may take one percent more.
+   */
   private static final double IDLE_SHARE = 0.003;
 
   private static final double BUSY_SHARE = 0.018;

@@ -1,6 +1,5 @@
 package io.foreread.agent.sample;
 
-import java.util.HashSet;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.jdk.OwnFile;
@@ -12,6 +11,7 @@ import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -25,7 +25,7 @@ final class MappedFiles {
 
   private static final String JDK_HOME = System.getProperty("java.home", "/usr") + "/";
 
-/** A mapped file, with the cache's side of it and how far the sampler has got in it. */
+  /** A mapped file, with the cache's side of it and how far the sampler has got in it. */
   static final class Entry {
     final MappedFile file;
     final OpenFile handle;
@@ -54,7 +54,7 @@ final class MappedFiles {
   private Map<String, @Nullable Entry> known = new HashMap<>();
 
   private List<Entry> entries = List.of();
-private @Nullable String largestExcluded;
+  private @Nullable String largestExcluded;
 
   MappedFiles(ReadCache cache, Predicate<String> included) {
     this.cache = cache;
@@ -62,11 +62,11 @@ private @Nullable String largestExcluded;
   }
 
   /** Null if there is none but the JDK's own. */
-@Nullable String largestExcluded() {
-  return largestExcluded;
-}
+  @Nullable String largestExcluded() {
+    return largestExcluded;
+  }
 
-List<Entry> entries() {
+  List<Entry> entries() {
     return entries;
   }
 
@@ -78,15 +78,18 @@ List<Entry> entries() {
       // 7f00-7f80 r--s 00000000 fe:00 1234 /data/file
       int permissions = line.indexOf(' ') + 1;
       int path = line.indexOf('/');
-      if (path > 0 && line.charAt(permissions) == 'r' && !line.endsWith(" (deleted)") && regions.size() < MAX_FILES) {
+      if (path > 0
+          && line.charAt(permissions) == 'r'
+          && !line.endsWith(" (deleted)")
+          && regions.size() < MAX_FILES) {
         int dash = line.indexOf('-');
         int device = line.indexOf(' ', permissions + 5) + 1;
         String key =
             line.substring(line.indexOf(' ', device) + 1, path).strip() + line.substring(path);
         if (line.charAt(permissions + 2) == 'x') {
-programs.add(key);
-}
-regions.putIfAbsent(key, new ArrayList<>(1));
+          programs.add(key);
+        }
+        regions.putIfAbsent(key, new ArrayList<>(1));
         requireNonNull(regions.get(key))
             .add(
                 new MappedFile.Region(
@@ -96,10 +99,10 @@ regions.putIfAbsent(key, new ArrayList<>(1));
       }
     }
     regions.keySet().removeAll(programs);
-var now = new HashMap<String, @Nullable Entry>();
+    var now = new HashMap<String, @Nullable Entry>();
     var usable = new ArrayList<Entry>();
-largestExcluded = null;
-long largest = 0;
+    largestExcluded = null;
+    long largest = 0;
     for (var mapped : regions.entrySet()) {
       Entry entry =
           known.containsKey(mapped.getKey())
@@ -109,13 +112,19 @@ long largest = 0;
       if (entry != null) {
         entry.file.regions = mapped.getValue();
         usable.add(entry);
-continue; }
-String path = mapped.getKey().substring(mapped.getKey().indexOf('/'));
-MappedFile.Region region = mapped.getValue().get(0);
-if (region.end() - region.start() > largest && !included.test(path) && !path.startsWith(JDK_HOME) && !path.startsWith("/usr/") && !path.contains("hsperfdata") && !path.endsWith(".foreread")) {
-  largest = region.end() - region.start();
-  largestExcluded = path;
-}
+        continue;
+      }
+      String path = mapped.getKey().substring(mapped.getKey().indexOf('/'));
+      MappedFile.Region region = mapped.getValue().get(0);
+      if (region.end() - region.start() > largest
+          && !included.test(path)
+          && !path.startsWith(JDK_HOME)
+          && !path.startsWith("/usr/")
+          && !path.contains("hsperfdata")
+          && !path.endsWith(".foreread")) {
+        largest = region.end() - region.start();
+        largestExcluded = path;
+      }
     }
     for (Entry gone : known.values()) {
       if (gone != null) {
@@ -137,8 +146,7 @@ if (region.end() - region.start() > largest && !included.test(path) && !path.sta
     }
     if (stamp == null
         || stamp.size() == 0
-        || !key.startsWith(Long.toUnsignedString(stamp.inode()) + "/")
-        ) {
+        || !key.startsWith(Long.toUnsignedString(stamp.inode()) + "/")) {
       return null;
     }
     var file = new MappedFile(path, stamp);

@@ -1,6 +1,5 @@
 package io.foreread.agent.sample;
 
-import io.foreread.cache.base.Costs;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.host.ProcFiles;
@@ -8,6 +7,7 @@ import io.foreread.agent.jdk.NativeMemory;
 import io.foreread.agent.jdk.OwnFile;
 import io.foreread.agent.jdk.PageCache;
 import io.foreread.cache.ReadCache;
+import io.foreread.cache.base.Costs;
 import io.foreread.cache.base.Route;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -53,7 +53,7 @@ final class MappingSampler {
       NativeMemory.allocate(STEP / PageCache.PAGE * Long.BYTES).order(ByteOrder.nativeOrder());
   private final long[] pages = new long[STEP / PageCache.PAGE];
   private final boolean possible;
-private long faults = -1;
+  private long faults = -1;
 
   /**
    * Faults that have not been put down to a window yet, and the time from which they were waited
@@ -62,7 +62,7 @@ private long faults = -1;
   private long unexplained;
 
   private long seenWaiting;
-private long waitedTo;
+  private long waitedTo;
 
   private long sampledAt;
   private long livelyAt;
@@ -77,8 +77,8 @@ private long waitedTo;
     this.sampledAt = System.nanoTime() - STALE_NANOS;
     this.listedAt = sampledAt;
     this.livelyAt = sampledAt;
-this.possible = pageMap != null && readPages(0, PageCache.PAGE) > 0 && proc.read(stat);
-}
+    this.possible = pageMap != null && readPages(0, PageCache.PAGE) > 0 && proc.read(stat);
+  }
 
   boolean isPossible() {
     return possible;
@@ -127,29 +127,35 @@ this.possible = pageMap != null && readPages(0, PageCache.PAGE) > 0 && proc.read
   }
 
   /**
- * Takes in time that threads were seen to wait in page faults. That is the only sign of a sequential
- * pass, whose waits for the kernel's read-ahead are not counted as major faults.
- */
-void sawFaulting(long nanos, long now) {
-  if (nanos > 0) {
-    livelyAt = now;
-    seenWaiting = unexplained > 0 ? 0 : Math.min(BUSY_NANOS, seenWaiting + nanos);
-    blameExcluded(nanos);
+   * Takes in time that threads were seen to wait in page faults. That is the only sign of a
+   * sequential pass, whose waits for the kernel's read-ahead are not counted as major faults.
+   */
+  void sawFaulting(long nanos, long now) {
+    if (nanos > 0) {
+      livelyAt = now;
+      seenWaiting = unexplained > 0 ? 0 : Math.min(BUSY_NANOS, seenWaiting + nanos);
+      blameExcluded(nanos);
+    }
   }
-}
 
-/** So that the status can name the largest mapping that is not included, if no included one can explain the waiting. */
-private void blameExcluded(long nanos) {
-  String suspect = files.largestExcluded();
-  for (int at = 0; suspect != null && at < files.entries().size(); at++) {
-    suspect = files.entries().get(at).reads.isEngaged() ? null : suspect;
+  /**
+   * So that the status can name the largest mapping that is not included, if no included one can
+   * explain the waiting.
+   */
+  private void blameExcluded(long nanos) {
+    String suspect = files.largestExcluded();
+    for (int at = 0; suspect != null && at < files.entries().size(); at++) {
+      suspect = files.entries().get(at).reads.isEngaged() ? null : suspect;
+    }
+    if (suspect != null) {
+      cache
+          .counters()
+          .costs
+          .add(new Costs.Cost(suspect, Costs.Handling.EXCLUDED, nanos, 0, 0, false));
+    }
   }
-  if (suspect != null) {
-    cache.counters().costs.add(new Costs.Cost(suspect, Costs.Handling.EXCLUDED, nanos, 0, 0, false));
-  }
-}
 
-private void countFaults(long now) {
+  private void countFaults(long now) {
     if (proc.read(stat)) {
       proc.skipPastLast(')');
       long total = proc.number(9);
@@ -163,8 +169,9 @@ private void countFaults(long now) {
   }
 
   private void forget() {
-    unexplained = 0; seenWaiting = 0;
-// Not at once, or a fill would be cut off whenever the program paused.
+    unexplained = 0;
+    seenWaiting = 0;
+    // Not at once, or a fill would be cut off whenever the program paused.
     if (!files.entries().isEmpty() && sampledAt - livelyAt > 10 * BUSY_NANOS) {
       files.update(List.of());
     }
@@ -204,7 +211,9 @@ private void countFaults(long now) {
 
   /** Finds out by touching a few pages that the program is unlikely to have touched. */
   private boolean isSlow(MappedFiles.Entry entry) {
-    while (entry.probesLeft > 0 && (unexplained > 0 || seenWaiting > 0) && !entry.reads.isMeasured()) {
+    while (entry.probesLeft > 0
+        && (unexplained > 0 || seenWaiting > 0)
+        && !entry.reads.isMeasured()) {
       MappedFile.Region region = entry.file.regions.get(0);
       long size =
           Math.min(region.end() - region.start(), entry.file.stamp().size() - region.offset());
@@ -264,9 +273,16 @@ private void countFaults(long now) {
       return;
     }
     boolean fetched = entry.reads.awaitsRead(position, length);
-    long waited = fetched ? 0 : unexplained > 0 ? entry.reads.missNanos() : Math.min(seenWaiting, entry.reads.missNanos());
+    long waited =
+        fetched
+            ? 0
+            : unexplained > 0
+                ? entry.reads.missNanos()
+                : Math.min(seenWaiting, entry.reads.missNanos());
     long ended = waited == 0 || now - waitedTo < waited ? now : waitedTo + waited;
-    if (waited > 0) { seenWaiting -= unexplained > 0 ? 0 : waited; unexplained = Math.max(0, unexplained - 1);
+    if (waited > 0) {
+      seenWaiting -= unexplained > 0 ? 0 : waited;
+      unexplained = Math.max(0, unexplained - 1);
       waitedTo = ended;
     }
     livelyAt = fetched ? now : livelyAt;

@@ -9,7 +9,6 @@ import io.foreread.cache.file.Stamp;
 import java.io.FileDescriptor;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,7 +34,10 @@ final class NativeFile implements Descriptor {
     var fd = new FileDescriptor();
     Jdk.DESCRIPTOR.setNumber(fd, number);
     String path = RawFiles.pathOf(fd);
-    Stamp stamp = path != null && !path.startsWith("/proc/") && !path.startsWith("/sys/") ? RawFiles.stampOf(number) : null;
+    Stamp stamp =
+        path != null && !path.startsWith("/proc/") && !path.startsWith("/sys/")
+            ? RawFiles.stampOf(number)
+            : null;
     return path != null && stamp != null && path.equals(RawFiles.pathOf(fd))
         ? new NativeFile(number, path, stamp)
         : null;
@@ -51,16 +53,16 @@ final class NativeFile implements Descriptor {
   }
 
   /** As {@link PageCache#mapToLook}. */
-long mapToLook() {
-  long address = isStillOpen() ? PageCache.mapToLook(fd, stamp.size()) : 0;
-  if (address != 0 && !isStillOpen()) {
-    PageCache.unmap(address, stamp.size());
-    return 0;
+  long mapToLook() {
+    long address = isStillOpen() ? PageCache.mapToLook(fd, stamp.size()) : 0;
+    if (address != 0 && !isStillOpen()) {
+      PageCache.unmap(address, stamp.size());
+      return 0;
+    }
+    return address;
   }
-  return address;
-}
 
-@Override
+  @Override
   public boolean askFor(long position, long length) {
     return isStillOpen() && PageCache.askFor(fd, position, length);
   }
@@ -81,11 +83,11 @@ long mapToLook() {
   }
 
   @Override
-public boolean isNative() {
-  return true;
-}
+  public boolean isNative() {
+    return true;
+  }
 
-@Override
+  @Override
   public boolean isReadable() {
     return true;
   }

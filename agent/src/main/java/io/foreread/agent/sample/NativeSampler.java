@@ -1,12 +1,12 @@
 package io.foreread.agent.sample;
 
-import io.foreread.cache.base.Costs;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.intercept.Descriptors;
 import io.foreread.cache.KernelReads;
 import io.foreread.cache.OpenFile;
 import io.foreread.cache.ReadCache;
+import io.foreread.cache.base.Costs;
 import io.foreread.cache.base.Route;
 import java.io.File;
 import java.util.ArrayDeque;
@@ -55,11 +55,13 @@ final class NativeSampler {
   private static final class Seen {
     @Nullable NativeFile file;
     @Nullable OpenFile handle;
-    @Nullable KernelReads reads; @Nullable CachedPages pages; 
-/** The path of a regular file that is not included. */
-@Nullable String excludedAs;
+    @Nullable KernelReads reads;
+    @Nullable CachedPages pages;
 
-long seenAt;
+    /** The path of a regular file that is not included. */
+    @Nullable String excludedAs;
+
+    long seenAt;
     int timed;
 
     /**
@@ -97,10 +99,10 @@ long seenAt;
 
   private final List<Sample> samples = new ArrayList<>();
   private int batch = 1;
-private long faultNanos;
+  private long faultNanos;
 
-/** The thread that was last seen in a page fault. */
-private @Nullable NativeThread faulter;
+  /** The thread that was last seen in a page fault. */
+  private @Nullable NativeThread faulter;
 
   private final ReadCache cache;
   private final Predicate<String> included;
@@ -184,10 +186,10 @@ private @Nullable NativeThread faulter;
       list(now);
     }
     if (faulter != null && now - faulter.waitedAt < LIST_NANOS) {
-  faulter.look(proc);
-  blame(faulter, null, now);
-}
-for (int left = SEARCHED; left > 0 && !unsearched.isEmpty(); ) {
+      faulter.look(proc);
+      blame(faulter, null, now);
+    }
+    for (int left = SEARCHED; left > 0 && !unsearched.isEmpty(); ) {
       String id = unsearched.remove();
       if (!threads.containsKey(id)) {
         var found = new NativeThread(id);
@@ -197,8 +199,10 @@ for (int left = SEARCHED; left > 0 && !unsearched.isEmpty(); ) {
       if (thread != null && !followed.containsKey(thread)) {
         left--;
         int descriptor = thread.look(proc);
-Seen source = sourceOf(descriptor, now); if (source == null) { blame(thread, sources.get(descriptor), now);
-} else if (followed.size() < MAX_FOLLOWED) {
+        Seen source = sourceOf(descriptor, now);
+        if (source == null) {
+          blame(thread, sources.get(descriptor), now);
+        } else if (followed.size() < MAX_FOLLOWED) {
           thread.follow();
           thread.lookedAt = now;
           thread.waitedAt = now;
@@ -210,27 +214,30 @@ Seen source = sourceOf(descriptor, now); if (source == null) { blame(thread, sou
   }
 
   /** Counts waiting that nothing is done about, so that the status can name it. */
-private void blame(NativeThread thread, @Nullable Seen source, long now) {
-  long waited = thread.lookedAt == 0 ? 0 : Math.min(now - thread.lookedAt, LIST_NANOS);
-  thread.lookedAt = now;
-  if (thread.faulting) {
-  faultNanos += waited;
-  faulter = thread;
-  thread.waitedAt = now;
-}
-  if (source != null && source.excludedAs != null) {
-    cache.counters().costs.add(new Costs.Cost(source.excludedAs, Costs.Handling.EXCLUDED, waited, 0, 0, false));
+  private void blame(NativeThread thread, @Nullable Seen source, long now) {
+    long waited = thread.lookedAt == 0 ? 0 : Math.min(now - thread.lookedAt, LIST_NANOS);
+    thread.lookedAt = now;
+    if (thread.faulting) {
+      faultNanos += waited;
+      faulter = thread;
+      thread.waitedAt = now;
+    }
+    if (source != null && source.excludedAs != null) {
+      cache
+          .counters()
+          .costs
+          .add(new Costs.Cost(source.excludedAs, Costs.Handling.EXCLUDED, waited, 0, 0, false));
+    }
   }
-}
 
-/** About how long threads have waited in page faults since this was last asked. */
-long takeFaultNanos() {
-  long nanos = faultNanos;
-  faultNanos = 0;
-  return nanos;
-}
+  /** About how long threads have waited in page faults since this was last asked. */
+  long takeFaultNanos() {
+    long nanos = faultNanos;
+    faultNanos = 0;
+    return nanos;
+  }
 
-private void list(long now) {
+  private void list(long now) {
     String[] ids = now - listedAt > LIST_NANOS ? new File("/proc/self/task").list() : null;
     if (ids == null) {
       unsearched.addAll(threads.keySet());
@@ -259,13 +266,13 @@ private void list(long now) {
       source = new Seen();
       source.seenAt = now;
       NativeFile file = NativeFile.of(number);
-if (file != null && !included.test(file.path())) {
-  source.excludedAs = file.path();
-} else if (file != null) {
+      if (file != null && !included.test(file.path())) {
+        source.excludedAs = file.path();
+      } else if (file != null) {
         source.file = file;
         source.handle = cache.open(file.stamp(), file, true);
         source.reads = source.handle.kernelReads();
-source.pages = source.reads == null ? null : new CachedPages(file, source.reads);
+        source.pages = source.reads == null ? null : new CachedPages(file, source.reads);
       }
       sources.put(number, source);
     }
@@ -294,7 +301,7 @@ source.pages = source.reads == null ? null : new CachedPages(file, source.reads)
       thread.waitedAt = now;
       if (reads.isEngaged()) {
         requireNonNull(source.pages).sawWaiting(now - began);
-waitedAt = now;
+        waitedAt = now;
         samples.add(new Sample(reads, same ? -1 : position, thread.length, began, now));
       }
     }
@@ -318,8 +325,8 @@ waitedAt = now;
         close(source);
         all.remove();
       } else if (source.pages != null) {
-  source.pages.searchIfDue();
-}
+        source.pages.searchIfDue();
+      }
     }
   }
 
@@ -345,9 +352,9 @@ waitedAt = now;
 
   private static void close(Seen source) {
     if (source.pages != null) {
-  source.pages.close();
-}
-if (source.handle != null) {
+      source.pages.close();
+    }
+    if (source.handle != null) {
       source.handle.close();
     }
     source.reads = null;
@@ -355,7 +362,7 @@ if (source.handle != null) {
   }
 
   void close() {
-passOn();
+    passOn();
     for (NativeThread thread : followed.keySet()) {
       thread.release();
     }

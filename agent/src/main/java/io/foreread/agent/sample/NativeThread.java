@@ -23,9 +23,9 @@ final class NativeThread {
   long length;
 
   /** Whether {@link #look} found it waiting outside any call, and so for a page of a mapping. */
-boolean faulting;
+  boolean faulting;
 
-/**
+  /**
    * Since when it has been seen in that read, and when it was last looked at and last seen waiting.
    */
   long since;
@@ -90,7 +90,7 @@ boolean faulting;
     long number =
         (call != null ? proc.read(call) : proc.read(folder + "/syscall")) ? proc.number(0) : -1;
     faulting = proc.startsWith("-1 ");
-if (number != PREAD && number != READ) {
+    if (number != PREAD && number != READ) {
       return -1;
     }
     descriptor = (int) proc.number(0);

@@ -38,8 +38,8 @@ public final class Sampler implements Runnable {
   public void run() {
     LockSupport.parkNanos(IDLE_NANOS);
     if (ending.isRaised()) {
-  return;
-}
+      return;
+    }
     var proc = new ProcReader();
     var budget = new Budget(proc);
     var mappings = new MappingSampler(cache, included, proc);
@@ -66,8 +66,8 @@ public final class Sampler implements Runnable {
   private static long round(MappingSampler mappings, NativeSampler natives, long now) {
     try {
       long pause = natives.sample(now, IDLE_NANOS);
-mappings.sawFaulting(natives.takeFaultNanos(), now);
-return Math.min(pause, mappings.sample(now, IDLE_NANOS));
+      mappings.sawFaulting(natives.takeFaultNanos(), now);
+      return Math.min(pause, mappings.sample(now, IDLE_NANOS));
     } catch (SecurityException installedMeanwhile) {
       return IDLE_NANOS;
     }

@@ -1,14 +1,14 @@
 package io.foreread.agent.status;
 
-import java.util.ArrayList;
-import io.foreread.cache.base.CacheSettings;
-import java.util.Collection;
-import io.foreread.cache.base.Costs;
-import java.util.HashMap;
 import io.foreread.agent.jdk.KillSwitch;
-import java.util.List;
 import io.foreread.cache.ReadCache;
+import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Costs;
 import io.foreread.cache.base.Costs.Cost;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
 
 /** Makes a {@link Summary} of a cache's counters. */
 public final class Judge {
@@ -17,7 +17,9 @@ public final class Judge {
   /** Less than this is lost in the JVM's own pauses. */
   private static final long LEAST_NANOS = 50_000_000;
 
-  /** A file with this share of all the time has a row of its own, and is not joined to its folder's. */
+  /**
+   * A file with this share of all the time has a row of its own, and is not joined to its folder's.
+   */
   private static final int OWN_ROW_SHARE = 8;
 
   private final ReadCache cache;
@@ -43,16 +45,34 @@ public final class Judge {
     long saved = cache.counters().netSavedNanos();
     String verdict;
     if (KillSwitch.cause() != null) {
-      verdict = "Foreread has stood down, and passes all reads through; the program's standard error says why.";
+      verdict =
+          "Foreread has stood down, and passes all reads through; the program's standard error says why.";
     } else if (worstOutside != null && outside > waited + Math.max(0, saved)) {
-      verdict = "Foreread cannot help: the program waited " + Summary.seconds(outside) + " for files that include and exclude leave out, most of all " + Summary.printable(worstOutside.path());
+      verdict =
+          "Foreread cannot help: the program waited "
+              + Summary.seconds(outside)
+              + " for files that include and exclude leave out, most of all "
+              + Summary.printable(worstOutside.path());
       verdict += worstOutside.path().endsWith("/") ? "" : ".";
     } else if (saved >= LEAST_NANOS) {
-      verdict = "Foreread saved about " + Summary.seconds(saved) + ", and the program still waited " + Summary.seconds(waited) + " for storage.";
+      verdict =
+          "Foreread saved about "
+              + Summary.seconds(saved)
+              + ", and the program still waited "
+              + Summary.seconds(waited)
+              + " for storage.";
     } else if (waited < 2 * LEAST_NANOS) {
-      verdict = "The program hardly waited for storage, so Foreread had nothing to gain, and cost about " + Summary.seconds(Math.max(0, -saved)) + ".";
+      verdict =
+          "The program hardly waited for storage, so Foreread had nothing to gain, and cost about "
+              + Summary.seconds(Math.max(0, -saved))
+              + ".";
     } else {
-      verdict = "Foreread cost about " + Summary.seconds(Math.max(0, -saved)) + " more than it saved, while the program waited " + Summary.seconds(waited) + " for storage.";
+      verdict =
+          "Foreread cost about "
+              + Summary.seconds(Math.max(0, -saved))
+              + " more than it saved, while the program waited "
+              + Summary.seconds(waited)
+              + " for storage.";
     }
     return new Summary(pid, System.currentTimeMillis(), ended, waited, saved, verdict, rows);
   }
@@ -61,7 +81,10 @@ public final class Judge {
     return cost.waitedNanos() + Math.max(0, cost.savedNanos());
   }
 
-  /** Joins the small ones into ever larger folders until few are left, and puts the longest wait first. */
+  /**
+   * Joins the small ones into ever larger folders until few are left, and puts the longest wait
+   * first.
+   */
   private static List<Cost> costliest(List<Cost> all) {
     long total = 0;
     for (Cost cost : all) {
@@ -74,7 +97,9 @@ public final class Judge {
       for (Cost cost : rest) {
         // A folder needs more, or each of a few subfolders would have a row.
         boolean folder = cost.path().endsWith("/");
-        if (weightOf(cost) >= total / (folder ? 2 : OWN_ROW_SHARE) || isAlone(cost, rest) || (!first && cost.path().length() == 1)) {
+        if (weightOf(cost) >= total / (folder ? 2 : OWN_ROW_SHARE)
+            || isAlone(cost, rest)
+            || (!first && cost.path().length() == 1)) {
           cost.addTo(shown);
         } else {
           small.add(cost);
@@ -95,7 +120,9 @@ public final class Judge {
     return sorted.subList(0, Math.min(MAX_ROWS, sorted.size()));
   }
 
-  /** Whether it is nearly all that is left of its kind, so that a larger folder would say no more. */
+  /**
+   * Whether it is nearly all that is left of its kind, so that a larger folder would say no more.
+   */
   private static boolean isAlone(Cost cost, Collection<Cost> rest) {
     if (rest.size() > 4 * MAX_ROWS) {
       return false;
@@ -112,20 +139,40 @@ public final class Judge {
     boolean helped = cost.savedNanos() > cost.waitedNanos() / 4;
     Costs.Handling handling = cost.handling();
     if (handling == Costs.Handling.EXCLUDED) {
-      return row(cost, "left alone", "it is outside include, or inside exclude", "add it to include");
+      return row(
+          cost, "left alone", "it is outside include, or inside exclude", "add it to include");
     } else if (handling == Costs.Handling.FAST) {
       return row(cost, "left alone", "nearly all its reads are too quick to gain from", "");
     } else if (handling == Costs.Handling.NO_GAIN) {
-      return row(cost, "left alone", "the program keeps the storage busy, and fetching ahead cost more than it saved", "dirs, on a local disk that can hold it");
+      return row(
+          cost,
+          "left alone",
+          "the program keeps the storage busy, and fetching ahead cost more than it saved",
+          "dirs, on a local disk that can hold it");
     } else if (handling == Costs.Handling.CLIENT_CACHES) {
-      return row(cost, "left alone", "the mount's client reads ahead and caches by itself", "dirs, to keep its bytes across mounts");
+      return row(
+          cost,
+          "left alone",
+          "the mount's client reads ahead and caches by itself",
+          "dirs, to keep its bytes across mounts");
     } else if (handling == Costs.Handling.CHANGING) {
-      return row(cost, "watched", "the kernel keeps losing its pages, as when another host changes it", "");
+      return row(
+          cost,
+          "watched",
+          "the kernel keeps losing its pages, as when another host changes it",
+          "");
     } else if (!settings.prefetch() && !cost.filled()) {
       return row(cost, wayOf(handling), "nothing is fetched ahead", "prefetch=on");
     } else if (handling == Costs.Handling.NAMES) {
-      return row(cost, "watched", helped ? "its names are looked up ahead, but each open asks the server" : "its names come in an order that is new, and has now been learned",
-          helped ? "immutable, if nobody changes these files" : "run again; and immutable, if nobody changes these files");
+      return row(
+          cost,
+          "watched",
+          helped
+              ? "its names are looked up ahead, but each open asks the server"
+              : "its names come in an order that is new, and has now been learned",
+          helped
+              ? "immutable, if nobody changes these files"
+              : "run again; and immutable, if nobody changes these files");
     }
     return readRow(cost, helped);
   }
@@ -136,22 +183,50 @@ public final class Judge {
     boolean served = cost.handling() == Costs.Handling.SERVED;
     boolean stored = served && !settings.directories().isEmpty();
     String room = stored ? "disk-size" : served ? "memory" : "page-cache";
-    long bytes = stored ? Long.MAX_VALUE : served ? (long) settings.memory().frames() * settings.blockSize() : settings.memory().pageCacheBytes();
-    String keep = stored || cost.handling() == Costs.Handling.SAMPLED ? "" : "dirs, to keep it on a local disk for the next run";
+    long bytes =
+        stored
+            ? Long.MAX_VALUE
+            : served
+                ? (long) settings.memory().frames() * settings.blockSize()
+                : settings.memory().pageCacheBytes();
+    String keep =
+        stored || cost.handling() == Costs.Handling.SAMPLED
+            ? ""
+            : "dirs, to keep it on a local disk for the next run";
     if (cost.filled()) {
       return row(cost, way, "it stalled enough to be fetched whole", keep);
     } else if (helped) {
-      return row(cost, way, stored ? "its reads are foreseen, or come from the cache directories" : "its reads are foreseen", keep);
+      return row(
+          cost,
+          way,
+          stored
+              ? "its reads are foreseen, or come from the cache directories"
+              : "its reads are foreseen",
+          keep);
     } else if (!settings.fill()) {
-      return row(cost, way, "its reads were not foreseen, and it may not be fetched whole", "run again, if the order repeats; or fill=on");
+      return row(
+          cost,
+          way,
+          "its reads were not foreseen, and it may not be fetched whole",
+          "run again, if the order repeats; or fill=on");
     } else if (cost.size() > bytes / 4 * 3) {
-      return row(cost, way, "its reads were not foreseen, and it is too large to fetch whole", "run again, if the order repeats; or raise " + room + ", or give hints");
+      return row(
+          cost,
+          way,
+          "its reads were not foreseen, and it is too large to fetch whole",
+          "run again, if the order repeats; or raise " + room + ", or give hints");
     }
-    return row(cost, way, "its reads were not foreseen, and waited less than fetching it whole would take", "run again, if the order repeats; or give hints");
+    return row(
+        cost,
+        way,
+        "its reads were not foreseen, and waited less than fetching it whole would take",
+        "run again, if the order repeats; or give hints");
   }
 
   private static String wayOf(Costs.Handling handling) {
-    return handling == Costs.Handling.SERVED ? "served" : handling == Costs.Handling.SAMPLED ? "sampled" : "watched";
+    return handling == Costs.Handling.SERVED
+        ? "served"
+        : handling == Costs.Handling.SAMPLED ? "sampled" : "watched";
   }
 
   private static Summary.Row row(Cost cost, String way, String why, String change) {

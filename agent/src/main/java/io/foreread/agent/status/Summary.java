@@ -2,13 +2,21 @@ package io.foreread.agent.status;
 
 import java.io.IOException;
 import java.util.List;
+
 /**
  * What one run has gained, and where it still waits. docs/storage.md specifies its file.
  *
  * @param wallMillis when it was made
  * @param savedNanos less the agent's own time; negative for a loss
  */
-public record Summary(long pid, long wallMillis, boolean ended, long waitedNanos, long savedNanos, String verdict, List<Row> rows) {
+public record Summary(
+    long pid,
+    long wallMillis,
+    boolean ended,
+    long waitedNanos,
+    long savedNanos,
+    String verdict,
+    List<Row> rows) {
   /** Its name within the state folder. */
   public static final String FILE_NAME = "status.foreread";
 
@@ -16,7 +24,8 @@ public record Summary(long pid, long wallMillis, boolean ended, long waitedNanos
   private static final int VERSION = 1;
 
   /** A file or a folder, what the agent does for it, why, and what the operator could change. */
-  public record Row(String path, long waitedNanos, long savedNanos, String way, String why, String change) {}
+  public record Row(
+      String path, long waitedNanos, long savedNanos, String way, String why, String change) {}
 
   /** A time in tenths of a second. {@code String.format} would fix the program's locale. */
   public static String seconds(long nanos) {
@@ -28,8 +37,17 @@ public record Summary(long pid, long wallMillis, boolean ended, long waitedNanos
   public String text() {
     var text = new StringBuilder(verdict).append('\n');
     for (Row row : rows) {
-      text.append('\n').append(printable(row.path)).append(": waited ").append(seconds(row.waitedNanos)).append(", saved ").append(seconds(row.savedNanos))
-          .append("\n  ").append(row.way).append(": ").append(row.why).append('\n');
+      text.append('\n')
+          .append(printable(row.path))
+          .append(": waited ")
+          .append(seconds(row.waitedNanos))
+          .append(", saved ")
+          .append(seconds(row.savedNanos))
+          .append("\n  ")
+          .append(row.way)
+          .append(": ")
+          .append(row.why)
+          .append('\n');
       if (!row.change.isEmpty()) {
         text.append("  to change: ").append(row.change).append('\n');
       }
@@ -39,9 +57,31 @@ public record Summary(long pid, long wallMillis, boolean ended, long waitedNanos
 
   public String format() {
     var file = new StringBuilder(MAGIC + "\t" + VERSION + "\n");
-    file.append(pid).append('\t').append(wallMillis).append('\t').append(ended ? "ended" : "running").append('\t').append(waitedNanos).append('\t').append(savedNanos).append('\t').append(printable(verdict)).append('\n');
+    file.append(pid)
+        .append('\t')
+        .append(wallMillis)
+        .append('\t')
+        .append(ended ? "ended" : "running")
+        .append('\t')
+        .append(waitedNanos)
+        .append('\t')
+        .append(savedNanos)
+        .append('\t')
+        .append(printable(verdict))
+        .append('\n');
     for (Row row : rows) {
-      file.append(printable(row.path)).append('\t').append(row.waitedNanos).append('\t').append(row.savedNanos).append('\t').append(row.way).append('\t').append(row.why).append('\t').append(printable(row.change)).append('\n');
+      file.append(printable(row.path))
+          .append('\t')
+          .append(row.waitedNanos)
+          .append('\t')
+          .append(row.savedNanos)
+          .append('\t')
+          .append(row.way)
+          .append('\t')
+          .append(row.why)
+          .append('\t')
+          .append(printable(row.change))
+          .append('\n');
     }
     return file.toString();
   }
@@ -62,11 +102,29 @@ public record Summary(long pid, long wallMillis, boolean ended, long waitedNanos
         throw new IOException("it is not a Foreread summary");
       }
       if (Integer.parseInt(lines.get(0).get(1)) > VERSION) {
-        throw new IOException("its format, version " + lines.get(0).get(1) + ", is of a later release");
+        throw new IOException(
+            "its format, version " + lines.get(0).get(1) + ", is of a later release");
       }
       List<String> run = lines.get(1);
-      return new Summary(Long.parseLong(run.get(0)), Long.parseLong(run.get(1)), run.get(2).equals("ended"), Long.parseLong(run.get(3)), Long.parseLong(run.get(4)), run.get(5),
-          lines.stream().skip(2).map(row -> new Row(row.get(0), Long.parseLong(row.get(1)), Long.parseLong(row.get(2)), row.get(3), row.get(4), row.get(5))).toList());
+      return new Summary(
+          Long.parseLong(run.get(0)),
+          Long.parseLong(run.get(1)),
+          run.get(2).equals("ended"),
+          Long.parseLong(run.get(3)),
+          Long.parseLong(run.get(4)),
+          run.get(5),
+          lines.stream()
+              .skip(2)
+              .map(
+                  row ->
+                      new Row(
+                          row.get(0),
+                          Long.parseLong(row.get(1)),
+                          Long.parseLong(row.get(2)),
+                          row.get(3),
+                          row.get(4),
+                          row.get(5)))
+              .toList());
     } catch (IndexOutOfBoundsException | NumberFormatException e) {
       throw new IOException("it is damaged", e);
     }

@@ -1,19 +1,24 @@
 package io.foreread.agent.status;
 
-import java.io.FileOutputStream;
-import java.nio.file.Files;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import java.io.IOException;
-import io.foreread.disks.queue.Job;
-import java.nio.file.Path;
-import io.foreread.disks.store.PrivateFiles;
-import io.foreread.disks.queue.Scheduler;
 import io.foreread.agent.jdk.SecurityGate;
+import io.foreread.disks.queue.Job;
+import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
 import io.foreread.disks.queue.SingleJob;
+import io.foreread.disks.store.PrivateFiles;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
-import static java.nio.charset.StandardCharsets.UTF_8;
-/** Keeps the run's {@link Summary} in the state folder, always on a worker. Of several JVMs that share the folder, the last to write is shown. */
+
+/**
+ * Keeps the run's {@link Summary} in the state folder, always on a worker. Of several JVMs that
+ * share the folder, the last to write is shown.
+ */
 public final class SummaryKeeper extends SingleJob {
   private static final long FIRST_NANOS = 1_000_000_000L;
 

@@ -97,44 +97,67 @@ class OptionsTest {
   }
 
   private Options readConfig(String lines) throws IOException {
-  Path config = Files.writeString(scratch.resolve("config"), lines.replace('|', '\n'));
-  return Options.read("config=" + config, new Properties(), Map.of("DATA", "/mnt"), complaints::add);
-}
+    Path config = Files.writeString(scratch.resolve("config"), lines.replace('|', '\n'));
+    return Options.read(
+        "config=" + config, new Properties(), Map.of("DATA", "/mnt"), complaints::add);
+  }
 
-@ParameterizedTest
-@ValueSource(strings = {"exclude=/mnt/a:/mnt/b  # another process maps this", "exclude = \"/mnt/a:/mnt/b\"\t#why", "exclude=/mnt/a:/mnt/b ; as in an ini file",
-    "exclude=/mnt/a|# or:|EXCLUDE: /mnt/b", "exclude=$DATA/a:${DATA}/b", "exclude=/mnt/a:\\|  /mnt/b"})
-void aListIsReadAsPeopleWriteIt(String lines) throws IOException {
-  assertThat(readConfig(lines).patterns(Option.EXCLUDE)).containsExactly("/mnt/a", "/mnt/b");
-  assertThat(complaints).isEmpty();
-}
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "exclude=/mnt/a:/mnt/b  # another process maps this",
+        "exclude = \"/mnt/a:/mnt/b\"\t#why",
+        "exclude=/mnt/a:/mnt/b ; as in an ini file",
+        "exclude=/mnt/a|# or:|EXCLUDE: /mnt/b",
+        "exclude=$DATA/a:${DATA}/b",
+        "exclude=/mnt/a:\\|  /mnt/b"
+      })
+  void aListIsReadAsPeopleWriteIt(String lines) throws IOException {
+    assertThat(readConfig(lines).patterns(Option.EXCLUDE)).containsExactly("/mnt/a", "/mnt/b");
+    assertThat(complaints).isEmpty();
+  }
 
-@Test
-void aNameMayStillHoldAHashOrADollar() throws IOException {
-  assertThat(readConfig("include=/disk #2:/c #/src:/a$b").patterns(Option.INCLUDE)).containsExactly("/disk #2", "/c #/src", "/a$b");
-}
+  @Test
+  void aNameMayStillHoldAHashOrADollar() throws IOException {
+    assertThat(readConfig("include=/disk #2:/c #/src:/a$b").patterns(Option.INCLUDE))
+        .containsExactly("/disk #2", "/c #/src", "/a$b");
+  }
 
-@ParameterizedTest
-@ValueSource(strings = {"include=/mnt/a,/mnt/b", "include=/mnt/a, /mnt/b", "include=/mnt/a;/mnt/b"})
-void foldersWithAnotherSeparatorCountAndTheRightOneIsShown(String typed) throws IOException {
-  assertThat(List.of(read(typed + ",fill=off"), readConfig(typed))).allSatisfy(options -> assertThat(options.patterns(Option.INCLUDE)).containsExactly("/mnt/a", "/mnt/b"));
-  assertThat(complaints).hasSize(2).allMatch(line -> line.endsWith("include=/mnt/a:/mnt/b"));
-}
+  @ParameterizedTest
+  @ValueSource(
+      strings = {"include=/mnt/a,/mnt/b", "include=/mnt/a, /mnt/b", "include=/mnt/a;/mnt/b"})
+  void foldersWithAnotherSeparatorCountAndTheRightOneIsShown(String typed) throws IOException {
+    assertThat(List.of(read(typed + ",fill=off"), readConfig(typed)))
+        .allSatisfy(
+            options ->
+                assertThat(options.patterns(Option.INCLUDE)).containsExactly("/mnt/a", "/mnt/b"));
+    assertThat(complaints).hasSize(2).allMatch(line -> line.endsWith("include=/mnt/a:/mnt/b"));
+  }
 
-@ParameterizedTest
-@CsvSource({"dirs=D:\\cache\\users, D:\\cache\\users", "dirs=%TEMP%\\cache, Windows", "dirs=$NOWHERE/cache, cannot expand $NOWHERE", "dirs=~other/cache, cannot expand ~other", "dirs=s3://bucket/cache, is a URL"})
-void aFolderThatWouldBeJunkIsNamedAndLeftOut(String line, String message) throws IOException {
-  assertThat(readConfig(line).paths(Option.DIRS)).isEmpty();
-  assertThat(complaints).singleElement().asString().contains(message);
-}
+  @ParameterizedTest
+  @CsvSource({
+    "dirs=D:\\cache\\users, D:\\cache\\users",
+    "dirs=%TEMP%\\cache, Windows",
+    "dirs=$NOWHERE/cache, cannot expand $NOWHERE",
+    "dirs=~other/cache, cannot expand ~other",
+    "dirs=s3://bucket/cache, is a URL"
+  })
+  void aFolderThatWouldBeJunkIsNamedAndLeftOut(String line, String message) throws IOException {
+    assertThat(readConfig(line).paths(Option.DIRS)).isEmpty();
+    assertThat(complaints).singleElement().asString().contains(message);
+  }
 
-@Test
-void aUrlIsNamedAndDoesNotWidenAnInclude() {
-  assertThat(Settings.scope(read("include=hdfs://node:8020/data")).includes("/data/file")).isFalse();
-  assertThat(complaints).singleElement().asString().contains("hdfs://node:8020/data, which is a URL");
-}
+  @Test
+  void aUrlIsNamedAndDoesNotWidenAnInclude() {
+    assertThat(Settings.scope(read("include=hdfs://node:8020/data")).includes("/data/file"))
+        .isFalse();
+    assertThat(complaints)
+        .singleElement()
+        .asString()
+        .contains("hdfs://node:8020/data, which is a URL");
+  }
 
-@Test
+  @Test
   void thePapersParametersReachTheCache() {
     CacheSettings settings =
         Settings.cache(

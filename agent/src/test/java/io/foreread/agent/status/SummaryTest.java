@@ -1,14 +1,16 @@
 package io.foreread.agent.status;
 
-import org.junit.jupiter.params.provider.CsvSource;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;
-import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
 class SummaryTest {
   private static String sample() throws IOException {
     try (InputStream in = SummaryTest.class.getResourceAsStream("version-1.foreread")) {
@@ -21,20 +23,36 @@ class SummaryTest {
     Summary summary = Summary.parse(sample());
 
     assertThat(summary.savedNanos()).isEqualTo(-300_000_000);
-    assertThat(summary.text()).startsWith("Foreread cost about 0.3 s").contains("/mnt/données/: waited 1.2 s, saved 0.0 s\n  watched: its reads were not foreseen\n");
+    assertThat(summary.text())
+        .startsWith("Foreread cost about 0.3 s")
+        .contains(
+            "/mnt/données/: waited 1.2 s, saved 0.0 s\n  watched: its reads were not foreseen\n");
     assertThat(summary.format()).isEqualTo(sample());
   }
 
   @Test
   void aFilesNameCanNeitherEndAFieldNorSteerATerminal() throws IOException {
-    var summary = new Summary(1, 2, false, 3, 4, "", List.of(new Summary.Row("/a\tb\n\033[2J", 5, 6, "served", "", "")));
+    var summary =
+        new Summary(
+            1,
+            2,
+            false,
+            3,
+            4,
+            "",
+            List.of(new Summary.Row("/a\tb\n\033[2J", 5, 6, "served", "", "")));
 
     assertThat(Summary.parse(summary.format()).rows().get(0).path()).isEqualTo("/a?b??[2J");
   }
 
   @ParameterizedTest
-  @CsvSource({"FORESTAT, FORETABL, not a Foreread summary", "T\t1, T\t2, later release", "4711, x, damaged"})
+  @CsvSource({
+    "FORESTAT, FORETABL, not a Foreread summary",
+    "T\t1, T\t2, later release",
+    "4711, x, damaged"
+  })
   void whatIsWrongWithOneIsNamed(String from, String to, String message) {
-    assertThatThrownBy(() -> Summary.parse(sample().replace(from, to))).hasMessageContaining(message);
+    assertThatThrownBy(() -> Summary.parse(sample().replace(from, to)))
+        .hasMessageContaining(message);
   }
 }

@@ -1,12 +1,13 @@
 package io.foreread.bench.programs;
 
-import java.util.Arrays;
-import java.nio.file.Files;
 import java.io.IOException;
-import java.util.Iterator;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Iterator;
 import java.util.SplittableRandom;
 import java.util.stream.Stream;
+
 /** Reads every file of a tree, as a build or an indexer does. */
 final class FolderWalk implements Program {
   private static final int FILES = 1500;
@@ -15,8 +16,12 @@ final class FolderWalk implements Program {
   public void build(Path data) throws IOException {
     var random = new SplittableRandom(1);
     for (int number = 0; number < FILES; number++) {
-      Path folder = Files.createDirectories(data.resolve("part" + number % 4).resolve("package" + random.nextInt(8)));
-      Files.write(folder.resolve(Long.toString(random.nextLong() >>> 1, 36) + ".java"), Program.noise(random.nextInt(1000, 20_000), number));
+      Path folder =
+          Files.createDirectories(
+              data.resolve("part" + number % 4).resolve("package" + random.nextInt(8)));
+      Files.write(
+          folder.resolve(Long.toString(random.nextLong() >>> 1, 36) + ".java"),
+          Program.noise(random.nextInt(1000, 20_000), number));
     }
   }
 

@@ -16,20 +16,23 @@ final class Orders implements Program {
   private static final int CUSTOMERS = 150;
   private static final int ORDERS_EACH = 30;
 
-  enum Engine { H2, SQLITE }
+  enum Engine {
+    H2,
+    SQLITE
+  }
 
-private final Engine engine;
-private final boolean writes;
+  private final Engine engine;
+  private final boolean writes;
 
-Orders(Engine engine, boolean writes) {
-  this.engine = engine;
-  this.writes = writes;
-}
+  Orders(Engine engine, boolean writes) {
+    this.engine = engine;
+    this.writes = writes;
+  }
 
-private String url(Path data) {
-if (engine == Engine.SQLITE) {
-  return "jdbc:sqlite:" + data.toAbsolutePath().resolve("orders.db");
-}
+  private String url(Path data) {
+    if (engine == Engine.SQLITE) {
+      return "jdbc:sqlite:" + data.toAbsolutePath().resolve("orders.db");
+    }
     return "jdbc:h2:"
         + data.toAbsolutePath().resolve("orders")
         + ";MAX_COMPACT_TIME=0;AUTO_COMPACT_FILL_RATE=0";
@@ -40,7 +43,8 @@ if (engine == Engine.SQLITE) {
     try (Connection db = DriverManager.getConnection(url(data));
         Statement sql = db.createStatement()) {
       db.setAutoCommit(engine == Engine.H2);
-sql.execute("create table orders(id integer primary key, visits int, details varbinary(1000))");
+      sql.execute(
+          "create table orders(id integer primary key, visits int, details varbinary(1000))");
       try (PreparedStatement insert = db.prepareStatement("insert into orders values(?, 0, ?)")) {
         for (int id = 0; id < ROWS; id++) {
           insert.setInt(1, id);
@@ -48,7 +52,7 @@ sql.execute("create table orders(id integer primary key, visits int, details var
           insert.execute();
         }
       }
-db.setAutoCommit(true);
+      db.setAutoCommit(true);
     }
   }
 
@@ -56,7 +60,8 @@ db.setAutoCommit(true);
   public long run(Path data, int day) throws SQLException {
     var digest = new CRC32C();
     try (Connection db =
-            DriverManager.getConnection(url(data) + (writes || engine == Engine.SQLITE ? "" : ";ACCESS_MODE_DATA=r"));
+            DriverManager.getConnection(
+                url(data) + (writes || engine == Engine.SQLITE ? "" : ";ACCESS_MODE_DATA=r"));
         PreparedStatement select = db.prepareStatement("select details from orders where id = ?");
         PreparedStatement update =
             db.prepareStatement("update orders set visits = visits + 1 where id = ?")) {

@@ -13,7 +13,19 @@ import java.util.SplittableRandom;
 public interface Program {
   /** By name, in the order in which they are reported. */
   List<String> NAMES =
-      List.of("h2", "h2-write", "sqlite", "lucene", "lucene-mapped", "classes", "small-files", "folder", "scan", "transfer", "random", "hinted");
+      List.of(
+          "h2",
+          "h2-write",
+          "sqlite",
+          "lucene",
+          "lucene-mapped",
+          "classes",
+          "small-files",
+          "folder",
+          "scan",
+          "transfer",
+          "random",
+          "hinted");
 
   void build(Path data) throws Exception;
 
@@ -23,12 +35,12 @@ public interface Program {
   static Program named(String name) {
     return switch (name) {
       case "h2" -> new Orders(Orders.Engine.H2, false);
-case "h2-write" -> new Orders(Orders.Engine.H2, true);
-case "sqlite" -> new Orders(Orders.Engine.SQLITE, false);
-case "lucene" -> new Search(false);
-case "lucene-mapped" -> new Search(true);
-case "folder" -> new FolderWalk();
-case "transfer" -> new Transfer();
+      case "h2-write" -> new Orders(Orders.Engine.H2, true);
+      case "sqlite" -> new Orders(Orders.Engine.SQLITE, false);
+      case "lucene" -> new Search(false);
+      case "lucene-mapped" -> new Search(true);
+      case "folder" -> new FolderWalk();
+      case "transfer" -> new Transfer();
       case "classes" -> new ClassLoading();
       case "small-files" -> new SmallFiles();
       case "scan" -> new Scan();
@@ -41,11 +53,13 @@ case "transfer" -> new Transfer();
   }
 
   /** The program whose data another one reads too. */
-static String ownerOfData(String name) {
-  return name.matches("random|hinted|transfer") ? "scan" : name.replaceFirst("-(write|mapped)", "");
-}
+  static String ownerOfData(String name) {
+    return name.matches("random|hinted|transfer")
+        ? "scan"
+        : name.replaceFirst("-(write|mapped)", "");
+  }
 
-/** The jobs of a day: the regular ones and a tenth as many of its own, in an order of its own. */
+  /** The jobs of a day: the regular ones and a tenth as many of its own, in an order of its own. */
   static List<Integer> jobs(int day, int regular) {
     var jobs = new ArrayList<Integer>();
     for (int job = 0; job < regular + regular / 10; job++) {

@@ -24,18 +24,19 @@ import org.apache.lucene.store.NIOFSDirectory;
 import org.apache.lucene.util.BytesRef;
 
 /**
- * Lucene, with plain reads or with its default mappings: each job searches for a word and fetches the best documents.
+ * Lucene, with plain reads or with its default mappings: each job searches for a word and fetches
+ * the best documents.
  */
 final class Search implements Program {
   private static final int DOCUMENTS = 200_000;
   private static final int WORDS = 20_000;
   private static final int QUERIES = 150;
 
-private final boolean mapped;
+  private final boolean mapped;
 
-Search(boolean mapped) {
-  this.mapped = mapped;
-}
+  Search(boolean mapped) {
+    this.mapped = mapped;
+  }
 
   @Override
   public void build(Path data) throws IOException {
@@ -58,7 +59,8 @@ Search(boolean mapped) {
   @Override
   public long run(Path data, int day) throws IOException {
     var digest = new CRC32C();
-    try (var folder = mapped ? FSDirectory.open(data) : new NIOFSDirectory(data); var index = DirectoryReader.open(folder)) {
+    try (var folder = mapped ? FSDirectory.open(data) : new NIOFSDirectory(data);
+        var index = DirectoryReader.open(folder)) {
       var searcher = new IndexSearcher(index);
       StoredFields stored = searcher.storedFields();
       for (int word : Program.jobs(day, QUERIES)) {

@@ -1,15 +1,16 @@
 package io.foreread.bench.programs;
 
-import java.nio.ByteBuffer;
-import java.util.zip.CRC32C;
-import java.nio.channels.FileChannel;
-import java.util.concurrent.FutureTask;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.nio.file.Path;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
 import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;
+import java.nio.file.Path;
+import java.util.concurrent.FutureTask;
+import java.util.zip.CRC32C;
+
 /** Sends a gibibyte to a socket with {@code transferTo}, as a message broker does. */
 final class Transfer implements Program {
   @Override
@@ -19,7 +20,9 @@ final class Transfer implements Program {
 
   @Override
   public long run(Path data, int day) throws Exception {
-    try (var server = ServerSocketChannel.open().bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
+    try (var server =
+            ServerSocketChannel.open()
+                .bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
         var sender = SocketChannel.open(server.getLocalAddress());
         var receiver = server.accept();
         var file = FileChannel.open(Scan.fileIn(data))) {

@@ -33,12 +33,12 @@ public final class Account {
   private static final long RETRY_NANOS = 30_000_000_000L;
 
   /** Where requests cost money: so many may be made on trust, and so many saved up. */
-private static final int FREE_REQUESTS = 64;
+  private static final int FREE_REQUESTS = 64;
 
-private static final int MOST_REQUESTS = 4096;
+  private static final int MOST_REQUESTS = 4096;
 
-private volatile boolean resting;
-private double requests = FREE_REQUESTS;
+  private volatile boolean resting;
+  private double requests = FREE_REQUESTS;
   private long restingSince;
   private long since;
   private int reads;
@@ -57,23 +57,25 @@ private double requests = FREE_REQUESTS;
     saved += nanos;
   }
 
-  /** Charges a request that the agent has made. It is worth making if it spares one half the time. */
-public void requested(long nanos) {
-  requests--;
-  saved -= nanos / 2;
-}
+  /**
+   * Charges a request that the agent has made. It is worth making if it spares one half the time.
+   */
+  public void requested(long nanos) {
+    requests--;
+    saved -= nanos / 2;
+  }
 
-/** Takes in a request that the program was spared, or that it had to make itself. */
-public void programRequested(boolean spared) {
-  requests = Math.min(MOST_REQUESTS, requests + (spared ? 2 : 0.25));
-}
+  /** Takes in a request that the program was spared, or that it had to make itself. */
+  public void programRequested(boolean spared) {
+    requests = Math.min(MOST_REQUESTS, requests + (spared ? 2 : 0.25));
+  }
 
-/** Whether the agent's requests have been of enough use for another guess. */
-public boolean affordsRequest() {
-  return requests >= 1;
-}
+  /** Whether the agent's requests have been of enough use for another guess. */
+  public boolean affordsRequest() {
+    return requests >= 1;
+  }
 
-/** Counts a read that was worked on, or would have been. Tells whether that gave a verdict. */
+  /** Counts a read that was worked on, or would have been. Tells whether that gave a verdict. */
   public boolean count(Work work, long now) {
     if (reads++ == 0) {
       since = now;

@@ -1,12 +1,16 @@
 package io.foreread.cache.base;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.util.ArrayList;
 import java.util.Collection;
-import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-/** What waiting has cost in each folder, for the files that are no longer known one by one, and for names. */
+
+/**
+ * What waiting has cost in each folder, for the files that are no longer known one by one, and for
+ * names.
+ */
 public final class Costs {
   private static final int MAX_FOLDERS = 256;
 
@@ -24,21 +28,44 @@ public final class Costs {
   }
 
   /**
-   * The time for which the program has waited for a file, or with a final slash for a folder, and the time that it was spared.
+   * The time for which the program has waited for a file, or with a final slash for a folder, and
+   * the time that it was spared.
    *
    * @param size of the largest file
    */
-  public record Cost(String path, Handling handling, long waitedNanos, long savedNanos, long size, boolean filled) {
+  public record Cost(
+      String path,
+      Handling handling,
+      long waitedNanos,
+      long savedNanos,
+      long size,
+      boolean filled) {
     /** The same, for the folder that holds it. */
     public Cost inFolder() {
-      return new Cost(path.substring(0, Math.max(1, path.lastIndexOf('/', path.length() - 2) + 1)), handling, waitedNanos, savedNanos, size, filled);
+      return new Cost(
+          path.substring(0, Math.max(1, path.lastIndexOf('/', path.length() - 2) + 1)),
+          handling,
+          waitedNanos,
+          savedNanos,
+          size,
+          filled);
     }
 
     /** Adds it to those of the same place and handling. */
     public void addTo(Map<String, Cost> costs) {
       String key = handling.name() + path;
       Cost other = costs.get(key);
-      costs.put(key, other == null ? this : new Cost(path, handling, waitedNanos + other.waitedNanos, savedNanos + other.savedNanos, Math.max(size, other.size), size > other.size ? filled : other.filled));
+      costs.put(
+          key,
+          other == null
+              ? this
+              : new Cost(
+                  path,
+                  handling,
+                  waitedNanos + other.waitedNanos,
+                  savedNanos + other.savedNanos,
+                  Math.max(size, other.size),
+                  size > other.size ? filled : other.filled));
     }
   }
 

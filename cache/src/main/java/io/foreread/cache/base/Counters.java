@@ -20,14 +20,16 @@ public final class Counters {
   public final Counter lateNanos = new Counter();
 
   /** The time that the agent has taken from the program's threads, its start included. */
-public final Counter spentNanos = new Counter();
+  public final Counter spentNanos = new Counter();
 
-/** The waiting for included files by the clock on the wall: threads that wait together count once. */
-public final Counter waitedNanos = new Counter();
+  /**
+   * The waiting for included files by the clock on the wall: threads that wait together count once.
+   */
+  public final Counter waitedNanos = new Counter();
 
-public final Costs costs = new Costs();
+  public final Costs costs = new Costs();
 
-/** Blocks fetched, from the origin or a directory. */
+  /** Blocks fetched, from the origin or a directory. */
   public final Tally<Cause> fetched = new Tally<>(Cause.values());
 
   /** Blocks that were fetched ahead, and then read. */
@@ -37,19 +39,24 @@ public final Costs costs = new Costs();
   public final Tally<Cause> wasted = new Tally<>(Cause.values());
 
   public final Tally<Cause> originBytes = new Tally<>(Cause.values());
-  /** Reads that the origin was asked for. One that goes on in order from the last, on a mount that streams, is none. */
-public final Tally<Cause> originRequests = new Tally<>(Cause.values());
 
-public final Tally<Invalidation> invalidations = new Tally<>(Invalidation.values());
+  /**
+   * Reads that the origin was asked for. One that goes on in order from the last, on a mount that
+   * streams, is none.
+   */
+  public final Tally<Cause> originRequests = new Tally<>(Cause.values());
+
+  public final Tally<Invalidation> invalidations = new Tally<>(Invalidation.values());
+
   /** What was done to names ahead of the program, and what of that the program then did too. */
-public final Tally<NameUse> namesFetched = new Tally<>(NameUse.values());
+  public final Tally<NameUse> namesFetched = new Tally<>(NameUse.values());
 
-public final Tally<NameUse> namesUsed = new Tally<>(NameUse.values());
+  public final Tally<NameUse> namesUsed = new Tally<>(NameUse.values());
 
-/** Opens that were answered with a descriptor that had been opened ahead. */
-public final Counter handedOver = new Counter();
+  /** Opens that were answered with a descriptor that had been opened ahead. */
+  public final Counter handedOver = new Counter();
 
-public final Counter refusedHints = new Counter();
+  public final Counter refusedHints = new Counter();
 
   /** The reads that found their bytes without going to the origin. */
   public static long hits(Tally<Served> tally) {
@@ -62,11 +69,11 @@ public final Counter refusedHints = new Counter();
   }
 
   /** By how much the program has been quicker than without the agent, as far as can be told. */
-public long netSavedNanos() {
-  return savedNanos() - spentNanos.sum();
-}
+  public long netSavedNanos() {
+    return savedNanos() - spentNanos.sum();
+  }
 
-public void stalled(Route route, long nanos) {
+  public void stalled(Route route, long nanos) {
     stall.record(nanos);
     stallNanos.add(route, nanos);
   }

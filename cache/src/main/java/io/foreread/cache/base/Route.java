@@ -9,15 +9,15 @@ public enum Route {
   MAPPING,
   /** Reads by native code, which are sampled. */
   NATIVE,
-/** Asking about a name, or for a folder's list. */
-LOOK_UP,
-OPEN;
+  /** Asking about a name, or for a folder's list. */
+  LOOK_UP,
+  OPEN;
 
-public boolean readsBytes() {
-  return this != LOOK_UP && this != OPEN;
-}
+  public boolean readsBytes() {
+    return this != LOOK_UP && this != OPEN;
+  }
 
-public boolean isSampled() {
+  public boolean isSampled() {
     return this == MAPPING || this == NATIVE;
   }
 }

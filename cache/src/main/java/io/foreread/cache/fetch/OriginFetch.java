@@ -1,12 +1,12 @@
 package io.foreread.cache.fetch;
 
-import io.foreread.cache.file.Staging;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Served;
 import io.foreread.cache.file.Descriptor;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Lender;
+import io.foreread.cache.file.Staging;
 import io.foreread.cache.ram.Frame;
 import io.foreread.cache.ram.Ram;
 import io.foreread.disks.queue.Scheduler;
@@ -25,7 +25,7 @@ final class OriginFetch extends Fetch {
   private final Scheduler scheduler;
   private final ScratchBuffers buffers;
   private final Staging staging;
-private final Counters counters;
+  private final Counters counters;
   private long firstBlock;
   private @Nullable Lender through;
 
@@ -34,12 +34,14 @@ private final Counters counters;
       Cause cause,
       Ram ram,
       Scheduler scheduler,
-      ScratchBuffers buffers, Staging staging, Counters counters) {
+      ScratchBuffers buffers,
+      Staging staging,
+      Counters counters) {
     super(version.file.volume.device, cause, ram, scheduler);
     this.version = version;
     this.scheduler = scheduler;
     this.buffers = buffers;
-this.staging = staging;
+    this.staging = staging;
     this.counters = counters;
   }
 
@@ -98,7 +100,8 @@ this.staging = staging;
     Lender lender = version.dropped ? null : version.file.borrow();
     if (lender != null) {
       try {
-        if (version.file.freshness.mayFetch(version, lender.descriptor)) { load(lender);
+        if (version.file.freshness.mayFetch(version, lender.descriptor)) {
+          load(lender);
         }
       } finally {
         if (!lender.giveBack()) {
@@ -113,9 +116,14 @@ this.staging = staging;
     int blockSize = buffers.blockSize;
     int bytes = (int) Math.min((long) frames.size() * blockSize, version.size - offset());
     boolean staged = !lender.takesAnyOrder();
-if (bytes <= 0 || (staged && !staging.stage(version.file, offset(), offset() + bytes, cause(), cause() == Cause.DEMAND))) { return; }
-// The pool has counted what it read.
-boolean counted = staged && cause() != Cause.DEMAND;
+    if (bytes <= 0
+        || (staged
+            && !staging.stage(
+                version.file, offset(), offset() + bytes, cause(), cause() == Cause.DEMAND))) {
+      return;
+    }
+    // The pool has counted what it read.
+    boolean counted = staged && cause() != Cause.DEMAND;
     int together = adjoiningFrames(0);
     ByteBuffer scratch = null;
     if (together < frames.size()) {
@@ -135,9 +143,10 @@ boolean counted = staged && cause() != Cause.DEMAND;
         int length = Math.min(together * blockSize, bytes - first * blockSize);
         ByteBuffer into =
             scratch != null ? scratch.clear().limit(length) : frames.get(first).room(length);
-        readFully(lender.descriptor, into, offset() + (long) first * blockSize); bytesRead += length;
-counters.originRequests.add(cause(), counted ? 0 : 1);
-if (first == 0 && !counted) {
+        readFully(lender.descriptor, into, offset() + (long) first * blockSize);
+        bytesRead += length;
+        counters.originRequests.add(cause(), counted ? 0 : 1);
+        if (first == 0 && !counted) {
           version.file.observeOrigin(
               scheduler.nanoTime() - started, length, Math.max(0, device().running() - 1));
         }

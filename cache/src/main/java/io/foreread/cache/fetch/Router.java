@@ -1,9 +1,9 @@
 package io.foreread.cache.fetch;
 
-import io.foreread.cache.file.Staging;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.file.FileVersion;
+import io.foreread.cache.file.Staging;
 import io.foreread.cache.ram.Ram;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.store.BlockStore;
@@ -17,7 +17,12 @@ import org.jspecify.annotations.Nullable;
  * request.
  */
 public record Router(
-    BlockStore store, Ram ram, Scheduler scheduler, ScratchBuffers buffers, Staging staging, Counters counters) {
+    BlockStore store,
+    Ram ram,
+    Scheduler scheduler,
+    ScratchBuffers buffers,
+    Staging staging,
+    Counters counters) {
   /** A directory faster than this is never worth a second thought. */
   private static final double FAST_NANOS = 500_000;
 

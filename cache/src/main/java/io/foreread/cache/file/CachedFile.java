@@ -1,10 +1,10 @@
 package io.foreread.cache.file;
 
-import io.foreread.cache.base.Costs;
 import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Costs;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Waiting;
 import io.foreread.disks.queue.Scheduler;
@@ -61,31 +61,34 @@ public final class CachedFile {
   private boolean lost;
 
   @GuardedBy("this")
-private boolean lostWhileOpen;
+  private boolean lostWhileOpen;
 
-/** Whether a sampler has seen it read. */
-public volatile boolean sampled;
+  /** Whether a sampler has seen it read. */
+  public volatile boolean sampled;
 
-/** Whether its latest read was of a kind that cannot be served. */
+  /** Whether its latest read was of a kind that cannot be served. */
   public volatile boolean readByKernel;
 
   /** Whether Java has opened it, and whether native code has, whose locks cannot be seen coming. */
-volatile boolean openedByJava;
+  volatile boolean openedByJava;
 
-volatile boolean openedNatively;
+  volatile boolean openedNatively;
 
-/** Whether the program has written to it. */
+  /** Whether the program has written to it. */
   public volatile boolean written;
 
   /** Its path, if that is not included. */
-volatile @Nullable String excludedAs;
+  volatile @Nullable String excludedAs;
 
-/** The waiting that it was spared, and whether a fill had a part in that. Racy: they are only shown. */
-public long savedNanos;
+  /**
+   * The waiting that it was spared, and whether a fill had a part in that. Racy: they are only
+   * shown.
+   */
+  public long savedNanos;
 
-public boolean filled;
+  public boolean filled;
 
-private int failures;
+  private int failures;
   private long failedAt;
 
   CachedFile(
@@ -164,7 +167,7 @@ private int failures;
     if (known == null) {
       known = new FileVersion(this, requireNonNull(path), seen, settings.blockSize());
       known.notes.followsLoss = lost;
-lostWhileOpen |= lost;
+      lostWhileOpen |= lost;
       pages = known;
     }
     return known;
@@ -228,36 +231,41 @@ lostWhileOpen |= lost;
   }
 
   /** Whether nothing is to be fetched ahead just now. */
-public boolean isLeftToTheProgram() {
-  return isFailing() || volume.measuring != null || volume.traits.readsFarAhead();
-}
-
-/** Null if nothing has waited for it, or would have. */
-Costs.@Nullable Cost cost() {
-  String name = excludedAs != null ? excludedAs : path;
-  return name == null || (waiting.nanos() == 0 && savedNanos == 0) ? null : new Costs.Cost(name, handling(), waiting.nanos(), savedNanos, seen.size(), filled);
-}
-
-private synchronized Costs.Handling handling() {
-  if (excludedAs != null) {
-    return Costs.Handling.EXCLUDED;
-  } else if (volume.traits.readsFarAhead() && isWatched()) {
-  return Costs.Handling.CLIENT_CACHES;
-} else if (volume.name.isEmpty() || (savedNanos == 0 && volume.slowness.isProvenFast() && !isEngaged())) {
-  return Costs.Handling.FAST;
-  } else if (volume.account.isResting() && !filled) {
-    return Costs.Handling.NO_GAIN;
-  } else if (isWatched() && lostWhileOpen && !filled) {
-    return Costs.Handling.CHANGING;
+  public boolean isLeftToTheProgram() {
+    return isFailing() || volume.measuring != null || volume.traits.readsFarAhead();
   }
-  return sampled ? Costs.Handling.SAMPLED : isWatched() || readByKernel ? Costs.Handling.WATCHED : Costs.Handling.SERVED;
-}
 
-public long sizeAtOpen() {
-  return seen.size();
-}
+  /** Null if nothing has waited for it, or would have. */
+  Costs.@Nullable Cost cost() {
+    String name = excludedAs != null ? excludedAs : path;
+    return name == null || (waiting.nanos() == 0 && savedNanos == 0)
+        ? null
+        : new Costs.Cost(name, handling(), waiting.nanos(), savedNanos, seen.size(), filled);
+  }
 
-public synchronized boolean isOpenForReading() {
+  private synchronized Costs.Handling handling() {
+    if (excludedAs != null) {
+      return Costs.Handling.EXCLUDED;
+    } else if (volume.traits.readsFarAhead() && isWatched()) {
+      return Costs.Handling.CLIENT_CACHES;
+    } else if (volume.name.isEmpty()
+        || (savedNanos == 0 && volume.slowness.isProvenFast() && !isEngaged())) {
+      return Costs.Handling.FAST;
+    } else if (volume.account.isResting() && !filled) {
+      return Costs.Handling.NO_GAIN;
+    } else if (isWatched() && lostWhileOpen && !filled) {
+      return Costs.Handling.CHANGING;
+    }
+    return sampled
+        ? Costs.Handling.SAMPLED
+        : isWatched() || readByKernel ? Costs.Handling.WATCHED : Costs.Handling.SERVED;
+  }
+
+  public long sizeAtOpen() {
+    return seen.size();
+  }
+
+  public synchronized boolean isOpenForReading() {
     return !lenders.isEmpty();
   }
 

@@ -31,11 +31,11 @@ public interface Descriptor {
   }
 
   /** Whether native code owns it. */
-default boolean isNative() {
-  return false;
-}
+  default boolean isNative() {
+    return false;
+  }
 
-/** Whether a read through it looks like one of the program's, so that there should be few. */
+  /** Whether a read through it looks like one of the program's, so that there should be few. */
   default boolean leavesTraces() {
     return false;
   }

@@ -1,11 +1,11 @@
 package io.foreread.cache.file;
 
-import io.foreread.cache.base.Costs;
 import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.cache.base.Bypass;
 import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Costs;
 import io.foreread.cache.base.Counters;
 import io.foreread.disks.queue.LogicalClock;
 import io.foreread.disks.queue.Scheduler;
@@ -73,8 +73,8 @@ public final class FileTable {
     }
     closed.remove(file);
     file.opened(stamp);
-file.openedByJava |= !descriptor.isForeign();
-file.openedNatively |= descriptor.isNative();
+    file.openedByJava |= !descriptor.isForeign();
+    file.openedNatively |= descriptor.isNative();
     file.freshness.opened(stamp, justOpened);
     return new Lender(file, descriptor);
   }
@@ -100,10 +100,10 @@ file.openedNatively |= descriptor.isNative();
       return Bypass.SPECIAL;
     }
     if (!origins.includes(path)) {
-  lender.file.excludedAs = path;
-  return Bypass.EXCLUDED;
-}
-return name(lender, path, links) ? null : Bypass.SPECIAL;
+      lender.file.excludedAs = path;
+      return Bypass.EXCLUDED;
+    }
+    return name(lender, path, links) ? null : Bypass.SPECIAL;
   }
 
   /**
@@ -139,12 +139,12 @@ return name(lender, path, links) ? null : Bypass.SPECIAL;
   }
 
   /** The volume of any path but a made-up one. */
-public @Nullable Volume volumeAt(String path) {
-  Mount mount = origins.mountOf(path);
-  return mount.kind() == Mount.Kind.PSEUDO ? null : volume(mount.device());
-}
+  public @Nullable Volume volumeAt(String path) {
+    Mount mount = origins.mountOf(path);
+    return mount.kind() == Mount.Kind.PSEUDO ? null : volume(mount.device());
+  }
 
-public synchronized @Nullable CachedFile find(Stamp stamp) {
+  public synchronized @Nullable CachedFile find(Stamp stamp) {
     return files.get(new FileIdentity(stamp));
   }
 
@@ -184,20 +184,22 @@ public synchronized @Nullable CachedFile find(Stamp stamp) {
   }
 
   /** What each known file has cost. */
-public synchronized List<Costs.Cost> costs() {
-  var costs = new ArrayList<Costs.Cost>();
-  for (CachedFile file : files.values()) {
-    Costs.Cost cost = file.cost(); if (cost != null) { costs.add(cost);
+  public synchronized List<Costs.Cost> costs() {
+    var costs = new ArrayList<Costs.Cost>();
+    for (CachedFile file : files.values()) {
+      Costs.Cost cost = file.cost();
+      if (cost != null) {
+        costs.add(cost);
+      }
     }
+    return costs;
   }
-  return costs;
-}
 
-private synchronized void forget(CachedFile file) {
-Costs.Cost cost =  file.cost();
-if (cost != null) {
-  counters.costs.add(cost);
-}
+  private synchronized void forget(CachedFile file) {
+    Costs.Cost cost = file.cost();
+    if (cost != null) {
+      counters.costs.add(cost);
+    }
     file.freshness.drop(null);
     file.forgetPages();
     files.remove(file.identity, file);

@@ -86,20 +86,23 @@ public final class FileVersion {
 
     public boolean knownOrder;
 
-/** Its reads of blocks that had come straight from a directory before. */
-public int storedRepeats;
+    /** Its reads of blocks that had come straight from a directory before. */
+    public int storedRepeats;
 
     /** The block in which the latest read ended. */
     public long lastBlock = -1;
 
-    /** The run of a served file's fetches: its bounds, the bytes in it, and how far the page cache is ahead. */
-public long runStart;
+    /**
+     * The run of a served file's fetches: its bounds, the bytes in it, and how far the page cache
+     * is ahead.
+     */
+    public long runStart;
 
-public long runEnd;
-public long runBytes;
-public long stagedTo;
+    public long runEnd;
+    public long runBytes;
+    public long stagedTo;
 
-/** Reads in a row that waited for pages that the kernel was thought to have. */
+    /** Reads in a row that waited for pages that the kernel was thought to have. */
     public int lostReads;
 
     Notes(CachedFile file) {

@@ -48,7 +48,7 @@ public final class Freshness {
   private volatile long checkedAt;
   private volatile boolean refreshing;
   private volatile boolean remote;
-private volatile boolean immutable;
+  private volatile boolean immutable;
 
   /** Writes under way, and a range that covers them all. */
   private volatile int writers;
@@ -116,7 +116,8 @@ private volatile boolean immutable;
   }
 
   /** Whether a read that meets the end of the file needs no further check. */
-public boolean knowsItsEnd() { return interval == 0 || immutable;
+  public boolean knowsItsEnd() {
+    return interval == 0 || immutable;
   }
 
   public boolean isBeingWritten(long from, long to) {
@@ -215,7 +216,7 @@ public boolean knowsItsEnd() { return interval == 0 || immutable;
       }
       remote = backing.kind() == Mount.Kind.REMOTE;
       immutable = origins.isImmutable(requireNonNull(file.path()));
-long wanted = immutable ? CacheSettings.NEVER : settings.revalidateNanos();
+      long wanted = immutable ? CacheSettings.NEVER : settings.revalidateNanos();
       interval = wanted != CacheSettings.AUTO ? wanted : remote ? REMOTE_INTERVAL : 0;
       boolean quiet = writesBefore == writesBegun;
       lockHeldSinceCheck &= locked;
@@ -331,18 +332,23 @@ long wanted = immutable ? CacheSettings.NEVER : settings.revalidateNanos();
     requireCheck();
   }
 
-  /** Counts one more descriptor of an open file, if it is sure to give the same bytes as the others. */
-synchronized boolean retainIfSame(Stamp seen) {
-  OpenPeriod open = requireNonNull(period);
-  long age = scheduler.wallNanos() - Math.max(seen.modified(), seen.changed());
-  boolean same = open.users > 0 && open.isUnchanged(seen) && (!seen.isCoarse() || age > RacyTimestampRule.LONGEST_NANOS);
-  if (same) {
-    retain();
+  /**
+   * Counts one more descriptor of an open file, if it is sure to give the same bytes as the others.
+   */
+  synchronized boolean retainIfSame(Stamp seen) {
+    OpenPeriod open = requireNonNull(period);
+    long age = scheduler.wallNanos() - Math.max(seen.modified(), seen.changed());
+    boolean same =
+        open.users > 0
+            && open.isUnchanged(seen)
+            && (!seen.isCoarse() || age > RacyTimestampRule.LONGEST_NANOS);
+    if (same) {
+      retain();
+    }
+    return same;
   }
-  return same;
-}
 
-/** Counts one more user of a file that is open. */
+  /** Counts one more user of a file that is open. */
   public synchronized void retain() {
     requireNonNull(period).users++;
     dropIfMixed();

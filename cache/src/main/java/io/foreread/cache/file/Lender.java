@@ -24,8 +24,8 @@ public final class Lender {
 
   private volatile boolean closing;
 
-/** Whether the cache has opened it for one visit, so that nobody else reads through it. */
-volatile boolean visiting;
+  /** Whether the cache has opened it for one visit, so that nobody else reads through it. */
+  volatile boolean visiting;
 
   Lender(CachedFile file, Descriptor descriptor) {
     this.file = file;
@@ -33,11 +33,11 @@ volatile boolean visiting;
   }
 
   /** Whether the agent may read through it wherever it likes. */
-public boolean takesAnyOrder() {
-  return visiting || !file.volume.traits.wantsOrder();
-}
+  public boolean takesAnyOrder() {
+    return visiting || !file.volume.traits.wantsOrder();
+  }
 
-public boolean isClosing() {
+  public boolean isClosing() {
     return closing;
   }
 

@@ -9,16 +9,25 @@ package io.foreread.cache.file;
  * @param nanosPerByte what one descriptor takes to read on in order
  * @param keepsPages whether what one descriptor reads is then in the page cache for another
  * @param openDropsPages whether opening a file drops its cached pages
-  * @param readsFarAhead whether one read makes the client fetch and keep many megabytes
+ * @param readsFarAhead whether one read makes the client fetch and keep many megabytes
  */
-public record MountTraits(boolean oneReadAtATime, long seekNanos, double nanosPerByte, boolean keepsPages, boolean openDropsPages, boolean readsFarAhead) {
+public record MountTraits(
+    boolean oneReadAtATime,
+    long seekNanos,
+    double nanosPerByte,
+    boolean keepsPages,
+    boolean openDropsPages,
+    boolean readsFarAhead) {
   /** A mount on which it does not matter which descriptor makes a read. */
   public static final MountTraits ORDINARY = new MountTraits(false, 0, 0, true, false, false);
 
-/** A mount whose client does the agent's work itself, as s3fs does. */
-public static final MountTraits CACHING = new MountTraits(false, 0, 0, true, false, true);
+  /** A mount whose client does the agent's work itself, as s3fs does. */
+  public static final MountTraits CACHING = new MountTraits(false, 0, 0, true, false, true);
 
-  /** On a mount that streams, a seek costs more than reading on for this long: four windows of read-ahead. */
+  /**
+   * On a mount that streams, a seek costs more than reading on for this long: four windows of
+   * read-ahead.
+   */
   private static final long DEAR_BYTES = 512 << 10;
 
   /** Skipping is never put off for longer, however dear a request is. */

@@ -1,7 +1,8 @@
 package io.foreread.cache.file;
 
-import org.jspecify.annotations.Nullable;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
 /** The names in the file systems. No call here is seen by the hooks. */
 public interface Names {
   /** What a name stands for. A link is {@link #OTHER}. */
@@ -13,9 +14,9 @@ public interface Names {
   }
 
   /** A name as it would be written from anywhere, which all the other methods need. */
-String absolute(String name);
+  String absolute(String name);
 
-/** Whether a folder may have included files below it. Does no I/O. */
+  /** Whether a folder may have included files below it. Does no I/O. */
   boolean mayHoldIncluded(String folder);
 
   /** Whether using a path would have something mounted. Does no I/O there. */
@@ -23,7 +24,9 @@ String absolute(String name);
 
   Kind kindOf(String path);
 
-  /** Gives a folder's names to a reader for as long as that wants more, and tells whether it could. */
+  /**
+   * Gives a folder's names to a reader for as long as that wants more, and tells whether it could.
+   */
   boolean list(String folder, Predicate<String> reader);
 
   /** A folder's path with all links resolved, or null if it has none. */

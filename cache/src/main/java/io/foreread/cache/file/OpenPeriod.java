@@ -53,10 +53,10 @@ final class OpenPeriod {
   }
 
   boolean isUnchanged(Stamp now) {
-  return !changed && !followsChange && now.agreesWith(first);
-}
+    return !changed && !followsChange && now.agreesWith(first);
+  }
 
-void saw(Stamp stamp) {
+  void saw(Stamp stamp) {
     changed |= !stamp.agreesWith(first);
   }
 

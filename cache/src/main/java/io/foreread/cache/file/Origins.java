@@ -8,26 +8,29 @@ public interface Origins {
   interface OwnDescriptor extends Descriptor {
     void close();
 
-/** Gives it up without closing it, and returns its number; negative if the program could not use it. */
-default int surrender() {
-  return -1;
-}
+    /**
+     * Gives it up without closing it, and returns its number; negative if the program could not use
+     * it.
+     */
+    default int surrender() {
+      return -1;
+    }
   }
 
   /** Whether the operator wants the file served. Does no I/O. */
   boolean includes(String path);
 
   /** Whether the operator vouches that nobody changes a file. Does no I/O. */
-default boolean isImmutable(String path) {
-  return false;
-}
+  default boolean isImmutable(String path) {
+    return false;
+  }
 
-/** Null where nothing is to be looked up ahead. */
-default @Nullable Names names() {
-  return null;
-}
+  /** Null where nothing is to be looked up ahead. */
+  default @Nullable Names names() {
+    return null;
+  }
 
-/** The mount that holds a path. Does no I/O on that mount. */
+  /** The mount that holds a path. Does no I/O on that mount. */
   Mount mountOf(String path);
 
   /** Where that is mounted. */
@@ -35,12 +38,14 @@ default @Nullable Names names() {
     return "/";
   }
 
-  /** The program that serves that mount, or null if the kernel does and descriptors have no state. */
-default @Nullable String clientOf(String path) {
-  return null;
-}
+  /**
+   * The program that serves that mount, or null if the kernel does and descriptors have no state.
+   */
+  default @Nullable String clientOf(String path) {
+    return null;
+  }
 
-/** What lies behind a file that is open now. Does no I/O on its mount. */
+  /** What lies behind a file that is open now. Does no I/O on its mount. */
   default Backing backingOf(String path, Stamp file) {
     return Backing.plain(mountOf(path).kind());
   }

@@ -1,17 +1,19 @@
 package io.foreread.cache.file;
 
-import io.foreread.disks.queue.Signal;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.Map;
 import static java.util.Objects.requireNonNull;
-import org.jspecify.annotations.Nullable;
+
 import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.queue.Signal;
 import io.foreread.disks.queue.SingleJob;
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Map;
 import java.util.Queue;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The descriptors that the cache opens itself: for one visit, or beside the program's own.
@@ -25,34 +27,34 @@ public final class OwnFiles extends SingleJob {
   private static final int MAX_DESCRIPTORS = 24;
 
   /** One of those descriptors. */
-public record Own(Origins.OwnDescriptor descriptor, Stamp stamp, CachedFile file) {
-  /** A record's own would be linked in the middle of the program's call. */
-  @Override
-  public boolean equals(Object other) {
-    return this == other;
-  }
+  public record Own(Origins.OwnDescriptor descriptor, Stamp stamp, CachedFile file) {
+    /** A record's own would be linked in the middle of the program's call. */
+    @Override
+    public boolean equals(Object other) {
+      return this == other;
+    }
 
-  @Override
-  public int hashCode() {
-    return System.identityHashCode(this);
+    @Override
+    public int hashCode() {
+      return System.identityHashCode(this);
+    }
   }
-}
 
   /** How long a descriptor that was opened ahead may stand in for the program's own open. */
-private static final long SPARE_NANOS = 1_000_000_000L;
+  private static final long SPARE_NANOS = 1_000_000_000L;
 
-private record Spare(Own own, long openedAt) {}
+  private record Spare(Own own, long openedAt) {}
 
-/** By path, the descriptors of immutable files that wait for the program's open. */
-private final Map<String, Spare> spares = new ConcurrentHashMap<>();
+  /** By path, the descriptors of immutable files that wait for the program's open. */
+  private final Map<String, Spare> spares = new ConcurrentHashMap<>();
 
-/** By path, the visits that are under way. */
-private final Map<String, Signal> visits = new ConcurrentHashMap<>();
+  /** By path, the visits that are under way. */
+  private final Map<String, Signal> visits = new ConcurrentHashMap<>();
 
-/** The last parts, with their slash, of the names that the program is deleting or replacing. */
-private final Queue<String> leaving = new ConcurrentLinkedQueue<>();
+  /** The last parts, with their slash, of the names that the program is deleting or replacing. */
+  private final Queue<String> leaving = new ConcurrentLinkedQueue<>();
 
-private final FileTable files;
+  private final FileTable files;
   private final Origins origins;
   private final Scheduler scheduler;
   private final AtomicInteger inUse = new AtomicInteger();
@@ -98,27 +100,29 @@ private final FileTable files;
       }
       return false;
     }
-    
-var done = new Signal();
-if (spares.containsKey(path) || visits.putIfAbsent(path, done) != null) {
-  return false;
-}
-try {
-  // Either this sees the name leaving, or whoever deletes it sees this visit.
-return !leaving.contains(lastPartOf(path)) && openAndVisit(path, known, visitor); } finally { visits.remove(path);
-  done.raise();
-}
-}
 
-private boolean openAndVisit(String path, @Nullable CachedFile known, Consumer<Lender> visitor) {
-// One that is open and cannot be borrowed is mapped or native code's, whose locks a close would
+    var done = new Signal();
+    if (spares.containsKey(path) || visits.putIfAbsent(path, done) != null) {
+      return false;
+    }
+    try {
+      // Either this sees the name leaving, or whoever deletes it sees this visit.
+      return !leaving.contains(lastPartOf(path)) && openAndVisit(path, known, visitor);
+    } finally {
+      visits.remove(path);
+      done.raise();
+    }
+  }
+
+  private boolean openAndVisit(String path, @Nullable CachedFile known, Consumer<Lender> visitor) {
+    // One that is open and cannot be borrowed is mapped or native code's, whose locks a close would
     // end.
     Stamp stamp =
         stopped || (known != null && known.isOpenForReading()) || !origins.includes(path)
             ? null
             : origins.stampOf(path);
     long openedAt = scheduler.nanoTime();
-Origins.OwnDescriptor descriptor = stamp == null || isLocked(stamp) ? null : origins.open(path);
+    Origins.OwnDescriptor descriptor = stamp == null || isLocked(stamp) ? null : origins.open(path);
     if (stamp == null || descriptor == null) {
       return false;
     }
@@ -129,7 +133,7 @@ Origins.OwnDescriptor descriptor = stamp == null || isLocked(stamp) ? null : ori
       regular = false;
     }
     Lender own = files.open(stamp, descriptor, true);
-own.visiting = true;
+    own.visiting = true;
     try {
       if (regular && files.admit(own, stamp.links()) == null && !files.isPseudo(own.file)) {
         visitor.accept(own);
@@ -138,128 +142,141 @@ own.visiting = true;
       own.stopLending(scheduler);
       inUse.incrementAndGet();
       var left = new Own(descriptor, stamp, own.file);
-if (!regular || !origins.isImmutable(path) || spares.putIfAbsent(path, new Spare(left, openedAt)) != null) {
-  closeOrPark(left);
-}
+      if (!regular
+          || !origins.isImmutable(path)
+          || spares.putIfAbsent(path, new Spare(left, openedAt)) != null) {
+        closeOrPark(left);
+      }
     }
     return true;
   }
 
   /**
- * Opens a file once more that the program has open, unless it may have changed or native code may
- * lock it. The caller bounds how many it holds.
- */
-public @Nullable Own openAgain(CachedFile file) {
-  String path = file.path();
-  if (stopped || path == null || !file.openedByJava || file.openedNatively || inUse.get() >= MAX_DESCRIPTORS) {
-    return null;
+   * Opens a file once more that the program has open, unless it may have changed or native code may
+   * lock it. The caller bounds how many it holds.
+   */
+  public @Nullable Own openAgain(CachedFile file) {
+    String path = file.path();
+    if (stopped
+        || path == null
+        || !file.openedByJava
+        || file.openedNatively
+        || inUse.get() >= MAX_DESCRIPTORS) {
+      return null;
+    }
+    Stamp stamp = origins.stampOf(path);
+    if (stamp == null
+        || !file.identity.equals(new FileIdentity(stamp))
+        || (!file.hasLockers() && origins.isLocked(stamp))
+        || !file.freshness.retainIfSame(stamp)) {
+      return null;
+    }
+    Origins.OwnDescriptor descriptor = origins.open(path);
+    if (descriptor == null) {
+      files.release(file);
+      return null;
+    }
+    var own = new Own(descriptor, stamp, file);
+    if (!descriptor.hasStamp(stamp)) {
+      close(own);
+      return null;
+    }
+    return own;
   }
-  Stamp stamp = origins.stampOf(path);
-  if (stamp == null || !file.identity.equals(new FileIdentity(stamp)) || (!file.hasLockers() && origins.isLocked(stamp))
-      || !file.freshness.retainIfSame(stamp)) {
-    return null;
+
+  /** Ends the use of a descriptor from {@link #openAgain}. */
+  public void close(Own own) {
+    inUse.incrementAndGet();
+    closeOrPark(own);
   }
-  Origins.OwnDescriptor descriptor = origins.open(path);
-  if (descriptor == null) {
-    files.release(file);
-    return null;
+
+  public boolean mayHaveSpares() {
+    return !visits.isEmpty() || !spares.isEmpty();
   }
-  var own = new Own(descriptor, stamp, file);
-  if (!descriptor.hasStamp(stamp)) {
-    close(own);
-    return null;
+
+  private static String lastPartOf(String name) {
+    return "/" + name.substring(name.lastIndexOf('/') + 1);
   }
-  return own;
-}
 
-/** Ends the use of a descriptor from {@link #openAgain}. */
-public void close(Own own) {
-  inUse.incrementAndGet();
-  closeOrPark(own);
-}
-
-public boolean mayHaveSpares() { return !visits.isEmpty() || !spares.isEmpty(); }
-
-private static String lastPartOf(String name) {
-  return "/" + name.substring(name.lastIndexOf('/') + 1);
-}
-
-/**
- * Lets go of every file of this name, and opens none until {@link #endRemoval}. NFS and FUSE keep a
- * file that is deleted while open under a hidden name, which the program would find in its folder.
- */
-public void beginRemoval(String name) {
-  String last = lastPartOf(name);
-  leaving.add(last);
-  for (Map.Entry<String, Signal> visit : visits.entrySet()) {
-    if (visit.getKey().endsWith(last)) {
-      scheduler.await(visit.getValue(), SPARE_NANOS);
+  /**
+   * Lets go of every file of this name, and opens none until {@link #endRemoval}. NFS and FUSE keep
+   * a file that is deleted while open under a hidden name, which the program would find in its
+   * folder.
+   */
+  public void beginRemoval(String name) {
+    String last = lastPartOf(name);
+    leaving.add(last);
+    for (Map.Entry<String, Signal> visit : visits.entrySet()) {
+      if (visit.getKey().endsWith(last)) {
+        scheduler.await(visit.getValue(), SPARE_NANOS);
+      }
+    }
+    for (String path : new ArrayList<>(spares.keySet())) {
+      Spare spare = path.endsWith(last) ? spares.remove(path) : null;
+      if (spare != null) {
+        closeOrPark(spare.own);
+      }
+    }
+    for (Own own : new ArrayList<>(parked)) {
+      if (String.valueOf(own.file.path()).endsWith(last) && parked.remove(own)) {
+        closeOrPark(own);
+      }
     }
   }
-  for (String path : spares.keySet()) {
-    Spare spare = path.endsWith(last) ? spares.remove(path) : null;
+
+  public void endRemoval(String name) {
+    leaving.remove(lastPartOf(name));
+  }
+
+  /**
+   * Gives up the descriptor that was opened ahead for a path, if the name that the program is
+   * opening leads to that very file. Returns its number, or a negative one.
+   */
+  public int handOver(String path, String name) {
+    Signal coming = origins.isImmutable(path) ? visits.get(path) : null;
+    if (coming != null) {
+      // It has a head start on the program's own open, and brings the bytes too.
+      scheduler.await(coming, SPARE_NANOS / 4);
+    }
+    Spare spare = spares.remove(path);
+    if (spare == null) {
+      return -1;
+    }
+    Stamp now = requireNonNull(origins.names()).stampBehind(name);
+    boolean fit =
+        now != null
+            && now.isSameAs(spare.own.stamp)
+            && scheduler.nanoTime() - spare.openedAt <= SPARE_NANOS;
+    int number = fit ? spare.own.descriptor.surrender() : -1;
+    if (number < 0) {
+      parked.add(spare.own);
+    } else {
+      files.release(spare.own.file);
+      release();
+    }
+    return number;
+  }
+
+  /** Has the descriptor that was opened ahead for a path closed, if there is one. */
+  public void dropSpare(String path) {
+    Spare spare = spares.remove(path);
     if (spare != null) {
-      closeOrPark(spare.own);
+      parked.add(spare.own);
+      startIfDue();
     }
   }
-  for (Own own : parked) {
-    if (String.valueOf(own.file.path()).endsWith(last) && parked.remove(own)) {
-      closeOrPark(own);
-      break;
+
+  /** Has those descriptors closed that are no longer needed. */
+  public void tick() {
+    for (Map.Entry<String, Spare> spare : spares.entrySet()) {
+      if (stopped || scheduler.nanoTime() - spare.getValue().openedAt > SPARE_NANOS) {
+        dropSpare(spare.getKey());
+      }
     }
-  }
-}
-
-public void endRemoval(String name) {
-  leaving.remove(lastPartOf(name));
-}
-
-/**
- * Gives up the descriptor that was opened ahead for a path, if the name that the program is
- * opening leads to that very file. Returns its number, or a negative one.
- */
-public int handOver(String path, String name) {
-Signal coming = origins.isImmutable(path) ? visits.get(path) : null;
-if (coming != null) {
-  // It has a head start on the program's own open, and brings the bytes too.
-  scheduler.await(coming, SPARE_NANOS / 4);
-}
-Spare spare = spares.remove(path);
-  if (spare == null) {
-    return -1;
-  }
-  Stamp now = requireNonNull(origins.names()).stampBehind(name);
-  boolean fit = now != null && now.isSameAs(spare.own.stamp) && scheduler.nanoTime() - spare.openedAt <= SPARE_NANOS;
-  int number = fit ? spare.own.descriptor.surrender() : -1;
-  if (number < 0) {
-    parked.add(spare.own);
-  } else {
-    files.release(spare.own.file);
-    release();
-  }
-  return number;
-}
-
-/** Has the descriptor that was opened ahead for a path closed, if there is one. */
-public void dropSpare(String path) {
-  Spare spare = spares.remove(path);
-  if (spare != null) {
-    parked.add(spare.own);
     startIfDue();
   }
-}
 
-/** Has those descriptors closed that are no longer needed. */
-public void tick() {
-  for (Map.Entry<String, Spare> spare : spares.entrySet()) {
-    if (stopped || scheduler.nanoTime() - spare.getValue().openedAt > SPARE_NANOS) {
-      dropSpare(spare.getKey());
-    }
-  }
-  startIfDue();
-}
-
-@Override
+  @Override
   protected boolean isDue() {
     return !parked.isEmpty();
   }

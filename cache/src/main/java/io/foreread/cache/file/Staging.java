@@ -1,6 +1,7 @@
 package io.foreread.cache.file;
 
 import io.foreread.cache.base.Cause;
+
 /**
  * Gets a served file's bytes into the page cache, on a mount whose descriptors must read in order.
  * From there the program's descriptor can give them without losing its place.

@@ -14,11 +14,11 @@ public record Stamp(long device, long inode, long size, long modified, long chan
   }
 
   /** Whether both are of one file, and show no change. */
-boolean isSameAs(Stamp other) {
-  return device == other.device && inode == other.inode && agreesWith(other);
-}
+  boolean isSameAs(Stamp other) {
+    return device == other.device && inode == other.inode && agreesWith(other);
+  }
 
-/** Whether its times are whole seconds. */
+  /** Whether its times are whole seconds. */
   public boolean isCoarse() {
     return modified % SECOND == 0 && changed % SECOND == 0;
   }

@@ -1,13 +1,13 @@
 package io.foreread.cache.file;
 
-import org.jspecify.annotations.Nullable;
-import io.foreread.disks.queue.Signal;
 import io.foreread.cache.base.Account;
 import io.foreread.cache.base.Waiting;
 import io.foreread.disks.queue.Device;
 import io.foreread.disks.queue.Gauge;
 import io.foreread.disks.queue.LogicalClock;
 import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.queue.Signal;
+import org.jspecify.annotations.Nullable;
 
 /** One origin file system. */
 public final class Volume {
@@ -30,12 +30,16 @@ public final class Volume {
 
   public volatile MountTraits traits = MountTraits.ORDINARY;
 
-/** While those are being measured, the signal for its end. Nothing is prefetched meanwhile. */ public volatile @Nullable Signal measuring;
+  /** While those are being measured, the signal for its end. Nothing is prefetched meanwhile. */
+  public volatile @Nullable Signal measuring;
 
-/** Whether its small files are being opened ahead by their names, which leaves the table's blocks nothing to add. */
-public volatile boolean opensByName;
+  /**
+   * Whether its small files are being opened ahead by their names, which leaves the table's blocks
+   * nothing to add.
+   */
+  public volatile boolean opensByName;
 
-/** Files in a row whose pages were gone after an open. */
+  /** Files in a row whose pages were gone after an open. */
   public volatile int dropsInARow;
 
   public final Waiting waiting = new Waiting();
@@ -51,9 +55,9 @@ public volatile boolean opensByName;
   public final SlownessDetector slowness = new SlownessDetector();
 
   /** The same for its files that are not included, which are only timed. */
-public final SlownessDetector excludedSlowness = new SlownessDetector();
+  public final SlownessDetector excludedSlowness = new SlownessDetector();
 
-/**
+  /**
    * Takes in a small read that went to the device, unless it may have queued behind the agent's
    * own.
    */

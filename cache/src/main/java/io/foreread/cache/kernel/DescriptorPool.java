@@ -1,25 +1,25 @@
 package io.foreread.cache.kernel;
 
-import java.util.ArrayList;
-import java.nio.ByteBuffer;
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.cache.base.CacheSettings;
-import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Counters;
+import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileVersion;
-import com.google.errorprone.annotations.concurrent.GuardedBy;
-import java.io.IOException;
+import io.foreread.cache.file.MountTraits;
+import io.foreread.cache.file.OwnFiles;
+import io.foreread.cache.file.Volume;
+import io.foreread.cache.kernel.PooledFile.Lane;
 import io.foreread.disks.queue.Job;
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.queue.Signal;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import io.foreread.cache.file.MountTraits;
 import org.jspecify.annotations.Nullable;
-import io.foreread.cache.file.OwnFiles;
-import io.foreread.disks.queue.Scheduler;
-import io.foreread.disks.queue.Signal;
-import io.foreread.cache.file.Volume;
-import io.foreread.cache.kernel.PooledFile.Lane;
 
 /**
  * Pulls ranges into the page cache on a mount whose descriptors must each read in order.
@@ -69,7 +69,13 @@ public final class DescriptorPool {
   @GuardedBy("this")
   private int descriptors;
 
-  public DescriptorPool(CacheSettings settings, OwnFiles ownFiles, KnownPages known, Counters counters, Scheduler scheduler, ByteBuffer sink) {
+  public DescriptorPool(
+      CacheSettings settings,
+      OwnFiles ownFiles,
+      KnownPages known,
+      Counters counters,
+      Scheduler scheduler,
+      ByteBuffer sink) {
     this.ownFiles = ownFiles;
     this.known = known;
     this.counters = counters;
@@ -98,8 +104,12 @@ public final class DescriptorPool {
   private synchronized @Nullable PooledFile admit(FileVersion version, long bytes) {
     CachedFile file = version.file;
     MountTraits traits = file.volume.traits;
-    if (!traits.keepsPages() || !version.isFetchable()
-        || (traits.openDropsPages() && bytes < BYTES_PER_DESCRIPTOR && !version.notes.filling && file.waiting.nanos() > DEAR_PAGES_NANOS)) {
+    if (!traits.keepsPages()
+        || !version.isFetchable()
+        || (traits.openDropsPages()
+            && bytes < BYTES_PER_DESCRIPTOR
+            && !version.notes.filling
+            && file.waiting.nanos() > DEAR_PAGES_NANOS)) {
       return null;
     }
     int wanted = (int) Math.min(MOST_PER_FILE, 1 + version.size / BYTES_PER_DESCRIPTOR);
@@ -133,8 +143,10 @@ public final class DescriptorPool {
       Volume volume = pooled.file.volume;
       long gap = hasRoom() ? volume.traits.gapBytes() : 0;
       pooled.extendLanes(gap);
-      for (Lane lane; pooled.isWorking() && (!pooled.waiters.isEmpty() || readingOn(volume) < MOST_READING)
-          && (lane = pooled.assign(gap, volume.account.affordsRequest())) != null; ) {
+      for (Lane lane;
+          pooled.isWorking()
+              && (!pooled.waiters.isEmpty() || readingOn(volume) < MOST_READING)
+              && (lane = pooled.assign(gap, volume.account.affordsRequest())) != null; ) {
         if (!scheduler.start(new Reading(pooled, lane))) {
           lane.busy = false;
           lane.position = Ranges.NONE;
@@ -159,7 +171,9 @@ public final class DescriptorPool {
     return pooled != null && pooled.isWorking();
   }
 
-  /** Waits for a range if a lane is about to read it, or with patience if one is to read it at all. */
+  /**
+   * Waits for a range if a lane is about to read it, or with patience if one is to read it at all.
+   */
   public void await(CachedFile file, long from, long to, boolean patient) {
     PooledFile pooled;
     PooledFile.Waiter waiter;
@@ -175,7 +189,8 @@ public final class DescriptorPool {
       dispatch();
     }
     try {
-      while (!scheduler.await(waiter.done(), PATIENCE_NANOS) && !Thread.currentThread().isInterrupted()) {
+      while (!scheduler.await(waiter.done(), PATIENCE_NANOS)
+          && !Thread.currentThread().isInterrupted()) {
         synchronized (this) {
           if (progress == pooled.bytesRead) {
             return;
@@ -194,7 +209,10 @@ public final class DescriptorPool {
     }
   }
 
-  /** Closes the descriptors of a file that the program has closed. While one is open, a later open may get old bytes. */
+  /**
+   * Closes the descriptors of a file that the program has closed. While one is open, a later open
+   * may get old bytes.
+   */
   public void close(CachedFile file) {
     PooledFile pooled;
     synchronized (this) {
@@ -263,7 +281,8 @@ public final class DescriptorPool {
     @Override
     public void transfer() {
       var lanes = new ArrayList<Lane>();
-      for (OwnFiles.Own own; wantsMoreThan(lanes.size()) && (own = ownFiles.openAgain(pooled.file)) != null; ) {
+      for (OwnFiles.Own own;
+          wantsMoreThan(lanes.size()) && (own = ownFiles.openAgain(pooled.file)) != null; ) {
         lanes.add(new Lane(own));
       }
       if (!lanes.isEmpty() && pooled.file.volume.traits.openDropsPages()) {

@@ -73,7 +73,9 @@ public final class KnownPages {
 
   private enum Change {
     ASK,
-    UNASK, FORGET_READS, READ,
+    UNASK,
+    FORGET_READS,
+    READ,
     READ_AGAIN
   }
 
@@ -161,11 +163,11 @@ public final class KnownPages {
   }
 
   /** Says that the kernel has dropped the pages that were read. */
-void forgetReads(FileVersion version) {
-  change(version, 0, Math.min(version.size, 8 * reach()), Change.FORGET_READS, Cause.DEMAND);
-}
+  void forgetReads(FileVersion version) {
+    change(version, 0, Math.min(version.size, 8 * reach()), Change.FORGET_READS, Cause.DEMAND);
+  }
 
-public void readAgain(FileVersion version, long from, long to) {
+  public void readAgain(FileVersion version, long from, long to) {
     change(version, from, to, Change.READ_AGAIN, Cause.DEMAND);
   }
 
@@ -199,10 +201,10 @@ public void readAgain(FileVersion version, long from, long to) {
     } else if (change == Change.UNASK) {
       writeOff(words, at, waiting);
     } else if (change == Change.FORGET_READS) {
-  words[at + ASKED] &= ~words[at + WAS_READ];
-  words[at + FILLED] &= ~words[at + WAS_READ];
-  words[at + WAS_READ] = 0;
-} else if (change == Change.READ) {
+      words[at + ASKED] &= ~words[at + WAS_READ];
+      words[at + FILLED] &= ~words[at + WAS_READ];
+      words[at + WAS_READ] = 0;
+    } else if (change == Change.READ) {
       words[at + WAS_READ] |= mask;
       unreadMore = -Long.bitCount(waiting);
     } else {

@@ -1,22 +1,23 @@
 package io.foreread.cache.kernel;
 
-import java.util.ArrayList;
-import java.nio.ByteBuffer;
-import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.base.Cause;
-import java.util.Collections;
 import io.foreread.cache.base.Counters;
+import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.Descriptor;
-import java.io.IOException;
-import io.foreread.disks.queue.Job;
 import io.foreread.cache.file.Lender;
-import java.util.List;
 import io.foreread.cache.file.MountTraits;
-import org.jspecify.annotations.Nullable;
 import io.foreread.cache.file.OwnFiles;
+import io.foreread.cache.file.SlownessDetector;
+import io.foreread.disks.queue.Job;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
-import io.foreread.cache.file.SlownessDetector;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Measures a mount's {@link MountTraits} in a part of a file that the program is unlikely to have
  * read. An ordinary mount is known after four round trips; only one that seems to stream gets the
@@ -30,19 +31,22 @@ public final class MountProbe {
   private static final long WIDEST_SPACING = 2 << 20;
   private static final int AT_ONCE = 4;
 
-  /** Four reads that wait for each other take nearly four seeks, and four that do not little more than one. */
+  /**
+   * Four reads that wait for each other take nearly four seeks, and four that do not little more
+   * than one.
+   */
   private static final double QUEUED_SEEKS = 2.5;
 
   /** A seek that is quicker than this makes no request over a network. */
   private static final long LEAST_SEEK_NANOS = 1_000_000;
 
   /** No client fetches all the places in less. */
-private static final long LEAST_DOWNLOAD_NANOS = 10_000_000;
+  private static final long LEAST_DOWNLOAD_NANOS = 10_000_000;
 
-/** An object store seldom answers sooner. */
-private static final long LEAST_STORE_NANOS = 5_000_000;
+  /** An object store seldom answers sooner. */
+  private static final long LEAST_STORE_NANOS = 5_000_000;
 
-private static final int STEP = DescriptorPool.STEP;
+  private static final int STEP = DescriptorPool.STEP;
   private static final long LONGEST_STREAM = 8 << 20;
   private static final long PATIENCE_NANOS = 10_000_000_000L;
 
@@ -53,21 +57,23 @@ private static final int STEP = DescriptorPool.STEP;
   private final ByteBuffer sink;
   private final List<OwnFiles.Own> opened = new ArrayList<>();
   private final long spacing;
-  
-/** Where the lowest place is. */
-private long base;
+
+  /** Where the lowest place is. */
+  private long base;
 
   /** Whether several descriptors could be tried, or did not need to be. */
   private boolean complete = true;
 
   /** {@code sink} takes the bytes, and has room for one request of FUSE. */
-  public MountProbe(CachedFile file, OwnFiles ownFiles, Scheduler scheduler, Counters counters, ByteBuffer sink) {
+  public MountProbe(
+      CachedFile file, OwnFiles ownFiles, Scheduler scheduler, Counters counters, ByteBuffer sink) {
     this.file = file;
     this.ownFiles = ownFiles;
     this.scheduler = scheduler;
     this.counters = counters;
     this.sink = sink;
-    this.spacing = Math.min(WIDEST_SPACING, file.sizeAtOpen() / (PLACES + 4)) & -KnownPages.PAGE; }
+    this.spacing = Math.min(WIDEST_SPACING, file.sizeAtOpen() / (PLACES + 4)) & -KnownPages.PAGE;
+  }
 
   /** Whether the result is good enough to be remembered. */
   public boolean isComplete() {
@@ -81,8 +87,12 @@ private long base;
       return null;
     }
     try {
-      // A second descriptor of a locked file stays open as long as the program's, so it must seem needed.
-Descriptor own = file.hasLockers() && findUncached(lender.descriptor) < LEAST_STORE_NANOS ? null : openAnother();
+      // A second descriptor of a locked file stays open as long as the program's, so it must seem
+      // needed.
+      Descriptor own =
+          file.hasLockers() && findUncached(lender.descriptor) < LEAST_STORE_NANOS
+              ? null
+              : openAnother();
       return measure(own != null ? own : lender.descriptor);
     } catch (IOException programWillMeetIt) {
       return null;
@@ -104,15 +114,18 @@ Descriptor own = file.hasLockers() && findUncached(lender.descriptor) < LEAST_ST
 
   private @Nullable MountTraits measure(Descriptor first) throws IOException {
     long lowest = findUncached(first);
-if (lowest == 0) {
-  return null;
-}
-long highest = time(first, PLACES - 1);
-long seek = time(first, PLACES - 2);
-if (lowest > LEAST_DOWNLOAD_NANOS && Math.min(highest, seek) < lowest / PLACES ) {
-  return cameWithTheLowest(first, lowest) ? MountTraits.CACHING : null;
-}
-    long together = seek < LEAST_SEEK_NANOS ? 0 : slowestOf(Collections.nCopies(AT_ONCE, first), PLACES - 3, seek);
+    if (lowest == 0) {
+      return null;
+    }
+    long highest = time(first, PLACES - 1);
+    long seek = time(first, PLACES - 2);
+    if (lowest > LEAST_DOWNLOAD_NANOS && Math.min(highest, seek) < lowest / PLACES) {
+      return cameWithTheLowest(first, lowest) ? MountTraits.CACHING : null;
+    }
+    long together =
+        seek < LEAST_SEEK_NANOS
+            ? 0
+            : slowestOf(Collections.nCopies(AT_ONCE, first), PLACES - 3, seek);
     if ((double) together < QUEUED_SEEKS * (double) seek) {
       return MountTraits.ORDINARY;
     }
@@ -127,30 +140,34 @@ if (lowest > LEAST_DOWNLOAD_NANOS && Math.min(highest, seek) < lowest / PLACES )
       // It is the device that takes one read at a time.
       return MountTraits.ORDINARY;
     }
-    return new MountTraits(true, seek, nanosPerByte(first), keepsPages, drops, false); }
+    return new MountTraits(true, seek, nanosPerByte(first), keepsPages, drops, false);
+  }
 
-/** Tries the file's end first, where a client has least to read on into. Returns what the read took, or zero. */
-private long findUncached(Descriptor through) throws IOException {
-  long last = file.sizeAtOpen() - PLACES * spacing;
-  for (int quarters = 4; quarters > 0; quarters--) {
-    base = (last / 4 * quarters) & -KnownPages.PAGE;
-    long nanos = time(through, 0);
-    if (nanos > LEAST_SEEK_NANOS) {
-      return nanos;
+  /**
+   * Tries the file's end first, where a client has least to read on into. Returns what the read
+   * took, or zero.
+   */
+  private long findUncached(Descriptor through) throws IOException {
+    long last = file.sizeAtOpen() - PLACES * spacing;
+    for (int quarters = 4; quarters > 0; quarters--) {
+      base = (last / 4 * quarters) & -KnownPages.PAGE;
+      long nanos = time(through, 0);
+      if (nanos > LEAST_SEEK_NANOS) {
+        return nanos;
+      }
     }
+    return 0;
   }
-  return 0;
-}
 
-/** Whether the other places come quickly, yet from the client and not from the page cache. */
-private boolean cameWithTheLowest(Descriptor through, long lowest) throws IOException {
-  int fromTheClient = 0;
-  for (int place = 1; place <= PLACES - 3; place++) {
-    long nanos = time(through, place);
-    fromTheClient += nanos < lowest / PLACES && nanos > 4 * time(through, place) ? 1 : 0;
+  /** Whether the other places come quickly, yet from the client and not from the page cache. */
+  private boolean cameWithTheLowest(Descriptor through, long lowest) throws IOException {
+    int fromTheClient = 0;
+    for (int place = 1; place <= PLACES - 3; place++) {
+      long nanos = time(through, place);
+      fromTheClient += nanos < lowest / PLACES && nanos > 4 * time(through, place) ? 1 : 0;
+    }
+    return fromTheClient > PLACES / 2;
   }
-  return fromTheClient > PLACES / 2;
-}
 
   private long time(Descriptor through, int place) throws IOException {
     long began = scheduler.nanoTime();
@@ -162,7 +179,10 @@ private boolean cameWithTheLowest(Descriptor through, long lowest) throws IOExce
     return nanos;
   }
 
-  /** Reads from a place downward, on a thread each, and just far enough apart in time to keep that order. */
+  /**
+   * Reads from a place downward, on a thread each, and just far enough apart in time to keep that
+   * order.
+   */
   private long slowestOf(List<Descriptor> descriptors, int highest, long seek) throws IOException {
     var reads = new ArrayList<TimedRead>();
     for (Descriptor descriptor : descriptors) {
@@ -189,7 +209,7 @@ private boolean cameWithTheLowest(Descriptor through, long lowest) throws IOExce
   /** Reads on for a while, up to the lowest place. */
   private double nanosPerByte(Descriptor through) throws IOException {
     long from = Math.max(0, base - LONGEST_STREAM);
-long bytes = Math.max(STEP, base - from - STEP);
+    long bytes = Math.max(STEP, base - from - STEP);
     through.read(sink.slice(0, STEP), from);
     long began = scheduler.nanoTime();
     for (long done = 0; done < bytes; done += STEP) {

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 public final class PageCacheTarget implements PrefetchTarget {
   private final KnownPages known;
   private final DescriptorPool pool;
-private final Counters counters;
+  private final Counters counters;
   private final Scheduler scheduler;
   private final Strips strips;
   private final int blockSize;
@@ -33,11 +33,13 @@ private final Counters counters;
 
   public PageCacheTarget(
       CacheSettings settings,
-      KnownPages known, DescriptorPool pool, Counters counters,
+      KnownPages known,
+      DescriptorPool pool,
+      Counters counters,
       Scheduler scheduler,
       ByteBuffer sink) {
     this.known = known;
-this.pool = pool;
+    this.pool = pool;
     this.counters = counters;
     this.scheduler = scheduler;
     this.sink = sink;
@@ -97,25 +99,27 @@ this.pool = pool;
           var request = new PageRequest(version, cause, null, 0, known, counters, scheduler, sink);
           request.add(first * blockSize, to, false, fresh, blocks);
           counters.fetched.add(cause, blocks);
-submit(request, progress);
+          submit(request, progress);
         }
         return blocks;
       }
     };
   }
 
-  /** Starts a request as a prefetch, or with a listener in the background. The pool paces itself. */
-private void submit(PageRequest request, @Nullable Progress progress) {
-  if (request.version.file.volume.traits.wantsOrder()) {
-    request.giveTo(pool, progress == null);
-  } else if (progress == null) {
-    request.prefetch();
-  } else {
-    request.whenIdle(progress);
+  /**
+   * Starts a request as a prefetch, or with a listener in the background. The pool paces itself.
+   */
+  private void submit(PageRequest request, @Nullable Progress progress) {
+    if (request.version.file.volume.traits.wantsOrder()) {
+      request.giveTo(pool, progress == null);
+    } else if (progress == null) {
+      request.prefetch();
+    } else {
+      request.whenIdle(progress);
+    }
   }
-}
 
-private final class PageBatch implements Batch {
+  private final class PageBatch implements Batch {
     private final Cause cause;
     private final ArrayList<PageRequest> requests = new ArrayList<>(2);
 
@@ -161,8 +165,10 @@ private final class PageBatch implements Batch {
     public boolean add(double worth, long distance, double ticks, @Nullable Forecast forecast) {
       FileVersion of = requireNonNull(version);
       // A client that streams reads on by itself, and a second reader would only get in its way.
-boolean readsOn = cause == Cause.DEMAND || (cause == Cause.STREAM && forecast != null && forecast.isContiguous());
-if (from >= to || spare() == 0 || (readsOn && of.file.volume.traits.wantsOrder())) {
+      boolean readsOn =
+          cause == Cause.DEMAND
+              || (cause == Cause.STREAM && forecast != null && forecast.isContiguous());
+      if (from >= to || spare() == 0 || (readsOn && of.file.volume.traits.wantsOrder())) {
         return false;
       }
       boolean joins = coalescedBlocks() > 0;
@@ -185,22 +191,24 @@ if (from >= to || spare() == 0 || (readsOn && of.file.volume.traits.wantsOrder()
 
     @Override
     public void prefetch() {
-      for (PageRequest request : requests) { submit(request, null);
+      for (PageRequest request : requests) {
+        submit(request, null);
       }
     }
 
     @Override
     public void whenIdle(Progress progress) {
-      for (PageRequest request : requests) { submit(request, progress);
+      for (PageRequest request : requests) {
+        submit(request, progress);
       }
     }
 
     @Override
     public void fetchThrough(Lender lender) {
-if (!lender.takesAnyOrder()) {
-  prefetch();
-  return;
-}
+      if (!lender.takesAnyOrder()) {
+        prefetch();
+        return;
+      }
       for (PageRequest request : requests) {
         request.device().takeOver(request);
         request.ask(lender.descriptor);

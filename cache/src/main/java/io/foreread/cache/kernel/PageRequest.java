@@ -27,9 +27,9 @@ final class PageRequest extends Request {
   private static final int LONGEST_MEASURED = 256 << 10;
 
   /** The kernel cuts a range into requests of this size, unless the mount says otherwise. */
-private static final int KERNELS_REQUEST = 128 << 10;
+  private static final int KERNELS_REQUEST = 128 << 10;
 
-final FileVersion version;
+  final FileVersion version;
 
   private final Cause cause;
   private final @Nullable Forecast forecast;
@@ -102,15 +102,15 @@ final FileVersion version;
   }
 
   /** Leaves its ranges to the pool, and so never runs. */
-void giveTo(DescriptorPool pool, boolean soon) {
-  for (int at = 0; at < 2 * ranges; at += 2) {
-    if (!pool.fetch(version, bounds[at], bounds[at + 1], cause, soon)) {
-      known.unask(version, bounds[at], bounds[at + 1]);
+  void giveTo(DescriptorPool pool, boolean soon) {
+    for (int at = 0; at < 2 * ranges; at += 2) {
+      if (!pool.fetch(version, bounds[at], bounds[at + 1], cause, soon)) {
+        known.unask(version, bounds[at], bounds[at + 1]);
+      }
     }
   }
-}
 
-void prefetch() {
+  void prefetch() {
     device().prefetch(this, ticks, certain);
   }
 
@@ -159,9 +159,10 @@ void prefetch() {
     }
     version.file.fetchSucceeded();
     counters.originBytes.add(cause, newBytes);
-for (int at = 0; at < 2 * ranges; at += 2) {
-  counters.originRequests.add(cause, (bounds[at + 1] - bounds[at] + KERNELS_REQUEST - 1) / KERNELS_REQUEST);
-}
+    for (int at = 0; at < 2 * ranges; at += 2) {
+      counters.originRequests.add(
+          cause, (bounds[at + 1] - bounds[at] + KERNELS_REQUEST - 1) / KERNELS_REQUEST);
+    }
     long nanos = scheduler.nanoTime() - askedAt;
     if (bytesRead() > 0 || !SlownessDetector.isStall(nanos, 0)) {
       version.file.observeOrigin(nanos, bytesRead(), Math.max(0, device().running() - ranges));

@@ -1,11 +1,14 @@
 package io.foreread.cache.kernel;
 
-import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.base.Cause;
+import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileVersion;
-import io.foreread.cache.plan.Scan;
 import io.foreread.cache.file.Staging;
-/** Stages through the {@link DescriptorPool}, and runs far ahead of fetches that follow each other. */
+import io.foreread.cache.plan.Scan;
+
+/**
+ * Stages through the {@link DescriptorPool}, and runs far ahead of fetches that follow each other.
+ */
 public record PoolStaging(DescriptorPool pool, KnownPages known) implements Staging {
   /** Workers take a run's requests in any order, this far apart at most. */
   private static final long DISORDER = 32 << 20;
@@ -19,8 +22,11 @@ public record PoolStaging(DescriptorPool pool, KnownPages known) implements Stag
   public boolean stage(CachedFile file, long from, long to, Cause cause, boolean onDemand) {
     FileVersion version = file.pages();
     long lead = leadAfter(version.notes, from, to, cause);
-    boolean staged = !onDemand && ((known.look(version, from, to) & KnownPages.HELD) != 0
-        || ((lead > 0 || file.volume.account.affordsRequest()) && ask(version, from, to, cause)));
+    boolean staged =
+        !onDemand
+            && ((known.look(version, from, to) & KnownPages.HELD) != 0
+                || ((lead > 0 || file.volume.account.affordsRequest())
+                    && ask(version, from, to, cause)));
     runAhead(version, lead, cause == Cause.DEMAND ? Cause.STREAM : cause);
     pool.await(file, from, to, staged || lead > 0);
     known.read(version, from, to);
@@ -57,7 +63,10 @@ public record PoolStaging(DescriptorPool pool, KnownPages known) implements Stag
   private void runAhead(FileVersion version, long lead, Cause cause) {
     FileVersion.Notes notes = version.notes;
     synchronized (notes) {
-      for (long from; (from = Math.max(notes.stagedTo, notes.runEnd)) < Math.min(version.size, notes.runEnd + lead) && pool.hasRoom(); ) {
+      for (long from;
+          (from = Math.max(notes.stagedTo, notes.runEnd))
+                  < Math.min(version.size, notes.runEnd + lead)
+              && pool.hasRoom(); ) {
         notes.stagedTo = Math.min(version.size, from + PIECE);
         if (!ask(version, from, notes.stagedTo, cause)) {
           return;

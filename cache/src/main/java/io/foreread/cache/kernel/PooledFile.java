@@ -1,20 +1,30 @@
 package io.foreread.cache.kernel;
 
-import java.util.ArrayDeque;
-import java.util.ArrayList;
-import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.base.Cause;
+import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileVersion;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
 import io.foreread.cache.file.OwnFiles;
 import io.foreread.disks.queue.Signal;
-/** One file's share of the {@link DescriptorPool}: what is wanted of it, and who reads what. The pool's monitor guards it. */
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One file's share of the {@link DescriptorPool}: what is wanted of it, and who reads what. The
+ * pool's monitor guards it.
+ */
 final class PooledFile {
-  /** A client reads on for some megabytes beyond a range, in vain; a range this long makes that a small share. */
+  /**
+   * A client reads on for some megabytes beyond a range, in vain; a range this long makes that a
+   * small share.
+   */
   static final long RANGE_BYTES = 96 << 20;
 
-  /** The program stays this far behind a lane, or the kernel's read-ahead would go through its descriptor. */
+  /**
+   * The program stays this far behind a lane, or the kernel's read-ahead would go through its
+   * descriptor.
+   */
   private static final long MARGIN = 512 << 10;
 
   private static final int MAX_RANGES = 1 << 14;
@@ -100,12 +110,19 @@ final class PooledFile {
     }
   }
 
-  /** Gives an idle lane its next range, and returns that lane. Without {@code mayGuess}, a short range must be awaited. */
+  /**
+   * Gives an idle lane its next range, and returns that lane. Without {@code mayGuess}, a short
+   * range must be awaited.
+   */
   @Nullable Lane assign(long gap, boolean mayGuess) {
     long start = nextStart();
     Lane chosen = null;
     for (Lane lane : lanes) {
-      if (!lane.busy && start != Ranges.NONE && (chosen == null || reaches(lane, start, gap) || (lane.position < chosen.position && !reaches(chosen, start, gap)))) {
+      if (!lane.busy
+          && start != Ranges.NONE
+          && (chosen == null
+              || reaches(lane, start, gap)
+              || (lane.position < chosen.position && !reaches(chosen, start, gap)))) {
         chosen = lane;
       }
     }
@@ -153,8 +170,11 @@ final class PooledFile {
   boolean isComing(long from, long to, boolean patient) {
     boolean coming = patient && !ending && wanted.meets(from, to);
     for (Lane lane : lanes) {
-      coming |= lane.busy && lane.end > from && lane.position < to + (patient ? MARGIN : 0)
-          && (patient || from - lane.position <= file.volume.traits.gapBytes());
+      coming |=
+          lane.busy
+              && lane.end > from
+              && lane.position < to + (patient ? MARGIN : 0)
+              && (patient || from - lane.position <= file.volume.traits.gapBytes());
     }
     return coming;
   }

@@ -1,8 +1,10 @@
 package io.foreread.cache.kernel;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.Map;
 import java.util.TreeMap;
-import static java.util.Objects.requireNonNull;
+
 /** A set of a file's bytes, in which ranges that touch are one. Not thread-safe. */
 final class Ranges {
   static final long NONE = -1;
@@ -21,7 +23,8 @@ final class Ranges {
     Map.Entry<Long, Long> before = ends.floorEntry(from);
     long start = before != null && before.getValue() >= from ? before.getKey() : from;
     long end = to;
-    for (Map.Entry<Long, Long> next; (next = ends.ceilingEntry(start)) != null && next.getKey() <= end; ) {
+    for (Map.Entry<Long, Long> next;
+        (next = ends.ceilingEntry(start)) != null && next.getKey() <= end; ) {
       end = Math.max(end, next.getValue());
       ends.remove(next.getKey());
     }

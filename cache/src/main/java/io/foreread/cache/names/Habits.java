@@ -1,12 +1,19 @@
 package io.foreread.cache.names;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.HashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
-/** What the program did to the last files of each type: whether it opened them, and how much of their two ends it read. */
+
+/**
+ * What the program did to the last files of each type: whether it opened them, and how much of
+ * their two ends it read.
+ */
 final class Habits {
-  /** Enough to get a longer file under way; once it is open, the other predictors go on from there. */
+  /**
+   * Enough to get a longer file under way; once it is open, the other predictors go on from there.
+   */
   static final long MOST_BYTES = 1 << 20;
 
   private static final int MAX_ENDINGS = 256;

@@ -1,25 +1,30 @@
 package io.foreread.cache.names;
 
-import java.util.ArrayDeque;
-import io.foreread.predictor.forecast.BlockKey;
-import io.foreread.predictor.table.Chains;
-import io.foreread.predictor.forecast.Forecast;
-import java.util.LinkedHashMap;
-import java.util.Map;
 import io.foreread.cache.base.NameUse;
+import io.foreread.predictor.forecast.BlockKey;
+import io.foreread.predictor.forecast.Forecast;
 import io.foreread.predictor.forecast.RecentBlocks;
 import io.foreread.predictor.forecast.Reference;
+import io.foreread.predictor.table.Chains;
 import io.foreread.predictor.table.SuccessorTable;
+import java.util.ArrayDeque;
+import java.util.LinkedHashMap;
+import java.util.Map;
+
 /**
  * Trains the table on the order of one mount's look-ups, listings and opens, and follows what it
- * foresees. Each is a block at the far end of its file, so they are chained as reads are. The planner's alone.
+ * foresees. Each is a block at the far end of its file, so they are chained as reads are. The
+ * planner's alone.
  */
 final class LearnedNames {
   /** A wasted look-up costs little, and one that is missed a whole round trip. */
   private static final double LEAST_CHANCE = 0.15;
 
-  /** A name that is used again within so many others is not trained on again. Two jobs that share one are told apart by its context. */
-private static final int RECENT_NAMES = 64;
+  /**
+   * A name that is used again within so many others is not trained on again. Two jobs that share
+   * one are told apart by its context.
+   */
+  private static final int RECENT_NAMES = 64;
 
   private static final int MAX_THREADS = 4;
   private static final NameUse[] USES = NameUse.values();
@@ -44,7 +49,15 @@ private static final int RECENT_NAMES = 64;
   void touched(Name name, NameUse use, long thread) {
     long block = BlockKey.FIRST_NAME_BLOCK + use.ordinal();
     boolean first = recent.touch(name.path, block);
-    reference.set(thread, name.path, 0, 0, block, block, first ? 1 : 0, first ? Reference.Found.AT_HAND : Reference.Found.CACHED);
+    reference.set(
+        thread,
+        name.path,
+        0,
+        0,
+        block,
+        block,
+        first ? 1 : 0,
+        first ? Reference.Found.AT_HAND : Reference.Found.CACHED);
     Forecast chain = chains.follow(reference, ++tick);
     Followed known = byThread.get(thread);
     if (chain == null && first) {

@@ -1,15 +1,20 @@
 package io.foreread.cache.names;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.util.function.Predicate;
 import java.util.TreeSet;
-import static java.util.Objects.requireNonNull;
-/** The names in a folder at one moment. Of a large folder it has only a window: those that follow one name in one order. */
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The names in a folder at one moment. Of a large folder it has only a window: those that follow
+ * one name in one order.
+ */
 final class Listing {
   final long began;
   final long ended;
@@ -20,7 +25,9 @@ final class Listing {
   private final Order order;
   private final Sequence own;
 
-  /** The other orders of a whole listing, each made when it is first needed. The planner's alone. */
+  /**
+   * The other orders of a whole listing, each made when it is first needed. The planner's alone.
+   */
   private @Nullable Sequence sorted;
 
   private @Nullable Sequence numbered;
@@ -76,7 +83,10 @@ final class Listing {
         whole &= room;
         return !reached || (room && listed.add(name));
       }
-      if (order.compare(name, requireNonNull(from)) >= 0 && order.relates(name, from) && least.add(name) && least.size() > most) {
+      if (order.compare(name, requireNonNull(from)) >= 0
+          && order.relates(name, from)
+          && least.add(name)
+          && least.size() > most) {
         least.pollLast();
       }
       return true;

@@ -1,16 +1,18 @@
 package io.foreread.cache.names;
 
-import io.foreread.cache.base.CacheSettings;
+import static java.util.Objects.requireNonNull;
+
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.file.Names;
+import io.foreread.cache.file.Origins;
+import io.foreread.disks.queue.Scheduler;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import io.foreread.cache.file.Names;
-import org.jspecify.annotations.Nullable;
-import io.foreread.cache.file.Origins;
 import java.util.function.Predicate;
-import io.foreread.disks.queue.Scheduler;
-import static java.util.Objects.requireNonNull;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Says whether a name may be looked up ahead, from the listings that it keeps.
  *
@@ -88,7 +90,10 @@ public final class Listings implements Predicate<String> {
   private boolean isSound(String path, Folder folder) {
     synchronized (folder) {
       if (!folder.checked || scheduler.nanoTime() - folder.checkedAt > VALID_NANOS) {
-        folder.sound = path.equals("/") || (test(path) && requireNonNull(origins.names()).kindOf(path) == Names.Kind.FOLDER);
+        folder.sound =
+            path.equals("/")
+                || (test(path)
+                    && requireNonNull(origins.names()).kindOf(path) == Names.Kind.FOLDER);
         folder.checkedAt = scheduler.nanoTime();
         folder.checked = true;
       }
@@ -109,7 +114,8 @@ public final class Listings implements Predicate<String> {
         return null;
       }
       long began = scheduler.nanoTime();
-      var reader = new Listing.Reader(order, from, (int) Math.min(Integer.MAX_VALUE, mostNames / 2));
+      var reader =
+          new Listing.Reader(order, from, (int) Math.min(Integer.MAX_VALUE, mostNames / 2));
       folder.sound = system.list(path, reader);
       Listing made = folder.sound ? new Listing(reader, began, scheduler.nanoTime()) : null;
       keep(path, folder, made);
@@ -148,7 +154,8 @@ public final class Listings implements Predicate<String> {
   }
 
   private synchronized void trim() {
-    for (Iterator<Folder> oldest = folders.values().iterator(); names > mostNames || folders.size() > MAX_FOLDERS; ) {
+    for (Iterator<Folder> oldest = folders.values().iterator();
+        names > mostNames || folders.size() > MAX_FOLDERS; ) {
       names -= sizeOf(oldest.next().listing);
       oldest.remove();
     }

@@ -3,6 +3,7 @@ package io.foreread.cache.names;
 import io.foreread.cache.base.NameUse;
 import io.foreread.cache.file.Names;
 import org.jspecify.annotations.Nullable;
+
 /** What has been done to one path lately, by the program or ahead of it. The planner's alone. */
 final class Name {
   /** One {@link NameUse} of it. */
@@ -42,6 +43,10 @@ final class Name {
   /** What files of one type share; empty if there is none. */
   String ending() {
     int dot = path.lastIndexOf('.');
-    return dot > path.lastIndexOf('/') + 1 && dot + 1 < path.length() && !Character.isDigit(path.charAt(dot + 1)) ? path.substring(dot) : "";
+    return dot > path.lastIndexOf('/') + 1
+            && dot + 1 < path.length()
+            && !Character.isDigit(path.charAt(dot + 1))
+        ? path.substring(dot)
+        : "";
   }
 }

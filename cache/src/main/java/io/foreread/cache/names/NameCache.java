@@ -1,39 +1,51 @@
 package io.foreread.cache.names;
 
-import io.foreread.cache.base.Costs;
+import static java.util.Objects.requireNonNull;
+
 import io.foreread.cache.base.Account;
-import java.util.ArrayDeque;
+import io.foreread.cache.base.Costs;
 import io.foreread.cache.base.Counters;
+import io.foreread.cache.base.NameUse;
+import io.foreread.cache.base.Route;
+import io.foreread.cache.base.Waiting;
+import io.foreread.cache.file.Names;
+import io.foreread.cache.file.Origins;
+import io.foreread.cache.file.SlownessDetector;
+import io.foreread.cache.file.Volume;
+import java.util.ArrayDeque;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import io.foreread.cache.base.NameUse;
-import io.foreread.cache.file.Names;
 import org.jspecify.annotations.Nullable;
-import io.foreread.cache.file.Origins;
-import io.foreread.cache.base.Route;
-import io.foreread.cache.file.SlownessDetector;
-import io.foreread.cache.file.Volume;
-import io.foreread.cache.base.Waiting;
-import static java.util.Objects.requireNonNull;
+
 /**
  * The kernel's name cache for one mount, as the target of foreseen look-ups, listings and opens. It
- * starts what there is room for, and is offered the rest again in the next round. The planner's alone.
+ * starts what there is room for, and is offered the rest again in the next round. The planner's
+ * alone.
  */
 final class NameCache {
-  /** Files that are opened ahead at a time. Descriptors are few, and an immutable file's is kept. */
+  /**
+   * Files that are opened ahead at a time. Descriptors are few, and an immutable file's is kept.
+   */
   static final int OPENS_AHEAD = 16;
 
   private static final int MOST_RUNNING = 32;
 
-  /** A FUSE mount answers the look-ups in one folder in turn, and the program's would wait behind more. */
+  /**
+   * A FUSE mount answers the look-ups in one folder in turn, and the program's would wait behind
+   * more.
+   */
   private static final int MOST_IN_A_FOLDER = 3;
 
-  /** What was done this long ago may have expired. NFS keeps attributes for at least three seconds. */
+  /**
+   * What was done this long ago may have expired. NFS keeps attributes for at least three seconds.
+   */
   private static final long FRESH_NANOS = 2_500_000_000L;
 
-  /** Names are foreseen for no more than this long, which is what FUSE keeps them for by default. */
+  /**
+   * Names are foreseen for no more than this long, which is what FUSE keeps them for by default.
+   */
   private static final long HORIZON_NANOS = 1_000_000_000L;
 
   private static final int LEAST_HORIZON = 4;
@@ -53,7 +65,7 @@ final class NameCache {
   private final Map<String, Integer> runningIn = new HashMap<>();
   private final ArrayDeque<Name> opened = new ArrayDeque<>();
   private final ArrayDeque<Name> overtaken = new ArrayDeque<>();
-private int running;
+  private int running;
   private long round;
   private long now;
 
@@ -88,7 +100,8 @@ private int running;
   boolean beginRound(long nanos) {
     now = nanos;
     round++;
-    boolean moving = slowness.isEngaged() && now - movedAt < Math.max(HORIZON_NANOS, 2 * nanosPerName);
+    boolean moving =
+        slowness.isEngaged() && now - movedAt < Math.max(HORIZON_NANOS, 2 * nanosPerName);
     volume.opensByName &= moving && !opened.isEmpty();
     return moving;
   }
@@ -101,22 +114,26 @@ private int running;
   /** Takes in a call that the program is making. */
   void used(Name name, NameUse use, long nanos) {
     if (!name.lookUp.done || name.lookUp.ahead) {
-      nanosPerName += (Math.min(HORIZON_NANOS, nanos - movedAt) - nanosPerName) / (nanos - movedAt < nanosPerName ? 4 : 16);
+      nanosPerName +=
+          (Math.min(HORIZON_NANOS, nanos - movedAt) - nanosPerName)
+              / (nanos - movedAt < nanosPerName ? 4 : 16);
     }
     movedAt = nanos;
-while (!overtaken.isEmpty() && overtaken.element() != name) {
-  tools.ownFiles().dropSpare(overtaken.remove().path);
-}
+    while (!overtaken.isEmpty() && overtaken.element() != name) {
+      tools.ownFiles().dropSpare(overtaken.remove().path);
+    }
     name.lookUp.credited = claim(name, NameUse.LOOK_UP, nanos);
     if (name.lookUp.credited) {
-      spared(name); }
+      spared(name);
+    }
     if (use != NameUse.LOOK_UP) {
       claim(name, use, nanos);
     }
     if (use == NameUse.OPEN) {
       habits.opened(name);
       opened.remove(name);
-mayOpenAgain(name); }
+      mayOpenAgain(name);
+    }
   }
 
   private boolean claim(Name name, NameUse which, long nanos) {
@@ -134,38 +151,40 @@ mayOpenAgain(name); }
 
   /** Credits one round trip. */
   void spared(Name name) {
-  long nanos = (long) (tripNanos / waiting.threads());
-  counters.sparedNanos.add(nanos);
-  enter(name, 0, nanos);
-}
+    long nanos = (long) (tripNanos / waiting.threads());
+    counters.sparedNanos.add(nanos);
+    enter(name, 0, nanos);
+  }
 
-private void enter(Name name, long waited, long saved) {
-  counters.costs.add(new Costs.Cost(name.path, Costs.Handling.NAMES, waited, saved, 0, false));
-}
+  private void enter(Name name, long waited, long saved) {
+    counters.costs.add(new Costs.Cost(name.path, Costs.Handling.NAMES, waited, saved, 0, false));
+  }
 
-  /** Takes in that the program's call has had to wait. */ void waited(Name name, NameUse use, long began, long ended) {
+  /** Takes in that the program's call has had to wait. */
+  void waited(Name name, NameUse use, long began, long ended) {
     counters.stalled(use == NameUse.OPEN ? Route.OPEN : Route.LOOK_UP, ended - began);
     slowness.observe(ended - began, 0, 0);
     long wall = waiting.add(began, ended);
     counters.waitedNanos.add(wall);
-enter(name, wall, 0);
-account.programRequested(false);
+    enter(name, wall, 0);
+    account.programRequested(false);
     if (name.lookUp.credited) {
       // An open and a listing go to the server in any case.
       long late = use == NameUse.LOOK_UP ? wall : Math.max(0, wall - (long) (1.25 * tripNanos));
       counters.lateNanos.add(late);
-enter(name, 0, -late);
+      enter(name, 0, -late);
       if (!name.lookUp.running && use == NameUse.LOOK_UP) {
         // The mount did not keep it.
         account.requested(0);
         account.requested(0);
       }
     }
-    
   }
 
   void lookUp(Name name) {
-    if (isDue(name.lookUp) && runningIn.getOrDefault(name.folder, 0) < MOST_IN_A_FOLDER && start(new NameJob(tools, volume, name, NameUse.LOOK_UP))) {
+    if (isDue(name.lookUp)
+        && runningIn.getOrDefault(name.folder, 0) < MOST_IN_A_FOLDER
+        && start(new NameJob(tools, volume, name, NameUse.LOOK_UP))) {
       runningIn.put(name.folder, runningIn.getOrDefault(name.folder, 0) + 1);
     }
   }
@@ -173,7 +192,9 @@ enter(name, 0, -late);
   /** Opens a file, and reads of it what the program read of the last ones. */
   void open(Name name) {
     name.expectedIn = round;
-    if (!isDue(name.open) || name.lookUp.running || (name.kind != null && name.kind != Names.Kind.FILE)) {
+    if (!isDue(name.open)
+        || name.lookUp.running
+        || (name.kind != null && name.kind != Names.Kind.FILE)) {
       return;
     }
     var job = new NameJob(tools, volume, name, NameUse.OPEN);
@@ -200,17 +221,23 @@ enter(name, 0, -late);
       if (name.expectedIn < round - 1 && !name.open.running) {
         tools.ownFiles().dropSpare(name.path);
         each.remove();
-mayOpenAgain(name); } } }
+        mayOpenAgain(name);
+      }
+    }
+  }
 
-/** Its pages stay, but each open of an immutable file can use a descriptor of its own. */
-private void mayOpenAgain(Name name) {
-  name.open.done &= !origins.isImmutable(name.path);
-}
+  /** Its pages stay, but each open of an immutable file can use a descriptor of its own. */
+  private void mayOpenAgain(Name name) {
+    name.open.done &= !origins.isImmutable(name.path);
+  }
 
   /** A folder's listing if it is at hand; otherwise it is asked for. */
   @Nullable Listing listing(Name folder) {
     Listing known = tools.listings().peek(folder.path);
-    if (known == null && !folder.list.running && running < MOST_RUNNING && (folder.kind == null || folder.kind == Names.Kind.FOLDER)) {
+    if (known == null
+        && !folder.list.running
+        && running < MOST_RUNNING
+        && (folder.kind == null || folder.kind == Names.Kind.FOLDER)) {
       start(new NameJob(tools, volume, folder, NameUse.LIST));
     }
     return known;
@@ -251,10 +278,10 @@ private void mayOpenAgain(Name name) {
     use.doneAt = nanos;
     use.ahead &= job.made;
     counters.namesFetched.add(job.use, job.made ? 1 : 0);
-    if (job.use == NameUse.OPEN && !use.ahead ) {
-  // The program has overtaken it, unless it is taking the descriptor just now.
-  overtaken.add(name);
-} else if (job.use == NameUse.LIST && !job.made) {
+    if (job.use == NameUse.OPEN && !use.ahead) {
+      // The program has overtaken it, unless it is taking the descriptor just now.
+      overtaken.add(name);
+    } else if (job.use == NameUse.LIST && !job.made) {
       name.kind = Names.Kind.OTHER;
     } else if (job.use == NameUse.LOOK_UP) {
       name.kind = job.kind;
@@ -275,6 +302,9 @@ private void mayOpenAgain(Name name) {
     }
     slowness.observe(nanos, 0, 0);
     // Most wait behind another, so it follows the quicker ones.
-    tripNanos = tripNanos == 0 ? nanos : Math.max(tripNanos * 0.75, Math.min(nanos, tripNanos * 1.01));
+    tripNanos =
+        tripNanos == 0
+            ? nanos
+            : Math.max(tripNanos * 0.75, Math.min((double) nanos, tripNanos * 1.01));
   }
 }

@@ -1,24 +1,33 @@
 package io.foreread.cache.names;
 
-import io.foreread.cache.base.Cause;
-import java.util.function.Consumer;
-import io.foreread.cache.file.FileVersion;
-import io.foreread.disks.queue.Job;
-import io.foreread.cache.file.Lender;
-import io.foreread.cache.base.NameUse;
-import io.foreread.cache.file.Names;
-import org.jspecify.annotations.Nullable;
-import io.foreread.cache.file.OwnFiles;
-import io.foreread.predictor.forecast.Parts;
-import io.foreread.cache.plan.PrefetchTarget;
-import io.foreread.disks.queue.Scheduler;
-import io.foreread.cache.plan.Targets;
-import io.foreread.cache.file.Volume;
 import static java.util.Objects.requireNonNull;
+
+import io.foreread.cache.base.Cause;
+import io.foreread.cache.base.NameUse;
+import io.foreread.cache.file.FileVersion;
+import io.foreread.cache.file.Lender;
+import io.foreread.cache.file.Names;
+import io.foreread.cache.file.OwnFiles;
+import io.foreread.cache.file.Volume;
+import io.foreread.cache.plan.PrefetchTarget;
+import io.foreread.cache.plan.Targets;
+import io.foreread.disks.queue.Job;
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.predictor.forecast.Parts;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
 /** Looks up, lists or opens one name on a worker, which leaves it in the kernel's caches. */
 public final class NameJob implements Job, Consumer<Lender> {
   /** What all jobs share. {@code ended} takes each when it is over. */
-  record Tools(Names names, Listings listings, OwnFiles ownFiles, Targets targets, Scheduler scheduler, int blockSize, Consumer<NameJob> ended) {}
+  record Tools(
+      Names names,
+      Listings listings,
+      OwnFiles ownFiles,
+      Targets targets,
+      Scheduler scheduler,
+      int blockSize,
+      Consumer<NameJob> ended) {}
 
   final Volume volume;
   final Name name;
@@ -82,9 +91,16 @@ public final class NameJob implements Job, Consumer<Lender> {
     }
   }
 
-  private boolean add(PrefetchTarget.Batch batch, PrefetchTarget target, FileVersion version, long start, long end) {
+  private boolean add(
+      PrefetchTarget.Batch batch,
+      PrefetchTarget target,
+      FileVersion version,
+      long start,
+      long end) {
     boolean any = false;
-    for (long block = start / tools.blockSize; start < end && block * tools.blockSize < end; block++) {
+    for (long block = start / tools.blockSize;
+        start < end && block * tools.blockSize < end;
+        block++) {
       int parts = Parts.of(start, end - start, block, tools.blockSize);
       if (target.lacks(version, block, parts)) {
         batch.locate(version, block, parts);

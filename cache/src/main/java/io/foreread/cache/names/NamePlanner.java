@@ -1,26 +1,31 @@
 package io.foreread.cache.names;
 
-import io.foreread.cache.base.Costs;
-import io.foreread.cache.plan.Bookkeeper;
+import static java.util.Objects.requireNonNull;
+
 import io.foreread.cache.base.CacheSettings;
-import java.util.function.Consumer;
-import io.foreread.cache.file.OwnFiles;
-import io.foreread.cache.plan.Targets;
-import java.util.concurrent.ConcurrentHashMap;
+import io.foreread.cache.base.Costs;
 import io.foreread.cache.base.Counters;
+import io.foreread.cache.base.NameUse;
 import io.foreread.cache.file.FileTable;
+import io.foreread.cache.file.Origins;
+import io.foreread.cache.file.OwnFiles;
+import io.foreread.cache.file.Volume;
+import io.foreread.cache.plan.Bookkeeper;
+import io.foreread.cache.plan.Targets;
+import io.foreread.predictor.table.SuccessorTable;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.Map;
-import io.foreread.cache.base.NameUse;
-import org.jspecify.annotations.Nullable;
-import io.foreread.cache.file.Origins;
-import java.util.function.Predicate;
 import java.util.Set;
-import io.foreread.predictor.table.SuccessorTable;
-import io.foreread.cache.file.Volume;
-import static java.util.Objects.requireNonNull;
-/** Turns what the program does with names into look-ups, listings and opens ahead of it. One worker at a time runs it. */
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Turns what the program does with names into look-ups, listings and opens ahead of it. One worker
+ * at a time runs it.
+ */
 public final class NamePlanner {
   private static final int MAX_FOLDERS = 8192;
 
@@ -30,7 +35,10 @@ public final class NamePlanner {
   /** What a call that did not stall is taken to have cost. */
   private static final long QUICK_NANOS = 10_000;
 
-  /** A folder as the program spells it: its real path, if it has one, and its mount, if that is of use. */
+  /**
+   * A folder as the program spells it: its real path, if it has one, and its mount, if that is of
+   * use.
+   */
   private record Folder(@Nullable String path, @Nullable Volume volume, long resolvedAt) {}
 
   private final class MountPlanner implements Predicate<String> {
@@ -68,33 +76,58 @@ public final class NamePlanner {
   /** Bounded as the volumes are. */
   private final Map<Volume, MountPlanner> mounts = new HashMap<>();
 
-  public NamePlanner(CacheSettings settings, Origins origins, FileTable files, OwnFiles ownFiles, Listings listings, Targets targets, SuccessorTable table, Bookkeeper books, Consumer<NameJob> ended) {
-this.tools = new NameJob.Tools(requireNonNull(origins.names()), listings, ownFiles, targets, books.scheduler(), settings.blockSize(), ended);
-this.origins = origins;
-this.files = files;
-this.table = table;
-this.counters = books.counters();
-this.prefetches = settings.prefetch();
+  public NamePlanner(
+      CacheSettings settings,
+      Origins origins,
+      FileTable files,
+      OwnFiles ownFiles,
+      Listings listings,
+      Targets targets,
+      SuccessorTable table,
+      Bookkeeper books,
+      Consumer<NameJob> ended) {
+    this.tools =
+        new NameJob.Tools(
+            requireNonNull(origins.names()),
+            listings,
+            ownFiles,
+            targets,
+            books.scheduler(),
+            settings.blockSize(),
+            ended);
+    this.origins = origins;
+    this.files = files;
+    this.table = table;
+    this.counters = books.counters();
+    this.prefetches = settings.prefetch();
   }
 
-  /** An absolute name with its folder's links resolved, as far as they are known. Any thread may ask. */
+  /**
+   * An absolute name with its folder's links resolved, as far as they are known. Any thread may
+   * ask.
+   */
   String knownPathOf(String name) {
     Folder folder = folders.get(Listings.folderOf(name));
-    return folder == null || folder.path == null ? name : Listings.pathOf(folder.path, Listings.nameOf(name));
+    return folder == null || folder.path == null
+        ? name
+        : Listings.pathOf(folder.path, Listings.nameOf(name));
   }
 
   void take(Sighting sighting, String name) {
     String own = Listings.nameOf(name);
-    boolean whole = sighting.use() == NameUse.LIST || own.isEmpty() || own.equals(".") || own.equals("..");
+    boolean whole =
+        sighting.use() == NameUse.LIST || own.isEmpty() || own.equals(".") || own.equals("..");
     Folder folder = folderOf(whole ? name : Listings.folderOf(name));
     if (folder.path == null || folder.volume == null) {
       return;
     }
     String path = whole ? folder.path : Listings.pathOf(folder.path, own);
     if (!origins.includes(path) && !tools.names().mayHoldIncluded(path)) {
-if (sighting.event() == Sighting.Event.WAITED) {
-  counters.costs.add(new Costs.Cost(path, Costs.Handling.EXCLUDED, sighting.other() - sighting.one(), 0, 0, false));
-}
+      if (sighting.event() == Sighting.Event.WAITED) {
+        counters.costs.add(
+            new Costs.Cost(
+                path, Costs.Handling.EXCLUDED, sighting.other() - sighting.one(), 0, 0, false));
+      }
       return;
     }
     MountPlanner mount = mounts.get(folder.volume);

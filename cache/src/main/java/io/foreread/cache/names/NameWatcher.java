@@ -1,29 +1,26 @@
 package io.foreread.cache.names;
 
-import java.util.function.Function;
-import java.util.ArrayDeque;
-import java.util.ArrayList;
-import io.foreread.cache.plan.Bookkeeper;
-import io.foreread.cache.base.CacheSettings;
-import java.util.function.Consumer;
-import io.foreread.cache.base.Counters;
-import io.foreread.cache.file.FileTable;
+import static java.util.Objects.requireNonNull;
+
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import java.util.List;
+import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.NameUse;
 import io.foreread.cache.file.Names;
-import org.jspecify.annotations.Nullable;
-import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.OwnFiles;
+import io.foreread.cache.file.SlownessDetector;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.SingleJob;
-import io.foreread.cache.file.SlownessDetector;
-import io.foreread.predictor.table.SuccessorTable;
-import io.foreread.cache.plan.Targets;
-import static java.util.Objects.requireNonNull;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
 /**
  * The way of a look-up, a listing or an open. The JDK makes the call, and this times it. While such
- * calls are quick that is all; once they stall, each is passed to a {@link NamePlanner} on a worker.
+ * calls are quick that is all; once they stall, each is passed to a {@link NamePlanner} on a
+ * worker.
  */
 public final class NameWatcher extends SingleJob implements Consumer<NameJob> {
   /** Room for what the program does while the planner is descheduled. The oldest makes way. */
@@ -34,10 +31,10 @@ public final class NameWatcher extends SingleJob implements Consumer<NameJob> {
 
   private final SlownessDetector slowness = new SlownessDetector();
   private final @Nullable Names names;
-private final OwnFiles ownFiles;
-private final Counters counters;
-private final Scheduler scheduler;
-private final Function<Consumer<NameJob>, NamePlanner> plannerFor;
+  private final OwnFiles ownFiles;
+  private final Counters counters;
+  private final Scheduler scheduler;
+  private final Function<Consumer<NameJob>, NamePlanner> plannerFor;
 
   @GuardedBy("this")
   private final ArrayDeque<Sighting> sightings = new ArrayDeque<>();
@@ -52,16 +49,24 @@ private final Function<Consumer<NameJob>, NamePlanner> plannerFor;
   private volatile boolean stopped;
 
   /** {@code plannerFor} makes a planner whose jobs end in the given place. */
-public NameWatcher(@Nullable Names names, OwnFiles ownFiles, Counters counters, Scheduler scheduler, Function<Consumer<NameJob>, NamePlanner> plannerFor) {
-  super(scheduler);
-  this.names = names;
-  this.ownFiles = ownFiles;
-  this.counters = counters;
-  this.scheduler = scheduler;
-  this.plannerFor = plannerFor;
-}
+  public NameWatcher(
+      @Nullable Names names,
+      OwnFiles ownFiles,
+      Counters counters,
+      Scheduler scheduler,
+      Function<Consumer<NameJob>, NamePlanner> plannerFor) {
+    super(scheduler);
+    this.names = names;
+    this.ownFiles = ownFiles;
+    this.counters = counters;
+    this.scheduler = scheduler;
+    this.plannerFor = plannerFor;
+  }
 
-  /** Called before the JDK's call, so that what follows is fetched beside it. The result goes to {@link #after}. */
+  /**
+   * Called before the JDK's call, so that what follows is fetched beside it. The result goes to
+   * {@link #after}.
+   */
   public long before(Object name, NameUse use) {
     long now = scheduler.nanoTime();
     if (slowness.isEngaged() || use == NameUse.LIST) {
@@ -83,19 +88,29 @@ public NameWatcher(@Nullable Names names, OwnFiles ownFiles, Counters counters, 
   public void closed(String path, long head, long tail, long size) {
     if (slowness.isEngaged()) {
       boolean whole = head + tail >= size;
-      post(new Sighting(Sighting.Event.CLOSED, path, NameUse.OPEN, 0,
-          whole ? Habits.MOST_BYTES : Math.min(head, Habits.MOST_BYTES), whole || tail > Habits.MOST_BYTES ? 0 : tail));
+      post(
+          new Sighting(
+              Sighting.Event.CLOSED,
+              path,
+              NameUse.OPEN,
+              0,
+              whole ? Habits.MOST_BYTES : Math.min(head, Habits.MOST_BYTES),
+              whole || tail > Habits.MOST_BYTES ? 0 : tail));
     }
   }
 
-  /** The number of a descriptor that was opened ahead to read a file, or a negative one. The caller then owns it. */
+  /**
+   * The number of a descriptor that was opened ahead to read a file, or a negative one. The caller
+   * then owns it.
+   */
   public int takeDescriptor(Object name) {
     if (names == null || !ownFiles.mayHaveSpares()) {
       return -1;
     }
     String absolute = names.absolute(name.toString());
     NamePlanner known = planner;
-    int number = ownFiles.handOver(known == null ? absolute : known.knownPathOf(absolute), absolute);
+    int number =
+        ownFiles.handOver(known == null ? absolute : known.knownPathOf(absolute), absolute);
     if (number >= 0) {
       counters.handedOver.add(1);
       synchronized (this) {
@@ -106,15 +121,15 @@ public NameWatcher(@Nullable Names names, OwnFiles ownFiles, Counters counters, 
   }
 
   /** Called before a name is deleted, or goes from one file to another. */
-public void beginRemoval(Object name) {
-  ownFiles.beginRemoval(name.toString());
-}
+  public void beginRemoval(Object name) {
+    ownFiles.beginRemoval(name.toString());
+  }
 
-public void endRemoval(Object name) {
-  ownFiles.endRemoval(name.toString());
-}
+  public void endRemoval(Object name) {
+    ownFiles.endRemoval(name.toString());
+  }
 
-private void post(Sighting sighting) {
+  private void post(Sighting sighting) {
     boolean engaged = slowness.isEngaged();
     synchronized (this) {
       sightings.add(sighting);

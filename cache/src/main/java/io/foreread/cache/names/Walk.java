@@ -1,19 +1,24 @@
 package io.foreread.cache.names;
 
+import io.foreread.cache.base.NameUse;
+import io.foreread.cache.file.Names;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import io.foreread.cache.base.NameUse;
-import io.foreread.cache.file.Names;
-import org.jspecify.annotations.Nullable;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Foresees, with no training, a program that goes through folders in order, as Lustre's statahead
  * does. There is one for look-ups and one for opens, so a program that only asks about files gets
- * none opened. It runs further ahead the longer the program has kept to the order. The planner's alone.
+ * none opened. It runs further ahead the longer the program has kept to the order. The planner's
+ * alone.
  */
 final class Walk {
-  /** A program may pass over this many names, or its threads overtake each other by this many, and still be in order. */
+  /**
+   * A program may pass over this many names, or its threads overtake each other by this many, and
+   * still be in order.
+   */
   private static final int MOST_SKIPPED = 16;
 
   private static final int MOST_OVERTAKEN = 4;
@@ -37,7 +42,9 @@ final class Walk {
     final Name folder;
     String last = "";
 
-    /** Of a numbered sequence, the ranks from one name to the next, and whether that was so twice. */
+    /**
+     * Of a numbered sequence, the ranks from one name to the next, and whether that was so twice.
+     */
     int stride = 1;
 
     boolean steady;
@@ -64,9 +71,9 @@ final class Walk {
   private boolean filesFirst;
 
   /** Whether it has been in a folder that it found by listing another. */
-private boolean wentDown;
+  private boolean wentDown;
 
-/** What is left to give out in this round. */
+  /** What is left to give out in this round. */
   private int lookUps;
 
   private int opens;
@@ -80,21 +87,33 @@ private boolean wentDown;
   void touched(Name name, long thread) {
     String own = Listings.nameOf(name.path);
     Place place = places.get(name.folder);
-    place = place != null ? place : keep(places, name.folder, new Place(cache.nameOf(name.folder)), MAX_PLACES);
+    place =
+        place != null
+            ? place
+            : keep(places, name.folder, new Place(cache.nameOf(name.folder)), MAX_PLACES);
     if (own.equals(place.last)) {
       return;
     }
     keep(fronts, thread, place, MAX_FRONTS);
     boolean listed = listedByProgram.test(name.folder);
     wentDown |= listed && listedByProgram.test(place.folder.folder);
-boolean counts = !place.last.isEmpty() && Order.NUMBERED.relates(own, place.last) && Order.NUMBERED.compare(own, place.last) > 0;
+    boolean counts =
+        !place.last.isEmpty()
+            && Order.NUMBERED.relates(own, place.last)
+            && Order.NUMBERED.compare(own, place.last) > 0;
     // A listing is a request too, so names that rise by chance must not bring one on.
-    Listing listing = listed || (counts && stepsIn(Order.NUMBERED) > PROOF) ? cache.listing(place.folder) : null;
+    Listing listing =
+        listed || (counts && stepsIn(Order.NUMBERED) > PROOF) ? cache.listing(place.folder) : null;
     boolean behind = false;
     for (Order each : ORDERS) {
-      int step = each == Order.NUMBERED ? numberedStep(place, own, counts) : !listed ? Integer.MAX_VALUE : step(listing, each, place, own);
+      int step =
+          each == Order.NUMBERED
+              ? numberedStep(place, own, counts)
+              : !listed ? Integer.MAX_VALUE : step(listing, each, place, own);
       boolean keeps = step >= -MOST_OVERTAKEN && step <= MOST_SKIPPED;
-      steps.put(each, !keeps ? stepsIn(each) / 4 : Math.min(MOST_STEPS, stepsIn(each) + (step > 0 ? 1 : 0)));
+      steps.put(
+          each,
+          !keeps ? stepsIn(each) / 4 : Math.min(MOST_STEPS, stepsIn(each) + (step > 0 ? 1 : 0)));
       behind |= each == order && keeps && step < 0;
     }
     for (Order each : ORDERS) {
@@ -127,8 +146,11 @@ boolean counts = !place.last.isEmpty() && Order.NUMBERED.relates(own, place.last
       return sequence.rankOf(name) - sequence.rankOf(place.last);
     }
     // Of a large folder only a window is known.
-    return listing == null || listing.whole ? 0 : each == Order.LISTED ? (sequence == null ? 0 : Integer.MAX_VALUE)
-        : name.compareTo(place.last) > 0 ? 1 : Integer.MAX_VALUE;
+    return listing == null || listing.whole
+        ? 0
+        : each == Order.LISTED
+            ? (sequence == null ? 0 : Integer.MAX_VALUE)
+            : name.compareTo(place.last) > 0 ? 1 : Integer.MAX_VALUE;
   }
 
   private static int numberedStep(Place place, String name, boolean counts) {
@@ -144,11 +166,17 @@ boolean counts = !place.last.isEmpty() && Order.NUMBERED.relates(own, place.last
   private void notePassedOver(Listing listing, Place place, String name) {
     Listing.Sequence sequence = order == Order.NUMBERED ? null : listing.inOrder(order, name);
     int to = sequence == null ? 0 : sequence.rankOf(name);
-    for (int rank = sequence == null ? 0 : Math.max(to - MOST_SKIPPED, sequence.rankOf(place.last) + 1); sequence != null && rank < to; rank++) {
+    for (int rank =
+            sequence == null ? 0 : Math.max(to - MOST_SKIPPED, sequence.rankOf(place.last) + 1);
+        sequence != null && rank < to;
+        rank++) {
       Name skipped = nameAt(sequence, place.folder, rank);
       if (skipped.kind == Names.Kind.FOLDER) {
-        filesFirst = !places.containsKey(skipped.path) && (filesFirst || !listedByProgram.test(skipped.path));
-      } else if (skipped.kind == Names.Kind.FILE && !skipped.ending().equals(nameAt(sequence, place.folder, to).ending())) {
+        filesFirst =
+            !places.containsKey(skipped.path)
+                && (filesFirst || !listedByProgram.test(skipped.path));
+      } else if (skipped.kind == Names.Kind.FILE
+          && !skipped.ending().equals(nameAt(sequence, place.folder, to).ending())) {
         cache.habits.passedOver(skipped);
       }
     }
@@ -178,19 +206,32 @@ boolean counts = !place.last.isEmpty() && Order.NUMBERED.relates(own, place.last
   private void planFrom(Place front) {
     Name folder = front.folder;
     String last = front.last;
-    
+
     for (boolean own = true; lookUps > 0; own = false) {
       Listing listing = cache.listing(folder);
       Listing.Sequence sequence = listing == null ? null : listing.inOrder(order, last);
       int from = sequence == null ? 0 : sequence.rankOf(last) + 1;
-      if (listing != null && !listing.whole && (sequence == null || from == 0 || (from > 1 && sequence.names.length - from < lookUps))) {
+      if (listing != null
+          && !listing.whole
+          && (sequence == null
+              || from == 0
+              || (from > 1 && sequence.names.length - from < lookUps))) {
         cache.listFrom(folder, listing, order, last);
       }
       if (listing == null || sequence == null || from == 0) {
         return;
       }
-      visit(folder, sequence, from, order == Order.NUMBERED && front.steady ? front.stride : 1, own, 0);
-      if (order == Order.NUMBERED || !listing.whole || folder.path.equals("/") || !listedByProgram.test(folder.folder)) {
+      visit(
+          folder,
+          sequence,
+          from,
+          order == Order.NUMBERED && front.steady ? front.stride : 1,
+          own,
+          0);
+      if (order == Order.NUMBERED
+          || !listing.whole
+          || folder.path.equals("/")
+          || !listedByProgram.test(folder.folder)) {
         return;
       }
       last = Listings.nameOf(folder.path);
@@ -198,9 +239,15 @@ boolean counts = !place.last.isEmpty() && Order.NUMBERED.relates(own, place.last
     }
   }
 
-  /** Goes through a folder from a rank on, and through the folders in it. {@code withFiles} is false for one that is being come back to. */
-  private void visit(Name folder, Listing.Sequence sequence, int from, int stride, boolean withFiles, int depth) {
-    for (int rank = from + stride - 1; rank < sequence.names.length && lookUps > 0; rank += stride) {
+  /**
+   * Goes through a folder from a rank on, and through the folders in it. {@code withFiles} is false
+   * for one that is being come back to.
+   */
+  private void visit(
+      Name folder, Listing.Sequence sequence, int from, int stride, boolean withFiles, int depth) {
+    for (int rank = from + stride - 1;
+        rank < sequence.names.length && lookUps > 0;
+        rank += stride) {
       Name name = nameAt(sequence, folder, rank);
       lookUps--;
       cache.lookUp(name);
@@ -215,7 +262,9 @@ boolean counts = !place.last.isEmpty() && Order.NUMBERED.relates(own, place.last
         }
       }
     }
-    for (int rank = withFiles ? 0 : from; filesFirst && rank < sequence.names.length && lookUps > 0; rank++) {
+    for (int rank = withFiles ? 0 : from;
+        filesFirst && rank < sequence.names.length && lookUps > 0;
+        rank++) {
       Name name = sequence.known[rank];
       if (name != null && name.kind == Names.Kind.FOLDER && !places.containsKey(name.path)) {
         enter(name, depth);
@@ -237,6 +286,4 @@ boolean counts = !place.last.isEmpty() && Order.NUMBERED.relates(own, place.last
       visit(folder, sequence, 0, 1, true, depth + 1);
     }
   }
-
-  
 }

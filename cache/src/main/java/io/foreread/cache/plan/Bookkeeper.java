@@ -4,7 +4,6 @@ import io.foreread.cache.base.Account;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Route;
-import io.foreread.cache.base.Waiting;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Volume;
@@ -18,25 +17,34 @@ public record Bookkeeper(Counters counters, Verdicts verdicts, Scheduler schedul
   /** The kernel's read-ahead alone gets this much of a sequential run for one round trip. */
   private static final double READ_AHEAD_BYTES = 256 << 10;
 
-  /** A page fault reads the pages around it too, which would have spared some of the next faults. */
-private static final double FAULTS_PER_WINDOW = 0.75;
+  /**
+   * A page fault reads the pages around it too, which would have spared some of the next faults.
+   */
+  private static final double FAULTS_PER_WINDOW = 0.75;
 
-/** Enters a read that waited for the origin, whether for a prefetch or on its own. */
+  /** Enters a read that waited for the origin, whether for a prefetch or on its own. */
   public void waited(CachedFile file, Route route, long began, long ended, boolean late) {
     counters.stalled(route, ended - began);
     Volume volume = file.volume;
-file.waiting.add(began, ended);
-long wall = volume.waiting.add(began, ended);
-counters.waitedNanos.add(wall);
-// A miss that took longer than usual beside the agent's own requests is taken to have queued behind them.
-long delay = late ? wall : volume.device.running() == 0 || volume.missNanos() == 0 ? 0
-    : (long) ((double) wall * Math.max(0, 1 - volume.missNanos() / (double) (ended - began)));
-counters.lateNanos.add(delay);
-file.savedNanos -= delay;
-volume.account.saved(late ? -wall : 0);
-if (!late) {
-  volume.account.programRequested(false);
-}
+    file.waiting.add(began, ended);
+    long wall = volume.waiting.add(began, ended);
+    counters.waitedNanos.add(wall);
+    // A miss that took longer than usual beside the agent's own requests is taken to have queued
+    // behind them.
+    long delay =
+        late
+            ? wall
+            : volume.device.running() == 0 || volume.missNanos() == 0
+                ? 0
+                : (long)
+                    ((double) wall
+                        * Math.max(0, 1 - volume.missNanos() / (double) (ended - began)));
+    counters.lateNanos.add(delay);
+    file.savedNanos -= delay;
+    volume.account.saved(late ? -wall : 0);
+    if (!late) {
+      volume.account.programRequested(false);
+    }
   }
 
   /** Credits the first read of bytes that were fetched ahead or stored. */
@@ -44,33 +52,39 @@ if (!late) {
       FileVersion version, Route route, Cause cause, long bytes, boolean sequential) {
     counters.fetchedForBytes.add(route, bytes);
     Volume volume = version.file.volume;
-double trips = (double) bytes / READ_AHEAD_BYTES;
-double nanos;
-if (sequential) {
-  nanos = volume.traits.wantsOrder() ? (double) bytes * volume.traits.nanosPerByte() : trips * volume.missNanos();
-} else {
-  nanos = Math.max(1, trips) * volume.missNanos() * (route == Route.MAPPING ? FAULTS_PER_WINDOW : 1);
-  volume.account.programRequested(true);
-}
-spared(version, cause, (long) (nanos / volume.waiting.threads()));
+    double trips = (double) bytes / READ_AHEAD_BYTES;
+    double nanos;
+    if (sequential) {
+      nanos =
+          volume.traits.wantsOrder()
+              ? (double) bytes * volume.traits.nanosPerByte()
+              : trips * volume.missNanos();
+    } else {
+      nanos =
+          Math.max(1, trips)
+              * volume.missNanos()
+              * (route == Route.MAPPING ? FAULTS_PER_WINDOW : 1);
+      volume.account.programRequested(true);
+    }
+    spared(version, cause, (long) (nanos / volume.waiting.threads()));
   }
 
   public void spared(FileVersion version, Cause cause, long nanos) {
     counters.sparedNanos.add(nanos);
     version.file.volume.account.saved(nanos);
     version.file.savedNanos += nanos;
-if (cause == Cause.FILL) {
-version.file.filled = true;
+    if (cause == Cause.FILL) {
+      version.file.filled = true;
       version.notes.fillSaved += nanos;
     }
   }
 
   /** Enters time that the agent has taken on one of the program's threads. */
-public void spent(Volume volume, long nanos) {
-  counters.spentNanos.add((long) ((double) nanos / volume.waiting.threads()));
-}
+  public void spent(Volume volume, long nanos) {
+    counters.spentNanos.add((long) ((double) nanos / volume.waiting.threads()));
+  }
 
-/** Charges a mount for the work on one read, and remembers whether that work is at rest. */
+  /** Charges a mount for the work on one read, and remembers whether that work is at rest. */
   public void worked(Volume volume, Account.Work work, long now) {
     if (volume.account.count(work, now)) {
       verdicts.put(

@@ -94,9 +94,7 @@ final class Fill {
     missing = Math.max(0, Math.min(missing - added, version.blocks() - next));
   }
 
-  /**
-   * Whether its scan, if it has one, is near enough for another piece.
-   */
+  /** Whether its scan, if it has one, is near enough for another piece. */
   boolean isDue(long lead) {
     if (scan == null) {
       return true;

@@ -32,10 +32,12 @@ final class Filler extends SingleJob {
   /** Several pieces are under way, so that the link is not idle between two. */
   private static final int PIECES = 4;
 
-  /** A long scan is led by this much at least, which lasts while the workers wait for a processor. */
-private static final long LEAST_LEAD = 32 << 20;
+  /**
+   * A long scan is led by this much at least, which lasts while the workers wait for a processor.
+   */
+  private static final long LEAST_LEAD = 32 << 20;
 
-private final Volume volume;
+  private final Volume volume;
   private final FillTarget target;
   private final FillRecord record;
   private final Scheduler scheduler;
@@ -61,7 +63,7 @@ private final Volume volume;
       Scheduler scheduler) {
     super(scheduler);
     this.volume = volume;
-this.link = new Link(volume);
+    this.link = new Link(volume);
     this.target = target;
     this.record = record;
     this.scheduler = scheduler;
@@ -184,9 +186,11 @@ this.link = new Link(volume);
       return false;
     }
     // Twice the window, so that the link stays full while the program catches up.
-long lead = volume.traits.wantsOrder() ? Scan.leadInOrder(scan.length * blockSize) / blockSize
-    : Math.min(scan.length, Math.max(2 * window(false), LEAST_LEAD / blockSize));
-return fill.isDue(lead) && target.hasRoomFor(strip);
+    long lead =
+        volume.traits.wantsOrder()
+            ? Scan.leadInOrder(scan.length * blockSize) / blockSize
+            : Math.min(scan.length, Math.max(2 * window(false), LEAST_LEAD / blockSize));
+    return fill.isDue(lead) && target.hasRoomFor(strip);
   }
 
   /** Also drops a fill that is over. */

@@ -1,8 +1,8 @@
 package io.foreread.cache.plan;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.cache.file.MountTraits;
 import io.foreread.cache.file.Volume;
-import com.google.errorprone.annotations.concurrent.GuardedBy;
 
 /**
  * Measures a mount's bandwidth from the fills themselves, and says how much they may have under
@@ -27,12 +27,15 @@ final class Link {
   /** An old best fades, since the link may have become busier. */
   private static final double FADING = 0.99;
 
-  /** Where descriptors must read in order, a pool of them was measured to be at least this much faster than one. */
-private static final int POOL_GAIN = 3;
+  /**
+   * Where descriptors must read in order, a pool of them was measured to be at least this much
+   * faster than one.
+   */
+  private static final int POOL_GAIN = 3;
 
-private final Volume volume;
+  private final Volume volume;
 
-/** In bytes a nanosecond. */
+  /** In bytes a nanosecond. */
   @GuardedBy("this")
   private double best;
 
@@ -62,9 +65,9 @@ private final Volume volume;
   @GuardedBy("this")
   private int flatRounds;
 
-Link(Volume volume) {
-  this.volume = volume;
-}
+  Link(Volume volume) {
+    this.volume = volume;
+  }
 
   /**
    * Takes in a piece. One may seem to take no time, if the kernel had its end already, so the rate
@@ -104,18 +107,17 @@ Link(Volume volume) {
   /** How long so many bytes take; the best case until that has been measured. */
   synchronized double nanosFor(long bytes) {
     MountTraits traits = volume.traits;
-double perByte = traits.wantsOrder() ? traits.nanosPerByte() / POOL_GAIN : isMeasured() ? 1 / best : 0;
-return (double) bytes * Math.max(LEAST_NANOS_PER_BYTE, perByte);
+    double perByte =
+        traits.wantsOrder() ? traits.nanosPerByte() / POOL_GAIN : isMeasured() ? 1 / best : 0;
+    return (double) bytes * Math.max(LEAST_NANOS_PER_BYTE, perByte);
   }
 
   /** The bytes to have under way. A fill that gives way keeps no queue at all. */
-  synchronized long window(
-      double missNanos,
-      boolean
-          givesWay) { if (volume.traits.wantsOrder()) {
-  return MAX_WINDOW;
-}
-// The kernel's read-ahead has half done a sequential reader's misses, so they may seem short.
+  synchronized long window(double missNanos, boolean givesWay) {
+    if (volume.traits.wantsOrder()) {
+      return MAX_WINDOW;
+    }
+    // The kernel's read-ahead has half done a sequential reader's misses, so they may seem short.
     double latency = givesWay ? missNanos : Math.max(missNanos, firstPieceNanos);
     window =
         best == 0

@@ -1,16 +1,15 @@
 package io.foreread.cache.plan;
 
-import java.util.function.Predicate;
-import io.foreread.predictor.forecast.Source;
 import io.foreread.cache.base.Cause;
-import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Lender;
 import io.foreread.cache.file.OwnFiles;
 import io.foreread.cache.file.Volume;
 import io.foreread.disks.queue.Request;
 import io.foreread.predictor.forecast.Forecast;
+import io.foreread.predictor.forecast.Source;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 
 /** Prefetches from a file that the program has not read yet, opening it if need be. */
 final class OpenAhead extends Request implements Consumer<Lender> {
@@ -29,7 +28,7 @@ final class OpenAhead extends Request implements Consumer<Lender> {
   private final OwnFiles ownFiles;
   private final Targets targets;
   private final Lengths lengths;
-private final Predicate<String> mayLookUp;
+  private final Predicate<String> mayLookUp;
   private final long[] blocks = new long[MAX_BLOCKS];
   private final long[] positions = new long[MAX_BLOCKS];
   private final int[] parts = new int[MAX_BLOCKS];
@@ -43,7 +42,9 @@ private final Predicate<String> mayLookUp;
       Forecast forecast,
       double worth,
       OwnFiles ownFiles,
-      Targets targets, Lengths lengths, Predicate<String> mayLookUp) {
+      Targets targets,
+      Lengths lengths,
+      Predicate<String> mayLookUp) {
     super(volume.opens);
     this.path = forecast.path();
     this.forecast = forecast;
@@ -52,7 +53,7 @@ private final Predicate<String> mayLookUp;
     this.ownFiles = ownFiles;
     this.targets = targets;
     this.lengths = lengths;
-this.mayLookUp = mayLookUp;
+    this.mayLookUp = mayLookUp;
   }
 
   int coalescedWith(long block) {
@@ -76,7 +77,8 @@ this.mayLookUp = mayLookUp;
   @Override
   public void transfer() {
     // A hint is the program's word that the file is there.
-opened = (forecast.source() == Source.HINT || mayLookUp.test(path)) && ownFiles.visit(path, this);
+    opened =
+        (forecast.source() == Source.HINT || mayLookUp.test(path)) && ownFiles.visit(path, this);
   }
 
   /** Fetches the blocks through a descriptor that stays open meanwhile. */

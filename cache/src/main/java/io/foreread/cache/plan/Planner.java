@@ -1,6 +1,5 @@
 package io.foreread.cache.plan;
 
-import java.util.function.Predicate;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Strips;
 import io.foreread.cache.file.FileTable;
@@ -15,6 +14,7 @@ import io.foreread.predictor.hint.HintLists;
 import io.foreread.predictor.table.SuccessorTable;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -58,12 +58,15 @@ public final class Planner implements Consumer<Forecast>, OpenAhead.Lengths {
       HintLists hints,
       Targets targets,
       FileTable files,
-      OwnFiles ownFiles, Predicate<String> mayLookUp, LogicalClock clock,
+      OwnFiles ownFiles,
+      Predicate<String> mayLookUp,
+      LogicalClock clock,
       Scheduler scheduler) {
     this.hints = hints;
     this.clock = clock;
     this.predictor = new Predictor(table, hints);
-    this.prefetcher = new Prefetcher(targets, files, ownFiles, Strips.of(settings), this, mayLookUp);
+    this.prefetcher =
+        new Prefetcher(targets, files, ownFiles, Strips.of(settings), this, mayLookUp);
     this.hintPlanner = new HintPlanner(settings, hints, targets, files, pace, scheduler);
     this.stopped = !settings.prefetch();
   }
@@ -166,10 +169,13 @@ public final class Planner implements Consumer<Forecast>, OpenAhead.Lengths {
     drain();
   }
 
-  /** Names the thread that samples. The files after its own are probably foreign too, so none is opened ahead for it. */
-public void samplerIs(long threadId) {
-  sampler = threadId;
-}
+  /**
+   * Names the thread that samples. The files after its own are probably foreign too, so none is
+   * opened ahead for it.
+   */
+  public void samplerIs(long threadId) {
+    sampler = threadId;
+  }
 
   public void stop() {
     stopped = true;

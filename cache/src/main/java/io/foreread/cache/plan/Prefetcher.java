@@ -1,7 +1,5 @@
 package io.foreread.cache.plan;
 
-import java.util.function.Predicate;
-import io.foreread.predictor.forecast.Source;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Strips;
 import io.foreread.cache.file.CachedFile;
@@ -13,6 +11,8 @@ import io.foreread.cache.plan.PrefetchTarget.Batch;
 import io.foreread.cache.plan.PrefetchTarget.Presence;
 import io.foreread.disks.queue.Device;
 import io.foreread.predictor.forecast.Forecast;
+import io.foreread.predictor.forecast.Source;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,7 +26,7 @@ final class Prefetcher {
   private final Strips strips;
   private final OpenAhead.Lengths lengths;
   private final Predicate<String> mayLookUp;
-private final Arbiter arbiter;
+  private final Arbiter arbiter;
 
   /** The request that is gathering blocks of a file that is not open. */
   private @Nullable OpenAhead opening;
@@ -43,8 +43,9 @@ private final Arbiter arbiter;
       FileTable files,
       OwnFiles ownFiles,
       Strips strips,
-      OpenAhead.Lengths lengths, Predicate<String> mayLookUp) {
-this.mayLookUp = mayLookUp;
+      OpenAhead.Lengths lengths,
+      Predicate<String> mayLookUp) {
+    this.mayLookUp = mayLookUp;
     this.targets = targets;
     this.files = files;
     this.ownFiles = ownFiles;
@@ -167,12 +168,15 @@ this.mayLookUp = mayLookUp;
 
   private boolean openAhead(Volume volume, Forecast forecast) {
     int coalesced = opening == null ? 0 : opening.coalescedWith(forecast.block());
-    if (!mayOpen || (volume.opensByName && forecast.source() == Source.TABLE) || !arbiter.approves(forecast, volume.opens, 1, coalesced)) {
+    if (!mayOpen
+        || (volume.opensByName && forecast.source() == Source.TABLE)
+        || !arbiter.approves(forecast, volume.opens, 1, coalesced)) {
       return false;
     }
     if (opening == null && ownFiles.reserve()) {
       opening =
-          new OpenAhead(volume, forecast, arbiter.worthOf(forecast), ownFiles, targets, lengths, mayLookUp);
+          new OpenAhead(
+              volume, forecast, arbiter.worthOf(forecast), ownFiles, targets, lengths, mayLookUp);
     }
     return opening != null && opening.addCandidate();
   }

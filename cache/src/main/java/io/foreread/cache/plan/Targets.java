@@ -1,10 +1,10 @@
 package io.foreread.cache.plan;
 
+import static java.util.Objects.requireNonNull;
+
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Lender;
-import static java.util.Objects.requireNonNull;
-
 import org.jspecify.annotations.Nullable;
 
 /** Where prefetches go: to the kernel's page cache, or to the agent's RAM once a file is served. */
@@ -22,13 +22,15 @@ public final class Targets {
   }
 
   /** The version to fetch into through a descriptor that has been opened ahead, or null. */
-public static @Nullable FileVersion versionFor(Lender lender) {
-  CachedFile file = lender.file;
-  file.presumeSlow();
-  return !file.isEngaged() ? null : file.isWatched() ? file.pages() : file.freshness.current(lender.descriptor);
-}
+  public static @Nullable FileVersion versionFor(Lender lender) {
+    CachedFile file = lender.file;
+    file.presumeSlow();
+    return !file.isEngaged()
+        ? null
+        : file.isWatched() ? file.pages() : file.freshness.current(lender.descriptor);
+  }
 
-public PrefetchTarget of(boolean watched) {
+  public PrefetchTarget of(boolean watched) {
     return watched ? pages : requireNonNull(ram);
   }
 }

@@ -59,16 +59,16 @@ class AccountTest {
     assertThat(waiting.threads()).isBetween(3.9, 4.1);
   }
 
-@Test
-void guessesStopWhenTheirRequestsSpareNoneAndResumeWhenTheyDo() {
-  var requests = new Account();
-  int made = 0;
-  for (; requests.affordsRequest(); made++) {
-    requests.requested(20_000_000);
-  }
-  assertThat(made).isEqualTo(64);
+  @Test
+  void guessesStopWhenTheirRequestsSpareNoneAndResumeWhenTheyDo() {
+    var requests = new Account();
+    int made = 0;
+    for (; requests.affordsRequest(); made++) {
+      requests.requested(20_000_000);
+    }
+    assertThat(made).isEqualTo(64);
 
-  requests.programRequested(true);
-  assertThat(requests.affordsRequest()).isTrue();
-}
+    requests.programRequested(true);
+    assertThat(requests.affordsRequest()).isTrue();
+  }
 }

@@ -26,7 +26,14 @@ class FetchBatchTest {
     var ram =
         new Ram(settings, rig.cache.hints(), new LogicalClock(), counters, ByteBuffer::allocate);
     var buffers = new ScratchBuffers(settings, rig.scheduler, ByteBuffer::allocate);
-    var router = new Router(rig.cache.store(), ram, rig.scheduler, buffers,(file, from, to, cause, onDemand) -> true, counters);
+    var router =
+        new Router(
+            rig.cache.store(),
+            ram,
+            rig.scheduler,
+            buffers,
+            (file, from, to, cause, onDemand) -> true,
+            counters);
     var batch = new FetchBatch(Cause.HINT, ram, router, Strips.of(settings));
     for (long block : new long[] {41, 40}) {
       batch.locate(version, block, Parts.ALL);

@@ -1,9 +1,11 @@
 package io.foreread.cache.kernel;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.util.BitSet;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
+
 class RangesTest {
   @Test
   void whatIsTakenIsWhatASetOfBitsWouldGive() {
@@ -19,7 +21,9 @@ class RangesTest {
       } else {
         int gap = random.nextInt(10);
         int end = from;
-        for (int next; (next = bits.nextSetBit(end)) >= 0 && next <= end + gap && next < to + 50; end = next + 1) {
+        for (int next;
+            (next = bits.nextSetBit(end)) >= 0 && next <= end + gap && next < to + 50;
+            end = next + 1) {
           bits.clear(next);
         }
         assertThat(ranges.takeFrom(from, gap, to + 50)).as("step %d", step).isEqualTo(end);

@@ -1,40 +1,66 @@
 package io.foreread.cache.names;
 
-import java.util.ArrayList;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.foreread.cache.Rig;
 import io.foreread.cache.base.CacheSettings;
-import org.junit.jupiter.params.provider.CsvSource;
-import java.time.Duration;
-import java.util.HashSet;
-import java.util.stream.IntStream;
-import java.util.Iterator;
-import java.util.List;
 import io.foreread.cache.file.Mount;
 import io.foreread.cache.file.Names;
 import io.foreread.cache.file.Origins;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.util.function.Predicate;
-import io.foreread.cache.Rig;
-import io.foreread.disks.queue.SeededScheduler;
-import java.util.Set;
 import io.foreread.cache.file.Stamp;
+import io.foreread.disks.queue.SeededScheduler;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
+
 /** Which names may be looked up ahead, in a made-up tree that records what is asked of it. */
 class ListingsTest {
   private final SeededScheduler scheduler = new SeededScheduler(1);
   private final List<String> asked = new ArrayList<>();
   private final Set<String> deleted = new HashSet<>();
-  private final Listings listings = new Listings(Rig.settings(64, CacheSettings.NEVER, List.of()), new Tree(), scheduler);
+  private final Listings listings =
+      new Listings(Rig.settings(64, CacheSettings.NEVER, List.of()), new Tree(), scheduler);
 
   private final class Tree implements Origins, Names {
-    @Override public Names names() { return this; }
-    @Override public boolean includes(String path) { return path.equals("/data") || path.startsWith("/data/"); }
-    @Override public boolean mayHoldIncluded(String folder) { return includes(folder); }
-    @Override public boolean isAutomount(String path) { return path.startsWith("/data/auto"); }
-    @Override public String absolute(String name) { return name; }
-    @Override public String resolve(String folder) { return folder; }
+    @Override
+    public Names names() {
+      return this;
+    }
+
+    @Override
+    public boolean includes(String path) {
+      return path.equals("/data") || path.startsWith("/data/");
+    }
+
+    @Override
+    public boolean mayHoldIncluded(String folder) {
+      return includes(folder);
+    }
+
+    @Override
+    public boolean isAutomount(String path) {
+      return path.startsWith("/data/auto");
+    }
+
+    @Override
+    public String absolute(String name) {
+      return name;
+    }
+
+    @Override
+    public String resolve(String folder) {
+      return folder;
+    }
 
     @Override
     public Names.Kind kindOf(String path) {
@@ -45,8 +71,11 @@ class ListingsTest {
     @Override
     public boolean list(String folder, Predicate<String> reader) {
       asked.add(folder);
-      Stream<String> names = folder.endsWith("huge") ? IntStream.range(0, 1_000_000).mapToObj(number -> "part-" + (number * 7919L % 1_000_000))
-          : Stream.of("auto", "link", "huge", "marker");
+      Stream<String> names =
+          folder.endsWith("huge")
+              ? IntStream.range(0, 1_000_000)
+                  .mapToObj(number -> "part-" + (number * 7919L % 1_000_000))
+              : Stream.of("auto", "link", "huge", "marker");
       Iterator<String> each = names.filter(name -> !deleted.contains(name)).iterator();
       while (each.hasNext() && reader.test(each.next())) {
         // For as long as it wants more.
@@ -54,16 +83,46 @@ class ListingsTest {
       return true;
     }
 
-    @Override public Mount mountOf(String path) { return new Mount(0, Mount.Kind.REMOTE); }
-    @Override public Stamp stampBehind(String name) { return null; }
-    @Override public Stamp stampOf(String path) { return null; }
-    @Override public OwnDescriptor open(String path) { return null; }
-    @Override public boolean isLocked(Stamp file) { return false; }
-    @Override public boolean isMapped(Stamp file) { return false; }
+    @Override
+    public Mount mountOf(String path) {
+      return new Mount(0, Mount.Kind.REMOTE);
+    }
+
+    @Override
+    public Stamp stampBehind(String name) {
+      return null;
+    }
+
+    @Override
+    public Stamp stampOf(String path) {
+      return null;
+    }
+
+    @Override
+    public OwnDescriptor open(String path) {
+      return null;
+    }
+
+    @Override
+    public boolean isLocked(Stamp file) {
+      return false;
+    }
+
+    @Override
+    public boolean isMapped(Stamp file) {
+      return false;
+    }
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"/data/auto", "/data/auto/marker", "/data/link/marker", "/data/gone/marker", "/other/marker"})
+  @ValueSource(
+      strings = {
+        "/data/auto",
+        "/data/auto/marker",
+        "/data/link/marker",
+        "/data/gone/marker",
+        "/other/marker"
+      })
   void noAutomountLinkOrMissingFolderIsEntered(String path) {
     assertThat(listings.test(path)).isFalse();
     assertThat(asked).isSubsetOf("/data", "/data/link");

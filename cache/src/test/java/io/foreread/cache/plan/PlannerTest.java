@@ -100,7 +100,8 @@ class PlannerTest {
     fetched.clear();
     var targets = new Targets(new Recording());
     targets.serveFrom(new Recording());
-    return new Planner(settings, table, hints, targets, files, ownFiles, name -> true, clock, origins.scheduler);
+    return new Planner(
+        settings, table, hints, targets, files, ownFiles, name -> true, clock, origins.scheduler);
   }
 
   /** Returns how many of the blocks had been fetched by the time that they were read. */

@@ -11,9 +11,9 @@ public final class BlockKey {
   public static final long MAX_BLOCK = (1L << BLOCK_BITS) - 1;
 
   /** The last few numbers stand for no bytes, but for what is done with the file's name. */
-public static final long FIRST_NAME_BLOCK = MAX_BLOCK - 7;
+  public static final long FIRST_NAME_BLOCK = MAX_BLOCK - 7;
 
-public static final int MAX_FILE = (1 << (63 - BLOCK_BITS)) - 1;
+  public static final int MAX_FILE = (1 << (63 - BLOCK_BITS)) - 1;
 
   private BlockKey() {}
 
@@ -30,10 +30,10 @@ public static final int MAX_FILE = (1 << (63 - BLOCK_BITS)) - 1;
   }
 
   public static boolean isName(long key) {
-  return block(key) >= FIRST_NAME_BLOCK;
-}
+    return block(key) >= FIRST_NAME_BLOCK;
+  }
 
-/** Spreads the bits of a value over the whole long (the SplitMix64 finalizer). */
+  /** Spreads the bits of a value over the whole long (the SplitMix64 finalizer). */
   public static long mix(long value) {
     long bits = (value ^ (value >>> 30)) * 0xBF58476D1CE4E5B9L;
     bits = (bits ^ (bits >>> 27)) * 0x94D049BB133111EBL;

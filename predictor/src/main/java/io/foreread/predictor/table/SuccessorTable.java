@@ -89,7 +89,8 @@ public final class SuccessorTable {
   /** The block of the row at an index below {@link #size}, if it has the given heat. */
   public synchronized @Nullable Known knownAt(int index, int heat) {
     long key = rows.key(index);
-    String path = rows.heat(index) == heat && !BlockKey.isName(key) ? names.path(BlockKey.file(key)) : null;
+    String path =
+        rows.heat(index) == heat && !BlockKey.isName(key) ? names.path(BlockKey.file(key)) : null;
     return path == null ? null : new Known(path, BlockKey.block(key), partsAt(index));
   }
 
@@ -280,7 +281,8 @@ public final class SuccessorTable {
     return lightest;
   }
 
-  private @Nullable Block blockOf(long key) { String path = BlockKey.isName(key) ? null : names.path(BlockKey.file(key));
+  private @Nullable Block blockOf(long key) {
+    String path = BlockKey.isName(key) ? null : names.path(BlockKey.file(key));
     return path == null ? null : new Block(path, BlockKey.block(key));
   }
 }

@@ -152,7 +152,10 @@ public final class TableReader {
   }
 
   private long converted(long key, SuccessorTable table) {
-    long block = BlockKey.isName(key) ? BlockKey.block(key) : BlockKey.block(key) * blockSize / table.blockSize();
+    long block =
+        BlockKey.isName(key)
+            ? BlockKey.block(key)
+            : BlockKey.block(key) * blockSize / table.blockSize();
     if (key < 0 || BlockKey.file(key) >= names || block > BlockKey.MAX_BLOCK) {
       return BlockKey.NONE;
     }

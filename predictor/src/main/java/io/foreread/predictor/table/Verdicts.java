@@ -20,7 +20,7 @@ public final class Verdicts {
     FOLDER_FILL('F'),
     PAGES('p'),
     PLANNING('r'),
-TRAITS('d'),
+    TRAITS('d'),
     LINK('l');
 
     final byte code;
