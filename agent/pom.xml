@@ -106,6 +106,13 @@
       </exclusions>
     </dependency>
     <dependency>
+      <!-- Kafka logs through it, and it would otherwise complain on every program's standard error. -->
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-nop</artifactId>
+      <version>1.7.36</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>org.apache.derby</groupId>
       <artifactId>derby</artifactId>
       <version>10.16.1.1</version>

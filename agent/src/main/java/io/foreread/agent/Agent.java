@@ -1,5 +1,6 @@
 package io.foreread.agent;
 
+import java.util.function.BooleanSupplier;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.host.LinuxOrigins;
@@ -78,12 +79,18 @@ final class Agent {
   }
 
   /** Lambdas would each cost the program's start-up a generated class. */
-  private final class Task implements Runnable {
+  private final class Task implements Runnable, BooleanSupplier {
     private final Duty duty;
 
     Task(Duty duty) {
       this.duty = duty;
     }
+
+/** Whether the process is ending. */
+@Override
+public boolean getAsBoolean() {
+  return atExit.isAlive();
+}
 
     @Override
     public void run() {
@@ -91,7 +98,7 @@ final class Agent {
         keepHouse();
       } else if (duty == Duty.SAMPLE) {
         try {
-          new Sampler(cache, plan.scope(), ending, messages).run();
+          new Sampler(cache, plan.scope(), ending, this, messages).run();
         } finally {
           samplerEnded.raise();
         }

@@ -76,7 +76,7 @@ public final class KernelReads {
   /** Whether the file is slow enough for its reads to be worth telling of. */
   public boolean isEngaged() {
     Watcher now = engaged.get();
-    watcher = now != null ? now : watcher;
+    if (now != null) { watcher = now; }
     return now != null;
   }
 
@@ -88,15 +88,16 @@ public final class KernelReads {
   /**
    * A transfer also waits for its receiver, so its first byte is read beforehand: only if that
    * stalls is its time put down to the file. The result goes to {@link #afterTransfer}.
-   */
-  public long beforeTransfer(long position, long length) {
+ *
+ * @param whole whether the call will take all that it asks for, as one to a socket need not
+ */ public long beforeTransfer(long position, long length, boolean whole) {
+long awaited = whole ? length : Math.min(length, LONG_BYTES);
     boolean begun = begin(Route.TRANSFER, position, length);
     if (!begun && file.slowness.isProvenResident() && ++transfers % SAMPLING != 0) {
       return AT_HAND;
     }
     long began = scheduler.nanoTime();
-    if (begun) {
-      watcher().awaitPool(file, stretch, position, length);
+    if (begun) { watcher().awaitPool(file, stretch, position, awaited);
     }
     long waited = scheduler.nanoTime() - began;
     long nanos = timeByteAt(position);
@@ -109,14 +110,13 @@ public final class KernelReads {
         file.slowness.presumeSlow();
       }
     }
-    if (length >= VERY_LONG_BYTES
+    if (awaited >= VERY_LONG_BYTES
         && file.isEngaged()
         && (!begun || file.volume.measuring != null)) {
       awaitReadiness();
       begun = false;
     }
-    if (!begun && begin(Route.TRANSFER, position, length)) {
-      watcher().awaitPool(file, stretch, position, length);
+    if (!begun && begin(Route.TRANSFER, position, length)) { watcher().awaitPool(file, stretch, position, awaited);
     }
     return stalled ? began : AT_HAND;
   }

@@ -341,7 +341,7 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
       if (ready != null && stretch.clearTo > 0) {
         ready.watcher.settle(file.pages(), stretch);
       }
-      if (ready != null && file.volume.traits.wantsOrder() && !file.isOpenForReading()) {
+      if (ready != null && !file.isReadByProgram()) {
         ready.pool.close(file);
       }
       // Closing any descriptor of a file releases all of the process's locks on it.
@@ -349,7 +349,7 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
       files.release(file);
       if (locker.get()) {
         file.countLockers(-1);
-        core.ownFiles().transfer();
+        core.ownFiles().closeParkedOf(file);
       }
     }
   }

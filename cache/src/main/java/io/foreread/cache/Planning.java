@@ -97,7 +97,8 @@ final class Planning implements Runnable {
 
   void tick() {
     pages.tick();
-    planner.tick(core.host().scheduler().nanoTime());
+    pool.tick();
+planner.tick(core.host().scheduler().nanoTime());
     for (Fills each : allFills()) {
       each.tick();
     }

@@ -79,7 +79,7 @@ final class LinuxNames implements Names {
   @Override
   public @Nullable Stamp stampBehind(String name) {
     try {
-      return RawFiles.stampBehind(Path.of(name));
+      return RawFiles.stampBehind(Path.of(name.startsWith("/") ? name : "/proc/self/cwd/" + name));
     } catch (InvalidPathException otherLocale) {
       return null;
     }

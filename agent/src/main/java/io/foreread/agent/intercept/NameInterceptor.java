@@ -1,5 +1,6 @@
 package io.foreread.agent.intercept;
 
+import io.foreread.cache.ReadCache;
 import io.foreread.agent.jdk.AgentThread;
 import io.foreread.agent.jdk.Jdk;
 import io.foreread.agent.jdk.KillSwitch;
@@ -18,20 +19,17 @@ import org.jspecify.annotations.Nullable;
 public final class NameInterceptor extends Interceptor {
   private static final long UNSEEN = Long.MIN_VALUE;
 
-  /**
-   * Null if the call is none of the cache's business. A subclass of {@code File} could say anything
-   * when asked for its path.
-   */
-  private static @Nullable NameWatcher watcherOf(Object name) {
-    Descriptors descriptors = Descriptors.current();
-    return descriptors == null
-            || KillSwitch.cause != null
-            || Thread.currentThread() instanceof AgentThread
-            || (name instanceof File && name.getClass() != File.class)
-            || !SecurityGate.isOpen()
-        ? null
-        : descriptors.cache.names();
-  }
+  /** Null if the call is none of the cache's business. A subclass of {@code File} could say anything when asked for its path. */
+private static @Nullable ReadCache cacheFor(Object name) {
+  Descriptors descriptors = Descriptors.current();
+  return descriptors == null || KillSwitch.cause != null || Thread.currentThread() instanceof AgentThread
+      || (name instanceof File && name.getClass() != File.class) || !SecurityGate.isOpen() ? null : descriptors.cache;
+}
+
+private static @Nullable NameWatcher watcherOf(Object name) {
+  ReadCache cache = cacheFor(name);
+  return cache == null ? null : cache.names();
+}
 
   /** The result goes to {@link #after}. */
   static long before(Object name, NameUse use) {
@@ -197,23 +195,20 @@ public final class NameInterceptor extends Interceptor {
   }
 
   /** The result goes to {@link #endRemoval}. */
-  private static @Nullable NameWatcher beginRemoval(Object name) {
-    try {
-      NameWatcher watcher = watcherOf(name);
-      if (watcher != null) {
-        watcher.beginRemoval(name);
-      }
-      return watcher;
+  private static @Nullable ReadCache beginRemoval(Object name) {
+try {
+  ReadCache cache = cacheFor(name);
+  if (cache != null) {
+    cache.beginRemoval(name.toString());
+  }
+  return cache;
     } catch (Throwable e) {
       KillSwitch.cause = e;
       return null;
     }
   }
 
-  private static void endRemoval(@Nullable NameWatcher watcher, Object name) {
-    try {
-      if (watcher != null) {
-        watcher.endRemoval(name);
+  private static void endRemoval(@Nullable ReadCache cache, Object name) { try { if (cache != null) { cache.endRemoval(name.toString());
       }
     } catch (Throwable e) {
       KillSwitch.cause = e;
@@ -222,18 +217,18 @@ public final class NameInterceptor extends Interceptor {
 
   @Override
   public void unlink(Path path) throws Exception {
-    NameWatcher watcher = beginRemoval(path);
+    ReadCache cache = beginRemoval(path);
     try {
       Jdk.SYSTEM.unlink(path);
     } finally {
-      endRemoval(watcher, path);
+      endRemoval(cache, path);
     }
   }
 
   @Override
   public void rename(Path from, Path to) throws Exception {
-    NameWatcher source = beginRemoval(from);
-    NameWatcher target = beginRemoval(to);
+    ReadCache source = beginRemoval(from);
+    ReadCache target = beginRemoval(to);
     try {
       Jdk.SYSTEM.rename(from, to);
     } finally {
@@ -244,18 +239,18 @@ public final class NameInterceptor extends Interceptor {
 
   @Override
   public boolean delete(Object system, File file) {
-    NameWatcher watcher = beginRemoval(file);
+    ReadCache cache = beginRemoval(file);
     try {
       return Jdk.FILE.delete(system, file);
     } finally {
-      endRemoval(watcher, file);
+      endRemoval(cache, file);
     }
   }
 
   @Override
   public boolean renameTo(Object system, File from, File to) {
-    NameWatcher source = beginRemoval(from);
-    NameWatcher target = beginRemoval(to);
+    ReadCache source = beginRemoval(from);
+    ReadCache target = beginRemoval(to);
     try {
       return Jdk.FILE.renameTo(system, from, to);
     } finally {

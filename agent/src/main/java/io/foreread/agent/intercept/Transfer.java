@@ -23,8 +23,7 @@ final class Transfer {
     this.before = before;
   }
 
-  /** {@code position} is {@link Tracked#UNKNOWN} for a transfer from the descriptor's offset. */
-  static Transfer begin(FileDescriptor from, long position, long count) {
+  /** {@code position} is {@link Tracked#UNKNOWN} for a transfer from the descriptor's offset. One {@code toFile} takes all that it asks for. */ static Transfer begin(FileDescriptor from, long position, long count, boolean toFile) {
     try {
       Tracked source = count > 0 && SecurityGate.isOpen() ? Descriptors.track(from) : null;
       KernelReads reads = source == null ? null : source.kernelReads();
@@ -32,7 +31,7 @@ final class Transfer {
         return UNWATCHED;
       }
       long at = position == Tracked.UNKNOWN ? Jdk.tell(from) : position;
-      return at < 0 ? UNWATCHED : new Transfer(reads, at, reads.beforeTransfer(at, count));
+      return at < 0 ? UNWATCHED : new Transfer(reads, at, reads.beforeTransfer(at, count, toFile));
     } catch (IOException closedMeanwhile) {
       return UNWATCHED;
     } catch (Throwable e) {

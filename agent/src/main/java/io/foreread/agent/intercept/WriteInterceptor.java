@@ -242,7 +242,7 @@ public final class WriteInterceptor extends Interceptor {
       FileDescriptor to,
       boolean append)
       throws IOException {
-    Transfer transfer = Transfer.begin(from, position, count);
+    Transfer transfer = Transfer.begin(from, position, count, Descriptors.track(to) != null);
     return transfer.end(
         channel != null
             ? Jdk.CHANNEL.sendFile(channel, from, position, count, to)
@@ -255,7 +255,7 @@ public final class WriteInterceptor extends Interceptor {
       throws IOException {
     Tracked source = Descriptors.track(from);
     Tracked target = Descriptors.track(to);
-    Transfer transfer = Transfer.begin(from, UNKNOWN, count);
+    Transfer transfer = Transfer.begin(from, UNKNOWN, count, true);
     long written = UNKNOWN;
     if (target != null) {
       target.beginWrite(0, Long.MAX_VALUE);
@@ -285,7 +285,7 @@ public final class WriteInterceptor extends Interceptor {
     // The JDK turns down any other target, and then reads in the usual way.
     boolean maps = target instanceof FileChannel || target instanceof SelectableChannel;
     Transfer transfer =
-        Transfer.begin(Jdk.CHANNEL.descriptorOf(channel), position, maps ? count : 0);
+        Transfer.begin(Jdk.CHANNEL.descriptorOf(channel), position, maps ? count : 0, target instanceof FileChannel);
     long result;
     // It takes the channels' own locks, whose owners may need this carrier.
     unpin();
@@ -300,7 +300,7 @@ public final class WriteInterceptor extends Interceptor {
   @Override
   public long transferFromMapping(Closeable channel, Closeable source, long position, long count)
       throws IOException {
-    Transfer transfer = Transfer.begin(Jdk.CHANNEL.descriptorOf(source), UNKNOWN, count);
+    Transfer transfer = Transfer.begin(Jdk.CHANNEL.descriptorOf(source), UNKNOWN, count, true);
     long result;
     unpin();
     try {
@@ -329,7 +329,7 @@ public final class WriteInterceptor extends Interceptor {
     Tracked tracked = descriptors == null ? null : descriptors.opened(source, null);
     try {
       long size = tracked == null ? 0 : tracked.descriptor.firstSize;
-      Transfer transfer = Transfer.begin(source, 0, size);
+      Transfer transfer = Transfer.begin(source, 0, size, true);
       int status = 0;
       if (directly) {
         status = Jdk.COPIER.copyDirectly(to, from, cancel);

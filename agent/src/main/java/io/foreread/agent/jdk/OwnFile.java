@@ -46,7 +46,11 @@ public final class OwnFile implements Origins.OwnDescriptor {
     }
   }
 
-  @Override
+  public FileDescriptor descriptor() {
+  return fd;
+}
+
+@Override
   public @Nullable String path() {
     return RawFiles.pathOf(fd);
   }

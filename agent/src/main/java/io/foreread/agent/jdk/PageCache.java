@@ -53,10 +53,8 @@ public final class PageCache {
     }
   }
 
-  /** Maps a whole file, only to ask about its pages. Returns zero if it cannot. */
-  public static long mapToLook(FileDescriptor fd, long size) {
-    try {
-      return map(fd, 0, size);
+  /** Maps a range, only to ask about its pages. Returns zero if it cannot. */
+public static long mapToLook(FileDescriptor fd, long start, long size) { try { return map(fd, start, size);
     } catch (IOException | InstantiationException | OutOfMemoryError noMappingOrNoAddresses) {
       return 0;
     }

@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Every option, defined once for the parser, the help and the test of the manual. */
 public enum Option {
-  INCLUDE("include", Kind.LIST, "", "all files", "Folders or globs to serve"),
+  INCLUDE("include", Kind.LIST, "", "all files", "Folders or globs to work on"),
   EXCLUDE("exclude", Kind.LIST, "", "none", "Folders or globs to leave alone"),
   IMMUTABLE(
       "immutable",
@@ -34,7 +34,7 @@ public enum Option {
       "a quarter of free space",
       "Bound for each cache directory"),
   VOLUME("volume", Kind.NAME, "", "none", "Names the store behind a mount that does not name it"),
-  STATE("state", Kind.PATH, "", "~/.cache/foreread/APP", "Folder for the learned table"),
+  STATE("state", Kind.PATH, "", "~/.cache/foreread/APP", "Folder for what was learned, and the status"),
   PORT("port", Kind.ADDRESS, "off", "[host:]port[-port] for /metrics and the status page"),
   STATS("stats", Kind.PATH_OR_OFF, "off", "File that gets the metrics at exit"),
   REVALIDATE("revalidate", Kind.INTERVAL, "auto", "How often to look for other processes' changes"),
@@ -42,7 +42,7 @@ public enum Option {
       "engage",
       Kind.oneOf("auto", "always"),
       "auto",
-      "Whether to serve even files that do not stall"),
+      "Whether to serve all files from RAM, even quick ones"),
   PREFETCH("prefetch", Kind.SWITCH, "on", "Fetch blocks before they are read"),
   FILL("fill", Kind.SWITCH, "on", "Fetch a file whole once it has stalled enough"),
   HINTS("hints", Kind.PATH_OR_OFF, "off", "File that lists the reads to come"),

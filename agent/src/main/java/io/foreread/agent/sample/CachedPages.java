@@ -1,5 +1,7 @@
 package io.foreread.agent.sample;
 
+import java.io.FileDescriptor;
+import org.jspecify.annotations.Nullable;
 import io.foreread.agent.jdk.PageCache;
 import io.foreread.cache.KernelReads;
 
@@ -21,7 +23,10 @@ final class CachedPages {
   private static final int LAST_DUTY = 30;
   private static final long LONGEST_NANOS = 500_000_000;
 
-  /** So many cached pages in a row were not left by single reads. */
+  /** A mapping keeps the file busy, so each lasts for only some milliseconds. */
+private static final long WINDOW = 16 << 20;
+
+/** So many cached pages in a row were not left by single reads. */
   private static final int RUN_PAGES = 16;
 
   /**
@@ -34,8 +39,7 @@ final class CachedPages {
   private final KernelReads reads;
   private final long size;
 
-  /** The file is mapped while a search is likely, since its descriptor may be closed by then. */
-  private long address;
+  
 
   private long waited;
   private long believable;
@@ -57,43 +61,53 @@ final class CachedPages {
   }
 
   void searchIfDue() {
-    if (address == 0
-        && cost() < LONGEST_NANOS
-        && waited > LAST_DUTY * cost()
-        && !reads.isFilled()) {
-      address = file.mapToLook();
-    }
-    if (waited > DUTY * Math.max(cost(), LONGEST_NANOS / DUTY)) {
-      search();
-    }
+  if (waited > DUTY * Math.max(cost(), LONGEST_NANOS / DUTY) && isWorthALastSearch()) {
+    search(null);
   }
+}
 
-  void close() {
-    if (waited > LAST_DUTY * cost() / 4) {
-      search();
-    }
-    if (address != 0) {
-      PageCache.unmap(address, size);
-      address = 0;
-    }
-  }
+boolean isWorthALastSearch() {
+  return cost() < LONGEST_NANOS && waited > LAST_DUTY * cost() && !reads.isFilled();
+}
 
-  private void search() {
-    int page = PageCache.PAGE;
-    long run = (long) RUN_PAGES * page;
-    for (long at = 0;
-        address != 0 && at < size && believable > 0 && !reads.isFilled();
-        at += page) {
-      if (!PageCache.holds(address + at, page)) {
-        continue;
-      }
-      if (at + run <= size && PageCache.holds(address + at, run)) {
-        at += run - page;
-      } else if (reads.found(at, Math.min(page, size - at))) {
-        believable--;
-      }
-    }
-    waited = 0;
-    believable = 0;
+/** As the process ends, by when native code has usually closed the file. */
+void searchAtExit() {
+  FileDescriptor own = isWorthALastSearch() ? file.openForGood() : null;
+  if (own != null) {
+    search(own);
   }
+}
+
+private void search(@Nullable FileDescriptor own) {
+  for (long start = 0; start < size && believable > 0; start += WINDOW) {
+    FileDescriptor fd = own != null ? own : file.descriptor();
+    long length = Math.min(WINDOW, size - start);
+    long address = fd == null ? 0 : PageCache.mapToLook(fd, start, length);
+    if (address == 0) {
+      return;
+    }
+    try {
+      searchWindow(address, start, length);
+    } finally {
+      PageCache.unmap(address, length);
+    }
+  }
+  waited = 0;
+  believable = 0;
+}
+
+private void searchWindow(long address, long start, long length) {
+  int page = PageCache.PAGE;
+  long run = (long) RUN_PAGES * page;
+  for (long at = 0; at < length; at += page) {
+    if (!PageCache.holds(address + at, page)) {
+      continue;
+    }
+    if (at + run <= length && PageCache.holds(address + at, run)) {
+      at += run - page;
+    } else if (reads.found(start + at, Math.min(page, length - at))) {
+      believable--;
+    }
+  }
+}
 }

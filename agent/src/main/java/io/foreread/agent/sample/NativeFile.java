@@ -1,5 +1,8 @@
 package io.foreread.agent.sample;
 
+import io.foreread.agent.jdk.FdInfo;
+import io.foreread.agent.jdk.OwnFile;
+import java.nio.file.Path;
 import io.foreread.agent.jdk.Jdk;
 import io.foreread.agent.jdk.PageCache;
 import io.foreread.agent.jdk.RawFiles;
@@ -52,19 +55,26 @@ final class NativeFile implements Descriptor {
     }
   }
 
-  /** As {@link PageCache#mapToLook}. */
-  long mapToLook() {
-    long address = isStillOpen() ? PageCache.mapToLook(fd, stamp.size()) : 0;
-    if (address != 0 && !isStillOpen()) {
-      PageCache.unmap(address, stamp.size());
-      return 0;
-    }
-    return address;
-  }
+  /** A read or a mapping of ours would keep such a lock alive beyond native code's close. */
+private boolean isUsable() {
+  return isStillOpen() && !FdInfo.showsLockOfItsOwn(fd);
+}
+
+/** Null if it is closed, or must be left alone. */
+@Nullable FileDescriptor descriptor() {
+  return isUsable() ? fd : null;
+}
+
+/** Opens the file anew, if it is still there. Closing that could end native code's locks, so it is only for a process that is ending. */
+@Nullable FileDescriptor openForGood() {
+  Stamp now = OwnFile.stampOf(Path.of(path));
+  OwnFile own = now != null && now.inode() == stamp.inode() ? OwnFile.open(Path.of(path)) : null;
+  return own == null ? null : own.descriptor();
+}
 
   @Override
   public boolean askFor(long position, long length) {
-    return isStillOpen() && PageCache.askFor(fd, position, length);
+    return isUsable() && PageCache.askFor(fd, position, length);
   }
 
   @Override

@@ -31,6 +31,9 @@ final class NativeSampler {
   private static final int MAX_FILES = 256;
   private static final int MAX_THREADS = 1 << 15;
 
+/** More would not be done by the time that the exit waits for them. */
+private static final int MAX_LAST_SEARCHES = 4;
+
   /** Reads are timed at this pace at first, to find out whether they are slow at all. */
   private static final long TIMING_NANOS = 200_000;
 
@@ -99,7 +102,8 @@ final class NativeSampler {
 
   private final List<Sample> samples = new ArrayList<>();
   private int batch = 1;
-  private long faultNanos;
+  private final List<CachedPages> unsearchedFiles = new ArrayList<>();
+private long faultNanos;
 
   /** The thread that was last seen in a page fault. */
   private @Nullable NativeThread faulter;
@@ -350,10 +354,10 @@ final class NativeSampler {
     return saved > 0;
   }
 
-  private static void close(Seen source) {
-    if (source.pages != null) {
-      source.pages.close();
-    }
+  private void close(Seen source) {
+if (source.pages != null && source.pages.isWorthALastSearch() && unsearchedFiles.size() < MAX_LAST_SEARCHES) {
+  unsearchedFiles.add(source.pages);
+}
     if (source.handle != null) {
       source.handle.close();
     }
@@ -370,4 +374,11 @@ final class NativeSampler {
       close(source);
     }
   }
+
+/** After {@link #close}, if the process is ending. */
+void searchAtExit() {
+  for (CachedPages pages : unsearchedFiles) {
+    pages.searchAtExit();
+  }
+}
 }

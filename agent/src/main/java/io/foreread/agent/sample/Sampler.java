@@ -1,5 +1,6 @@
 package io.foreread.agent.sample;
 
+import java.util.function.BooleanSupplier;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.SecurityGate;
 import io.foreread.cache.ReadCache;
@@ -9,8 +10,7 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 
 /**
- * The thread that looks for waiting which no hook sees. It holds no descriptor of a user's file and
- * no mapping, so it can end no lock and keep nothing busy.
+ * The thread that looks for waiting which no hook sees. It closes no descriptor of a user's file and keeps no mapping, so it can end no lock and keep nothing busy.
  */
 public final class Sampler implements Runnable {
   /**
@@ -24,10 +24,14 @@ public final class Sampler implements Runnable {
   private final ReadCache cache;
   private final Predicate<String> included;
   private final Signal ending;
+
+/** Whether that is the process's end, and not a detach. */
+private final BooleanSupplier exiting;
+
   private final Consumer<String> warn;
 
   public Sampler(
-      ReadCache cache, Predicate<String> included, Signal ending, Consumer<String> warn) {
+      ReadCache cache, Predicate<String> included, Signal ending, BooleanSupplier exiting, Consumer<String> warn) { this.exiting = exiting;
     this.cache = cache;
     this.included = included;
     this.ending = ending;
@@ -61,6 +65,9 @@ public final class Sampler implements Runnable {
       natives.close();
       budget.close();
     }
+if (exiting.getAsBoolean() && KillSwitch.cause() == null && SecurityGate.isOpen()) {
+  natives.searchAtExit();
+}
   }
 
   private static long round(MappingSampler mappings, NativeSampler natives, long now) {

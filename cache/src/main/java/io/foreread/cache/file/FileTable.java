@@ -73,8 +73,7 @@ public final class FileTable {
     }
     closed.remove(file);
     file.opened(stamp);
-    file.openedByJava |= !descriptor.isForeign();
-    file.openedNatively |= descriptor.isNative();
+    
     file.freshness.opened(stamp, justOpened);
     return new Lender(file, descriptor);
   }

@@ -13,7 +13,7 @@ public interface Names {
     MISSING
   }
 
-  /** A name as it would be written from anywhere, which all the other methods need. */
+  /** A name as it would be written from anywhere, if the JDK is right about the working folder. */
   String absolute(String name);
 
   /** Whether a folder may have included files below it. Does no I/O. */
@@ -32,6 +32,6 @@ public interface Names {
   /** A folder's path with all links resolved, or null if it has none. */
   @Nullable String resolve(String folder);
 
-  /** The stamp of the regular file that a name leads to, through any links, or null. */
+  /** The stamp of the regular file that the kernel finds for a name, which may be relative, through any links; or null. */
   @Nullable Stamp stampBehind(String name);
 }

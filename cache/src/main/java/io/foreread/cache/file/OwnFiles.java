@@ -176,12 +176,18 @@ public final class OwnFiles extends SingleJob {
       files.release(file);
       return null;
     }
-    var own = new Own(descriptor, stamp, file);
-    if (!descriptor.hasStamp(stamp)) {
-      close(own);
-      return null;
-    }
-    return own;
+    if (descriptor.hasStamp(stamp)) {
+  return new Own(descriptor, stamp, file);
+}
+// Another file has taken the name, and it is that one's locks that a close could end.
+try {
+  stamp = descriptor.stamp();
+} catch (IOException notRegular) {
+  // It has none.
+}
+close(new Own(descriptor, stamp, files.open(stamp, descriptor, true).file));
+files.release(file);
+return null;
   }
 
   /** Ends the use of a descriptor from {@link #openAgain}. */
@@ -194,7 +200,7 @@ public final class OwnFiles extends SingleJob {
     return !visits.isEmpty() || !spares.isEmpty();
   }
 
-  private static String lastPartOf(String name) {
+  public static String lastPartOf(String name) {
     return "/" + name.substring(name.lastIndexOf('/') + 1);
   }
 
@@ -218,8 +224,7 @@ public final class OwnFiles extends SingleJob {
       }
     }
     for (Own own : new ArrayList<>(parked)) {
-      if (String.valueOf(own.file.path()).endsWith(last) && parked.remove(own)) {
-        closeOrPark(own);
+      if (String.valueOf(own.file.path()).endsWith(last)) { closeParkedOf(own.file);
       }
     }
   }
@@ -281,7 +286,16 @@ public final class OwnFiles extends SingleJob {
     return !parked.isEmpty();
   }
 
-  /**
+  /** Closes one file's parked descriptors, unless it is still locked. */
+public void closeParkedOf(CachedFile file) {
+  for (Own own : new ArrayList<>(parked)) {
+    if (own.file == file && parked.remove(own)) {
+      closeOrPark(own);
+    }
+  }
+}
+
+/**
    * Closes the parked descriptors whose files are no longer locked. It may block on their origin.
    */
   @Override

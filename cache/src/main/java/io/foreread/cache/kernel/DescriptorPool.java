@@ -1,5 +1,6 @@
 package io.foreread.cache.kernel;
 
+import java.util.ArrayDeque;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Cause;
@@ -69,6 +70,10 @@ public final class DescriptorPool {
   @GuardedBy("this")
   private int descriptors;
 
+/** Bounded, as each has a descriptor. */
+@GuardedBy("this")
+private final ArrayDeque<PooledFile> unclosed = new ArrayDeque<>();
+
   public DescriptorPool(
       CacheSettings settings,
       OwnFiles ownFiles,
@@ -105,7 +110,7 @@ public final class DescriptorPool {
     CachedFile file = version.file;
     MountTraits traits = file.volume.traits;
     if (!traits.keepsPages()
-        || !version.isFetchable()
+        || !version.isFetchable() || !file.isReadByProgram()
         || (traits.openDropsPages()
             && bytes < BYTES_PER_DESCRIPTOR
             && !version.notes.filling
@@ -230,7 +235,27 @@ public final class DescriptorPool {
     }
   }
 
-  public synchronized void stop() {
+  /** The same for each file whose path ends so. A mapped one may have been let go unseen. */
+public void closeAll(String ending) {
+  List<CachedFile> pooled;
+  synchronized (this) {
+    pooled = new ArrayList<>(files.keySet());
+  }
+  for (CachedFile file : pooled) {
+    if (String.valueOf(file.path()).endsWith(ending)) {
+      close(file);
+    }
+  }
+}
+
+/** Closes what has had to wait for a worker. */
+public synchronized void tick() {
+  while (!unclosed.isEmpty() && scheduler.start(new Opening(unclosed.element()))) {
+    unclosed.remove();
+  }
+}
+
+public synchronized void stop() {
     for (PooledFile pooled : new ArrayList<>(files.values())) {
       files.remove(pooled.file);
       endInBackground(pooled);
@@ -245,9 +270,10 @@ public final class DescriptorPool {
   private synchronized void endInBackground(PooledFile pooled) {
     pooled.ending = true;
     pooled.giveUp();
-    if (!pooled.isWorking() && !scheduler.start(new Opening(pooled))) {
-      closeIfEnded(pooled);
-    }
+if (!pooled.opening && pooled.lanes.isEmpty()) {
+  pooled.closed.raise();
+}
+    if (!pooled.isWorking() && !pooled.lanes.isEmpty() && !scheduler.start(new Opening(pooled))) { unclosed.add(pooled); }
   }
 
   private void closeIfEnded(PooledFile pooled) {

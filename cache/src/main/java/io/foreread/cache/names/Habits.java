@@ -33,8 +33,7 @@ final class Habits {
   private final Map<String, Habit> byEnding = new HashMap<>();
   private Ends latest = FIRST_GUESS;
 
-  /** Whether it has passed over any file, so that a new type is not taken to be opened. */
-  private boolean choosy;
+  
 
   void opened(Name name) {
     habitOf(name).opened = true;
@@ -42,7 +41,7 @@ final class Habits {
 
   void passedOver(Name name) {
     habitOf(name).opened = false;
-    choosy = true;
+    
   }
 
   /** One file that was read further than the one before it is not yet a habit. */
@@ -54,9 +53,10 @@ final class Habits {
     habit.last = ends;
   }
 
-  boolean opens(Name name) {
+  /** Another type may be a database that native code locks, and a close would end those locks. */
+boolean opens(Name name) {
     Habit habit = byEnding.get(name.ending());
-    return habit == null ? !choosy : habit.opened;
+    return habit != null && habit.opened;
   }
 
   Ends endsOf(Name name) {

@@ -110,24 +110,15 @@ public final class NameWatcher extends SingleJob implements Consumer<NameJob> {
     String absolute = names.absolute(name.toString());
     NamePlanner known = planner;
     int number =
-        ownFiles.handOver(known == null ? absolute : known.knownPathOf(absolute), absolute);
+        ownFiles.handOver(known == null ? absolute : known.knownPathOf(absolute), name.toString());
     if (number >= 0) {
       counters.handedOver.add(1);
-      synchronized (this) {
-        sightings.add(new Sighting(Sighting.Event.HANDED_OVER, name, NameUse.OPEN, 0, 0, 0));
-      }
+      post(new Sighting(Sighting.Event.HANDED_OVER, name, NameUse.OPEN, 0, 0, 0));
     }
     return number;
   }
 
-  /** Called before a name is deleted, or goes from one file to another. */
-  public void beginRemoval(Object name) {
-    ownFiles.beginRemoval(name.toString());
-  }
-
-  public void endRemoval(Object name) {
-    ownFiles.endRemoval(name.toString());
-  }
+  
 
   private void post(Sighting sighting) {
     boolean engaged = slowness.isEngaged();
