@@ -163,8 +163,8 @@ int main(int count, char **arguments) {
       .rmdir = on_rmdir, .unlink = on_unlink, .statfs = on_statfs};
   /* Sleeps would otherwise run 50 microseconds over. */
   prctl(PR_SET_TIMERSLACK, 1);
-  struct fuse_args options = FUSE_ARGS_INIT(1, arguments);
-  if (strcmp(pages, "shared") == 0) fuse_opt_add_arg(&options, "-oallow_other,default_permissions");
+  char *words[] = {arguments[0], "-oallow_other,default_permissions"};
+  struct fuse_args options = FUSE_ARGS_INIT(strcmp(pages, "shared") == 0 ? 2 : 1, words);
   struct fuse *session = fuse_new(&options, &handlers, sizeof handlers, NULL);
   if (session == NULL || fuse_mount(session, mount) != 0) return 1;
   fuse_set_signal_handlers(fuse_get_session(session));

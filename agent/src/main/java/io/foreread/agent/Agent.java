@@ -1,6 +1,5 @@
 package io.foreread.agent;
 
-import java.util.function.BooleanSupplier;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.host.LinuxOrigins;
@@ -29,6 +28,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** One cache with all that keeps it going, from its start to the JVM's exit or a detach. */
@@ -86,11 +86,11 @@ final class Agent {
       this.duty = duty;
     }
 
-/** Whether the process is ending. */
-@Override
-public boolean getAsBoolean() {
-  return atExit.isAlive();
-}
+    /** Whether the process is ending. */
+    @Override
+    public boolean getAsBoolean() {
+      return atExit.isAlive();
+    }
 
     @Override
     public void run() {

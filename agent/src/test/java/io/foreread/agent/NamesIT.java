@@ -1,6 +1,5 @@
 package io.foreread.agent;
 
-import java.util.stream.Stream;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
@@ -19,6 +18,7 @@ import java.util.List;
 import java.util.Random;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -126,24 +126,35 @@ class NamesIT {
   }
 
   @Test
-void noDescriptorIsHandedOverFromAFolderThatTheJdkOnlyBelievesToBeTheWorkingOne() throws Exception {
-  tree();
-  Files.move(scratch.resolve("data/tree"), scratch.resolve("tree"));
-  tree();
-  try (Stream<Path> files = Files.walk(scratch.resolve("tree"))) {
-    for (Path file : files.filter(Files::isRegularFile).toList()) {
-      Files.write(Files.createDirectories(scratch.resolve("data/real").resolve(scratch.relativize(file.getParent()))).resolve(file.getFileName()), new byte[7]);
+  void noDescriptorIsHandedOverFromAFolderThatTheJdkOnlyBelievesToBeTheWorkingOne()
+      throws Exception {
+    tree();
+    Files.move(scratch.resolve("data/tree"), scratch.resolve("tree"));
+    tree();
+    try (Stream<Path> files = Files.walk(scratch.resolve("tree"))) {
+      for (Path file : files.filter(Files::isRegularFile).toList()) {
+        Files.write(
+            Files.createDirectories(
+                    scratch.resolve("data/real").resolve(scratch.relativize(file.getParent())))
+                .resolve(file.getFileName()),
+            new byte[7]);
+      }
+    }
+    try (var mount = new SlowMount(scratch.resolve("data"), scratch.resolve("mount"), 3000)) {
+      Ended run =
+          Jvm.watching(scratch, "immutable=" + scratch.resolve("mount"))
+              .after("cd mount/real")
+              .flags("-Duser.dir=" + scratch.resolve("mount"))
+              .run(Trees.class, "sorted", "tree");
+
+      assertThat(run.output())
+          .hasSize(FILES)
+          .allMatch(line -> line.endsWith(Fixtures.checksum(new byte[7], 0, 7)));
+      assertThat(run.metrics().get("names_issued_total", "open")).isPositive();
     }
   }
-  try (var mount = new SlowMount(scratch.resolve("data"), scratch.resolve("mount"), 3000)) {
-    Ended run = Jvm.watching(scratch, "immutable=" + scratch.resolve("mount")).after("cd mount/real").flags("-Duser.dir=" + scratch.resolve("mount")).run(Trees.class, "sorted", "tree");
 
-    assertThat(run.output()).hasSize(FILES).allMatch(line -> line.endsWith(Fixtures.checksum(new byte[7], 0, 7)));
-    assertThat(run.metrics().get("names_issued_total", "open")).isPositive();
-  }
-}
-
-@Test
+  @Test
   void onlyAHeaderAndAFooterAreFetchedIfOnlyThoseAreRead() throws Exception {
     for (int number = 0; number < 60; number++) {
       write("tree/" + word(number), 1 << 19);

@@ -76,7 +76,9 @@ public final class KernelReads {
   /** Whether the file is slow enough for its reads to be worth telling of. */
   public boolean isEngaged() {
     Watcher now = engaged.get();
-    if (now != null) { watcher = now; }
+    if (now != null) {
+      watcher = now;
+    }
     return now != null;
   }
 
@@ -88,16 +90,18 @@ public final class KernelReads {
   /**
    * A transfer also waits for its receiver, so its first byte is read beforehand: only if that
    * stalls is its time put down to the file. The result goes to {@link #afterTransfer}.
- *
- * @param whole whether the call will take all that it asks for, as one to a socket need not
- */ public long beforeTransfer(long position, long length, boolean whole) {
-long awaited = whole ? length : Math.min(length, LONG_BYTES);
+   *
+   * @param whole whether the call will take all that it asks for, as one to a socket need not
+   */
+  public long beforeTransfer(long position, long length, boolean whole) {
+    long awaited = whole ? length : Math.min(length, LONG_BYTES);
     boolean begun = begin(Route.TRANSFER, position, length);
     if (!begun && file.slowness.isProvenResident() && ++transfers % SAMPLING != 0) {
       return AT_HAND;
     }
     long began = scheduler.nanoTime();
-    if (begun) { watcher().awaitPool(file, stretch, position, awaited);
+    if (begun) {
+      watcher().awaitPool(file, stretch, position, awaited);
     }
     long waited = scheduler.nanoTime() - began;
     long nanos = timeByteAt(position);
@@ -116,7 +120,8 @@ long awaited = whole ? length : Math.min(length, LONG_BYTES);
       awaitReadiness();
       begun = false;
     }
-    if (!begun && begin(Route.TRANSFER, position, length)) { watcher().awaitPool(file, stretch, position, awaited);
+    if (!begun && begin(Route.TRANSFER, position, length)) {
+      watcher().awaitPool(file, stretch, position, awaited);
     }
     return stalled ? began : AT_HAND;
   }

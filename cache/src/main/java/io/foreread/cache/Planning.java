@@ -98,7 +98,7 @@ final class Planning implements Runnable {
   void tick() {
     pages.tick();
     pool.tick();
-planner.tick(core.host().scheduler().nanoTime());
+    planner.tick(core.host().scheduler().nanoTime());
     for (Fills each : allFills()) {
       each.tick();
     }

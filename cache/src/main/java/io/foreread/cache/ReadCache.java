@@ -100,7 +100,7 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
   public OpenFile open(Stamp stamp, Descriptor descriptor, boolean justOpened) {
     Lender lender = files.open(stamp, descriptor, justOpened);
     lender.file.openedThrough(descriptor);
-return new OpenFile(lender, stamp.links(), services);
+    return new OpenFile(lender, stamp.links(), services);
   }
 
   /** Whether anything may be cached, so that {@link #emptied} is worth the stamp that it needs. */
@@ -117,20 +117,23 @@ return new OpenFile(lender, stamp.links(), services);
     }
   }
 
-  /** Called before a name is deleted, or goes from one file to another. The cache lets go of all files of that name. */
-public void beginRemoval(String name) {
-  Planning planning = readiness.planning();
-  if (planning != null) {
-    planning.pool.closeAll(OwnFiles.lastPartOf(name));
+  /**
+   * Called before a name is deleted, or goes from one file to another. The cache lets go of all
+   * files of that name.
+   */
+  public void beginRemoval(String name) {
+    Planning planning = readiness.planning();
+    if (planning != null) {
+      planning.pool.closeAll(OwnFiles.lastPartOf(name));
+    }
+    ownFiles.beginRemoval(name);
   }
-  ownFiles.beginRemoval(name);
-}
 
-public void endRemoval(String name) {
-  ownFiles.endRemoval(name);
-}
+  public void endRemoval(String name) {
+    ownFiles.endRemoval(name);
+  }
 
-/** Discloses a read of a path whose links are resolved, unless too many hints are pending. */
+  /** Discloses a read of a path whose links are resolved, unless too many hints are pending. */
   public boolean disclose(long thread, String path, long offset, long length) {
     Planner planner = readiness.make().planner;
     readiness.await();

@@ -1,10 +1,10 @@
 package io.foreread.agent.intercept;
 
-import io.foreread.cache.ReadCache;
 import io.foreread.agent.jdk.AgentThread;
 import io.foreread.agent.jdk.Jdk;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.SecurityGate;
+import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.NameUse;
 import io.foreread.cache.names.NameWatcher;
 import java.io.File;
@@ -19,17 +19,25 @@ import org.jspecify.annotations.Nullable;
 public final class NameInterceptor extends Interceptor {
   private static final long UNSEEN = Long.MIN_VALUE;
 
-  /** Null if the call is none of the cache's business. A subclass of {@code File} could say anything when asked for its path. */
-private static @Nullable ReadCache cacheFor(Object name) {
-  Descriptors descriptors = Descriptors.current();
-  return descriptors == null || KillSwitch.cause != null || Thread.currentThread() instanceof AgentThread
-      || (name instanceof File && name.getClass() != File.class) || !SecurityGate.isOpen() ? null : descriptors.cache;
-}
+  /**
+   * Null if the call is none of the cache's business. A subclass of {@code File} could say anything
+   * when asked for its path.
+   */
+  private static @Nullable ReadCache cacheFor(Object name) {
+    Descriptors descriptors = Descriptors.current();
+    return descriptors == null
+            || KillSwitch.cause != null
+            || Thread.currentThread() instanceof AgentThread
+            || (name instanceof File && name.getClass() != File.class)
+            || !SecurityGate.isOpen()
+        ? null
+        : descriptors.cache;
+  }
 
-private static @Nullable NameWatcher watcherOf(Object name) {
-  ReadCache cache = cacheFor(name);
-  return cache == null ? null : cache.names();
-}
+  private static @Nullable NameWatcher watcherOf(Object name) {
+    ReadCache cache = cacheFor(name);
+    return cache == null ? null : cache.names();
+  }
 
   /** The result goes to {@link #after}. */
   static long before(Object name, NameUse use) {
@@ -196,19 +204,22 @@ private static @Nullable NameWatcher watcherOf(Object name) {
 
   /** The result goes to {@link #endRemoval}. */
   private static @Nullable ReadCache beginRemoval(Object name) {
-try {
-  ReadCache cache = cacheFor(name);
-  if (cache != null) {
-    cache.beginRemoval(name.toString());
-  }
-  return cache;
+    try {
+      ReadCache cache = cacheFor(name);
+      if (cache != null) {
+        cache.beginRemoval(name.toString());
+      }
+      return cache;
     } catch (Throwable e) {
       KillSwitch.cause = e;
       return null;
     }
   }
 
-  private static void endRemoval(@Nullable ReadCache cache, Object name) { try { if (cache != null) { cache.endRemoval(name.toString());
+  private static void endRemoval(@Nullable ReadCache cache, Object name) {
+    try {
+      if (cache != null) {
+        cache.endRemoval(name.toString());
       }
     } catch (Throwable e) {
       KillSwitch.cause = e;

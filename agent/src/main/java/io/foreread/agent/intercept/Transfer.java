@@ -23,7 +23,11 @@ final class Transfer {
     this.before = before;
   }
 
-  /** {@code position} is {@link Tracked#UNKNOWN} for a transfer from the descriptor's offset. One {@code toFile} takes all that it asks for. */ static Transfer begin(FileDescriptor from, long position, long count, boolean toFile) {
+  /**
+   * {@code position} is {@link Tracked#UNKNOWN} for a transfer from the descriptor's offset. One
+   * {@code toFile} takes all that it asks for.
+   */
+  static Transfer begin(FileDescriptor from, long position, long count, boolean toFile) {
     try {
       Tracked source = count > 0 && SecurityGate.isOpen() ? Descriptors.track(from) : null;
       KernelReads reads = source == null ? null : source.kernelReads();

@@ -285,7 +285,11 @@ public final class WriteInterceptor extends Interceptor {
     // The JDK turns down any other target, and then reads in the usual way.
     boolean maps = target instanceof FileChannel || target instanceof SelectableChannel;
     Transfer transfer =
-        Transfer.begin(Jdk.CHANNEL.descriptorOf(channel), position, maps ? count : 0, target instanceof FileChannel);
+        Transfer.begin(
+            Jdk.CHANNEL.descriptorOf(channel),
+            position,
+            maps ? count : 0,
+            target instanceof FileChannel);
     long result;
     // It takes the channels' own locks, whose owners may need this carrier.
     unpin();

@@ -30,13 +30,15 @@ public final class FdInfo {
     return text.contains(" WRITE ") && text.contains(" 0 EOF");
   }
 
-  /** Whether it has a lock that lasts for as long as anything uses it, as those of {@code flock} do. */
-public static boolean showsLockOfItsOwn(FileDescriptor fd) {
-  String text = of(fd);
-  return text.contains(" FLOCK ") || text.contains(" OFDLCK ");
-}
+  /**
+   * Whether it has a lock that lasts for as long as anything uses it, as those of {@code flock} do.
+   */
+  public static boolean showsLockOfItsOwn(FileDescriptor fd) {
+    String text = of(fd);
+    return text.contains(" FLOCK ") || text.contains(" OFDLCK ");
+  }
 
-/** Whether it was opened with {@code O_DIRECT}, or that cannot be told. */
+  /** Whether it was opened with {@code O_DIRECT}, or that cannot be told. */
   public static boolean mayBeDirect(FileDescriptor fd) {
     String text = of(fd);
     int from = text.indexOf(FLAGS);

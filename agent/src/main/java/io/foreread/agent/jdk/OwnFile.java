@@ -47,10 +47,10 @@ public final class OwnFile implements Origins.OwnDescriptor {
   }
 
   public FileDescriptor descriptor() {
-  return fd;
-}
+    return fd;
+  }
 
-@Override
+  @Override
   public @Nullable String path() {
     return RawFiles.pathOf(fd);
   }

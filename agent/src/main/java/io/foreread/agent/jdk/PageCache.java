@@ -54,7 +54,9 @@ public final class PageCache {
   }
 
   /** Maps a range, only to ask about its pages. Returns zero if it cannot. */
-public static long mapToLook(FileDescriptor fd, long start, long size) { try { return map(fd, start, size);
+  public static long mapToLook(FileDescriptor fd, long start, long size) {
+    try {
+      return map(fd, start, size);
     } catch (IOException | InstantiationException | OutOfMemoryError noMappingOrNoAddresses) {
       return 0;
     }

@@ -34,7 +34,12 @@ public enum Option {
       "a quarter of free space",
       "Bound for each cache directory"),
   VOLUME("volume", Kind.NAME, "", "none", "Names the store behind a mount that does not name it"),
-  STATE("state", Kind.PATH, "", "~/.cache/foreread/APP", "Folder for what was learned, and the status"),
+  STATE(
+      "state",
+      Kind.PATH,
+      "",
+      "~/.cache/foreread/APP",
+      "Folder for what was learned, and the status"),
   PORT("port", Kind.ADDRESS, "off", "[host:]port[-port] for /metrics and the status page"),
   STATS("stats", Kind.PATH_OR_OFF, "off", "File that gets the metrics at exit"),
   REVALIDATE("revalidate", Kind.INTERVAL, "auto", "How often to look for other processes' changes"),

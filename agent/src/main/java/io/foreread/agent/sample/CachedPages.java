@@ -1,9 +1,9 @@
 package io.foreread.agent.sample;
 
-import java.io.FileDescriptor;
-import org.jspecify.annotations.Nullable;
 import io.foreread.agent.jdk.PageCache;
 import io.foreread.cache.KernelReads;
+import java.io.FileDescriptor;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Finds the reads of native code that fell between two samples, by the pages that they left in the
@@ -24,9 +24,9 @@ final class CachedPages {
   private static final long LONGEST_NANOS = 500_000_000;
 
   /** A mapping keeps the file busy, so each lasts for only some milliseconds. */
-private static final long WINDOW = 16 << 20;
+  private static final long WINDOW = 16 << 20;
 
-/** So many cached pages in a row were not left by single reads. */
+  /** So many cached pages in a row were not left by single reads. */
   private static final int RUN_PAGES = 16;
 
   /**
@@ -38,8 +38,6 @@ private static final long WINDOW = 16 << 20;
   private final NativeFile file;
   private final KernelReads reads;
   private final long size;
-
-  
 
   private long waited;
   private long believable;
@@ -61,53 +59,53 @@ private static final long WINDOW = 16 << 20;
   }
 
   void searchIfDue() {
-  if (waited > DUTY * Math.max(cost(), LONGEST_NANOS / DUTY) && isWorthALastSearch()) {
-    search(null);
-  }
-}
-
-boolean isWorthALastSearch() {
-  return cost() < LONGEST_NANOS && waited > LAST_DUTY * cost() && !reads.isFilled();
-}
-
-/** As the process ends, by when native code has usually closed the file. */
-void searchAtExit() {
-  FileDescriptor own = isWorthALastSearch() ? file.openForGood() : null;
-  if (own != null) {
-    search(own);
-  }
-}
-
-private void search(@Nullable FileDescriptor own) {
-  for (long start = 0; start < size && believable > 0; start += WINDOW) {
-    FileDescriptor fd = own != null ? own : file.descriptor();
-    long length = Math.min(WINDOW, size - start);
-    long address = fd == null ? 0 : PageCache.mapToLook(fd, start, length);
-    if (address == 0) {
-      return;
-    }
-    try {
-      searchWindow(address, start, length);
-    } finally {
-      PageCache.unmap(address, length);
+    if (waited > DUTY * Math.max(cost(), LONGEST_NANOS / DUTY) && isWorthALastSearch()) {
+      search(null);
     }
   }
-  waited = 0;
-  believable = 0;
-}
 
-private void searchWindow(long address, long start, long length) {
-  int page = PageCache.PAGE;
-  long run = (long) RUN_PAGES * page;
-  for (long at = 0; at < length; at += page) {
-    if (!PageCache.holds(address + at, page)) {
-      continue;
-    }
-    if (at + run <= length && PageCache.holds(address + at, run)) {
-      at += run - page;
-    } else if (reads.found(start + at, Math.min(page, length - at))) {
-      believable--;
+  boolean isWorthALastSearch() {
+    return cost() < LONGEST_NANOS && waited > LAST_DUTY * cost() && !reads.isFilled();
+  }
+
+  /** As the process ends, by when native code has usually closed the file. */
+  void searchAtExit() {
+    FileDescriptor own = isWorthALastSearch() ? file.openForGood() : null;
+    if (own != null) {
+      search(own);
     }
   }
-}
+
+  private void search(@Nullable FileDescriptor own) {
+    for (long start = 0; start < size && believable > 0; start += WINDOW) {
+      FileDescriptor fd = own != null ? own : file.descriptor();
+      long length = Math.min(WINDOW, size - start);
+      long address = fd == null ? 0 : PageCache.mapToLook(fd, start, length);
+      if (address == 0) {
+        return;
+      }
+      try {
+        searchWindow(address, start, length);
+      } finally {
+        PageCache.unmap(address, length);
+      }
+    }
+    waited = 0;
+    believable = 0;
+  }
+
+  private void searchWindow(long address, long start, long length) {
+    int page = PageCache.PAGE;
+    long run = (long) RUN_PAGES * page;
+    for (long at = 0; at < length; at += page) {
+      if (!PageCache.holds(address + at, page)) {
+        continue;
+      }
+      if (at + run <= length && PageCache.holds(address + at, run)) {
+        at += run - page;
+      } else if (reads.found(start + at, Math.min(page, length - at))) {
+        believable--;
+      }
+    }
+  }
 }

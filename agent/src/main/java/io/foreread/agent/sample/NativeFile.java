@@ -1,9 +1,8 @@
 package io.foreread.agent.sample;
 
 import io.foreread.agent.jdk.FdInfo;
-import io.foreread.agent.jdk.OwnFile;
-import java.nio.file.Path;
 import io.foreread.agent.jdk.Jdk;
+import io.foreread.agent.jdk.OwnFile;
 import io.foreread.agent.jdk.PageCache;
 import io.foreread.agent.jdk.RawFiles;
 import io.foreread.agent.jdk.SecurityGate;
@@ -12,6 +11,7 @@ import io.foreread.cache.file.Stamp;
 import java.io.FileDescriptor;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -56,21 +56,24 @@ final class NativeFile implements Descriptor {
   }
 
   /** A read or a mapping of ours would keep such a lock alive beyond native code's close. */
-private boolean isUsable() {
-  return isStillOpen() && !FdInfo.showsLockOfItsOwn(fd);
-}
+  private boolean isUsable() {
+    return isStillOpen() && !FdInfo.showsLockOfItsOwn(fd);
+  }
 
-/** Null if it is closed, or must be left alone. */
-@Nullable FileDescriptor descriptor() {
-  return isUsable() ? fd : null;
-}
+  /** Null if it is closed, or must be left alone. */
+  @Nullable FileDescriptor descriptor() {
+    return isUsable() ? fd : null;
+  }
 
-/** Opens the file anew, if it is still there. Closing that could end native code's locks, so it is only for a process that is ending. */
-@Nullable FileDescriptor openForGood() {
-  Stamp now = OwnFile.stampOf(Path.of(path));
-  OwnFile own = now != null && now.inode() == stamp.inode() ? OwnFile.open(Path.of(path)) : null;
-  return own == null ? null : own.descriptor();
-}
+  /**
+   * Opens the file anew, if it is still there. Closing that could end native code's locks, so it is
+   * only for a process that is ending.
+   */
+  @Nullable FileDescriptor openForGood() {
+    Stamp now = OwnFile.stampOf(Path.of(path));
+    OwnFile own = now != null && now.inode() == stamp.inode() ? OwnFile.open(Path.of(path)) : null;
+    return own == null ? null : own.descriptor();
+  }
 
   @Override
   public boolean askFor(long position, long length) {

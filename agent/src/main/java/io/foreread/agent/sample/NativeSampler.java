@@ -31,8 +31,8 @@ final class NativeSampler {
   private static final int MAX_FILES = 256;
   private static final int MAX_THREADS = 1 << 15;
 
-/** More would not be done by the time that the exit waits for them. */
-private static final int MAX_LAST_SEARCHES = 4;
+  /** More would not be done by the time that the exit waits for them. */
+  private static final int MAX_LAST_SEARCHES = 4;
 
   /** Reads are timed at this pace at first, to find out whether they are slow at all. */
   private static final long TIMING_NANOS = 200_000;
@@ -103,7 +103,7 @@ private static final int MAX_LAST_SEARCHES = 4;
   private final List<Sample> samples = new ArrayList<>();
   private int batch = 1;
   private final List<CachedPages> unsearchedFiles = new ArrayList<>();
-private long faultNanos;
+  private long faultNanos;
 
   /** The thread that was last seen in a page fault. */
   private @Nullable NativeThread faulter;
@@ -355,9 +355,11 @@ private long faultNanos;
   }
 
   private void close(Seen source) {
-if (source.pages != null && source.pages.isWorthALastSearch() && unsearchedFiles.size() < MAX_LAST_SEARCHES) {
-  unsearchedFiles.add(source.pages);
-}
+    if (source.pages != null
+        && source.pages.isWorthALastSearch()
+        && unsearchedFiles.size() < MAX_LAST_SEARCHES) {
+      unsearchedFiles.add(source.pages);
+    }
     if (source.handle != null) {
       source.handle.close();
     }
@@ -375,10 +377,10 @@ if (source.pages != null && source.pages.isWorthALastSearch() && unsearchedFiles
     }
   }
 
-/** After {@link #close}, if the process is ending. */
-void searchAtExit() {
-  for (CachedPages pages : unsearchedFiles) {
-    pages.searchAtExit();
+  /** After {@link #close}, if the process is ending. */
+  void searchAtExit() {
+    for (CachedPages pages : unsearchedFiles) {
+      pages.searchAtExit();
+    }
   }
-}
 }

@@ -1,16 +1,17 @@
 package io.foreread.agent.sample;
 
-import java.util.function.BooleanSupplier;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.SecurityGate;
 import io.foreread.cache.ReadCache;
 import io.foreread.disks.queue.Signal;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 
 /**
- * The thread that looks for waiting which no hook sees. It closes no descriptor of a user's file and keeps no mapping, so it can end no lock and keep nothing busy.
+ * The thread that looks for waiting which no hook sees. It closes no descriptor of a user's file
+ * and keeps no mapping, so it can end no lock and keep nothing busy.
  */
 public final class Sampler implements Runnable {
   /**
@@ -25,13 +26,18 @@ public final class Sampler implements Runnable {
   private final Predicate<String> included;
   private final Signal ending;
 
-/** Whether that is the process's end, and not a detach. */
-private final BooleanSupplier exiting;
+  /** Whether that is the process's end, and not a detach. */
+  private final BooleanSupplier exiting;
 
   private final Consumer<String> warn;
 
   public Sampler(
-      ReadCache cache, Predicate<String> included, Signal ending, BooleanSupplier exiting, Consumer<String> warn) { this.exiting = exiting;
+      ReadCache cache,
+      Predicate<String> included,
+      Signal ending,
+      BooleanSupplier exiting,
+      Consumer<String> warn) {
+    this.exiting = exiting;
     this.cache = cache;
     this.included = included;
     this.ending = ending;
@@ -65,9 +71,9 @@ private final BooleanSupplier exiting;
       natives.close();
       budget.close();
     }
-if (exiting.getAsBoolean() && KillSwitch.cause() == null && SecurityGate.isOpen()) {
-  natives.searchAtExit();
-}
+    if (exiting.getAsBoolean() && KillSwitch.cause() == null && SecurityGate.isOpen()) {
+      natives.searchAtExit();
+    }
   }
 
   private static long round(MappingSampler mappings, NativeSampler natives, long now) {

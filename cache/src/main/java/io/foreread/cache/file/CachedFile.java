@@ -231,25 +231,25 @@ public final class CachedFile {
   }
 
   /** Takes in one of the program's descriptors. */
-public void openedThrough(Descriptor descriptor) {
-  if (descriptor.isNative()) {
-    openedNatively = true;
-  } else if (!descriptor.isForeign()) {
-    openedByJava = true;
-  }
-}
-
-/** Whether the program reads it, and not just the cache on a visit. */
-public synchronized boolean isReadByProgram() {
-  for (int at = 0; at < lenders.size(); at++) {
-    if (!lenders.get(at).visiting) {
-      return true;
+  public void openedThrough(Descriptor descriptor) {
+    if (descriptor.isNative()) {
+      openedNatively = true;
+    } else if (!descriptor.isForeign()) {
+      openedByJava = true;
     }
   }
-  return false;
-}
 
-/** Whether nothing is to be fetched ahead just now. */
+  /** Whether the program reads it, and not just the cache on a visit. */
+  public synchronized boolean isReadByProgram() {
+    for (int at = 0; at < lenders.size(); at++) {
+      if (!lenders.get(at).visiting) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Whether nothing is to be fetched ahead just now. */
   public boolean isLeftToTheProgram() {
     return isFailing() || volume.measuring != null || volume.traits.readsFarAhead();
   }

@@ -73,7 +73,7 @@ public final class FileTable {
     }
     closed.remove(file);
     file.opened(stamp);
-    
+
     file.freshness.opened(stamp, justOpened);
     return new Lender(file, descriptor);
   }

@@ -32,6 +32,9 @@ public interface Names {
   /** A folder's path with all links resolved, or null if it has none. */
   @Nullable String resolve(String folder);
 
-  /** The stamp of the regular file that the kernel finds for a name, which may be relative, through any links; or null. */
+  /**
+   * The stamp of the regular file that the kernel finds for a name, which may be relative, through
+   * any links; or null.
+   */
   @Nullable Stamp stampBehind(String name);
 }

@@ -177,17 +177,17 @@ public final class OwnFiles extends SingleJob {
       return null;
     }
     if (descriptor.hasStamp(stamp)) {
-  return new Own(descriptor, stamp, file);
-}
-// Another file has taken the name, and it is that one's locks that a close could end.
-try {
-  stamp = descriptor.stamp();
-} catch (IOException notRegular) {
-  // It has none.
-}
-close(new Own(descriptor, stamp, files.open(stamp, descriptor, true).file));
-files.release(file);
-return null;
+      return new Own(descriptor, stamp, file);
+    }
+    // Another file has taken the name, and it is that one's locks that a close could end.
+    try {
+      stamp = descriptor.stamp();
+    } catch (IOException notRegular) {
+      // It has none.
+    }
+    close(new Own(descriptor, stamp, files.open(stamp, descriptor, true).file));
+    files.release(file);
+    return null;
   }
 
   /** Ends the use of a descriptor from {@link #openAgain}. */
@@ -224,7 +224,8 @@ return null;
       }
     }
     for (Own own : new ArrayList<>(parked)) {
-      if (String.valueOf(own.file.path()).endsWith(last)) { closeParkedOf(own.file);
+      if (String.valueOf(own.file.path()).endsWith(last)) {
+        closeParkedOf(own.file);
       }
     }
   }
@@ -287,15 +288,15 @@ return null;
   }
 
   /** Closes one file's parked descriptors, unless it is still locked. */
-public void closeParkedOf(CachedFile file) {
-  for (Own own : new ArrayList<>(parked)) {
-    if (own.file == file && parked.remove(own)) {
-      closeOrPark(own);
+  public void closeParkedOf(CachedFile file) {
+    for (Own own : new ArrayList<>(parked)) {
+      if (own.file == file && parked.remove(own)) {
+        closeOrPark(own);
+      }
     }
   }
-}
 
-/**
+  /**
    * Closes the parked descriptors whose files are no longer locked. It may block on their origin.
    */
   @Override

@@ -1,6 +1,5 @@
 package io.foreread.cache.kernel;
 
-import java.util.ArrayDeque;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Cause;
@@ -16,6 +15,7 @@ import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -70,9 +70,9 @@ public final class DescriptorPool {
   @GuardedBy("this")
   private int descriptors;
 
-/** Bounded, as each has a descriptor. */
-@GuardedBy("this")
-private final ArrayDeque<PooledFile> unclosed = new ArrayDeque<>();
+  /** Bounded, as each has a descriptor. */
+  @GuardedBy("this")
+  private final ArrayDeque<PooledFile> unclosed = new ArrayDeque<>();
 
   public DescriptorPool(
       CacheSettings settings,
@@ -110,7 +110,8 @@ private final ArrayDeque<PooledFile> unclosed = new ArrayDeque<>();
     CachedFile file = version.file;
     MountTraits traits = file.volume.traits;
     if (!traits.keepsPages()
-        || !version.isFetchable() || !file.isReadByProgram()
+        || !version.isFetchable()
+        || !file.isReadByProgram()
         || (traits.openDropsPages()
             && bytes < BYTES_PER_DESCRIPTOR
             && !version.notes.filling
@@ -236,26 +237,26 @@ private final ArrayDeque<PooledFile> unclosed = new ArrayDeque<>();
   }
 
   /** The same for each file whose path ends so. A mapped one may have been let go unseen. */
-public void closeAll(String ending) {
-  List<CachedFile> pooled;
-  synchronized (this) {
-    pooled = new ArrayList<>(files.keySet());
-  }
-  for (CachedFile file : pooled) {
-    if (String.valueOf(file.path()).endsWith(ending)) {
-      close(file);
+  public void closeAll(String ending) {
+    List<CachedFile> pooled;
+    synchronized (this) {
+      pooled = new ArrayList<>(files.keySet());
+    }
+    for (CachedFile file : pooled) {
+      if (String.valueOf(file.path()).endsWith(ending)) {
+        close(file);
+      }
     }
   }
-}
 
-/** Closes what has had to wait for a worker. */
-public synchronized void tick() {
-  while (!unclosed.isEmpty() && scheduler.start(new Opening(unclosed.element()))) {
-    unclosed.remove();
+  /** Closes what has had to wait for a worker. */
+  public synchronized void tick() {
+    while (!unclosed.isEmpty() && scheduler.start(new Opening(unclosed.element()))) {
+      unclosed.remove();
+    }
   }
-}
 
-public synchronized void stop() {
+  public synchronized void stop() {
     for (PooledFile pooled : new ArrayList<>(files.values())) {
       files.remove(pooled.file);
       endInBackground(pooled);
@@ -270,10 +271,12 @@ public synchronized void stop() {
   private synchronized void endInBackground(PooledFile pooled) {
     pooled.ending = true;
     pooled.giveUp();
-if (!pooled.opening && pooled.lanes.isEmpty()) {
-  pooled.closed.raise();
-}
-    if (!pooled.isWorking() && !pooled.lanes.isEmpty() && !scheduler.start(new Opening(pooled))) { unclosed.add(pooled); }
+    if (!pooled.opening && pooled.lanes.isEmpty()) {
+      pooled.closed.raise();
+    }
+    if (!pooled.isWorking() && !pooled.lanes.isEmpty() && !scheduler.start(new Opening(pooled))) {
+      unclosed.add(pooled);
+    }
   }
 
   private void closeIfEnded(PooledFile pooled) {

@@ -14,6 +14,7 @@ import io.foreread.disks.queue.Signal;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -32,10 +33,10 @@ public final class MountProbe {
   private static final int AT_ONCE = 4;
 
   /**
-   * Four reads that wait for each other take nearly four seeks, and four that do not little more
-   * than one.
+   * Of four reads that wait for each other, the last takes four times as long as a lone one;
+   * otherwise little longer.
    */
-  private static final double QUEUED_SEEKS = 2.5;
+  private static final double QUEUED = 2.25;
 
   /** A seek that is quicker than this makes no request over a network. */
   private static final long LEAST_SEEK_NANOS = 1_000_000;
@@ -119,14 +120,16 @@ public final class MountProbe {
     }
     long highest = time(first, PLACES - 1);
     long seek = time(first, PLACES - 2);
-    if (lowest > LEAST_DOWNLOAD_NANOS && Math.min(highest, seek) < lowest / PLACES) {
+    if (lowest > LEAST_DOWNLOAD_NANOS && Math.max(highest, seek) < lowest / PLACES) {
       return cameWithTheLowest(first, lowest) ? MountTraits.CACHING : null;
     }
-    long together =
-        seek < LEAST_SEEK_NANOS
-            ? 0
-            : slowestOf(Collections.nCopies(AT_ONCE, first), PLACES - 3, seek);
-    if ((double) together < QUEUED_SEEKS * (double) seek) {
+    if (Math.min(highest, seek) < LEAST_SEEK_NANOS / 10) {
+      // The page cache has some of the places.
+      return null;
+    }
+    if (seek < LEAST_SEEK_NANOS
+        || (double) timeTogether(Collections.nCopies(AT_ONCE, first), PLACES - 3, seek)[AT_ONCE - 1]
+            < QUEUED * (double) seek) {
       return MountTraits.ORDINARY;
     }
     boolean keepsPages = time(first, 0) < seek / 4;
@@ -136,7 +139,9 @@ public final class MountProbe {
     }
     complete = several.size() == AT_ONCE;
     boolean drops = keepsPages && !several.isEmpty() && time(first, 0) > seek / 4;
-    if (complete && 3 * slowestOf(several, AT_ONCE + 1, seek) > 2 * together) {
+    // A descriptor's first read may take longer than a seek, so these are compared with each other.
+    long[] apart = complete ? timeTogether(several, AT_ONCE + 1, seek) : new long[AT_ONCE];
+    if ((double) apart[AT_ONCE - 1] > QUEUED * (double) apart[0]) {
       // It is the device that takes one read at a time.
       return MountTraits.ORDINARY;
     }
@@ -181,9 +186,10 @@ public final class MountProbe {
 
   /**
    * Reads from a place downward, on a thread each, and just far enough apart in time to keep that
-   * order.
+   * order. Returns their times, sorted.
    */
-  private long slowestOf(List<Descriptor> descriptors, int highest, long seek) throws IOException {
+  private long[] timeTogether(List<Descriptor> descriptors, int highest, long seek)
+      throws IOException {
     var reads = new ArrayList<TimedRead>();
     for (Descriptor descriptor : descriptors) {
       var read = new TimedRead(descriptor, highest - reads.size());
@@ -194,16 +200,17 @@ public final class MountProbe {
         }
       }
     }
-    long slowest = 0;
+    long[] times = new long[AT_ONCE];
     boolean all = reads.size() == descriptors.size();
-    for (TimedRead read : reads) {
-      all &= scheduler.await(read.done, PATIENCE_NANOS) && read.nanos > 0;
-      slowest = Math.max(slowest, read.nanos);
+    for (int at = 0; at < reads.size(); at++) {
+      all &= scheduler.await(reads.get(at).done, PATIENCE_NANOS) && reads.get(at).nanos > 0;
+      times[at] = reads.get(at).nanos;
     }
     if (!all) {
       throw new IOException("not every read was made");
     }
-    return slowest;
+    Arrays.sort(times);
+    return times;
   }
 
   /** Reads on for a while, up to the lowest place. */

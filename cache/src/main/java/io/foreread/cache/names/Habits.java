@@ -33,15 +33,12 @@ final class Habits {
   private final Map<String, Habit> byEnding = new HashMap<>();
   private Ends latest = FIRST_GUESS;
 
-  
-
   void opened(Name name) {
     habitOf(name).opened = true;
   }
 
   void passedOver(Name name) {
     habitOf(name).opened = false;
-    
   }
 
   /** One file that was read further than the one before it is not yet a habit. */
@@ -54,7 +51,7 @@ final class Habits {
   }
 
   /** Another type may be a database that native code locks, and a close would end those locks. */
-boolean opens(Name name) {
+  boolean opens(Name name) {
     Habit habit = byEnding.get(name.ending());
     return habit != null && habit.opened;
   }

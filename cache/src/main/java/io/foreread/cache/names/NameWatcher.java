@@ -118,8 +118,6 @@ public final class NameWatcher extends SingleJob implements Consumer<NameJob> {
     return number;
   }
 
-  
-
   private void post(Sighting sighting) {
     boolean engaged = slowness.isEngaged();
     synchronized (this) {
