@@ -75,6 +75,7 @@ static void *on_init(struct fuse_conn_info *connection, struct fuse_config *conf
   config->auto_cache = strcmp(pages, "forgetful") != 0;
   config->entry_timeout = 30;
   config->attr_timeout = 3;
+  config->negative_timeout = 3;
   return NULL;
 }
 

@@ -135,6 +135,25 @@ class WatchingIT {
   }
 
   @Test
+  void whereItsOwnWritesDropThePagesALockedFileIsServed() throws Exception {
+    Fixtures.dataFile(scratch, "file", 16 << 20, 1);
+    int port = Metrics.freePort();
+    try (var mount = mount("kept");
+        Running program = Jvm.watching(scratch, "port=" + port).start(Puppet.class)) {
+      program.ask("open", mount.resolve("file"));
+      program.ask("lock", mount.resolve("file"));
+      Fixtures.eventually(
+          "a read is a hit in RAM",
+          () -> {
+            program.ask("write", mount.resolve("file"), 0, 100, 1);
+            assertThat(program.ask("blocks", mount.resolve("file"), 30, 7))
+                .isEqualTo(Puppet.expectedBlocks(scratch.resolve("data/file"), 30, 7));
+            return Metrics.scrape(port).get("hits_total", "ram") > 0;
+          });
+    }
+  }
+
+  @Test
   void theOrderIsKeptWhenALinkIsPointedAtANewVersionOfAFolder() throws Exception {
     Fixtures.dataFile(scratch, "v1/index/file", 64 << 20, 1);
     Path next = Fixtures.dataFile(scratch, "v2/index/file", 64 << 20, 2);

@@ -11,6 +11,7 @@ import io.foreread.cache.file.SlownessDetector;
 import io.foreread.cache.plan.Bookkeeper;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
+import io.foreread.predictor.table.Verdicts;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.function.Supplier;
@@ -212,6 +213,21 @@ public final class KernelReads {
   /** Whether anything has been fetched for the file in bulk, so that reads may go by unseen. */
   public boolean isHelped() {
     return file.pages().notes.fillConsidered || file.pages().notes.warmed;
+  }
+
+  /**
+   * What a call of native code waited on average before anything was fetched, in this run or an
+   * earlier one; zero if unknown.
+   */
+  public int unaidedMicros() {
+    return books.verdicts().number(Verdicts.Topic.NATIVE_WAIT, requireNonNull(file.path()));
+  }
+
+  public void rememberUnaided(int micros) {
+    books
+        .verdicts()
+        .put(
+            Verdicts.Topic.NATIVE_WAIT, requireNonNull(file.path()), micros, scheduler.wallNanos());
   }
 
   /** Credits waiting that has been removed, where the reads themselves cannot be seen. */

@@ -18,15 +18,18 @@ import io.foreread.predictor.table.Verdicts;
 import java.nio.ByteBuffer;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Objects;
 import java.util.StringTokenizer;
 
-/** Has the {@link MountTraits} of each FUSE mount measured, and remembers them for a day. */
+/** Has the {@link MountTraits} of each slow mount measured, and remembers them for a day. */
 final class MountSurvey {
   /** Files whose pages are cached tell nothing, so a few are tried. */
   private static final int ATTEMPTS = 4;
 
   /** The mount may come back with other settings. */
   private static final long VALID_SECONDS = 24 * 3600;
+
+  private static final String KERNEL = "kernel";
 
   private final Origins origins;
   private final OwnFiles ownFiles;
@@ -52,13 +55,18 @@ final class MountSurvey {
   synchronized void consider(CachedFile file) {
     Volume volume = file.volume;
     Integer left = attemptsLeft.get(volume);
-    String client =
-        left != null && left == 0 ? null : origins.clientOf(requireNonNull(file.path()));
-    if (left == null) {
-      left = client == null || recall(volume, client) ? 0 : ATTEMPTS;
+    if (left != null && left == 0) {
+      return;
     }
-    if (client != null
-        && left > 0
+    String client =
+        Objects.requireNonNullElse(origins.clientOf(requireNonNull(file.path())), KERNEL);
+    if (left == null) {
+      left = !origins.isMeasurable() || recall(volume, client) ? 0 : ATTEMPTS;
+    }
+    // Under engage=always even a local disk comes here, and only its own stalls are reason to time
+    // it.
+    if (left > 0
+        && (file.slowness.isEngaged() || !client.equals(KERNEL))
         && volume.measuring == null
         && file.sizeAtOpen() >= MountProbe.LEAST_BYTES) {
       left--;
@@ -131,7 +139,7 @@ final class MountSurvey {
     @Override
     public void transfer() {
       var probe = new MountProbe(file, ownFiles, scheduler, counters, sink);
-      MountTraits traits = probe.measure();
+      MountTraits traits = probe.measure(!client.equals(KERNEL));
       if (traits != null) {
         file.volume.traits = traits;
         if (probe.isComplete()) {

@@ -90,7 +90,11 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
    * counted as a bypass.
    */
   public boolean wantsRead() {
+    long began = judged ? 0 : scheduler.nanoTime();
     Bypass reason = reasonToBypass();
+    if (reason == null && began != 0) {
+      core.books().spent(file.volume, scheduler.nanoTime() - began);
+    }
     if (reason == null && file.isWatched()) {
       return false;
     }
@@ -217,22 +221,29 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
 
   public void afterOwnRead(long before, long position, long bytes) {
     long began = before & ~WATCHED;
+    boolean scattered = position > headEnd;
     noteEnds(position, Math.max(0, bytes));
     if (bytes <= 0) {
       counters.bypasses.add(Bypass.END_OF_FILE, before & WATCHED);
     } else if (before != began) {
-      requireNonNull(planning)
-          .watcher
-          .after(file, stretch, position, bytes, began, scheduler.nanoTime());
+      long ended = scheduler.nanoTime();
+      requireNonNull(planning).watcher.after(file, stretch, position, bytes, began, ended);
+      if (SlownessDetector.isStall(ended - began, bytes)) {
+        core.books().spent(file.volume, scheduler.nanoTime() - ended);
+      }
     } else {
       counters.bypassedBytes.add(bytes);
       if (began != UNTIMED) {
-        timeBypass(began, bytes);
+        timeBypass(began, bytes, scattered);
       }
     }
   }
 
-  private void timeBypass(long began, long bytes) {
+  /**
+   * The kernel's read-ahead has half done a read that is not {@code scattered}, so its time is not
+   * that of a miss.
+   */
+  private void timeBypass(long began, long bytes, boolean scattered) {
     long ended = scheduler.nanoTime();
     if (refusal == Bypass.EXCLUDED) {
       // So that the status can name the slow files that the operator has left out.
@@ -247,7 +258,9 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
     file.observeOrigin(ended - began, bytes, file.volume.device.running());
     if (Gauge.stallOf(ended - began, bytes) > 0) {
       core.books().waited(file, Route.READ, began, ended, false);
-      if (refusal == null && SlownessDetector.isStall(ended - began, bytes)) {
+      if (refusal == null
+          && (scattered || file.volume.missNanos() == 0)
+          && SlownessDetector.isStall(ended - began, bytes)) {
         file.volume.missed(ended - began);
       }
       if (file.volume.account.isResting()) {
@@ -338,6 +351,9 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
             requireNonNull(file.path()), headEnd, Math.max(0, size - tailStart), size);
       }
       Planning ready = services.readiness.planning();
+      if (ready != null && file.losesPages && !file.written && !file.isReadByProgram()) {
+        ready.ways.watchNextTime(file);
+      }
       if (ready != null && stretch.clearTo > 0) {
         ready.watcher.settle(file.pages(), stretch);
       }

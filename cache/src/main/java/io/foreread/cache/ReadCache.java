@@ -207,6 +207,7 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
       return;
     }
     store.tick();
+    names.tick();
     Planning planning = readiness.planning();
     if (planning != null) {
       planning.tick();

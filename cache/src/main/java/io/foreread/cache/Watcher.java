@@ -44,6 +44,12 @@ final class Watcher {
    */
   private static final int KERNELS_SHARE = 128 << 10;
 
+  /**
+   * A read this shortly behind another has often come with the kernel's first read-ahead for that
+   * one.
+   */
+  private static final int FIRST_READ_AHEAD = 16 << 10;
+
   /** So many reads in a row that wait for pages which should be there mean that those are gone. */
   private static final int LOST_READS = 4;
 
@@ -302,8 +308,11 @@ final class Watcher {
         position >= KnownPages.PAGE
             && !resting
             && (stalled || firstRead > 0)
-            && (known.look(version, position - KnownPages.PAGE, position - KnownPages.PAGE + 1)
-                    & READ)
+            && (known.look(
+                        version,
+                        Math.max(0, position - FIRST_READ_AHEAD),
+                        position & -KnownPages.PAGE)
+                    & SOME_READ)
                 != 0;
     if (fetched && firstRead > 0) {
       books.spared(version, route, cause, firstRead, sequential);
@@ -317,9 +326,7 @@ final class Watcher {
     }
     count(fetched, stalled, (state & SOME_ASKED) != 0, count);
     if (stalled) {
-      if (!fetched
-          && route == Route.READ
-          && (!sequential || file.volume.waiting.missNanos() == 0)) {
+      if (!fetched && route == Route.READ && (!sequential || file.volume.missNanos() == 0)) {
         missed(file.volume, ended - began, count, resting);
       }
       waited(version, route, position + count, began, ended, fetched);
@@ -379,6 +386,9 @@ final class Watcher {
     }
     if (version.notes.lostReads >= LOST_READS) {
       file.forgetPages();
+      if (file.written) {
+        ways.serveInstead(file);
+      }
     } else {
       fills.stalled(version, ended - began);
     }

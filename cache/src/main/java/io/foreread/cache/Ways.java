@@ -14,6 +14,7 @@ import io.foreread.predictor.table.Verdicts;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Chooses between watching a mount's files and serving them. That is measured, not guessed from the
@@ -65,12 +66,30 @@ final class Ways implements BiConsumer<Volume, Volume.Pages> {
       }
       int pages = verdicts.number(Verdicts.Topic.PAGES, volume.name);
       if (!servesAll && pages > 0 && pages < BY_NUMBER.length) {
-        var change = new Switch(volume, BY_NUMBER[pages]);
-        if (scheduler.start(change)) {
-          scheduler.await(change.done, SWITCH_NANOS);
-        }
+        await(new Switch(volume, BY_NUMBER[pages], null));
       }
     }
+    if (!servesAll
+        && !file.losesPages
+        && verdicts.number(Verdicts.Topic.PAGES, requireNonNull(file.path())) > 0) {
+      await(new Switch(volume, Volume.Pages.UNUSED, file));
+    }
+  }
+
+  private void await(Switch change) {
+    if (scheduler.start(change)) {
+      scheduler.await(change.done, SWITCH_NANOS);
+    }
+  }
+
+  /** Takes in that a file which the program writes has lost its pages. */
+  void serveInstead(CachedFile file) {
+    scheduler.start(new Switch(file.volume, Volume.Pages.UNUSED, file));
+  }
+
+  /** Takes in that such a file has only been read this time. */
+  void watchNextTime(CachedFile file) {
+    verdicts.put(Verdicts.Topic.PAGES, requireNonNull(file.path()), 0, scheduler.wallNanos());
   }
 
   /** Measures the mount, once in a run, at a place that the program is reading. */
@@ -85,7 +104,7 @@ final class Ways implements BiConsumer<Volume, Volume.Pages> {
   void readAfterOpen(Volume volume, boolean stalled) {
     volume.dropsInARow = stalled ? volume.dropsInARow + 1 : 0;
     if (volume.dropsInARow == DROPS && volume.pages == Volume.Pages.KEPT) {
-      scheduler.start(new Switch(volume, Volume.Pages.DROPPED_AT_OPEN));
+      scheduler.start(new Switch(volume, Volume.Pages.DROPPED_AT_OPEN, null));
     }
   }
 
@@ -93,7 +112,10 @@ final class Ways implements BiConsumer<Volume, Volume.Pages> {
   @Override
   public void accept(Volume volume, Volume.Pages found) {
     boolean dropped = verdicts.number(Verdicts.Topic.PAGES, volume.name) == 2;
-    new Switch(volume, found == Volume.Pages.KEPT && dropped ? Volume.Pages.DROPPED_AT_OPEN : found)
+    new Switch(
+            volume,
+            found == Volume.Pages.KEPT && dropped ? Volume.Pages.DROPPED_AT_OPEN : found,
+            null)
         .transfer();
   }
 
@@ -102,7 +124,11 @@ final class Ways implements BiConsumer<Volume, Volume.Pages> {
     private final Volume volume;
     private final Volume.Pages pages;
 
-    Switch(Volume volume, Volume.Pages pages) {
+    /** Null if it is for the whole mount. */
+    private final @Nullable CachedFile file;
+
+    Switch(Volume volume, Volume.Pages pages, @Nullable CachedFile file) {
+      this.file = file;
       this.volume = volume;
       this.pages = pages;
     }
@@ -113,10 +139,14 @@ final class Ways implements BiConsumer<Volume, Volume.Pages> {
         if (pages != Volume.Pages.KEPT) {
           beginServing.run();
         }
-        volume.pages = pages;
+        if (file == null) {
+          volume.pages = pages;
+        } else {
+          file.losesPages = true;
+        }
         verdicts.put(
             Verdicts.Topic.PAGES,
-            volume.name,
+            file == null ? volume.name : requireNonNull(file.path()),
             Arrays.asList(BY_NUMBER).indexOf(pages),
             scheduler.wallNanos());
       }

@@ -43,6 +43,11 @@ final class PlainOrigins implements Origins {
   }
 
   @Override
+  public boolean isMeasurable() {
+    return true;
+  }
+
+  @Override
   public @Nullable String clientOf(String path) {
     return system.clientOf(path);
   }

@@ -73,6 +73,11 @@ public final class LinuxOrigins implements Origins {
   }
 
   @Override
+  public boolean isMeasurable() {
+    return true;
+  }
+
+  @Override
   public @Nullable String clientOf(String path) {
     MountEntry entry = mounts.at(path);
     return entry != null && entry.isFuse() ? entry.type() : null;

@@ -3,6 +3,7 @@ package io.foreread.agent.sample;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.intercept.Descriptors;
+import io.foreread.agent.jdk.SecurityGate;
 import io.foreread.cache.KernelReads;
 import io.foreread.cache.OpenFile;
 import io.foreread.cache.ReadCache;
@@ -29,6 +30,10 @@ final class NativeSampler {
   private static final int MAX_FOLLOWED = 16;
 
   private static final int MAX_FILES = 256;
+
+  /** So many reads before anything was fetched show what later ones would have cost. */
+  private static final int ENOUGH_READS = 64;
+
   private static final int MAX_THREADS = 1 << 15;
 
   /** More would not be done by the time that the exit waits for them. */
@@ -103,6 +108,7 @@ final class NativeSampler {
   private final List<Sample> samples = new ArrayList<>();
   private int batch = 1;
   private final List<CachedPages> unsearchedFiles = new ArrayList<>();
+  private long processReads = -1;
   private long faultNanos;
 
   /** The thread that was last seen in a page fault. */
@@ -308,17 +314,31 @@ final class NativeSampler {
         waitedAt = now;
         samples.add(new Sample(reads, same ? -1 : position, thread.length, began, now));
       }
+    } else if (each.source.file != null
+        && each.source.file.number == thread.stamping
+        && each.source.reads != null) {
+      long began = now - Math.min(now - thread.lookedAt, BUSY_NANOS);
+      each.waited += now - began;
+      if (each.source.reads.isEngaged()) {
+        samples.add(new Sample(each.source.reads, -1, 0, began, now));
+      }
     }
     thread.lookedAt = now;
   }
 
   private void keepUp(long now) {
+    long before = processReads;
+    processReads = !followed.isEmpty() && proc.read("/proc/self/io") ? proc.number(5) : -1;
     for (var all = followed.values().iterator(); all.hasNext(); ) {
       Followed each = all.next();
       long reads = each.thread.newReads(proc);
-      boolean spared = countSaving(each.source, reads, each.waited);
+      // Of a thread that has ended, as main has by the exit, only the process's count is left.
+      long share = before < 0 || processReads < 0 ? 0 : (processReads - before) / followed.size();
+      boolean spared = countSaving(each.source, reads < 0 ? share : reads, each.waited);
       each.waited = 0;
-      if (each.source.reads == null || (now - each.thread.waitedAt > FOLLOW_NANOS && !spared)) {
+      if (reads < 0
+          || each.source.reads == null
+          || (now - each.thread.waitedAt > FOLLOW_NANOS && !spared)) {
         each.thread.release();
         all.remove();
       }
@@ -345,10 +365,12 @@ final class NativeSampler {
       source.unaidedReads += count;
       return false;
     }
-    // With few reads to go by, every other one is taken to have stalled.
+    if (source.unaidedReads >= ENOUGH_READS) {
+      reads.rememberUnaided((int) (source.unaidedNanos / source.unaidedReads / 1000));
+    }
+    // With nothing to go by, every other read is taken to have stalled.
     double each =
-        (double) (source.unaidedNanos + 8 * reads.missNanos())
-            / (double) (source.unaidedReads + 16);
+        reads.unaidedMicros() > 0 ? 1000.0 * reads.unaidedMicros() : (double) reads.missNanos() / 2;
     long saved = (long) (each * (double) count) - waited;
     reads.spared(Math.max(0, saved));
     return saved > 0;
@@ -368,7 +390,10 @@ final class NativeSampler {
   }
 
   void close() {
-    passOn();
+    if (SecurityGate.isOpen()) {
+      passOn();
+      keepUp(System.nanoTime());
+    }
     for (NativeThread thread : followed.keySet()) {
       thread.release();
     }

@@ -16,6 +16,16 @@ final class NativeThread {
           : ARCHITECTURE.equals("aarch64") || ARCHITECTURE.equals("riscv64") ? 67 : -2;
   private static final int READ = PREAD == 17 ? 0 : PREAD == 67 ? 63 : -2;
 
+  /**
+   * Those of {@code fstat}, {@code newfstatat} and {@code statx}, which ask the server anew after
+   * each read that missed.
+   */
+  private static final int[] STATS =
+      PREAD == 17 ? new int[] {5, 262, 332} : new int[] {80, 79, 291};
+
+  /** The descriptor whose stamp {@link #look} found it waiting for, or -1. */
+  int stamping;
+
   /** The read that {@link #look} found. */
   int descriptor;
 
@@ -90,6 +100,8 @@ final class NativeThread {
     long number =
         (call != null ? proc.read(call) : proc.read(folder + "/syscall")) ? proc.number(0) : -1;
     faulting = proc.startsWith("-1 ");
+    stamping =
+        number == STATS[0] || number == STATS[1] || number == STATS[2] ? (int) proc.number(0) : -1;
     if (number != PREAD && number != READ) {
       return -1;
     }
@@ -110,10 +122,10 @@ final class NativeThread {
     return position >= 0;
   }
 
-  /** How many reads it has made since this was last asked; zero if that is not known. */
+  /** How many reads it has made since this was last asked; negative if it has ended. */
   long newReads(ProcReader proc) {
     long before = reads;
     reads = proc.read(folder + "/io") ? proc.number(5) : -1;
-    return before < 0 || reads < 0 ? 0 : reads - before;
+    return reads < 0 && before >= 0 ? -1 : before < 0 ? 0 : reads - before;
   }
 }

@@ -74,6 +74,11 @@ public final class CachedFile {
 
   volatile boolean openedNatively;
 
+  /**
+   * Whether it is served because the program's own writes cost it its pages, as they do on FUSE.
+   */
+  public volatile boolean losesPages;
+
   /** Whether the program has written to it. */
   public volatile boolean written;
 
@@ -143,7 +148,7 @@ public final class CachedFile {
    * them.
    */
   public boolean isWatched() {
-    Volume.Pages kept = volume.pages;
+    Volume.Pages kept = losesPages ? Volume.Pages.UNUSED : volume.pages;
     // Where an open drops pages, they are still the only room for a large file that stays open.
     return kept == Volume.Pages.KEPT
         || (kept == Volume.Pages.DROPPED_AT_OPEN

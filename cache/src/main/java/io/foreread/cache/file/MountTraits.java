@@ -18,8 +18,8 @@ public record MountTraits(
     boolean keepsPages,
     boolean openDropsPages,
     boolean readsFarAhead) {
-  /** A mount on which it does not matter which descriptor makes a read. */
-  public static final MountTraits ORDINARY = new MountTraits(false, 0, 0, true, false, false);
+  /** A mount of which nothing is known. */
+  public static final MountTraits UNMEASURED = ordinary(0);
 
   /** A mount whose client does the agent's work itself, as s3fs does. */
   public static final MountTraits CACHING = new MountTraits(false, 0, 0, true, false, true);
@@ -32,6 +32,11 @@ public record MountTraits(
 
   /** Skipping is never put off for longer, however dear a request is. */
   private static final long LONGEST_GAP = 8 << 20;
+
+  /** A mount on which it does not matter which descriptor makes a read. */
+  public static MountTraits ordinary(long seekNanos) {
+    return new MountTraits(false, seekNanos, 0, true, false, false);
+  }
 
   public boolean isSeekDear() {
     return gapBytes() >= DEAR_BYTES;

@@ -38,6 +38,11 @@ public interface Origins {
     return "/";
   }
 
+  /** Whether mounts are real, so that there is something to find out by timing reads. */
+  default boolean isMeasurable() {
+    return false;
+  }
+
   /**
    * The program that serves that mount, or null if the kernel does and descriptors have no state.
    */

@@ -3,7 +3,6 @@ package io.foreread.cache.file;
 import io.foreread.cache.base.Account;
 import io.foreread.cache.base.Waiting;
 import io.foreread.disks.queue.Device;
-import io.foreread.disks.queue.Gauge;
 import io.foreread.disks.queue.LogicalClock;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
@@ -28,7 +27,7 @@ public final class Volume {
   /** Whether this run has asked if it keeps pages, or has no need to. */
   public volatile boolean probed;
 
-  public volatile MountTraits traits = MountTraits.ORDINARY;
+  public volatile MountTraits traits = MountTraits.UNMEASURED;
 
   /** While those are being measured, the signal for its end. Nothing is prefetched meanwhile. */
   public volatile @Nullable Signal measuring;
@@ -68,15 +67,13 @@ public final class Volume {
   }
 
   /**
-   * What a read takes that has to go to the device, by the program's reads or else by the agent's;
-   * zero if unknown.
+   * What a read takes that has to go to the device, by the program's reads or else by the agent's
+   * own; zero if unknown.
    */
   public double missNanos() {
-    Gauge gauge = device.gauge();
-    boolean enough = waiting.knowsMisses() || waiting.missNanos() == 0 || gauge.meanLatency() == 0;
-    return enough
+    return waiting.knowsMisses() || traits.seekNanos() == 0
         ? waiting.missNanos()
-        : Math.max(waiting.missNanos(), Math.min(gauge.latency(), gauge.meanLatency()));
+        : (double) traits.seekNanos();
   }
 
   Volume(Scheduler scheduler, LogicalClock clock, boolean served) {

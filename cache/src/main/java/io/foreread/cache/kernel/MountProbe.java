@@ -81,13 +81,25 @@ public final class MountProbe {
     return complete;
   }
 
-  /** Takes some round trips. Returns null if this file could not tell. */
-  public @Nullable MountTraits measure() {
+  /**
+   * Takes some round trips. Returns null if this file could not tell.
+   *
+   * @param hasClient whether a program serves the mount; the kernel's own need only their misses
+   *     timed
+   */
+  public @Nullable MountTraits measure(boolean hasClient) {
     Lender lender = file.borrowToAsk();
     if (lender == null) {
       return null;
     }
     try {
+      if (!hasClient) {
+        long lowest = findUncached(lender.descriptor);
+        long next = lowest == 0 ? 0 : time(lender.descriptor, PLACES - 1);
+        return SlownessDetector.isStall(next, 1)
+            ? MountTraits.ordinary(Math.min(lowest, next))
+            : null;
+      }
       // A second descriptor of a locked file stays open as long as the program's, so it must seem
       // needed.
       Descriptor own =
@@ -130,7 +142,7 @@ public final class MountProbe {
     if (seek < LEAST_SEEK_NANOS
         || (double) timeTogether(Collections.nCopies(AT_ONCE, first), PLACES - 3, seek)[AT_ONCE - 1]
             < QUEUED * (double) seek) {
-      return MountTraits.ORDINARY;
+      return MountTraits.ordinary(Math.min(lowest, Math.min(highest, seek)));
     }
     boolean keepsPages = time(first, 0) < seek / 4;
     var several = new ArrayList<Descriptor>();
@@ -143,7 +155,7 @@ public final class MountProbe {
     long[] apart = complete ? timeTogether(several, AT_ONCE + 1, seek) : new long[AT_ONCE];
     if ((double) apart[AT_ONCE - 1] > QUEUED * (double) apart[0]) {
       // It is the device that takes one read at a time.
-      return MountTraits.ORDINARY;
+      return MountTraits.ordinary(seek);
     }
     return new MountTraits(true, seek, nanosPerByte(first), keepsPages, drops, false);
   }
@@ -157,7 +169,7 @@ public final class MountProbe {
     for (int quarters = 4; quarters > 0; quarters--) {
       base = (last / 4 * quarters) & -KnownPages.PAGE;
       long nanos = time(through, 0);
-      if (nanos > LEAST_SEEK_NANOS) {
+      if (SlownessDetector.isStall(nanos, 1)) {
         return nanos;
       }
     }

@@ -28,9 +28,9 @@ final class NameCache {
   /**
    * Files that are opened ahead at a time. Descriptors are few, and an immutable file's is kept.
    */
-  static final int OPENS_AHEAD = 16;
+  static final int OPENS_AHEAD = 20;
 
-  private static final int MOST_RUNNING = 32;
+  private static final int MOST_RUNNING = 48;
 
   /**
    * A FUSE mount answers the look-ups in one folder in turn, and the program's would wait behind

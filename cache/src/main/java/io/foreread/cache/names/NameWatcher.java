@@ -29,6 +29,11 @@ public final class NameWatcher extends SingleJob implements Consumer<NameJob> {
   /** Enough to show that a mount is slow, and what was listed on the way there. */
   private static final int MAX_WAITING_AT_REST = 64;
 
+  /** After so many sightings that led to nothing, they are passed on so many at a time. */
+  private static final int FRUITLESS = 256;
+
+  private static final int BATCH = 32;
+
   private final SlownessDetector slowness = new SlownessDetector();
   private final @Nullable Names names;
   private final OwnFiles ownFiles;
@@ -46,6 +51,11 @@ public final class NameWatcher extends SingleJob implements Consumer<NameJob> {
   private volatile @Nullable NamePlanner planner;
 
   private volatile boolean due;
+
+  /** Whether the planner has lately had something to fetch, or has yet to find out. */
+  private volatile boolean eager = true;
+
+  private int fruitless;
   private volatile boolean stopped;
 
   /** {@code plannerFor} makes a planner whose jobs end in the given place. */
@@ -120,13 +130,16 @@ public final class NameWatcher extends SingleJob implements Consumer<NameJob> {
 
   private void post(Sighting sighting) {
     boolean engaged = slowness.isEngaged();
+    int waiting;
     synchronized (this) {
       sightings.add(sighting);
       while (sightings.size() > (engaged ? MAX_WAITING : MAX_WAITING_AT_REST)) {
         sightings.remove();
       }
+      waiting = sightings.size();
     }
-    if (engaged) {
+    // Waking a worker costs the program's thread, so what cannot lead to a fetch waits for company.
+    if (engaged && (waiting >= BATCH || (eager && sighting.event() == Sighting.Event.BEGAN))) {
       due = true;
       startIfDue();
     }
@@ -142,6 +155,16 @@ public final class NameWatcher extends SingleJob implements Consumer<NameJob> {
       ended.add(job);
     }
     due = true;
+    startIfDue();
+  }
+
+  /** Passes on what has been waiting for company. */
+  public void tick() {
+    synchronized (this) {
+      if (planner != null && !sightings.isEmpty() && slowness.isEngaged()) {
+        due = true;
+      }
+    }
     startIfDue();
   }
 
@@ -178,6 +201,8 @@ public final class NameWatcher extends SingleJob implements Consumer<NameJob> {
     for (Sighting sighting : seen) {
       own.take(sighting, requireNonNull(names).absolute(sighting.name().toString()));
     }
+    fruitless = done.isEmpty() ? Math.min(FRUITLESS, fruitless + seen.size()) : 0;
+    eager = fruitless < FRUITLESS;
     own.plan();
   }
 }
