@@ -134,15 +134,16 @@ final class Filler extends SingleJob {
       fill.fetch(piece, arrival);
       arrival.leave(1);
       if (fill.scan == null) {
-        record.spent(
-            fill.version,
-            link.nanosFor(fill.fetched * blockSize),
-            link.nanosFor(fill.version.size));
+        price(fill);
       }
     }
   }
 
-  /** The blocks to have under way. */
+  private void price(Fill fill) {
+  record.spent(fill.version, link.nanosFor(fill.fetched * blockSize), link.nanosFor(fill.version.size));
+}
+
+/** The blocks to have under way. */
   private long window(boolean givesWay) {
     double latency =
         volume.waiting.missNanos() > 0
@@ -231,7 +232,12 @@ final class Filler extends SingleJob {
       fill.decided = false;
     }
     if (!fill.decided && link.isMeasured()) {
-      double cost = link.nanosFor(fill.missing * blockSize);
+      record.measured(volume, link.nanosFor(1));
+if (fill.fetched > 0) {
+  // Its trial was priced before the link's speed was known.
+  price(fill);
+}
+double cost = link.nanosFor(fill.missing * blockSize);
       fill.decided = (double) rent >= cost / (cost < LONG_NANOS ? 2 : 1) / (target.lasts() ? 2 : 1);
       if (fill.decided) {
         target.markBegun(fill.version);

@@ -76,8 +76,8 @@ public final class Fills {
   }
 
   private boolean hasPaidRent(FileVersion version) {
-    double share =
-        (double) Fill.rentPaid(version) / (Link.LEAST_NANOS_PER_BYTE * (double) version.size);
+    // A short fill is priced at half its time, as in Filler.
+double share = 2.0 * (double) Fill.rentPaid(version) / (record.nanosPerByte(version.file.volume) * (double) version.size);
     double pooled =
         (double) (version.file.volume.waiting.nanos() - version.notes.mountWaited)
             / LEAST_WAIT_NANOS;

@@ -65,6 +65,9 @@ final class Link {
   @GuardedBy("this")
   private int flatRounds;
 
+@GuardedBy("this")
+private boolean everMeasured;
+
   Link(Volume volume) {
     this.volume = volume;
   }
@@ -93,6 +96,7 @@ final class Link {
       boolean grew = best > 1.25 * bestAtLastGrowth;
       bestAtLastGrowth = grew ? best : bestAtLastGrowth;
       flatRounds = grew ? 0 : Math.min(FLAT_ROUNDS, flatRounds + 1);
+everMeasured |= flatRounds == FLAT_ROUNDS;
     }
   }
 
@@ -108,7 +112,7 @@ final class Link {
   synchronized double nanosFor(long bytes) {
     MountTraits traits = volume.traits;
     double perByte =
-        traits.wantsOrder() ? traits.nanosPerByte() / POOL_GAIN : isMeasured() ? 1 / best : 0;
+        traits.wantsOrder() ? traits.nanosPerByte() / POOL_GAIN : everMeasured ? 1 / best : 0;
     return (double) bytes * Math.max(LEAST_NANOS_PER_BYTE, perByte);
   }
 
