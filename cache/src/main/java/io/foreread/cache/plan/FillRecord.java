@@ -1,10 +1,10 @@
 package io.foreread.cache.plan;
 
-import io.foreread.cache.file.Volume;
 import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.cache.file.FileVersion;
+import io.foreread.cache.file.Volume;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.predictor.table.Verdicts;
 import io.foreread.predictor.table.Verdicts.Topic;
@@ -65,16 +65,20 @@ final class FillRecord {
   }
 
   /** What a byte took in the mount's last fill, which spares a narrow link another trial. */
-double nanosPerByte(Volume volume) {
-  return Math.max(Link.LEAST_NANOS_PER_BYTE, verdicts.number(Topic.BANDWIDTH, volume.name));
-}
+  double nanosPerByte(Volume volume) {
+    return Math.max(Link.LEAST_NANOS_PER_BYTE, verdicts.number(Topic.BANDWIDTH, volume.name));
+  }
 
-void measured(Volume volume, double nanosPerByte) {
-  // A link that is nearly as fast as any may only have been short of a processor.
-  verdicts.put(Topic.BANDWIDTH, volume.name, nanosPerByte < 4 * Link.LEAST_NANOS_PER_BYTE ? 0 : (int) nanosPerByte, scheduler.wallNanos());
-}
+  void measured(Volume volume, double nanosPerByte) {
+    // A link that is nearly as fast as any may only have been short of a processor.
+    verdicts.put(
+        Topic.BANDWIDTH,
+        volume.name,
+        nanosPerByte < 4 * Link.LEAST_NANOS_PER_BYTE ? 0 : (int) nanosPerByte,
+        scheduler.wallNanos());
+  }
 
-/** By what factor a file must have outrun its rent. */
+  /** By what factor a file must have outrun its rent. */
   int cautionFor(FileVersion version) {
     review(false);
     return 1

@@ -140,10 +140,11 @@ final class Filler extends SingleJob {
   }
 
   private void price(Fill fill) {
-  record.spent(fill.version, link.nanosFor(fill.fetched * blockSize), link.nanosFor(fill.version.size));
-}
+    record.spent(
+        fill.version, link.nanosFor(fill.fetched * blockSize), link.nanosFor(fill.version.size));
+  }
 
-/** The blocks to have under way. */
+  /** The blocks to have under way. */
   private long window(boolean givesWay) {
     double latency =
         volume.waiting.missNanos() > 0
@@ -233,11 +234,11 @@ final class Filler extends SingleJob {
     }
     if (!fill.decided && link.isMeasured()) {
       record.measured(volume, link.nanosFor(1));
-if (fill.fetched > 0) {
-  // Its trial was priced before the link's speed was known.
-  price(fill);
-}
-double cost = link.nanosFor(fill.missing * blockSize);
+      if (fill.fetched > 0) {
+        // Its trial was priced before the link's speed was known.
+        price(fill);
+      }
+      double cost = link.nanosFor(fill.missing * blockSize);
       fill.decided = (double) rent >= cost / (cost < LONG_NANOS ? 2 : 1) / (target.lasts() ? 2 : 1);
       if (fill.decided) {
         target.markBegun(fill.version);

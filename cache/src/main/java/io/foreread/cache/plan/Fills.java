@@ -77,7 +77,10 @@ public final class Fills {
 
   private boolean hasPaidRent(FileVersion version) {
     // A short fill is priced at half its time, as in Filler.
-double share = 2.0 * (double) Fill.rentPaid(version) / (record.nanosPerByte(version.file.volume) * (double) version.size);
+    double share =
+        2.0
+            * (double) Fill.rentPaid(version)
+            / (record.nanosPerByte(version.file.volume) * (double) version.size);
     double pooled =
         (double) (version.file.volume.waiting.nanos() - version.notes.mountWaited)
             / LEAST_WAIT_NANOS;

@@ -65,8 +65,8 @@ final class Link {
   @GuardedBy("this")
   private int flatRounds;
 
-@GuardedBy("this")
-private boolean everMeasured;
+  @GuardedBy("this")
+  private boolean everMeasured;
 
   Link(Volume volume) {
     this.volume = volume;
@@ -96,7 +96,7 @@ private boolean everMeasured;
       boolean grew = best > 1.25 * bestAtLastGrowth;
       bestAtLastGrowth = grew ? best : bestAtLastGrowth;
       flatRounds = grew ? 0 : Math.min(FLAT_ROUNDS, flatRounds + 1);
-everMeasured |= flatRounds == FLAT_ROUNDS;
+      everMeasured |= flatRounds == FLAT_ROUNDS;
     }
   }
 

@@ -21,7 +21,7 @@ public final class Verdicts {
     PAGES('p'),
     PLANNING('r'),
     TRAITS('d'),
-BANDWIDTH('b'),
+    BANDWIDTH('b'),
     NATIVE_WAIT('n'),
     LINK('l');
 
