@@ -149,7 +149,10 @@ class CommandsIT {
     }
     assertThat(Files.size(trace)).isLessThan(400 * 20);
 
-    String json = succeeds("simulate --json --fill off --train trace --html report.html trace");
+    // On any other device the misses would depend on the pace at which the reads were recorded.
+    String json =
+        succeeds(
+            "simulate --json --fill off --device instant --train trace --html report.html trace");
     assertThat(json)
         .matches(
             "\\{\"reads\":400,\"references\":400,\"misses\":\\d,\"prefetched\":.*\"lru\":\\{[^}]*\"misses\":400,.*}");

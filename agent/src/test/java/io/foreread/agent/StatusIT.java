@@ -97,7 +97,7 @@ class StatusIT {
 
   @Test
   void onQuickStorageThereIsNothingToGain() throws Exception {
-    Jvm.withAgent(scratch, "include=data").run(Puppet.class, "whole data/file");
+    Jvm.withAgent(scratch, "include=data").run(Puppet.class, "blocks data/file 200 7");
 
     assertThat(status("io.foreread.programs.Puppet").get(0)).contains("nothing to gain");
   }

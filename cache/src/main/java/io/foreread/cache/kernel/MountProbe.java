@@ -38,6 +38,9 @@ public final class MountProbe {
    */
   private static final double QUEUED = 2.25;
 
+  /** The one before it takes three times as long. A busy processor seldom delays both. */
+  private static final double QUEUED_THIRD = 1.75;
+
   /** A seek that is quicker than this makes no request over a network. */
   private static final long LEAST_SEEK_NANOS = 1_000_000;
 
@@ -139,12 +142,25 @@ public final class MountProbe {
       // The page cache has some of the places.
       return null;
     }
-    if (seek < LEAST_SEEK_NANOS
-        || (double) timeTogether(Collections.nCopies(AT_ONCE, first), PLACES - 3, seek)[AT_ONCE - 1]
-            < QUEUED * (double) seek) {
-      return MountTraits.ordinary(Math.min(lowest, Math.min(highest, seek)));
+    MountTraits ordinary = MountTraits.ordinary(Math.min(lowest, Math.min(highest, seek)));
+    if (seek < LEAST_SEEK_NANOS) {
+      return ordinary;
     }
-    boolean keepsPages = time(first, 0) < seek / 4;
+    long[] together = timeTogether(Collections.nCopies(AT_ONCE, first), PLACES - 3, seek);
+    // The first of them has waited for no other. A busy processor can only add to either time.
+    if (together[0] >= LEAST_SEEK_NANOS) {
+      seek = Math.min(seek, together[0]);
+    }
+    return haveQueued(together, seek) ? measureStreaming(first, seek) : ordinary;
+  }
+
+  private static boolean haveQueued(long[] sorted, long lone) {
+    return (double) sorted[AT_ONCE - 1] > QUEUED * (double) lone
+        && (double) sorted[AT_ONCE - 2] > QUEUED_THIRD * (double) lone;
+  }
+
+  private MountTraits measureStreaming(Descriptor first, long seek) throws IOException {
+    boolean keepsPages = Math.min(time(first, 0), time(first, 0)) < seek / 4;
     var several = new ArrayList<Descriptor>();
     for (Descriptor another; several.size() < AT_ONCE && (another = openAnother()) != null; ) {
       several.add(another);
@@ -153,7 +169,7 @@ public final class MountProbe {
     boolean drops = keepsPages && !several.isEmpty() && time(first, 0) > seek / 4;
     // A descriptor's first read may take longer than a seek, so these are compared with each other.
     long[] apart = complete ? timeTogether(several, AT_ONCE + 1, seek) : new long[AT_ONCE];
-    if ((double) apart[AT_ONCE - 1] > QUEUED * (double) apart[0]) {
+    if (haveQueued(apart, apart[0])) {
       // It is the device that takes one read at a time.
       return MountTraits.ordinary(seek);
     }
