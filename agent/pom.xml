@@ -235,6 +235,9 @@
         <configuration>
           <!-- Much of a forked test's time is spent waiting for slow storage. -->
           <forkCount>2</forkCount>
+          <!-- So the longest class, DifferentialIT, starts early and does not run on alone. -->
+          <runOrder>alphabetical</runOrder>
+          <argLine>-XX:+UseSerialGC -XX:TieredStopAtLevel=1</argLine>
         </configuration>
         <executions>
           <execution>
@@ -295,8 +298,11 @@
                 </goals>
                 <configuration>
                   <jvm>${second.jdk}/bin/java</jvm>
+                  <!-- These are about other things than the JDK. -->
                   <excludes>
                     <exclude>GrafanaIT</exclude>
+                    <exclude>ManualIT</exclude>
+                    <exclude>StreamingMountsIT</exclude>
                   </excludes>
                   <reportsDirectory>${project.build.directory}/second-jdk-reports</reportsDirectory>
                 </configuration>
