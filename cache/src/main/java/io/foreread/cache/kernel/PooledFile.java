@@ -78,6 +78,12 @@ final class PooledFile {
       return false;
     }
     wanted.add(from, to);
+    // Two descriptors in one range would take its pages by turns, and both would seek.
+    for (Lane lane : lanes) {
+      if (lane.busy) {
+        wanted.remove(lane.position, lane.end);
+      }
+    }
     if (soon && urgent.size() < MAX_URGENT) {
       urgent.add(from);
     }

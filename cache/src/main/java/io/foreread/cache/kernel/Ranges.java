@@ -31,6 +31,10 @@ final class Ranges {
     ends.put(start, end);
   }
 
+  void remove(long from, long to) {
+    takeFrom(from, to - from, to);
+  }
+
   /** The first byte at or after a position, or {@link #NONE}. */
   long firstFrom(long position) {
     Map.Entry<Long, Long> before = ends.floorEntry(position);
