@@ -13,6 +13,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.FileTime;
+import java.util.concurrent.Callable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -150,6 +151,32 @@ class WatchingIT {
                 .isEqualTo(Puppet.expectedBlocks(scratch.resolve("data/file"), 30, 7));
             return Metrics.scrape(port).get("hits_total", "ram") > 0;
           });
+    }
+  }
+
+  @Test
+  void oneThatCannotBeServedBesideASecondDescriptorIsStillWatched() throws Exception {
+    Fixtures.dataFile(scratch, "file", 16 << 20, 1);
+    int port = Metrics.freePort();
+    try (var mount = mount("kept");
+        Running program = Jvm.watching(scratch, "fill=off,port=" + port).start(Puppet.class)) {
+      Files.createSymbolicLink(scratch.resolve("again"), mount.resolve("file"));
+      program.ask("open", "again");
+      program.ask("open", mount.resolve("file"));
+      program.ask("lock", mount.resolve("file"));
+      Callable<Metrics> writeAndRead =
+          () -> {
+            program.ask("write", mount.resolve("file"), 0, 100, 1);
+            assertThat(program.ask("blocks", mount.resolve("file"), 30, 7))
+                .isEqualTo(Puppet.expectedBlocks(scratch.resolve("data/file"), 30, 7));
+            return Metrics.scrape(port);
+          };
+      Fixtures.eventually(
+          "serving has been tried",
+          () -> writeAndRead.call().get("bypassed_reads_total", "changing") > 0);
+      writeAndRead.call();
+
+      assertThat(writeAndRead.call().get("bypassed_reads_total", "changing")).isOne();
     }
   }
 

@@ -174,6 +174,10 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
     int count =
         requireNonNull(core.slot().serving).reader.read(lender, position, into, index, length);
     noteEnds(position, count);
+    if (count == NOT_SERVED && file.losesPages && file.freshness.isMixed()) {
+      // Watching it at least learns, and fetches between its writes.
+      file.losesPages = false;
+    }
     return count;
   }
 

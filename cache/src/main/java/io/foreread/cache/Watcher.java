@@ -385,8 +385,8 @@ final class Watcher {
       version.size = 2 * end - version.stamp.size();
     }
     if (version.notes.lostReads >= LOST_READS) {
-      file.forgetPages();
-      if (file.written) {
+      file.losePages();
+      if (file.written && !file.freshness.isMixed()) {
         ways.serveInstead(file);
       }
     } else {

@@ -183,12 +183,21 @@ public final class CachedFile {
   }
 
   /** Says that the kernel no longer has what it was thought to have. */
-  public synchronized void forgetPages() {
+  public void losePages() {
+    forgetPages(true);
+  }
+
+  /** The same after a change, which is no loss if the program has made it. */
+  public void forgetPages() {
+    forgetPages(!written);
+  }
+
+  private synchronized void forgetPages(boolean asLost) {
     FileVersion known = pages;
     pages = null;
     if (known != null) {
       known.dropped = true;
-      lost = !written;
+      lost = asLost;
     }
   }
 

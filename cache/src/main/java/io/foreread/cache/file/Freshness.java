@@ -106,6 +106,11 @@ public final class Freshness {
     return version != null || (backing != null && backing.keepsOldVersions());
   }
 
+  /** Whether it cannot be served until all but one of its descriptors are closed. */
+  public synchronized boolean isMixed() {
+    return requireNonNull(period).isMixed();
+  }
+
   public boolean isMapped() {
     return mappings > 0;
   }
@@ -252,7 +257,7 @@ public final class Freshness {
   }
 
   private boolean dropIfMixed() {
-    boolean mixed = requireNonNull(period).isMixed();
+    boolean mixed = isMixed();
     if (mixed) {
       drop(unaccountedWrites ? Invalidation.WRITE : Invalidation.STAMP);
     }

@@ -68,6 +68,8 @@ public final class MountProbe {
   /** Whether several descriptors could be tried, or did not need to be. */
   private boolean complete = true;
 
+  private boolean mayOpen;
+
   /** {@code sink} takes the bytes, and has room for one request of FUSE. */
   public MountProbe(
       CachedFile file, OwnFiles ownFiles, Scheduler scheduler, Counters counters, ByteBuffer sink) {
@@ -105,10 +107,8 @@ public final class MountProbe {
       }
       // A second descriptor of a locked file stays open as long as the program's, so it must seem
       // needed.
-      Descriptor own =
-          file.hasLockers() && findUncached(lender.descriptor) < LEAST_STORE_NANOS
-              ? null
-              : openAnother();
+      mayOpen = !file.hasLockers() || isAsSlowAsAStore(lender.descriptor);
+      Descriptor own = mayOpen ? openAnother() : null;
       return measure(own != null ? own : lender.descriptor);
     } catch (IOException programWillMeetIt) {
       return null;
@@ -118,6 +118,13 @@ public final class MountProbe {
       }
       lender.giveBack();
     }
+  }
+
+  /** One read alone may only have waited for a processor. */
+  private boolean isAsSlowAsAStore(Descriptor through) throws IOException {
+    return findUncached(through) >= LEAST_STORE_NANOS
+        && time(through, PLACES - 1) >= LEAST_STORE_NANOS
+        && time(through, PLACES - 2) >= LEAST_STORE_NANOS;
   }
 
   private @Nullable Descriptor openAnother() {
@@ -151,7 +158,9 @@ public final class MountProbe {
     if (together[0] >= LEAST_SEEK_NANOS) {
       seek = Math.min(seek, together[0]);
     }
-    return haveQueued(together, seek) ? measureStreaming(first, seek) : ordinary;
+    boolean queued = haveQueued(together, seek);
+    complete = mayOpen || !queued;
+    return queued && mayOpen ? measureStreaming(first, seek) : ordinary;
   }
 
   private static boolean haveQueued(long[] sorted, long lone) {
