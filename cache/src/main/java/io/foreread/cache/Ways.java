@@ -143,6 +143,8 @@ final class Ways implements BiConsumer<Volume, Volume.Pages> {
           volume.pages = pages;
         } else {
           file.losesPages = true;
+          // That ends a fill of the page cache which is waiting its turn.
+          file.forgetPages();
         }
         verdicts.put(
             Verdicts.Topic.PAGES,
