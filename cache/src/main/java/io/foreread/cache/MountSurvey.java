@@ -42,6 +42,9 @@ final class MountSurvey {
   @GuardedBy("this")
   private final Map<Volume, Integer> attemptsLeft = new HashMap<>();
 
+  @GuardedBy("this")
+  private final Map<Volume, String> clients = new HashMap<>();
+
   MountSurvey(Origins origins, OwnFiles ownFiles, Bookkeeper books, ByteBuffer sink) {
     this.origins = origins;
     this.ownFiles = ownFiles;
@@ -61,6 +64,7 @@ final class MountSurvey {
     String client =
         Objects.requireNonNullElse(origins.clientOf(requireNonNull(file.path())), KERNEL);
     if (left == null) {
+      clients.put(volume, client);
       left = !origins.isMeasurable() || recall(volume, client) ? 0 : ATTEMPTS;
     }
     // Under engage=always even a local disk comes here, and only its own stalls are reason to time
@@ -79,6 +83,20 @@ final class MountSurvey {
     attemptsLeft.put(volume, left);
   }
 
+  /**
+   * On one head the measured reads wait behind the program's, so the program's own misses are the
+   * better figure for later runs, which may have few.
+   */
+  synchronized void stop() {
+    for (Map.Entry<Volume, String> each : clients.entrySet()) {
+      Volume volume = each.getKey();
+      if (volume.traits.oneHead()
+          && volume.missNanos() < 0.75 * (double) volume.traits.seekNanos()) {
+        remember(volume, each.getValue(), MountTraits.ordinary((long) volume.missNanos(), true));
+      }
+    }
+  }
+
   private boolean recall(Volume volume, String client) {
     var words = new StringTokenizer(verdicts.get(Verdicts.Topic.TRAITS, volume.name));
     try {
@@ -95,7 +113,8 @@ final class MountSurvey {
               (double) Long.parseLong(words.nextToken()) / 1000,
               (flags & 2) != 0,
               (flags & 4) != 0,
-              (flags & 8) != 0);
+              (flags & 8) != 0,
+              (flags & 16) != 0);
       return true;
     } catch (NumberFormatException damaged) {
       return false;
@@ -108,7 +127,8 @@ final class MountSurvey {
         (traits.oneReadAtATime() ? 1 : 0)
             | (traits.keepsPages() ? 2 : 0)
             | (traits.openDropsPages() ? 4 : 0)
-            | (traits.readsFarAhead() ? 8 : 0);
+            | (traits.readsFarAhead() ? 8 : 0)
+            | (traits.oneHead() ? 16 : 0);
     String value =
         client
             + " "

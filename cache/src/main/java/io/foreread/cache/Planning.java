@@ -49,7 +49,9 @@ final class Planning implements Runnable {
     known = new KnownPages(settings, books.counters());
     pool =
         new DescriptorPool(settings, core.ownFiles(), known, books.counters(), scheduler, wideSink);
-    pages = new PageCacheTarget(settings, known, pool, books.counters(), scheduler, sink);
+    pages =
+        new PageCacheTarget(
+            settings, known, pool, books.verdicts(), books.counters(), scheduler, sink);
     targets = new Targets(pages);
     listings = new Listings(settings, host.origins(), scheduler);
     planner =
@@ -110,6 +112,7 @@ final class Planning implements Runnable {
 
   void stop() {
     pool.stop();
+    survey.stop();
     planner.stop();
     for (Fills each : allFills()) {
       each.stop();

@@ -389,7 +389,7 @@ final class Watcher {
       if (file.written && !file.freshness.isMixed()) {
         ways.serveInstead(file);
       }
-    } else {
+    } else if (!file.losesPages) {
       fills.stalled(version, ended - began);
     }
   }

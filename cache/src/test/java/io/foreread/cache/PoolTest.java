@@ -13,7 +13,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 /** The pool of descriptors, in the orders that seeds give its jobs. */
 class PoolTest {
   private static final MountTraits STREAMING =
-      new MountTraits(true, 20_000_000, 10, true, true, false);
+      new MountTraits(true, 20_000_000, 10, true, true, false, false);
 
   static IntStream seeds() {
     return IntStream.range(0, 40);

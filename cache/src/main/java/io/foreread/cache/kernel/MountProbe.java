@@ -41,6 +41,9 @@ public final class MountProbe {
   /** The one before it takes three times as long. A busy processor seldom delays both. */
   private static final double QUEUED_THIRD = 1.75;
 
+  /** No disk moves its head in less. */
+  private static final long LEAST_HEAD_NANOS = 4_000_000;
+
   /** A seek that is quicker than this makes no request over a network. */
   private static final long LEAST_SEEK_NANOS = 1_000_000;
 
@@ -89,8 +92,8 @@ public final class MountProbe {
   /**
    * Takes some round trips. Returns null if this file could not tell.
    *
-   * @param hasClient whether a program serves the mount; the kernel's own need only their misses
-   *     timed
+   * @param hasClient whether a program serves the mount; in the kernel's own, one descriptor is
+   *     like another
    */
   public @Nullable MountTraits measure(boolean hasClient) {
     Lender lender = file.borrowToAsk();
@@ -99,11 +102,7 @@ public final class MountProbe {
     }
     try {
       if (!hasClient) {
-        long lowest = findUncached(lender.descriptor);
-        long next = lowest == 0 ? 0 : time(lender.descriptor, PLACES - 1);
-        return SlownessDetector.isStall(next, 1)
-            ? MountTraits.ordinary(Math.min(lowest, next))
-            : null;
+        return measureDevice(lender.descriptor);
       }
       // A second descriptor of a locked file stays open as long as the program's, so it must seem
       // needed.
@@ -118,6 +117,24 @@ public final class MountProbe {
       }
       lender.giveBack();
     }
+  }
+
+  private @Nullable MountTraits measureDevice(Descriptor through) throws IOException {
+    long lowest = findUncached(through);
+    long seek = lowest == 0 ? 0 : Math.min(lowest, time(through, PLACES - 1));
+    if (seek < LEAST_HEAD_NANOS) {
+      return SlownessDetector.isStall(seek, 1) ? MountTraits.ordinary(seek, false) : null;
+    }
+    return ordinary(seek, timeTogether(Collections.nCopies(AT_ONCE, through), PLACES - 3, seek));
+  }
+
+  /**
+   * One head ends reads that began together one after another. The lone read may have waited behind
+   * the program's own, so little spread is asked for.
+   */
+  private static MountTraits ordinary(long seek, long[] together) {
+    return MountTraits.ordinary(
+        seek, seek >= LEAST_HEAD_NANOS && together[AT_ONCE - 1] - together[0] > seek / 4 * 3);
   }
 
   /** One read alone may only have waited for a processor. */
@@ -149,9 +166,9 @@ public final class MountProbe {
       // The page cache has some of the places.
       return null;
     }
-    MountTraits ordinary = MountTraits.ordinary(Math.min(lowest, Math.min(highest, seek)));
+    long least = Math.min(lowest, Math.min(highest, seek));
     if (seek < LEAST_SEEK_NANOS) {
-      return ordinary;
+      return MountTraits.ordinary(least, false);
     }
     long[] together = timeTogether(Collections.nCopies(AT_ONCE, first), PLACES - 3, seek);
     // The first of them has waited for no other. A busy processor can only add to either time.
@@ -160,7 +177,7 @@ public final class MountProbe {
     }
     boolean queued = haveQueued(together, seek);
     complete = mayOpen || !queued;
-    return queued && mayOpen ? measureStreaming(first, seek) : ordinary;
+    return queued && mayOpen ? measureStreaming(first, seek) : ordinary(least, together);
   }
 
   private static boolean haveQueued(long[] sorted, long lone) {
@@ -180,9 +197,9 @@ public final class MountProbe {
     long[] apart = complete ? timeTogether(several, AT_ONCE + 1, seek) : new long[AT_ONCE];
     if (haveQueued(apart, apart[0])) {
       // It is the device that takes one read at a time.
-      return MountTraits.ordinary(seek);
+      return MountTraits.ordinary(seek, seek >= LEAST_HEAD_NANOS);
     }
-    return new MountTraits(true, seek, nanosPerByte(first), keepsPages, drops, false);
+    return new MountTraits(true, seek, nanosPerByte(first), keepsPages, drops, false, false);
   }
 
   /**

@@ -8,19 +8,26 @@ import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Strips;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Lender;
+import io.foreread.cache.file.Volume;
 import io.foreread.cache.plan.FillTarget;
 import io.foreread.cache.plan.PrefetchTarget;
 import io.foreread.disks.queue.Device;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.predictor.forecast.Forecast;
 import io.foreread.predictor.forecast.Parts;
+import io.foreread.predictor.table.Verdicts;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import org.jspecify.annotations.Nullable;
 
 /** Gets blocks into the kernel's page cache, where any kind of read finds them. */
 public final class PageCacheTarget implements PrefetchTarget {
+  /** What the kernel reads in one request. */
+  private static final int WINDOW = PageRequest.KERNELS_REQUEST;
+
   private final KnownPages known;
+  private final Verdicts verdicts;
+  private final boolean mayFetchMore;
   private final DescriptorPool pool;
   private final Counters counters;
   private final Scheduler scheduler;
@@ -35,9 +42,12 @@ public final class PageCacheTarget implements PrefetchTarget {
       CacheSettings settings,
       KnownPages known,
       DescriptorPool pool,
+      Verdicts verdicts,
       Counters counters,
       Scheduler scheduler,
       ByteBuffer sink) {
+    this.verdicts = verdicts;
+    this.mayFetchMore = settings.fill();
     this.known = known;
     this.pool = pool;
     this.counters = counters;
@@ -119,6 +129,18 @@ public final class PageCacheTarget implements PrefetchTarget {
     }
   }
 
+  /**
+   * Whether a device has one head, and a fill has shown that a whole window takes it little longer
+   * than a page. Fetching the same pages earlier would gain nothing there; fewer requests do.
+   */
+  private boolean prefersWindows(Volume volume) {
+    if (!mayFetchMore || !volume.traits.oneHead()) {
+      return false;
+    }
+    double nanos = (double) WINDOW * verdicts.number(Verdicts.Topic.BANDWIDTH, volume.name);
+    return nanos > 0 && nanos < 2 * volume.missNanos();
+  }
+
   private final class PageBatch implements Batch {
     private final Cause cause;
     private final ArrayList<PageRequest> requests = new ArrayList<>(2);
@@ -170,6 +192,10 @@ public final class PageCacheTarget implements PrefetchTarget {
               || (cause == Cause.STREAM && forecast != null && forecast.isContiguous());
       if (from >= to || spare() == 0 || (readsOn && of.file.volume.traits.wantsOrder())) {
         return false;
+      }
+      if (prefersWindows(of.file.volume)) {
+        from &= -WINDOW;
+        to = Math.min(of.size, (to + WINDOW - 1) & -WINDOW);
       }
       boolean joins = coalescedBlocks() > 0;
       PageRequest request = open();

@@ -27,7 +27,7 @@ final class PageRequest extends Request {
   private static final int LONGEST_MEASURED = 256 << 10;
 
   /** The kernel cuts a range into requests of this size, unless the mount says otherwise. */
-  private static final int KERNELS_REQUEST = 128 << 10;
+  static final int KERNELS_REQUEST = 128 << 10;
 
   final FileVersion version;
 
