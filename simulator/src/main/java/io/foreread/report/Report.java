@@ -97,6 +97,11 @@ public record Report(
   String verdict() {
     if (plain != null) {
       double speedUp = (double) plain.elapsedNanos() / foreread.elapsedNanos();
+      if (speedUp < 1) {
+        return "Foreread would lose on this trace: with its start, the run takes "
+            + Table.seconds((double) (foreread.elapsedNanos() - plain.elapsedNanos()) / 1e9)
+            + " longer.";
+      }
       return speedUp < 1.1
           ? "Foreread would gain little on this trace: the whole run is "
               + Table.times(speedUp)
