@@ -176,6 +176,12 @@ public final class MountProbe {
       seek = Math.min(seek, together[0]);
     }
     boolean queued = haveQueued(together, seek);
+    if (!queued && seek >= LEAST_STORE_NANOS) {
+      // Taking a mount that streams for an ordinary one is the dearer mistake, so both tests that
+      // could lead there must do so twice.
+      long[] again = timeTogether(Collections.nCopies(AT_ONCE, first), AT_ONCE + 1.5, seek);
+      queued = haveQueued(again, Math.min(seek, Math.max(LEAST_STORE_NANOS, again[0])));
+    }
     complete = mayOpen || !queued;
     return queued && mayOpen ? measureStreaming(first, seek) : ordinary(least, together);
   }
@@ -195,6 +201,9 @@ public final class MountProbe {
     boolean drops = keepsPages && !several.isEmpty() && time(first, 0) > seek / 4;
     // A descriptor's first read may take longer than a seek, so these are compared with each other.
     long[] apart = complete ? timeTogether(several, AT_ONCE + 1, seek) : new long[AT_ONCE];
+    if (haveQueued(apart, apart[0])) {
+      apart = timeTogether(several, AT_ONCE + 0.75, seek);
+    }
     if (haveQueued(apart, apart[0])) {
       // It is the device that takes one read at a time.
       return MountTraits.ordinary(seek, seek >= LEAST_HEAD_NANOS);
@@ -228,9 +237,9 @@ public final class MountProbe {
     return fromTheClient > PLACES / 2;
   }
 
-  private long time(Descriptor through, int place) throws IOException {
+  private long time(Descriptor through, double place) throws IOException {
     long began = scheduler.nanoTime();
-    if (through.read(sink.slice(0, 1), base + place * spacing) <= 0) {
+    if (through.read(sink.slice(0, 1), base + (long) (place * (double) spacing)) <= 0) {
       throw new IOException("the file has been cut");
     }
     long nanos = scheduler.nanoTime() - began;
@@ -242,7 +251,7 @@ public final class MountProbe {
    * Reads from a place downward, on a thread each, and just far enough apart in time to keep that
    * order. Returns their times, sorted.
    */
-  private long[] timeTogether(List<Descriptor> descriptors, int highest, long seek)
+  private long[] timeTogether(List<Descriptor> descriptors, double highest, long seek)
       throws IOException {
     var reads = new ArrayList<TimedRead>();
     for (Descriptor descriptor : descriptors) {
@@ -283,9 +292,9 @@ public final class MountProbe {
     final Signal done = new Signal();
     volatile long nanos;
     private final Descriptor through;
-    private final int place;
+    private final double place;
 
-    TimedRead(Descriptor through, int place) {
+    TimedRead(Descriptor through, double place) {
       this.through = through;
       this.place = place;
     }
