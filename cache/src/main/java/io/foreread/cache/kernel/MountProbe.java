@@ -50,6 +50,9 @@ public final class MountProbe {
   /** No client fetches all the places in less. */
   private static final long LEAST_DOWNLOAD_NANOS = 10_000_000;
 
+  /** No client answers in less. s3fs can in 20 microseconds, three times a cached read. */
+  private static final long LEAST_CLIENT_NANOS = 8_000;
+
   /** An object store seldom answers sooner. */
   private static final long LEAST_STORE_NANOS = 5_000_000;
 
@@ -130,11 +133,14 @@ public final class MountProbe {
 
   /**
    * One head ends reads that began together one after another. The lone read may have waited behind
-   * the program's own, so little spread is asked for.
+   * the program's own, so little spread is asked for. The last alone may have lost its processor.
    */
   private static MountTraits ordinary(long seek, long[] together) {
     return MountTraits.ordinary(
-        seek, seek >= LEAST_HEAD_NANOS && together[AT_ONCE - 1] - together[0] > seek / 4 * 3);
+        seek,
+        seek >= LEAST_HEAD_NANOS
+            && together[AT_ONCE - 1] - together[0] > seek / 4 * 3
+            && together[AT_ONCE - 2] - together[0] > seek / 2);
   }
 
   /** One read alone may only have waited for a processor. */
@@ -159,7 +165,7 @@ public final class MountProbe {
     }
     long highest = time(first, PLACES - 1);
     long seek = time(first, PLACES - 2);
-    if (lowest > LEAST_DOWNLOAD_NANOS && Math.max(highest, seek) < lowest / PLACES) {
+    if (lowest > LEAST_DOWNLOAD_NANOS && wasADownload(first, lowest, highest, seek)) {
       return cameWithTheLowest(first, lowest) ? MountTraits.CACHING : null;
     }
     if (Math.min(highest, seek) < LEAST_SEEK_NANOS / 10) {
@@ -227,12 +233,29 @@ public final class MountProbe {
     return 0;
   }
 
+  /** Whether the read of the lowest place took far longer than others, and not just by a pause. */
+  private boolean wasADownload(Descriptor through, long lowest, long highest, long seek)
+      throws IOException {
+    long quick = lowest / PLACES;
+    boolean agree = (highest < quick) == (seek < quick);
+    long other = agree ? Math.min(highest, seek) : time(through, PLACES - 2.5);
+    // If the others may have crossed a network too, a place below must start another download.
+    return other < quick && (other < LEAST_SEEK_NANOS || time(through, -0.5) > 4 * other);
+  }
+
   /** Whether the other places come quickly, yet from the client and not from the page cache. */
   private boolean cameWithTheLowest(Descriptor through, long lowest) throws IOException {
+    long[] first = new long[PLACES - 3];
+    long[] cached = new long[first.length];
+    for (int at = 0; at < first.length; at++) {
+      first[at] = time(through, at + 1);
+      cached[at] = time(through, at + 1);
+    }
+    Arrays.sort(cached);
+    long least = Math.max(LEAST_CLIENT_NANOS, 2 * cached[cached.length / 2]);
     int fromTheClient = 0;
-    for (int place = 1; place <= PLACES - 3; place++) {
-      long nanos = time(through, place);
-      fromTheClient += nanos < lowest / PLACES && nanos > 4 * time(through, place) ? 1 : 0;
+    for (long nanos : first) {
+      fromTheClient += nanos > least && nanos < lowest / PLACES ? 1 : 0;
     }
     return fromTheClient > PLACES / 2;
   }
@@ -276,16 +299,24 @@ public final class MountProbe {
     return times;
   }
 
-  /** Reads on for a while, up to the lowest place. */
+  /**
+   * Reads on for a while, up to the lowest place. The slowest step may hold a pause, and is left
+   * out.
+   */
   private double nanosPerByte(Descriptor through) throws IOException {
     long from = Math.max(0, base - LONGEST_STREAM);
-    long bytes = Math.max(STEP, base - from - STEP);
+    long steps = Math.max(2, (base - from) / STEP - 1);
     through.read(sink.slice(0, STEP), from);
-    long began = scheduler.nanoTime();
-    for (long done = 0; done < bytes; done += STEP) {
-      through.read(sink.slice(0, STEP), from + STEP + done);
+    long total = 0;
+    long slowest = 0;
+    for (long step = 1; step <= steps; step++) {
+      long began = scheduler.nanoTime();
+      through.read(sink.slice(0, STEP), from + step * STEP);
+      long nanos = scheduler.nanoTime() - began;
+      total += nanos;
+      slowest = Math.max(slowest, nanos);
     }
-    return Math.max(0.1, (double) (scheduler.nanoTime() - began) / (double) bytes);
+    return Math.max(0.1, (double) (total - slowest) / (double) ((steps - 1) * STEP));
   }
 
   private final class TimedRead implements Job {

@@ -1,0 +1,103 @@
+package io.foreread.cache.kernel;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.foreread.cache.Rig;
+import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Counters;
+import io.foreread.cache.file.FileTable;
+import io.foreread.cache.file.Lender;
+import io.foreread.cache.file.MountTraits;
+import io.foreread.cache.file.OwnFiles;
+import io.foreread.cache.kernel.TimedMount.Kind;
+import io.foreread.cache.kernel.TimedMount.Moment;
+import io.foreread.disks.queue.LogicalClock;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
+
+class MountProbeTest {
+  static List<Arguments> mounts() {
+    return List.of(
+        Arguments.of(Kind.PARALLEL, 2_000),
+        Arguments.of(Kind.PARALLEL, 20_000),
+        Arguments.of(Kind.STREAMING, 20_000),
+        Arguments.of(Kind.STREAMING, 100_000),
+        Arguments.of(Kind.ONE_HEAD, 8_000),
+        Arguments.of(Kind.CACHING, 15),
+        Arguments.of(Kind.CACHING, 300),
+        Arguments.of(Kind.CACHING, 2_000));
+  }
+
+  private static MountTraits measure(TimedMount mount) {
+    var counters = new Counters();
+    var files =
+        new FileTable(
+            Rig.settings(64, CacheSettings.NEVER, List.of()),
+            mount,
+            mount,
+            new LogicalClock(),
+            (version, block) -> false,
+            counters);
+    Lender lender = files.open(TimedMount.FILE, mount.open("/data/file"), true);
+    lender.file.openedThrough(lender.descriptor);
+    files.admit(lender, 1);
+    return new MountProbe(
+            lender.file,
+            new OwnFiles(files, mount, mount),
+            mount,
+            counters,
+            ByteBuffer.allocate(DescriptorPool.STEP))
+        .measure(true);
+  }
+
+  private static Kind kindOf(MountTraits traits) {
+    if (traits == null) {
+      return null;
+    }
+    if (traits.readsFarAhead()) {
+      return Kind.CACHING;
+    }
+    if (traits.wantsOrder()) {
+      return Kind.STREAMING;
+    }
+    return traits.oneHead() ? Kind.ONE_HEAD : Kind.PARALLEL;
+  }
+
+  @ParameterizedTest
+  @MethodSource("mounts")
+  void eachKindIsToldAndOnlyTheProgramsDescriptorStaysOpen(Kind kind, long seekMicros) {
+    var mount = new TimedMount(kind, seekMicros);
+
+    assertThat(kindOf(measure(mount))).isEqualTo(kind);
+    assertThat(mount.descriptors).isEqualTo(1);
+  }
+
+  /** In doubt between a stream and one head, the probe is meant to choose the stream. */
+  @ParameterizedTest
+  @MethodSource("mounts")
+  void noSingleLateReadLeadsToADearMistake(Kind kind, long seekMicros) {
+    var undisturbed = new TimedMount(kind, seekMicros);
+    measure(undisturbed);
+
+    var wrong = new ArrayList<String>();
+    for (int read = 0; read < undisturbed.reads; read++) {
+      for (Moment moment : Moment.values()) {
+        for (long millis : new long[] {5, 15, 30, 60, 120, 400}) {
+          var mount = new TimedMount(kind, seekMicros);
+          mount.delay(read, moment, millis * 1_000_000);
+          Kind told = kindOf(measure(mount));
+          boolean cheaperMistake = kind == Kind.ONE_HEAD && told == Kind.STREAMING;
+          if (told != kind && !cheaperMistake) {
+            wrong.add("read " + read + " " + moment + " by " + millis + " ms: " + told);
+          }
+        }
+      }
+    }
+
+    assertThat(wrong).isEmpty();
+  }
+}
