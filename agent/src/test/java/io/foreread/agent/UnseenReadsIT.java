@@ -129,6 +129,22 @@ class UnseenReadsIT {
   }
 
   @Test
+  void aWorkerThatWasSeenBeforeItHadItsNameIsNotTakenForNativeCode() throws Exception {
+    int port = Metrics.freePort();
+    try (var mount = mount(libraries);
+        Running program =
+            Jvm.watching(scratch, "port=" + port).flags(NATIVE_ACCESS).start(Unseen.class)) {
+      program.ask("new-thread", "-");
+      readUntilFilled(program, "lucene", port);
+      assertThat(program.ask("sqlite-as-agent", "mount/sqlite", 400, 7))
+          .isEqualTo(Unseen.expected(400, 7));
+
+      assertThat(helped(program.finish(), "mapping").get("route_stall_seconds_total", "native"))
+          .isZero();
+    }
+  }
+
+  @Test
   void mappingsThatAreOlderThanAnAttachAreFilled() throws Exception {
     int port = Metrics.freePort();
     try (var mount = mount(libraries);

@@ -19,6 +19,8 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Random;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import java.util.concurrent.FutureTask;
 import java.util.stream.IntStream;
 import java.util.zip.CRC32C;
@@ -39,6 +41,7 @@ public final class Unseen {
   private static final int ROWS = 24_000;
   private static final int ROW_BYTES = 2000;
 
+  private final ExecutorService thread = Executors.newSingleThreadExecutor();
   private DirectoryReader index;
   private Connection database;
 
@@ -58,10 +61,13 @@ public final class Unseen {
           switch (words.get(0)) {
             case "lucene" -> program.documents(path, rows);
             case "sqlite" -> program.select(path, rows);
+            case "new-thread" -> program.thread.submit(() -> 0).get();
+            case "sqlite-as-agent" -> program.selectAsTheAgent(path, rows);
             case "kafka" -> send(path);
             default -> throw new IllegalArgumentException(line);
           });
     }
+    program.thread.shutdown();
   }
 
   private static int[] rows(int count, int seed) {
@@ -133,6 +139,17 @@ public final class Unseen {
       }
     }
     return digest.getValue();
+  }
+
+  /** On a thread that takes a name like those of the agent's workers, long after its birth. */
+  private long selectAsTheAgent(Path file, int[] rows) throws Exception {
+    return thread
+        .submit(
+            () -> {
+              Thread.currentThread().setName("foreread-late");
+              return select(file, rows);
+            })
+        .get();
   }
 
   /** As a broker sends a log to a consumer that is behind. */

@@ -209,6 +209,10 @@ final class NativeSampler {
       if (thread != null && !followed.containsKey(thread)) {
         left--;
         int descriptor = thread.look(proc);
+        if (descriptor >= 0 && thread.provesHousekeeping(proc)) {
+          threads.put(id, null);
+          continue;
+        }
         Seen source = sourceOf(descriptor, now);
         if (source == null) {
           blame(thread, sources.get(descriptor), now);

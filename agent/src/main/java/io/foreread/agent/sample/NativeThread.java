@@ -46,6 +46,7 @@ final class NativeThread {
   private final String folder;
   private @Nullable OwnFile call;
   private long reads = -1;
+  private boolean nameIsSure;
 
   NativeThread(String id) {
     this.folder = "/proc/self/task/" + id;
@@ -80,6 +81,16 @@ final class NativeThread {
       }
     }
     return false;
+  }
+
+  /**
+   * The same for a thread that has been found in a read. A new thread bears its creator's name
+   * until it has set its own, so only now is the answer sure.
+   */
+  boolean provesHousekeeping(ProcReader proc) {
+    boolean proves = !nameIsSure && isHousekeeping(proc);
+    nameIsSure = true;
+    return proves;
   }
 
   /** Keeps its file open, for frequent looks. */
