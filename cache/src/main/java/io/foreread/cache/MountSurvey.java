@@ -5,10 +5,12 @@ import static java.util.Objects.requireNonNull;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.file.CachedFile;
+import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.MountTraits;
 import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.OwnFiles;
 import io.foreread.cache.file.Volume;
+import io.foreread.cache.kernel.KnownPages;
 import io.foreread.cache.kernel.MountProbe;
 import io.foreread.cache.plan.Bookkeeper;
 import io.foreread.disks.queue.Job;
@@ -33,6 +35,7 @@ final class MountSurvey {
 
   private final Origins origins;
   private final OwnFiles ownFiles;
+  private final KnownPages known;
   private final Verdicts verdicts;
   private final Scheduler scheduler;
   private final Counters counters;
@@ -45,9 +48,11 @@ final class MountSurvey {
   @GuardedBy("this")
   private final Map<Volume, String> clients = new HashMap<>();
 
-  MountSurvey(Origins origins, OwnFiles ownFiles, Bookkeeper books, ByteBuffer sink) {
+  MountSurvey(
+      Origins origins, OwnFiles ownFiles, KnownPages known, Bookkeeper books, ByteBuffer sink) {
     this.origins = origins;
     this.ownFiles = ownFiles;
+    this.known = known;
     this.verdicts = books.verdicts();
     this.scheduler = books.scheduler();
     this.counters = books.counters();
@@ -160,6 +165,11 @@ final class MountSurvey {
     public void transfer() {
       var probe = new MountProbe(file, ownFiles, scheduler, counters, sink);
       MountTraits traits = probe.measure(!client.equals(KERNEL));
+      FileVersion version = file.latest();
+      if (version != null && version.watched && !client.equals(KERNEL)) {
+        // The probe's opens may have dropped its pages, which must not pass for a change elsewhere.
+        known.forgetReads(version);
+      }
       if (traits != null) {
         file.volume.traits = traits;
         if (probe.isComplete()) {

@@ -68,7 +68,7 @@ final class Planning implements Runnable {
     var warmer = new TableWarmer(settings, pages, true, table, core.files(), scheduler);
     fills = new Fills(settings, pages.forFills(), warmer, table.verdicts(), scheduler);
     ways = new Ways(settings, host.origins(), table.verdicts(), scheduler, sink, this);
-    survey = new MountSurvey(host.origins(), core.ownFiles(), books, wideSink);
+    survey = new MountSurvey(host.origins(), core.ownFiles(), known, books, wideSink);
     moves = new MovedFolders(table, scheduler);
     watcher = new Watcher(settings, known, pages, pool, recent, planner, fills, ways, books);
     pages.tick();

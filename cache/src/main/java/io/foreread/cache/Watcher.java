@@ -394,7 +394,10 @@ final class Watcher {
     }
   }
 
-  /** Whether a read has waited for pages that should have been there. */
+  /**
+   * Whether a read has waited for pages that should have been there, and that no open of ours may
+   * have dropped.
+   */
   private boolean isLost(FileVersion version, Route route, int state, boolean stalled) {
     if ((state & HELD) == 0) {
       if (route == Route.NATIVE) {
@@ -410,6 +413,7 @@ final class Watcher {
     boolean lost =
         stalled
             && (reopened || (state & (READ | ARRIVED)) != 0)
+            && version.file.volume.measuring == null
             && !(version.file.volume.traits.wantsOrder() && pool.isWorkingOn(version.file));
     if (lost || version.notes.lostReads > 0) {
       version.notes.lostReads = lost ? version.notes.lostReads + 1 : 0;

@@ -3,12 +3,17 @@ package io.foreread.cache;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Route;
+import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.MountTraits;
+import io.foreread.disks.queue.Signal;
+import java.time.Duration;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The pool of descriptors, in the orders that seeds give its jobs. */
 class PoolTest {
@@ -51,6 +56,24 @@ class PoolTest {
     assertThat(most).isGreaterThan(Rig.FILES);
     assertThat(rig.descriptors()).isZero();
     assertThat(rig.cache.holdsFiles()).isFalse();
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void pagesThatGoWhileTheMountIsMeasuredAreNoSignOfAChangeElsewhere(boolean measuring) {
+    Rig rig = streaming(1);
+    KernelReads reads = rig.handle(0).kernelReads();
+    CachedFile file = rig.handle(0).file;
+    file.volume.traits = MountTraits.UNMEASURED;
+    file.volume.measuring = measuring ? new Signal() : null;
+
+    for (int read = 0; read < 8; read++) {
+      long began = rig.scheduler.nanoTime();
+      rig.scheduler.pass(Duration.ofMillis(20));
+      reads.sampled(Route.MAPPING, (read % 4) * 20_000L, 1, began, rig.scheduler.nanoTime());
+    }
+
+    assertThat(file.pages().notes.followsLoss).isEqualTo(!measuring);
   }
 
   @ParameterizedTest

@@ -163,7 +163,7 @@ public final class KnownPages {
   }
 
   /** Says that the kernel has dropped the pages that were read. */
-  void forgetReads(FileVersion version) {
+  public void forgetReads(FileVersion version) {
     change(version, 0, Math.min(version.size, 8 * reach()), Change.FORGET_READS, Cause.DEMAND);
   }
 
