@@ -31,6 +31,9 @@ final class MountSurvey {
   /** The mount may come back with other settings. */
   private static final long VALID_SECONDS = 24 * 3600;
 
+  /** Misses vary, so a smaller difference from the measured seek is not worth remembering. */
+  private static final double CLEARLY_QUICKER = 0.75;
+
   private static final String KERNEL = "kernel";
 
   private final Origins origins;
@@ -66,10 +69,12 @@ final class MountSurvey {
     if (left != null && left == 0) {
       return;
     }
-    String client =
-        Objects.requireNonNullElse(origins.clientOf(requireNonNull(file.path())), KERNEL);
-    if (left == null) {
+    String client = clients.get(volume);
+    if (client == null) {
+      client = Objects.requireNonNullElse(origins.clientOf(requireNonNull(file.path())), KERNEL);
       clients.put(volume, client);
+    }
+    if (left == null) {
       left = !origins.isMeasurable() || recall(volume, client) ? 0 : ATTEMPTS;
     }
     // Under engage=always even a local disk comes here, and only its own stalls are reason to time
@@ -96,7 +101,7 @@ final class MountSurvey {
     for (Map.Entry<Volume, String> each : clients.entrySet()) {
       Volume volume = each.getKey();
       if (volume.traits.oneHead()
-          && volume.missNanos() < 0.75 * (double) volume.traits.seekNanos()) {
+          && volume.missNanos() < CLEARLY_QUICKER * (double) volume.traits.seekNanos()) {
         remember(volume, each.getValue(), MountTraits.ordinary((long) volume.missNanos(), true));
       }
     }
@@ -164,9 +169,10 @@ final class MountSurvey {
     @Override
     public void transfer() {
       var probe = new MountProbe(file, ownFiles, scheduler, counters, sink);
-      MountTraits traits = probe.measure(!client.equals(KERNEL));
+      boolean hasClient = !client.equals(KERNEL);
+      MountTraits traits = probe.measure(hasClient);
       FileVersion version = file.latest();
-      if (version != null && version.watched && !client.equals(KERNEL)) {
+      if (hasClient && version != null && version.watched) {
         // The probe's opens may have dropped its pages, which must not pass for a change elsewhere.
         known.forgetReads(version);
       }

@@ -21,8 +21,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Measures a mount's {@link MountTraits} in a part of a file that the program is unlikely to have
- * read. An ordinary mount is known after four round trips; only one that seems to stream gets the
- * rest. All seeks go backward, since a client may answer a forward one from its own read-ahead.
+ * read. A quick mount is known after four round trips; a slow one gets more, and one that seems to
+ * stream the most. The seeks that decide go backward, since a client may answer a forward one from
+ * its own read-ahead.
  */
 public final class MountProbe {
   /** In a shorter file the places that are read would share the kernel's read-ahead. */
@@ -74,8 +75,6 @@ public final class MountProbe {
   /** Whether several descriptors could be tried, or did not need to be. */
   private boolean complete = true;
 
-  private boolean mayOpen;
-
   /** {@code sink} takes the bytes, and has room for one request of FUSE. */
   public MountProbe(
       CachedFile file, OwnFiles ownFiles, Scheduler scheduler, Counters counters, ByteBuffer sink) {
@@ -109,9 +108,9 @@ public final class MountProbe {
       }
       // A second descriptor of a locked file stays open as long as the program's, so it must seem
       // needed.
-      mayOpen = !file.hasLockers() || isAsSlowAsAStore(lender.descriptor);
+      boolean mayOpen = !file.hasLockers() || isAsSlowAsAStore(lender.descriptor);
       Descriptor own = mayOpen ? openAnother() : null;
-      return measure(own != null ? own : lender.descriptor);
+      return measureClient(own != null ? own : lender.descriptor, mayOpen);
     } catch (IOException programWillMeetIt) {
       return null;
     } finally {
@@ -158,7 +157,8 @@ public final class MountProbe {
     return own == null ? null : own.descriptor();
   }
 
-  private @Nullable MountTraits measure(Descriptor first) throws IOException {
+  private @Nullable MountTraits measureClient(Descriptor first, boolean mayOpen)
+      throws IOException {
     long lowest = findUncached(first);
     if (lowest == 0) {
       return null;
