@@ -2,13 +2,11 @@ package io.foreread.cache;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Route;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.MountTraits;
 import io.foreread.disks.queue.Signal;
 import java.time.Duration;
-import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -25,9 +23,7 @@ class PoolTest {
   }
 
   private static Rig streaming(int seed) {
-    CacheSettings served = Rig.settings(256, CacheSettings.NEVER, List.of());
-    var rig =
-        new Rig(seed, served.withMemory(served.memory().withPageCache(1 << 20)), Rig.FILE_BLOCKS);
+    var rig = new Rig(seed, Rig.withPageCache(256), Rig.FILE_BLOCKS);
     rig.handle(0).file.volume.traits = STREAMING;
     return rig;
   }
@@ -61,10 +57,9 @@ class PoolTest {
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
   void pagesThatGoWhileTheMountIsMeasuredAreNoSignOfAChangeElsewhere(boolean measuring) {
-    Rig rig = streaming(1);
+    var rig = new Rig(1, Rig.withPageCache(256), Rig.FILE_BLOCKS);
     KernelReads reads = rig.handle(0).kernelReads();
     CachedFile file = rig.handle(0).file;
-    file.volume.traits = MountTraits.UNMEASURED;
     file.volume.measuring = measuring ? new Signal() : null;
 
     for (int read = 0; read < 8; read++) {

@@ -3,12 +3,16 @@ package io.foreread.cache;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.MemoryPlan;
 import io.foreread.cache.file.Backing;
+import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Mount;
 import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.Stamp;
+import io.foreread.disks.queue.LogicalClock;
+import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.SeededScheduler;
 import io.foreread.disks.store.MemoryDisk;
 import io.foreread.disks.store.Placement;
@@ -84,6 +88,19 @@ public final class Rig implements Origins {
 
   public static CacheSettings settings(int frames, long revalidateNanos, List<Path> directories) {
     return settings(frames, revalidateNanos, directories, true);
+  }
+
+  /** With a mebibyte of page cache to fetch into. */
+  public static CacheSettings withPageCache(int frames) {
+    CacheSettings served = settings(frames, CacheSettings.NEVER, List.of());
+    return served.withMemory(served.memory().withPageCache(1 << 20));
+  }
+
+  /** For a test of parts that need no cache around them. */
+  public static FileTable emptyFileTable(
+      CacheSettings settings, Scheduler scheduler, Origins origins, LogicalClock clock) {
+    return new FileTable(
+        settings, scheduler, origins, clock, (version, block) -> false, new Counters());
   }
 
   static CacheSettings settings(

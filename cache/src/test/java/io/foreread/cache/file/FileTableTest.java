@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.cache.Rig;
 import io.foreread.cache.base.CacheSettings;
-import io.foreread.cache.base.Counters;
 import io.foreread.disks.queue.LogicalClock;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -14,14 +13,7 @@ class FileTableTest {
   void twoFirstReadsAtOnceLeaveNoLenderBehind() {
     CacheSettings settings = Rig.settings(64, CacheSettings.NEVER, List.of());
     var rig = new Rig(1, settings, 1);
-    var files =
-        new FileTable(
-            settings,
-            rig.scheduler,
-            rig,
-            new LogicalClock(),
-            (version, block) -> false,
-            new Counters());
+    FileTable files = Rig.emptyFileTable(settings, rig.scheduler, rig, new LogicalClock());
     Lender lender = files.open(rig.file(0).stamp(), rig.file(0).new Handle(), true);
     files.admit(lender, 1);
     files.admit(lender, 1);

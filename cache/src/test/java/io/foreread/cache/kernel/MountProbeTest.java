@@ -33,23 +33,20 @@ class MountProbeTest {
   }
 
   private static MountTraits measure(TimedMount mount) {
-    var counters = new Counters();
-    var files =
-        new FileTable(
+    FileTable files =
+        Rig.emptyFileTable(
             Rig.settings(64, CacheSettings.NEVER, List.of()),
+            mount.clock,
             mount,
-            mount,
-            new LogicalClock(),
-            (version, block) -> false,
-            counters);
+            new LogicalClock());
     Lender lender = files.open(TimedMount.FILE, mount.open("/data/file"), true);
     lender.file.openedThrough(lender.descriptor);
     files.admit(lender, 1);
     return new MountProbe(
             lender.file,
-            new OwnFiles(files, mount, mount),
-            mount,
-            counters,
+            new OwnFiles(files, mount, mount.clock),
+            mount.clock,
+            new Counters(),
             ByteBuffer.allocate(DescriptorPool.STEP))
         .measure(true);
   }

@@ -11,7 +11,6 @@ import io.foreread.cache.plan.PrefetchTarget;
 import io.foreread.predictor.forecast.Parts;
 import io.foreread.predictor.table.Verdicts;
 import java.nio.ByteBuffer;
-import java.util.List;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -20,8 +19,7 @@ class PageCacheTargetTest {
   @CsvSource({"true, 65, 131072", "false, 65, 4096", "true, 500, 4096", "true, 0, 4096"})
   void oneHeadGetsWholeWindowsIfThoseAreKnownToTakeLittleLongerThanAPage(
       boolean oneHead, int nanosPerByte, long asked) {
-    CacheSettings served = Rig.settings(64, CacheSettings.NEVER, List.of());
-    CacheSettings settings = served.withMemory(served.memory().withPageCache(1 << 20));
+    CacheSettings settings = Rig.withPageCache(64);
     var rig = new Rig(1, settings, 1000);
     FileVersion version = rig.version(0);
     version.file.volume.traits = MountTraits.ordinary(8_000_000, oneHead);

@@ -3,17 +3,12 @@ package io.foreread.cache.kernel;
 import io.foreread.cache.file.Mount;
 import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.Stamp;
-import io.foreread.disks.queue.Job;
-import io.foreread.disks.queue.Scheduler;
-import io.foreread.disks.queue.Signal;
 import java.nio.ByteBuffer;
-import java.util.Comparator;
 import java.util.HashSet;
-import java.util.PriorityQueue;
 import java.util.Set;
 
-/** A mount with one file, and a virtual clock on which the reads of several jobs overlap. */
-final class TimedMount implements Origins, Scheduler {
+/** A mount with one file, whose reads take as long as on a given kind of storage. */
+final class TimedMount implements Origins {
   static final Stamp FILE = new Stamp(0, 1, 160 << 20, 1, 1, 1);
 
   private static final long CACHED_NANOS = 5_000;
@@ -37,17 +32,13 @@ final class TimedMount implements Origins, Scheduler {
     AFTER_THE_READ
   }
 
-  private record Running(Job job, long ends) {}
-
+  final OverlappingClock clock = new OverlappingClock();
   int reads;
   int descriptors;
 
   private final Kind kind;
   private final long seekNanos;
   private final Set<Long> cached = new HashSet<>();
-  private final PriorityQueue<Running> running =
-      new PriorityQueue<>(Comparator.comparingLong(Running::ends));
-  private long now;
   private long headFreeAt;
   private long downloadedFrom = Long.MAX_VALUE;
   private int lateRead = -1;
@@ -63,43 +54,6 @@ final class TimedMount implements Origins, Scheduler {
     lateRead = read;
     lateAt = moment;
     lateNanos = nanos;
-  }
-
-  @Override
-  public long nanoTime() {
-    return now;
-  }
-
-  @Override
-  public long wallNanos() {
-    return 1_700_000_000_000_000_000L + now;
-  }
-
-  @Override
-  public long threadId() {
-    return 1;
-  }
-
-  /** Runs the job's reads, then turns the clock back to when it began. */
-  @Override
-  public boolean start(Job job) {
-    long began = now;
-    job.transfer();
-    running.add(new Running(job, now));
-    now = began;
-    return true;
-  }
-
-  @Override
-  public boolean await(Signal signal, long timeoutNanos) {
-    long deadline = now + timeoutNanos;
-    while (!signal.isRaised() && !running.isEmpty() && running.peek().ends() <= deadline) {
-      Running next = running.remove();
-      now = Math.max(now, next.ends());
-      next.job().finish();
-    }
-    now = signal.isRaised() ? now : deadline;
-    return signal.isRaised();
   }
 
   @Override
@@ -143,13 +97,14 @@ final class TimedMount implements Origins, Scheduler {
     @Override
     public int read(ByteBuffer into, long position) {
       boolean late = reads++ == lateRead;
-      now += late && lateAt == Moment.BEFORE_THE_READ ? lateNanos : 0;
-      now = cached.add(position) ? endOfMiss(position, into.remaining()) : now + CACHED_NANOS;
-      now += late && lateAt == Moment.AFTER_THE_READ ? lateNanos : 0;
+      clock.pass(late && lateAt == Moment.BEFORE_THE_READ ? lateNanos : 0);
+      clock.pass(cached.add(position) ? nanosOfMiss(position, into.remaining()) : CACHED_NANOS);
+      clock.pass(late && lateAt == Moment.AFTER_THE_READ ? lateNanos : 0);
       return into.remaining();
     }
 
-    private long endOfMiss(long position, int bytes) {
+    private long nanosOfMiss(long position, int bytes) {
+      long now = clock.nanoTime();
       long takes = (position == next ? 0 : seekNanos) + bytes * NANOS_PER_BYTE;
       next = position + bytes;
       freeAt = Math.max(now, freeAt) + takes;
@@ -157,10 +112,10 @@ final class TimedMount implements Origins, Scheduler {
       boolean downloads = position < downloadedFrom;
       downloadedFrom = Math.min(downloadedFrom, position);
       return switch (kind) {
-        case PARALLEL -> now + takes;
-        case STREAMING -> freeAt;
-        case ONE_HEAD -> headFreeAt;
-        case CACHING -> now + (downloads ? DOWNLOAD_NANOS : seekNanos);
+        case PARALLEL -> takes;
+        case STREAMING -> freeAt - now;
+        case ONE_HEAD -> headFreeAt - now;
+        case CACHING -> downloads ? DOWNLOAD_NANOS : seekNanos;
       };
     }
 

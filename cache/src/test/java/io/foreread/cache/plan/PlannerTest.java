@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.foreread.cache.Rig;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Cause;
-import io.foreread.cache.base.Counters;
 import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Lender;
@@ -90,9 +89,7 @@ class PlannerTest {
 
   private Planner planner() {
     var clock = new LogicalClock();
-    var files =
-        new FileTable(
-            settings, origins.scheduler, origins, clock, (version, block) -> false, new Counters());
+    FileTable files = Rig.emptyFileTable(settings, origins.scheduler, origins, clock);
     Lender lender = files.open(origins.file(0).stamp(), origins.file(0).new Handle(), true);
     files.admit(lender, 1);
     lender.file.freshness.current(lender.descriptor);
