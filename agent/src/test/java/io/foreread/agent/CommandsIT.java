@@ -182,6 +182,14 @@ class CommandsIT {
   }
 
   @Test
+  void aRunTooShortToRepayTheStartIsSimulatedAsALoss() throws Exception {
+    Jvm.serving(scratch, "record=trace").run(Puppet.class, "blocks " + file + " 10 7");
+
+    assertThat(succeeds("simulate --device nfs trace"))
+        .contains("Foreread would lose on this trace");
+  }
+
+  @Test
   void aSweepEndsWithALineThatTheAgentTakes() throws Exception {
     Files.write(
         scratch.resolve("loop"),
