@@ -3,11 +3,17 @@ package io.foreread.agent;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.host.LinuxOrigins;
-import io.foreread.agent.host.SharedMappings;
+import io.foreread.agent.host.OwnProcess;
+import io.foreread.agent.host.RawProcFiles;
+import io.foreread.agent.host.SystemCallFilter;
+import io.foreread.agent.host.UntrackedMappings;
 import io.foreread.agent.install.Hooks;
+import io.foreread.agent.intercept.FullySeenDescriptors;
 import io.foreread.agent.jdk.AgentThread;
+import io.foreread.agent.jdk.DescriptorRoom;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.NativeMemory;
+import io.foreread.agent.jdk.ResidentPages;
 import io.foreread.agent.jdk.SecurityGate;
 import io.foreread.agent.metrics.Monitoring;
 import io.foreread.agent.options.Option;
@@ -22,13 +28,12 @@ import io.foreread.disks.queue.Signal;
 import io.foreread.disks.queue.ThreadScheduler;
 import io.foreread.launch.HintPort;
 import io.foreread.launch.PrivateLoader;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
-import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** One cache with all that keeps it going, from its start to the JVM's exit or a detach. */
@@ -56,14 +61,16 @@ final class Agent {
   private final boolean attached;
   private final PrivateLoader loader;
   private final Messages messages;
+  private final OwnProcess process;
+  private final SystemCallFilter filter;
   private final ThreadScheduler scheduler;
   private final ReadCache cache;
   private final TableKeeper tableKeeper;
   private final SummaryKeeper summaryKeeper;
   private final @Nullable Monitoring monitoring;
   private final @Nullable Recorder recorder;
-  private final Thread atExit = new AgentThread("exit", new Task(Duty.END));
-  private final Thread sampler = new AgentThread("sampler", new Task(Duty.SAMPLE));
+  private final Thread atExit = AgentThread.of("exit", new Task(Duty.END));
+  private final Thread sampler = AgentThread.of("sampler", new Task(Duty.SAMPLE));
   private final Signal ending = new Signal();
   private final Signal samplerEnded = new Signal();
   private final Signal monitoringEnded = new Signal();
@@ -79,17 +86,11 @@ final class Agent {
   }
 
   /** Lambdas would each cost the program's start-up a generated class. */
-  private final class Task implements Runnable, BooleanSupplier {
+  private final class Task implements Runnable {
     private final Duty duty;
 
     Task(Duty duty) {
       this.duty = duty;
-    }
-
-    /** Whether the process is ending. */
-    @Override
-    public boolean getAsBoolean() {
-      return atExit.isAlive();
     }
 
     @Override
@@ -98,7 +99,7 @@ final class Agent {
         keepHouse();
       } else if (duty == Duty.SAMPLE) {
         try {
-          new Sampler(cache, plan.scope(), ending, this, messages).run();
+          new Sampler(cache, plan.scope(), process, ending, messages).run();
         } finally {
           samplerEnded.raise();
         }
@@ -115,17 +116,29 @@ final class Agent {
     }
   }
 
-  Agent(Preparation.Plan plan, boolean attached, PrivateLoader loader, Messages messages) {
+  Agent(Preparation.Plan plan, boolean attached, PrivateLoader loader, Messages messages)
+      throws IOException {
     this.plan = plan;
     this.attached = attached;
     this.loader = loader;
     this.messages = messages;
-    var host = new LiveHost(plan.files());
+    var proc = new RawProcFiles();
+    this.process =
+        new OwnProcess(
+            proc,
+            new FullySeenDescriptors(),
+            new DescriptorRoom(plan.descriptors()),
+            new UntrackedMappings(proc));
+    if (attached) {
+      process.mappings().addWritable();
+    }
+    this.filter = new SystemCallFilter(proc);
+    var host = new LiveHost(plan.files(), new ResidentPages(filter));
 
     var origins =
         new LinuxOrigins(
             plan.scope(),
-            attached ? new SharedMappings().get() : Set.of(),
+            process,
             plan.options().name(Option.VOLUME),
             plan.settings().directories().isEmpty() ? null : messages);
     this.scheduler = host.scheduler();
@@ -152,19 +165,20 @@ final class Agent {
   /** {@code began} is when the program was stopped for the agent's start. */
   void start(long began) {
     // First, so that the hooks know every descriptor that the agent opens as its own.
-    Hooks.connect(cache, new SharedMappings(), recorder, loader);
+    Hooks.connect(cache, process, recorder, loader);
+    lookForFilter();
     SecurityGate.ask();
     // A program that has stalled before will do so again.
     tableKeeper.load(new Task(Duty.PREPARE));
 
     cache.tick();
     Runtime.getRuntime().addShutdownHook(atExit);
-    new AgentThread("housekeeper", new Task(Duty.KEEP_HOUSE)).start();
+    AgentThread.of("housekeeper", new Task(Duty.KEEP_HOUSE)).start();
     if (monitoring != null) {
-      new AgentThread("metrics", new Task(Duty.START_MONITORING)).start();
+      AgentThread.of("metrics", new Task(Duty.START_MONITORING)).start();
     }
     if (recorder != null) {
-      new AgentThread("recorder", recorder).start();
+      AgentThread.of("recorder", recorder).start();
     }
 
     if (plan.settings().memory().pageCacheBytes() > 0
@@ -175,11 +189,18 @@ final class Agent {
     HintPort.connect(hints);
     Path hintFile = plan.options().path(Option.HINTS);
     if (hintFile != null) {
-      new AgentThread(
-              "hints", new HintFeeder(hintFile, hints, cache.hints(), scheduler, ending, messages))
+      AgentThread.of("hints", new HintFeeder(hintFile, hints, cache, scheduler, ending, messages))
           .start();
     }
+    messages.holdBack(true);
     cache.counters().spentNanos.add(attached ? 0 : scheduler.nanoTime() - began + JVMS_SHARE_NANOS);
+  }
+
+  /** Only reads of the cache directories make a call that a filter may forbid. */
+  private void lookForFilter() {
+    if (!plan.settings().directories().isEmpty()) {
+      filter.refresh();
+    }
   }
 
   private void startMonitoring() {
@@ -194,7 +215,9 @@ final class Agent {
     while (!scheduler.await(ending, TICK_NANOS)) {
       try {
         SecurityGate.ask();
+        messages.flush();
         reportFailure();
+        lookForFilter();
         Hooks.tick();
         cache.tick();
         summaryKeeper.startIfDue();
@@ -219,12 +242,14 @@ final class Agent {
               : "passing all reads through after an internal error: "
                   + failure
                   + (trace.length > 0 ? " at " + trace[0] : ""));
+      KillSwitch.forgetCause();
     }
   }
 
   /** Saves what is worth keeping. Reads are served to the last, since other exit hooks may read. */
   private void end() {
     long deadline = scheduler.nanoTime() + END_PATIENCE_NANOS;
+    messages.holdBack(false);
     ending.raise();
     LockSupport.unpark(sampler);
     HintPort.connect(null);
@@ -244,7 +269,7 @@ final class Agent {
     Signal recorded = recorder == null ? null : recorder.end();
     cache.store().flush(deadline);
     if (monitoring != null) {
-      new AgentThread("stats", new Task(Duty.END_MONITORING)).start();
+      AgentThread.of("stats", new Task(Duty.END_MONITORING)).start();
       scheduler.await(monitoringEnded, Math.max(TICK_NANOS * 10, deadline - scheduler.nanoTime()));
     }
     if (saved != null && !scheduler.await(saved, deadline - scheduler.nanoTime())) {

@@ -1,6 +1,8 @@
 package io.foreread.agent;
 
 import io.foreread.agent.host.Machine;
+import io.foreread.agent.jdk.RawPaths;
+import io.foreread.cache.ReadCache;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
 import io.foreread.disks.store.PrivateFiles;
@@ -27,7 +29,7 @@ final class HintFeeder implements Runnable {
   private final Set<Path> found = new HashSet<>();
   private final Path file;
   private final HintReceiver receiver;
-  private final HintLists lists;
+  private final ReadCache cache;
   private final Scheduler scheduler;
   private final Signal ending;
   private final Consumer<String> warn;
@@ -35,13 +37,13 @@ final class HintFeeder implements Runnable {
   HintFeeder(
       Path file,
       HintReceiver receiver,
-      HintLists lists,
+      ReadCache cache,
       Scheduler scheduler,
       Signal ending,
       Consumer<String> warn) {
     this.file = file;
     this.receiver = receiver;
-    this.lists = lists;
+    this.cache = cache;
     this.scheduler = scheduler;
     this.ending = ending;
     this.warn = warn;
@@ -82,7 +84,7 @@ final class HintFeeder implements Runnable {
    * Looking up every file would cost the round trips that hints hide; the first few show a mistake.
    */
   private Path checked(Path path) {
-    if (found.size() < PATHS_CHECKED && !found.contains(path)) {
+    if (found.size() < PATHS_CHECKED && !found.contains(path) && mayTouch(path)) {
       if (!Files.exists(path)) {
         throw new IllegalArgumentException("there is no file '" + path + "'");
       }
@@ -91,7 +93,13 @@ final class HintFeeder implements Runnable {
     return path;
   }
 
+  private boolean mayTouch(Path path) {
+    String name = RawPaths.absoluteNameOf(path);
+    return name != null && cache.mayTouch(name);
+  }
+
   private boolean awaitRoom() {
+    HintLists lists = cache.hints();
     while (lists.pending() >= lists.capacity() / 2 && !ending.isRaised()) {
       scheduler.await(ending, WAIT_NANOS);
     }

@@ -2,10 +2,9 @@ package io.foreread.agent;
 
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.Pinning;
+import io.foreread.agent.jdk.RawPaths;
 import io.foreread.cache.ReadCache;
-import java.io.IOException;
-import java.nio.file.FileSystems;
-import java.nio.file.Files;
+import io.foreread.cache.file.QuietFolders;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -24,21 +23,23 @@ final class HintReceiver implements BiConsumer<Path, long[]> {
   private static final int FILES_SAMPLED = 4;
 
   private static final class Folder {
-    final Path real;
+    /** With a slash at its end. */
+    final String real;
+
     int plainFiles;
     boolean hasLinks;
 
-    Folder(Path real) {
-      this.real = real;
+    Folder(String real) {
+      this.real = real.endsWith("/") ? real : real + "/";
     }
   }
 
   private final ReadCache cache;
 
   /** Caches, emptied when full. Threads may race to fill them, and come to the same answers. */
-  private final Map<Path, Folder> folders = new ConcurrentHashMap<>();
+  private final Map<String, Folder> folders = new ConcurrentHashMap<>();
 
-  private final Map<Path, String> files = new ConcurrentHashMap<>();
+  private final Map<String, String> files = new ConcurrentHashMap<>();
 
   HintReceiver(ReadCache cache) {
     this.cache = cache;
@@ -68,34 +69,32 @@ final class HintReceiver implements BiConsumer<Path, long[]> {
   }
 
   private @Nullable String realPathOf(Path file, boolean alwaysLook) {
-    String known = files.get(file);
-    Path absolute =
-        known != null || file.getFileSystem() != FileSystems.getDefault()
-            ? null
-            : file.toAbsolutePath();
-    Path parent = absolute == null ? null : absolute.getParent();
-    if (absolute == null || parent == null) {
+    String name = RawPaths.absoluteNameOf(file);
+    String known = name == null ? null : files.get(name);
+    if (name == null || known != null) {
       return known;
     }
-    try {
-      Folder folder = folders.get(parent);
-      if (folder == null) {
-        folder = remember(folders, parent, new Folder(parent.toRealPath()));
+    String parent = QuietFolders.folderOf(name);
+    Folder folder = folders.get(parent);
+    if (folder == null) {
+      String real = cache.settings().names() ? RawPaths.resolve(parent) : parent;
+      if (real == null) {
+        return null;
       }
-      Path real = folder.real.resolve(absolute.getFileName());
-      if (alwaysLook || folder.hasLinks || folder.plainFiles < FILES_SAMPLED) {
-        boolean link = Files.isSymbolicLink(real);
-        folder.hasLinks |= link;
-        folder.plainFiles += link ? 0 : 1;
-        real = link ? real.toRealPath() : real;
-      }
-      return remember(files, file, real.toString());
-    } catch (IOException noSuchFile) {
-      return null;
+      folder = remember(folders, parent, new Folder(real));
     }
+    String real = folder.real + name.substring(name.lastIndexOf('/') + 1);
+    if ((alwaysLook || folder.hasLinks || folder.plainFiles < FILES_SAMPLED)
+        && cache.mayTouch(real)) {
+      boolean link = RawPaths.linkOf(real) != null;
+      folder.hasLinks |= link;
+      folder.plainFiles += link ? 0 : 1;
+      real = link ? RawPaths.resolve(real) : real;
+    }
+    return real == null ? null : remember(files, name, real);
   }
 
-  private static <V> V remember(Map<Path, V> cache, Path key, V value) {
+  private static <V> V remember(Map<String, V> cache, String key, V value) {
     if (cache.size() >= MAX_REMEMBERED) {
       cache.clear();
     }

@@ -6,11 +6,13 @@ import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.disks.queue.ThreadScheduler;
 import io.foreread.disks.store.LocalStoreFile;
 import io.foreread.disks.store.PrivateFiles;
+import io.foreread.disks.store.ResidentReads;
 import io.foreread.disks.store.StoreFile;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.concurrent.ThreadFactory;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** Real threads, memory and files for a cache. */
 public final class LiveHost implements ThreadFactory, StoreFile.Opener, Consumer<Throwable> {
@@ -18,11 +20,14 @@ public final class LiveHost implements ThreadFactory, StoreFile.Opener, Consumer
   /** With fewer, prefetching would hardly overlap anything. */
   private static final int FEWEST_THREADS = 8;
 
-  private final boolean mayMap = Machine.addressSpace() == Machine.UNLIMITED;
+  private final ResidentReads.@Nullable Calls residentCalls;
   private final PrivateFiles files;
   private final ThreadScheduler scheduler;
 
-  public LiveHost(PrivateFiles files) {
+  /** Without {@code residentCalls}, only workers read the cache directories. */
+  public LiveHost(PrivateFiles files, ResidentReads.@Nullable Calls residentCalls) {
+    // They need a mapping of each directory's file.
+    this.residentCalls = Machine.addressSpace() == Machine.UNLIMITED ? residentCalls : null;
     this.files = files;
     // Where threads are rationed, the program keeps three in four.
     long threads = Math.min(ThreadScheduler.MAX_THREADS, Machine.threads() / 4);
@@ -35,12 +40,12 @@ public final class LiveHost implements ThreadFactory, StoreFile.Opener, Consumer
 
   @Override
   public Thread newThread(Runnable worker) {
-    return new AgentThread("io", worker);
+    return AgentThread.of("io", worker);
   }
 
   @Override
   public StoreFile open(Path directory) throws IOException {
-    return LocalStoreFile.open(directory, files, mayMap);
+    return LocalStoreFile.open(directory, files, residentCalls);
   }
 
   @Override

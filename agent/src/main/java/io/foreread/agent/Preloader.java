@@ -15,8 +15,10 @@ final class Preloader implements Consumer<CacheHost.Part> {
 
   /** What a program needs whose reads are only timed. */
   private static final String[] TIMING = {
-    "agent/host/KernelLocks",
+    "agent/host/InodeSet",
     "agent/host/Mount",
+    "predictor/table/PathBytes",
+    "predictor/forecast/BlockKey",
     "cache/base/",
     "cache/file/",
     "cache/KernelReads",

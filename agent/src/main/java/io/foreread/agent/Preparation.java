@@ -30,7 +30,8 @@ final class Preparation implements Runnable {
       Scope scope,
       Path state,
       PrivateFiles files,
-      long pid) {}
+      long pid,
+      long descriptors) {}
 
   private final String arguments;
   private final Preloader preloader;
@@ -57,7 +58,7 @@ final class Preparation implements Runnable {
       preloader.loadAssembler();
       Plan made = makePlan();
       preloader.loadTiming();
-      if (made.settings.servesAll()) {
+      if (made.settings.asksForServing()) {
         preloader.accept(CacheHost.Part.PLANNING);
         preloader.accept(CacheHost.Part.SERVING);
       }
@@ -110,7 +111,8 @@ final class Preparation implements Runnable {
         Settings.scope(options),
         Settings.state(options, System.getProperties(), environment),
         new PrivateFiles(Machine.user()),
-        Machine.pid());
+        Machine.pid(),
+        Machine.descriptors());
   }
 
   synchronized Plan await() throws InterruptedException {

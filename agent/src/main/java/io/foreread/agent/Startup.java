@@ -80,7 +80,7 @@ public final class Startup implements AgentEntry {
     long began = System.nanoTime();
     var preloader = new Preloader(loader);
     var preparation = new Preparation(arguments, preloader, messages);
-    var helper = new AgentThread("startup", preparation);
+    var helper = AgentThread.of("startup", preparation);
     helper.start();
     Hooks.install(instrumentation, loader);
     preloader.loadHooks();
@@ -103,7 +103,7 @@ public final class Startup implements AgentEntry {
       freed = NativeMemory.reclaim(300);
     }
     if (!freed) {
-      new AgentThread("reclaim", Startup::reclaimLater).start();
+      AgentThread.of("reclaim", Startup::reclaimLater).start();
     }
     return true;
   }

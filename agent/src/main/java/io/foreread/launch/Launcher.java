@@ -4,6 +4,7 @@ import java.io.File;
 import java.io.IOException;
 import java.lang.instrument.Instrumentation;
 import java.net.URI;
+import java.net.URISyntaxException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -68,11 +69,27 @@ public final class Launcher {
         + System.getProperty("java.version");
   }
 
+  /**
+   * Some class loaders, such as that of JBoss Modules, name the jar's root, and some escape
+   * nothing.
+   */
+  private static File fileAt(String location) {
+    String url =
+        location.startsWith("jar:") && location.endsWith("!/")
+            ? location.substring("jar:".length(), location.length() - "!/".length())
+            : location;
+    try {
+      return new File(new URI(url));
+    } catch (URISyntaxException unescaped) {
+      return new File(url.substring(url.indexOf(':') + 1));
+    }
+  }
+
   private static synchronized PrivateLoader loader() throws IOException {
     if (loader == null) {
-      URI jar =
-          URI.create(Launcher.class.getProtectionDomain().getCodeSource().getLocation().toString());
-      loader = new PrivateLoader(new File(jar));
+      String location =
+          Launcher.class.getProtectionDomain().getCodeSource().getLocation().toString();
+      loader = new PrivateLoader(fileAt(location));
     }
     return loader;
   }

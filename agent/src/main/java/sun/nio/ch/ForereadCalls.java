@@ -362,28 +362,46 @@ public abstract class ForereadCalls {
     throw absent();
   }
 
-  public Object blank(Object unsafe, Class<?> type) throws InstantiationException {
+  public Object fileSystem() {
     throw absent();
   }
 
-  public void setField(Object unsafe, Object owner, long offset, Object value) {
+  public Path newPath(Object fileSystem, byte[] bytes) {
     throw absent();
   }
 
-  /** {@code mmap} since JDK 20. */
-  public long mapFile(FileDescriptor fd, int protection, long position, long length, boolean sync)
-      throws IOException {
+  /** What the kernel is given for a path. */
+  public byte[] bytesOf(Path path) {
     throw absent();
   }
 
-  /** {@code mmap} before that, which takes the descriptor from a channel. */
-  public long mapChannel(
-      Closeable channel, int protection, long position, long length, boolean sync)
-      throws IOException {
+  public byte[] readLink(Path path) throws Exception {
     throw absent();
   }
 
-  public int unmap(long address, long length) {
+  public byte[] realPath(Path path) throws Exception {
+    throw absent();
+  }
+
+  public long beginList(Path folder) throws Exception {
+    throw absent();
+  }
+
+  public byte @Nullable [] nextName(long list) throws Exception {
+    throw absent();
+  }
+
+  public void endList(long list) throws Exception {
+    throw absent();
+  }
+
+  public int errorOf(Exception unixException) {
+    throw absent();
+  }
+
+  /** {@code fgetxattr}. */
+  public int extendedAttribute(int fd, long nameAddress, long valueAddress, int length)
+      throws Exception {
     throw absent();
   }
 
@@ -394,11 +412,6 @@ public abstract class ForereadCalls {
 
   /** {@code mincore}, of all the pages together. */
   public boolean isLoaded(long address, long length, long pages) throws IOException {
-    throw absent();
-  }
-
-  /** The reading end in the high half, and the writing end in the low. */
-  public long pipe(boolean blocking) throws IOException {
     throw absent();
   }
 

@@ -164,7 +164,7 @@ final class Footprint implements Callable<Integer> {
           new StoreHost(
               scheduler,
               new LogicalClock(),
-              path -> LocalStoreFile.open(path, files, true),
+              path -> LocalStoreFile.open(path, files, null),
               ByteBuffer::allocateDirect,
               block -> null,
               System.err::println);

@@ -7,6 +7,7 @@ import io.foreread.cache.base.Route;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.Descriptor;
 import io.foreread.cache.file.Lender;
+import io.foreread.cache.file.Patience;
 import io.foreread.cache.file.SlownessDetector;
 import io.foreread.cache.plan.Bookkeeper;
 import io.foreread.disks.queue.Scheduler;
@@ -157,13 +158,26 @@ public final class KernelReads {
   }
 
   /** How long a read of one byte takes; zero if there is none. */
-  public long timeByteAt(long position) {
+  private long timeByteAt(long position) {
     long began = scheduler.nanoTime();
     try {
       return descriptor.read(sink.slice(), position) > 0 ? scheduler.nanoTime() - began : 0;
     } catch (IOException programWillMeetIt) {
       return 0;
     }
+  }
+
+  /**
+   * Times a read of one byte and takes that in, for a thread that a hung mount must not hold up.
+   */
+  public void measureAt(long position) {
+    file.volume.patience.run(
+        new Patience.Errand() {
+          @Override
+          public void transfer() {
+            measured(timeByteAt(position));
+          }
+        });
   }
 
   /** Takes in how long one small read took. */
@@ -194,15 +208,6 @@ public final class KernelReads {
     if (begin(route, position, length)) {
       watcher().after(file, stretch, position, length, began, ended);
     }
-  }
-
-  /** Takes in a range that was found cached, and tells whether that was news. */
-  public boolean found(long position, long length) {
-    return watcher != null && watcher.found(file.pages(), position, position + length);
-  }
-
-  public boolean isFilled() {
-    return file.pages().notes.filling || file.pages().notes.fillSaved > 0;
   }
 
   /** Takes in more waiting for a read that has been told of. */

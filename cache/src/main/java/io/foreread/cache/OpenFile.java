@@ -144,7 +144,7 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
       return Bypass.FAST;
     }
     if (planning == null) {
-      if (files.isPseudo(file) || !lender.descriptor.isReadable()) {
+      if (!files.classify(file) || !lender.descriptor.isReadable()) {
         file.removeLender(lender);
         refusal = Bypass.SPECIAL;
         return refusal;
@@ -153,8 +153,16 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
       if (ready == null) {
         return Bypass.FAST;
       }
-      ready.moves.opened(lender.descriptor.openedAs(), requireNonNull(file.path()));
-      ready.ways.recall(file, !core.settings().alwaysEngage());
+      String path = requireNonNull(file.path());
+      ready.moves.opened(lender.descriptor.openedAs(), path);
+      if (file.volume.name.isEmpty()) {
+        core.books()
+            .open(
+                file.volume,
+                core.host().origins().mountPointOf(path),
+                !core.settings().alwaysEngage());
+      }
+      ready.modes.probeOpens(file);
       ready.survey.consider(file);
       planning = ready;
     }
@@ -167,17 +175,14 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
    * @return the number of bytes, which is positive, or {@link #NOT_SERVED}
    */
   public int read(long position, @Nullable Object into, int index, int length) {
-    requireNonNull(planning).ways.probe(file, position);
+
     if (file.readByKernel) {
       file.readByKernel = false;
     }
     int count =
         requireNonNull(core.slot().serving).reader.read(lender, position, into, index, length);
     noteEnds(position, count);
-    if (count == NOT_SERVED && file.losesPages && file.freshness.isMixed()) {
-      // Watching it at least learns, and fetches between its writes.
-      file.losesPages = false;
-    }
+
     return count;
   }
 
@@ -209,7 +214,7 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
       }
       long arrived = scheduler.nanoTime();
       Planning ready = requireNonNull(planning);
-      ready.ways.probe(file, position);
+      ready.modes.probePages(file, position);
       stretch.route = Route.READ;
       ready.watcher.before(file, stretch, position, length);
       long began = scheduler.nanoTime();
@@ -318,6 +323,14 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
     return new Mapping(file, writable, files);
   }
 
+  /**
+   * Called for a mapping whose end will not be told. The file is not served again while it is
+   * known.
+   */
+  public void mappedForGood() {
+    file.freshness.mappingBegins();
+  }
+
   private record Mapping(CachedFile file, boolean writable, FileTable files) implements Runnable {
     @Override
     public void run() {
@@ -348,16 +361,15 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
 
   /** Called before the descriptor is closed; returns when no prefetch is using it. */
   public void close() {
-    if (lender.stopLending(scheduler)) {
+    if (lender.stopLending()) {
+      file.closedThrough(lender.descriptor);
       if (judged && refusal == null) {
         long size = file.sizeAtOpen();
         services.names.closed(
             requireNonNull(file.path()), headEnd, Math.max(0, size - tailStart), size);
       }
       Planning ready = services.readiness.planning();
-      if (ready != null && file.losesPages && !file.written && !file.isReadByProgram()) {
-        ready.ways.watchNextTime(file);
-      }
+
       if (ready != null && stretch.clearTo > 0) {
         ready.watcher.settle(file.pages(), stretch);
       }

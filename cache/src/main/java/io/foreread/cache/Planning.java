@@ -23,7 +23,7 @@ final class Planning implements Runnable {
   final KnownPages known;
   final DescriptorPool pool;
   final Planner planner;
-  final Ways ways;
+  final ReadModeChooser modes;
   final MountSurvey survey;
   final MovedFolders moves;
   final Watcher watcher;
@@ -53,7 +53,7 @@ final class Planning implements Runnable {
         new PageCacheTarget(
             settings, known, pool, books.verdicts(), books.counters(), scheduler, sink);
     targets = new Targets(pages);
-    listings = new Listings(settings, host.origins(), scheduler);
+    listings = new Listings(settings, host.origins(), core.quiet(), scheduler);
     planner =
         new Planner(
             settings,
@@ -67,10 +67,10 @@ final class Planning implements Runnable {
             scheduler);
     var warmer = new TableWarmer(settings, pages, true, table, core.files(), scheduler);
     fills = new Fills(settings, pages.forFills(), warmer, table.verdicts(), scheduler);
-    ways = new Ways(settings, host.origins(), table.verdicts(), scheduler, sink, this);
+    modes = new ReadModeChooser(host.origins(), core.ownFiles(), scheduler, sink, this);
     survey = new MountSurvey(host.origins(), core.ownFiles(), known, books, wideSink);
     moves = new MovedFolders(table, scheduler);
-    watcher = new Watcher(settings, known, pages, pool, recent, planner, fills, ways, books);
+    watcher = new Watcher(settings, known, pages, pool, recent, planner, fills, books);
     pages.tick();
   }
 

@@ -9,8 +9,13 @@ import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.Descriptor;
 import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.Lender;
+import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.OwnFiles;
+import io.foreread.cache.file.Patience;
+import io.foreread.cache.file.QuietFolders;
+import io.foreread.cache.file.SlowOpens;
 import io.foreread.cache.file.Stamp;
+import io.foreread.cache.file.Volume;
 import io.foreread.cache.names.NameJob;
 import io.foreread.cache.names.NamePlanner;
 import io.foreread.cache.names.NameWatcher;
@@ -42,6 +47,8 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
   private final BlockStore store;
   private final FileTable files;
   private final OwnFiles ownFiles;
+  private final QuietFolders quiet;
+  private final Origins origins;
   private final Readiness readiness;
   private final NameWatcher names;
   private final OpenFile.Services services;
@@ -58,19 +65,23 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
     table =
         new SuccessorTable(
             settings.table(), blockSize, plan.tableBytes(), plan.nameBytes(), host.memory());
-    files = new FileTable(settings, scheduler, host.origins(), clock, slot, counters);
-    ownFiles = new OwnFiles(files, host.origins(), scheduler);
+    origins = host.origins();
+    quiet = new QuietFolders(settings, origins, scheduler);
+    files = new FileTable(settings, scheduler, origins, clock, slot, counters, quiet);
+    var slowOpens = new SlowOpens(origins, table.verdicts(), scheduler, host.warn());
+    ownFiles = new OwnFiles(files, origins, quiet, slowOpens, scheduler);
     var paths = new LearnedPaths(table, files, scheduler);
     store =
         new BlockStore(
             settings.store(),
             new StoreHost(scheduler, clock, host.directories(), host.memory(), paths, host.warn()));
     var books = new Bookkeeper(counters, table.verdicts(), scheduler);
-    var core = new Core(settings, host, table, hints, store, files, ownFiles, slot, books, clock);
+    var core =
+        new Core(settings, host, table, hints, store, files, ownFiles, quiet, slot, books, clock);
     readiness = new Readiness(core);
     names = new NameWatcher(host.origins().names(), ownFiles, counters, scheduler, this);
     services = new OpenFile.Services(core, readiness, names, host.memory().apply(1));
-    if (settings.servesAll()) {
+    if (settings.asksForServing()) {
       readiness.make();
     }
   }
@@ -85,6 +96,7 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
         core.host().origins(),
         files,
         ownFiles,
+        quiet,
         planning.listings,
         planning.targets,
         table,
@@ -118,19 +130,42 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
   }
 
   /**
-   * Called before a name is deleted, or goes from one file to another. The cache lets go of all
-   * files of that name.
+   * Called before a name is deleted, goes from one file to another, or is opened for writing. The
+   * cache lets go of all files of that name, and opens none until {@link #endChange}. NFS and FUSE
+   * keep a file that is deleted while open under a hidden name, and some mounts refuse to write one
+   * that is open.
    */
-  public void beginRemoval(String name) {
-    Planning planning = readiness.planning();
-    if (planning != null) {
-      planning.pool.closeAll(OwnFiles.lastPartOf(name));
-    }
-    ownFiles.beginRemoval(name);
+  public void beginChange(String name) {
+    ownFiles.beginChange(name);
+    letGo(OwnFiles.endingOf(name));
   }
 
-  public void endRemoval(String name) {
-    ownFiles.endRemoval(name);
+  public void endChange(String name) {
+    ownFiles.endChange(name);
+  }
+
+  /** Closes all of the cache's descriptors that it can, since the program is about to need them. */
+  public void giveBackDescriptors() {
+    letGo("");
+  }
+
+  private void letGo(String ending) {
+    Planning planning = readiness.planning();
+    if (planning != null) {
+      planning.pool.closeAll(ending);
+      ownFiles.letGo(ending);
+    }
+  }
+
+  /** Whether a path may be looked up before the program does. It may wait for the mount. */
+  public boolean mayTouch(String path) {
+    return quiet.mayTouch(path);
+  }
+
+  /** Has a worker make a call on a path's mount, and tells whether that has ended in time. */
+  public boolean runOnMountOf(String path, Patience.Errand errand) {
+    Volume volume = files.volumeAt(path);
+    return volume != null && volume.patience.run(errand);
   }
 
   /** Discloses a read of a path whose links are resolved, unless too many hints are pending. */
@@ -211,6 +246,9 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
     Planning planning = readiness.planning();
     if (planning != null) {
       planning.tick();
+      if (ownFiles.isBusy() && !origins.hasDescriptorsToSpare()) {
+        planning.pool.stop();
+      }
     }
   }
 

@@ -49,7 +49,7 @@ final class Readiness implements Job {
     if (made == null) {
       core.host().load().accept(CacheHost.Part.PLANNING);
       made = new Planning(core);
-      if (core.settings().servesAll()) {
+      if (core.settings().asksForServing()) {
         made.run();
       }
       if (stopped) {

@@ -58,7 +58,6 @@ public final class TableKeeper extends SingleJob {
   /** This object's monitor is held while loading or saving, and guards the fields below. */
   private @Nullable String merged;
 
-  private boolean disabled;
   private boolean warned;
 
   /** {@code ready} is raised once enough of the table has been loaded to start with. */
@@ -136,8 +135,9 @@ public final class TableKeeper extends SingleJob {
           requireNonNull(found).run();
         }
         mergeSaved();
-      } else if (!disabled && table.changes() != savedChanges) {
+      } else if (table.changes() != savedChanges) {
         replaceSaved();
+        warned = false;
       }
     } catch (IOException e) {
       if (!warned) {
@@ -158,8 +158,7 @@ public final class TableKeeper extends SingleJob {
     if (!file.toFile().exists()) {
       return;
     }
-    // Until the file has been read, saving would overwrite what it holds.
-    disabled = true;
+
     files.requireTrusted(folder);
     files.requireTrusted(file);
     String version = version();
@@ -179,7 +178,6 @@ public final class TableKeeper extends SingleJob {
       }
     }
     merged = version;
-    disabled = false;
   }
 
   private void setAside(TableFormatException damage) throws IOException {
@@ -215,6 +213,7 @@ public final class TableKeeper extends SingleJob {
     files.requireOwn(lock);
     try (var turn = FileChannel.open(lock, WRITE, NOFOLLOW_LINKS)) {
       turn.lock();
+      // A file that cannot be read ends this attempt, since saving would overwrite what it holds.
       mergeSaved();
       long changes = table.changes();
       write(table, file, files);

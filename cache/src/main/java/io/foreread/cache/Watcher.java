@@ -65,7 +65,7 @@ final class Watcher {
   private final RecentBlocks recent;
   private final Planner planner;
   private final Fills fills;
-  private final Ways ways;
+
   private final Bookkeeper books;
   private final Counters counters;
   private final Scheduler scheduler;
@@ -80,7 +80,6 @@ final class Watcher {
       RecentBlocks recent,
       Planner planner,
       Fills fills,
-      Ways ways,
       Bookkeeper books) {
     this.known = known;
     this.target = target;
@@ -88,7 +87,7 @@ final class Watcher {
     this.recent = recent;
     this.planner = planner;
     this.fills = fills;
-    this.ways = ways;
+
     this.books = books;
     this.counters = books.counters();
     this.scheduler = books.scheduler();
@@ -355,18 +354,6 @@ final class Watcher {
     }
   }
 
-  /**
-   * Has the table learn of a read that was not seen when it was made, unless the pages are known.
-   */
-  boolean found(FileVersion version, long from, long to) {
-    boolean news = (known.look(version, from, to) & HELD) == 0;
-    if (news) {
-      reportStrip(version, from, to, Found.CACHED);
-      known.read(version, from, to);
-    }
-    return news;
-  }
-
   /** Whether a range has been fetched for the program, and has not been read yet. */
   boolean awaitsRead(FileVersion version, long from, long to) {
     return (known.look(version, from, to) & (SOME_ASKED | SOME_READ)) == SOME_ASKED;
@@ -386,10 +373,7 @@ final class Watcher {
     }
     if (version.notes.lostReads >= LOST_READS) {
       file.losePages();
-      if (file.written && !file.freshness.isMixed()) {
-        ways.serveInstead(file);
-      }
-    } else if (!file.losesPages) {
+    } else {
       fills.stalled(version, ended - began);
     }
   }
@@ -408,7 +392,7 @@ final class Watcher {
     }
     boolean reopened = version.file.takeReopening();
     if (reopened && (state & RECENT) != 0) {
-      ways.readAfterOpen(version.file.volume, stalled);
+      version.file.volume.readAfterOpen(stalled);
     }
     boolean lost =
         stalled

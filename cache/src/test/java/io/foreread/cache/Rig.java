@@ -10,6 +10,9 @@ import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Mount;
 import io.foreread.cache.file.Origins;
+import io.foreread.cache.file.OwnFiles;
+import io.foreread.cache.file.QuietFolders;
+import io.foreread.cache.file.SlowOpens;
 import io.foreread.cache.file.Stamp;
 import io.foreread.disks.queue.LogicalClock;
 import io.foreread.disks.queue.Scheduler;
@@ -19,6 +22,7 @@ import io.foreread.disks.store.Placement;
 import io.foreread.predictor.table.TableReader;
 import io.foreread.predictor.table.TableSettings;
 import io.foreread.predictor.table.TableWriter;
+import io.foreread.predictor.table.Verdicts;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -100,7 +104,22 @@ public final class Rig implements Origins {
   public static FileTable emptyFileTable(
       CacheSettings settings, Scheduler scheduler, Origins origins, LogicalClock clock) {
     return new FileTable(
-        settings, scheduler, origins, clock, (version, block) -> false, new Counters());
+        settings,
+        scheduler,
+        origins,
+        clock,
+        (version, block) -> false,
+        new Counters(),
+        new QuietFolders(settings, origins, scheduler));
+  }
+
+  public static OwnFiles ownFiles(FileTable files, Origins origins, Scheduler scheduler) {
+    return new OwnFiles(
+        files,
+        origins,
+        new QuietFolders(settings(64, CacheSettings.NEVER, List.of()), origins, scheduler),
+        new SlowOpens(origins, new Verdicts(), scheduler, warning -> {}),
+        scheduler);
   }
 
   static CacheSettings settings(
@@ -114,6 +133,7 @@ public final class Rig implements Origins {
         true,
         true,
         fill,
+        true,
         TableSettings.DEFAULTS,
         directories,
         1 << 18,
@@ -226,12 +246,12 @@ public final class Rig implements Origins {
   }
 
   @Override
-  public boolean isLocked(Stamp file) {
+  public boolean mayBeLocked(Stamp file, String path) {
     return false;
   }
 
   @Override
-  public boolean isLockedNow(Stamp file, OwnDescriptor own) {
+  public boolean mayBeLockedNow(Stamp file, OwnDescriptor own, boolean hurry) {
     return newlyLocked;
   }
 

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.cache.file.Backing;
 import io.foreread.cache.file.Mount;
+import io.foreread.cache.file.StampTrust;
 import java.time.Duration;
 import org.junit.jupiter.api.Test;
 
@@ -14,7 +15,7 @@ class VersionsTest {
   private final Rig rig = new Rig(1, 0, true);
 
   private void mount(String store) {
-    rig.backing = new Backing(Mount.Kind.REMOTE, true, store);
+    rig.backing = new Backing(Mount.Kind.REMOTE, true, store, StampTrust.FULL);
   }
 
   private boolean isStoredForGood() {

@@ -93,6 +93,7 @@ public final class Foreread extends Policy {
             wanted.alwaysEngage() || kernelBytes == 0,
             wanted.prefetch(),
             wanted.fill(),
+            wanted.names(),
             wanted.table(),
             wanted.directories(),
             wanted.diskSize(),
@@ -181,13 +182,13 @@ public final class Foreread extends Policy {
         readItself(file, at, length);
       }
     }
-    boolean working = file.handle.isWatched() || settings.servesAll();
+    boolean working = file.handle.isWatched() || settings.asksForServing();
     owedNanos +=
         !working
             ? 0
             : event.offset == lastEnd
                 ? SEQUENTIAL_NANOS
-                : settings.servesAll() ? SERVING_NANOS : WATCHING_NANOS;
+                : settings.asksForServing() ? SERVING_NANOS : WATCHING_NANOS;
     lastEnd = end;
     return waitedReads() > waitedBefore;
   }
@@ -260,7 +261,7 @@ public final class Foreread extends Policy {
     return new Totals(
         earlierLives.misses()
             + missedBlocks
-            + (!settings.servesAll()
+            + (!settings.asksForServing()
                 ? 0
                 : settings.directories().isEmpty()
                     ? counters.fetched.get(Cause.DEMAND)

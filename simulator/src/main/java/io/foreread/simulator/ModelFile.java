@@ -48,6 +48,11 @@ final class ModelFile implements Origins.OwnDescriptor {
   }
 
   @Override
+  public boolean asksAtOnce() {
+    return true;
+  }
+
+  @Override
   public boolean askFor(long position, long length) {
     if (pages != null) {
       pages.fetch(

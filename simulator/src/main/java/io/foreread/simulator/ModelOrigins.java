@@ -52,7 +52,7 @@ final class ModelOrigins implements Origins {
   }
 
   @Override
-  public boolean isLocked(Stamp file) {
+  public boolean mayBeLocked(Stamp file, String path) {
     return false;
   }
 

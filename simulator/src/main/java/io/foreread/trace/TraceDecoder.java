@@ -1,7 +1,6 @@
 package io.foreread.trace;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
+import io.foreread.predictor.table.PathBytes;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.BufferUnderflowException;
@@ -63,7 +62,7 @@ final class TraceDecoder implements Trace {
     sizes[file] = number();
     byte[] name = new byte[below(TraceEncoder.MAX_NAME + 1)];
     chunk.get(name);
-    paths[file] = new String(name, UTF_8);
+    paths[file] = PathBytes.decode(name);
     ends[file] = 0;
   }
 

@@ -1,7 +1,6 @@
 package io.foreread.trace;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
+import io.foreread.predictor.table.PathBytes;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -117,7 +116,7 @@ public final class TraceEncoder {
     int number = files.size();
     files.put(path, number);
     ends[number] = 0;
-    byte[] name = path.getBytes(UTF_8);
+    byte[] name = PathBytes.encode(path);
     put(NAME);
     put(number);
     put(fileSize);

@@ -66,6 +66,7 @@ final class Lab {
             true,
             true,
             fill,
+            true,
             TableSettings.DEFAULTS,
             paths,
             diskSize,

@@ -39,6 +39,7 @@ class WatchingTest {
             false,
             true,
             fill,
+            true,
             TableSettings.DEFAULTS,
             List.of(),
             0,

@@ -95,7 +95,7 @@ final class CacheCommand {
           Path path = LocalStoreFile.pathIn(directory, files);
           long size = 0;
           if (Files.exists(path)) {
-            try (StoreFile file = LocalStoreFile.open(directory, files, false);
+            try (StoreFile file = LocalStoreFile.open(directory, files, null);
                 Closeable alone = Survey.lockOutJvms(file)) {
               if (alone == null) {
                 throw new IOException("a JVM is using it; stop or detach that first");
@@ -114,7 +114,7 @@ final class CacheCommand {
     if (size == 0) {
       return new Survey(0, 0, 0, 0, 0, false);
     }
-    try (StoreFile file = LocalStoreFile.open(directory, files, false);
+    try (StoreFile file = LocalStoreFile.open(directory, files, null);
         var progress = new Progress("Reading", size)) {
       return Survey.of(file, check, progress::reached);
     }

@@ -2,12 +2,13 @@ package io.foreread.agent.cli;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.agent.host.LinuxOrigins;
+import io.foreread.agent.host.MountedOrigins;
+import io.foreread.agent.host.PlainProcFiles;
 import io.foreread.agent.host.Scope;
+import io.foreread.agent.jdk.PlainPaths;
 import io.foreread.cache.file.Backing;
-import io.foreread.cache.file.Mount;
-import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.Stamp;
+import io.foreread.cache.file.StampTrust;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -17,7 +18,6 @@ import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
 import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
@@ -25,42 +25,39 @@ import org.jspecify.annotations.Nullable;
 /**
  * The real file systems through the JDK's public API, for a process that has no hooks and no locks.
  */
-final class PlainOrigins implements Origins {
-  private final Origins system;
+final class PlainOrigins extends MountedOrigins {
+  private final Scope scope;
 
   PlainOrigins(Scope scope, @Nullable String volume) {
-    this.system = new LinuxOrigins(scope, Set.of(), volume, Failures::warn);
+    super(new PlainProcFiles(), volume, Failures::warn);
+    this.scope = scope;
   }
 
   @Override
   public boolean includes(String path) {
-    return system.includes(path);
+    return scope.includes(path);
   }
 
-  @Override
-  public Mount mountOf(String path) {
-    return system.mountOf(path);
-  }
-
-  @Override
-  public boolean isMeasurable() {
-    return true;
-  }
-
-  @Override
-  public @Nullable String clientOf(String path) {
-    return system.clientOf(path);
-  }
-
+  /**
+   * Bytes are stored under the stamp that their open shows. Whether that stamp is enough to serve
+   * them is for the agent to judge.
+   */
   @Override
   public Backing backingOf(String path, Stamp file) {
-    return system.backingOf(path, file);
+    Backing found = super.backingOf(path, file);
+    return new Backing(found.kind(), found.keepsOldVersions(), found.store(), StampTrust.FULL);
+  }
+
+  @Override
+  public StampTrust trustOf(String path, Stamp file) {
+    return StampTrust.FULL;
   }
 
   @Override
   public @Nullable Stamp stampOf(String path) {
     try {
-      return Path.of(path).toRealPath().toString().equals(path) ? stamp(Path.of(path)) : null;
+      Path file = PlainPaths.pathOf(path);
+      return file.toRealPath().equals(file) ? stamp(file) : null;
     } catch (IOException | InvalidPathException gone) {
       return null;
     }
@@ -69,15 +66,16 @@ final class PlainOrigins implements Origins {
   @Override
   public @Nullable OwnDescriptor open(String path) {
     try {
-      long inode = stamp(Path.of(path)).inode();
-      return new PlainFile(path, inode, FileChannel.open(Path.of(path), LinkOption.NOFOLLOW_LINKS));
+      Path file = PlainPaths.pathOf(path);
+      return new PlainFile(
+          path, stamp(file).inode(), FileChannel.open(file, LinkOption.NOFOLLOW_LINKS));
     } catch (IOException e) {
       return null;
     }
   }
 
   @Override
-  public boolean isLocked(Stamp file) {
+  public boolean mayBeLocked(Stamp file, String path) {
     return false;
   }
 
@@ -123,7 +121,7 @@ final class PlainOrigins implements Origins {
 
     @Override
     public Stamp stamp() throws IOException {
-      Stamp stamp = PlainOrigins.stamp(Path.of(path));
+      Stamp stamp = PlainOrigins.stamp(PlainPaths.pathOf(path));
       if (stamp.inode() != inode) {
         throw new IOException(path + " has been replaced");
       }

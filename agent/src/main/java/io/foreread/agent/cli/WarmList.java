@@ -1,6 +1,7 @@
 package io.foreread.agent.cli;
 
 import io.foreread.agent.host.Scope;
+import io.foreread.agent.jdk.PlainPaths;
 import io.foreread.predictor.forecast.Block;
 import io.foreread.predictor.table.SuccessorTable;
 import io.foreread.predictor.table.SuccessorTable.Link;
@@ -47,7 +48,7 @@ final class WarmList {
             FileVisitOption.FOLLOW_LINKS)) {
       for (Iterator<Path> each = found.iterator(); each.hasNext() && !overflowed(); ) {
         Path file = each.next().toRealPath();
-        add(file.toString(), 0, Files.size(file));
+        add(PlainPaths.nameOf(file), 0, Files.size(file));
       }
     }
   }

@@ -87,11 +87,12 @@ final class WarmRun implements Closeable {
             true,
             true,
             false,
+            true,
             agent.table(),
             agent.directories(),
             agent.diskSize(),
             agent.placement());
-    var host = new LiveHost(files);
+    var host = new LiveHost(files, null);
     this.scheduler = host.scheduler();
     this.origins = new PlainOrigins(scope, options.name(Option.VOLUME));
     this.stepBytes = Math.max(agent.blockSize(), 128 << 10);

@@ -1,48 +1,30 @@
 package io.foreread.agent.host;
 
 import io.foreread.agent.jdk.OwnFile;
-import io.foreread.cache.file.Backing;
-import io.foreread.cache.file.Mount;
+import io.foreread.agent.jdk.RawPaths;
 import io.foreread.cache.file.Names;
-import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.Stamp;
-import java.io.IOException;
-import java.nio.file.InvalidPathException;
-import java.nio.file.Path;
-import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** The real file systems. */
-public final class LinuxOrigins implements Origins {
-  /** The last free descriptors are for the program, and for asking the kernel before a close. */
-  private static final int RESERVED_DESCRIPTORS = 64;
-
+/** The real file systems, through the JDK's system calls. */
+public final class LinuxOrigins extends MountedOrigins {
   private final Scope scope;
-  private final Set<Long> mappedEarlier;
-  private final MountTable mounts = new MountTable("/proc/self/mountinfo");
-  private final KernelLocks locks = new KernelLocks("/proc/self");
-  private final long mostDescriptors = Machine.descriptors() - RESERVED_DESCRIPTORS;
-
-  private final StoreNames stores;
+  private final OwnProcess process;
+  private final UnseenLocks locks;
   private final Names names;
 
-  /**
-   * Reads nothing yet but this process's limits.
-   *
-   * @param mappedEarlier the inodes that had a writable mapping when the agent came
-   * @param volume the operator's name for stores that have none
-   * @param unnamed takes one line for each mount whose store has no name; null if nothing is stored
-   */
+  /** Reads nothing yet. {@code volume} and {@code unnamed} are as for {@link MountedOrigins}. */
   public LinuxOrigins(
       Scope scope,
-      Set<Long> mappedEarlier,
+      OwnProcess process,
       @Nullable String volume,
       @Nullable Consumer<String> unnamed) {
-    this.stores = new StoreNames(mounts, Path.of("/"), volume, unnamed);
+    super(process.files(), volume, unnamed);
     this.scope = scope;
+    this.process = process;
+    this.locks = new UnseenLocks(process.hooked(), mounts);
     this.names = new LinuxNames(scope, mounts);
-    this.mappedEarlier = mappedEarlier;
   }
 
   @Override
@@ -61,65 +43,33 @@ public final class LinuxOrigins implements Origins {
   }
 
   @Override
-  public Mount mountOf(String path) {
-    MountEntry entry = mounts.at(path);
-    return entry == null ? new Mount(0, Mount.Kind.LOCAL) : new Mount(entry.device(), entry.kind());
-  }
-
-  @Override
-  public String mountPointOf(String path) {
-    MountEntry entry = mounts.at(path);
-    return entry == null ? "/" : entry.point();
-  }
-
-  @Override
-  public boolean isMeasurable() {
-    return true;
-  }
-
-  @Override
-  public @Nullable String clientOf(String path) {
-    MountEntry entry = mounts.at(path);
-    return entry != null && entry.isFuse() ? entry.type() : null;
-  }
-
-  @Override
-  public Backing backingOf(String path, Stamp file) {
-    return stores.backingOf(path, file);
+  public boolean hasDescriptorsToSpare() {
+    return process.room().hasRoom();
   }
 
   @Override
   public @Nullable Stamp stampOf(String path) {
-    try {
-      // A link on the way could lead out of the included folders.
-      Path named = Path.of(path);
-      return named.toRealPath().equals(named) ? OwnFile.stampOf(named) : null;
-    } catch (IOException | InvalidPathException gone) {
-      return null;
-    }
+    // A link on the way could lead out of the included folders.
+    return path.equals(RawPaths.resolve(path)) ? RawPaths.stampOf(path) : null;
   }
 
   @Override
   public @Nullable OwnDescriptor open(String path) {
-    return locks.descriptorsSeen() >= mostDescriptors
-        ? null
-        : scope.isImmutable(path)
-            ? OwnFile.openAsTheJdkDoes(Path.of(path))
-            : OwnFile.open(Path.of(path));
+    return scope.isImmutable(path) ? OwnFile.openAsTheJdkDoes(path) : OwnFile.open(path);
   }
 
   @Override
-  public boolean isLocked(Stamp file) {
-    return locks.holds(file);
+  public boolean mayBeLocked(Stamp file, String path) {
+    return locks.mayHold(file, path);
   }
 
   @Override
-  public boolean isLockedNow(Stamp file, OwnDescriptor own) {
-    return locks.holdsNow(file, own.path());
+  public boolean mayBeLockedNow(Stamp file, OwnDescriptor own, boolean hurry) {
+    return locks.mayHoldNow(file, own, hurry);
   }
 
   @Override
   public boolean isMapped(Stamp file) {
-    return !mappedEarlier.isEmpty() && mappedEarlier.contains(file.inode());
+    return process.mappings().mayHold(file.inode());
   }
 }

@@ -8,6 +8,7 @@ import java.util.StringTokenizer;
 public final class Machine {
   public static final long UNLIMITED = Long.MAX_VALUE;
 
+  private static final ProcFiles PROC = new PlainProcFiles();
   private static final String LIMITS = "/proc/self/limits";
   private static final String STATUS = "/proc/self/status";
   private static final long ARENA_BYTES = 64L << 20;
@@ -26,18 +27,21 @@ public final class Machine {
 
   /** The number of the user whose files this process creates. */
   public static int user() {
-    return (int) ProcFiles.number(STATUS, "Uid:", 4, 0);
+    return (int) PROC.number(STATUS, "Uid:", 4, 0);
   }
 
   /** This process's number. {@code ProcessHandle} would fix how the JDK launches others. */
   public static long pid() {
-    return ProcFiles.number(STATUS, "Pid:", 1, 0);
+    return PROC.number(STATUS, "Pid:", 1, 0);
   }
 
-  /** The memory of the machine, or of the container if that is less. */
+  /**
+   * The memory of the machine, or of the container if that is less. If both are hidden, twice the
+   * heap.
+   */
   public static long memory() {
-    long machine = ProcFiles.number("/proc/meminfo", "MemTotal:", 1, 1 << 20) << 10;
-    return groupLimit("memory", "memory.max", "memory.limit_in_bytes", machine);
+    long known = new SharedLimits(PROC).memory();
+    return known != SharedLimits.NONE ? known : 2 * Runtime.getRuntime().maxMemory() + JVM_OVERHEAD;
   }
 
   /** How much more this process may allocate under {@code ulimit -v} and {@code -d}. */
@@ -50,10 +54,10 @@ public final class Machine {
   }
 
   private static long left(String limit, String used, long promised) {
-    long most = ProcFiles.number(LIMITS, limit, 3, UNLIMITED);
+    long most = PROC.number(LIMITS, limit, 3, UNLIMITED);
     return most == UNLIMITED
         ? most
-        : Math.max(0, most - promised - (ProcFiles.number(STATUS, used, 1, 0) << 10));
+        : Math.max(0, most - promised - (PROC.number(STATUS, used, 1, 0) << 10));
   }
 
   /**
@@ -61,7 +65,7 @@ public final class Machine {
    */
   public static Map<String, String> environment() {
     var variables = new HashMap<String, String>();
-    String all = String.join("\n", ProcFiles.lines("/proc/self/environ"));
+    String all = String.join("\n", PROC.lines("/proc/self/environ"));
     for (var each = new StringTokenizer(all, "\0"); each.hasMoreTokens(); ) {
       String variable = each.nextToken();
       int equals = variable.indexOf('=');
@@ -75,39 +79,19 @@ public final class Machine {
 
   /** How many threads the user, the container and the address space have room for. */
   public static long threads() {
-    long user = ProcFiles.number(LIMITS, "Max processes", 2, Long.MAX_VALUE);
+    long user = PROC.number(LIMITS, "Max processes", 2, Long.MAX_VALUE);
     long room = addressSpace();
     // The C library gives each new thread an arena, until there are eight for each processor.
     long arenasToCome =
         ARENAS_PER_PROCESSOR * Runtime.getRuntime().availableProcessors()
-            - ProcFiles.number(STATUS, "Threads:", 1, 0);
+            - PROC.number(STATUS, "Threads:", 1, 0);
     long fitting = room / (arenasToCome * ARENA_BYTES > room / 4 ? ARENA_BYTES : THREAD_BYTES);
-    return groupLimit("pids", "pids.max", "pids.max", Math.min(user, fitting));
+    return Math.min(new SharedLimits(PROC).threads(), Math.min(user, fitting));
   }
 
   /** How many descriptors this process may have open. */
   public static long descriptors() {
-    return ProcFiles.number(LIMITS, "Max open files", 3, Long.MAX_VALUE);
-  }
-
-  /** The least of {@code most} and the control groups' limits, in either version's layout. */
-  private static long groupLimit(
-      String controller, String unifiedFile, String olderFile, long most) {
-    long limit = most;
-    for (String line : ProcFiles.lines("/proc/self/cgroup")) {
-      boolean unified = line.startsWith("0::");
-      if (unified || line.contains(":" + controller + ":")) {
-        String group = line.substring(line.indexOf(':', line.indexOf(':') + 1) + 1);
-        // Any ancestor may hold the limit, and a container sees its own group as the root.
-        for (int end = group.length(); end >= 0; end = group.lastIndexOf('/', end - 1)) {
-          String folder =
-              "/sys/fs/cgroup" + (unified ? "" : "/" + controller) + group.substring(0, end);
-          String file = folder + "/" + (unified ? unifiedFile : olderFile);
-          limit = Math.min(limit, ProcFiles.number(file, "", 0, limit));
-        }
-      }
-    }
-    return limit;
+    return PROC.number(LIMITS, "Max open files", 3, Long.MAX_VALUE);
   }
 
   /** An eighth of the memory, and no more than a quarter of what a full heap would leave. */

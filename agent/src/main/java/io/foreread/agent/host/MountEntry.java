@@ -1,6 +1,7 @@
 package io.foreread.agent.host;
 
 import io.foreread.cache.file.Mount;
+import io.foreread.cache.file.StampTrust;
 import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -10,7 +11,27 @@ import org.jspecify.annotations.Nullable;
  *
  * @param root the folder of the file system that is shown, which a bind mount chooses
  */
-record MountEntry(long device, String root, String point, String type, String source) {
+record MountEntry(
+    long device, String root, String point, String type, String source, String options) {
+  /** Network file systems whose clients ask for a file's stamp anew at each open and each lock. */
+  private static final Set<String> FRESH_AT_OPEN =
+      Set.of("nfs", "nfs4", "ceph", "lustre", "gpfs", "gfs2", "ocfs2");
+
+  /** Local file systems whose source need not be a device. */
+  private static final Set<String> LOCAL =
+      Set.of(
+          "zfs",
+          "btrfs",
+          "bcachefs",
+          "overlay",
+          "tmpfs",
+          "ramfs",
+          "rootfs",
+          "ubifs",
+          "jffs2",
+          "ext4",
+          "xfs");
+
   private static final Set<String> PSEUDO =
       Set.of(
           "proc",
@@ -100,7 +121,8 @@ record MountEntry(long device, String root, String point, String type, String so
         unescape(words.get(3)),
         unescape(words.get(4)),
         words.get(separator + 1),
-        unescape(words.get(separator + 2)));
+        unescape(words.get(separator + 2)),
+        words.get(words.size() - 1));
   }
 
   private static String unescape(String path) {
@@ -123,6 +145,21 @@ record MountEntry(long device, String root, String point, String type, String so
   /** Whether a program serves it, here or on the host of this virtual machine. */
   boolean isFuse() {
     return type.startsWith("fuse") || type.equals("virtiofs");
+  }
+
+  /** A type that is not known to keep its stamps fresh is not trusted to. */
+  StampTrust.Level trust() {
+    if (isFuse()) {
+      return StampTrust.Level.IF_OPENS_KEEP_PAGES;
+    }
+    boolean local =
+        LOCAL.contains(type) || (source.startsWith("/dev/") && kind() == Mount.Kind.LOCAL);
+    return local || FRESH_AT_OPEN.contains(type) ? StampTrust.Level.FULL : StampTrust.Level.NONE;
+  }
+
+  /** Whether its reads may go round the page cache. */
+  boolean mayKeepNoPages() {
+    return isFuse() || type.equals("9p") || options.contains("cache=none");
   }
 
   /** Whether all that is known of its stamps is what they look like. */

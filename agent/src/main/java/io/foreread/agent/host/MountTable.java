@@ -3,6 +3,7 @@ package io.foreread.agent.host;
 import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -15,7 +16,7 @@ final class MountTable {
   /** Mounts change seldom, and a host with containers lists thousands. */
   private static final long REREAD_NANOS = 2_000_000_000L;
 
-  private final String source;
+  private final ProcFiles proc;
 
   /** Mounts that share a point are listed topmost first. */
   @GuardedBy("this")
@@ -24,8 +25,8 @@ final class MountTable {
   @GuardedBy("this")
   private long readAt;
 
-  MountTable(String source) {
-    this.source = source;
+  MountTable(ProcFiles proc) {
+    this.proc = proc;
   }
 
   /** The mount that a path leads to, as of a moment ago; null inside a chroot that shows none. */
@@ -56,12 +57,16 @@ final class MountTable {
   /** Keeps the last list, and returns false, if no descriptor is left to read it through. */
   synchronized boolean reread() {
     var mounts = new HashMap<String, List<MountEntry>>();
-    for (String line : ProcFiles.lines(source)) {
-      MountEntry entry = MountEntry.parse(line);
-      if (entry != null) {
-        mounts.putIfAbsent(entry.point(), new ArrayList<>(1));
-        requireNonNull(mounts.get(entry.point())).add(0, entry);
+    try (ProcFiles.Lines lines = proc.open("/proc/self/mountinfo")) {
+      for (String line; (line = lines.next()) != null; ) {
+        MountEntry entry = MountEntry.parse(line);
+        if (entry != null) {
+          mounts.putIfAbsent(entry.point(), new ArrayList<>(1));
+          requireNonNull(mounts.get(entry.point())).add(0, entry);
+        }
       }
+    } catch (IOException noDescriptor) {
+      mounts.clear();
     }
     byMountPoint = mounts.isEmpty() ? byMountPoint : mounts;
     readAt = System.nanoTime();

@@ -1,38 +1,104 @@
 package io.foreread.agent.host;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
+import io.foreread.predictor.table.PathBytes;
 import java.io.ByteArrayOutputStream;
-import java.io.FileInputStream;
+import java.io.Closeable;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.StringTokenizer;
+import org.jspecify.annotations.Nullable;
 
-/** Reads the kernel's small text files. */
-public final class ProcFiles {
-  private ProcFiles() {}
+/**
+ * Reads the kernel's text files, in {@code /proc} and {@code /sys}. Some are megabytes long, so
+ * they come a line at a time.
+ */
+public abstract class ProcFiles {
 
-  /** The lines of a file; none if it cannot be read. */
-  public static List<String> lines(String path) {
-    var lines = new ArrayList<String>();
-    try (var in = new FileInputStream(path)) {
-      // Not readAllBytes, which trusts the size that these files lie about.
-      var bytes = new ByteArrayOutputStream();
-      byte[] chunk = new byte[4096];
-      for (int count; (count = in.read(chunk)) > 0; ) {
-        bytes.write(chunk, 0, count);
-      }
-      String text = bytes.toString(UTF_8);
-      for (int start = 0, end; start < text.length(); start = end + 1) {
-        end = text.indexOf('\n', start);
-        end = end < 0 ? text.length() : end;
-        lines.add(text.substring(start, end));
+  private static final int CHUNK_BYTES = 4096;
+
+  /** More than Linux allows an environment, which is the longest line. A longer one is split. */
+  private static final int LONGEST_LINE = 8 << 20;
+
+  /** An open file. */
+  interface Source extends Closeable {
+    /** Returns how many bytes came; less than one at the end. */
+    int read(byte[] into) throws IOException;
+  }
+
+  abstract Source source(String path) throws IOException;
+
+  /**
+   * The device and inode behind a path, as the JDK prints a file's key; empty if there is nothing.
+   */
+  abstract String keyOf(String path);
+
+  /** The lines of one file, with paths spelled as {@link PathBytes} does. */
+  public static final class Lines implements Closeable {
+    private final Source source;
+    private final byte[] chunk = new byte[CHUNK_BYTES];
+    private final ByteArrayOutputStream line = new ByteArrayOutputStream();
+    private int at;
+    private int end;
+
+    private Lines(Source source) {
+      this.source = source;
+    }
+
+    /** Null after the last. */
+    public @Nullable String next() throws IOException {
+      line.reset();
+      do {
+        int from = at;
+        while (at < end && chunk[at] != '\n') {
+          at++;
+        }
+        line.write(chunk, from, at - from);
+        if (at < end) {
+          at++;
+          return PathBytes.decode(line.toByteArray());
+        }
+        at = 0;
+        end = Math.max(0, source.read(chunk));
+      } while (end > 0 && line.size() < LONGEST_LINE);
+      return line.size() == 0 ? null : PathBytes.decode(line.toByteArray());
+    }
+
+    @Override
+    public void close() throws IOException {
+      source.close();
+    }
+  }
+
+  public final Lines open(String path) throws IOException {
+    return new Lines(source(path));
+  }
+
+  /** All the lines of a short file; none if it cannot be read. */
+  final List<String> lines(String path) {
+    var all = new ArrayList<String>();
+    try (Lines lines = open(path)) {
+      for (String line; (line = lines.next()) != null; ) {
+        all.add(line);
       }
     } catch (IOException absent) {
-      lines.clear();
+      all.clear();
     }
-    return lines;
+    return all;
+  }
+
+  /** The number at a place in the first line with a prefix, or {@code otherwise}. */
+  final long number(String path, String prefix, int word, long otherwise) {
+    try (Lines lines = open(path)) {
+      for (String line; (line = lines.next()) != null; ) {
+        if (line.startsWith(prefix)) {
+          return Long.parseLong(words(line).get(word));
+        }
+      }
+      return otherwise;
+    } catch (IOException | NumberFormatException | IndexOutOfBoundsException absentOrUnlimited) {
+      return otherwise;
+    }
   }
 
   static List<String> words(String line) {
@@ -41,20 +107,6 @@ public final class ProcFiles {
       words.add(tokens.nextToken());
     }
     return words;
-  }
-
-  /** The number at a place in the first line with a prefix, or {@code otherwise}. */
-  static long number(String path, String prefix, int word, long otherwise) {
-    for (String line : lines(path)) {
-      if (line.startsWith(prefix)) {
-        try {
-          return Long.parseLong(words(line).get(word));
-        } catch (NumberFormatException | IndexOutOfBoundsException unlimited) {
-          return otherwise;
-        }
-      }
-    }
-    return otherwise;
   }
 
   /** A device number as {@code stat} gives it. */

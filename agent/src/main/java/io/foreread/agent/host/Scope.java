@@ -1,21 +1,26 @@
 package io.foreread.agent.host;
 
-import java.io.File;
+import io.foreread.agent.jdk.PlainPaths;
 import java.io.IOException;
-import java.nio.charset.StandardCharsets;
+import java.nio.file.FileSystem;
 import java.nio.file.FileSystems;
 import java.nio.file.Files;
-import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.nio.file.PathMatcher;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Predicate;
 import java.util.regex.PatternSyntaxException;
 import org.jspecify.annotations.Nullable;
 
 /** Which files the operator wants served. It judges paths whose links have been resolved. */
 public final class Scope implements Predicate<String> {
+  /**
+   * Kept here, since a test of the program's may have replaced the static methods that lead to it.
+   */
+  private static final FileSystem FILE_SYSTEM = FileSystems.getDefault();
+
   private static final String[] NEVER = {"/proc/", "/sys/"};
 
   /** Part of the name of each file that the agent keeps. */
@@ -36,20 +41,13 @@ public final class Scope implements Predicate<String> {
         return true;
       }
       // Only the separators and the glob's own characters matter, and any charset can spell those.
-      Path rest = pathOf(path.substring(Math.min(path.length(), root.length() + 1)));
+      Path rest =
+          FILE_SYSTEM.getPath(
+              PlainPaths.textOf(path.substring(Math.min(path.length(), root.length() + 1))));
       while (rest != null && !below.matches(rest)) {
         rest = rest.getParent();
       }
       return rest != null;
-    }
-
-    private static Path pathOf(String text) {
-      try {
-        return Path.of(text);
-      } catch (InvalidPathException outsideTheLocale) {
-        return Path.of(
-            new String(text.getBytes(StandardCharsets.US_ASCII), StandardCharsets.US_ASCII));
-      }
     }
   }
 
@@ -102,7 +100,7 @@ public final class Scope implements Predicate<String> {
     boolean glob = firstSpecialIn(pattern) < pattern.length();
     return pattern.startsWith("/") || (glob && matchesAnywhere(pattern))
         ? pattern
-        : rootOf("") + "/" + pattern;
+        : absoluteOf("") + "/" + pattern;
   }
 
   /**
@@ -158,13 +156,11 @@ public final class Scope implements Predicate<String> {
           String glob = pattern.substring(slash + 1);
           glob = glob.endsWith("/") ? glob.substring(0, glob.length() - 1) : glob;
           String root = anywhere ? "" : rootOf(pattern.substring(0, slash + 1));
-          rules.add(new Rule(root, FileSystems.getDefault().getPathMatcher("glob:" + glob)));
+          rules.add(new Rule(root, FILE_SYSTEM.getPathMatcher("glob:" + glob)));
           if (anywhere && !glob.startsWith("**")) {
-            rules.add(new Rule(root, FileSystems.getDefault().getPathMatcher("glob:**/" + glob)));
+            rules.add(new Rule(root, FILE_SYSTEM.getPathMatcher("glob:**/" + glob)));
           } else if (glob.startsWith("**/")) {
-            rules.add(
-                new Rule(
-                    root, FileSystems.getDefault().getPathMatcher("glob:" + glob.substring(3))));
+            rules.add(new Rule(root, FILE_SYSTEM.getPathMatcher("glob:" + glob.substring(3))));
           }
         }
       } catch (PatternSyntaxException e) {
@@ -176,6 +172,11 @@ public final class Scope implements Predicate<String> {
   }
 
   private static String rootOf(String path) {
+    String absolute = absoluteOf(path);
+    return Objects.requireNonNullElse(PlainPaths.nameOf(absolute), absolute);
+  }
+
+  private static String absoluteOf(String path) {
     String absolute = Path.of(path).toAbsolutePath().normalize().toString();
     return absolute.equals("/") ? "" : absolute;
   }
@@ -183,16 +184,25 @@ public final class Scope implements Predicate<String> {
   private static List<Rule> resolved(List<Rule> rules) {
     var all = new ArrayList<>(rules);
     for (Rule rule : rules) {
-      try {
-        String real = rule.root.isEmpty() ? "/" : new File(rule.root).getCanonicalPath();
-        if (!rule.root.isEmpty() && !real.equals(rule.root)) {
-          all.add(new Rule(real.equals("/") ? "" : real, rule.below));
-        }
-      } catch (IOException unreachable) {
-        // The rule stands as it was written.
+      String real = resolved(rule.root);
+      if (!real.equals(rule.root)) {
+        all.add(new Rule(real, rule.below));
       }
     }
     return all;
+  }
+
+  /** As much of a root as exists is resolved, and the rest stands as it was written. */
+  private static String resolved(String root) {
+    for (int end = root.length(); end > 0; end = root.lastIndexOf('/', end - 1)) {
+      try {
+        String real = PlainPaths.nameOf(PlainPaths.pathOf(root.substring(0, end)).toRealPath());
+        return (real.equals("/") ? "" : real) + root.substring(end);
+      } catch (IOException missing) {
+        // Its parent may be there.
+      }
+    }
+    return root;
   }
 
   @Override

@@ -4,10 +4,7 @@ import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.cache.file.Backing;
 import io.foreread.cache.file.Mount;
 import io.foreread.cache.file.Stamp;
-import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.nio.file.attribute.BasicFileAttributes;
+import io.foreread.cache.file.StampTrust;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -32,7 +29,7 @@ final class StoreNames {
   private static final int MAX_REMEMBERED = 256;
 
   private final MountTable mounts;
-  private final Path kernel;
+  private final ProcFiles proc;
   private final @Nullable String volume;
   private final @Nullable Consumer<String> warn;
 
@@ -43,11 +40,10 @@ final class StoreNames {
   @GuardedBy("this")
   private final Set<String> warnedOf = new HashSet<>();
 
-  /** {@code kernel} is the folder that holds {@code proc} and {@code sys}. */
   StoreNames(
-      MountTable mounts, Path kernel, @Nullable String volume, @Nullable Consumer<String> warn) {
+      MountTable mounts, ProcFiles proc, @Nullable String volume, @Nullable Consumer<String> warn) {
     this.mounts = mounts;
-    this.kernel = kernel;
+    this.proc = proc;
     this.volume = volume;
     this.warn = warn;
   }
@@ -55,25 +51,53 @@ final class StoreNames {
   synchronized Backing backingOf(String path, Stamp file) {
     String serial = serialOf(file.device());
     MountEntry entry = mountOf(path, file, serial);
-    // Device numbers are reused at once, and a bind mount can show another folder of one device.
-    if (!serial.equals(serials.get(file.device()))
-        || (entry != null && !isNamedByStamp(entry, file))) {
+    // A bind mount can show another folder of one device.
+    if (!refresh(file, serial, entry != null && !isNamedByStamp(entry, file))) {
+      return new Backing(
+          entry != null ? entry.kind() : Mount.Kind.LOCAL, true, null, StampTrust.NONE);
+    }
+    entry = mountOf(path, file, serial);
+    if (entry == null) {
+      // It has been detached, or lies outside a chroot. Checking every read is right anywhere.
+      return serial.isEmpty()
+          ? Backing.plain(Mount.Kind.LOCAL)
+          : new Backing(Mount.Kind.LOCAL, true, null, StampTrust.NONE);
+    }
+    return new Backing(
+        entry.kind(), entry.isFuse(), nameOf(entry, file, serial), trustOf(entry, serial));
+  }
+
+  synchronized StampTrust trustOf(String path, Stamp file) {
+    String serial = serialOf(file.device());
+    return refresh(file, serial, false)
+        ? trustOf(mountOf(path, file, serial), serial)
+        : StampTrust.NONE;
+  }
+
+  private static StampTrust trustOf(@Nullable MountEntry entry, String serial) {
+    if (entry == null) {
+      return serial.isEmpty() ? StampTrust.FULL : StampTrust.NONE;
+    }
+    return entry.trust() == StampTrust.Level.FULL
+        ? StampTrust.FULL
+        : new StampTrust(entry.trust(), serial);
+  }
+
+  /**
+   * Reads the list of mounts again if a device number has gone to another, as it may at once. Tells
+   * whether the list is up to date.
+   */
+  private synchronized boolean refresh(Stamp file, String serial, boolean anyway) {
+    if (anyway || !serial.equals(serials.get(file.device()))) {
       if (!mounts.reread()) {
-        return new Backing(entry != null ? entry.kind() : Mount.Kind.LOCAL, true, null);
+        return false;
       }
       if (serials.size() == MAX_REMEMBERED) {
         serials.clear();
       }
       serials.put(file.device(), serial);
-      entry = mountOf(path, file, serial);
     }
-    if (entry == null) {
-      // It has been detached, or lies outside a chroot. Checking every read is right anywhere.
-      return serial.isEmpty()
-          ? Backing.plain(Mount.Kind.LOCAL)
-          : new Backing(Mount.Kind.LOCAL, true, null);
-    }
-    return new Backing(entry.kind(), entry.isFuse(), nameOf(entry, file, serial));
+    return true;
   }
 
   private @Nullable MountEntry mountOf(String path, Stamp file, String serial) {
@@ -99,8 +123,7 @@ final class StoreNames {
     if (!entry.bucket().isEmpty()) {
       return String.join("\0", "source", entry.source(), entry.root());
     }
-    List<String> boot =
-        ProcFiles.lines(kernel.resolve("proc/sys/kernel/random/boot_id").toString());
+    List<String> boot = proc.lines("/proc/sys/kernel/random/boot_id");
     boolean known = !serial.isEmpty() && !boot.isEmpty();
     if (warn != null && warnedOf.size() < MAX_REMEMBERED && warnedOf.add(entry.point())) {
       warn.accept(
@@ -120,13 +143,8 @@ final class StoreNames {
    * Mount and device numbers are reused, but each such mount gets a new entry in sysfs.
    */
   private String serialOf(long device) {
-    Path entry = kernel.resolve("sys/class/bdi/0:" + ProcFiles.minorOf(device));
-    try { // The key holds the entry's inode number.
-      return ProcFiles.device(0, ProcFiles.minorOf(device)) == device && entry.toFile().exists()
-          ? Files.readAttributes(entry, BasicFileAttributes.class).fileKey().toString()
-          : "";
-    } catch (IOException gone) {
-      return "";
-    }
+    long minor = ProcFiles.minorOf(device);
+    // The key holds the entry's inode number.
+    return ProcFiles.device(0, minor) == device ? proc.keyOf("/sys/class/bdi/0:" + minor) : "";
   }
 }

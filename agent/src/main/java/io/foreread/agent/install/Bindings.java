@@ -53,9 +53,6 @@ final class Bindings {
   /** Whether {@code RandomAccessFile.setLength} is itself native, and so needs a body. */
   final boolean setLengthIsNative;
 
-  /** Whether {@code mmap} is a method of the channel. */
-  boolean mapTakesChannel;
-
   private final Map<String, Method> operations = new HashMap<>();
   private final Map<Class<?>, Method[]> methods = new HashMap<>();
 
@@ -66,6 +63,7 @@ final class Bindings {
     setLengthIsNative = bindStreams();
     bindChannels();
     bindNames();
+    bindPaths();
     bindBorrowed();
     for (Class<?> caller : callers) {
       requireNothingUnhooked(caller);
@@ -124,17 +122,11 @@ final class Bindings {
     }
     require(WRITES, "transferToMapping", channel, channel, "transferToTrustedChannel");
     require(WRITES, "transferFromMapping", channel, channel, "transferFromFileChannel");
-    require(null, "pipe", channel, util, "makePipe");
+
     require(null, "pread", channel, unix, "pread0");
     require(null, "size", channel, unix, "size0");
     field("descriptorOf", channel, channel, "fd");
-    if (bind(null, "mapFile", channel, unix, "map0")) {
-      require(null, "unmap", channel, unix, "unmap0");
-    } else {
-      require(null, "mapChannel", channel, channel, "map0");
-      require(null, "unmap", channel, channel, "unmap0");
-      mapTakesChannel = true;
-    }
+
     Class<?> memory = jdk("java.nio.MappedMemoryUtils");
     require(null, "willNeed", memory, memory, "load0");
     require(null, "isLoaded", memory, memory, "isLoaded0");
@@ -192,6 +184,29 @@ final class Bindings {
     callers.addAll(List.of(File.class, attributes, jdk(FOLDER_OPENER)));
   }
 
+  /** The calls that take and give names as bytes. */
+  private void bindPaths() throws UnsupportedJdkException, ReflectiveOperationException {
+    Class<?> attributes = jdk("sun.nio.fs.UnixFileAttributes");
+    Class<?> system = jdk("sun.nio.fs.UnixNativeDispatcher");
+    Class<?> path = jdk("sun.nio.fs.UnixPath");
+    borrow(
+        "fileSystem",
+        attributes,
+        jdk("sun.nio.fs.DefaultFileSystemProvider").getMethod("theFileSystem"));
+    borrow(
+        "newPath",
+        attributes,
+        path.getDeclaredConstructor(jdk("sun.nio.fs.UnixFileSystem"), byte[].class));
+    borrow("bytesOf", attributes, path.getDeclaredMethod("getByteArrayForSysCalls"));
+    borrow("errorOf", attributes, jdk("sun.nio.fs.UnixException").getDeclaredMethod("errno"));
+    require(null, "readLink", attributes, system, "readlink");
+    require(null, "realPath", attributes, system, "realpath");
+    require(null, "beginList", attributes, system, "opendir");
+    require(null, "nextName", attributes, system, "readdir");
+    require(null, "endList", attributes, system, "closedir");
+    require(null, "extendedAttribute", system, system, "fgetxattr0");
+  }
+
   private void bindBorrowed() throws UnsupportedJdkException, ReflectiveOperationException {
     field("numberOf", FileDescriptor.class, FileDescriptor.class, "fd");
     field("appends", FileDescriptor.class, FileDescriptor.class, "append");
@@ -203,11 +218,7 @@ final class Bindings {
     borrow("fieldOffset", buffer, unsafe.getMethod("objectFieldOffset", Class.class, String.class));
     borrow("intAt", buffer, unsafe.getMethod("getInt", Object.class, long.class));
     borrow("longAt", buffer, unsafe.getMethod("getLong", Object.class, long.class));
-    borrow("blank", buffer, unsafe.getMethod("allocateInstance", Class.class));
-    borrow(
-        "setField",
-        buffer,
-        unsafe.getMethod("putReference", Object.class, long.class, Object.class));
+
     borrow("pageSize", buffer, unsafe.getMethod("pageSize"));
     borrow("allocate", buffer, unsafe.getMethod("allocateMemory", long.class));
     borrow("free", buffer, unsafe.getMethod("freeMemory", long.class));

@@ -2,6 +2,7 @@ package io.foreread.agent.install;
 
 import static java.util.Objects.requireNonNull;
 
+import io.foreread.agent.host.OwnProcess;
 import io.foreread.agent.intercept.Descriptors;
 import io.foreread.agent.intercept.IoListener;
 import io.foreread.agent.intercept.Mappings;
@@ -20,7 +21,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -93,13 +93,11 @@ public final class Hooks {
     }
   }
 
-  /** Starts to serve reads. {@code mappedInodes} lists the files with a writable mapping. */
+  /** Starts to tell a cache of what the program does. */
   public static void connect(
-      ReadCache cache,
-      Supplier<Set<Long>> mappedInodes,
-      @Nullable IoListener listener,
-      PrivateLoader loader) {
-    var descriptors = new Descriptors(cache, new Mappings(mappedInodes), listener);
+      ReadCache cache, OwnProcess process, @Nullable IoListener listener, PrivateLoader loader) {
+    var mappings = new Mappings(process, cache.settings().memory().closedFiles());
+    var descriptors = new Descriptors(cache, mappings, process.room(), listener);
     descriptors.ignore(Jdk.descriptorOf(loader.openFile()));
     KillSwitch.reset();
     Descriptors.connect(descriptors);

@@ -27,7 +27,7 @@ final class Wiring {
       }
     }
     Originals.setLengthIsNative = bindings.setLengthIsNative;
-    Originals.mapTakesChannel = bindings.mapTakesChannel;
+
     Descriptors.connect(null);
     KillSwitch.reset();
     Pinning.enter();

@@ -1,6 +1,7 @@
 package io.foreread.agent.intercept;
 
 import io.foreread.agent.jdk.AgentThread;
+import io.foreread.agent.jdk.DescriptorRoom;
 import io.foreread.agent.jdk.Jdk;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.RawFiles;
@@ -22,12 +23,15 @@ public final class Descriptors {
 
   final ReadCache cache;
   final Mappings mappings;
+  private final DescriptorRoom room;
   private final @Nullable IoListener listener;
   private final ReferenceQueue<Object> collected = new ReferenceQueue<>();
 
   private volatile AtomicReferenceArray<@Nullable Tracked> table = new AtomicReferenceArray<>(256);
 
-  public Descriptors(ReadCache cache, Mappings mappings, @Nullable IoListener listener) {
+  public Descriptors(
+      ReadCache cache, Mappings mappings, DescriptorRoom room, @Nullable IoListener listener) {
+    this.room = room;
     this.mappings = mappings;
     this.cache = cache;
     this.listener = listener;
@@ -67,10 +71,13 @@ public final class Descriptors {
 
   /** The entry of a descriptor that has been used, if it has been. */
   @Nullable Tracked peek(FileDescriptor fd) {
-    int number = Jdk.DESCRIPTOR.numberOf(fd);
-    AtomicReferenceArray<@Nullable Tracked> slots = table;
-    Tracked tracked = number >= 0 && number < slots.length() ? slots.get(number) : null;
+    Tracked tracked = at(Jdk.DESCRIPTOR.numberOf(fd));
     return tracked != null && tracked.descriptor.refersTo(fd) ? tracked : null;
+  }
+
+  @Nullable Tracked at(int number) {
+    AtomicReferenceArray<@Nullable Tracked> slots = table;
+    return number >= 0 && number < slots.length() ? slots.get(number) : null;
   }
 
   private @Nullable Tracked lookUp(FileDescriptor fd) {
@@ -79,7 +86,7 @@ public final class Descriptors {
       return tracked;
     }
     try {
-      return add(fd, Thread.currentThread() instanceof AgentThread, false, null);
+      return add(fd, Thread.currentThread() instanceof AgentThread, null);
     } catch (Throwable e) {
       KillSwitch.cause = e;
       return null;
@@ -88,15 +95,17 @@ public final class Descriptors {
 
   /** Leaves one of the agent's own descriptors alone, on whichever thread it is used. */
   public void ignore(FileDescriptor fd) {
-    add(fd, true, false, null);
+    add(fd, true, null);
   }
 
   /** Notes which version of its file a new descriptor has. */
-  @Nullable Tracked opened(FileDescriptor fd, @Nullable Object name) {
+  @Nullable Tracked opened(FileDescriptor fd, Opening opening) {
     try {
-      return KillSwitch.cause != null
-          ? null
-          : add(fd, Thread.currentThread() instanceof AgentThread, true, name);
+      boolean own = Thread.currentThread() instanceof AgentThread;
+      if (!own && room.runsOutAt(opening.number())) {
+        cache.giveBackDescriptors();
+      }
+      return KillSwitch.cause != null ? null : add(fd, own, opening);
     } catch (Throwable e) {
       KillSwitch.cause = e;
       return null;
@@ -105,21 +114,19 @@ public final class Descriptors {
 
   /** Whether a number belongs to a descriptor whose reads the hooks see. */
   public boolean isHooked(int number) {
-    AtomicReferenceArray<@Nullable Tracked> slots = table;
-    Tracked tracked = number >= 0 && number < slots.length() ? slots.get(number) : null;
+    Tracked tracked = at(number);
     FileDescriptor fd = tracked == null ? null : tracked.descriptor.get();
     return fd != null && fd.valid();
   }
 
-  private @Nullable Tracked add(
-      FileDescriptor fd, boolean own, boolean justOpened, @Nullable Object name) {
+  private @Nullable Tracked add(FileDescriptor fd, boolean own, @Nullable Opening opening) {
     int number = Jdk.DESCRIPTOR.numberOf(fd);
     if (number < 0) {
       return null;
     }
     Stamp stamp = own ? null : RawFiles.stampOf(number);
-    var descriptor = new ProgramDescriptor(fd, number, stamp, name, collected);
-    OpenFile file = stamp == null ? null : cache.open(stamp, descriptor, justOpened);
+    var descriptor = new ProgramDescriptor(fd, number, stamp, opening, collected);
+    OpenFile file = stamp == null ? null : cache.open(stamp, descriptor, opening != null);
     var tracked = new Tracked(descriptor, file, own ? null : cache.counters(), listener);
     Tracked displaced = tracked;
     Tracked result;
@@ -155,12 +162,10 @@ public final class Descriptors {
   public void reap() {
     mappings.tick();
     while (collected.poll() instanceof ProgramDescriptor leaked) {
-      if (leaked.number < table.length()) {
-        Tracked tracked = table.get(leaked.number);
-        if (tracked != null && tracked.descriptor == leaked) {
-          remove(tracked);
-          tracked.close();
-        }
+      Tracked tracked = at(leaked.number);
+      if (tracked != null && tracked.descriptor == leaked) {
+        remove(tracked);
+        tracked.close();
       }
     }
   }

@@ -16,12 +16,13 @@ final class ExclusiveLock implements BooleanSupplier {
 
   ExclusiveLock(ProgramDescriptor holder, FileDescriptor fd) {
     this.holder = holder;
-    this.unlisted = FdInfo.showsNoExclusiveLock(fd);
+    FdInfo info = FdInfo.of(fd);
+    this.unlisted = info.isKnown() && !info.showsExclusiveLock();
   }
 
   @Override
   public boolean getAsBoolean() {
     FileDescriptor fd = holder.get();
-    return fd != null && (unlisted || FdInfo.showsExclusiveLock(fd));
+    return fd != null && (unlisted || FdInfo.of(fd).showsExclusiveLock());
   }
 }

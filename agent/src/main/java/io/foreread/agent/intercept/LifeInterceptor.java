@@ -27,26 +27,29 @@ public final class LifeInterceptor extends Interceptor {
   public static volatile @Nullable Thread initializing;
 
   /**
-   * The path of each channel's descriptor, from its open until the JDK has wrapped it. Racy: it is
-   * advice.
+   * Each channel's descriptor, from its open until the JDK has wrapped it. Two may race for a
+   * place.
    */
-  private final @Nullable Path[] opening = new Path[1024];
+  private final @Nullable Opening[] openings = new Opening[1024];
 
   private volatile boolean networkLoaded;
   private volatile boolean anyExclusiveLock;
 
   @Override
   public void openRandom(Closeable stream, String name, int mode) throws IOException {
-    NameUse use = mode == RANDOM_READ_ONLY ? NameUse.OPEN : NameUse.LOOK_UP;
+    boolean writable = mode != RANDOM_READ_ONLY;
+    NameUse use = writable ? NameUse.LOOK_UP : NameUse.OPEN;
+    NameChange change = writable ? NameChange.begin(name) : NameChange.NONE;
     long before = NameInterceptor.before(name, use);
     try {
-      if (use != NameUse.OPEN || !takesOver(Jdk.RANDOM.descriptorOf(stream), name, before)) {
+      if (writable || !takesOver(Jdk.RANDOM.descriptorOf(stream), name, before)) {
         Jdk.RANDOM.openRandom(stream, name, mode);
       }
     } finally {
       NameInterceptor.after(name, use, before);
+      change.end();
     }
-    opened(Jdk.RANDOM.descriptorOf(stream), name);
+    opened(Jdk.RANDOM.descriptorOf(stream), name, writable);
   }
 
   @Override
@@ -59,7 +62,7 @@ public final class LifeInterceptor extends Interceptor {
     } finally {
       NameInterceptor.after(name, NameUse.OPEN, before);
     }
-    opened(Jdk.INPUT.descriptorOf(stream), name);
+    opened(Jdk.INPUT.descriptorOf(stream), name, false);
   }
 
   /**
@@ -75,52 +78,80 @@ public final class LifeInterceptor extends Interceptor {
 
   @Override
   public void openOutput(Closeable stream, String name, boolean append) throws IOException {
-    Jdk.OUTPUT.openOutput(stream, name, append);
+    NameChange change = NameChange.begin(name);
+    try {
+      Jdk.OUTPUT.openOutput(stream, name, append);
+    } finally {
+      change.end();
+    }
     FileDescriptor fd = Jdk.OUTPUT.descriptorOf(stream);
     noteIfEmptied(Jdk.DESCRIPTOR.numberOf(fd), !append);
-    opened(fd, name);
+    opened(fd, name, true);
   }
 
   @Override
   public int open(Path path, int flags, int mode) throws Exception {
     // What is opened for writing is not opened ahead, but its name is looked up all the same.
-    NameUse use =
-        (flags & OpenFlags.ACCESS_MODE) == OpenFlags.READ_ONLY ? NameUse.OPEN : NameUse.LOOK_UP;
+    NameUse use = isWritable(flags) ? NameUse.LOOK_UP : NameUse.OPEN;
+    NameChange change = isWritable(flags) ? NameChange.begin(path) : NameChange.NONE;
     long before = NameInterceptor.before(path, use);
     int number = flags == OpenFlags.READ_ONLY ? NameInterceptor.takeDescriptor(path, before) : -1;
     try {
       number = number >= 0 ? number : Jdk.SYSTEM.open(path, flags, mode);
     } finally {
       NameInterceptor.after(path, use, before);
+      change.end();
     }
-    opening[number & (opening.length - 1)] = path;
-    return noteIfEmptied(number, (flags & OpenFlags.TRUNC) != 0);
+    return openedForChannel(number, path, flags);
   }
 
   @Override
   public int openAt(int folder, byte[] path, int flags, int mode) throws Exception {
-    return noteIfEmptied(
-        Jdk.SYSTEM.openAt(folder, path, flags, mode), (flags & OpenFlags.TRUNC) != 0);
+    NameChange change = isWritable(flags) ? NameChange.begin(path) : NameChange.NONE;
+    int number;
+    try {
+      number = Jdk.SYSTEM.openAt(folder, path, flags, mode);
+    } finally {
+      change.end();
+    }
+    return openedForChannel(number, null, flags);
+  }
+
+  private static boolean isWritable(int flags) {
+    return (flags & OpenFlags.ACCESS_MODE) != OpenFlags.READ_ONLY;
+  }
+
+  private int openedForChannel(int number, @Nullable Path path, int flags) {
+    try {
+      openings[number & (openings.length - 1)] = new Opening(number, path, isWritable(flags));
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+    }
+    return noteIfEmptied(number, (flags & OpenFlags.TRUNC) != 0);
   }
 
   @Override
   public FileDescriptor opened(FileDescriptor fd) {
     try {
-      int slot = Jdk.DESCRIPTOR.numberOf(fd) & (opening.length - 1);
-      Path path = opening[slot];
-      opening[slot] = null;
-      opened(fd, path);
+      int number = Jdk.DESCRIPTOR.numberOf(fd);
+      Opening opening = openings[number & (openings.length - 1)];
+      openings[number & (openings.length - 1)] = null;
+      if (opening != null && opening.number() == number) {
+        opened(fd, opening.name(), opening.writable());
+      } else {
+        opened(fd, null, true);
+      }
     } catch (Throwable e) {
       KillSwitch.cause = e;
     }
     return fd;
   }
 
-  private static void opened(FileDescriptor fd, @Nullable Object name) {
+  private static void opened(FileDescriptor fd, @Nullable Object name, boolean writable) {
     try {
       Descriptors descriptors = Descriptors.current();
       if (descriptors != null) {
-        descriptors.opened(fd, name);
+        descriptors.opened(fd, new Opening(Jdk.DESCRIPTOR.numberOf(fd), name, writable));
       }
     } catch (Throwable e) {
       KillSwitch.cause = e;
@@ -179,8 +210,11 @@ public final class LifeInterceptor extends Interceptor {
         if (descriptors != null && unmapper != null) {
           boolean own = Thread.currentThread() instanceof AgentThread;
           descriptors.cache.counters().mappedBytes.add(own ? 0 : size);
-          if (file != null && ended != null) {
-            descriptors.mappings.whenUnmapped(unmapper, file.descriptor.inode, writable, ended);
+          if (file != null
+              && ended != null
+              && !descriptors.mappings.track(unmapper, file.descriptor.inode, writable, ended)) {
+            file.mappedForGood();
+            ended.run();
           }
         } else if (ended != null) {
           ended.run();

@@ -1,14 +1,14 @@
 package io.foreread.agent.intercept;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import java.io.UncheckedIOException;
+import io.foreread.agent.host.InodeSet;
+import io.foreread.agent.host.OwnProcess;
 import java.lang.ref.PhantomReference;
 import java.lang.ref.ReferenceQueue;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.Supplier;
 
 /**
  * Finds out when the program's mappings end. The JDK's record of a mapping is collected no sooner
@@ -18,7 +18,8 @@ public final class Mappings {
   /** A large process's list of mappings is slow to read, so it is read again only this often. */
   private static final int TICKS_BETWEEN_LOOKS = 100;
 
-  private final Supplier<Set<Long>> mappedInodes;
+  private final OwnProcess process;
+  private final int mostTracked;
   private final ReferenceQueue<Object> collected = new ReferenceQueue<>();
 
   /** Keeps the references reachable until their mappings are not. */
@@ -48,16 +49,31 @@ public final class Mappings {
     }
   }
 
-  public Mappings(Supplier<Set<Long>> mappedInodes) {
-    this.mappedInodes = mappedInodes;
+  /**
+   * Each tracked mapping keeps its file known, which takes heap. Those beyond {@code mostTracked}
+   * take a bit each.
+   */
+  public Mappings(OwnProcess process, int mostTracked) {
+    this.process = process;
+    this.mostTracked = mostTracked;
   }
 
-  synchronized void whenUnmapped(Object unmapper, long inode, boolean writable, Runnable ended) {
-    live.add(new Mapping(unmapper, inode, writable, ended, collected));
+  /**
+   * Has {@code ended} run once a mapping is gone, unless there are too many. Tells whether it will.
+   */
+  synchronized boolean track(Object unmapper, long inode, boolean writable, Runnable ended) {
+    if (live.size() >= mostTracked) {
+      process.mappings().add(inode);
+      return false;
+    }
+    return live.add(new Mapping(unmapper, inode, writable, ended, collected));
   }
 
   void tick() {
     boolean due = ++ticks % TICKS_BETWEEN_LOOKS == 0;
+    if (due) {
+      process.mappings().refresh();
+    }
     while (collected.poll() instanceof Mapping mapping) {
       synchronized (this) {
         live.remove(mapping);
@@ -67,16 +83,11 @@ public final class Mappings {
       }
       due |= mapping.writable;
     }
-    if (due && !lingering.isEmpty()) {
-      Set<Long> mapped;
-      try {
-        mapped = mappedInodes.get();
-      } catch (UncheckedIOException askAgainLater) {
-        return;
-      }
+    InodeSet mapped = due && !lingering.isEmpty() ? InodeSet.mapped(process.files(), true) : null;
+    if (mapped != null) {
       for (var each = lingering.values().iterator(); each.hasNext(); ) {
         Mapping mapping = each.next();
-        if (!mapped.contains(mapping.inode)) {
+        if (!mapped.mayHold(mapping.inode)) {
           each.remove();
           mapping.ended.run();
         }

@@ -23,7 +23,7 @@ public final class NameInterceptor extends Interceptor {
    * Null if the call is none of the cache's business. A subclass of {@code File} could say anything
    * when asked for its path.
    */
-  private static @Nullable ReadCache cacheFor(Object name) {
+  static @Nullable ReadCache cacheFor(Object name) {
     Descriptors descriptors = Descriptors.current();
     return descriptors == null
             || KillSwitch.cause != null
@@ -202,71 +202,47 @@ public final class NameInterceptor extends Interceptor {
     }
   }
 
-  /** The result goes to {@link #endRemoval}. */
-  private static @Nullable ReadCache beginRemoval(Object name) {
-    try {
-      ReadCache cache = cacheFor(name);
-      if (cache != null) {
-        cache.beginRemoval(name.toString());
-      }
-      return cache;
-    } catch (Throwable e) {
-      KillSwitch.cause = e;
-      return null;
-    }
-  }
-
-  private static void endRemoval(@Nullable ReadCache cache, Object name) {
-    try {
-      if (cache != null) {
-        cache.endRemoval(name.toString());
-      }
-    } catch (Throwable e) {
-      KillSwitch.cause = e;
-    }
-  }
-
   @Override
   public void unlink(Path path) throws Exception {
-    ReadCache cache = beginRemoval(path);
+    NameChange change = NameChange.begin(path);
     try {
       Jdk.SYSTEM.unlink(path);
     } finally {
-      endRemoval(cache, path);
+      change.end();
     }
   }
 
   @Override
   public void rename(Path from, Path to) throws Exception {
-    ReadCache source = beginRemoval(from);
-    ReadCache target = beginRemoval(to);
+    NameChange source = NameChange.begin(from);
+    NameChange target = NameChange.begin(to);
     try {
       Jdk.SYSTEM.rename(from, to);
     } finally {
-      endRemoval(source, from);
-      endRemoval(target, to);
+      source.end();
+      target.end();
     }
   }
 
   @Override
   public boolean delete(Object system, File file) {
-    ReadCache cache = beginRemoval(file);
+    NameChange change = NameChange.begin(file);
     try {
       return Jdk.FILE.delete(system, file);
     } finally {
-      endRemoval(cache, file);
+      change.end();
     }
   }
 
   @Override
   public boolean renameTo(Object system, File from, File to) {
-    ReadCache source = beginRemoval(from);
-    ReadCache target = beginRemoval(to);
+    NameChange source = NameChange.begin(from);
+    NameChange target = NameChange.begin(to);
     try {
       return Jdk.FILE.renameTo(system, from, to);
     } finally {
-      endRemoval(source, from);
-      endRemoval(target, to);
+      source.end();
+      target.end();
     }
   }
 }

@@ -3,9 +3,9 @@ package io.foreread.agent.intercept;
 import io.foreread.agent.jdk.Jdk;
 import io.foreread.agent.jdk.PageCache;
 import io.foreread.agent.jdk.RawFiles;
+import io.foreread.agent.jdk.RawPaths;
 import io.foreread.cache.file.Descriptor;
 import io.foreread.cache.file.Stamp;
-import java.io.File;
 import java.io.FileDescriptor;
 import java.io.IOException;
 import java.lang.ref.ReferenceQueue;
@@ -18,23 +18,22 @@ import org.jspecify.annotations.Nullable;
  * that the program leaks is still closed by its cleaner, though never during a call made here.
  */
 final class ProgramDescriptor extends WeakReference<FileDescriptor> implements Descriptor {
-  private static final String WORKING_FOLDER = new File("").getAbsolutePath();
 
   final int number;
   final long firstSize;
   final long inode;
 
-  /** The string or path that was opened, if that was seen. */
-  private final @Nullable Object opened;
+  /** Null if that was not seen. */
+  private final @Nullable Opening opening;
 
   ProgramDescriptor(
       FileDescriptor fd,
       int number,
       @Nullable Stamp first,
-      @Nullable Object opened,
+      @Nullable Opening opening,
       ReferenceQueue<Object> queue) {
     super(fd, queue);
-    this.opened = opened;
+    this.opening = opening;
     this.number = number;
     this.firstSize = first == null ? 0 : first.size();
     this.inode = first == null ? 0 : first.inode();
@@ -48,14 +47,27 @@ final class ProgramDescriptor extends WeakReference<FileDescriptor> implements D
 
   @Override
   public @Nullable String openedAs() {
-    String name = opened == null ? null : opened.toString();
-    return name == null || name.startsWith("/") ? name : WORKING_FOLDER + "/" + name;
+    return opening == null || opening.name() == null
+        ? null
+        : RawPaths.absoluteNameOf(opening.name());
+  }
+
+  boolean wasSeenOpening() {
+    return opening != null;
+  }
+
+  @Override
+  public boolean isWritable() {
+    return opening != null && opening.writable();
   }
 
   @Override
   public boolean askFor(long position, long length) {
     FileDescriptor fd = get();
-    return fd != null && PageCache.askFor(fd, position, length);
+    if (fd != null) {
+      PageCache.askFor(fd, position, length);
+    }
+    return fd != null;
   }
 
   @Override

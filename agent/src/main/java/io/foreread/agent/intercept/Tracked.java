@@ -90,7 +90,7 @@ final class Tracked {
     try {
       Boolean known = direct;
       if (known == null) {
-        direct = known = FdInfo.mayBeDirect(fd);
+        direct = known = FdInfo.of(fd).mayBeDirect();
       }
       return known;
     } catch (Throwable e) {
@@ -101,6 +101,15 @@ final class Tracked {
 
   void expose() {
     exposed = true;
+  }
+
+  /**
+   * Whether the hooks have seen all that was done with it, so that it has no lock but those that
+   * they know.
+   */
+  boolean isFullySeen() {
+    FileDescriptor fd = descriptor.get();
+    return descriptor.wasSeenOpening() && !exposed && fd != null && fd.valid();
   }
 
   /** Says where the offset now is. The caller holds the monitor. */
@@ -271,6 +280,10 @@ final class Tracked {
       KillSwitch.cause = e;
       return null;
     }
+  }
+
+  void mappedForGood() {
+    file().mappedForGood();
   }
 
   void beginLock() {

@@ -330,7 +330,8 @@ public final class WriteInterceptor extends Interceptor {
     var source = new FileDescriptor();
     Jdk.DESCRIPTOR.setNumber(source, from);
     Descriptors descriptors = Descriptors.current();
-    Tracked tracked = descriptors == null ? null : descriptors.opened(source, null);
+    Tracked tracked =
+        descriptors == null ? null : descriptors.opened(source, new Opening(from, null, false));
     try {
       long size = tracked == null ? 0 : tracked.descriptor.firstSize;
       Transfer transfer = Transfer.begin(source, 0, size, true);

@@ -4,66 +4,78 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import java.io.FileDescriptor;
 import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.nio.file.Path;
 
 /** What the kernel says about a descriptor. Asking touches neither its file system nor any hook. */
 public final class FdInfo {
-  private static final int ENOUGH_BYTES = 512;
-  private static final String FLAGS = "flags:\t";
+  /** What a kernel does not tell. */
+  public static final long UNKNOWN = -1;
 
-  private FdInfo() {}
+  private static final int ENOUGH_BYTES = 512;
+
+  /** Empty if it could not be read. */
+  private final String text;
+
+  private FdInfo(String text) {
+    this.text = text;
+  }
+
+  public static FdInfo of(FileDescriptor fd) {
+    FdInfo info = of(Jdk.DESCRIPTOR.numberOf(fd));
+    return fd.valid() ? info : new FdInfo("");
+  }
+
+  public static FdInfo of(int number) {
+    OwnFile info = OwnFile.open("/proc/self/fdinfo/" + number);
+    if (info == null) {
+      return new FdInfo("");
+    }
+    try {
+      byte[] text = new byte[ENOUGH_BYTES];
+      return new FdInfo(new String(text, 0, Math.max(0, info.read(text, 0)), ISO_8859_1));
+    } catch (IOException closedMeanwhile) {
+      return new FdInfo("");
+    } finally {
+      info.close();
+    }
+  }
+
+  /** Whether the kernel could be asked, which takes a free descriptor. */
+  public boolean isKnown() {
+    return !text.isEmpty();
+  }
 
   /** Whether the kernel lists an exclusive lock on the whole file, taken through the descriptor. */
-  public static boolean showsExclusiveLock(FileDescriptor fd) {
-    return hasExclusiveLock(of(fd)) && fd.valid();
-  }
-
-  /** Whether the kernel could be asked, which takes a free descriptor, and lists no such lock. */
-  public static boolean showsNoExclusiveLock(FileDescriptor fd) {
-    String text = of(fd);
-    return !text.isEmpty() && !hasExclusiveLock(text);
-  }
-
-  private static boolean hasExclusiveLock(String text) {
+  public boolean showsExclusiveLock() {
     // lock: 1: POSIX  ADVISORY  WRITE 4711 fe:00:1234 0 EOF
     return text.contains(" WRITE ") && text.contains(" 0 EOF");
+  }
+
+  /** Whether it lists a lock that the close of any descriptor of the file would end. */
+  public boolean showsPosixLock() {
+    return text.contains(" POSIX ");
   }
 
   /**
    * Whether it has a lock that lasts for as long as anything uses it, as those of {@code flock} do.
    */
-  public static boolean showsLockOfItsOwn(FileDescriptor fd) {
-    String text = of(fd);
+  public boolean showsLockOfItsOwn() {
     return text.contains(" FLOCK ") || text.contains(" OFDLCK ");
   }
 
-  /** Whether it was opened with {@code O_DIRECT}, or that cannot be told. */
-  public static boolean mayBeDirect(FileDescriptor fd) {
-    String text = of(fd);
-    int from = text.indexOf(FLAGS);
-    return from < 0
-        || (Integer.parseInt(text, from + FLAGS.length(), text.indexOf('\n', from), 8)
-                & OpenFlags.DIRECT)
-            != 0;
+  /** Whether it has {@code O_DIRECT}, or that cannot be told. */
+  public boolean mayBeDirect() {
+    return (field("flags:\t", 8) & OpenFlags.DIRECT) != 0;
   }
 
-  /** Empty if it cannot be read. */
-  private static String of(FileDescriptor fd) {
-    long address = Jdk.MEMORY.allocate(Jdk.UNSAFE, ENOUGH_BYTES);
-    OwnFile info = OwnFile.open(Path.of("/proc/self/fdinfo/" + Jdk.DESCRIPTOR.numberOf(fd)));
-    try {
-      ByteBuffer into = Jdk.MEMORY.wrap(address, ENOUGH_BYTES);
-      byte[] text = new byte[info == null ? 0 : Math.max(0, info.read(into, 0))];
-      into.get(0, text);
-      return new String(text, ISO_8859_1);
-    } catch (IOException closedMeanwhile) {
-      return "";
-    } finally {
-      Jdk.MEMORY.free(Jdk.UNSAFE, address);
-      if (info != null) {
-        info.close();
-      }
-    }
+  /** Linux tells it since 5.14. */
+  public long inode() {
+    return field("ino:\t", 10);
+  }
+
+  private long field(String name, int radix) {
+    int from = text.indexOf(name);
+    return from < 0
+        ? UNKNOWN
+        : Long.parseUnsignedLong(text, from + name.length(), text.indexOf('\n', from), radix);
   }
 }

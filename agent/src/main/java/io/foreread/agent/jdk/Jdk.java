@@ -18,6 +18,7 @@ public final class Jdk {
   public static final ForereadCalls COPIER = Originals.of("sun.nio.fs.UnixCopyFile", SYSTEM);
   public static final ForereadCalls MEMORY = Originals.of("java.nio.DirectByteBuffer");
   static final ForereadCalls PAGES = Originals.of("java.nio.MappedMemoryUtils");
+  static final ForereadCalls NATIVES = Originals.of("sun.nio.fs.UnixNativeDispatcher");
   static final Object UNSAFE = MEMORY.unsafe();
 
   private Jdk() {}

@@ -21,6 +21,20 @@ public final class KillSwitch {
     return cause;
   }
 
+  /**
+   * Stays tripped, but lets go of the error, whose stack trace keeps the program's classes from
+   * being unloaded.
+   */
+  public static void forgetCause() {
+    cause = new Reported();
+  }
+
+  private static final class Reported extends Exception {
+    Reported() {
+      super("the cause has been reported", null, false, false);
+    }
+  }
+
   public static void reset() {
     cause = null;
   }

@@ -18,9 +18,6 @@ public final class Originals {
    */
   public static boolean setLengthIsNative;
 
-  /** Whether {@code mmap} is a method of the channel. */
-  public static boolean mapTakesChannel;
-
   private Originals() {}
 
   static ForereadCalls of(String host, ForereadCalls otherwise) {

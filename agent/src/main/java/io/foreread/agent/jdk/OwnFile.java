@@ -5,7 +5,8 @@ import io.foreread.cache.file.Stamp;
 import java.io.FileDescriptor;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.file.Path;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /** A file that the agent has opened itself, for reading, unseen by the hooks. */
@@ -13,20 +14,24 @@ public final class OwnFile implements Origins.OwnDescriptor {
   private static final int FLAGS =
       OpenFlags.NONBLOCK | OpenFlags.NOCTTY | OpenFlags.CLOEXEC | OpenFlags.NOFOLLOW;
 
-  private final FileDescriptor fd = new FileDescriptor();
+  /** The numbers of all that are open. */
+  private static final Set<Integer> NUMBERS = ConcurrentHashMap.newKeySet();
 
+  private final FileDescriptor fd = new FileDescriptor();
   private final int flags;
 
   private OwnFile(int number, int flags) {
     this.flags = flags;
     Jdk.DESCRIPTOR.setNumber(fd, number);
+    NUMBERS.add(number);
   }
 
-  public static @Nullable Stamp stampOf(Path path) {
-    return RawFiles.stampOf(path);
+  /** Whether a descriptor's number is that of such a file. */
+  public static boolean has(int number) {
+    return NUMBERS.contains(number);
   }
 
-  public static @Nullable OwnFile open(Path path) {
+  public static @Nullable OwnFile open(String path) {
     return open(path, FLAGS);
   }
 
@@ -34,20 +39,26 @@ public final class OwnFile implements Origins.OwnDescriptor {
    * For a file that nobody will replace by a link or a pipe. The program can take such a descriptor
    * over.
    */
-  public static @Nullable OwnFile openAsTheJdkDoes(Path path) {
+  public static @Nullable OwnFile openAsTheJdkDoes(String path) {
     return open(path, OpenFlags.READ_ONLY);
   }
 
-  private static @Nullable OwnFile open(Path path, int flags) {
+  private static @Nullable OwnFile open(String path, int flags) {
     try {
-      return new OwnFile(Jdk.SYSTEM.open(path, flags, 0), flags);
+      return new OwnFile(Jdk.SYSTEM.open(RawPaths.pathOf(path), flags, 0), flags);
     } catch (Exception unixException) {
       return null;
     }
   }
 
-  public FileDescriptor descriptor() {
-    return fd;
+  /** Negative once it has been closed. */
+  int number() {
+    return Jdk.DESCRIPTOR.numberOf(fd);
+  }
+
+  /** Reads into an array, and returns how much came; -1 at the end. */
+  public int read(byte[] into, long position) throws IOException {
+    return RawFiles.read(fd, into, position);
   }
 
   @Override
@@ -57,7 +68,8 @@ public final class OwnFile implements Origins.OwnDescriptor {
 
   @Override
   public boolean askFor(long position, long length) {
-    return PageCache.askFor(fd, position, length);
+    PageCache.askFor(fd, position, length);
+    return true;
   }
 
   @Override
@@ -90,12 +102,14 @@ public final class OwnFile implements Origins.OwnDescriptor {
       return -1;
     }
     int number = Jdk.DESCRIPTOR.numberOf(fd);
+    NUMBERS.remove(number);
     Jdk.DESCRIPTOR.setNumber(fd, -1);
     return number;
   }
 
   @Override
   public void close() {
+    NUMBERS.remove(Jdk.DESCRIPTOR.numberOf(fd));
     try {
       Jdk.DESCRIPTOR.close(fd);
     } catch (IOException nothingWasWritten) {

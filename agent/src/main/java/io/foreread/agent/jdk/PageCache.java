@@ -1,110 +1,84 @@
 package io.foreread.agent.jdk;
 
-import static java.util.Objects.requireNonNull;
-
-import java.io.Closeable;
 import java.io.FileDescriptor;
 import java.io.IOException;
 import java.lang.ref.Reference;
 
 /**
- * Asks the kernel to read ahead. JDK 17 has no {@code posix_fadvise}, so this is {@code madvise} on
- * a mapping that is never touched and lasts only for the call. It leaves locks and offsets alone.
+ * Has the kernel read into its page cache, and waits for pages.
+ *
+ * <p>Nothing here maps a file. {@code mmap} may ask an NFS server, and {@code munmap} may write
+ * back to a FUSE daemon, while the kernel holds the lock on the process's addresses, which the
+ * start of every thread needs.
  */
 public final class PageCache {
   /** One call fetches no more than the mount's read-ahead window, which is this much by default. */
   private static final int WINDOW = 128 << 10;
 
-  private static final int READ_ONLY = 0;
+  private static final int BAD_ADDRESS = 14;
+
   public static final int PAGE = Jdk.MEMORY.pageSize(Jdk.UNSAFE);
-  private static final Class<?> CHANNEL =
-      requireNonNull(Class.forName(Object.class.getModule(), "sun.nio.ch.FileChannelImpl"));
-  private static final long CHANNELS_DESCRIPTOR = Jdk.MEMORY.fieldOffset(Jdk.UNSAFE, CHANNEL, "fd");
 
   private PageCache() {}
 
-  /** Tells whether the file could be mapped, which one without a page cache cannot. */
-  public static boolean askFor(FileDescriptor fd, long position, long length) {
-    long start = position & -PAGE;
-    long span = position + length - start;
+  /**
+   * Asks for a range of at most one window, and waits for its first page. JDK 17 has no {@code
+   * posix_fadvise}, so this is a read into no buffer: the kernel requests all the pages, and then
+   * fails to copy the first. The others do not count as used, and a mount that would not keep them
+   * is not asked.
+   */
+  public static void askFor(FileDescriptor fd, long position, long length) {
     try {
-      long address = map(fd, start, span);
-      try {
-        return askForMapped(address, span);
-      } finally {
-        Jdk.CHANNEL.unmap(address, span);
-      }
-    } catch (IOException | InstantiationException | OutOfMemoryError noMappingOrNoAddresses) {
-      return false;
+      Jdk.CHANNEL.pread(fd, 0, (int) Math.min(length, WINDOW), position);
+    } catch (IOException expected) {
+      // A real error shows when the caller waits for the last page.
     } finally {
       Reference.reachabilityFence(fd);
     }
   }
 
-  /** The same for addresses that are mapped already. It does no harm if they no longer are. */
-  public static boolean askForMapped(long address, long length) {
+  /**
+   * Asks for addresses that the program has mapped, without waiting. It does no harm if they no
+   * longer are.
+   */
+  public static void askForMapped(long address, long length) {
     try {
       for (long at = address & -PAGE, end = address + length; at < end; at += WINDOW) {
         Jdk.PAGES.willNeed(at, Math.min(WINDOW, end - at));
       }
+    } catch (IOException unmapped) {
+      // Then nobody needs them.
+    }
+  }
+
+  /**
+   * Waits until the page at an address is there, and tells whether it came. Touching it could crash
+   * the program if the file were cut or unmapped, so the kernel is made to: it is told that the
+   * page holds the name of an extended attribute to look up. That changes nothing and takes no
+   * descriptor.
+   *
+   * @param anyFile one in {@code /proc}, which has no attributes and no server
+   */
+  public static boolean awaitMapped(long address, OwnFile anyFile) {
+    try {
+      Jdk.NATIVES.extendedAttribute(anyFile.number(), address & -PAGE, 0, 0);
       return true;
-    } catch (IOException unmapped) {
-      return false;
+    } catch (Exception unixException) {
+      return Jdk.SYSTEM.errorOf(unixException) != BAD_ADDRESS;
     }
-  }
-
-  /** Maps a range, only to ask about its pages. Returns zero if it cannot. */
-  public static long mapToLook(FileDescriptor fd, long start, long size) {
-    try {
-      return map(fd, start, size);
-    } catch (IOException | InstantiationException | OutOfMemoryError noMappingOrNoAddresses) {
-      return 0;
-    }
-  }
-
-  public static void unmap(long address, long size) {
-    Jdk.CHANNEL.unmap(address, size);
   }
 
   /**
-   * Whether all of a mapped range is cached. Of a file that this user may not write, the kernel
-   * always says so.
+   * Whether all of a mapped range is cached. This is {@code mincore}, for which a system call
+   * filter may kill the process.
    */
-  public static boolean holds(long address, long length) {
+  static boolean holds(long address, long length) {
+    long start = address & -PAGE;
+    long span = address + length - start;
     try {
-      return Jdk.PAGES.isLoaded(address, length, (length + PAGE - 1) / PAGE);
+      return Jdk.PAGES.isLoaded(start, span, (span + PAGE - 1) / PAGE);
     } catch (IOException unmapped) {
       return false;
-    }
-  }
-
-  private static long map(FileDescriptor fd, long start, long span)
-      throws IOException, InstantiationException {
-    if (!Originals.mapTakesChannel) {
-      return Jdk.CHANNEL.mapFile(fd, READ_ONLY, start, span, false);
-    }
-    // The native method reads only this field, and a real channel would close the descriptor one
-    // day.
-    Object holder = Jdk.MEMORY.blank(Jdk.UNSAFE, CHANNEL);
-    Jdk.MEMORY.setField(Jdk.UNSAFE, holder, CHANNELS_DESCRIPTOR, fd);
-    return Jdk.CHANNEL.mapChannel((Closeable) holder, READ_ONLY, start, span, false);
-  }
-
-  /**
-   * Waits until the page at an address is there. The kernel reads it, into a pipe, so that a file
-   * that has been cut or unmapped gives an error and not a crash.
-   */
-  public static void awaitMapped(long address) throws IOException {
-    long ends = Jdk.CHANNEL.pipe(false);
-    var reading = new FileDescriptor();
-    var writing = new FileDescriptor();
-    Jdk.DESCRIPTOR.setNumber(reading, (int) (ends >>> 32));
-    Jdk.DESCRIPTOR.setNumber(writing, (int) ends);
-    try {
-      Jdk.CHANNEL.write(writing, address, 1);
-    } finally {
-      Jdk.DESCRIPTOR.close(reading);
-      Jdk.DESCRIPTOR.close(writing);
     }
   }
 }

@@ -6,7 +6,6 @@ import java.io.FileDescriptor;
 import java.io.IOException;
 import java.lang.ref.Reference;
 import java.nio.ByteBuffer;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.jspecify.annotations.Nullable;
@@ -70,7 +69,7 @@ public final class RawFiles {
   }
 
   /** As {@link #stampOf(int)}, following links. */
-  public static @Nullable Stamp stampBehind(Path path) {
+  static @Nullable Stamp stampBehind(Path path) {
     Object attributes = Jdk.SYSTEM.newAttributes();
     try {
       Jdk.SYSTEM.stat(path, attributes);
@@ -80,17 +79,31 @@ public final class RawFiles {
     return toStamp(attributes);
   }
 
-  public static Names.Kind kindOf(Path path) {
+  static Names.Entry lookUp(Path path) {
     Object attributes = Jdk.SYSTEM.newAttributes();
     try {
       Jdk.SYSTEM.lstat(path, attributes);
     } catch (Exception unixException) {
-      return Names.Kind.MISSING;
+      return new Names.Entry(Names.Kind.MISSING, 0);
     }
     int type = Jdk.MEMORY.intAt(Jdk.UNSAFE, attributes, MODE) & TYPE_BITS;
-    return type == REGULAR
-        ? Names.Kind.FILE
-        : type == FOLDER ? Names.Kind.FOLDER : Names.Kind.OTHER;
+    return new Names.Entry(
+        type == REGULAR ? Names.Kind.FILE : type == FOLDER ? Names.Kind.FOLDER : Names.Kind.OTHER,
+        nanosAt(attributes, MODIFIED, MODIFIED_NANOS));
+  }
+
+  static String keyOf(Path path) {
+    Object attributes = Jdk.SYSTEM.newAttributes();
+    try {
+      Jdk.SYSTEM.stat(path, attributes);
+    } catch (Exception unixException) {
+      return "";
+    }
+    return "(dev="
+        + Long.toHexString(longAt(attributes, DEVICE))
+        + ",ino="
+        + longAt(attributes, INODE)
+        + ")";
   }
 
   public static boolean hasStamp(FileDescriptor fd, Stamp stamp) {
@@ -108,14 +121,13 @@ public final class RawFiles {
   }
 
   public static @Nullable String pathOf(FileDescriptor fd) {
-    try {
-      String path =
-          Files.readSymbolicLink(Path.of("/proc/self/fd/" + Jdk.DESCRIPTOR.numberOf(fd)))
-              .toString();
-      return path.startsWith("/") && fd.valid() ? path : null;
-    } catch (IOException e) {
-      return null;
-    }
+    String path = linkOf(Jdk.DESCRIPTOR.numberOf(fd));
+    return path != null && path.startsWith("/") && fd.valid() ? path : null;
+  }
+
+  /** What the kernel calls the thing behind a descriptor's number; null if the number is free. */
+  public static @Nullable String linkOf(int number) {
+    return RawPaths.linkOf("/proc/self/fd/" + number);
   }
 
   public static boolean isReadable(FileDescriptor fd) {
@@ -138,6 +150,18 @@ public final class RawFiles {
       // Collecting either would close the descriptor, or free the memory, under the call.
       Reference.reachabilityFence(fd);
       Reference.reachabilityFence(into);
+    }
+  }
+
+  static int read(FileDescriptor fd, byte[] into, long position) throws IOException {
+    long address = Jdk.MEMORY.allocate(Jdk.UNSAFE, into.length);
+    try {
+      ByteBuffer buffer = Jdk.MEMORY.wrap(address, into.length);
+      int count = read(fd, buffer, position);
+      buffer.get(0, into, 0, Math.max(0, count));
+      return count;
+    } finally {
+      Jdk.MEMORY.free(Jdk.UNSAFE, address);
     }
   }
 

@@ -62,7 +62,7 @@ final class Server {
     for (int port = address.firstPort(); ; port++) {
       try {
         var server = new Server(new ServerSocket(port, 128, host), metrics, page);
-        new AgentThread("http", server::acceptAll).start();
+        AgentThread.of("http", server::acceptAll).start();
         return server;
       } catch (BindException taken) {
         if (port == address.lastPort()) {
@@ -92,7 +92,7 @@ final class Server {
           }
           clients.add(client);
         }
-        new AgentThread("http-client", () -> serve(client)).start();
+        AgentThread.of("http-client", () -> serve(client)).start();
       } catch (IOException | OutOfMemoryError shortOfDescriptorsOrThreads) {
         LockSupport.parkNanos(listener.isClosed() ? 0 : 100_000_000);
       }

@@ -78,6 +78,7 @@ public final class Settings {
         options.choice(Option.ENGAGE).equals("always"),
         options.isOn(Option.PREFETCH),
         options.isOn(Option.FILL),
+        options.isOn(Option.NAMES),
         table(options),
         directories,
         diskSize,

@@ -5,10 +5,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Holds the sampler to its share of a processor, by the kernel's own count of its time. */
 final class Budget {
-  /**
-   * Below the half of a percent, and the three percent, that the manual promises. {@link
-   * CachedPages} may take one percent more.
-   */
+  /** Below the half of a percent, and the three percent, that the manual promises. */
   private static final double IDLE_SHARE = 0.003;
 
   private static final double BUSY_SHARE = 0.018;
@@ -23,7 +20,7 @@ final class Budget {
   private static final long COUNT_NANOS = 40_000_000;
 
   private final ProcReader proc;
-  private final @Nullable OwnFile schedule = ProcReader.open("/proc/thread-self/schedstat");
+  private final @Nullable OwnFile schedule = OwnFile.open("/proc/thread-self/schedstat");
   private double saved = MOST_SAVED_NANOS;
   private long countedAt = System.nanoTime();
   private long used = -1;

@@ -1,10 +1,10 @@
 package io.foreread.agent.sample;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.foreread.agent.jdk.OwnFile;
 import io.foreread.agent.jdk.PageCache;
 import io.foreread.cache.file.Descriptor;
 import io.foreread.cache.file.Stamp;
-import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.BitSet;
 import java.util.List;
@@ -30,7 +30,11 @@ final class MappedFile implements Descriptor {
   private final String path;
   private final Stamp stamp;
 
-  MappedFile(String path, Stamp stamp) {
+  /** Any file in {@code /proc}, for {@link PageCache#awaitMapped}. */
+  private final OwnFile procFile;
+
+  MappedFile(String path, Stamp stamp, OwnFile procFile) {
+    this.procFile = procFile;
     this.path = path;
     this.stamp = stamp;
   }
@@ -63,16 +67,19 @@ final class MappedFile implements Descriptor {
   public int read(ByteBuffer into, long position) {
     for (Region region : regions) {
       if (position >= region.offset && position - region.offset < region.end - region.start) {
-        try {
-          PageCache.awaitMapped(region.start + position - region.offset);
-          appears(position, true);
-          return 1;
-        } catch (IOException cutOrUnmapped) {
+        if (!PageCache.awaitMapped(region.start + position - region.offset, procFile)) {
           return -1;
         }
+        appears(position, true);
+        return 1;
       }
     }
     return -1;
+  }
+
+  @Override
+  public boolean asksAtOnce() {
+    return true;
   }
 
   @Override

@@ -2,16 +2,18 @@ package io.foreread.agent.sample;
 
 import static java.util.Objects.requireNonNull;
 
+import io.foreread.agent.host.MapsLine;
+import io.foreread.agent.host.ProcFiles;
 import io.foreread.agent.jdk.OwnFile;
+import io.foreread.agent.jdk.RawPaths;
 import io.foreread.cache.KernelReads;
 import io.foreread.cache.OpenFile;
 import io.foreread.cache.ReadCache;
+import io.foreread.cache.file.Patience;
 import io.foreread.cache.file.Stamp;
-import java.nio.file.InvalidPathException;
-import java.nio.file.Path;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -22,6 +24,8 @@ import org.jspecify.annotations.Nullable;
 final class MappedFiles {
   /** More than a search node keeps open. The rest are left alone. */
   private static final int MAX_FILES = 8192;
+
+  private static final int MAX_REGIONS = 2 * MAX_FILES;
 
   private static final String JDK_HOME = System.getProperty("java.home", "/usr") + "/";
 
@@ -49,107 +53,142 @@ final class MappedFiles {
 
   private final ReadCache cache;
   private final Predicate<String> included;
+  private final ProcFiles proc;
+  private final int mostFiles;
 
   /** By inode and path; null for a file that is of no use. */
   private Map<String, @Nullable Entry> known = new HashMap<>();
 
   private List<Entry> entries = List.of();
-  private @Nullable String largestExcluded;
+  private @Nullable MapsLine largestExcluded;
 
-  MappedFiles(ReadCache cache, Predicate<String> included) {
+  MappedFiles(ReadCache cache, Predicate<String> included, ProcFiles proc) {
     this.cache = cache;
     this.included = included;
+    this.proc = proc;
+    this.mostFiles = Math.min(MAX_FILES, cache.settings().memory().closedFiles());
   }
 
   /** Null if there is none but the JDK's own. */
   @Nullable String largestExcluded() {
-    return largestExcluded;
+    return largestExcluded == null ? null : largestExcluded.path();
   }
 
   List<Entry> entries() {
     return entries;
   }
 
-  /** Takes in the lines of {@code /proc/self/maps}. */
-  void update(List<String> lines) {
-    var regions = new LinkedHashMap<String, List<MappedFile.Region>>();
-    var programs = new HashSet<String>();
-    for (String line : lines) {
-      // 7f00-7f80 r--s 00000000 fe:00 1234 /data/file
-      int permissions = line.indexOf(' ') + 1;
-      int path = line.indexOf('/');
-      if (path > 0
-          && line.charAt(permissions) == 'r'
-          && !line.endsWith(" (deleted)")
-          && regions.size() < MAX_FILES) {
-        int dash = line.indexOf('-');
-        int device = line.indexOf(' ', permissions + 5) + 1;
-        String key =
-            line.substring(line.indexOf(' ', device) + 1, path).strip() + line.substring(path);
-        if (line.charAt(permissions + 2) == 'x') {
-          programs.add(key);
-        }
-        regions.putIfAbsent(key, new ArrayList<>(1));
-        requireNonNull(regions.get(key))
-            .add(
-                new MappedFile.Region(
-                    Long.parseUnsignedLong(line, 0, dash, 16),
-                    Long.parseUnsignedLong(line, dash + 1, permissions - 1, 16),
-                    Long.parseUnsignedLong(line, permissions + 5, device - 1, 16)));
-      }
+  /** Asks the kernel again. {@code procFile} is for each new {@link MappedFile}. */
+  void update(OwnFile procFile) {
+    Map<String, List<MappedFile.Region>> regions;
+    try {
+      regions = list();
+    } catch (IOException askAgainLater) {
+      return;
     }
-    regions.keySet().removeAll(programs);
     var now = new HashMap<String, @Nullable Entry>();
     var usable = new ArrayList<Entry>();
-    largestExcluded = null;
-    long largest = 0;
     for (var mapped : regions.entrySet()) {
-      Entry entry =
-          known.containsKey(mapped.getKey())
-              ? known.remove(mapped.getKey())
-              : open(mapped.getKey());
-      now.put(mapped.getKey(), entry);
+      String key = mapped.getKey();
+      if (known.containsKey(key)) {
+        now.put(key, known.remove(key));
+      } else {
+        var lookUp = new LookUp(key.substring(key.indexOf('/')));
+        if (cache.runOnMountOf(lookUp.path, lookUp)) {
+          now.put(key, open(key, lookUp, procFile));
+        }
+      }
+      Entry entry = now.get(key);
       if (entry != null) {
         entry.file.regions = mapped.getValue();
         usable.add(entry);
-        continue;
-      }
-      String path = mapped.getKey().substring(mapped.getKey().indexOf('/'));
-      MappedFile.Region region = mapped.getValue().get(0);
-      if (region.end() - region.start() > largest
-          && !included.test(path)
-          && !path.startsWith(JDK_HOME)
-          && !path.startsWith("/usr/")
-          && !path.contains("hsperfdata")
-          && !path.endsWith(".foreread")) {
-        largest = region.end() - region.start();
-        largestExcluded = path;
       }
     }
+    clear();
+    known = now;
+    entries = usable;
+  }
+
+  void clear() {
     for (Entry gone : known.values()) {
       if (gone != null) {
         gone.file.regions = List.of();
         gone.handle.close();
       }
     }
-    known = now;
-    entries = usable;
+    known.clear();
+    entries = List.of();
   }
 
-  private @Nullable Entry open(String key) {
-    String path = key.substring(key.indexOf('/'));
-    Stamp stamp;
-    try {
-      stamp = included.test(path) ? OwnFile.stampOf(Path.of(path)) : null;
-    } catch (InvalidPathException otherLocale) {
-      return null;
+  /** The regions of each included file that is no program. */
+  private Map<String, List<MappedFile.Region>> list() throws IOException {
+    var regions = new LinkedHashMap<String, List<MappedFile.Region>>();
+    int count = 0;
+    String program = "";
+    largestExcluded = null;
+    try (ProcFiles.Lines lines = proc.open(MapsLine.SOURCE)) {
+      for (String text;
+          count < MAX_REGIONS && regions.size() < mostFiles && (text = lines.next()) != null; ) {
+        MapsLine line = MapsLine.parse(text);
+        if (line == null
+            || !line.isReadable()
+            || line.path().endsWith(" (deleted)")
+            || line.path().equals(program)) {
+          continue;
+        }
+        String key = Long.toUnsignedString(line.inode()) + line.path();
+        if (line.isExecutable()) {
+          // A library's regions lie side by side.
+          program = line.path();
+          regions.remove(key);
+          largestExcluded = program.equals(largestExcluded()) ? null : largestExcluded;
+        } else if (included.test(line.path())) {
+          regions.putIfAbsent(key, new ArrayList<>(1));
+          requireNonNull(regions.get(key))
+              .add(new MappedFile.Region(line.start(), line.end(), line.offset()));
+          count++;
+        } else {
+          noteExcluded(line);
+        }
+      }
     }
+    return regions;
+  }
+
+  private void noteExcluded(MapsLine line) {
+    String path = line.path();
+    if ((largestExcluded == null
+            || line.end() - line.start() > largestExcluded.end() - largestExcluded.start())
+        && !path.startsWith(JDK_HOME)
+        && !path.startsWith("/usr/")
+        && !path.contains("hsperfdata")
+        && !path.endsWith(".foreread")) {
+      largestExcluded = line;
+    }
+  }
+
+  private static final class LookUp extends Patience.Errand {
+    final String path;
+    @Nullable Stamp stamp;
+
+    LookUp(String path) {
+      this.path = path;
+    }
+
+    @Override
+    public void transfer() {
+      stamp = RawPaths.stampOf(path);
+    }
+  }
+
+  private @Nullable Entry open(String key, LookUp found, OwnFile procFile) {
+    Stamp stamp = found.stamp;
     if (stamp == null
         || stamp.size() == 0
         || !key.startsWith(Long.toUnsignedString(stamp.inode()) + "/")) {
       return null;
     }
-    var file = new MappedFile(path, stamp);
+    var file = new MappedFile(found.path, stamp, procFile);
     OpenFile handle = cache.open(stamp, file, true);
     KernelReads reads = handle.kernelReads();
     if (reads == null) {

@@ -47,8 +47,8 @@ final class MappingSampler {
   private final ReadCache cache;
   private final ProcReader proc;
   private final MappedFiles files;
-  private final @Nullable OwnFile stat = ProcReader.open("/proc/self/stat");
-  private final @Nullable OwnFile pageMap = ProcReader.open("/proc/self/pagemap");
+  private final @Nullable OwnFile stat = OwnFile.open("/proc/self/stat");
+  private final @Nullable OwnFile pageMap = OwnFile.open("/proc/self/pagemap");
   private final ByteBuffer buffer =
       NativeMemory.allocate(STEP / PageCache.PAGE * Long.BYTES).order(ByteOrder.nativeOrder());
   private final long[] pages = new long[STEP / PageCache.PAGE];
@@ -70,10 +70,11 @@ final class MappingSampler {
   private long mappedBytes;
   private int next;
 
-  MappingSampler(ReadCache cache, Predicate<String> included, ProcReader proc) {
+  MappingSampler(
+      ReadCache cache, Predicate<String> included, ProcFiles procFiles, ProcReader proc) {
     this.cache = cache;
     this.proc = proc;
-    this.files = new MappedFiles(cache, included);
+    this.files = new MappedFiles(cache, included, procFiles);
     this.sampledAt = System.nanoTime() - STALE_NANOS;
     this.listedAt = sampledAt;
     this.livelyAt = sampledAt;
@@ -105,7 +106,7 @@ final class MappingSampler {
     if (now - listedAt > (mapped != mappedBytes ? RELIST_NANOS : STALE_NANOS)) {
       mappedBytes = mapped;
       listedAt = now;
-      files.update(ProcFiles.lines("/proc/self/maps"));
+      files.update(requireNonNull(pageMap));
     }
     List<MappedFiles.Entry> entries = files.entries();
     for (MappedFiles.Entry entry : entries) {
@@ -173,7 +174,7 @@ final class MappingSampler {
     seenWaiting = 0;
     // Not at once, or a fill would be cut off whenever the program paused.
     if (!files.entries().isEmpty() && sampledAt - livelyAt > 10 * BUSY_NANOS) {
-      files.update(List.of());
+      files.clear();
     }
   }
 
@@ -217,7 +218,7 @@ final class MappingSampler {
       MappedFile.Region region = entry.file.regions.get(0);
       long size =
           Math.min(region.end() - region.start(), entry.file.stamp().size() - region.offset());
-      entry.reads.measured(entry.reads.timeByteAt(region.offset() + size / 5 * entry.probesLeft--));
+      entry.reads.measureAt(region.offset() + size / 5 * entry.probesLeft--);
     }
     return entry.reads.isEngaged() && entry.reads.missNanos() > 0;
   }
@@ -290,7 +291,7 @@ final class MappingSampler {
   }
 
   void close() {
-    files.update(List.of());
+    files.clear();
     ProcReader.close(stat);
     ProcReader.close(pageMap);
   }

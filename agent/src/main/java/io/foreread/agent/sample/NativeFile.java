@@ -2,16 +2,16 @@ package io.foreread.agent.sample;
 
 import io.foreread.agent.jdk.FdInfo;
 import io.foreread.agent.jdk.Jdk;
-import io.foreread.agent.jdk.OwnFile;
 import io.foreread.agent.jdk.PageCache;
 import io.foreread.agent.jdk.RawFiles;
 import io.foreread.agent.jdk.SecurityGate;
+import io.foreread.cache.ReadCache;
 import io.foreread.cache.file.Descriptor;
+import io.foreread.cache.file.Patience;
 import io.foreread.cache.file.Stamp;
 import java.io.FileDescriptor;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,18 +32,46 @@ final class NativeFile implements Descriptor {
     Jdk.DESCRIPTOR.setNumber(fd, number);
   }
 
-  /** Null unless the number is of a regular file. */
-  static @Nullable NativeFile of(int number) {
-    var fd = new FileDescriptor();
-    Jdk.DESCRIPTOR.setNumber(fd, number);
-    String path = RawFiles.pathOf(fd);
+  /**
+   * The path behind a number, unless it is no file or one of the kernel's own. Asking touches no
+   * mount.
+   */
+  static @Nullable String pathOf(int number) {
+    String path = RawFiles.linkOf(number);
+    return path != null
+            && path.startsWith("/")
+            && !path.startsWith("/proc/")
+            && !path.startsWith("/sys/")
+            && !path.startsWith("/dev/")
+        ? path
+        : null;
+  }
+
+  /**
+   * Null unless the number is of a regular file that is read through the page cache, on a mount
+   * that answers.
+   */
+  static @Nullable NativeFile of(int number, String path, ReadCache cache) {
+    var lookUp = new LookUp(number);
     Stamp stamp =
-        path != null && !path.startsWith("/proc/") && !path.startsWith("/sys/")
-            ? RawFiles.stampOf(number)
-            : null;
-    return path != null && stamp != null && path.equals(RawFiles.pathOf(fd))
+        !FdInfo.of(number).mayBeDirect() && cache.runOnMountOf(path, lookUp) ? lookUp.stamp : null;
+    return stamp != null && path.equals(pathOf(number))
         ? new NativeFile(number, path, stamp)
         : null;
+  }
+
+  private static final class LookUp extends Patience.Errand {
+    private final int number;
+    @Nullable Stamp stamp;
+
+    LookUp(int number) {
+      this.number = number;
+    }
+
+    @Override
+    public void transfer() {
+      stamp = RawFiles.stampOf(number);
+    }
   }
 
   /** Asks by name, since asking for a stamp could cost a round trip. */
@@ -55,29 +83,16 @@ final class NativeFile implements Descriptor {
     }
   }
 
-  /** A read or a mapping of ours would keep such a lock alive beyond native code's close. */
-  private boolean isUsable() {
-    return isStillOpen() && !FdInfo.showsLockOfItsOwn(fd);
-  }
-
-  /** Null if it is closed, or must be left alone. */
-  @Nullable FileDescriptor descriptor() {
-    return isUsable() ? fd : null;
-  }
-
-  /**
-   * Opens the file anew, if it is still there. Closing that could end native code's locks, so it is
-   * only for a process that is ending.
-   */
-  @Nullable FileDescriptor openForGood() {
-    Stamp now = OwnFile.stampOf(Path.of(path));
-    OwnFile own = now != null && now.inode() == stamp.inode() ? OwnFile.open(Path.of(path)) : null;
-    return own == null ? null : own.descriptor();
-  }
-
   @Override
   public boolean askFor(long position, long length) {
-    return isUsable() && PageCache.askFor(fd, position, length);
+    FdInfo info = FdInfo.of(number);
+    // A read of ours would keep such a lock alive beyond native code's close, and direct reads use
+    // no cached page.
+    boolean usable = !info.showsLockOfItsOwn() && !info.mayBeDirect() && isStillOpen();
+    if (usable) {
+      PageCache.askFor(fd, position, length);
+    }
+    return usable;
   }
 
   @Override

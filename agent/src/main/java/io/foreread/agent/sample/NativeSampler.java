@@ -36,9 +36,6 @@ final class NativeSampler {
 
   private static final int MAX_THREADS = 1 << 15;
 
-  /** More would not be done by the time that the exit waits for them. */
-  private static final int MAX_LAST_SEARCHES = 4;
-
   /** Reads are timed at this pace at first, to find out whether they are slow at all. */
   private static final long TIMING_NANOS = 200_000;
 
@@ -64,7 +61,6 @@ final class NativeSampler {
     @Nullable NativeFile file;
     @Nullable OpenFile handle;
     @Nullable KernelReads reads;
-    @Nullable CachedPages pages;
 
     /** The path of a regular file that is not included. */
     @Nullable String excludedAs;
@@ -107,7 +103,7 @@ final class NativeSampler {
 
   private final List<Sample> samples = new ArrayList<>();
   private int batch = 1;
-  private final List<CachedPages> unsearchedFiles = new ArrayList<>();
+
   private long processReads = -1;
   private long faultNanos;
 
@@ -279,14 +275,14 @@ final class NativeSampler {
         && sources.size() < MAX_FILES) {
       source = new Seen();
       source.seenAt = now;
-      NativeFile file = NativeFile.of(number);
-      if (file != null && !included.test(file.path())) {
-        source.excludedAs = file.path();
-      } else if (file != null) {
+      String path = NativeFile.pathOf(number);
+      source.excludedAs = path == null || included.test(path) ? null : path;
+      NativeFile file =
+          path == null || source.excludedAs != null ? null : NativeFile.of(number, path, cache);
+      if (file != null) {
         source.file = file;
         source.handle = cache.open(file.stamp(), file, true);
         source.reads = source.handle.kernelReads();
-        source.pages = source.reads == null ? null : new CachedPages(file, source.reads);
       }
       sources.put(number, source);
     }
@@ -314,7 +310,7 @@ final class NativeSampler {
       each.waited += now - began;
       thread.waitedAt = now;
       if (reads.isEngaged()) {
-        requireNonNull(source.pages).sawWaiting(now - began);
+
         waitedAt = now;
         samples.add(new Sample(reads, same ? -1 : position, thread.length, began, now));
       }
@@ -352,8 +348,6 @@ final class NativeSampler {
       if (source.file != null ? !source.file.isStillOpen() : now - source.seenAt > LIST_NANOS) {
         close(source);
         all.remove();
-      } else if (source.pages != null) {
-        source.pages.searchIfDue();
       }
     }
   }
@@ -380,12 +374,8 @@ final class NativeSampler {
     return saved > 0;
   }
 
-  private void close(Seen source) {
-    if (source.pages != null
-        && source.pages.isWorthALastSearch()
-        && unsearchedFiles.size() < MAX_LAST_SEARCHES) {
-      unsearchedFiles.add(source.pages);
-    }
+  private static void close(Seen source) {
+
     if (source.handle != null) {
       source.handle.close();
     }
@@ -403,13 +393,6 @@ final class NativeSampler {
     }
     for (Seen source : sources.values()) {
       close(source);
-    }
-  }
-
-  /** After {@link #close}, if the process is ending. */
-  void searchAtExit() {
-    for (CachedPages pages : unsearchedFiles) {
-      pages.searchAtExit();
     }
   }
 }

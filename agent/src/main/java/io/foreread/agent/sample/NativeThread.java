@@ -95,7 +95,7 @@ final class NativeThread {
 
   /** Keeps its file open, for frequent looks. */
   void follow() {
-    call = call != null ? call : ProcReader.open(folder + "/syscall");
+    call = call != null ? call : OwnFile.open(folder + "/syscall");
   }
 
   void release() {

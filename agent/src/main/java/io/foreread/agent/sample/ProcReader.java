@@ -4,7 +4,6 @@ import io.foreread.agent.jdk.NativeMemory;
 import io.foreread.agent.jdk.OwnFile;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the kernel's small files often, at the least cost. The sampler's thread alone uses it. */
@@ -15,10 +14,6 @@ final class ProcReader {
   private final byte[] text = new byte[ENOUGH_BYTES];
   private int length;
   private int at;
-
-  static @Nullable OwnFile open(String path) {
-    return OwnFile.open(Path.of(path));
-  }
 
   static void close(@Nullable OwnFile file) {
     if (file != null) {
@@ -39,7 +34,7 @@ final class ProcReader {
   }
 
   boolean read(String path) {
-    OwnFile file = open(path);
+    OwnFile file = OwnFile.open(path);
     try {
       return read(file);
     } finally {

@@ -1,11 +1,11 @@
 package io.foreread.agent.sample;
 
+import io.foreread.agent.host.OwnProcess;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.SecurityGate;
 import io.foreread.cache.ReadCache;
 import io.foreread.disks.queue.Signal;
 import java.util.concurrent.locks.LockSupport;
-import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 
@@ -22,42 +22,66 @@ public final class Sampler implements Runnable {
   /** However dear a round is, the next comes within this time. */
   private static final long LONGEST_PAUSE_NANOS = 5_000_000_000L;
 
+  /** After a shortage of descriptors, it asks this often whether that is over. */
+  private static final long RESUME_NANOS = 1_000_000_000L;
+
   private final ReadCache cache;
   private final Predicate<String> included;
+  private final OwnProcess process;
   private final Signal ending;
-
-  /** Whether that is the process's end, and not a detach. */
-  private final BooleanSupplier exiting;
-
   private final Consumer<String> warn;
+  private boolean begun;
 
   public Sampler(
       ReadCache cache,
       Predicate<String> included,
+      OwnProcess process,
       Signal ending,
-      BooleanSupplier exiting,
       Consumer<String> warn) {
-    this.exiting = exiting;
     this.cache = cache;
     this.included = included;
+    this.process = process;
     this.ending = ending;
     this.warn = warn;
   }
 
   @Override
   public void run() {
-    LockSupport.parkNanos(IDLE_NANOS);
-    if (ending.isRaised()) {
-      return;
-    }
     var proc = new ProcReader();
+    for (LockSupport.parkNanos(IDLE_NANOS);
+        goesOn();
+        LockSupport.parkNanos(goesOn() ? RESUME_NANOS : 0)) {
+      if (process.room().hasRoom()) {
+        sampleWhileThereIsRoom(proc);
+      }
+    }
+  }
+
+  private boolean goesOn() {
+    return !ending.isRaised() && KillSwitch.cause() == null;
+  }
+
+  /**
+   * It keeps a few files in {@code /proc} open, and closes them when the program needs the
+   * descriptors.
+   */
+  private void sampleWhileThereIsRoom(ProcReader proc) {
     var budget = new Budget(proc);
-    var mappings = new MappingSampler(cache, included, proc);
+    var mappings = new MappingSampler(cache, included, process.files(), proc);
     var natives = new NativeSampler(cache, included, proc);
     try {
-      complainUnless(mappings.isPossible(), natives.isPossible());
-      while (!ending.isRaised() && KillSwitch.cause() == null) {
+      if (!begun) {
+        begun = true;
+        complainUnless(mappings.isPossible(), natives.isPossible());
+      }
+      for (long askedAt = System.nanoTime(); goesOn(); ) {
         long began = System.nanoTime();
+        if (began - askedAt >= IDLE_NANOS) {
+          if (!process.room().hasRoom()) {
+            return;
+          }
+          askedAt = began;
+        }
         long pause = SecurityGate.isOpen() ? round(mappings, natives, began) : IDLE_NANOS;
         double stretch =
             budget.charge(
@@ -70,9 +94,6 @@ public final class Sampler implements Runnable {
       mappings.close();
       natives.close();
       budget.close();
-    }
-    if (exiting.getAsBoolean() && KillSwitch.cause() == null && SecurityGate.isOpen()) {
-      natives.searchAtExit();
     }
   }
 

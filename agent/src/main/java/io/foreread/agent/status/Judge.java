@@ -154,13 +154,19 @@ public final class Judge {
           cost,
           "left alone",
           "the mount's client reads ahead and caches by itself",
-          "dirs, to keep its bytes across mounts");
+          "dirs and immutable, to keep its bytes across mounts");
     } else if (handling == Costs.Handling.CHANGING) {
       return row(
           cost,
           "watched",
           "the kernel keeps losing its pages, as when another host changes it",
           "");
+    } else if (handling == Costs.Handling.UNVOUCHED) {
+      return row(
+          cost,
+          "watched",
+          "its mount does not show at an open whether it has changed, so the cache directories are not used",
+          "immutable, if nobody changes these files");
     } else if (!settings.prefetch() && !cost.filled()) {
       return row(cost, wayOf(handling), "nothing is fetched ahead", "prefetch=on");
     } else if (handling == Costs.Handling.NAMES) {

@@ -1,5 +1,7 @@
 package io.foreread.agent.status;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.io.IOException;
 import java.util.List;
 
@@ -88,7 +90,8 @@ public record Summary(
 
   /** A file's name must not end a field, or steer a terminal. */
   static String printable(String text) {
-    char[] letters = text.toCharArray();
+    // A name that is not UTF-8 has lone surrogates, which no writer takes.
+    char[] letters = new String(text.getBytes(UTF_8), UTF_8).toCharArray();
     for (int at = 0; at < letters.length; at++) {
       letters[at] = Character.isISOControl(letters[at]) ? '?' : letters[at];
     }

@@ -12,9 +12,9 @@ import org.junit.jupiter.api.io.TempDir;
 class MountTableTest {
   @Test
   void aListThatCannotBeReadLeavesTheLastOneInForce(@TempDir Path scratch) throws IOException {
-    Path list = scratch.resolve("mountinfo");
+    Path list = Files.createDirectories(scratch.resolve("proc/self")).resolve("mountinfo");
     Files.writeString(list, "30 1 0:5 / /host/proc rw - proc proc rw\n");
-    var mounts = new MountTable(list.toString());
+    var mounts = new MountTable(new PlainProcFiles(scratch.toString()));
     mounts.reread();
     Files.delete(list);
     mounts.reread();

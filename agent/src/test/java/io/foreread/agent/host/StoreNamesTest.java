@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.foreread.cache.file.Backing;
 import io.foreread.cache.file.Mount;
 import io.foreread.cache.file.Stamp;
+import io.foreread.cache.file.StampTrust;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -23,13 +24,13 @@ class StoreNamesTest {
   private final List<String> warnings = new ArrayList<>();
 
   private StoreNames names(String volume) {
-    return new StoreNames(
-        new MountTable(kernel.resolve("mountinfo").toString()), kernel, volume, warnings::add);
+    var proc = new PlainProcFiles(kernel.toString());
+    return new StoreNames(new MountTable(proc), proc, volume, warnings::add);
   }
 
   private void mount(String root, String typeAndSource) throws IOException {
     Files.writeString(
-        kernel.resolve("mountinfo"),
+        Files.createDirectories(kernel.resolve("proc/self")).resolve("mountinfo"),
         "46 28 0:41 " + root + " /mnt rw - " + typeAndSource + " rw\n");
   }
 
@@ -78,6 +79,26 @@ class StoreNamesTest {
     assertThat(names.backingOf("/mnt/f", COARSE).store()).isNull();
     assertThat(names.backingOf("/mnt/g", COARSE).store()).isNull();
     assertThat(warnings).singleElement().asString().contains("/mnt", "not stored", "volume=NAME");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "ext4 /dev/sda1, FULL",
+    "zfs pool/data, FULL",
+    "overlay overlay, FULL",
+    "nfs server:/export, FULL",
+    "nfs4 server:/export, FULL",
+    "cifs //server/share, NONE",
+    "9p host, NONE",
+    "neverheardof server, NONE",
+    "fuse.sshfs host:/, IF_OPENS_KEEP_PAGES",
+    "fuseblk /dev/sdb1, IF_OPENS_KEEP_PAGES"
+  })
+  void aStampIsTrustedOnlyWhereItIsKnownToBeFresh(String mount, StampTrust.Level level)
+      throws IOException {
+    mount("/", mount);
+    assertThat(names(null).trustOf("/mnt/f", FINE).level()).isEqualTo(level);
+    assertThat(names(null).backingOf("/mnt/f", FINE).trust().level()).isEqualTo(level);
   }
 
   @Test

@@ -73,6 +73,7 @@ final class Script implements Trace.Source {
             true,
             true,
             false,
+            true,
             TableSettings.DEFAULTS,
             List.of(),
             0,

@@ -12,6 +12,7 @@ import java.util.List;
  * @param blockSize a power of two
  * @param revalidateNanos how long a check of a file holds, {@link #AUTO} or {@link #NEVER}
  * @param alwaysEngage whether to serve even files that answer too quickly to gain from it
+ * @param names whether a file or a name may be touched before the program does
  * @param diskSize the bound for each directory, as in {@link StoreSettings}
  */
 public record CacheSettings(
@@ -21,6 +22,7 @@ public record CacheSettings(
     boolean alwaysEngage,
     boolean prefetch,
     boolean fill,
+    boolean names,
     TableSettings table,
     List<Path> directories,
     long diskSize,
@@ -31,9 +33,14 @@ public record CacheSettings(
   /** Only this process writes. */
   public static final long NEVER = Long.MAX_VALUE;
 
-  /** Whether files are served on any mount, and not only where the kernel keeps no pages. */
+  /** Whether the operator wants every file served, on any mount. */
   public boolean servesAll() {
-    return alwaysEngage || memory.pageCacheBytes() == 0 || !directories.isEmpty();
+    return alwaysEngage || memory.pageCacheBytes() == 0;
+  }
+
+  /** Whether the operator wants any file served. */
+  public boolean asksForServing() {
+    return servesAll() || !directories.isEmpty();
   }
 
   public StoreSettings store() {
@@ -48,6 +55,7 @@ public record CacheSettings(
         alwaysEngage,
         prefetch,
         fill,
+        names,
         table,
         directories,
         diskSize,

@@ -22,6 +22,8 @@ public final class Costs {
     CLIENT_CACHES,
     CHANGING,
     WATCHED,
+    /** Watched although there are cache directories, since nothing could vouch for their copy. */
+    UNVOUCHED,
     SERVED,
     SAMPLED,
     NAMES

@@ -106,10 +106,13 @@ abstract class Fetch extends Request implements Load {
     if (built) {
       hurry(through);
     }
-    if (scheduler.await(done, patienceNanos())) {
+    long began = scheduler.nanoTime();
+    long patience = patienceNanos();
+    if (scheduler.await(done, patience)) {
       return true;
     }
-    if (built && !Thread.currentThread().isInterrupted()) {
+    // A wait that was cut short says nothing about the device.
+    if (built && scheduler.nanoTime() - began >= patience) {
       giveUp();
       overdue();
     }

@@ -56,8 +56,12 @@ public final class ScratchBuffers {
         next = returned = returned != null ? returned : new Signal();
       }
       ByteBuffer buffer = take(bytes);
-      if (buffer != null || !scheduler.await(next, deadline - scheduler.nanoTime())) {
+      if (buffer != null) {
         return buffer;
+      }
+      if (!scheduler.await(next, deadline - scheduler.nanoTime())) {
+        large.replaceLost();
+        return take(bytes);
       }
     }
   }
@@ -77,11 +81,23 @@ public final class ScratchBuffers {
     private final IntFunction<ByteBuffer> memory;
     private final ArrayDeque<ByteBuffer> idle = new ArrayDeque<>();
     private long uncreated;
+    private long replaceable;
 
     Pool(int size, long bytes, IntFunction<ByteBuffer> memory) {
       this.size = size;
       this.memory = memory;
       this.uncreated = Math.max(1, bytes / size);
+      this.replaceable = uncreated;
+    }
+
+    /**
+     * Allows one more buffer, up to as many again, so that a hung device cannot starve the others.
+     */
+    synchronized void replaceLost() {
+      if (replaceable > 0) {
+        replaceable--;
+        uncreated++;
+      }
     }
 
     synchronized @Nullable ByteBuffer take() {

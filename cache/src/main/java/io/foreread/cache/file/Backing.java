@@ -9,13 +9,15 @@ import org.jspecify.annotations.Nullable;
  *     was opened, while its stamp shows the new ones. Clients of object stores do that
  * @param store tells the store from any other that could be mounted at the same path. It is {@link
  *     #NAMED_BY_STAMP} if the stamp does that, and null if nothing does
+ * @param trust what its stamps can vouch for
  */
-public record Backing(Mount.Kind kind, boolean keepsOldVersions, @Nullable String store) {
+public record Backing(
+    Mount.Kind kind, boolean keepsOldVersions, @Nullable String store, StampTrust trust) {
   /** No other store has a file with this path, inode and time of change. */
   public static final String NAMED_BY_STAMP = "";
 
   /** A file system whose stamps say all there is to know. */
   public static Backing plain(Mount.Kind kind) {
-    return new Backing(kind, false, NAMED_BY_STAMP);
+    return new Backing(kind, false, NAMED_BY_STAMP, StampTrust.FULL);
   }
 }

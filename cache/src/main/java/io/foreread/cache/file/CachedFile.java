@@ -34,6 +34,9 @@ public final class CachedFile {
   /** The program's open descriptors through which it has tried to lock the file. */
   private final AtomicInteger lockers = new AtomicInteger();
 
+  /** The program's descriptors that are open for writing. */
+  private final AtomicInteger writers = new AtomicInteger();
+
   final Scheduler scheduler;
   private final CacheSettings settings;
 
@@ -41,6 +44,7 @@ public final class CachedFile {
   private final ArrayList<Lender> lenders = new ArrayList<>(1);
 
   private volatile @Nullable String path;
+  private volatile boolean immutable;
 
   /**
    * What stands for the file's pages in the page cache, until they are lost. No byte depends on it.
@@ -50,11 +54,7 @@ public final class CachedFile {
   /** The stamp at the latest open. */
   private volatile Stamp seen;
 
-  /**
-   * Whether it has been opened again while its pages were known, and whether since their last use.
-   */
-  private volatile boolean reopened;
-
+  /** Whether it has been opened again since the last use of its pages. */
   private volatile boolean justReopened;
 
   @GuardedBy("this")
@@ -70,14 +70,9 @@ public final class CachedFile {
   public volatile boolean readByKernel;
 
   /** Whether Java has opened it, and whether native code has, whose locks cannot be seen coming. */
-  volatile boolean openedByJava;
+  private volatile boolean openedByJava;
 
-  volatile boolean openedNatively;
-
-  /**
-   * Whether it is served because the program's own writes cost it its pages, as they do on FUSE.
-   */
-  public volatile boolean losesPages;
+  private volatile boolean openedNatively;
 
   /** Whether the program has written to it. */
   public volatile boolean written;
@@ -117,7 +112,8 @@ public final class CachedFile {
     return path;
   }
 
-  void rename(String name) {
+  void rename(String name, boolean unchanging) {
+    immutable = unchanging;
     path = name;
 
     freshness.drop(null);
@@ -128,7 +124,6 @@ public final class CachedFile {
     if (!stamp.agreesWith(seen)) {
       forgetPages();
     } else if (pages != null) {
-      reopened = true;
       justReopened = true;
     }
     seen = stamp;
@@ -148,12 +143,12 @@ public final class CachedFile {
    * them.
    */
   public boolean isWatched() {
-    Volume.Pages kept = losesPages ? Volume.Pages.UNUSED : volume.pages;
-    // Where an open drops pages, they are still the only room for a large file that stays open.
-    return kept == Volume.Pages.KEPT
-        || (kept == Volume.Pages.DROPPED_AT_OPEN
-            && !reopened
-            && seen.size() / settings.blockSize() > settings.memory().frames() / 8);
+    return !volume.serves(immutable);
+  }
+
+  /** Whether the operator vouches that nobody changes it. */
+  public boolean isImmutable() {
+    return immutable;
   }
 
   /** The version that prefetches go to, as last known. */
@@ -246,11 +241,32 @@ public final class CachedFile {
 
   /** Takes in one of the program's descriptors. */
   public void openedThrough(Descriptor descriptor) {
+    if (descriptor.isWritable()) {
+      writers.incrementAndGet();
+    }
     if (descriptor.isNative()) {
       openedNatively = true;
     } else if (!descriptor.isForeign()) {
       openedByJava = true;
     }
+  }
+
+  public void closedThrough(Descriptor descriptor) {
+    if (descriptor.isWritable()) {
+      writers.decrementAndGet();
+    }
+  }
+
+  /** Whether a second descriptor could do no harm, as far as is known without asking. */
+  public boolean mayBeOpenedAgain() {
+    return openedByJava && !openedNatively && !isOpenForWriting();
+  }
+
+  /**
+   * Some clients of object stores refuse a reader then, or upload half an object when that closes.
+   */
+  boolean isOpenForWriting() {
+    return writers.get() > 0 || freshness.isMapped();
   }
 
   /** Whether the program reads it, and not just the cache on a visit. */
@@ -288,10 +304,16 @@ public final class CachedFile {
       return Costs.Handling.NO_GAIN;
     } else if (isWatched() && lostWhileOpen && !filled) {
       return Costs.Handling.CHANGING;
+    } else if (isWatched() && !readByKernel && !settings.directories().isEmpty()) {
+      return Costs.Handling.UNVOUCHED;
     }
     return sampled
         ? Costs.Handling.SAMPLED
         : isWatched() || readByKernel ? Costs.Handling.WATCHED : Costs.Handling.SERVED;
+  }
+
+  Stamp stampAtOpen() {
+    return seen;
   }
 
   public long sizeAtOpen() {

@@ -15,9 +15,21 @@ public interface Descriptor {
   }
 
   /**
-   * Asks the kernel to read a range into its page cache, without waiting. Tells whether it could.
+   * Asks the kernel to read a range into its page cache, and tells whether it could. Unless it
+   * {@link #asksAtOnce}, this takes one request of the kernel's at most, and waits for its first
+   * page.
    */
   default boolean askFor(long position, long length) {
+    return false;
+  }
+
+  /** Whether {@link #askFor} takes a range of any length, and returns without waiting. */
+  default boolean asksAtOnce() {
+    return false;
+  }
+
+  /** Whether the descriptor was opened for writing. */
+  default boolean isWritable() {
     return false;
   }
 

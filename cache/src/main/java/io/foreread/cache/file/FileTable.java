@@ -31,6 +31,7 @@ public final class FileTable {
   private final LogicalClock clock;
   private final ChangeListener listener;
   private final Counters counters;
+  private final QuietFolders quiet;
 
   @GuardedBy("this")
   private final Map<FileIdentity, CachedFile> files = new HashMap<>();
@@ -50,7 +51,9 @@ public final class FileTable {
       Origins origins,
       LogicalClock clock,
       ChangeListener listener,
-      Counters counters) {
+      Counters counters,
+      QuietFolders quiet) {
+    this.quiet = quiet;
     this.settings = settings;
     this.scheduler = scheduler;
     this.origins = origins;
@@ -102,6 +105,7 @@ public final class FileTable {
       lender.file.excludedAs = path;
       return Bypass.EXCLUDED;
     }
+    quiet.saw(path, lender.file.stampAtOpen().modified());
     return name(lender, path, links) ? null : Bypass.SPECIAL;
   }
 
@@ -117,16 +121,32 @@ public final class FileTable {
         return false;
       }
       byPath.remove(known, file);
-      file.rename(path);
+      file.rename(path, origins.isImmutable(path));
     }
     byPath.put(requireNonNull(file.path()), file);
     file.addLender(lender);
     return true;
   }
 
-  /** Whether an admitted file is made up as it is read. */
-  public boolean isPseudo(CachedFile file) {
-    return origins.mountOf(requireNonNull(file.path())).kind() == Mount.Kind.PSEUDO;
+  /**
+   * Finds out what an admitted file's mount is good for. Returns false if the file is made up as it
+   * is read.
+   */
+  public boolean classify(CachedFile file) {
+    String path = requireNonNull(file.path());
+    noteTrust(file.volume, path, file.stampAtOpen());
+    return origins.mountOf(path).kind() != Mount.Kind.PSEUDO;
+  }
+
+  void noteTrust(Volume volume, String path, Stamp stamp) {
+    if (settings.asksForServing()) {
+      volume.trust = origins.trustOf(path, stamp);
+    }
+  }
+
+  /** Whether a file that is not known yet would be served. */
+  public boolean wouldServe(Volume volume, String path) {
+    return volume.serves(origins.isImmutable(path));
   }
 
   /** The volume of a path that is worth opening ahead, or null. */
@@ -176,7 +196,7 @@ public final class FileTable {
       return volumes.values().iterator().next();
     }
     if (volume == null) {
-      volume = new Volume(scheduler, clock, settings.servesAll());
+      volume = new Volume(scheduler, clock, settings);
       volumes.put(device, volume);
     }
     return volume;

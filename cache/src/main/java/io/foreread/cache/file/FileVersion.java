@@ -2,6 +2,7 @@ package io.foreread.cache.file;
 
 import io.foreread.disks.store.ContentKey;
 import io.foreread.predictor.forecast.BlockKey;
+import io.foreread.predictor.table.PathBytes;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicLongArray;
 import org.jspecify.annotations.Nullable;
@@ -31,6 +32,9 @@ public final class FileVersion {
 
   /** Whether the bytes will still be known by their stamp once the file has been closed. */
   final boolean outlivesClose;
+
+  /** Whether its stamp can vouch for it after an open or a lock. If not, either ends it. */
+  final boolean vouched;
 
   public volatile Stamp stamp;
   public volatile long size;
@@ -114,7 +118,7 @@ public final class FileVersion {
 
   /** For a watched file. */
   FileVersion(CachedFile file, String path, Stamp stamp, int blockSize) {
-    this(file, path, stamp, blockSize, false, null, null, false, true);
+    this(file, path, stamp, blockSize, false, null, null, false, false, true);
   }
 
   FileVersion(
@@ -126,7 +130,9 @@ public final class FileVersion {
       @Nullable ContentKey key,
       @Nullable String store,
       boolean outlivesClose,
+      boolean vouched,
       boolean watched) {
+    this.vouched = vouched;
     this.watched = watched;
     this.notes = new Notes(file);
     this.store = store;
@@ -149,6 +155,10 @@ public final class FileVersion {
   static ContentKey keyOf(String store, String file, Stamp stamp, long salt) {
     boolean byStamp = store.equals(Backing.NAMED_BY_STAMP);
     String path = byStamp ? file : store + '\0' + file;
+    if (path.indexOf(PathBytes.REPLACEMENT) >= 0) {
+      // Earlier releases stored other files under such a name, by decoding theirs with loss.
+      path += '\0';
+    }
     long high = 0x243F6A8885A308D3L;
     long low = 0x13198A2E03707344L;
     long[] facts = {

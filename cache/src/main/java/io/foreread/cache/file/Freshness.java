@@ -21,6 +21,10 @@ import org.jspecify.annotations.Nullable;
  * the stamp. Our own writes move the stamp too, and could hide theirs, so a moved stamp is excused
  * only on evidence that nobody else writes: an exclusive lock, or the operator's word.
  *
+ * <p>After an open or a lock the program must see what the mount's own read would give. Where
+ * {@link StampTrust} says that the stamp may lag behind that, the bytes end there, and are never
+ * stored.
+ *
  * <p>The monitor guards all changes and is never held for I/O. Stamps are fetched outside it, so
  * each check takes a ticket, and one that was overtaken is thrown away.
  */
@@ -49,6 +53,7 @@ public final class Freshness {
   private volatile boolean refreshing;
   private volatile boolean remote;
   private volatile boolean immutable;
+  private volatile boolean vouched;
 
   /** Writes under way, and a range that covers them all. */
   private volatile int writers;
@@ -122,7 +127,7 @@ public final class Freshness {
 
   /** Whether a read that meets the end of the file needs no further check. */
   public boolean knowsItsEnd() {
-    return interval == 0 || immutable;
+    return (interval == 0 && vouched) || immutable;
   }
 
   public boolean isBeingWritten(long from, long to) {
@@ -220,13 +225,14 @@ public final class Freshness {
         return null;
       }
       remote = backing.kind() == Mount.Kind.REMOTE;
-      immutable = origins.isImmutable(requireNonNull(file.path()));
+      immutable = file.isImmutable();
+      vouched = immutable || file.volume.trusts(backing.trust());
       long wanted = immutable ? CacheSettings.NEVER : settings.revalidateNanos();
       interval = wanted != CacheSettings.AUTO ? wanted : remote ? REMOTE_INTERVAL : 0;
       boolean quiet = writesBefore == writesBegun;
       lockHeldSinceCheck &= locked;
       FileVersion known = version;
-      if (known != null && !stillHolds(known, seen, quiet)) {
+      if (known != null && (known.vouched != vouched || !stillHolds(known, seen, quiet))) {
         drop(unaccountedWrites ? Invalidation.WRITE : Invalidation.STAMP);
       }
       lockHeldSinceCheck = locked;
@@ -298,6 +304,7 @@ public final class Freshness {
     boolean lasting = named && settled;
     ContentKey key = null;
     if (!settings.directories().isEmpty()
+        && vouched
         && backing.kind() != Mount.Kind.MEMORY
         && (lasting || isSoleWriter())) {
       long salt = lasting ? 0 : (BlockKey.mix(wall + tickets) ^ started) | 1;
@@ -305,7 +312,16 @@ public final class Freshness {
     }
     everWritten = false;
     return new FileVersion(
-        file, path, seen, settings.blockSize(), settled, key, store, named, false);
+        file,
+        path,
+        seen,
+        settings.blockSize(),
+        settled,
+        key,
+        store,
+        named && vouched,
+        vouched,
+        false);
   }
 
   /** Makes the next read look at the stamp, and disregards checks that are under way. */
@@ -334,6 +350,17 @@ public final class Freshness {
       open.mayHaveChanged();
     }
     retain();
+    synchronize();
+  }
+
+  /**
+   * After an open or a lock, nothing is served from before it unless the stamp can vouch for that.
+   */
+  private void synchronize() {
+    FileVersion known = version;
+    if (known != null && !known.vouched) {
+      drop(Invalidation.STAMP);
+    }
     requireCheck();
   }
 
@@ -377,7 +404,7 @@ public final class Freshness {
     // It may have replaced a part of the exclusive one, or follow one that was lost unseen.
     unlocked();
     exclusive = wholeFileExclusive;
-    requireCheck();
+    synchronize();
   }
 
   public synchronized void unlocked() {

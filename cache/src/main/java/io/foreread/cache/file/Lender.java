@@ -1,14 +1,11 @@
 package io.foreread.cache.file;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
 import org.jspecify.annotations.Nullable;
 
 /** An open descriptor that background work may borrow. Its close waits for the loans to end. */
 public final class Lender {
-  /** Long enough for any sound device. What a later loan has read is thrown away. */
-  private static final long CLOSE_PATIENCE_NANOS = 2_000_000_000L;
 
   public final CachedFile file;
   public final Descriptor descriptor;
@@ -54,8 +51,11 @@ public final class Lender {
     return !closed;
   }
 
-  /** Waits for the loans to end. Returns false if that has been done before. */
-  public boolean stopLending(Scheduler scheduler) {
+  /**
+   * Waits for the loans to end, with {@link Patience}. What a later one has read is thrown away.
+   * Returns false if that has been done before.
+   */
+  public boolean stopLending() {
     Signal wait;
     synchronized (this) {
       if (closing) {
@@ -66,12 +66,7 @@ public final class Lender {
     }
     file.removeLender(this);
     if (wait != null) {
-      // A channel is closed because its thread was interrupted, as often as not.
-      boolean interrupted = Thread.interrupted();
-      scheduler.await(wait, CLOSE_PATIENCE_NANOS);
-      if (interrupted) {
-        Thread.currentThread().interrupt();
-      }
+      file.volume.patience.await(wait);
     }
     synchronized (this) {
       closed = true;

@@ -13,8 +13,14 @@ public interface Names {
     MISSING
   }
 
-  /** A name as it would be written from anywhere, if the JDK is right about the working folder. */
-  String absolute(String name);
+  /** What a look-up finds. {@code modified} is in nanoseconds since 1970. */
+  record Entry(Kind kind, long modified) {}
+
+  /**
+   * A string, file or path of the program's as it would be written from anywhere; null if that is
+   * not certain.
+   */
+  @Nullable String absolute(Object name);
 
   /** Whether a folder may have included files below it. Does no I/O. */
   boolean mayHoldIncluded(String folder);
@@ -22,7 +28,7 @@ public interface Names {
   /** Whether using a path would have something mounted. Does no I/O there. */
   boolean isAutomount(String path);
 
-  Kind kindOf(String path);
+  Entry lookUp(String path);
 
   /**
    * Gives a folder's names to a reader for as long as that wants more, and tells whether it could.
@@ -36,5 +42,5 @@ public interface Names {
    * The stamp of the regular file that the kernel finds for a name, which may be relative, through
    * any links; or null.
    */
-  @Nullable Stamp stampBehind(String name);
+  @Nullable Stamp stampBehind(Object name);
 }

@@ -55,22 +55,50 @@ public interface Origins {
     return Backing.plain(mountOf(path).kind());
   }
 
+  /** The same for its stamps alone, which is cheaper. */
+  default StampTrust trustOf(String path, Stamp file) {
+    return backingOf(path, file).trust();
+  }
+
+  /** Whether the mount of a path is of a type that may bypass the page cache altogether. */
+  default boolean mayKeepNoPages(String path) {
+    return false;
+  }
+
+  /**
+   * How often the calling thread has slept in the kernel. It never rises where that cannot be told.
+   */
+  default long sleeps() {
+    return 0;
+  }
+
+  /** Whether the process can spare the agent another descriptor. */
+  default boolean hasDescriptorsToSpare() {
+    return true;
+  }
+
   /** The stamp of a regular file whose path holds no link; null for anything else. */
   @Nullable Stamp stampOf(String path);
 
   /** Opens a file for reading without following a link or waiting for a pipe; null on failure. */
   @Nullable OwnDescriptor open(String path);
 
-  /** Whether this process lately held a lock on the file that the cache was not told about. */
-  boolean isLocked(Stamp file);
+  /**
+   * Whether this process may lately have held a lock on the file that the cache was not told about.
+   */
+  boolean mayBeLocked(Stamp file, String path);
 
   /**
-   * As {@link #isLocked}, but up to date whatever that costs, since {@code own} is to be closed.
+   * As {@link #mayBeLocked}, but up to date, since {@code own} is to be closed. Unless somebody is
+   * in a {@code hurry}, it may wait, so that one search serves many closes.
    */
-  default boolean isLockedNow(Stamp file, OwnDescriptor own) {
-    return isLocked(file);
+  default boolean mayBeLockedNow(Stamp file, OwnDescriptor own, boolean hurry) {
+    return mayBeLocked(file, String.valueOf(own.path()));
   }
 
-  /** Whether this process has a writable mapping of the file that the cache was not told about. */
+  /**
+   * Whether this process may have a mapping of the file that the cache does not know of, and must
+   * mind.
+   */
   boolean isMapped(Stamp file);
 }

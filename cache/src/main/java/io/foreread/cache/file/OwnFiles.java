@@ -2,92 +2,85 @@ package io.foreread.cache.file;
 
 import static java.util.Objects.requireNonNull;
 
+import io.foreread.cache.file.HeldDescriptors.Own;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
-import io.foreread.disks.queue.SingleJob;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.Map;
-import java.util.Queue;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The descriptors that the cache opens itself: for one visit, or beside the program's own.
- *
- * <p>Closing any descriptor of a file releases every POSIX lock that the process has on it. So a
- * locked file is not opened, and a descriptor whose file was locked during its visit is parked,
- * still open, until the locker has closed its own. As a job, this closes the parked ones.
+ * Opens files for the cache: ahead of the program for one visit, or beside the program's own
+ * descriptor. It never opens one that this process is writing or may have locked. {@link
+ * HeldDescriptors} closes them.
  */
-public final class OwnFiles extends SingleJob {
-  /** Enough to keep a mount's look-ups busy. It bounds visits and parked descriptors together. */
-  private static final int MAX_DESCRIPTORS = 24;
-
-  /** One of those descriptors. */
-  public record Own(Origins.OwnDescriptor descriptor, Stamp stamp, CachedFile file) {
-    /** A record's own would be linked in the middle of the program's call. */
-    @Override
-    public boolean equals(Object other) {
-      return this == other;
-    }
-
-    @Override
-    public int hashCode() {
-      return System.identityHashCode(this);
-    }
-  }
+public final class OwnFiles {
+  /**
+   * Enough to keep a mount's opens busy while others wait to be closed. Each mount has its own, so
+   * a hung one takes no other's.
+   */
+  private static final int PLACES = 48;
 
   /** How long a descriptor that was opened ahead may stand in for the program's own open. */
   private static final long SPARE_NANOS = 1_000_000_000L;
 
   private record Spare(Own own, long openedAt) {}
 
+  private record Visit(Volume volume, Signal done) {}
+
   /** By path, the descriptors of immutable files that wait for the program's open. */
   private final Map<String, Spare> spares = new ConcurrentHashMap<>();
 
   /** By path, the visits that are under way. */
-  private final Map<String, Signal> visits = new ConcurrentHashMap<>();
-
-  /** The last parts, with their slash, of the names that the program is deleting or replacing. */
-  private final Queue<String> leaving = new ConcurrentLinkedQueue<>();
+  private final Map<String, Visit> visits = new ConcurrentHashMap<>();
 
   private final FileTable files;
   private final Origins origins;
+  private final QuietFolders quiet;
+  private final SlowOpens slowOpens;
   private final Scheduler scheduler;
-  private final AtomicInteger inUse = new AtomicInteger();
-  private final Queue<Own> parked = new ConcurrentLinkedQueue<>();
+  private final ChangingNames changing;
+  private final HeldDescriptors held;
   private volatile boolean stopped;
 
-  public OwnFiles(FileTable files, Origins origins, Scheduler scheduler) {
-    super(scheduler);
+  public OwnFiles(
+      FileTable files,
+      Origins origins,
+      QuietFolders quiet,
+      SlowOpens slowOpens,
+      Scheduler scheduler) {
     this.files = files;
     this.origins = origins;
+    this.quiet = quiet;
+    this.slowOpens = slowOpens;
     this.scheduler = scheduler;
+    this.changing = new ChangingNames(scheduler);
+    this.held = new HeldDescriptors(files, origins, scheduler);
   }
 
-  /** Takes a place for one visit, unless too many are about. It must be released. */
-  public boolean reserve() {
-    return inUse.get() < MAX_DESCRIPTORS && inUse.incrementAndGet() > 0;
+  /** Takes a place for one visit, unless the mount has too many. It must be released. */
+  public boolean reserve(Volume volume) {
+    return volume.places.get() < PLACES && volume.places.incrementAndGet() > 0;
   }
 
-  public void release() {
-    inUse.decrementAndGet();
+  public void release(Volume volume) {
+    volume.places.decrementAndGet();
   }
 
   /** Whether any descriptor is open or about to be. */
   public boolean isBusy() {
-    return inUse.get() > 0;
+    return !visits.isEmpty() || !held.isEmpty();
   }
 
   public void stop() {
     stopped = true;
+    dropSpares("", true);
   }
 
   /** Lends a visitor a descriptor of the file, and tells whether one had to be opened. */
-  public boolean visit(String path, Consumer<Lender> visitor) {
+  public boolean visit(Volume volume, String path, Consumer<Lender> visitor) {
     CachedFile known = files.find(path);
     Lender borrowed = known == null ? null : known.borrow();
     if (borrowed != null) {
@@ -100,30 +93,36 @@ public final class OwnFiles extends SingleJob {
       }
       return false;
     }
-
-    var done = new Signal();
-    if (spares.containsKey(path) || visits.putIfAbsent(path, done) != null) {
+    // One that is open and cannot be borrowed is mapped, or native code's.
+    if ((known != null && known.isOpenForReading())
+        || !origins.includes(path)
+        || !quiet.mayTouch(path)) {
+      return false;
+    }
+    var visit = new Visit(volume, new Signal());
+    if (spares.containsKey(path) || visits.putIfAbsent(path, visit) != null) {
       return false;
     }
     try {
-      // Either this sees the name leaving, or whoever deletes it sees this visit.
-      return !leaving.contains(lastPartOf(path)) && openAndVisit(path, known, visitor);
+      return openAndVisit(volume, path, visitor);
     } finally {
       visits.remove(path);
-      done.raise();
+      visit.done.raise();
     }
   }
 
-  private boolean openAndVisit(String path, @Nullable CachedFile known, Consumer<Lender> visitor) {
-    // One that is open and cannot be borrowed is mapped or native code's, whose locks a close would
-    // end.
-    Stamp stamp =
-        stopped || (known != null && known.isOpenForReading()) || !origins.includes(path)
-            ? null
-            : origins.stampOf(path);
+  private boolean openAndVisit(Volume volume, String path, Consumer<Lender> visitor) {
+    boolean immutable = origins.isImmutable(path);
+    Stamp stamp = mayOpenOn(volume) ? origins.stampOf(path) : null;
+    if (stamp == null) {
+      return false;
+    }
+    quiet.saw(path, stamp.modified());
+    files.noteTrust(volume, path, stamp);
+    boolean wanted = immutable || (quiet.mayTouch(path) && !volume.isOpeningAheadInVain());
     long openedAt = scheduler.nanoTime();
-    Origins.OwnDescriptor descriptor = stamp == null || isLocked(stamp) ? null : origins.open(path);
-    if (stamp == null || descriptor == null) {
+    Origins.OwnDescriptor descriptor = wanted && !hasLockers(stamp) ? open(path, stamp) : null;
+    if (descriptor == null) {
       return false;
     }
     boolean regular = true;
@@ -132,20 +131,20 @@ public final class OwnFiles extends SingleJob {
     } catch (IOException replacedMeanwhile) {
       regular = false;
     }
-    Lender own = files.open(stamp, descriptor, true);
-    own.visiting = true;
+    Lender lender = files.open(stamp, descriptor, true);
+    lender.visiting = true;
+    Own own = held.add(descriptor, stamp, lender.file, path);
     try {
-      if (regular && files.admit(own, stamp.links()) == null && !files.isPseudo(own.file)) {
-        visitor.accept(own);
+      if (regular && files.admit(lender, stamp.links()) == null && files.classify(lender.file)) {
+        visitor.accept(lender);
       }
     } finally {
-      own.stopLending(scheduler);
-      inUse.incrementAndGet();
-      var left = new Own(descriptor, stamp, own.file);
-      if (!regular
-          || !origins.isImmutable(path)
-          || spares.putIfAbsent(path, new Spare(left, openedAt)) != null) {
-        closeOrPark(left);
+      lender.stopLending();
+      if (regular && immutable) {
+        held.place(own);
+        spares.put(path, new Spare(own, openedAt));
+      } else {
+        held.close(own, false);
       }
     }
     return true;
@@ -157,27 +156,25 @@ public final class OwnFiles extends SingleJob {
    */
   public @Nullable Own openAgain(CachedFile file) {
     String path = file.path();
-    if (stopped
-        || path == null
-        || !file.openedByJava
-        || file.openedNatively
-        || inUse.get() >= MAX_DESCRIPTORS) {
+    if (path == null
+        || !file.mayBeOpenedAgain()
+        || file.volume.places.get() >= PLACES
+        || !mayOpenOn(file.volume)) {
       return null;
     }
     Stamp stamp = origins.stampOf(path);
     if (stamp == null
         || !file.identity.equals(new FileIdentity(stamp))
-        || (!file.hasLockers() && origins.isLocked(stamp))
         || !file.freshness.retainIfSame(stamp)) {
       return null;
     }
-    Origins.OwnDescriptor descriptor = origins.open(path);
+    Origins.OwnDescriptor descriptor = open(path, stamp);
     if (descriptor == null) {
       files.release(file);
       return null;
     }
     if (descriptor.hasStamp(stamp)) {
-      return new Own(descriptor, stamp, file);
+      return held.add(descriptor, stamp, file, path);
     }
     // Another file has taken the name, and it is that one's locks that a close could end.
     try {
@@ -185,64 +182,94 @@ public final class OwnFiles extends SingleJob {
     } catch (IOException notRegular) {
       // It has none.
     }
-    close(new Own(descriptor, stamp, files.open(stamp, descriptor, true).file));
+    close(held.add(descriptor, stamp, files.open(stamp, descriptor, true).file, path));
     files.release(file);
     return null;
   }
 
-  /** Ends the use of a descriptor from {@link #openAgain}. */
+  private boolean mayOpenOn(Volume volume) {
+    return !stopped && !volume.patience.isStuck() && origins.hasDescriptorsToSpare();
+  }
+
+  private boolean hasLockers(Stamp stamp) {
+    CachedFile file = files.find(stamp);
+    return file != null && file.hasLockers();
+  }
+
+  private Origins.@Nullable OwnDescriptor open(String path, Stamp stamp) {
+    CachedFile file = files.find(stamp);
+    // Locks that the hooks have seen are known exactly, and a descriptor can be parked for them.
+    if ((file == null || !file.hasLockers()) && origins.mayBeLocked(stamp, path)) {
+      return null;
+    }
+    // In this order, a writer is seen by its name or else by its descriptor. One that comes later
+    // sees
+    // the visit.
+    if (changing.has(path) || ((file = files.find(stamp)) != null && file.isOpenForWriting())) {
+      return null;
+    }
+    SlowOpens.Opening opening = slowOpens.begin(path);
+    if (opening == null) {
+      return null;
+    }
+    try {
+      return origins.open(path);
+    } finally {
+      slowOpens.end(opening);
+    }
+  }
+
+  /** Ends the use of a descriptor from {@link #openAgain}. Only a worker may call it. */
   public void close(Own own) {
-    inUse.incrementAndGet();
-    closeOrPark(own);
+    held.close(own, true);
   }
 
   public boolean mayHaveSpares() {
     return !visits.isEmpty() || !spares.isEmpty();
   }
 
-  public static String lastPartOf(String name) {
+  /** A name's last part, with its slash. */
+  public static String endingOf(String name) {
     return "/" + name.substring(name.lastIndexOf('/') + 1);
   }
 
-  /**
-   * Lets go of every file of this name, and opens none until {@link #endRemoval}. NFS and FUSE keep
-   * a file that is deleted while open under a hidden name, which the program would find in its
-   * folder.
-   */
-  public void beginRemoval(String name) {
-    String last = lastPartOf(name);
-    leaving.add(last);
-    for (Map.Entry<String, Signal> visit : visits.entrySet()) {
-      if (visit.getKey().endsWith(last)) {
-        scheduler.await(visit.getValue(), SPARE_NANOS);
-      }
-    }
-    for (String path : new ArrayList<>(spares.keySet())) {
-      Spare spare = path.endsWith(last) ? spares.remove(path) : null;
-      if (spare != null) {
-        closeOrPark(spare.own);
-      }
-    }
-    for (Own own : new ArrayList<>(parked)) {
-      if (String.valueOf(own.file.path()).endsWith(last)) {
-        closeParkedOf(own.file);
-      }
-    }
+  /** From now until {@link #endChange}, no file of this name is opened. */
+  public void beginChange(String name) {
+    changing.begin(name);
   }
 
-  public void endRemoval(String name) {
-    leaving.remove(lastPartOf(name));
+  public void endChange(String name) {
+    changing.end(name);
+  }
+
+  /**
+   * Waits until the files whose paths end so are closed, but for those that are locked or whose
+   * mount is stuck.
+   */
+  public void letGo(String ending) {
+    for (Map.Entry<String, Visit> visit : visits.entrySet()) {
+      if (visit.getKey().endsWith(ending)) {
+        visit.getValue().volume.patience.await(visit.getValue().done);
+      }
+    }
+    dropSpares(ending, true);
+    held.letGo(ending);
+  }
+
+  /** Closes one file's parked descriptors, unless it is still locked. */
+  public void closeParkedOf(CachedFile file) {
+    held.letGoOfParked(file);
   }
 
   /**
    * Gives up the descriptor that was opened ahead for a path, if the name that the program is
    * opening leads to that very file. Returns its number, or a negative one.
    */
-  public int handOver(String path, String name) {
-    Signal coming = origins.isImmutable(path) ? visits.get(path) : null;
+  public int handOver(String path, Object name) {
+    Visit coming = origins.isImmutable(path) ? visits.get(path) : null;
     if (coming != null) {
       // It has a head start on the program's own open, and brings the bytes too.
-      scheduler.await(coming, SPARE_NANOS / 4);
+      coming.volume.patience.await(coming.done);
     }
     Spare spare = spares.remove(path);
     if (spare == null) {
@@ -255,20 +282,30 @@ public final class OwnFiles extends SingleJob {
             && scheduler.nanoTime() - spare.openedAt <= SPARE_NANOS;
     int number = fit ? spare.own.descriptor.surrender() : -1;
     if (number < 0) {
-      parked.add(spare.own);
+      held.closeSoon(spare.own, false);
     } else {
-      files.release(spare.own.file);
-      release();
+      held.remove(spare.own);
     }
     return number;
   }
 
   /** Has the descriptor that was opened ahead for a path closed, if there is one. */
   public void dropSpare(String path) {
+    dropSpare(path, false);
+  }
+
+  private void dropSpare(String path, boolean hurry) {
     Spare spare = spares.remove(path);
     if (spare != null) {
-      parked.add(spare.own);
-      startIfDue();
+      held.closeSoon(spare.own, hurry);
+    }
+  }
+
+  private void dropSpares(String ending, boolean hurry) {
+    for (String path : spares.keySet()) {
+      if (path.endsWith(ending)) {
+        dropSpare(path, hurry);
+      }
     }
   }
 
@@ -279,48 +316,7 @@ public final class OwnFiles extends SingleJob {
         dropSpare(spare.getKey());
       }
     }
-    startIfDue();
-  }
-
-  @Override
-  protected boolean isDue() {
-    return !parked.isEmpty();
-  }
-
-  /** Closes one file's parked descriptors, unless it is still locked. */
-  public void closeParkedOf(CachedFile file) {
-    for (Own own : new ArrayList<>(parked)) {
-      if (own.file == file && parked.remove(own)) {
-        closeOrPark(own);
-      }
-    }
-  }
-
-  /**
-   * Closes the parked descriptors whose files are no longer locked. It may block on their origin.
-   */
-  @Override
-  public void transfer() {
-    Own next;
-    for (int left = parked.size(); left > 0 && (next = parked.poll()) != null; left--) {
-      closeOrPark(next);
-    }
-  }
-
-  private void closeOrPark(Own own) {
-    synchronized (own.file.closeGate) {
-      if (own.file.hasLockers() || origins.isLockedNow(own.stamp, own.descriptor)) {
-        parked.add(own);
-        return;
-      }
-      own.descriptor.close();
-    }
-    files.release(own.file);
-    release();
-  }
-
-  private boolean isLocked(Stamp stamp) {
-    CachedFile file = files.find(stamp);
-    return (file != null && file.hasLockers()) || origins.isLocked(stamp);
+    held.tick();
+    slowOpens.tick();
   }
 }

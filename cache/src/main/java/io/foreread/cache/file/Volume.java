@@ -1,25 +1,43 @@
 package io.foreread.cache.file;
 
 import io.foreread.cache.base.Account;
+import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Waiting;
 import io.foreread.disks.queue.Device;
 import io.foreread.disks.queue.LogicalClock;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /** One origin file system. */
 public final class Volume {
-  /** What the kernel's page cache can do for its files. */
-  public enum Pages {
-    KEPT,
-    /** Nothing, or it is not wanted: the files are served. */
-    UNUSED,
-    /** Opening a file drops its pages. */
-    DROPPED_AT_OPEN
-  }
+  /**
+   * Eviction could explain one file whose pages are gone after an open, but not this many in a row.
+   */
+  private static final int DROPS = 4;
 
-  public volatile Pages pages;
+  /**
+   * Where opens seem to drop pages, one file in so many is still opened ahead, to see whether they
+   * do.
+   */
+  private static final int TRIAL_EVERY = 16;
+
+  /** Whether the kernel keeps no pages of it at all, as with FUSE's {@code direct_io}. */
+  public volatile boolean keepsNoPages;
+
+  /** What its stamps are good for, as of the latest file; null until that matters. */
+  public volatile @Nullable StampTrust trust;
+
+  /** The mount on which opens have been seen to keep a file's pages. */
+  public volatile @Nullable String keptPagesOn;
+
+  public final Patience patience;
+
+  /** The files that are being opened ahead, and the descriptors that are kept of those. */
+  final AtomicInteger places = new AtomicInteger();
+
+  private final CacheSettings settings;
 
   /** Where it is mounted; empty until one of its files has proved slow. */
   public volatile String name = "";
@@ -39,7 +57,9 @@ public final class Volume {
   public volatile boolean opensByName;
 
   /** Files in a row whose pages were gone after an open. */
-  public volatile int dropsInARow;
+  private volatile int dropsInARow;
+
+  private int opensInVain;
 
   public final Waiting waiting = new Waiting();
   public final Account account = new Account();
@@ -76,9 +96,44 @@ public final class Volume {
         : (double) traits.seekNanos();
   }
 
-  Volume(Scheduler scheduler, LogicalClock clock, boolean served) {
-    pages = served ? Pages.UNUSED : Pages.KEPT;
-    probed = served;
+  /** Whether a stamp can vouch for bytes from before an open or a lock. */
+  public boolean trusts(@Nullable StampTrust stamps) {
+    return stamps != null
+        && (stamps.level() == StampTrust.Level.FULL
+            || (stamps.level() == StampTrust.Level.IF_OPENS_KEEP_PAGES
+                && stamps.mountId().equals(keptPagesOn)));
+  }
+
+  /**
+   * Whether the agent copies a file's bytes itself. Cache directories are no reason to if nothing
+   * can vouch for what they hold, and pages that get lost never are.
+   */
+  public boolean serves(boolean immutable) {
+    return settings.servesAll()
+        || keepsNoPages
+        || (!settings.directories().isEmpty() && (immutable || trusts(trust)));
+  }
+
+  /**
+   * Takes in whether the first read of known pages after an open had to wait. Racy: it only steers.
+   */
+  public void readAfterOpen(boolean stalled) {
+    dropsInARow = stalled ? Math.min(DROPS, dropsInARow + 1) : 0;
+  }
+
+  /**
+   * Whether what is fetched of a file that may change would be gone with the program's own open.
+   */
+  boolean isOpeningAheadInVain() {
+    return serves(false)
+        ? !trusts(trust)
+        : dropsInARow == DROPS && ++opensInVain % TRIAL_EVERY != 0;
+  }
+
+  Volume(Scheduler scheduler, LogicalClock clock, CacheSettings settings) {
+    this.settings = settings;
+    patience = new Patience(scheduler);
+    probed = settings.servesAll();
     device = new Device(scheduler, clock);
     opens = new Device(scheduler, clock);
   }

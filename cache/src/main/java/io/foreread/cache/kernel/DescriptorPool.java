@@ -6,6 +6,7 @@ import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileVersion;
+import io.foreread.cache.file.HeldDescriptors;
 import io.foreread.cache.file.MountTraits;
 import io.foreread.cache.file.OwnFiles;
 import io.foreread.cache.file.Volume;
@@ -17,6 +18,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -37,7 +39,7 @@ public final class DescriptorPool {
 
   private static final int MOST_READING = 8;
 
-  /** Each may hold a connection and a buffer of some megabytes in the client. */
+  /** For each mount. Each may hold a connection and a buffer of some megabytes in the client. */
   private static final int MOST_DESCRIPTORS = 48;
 
   private static final int MAX_FILES = 256;
@@ -51,7 +53,7 @@ public final class DescriptorPool {
   /** Once the program has waited this long for a file's pages, they are not dropped for a guess. */
   private static final long DEAR_PAGES_NANOS = 2_000_000_000L;
 
-  /** A read or a close gives up on lanes that have not moved for this long. */
+  /** A read gives up on lanes that have not moved for this long. */
   private static final long PATIENCE_NANOS = 2_000_000_000L;
 
   private final OwnFiles ownFiles;
@@ -67,8 +69,9 @@ public final class DescriptorPool {
   @GuardedBy("this")
   private final Map<CachedFile, PooledFile> files = new LinkedHashMap<>(16, 0.75f, true);
 
+  /** Bounded as the volumes are. */
   @GuardedBy("this")
-  private int descriptors;
+  private final Map<Volume, Integer> descriptors = new HashMap<>();
 
   /** Bounded, as each has a descriptor. */
   @GuardedBy("this")
@@ -119,21 +122,32 @@ public final class DescriptorPool {
       return null;
     }
     int wanted = (int) Math.min(MOST_PER_FILE, 1 + version.size / BYTES_PER_DESCRIPTOR);
-    if (descriptors + wanted > MOST_DESCRIPTORS || files.size() >= MAX_FILES) {
-      endOneIdle();
+    int free = MOST_DESCRIPTORS - descriptorsOn(file.volume);
+    if (wanted > free || files.size() >= MAX_FILES) {
+      endOneIdle(file.volume);
     }
-    var pooled = new PooledFile(version, Math.min(wanted, MOST_DESCRIPTORS - descriptors));
-    if (pooled.places == 0 || files.size() >= MAX_FILES || !scheduler.start(new Opening(pooled))) {
+    var pooled = new PooledFile(version, Math.min(wanted, free));
+    if (pooled.places <= 0 || files.size() >= MAX_FILES || !scheduler.start(new Opening(pooled))) {
       return null;
     }
-    descriptors += pooled.places;
+    count(pooled, pooled.places);
     files.put(file, pooled);
     return pooled;
   }
 
-  private synchronized void endOneIdle() {
+  private synchronized int descriptorsOn(Volume volume) {
+    return descriptors.getOrDefault(volume, 0);
+  }
+
+  private synchronized void count(PooledFile pooled, int more) {
+    Volume volume = pooled.file.volume;
+    descriptors.put(volume, descriptorsOn(volume) + more);
+    descriptors.remove(volume, 0);
+  }
+
+  private synchronized void endOneIdle(Volume volume) {
     for (PooledFile pooled : files.values()) {
-      if (!pooled.isWorking()) {
+      if (pooled.file.volume == volume && !pooled.isWorking()) {
         files.remove(pooled.file);
         endInBackground(pooled);
         return;
@@ -228,12 +242,7 @@ public final class DescriptorPool {
       }
       endInBackground(pooled);
     }
-    // A channel is closed because its thread was interrupted, as often as not.
-    boolean interrupted = Thread.interrupted();
-    scheduler.await(pooled.closed, PATIENCE_NANOS);
-    if (interrupted) {
-      Thread.currentThread().interrupt();
-    }
+    file.volume.patience.await(pooled.closed);
   }
 
   /** The same for each file whose path ends so. A mapped one may have been let go unseen. */
@@ -256,6 +265,7 @@ public final class DescriptorPool {
     }
   }
 
+  /** Has all its descriptors closed, without waiting. */
   public synchronized void stop() {
     for (PooledFile pooled : new ArrayList<>(files.values())) {
       files.remove(pooled.file);
@@ -264,7 +274,7 @@ public final class DescriptorPool {
   }
 
   public synchronized boolean holdsFiles() {
-    return descriptors > 0;
+    return !descriptors.isEmpty();
   }
 
   /** The last of its jobs closes the descriptors. The file has left {@link #files}. */
@@ -286,16 +296,14 @@ public final class DescriptorPool {
         return;
       }
       lanes = List.copyOf(pooled.lanes);
-      descriptors += lanes.size() - pooled.places;
+      count(pooled, lanes.size() - pooled.places);
       pooled.places = -1;
       pooled.wakeWaiters();
     }
     for (Lane lane : lanes) {
       ownFiles.close(lane.own);
     }
-    synchronized (this) {
-      descriptors -= lanes.size();
-    }
+    count(pooled, -lanes.size());
     pooled.closed.raise();
   }
 
@@ -310,7 +318,7 @@ public final class DescriptorPool {
     @Override
     public void transfer() {
       var lanes = new ArrayList<Lane>();
-      for (OwnFiles.Own own;
+      for (HeldDescriptors.Own own;
           wantsMoreThan(lanes.size()) && (own = ownFiles.openAgain(pooled.file)) != null; ) {
         lanes.add(new Lane(own));
       }
@@ -320,7 +328,7 @@ public final class DescriptorPool {
       synchronized (DescriptorPool.this) {
         if (pooled.opening) {
           pooled.lanes.addAll(lanes);
-          descriptors -= pooled.places - lanes.size();
+          count(pooled, lanes.size() - pooled.places);
           pooled.places = lanes.size();
           pooled.opening = false;
         }
@@ -397,7 +405,7 @@ public final class DescriptorPool {
       Volume volume = pooled.file.volume;
       long began = scheduler.nanoTime();
       try {
-        int count = lane.own.descriptor().read(sink.slice(0, length), position);
+        int count = lane.own.descriptor.read(sink.slice(0, length), position);
         long nanos = scheduler.nanoTime() - began;
         counters.originBytes.add(cause, Math.max(0, count));
         // Only the time tells a request from reading on, or from pages that were there.

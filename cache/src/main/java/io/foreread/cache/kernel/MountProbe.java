@@ -4,6 +4,7 @@ import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.Descriptor;
+import io.foreread.cache.file.HeldDescriptors;
 import io.foreread.cache.file.Lender;
 import io.foreread.cache.file.MountTraits;
 import io.foreread.cache.file.OwnFiles;
@@ -66,7 +67,7 @@ public final class MountProbe {
   private final Scheduler scheduler;
   private final Counters counters;
   private final ByteBuffer sink;
-  private final List<OwnFiles.Own> opened = new ArrayList<>();
+  private final List<HeldDescriptors.Own> opened = new ArrayList<>();
   private final long spacing;
 
   /** Where the lowest place is. */
@@ -114,7 +115,7 @@ public final class MountProbe {
     } catch (IOException programWillMeetIt) {
       return null;
     } finally {
-      for (OwnFiles.Own own : opened) {
+      for (HeldDescriptors.Own own : opened) {
         ownFiles.close(own);
       }
       lender.giveBack();
@@ -150,11 +151,11 @@ public final class MountProbe {
   }
 
   private @Nullable Descriptor openAnother() {
-    OwnFiles.Own own = ownFiles.openAgain(file);
+    HeldDescriptors.Own own = ownFiles.openAgain(file);
     if (own != null) {
       opened.add(own);
     }
-    return own == null ? null : own.descriptor();
+    return own == null ? null : own.descriptor;
   }
 
   private @Nullable MountTraits measureClient(Descriptor first, boolean mayOpen)

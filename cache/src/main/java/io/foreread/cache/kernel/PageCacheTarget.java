@@ -237,10 +237,7 @@ public final class PageCacheTarget implements PrefetchTarget {
       }
       for (PageRequest request : requests) {
         request.device().takeOver(request);
-        request.ask(lender.descriptor);
-      }
-      for (PageRequest request : requests) {
-        request.await(lender.descriptor);
+        request.fetchThrough(lender.descriptor);
         request.finish();
       }
     }

@@ -8,7 +8,7 @@ import io.foreread.disks.queue.Request;
 import io.foreread.disks.queue.Scheduler;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 
 /** Finds out whether the kernel keeps a mount's pages, by reading one byte again and again. */
 public final class PageProbe extends Request {
@@ -19,16 +19,19 @@ public final class PageProbe extends Request {
   private final long position;
   private final Scheduler scheduler;
   private final ByteBuffer sink;
-  private final BiConsumer<Volume, Volume.Pages> listener;
+  private final Consumer<Volume> listener;
   private boolean answered;
 
-  /** The listener hears the answer on a worker. Without one, the mount is left as not probed. */
+  /**
+   * The listener hears, on a worker, of a mount that keeps none. Without an answer the mount is
+   * left as not probed.
+   */
   public PageProbe(
       CachedFile file,
       long position,
       Scheduler scheduler,
       ByteBuffer sink,
-      BiConsumer<Volume, Volume.Pages> listener) {
+      Consumer<Volume> listener) {
     super(file.volume.device);
     this.file = file;
     this.position = position;
@@ -51,15 +54,15 @@ public final class PageProbe extends Request {
         count = lender.descriptor.read(sink.slice(), position);
         kept = !SlownessDetector.isStall(scheduler.nanoTime() - began, 1);
       }
-      kept = kept && lender.descriptor.askFor(position, 1);
+
       answered = count > 0;
     } catch (IOException e) {
       answered = false;
     } finally {
       answered &= lender.giveBack();
     }
-    if (answered) {
-      listener.accept(file.volume, kept ? Volume.Pages.KEPT : Volume.Pages.UNUSED);
+    if (answered && !kept) {
+      listener.accept(file.volume);
       // Its prefetches may have failed for want of a page cache.
       file.fetchSucceeded();
     }

@@ -16,8 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Asks the kernel for a few ranges of a file at once, and then waits for them by reading the last
- * byte of each. The kernel needs no thread to wait, but the wait is what lets the device's queue
- * pace the requests and measure them.
+ * byte of each. The wait is what lets the device's queue pace the requests and measure them.
  */
 final class PageRequest extends Request {
   /** Each request costs a thread's wake-up, which this many ranges make negligible. */
@@ -49,7 +48,7 @@ final class PageRequest extends Request {
   private long newBytes;
   private long lastPosition;
   private PrefetchTarget.@Nullable Progress progress;
-  private long askedAt;
+
   private boolean asked;
 
   PageRequest(
@@ -126,31 +125,35 @@ final class PageRequest extends Request {
     if (lender != null) {
       // If the descriptor is closed meanwhile, another file may get a needless read, and no more.
       try {
-        ask(lender.descriptor);
-        await(lender.descriptor);
+        fetchThrough(lender.descriptor);
       } finally {
         lender.giveBack();
       }
     }
   }
 
-  void ask(Descriptor through) {
-    askedAt = scheduler.nanoTime();
-    asked = true;
-    for (int at = 0; asked && at < 2 * ranges; at += 2) {
-      asked = through.askFor(bounds[at], bounds[at + 1] - bounds[at]);
+  private boolean askAtOnce(Descriptor through) {
+    for (int at = 0; at < 2 * ranges; at += 2) {
+      if (!through.askFor(bounds[at], bounds[at + 1] - bounds[at])) {
+        return false;
+      }
+    }
+    try {
+      for (int at = 2 * ranges - 1; at > 0; at -= through.leavesTraces() ? at : 2) {
+        through.read(sink.slice(), bounds[at] - 1);
+      }
+      return true;
+    } catch (IOException programWillMeetIt) {
+      return false;
     }
   }
 
-  void await(Descriptor through) {
-    try {
-      for (int at = 2 * ranges - 1; asked && at > 0; at -= through.leavesTraces() ? at : 2) {
-        through.read(sink.slice(), bounds[at] - 1);
-      }
-    } catch (IOException e) {
-      // If the error is real, the program will meet it in its own read.
-      asked = false;
-    }
+  void fetchThrough(Descriptor through) {
+    long askedAt = scheduler.nanoTime();
+    asked =
+        through.asksAtOnce()
+            ? askAtOnce(through)
+            : new ParallelAsk(through, bounds, ranges, sink).run(scheduler);
     if (!asked) {
       if (version.file.isWatched()) {
         version.file.fetchFailed();

@@ -3,7 +3,7 @@ package io.foreread.cache.kernel;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileVersion;
-import io.foreread.cache.file.OwnFiles;
+import io.foreread.cache.file.HeldDescriptors;
 import io.foreread.disks.queue.Signal;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -32,12 +32,12 @@ final class PooledFile {
 
   /** A descriptor, and the range that it reads in order. It is idle at the range's end. */
   static final class Lane {
-    final OwnFiles.Own own;
+    final HeldDescriptors.Own own;
     long position = Ranges.NONE;
     long end = Ranges.NONE;
     boolean busy;
 
-    Lane(OwnFiles.Own own) {
+    Lane(HeldDescriptors.Own own) {
       this.own = own;
     }
   }

@@ -6,6 +6,7 @@ import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.file.Names;
 import io.foreread.cache.file.Origins;
+import io.foreread.cache.file.QuietFolders;
 import io.foreread.disks.queue.Scheduler;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
@@ -18,7 +19,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>The kernel remembers that a name was missing, and would go on saying so after another host had
  * created it. So a name is looked up only if its folder lists it, or if nobody changes that folder.
- * Each folder on the way must pass the same test, and be neither a link nor an automount.
+ * Each folder on the way must pass the same test, and be neither a link nor an automount. All of it
+ * happens only in {@link QuietFolders}.
  */
 public final class Listings implements Predicate<String> {
   /** A name that was deleted so shortly before may be remembered as missing. */
@@ -38,6 +40,7 @@ public final class Listings implements Predicate<String> {
   }
 
   private final Origins origins;
+  private final QuietFolders quiet;
   private final Scheduler scheduler;
   private final long mostNames;
 
@@ -47,14 +50,12 @@ public final class Listings implements Predicate<String> {
   @GuardedBy("this")
   private long names;
 
-  public Listings(CacheSettings settings, Origins origins, Scheduler scheduler) {
+  public Listings(
+      CacheSettings settings, Origins origins, QuietFolders quiet, Scheduler scheduler) {
+    this.quiet = quiet;
     this.origins = origins;
     this.scheduler = scheduler;
     this.mostNames = Math.max(1024, settings.memory().nameBytes() / BYTES_PER_NAME);
-  }
-
-  static String folderOf(String path) {
-    return path.substring(0, Math.max(1, path.lastIndexOf('/')));
   }
 
   static String nameOf(String path) {
@@ -75,7 +76,7 @@ public final class Listings implements Predicate<String> {
     if (!(origins.includes(path) || system.mayHoldIncluded(path)) || system.isAutomount(path)) {
       return false;
     }
-    String folder = folderOf(path);
+    String folder = QuietFolders.folderOf(path);
     if (!system.mayHoldIncluded(folder) || origins.mountPointOf(path).equals(path)) {
       // The operator has named it, or the kernel lists it.
       return folder.equals(system.resolve(folder));
@@ -84,7 +85,7 @@ public final class Listings implements Predicate<String> {
       return isSound(folder, folderAt(folder));
     }
     Listing listing = list(folder, Order.LISTED, null);
-    return listing != null && listing.has(nameOf(path));
+    return listing != null && listing.has(nameOf(path)) && quiet.mayTouch(path);
   }
 
   private boolean isSound(String path, Folder folder) {
@@ -93,7 +94,7 @@ public final class Listings implements Predicate<String> {
         folder.sound =
             path.equals("/")
                 || (test(path)
-                    && requireNonNull(origins.names()).kindOf(path) == Names.Kind.FOLDER);
+                    && requireNonNull(origins.names()).lookUp(path).kind() == Names.Kind.FOLDER);
         folder.checkedAt = scheduler.nanoTime();
         folder.checked = true;
       }
@@ -110,7 +111,10 @@ public final class Listings implements Predicate<String> {
       if (known != null && from == null && isValid(known)) {
         return known;
       }
-      if (!system.mayHoldIncluded(path) || !isSound(path, folder)) {
+      if (!system.mayHoldIncluded(path)
+          || !isSound(path, folder)
+          || !quiet.mayWorkIn(path)
+          || !origins.hasDescriptorsToSpare()) {
         return null;
       }
       long began = scheduler.nanoTime();

@@ -182,7 +182,7 @@ final class NameCache {
   }
 
   void lookUp(Name name) {
-    if (isDue(name.lookUp)
+    if (isDue(name, name.lookUp)
         && runningIn.getOrDefault(name.folder, 0) < MOST_IN_A_FOLDER
         && start(new NameJob(tools, volume, name, NameUse.LOOK_UP))) {
       runningIn.put(name.folder, runningIn.getOrDefault(name.folder, 0) + 1);
@@ -192,7 +192,7 @@ final class NameCache {
   /** Opens a file, and reads of it what the program read of the last ones. */
   void open(Name name) {
     name.expectedIn = round;
-    if (!isDue(name.open)
+    if (!isDue(name, name.open)
         || name.lookUp.running
         || (name.kind != null && name.kind != Names.Kind.FILE)) {
       return;
@@ -204,12 +204,12 @@ final class NameCache {
       return;
     }
     dropUnexpected();
-    if (tools.ownFiles().reserve()) {
+    if (tools.ownFiles().reserve(volume)) {
       if (start(job)) {
         opened.add(name);
         volume.opensByName = ends.head() == Habits.MOST_BYTES;
       } else {
-        tools.ownFiles().release();
+        tools.ownFiles().release(volume);
       }
     }
   }
@@ -253,8 +253,11 @@ final class NameCache {
     }
   }
 
-  private boolean isDue(Name.Use use) {
-    return !use.running && (!use.done || now - use.doneAt > FRESH_NANOS) && running < MOST_RUNNING;
+  private boolean isDue(Name name, Name.Use use) {
+    return !use.running
+        && (!use.done || now - use.doneAt > FRESH_NANOS)
+        && running < MOST_RUNNING
+        && !tools.quiet().isBusy(name.folder);
   }
 
   private boolean start(NameJob job) {

@@ -8,6 +8,7 @@ import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Lender;
 import io.foreread.cache.file.Names;
 import io.foreread.cache.file.OwnFiles;
+import io.foreread.cache.file.QuietFolders;
 import io.foreread.cache.file.Volume;
 import io.foreread.cache.plan.PrefetchTarget;
 import io.foreread.cache.plan.Targets;
@@ -23,6 +24,7 @@ public final class NameJob implements Job, Consumer<Lender> {
   record Tools(
       Names names,
       Listings listings,
+      QuietFolders quiet,
       OwnFiles ownFiles,
       Targets targets,
       Scheduler scheduler,
@@ -62,11 +64,15 @@ public final class NameJob implements Job, Consumer<Lender> {
       made = tools.listings.list(name.path, order, from) != null;
     } else if (tools.listings.test(name.path)) {
       if (use == NameUse.OPEN) {
-        made = tools.ownFiles.visit(name.path, this);
-      } else {
+        made = tools.ownFiles.visit(volume, name.path, this);
+      } else if (tools.quiet.mayTouch(name.path)) {
         long began = tools.scheduler.nanoTime();
-        kind = tools.names.kindOf(name.path);
+        Names.Entry entry = tools.names.lookUp(name.path);
         nanos = tools.scheduler.nanoTime() - began;
+        kind = entry.kind();
+        if (kind == Names.Kind.FILE) {
+          tools.quiet.saw(name.path, entry.modified());
+        }
         made = true;
       }
     }
@@ -111,9 +117,14 @@ public final class NameJob implements Job, Consumer<Lender> {
   }
 
   @Override
+  public boolean isDeviceWork() {
+    return true;
+  }
+
+  @Override
   public void finish() {
     if (use == NameUse.OPEN) {
-      tools.ownFiles.release();
+      tools.ownFiles.release(volume);
     }
     tools.ended.accept(this);
   }

@@ -9,6 +9,8 @@ import io.foreread.cache.base.NameUse;
 import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.OwnFiles;
+import io.foreread.cache.file.Patience;
+import io.foreread.cache.file.QuietFolders;
 import io.foreread.cache.file.Volume;
 import io.foreread.cache.plan.Bookkeeper;
 import io.foreread.cache.plan.Targets;
@@ -81,6 +83,7 @@ public final class NamePlanner {
       Origins origins,
       FileTable files,
       OwnFiles ownFiles,
+      QuietFolders quiet,
       Listings listings,
       Targets targets,
       SuccessorTable table,
@@ -90,6 +93,7 @@ public final class NamePlanner {
         new NameJob.Tools(
             requireNonNull(origins.names()),
             listings,
+            quiet,
             ownFiles,
             targets,
             books.scheduler(),
@@ -99,7 +103,7 @@ public final class NamePlanner {
     this.files = files;
     this.table = table;
     this.counters = books.counters();
-    this.prefetches = settings.prefetch();
+    this.prefetches = settings.prefetch() && settings.names();
   }
 
   /**
@@ -107,7 +111,7 @@ public final class NamePlanner {
    * ask.
    */
   String knownPathOf(String name) {
-    Folder folder = folders.get(Listings.folderOf(name));
+    Folder folder = folders.get(QuietFolders.folderOf(name));
     return folder == null || folder.path == null
         ? name
         : Listings.pathOf(folder.path, Listings.nameOf(name));
@@ -117,7 +121,7 @@ public final class NamePlanner {
     String own = Listings.nameOf(name);
     boolean whole =
         sighting.use() == NameUse.LIST || own.isEmpty() || own.equals(".") || own.equals("..");
-    Folder folder = folderOf(whole ? name : Listings.folderOf(name));
+    Folder folder = folderOf(whole ? name : QuietFolders.folderOf(name));
     if (folder.path == null || folder.volume == null) {
       return;
     }
@@ -167,7 +171,7 @@ public final class NamePlanner {
     long now = tools.scheduler().nanoTime();
     Folder folder = folders.get(spelled);
     if (folder == null || now - folder.resolvedAt > RESOLVED_NANOS) {
-      String path = tools.names().resolve(spelled);
+      String path = prefetches ? resolve(spelled) : spelled;
       folder = new Folder(path, path == null ? null : files.volumeAt(path), now);
       if (folders.size() >= MAX_FOLDERS) {
         folders.clear();
@@ -175,6 +179,24 @@ public final class NamePlanner {
       folders.put(spelled, folder);
     }
     return folder;
+  }
+
+  /**
+   * On another worker, since this one plans for every mount and the program's own call may be
+   * hanging.
+   */
+  private @Nullable String resolve(String spelled) {
+    var errand =
+        new Patience.Errand() {
+          @Nullable String path;
+
+          @Override
+          public void transfer() {
+            path = tools.names().resolve(spelled);
+          }
+        };
+    Volume volume = files.volumeAt(spelled);
+    return volume != null && volume.patience.run(errand) ? errand.path : null;
   }
 
   void ended(NameJob job) {

@@ -117,10 +117,12 @@ public final class NameWatcher extends SingleJob implements Consumer<NameJob> {
     if (names == null || !ownFiles.mayHaveSpares()) {
       return -1;
     }
-    String absolute = names.absolute(name.toString());
+    String absolute = names.absolute(name);
     NamePlanner known = planner;
     int number =
-        ownFiles.handOver(known == null ? absolute : known.knownPathOf(absolute), name.toString());
+        absolute == null
+            ? -1
+            : ownFiles.handOver(known == null ? absolute : known.knownPathOf(absolute), name);
     if (number >= 0) {
       counters.handedOver.add(1);
       post(new Sighting(Sighting.Event.HANDED_OVER, name, NameUse.OPEN, 0, 0, 0));
@@ -199,7 +201,13 @@ public final class NameWatcher extends SingleJob implements Consumer<NameJob> {
       own.ended(job);
     }
     for (Sighting sighting : seen) {
-      own.take(sighting, requireNonNull(names).absolute(sighting.name().toString()));
+      String name =
+          sighting.event() == Sighting.Event.CLOSED
+              ? (String) sighting.name()
+              : requireNonNull(names).absolute(sighting.name());
+      if (name != null) {
+        own.take(sighting, name);
+      }
     }
     fruitless = done.isEmpty() ? Math.min(FRUITLESS, fruitless + seen.size()) : 0;
     eager = fruitless < FRUITLESS;

@@ -5,7 +5,8 @@ import io.foreread.cache.base.NameUse;
 /**
  * Something that the program has done with a name, on its way to the planner.
  *
- * @param name a string or a path, as the program gave it
+ * @param name a string, a file or a path, as the program gave it; for {@link Event#CLOSED} the
+ *     cache's path
  * @param one for {@link Event#WAITED} when that began, and for {@link Event#CLOSED} the bytes read
  *     from the file's start
  * @param other when it ended, or the bytes read up to the file's end

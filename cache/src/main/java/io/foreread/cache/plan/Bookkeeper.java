@@ -84,6 +84,17 @@ public record Bookkeeper(Counters counters, Verdicts verdicts, Scheduler schedul
     counters.spentNanos.add((long) ((double) nanos / volume.waiting.threads()));
   }
 
+  /**
+   * Names a mount that has proved slow, and takes in whether an earlier run left the work on it at
+   * rest.
+   */
+  public void open(Volume volume, String mountPoint, boolean mayRest) {
+    volume.name = mountPoint;
+    if (mayRest && verdicts.number(Verdicts.Topic.PLANNING, mountPoint) > 0) {
+      volume.account.rest(scheduler.nanoTime());
+    }
+  }
+
   /** Charges a mount for the work on one read, and remembers whether that work is at rest. */
   public void worked(Volume volume, Account.Work work, long now) {
     if (volume.account.count(work, now)) {

@@ -76,7 +76,7 @@ final class HintPlanner extends SingleJob {
   @Override
   protected boolean isDue() {
     return hints.pending() > 0
-        && settings.servesAll()
+        && settings.asksForServing()
         && settings.directories().size() + files.volumes().size() > 1
         && (hints.progress() >= replanAt || withdrawals != hints.withdrawals());
   }

@@ -21,6 +21,7 @@ final class OpenAhead extends Request implements Consumer<Lender> {
     void fileEndsAt(String path, long blocks);
   }
 
+  private final Volume volume;
   private final String path;
   private final Forecast forecast;
   private final long distance;
@@ -46,6 +47,7 @@ final class OpenAhead extends Request implements Consumer<Lender> {
       Lengths lengths,
       Predicate<String> mayLookUp) {
     super(volume.opens);
+    this.volume = volume;
     this.path = forecast.path();
     this.forecast = forecast;
     this.distance = forecast.distance();
@@ -78,7 +80,8 @@ final class OpenAhead extends Request implements Consumer<Lender> {
   public void transfer() {
     // A hint is the program's word that the file is there.
     opened =
-        (forecast.source() == Source.HINT || mayLookUp.test(path)) && ownFiles.visit(path, this);
+        (forecast.source() == Source.HINT || mayLookUp.test(path))
+            && ownFiles.visit(volume, path, this);
   }
 
   /** Fetches the blocks through a descriptor that stays open meanwhile. */
@@ -111,7 +114,7 @@ final class OpenAhead extends Request implements Consumer<Lender> {
 
   @Override
   protected void complete() {
-    ownFiles.release();
+    ownFiles.release(volume);
     if (fileBlocks >= 0) {
       lengths.fileEndsAt(path, fileBlocks);
     }

@@ -101,7 +101,7 @@ final class Prefetcher {
     boolean watched =
         version != null
             ? version.watched
-            : file != null ? file.isWatched() : volume == null || volume.pages == Volume.Pages.KEPT;
+            : file != null ? file.isWatched() : volume == null || !files.wouldServe(volume, path);
     PrefetchTarget into = aimAt(watched);
     boolean leftAlone =
         file != null && (!file.isEngaged() || (!watched && file.freshness.isMapped()));
@@ -173,7 +173,7 @@ final class Prefetcher {
         || !arbiter.approves(forecast, volume.opens, 1, coalesced)) {
       return false;
     }
-    if (opening == null && ownFiles.reserve()) {
+    if (opening == null && ownFiles.reserve(volume)) {
       opening =
           new OpenAhead(
               volume, forecast, arbiter.worthOf(forecast), ownFiles, targets, lengths, mayLookUp);

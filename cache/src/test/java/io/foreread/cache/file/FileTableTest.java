@@ -19,7 +19,7 @@ class FileTableTest {
     files.admit(lender, 1);
     assertThat(lender.file.isOpenForReading()).isTrue();
 
-    lender.stopLending(rig.scheduler);
+    lender.stopLending();
 
     assertThat(lender.file.isOpenForReading()).isFalse();
   }

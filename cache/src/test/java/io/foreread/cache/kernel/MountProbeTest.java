@@ -8,7 +8,6 @@ import io.foreread.cache.base.Counters;
 import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.Lender;
 import io.foreread.cache.file.MountTraits;
-import io.foreread.cache.file.OwnFiles;
 import io.foreread.cache.kernel.TimedMount.Kind;
 import io.foreread.cache.kernel.TimedMount.Moment;
 import io.foreread.disks.queue.LogicalClock;
@@ -44,7 +43,7 @@ class MountProbeTest {
     files.admit(lender, 1);
     return new MountProbe(
             lender.file,
-            new OwnFiles(files, mount, mount.clock),
+            Rig.ownFiles(files, mount, mount.clock),
             mount.clock,
             new Counters(),
             ByteBuffer.allocate(DescriptorPool.STEP))

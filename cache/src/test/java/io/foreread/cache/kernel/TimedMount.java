@@ -81,7 +81,7 @@ final class TimedMount implements Origins {
   }
 
   @Override
-  public boolean isLocked(Stamp file) {
+  public boolean mayBeLocked(Stamp file, String path) {
     return false;
   }
 

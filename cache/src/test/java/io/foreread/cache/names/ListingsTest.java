@@ -7,6 +7,7 @@ import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.file.Mount;
 import io.foreread.cache.file.Names;
 import io.foreread.cache.file.Origins;
+import io.foreread.cache.file.QuietFolders;
 import io.foreread.cache.file.Stamp;
 import io.foreread.disks.queue.SeededScheduler;
 import java.time.Duration;
@@ -28,8 +29,10 @@ class ListingsTest {
   private final SeededScheduler scheduler = new SeededScheduler(1);
   private final List<String> asked = new ArrayList<>();
   private final Set<String> deleted = new HashSet<>();
+  private final CacheSettings settings = Rig.settings(64, CacheSettings.NEVER, List.of());
+  private final Tree tree = new Tree();
   private final Listings listings =
-      new Listings(Rig.settings(64, CacheSettings.NEVER, List.of()), new Tree(), scheduler);
+      new Listings(settings, tree, new QuietFolders(settings, tree, scheduler), scheduler);
 
   private final class Tree implements Origins, Names {
     @Override
@@ -53,8 +56,8 @@ class ListingsTest {
     }
 
     @Override
-    public String absolute(String name) {
-      return name;
+    public String absolute(Object name) {
+      return name.toString();
     }
 
     @Override
@@ -63,9 +66,9 @@ class ListingsTest {
     }
 
     @Override
-    public Names.Kind kindOf(String path) {
+    public Names.Entry lookUp(String path) {
       asked.add(path);
-      return path.endsWith("link") ? Names.Kind.OTHER : Names.Kind.FOLDER;
+      return new Names.Entry(path.endsWith("link") ? Names.Kind.OTHER : Names.Kind.FOLDER, 0);
     }
 
     @Override
@@ -89,7 +92,7 @@ class ListingsTest {
     }
 
     @Override
-    public Stamp stampBehind(String name) {
+    public Stamp stampBehind(Object name) {
       return null;
     }
 
@@ -104,7 +107,7 @@ class ListingsTest {
     }
 
     @Override
-    public boolean isLocked(Stamp file) {
+    public boolean mayBeLocked(Stamp file, String path) {
       return false;
     }
 

@@ -8,7 +8,6 @@ import io.foreread.cache.base.Cause;
 import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Lender;
-import io.foreread.cache.file.OwnFiles;
 import io.foreread.disks.queue.Device;
 import io.foreread.disks.queue.LogicalClock;
 import io.foreread.predictor.forecast.Forecast;
@@ -93,7 +92,7 @@ class PlannerTest {
     Lender lender = files.open(origins.file(0).stamp(), origins.file(0).new Handle(), true);
     files.admit(lender, 1);
     lender.file.freshness.current(lender.descriptor);
-    var ownFiles = new OwnFiles(files, origins, origins.scheduler);
+    var ownFiles = Rig.ownFiles(files, origins, origins.scheduler);
     fetched.clear();
     var targets = new Targets(new Recording());
     targets.serveFrom(new Recording());

@@ -7,4 +7,12 @@ public interface Job {
 
   /** Makes the result known. Never blocks. */
   void finish();
+
+  /**
+   * Whether it is one of many that a mount or a disk may hold up, and so must leave workers for
+   * upkeep.
+   */
+  default boolean isDeviceWork() {
+    return false;
+  }
 }

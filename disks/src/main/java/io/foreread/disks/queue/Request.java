@@ -64,6 +64,11 @@ public abstract class Request implements Job {
   protected abstract void complete();
 
   @Override
+  public final boolean isDeviceWork() {
+    return true;
+  }
+
+  @Override
   public final void finish() {
     device.finish(this);
   }

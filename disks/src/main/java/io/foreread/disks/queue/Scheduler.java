@@ -15,6 +15,7 @@ public interface Scheduler {
 
   /**
    * Waits for a signal, and tells whether it came in time. An interrupt ends the wait and is kept.
+   * A thread that is forbidden to block does not wait at all.
    */
   boolean await(Signal signal, long timeoutNanos);
 }

@@ -69,7 +69,7 @@ public final class ThreadScheduler implements Scheduler {
   public boolean start(Job job) {
     Worker worker;
     synchronized (idle) {
-      if (job instanceof Request && running - idle.size() >= maxThreads - maxThreads / 4) {
+      if (job.isDeviceWork() && running - idle.size() >= maxThreads - maxThreads / 4) {
         return false;
       }
       worker = idle.pollFirst();

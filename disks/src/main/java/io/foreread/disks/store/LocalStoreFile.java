@@ -25,11 +25,11 @@ public final class LocalStoreFile implements StoreFile {
   private final @Nullable Object identity;
   private final @Nullable ResidentReads resident;
 
-  private LocalStoreFile(Path path, boolean mayMap) throws IOException {
+  private LocalStoreFile(Path path, ResidentReads.@Nullable Calls calls) throws IOException {
     this.path = path;
     this.identity = identityOf(path);
     this.channel = FileChannel.open(path, READ, WRITE, NOFOLLOW_LINKS);
-    this.resident = mayMap ? ResidentReads.of(path) : null;
+    this.resident = calls != null ? ResidentReads.of(path, calls) : null;
   }
 
   /** Where a directory's file is, whether or not it exists. */
@@ -37,9 +37,9 @@ public final class LocalStoreFile implements StoreFile {
     return files.folderIn(directory).resolve(NAME);
   }
 
-  /** {@code mayMap} says whether the process has addresses to spare for a mapping of the file. */
-  public static StoreFile open(Path directory, PrivateFiles files, boolean mayMap)
-      throws IOException {
+  /** Without {@code calls} the file is not mapped, and only workers read it. */
+  public static StoreFile open(
+      Path directory, PrivateFiles files, ResidentReads.@Nullable Calls calls) throws IOException {
     Path folder = files.folderIn(directory);
     Files.createDirectories(directory);
     files.createFolder(folder);
@@ -47,7 +47,7 @@ public final class LocalStoreFile implements StoreFile {
     Path path = pathIn(directory, files);
     files.createFile(path);
     files.requireOwn(path);
-    return new LocalStoreFile(path, mayMap);
+    return new LocalStoreFile(path, calls);
   }
 
   @Override

@@ -1,6 +1,7 @@
 package io.foreread.disks.store;
 
 import java.io.Closeable;
+import java.io.FileDescriptor;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
@@ -20,10 +21,18 @@ import org.jspecify.annotations.Nullable;
  * can hold up and which takes less time than waking a worker.
  *
  * <p>The file is mapped only to ask which pages are resident; touching a mapping could crash the
- * program if the file were cut. The bytes come through a {@code RandomAccessFile}, which an
- * interrupt does not close.
+ * program if the file were cut. The bytes come through a descriptor that an interrupt does not
+ * close.
  */
-final class ResidentReads implements Closeable {
+public final class ResidentReads implements Closeable {
+  /** The system calls, made so that they are fit for one of the program's threads. */
+  public interface Calls {
+    /** Whether the page cache is known to have a range of a mapping. */
+    boolean holds(MappedByteBuffer mapping, int offset, int length);
+
+    int read(FileDescriptor file, ByteBuffer into, long position) throws IOException;
+  }
+
   /** On others, reading a resident page may still ask a server. */
   private static final Set<String> LOCAL =
       Set.of("ext4", "xfs", "btrfs", "f2fs", "tmpfs", "overlay");
@@ -35,21 +44,24 @@ final class ResidentReads implements Closeable {
   private static final int LEAST_GROWTH_SHARE = 16;
 
   private final RandomAccessFile file;
+  private final FileDescriptor descriptor;
+  private final Calls calls;
   private final AtomicBoolean reading = new AtomicBoolean();
-
-  /** Guarded by {@link #reading}, as is the file's offset. */
-  private final byte[] bytes = new byte[MAX_BYTES];
 
   private volatile List<MappedByteBuffer> windows = List.of();
 
-  private ResidentReads(Path path) throws IOException {
+  private ResidentReads(Path path, Calls calls) throws IOException {
     this.file = new RandomAccessFile(path.toFile(), "r");
+    this.descriptor = file.getFD();
+    this.calls = calls;
   }
 
   /** Returns null if the file system is not known to be local. */
-  static @Nullable ResidentReads of(Path path) {
+  static @Nullable ResidentReads of(Path path, Calls calls) {
     try {
-      return LOCAL.contains(Files.getFileStore(path).type()) ? new ResidentReads(path) : null;
+      return LOCAL.contains(Files.getFileStore(path).type())
+          ? new ResidentReads(path, calls)
+          : null;
     } catch (IOException noListOfMounts) {
       return null;
     }
@@ -88,15 +100,10 @@ final class ResidentReads implements Closeable {
       List<MappedByteBuffer> known = windows;
       int at = (int) (position / WINDOW);
       int offset = (int) (position % WINDOW);
-      if (at >= known.size()
-          || offset + length > known.get(at).capacity()
-          || !known.get(at).slice(offset, length).isLoaded()) {
-        return false;
-      }
-      file.seek(position);
-      file.readFully(bytes, 0, length);
-      into.put(bytes, 0, length);
-      return true;
+      return at < known.size()
+          && offset + length <= known.get(at).capacity()
+          && calls.holds(known.get(at), offset, length)
+          && calls.read(descriptor, into, position) == length;
     } catch (IOException cutOrClosed) {
       return false;
     } finally {

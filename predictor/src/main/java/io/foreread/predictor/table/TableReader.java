@@ -1,7 +1,5 @@
 package io.foreread.predictor.table;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import io.foreread.predictor.forecast.BlockKey;
 import java.io.BufferedInputStream;
 import java.io.DataInputStream;
@@ -116,7 +114,7 @@ public final class TableReader {
     check(length >= 0 && length <= TableFormat.MAX_NAME, "a path has an impossible length");
     byte[] bytes = new byte[length];
     chunk.get(bytes);
-    return new String(bytes, UTF_8);
+    return PathBytes.decode(bytes);
   }
 
   private void readVerdict(SuccessorTable table, @Nullable UnaryOperator<String> rename)

@@ -1,7 +1,5 @@
 package io.foreread.predictor.table;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import io.foreread.predictor.forecast.BlockKey;
 import java.io.BufferedOutputStream;
 import java.io.DataOutputStream;
@@ -39,7 +37,7 @@ public final class TableWriter {
 
   private void writeNames(SuccessorTable table) throws IOException {
     for (var name : table.names().entrySet()) {
-      byte[] path = name.getKey().getBytes(UTF_8);
+      byte[] path = PathBytes.encode(name.getKey());
       if (path.length <= TableFormat.MAX_NAME) {
         if (chunk.remaining() < Short.BYTES + path.length) {
           emit(TableFormat.NAMES);
@@ -53,8 +51,8 @@ public final class TableWriter {
 
   private void writeVerdicts(SuccessorTable table) throws IOException {
     for (Verdicts.Verdict verdict : table.verdicts().copy()) {
-      byte[] path = verdict.path().getBytes(UTF_8);
-      byte[] value = verdict.value().getBytes(UTF_8);
+      byte[] path = PathBytes.encode(verdict.path());
+      byte[] value = PathBytes.encode(verdict.value());
       if (Math.max(path.length, value.length) <= TableFormat.MAX_NAME) {
         if (chunk.remaining() < 1 + Long.BYTES + 2 * Short.BYTES + path.length + value.length) {
           emit(TableFormat.VERDICTS);

@@ -14,11 +14,14 @@ public final class Verdicts {
   /** More than a program has large files, folders and mounts. The oldest verdict makes way. */
   private static final int CAPACITY = 2048;
 
-  /** What a verdict is about. docs/storage.md gives the values. */
+  /**
+   * What a verdict is about. docs/storage.md gives the values, and the codes that are no longer
+   * heeded.
+   */
   public enum Topic {
     FILE_FILL('f'),
     FOLDER_FILL('F'),
-    PAGES('p'),
+    SLOW_OPEN('o'),
     PLANNING('r'),
     TRAITS('d'),
     BANDWIDTH('b'),
@@ -38,8 +41,6 @@ public final class Verdicts {
   private final Map<String, Verdict> all = new LinkedHashMap<>();
 
   private final AtomicLong changes = new AtomicLong();
-
-  Verdicts() {}
 
   /** Empty if there is none. */
   public synchronized String get(Topic topic, String path) {

@@ -67,13 +67,14 @@ class TableFileTest {
   void ofTwoVerdictsTheLaterHolds() throws IOException {
     for (long seconds : new long[] {1, 3}) {
       SuccessorTable saved = Tables.empty(TableSettings.DEFAULTS);
-      saved.verdicts().put(Verdicts.Topic.PAGES, "/mnt", 1, seconds * 1_000_000_000);
+      saved.verdicts().put(Verdicts.Topic.BANDWIDTH, "/mnt", 1, seconds * 1_000_000_000);
       var file = new ByteArrayOutputStream();
       TableWriter.write(saved, file);
       SuccessorTable live = Tables.empty(TableSettings.DEFAULTS);
-      live.verdicts().put(Verdicts.Topic.PAGES, "/mnt", 2, 2_000_000_000);
+      live.verdicts().put(Verdicts.Topic.BANDWIDTH, "/mnt", 2, 2_000_000_000);
 
-      assertThat(merged(file.toByteArray(), live).verdicts().number(Verdicts.Topic.PAGES, "/mnt"))
+      assertThat(
+              merged(file.toByteArray(), live).verdicts().number(Verdicts.Topic.BANDWIDTH, "/mnt"))
           .isEqualTo(seconds == 3 ? 1 : 2);
     }
   }

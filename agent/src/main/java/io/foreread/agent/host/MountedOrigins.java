@@ -1,0 +1,71 @@
+package io.foreread.agent.host;
+
+import io.foreread.cache.file.Backing;
+import io.foreread.cache.file.Mount;
+import io.foreread.cache.file.Origins;
+import io.foreread.cache.file.Stamp;
+import io.foreread.cache.file.StampTrust;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** What the kernel tells of the real mounts without touching them. Subclasses open the files. */
+public abstract class MountedOrigins implements Origins {
+  final MountTable mounts;
+  private final ProcFiles proc;
+  private final StoreNames stores;
+
+  /**
+   * @param volume the operator's name for stores that have none
+   * @param unnamed takes one line for each mount whose store has no name; null if nothing is stored
+   */
+  protected MountedOrigins(
+      ProcFiles proc, @Nullable String volume, @Nullable Consumer<String> unnamed) {
+    this.proc = proc;
+    this.mounts = new MountTable(proc);
+    this.stores = new StoreNames(mounts, proc, volume, unnamed);
+  }
+
+  @Override
+  public Mount mountOf(String path) {
+    MountEntry entry = mounts.at(path);
+    return entry == null ? new Mount(0, Mount.Kind.LOCAL) : new Mount(entry.device(), entry.kind());
+  }
+
+  @Override
+  public String mountPointOf(String path) {
+    MountEntry entry = mounts.at(path);
+    return entry == null ? "/" : entry.point();
+  }
+
+  @Override
+  public boolean isMeasurable() {
+    return true;
+  }
+
+  @Override
+  public @Nullable String clientOf(String path) {
+    MountEntry entry = mounts.at(path);
+    return entry != null && entry.isFuse() ? entry.type() : null;
+  }
+
+  @Override
+  public Backing backingOf(String path, Stamp file) {
+    return stores.backingOf(path, file);
+  }
+
+  @Override
+  public StampTrust trustOf(String path, Stamp file) {
+    return stores.trustOf(path, file);
+  }
+
+  @Override
+  public boolean mayKeepNoPages(String path) {
+    MountEntry entry = mounts.at(path);
+    return entry != null && entry.mayKeepNoPages();
+  }
+
+  @Override
+  public long sleeps() {
+    return proc.number("/proc/thread-self/status", "voluntary_ctxt_switches:", 1, 0);
+  }
+}

@@ -1,0 +1,11 @@
+package io.foreread.agent.intercept;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An open of the program's that the hooks have seen.
+ *
+ * @param number of the descriptor that it gave
+ * @param name the string or path that was opened, if that is known
+ */
+record Opening(int number, @Nullable Object name, boolean writable) {}

@@ -1,0 +1,115 @@
+package io.foreread.agent.jdk;
+
+import io.foreread.cache.file.Names;
+import io.foreread.cache.file.Stamp;
+import io.foreread.predictor.table.PathBytes;
+import java.nio.file.Path;
+import java.util.Objects;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * System calls on paths that are spelled as {@link PathBytes} does. They touch no hook, and no
+ * public method of the JDK that the program may have replaced.
+ */
+public final class RawPaths {
+  private static final Object FILE_SYSTEM = Jdk.SYSTEM.fileSystem();
+  private static final Class<?> PATH = pathOf("/").getClass();
+  private static final String WORKING_LINK = "/proc/self/cwd";
+  private static final String WORKING_FOLDER =
+      Objects.requireNonNullElse(linkOf(WORKING_LINK), WORKING_LINK);
+
+  private RawPaths() {}
+
+  static Path pathOf(String path) {
+    return Jdk.SYSTEM.newPath(FILE_SYSTEM, PathBytes.encode(path));
+  }
+
+  /**
+   * The name that the kernel gets when the program uses a string, a {@code File}, a {@code Path} or
+   * bytes. Null if that is not certain.
+   */
+  public static @Nullable String nameOf(Object name) {
+    if (name instanceof Path path) {
+      return PATH.isInstance(path) ? PathBytes.decode(Jdk.SYSTEM.bytesOf(path)) : null;
+    }
+    return name instanceof byte[] bytes
+        ? PathBytes.decode(bytes)
+        : PlainPaths.nameOf(name.toString());
+  }
+
+  /** As {@link #nameOf}, as it would be written from anywhere. */
+  public static @Nullable String absoluteNameOf(Object name) {
+    String spelled = nameOf(name);
+    return spelled == null || spelled.startsWith("/")
+        ? spelled
+        : (WORKING_FOLDER.equals("/") ? "" : WORKING_FOLDER) + "/" + spelled;
+  }
+
+  /** The stamp of the regular file that the program would get for a name, through any links. */
+  public static @Nullable Stamp stampBehind(Object name) {
+    String spelled = nameOf(name);
+    return spelled == null
+        ? null
+        : RawFiles.stampBehind(
+            pathOf(spelled.startsWith("/") ? spelled : WORKING_LINK + "/" + spelled));
+  }
+
+  /** The stamp of a regular file that is no link; null for anything else. */
+  public static @Nullable Stamp stampOf(String path) {
+    return RawFiles.stampOf(pathOf(path));
+  }
+
+  public static Names.Entry lookUp(String path) {
+    return RawFiles.lookUp(pathOf(path));
+  }
+
+  /**
+   * The device and inode behind a path, as the JDK prints a file's key; empty if there is nothing.
+   */
+  public static String keyOf(String path) {
+    return RawFiles.keyOf(pathOf(path));
+  }
+
+  /** Where a link leads; null if it is none. */
+  public static @Nullable String linkOf(String path) {
+    try {
+      return PathBytes.decode(Jdk.SYSTEM.readLink(pathOf(path)));
+    } catch (Exception unixException) {
+      return null;
+    }
+  }
+
+  /** A path with all links resolved; null if it leads nowhere. */
+  public static @Nullable String resolve(String path) {
+    try {
+      return PathBytes.decode(Jdk.SYSTEM.realPath(pathOf(path)));
+    } catch (Exception unixException) {
+      return null;
+    }
+  }
+
+  /**
+   * Gives a folder's names to a reader for as long as that wants more, and tells whether it could.
+   */
+  public static boolean list(String folder, Predicate<String> reader) {
+    try {
+      long list = Jdk.SYSTEM.beginList(pathOf(folder));
+      try {
+        for (byte[] next; (next = Jdk.SYSTEM.nextName(list)) != null; ) {
+          String name = PathBytes.decode(next);
+          if (!name.equals(".") && !name.equals("..") && !reader.test(name)) {
+            break;
+          }
+        }
+      } finally {
+        Jdk.SYSTEM.endList(list);
+      }
+      return true;
+    } catch (RuntimeException readersOwn) {
+      throw readersOwn;
+    } catch (Exception unixException) {
+      return false;
+    }
+  }
+}

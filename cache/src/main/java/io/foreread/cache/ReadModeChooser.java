@@ -1,0 +1,109 @@
+package io.foreread.cache;
+
+import static java.util.Objects.requireNonNull;
+
+import io.foreread.cache.file.CachedFile;
+import io.foreread.cache.file.Origins;
+import io.foreread.cache.file.OwnFiles;
+import io.foreread.cache.file.Patience;
+import io.foreread.cache.file.StampTrust;
+import io.foreread.cache.file.Volume;
+import io.foreread.cache.kernel.OpenProbe;
+import io.foreread.cache.kernel.PageProbe;
+import io.foreread.disks.queue.Scheduler;
+import java.nio.ByteBuffer;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+
+/**
+ * Finds out what {@link Volume#serves} needs to know of a mount, where its type leaves that open.
+ * It does so anew in each run, since the mount may have come back with other options.
+ */
+final class ReadModeChooser implements Consumer<Volume> {
+  private final Origins origins;
+  private final OwnFiles ownFiles;
+  private final Scheduler scheduler;
+  private final ByteBuffer sink;
+  private final Runnable beginServing;
+
+  /**
+   * For each volume, the mount whose opens have been tried or are being tried. Bounded as the
+   * volumes are.
+   */
+  private final Map<Volume, String> tried = new ConcurrentHashMap<>();
+
+  /** {@code beginServing} makes serving possible. It may take a while, so it is run on a worker. */
+  ReadModeChooser(
+      Origins origins,
+      OwnFiles ownFiles,
+      Scheduler scheduler,
+      ByteBuffer sink,
+      Runnable beginServing) {
+    this.origins = origins;
+    this.ownFiles = ownFiles;
+    this.scheduler = scheduler;
+    this.sink = sink;
+    this.beginServing = beginServing;
+  }
+
+  /**
+   * Tries whether opens keep a file's pages, if the worth of its stamps depends on that. It takes a
+   * few round trips, which the first read waits for so that the cache directories can serve it.
+   */
+  void probeOpens(CachedFile file) {
+    StampTrust trust = file.volume.trust;
+    if (trust == null
+        || trust.level() != StampTrust.Level.IF_OPENS_KEEP_PAGES
+        || file.isImmutable()
+        || !file.mayBeOpenedAgain()
+        || trust.mountId().equals(tried.put(file.volume, trust.mountId()))) {
+      return;
+    }
+    var opens = new Opens(file, trust.mountId());
+    if (!file.volume.patience.run(opens) && !opens.begun) {
+      tried.remove(file.volume);
+    }
+  }
+
+  private final class Opens extends Patience.Errand {
+    private final CachedFile file;
+    private final String mountId;
+    volatile boolean begun;
+
+    Opens(CachedFile file, String mountId) {
+      this.file = file;
+      this.mountId = mountId;
+    }
+
+    @Override
+    public void transfer() {
+      begun = true;
+      OpenProbe.Result result = OpenProbe.measure(file, ownFiles, origins, sink);
+      if (result == OpenProbe.Result.KEPT) {
+        file.volume.keptPagesOn = mountId;
+      } else if (result == OpenProbe.Result.UNKNOWN) {
+        tried.remove(file.volume);
+      }
+    }
+  }
+
+  /**
+   * Tries whether the mount keeps any pages, once in a run, at a place that the program is reading.
+   */
+  void probePages(CachedFile file, long position) {
+    if (!file.volume.probed) {
+      file.volume.probed = true;
+      if (origins.mayKeepNoPages(requireNonNull(file.path()))) {
+        file.volume.device.demand(new PageProbe(file, position, scheduler, sink, this));
+      }
+    }
+  }
+
+  /** Takes in a mount that keeps no pages. */
+  @Override
+  public synchronized void accept(Volume volume) {
+    beginServing.run();
+    volume.keepsNoPages = true;
+  }
+}

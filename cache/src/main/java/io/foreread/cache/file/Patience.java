@@ -1,0 +1,59 @@
+package io.foreread.cache.file;
+
+import io.foreread.disks.queue.Job;
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.queue.Signal;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Bounds the waiting for the agent's own calls on one mount, by threads that have other things to
+ * do. Once a wait has run out the mount counts as stuck, and nobody waits for it again until that
+ * call has ended.
+ */
+public final class Patience {
+  /** Long enough for the requests that are under way on any sound mount. */
+  private static final long NANOS = 500_000_000L;
+
+  private final Scheduler scheduler;
+  private volatile @Nullable Signal overdue;
+
+  Patience(Scheduler scheduler) {
+    this.scheduler = scheduler;
+  }
+
+  public boolean isStuck() {
+    Signal end = overdue;
+    return end != null && !end.isRaised();
+  }
+
+  /** Waits for the end of a call, which must be signalled some day, and tells whether it came. */
+  public boolean await(Signal end) {
+    if (end.isRaised() || isStuck()) {
+      return end.isRaised();
+    }
+    // A channel is closed because its thread was interrupted, as often as not.
+    boolean interrupted = Thread.interrupted();
+    if (!scheduler.await(end, NANOS)) {
+      overdue = end;
+    }
+    if (interrupted) {
+      Thread.currentThread().interrupt();
+    }
+    return end.isRaised();
+  }
+
+  /** Has a worker make a call, unless the mount is stuck, and tells whether it has ended. */
+  public boolean run(Errand errand) {
+    return !isStuck() && scheduler.start(errand) && await(errand.done);
+  }
+
+  /** A call that may hang. What it has found can be read once {@link #run} has returned true. */
+  public abstract static class Errand implements Job {
+    private final Signal done = new Signal();
+
+    @Override
+    public void finish() {
+      done.raise();
+    }
+  }
+}
