@@ -11,6 +11,10 @@
   <artifactId>foreread-agent</artifactId>
   <description>Meets the JVM and the operator: hooks, options, metrics and the command line.</description>
 
+  <properties>
+    <left.out>RealClientsIT</left.out>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.foreread</groupId>
@@ -126,6 +130,24 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>org.mockito</groupId>
+      <artifactId>mockito-core</artifactId>
+      <version>5.24.0</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.projectreactor.tools</groupId>
+      <artifactId>blockhound</artifactId>
+      <version>1.0.15.RELEASE</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.jboss.modules</groupId>
+      <artifactId>jboss-modules</artifactId>
+      <version>2.1.6.Final</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>com.tngtech.archunit</groupId>
       <artifactId>archunit</artifactId>
       <version>1.5.1</version>
@@ -237,6 +259,9 @@
           <forkCount>2</forkCount>
           <!-- So the longest class, DifferentialIT, starts early and does not run on alone. -->
           <runOrder>alphabetical</runOrder>
+          <excludes>
+            <exclude>${left.out}</exclude>
+          </excludes>
           <argLine>-XX:+UseSerialGC -XX:TieredStopAtLevel=1</argLine>
         </configuration>
         <executions>
@@ -277,6 +302,13 @@
         </plugins>
       </build>
     </profile>
+    <!-- mvn verify -Preal-clients adds the tests that boot a kernel in QEMU, which take minutes. -->
+    <profile>
+      <id>real-clients</id>
+      <properties>
+        <left.out>None</left.out>
+      </properties>
+    </profile>
     <!-- mvn verify -Dsecond.jdk=/path/to/jdk-25 runs the forked tests again on that JDK. -->
     <profile>
       <id>second-jdk</id>
@@ -302,6 +334,7 @@
                   <excludes>
                     <exclude>GrafanaIT</exclude>
                     <exclude>ManualIT</exclude>
+                    <exclude>RealClientsIT</exclude>
                     <exclude>StreamingMountsIT</exclude>
                   </excludes>
                   <reportsDirectory>${project.build.directory}/second-jdk-reports</reportsDirectory>

@@ -1,16 +1,17 @@
 /*
  * Shows a folder through FUSE as slow storage, with the kernel's page cache and read-ahead left on.
  *
- *   slowfs FOLDER MOUNT LATENCY_MICROS SLOTS MEGABYTES_PER_SECOND [uncached|forgetful|shared]
+ *   slowfs FOLDER MOUNT LATENCY_MICROS SLOTS MEGABYTES_PER_SECOND [uncached|forgetful|shared|locking]
  *
  * With "uncached" the kernel keeps no pages, and with "forgetful" each open drops them. With
- * "shared", which takes root, other users may use the mount as far as the files' modes allow.
+ * "shared", which takes root, other users may use the mount as far as the files' modes allow. With
+ * "locking" the daemon keeps one lock at a time itself, on the whole file in FOLDER, and /proc lists none.
  *
  * Each look-up, open and read waits for one of SLOTS and then for the latency; reads also take turns
  * on one link. Writes cost nothing. When unmounted it prints the reads and bytes that it served.
  *
  * For tests of failure, reads of a file named *.eio fail beyond its first MiB, and reads of a file
- * named *.hang never come back beyond its first MiB.
+ * named *.hang never come back beyond its first MiB. Opening a file named *.slow takes three seconds.
  */
 #define _GNU_SOURCE
 #define FUSE_USE_VERSION 312
@@ -18,6 +19,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <fuse.h>
+#include <limits.h>
 #include <pthread.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -91,6 +93,7 @@ static int on_create(const char *path, mode_t mode, struct fuse_file_info *info)
   if (descriptor < 0) return -errno;
   const char *ending = strrchr(path, '.') != NULL ? strrchr(path, '.') : "";
   uint64_t fault = strcmp(ending, ".eio") == 0 ? FAILS : strcmp(ending, ".hang") == 0 ? HANGS : 0;
+  if (strcmp(ending, ".slow") == 0) sleep(3);
   info->fh = fault << 32 | descriptor;
   return 0;
 }
@@ -139,6 +142,31 @@ static int on_chmod(const char *path, mode_t mode, struct fuse_file_info *info) 
   return CHECKED(chmod(local(path), mode));
 }
 
+static struct {
+  pthread_mutex_t lock;
+  int descriptor;
+  char path[PATH_MAX];
+} held = {.lock = PTHREAD_MUTEX_INITIALIZER, .descriptor = -1};
+
+/* libfuse also calls it to unlock whenever a descriptor of the file is closed. */
+static int on_lock(const char *path, struct fuse_file_info *info, int command, struct flock *wanted) {
+  int result = 0;
+  pthread_mutex_lock(&held.lock);
+  if (command == F_GETLK) {
+    wanted->l_type = F_UNLCK;
+  } else if (wanted->l_type == F_UNLCK) {
+    if (held.descriptor >= 0 && strcmp(path, held.path) == 0) close(held.descriptor), held.descriptor = -1;
+  } else if (held.descriptor >= 0) {
+    result = -ENOLCK;
+  } else {
+    snprintf(held.path, sizeof held.path, "%s", path);
+    held.descriptor = open(local(path), O_RDWR);
+    result = CHECKED(fcntl(held.descriptor, F_OFD_SETLK, &(struct flock){.l_type = wanted->l_type}));
+  }
+  pthread_mutex_unlock(&held.lock);
+  return result;
+}
+
 static int on_release(const char *path, struct fuse_file_info *info) { return CHECKED(close(DESCRIPTOR(info))); }
 static int on_mkdir(const char *path, mode_t mode) { return CHECKED(mkdir(local(path), mode)); }
 static int on_rmdir(const char *path) { return CHECKED(rmdir(local(path))); }
@@ -154,14 +182,15 @@ int main(int count, char **arguments) {
     pages = count == 7 ? arguments[6] : "";
   }
   if (mount == NULL || device.slots < 1 || device.slots > MAX_SLOTS || device.rate < 1 || chdir(arguments[1]) < 0) {
-    fputs("usage: slowfs FOLDER MOUNT LATENCY_MICROS SLOTS MEGABYTES_PER_SECOND [uncached|forgetful|shared]\n", stderr);
+    fputs("usage: slowfs FOLDER MOUNT LATENCY_MICROS SLOTS MEGABYTES_PER_SECOND [uncached|forgetful|shared|locking]\n", stderr);
     return 2;
   }
-  static const struct fuse_operations handlers = {
+  struct fuse_operations handlers = {
       .init = on_init, .getattr = on_getattr, .create = on_create, .open = on_open, .read = on_read,
       .write = on_write, .readdir = on_readdir, .truncate = on_truncate, .rename = on_rename,
       .utimens = on_utimens, .chmod = on_chmod, .release = on_release, .mkdir = on_mkdir,
       .rmdir = on_rmdir, .unlink = on_unlink, .statfs = on_statfs};
+  if (strcmp(pages, "locking") == 0) handlers.lock = on_lock;
   /* Sleeps would otherwise run 50 microseconds over. */
   prctl(PR_SET_TIMERSLACK, 1);
   char *words[] = {arguments[0], "-oallow_other,default_permissions"};

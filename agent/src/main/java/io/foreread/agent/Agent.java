@@ -122,13 +122,10 @@ final class Agent {
     this.attached = attached;
     this.loader = loader;
     this.messages = messages;
-    var proc = new RawProcFiles();
+    var room = new DescriptorRoom(plan.descriptors());
+    var proc = new RawProcFiles(room);
     this.process =
-        new OwnProcess(
-            proc,
-            new FullySeenDescriptors(),
-            new DescriptorRoom(plan.descriptors()),
-            new UntrackedMappings(proc));
+        new OwnProcess(proc, new FullySeenDescriptors(), room, new UntrackedMappings(proc));
     if (attached) {
       process.mappings().addWritable();
     }
@@ -220,9 +217,11 @@ final class Agent {
         lookForFilter();
         Hooks.tick();
         cache.tick();
-        summaryKeeper.startIfDue();
-        if (KillSwitch.cause() == null) {
-          tableKeeper.startIfDue();
+        if (process.room().hasRoom()) {
+          summaryKeeper.startIfDue();
+          if (KillSwitch.cause() == null) {
+            tableKeeper.startIfDue();
+          }
         }
       } catch (RuntimeException | Error e) {
         KillSwitch.trip(e);

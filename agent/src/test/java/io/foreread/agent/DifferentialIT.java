@@ -119,6 +119,7 @@ class DifferentialIT {
             Fixtures.bytes(3000, number));
       }
     }
+    Fixtures.backdate(scratch.resolve("data"));
     try (var mount = new SlowMount(scratch.resolve("data"), scratch.resolve("mount"), 1000)) {
       List<String> without =
           Jvm.plain(scratch).run(Trees.class, "racing", mount.resolve("one"), FIRST_SEED).output();

@@ -93,7 +93,7 @@ class FailOpenIT {
     "cache.OpenFile, hasCachedBytes",
     "cache.OpenFile, locked",
     "cache.ReadCache, emptied",
-    "agent.intercept.Mappings, whenUnmapped",
+    "agent.intercept.Mappings, track",
     "agent.intercept.Descriptors, remove"
   })
   void anErrorAfterACallHasTakenEffectNeverReachesTheProgram(String type, String method)
@@ -114,10 +114,7 @@ class FailOpenIT {
         .contains("only Linux", "Plan9");
   }
 
-  @ParameterizedTest
-  @ValueSource(booleans = {false, true})
-  @OnJava(to = 23)
-  void aSecurityManagersRefusalCostsOneLine(boolean agentTrusted) throws Exception {
+  private Ended underAPolicy(boolean agentTrusted) throws Exception {
     Files.writeString(
         scratch.resolve("policy"),
         """
@@ -125,10 +122,23 @@ class FailOpenIT {
       grant codeBase "%s" { permission java.security.AllPermission; };
       """
             .formatted(file, (agentTrusted ? Jvm.JAR : scratch.resolve("other.jar")).toUri()));
-    Ended run =
-        job(Jvm.serving(scratch).flags("-Djava.security.manager", "-Djava.security.policy=policy"));
+    return job(
+        Jvm.serving(scratch).flags("-Djava.security.manager", "-Djava.security.policy=policy"));
+  }
 
-    assertThat(run.errors())
+  @Test
+  @OnJava(to = 23)
+  void aPolicyThatTrustsTheAgentNeedNotTrustTheProgram() throws Exception {
+    Ended run = underAPolicy(true);
+
+    assertThat(run.errors()).noneMatch(line -> line.startsWith("foreread"));
+    assertThat(run.metrics().reads("hit")).isPositive();
+  }
+
+  @Test
+  @OnJava(to = 23)
+  void aSecurityManagersRefusalCostsOneLine() throws Exception {
+    assertThat(underAPolicy(false).errors())
         .filteredOn(line -> !line.startsWith("WARNING"))
         .singleElement()
         .asString()

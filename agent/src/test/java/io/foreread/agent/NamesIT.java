@@ -3,6 +3,7 @@ package io.foreread.agent;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.foreread.programs.Puppet;
 import io.foreread.programs.Trees;
 import io.foreread.testing.Ended;
 import io.foreread.testing.Fixtures;
@@ -12,6 +13,8 @@ import io.foreread.testing.SlowMount;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -60,6 +63,7 @@ class NamesIT {
 
   /** Runs on a fresh mount, and requires that the program saw what it sees without the agent. */
   private Metrics run(Jvm jvm, String way, String... flags) throws Exception {
+    Fixtures.backdate(scratch.resolve("data"));
     List<String> truth =
         Jvm.plain(scratch).flags(flags).run(Trees.class, way, "data/tree").output();
     try (var mount = new SlowMount(scratch.resolve("data"), scratch.resolve("mount"), 3000)) {
@@ -98,6 +102,69 @@ class NamesIT {
     assertThat(metrics.get("handed_descriptors_total")).isZero();
     assertThat(metrics.get("route_stall_seconds_total", "look_up")).isPositive();
     assertThat(metrics.get("route_stall_seconds_total", "open")).isPositive();
+  }
+
+  @Test
+  void withNamesOffNothingIsTouchedBeforeTheProgramDoes() throws Exception {
+    parts();
+    run(Jvm.watching(scratch), "shuffled");
+    Metrics metrics = run(traced("names=off", "immutable=mount"), "shuffled");
+
+    assertThat(metrics.get("route_stall_seconds_total", "open")).isPositive();
+    assertThat(agentsCalls()).noneMatch(line -> line.contains("/tree"));
+  }
+
+  private Metrics readNumbered(Jvm jvm) throws Exception {
+    try (var mount = new SlowMount(scratch.resolve("data"), scratch.resolve("mount"), 3000)) {
+      return jvm.run(Trees.class, "numbered", "mount/tree").quietly().metrics();
+    }
+  }
+
+  private void touch(String name) throws IOException {
+    Files.setLastModifiedTime(
+        scratch.resolve("data").resolve(name), FileTime.from(Instant.now().minusSeconds(200)));
+  }
+
+  @Test
+  void aFolderThatHasChangedLatelyIsLeftAloneUnlessItIsImmutable() throws Exception {
+    parts();
+    Fixtures.backdate(scratch.resolve("data"));
+    touch("");
+    touch("tree");
+
+    readNumbered(traced());
+    assertThat(agentsCalls()).noneMatch(line -> line.contains("part-"));
+    assertThat(
+            readNumbered(Jvm.watching(scratch, "immutable=mount/tree"))
+                .get("names_used_total", "open"))
+        .isPositive();
+  }
+
+  @Test
+  void workAheadEndsAtTheFirstFileThatIsFresh() throws Exception {
+    parts();
+    Fixtures.backdate(scratch.resolve("data"));
+    touch("tree/part-00070");
+
+    assertThat(readNumbered(traced()).get("names_used_total", "open")).isPositive();
+    assertThat(agentsCalls()).noneMatch(line -> line.matches(".*open.*part-00070.*|.*part-0014.*"));
+  }
+
+  @Test
+  void aFileThatTheProgramIsWritingIsNotOpened() throws Exception {
+    parts();
+    Fixtures.backdate(scratch.resolve("data"));
+    Stream<String> reads =
+        IntStream.range(0, 100).mapToObj("whole mount/tree/part-%05d"::formatted);
+    try (var mount = new SlowMount(scratch.resolve("data"), scratch.resolve("mount"), 3000)) {
+      traced()
+          .run(
+              Puppet.class,
+              Stream.concat(Stream.of("open mount/tree/part-00100"), reads).toArray());
+    }
+    assertThat(agentsCalls())
+        .anyMatch(line -> line.matches(".*open.*part-00101.*"))
+        .noneMatch(line -> line.matches(".*open.*part-00100.*"));
   }
 
   @Test

@@ -57,7 +57,9 @@ class ObjectMountsIT {
   }
 
   private Ended readWhole(byte[] expected, String... options) throws Exception {
-    Ended run = Jvm.serving(scratch, options).run(Puppet.class, "whole " + object);
+    Ended run =
+        Jvm.serving(scratch, "immutable=data," + String.join(",", options))
+            .run(Puppet.class, "whole " + object);
     assertThat(run.output()).containsExactly(whole(expected));
     return run;
   }
@@ -101,7 +103,9 @@ class ObjectMountsIT {
           awaitNewBytesWithoutTheAgent();
           assertThat(program.ask("whole", object)).isEqualTo(whole(NEW));
         }
-        assertThat(written(program.finish())).isPositive();
+        Ended run = program.finish();
+        assertThat(run.metrics().reads("miss")).isPositive();
+        assertThat(written(run)).as("stored without immutable").isZero();
       }
       awaitNewBytesWithoutTheAgent();
       readWhole(NEW, options);
@@ -111,7 +115,8 @@ class ObjectMountsIT {
   @ParameterizedTest
   @EnumSource
   void anotherBucketAtTheSamePathGetsNoneOfTheFirstOnesBlocks(Client client) throws Exception {
-    try (Running longLived = Jvm.serving(scratch, "dirs=cache").start(Puppet.class)) {
+    try (Running longLived =
+        Jvm.serving(scratch, "dirs=cache", "immutable=data").start(Puppet.class)) {
       try (var unused = mount(client, "one")) {
         assertThat(written(readWhole(OLD, "dirs=cache"))).isEqualTo(SIZE);
         assertThat(longLived.ask("whole", object)).isEqualTo(whole(OLD));

@@ -14,6 +14,8 @@ import io.foreread.testing.SlowMount;
 import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -67,6 +69,30 @@ class ShortagesIT {
                   .metrics()
                   .get("prefetch_issued_blocks_total", "hint"))
           .isEqualTo(1);
+    }
+  }
+
+  @Test
+  void withOneDescriptorLeftEveryOpenOfTheProgramsSucceeds() throws Exception {
+    Path folder = Files.createDirectories(scratch.resolve("data"));
+    var jobs = new ArrayList<>(List.of("whole mount/100", "hoard all-but 1"));
+    for (int number = 100; number < 600; number++) {
+      Files.write(folder.resolve("" + number), new byte[10]);
+      jobs.add("whole mount/" + number);
+    }
+    jobs.add("hoard all-but 100");
+    Fixtures.backdate(folder);
+    try (var mount = new SlowMount(folder, scratch.resolve("mount"), 1000)) {
+      assertThat(mount.resolve("100")).exists();
+      // The JVM's own look at its container's limits would take that descriptor now and then.
+      Ended run =
+          Jvm.watching(scratch)
+              .flags("-XX:-UseContainerSupport")
+              .after("ulimit -n 256")
+              .run(Puppet.class, jobs.toArray());
+
+      assertThat(run.quietly().output()).containsOnly("ok", Fixtures.checksum(new byte[10], 0, 10));
+      assertThat(run.metrics().reads("miss")).isPositive();
     }
   }
 

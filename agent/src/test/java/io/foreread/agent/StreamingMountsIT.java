@@ -86,7 +86,7 @@ class StreamingMountsIT {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"fill=off", "dirs=cache"})
+  @ValueSource(strings = {"fill=off", "dirs=cache,immutable=mount"})
   void aScanTakesFewRequestsAndItsDescriptorsGoWithTheProgramsOwn(String options) throws Exception {
     try (var mount = mount(Client.RCLONE);
         Running program = Jvm.watching(scratch, options).start(Puppet.class)) {

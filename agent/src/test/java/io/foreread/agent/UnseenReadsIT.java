@@ -93,6 +93,68 @@ class UnseenReadsIT {
   }
 
   @Test
+  void fiftyThousandMappingsFitASmallHeap() throws Exception {
+    Path many = Files.createDirectories(scratch.resolve("many/" + "long".repeat(60)));
+    for (int number = 0; number < 10_000; number++) {
+      Files.write(many.resolve("" + number), new byte[1]);
+    }
+    int port = Metrics.freePort();
+    try (var mount = mountFile("file");
+        Running program =
+            Jvm.watching(scratch, "include=mount:many,port=" + port)
+                .flags("-Xmx48m", "-XX:+ExitOnOutOfMemoryError")
+                .start(Puppet.class)) {
+      assertThat(program.ask("map-many", many, 50_000, 10_000)).isEqualTo("ok");
+      var seed = new AtomicInteger();
+      Fixtures.eventually(
+          "the sampler has read the list of them",
+          () -> {
+            program.ask("touch", "mount/file", seed.incrementAndGet());
+            return Metrics.scrape(port).get("route_stall_seconds_total", "mapping") > 0;
+          });
+      assertThat(program.finish().quietly().metrics().get("active")).isOne();
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"0", "O_DIRECT"})
+  void nothingIsFetchedForNativeReadsThatGoRoundThePageCache(String flag) throws Exception {
+    Files.writeString(
+        scratch.resolve("reader.c"),
+        """
+      #define _GNU_SOURCE
+      #include <fcntl.h>
+      #include <stdlib.h>
+      #include <unistd.h>
+      int JNI_OnLoad(void *machine, void *reserved) {
+        int file = open("mount/file", O_RDONLY | %s);
+        void *page = aligned_alloc(4096, 4096);
+        for (int count = 0; count < 600; count++) {
+          if (pread(file, page, 4096, random() %% 16384 * 4096) != 4096) return -1;
+        }
+        return 0x10008;
+      }
+      """
+            .formatted(flag));
+    try (var mount = mountFile("file")) {
+      Path library = scratch.resolve("reader.so");
+      assertThat(
+              Fixtures.succeeds(
+                  "cc",
+                  "-shared",
+                  "-fPIC",
+                  "-o",
+                  library.toString(),
+                  scratch.resolve("reader.c").toString()))
+          .isTrue();
+      Ended run =
+          Jvm.watching(scratch).flags(NATIVE_ACCESS).run(Puppet.class, "load " + library).quietly();
+
+      assertThat(run.metrics().get("origin_bytes_total", "fill") > 0).isEqualTo(flag.equals("0"));
+    }
+  }
+
+  @Test
   void sqliteKeepsItsLockWhileItsFileIsFilled() throws Exception {
     int port = Metrics.freePort();
     try (var mount = mount(libraries);

@@ -2,6 +2,7 @@ package io.foreread.agent;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.foreread.predictor.table.EarlierVerdicts;
 import io.foreread.programs.Puppet;
 import io.foreread.testing.Ended;
 import io.foreread.testing.Fixtures;
@@ -13,11 +14,14 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.FileTime;
-import java.util.concurrent.Callable;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Reads on a slow mount whose bytes the kernel holds. {@code WatchingTest} has the amounts. */
 class WatchingIT {
@@ -121,63 +125,40 @@ class WatchingIT {
     assertThat(run.metrics().get("hits_total", "page_cache")).isZero();
   }
 
-  @Test
-  void whereEachOpenDropsThePagesSmallFilesAreServed() throws Exception {
+  @ParameterizedTest
+  @ValueSource(strings = {"", "dirs=cache"})
+  void pagesThatEachOpenDropsAreNoReasonToServeWhateverAnEarlierReleaseStored(String options)
+      throws Exception {
     Fixtures.dataFile(scratch, "file", 4000, 1);
-    int port = Metrics.freePort();
-    try (var mount = mount("forgetful");
-        Running program = Jvm.watching(scratch, "port=" + port).start(Puppet.class)) {
-      Fixtures.eventually(
-          "a read is a hit in RAM",
-          () ->
-              !program.ask("whole", mount.resolve("file")).isEmpty()
-                  && Metrics.scrape(port).get("hits_total", "ram") > 0);
-    }
+    EarlierVerdicts.writeLostPages(
+        Files.createDirectories(scratch.resolve("state")).resolve("table.foreread"),
+        scratch.resolve("mount"),
+        scratch.resolve("mount/file"));
+    Metrics metrics =
+        day("forgetful", options, Collections.nCopies(200, "whole mount/file").toArray()).metrics();
+
+    assertThat(metrics.reads("miss")).isGreaterThan(50);
+    assertThat(metrics.get("ram_used_bytes")).isZero();
+    assertThat(
+            Files.readString(scratch.resolve("state/status.foreread"))
+                .contains("the cache directories are not used"))
+        .isEqualTo(!options.isEmpty());
   }
 
   @Test
-  void whereItsOwnWritesDropThePagesALockedFileIsServed() throws Exception {
+  void norArePagesThatItsOwnWritesDrop() throws Exception {
     Fixtures.dataFile(scratch, "file", 16 << 20, 1);
-    int port = Metrics.freePort();
-    try (var mount = mount("kept");
-        Running program = Jvm.watching(scratch, "port=" + port).start(Puppet.class)) {
-      program.ask("open", mount.resolve("file"));
-      program.ask("lock", mount.resolve("file"));
-      Fixtures.eventually(
-          "a read is a hit in RAM",
-          () -> {
-            program.ask("write", mount.resolve("file"), 0, 100, 1);
-            assertThat(program.ask("blocks", mount.resolve("file"), 30, 7))
-                .isEqualTo(Puppet.expectedBlocks(scratch.resolve("data/file"), 30, 7));
-            return Metrics.scrape(port).get("hits_total", "ram") > 0;
-          });
+    var jobs = new ArrayList<>(List.of("open mount/file", "lock mount/file"));
+    for (int round = 0; round < 12; round++) {
+      jobs.addAll(List.of("write mount/file 0 100 1", "blocks mount/file 30 7"));
     }
-  }
+    Ended run = day("kept", "", jobs.toArray());
 
-  @Test
-  void oneThatCannotBeServedBesideASecondDescriptorIsStillWatched() throws Exception {
-    Fixtures.dataFile(scratch, "file", 16 << 20, 1);
-    int port = Metrics.freePort();
-    try (var mount = mount("kept");
-        Running program = Jvm.watching(scratch, "fill=off,port=" + port).start(Puppet.class)) {
-      Files.createSymbolicLink(scratch.resolve("again"), mount.resolve("file"));
-      program.ask("open", "again");
-      program.ask("open", mount.resolve("file"));
-      program.ask("lock", mount.resolve("file"));
-      Callable<Metrics> writeAndRead =
-          () -> {
-            program.ask("write", mount.resolve("file"), 0, 100, 1);
-            assertThat(program.ask("blocks", mount.resolve("file"), 30, 7))
-                .isEqualTo(Puppet.expectedBlocks(scratch.resolve("data/file"), 30, 7));
-            return Metrics.scrape(port);
-          };
-      Fixtures.eventually(
-          "serving has been tried",
-          () -> writeAndRead.call().get("bypassed_reads_total", "changing") > 0);
-      writeAndRead.call();
-
-      assertThat(writeAndRead.call().get("bypassed_reads_total", "changing")).isOne();
-    }
+    assertThat(run.output())
+        .last()
+        .isEqualTo(Puppet.expectedBlocks(scratch.resolve("data/file"), 30, 7));
+    assertThat(run.metrics().reads("miss")).isGreaterThan(30);
+    assertThat(run.metrics().get("ram_used_bytes")).isZero();
   }
 
   @Test

@@ -14,6 +14,7 @@ import java.io.IOException;
 import java.io.InputStreamReader;
 import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
+import java.nio.MappedByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
 import java.nio.file.Files;
@@ -39,6 +40,7 @@ public final class Puppet {
   private final Map<String, FileChannel> channels = new HashMap<>();
   private final Map<String, FileLock> locks = new HashMap<>();
 
+  private final Map<String, MappedByteBuffer> wholeMappings = new HashMap<>();
   private final Deque<FileInputStream> hoarded = new ArrayDeque<>();
 
   @SuppressWarnings("ModifiedButNotUsed") // It keeps them from being collected.
@@ -99,6 +101,15 @@ public final class Puppet {
       case "reopen-random" -> new RandomAccessFile(name, "r").close();
       case "map" -> channels.get(name).map(FileChannel.MapMode.READ_WRITE, 0, 1).put((byte) 1);
       case "map-to-read" -> mapped.add(channel(name).map(FileChannel.MapMode.READ_ONLY, 0, 1));
+      case "map-many" -> {
+        for (int count = 0; count < numbers[0]; count++) {
+          try (var file = FileChannel.open(Path.of(name, Integer.toString(count % numbers[1])))) {
+            mapped.add(file.map(FileChannel.MapMode.READ_ONLY, 0, 1));
+          }
+        }
+      }
+      case "touch" -> touch(name, new Random(numbers[0]));
+      case "load" -> System.load(name);
       case "hold" -> channel(name);
       case "delete" -> Files.delete(Path.of(name));
       case "hint" -> Hints.willRead(Path.of(name), numbers[0], numbers[1]);
@@ -150,6 +161,16 @@ public final class Puppet {
       default -> throw new IllegalArgumentException(words.get(0));
     }
     return "ok";
+  }
+
+  /** Reads a few bytes of a file through one mapping that stays. */
+  private void touch(String name, Random random) throws IOException {
+    if (!wholeMappings.containsKey(name)) {
+      wholeMappings.put(
+          name, channel(name).map(FileChannel.MapMode.READ_ONLY, 0, channel(name).size()));
+    }
+    MappedByteBuffer bytes = wholeMappings.get(name);
+    random.ints(5, 0, bytes.limit()).forEach(at -> bytes.slice(at, 1).load());
   }
 
   /** Takes all free descriptors but a few, or gives some back. */

@@ -43,6 +43,7 @@ public final class Trees {
       case "sizes" -> program.walk(root, false);
       case "sorted" -> program.sorted(root.toFile());
       case "ends" -> program.ends(root);
+      case "unnamed" -> program.unnamed(root);
       case "few" -> program.few(root);
       case "numbered" -> program.numbered(root);
       case "shuffled" -> program.shuffled(root);
@@ -95,6 +96,15 @@ public final class Trees {
     }
   }
 
+  /** Shows no name, since the locale may be unable to. */
+  private void unnamed(Path folder) throws IOException {
+    try (Stream<Path> files = Files.list(folder)) {
+      for (Path file : files.sorted().toList()) {
+        see("file", Files.readAllBytes(file));
+      }
+    }
+  }
+
   private void few(Path folder) throws IOException {
     for (String name : List.of(folder.toFile().list()).subList(0, 8)) {
       see(name, Files.readAllBytes(folder.resolve(name)));
@@ -131,11 +141,13 @@ public final class Trees {
     Arrays.sort(names);
     for (int at = 0; at < names.length; at++) {
       Path ahead = folder.resolve(names[Math.min(names.length - 1, at + 1 + random.nextInt(6))]);
+      // The first change ends the work ahead, unless the folder is immutable.
+      boolean calm = at < names.length / 3;
       Path further = folder.resolve(names[Math.min(names.length - 1, at + 8)]);
       attempt(
           folder,
           () ->
-              switch (random.nextInt(16)) {
+              switch (calm ? -1 : random.nextInt(16)) {
                 case 0 -> Files.deleteIfExists(ahead);
                 case 1 -> Files.move(further, ahead, StandardCopyOption.ATOMIC_MOVE);
                 case 2 ->

@@ -41,7 +41,9 @@ public final class Fixtures {
   /** Makes all the files below a folder look as if they had long been left alone. */
   public static void backdate(Path folder) throws IOException {
     try (Stream<Path> tree = Files.walk(folder)) {
-      for (Path file : tree.toList()) {
+      // Setting a time opens the file, which for a pipe never ends.
+      for (Path file :
+          tree.filter(path -> Files.isRegularFile(path) || Files.isDirectory(path)).toList()) {
         Files.setLastModifiedTime(file, FileTime.fromMillis(1_600_000_000_123L));
       }
     }

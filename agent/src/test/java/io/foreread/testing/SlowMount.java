@@ -25,7 +25,7 @@ public final class SlowMount implements AutoCloseable {
     this(folder, point, latencyMicros, "kept");
   }
 
-  /** {@code pages} may be "uncached", "forgetful" or "shared", as slowfs.c explains. */
+  /** {@code pages} may be "uncached", "forgetful", "shared" or "locking", as slowfs.c explains. */
   public SlowMount(Path folder, Path point, int latencyMicros, String pages) throws Exception {
     build();
     this.point = Files.createDirectories(point);

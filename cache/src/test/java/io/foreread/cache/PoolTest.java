@@ -73,6 +73,23 @@ class PoolTest {
 
   @ParameterizedTest
   @MethodSource("seeds")
+  void aFileIsLetGoBeforeTheProgramOpensItForWriting(int seed) {
+    Rig rig = streaming(seed);
+    rig.read(0, 0, 1);
+    rig.hint(0, 100);
+    while (rig.descriptors() == Rig.FILES) {
+      assertThat(rig.scheduler.step()).isTrue();
+    }
+
+    rig.cache.beginChange("another/spelling/0");
+    assertThat(rig.descriptors()).isEqualTo(Rig.FILES);
+    rig.hint(0, 150);
+    rig.scheduler.runAll();
+    assertThat(rig.descriptors()).isEqualTo(Rig.FILES);
+  }
+
+  @ParameterizedTest
+  @MethodSource("seeds")
   void aFileThatHasChangedSinceItsOpenIsNotOpenedAgain(int seed) {
     Rig rig = streaming(seed);
     rig.read(0, 0, 1);

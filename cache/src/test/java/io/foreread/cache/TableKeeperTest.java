@@ -54,6 +54,21 @@ class TableKeeperTest {
   }
 
   @Test
+  void savingGoesOnAfterAFailureThatPasses() throws IOException {
+    Path obstacle = Files.createDirectory(state.resolve(TableKeeper.FILE_NAME));
+    Rig rig = rig();
+    TableKeeper keeper = loaded(rig);
+    learnAndSave(rig, 0, keeper);
+    assertThat(warnings).singleElement().asString().contains("not a regular file");
+
+    Files.delete(obstacle);
+    learnAndSave(rig, 1, keeper);
+    Rig next = rig();
+    loaded(next);
+    assertThat(next.cache.table().files()).isEqualTo(2);
+  }
+
+  @Test
   void theTableOfALaterReleaseIsNeverOverwritten() throws IOException {
     byte[] later =
         TableFuzzer.file(ByteBuffer.allocate(4).putInt(3).array(), new byte[0], new byte[0]);

@@ -2,6 +2,7 @@ package io.foreread.hints;
 
 import static java.util.Objects.requireNonNull;
 
+import java.io.File;
 import java.nio.file.Path;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
@@ -27,7 +28,7 @@ public final class Hints {
   /** The agent may be attached later, but looking for it is too slow to do on every call. */
   private static final long LOOK_EVERY_NANOS = 1_000_000_000L;
 
-  private static final Path NO_FILE = Path.of("");
+  private static final Path NO_FILE = new File("").toPath();
 
   private static volatile @Nullable BiConsumer<Path, long[]> port;
   private static volatile long nextLook = System.nanoTime();

@@ -27,6 +27,11 @@ final class LinuxNames implements Names {
   }
 
   @Override
+  public boolean isImmutableRoot(String path) {
+    return scope.isImmutableRoot(path);
+  }
+
+  @Override
   public boolean isAutomount(String path) {
     MountEntry entry = mounts.at(path);
     return entry != null && entry.type().equals("autofs");

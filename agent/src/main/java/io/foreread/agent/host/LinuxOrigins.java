@@ -55,7 +55,11 @@ public final class LinuxOrigins extends MountedOrigins {
 
   @Override
   public @Nullable OwnDescriptor open(String path) {
-    return scope.isImmutable(path) ? OwnFile.openAsTheJdkDoes(path) : OwnFile.open(path);
+    if (scope.isImmutable(path)) {
+      return OwnFile.openAsTheJdkDoes(path);
+    }
+    MountEntry mount = mounts.at(path);
+    return mount != null && mount.keepsHandles() ? OwnFile.openUnguarded(path) : OwnFile.open(path);
   }
 
   @Override

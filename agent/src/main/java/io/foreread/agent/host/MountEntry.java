@@ -157,6 +157,14 @@ record MountEntry(
     return local || FRESH_AT_OPEN.contains(type) ? StampTrust.Level.FULL : StampTrust.Level.NONE;
   }
 
+  /**
+   * Whether a handle lingers after its close. An open with other flags cannot use it, and may then
+   * fail.
+   */
+  boolean keepsHandles() {
+    return type.equals("cifs") || type.equals("smb3");
+  }
+
   /** Whether its reads may go round the page cache. */
   boolean mayKeepNoPages() {
     return isFuse() || type.equals("9p") || options.contains("cache=none");

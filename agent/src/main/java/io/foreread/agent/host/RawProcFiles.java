@@ -1,5 +1,7 @@
 package io.foreread.agent.host;
 
+import io.foreread.agent.jdk.AgentThread;
+import io.foreread.agent.jdk.DescriptorRoom;
 import io.foreread.agent.jdk.OwnFile;
 import io.foreread.agent.jdk.RawPaths;
 import io.foreread.predictor.forecast.Source;
@@ -10,6 +12,12 @@ import java.io.IOException;
  * mocked or watched there.
  */
 public final class RawProcFiles extends ProcFiles {
+  private final DescriptorRoom room;
+
+  public RawProcFiles(DescriptorRoom room) {
+    this.room = room;
+  }
+
   private static final class Opened implements Source {
     private final OwnFile file;
     private long position;
@@ -33,7 +41,9 @@ public final class RawProcFiles extends ProcFiles {
 
   @Override
   Source source(String path) throws IOException {
-    OwnFile file = OwnFile.open(path);
+    // What is read in the background can wait. It could take the program's last descriptor.
+    boolean waits = Thread.currentThread() instanceof AgentThread && !room.hasRoom();
+    OwnFile file = waits ? null : OwnFile.open(path);
     if (file == null) {
       throw new IOException("cannot open " + path);
     }

@@ -83,6 +83,15 @@ public final class Scope implements Predicate<String> {
     return anyMatches(immutable, path);
   }
 
+  boolean isImmutableRoot(String path) {
+    for (Rule rule : immutable) {
+      if (rule.below == null && rule.root.equals(path)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   private boolean isAllowed(String path) {
     for (String prefix : NEVER) {
       if (path.startsWith(prefix)) {

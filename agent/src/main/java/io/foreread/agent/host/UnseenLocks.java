@@ -8,7 +8,6 @@ import io.foreread.agent.jdk.OwnFile;
 import io.foreread.agent.jdk.RawFiles;
 import io.foreread.agent.jdk.RawPaths;
 import io.foreread.cache.file.Descriptor;
-import io.foreread.cache.file.Patience;
 import io.foreread.cache.file.Stamp;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -39,7 +38,7 @@ final class UnseenLocks {
   /** Between two lists lies this many times what one took, so they cost a tenth of a processor. */
   private static final int REST = 9;
 
-  /** Half the {@link Patience} of a thread that waits for a close. */
+  /** The program may come to wait for a close that has begun without hurry. */
   private static final long LONGEST_REST_NANOS = 250_000_000L;
 
   private static final String DELETED = " (deleted)";

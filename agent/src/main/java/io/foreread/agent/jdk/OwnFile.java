@@ -36,6 +36,14 @@ public final class OwnFile implements Origins.OwnDescriptor {
   }
 
   /**
+   * Without the flags that guard against links and pipes, and so with those that the kernel keeps
+   * of the JDK's opens.
+   */
+  public static @Nullable OwnFile openUnguarded(String path) {
+    return open(path, OpenFlags.CLOEXEC);
+  }
+
+  /**
    * For a file that nobody will replace by a link or a pipe. The program can take such a descriptor
    * over.
    */

@@ -302,10 +302,10 @@ public final class CachedFile {
       return Costs.Handling.FAST;
     } else if (volume.account.isResting() && !filled) {
       return Costs.Handling.NO_GAIN;
-    } else if (isWatched() && lostWhileOpen && !filled) {
-      return Costs.Handling.CHANGING;
     } else if (isWatched() && !readByKernel && !settings.directories().isEmpty()) {
       return Costs.Handling.UNVOUCHED;
+    } else if (isWatched() && lostWhileOpen && !filled) {
+      return Costs.Handling.CHANGING;
     }
     return sampled
         ? Costs.Handling.SAMPLED

@@ -159,12 +159,14 @@ public final class HeldDescriptors {
     }
   }
 
-  /** The same for the parked descriptors of one file. */
+  /**
+   * The same for those of one file that have been parked. A tick may be trying them again already.
+   */
   void letGoOfParked(CachedFile file) {
     for (Own own : copy()) {
       boolean parked;
       synchronized (this) {
-        parked = own.parked;
+        parked = own.ticksBetween > 0;
       }
       if (parked && own.file == file) {
         retry(own, true);

@@ -25,6 +25,9 @@ public interface Names {
   /** Whether a folder may have included files below it. Does no I/O. */
   boolean mayHoldIncluded(String folder);
 
+  /** Whether the operator has named this very path as immutable. Does no I/O. */
+  boolean isImmutableRoot(String path);
+
   /** Whether using a path would have something mounted. Does no I/O there. */
   boolean isAutomount(String path);
 

@@ -12,7 +12,10 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Patience {
   /** Long enough for the requests that are under way on any sound mount. */
-  private static final long NANOS = 500_000_000L;
+  private static final long CALL_NANOS = 2_000_000_000L;
+
+  /** Giving up on an errand only costs some speed, and its thread has other mounts to see to. */
+  private static final long ERRAND_NANOS = 500_000_000L;
 
   private final Scheduler scheduler;
   private volatile @Nullable Signal overdue;
@@ -28,12 +31,16 @@ public final class Patience {
 
   /** Waits for the end of a call, which must be signalled some day, and tells whether it came. */
   public boolean await(Signal end) {
+    return await(end, CALL_NANOS);
+  }
+
+  private boolean await(Signal end, long nanos) {
     if (end.isRaised() || isStuck()) {
       return end.isRaised();
     }
     // A channel is closed because its thread was interrupted, as often as not.
     boolean interrupted = Thread.interrupted();
-    if (!scheduler.await(end, NANOS)) {
+    if (!scheduler.await(end, nanos)) {
       overdue = end;
     }
     if (interrupted) {
@@ -44,7 +51,7 @@ public final class Patience {
 
   /** Has a worker make a call, unless the mount is stuck, and tells whether it has ended. */
   public boolean run(Errand errand) {
-    return !isStuck() && scheduler.start(errand) && await(errand.done);
+    return !isStuck() && scheduler.start(errand) && await(errand.done, ERRAND_NANOS);
   }
 
   /** A call that may hang. What it has found can be read once {@link #run} has returned true. */

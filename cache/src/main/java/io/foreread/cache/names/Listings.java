@@ -77,7 +77,9 @@ public final class Listings implements Predicate<String> {
       return false;
     }
     String folder = QuietFolders.folderOf(path);
-    if (!system.mayHoldIncluded(folder) || origins.mountPointOf(path).equals(path)) {
+    if (!system.mayHoldIncluded(folder)
+        || origins.mountPointOf(path).equals(path)
+        || system.isImmutableRoot(path)) {
       // The operator has named it, or the kernel lists it.
       return folder.equals(system.resolve(folder));
     }

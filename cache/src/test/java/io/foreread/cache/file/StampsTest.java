@@ -3,6 +3,7 @@ package io.foreread.cache.file;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.disks.store.ContentKey;
+import io.foreread.predictor.table.PathBytes;
 import org.junit.jupiter.api.Test;
 
 class StampsTest {
@@ -14,6 +15,16 @@ class StampsTest {
     assertThat(FileVersion.keyOf(Backing.NAMED_BY_STAMP, "/mnt/data/file", stamp, 0))
         .isEqualTo(released);
     assertThat(FileVersion.keyOf("bucket", "/mnt/data/file", stamp, 0)).isNotEqualTo(released);
+  }
+
+  @Test
+  void butNotUnderANameThatItMayHaveDecodedWithLoss() {
+    var stamp = new Stamp(0, 1, 100, 1, 1, 1);
+
+    assertThat(FileVersion.keyOf("bucket", "/data/café", stamp, 0))
+        .isEqualTo(new ContentKey(1977962833636559060L, 3086779903420458893L));
+    assertThat(FileVersion.keyOf("bucket", "/data/caf" + PathBytes.REPLACEMENT, stamp, 0))
+        .isNotEqualTo(new ContentKey(5401322772404918167L, 1505023749030248862L));
   }
 
   @Test

@@ -51,6 +51,11 @@ class ListingsTest {
     }
 
     @Override
+    public boolean isImmutableRoot(String path) {
+      return false;
+    }
+
+    @Override
     public boolean isAutomount(String path) {
       return path.startsWith("/data/auto");
     }

@@ -1,0 +1,127 @@
+package io.foreread.agent;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.foreread.programs.OtherClient;
+import io.foreread.programs.Puppet;
+import io.foreread.programs.Trees;
+import io.foreread.testing.Guest;
+import io.foreread.testing.Metrics;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/** Linux's own NFS and SMB clients, and its control groups, in a {@link Guest}. */
+class RealClientsIT {
+  private static final long SEED = Long.getLong("seed", 1);
+  private static final String PUPPET = Puppet.class.getName();
+
+  @TempDir Path job;
+
+  private static String agent(String name, String options) {
+    return "-javaagent:foreread.jar=include=/client,state=%s.state,stats=/job/%s.stats,%s"
+        .formatted(name, name, options);
+  }
+
+  private Metrics metricsOf(String name) throws IOException {
+    var metrics = new Metrics(Files.readString(job.resolve(name + ".stats")));
+    assertThat(metrics.get("active")).isOne();
+    return metrics;
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void besideASecondClientAProgramSeesWhatItSeesWithoutTheAgent(Guest.Storage storage)
+      throws Exception {
+    Map<String, String> options =
+        Map.of("watched", "", "dirs", "dirs=cache,disk-size=50m", "served", "engage=always");
+    var script =
+        new StringBuilder(
+            "jvm %s %d /other /client 'plain=jvm %s'"
+                .formatted(OtherClient.class.getName(), SEED, PUPPET));
+    options.forEach(
+        (name, more) ->
+            script.append(" '%s=jvm %s %s'".formatted(name, agent(name, more), PUPPET)));
+    assertThat(Guest.run(storage, job, script + "\ncp plain watched dirs served /job\n")).isEmpty();
+
+    List<String> plain = Files.readAllLines(job.resolve("plain"));
+    assertThat(plain).hasSizeGreaterThan(400).noneMatch(line -> line.endsWith("WRONG"));
+    for (String name : options.keySet()) {
+      List<String> transcript = Files.readAllLines(job.resolve(name));
+      assertThat(transcript).as(name).noneMatch(line -> line.endsWith("WRONG")).isEqualTo(plain);
+      assertThat(metricsOf(name).reads("miss")).as(name).isPositive();
+    }
+    assertThat(metricsOf("watched").get("hits_total", "page_cache")).isPositive();
+    assertThat(metricsOf("watched").get("ram_used_bytes")).isZero();
+    assertThat(metricsOf("served").get("hits_total", "ram")).isPositive();
+    assertThat(metricsOf("dirs").get("hits_total", "ram") > 0)
+        .as("stamps are trusted on NFS alone")
+        .isEqualTo(storage != Guest.Storage.SMB);
+  }
+
+  /** Makes 150 numbered files in a folder that nobody has changed for a day. */
+  private static final String QUIET_PARTS =
+      """
+      mkdir /served/parts
+      for number in $(seq -w 00000 00149); do head -c 3000 /dev/urandom > /served/parts/part-$number; done
+      touch -d yesterday /served/parts/* /served/parts /served
+      """;
+
+  @Test
+  void onSmbImmutableFilesAreOpenedAheadAndComeFromTheDirectories() throws Exception {
+    String walk = "jvm %s " + Trees.class.getName() + " numbered /client/parts | md5sum\n";
+    String stored = "immutable=/client,dirs=cache,disk-size=50m";
+    List<String> sums =
+        Guest.run(
+            Guest.Storage.SMB,
+            job,
+            QUIET_PARTS
+                + "sleep 3\n"
+                + walk.formatted(agent("first", stored))
+                + walk.formatted(agent("second", stored))
+                + walk.formatted(""));
+
+    assertThat(sums).hasSize(3).containsOnly(sums.get(2));
+    assertThat(metricsOf("first").get("names_used_total", "open")).isPositive();
+    assertThat(metricsOf("second").get("directory_latency_seconds")).isPositive();
+  }
+
+  @Test
+  void aProgramEndsAfterItsNfsServerHasGoneAndAParentGroupsLimitCounts() throws Exception {
+    // The puppet stops in the middle of the folder, so files have been opened that it never asks
+    // for.
+    Guest.run(
+        Guest.Storage.NFS4,
+        job,
+        QUIET_PARTS
+            + """
+            echo +memory > /sys/fs/cgroup/cgroup.subtree_control
+            mkdir -p /sys/fs/cgroup/pod/app
+            echo 600M > /sys/fs/cgroup/pod/memory.high
+            echo $$ > /sys/fs/cgroup/pod/app/cgroup.procs
+            coproc jvm %s %s
+            puppet=$COPROC_PID
+            for number in $(seq -w 00000 00099); do
+              echo whole /client/parts/part-$number >&${COPROC[1]}
+              read -r <&${COPROC[0]}
+            done
+            sleep 3
+            cut_link
+            echo exit now >&${COPROC[1]}
+            timeout 60 tail --pid $puppet -f /dev/null
+            """
+                .formatted(agent("run", "immutable=/client"), PUPPET));
+
+    Metrics metrics = metricsOf("run");
+    assertThat(metrics.get("names_issued_total", "open"))
+        .isGreaterThan(metrics.get("names_used_total", "open"));
+    assertThat(metrics.get("ram_limit_bytes") + metrics.get("page_cache_limit_bytes"))
+        .isLessThan(300 << 20);
+  }
+}
