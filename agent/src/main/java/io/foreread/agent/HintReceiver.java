@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * thousand hinted files would cost the very round trips that hints are there to hide. So folders
  * are resolved once, and files only until a few of a folder's have turned out to be no links.
  */
-final class HintReceiver implements BiConsumer<Path, long[]> {
+final class HintReceiver implements BiConsumer<@Nullable Path, long[]> {
   private static final int MAX_REMEMBERED = 1024;
 
   /** A folder of links is nearly always all links. */
@@ -46,14 +46,14 @@ final class HintReceiver implements BiConsumer<Path, long[]> {
   }
 
   @Override
-  public void accept(Path file, long[] range) {
+  public void accept(@Nullable Path file, long[] range) {
     Pinning.enter();
     try {
       long thread = Thread.currentThread().getId();
       if (KillSwitch.cause() != null) {
         return;
       }
-      if (range.length < 2) {
+      if (file == null || range.length < 2) {
         cache.cancelHints(thread);
         return;
       }

@@ -50,7 +50,7 @@ class SystemCallsIT {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"", "dirs=cache"})
+  @ValueSource(strings = {"", "dirs=cache,immutable=mount"})
   void underAFilterItMakesOnlyTheCallsThatTheManualListsAndMapsNoFileOfTheUsers(String options)
       throws Exception {
     Path file = Fixtures.dataFile(scratch, "file", 8 << 20, 1);

@@ -2,7 +2,6 @@ package io.foreread.hints;
 
 import static java.util.Objects.requireNonNull;
 
-import java.io.File;
 import java.nio.file.Path;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
@@ -28,9 +27,7 @@ public final class Hints {
   /** The agent may be attached later, but looking for it is too slow to do on every call. */
   private static final long LOOK_EVERY_NANOS = 1_000_000_000L;
 
-  private static final Path NO_FILE = new File("").toPath();
-
-  private static volatile @Nullable BiConsumer<Path, long[]> port;
+  private static volatile @Nullable BiConsumer<@Nullable Path, long[]> port;
   private static volatile long nextLook = System.nanoTime();
 
   private Hints() {}
@@ -64,20 +61,20 @@ public final class Hints {
 
   /** Withdraws everything that the calling thread has disclosed and that has not been read yet. */
   public static void cancel() {
-    send(NO_FILE, new long[0]);
+    send(null, new long[0]);
   }
 
   @SuppressWarnings("unchecked")
-  private static void send(Path file, long[] range) {
+  private static void send(@Nullable Path file, long[] range) {
     if (port == null && System.nanoTime() - nextLook >= 0) {
       try {
         Class<?> type = Class.forName(PORT, true, ClassLoader.getSystemClassLoader());
-        port = (BiConsumer<Path, long[]>) type.getConstructor().newInstance();
+        port = (BiConsumer<@Nullable Path, long[]>) type.getConstructor().newInstance();
       } catch (ReflectiveOperationException | LinkageError | SecurityException noAgent) {
         nextLook = System.nanoTime() + LOOK_EVERY_NANOS;
       }
     }
-    BiConsumer<Path, long[]> agent = port;
+    BiConsumer<@Nullable Path, long[]> agent = port;
     if (agent != null) {
       agent.accept(file, range);
     }

@@ -42,6 +42,7 @@ public final class Listings implements Predicate<String> {
   private final Origins origins;
   private final QuietFolders quiet;
   private final Scheduler scheduler;
+  private final boolean allowed;
   private final long mostNames;
 
   @GuardedBy("this")
@@ -52,6 +53,7 @@ public final class Listings implements Predicate<String> {
 
   public Listings(
       CacheSettings settings, Origins origins, QuietFolders quiet, Scheduler scheduler) {
+    this.allowed = settings.names();
     this.quiet = quiet;
     this.origins = origins;
     this.scheduler = scheduler;
@@ -73,7 +75,9 @@ public final class Listings implements Predicate<String> {
     if (system == null) {
       return true;
     }
-    if (!(origins.includes(path) || system.mayHoldIncluded(path)) || system.isAutomount(path)) {
+    if (!allowed
+        || !(origins.includes(path) || system.mayHoldIncluded(path))
+        || system.isAutomount(path)) {
       return false;
     }
     String folder = QuietFolders.folderOf(path);
