@@ -41,20 +41,24 @@ class RealClientsIT {
       throws Exception {
     Map<String, String> options =
         Map.of("watched", "", "dirs", "dirs=cache,disk-size=50m", "served", "engage=always");
+    // Even without the agent, SMB's client reopens a replaced file through the handle that it has
+    // kept.
+    // Parts that it has not opened yet are still replaced.
+    String leftOut = storage == Guest.Storage.SMB ? "REPLACE" : "none";
     var script =
         new StringBuilder(
-            "jvm %s %d /other /client 'plain=jvm %s'"
-                .formatted(OtherClient.class.getName(), SEED, PUPPET));
+            "jvm %s %d /other /client %s 'plain=jvm %s'"
+                .formatted(OtherClient.class.getName(), SEED, leftOut, PUPPET));
     options.forEach(
         (name, more) ->
             script.append(" '%s=jvm %s %s'".formatted(name, agent(name, more), PUPPET)));
     assertThat(Guest.run(storage, job, script + "\ncp plain watched dirs served /job\n")).isEmpty();
 
     List<String> plain = Files.readAllLines(job.resolve("plain"));
-    assertThat(plain).hasSizeGreaterThan(400).noneMatch(line -> line.endsWith("WRONG"));
+    assertThat(plain).hasSizeGreaterThan(400).filteredOn(line -> line.endsWith("WRONG")).isEmpty();
     for (String name : options.keySet()) {
       List<String> transcript = Files.readAllLines(job.resolve(name));
-      assertThat(transcript).as(name).noneMatch(line -> line.endsWith("WRONG")).isEqualTo(plain);
+      assertThat(transcript).as(name).isEqualTo(plain);
       assertThat(metricsOf(name).reads("miss")).as(name).isPositive();
     }
     assertThat(metricsOf("watched").get("hits_total", "page_cache")).isPositive();

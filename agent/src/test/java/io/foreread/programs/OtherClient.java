@@ -21,6 +21,7 @@ import java.util.Map;
 import java.util.Random;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * A second client of a shared folder, which changes files between the reads of a {@link Puppet} in
@@ -76,11 +77,11 @@ public final class OtherClient {
   }
 
   /**
-   * Takes a seed and both mounts. For each further argument NAME=COMMAND it plays against that
-   * puppet, and writes the file NAME.
+   * Takes a seed, both mounts, and a step to leave out. For each further argument NAME=COMMAND it
+   * plays against that puppet, and writes the file NAME.
    */
   public static void main(String[] arguments) throws Exception {
-    for (String run : List.of(arguments).subList(3, arguments.length)) {
+    for (String run : List.of(arguments).subList(4, arguments.length)) {
       String name = run.substring(0, run.indexOf('='));
       Process puppet =
           new ProcessBuilder("sh", "-c", run.substring(name.length() + 1))
@@ -98,7 +99,12 @@ public final class OtherClient {
                 Path.of(arguments[1], name),
                 Path.of(arguments[2], name),
                 reader);
-        Files.write(Path.of(name), client.play(List.of(Step.values())));
+        Files.write(
+            Path.of(name),
+            client.play(
+                Stream.of(Step.values())
+                    .filter(step -> !step.name().equals(arguments[3]))
+                    .toList()));
       }
       puppet.waitFor();
     }
@@ -111,6 +117,7 @@ public final class OtherClient {
       write("file" + file, 0, bytes(FILE_BYTES));
     }
     write("ledger", 0, bytes(FILE_BYTES));
+    scanALargeFile();
     expect("ok", "open", "ledger");
     try (var ledger = FileChannel.open(own.resolve("ledger"), READ, WRITE)) {
       for (int step = 0; step < STEPS; step++) {
@@ -119,6 +126,14 @@ public final class OtherClient {
     }
     expect("ok", "close", "ledger");
     return transcript;
+  }
+
+  /** Long enough for an agent to find the mount slow and fetch ahead. */
+  private void scanALargeFile() throws IOException {
+    write("large", 0, bytes(8 << 20));
+    readScattered("file0");
+    expect(Fixtures.checksum(contents.get("large"), 0, 8 << 20), "scan", "large");
+    expect("ok", "close", "large");
   }
 
   private void take(Step step, String file, FileChannel ledger) throws IOException {

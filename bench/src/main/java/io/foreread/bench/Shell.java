@@ -4,6 +4,9 @@ import io.foreread.bench.programs.Program;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
@@ -83,6 +86,12 @@ final class Shell {
       Path partial = parent.resolve("partial");
       run("rm", "-rf", partial);
       Program.named(program).build(Files.createDirectories(partial));
+      // The agent keeps out of folders that have changed in the last minutes.
+      try (Stream<Path> built = Files.walk(partial)) {
+        for (Path each : built.toList()) {
+          Files.setLastModifiedTime(each, FileTime.from(Instant.now().minus(Duration.ofDays(1))));
+        }
+      }
       Files.move(partial, data);
       run("sync", "--file-system", data);
     }

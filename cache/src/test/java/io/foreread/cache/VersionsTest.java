@@ -49,6 +49,17 @@ class VersionsTest {
   }
 
   @Test
+  void whereTheStampMayLagTwoDescriptorsAreNotServedThoughItShowsNoChange() {
+    rig.backing = new Backing(Mount.Kind.REMOTE, true, "host", StampTrust.NONE);
+    assertThat(rig.read(0, 0, 9)).isTrue();
+
+    OpenFile second = rig.cache.open(rig.file(0).stamp(), rig.file(0).new Handle(), true);
+    assertThat(rig.read(0, 0, 9)).isFalse();
+    second.close();
+    assertThat(rig.read(0, 0, 9)).isTrue();
+  }
+
+  @Test
   void aChangeBetweenTheOpenAndTheFirstReadCounts() {
     mount("bucket");
     rig.file(0).write(0, rig.bytes(9));

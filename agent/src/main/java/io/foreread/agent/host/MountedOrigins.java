@@ -66,6 +66,15 @@ public abstract class MountedOrigins implements Origins {
 
   @Override
   public long sleeps() {
-    return proc.number("/proc/thread-self/status", "voluntary_ctxt_switches:", 1, 0);
+    // A daemon may take the processor and answer before the thread has gone to sleep, so both kinds
+    // count.
+    long switches = 0;
+    for (String line : proc.lines("/proc/thread-self/status")) {
+      switches +=
+          line.contains("voluntary_ctxt_switches:")
+              ? Long.parseLong(ProcFiles.words(line).get(1))
+              : 0;
+    }
+    return switches;
   }
 }

@@ -40,16 +40,19 @@ public final class LifeInterceptor extends Interceptor {
     boolean writable = mode != RANDOM_READ_ONLY;
     NameUse use = writable ? NameUse.LOOK_UP : NameUse.OPEN;
     NameChange change = writable ? NameChange.begin(name) : NameChange.NONE;
-    long before = NameInterceptor.before(name, use);
     try {
-      if (writable || !takesOver(Jdk.RANDOM.descriptorOf(stream), name, before)) {
-        Jdk.RANDOM.openRandom(stream, name, mode);
+      long before = NameInterceptor.before(name, use);
+      try {
+        if (writable || !takesOver(Jdk.RANDOM.descriptorOf(stream), name, before)) {
+          Jdk.RANDOM.openRandom(stream, name, mode);
+        }
+      } finally {
+        NameInterceptor.after(name, use, before);
       }
+      opened(Jdk.RANDOM.descriptorOf(stream), name, writable);
     } finally {
-      NameInterceptor.after(name, use, before);
       change.end();
     }
-    opened(Jdk.RANDOM.descriptorOf(stream), name, writable);
   }
 
   @Override
@@ -81,12 +84,12 @@ public final class LifeInterceptor extends Interceptor {
     NameChange change = NameChange.begin(name);
     try {
       Jdk.OUTPUT.openOutput(stream, name, append);
+      FileDescriptor fd = Jdk.OUTPUT.descriptorOf(stream);
+      noteIfEmptied(Jdk.DESCRIPTOR.numberOf(fd), !append);
+      opened(fd, name, true);
     } finally {
       change.end();
     }
-    FileDescriptor fd = Jdk.OUTPUT.descriptorOf(stream);
-    noteIfEmptied(Jdk.DESCRIPTOR.numberOf(fd), !append);
-    opened(fd, name, true);
   }
 
   @Override
@@ -137,7 +140,12 @@ public final class LifeInterceptor extends Interceptor {
       Opening opening = openings[number & (openings.length - 1)];
       openings[number & (openings.length - 1)] = null;
       if (opening != null && opening.number() == number) {
-        opened(fd, opening.name(), opening.writable());
+        Object name = opening.name();
+        // The change that the open began is taken up again, until the cache knows of the writer.
+        NameChange change =
+            opening.writable() && name != null ? NameChange.begin(name) : NameChange.NONE;
+        opened(fd, name, opening.writable());
+        change.end();
       } else {
         opened(fd, null, true);
       }
@@ -231,6 +239,13 @@ public final class LifeInterceptor extends Interceptor {
     Tracked file = Descriptors.trackAnyway(fd);
     if (file != null) {
       file.beginLock();
+    } else {
+      // It may be of a regular file whose stamp could not be had.
+      Descriptors descriptors = Descriptors.current();
+      Tracked unknown = descriptors == null ? null : descriptors.peek(fd);
+      if (unknown != null) {
+        unknown.expose();
+      }
     }
     int result = Jdk.CHANNEL.lock(fd, blocking, position, size, shared);
     if (file != null && result == LOCKED) {

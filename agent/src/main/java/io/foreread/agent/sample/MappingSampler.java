@@ -49,8 +49,7 @@ final class MappingSampler {
   private final MappedFiles files;
   private final @Nullable OwnFile stat = OwnFile.open("/proc/self/stat");
   private final @Nullable OwnFile pageMap = OwnFile.open("/proc/self/pagemap");
-  private final ByteBuffer buffer =
-      NativeMemory.allocate(STEP / PageCache.PAGE * Long.BYTES).order(ByteOrder.nativeOrder());
+  private final ByteBuffer buffer;
   private final long[] pages = new long[STEP / PageCache.PAGE];
   private final boolean possible;
   private long faults = -1;
@@ -70,8 +69,21 @@ final class MappingSampler {
   private long mappedBytes;
   private int next;
 
+  /**
+   * Room for one read of the page map. Native memory is freed only at a detach, so one buffer
+   * serves all samplers.
+   */
+  static ByteBuffer newBuffer() {
+    return NativeMemory.allocate(STEP / PageCache.PAGE * Long.BYTES).order(ByteOrder.nativeOrder());
+  }
+
   MappingSampler(
-      ReadCache cache, Predicate<String> included, ProcFiles procFiles, ProcReader proc) {
+      ReadCache cache,
+      Predicate<String> included,
+      ProcFiles procFiles,
+      ProcReader proc,
+      ByteBuffer buffer) {
+    this.buffer = buffer;
     this.cache = cache;
     this.proc = proc;
     this.files = new MappedFiles(cache, included, procFiles);

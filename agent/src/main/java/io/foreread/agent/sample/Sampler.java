@@ -5,6 +5,7 @@ import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.SecurityGate;
 import io.foreread.cache.ReadCache;
 import io.foreread.disks.queue.Signal;
+import java.nio.ByteBuffer;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
@@ -48,11 +49,12 @@ public final class Sampler implements Runnable {
   @Override
   public void run() {
     var proc = new ProcReader();
+    ByteBuffer buffer = MappingSampler.newBuffer();
     for (LockSupport.parkNanos(IDLE_NANOS);
         goesOn();
         LockSupport.parkNanos(goesOn() ? RESUME_NANOS : 0)) {
       if (process.room().hasRoom()) {
-        sampleWhileThereIsRoom(proc);
+        sampleWhileThereIsRoom(proc, buffer);
       }
     }
   }
@@ -65,9 +67,9 @@ public final class Sampler implements Runnable {
    * It keeps a few files in {@code /proc} open, and closes them when the program needs the
    * descriptors.
    */
-  private void sampleWhileThereIsRoom(ProcReader proc) {
+  private void sampleWhileThereIsRoom(ProcReader proc, ByteBuffer buffer) {
     var budget = new Budget(proc);
-    var mappings = new MappingSampler(cache, included, process.files(), proc);
+    var mappings = new MappingSampler(cache, included, process.files(), proc, buffer);
     var natives = new NativeSampler(cache, included, proc);
     try {
       if (!begun) {

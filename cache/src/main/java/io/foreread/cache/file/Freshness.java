@@ -113,7 +113,7 @@ public final class Freshness {
 
   /** Whether it cannot be served until all but one of its descriptors are closed. */
   public synchronized boolean isMixed() {
-    return requireNonNull(period).isMixed();
+    return requireNonNull(period).isMixed(vouched);
   }
 
   public boolean isMapped() {
@@ -192,7 +192,7 @@ public final class Freshness {
     OpenPeriod open;
     synchronized (this) {
       open = requireNonNull(period);
-      if (mappings > 0 || open.isMixed()) {
+      if (mappings > 0 || open.isMixed(vouched)) {
         return null;
       }
       ticket = ++tickets;
@@ -221,12 +221,12 @@ public final class Freshness {
       if (open.backing == null) {
         confirm(open, backing);
       }
-      if (dropIfMixed()) {
-        return null;
-      }
       remote = backing.kind() == Mount.Kind.REMOTE;
       immutable = file.isImmutable();
       vouched = immutable || file.volume.trusts(backing.trust());
+      if (dropIfMixed()) {
+        return null;
+      }
       long wanted = immutable ? CacheSettings.NEVER : settings.revalidateNanos();
       interval = wanted != CacheSettings.AUTO ? wanted : remote ? REMOTE_INTERVAL : 0;
       boolean quiet = writesBefore == writesBegun;
@@ -346,6 +346,7 @@ public final class Freshness {
       }
     }
     open.saw(seen);
+    open.openedTwice |= open.users > 0;
     if (!justOpened) {
       open.mayHaveChanged();
     }

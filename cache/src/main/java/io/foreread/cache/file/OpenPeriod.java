@@ -26,6 +26,9 @@ final class OpenPeriod {
   private boolean firstStampWasRacy;
   private long endedNanos;
 
+  /** Whether it was opened while it was open. */
+  boolean openedTwice;
+
   /** Null until the first check of this period. */
   volatile @Nullable Backing backing;
 
@@ -77,8 +80,13 @@ final class OpenPeriod {
         && (changed || followsChange || firstStampWasRacy);
   }
 
-  /** Whether they may even differ among themselves, so that nothing can be cached. */
-  boolean isMixed() {
-    return users > 1 && isInDoubt();
+  /**
+   * Whether they may even differ among themselves, so that nothing can be cached. Without a stamp
+   * that {@code vouches}, any two may.
+   */
+  boolean isMixed(boolean vouches) {
+    Backing known = backing;
+    return users > 1
+        && (isInDoubt() || (openedTwice && !vouches && known != null && known.keepsOldVersions()));
   }
 }

@@ -66,7 +66,8 @@ public interface Origins {
   }
 
   /**
-   * How often the calling thread has slept in the kernel. It never rises where that cannot be told.
+   * How often the calling thread has given up its processor. It never rises where that cannot be
+   * told.
    */
   default long sleeps() {
     return 0;

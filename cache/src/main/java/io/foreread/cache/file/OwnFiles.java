@@ -36,6 +36,9 @@ public final class OwnFiles {
   /** By path, the visits that are under way. */
   private final Map<String, Visit> visits = new ConcurrentHashMap<>();
 
+  /** The calls of {@link #openAgain} that are under way, by the signals for their ends. */
+  private final Map<Signal, CachedFile> reopenings = new ConcurrentHashMap<>();
+
   private final FileTable files;
   private final Origins origins;
   private final QuietFolders quiet;
@@ -142,7 +145,10 @@ public final class OwnFiles {
       lender.stopLending();
       if (regular && immutable) {
         held.place(own);
-        spares.put(path, new Spare(own, openedAt));
+        Spare displaced = spares.put(path, new Spare(own, openedAt));
+        if (displaced != null) {
+          held.closeSoon(displaced.own, false);
+        }
       } else {
         held.close(own, false);
       }
@@ -155,6 +161,17 @@ public final class OwnFiles {
    * lock it. The caller bounds how many it holds.
    */
   public @Nullable Own openAgain(CachedFile file) {
+    var done = new Signal();
+    reopenings.put(done, file);
+    try {
+      return reopen(file);
+    } finally {
+      reopenings.remove(done);
+      done.raise();
+    }
+  }
+
+  private @Nullable Own reopen(CachedFile file) {
     String path = file.path();
     if (path == null
         || !file.mayBeOpenedAgain()
@@ -250,6 +267,11 @@ public final class OwnFiles {
     for (Map.Entry<String, Visit> visit : visits.entrySet()) {
       if (visit.getKey().endsWith(ending)) {
         visit.getValue().volume.patience.await(visit.getValue().done);
+      }
+    }
+    for (Map.Entry<Signal, CachedFile> reopening : reopenings.entrySet()) {
+      if (String.valueOf(reopening.getValue().path()).endsWith(ending)) {
+        reopening.getValue().volume.patience.await(reopening.getKey());
       }
     }
     dropSpares(ending, true);

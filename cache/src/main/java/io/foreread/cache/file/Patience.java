@@ -19,39 +19,50 @@ public final class Patience {
 
   private final Scheduler scheduler;
   private volatile @Nullable Signal overdue;
+  private volatile @Nullable Signal overdueErrand;
 
   Patience(Scheduler scheduler) {
     this.scheduler = scheduler;
   }
 
   public boolean isStuck() {
-    Signal end = overdue;
+    return isPending(overdue);
+  }
+
+  private static boolean isPending(@Nullable Signal end) {
     return end != null && !end.isRaised();
   }
 
   /** Waits for the end of a call, which must be signalled some day, and tells whether it came. */
   public boolean await(Signal end) {
-    return await(end, CALL_NANOS);
+    if (!isStuck() && !awaitDespiteInterrupts(end, CALL_NANOS)) {
+      overdue = end;
+    }
+    return end.isRaised();
   }
 
-  private boolean await(Signal end, long nanos) {
-    if (end.isRaised() || isStuck()) {
-      return end.isRaised();
+  /** Has a worker make a call, unless an earlier one is overdue, and tells whether it has ended. */
+  public boolean run(Errand errand) {
+    if (isStuck() || isPending(overdueErrand) || !scheduler.start(errand)) {
+      return false;
     }
-    // A channel is closed because its thread was interrupted, as often as not.
-    boolean interrupted = Thread.interrupted();
-    if (!scheduler.await(end, nanos)) {
-      overdue = end;
+    if (!awaitDespiteInterrupts(errand.done, ERRAND_NANOS)) {
+      overdueErrand = errand.done;
+    }
+    return errand.done.isRaised();
+  }
+
+  /** A channel is closed because its thread was interrupted, as often as not. */
+  private boolean awaitDespiteInterrupts(Signal end, long nanos) {
+    long deadline = scheduler.nanoTime() + nanos;
+    boolean interrupted = false;
+    while (!scheduler.await(end, deadline - scheduler.nanoTime()) && Thread.interrupted()) {
+      interrupted = true;
     }
     if (interrupted) {
       Thread.currentThread().interrupt();
     }
     return end.isRaised();
-  }
-
-  /** Has a worker make a call, unless the mount is stuck, and tells whether it has ended. */
-  public boolean run(Errand errand) {
-    return !isStuck() && scheduler.start(errand) && await(errand.done, ERRAND_NANOS);
   }
 
   /** A call that may hang. What it has found can be read once {@link #run} has returned true. */

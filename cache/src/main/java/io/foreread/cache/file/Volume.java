@@ -37,6 +37,9 @@ public final class Volume {
   /** The files that are being opened ahead, and the descriptors that are kept of those. */
   final AtomicInteger places = new AtomicInteger();
 
+  /** The workers that help with the pieces of its long requests. */
+  public final AtomicInteger helpers = new AtomicInteger();
+
   private final CacheSettings settings;
 
   /** Where it is mounted; empty until one of its files has proved slow. */

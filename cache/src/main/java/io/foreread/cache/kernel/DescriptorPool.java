@@ -19,6 +19,7 @@ import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -258,8 +259,16 @@ public final class DescriptorPool {
     }
   }
 
-  /** Closes what has had to wait for a worker. */
+  /**
+   * Closes what has had to wait for a worker, and lets the files that got no descriptor try again.
+   */
   public synchronized void tick() {
+    for (Iterator<PooledFile> each = files.values().iterator(); each.hasNext(); ) {
+      PooledFile pooled = each.next();
+      if (!pooled.opening && pooled.lanes.isEmpty()) {
+        each.remove();
+      }
+    }
     while (!unclosed.isEmpty() && scheduler.start(new Opening(unclosed.element()))) {
       unclosed.remove();
     }

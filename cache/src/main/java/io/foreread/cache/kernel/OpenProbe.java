@@ -16,8 +16,11 @@ public final class OpenProbe {
   /** One read could find a page that another thread has just fetched again. */
   private static final int QUIET_READS = 2;
 
-  /** The first read has to fetch the page, and another may have to renew the file's attributes. */
-  private static final int SLEEPING_READS = 3;
+  /**
+   * The first read has to fetch the page, and another may have to renew the file's attributes, or
+   * be preempted.
+   */
+  private static final int SLEEPING_READS = 4;
 
   /** The answer. */
   public enum Result {

@@ -153,7 +153,8 @@ final class PageRequest extends Request {
     asked =
         through.asksAtOnce()
             ? askAtOnce(through)
-            : new ParallelAsk(through, bounds, ranges, sink).run(scheduler);
+            : new ParallelAsk(through, bounds, ranges, sink)
+                .run(scheduler, version.file.volume.helpers);
     if (!asked) {
       if (version.file.isWatched()) {
         version.file.fetchFailed();

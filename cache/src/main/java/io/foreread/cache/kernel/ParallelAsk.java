@@ -19,6 +19,9 @@ final class ParallelAsk implements Job {
    */
   private static final int MOST_WORKERS = 16;
 
+  /** So that a hung mount leaves workers for the others. */
+  private static final int MOST_ON_A_MOUNT = 64;
+
   private static final int PIECE = PageRequest.KERNELS_REQUEST;
 
   private final Descriptor through;
@@ -47,18 +50,24 @@ final class ParallelAsk implements Job {
   /**
    * Returns once all have arrived, and tells whether they did. The caller is one of the workers.
    */
-  boolean run(Scheduler scheduler) {
+  boolean run(Scheduler scheduler, AtomicInteger helpers) {
     long pieces = 0;
     for (int at = 0; at < 2 * ranges; at += 2) {
       pieces += (bounds[at + 1] - bounds[at] + PIECE - 1) / PIECE;
     }
-    for (int workers = 1; workers < Math.min(pieces, MOST_WORKERS) && hasMore(); workers++) {
+    int started = 0;
+    for (;
+        started + 1 < Math.min(pieces, MOST_WORKERS)
+            && helpers.get() + started < MOST_ON_A_MOUNT
+            && hasMore();
+        started++) {
       working.incrementAndGet();
       if (!scheduler.start(this)) {
         working.decrementAndGet();
         break;
       }
     }
+    helpers.addAndGet(started);
     try {
       transfer();
     } finally {
@@ -66,6 +75,7 @@ final class ParallelAsk implements Job {
     }
     // The descriptor is on loan to the others until then, however long the mount takes.
     scheduler.await(done, Long.MAX_VALUE / 2);
+    helpers.addAndGet(-started);
     return !failed;
   }
 

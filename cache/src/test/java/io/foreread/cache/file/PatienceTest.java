@@ -11,6 +11,22 @@ class PatienceTest {
   private final Patience patience = new Patience(scheduler);
 
   @Test
+  void anErrandThatIsSlowDoesNotEndTheWaitingForCloses() {
+    assertThat(
+            patience.run(
+                new Patience.Errand() {
+                  @Override
+                  public void transfer() {}
+
+                  @Override
+                  public void finish() {}
+                }))
+        .isFalse();
+
+    assertThat(patience.isStuck()).isFalse();
+  }
+
+  @Test
   void aStuckMountIsWaitedForOnceAndAgainWhenItHasAnswered() {
     var stuck = new Signal();
     assertThat(patience.await(stuck)).isFalse();
