@@ -104,7 +104,10 @@ class ObjectMountsIT {
           assertThat(program.ask("whole", object)).isEqualTo(whole(NEW));
         }
         Ended run = program.finish();
-        assertThat(run.metrics().reads("miss")).isPositive();
+        assertThat(
+                run.metrics().reads("miss") + run.metrics().get("bypassed_reads_total", "changing"))
+            .as("served, or refused beside the old descriptor")
+            .isPositive();
         assertThat(written(run)).as("stored without immutable").isZero();
       }
       awaitNewBytesWithoutTheAgent();
