@@ -23,9 +23,11 @@ final class Preloader implements Consumer<CacheHost.Part> {
     "cache/file/",
     "cache/KernelReads",
     "cache/OpenFile",
-    "cache/Stretch",
+    "cache/Trail",
     "cache/names/Sighting",
     "cache/plan/Bookkeeper",
+    "disks/queue/BestRate",
+    "disks/queue/RunningMedian",
     "disks/queue/Device",
     "disks/queue/Gauge",
     "disks/queue/PrefetchQueues",
@@ -42,6 +44,7 @@ final class Preloader implements Consumer<CacheHost.Part> {
     "cache/Reader",
     "cache/Reporter",
     "cache/Serving.",
+    "cache/ServedTrails",
     "cache/kernel/PoolStaging"
   };
 

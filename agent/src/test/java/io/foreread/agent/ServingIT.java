@@ -207,7 +207,7 @@ class ServingIT {
       for (int number = 0; number < reads.size(); number++) {
         assertThat(second.ask(reads.get(number))).isEqualTo(first.output().get(number));
         assertThat(second.openFiles().stream().filter(name -> name.contains("/small")))
-            .hasSizeLessThanOrEqualTo(24);
+            .hasSizeLessThanOrEqualTo(48);
       }
       assertThat(
               second.finish().servedQuietly().metrics().get("prefetch_used_blocks_total", "table"))

@@ -17,6 +17,7 @@ import io.foreread.predictor.Predictor;
 import io.foreread.predictor.forecast.Reference;
 import io.foreread.predictor.hint.HintLists;
 import io.foreread.predictor.table.SuccessorTable;
+import io.foreread.predictor.table.TableMemory;
 import io.foreread.predictor.table.TableSettings;
 import io.foreread.report.Table;
 import java.io.IOException;
@@ -95,7 +96,7 @@ final class Footprint implements Callable<Integer> {
   private static SuccessorTable millionRows() {
     var table =
         new SuccessorTable(
-            TableSettings.DEFAULTS, 16 << 10, 64 << 20, 1 << 20, ByteBuffer::allocate);
+            TableSettings.DEFAULTS, 16 << 10, TableMemory.of(64 << 20), ByteBuffer::allocate);
     var predictor = new Predictor(table, new HintLists(16 << 10, 1));
     var read = new Reference();
     var random = new SplittableRandom(1);

@@ -45,7 +45,7 @@ public final class KernelReads {
   private final Readiness readiness;
   private final CachedFile file;
   private final Descriptor descriptor;
-  private final Stretch stretch;
+  private final Trail trail;
 
   private final Bookkeeper books;
   private final Scheduler scheduler;
@@ -57,16 +57,19 @@ public final class KernelReads {
   private @Nullable Watcher watcher;
   private int transfers;
 
+  /** What the watcher has said of the latest read. Racy, as it only steers. */
+  private boolean wasRead;
+
   KernelReads(
       Lender lender,
-      Stretch stretch,
+      Trail trail,
       Readiness readiness,
       Bookkeeper books,
       ByteBuffer sink,
       Supplier<@Nullable Watcher> engaged) {
     this.file = lender.file;
     this.descriptor = lender.descriptor;
-    this.stretch = stretch;
+    this.trail = trail;
     this.readiness = readiness;
 
     this.books = books;
@@ -103,7 +106,7 @@ public final class KernelReads {
     }
     long began = scheduler.nanoTime();
     if (begun) {
-      watcher().awaitPool(file, stretch, position, awaited);
+      watcher().awaitPool(file, trail, position, awaited);
     }
     long waited = scheduler.nanoTime() - began;
     long nanos = timeByteAt(position);
@@ -123,7 +126,7 @@ public final class KernelReads {
       begun = false;
     }
     if (!begun && begin(Route.TRANSFER, position, length)) {
-      watcher().awaitPool(file, stretch, position, awaited);
+      watcher().awaitPool(file, trail, position, awaited);
     }
     return stalled ? began : AT_HAND;
   }
@@ -139,8 +142,9 @@ public final class KernelReads {
 
   public void afterTransfer(long before, long position, long bytes) {
     long ended = scheduler.nanoTime();
-    if (bytes > 0 && stretch.route == Route.TRANSFER && isEngaged()) {
-      watcher().after(file, stretch, position, bytes, before == AT_HAND ? ended : before, ended);
+    if (bytes > 0 && trail.route == Route.TRANSFER && isEngaged()) {
+      watcher()
+          .after(file, trail, position, bytes, before == AT_HAND ? ended : before, ended, wasRead);
     } else if (before != AT_HAND) {
       books.waited(file, Route.TRANSFER, before, ended, false);
     }
@@ -152,8 +156,8 @@ public final class KernelReads {
     }
     file.readByKernel = true;
     file.sampled |= route.isSampled();
-    stretch.route = route;
-    watcher().before(file, stretch, position, length);
+    trail.route = route;
+    wasRead = watcher().before(file, trail, position, length, scheduler.nanoTime());
     return true;
   }
 
@@ -184,7 +188,7 @@ public final class KernelReads {
   public void measured(long nanos) {
     file.observeOrigin(nanos, 1, 0);
     if (SlownessDetector.isStall(nanos, 1)) {
-      file.volume.missed(nanos);
+      file.volume.missed(nanos, 1);
     }
   }
 
@@ -195,7 +199,7 @@ public final class KernelReads {
 
   /** Whether more timing would tell nothing new. */
   public boolean isMeasured() {
-    return isEngaged() && file.volume.waiting.knowsMisses();
+    return isEngaged() && file.volume.device.gauge().knowsMisses();
   }
 
   /** Whether a range has been fetched for the program, and has not been read yet. */
@@ -206,7 +210,7 @@ public final class KernelReads {
   /** Takes in a read that a sampler has seen, with the time that it is thought to have waited. */
   public void sampled(Route route, long position, long length, long began, long ended) {
     if (begin(route, position, length)) {
-      watcher().after(file, stretch, position, length, began, ended);
+      watcher().after(file, trail, position, length, began, ended, wasRead);
     }
   }
 
@@ -217,7 +221,7 @@ public final class KernelReads {
 
   /** Whether anything has been fetched for the file in bulk, so that reads may go by unseen. */
   public boolean isHelped() {
-    return file.pages().notes.fillConsidered || file.pages().notes.warmed;
+    return file.helped;
   }
 
   /**
@@ -237,6 +241,6 @@ public final class KernelReads {
 
   /** Credits waiting that has been removed, where the reads themselves cannot be seen. */
   public void spared(long nanos) {
-    books.spared(file.pages(), file.pages().notes.fillConsidered ? Cause.FILL : Cause.TABLE, nanos);
+    books.spared(file.pages(), Cause.FILL, nanos);
   }
 }

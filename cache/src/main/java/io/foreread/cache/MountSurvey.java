@@ -20,21 +20,15 @@ import io.foreread.predictor.table.Verdicts;
 import java.nio.ByteBuffer;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.Objects;
 import java.util.StringTokenizer;
 
-/** Has the {@link MountTraits} of each slow mount measured, and remembers them for a day. */
+/** Has the {@link MountTraits} of each slow FUSE mount measured, and remembers them for a day. */
 final class MountSurvey {
   /** Files whose pages are cached tell nothing, so a few are tried. */
   private static final int ATTEMPTS = 4;
 
   /** The mount may come back with other settings. */
   private static final long VALID_SECONDS = 24 * 3600;
-
-  /** Misses vary, so a smaller difference from the measured seek is not worth remembering. */
-  private static final double CLEARLY_QUICKER = 0.75;
-
-  private static final String KERNEL = "kernel";
 
   private final Origins origins;
   private final OwnFiles ownFiles;
@@ -47,9 +41,6 @@ final class MountSurvey {
   /** Bounded as the volumes are. */
   @GuardedBy("this")
   private final Map<Volume, Integer> attemptsLeft = new HashMap<>();
-
-  @GuardedBy("this")
-  private final Map<Volume, String> clients = new HashMap<>();
 
   MountSurvey(
       Origins origins, OwnFiles ownFiles, KnownPages known, Bookkeeper books, ByteBuffer sink) {
@@ -69,18 +60,12 @@ final class MountSurvey {
     if (left != null && left == 0) {
       return;
     }
-    String client = clients.get(volume);
-    if (client == null) {
-      client = Objects.requireNonNullElse(origins.clientOf(requireNonNull(file.path())), KERNEL);
-      clients.put(volume, client);
-    }
+    String client = origins.clientOf(requireNonNull(file.path()));
     if (left == null) {
-      left = !origins.isMeasurable() || recall(volume, client) ? 0 : ATTEMPTS;
+      left = client == null || recall(volume, client) ? 0 : ATTEMPTS;
     }
-    // Under engage=always even a local disk comes here, and only its own stalls are reason to time
-    // it.
-    if (left > 0
-        && (file.slowness.isEngaged() || !client.equals(KERNEL))
+    if (client != null
+        && left > 0
         && volume.measuring == null
         && file.sizeAtOpen() >= MountProbe.LEAST_BYTES) {
       left--;
@@ -91,20 +76,6 @@ final class MountSurvey {
       }
     }
     attemptsLeft.put(volume, left);
-  }
-
-  /**
-   * On one head the measured reads wait behind the program's, so the program's own misses are the
-   * better figure for later runs, which may have few.
-   */
-  synchronized void stop() {
-    for (Map.Entry<Volume, String> each : clients.entrySet()) {
-      Volume volume = each.getKey();
-      if (volume.traits.oneHead()
-          && volume.missNanos() < CLEARLY_QUICKER * (double) volume.traits.seekNanos()) {
-        remember(volume, each.getValue(), MountTraits.ordinary((long) volume.missNanos(), true));
-      }
-    }
   }
 
   private boolean recall(Volume volume, String client) {
@@ -123,8 +94,13 @@ final class MountSurvey {
               (double) Long.parseLong(words.nextToken()) / 1000,
               (flags & 2) != 0,
               (flags & 4) != 0,
-              (flags & 8) != 0,
-              (flags & 16) != 0);
+              (flags & 8) != 0);
+      // An earlier release could take a quick mount on a busy host for one that streams.
+      if (volume.traits.oneReadAtATime()
+          && volume.traits.seekNanos() < MountProbe.LEAST_STORE_NANOS) {
+        volume.traits = MountTraits.UNMEASURED;
+        return false;
+      }
       return true;
     } catch (NumberFormatException damaged) {
       return false;
@@ -137,8 +113,7 @@ final class MountSurvey {
         (traits.oneReadAtATime() ? 1 : 0)
             | (traits.keepsPages() ? 2 : 0)
             | (traits.openDropsPages() ? 4 : 0)
-            | (traits.readsFarAhead() ? 8 : 0)
-            | (traits.oneHead() ? 16 : 0);
+            | (traits.readsFarAhead() ? 8 : 0);
     String value =
         client
             + " "
@@ -169,12 +144,11 @@ final class MountSurvey {
     @Override
     public void transfer() {
       var probe = new MountProbe(file, ownFiles, scheduler, counters, sink);
-      boolean hasClient = !client.equals(KERNEL);
-      MountTraits traits = probe.measure(hasClient);
+      MountTraits traits = probe.measure();
       FileVersion version = file.latest();
-      if (hasClient && version != null && version.watched) {
+      if (version != null && version.watched && traits != null && traits.openDropsPages()) {
         // The probe's opens may have dropped its pages, which must not pass for a change elsewhere.
-        known.forgetReads(version);
+        known.loseAll(version);
       }
       if (traits != null) {
         file.volume.traits = traits;

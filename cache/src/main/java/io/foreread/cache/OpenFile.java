@@ -7,6 +7,7 @@ import io.foreread.cache.base.Bypass;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Invalidation;
 import io.foreread.cache.base.Route;
+import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.FileVersion;
@@ -32,14 +33,20 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
   /** The result of {@link #beforeOwnRead} for a read that need not be timed. */
   public static final long UNTIMED = Long.MIN_VALUE;
 
-  /** The lowest bit of that result otherwise, the rest being the time. */
+  /** The lowest bits of that result otherwise, the rest being the time. */
   private static final long WATCHED = 1;
+
+  private static final long WAS_READ = 2;
+  private static final long FLAGS = WATCHED | WAS_READ;
 
   /** Once a file has proved to be in the page cache, one read in so many is timed. */
   private static final int SAMPLING = 16;
 
   /** More of a file is never read ahead for its name's sake. */
   private static final long LONGEST_HEAD = 1 << 20;
+
+  /** SMB's size of request, which is the largest that any client makes. */
+  private static final int MOST_READ_AHEAD = 4 << 20;
 
   /** What all descriptors share. */
   record Services(Core core, Readiness readiness, NameWatcher names, ByteBuffer sink) {}
@@ -52,7 +59,7 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
   private final Core core;
   private final Counters counters;
   private final Scheduler scheduler;
-  private final Stretch stretch = new Stretch();
+  private final Trail trail = new Trail();
   private final AtomicBoolean locker = new AtomicBoolean();
 
   /** Whether the first read has decided {@link #refusal}. */
@@ -115,7 +122,7 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
     reasonToBypass();
     if (kernelReads == null && core.settings().memory().pageCacheBytes() > 0) {
       kernelReads =
-          new KernelReads(lender, stretch, services.readiness, core.books(), services.sink, this);
+          new KernelReads(lender, trail, services.readiness, core.books(), services.sink, this);
     }
     return refusal == null ? kernelReads : null;
   }
@@ -156,6 +163,11 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
       String path = requireNonNull(file.path());
       ready.moves.opened(lender.descriptor.openedAs(), path);
       if (file.volume.name.isEmpty()) {
+        int readAhead = core.host().origins().readAheadOf(file.stampAtOpen());
+        file.volume.readAheadBytes =
+            Math.max(
+                Tuning.USUAL_READ_AHEAD,
+                Math.min(MOST_READ_AHEAD, Integer.highestOneBit(readAhead)));
         core.books()
             .open(
                 file.volume,
@@ -209,34 +221,36 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
    */
   public long beforeOwnRead(long position, long length) {
     if (position >= 0 && isWatched()) {
-      if (stretch.isClear(position, length)) {
-        return scheduler.nanoTime() | WATCHED;
-      }
+
       long arrived = scheduler.nanoTime();
       Planning ready = requireNonNull(planning);
       ready.modes.probePages(file, position);
-      stretch.route = Route.READ;
-      ready.watcher.before(file, stretch, position, length);
-      long began = scheduler.nanoTime();
-      core.books().spent(file.volume, began - arrived);
-      ready.watcher.awaitPool(file, stretch, position, length);
-      return began | WATCHED;
+      trail.route = Route.READ;
+      boolean wasRead = ready.watcher.before(file, trail, position, length, arrived);
+      long began = wasRead ? arrived : scheduler.nanoTime();
+      if (!wasRead) {
+        core.books().spent(file.volume, began - arrived);
+      }
+      ready.watcher.awaitPool(file, trail, position, length);
+      return (began & ~FLAGS) | WATCHED | (wasRead ? WAS_READ : 0);
     }
     boolean skip =
         refusal == Bypass.SPECIAL
             || (file.slowness.isProvenResident() && ++bypasses % SAMPLING != 0);
-    return skip ? UNTIMED : scheduler.nanoTime() & ~WATCHED;
+    return skip ? UNTIMED : scheduler.nanoTime() & ~FLAGS;
   }
 
   public void afterOwnRead(long before, long position, long bytes) {
-    long began = before & ~WATCHED;
+    long began = before & ~FLAGS;
     boolean scattered = position > headEnd;
     noteEnds(position, Math.max(0, bytes));
     if (bytes <= 0) {
       counters.bypasses.add(Bypass.END_OF_FILE, before & WATCHED);
-    } else if (before != began) {
+    } else if ((before & WATCHED) != 0) {
       long ended = scheduler.nanoTime();
-      requireNonNull(planning).watcher.after(file, stretch, position, bytes, began, ended);
+      requireNonNull(planning)
+          .watcher
+          .after(file, trail, position, bytes, began, ended, (before & WAS_READ) != 0);
       if (SlownessDetector.isStall(ended - began, bytes)) {
         core.books().spent(file.volume, scheduler.nanoTime() - ended);
       }
@@ -270,7 +284,7 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
       if (refusal == null
           && (scattered || file.volume.missNanos() == 0)
           && SlownessDetector.isStall(ended - began, bytes)) {
-        file.volume.missed(ended - began);
+        file.volume.missed(ended - began, bytes);
       }
       if (file.volume.account.isResting()) {
         core.books().worked(file.volume, Account.Work.SERVING, ended);
@@ -370,9 +384,6 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
       }
       Planning ready = services.readiness.planning();
 
-      if (ready != null && stretch.clearTo > 0) {
-        ready.watcher.settle(file.pages(), stretch);
-      }
       if (ready != null && !file.isReadByProgram()) {
         ready.pool.close(file);
       }

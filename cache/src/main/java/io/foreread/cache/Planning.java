@@ -1,6 +1,7 @@
 package io.foreread.cache;
 
 import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.MemoryPlan;
 import io.foreread.cache.file.Volume;
 import io.foreread.cache.kernel.DescriptorPool;
 import io.foreread.cache.kernel.KnownPages;
@@ -8,15 +9,14 @@ import io.foreread.cache.kernel.PageCacheTarget;
 import io.foreread.cache.kernel.PoolStaging;
 import io.foreread.cache.names.Listings;
 import io.foreread.cache.plan.Bookkeeper;
-import io.foreread.cache.plan.Fills;
+import io.foreread.cache.plan.Offers;
 import io.foreread.cache.plan.Planner;
-import io.foreread.cache.plan.TableWarmer;
+import io.foreread.cache.plan.Room;
 import io.foreread.cache.plan.Targets;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.predictor.forecast.RecentBlocks;
 import io.foreread.predictor.table.SuccessorTable;
 import java.nio.ByteBuffer;
-import java.util.List;
 
 /** All that only a program needs whose reads stall. One on quick storage never loads it. */
 final class Planning implements Runnable {
@@ -30,10 +30,15 @@ final class Planning implements Runnable {
   final Listings listings;
   final Targets targets;
 
+  /** The room in the page cache is asked for every two seconds. */
+  private static final int TICKS_BETWEEN_LOOKS = 10;
+
   private final Core core;
   private final RecentBlocks recent;
   private final PageCacheTarget pages;
-  private final Fills fills;
+  private final Offers offers;
+  private final Room room;
+  private int ticks;
 
   Planning(Core core) {
     this.core = core;
@@ -46,12 +51,11 @@ final class Planning implements Runnable {
     ByteBuffer wideSink = host.memory().apply(DescriptorPool.STEP);
     ByteBuffer sink = wideSink.slice(0, 1);
     recent = new RecentBlocks(settings.memory().frames() / 2);
-    known = new KnownPages(settings, books.counters());
+    room = new Room(settings.memory().pageCacheBytes());
+    known = new KnownPages(settings, room, books.counters());
     pool =
         new DescriptorPool(settings, core.ownFiles(), known, books.counters(), scheduler, wideSink);
-    pages =
-        new PageCacheTarget(
-            settings, known, pool, books.verdicts(), books.counters(), scheduler, sink);
+    pages = new PageCacheTarget(settings, known, pool, books.counters(), scheduler, sink);
     targets = new Targets(pages);
     listings = new Listings(settings, host.origins(), core.quiet(), scheduler);
     planner =
@@ -65,13 +69,11 @@ final class Planning implements Runnable {
             listings,
             core.clock(),
             scheduler);
-    var warmer = new TableWarmer(settings, pages, true, table, core.files(), scheduler);
-    fills = new Fills(settings, pages.forFills(), warmer, table.verdicts(), scheduler);
+    offers = new Offers(settings, targets, table.hotPages(), room, scheduler);
     modes = new ReadModeChooser(host.origins(), core.ownFiles(), scheduler, sink, this);
     survey = new MountSurvey(host.origins(), core.ownFiles(), known, books, wideSink);
     moves = new MovedFolders(table, scheduler);
-    watcher = new Watcher(settings, known, pages, pool, recent, planner, fills, books);
-    pages.tick();
+    watcher = new Watcher(settings, known, pool, recent, planner, offers, room, books);
   }
 
   /** Makes serving possible. */
@@ -79,16 +81,22 @@ final class Planning implements Runnable {
   public void run() {
     if (core.slot().serving == null) {
       core.host().load().accept(CacheHost.Part.SERVING);
+      // The frames get what the table has left of their share.
+      MemoryPlan plan = core.settings().memory();
+      long taken = core.table().limitTo(plan.besideFrames()) / core.settings().blockSize();
       var serving =
           new Serving(
-              core.settings(),
+              core.settings()
+                  .withMemory(
+                      plan.withFrames(
+                          (int) Math.max(plan.frames() / 16 + 1, plan.frames() - taken))),
               core.host(),
               core.table(),
               core.hints(),
               core.store(),
-              core.files(),
               recent,
               planner,
+              offers,
               core.books(),
               new PoolStaging(pool, known),
               core.clock());
@@ -101,8 +109,9 @@ final class Planning implements Runnable {
     pages.tick();
     pool.tick();
     planner.tick(core.host().scheduler().nanoTime());
-    for (Fills each : allFills()) {
-      each.tick();
+    offers.tick();
+    if (ticks++ % TICKS_BETWEEN_LOOKS == 0) {
+      room.measured(core.host().origins().pageCacheRoom());
     }
     for (Volume volume : core.files().volumes()) {
       volume.device.tick();
@@ -112,15 +121,10 @@ final class Planning implements Runnable {
 
   void stop() {
     pool.stop();
-    survey.stop();
     planner.stop();
-    for (Fills each : allFills()) {
-      each.stop();
+    offers.stop();
+    for (Volume volume : core.files().volumes()) {
+      core.books().remember(volume);
     }
-  }
-
-  private List<Fills> allFills() {
-    Serving serving = core.slot().serving;
-    return serving == null ? List.of(fills) : List.of(fills, serving.fills);
   }
 }

@@ -62,9 +62,7 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
     var clock = new LogicalClock();
 
     hints = new HintLists(blockSize, plan.hints());
-    table =
-        new SuccessorTable(
-            settings.table(), blockSize, plan.tableBytes(), plan.nameBytes(), host.memory());
+    table = new SuccessorTable(settings.table(), blockSize, settings.tableMemory(), host.memory());
     origins = host.origins();
     quiet = new QuietFolders(settings, origins, scheduler);
     files = new FileTable(settings, scheduler, origins, clock, slot, counters, quiet);

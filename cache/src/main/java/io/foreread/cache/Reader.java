@@ -106,6 +106,7 @@ final class Reader {
       int index,
       int length) {
     long began = scheduler.nanoTime();
+    boolean sequential = reporter.isSequential(version, position);
     FetchBatch missing =
         fetcher.demand(version, position >>> blockShift, (position + length - 1) >>> blockShift);
 
@@ -118,7 +119,7 @@ final class Reader {
     }
     Served copied = copyBlocks(through, version, position, into, index, length, fetched);
     if (copied != null && copied != Served.RAM) {
-      reporter.waited(version, copied, began, length);
+      reporter.waited(version, copied, position, began, length, sequential);
     }
     return copied;
   }

@@ -8,9 +8,8 @@ import io.foreread.cache.base.Served;
 import io.foreread.cache.base.Strips;
 import io.foreread.cache.fetch.FrameCopy;
 import io.foreread.cache.file.FileVersion;
-import io.foreread.cache.file.SlownessDetector;
 import io.foreread.cache.plan.Bookkeeper;
-import io.foreread.cache.plan.Fills;
+import io.foreread.cache.plan.Offers;
 import io.foreread.cache.plan.Planner;
 import io.foreread.cache.ram.Frame;
 import io.foreread.cache.ram.Ram;
@@ -29,11 +28,12 @@ record Reporter(
     RecentBlocks recent,
     Planner planner,
     SuccessorTable table,
-    Fills fills,
+    Offers offers,
     BlockStore store,
     Bookkeeper books,
     Strips strips,
-    CacheSettings settings) {
+    CacheSettings settings,
+    ServedTrails trails) {
   /** After so many blocks in a row straight from a directory, there is nothing to get ahead of. */
   private static final int STORED_STREAK = 64;
 
@@ -81,7 +81,7 @@ record Reporter(
     long last = firstBlock + Long.SIZE - 1 - Long.numberOfLeadingZeros(unheard);
     long thread = books.scheduler().threadId();
     if (stalls) {
-      version.notes.storedHits = 0;
+      trails.of(version).storedHits = 0;
     }
     Found found = stalls ? Found.MISSING : cached ? Found.CACHED : Found.AT_HAND;
     planner.pace.asks(thread, began, (int) (last - first + 1));
@@ -114,7 +114,7 @@ record Reporter(
     if (frame.cause() != Cause.DEMAND || frame.isFromDirectory()) {
       spared(frame.version(), frame.block(), frame.cause());
     }
-    frame.version().notes.lastBlock = frame.block();
+    trails.of(frame.version()).lastBlock = frame.block();
     ContentKey key = frame.version().keyFor(frame.block());
     if (key != null && (frame.isFromDirectory() || store.holderOf(key, frame.block()) != null)) {
       store.hit(key, frame.block());
@@ -137,7 +137,7 @@ record Reporter(
    */
   boolean isHot(FileVersion version, long block) {
     return recent.contains(version.path, block)
-        && ++version.notes.storedRepeats % REPEATS_PER_FRAME == 0;
+        && ++trails.of(version).storedRepeats % REPEATS_PER_FRAME == 0;
   }
 
   /** Takes in a read of a block that came straight from a directory. */
@@ -149,15 +149,15 @@ record Reporter(
       return;
     }
     store.hit(key, block);
-    spared(version, block, version.notes.fillConsidered ? Cause.FILL : Cause.DEMAND);
-    FileVersion.Notes notes = version.notes;
-    if (notes.storedHits < STORED_STREAK) {
-      notes.storedHits++;
-      notes.knownOrder = table.knownShare() > 0.5;
+    spared(version, block, version.file.helped ? Cause.FILL : Cause.DEMAND);
+    ServedTrails.Trail trail = trails.of(version);
+    if (trail.storedHits < STORED_STREAK) {
+      trail.storedHits++;
+      trail.knownOrder = table.knownShare() > 0.5;
     }
     boolean nothingNew =
-        notes.storedHits == STORED_STREAK && (notes.knownOrder || notes.lastBlock == block - 1);
-    notes.lastBlock = block;
+        trail.storedHits == STORED_STREAK && (trail.knownOrder || trail.lastBlock == block - 1);
+    trail.lastBlock = block;
     if (!nothingNew) {
       planner.pace.asks(thread, books.scheduler().nanoTime(), 1);
       planner.observe(thread, version.path, position, length, block, block, 1, Found.AT_HAND);
@@ -166,11 +166,21 @@ record Reporter(
 
   private void spared(FileVersion version, long block, Cause cause) {
     books.spared(
-        version, Route.READ, cause, settings.blockSize(), version.notes.lastBlock == block - 1);
+        version,
+        Route.READ,
+        cause,
+        settings.blockSize(),
+        trails.of(version).lastBlock == block - 1);
   }
 
   /** Accounts for a read that had to wait. */
-  void waited(FileVersion version, Served served, long began, int bytes) {
+  void waited(
+      FileVersion version,
+      Served served,
+      long position,
+      long began,
+      int bytes,
+      boolean sequential) {
     long now = books.scheduler().nanoTime();
     planner.pace.waited(books.scheduler().threadId(), now - began);
     if (served == Served.DIRECTORY) {
@@ -179,14 +189,20 @@ record Reporter(
           .counters()
           .lateNanos
           .add((long) ((double) (now - began) / version.file.volume.waiting.threads()));
-    } else {
-      books.waited(version.file, Route.READ, began, now, served == Served.LATE);
+      return;
     }
-    if (served == Served.MISS
-        && bytes <= settings.blockSize()
-        && SlownessDetector.isStall(now - began, bytes)) {
-      version.file.volume.missed(now - began);
+    long wall = books.waited(version.file, Route.READ, began, now, served == Served.LATE);
+    if (served == Served.MISS && !sequential) {
+      books.missed(version.file.volume, began, now, bytes);
+      offers.missed(version, position, wall);
+    } else if (!sequential) {
+      books.waitedForGuess(version.file.volume, wall);
     }
-    fills.stalled(version, now - began);
+  }
+
+  /** Whether a read goes on where this thread's last one ended. */
+  boolean isSequential(FileVersion version, long position) {
+    long step = position / settings.blockSize() - trails.of(version).lastBlock;
+    return step == 0 || step == 1;
   }
 }

@@ -8,13 +8,10 @@ import io.foreread.cache.fetch.RamTarget;
 import io.foreread.cache.fetch.Router;
 import io.foreread.cache.fetch.ScratchBuffers;
 import io.foreread.cache.fetch.StoredHits;
-import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.Staging;
 import io.foreread.cache.plan.Bookkeeper;
-import io.foreread.cache.plan.FillTarget;
-import io.foreread.cache.plan.Fills;
+import io.foreread.cache.plan.Offers;
 import io.foreread.cache.plan.Planner;
-import io.foreread.cache.plan.TableWarmer;
 import io.foreread.cache.ram.Ram;
 import io.foreread.disks.queue.LogicalClock;
 import io.foreread.disks.queue.Scheduler;
@@ -27,7 +24,7 @@ import io.foreread.predictor.table.SuccessorTable;
 final class Serving {
   final Ram ram;
   final RamTarget target;
-  final Fills fills;
+
   final Reader reader;
 
   Serving(
@@ -36,9 +33,9 @@ final class Serving {
       SuccessorTable table,
       HintLists hints,
       BlockStore store,
-      FileTable files,
       RecentBlocks recent,
       Planner planner,
+      Offers offers,
       Bookkeeper books,
       Staging staging,
       LogicalClock clock) {
@@ -48,14 +45,26 @@ final class Serving {
     ram = new Ram(settings, hints, clock, counters, host.frameMemory());
     var buffers = new ScratchBuffers(settings, scheduler, host.memory());
     var router = new Router(store, ram, scheduler, buffers, staging, counters);
-    target = new RamTarget(ram, router, strips, recent);
-    FillTarget whole =
-        store.isEmpty()
-            ? new FillTarget(target)
-            : new DirectoryFill(target, store, ram, router, strips);
-    var warmer = new TableWarmer(settings, target, false, table, files, scheduler);
-    fills = new Fills(settings, whole, warmer, table.verdicts(), scheduler);
-    var reporter = new Reporter(ram, recent, planner, table, fills, store, books, strips, settings);
+    target =
+        new RamTarget(
+            ram,
+            router,
+            strips,
+            recent,
+            new DirectoryFill(store, ram, router, strips),
+            settings.blockSize());
+    var reporter =
+        new Reporter(
+            ram,
+            recent,
+            planner,
+            table,
+            offers,
+            store,
+            books,
+            strips,
+            settings,
+            new ServedTrails(scheduler));
     reader =
         new Reader(
             settings,

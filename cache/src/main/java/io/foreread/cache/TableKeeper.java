@@ -28,7 +28,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Keeps the learned table in the state folder, always on a worker, so that a slow or hung home
  * folder holds up nobody. Processes that share the folder take turns, and each merges what the
- * others saved before it replaces the file.
+ * others saved before it replaces the file. To rewrite a large table would hold up the exit, so the
+ * last save then only appends what is new.
  */
 public final class TableKeeper extends SingleJob {
   /** The table's name within the state folder. */
@@ -43,6 +44,11 @@ public final class TableKeeper extends SingleJob {
   /** Saving takes at most this share of the time. */
   private static final int DUTY = 200;
 
+  /** A file up to this size is rewritten in some tens of milliseconds. */
+  private static final long SMALL_BYTES = 2 << 20;
+
+  private static final int BYTES_PER_ROW = 32;
+
   private final Signal ready;
   private final SuccessorTable table;
   private final Scheduler scheduler;
@@ -52,6 +58,10 @@ public final class TableKeeper extends SingleJob {
   private final Consumer<String> warn;
 
   private volatile @Nullable Runnable found;
+
+  /** Whether the process is ending, so that a long load or rewrite is broken off. */
+  private volatile boolean hurried;
+
   private volatile long nextSave;
   private volatile long savedChanges;
 
@@ -59,6 +69,12 @@ public final class TableKeeper extends SingleJob {
   private @Nullable String merged;
 
   private boolean warned;
+
+  /**
+   * Whether the file has turned out to have a torn end or an older format, so that it must be
+   * rewritten.
+   */
+  private boolean unfit;
 
   /** {@code ready} is raised once enough of the table has been loaded to start with. */
   public TableKeeper(
@@ -97,8 +113,9 @@ public final class TableKeeper extends SingleJob {
     run(true);
   }
 
-  /** Starts a save of what is unsaved, and returns a signal for its end. */
+  /** Starts the last save, and returns a signal for its end. */
   public Signal save() {
+    hurried = true;
     var done = new Signal();
     if (table.changes() == savedChanges || !scheduler.start(new Task(true, done))) {
       done.raise();
@@ -135,10 +152,13 @@ public final class TableKeeper extends SingleJob {
           requireNonNull(found).run();
         }
         mergeSaved();
+        table.hotPages().ageIfUsed();
       } else if (table.changes() != savedChanges) {
-        replaceSaved();
+        saveInTurn();
         warned = false;
       }
+    } catch (BrokenOff forTheLastSave) {
+      // That one follows.
     } catch (IOException e) {
       if (!warned) {
         warn.accept(
@@ -169,7 +189,9 @@ public final class TableKeeper extends SingleJob {
           if (chunks == FIRST_CHUNKS) {
             ready.raise();
           }
+          breakOffIfHurried();
         }
+        unfit = !reader.takesMore();
       } catch (TableFormatException e) {
         if (e.isNewer()) {
           throw new IOException(file + ": " + e.getMessage(), e);
@@ -205,7 +227,7 @@ public final class TableKeeper extends SingleJob {
         + facts.lastModifiedTime().to(TimeUnit.NANOSECONDS);
   }
 
-  private void replaceSaved() throws IOException {
+  private void saveInTurn() throws IOException {
     files.createFolder(folder);
     files.requireTrusted(folder);
     Path lock = folder.resolve(FILE_NAME + ".lock");
@@ -213,22 +235,73 @@ public final class TableKeeper extends SingleJob {
     files.requireOwn(lock);
     try (var turn = FileChannel.open(lock, WRITE, NOFOLLOW_LINKS)) {
       turn.lock();
-      // A file that cannot be read ends this attempt, since saving would overwrite what it holds.
-      mergeSaved();
       long changes = table.changes();
-      write(table, file, files);
-      merged = version();
+      if (appends()) {
+        try (var out = new FileOutputStream(file.toFile(), true)) {
+          TableWriter.writeUnsaved(table, out);
+        }
+      } else {
+        // A file that cannot be read ends this attempt, since saving would overwrite what it holds.
+        mergeSaved();
+        write(table, file, files, this);
+        unfit = false;
+        merged = version();
+      }
+      table.saved();
       savedChanges = changes;
     }
   }
 
+  /**
+   * Runs that are too short to rewrite the file let it grow only to a few times what the table can
+   * hold.
+   */
+  private boolean appends() {
+    long length = hurried && !unfit ? file.toFile().length() : 0;
+    return length > SMALL_BYTES
+        && length < 4L * table.capacity() * BYTES_PER_ROW
+        && isOfThisRelease();
+  }
+
+  private boolean isOfThisRelease() {
+    try (var in = new FileInputStream(file.toFile())) {
+      files.requireOwn(file);
+      return new TableReader(in).isCurrent();
+    } catch (IOException unreadable) {
+      return false;
+    }
+  }
+
+  private void breakOffIfHurried() throws BrokenOff {
+    if (hurried && appends()) {
+      throw new BrokenOff();
+    }
+  }
+
+  private static final class BrokenOff extends IOException {}
+
   /** Replaces a table file in one step. The caller keeps other writers of that file away. */
   public static void write(SuccessorTable table, Path file, PrivateFiles files) throws IOException {
+    write(table, file, files, null);
+  }
+
+  private static void write(
+      SuccessorTable table, Path file, PrivateFiles files, @Nullable TableKeeper keeper)
+      throws IOException {
     Path partial = file.resolveSibling(file.getFileName() + ".partial");
     files.createFile(partial);
     files.requireOwn(partial);
     try {
-      try (var out = new FileOutputStream(partial.toFile())) {
+      try (var out =
+          new FileOutputStream(partial.toFile()) {
+            @Override
+            public void write(byte[] bytes, int from, int length) throws IOException {
+              if (keeper != null) {
+                keeper.breakOffIfHurried();
+              }
+              super.write(bytes, from, length);
+            }
+          }) {
         TableWriter.write(table, out);
         out.getFD().sync();
       }

@@ -2,11 +2,13 @@ package io.foreread.cache;
 
 import static io.foreread.cache.kernel.KnownPages.ARRIVED;
 import static io.foreread.cache.kernel.KnownPages.HELD;
+import static io.foreread.cache.kernel.KnownPages.JUST_TOUCHED;
 import static io.foreread.cache.kernel.KnownPages.READ;
 import static io.foreread.cache.kernel.KnownPages.READ_AGAIN;
-import static io.foreread.cache.kernel.KnownPages.RECENT;
+import static io.foreread.cache.kernel.KnownPages.SENT;
 import static io.foreread.cache.kernel.KnownPages.SOME_ASKED;
 import static io.foreread.cache.kernel.KnownPages.SOME_READ;
+import static io.foreread.cache.kernel.KnownPages.WARM;
 
 import io.foreread.cache.base.Account;
 import io.foreread.cache.base.Bypass;
@@ -16,22 +18,21 @@ import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Route;
 import io.foreread.cache.base.Served;
 import io.foreread.cache.base.Strips;
+import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.SlownessDetector;
-import io.foreread.cache.file.Volume;
 import io.foreread.cache.kernel.DescriptorPool;
 import io.foreread.cache.kernel.KnownPages;
 import io.foreread.cache.plan.Bookkeeper;
-import io.foreread.cache.plan.Fills;
+import io.foreread.cache.plan.Offers;
 import io.foreread.cache.plan.Planner;
-import io.foreread.cache.plan.PrefetchTarget;
+import io.foreread.cache.plan.Room;
 import io.foreread.cache.plan.Scan;
 import io.foreread.disks.queue.Scheduler;
-import io.foreread.predictor.forecast.Forecast;
-import io.foreread.predictor.forecast.Parts;
 import io.foreread.predictor.forecast.RecentBlocks;
 import io.foreread.predictor.forecast.Reference.Found;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The way of a watched read. The JDK makes the call and the kernel supplies the bytes; the agent
@@ -39,33 +40,25 @@ import io.foreread.predictor.forecast.Reference.Found;
  */
 final class Watcher {
   /**
-   * The kernel fetches this much of a long read at once by itself, and the rest only piece by
-   * piece.
-   */
-  private static final int KERNELS_SHARE = 128 << 10;
-
-  /**
    * A read this shortly behind another has often come with the kernel's first read-ahead for that
    * one.
    */
   private static final int FIRST_READ_AHEAD = 16 << 10;
 
-  /** So many reads in a row that wait for pages which should be there mean that those are gone. */
-  private static final int LOST_READS = 4;
+  /**
+   * A thread that loses its processor in a read looks as if it had waited for pages. So many
+   * losses, with at most so many reads between two, are no such accident.
+   */
+  private static final int LOSSES = 3;
 
-  /** A scan's reads are entered in the books, and its place is passed on, once in so many bytes. */
-  private static final int SCAN_STEP = 512 << 10;
-
-  /** A quarter of a second on a fast link, which is more than lies between two samples. */
-  private static final long MAX_SAMPLED_LEAD = 256 << 20;
+  private static final int READS_BETWEEN_LOSSES = 64;
 
   private final KnownPages known;
-  private final PrefetchTarget target;
   private final DescriptorPool pool;
   private final RecentBlocks recent;
   private final Planner planner;
-  private final Fills fills;
-
+  private final Offers offers;
+  private final Room room;
   private final Bookkeeper books;
   private final Counters counters;
   private final Scheduler scheduler;
@@ -75,19 +68,18 @@ final class Watcher {
   Watcher(
       CacheSettings settings,
       KnownPages known,
-      PrefetchTarget target,
       DescriptorPool pool,
       RecentBlocks recent,
       Planner planner,
-      Fills fills,
+      Offers offers,
+      Room room,
       Bookkeeper books) {
     this.known = known;
-    this.target = target;
     this.pool = pool;
     this.recent = recent;
     this.planner = planner;
-    this.fills = fills;
-
+    this.offers = offers;
+    this.room = room;
     this.books = books;
     this.counters = books.counters();
     this.scheduler = books.scheduler();
@@ -95,97 +87,82 @@ final class Watcher {
     this.blockSize = settings.blockSize();
   }
 
-  /** Called before the read, so that the prefetches run beside it. */
-  void before(CachedFile file, Stretch stretch, long position, long length) {
+  /**
+   * Called before the read, so that the prefetches run beside it. Tells whether its pages are
+   * thought to have been read before.
+   */
+  boolean before(CachedFile file, Trail trail, long position, long length, long now) {
     FileVersion version = file.pages();
     long end = position + Math.min(length, version.size - position);
-    settle(version, stretch);
-    if (position > stretch.end
-        && position - stretch.end <= unseenBytes(stretch)
-        && position < end) {
-      stretch.length += position - stretch.end;
-      if (stretch.scan != null) {
-        stretch.enteredTo = stretch.end;
-        stretch.end = position;
-        stretch.clearTo = position;
-        settle(version, stretch);
-      }
-    } else if (position != stretch.end) {
-      stretch.length = 0;
-      stretch.scan = null;
-    }
-    stretch.end = position;
     if (position >= end || file.volume.account.isResting()) {
-      return;
+      return false;
     }
-    if (stretch.route.isSampled()) {
+    boolean sampled = trail.route.isSampled();
+    long from = position;
+    if (sampled) {
       planner.samplerIs(scheduler.threadId());
+      if (position > trail.end && trail.end >= 0 && position <= furthestUnseen(trail)) {
+        from = trail.end;
+        enterUnseen(version, trail.route, from, position);
+      }
     }
-    long scanBytes = (long) Forecast.SCAN_BLOCKS * blockSize;
-    long run = stretch.length;
-    if (run <= scanBytes && !version.notes.trusted) {
-      report(version, stretch.route, position, Math.min(end, position + scanBytes));
+    int state = known.look(version, position, end);
+    Scan scan = scanOf(version, trail, from, end, state);
+    trail.scan = scan;
+    if (scan != null) {
+      offers.scanning(scan, position, end, sampled, now);
+    } else {
+      report(version, trail, position, end, state, now);
     }
-    if (run + end - position > scanBytes) {
-      scan(version, stretch, position, end);
+    return (state & READ) != 0;
+  }
+
+  /**
+   * How far a sequential run may have got since the last sample. Native reads show only when they
+   * wait.
+   */
+  private static long furthestUnseen(Trail trail) {
+    Scan scan = trail.scan;
+    return trail.route == Route.MAPPING
+        ? trail.end + Tuning.USUAL_READ_AHEAD
+        : Math.max(trail.end, scan == null ? 0 : scan.fetchedTo()) + Tuning.SCAN_BYTES;
+  }
+
+  private void enterUnseen(FileVersion version, Route route, long from, long to) {
+    Cause cause = KnownPages.causeIn(known.look(version, from, to));
+    long firstRead = known.read(version, from, to);
+    books.spared(version, route, cause, firstRead, true);
+    countUsed(cause, from, from + firstRead);
+  }
+
+  /**
+   * As the kernel does, it knows a scan by the pages just behind a read, so any number may share a
+   * descriptor.
+   */
+  private @Nullable Scan scanOf(
+      FileVersion version, Trail trail, long position, long end, int state) {
+    Scan scan = offers.scanAt(trail.scan, version, position, false);
+    long start = Math.max(0, end - Tuning.SCAN_BYTES);
+    if (scan != null
+        || (state & READ) != 0
+        || end < Tuning.SCAN_BYTES
+        || (start < position && (known.look(version, start, position) & READ) == 0)) {
+      return scan;
     }
+    scan = offers.scanAt(null, version, position, true);
+    return scan != null ? scan : offers.beginScan(version, Math.min(start, position), position);
   }
 
   /**
    * Called last before the read. Where a seek is dear, it waits for pages that are on their way.
    */
-  void awaitPool(CachedFile file, Stretch stretch, long position, long length) {
+  void awaitPool(CachedFile file, Trail trail, long position, long length) {
     if (file.volume.traits.wantsOrder()) {
-      long end = position + Math.min(length, file.pages().size - position);
-      pool.await(file, position, Math.max(end, stretch.clearTo), stretch.scan != null);
-    }
-  }
-
-  /**
-   * How much of a sequential run may go by between two samples. Native reads show only when they
-   * wait.
-   */
-  private static long unseenBytes(Stretch stretch) {
-    return stretch.route == Route.MAPPING
-        ? KERNELS_SHARE
-        : stretch.route == Route.NATIVE
-            ? SCAN_STEP + (stretch.scan == null ? 0 : 2 * sampledLead(stretch))
-            : 0;
-  }
-
-  private static long sampledLead(Stretch stretch) {
-    return Math.min(MAX_SAMPLED_LEAD, stretch.length);
-  }
-
-  private void scan(FileVersion version, Stretch stretch, long position, long end) {
-    Scan scan = stretch.scan;
-    scan = scan != null && scan.isOf(version) ? scan : new Scan(version);
-    stretch.scan = scan;
-    long clearTo = Math.min(version.size, position + SCAN_STEP);
-    int state = end <= clearTo ? known.look(version, position, clearTo) : 0;
-    boolean sampled = stretch.route.isSampled();
-    if ((state & HELD) != 0 && KnownPages.causeIn(state) != Cause.DEMAND && !sampled) {
-      stretch.enteredTo = position;
-      stretch.clearTo = clearTo;
-    }
-    long until = sampled ? end + sampledLead(stretch) : end;
-    fills.follow(
-        scan,
-        (sampled ? end : position) / blockSize,
-        (stretch.length + end - position) / blockSize,
-        until / blockSize + 1);
-  }
-
-  /** Enters the reads that were only timed. */
-  void settle(FileVersion version, Stretch stretch) {
-    long from = stretch.enteredTo;
-    long to = Math.min(stretch.end, stretch.clearTo);
-    stretch.clearTo = 0;
-    if (from < to && to - from <= Integer.MAX_VALUE) {
-      Cause cause = KnownPages.causeIn(known.look(version, from, to));
-      long firstRead = known.read(version, from, to);
-      books.spared(version, stretch.route, cause, firstRead, true);
-      countUsed(cause, from, from + firstRead);
+      pool.await(
+          file,
+          position,
+          position + Math.min(length, file.pages().size - position),
+          trail.scan != null);
     }
   }
 
@@ -193,46 +170,33 @@ final class Watcher {
     counters.used.add(cause, to / blockSize - from / blockSize);
   }
 
-  private void report(FileVersion version, Route route, long position, long end) {
-    int state = known.look(version, position, end);
+  private void report(
+      FileVersion version, Trail trail, long position, long end, int state, long now) {
     long block = position / blockSize;
     if ((state & READ) == 0) {
-      if ((state & HELD) == 0 && !route.isSampled()) {
-        askForRest(version, position, end);
-      }
       for (long from = position, to; from < end; from = to) {
         to = Math.min(end, (from / blockSize + strips.blocks()) * blockSize);
-        reportStrip(version, from, to, (state & HELD) != 0 ? Found.AT_HAND : Found.MISSING);
+        reportStrip(version, from, to, (state & HELD) != 0 ? Found.AT_HAND : Found.MISSING, now);
       }
-      if (!route.isSampled()) {
-        books.worked(version.file.volume, Account.Work.WATCHING, scheduler.nanoTime());
+      if (!trail.route.isSampled()) {
+        books.worked(version.file.volume, Account.Work.WATCHING, now);
       }
-    } else if ((state & READ_AGAIN) == 0 && block != version.notes.lastBlock) {
+    } else if ((state & READ_AGAIN) == 0 && block != trail.lastBlock) {
       known.readAgain(version, position, end);
-      tell(version, position, end, block, block, 0, Found.AGAIN);
+      tell(
+          version,
+          position,
+          Math.min(end, position + Tuning.SCAN_BYTES),
+          block,
+          block,
+          0,
+          Found.AGAIN);
     }
-    version.notes.lastBlock = (end - 1) / blockSize;
-  }
-
-  /** Has all of a long read fetched at once. */
-  private void askForRest(FileVersion version, long position, long to) {
-    long from = position + KERNELS_SHARE;
-    if (to - from <= KERNELS_SHARE) {
-      return;
-    }
-    PrefetchTarget.Batch batch = target.begin(Cause.DEMAND);
-    long blocks = (to - from) / blockSize;
-    for (long block = from / blockSize; block * blockSize < to; block++) {
-      if (target.lacks(version, block, Parts.ALL)) {
-        batch.locate(version, block, Parts.ALL);
-        batch.add(PrefetchTarget.NEEDED, 0, (double) blocks / strips.blocks(), null);
-      }
-    }
-    batch.prefetch();
+    trail.lastBlock = (end - 1) / blockSize;
   }
 
   /** Reports the blocks of at most a strip that have not been read before. */
-  private void reportStrip(FileVersion version, long from, long to, Found found) {
+  private void reportStrip(FileVersion version, long from, long to, Found found, long now) {
     long first = -1;
     long last = -1;
     long firstTouches = 0;
@@ -250,7 +214,6 @@ final class Watcher {
       firstTouches |= recent.touch(version.path, block) ? 1L << (block - first) : 0;
     }
     if (first >= 0) {
-      long now = scheduler.nanoTime();
       planner.pace.asks(scheduler.threadId(), now, (int) (last - first + 1));
       tell(version, from, to, first, last, firstTouches, found);
     }
@@ -275,61 +238,79 @@ final class Watcher {
         found);
   }
 
-  /** Called after a read that gave bytes. */
-  void after(CachedFile file, Stretch stretch, long position, long count, long began, long ended) {
-    boolean stalled = SlownessDetector.isStall(ended - began, count);
-    if (!stalled && stretch.isClear(position, count)) {
-      counters.reads.add(Served.PAGE_CACHE, 1);
-      counters.readBytes.add(Served.PAGE_CACHE, count);
-    } else {
-      settle(file.pages(), stretch);
-      enter(file.pages(), stretch, position, count, began, ended);
-    }
-    stretch.end = position + count;
-    stretch.length += count;
-  }
-
-  private void enter(
-      FileVersion version, Stretch stretch, long position, long count, long began, long ended) {
-    Route route = stretch.route;
-    CachedFile file = version.file;
+  /** Called after a read that gave bytes. {@code wasRead} is what {@link #before} said. */
+  void after(
+      CachedFile file,
+      Trail trail,
+      long position,
+      long count,
+      long began,
+      long ended,
+      boolean wasRead) {
+    FileVersion version = file.pages();
+    Route route = trail.route;
+    long end = position + count;
     boolean resting = file.volume.account.isResting();
     boolean stalled = SlownessDetector.isStall(ended - began, count);
-    int state = known.look(version, position, position + count);
-    boolean lost = isLost(version, route, state, stalled);
+    int state = known.look(version, position, end);
+    if (isLost(
+        version,
+        trail,
+        position,
+        end,
+        state,
+        stalled && (double) (ended - began) > file.volume.missNanos() / 2,
+        wasRead)) {
+      state = 0;
+    }
+    if (stalled && (state & (READ | SENT)) == 0 && !file.volume.traits.wantsOrder()) {
+      // A request for it may be waiting in the queue, which the program has overtaken.
+      state = 0;
+    }
     Cause cause = KnownPages.causeIn(state);
-    boolean fetched = cause != Cause.DEMAND && !lost && (!stalled || (state & HELD) != 0);
-    long firstRead =
-        (state & READ) != 0 || (resting && !fetched)
-            ? 0
-            : known.read(version, position, position + count);
+    boolean fetched = cause != Cause.DEMAND && (!stalled || (state & HELD) != 0);
+    boolean isNews =
+        (state & (READ | JUST_TOUCHED)) != (READ | JUST_TOUCHED) && (fetched || !resting);
+    long firstRead = isNews ? known.read(version, position, end) : 0;
+    if (!stalled
+        && (state & HELD) != 0
+        && (state & (READ | WARM)) != (READ | WARM)
+        && cause != Cause.STREAM) {
+      room.coldHit();
+    }
     boolean sequential =
-        position >= KnownPages.PAGE
-            && !resting
-            && (stalled || firstRead > 0)
-            && (known.look(
-                        version,
-                        Math.max(0, position - FIRST_READ_AHEAD),
-                        position & -KnownPages.PAGE)
-                    & SOME_READ)
-                != 0;
+        trail.scan != null
+            || (!resting && (stalled || firstRead > 0) && followsARead(version, position));
     if (fetched && firstRead > 0) {
       books.spared(version, route, cause, firstRead, sequential);
-      countUsed(
-          cause,
-          position,
-          stretch.scan != null || version.notes.trusted ? position + firstRead : position);
+      countUsed(cause, position, trail.scan != null ? position + firstRead : position);
     }
     if ((state & HELD) == 0 && !route.isSampled()) {
       file.observeOrigin(ended - began, count, file.volume.device.running());
     }
     count(fetched, stalled, (state & SOME_ASKED) != 0, count);
+    trail.end = end;
     if (stalled) {
-      if (!fetched && route == Route.READ && (!sequential || file.volume.missNanos() == 0)) {
-        missed(file.volume, ended - began, count, resting);
+      boolean missed = (state & HELD) == 0;
+      if (missed && route == Route.READ && (!sequential || file.volume.missNanos() == 0)) {
+        books.missed(file.volume, began, ended, count);
+        file.volume.missed(ended - began, count);
       }
-      waited(version, route, position + count, began, ended, fetched);
+      long wall = waited(version, route, end, began, ended, fetched);
+      if (missed && !sequential) {
+        offers.missed(version, position, wall);
+      } else if (fetched && firstRead > 0 && !sequential) {
+        books.waitedForGuess(file.volume, wall);
+      }
     }
+  }
+
+  private boolean followsARead(FileVersion version, long position) {
+    return position >= KnownPages.PAGE
+        && (known.look(
+                    version, Math.max(0, position - FIRST_READ_AHEAD), position & -KnownPages.PAGE)
+                & SOME_READ)
+            != 0;
   }
 
   private void count(boolean fetched, boolean stalled, boolean asked, long bytes) {
@@ -345,23 +326,14 @@ final class Watcher {
     }
   }
 
-  private static void missed(Volume volume, long nanos, long bytes, boolean resting) {
-    if (bytes <= KERNELS_SHARE) {
-      volume.missed(nanos);
-      if (!resting) {
-        volume.device.observe(nanos, (int) Math.round(volume.waiting.threads()), (int) bytes);
-      }
-    }
-  }
-
   /** Whether a range has been fetched for the program, and has not been read yet. */
   boolean awaitsRead(FileVersion version, long from, long to) {
     return (known.look(version, from, to) & (SOME_ASKED | SOME_READ)) == SOME_ASKED;
   }
 
-  void waited(FileVersion version, Route route, long end, long began, long ended, boolean late) {
+  /** Enters a wait, and returns the part of it in which no other thread had been waiting. */
+  long waited(FileVersion version, Route route, long end, long began, long ended, boolean late) {
     CachedFile file = version.file;
-    books.waited(file, route, began, ended, late);
     planner.pace.waited(scheduler.threadId(), ended - began);
     if (file.volume.account.isResting()) {
       books.worked(file.volume, Account.Work.WATCHING, ended);
@@ -371,37 +343,52 @@ final class Watcher {
       // nothing.
       version.size = 2 * end - version.stamp.size();
     }
-    if (version.notes.lostReads >= LOST_READS) {
-      file.losePages();
-    } else {
-      fills.stalled(version, ended - began);
-    }
+    return books.waited(file, route, began, ended, late);
   }
 
   /**
-   * Whether a read has waited for pages that should have been there, and that no open of ours may
-   * have dropped.
+   * Corrects the belief if a read has waited for pages that should have been there, and tells
+   * whether it has.
    */
-  private boolean isLost(FileVersion version, Route route, int state, boolean stalled) {
+  private boolean isLost(
+      FileVersion version,
+      Trail trail,
+      long position,
+      long end,
+      int state,
+      boolean stalled,
+      boolean wasRead) {
     if ((state & HELD) == 0) {
-      if (route == Route.NATIVE) {
-        // Its quick reads are never seen, so only its other stalls can speak for the pages.
-        version.notes.lostReads = 0;
-      }
       return false;
     }
-    boolean reopened = version.file.takeReopening();
-    if (reopened && (state & RECENT) != 0) {
-      version.file.volume.readAfterOpen(stalled);
+    CachedFile file = version.file;
+    boolean reopened = file.takeReopening();
+    if (reopened && (state & (WARM | ARRIVED)) == WARM) {
+      file.volume.readAfterOpen(stalled);
     }
     boolean lost =
         stalled
-            && (reopened || (state & (READ | ARRIVED)) != 0)
-            && version.file.volume.measuring == null
-            && !(version.file.volume.traits.wantsOrder() && pool.isWorkingOn(version.file));
-    if (lost || version.notes.lostReads > 0) {
-      version.notes.lostReads = lost ? version.notes.lostReads + 1 : 0;
+            && (reopened || wasRead || (state & ARRIVED) != 0)
+            && !(file.volume.traits.wantsOrder() && pool.isWorkingOn(file));
+    if (!lost) {
+      if (trail.losses > 0 && ++trail.readsSinceLoss > READS_BETWEEN_LOSSES) {
+        trail.losses = 0;
+      }
+      return false;
     }
-    return lost;
+    trail.readsSinceLoss = 0;
+    if (++trail.losses == LOSSES) {
+      trail.losses = 0;
+      known.loseAllAsOldAs(version, position);
+      offers.lostPages(version);
+      // An open of the agent's own may have dropped them.
+      if ((state & WARM) != 0
+          && file.volume.measuring == null
+          && !file.volume.traits.openDropsPages()) {
+        file.seemsToChange();
+      }
+    }
+    known.lose(version, position, end);
+    return true;
   }
 }

@@ -16,7 +16,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** The pool of descriptors, in the orders that seeds give its jobs. */
 class PoolTest {
   private static final MountTraits STREAMING =
-      new MountTraits(true, 20_000_000, 10, true, true, false, false);
+      new MountTraits(true, 20_000_000, 10, true, true, false);
 
   static IntStream seeds() {
     return IntStream.range(0, 40);
@@ -68,7 +68,7 @@ class PoolTest {
       reads.sampled(Route.MAPPING, (read % 4) * 20_000L, 1, began, rig.scheduler.nanoTime());
     }
 
-    assertThat(file.pages().notes.followsLoss).isEqualTo(!measuring);
+    assertThat(file.isChanging()).isEqualTo(!measuring);
   }
 
   @ParameterizedTest

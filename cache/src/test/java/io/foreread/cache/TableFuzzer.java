@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.predictor.table.SuccessorTable;
 import io.foreread.predictor.table.TableFormatException;
+import io.foreread.predictor.table.TableMemory;
 import io.foreread.predictor.table.TableReader;
 import io.foreread.predictor.table.TableSettings;
 import java.io.ByteArrayInputStream;
@@ -54,7 +55,9 @@ public final class TableFuzzer {
   }
 
   private static void load(byte[] file) throws IOException {
-    var table = new SuccessorTable(TableSettings.DEFAULTS, 4096, 500, 1000, ByteBuffer::allocate);
+    var table =
+        new SuccessorTable(
+            TableSettings.DEFAULTS, 4096, new TableMemory(500, 1000, 1000), ByteBuffer::allocate);
     try {
       new TableReader(new ByteArrayInputStream(file)).mergeAll(table, null);
     } catch (TableFormatException refused) {

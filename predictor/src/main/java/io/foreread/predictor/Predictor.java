@@ -7,6 +7,7 @@ import io.foreread.predictor.hint.HintLists;
 import io.foreread.predictor.stream.BlockStream;
 import io.foreread.predictor.stream.Streams;
 import io.foreread.predictor.table.Chains;
+import io.foreread.predictor.table.HotPages;
 import io.foreread.predictor.table.SuccessorTable;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -19,11 +20,13 @@ public final class Predictor {
   private final Chains chains;
   private final Streams streams;
   private final HintLists hints;
+  private final HotPages hotPages;
 
   public Predictor(SuccessorTable table, HintLists hints) {
     this.chains = new Chains(table);
     this.streams = new Streams(table.blockSize());
     this.hints = hints;
+    this.hotPages = table.hotPages();
   }
 
   /** About how many forecasts hold prefetched blocks, and so share the room for them. */
@@ -38,6 +41,7 @@ public final class Predictor {
    */
   public void observe(Reference read, long tick, Consumer<Forecast> moved) {
     if (read.found == Reference.Found.SAME_BLOCK || read.found == Reference.Found.AGAIN) {
+      hotPages.note(read);
       chains.note(read);
       return;
     }
@@ -48,6 +52,8 @@ public final class Predictor {
     Run chain = scanning ? null : chains.follow(read, tick);
     if (scanning) {
       chains.skip(read);
+    } else {
+      hotPages.note(read);
     }
     resume(hinted, read);
     resume(chain, read);

@@ -15,6 +15,8 @@ import java.util.regex.Pattern;
 public record DeviceType(
     String name, long accessNanos, int parallelism, double bytesPerNano, boolean seeks, int units) {
   public static final DeviceType NFS = new DeviceType("nfs", 2_000_000, 64, 1, false, 1);
+  public static final DeviceType CLOUD = new DeviceType("cloud", 2_000_000, 64, 0.25, false, 1);
+  public static final DeviceType NARROW = new DeviceType("narrow", 2_000_000, 64, 0.1, false, 1);
   public static final DeviceType OBJECT = new DeviceType("object", 20_000_000, 128, 1, false, 1);
   public static final DeviceType HDD = new DeviceType("hdd", 8_000_000, 1, 0.2, true, 1);
   public static final DeviceType SSD = new DeviceType("ssd", 100_000, 32, 2, false, 1);
@@ -26,7 +28,8 @@ public record DeviceType(
   public static final DeviceType INSTANT =
       new DeviceType("instant", 0, 1, Double.POSITIVE_INFINITY, false, 1);
 
-  private static final List<DeviceType> ALL = List.of(NFS, OBJECT, HDD, SSD, GRIMSRUD, INSTANT);
+  private static final List<DeviceType> ALL =
+      List.of(NFS, CLOUD, NARROW, OBJECT, HDD, SSD, GRIMSRUD, INSTANT);
   private static final Pattern ARRAY =
       Pattern.compile("(?:([1-9]\\d{0,2})[x*])?([a-z]+?)(?:[x*:]([1-9]\\d{0,2}))?");
 

@@ -48,18 +48,10 @@ final class ModelFile implements Origins.OwnDescriptor {
   }
 
   @Override
-  public boolean asksAtOnce() {
-    return true;
-  }
-
-  @Override
   public boolean askFor(long position, long length) {
     if (pages != null) {
-      pages.fetch(
-          scheduler.nanoTime(),
-          path,
-          position / ModelPageCache.PAGE,
-          (Math.min(size(), position + length) - 1) / ModelPageCache.PAGE + 1);
+      scheduler.sleepUntil(
+          pages.ask(scheduler.nanoTime(), path, position, Math.min(size() - position, length)));
     }
     return pages != null;
   }

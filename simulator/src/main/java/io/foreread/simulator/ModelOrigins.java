@@ -52,6 +52,11 @@ final class ModelOrigins implements Origins {
   }
 
   @Override
+  public long pageCacheRoom() {
+    return pages == null ? 0 : pages.bytes();
+  }
+
+  @Override
   public boolean mayBeLocked(Stamp file, String path) {
     return false;
   }

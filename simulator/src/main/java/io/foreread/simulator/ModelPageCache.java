@@ -2,14 +2,13 @@ package io.foreread.simulator;
 
 import static java.util.Objects.requireNonNull;
 
-import java.util.Arrays;
+import io.foreread.predictor.forecast.BlockKey;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import java.util.stream.LongStream;
 
 /**
  * A kernel's page cache in front of a device: least recently used, with read-ahead for sequential
- * reads.
+ * reads as Linux has it.
  */
 final class ModelPageCache {
   static final int PAGE = 4096;
@@ -22,25 +21,27 @@ final class ModelPageCache {
   /** Bounds the model's own memory when reads are scattered. */
   private static final int MAX_GROUPS = 1 << 17;
 
-  private static final int MAX_FILES = 1 << 12;
+  private record Place(String path, long number) {
+    @Override
+    public int hashCode() {
+      return (int) BlockKey.mix(((long) path.hashCode() << 32) + number);
+    }
 
-  private record Group(String path, long number) {}
-
-  /**
-   * A file's read-ahead: where the last read ended, the window, and the page whose read starts the
-   * next.
-   */
-  private static final class Ahead {
-    long next;
-    long end;
-    long size;
-    long trigger = -1;
+    @Override
+    public boolean equals(Object other) {
+      return other instanceof Place that && number == that.number && path.equals(that.path);
+    }
   }
 
-  /** When each page arrives, plus one; zero if it is absent. */
-  private final Map<Group, long[]> groups = new LinkedHashMap<>(1024, 0.75f, true);
+  private static final class Group {
+    /** When each page arrives, plus one; zero if it is absent. */
+    final long[] arrivals = new long[WINDOW];
 
-  private final Map<String, Ahead> files = new LinkedHashMap<>(16, 0.75f, true);
+    /** The pages whose read starts the next window. */
+    int triggers;
+  }
+
+  private final Map<Place, Group> groups = new LinkedHashMap<>(1024, 0.75f, true);
   private final DeviceModel device;
   private final long capacity;
   private long pages;
@@ -50,75 +51,123 @@ final class ModelPageCache {
     this.capacity = Math.max(2 * WINDOW, bytes / PAGE);
   }
 
+  long bytes() {
+    return capacity * PAGE;
+  }
+
   /** Returns when a read that is made now ends. */
   long read(long now, String path, long position, long length, long fileSize) {
-    long first = position / PAGE;
     long end = (position + length + PAGE - 1) / PAGE;
     long filePages = Math.max(end, (fileSize + PAGE - 1) / PAGE);
-    Ahead ahead = aheadOf(path);
-    boolean sequential = first == ahead.next || first == ahead.next - 1;
-    if (sequential && !holds(path, end - 1)) {
-      ahead.size = Math.min(WINDOW, 4 * (end - first));
-      ahead.end = Math.min(filePages, Math.max(end, first + ahead.size));
-      ahead.trigger = end;
-      fetch(now, path, first, ahead.end);
-    } else if (ahead.trigger >= first && ahead.trigger < end) {
-      ahead.size = Math.min(WINDOW, 2 * ahead.size);
-      ahead.trigger = ahead.end;
-      ahead.end = Math.min(filePages, ahead.end + ahead.size);
-      fetch(now, path, ahead.trigger, ahead.end);
+    long first = position / PAGE;
+    long missing = firstMissing(path, first, end);
+    long ahead = end;
+    long size = 0;
+    if (missing < end && isAfterARun(path, missing, end - first)) {
+      size = Math.max(0, Math.min(WINDOW, 4 * (end - first)) - (end - missing));
+    } else if (takeTrigger(path, first, end)) {
+      ahead = firstMissing(path, end, end + WINDOW + 1);
+      size = ahead > end + WINDOW ? 0 : Math.min(WINDOW, 2 * (ahead - first + end - first));
     }
-    ahead.next = end;
+    long to = Math.min(filePages, ahead + size);
+    boolean together = ahead == end && missing < end;
+    fetch(now, path, first, together ? Math.max(end, to) : end);
+    if (ahead < to) {
+      fetch(now, path, ahead, to);
+      groupOf(path, ahead).triggers |= 1 << ahead;
+    }
     return fetch(now, path, first, end);
   }
 
-  /** Requests the absent pages of a range, and returns when all of it is there. */
-  long fetch(long now, String path, long first, long end) {
-    long ready = now;
+  /** As the agent asks: nothing happens if the first page is there. Returns when that is. */
+  long ask(long now, String path, long position, long length) {
+    long first = position / PAGE;
+    if (length > 0 && !holds(path, first)) {
+      fetch(now, path, first, (position + length + PAGE - 1) / PAGE);
+    }
+    return length > 0 ? fetch(now, path, first, first + 1) : now;
+  }
+
+  /** Whether a file begins here, or as many pages before are cached as the read wants. */
+  private boolean isAfterARun(String path, long page, long count) {
+    return firstMissing(path, Math.max(0, page - Math.min(WINDOW, count)), page) == page;
+  }
+
+  private boolean takeTrigger(String path, long first, long end) {
+    boolean any = false;
+    for (long page = first; page < end; page++) {
+      Group group = groups.get(new Place(path, page / WINDOW));
+      if (group == null || group.triggers == 0) {
+        page |= WINDOW - 1;
+      } else {
+        any |= (group.triggers & 1 << page) != 0;
+        group.triggers &= ~(1 << page);
+      }
+    }
+    return any;
+  }
+
+  private long firstMissing(String path, long first, long end) {
     for (long page = first; page < end; ) {
-      long[] group =
-          groups.computeIfAbsent(new Group(path, page / WINDOW), key -> new long[WINDOW]);
-      int from = (int) (page % WINDOW);
-      int count = 0;
-      while (from + count < WINDOW && page + count < end && group[from + count] == 0) {
-        count++;
+      Group group = groups.get(new Place(path, page / WINDOW));
+      do {
+        if (group == null || group.arrivals[(int) (page % WINDOW)] == 0) {
+          return page;
+        }
+      } while (++page < end && page % WINDOW != 0);
+    }
+    return end;
+  }
+
+  private boolean holds(String path, long page) {
+    return firstMissing(path, page, page + 1) > page;
+  }
+
+  private Group groupOf(String path, long page) {
+    return groups.computeIfAbsent(new Place(path, page / WINDOW), key -> new Group());
+  }
+
+  /** Requests the absent pages of a range, and returns when all of it is there. */
+  private long fetch(long now, String path, long first, long end) {
+    long ready = now;
+    Group group = groupOf(path, first);
+    for (long page = first; page < end; page++) {
+      group = page % WINDOW == 0 ? groupOf(path, page) : group;
+      if (group.arrivals[(int) (page % WINDOW)] == 0) {
+        request(now, path, page, Math.min(end, page + WINDOW));
       }
-      if (count > 0) {
-        Arrays.fill(
-            group,
-            from,
-            from + count,
-            1 + device.read(now, DeviceModel.addressOf(path) + page * PAGE, (long) count * PAGE));
-        pages += count;
-      }
-      ready = Math.max(ready, group[from] - 1);
-      page += Math.max(1, count);
+      ready = Math.max(ready, group.arrivals[(int) (page % WINDOW)] - 1);
     }
     while (pages > capacity || groups.size() > MAX_GROUPS) {
-      pages -=
-          LongStream.of(requireNonNull(groups.remove(groups.keySet().iterator().next())))
-              .filter(at -> at != 0)
-              .count();
+      for (long arrival :
+          requireNonNull(groups.remove(groups.keySet().iterator().next())).arrivals) {
+        pages -= arrival == 0 ? 0 : 1;
+      }
     }
     return ready;
+  }
+
+  /**
+   * Makes one request, for the pages from one on that are absent. They lie in two groups at most.
+   */
+  private void request(long now, String path, long first, long end) {
+    Group[] both = {groupOf(path, first), groupOf(path, end - 1)};
+    long to = first;
+    while (to < end
+        && both[(int) (to / WINDOW - first / WINDOW)].arrivals[(int) (to % WINDOW)] == 0) {
+      to++;
+    }
+    long arrival =
+        1 + device.read(now, DeviceModel.addressOf(path) + first * PAGE, (to - first) * PAGE);
+    for (long page = first; page < to; page++) {
+      both[(int) (page / WINDOW - first / WINDOW)].arrivals[(int) (page % WINDOW)] = arrival;
+    }
+    pages += to - first;
   }
 
   /** As after a reboot, or a day of other work. */
   void clear() {
     groups.clear();
-    files.clear();
     pages = 0;
-  }
-
-  private boolean holds(String path, long page) {
-    long[] group = groups.get(new Group(path, page / WINDOW));
-    return group != null && group[(int) (page % WINDOW)] != 0;
-  }
-
-  private Ahead aheadOf(String path) {
-    if (files.size() > MAX_FILES) {
-      files.remove(files.keySet().iterator().next());
-    }
-    return files.computeIfAbsent(path, key -> new Ahead());
   }
 }

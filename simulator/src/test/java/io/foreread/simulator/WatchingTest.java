@@ -22,7 +22,6 @@ import org.junit.jupiter.params.provider.ValueSource;
 class WatchingTest {
   private static final int PAGE = 4096;
   private static final long MIB = 1 << 20;
-  private static final DeviceType NARROW = new DeviceType("narrow", 2_000_000, 64, 0.1, false, 1);
 
   private DeviceType device = DeviceType.NFS;
   private boolean fill = true;
@@ -98,7 +97,7 @@ class WatchingTest {
 
   @Test
   void onANarrowLinkTheTableIsTrustedAndNotTheFill() throws IOException {
-    device = NARROW;
+    device = DeviceType.NARROW;
     Consumer<Policy> program = lookups(500 * MIB, 10_000, 1);
 
     Result second = last(List.of(program, program));

@@ -49,7 +49,7 @@ final class SimulateCommand implements Callable<Integer> {
       names = "--device",
       paramLabel = "DEVICE",
       description =
-          "nfs (the default), object, hdd, ssd, grimsrud, instant, or an array such as 4xhdd")
+          "nfs (the default), cloud, narrow, object, hdd, ssd, grimsrud, instant, or an array such as 4xhdd")
   String device = "nfs";
 
   @CommandLine.Option(

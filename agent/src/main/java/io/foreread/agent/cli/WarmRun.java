@@ -23,6 +23,7 @@ import io.foreread.disks.queue.Signal;
 import io.foreread.disks.store.Directory;
 import io.foreread.disks.store.Placement;
 import io.foreread.disks.store.PrivateFiles;
+import io.foreread.predictor.table.TableMemory;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -71,8 +72,8 @@ final class WarmRun implements Closeable {
     var plan =
         new MemoryPlan(
             small.frames(),
-            0,
-            small.nameBytes(),
+            new TableMemory(0, small.besideFrames().nameBytes(), 0),
+            small.withoutFrames(),
             small.closedFiles(),
             small.hints(),
             agent.memory().indexBytes(),

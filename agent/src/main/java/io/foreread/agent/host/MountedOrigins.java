@@ -38,11 +38,6 @@ public abstract class MountedOrigins implements Origins {
   }
 
   @Override
-  public boolean isMeasurable() {
-    return true;
-  }
-
-  @Override
   public @Nullable String clientOf(String path) {
     MountEntry entry = mounts.at(path);
     return entry != null && entry.isFuse() ? entry.type() : null;
@@ -62,6 +57,23 @@ public abstract class MountedOrigins implements Origins {
   public boolean mayKeepNoPages(String path) {
     MountEntry entry = mounts.at(path);
     return entry != null && entry.mayKeepNoPages();
+  }
+
+  @Override
+  public int readAheadOf(Stamp file) {
+    String device = ProcFiles.majorOf(file.device()) + ":" + ProcFiles.minorOf(file.device());
+    return (int)
+            Math.min(1 << 20, proc.number("/sys/class/bdi/" + device + "/read_ahead_kb", "", 0, 0))
+        << 10;
+  }
+
+  @Override
+  public long pageCacheRoom() {
+    long limit = new SharedLimits(proc).memory();
+    long own = proc.number("/proc/self/status", "RssAnon:", 1, 0) << 10;
+    // This counts the page cache as available, and leaves out what other processes have taken.
+    long available = proc.number("/proc/meminfo", "MemAvailable:", 1, Long.MAX_VALUE >> 10) << 10;
+    return limit == SharedLimits.NONE ? 0 : Math.max(0, Math.min(limit - own, available));
   }
 
   @Override

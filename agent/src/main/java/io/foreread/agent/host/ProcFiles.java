@@ -114,6 +114,10 @@ public abstract class ProcFiles {
     return (major & 0xFFF) << 8 | (major & ~0xFFFL) << 32 | (minor & 0xFF) | (minor & ~0xFFL) << 12;
   }
 
+  static long majorOf(long device) {
+    return (device >>> 8 & 0xFFF) | (device >>> 32 & 0xFFFFF000L);
+  }
+
   static long minorOf(long device) {
     return (device & 0xFF) | (device >>> 12 & 0xFFFFFF00L);
   }

@@ -193,7 +193,7 @@ final class Tracked {
       }
       long before =
           file().beforeOwnRead(length > 0 && SecurityGate.isOpen() ? at : UNKNOWN, length);
-      return listener != null && before == OpenFile.UNTIMED ? System.nanoTime() & ~1 : before;
+      return listener != null && before == OpenFile.UNTIMED ? System.nanoTime() & ~3 : before;
     } catch (IOException closedMeanwhile) {
       return OpenFile.UNTIMED;
     } catch (Throwable e) {

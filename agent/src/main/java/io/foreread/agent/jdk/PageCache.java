@@ -22,14 +22,14 @@ public final class PageCache {
   private PageCache() {}
 
   /**
-   * Asks for a range of at most one window, and waits for its first page. JDK 17 has no {@code
-   * posix_fadvise}, so this is a read into no buffer: the kernel requests all the pages, and then
-   * fails to copy the first. The others do not count as used, and a mount that would not keep them
-   * is not asked.
+   * Asks for a range of at most the mount's read-ahead, and waits for its first page. JDK 17 has no
+   * {@code posix_fadvise}, so this is a read into no buffer: the kernel requests all the pages, and
+   * then fails to copy the first. The others do not count as used, and a mount that would not keep
+   * them is not asked.
    */
   public static void askFor(FileDescriptor fd, long position, long length) {
     try {
-      Jdk.CHANNEL.pread(fd, 0, (int) Math.min(length, WINDOW), position);
+      Jdk.CHANNEL.pread(fd, 0, (int) length, position);
     } catch (IOException expected) {
       // A real error shows when the caller waits for the last page.
     } finally {

@@ -202,7 +202,7 @@ final class Meters {
     gauge(
         "table.limit.bytes",
         "The most memory that the table's rows may take",
-        settings.memory()::tableBytes);
+        settings.tableMemory()::rowBytes);
     gauge("table.rows", "Blocks whose successors the table knows", cache.table()::size);
     gauge("table.files", "Files that the table knows", cache.table()::files);
   }

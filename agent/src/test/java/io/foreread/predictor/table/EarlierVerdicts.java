@@ -14,7 +14,7 @@ public final class EarlierVerdicts {
   public static void writeLostPages(Path file, Path... losing) throws IOException {
     var table =
         new SuccessorTable(
-            TableSettings.DEFAULTS, 16 << 10, 1 << 20, 1 << 20, ByteBuffer::allocate);
+            TableSettings.DEFAULTS, 16 << 10, TableMemory.of(1 << 20), ByteBuffer::allocate);
     for (Path path : losing) {
       table
           .verdicts()

@@ -2,6 +2,7 @@ package io.foreread.cache.base;
 
 import io.foreread.disks.store.Placement;
 import io.foreread.disks.store.StoreSettings;
+import io.foreread.predictor.table.TableMemory;
 import io.foreread.predictor.table.TableSettings;
 import java.nio.file.Path;
 import java.util.List;
@@ -41,6 +42,11 @@ public record CacheSettings(
   /** Whether the operator wants any file served. */
   public boolean asksForServing() {
     return servesAll() || !directories.isEmpty();
+  }
+
+  /** The most that what is learned may take at the start. */
+  public TableMemory tableMemory() {
+    return asksForServing() ? memory.besideFrames() : memory.withoutFrames();
   }
 
   public StoreSettings store() {

@@ -1,13 +1,14 @@
 package io.foreread.cache.base;
 
 import io.foreread.disks.store.StoreSettings;
+import io.foreread.predictor.table.TableMemory;
 
 /**
  * How the memory bound is shared out. Each share is a ceiling, and is touched only as it is needed.
  *
  * @param frames blocks in RAM
- * @param tableBytes the table's rows
- * @param nameBytes the table's paths, on the heap
+ * @param besideFrames what is learned, while files are served
+ * @param withoutFrames the same while none is, when it gets most of the frames' share
  * @param closedFiles files whose blocks are kept while nobody has them open
  * @param hints pending hints, on the heap
  * @param indexBytes the indexes of the cache directories
@@ -18,8 +19,8 @@ import io.foreread.disks.store.StoreSettings;
  */
 public record MemoryPlan(
     int frames,
-    long tableBytes,
-    long nameBytes,
+    TableMemory besideFrames,
+    TableMemory withoutFrames,
     int closedFiles,
     int hints,
     long indexBytes,
@@ -44,7 +45,9 @@ public record MemoryPlan(
   /** A gigabyte of blocks, which is further than any device needs to see. */
   private static final int USEFUL_HINTS = 1 << 16;
 
-  /** Shares out a bound so that what lives on the heap takes at most a sixth of {@code maxHeap}. */
+  /**
+   * Shares out a bound so that what lives on the heap takes at most a quarter of {@code maxHeap}.
+   */
   public static MemoryPlan divide(
       long bytes, long maxHeap, int blockSize, int directories, long diskSize) {
     long table = bytes / 16;
@@ -58,22 +61,26 @@ public record MemoryPlan(
       index = sized ? Math.min(bytes / 4, (long) needed + 1024) : bytes / 16;
     }
     long frames =
-        (bytes - table - scratch - heap - index - buffers - Math.min(JVM_BYTES, bytes / 3))
+        (bytes - table - scratch - 3 * heap - index - buffers - Math.min(JVM_BYTES, bytes / 3))
             / (blockSize + FRAME_HEAP_BYTES);
     frames =
         Math.max(
             LEAST_FRAMES, Math.min(frames, Math.min(1 << 27, maxHeap / 16 / FRAME_HEAP_BYTES)));
     long hints =
         Math.min(USEFUL_HINTS + heap / 8 / HINT_HEAP_BYTES, maxHeap / 24 / HINT_HEAP_BYTES);
+    long unused = frames * blockSize;
     return new MemoryPlan(
         (int) frames,
-        table,
-        heap / 2,
+        new TableMemory(table, heap / 2, heap),
+        new TableMemory(
+            table + unused * 2 / 3,
+            heap / 2 + Math.min(unused / 12, maxHeap / 32),
+            Math.min(heap + unused / 4, maxHeap / 12)),
         (int) (heap * 3 / 8 / FILE_HEAP_BYTES),
         (int) hints,
         index,
         scratch,
-        Math.min(bytes, maxHeap) / 64,
+        Math.min(bytes, maxHeap) / 32,
         0);
   }
 
@@ -81,8 +88,8 @@ public record MemoryPlan(
   public MemoryPlan withFrames(int count) {
     return new MemoryPlan(
         count,
-        tableBytes,
-        nameBytes,
+        besideFrames,
+        withoutFrames,
         closedFiles,
         hints,
         indexBytes,
@@ -94,8 +101,8 @@ public record MemoryPlan(
   public MemoryPlan withPageCache(long bytes) {
     return new MemoryPlan(
         frames,
-        tableBytes,
-        nameBytes,
+        besideFrames,
+        withoutFrames,
         closedFiles,
         hints,
         indexBytes,

@@ -12,8 +12,6 @@ public final class Waiting {
   private long until;
   private double recentSum;
   private double recentWall;
-  private double missNanos;
-  private int misses;
 
   /** Adds a wait, and returns the part of it in which no other thread had been waiting. */
   public long add(long began, long ended) {
@@ -32,26 +30,5 @@ public final class Waiting {
   /** How many threads have lately been waiting at a time. */
   public double threads() {
     return Math.max(1, recentSum / Math.max(1, recentWall));
-  }
-
-  /** Takes in a small read that went to the device. */
-  public void missed(long nanos) {
-    // A running median: pauses, queues and reads that were half done cannot drag it far.
-    misses = Math.min(MEMORY / 2, misses + 1);
-    double step = missNanos / misses;
-    missNanos =
-        misses == 1
-            ? (double) nanos
-            : Math.max(missNanos - step, Math.min((double) nanos, missNanos + step));
-  }
-
-  /** What such a read takes; zero if there has been none. */
-  public double missNanos() {
-    return missNanos;
-  }
-
-  /** Whether that rests on enough reads to be believed. */
-  public boolean knowsMisses() {
-    return misses >= 8;
   }
 }

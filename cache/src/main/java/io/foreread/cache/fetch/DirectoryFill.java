@@ -1,18 +1,12 @@
 package io.foreread.cache.fetch;
 
-import static java.util.Objects.requireNonNull;
-
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Strips;
 import io.foreread.cache.file.FileVersion;
-import io.foreread.cache.plan.FillTarget;
-import io.foreread.cache.plan.PrefetchTarget;
 import io.foreread.cache.ram.Ram;
+import io.foreread.disks.queue.Device;
 import io.foreread.disks.store.BlockStore;
 import io.foreread.disks.store.ContentKey;
-import io.foreread.disks.store.Storable;
-import io.foreread.disks.store.StoredBlock;
-import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 
@@ -20,71 +14,49 @@ import java.util.concurrent.atomic.AtomicInteger;
  * Fills the cache directories. Blocks pass through RAM, where a read can share them, and leave it
  * again.
  */
-public final class DirectoryFill extends FillTarget {
-  /** A record under this block number marks a fill that a restart should resume. */
-  private static final long MARK = -1;
-
+public final class DirectoryFill {
   private final BlockStore store;
   private final Ram ram;
   private final Router router;
   private final Strips strips;
 
-  public DirectoryFill(RamTarget target, BlockStore store, Ram ram, Router router, Strips strips) {
-    super(target);
+  /** The blocks that hold a frame on their way. */
+  private final AtomicInteger passing = new AtomicInteger();
+
+  public DirectoryFill(BlockStore store, Ram ram, Router router, Strips strips) {
     this.store = store;
     this.ram = ram;
     this.router = router;
     this.strips = strips;
   }
 
-  @Override
-  protected boolean accepts(FileVersion version) {
-    return version.key != null;
+  /** They may have an eighth of the frames. */
+  boolean hasRoom() {
+    return store.spareBlocks() > passing.get() && passing.get() <= ram.replacement.capacity / 8;
   }
 
-  @Override
-  protected boolean lasts() {
-    return true;
-  }
-
-  @Override
-  protected long roomToBegin() {
-    return store.spareBlocks();
-  }
-
-  @Override
-  protected boolean hasRoomFor(int strip) {
-    return store.spareBlocks() > 0;
-  }
-
-  @Override
-  protected boolean isMissing(FileVersion version, long block) {
+  boolean lacks(FileVersion version, long block) {
     ContentKey key = version.keyFor(block);
-    return key != null && store.holderOf(key, block) == null && super.isMissing(version, block);
+    return key != null && store.holderOf(key, block) == null;
   }
 
-  @Override
-  protected void markBegun(FileVersion version) {
-    store.offer(new Mark(new StoredBlock(requireNonNull(version.key), MARK)));
-  }
-
-  @Override
-  protected boolean wasBegun(FileVersion version) {
-    return store.holderOf(requireNonNull(version.key), MARK) != null;
-  }
-
-  @Override
-  protected FetchBatch begin() {
+  /** {@code origin} is told when there is room again. */
+  FetchBatch begin(Device origin) {
     return new FetchBatch(Cause.FILL, ram, router, strips) {
       @Override
+      void queued(int blocks) {
+        passing.addAndGet(blocks);
+      }
+
+      @Override
       public void loaded(List<FrameCopy> blocks, int asked) {
+        passing.addAndGet(blocks.size() - asked);
         for (FrameCopy block : blocks) {
-          var passage = new Passage(block, requireNonNull(progress));
+          var passage = new Passage(block, origin);
           store.offer(passage);
           passage.release();
         }
         store.writeSoon();
-        super.loaded(blocks, asked - blocks.size());
       }
     };
   }
@@ -92,11 +64,11 @@ public final class DirectoryFill extends FillTarget {
   /** A block that gives up its frame when the last directory is done with it. */
   private final class Passage extends FrameCopy {
     private final AtomicInteger holders = new AtomicInteger(1);
-    private final PrefetchTarget.Progress progress;
+    private final Device origin;
 
-    Passage(FrameCopy copy, PrefetchTarget.Progress progress) {
+    Passage(FrameCopy copy, Device origin) {
       super(copy);
-      this.progress = progress;
+      this.origin = origin;
     }
 
     @Override
@@ -110,21 +82,10 @@ public final class DirectoryFill extends FillTarget {
         if (!wasRead()) {
           ram.invalidate(version, block);
         }
-        progress.ended(1);
+        if (passing.decrementAndGet() % strips.blocks() == 0) {
+          origin.tick();
+        }
       }
-    }
-  }
-
-  private record Mark(StoredBlock name) implements Storable {
-    @Override
-    public int copyTo(ByteBuffer into, int index) {
-      into.put(index, (byte) 1);
-      return 1;
-    }
-
-    @Override
-    public int heat() {
-      return 0;
     }
   }
 }

@@ -38,7 +38,6 @@ public class FetchBatch implements PrefetchTarget.Batch, Fetch.Listener {
 
   private boolean stalls;
   private @Nullable OriginFetch own;
-  PrefetchTarget.@Nullable Progress progress;
 
   FetchBatch(Cause cause, Ram ram, Router router, Strips strips) {
     this.cause = cause;
@@ -145,12 +144,11 @@ public class FetchBatch implements PrefetchTarget.Batch, Fetch.Listener {
     }
   }
 
-  @Override
-  public void whenIdle(PrefetchTarget.Progress listener) {
-    progress = listener;
+  /** Queues the requests for when their devices are idle. */
+  void whenIdle() {
     for (Fetch fetch : fetches) {
       fetch.listener = this;
-      listener.started(fetch.device(), fetch.size());
+      queued(fetch.size());
       if (fetch.seal()) {
         fetch.device().demand(fetch);
       } else {
@@ -159,10 +157,11 @@ public class FetchBatch implements PrefetchTarget.Batch, Fetch.Listener {
     }
   }
 
+  /** Hears of the blocks of each such request, and {@link #loaded} of its end. */
+  void queued(int blocks) {}
+
   @Override
-  public void loaded(List<FrameCopy> blocks, int asked) {
-    requireNonNull(progress).ended(asked);
-  }
+  public void loaded(List<FrameCopy> blocks, int asked) {}
 
   @Override
   public void fetchThrough(Lender lender) {

@@ -198,6 +198,11 @@ final class OriginFetch extends Fetch {
   }
 
   @Override
+  protected int bytes() {
+    return frames.size() * buffers.blockSize;
+  }
+
+  @Override
   protected int file() {
     return (int) version.seed;
   }

@@ -3,6 +3,7 @@ package io.foreread.cache.fetch;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Served;
 import io.foreread.cache.base.Strips;
+import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Lender;
 import io.foreread.cache.plan.PrefetchTarget;
@@ -16,7 +17,13 @@ import java.util.BitSet;
 import org.jspecify.annotations.Nullable;
 
 /** Gets blocks into the agent's RAM, ahead of a read or for one. */
-public record RamTarget(Ram ram, Router router, Strips strips, RecentBlocks recent)
+public record RamTarget(
+    Ram ram,
+    Router router,
+    Strips strips,
+    RecentBlocks recent,
+    DirectoryFill directories,
+    int blockSize)
     implements PrefetchTarget {
   /** A block is fetched again if a write or an eviction took it first, but not for ever. */
   private static final int MAX_ATTEMPTS = 4;
@@ -24,6 +31,37 @@ public record RamTarget(Ram ram, Router router, Strips strips, RecentBlocks rece
   @Override
   public int capacity() {
     return ram.replacement.capacity;
+  }
+
+  @Override
+  public long capacityBytes() {
+    return (long) capacity() * blockSize;
+  }
+
+  @Override
+  public boolean outlastsRun(FileVersion version) {
+    return version.key != null;
+  }
+
+  /** A range that is bought goes to the directories if it can. All else takes only free frames. */
+  @Override
+  public long fetchNext(FileVersion version, long from, long to, long most, Cause cause) {
+    boolean stores = cause == Cause.FILL && outlastsRun(version);
+    if (stores ? !directories.hasRoom() : spare() <= (1 - Tuning.HEAT_ROOM) * capacity()) {
+      return from;
+    }
+    FetchBatch batch = stores ? directories.begin(version.file.volume.device) : begin(cause);
+    long end = Math.min(to, strips.endOf(from / blockSize) * blockSize);
+    for (long block = from / blockSize; block * blockSize < end; block++) {
+      if (lacks(version, block, Parts.ALL) && (!stores || directories.lacks(version, block))) {
+        batch.locate(version, block, Parts.ALL);
+        if (!batch.isAtHand()) {
+          batch.add(NEEDED, 0, 0, null);
+        }
+      }
+    }
+    batch.whenIdle();
+    return end;
   }
 
   @Override

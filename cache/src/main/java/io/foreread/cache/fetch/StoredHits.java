@@ -88,7 +88,7 @@ public final class StoredHits {
     if (record.length > 0) {
       record.version = version;
       record.block = block;
-      directory.device().observe(scheduler.nanoTime() - began, 1, recordBytes);
+      directory.device().observe(scheduler.nanoTime() - began, recordBytes);
     }
     return record.has(version, block);
   }

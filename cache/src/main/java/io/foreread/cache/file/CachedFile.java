@@ -6,6 +6,7 @@ import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Costs;
 import io.foreread.cache.base.Counters;
+import io.foreread.cache.base.Tuning;
 import io.foreread.cache.base.Waiting;
 import io.foreread.disks.queue.Scheduler;
 import java.util.ArrayList;
@@ -57,11 +58,11 @@ public final class CachedFile {
   /** Whether it has been opened again since the last use of its pages. */
   private volatile boolean justReopened;
 
-  @GuardedBy("this")
-  private boolean lost;
+  /** When it last seemed to be changed by another host; zero if never. */
+  private volatile long changedAt;
 
-  @GuardedBy("this")
-  private boolean lostWhileOpen;
+  /** Whether anything has been fetched for it in bulk. */
+  public volatile boolean helped;
 
   /** Whether a sampler has seen it read. */
   public volatile boolean sampled;
@@ -126,6 +127,10 @@ public final class CachedFile {
     } else if (pages != null) {
       justReopened = true;
     }
+    if (!written
+        && Math.abs(scheduler.wallNanos() - stamp.modified()) < Tuning.CHANGING_NANOS / 3) {
+      seemsToChange();
+    }
     seen = stamp;
   }
 
@@ -166,8 +171,7 @@ public final class CachedFile {
     FileVersion known = pages;
     if (known == null) {
       known = new FileVersion(this, requireNonNull(path), seen, settings.blockSize());
-      known.notes.followsLoss = lost;
-      lostWhileOpen |= lost;
+
       pages = known;
     }
     return known;
@@ -177,23 +181,25 @@ public final class CachedFile {
     return pages != null;
   }
 
-  /** Says that the kernel no longer has what it was thought to have. */
-  public void losePages() {
-    forgetPages(true);
-  }
-
-  /** The same after a change, which is no loss if the program has made it. */
-  public void forgetPages() {
-    forgetPages(!written);
-  }
-
-  private synchronized void forgetPages(boolean asLost) {
+  /** Says that the kernel no longer has what it was thought to have, since the file has changed. */
+  public synchronized void forgetPages() {
     FileVersion known = pages;
     pages = null;
     if (known != null) {
       known.dropped = true;
-      lost = asLost;
     }
+  }
+
+  /**
+   * Says that its stamp is fresh, or that it has lost pages which eviction would not have taken.
+   */
+  public void seemsToChange() {
+    changedAt = scheduler.nanoTime() | 1;
+  }
+
+  /** Whether what is fetched for the long run would probably be dropped again soon. */
+  public boolean isChanging() {
+    return changedAt != 0 && scheduler.nanoTime() - changedAt < Tuning.CHANGING_NANOS;
   }
 
   /**
@@ -304,7 +310,7 @@ public final class CachedFile {
       return Costs.Handling.NO_GAIN;
     } else if (isWatched() && !readByKernel && !settings.directories().isEmpty()) {
       return Costs.Handling.UNVOUCHED;
-    } else if (isWatched() && lostWhileOpen && !filled) {
+    } else if (isWatched() && isChanging() && !filled) {
       return Costs.Handling.CHANGING;
     }
     return sampled
@@ -312,7 +318,7 @@ public final class CachedFile {
         : isWatched() || readByKernel ? Costs.Handling.WATCHED : Costs.Handling.SERVED;
   }
 
-  Stamp stampAtOpen() {
+  public Stamp stampAtOpen() {
     return seen;
   }
 

@@ -50,71 +50,11 @@ public final class FileVersion {
   /** Whether its bytes are in the page cache, and not in the agent's RAM. */
   public final boolean watched;
 
-  /** The planner's notes on it. */
-  public final Notes notes;
-
-  /** Advice, of which a lost update does no harm. */
-  public static final class Notes {
-    /** What the program had waited, for the file and for its mount, when the version began. */
-    public final long fileWaited;
-
-    public final long mountWaited;
-
-    public final long beganNanos;
-
-    /**
-     * Whether a stall has been seen, whether filling has taken it up or ruled it out, and whether
-     * it is on.
-     */
-    public volatile boolean stalled;
-
-    public volatile boolean fillConsidered;
-    public volatile boolean filling;
-
-    /** Whether it is filled on the word of an earlier run, which leaves nothing to foresee. */
-    public volatile boolean trusted;
-
-    /** The waiting that filling has removed. */
-    public long fillSaved;
-
-    /** Whether the file has lost its pages before. */
-    public volatile boolean followsLoss;
-
-    public volatile boolean warmed;
-
-    /**
-     * Its blocks that have come straight from a directory since one did not, and whether the table
-     * knew them.
-     */
-    public int storedHits;
-
-    public boolean knownOrder;
-
-    /** Its reads of blocks that had come straight from a directory before. */
-    public int storedRepeats;
-
-    /** The block in which the latest read ended. */
-    public long lastBlock = -1;
-
-    /**
-     * The run of a served file's fetches: its bounds, the bytes in it, and how far the page cache
-     * is ahead.
-     */
-    public long runStart;
-
-    public long runEnd;
-    public long runBytes;
-    public long stagedTo;
-
-    /** Reads in a row that waited for pages that the kernel was thought to have. */
-    public int lostReads;
-
-    Notes(CachedFile file) {
-      beganNanos = file.scheduler.nanoTime();
-      fileWaited = file.waiting.nanos();
-      mountWaited = file.volume.waiting.nanos();
-    }
-  }
+  /**
+   * The kernel is taken to have dropped the pages that were last touched by this time; see {@code
+   * KnownPages}.
+   */
+  public volatile int pagesLostUntil = -1;
 
   /** For a watched file. */
   FileVersion(CachedFile file, String path, Stamp stamp, int blockSize) {
@@ -134,7 +74,7 @@ public final class FileVersion {
       boolean watched) {
     this.vouched = vouched;
     this.watched = watched;
-    this.notes = new Notes(file);
+
     this.store = store;
     this.outlivesClose = outlivesClose;
     this.file = file;

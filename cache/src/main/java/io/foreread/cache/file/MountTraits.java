@@ -10,7 +10,6 @@ package io.foreread.cache.file;
  * @param keepsPages whether what one descriptor reads is then in the page cache for another
  * @param openDropsPages whether opening a file drops its cached pages
  * @param readsFarAhead whether one read makes the client fetch and keep many megabytes
- * @param oneHead whether the device itself takes one read at a time, as a spinning disk does
  */
 public record MountTraits(
     boolean oneReadAtATime,
@@ -18,13 +17,12 @@ public record MountTraits(
     double nanosPerByte,
     boolean keepsPages,
     boolean openDropsPages,
-    boolean readsFarAhead,
-    boolean oneHead) {
+    boolean readsFarAhead) {
   /** A mount of which nothing is known. */
-  public static final MountTraits UNMEASURED = ordinary(0, false);
+  public static final MountTraits UNMEASURED = ordinary(0);
 
   /** A mount whose client does the agent's work itself, as s3fs does. */
-  public static final MountTraits CACHING = new MountTraits(false, 0, 0, true, false, true, false);
+  public static final MountTraits CACHING = new MountTraits(false, 0, 0, true, false, true);
 
   /**
    * On a mount that streams, a seek costs more than reading on for this long: four windows of
@@ -36,8 +34,8 @@ public record MountTraits(
   private static final long LONGEST_GAP = 8 << 20;
 
   /** A mount on which it does not matter which descriptor makes a read. */
-  public static MountTraits ordinary(long seekNanos, boolean oneHead) {
-    return new MountTraits(false, seekNanos, 0, true, false, false, oneHead);
+  public static MountTraits ordinary(long seekNanos) {
+    return new MountTraits(false, seekNanos, 0, true, false, false);
   }
 
   public boolean isSeekDear() {

@@ -38,11 +38,6 @@ public interface Origins {
     return "/";
   }
 
-  /** Whether mounts are real, so that there is something to find out by timing reads. */
-  default boolean isMeasurable() {
-    return false;
-  }
-
   /**
    * The program that serves that mount, or null if the kernel does and descriptors have no state.
    */
@@ -58,6 +53,19 @@ public interface Origins {
   /** The same for its stamps alone, which is cheaper. */
   default StampTrust trustOf(String path, Stamp file) {
     return backingOf(path, file).trust();
+  }
+
+  /** How far the kernel reads ahead on a file's mount; zero if that is not known. */
+  default int readAheadOf(Stamp file) {
+    return 0;
+  }
+
+  /**
+   * What the page cache can have of the machine's or the container's memory; zero if that is not
+   * known.
+   */
+  default long pageCacheRoom() {
+    return 0;
   }
 
   /** Whether the mount of a path is of a type that may bypass the page cache altogether. */

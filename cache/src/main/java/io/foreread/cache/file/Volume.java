@@ -1,9 +1,13 @@
 package io.foreread.cache.file;
 
 import io.foreread.cache.base.Account;
+import io.foreread.cache.base.Allowance;
 import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Payback;
+import io.foreread.cache.base.Tuning;
 import io.foreread.cache.base.Waiting;
 import io.foreread.disks.queue.Device;
+import io.foreread.disks.queue.Gauge;
 import io.foreread.disks.queue.LogicalClock;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
@@ -37,8 +41,21 @@ public final class Volume {
   /** The files that are being opened ahead, and the descriptors that are kept of those. */
   final AtomicInteger places = new AtomicInteger();
 
-  /** The workers that help with the pieces of its long requests. */
-  public final AtomicInteger helpers = new AtomicInteger();
+  /** How far the kernel reads ahead there, which is also the size of its requests. */
+  public volatile int readAheadBytes = Tuning.USUAL_READ_AHEAD;
+
+  /** What all guesses may cost the program, and what scans may cost its other reads. */
+  public final Allowance guesses = new Allowance(Tuning.GUESS_HARM, Tuning.GUESS_CREDIT_NANOS);
+
+  public final Allowance scans = new Allowance(Tuning.SCAN_HARM, Tuning.SCAN_CREDIT_NANOS);
+
+  /** When a scan last made a request. */
+  public volatile long scannedAt;
+
+  public final Payback payback = new Payback();
+
+  /** The waiting that the program has been spared. Racy, as it only steers. */
+  public long sparedNanos;
 
   private final CacheSettings settings;
 
@@ -79,24 +96,32 @@ public final class Volume {
   /** The same for its files that are not included, which are only timed. */
   public final SlownessDetector excludedSlowness = new SlownessDetector();
 
-  /**
-   * Takes in a small read that went to the device, unless it may have queued behind the agent's
-   * own.
-   */
-  public void missed(long nanos) {
-    if (device.running() == 0 || waiting.missNanos() == 0) {
-      waiting.missed(nanos);
+  /** Takes in a read of the program's own that went to the device. */
+  public void missed(long nanos, long bytes) {
+    if (bytes <= readAheadBytes) {
+      device.observe(nanos, (int) bytes);
     }
   }
 
-  /**
-   * What a read takes that has to go to the device, by the program's reads or else by the agent's
-   * own; zero if unknown.
-   */
+  /** What a small read takes that has to go to the device; zero if unknown. */
   public double missNanos() {
-    return waiting.knowsMisses() || traits.seekNanos() == 0
-        ? waiting.missNanos()
+    Gauge gauge = device.gauge();
+    return gauge.knowsMisses() || traits.seekNanos() == 0
+        ? gauge.missNanos()
         : (double) traits.seekNanos();
+  }
+
+  /** The mount's time for a request of a size, when it is kept busy. */
+  public double costOf(long bytes) {
+    return traits.wantsOrder()
+        ? ((double) traits.seekNanos() + traits.nanosPerByte() * (double) bytes) / Tuning.POOL_GAIN
+        : Math.max(1, Math.floor((double) bytes / readAheadBytes))
+            * device.gauge().costOf(Math.min(bytes, readAheadBytes));
+  }
+
+  /** The time that the program has waited for it, or would have. */
+  public long clock() {
+    return waiting.nanos() + sparedNanos;
   }
 
   /** Whether a stamp can vouch for bytes from before an open or a lock. */

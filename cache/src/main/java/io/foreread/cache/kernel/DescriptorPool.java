@@ -4,6 +4,7 @@ import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Counters;
+import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.HeldDescriptors;
@@ -35,8 +36,6 @@ import org.jspecify.annotations.Nullable;
  * until the program has closed the file.
  */
 public final class DescriptorPool {
-  /** More gain nothing: the client's own processor time is then the limit. */
-  private static final int MOST_PER_FILE = 6;
 
   private static final int MOST_READING = 8;
 
@@ -44,9 +43,6 @@ public final class DescriptorPool {
   private static final int MOST_DESCRIPTORS = 48;
 
   private static final int MAX_FILES = 256;
-
-  /** A file gets one more descriptor for each so many bytes. */
-  private static final long BYTES_PER_DESCRIPTOR = 8 << 20;
 
   /** One request of FUSE. */
   public static final int STEP = 128 << 10;
@@ -93,11 +89,14 @@ public final class DescriptorPool {
     this.sink = sink;
   }
 
-  /** Takes on a range, unless it cannot. One that is needed {@code soon} goes before the others. */
+  /**
+   * Takes on a range, unless it cannot. One that is needed {@code soon} goes before the others. Any
+   * other is refused until the file has got its descriptors, which it may not.
+   */
   synchronized boolean fetch(FileVersion version, long from, long to, Cause cause, boolean soon) {
     PooledFile pooled = files.get(version.file);
-    pooled = pooled != null ? pooled : admit(version, to - from);
-    if (pooled == null || !pooled.want(from, to, soon)) {
+    pooled = pooled != null ? pooled : admit(version, soon);
+    if (pooled == null || (pooled.opening && !soon) || !pooled.want(from, to, soon)) {
       return false;
     }
     pooled.version = version;
@@ -110,19 +109,16 @@ public final class DescriptorPool {
     return known.unreadBytes() < roomBytes;
   }
 
-  private synchronized @Nullable PooledFile admit(FileVersion version, long bytes) {
+  private synchronized @Nullable PooledFile admit(FileVersion version, boolean guess) {
     CachedFile file = version.file;
     MountTraits traits = file.volume.traits;
     if (!traits.keepsPages()
         || !version.isFetchable()
         || !file.isReadByProgram()
-        || (traits.openDropsPages()
-            && bytes < BYTES_PER_DESCRIPTOR
-            && !version.notes.filling
-            && file.waiting.nanos() > DEAR_PAGES_NANOS)) {
+        || (traits.openDropsPages() && guess && file.waiting.nanos() > DEAR_PAGES_NANOS)) {
       return null;
     }
-    int wanted = (int) Math.min(MOST_PER_FILE, 1 + version.size / BYTES_PER_DESCRIPTOR);
+    int wanted = (int) Math.min(Tuning.POOL_DESCRIPTORS, 1 + version.size / Tuning.POOL_PIECE);
     int free = MOST_DESCRIPTORS - descriptorsOn(file.volume);
     if (wanted > free || files.size() >= MAX_FILES) {
       endOneIdle(file.volume);
@@ -332,7 +328,7 @@ public final class DescriptorPool {
         lanes.add(new Lane(own));
       }
       if (!lanes.isEmpty() && pooled.file.volume.traits.openDropsPages()) {
-        known.forgetReads(pooled.version);
+        known.loseAll(pooled.version);
       }
       synchronized (DescriptorPool.this) {
         if (pooled.opening) {
@@ -346,6 +342,8 @@ public final class DescriptorPool {
         }
       }
       closeIfEnded(pooled);
+      // The offers that have waited for it are tried again.
+      pooled.file.volume.device.tick();
     }
 
     private boolean wantsMoreThan(int opened) {

@@ -21,10 +21,10 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Measures a mount's {@link MountTraits} in a part of a file that the program is unlikely to have
- * read. A quick mount is known after four round trips; a slow one gets more, and one that seems to
- * stream the most. The seeks that decide go backward, since a client may answer a forward one from
- * its own read-ahead.
+ * Measures a FUSE mount's {@link MountTraits} in a part of a file that the program is unlikely to
+ * have read. A quick mount is known after four round trips; a slow one gets more, and one that
+ * seems to stream the most. The seeks that decide go backward, since a client may answer a forward
+ * one from its own read-ahead.
  */
 public final class MountProbe {
   /** In a shorter file the places that are read would share the kernel's read-ahead. */
@@ -43,9 +43,6 @@ public final class MountProbe {
   /** The one before it takes three times as long. A busy processor seldom delays both. */
   private static final double QUEUED_THIRD = 1.75;
 
-  /** No disk moves its head in less. */
-  private static final long LEAST_HEAD_NANOS = 4_000_000;
-
   /** A seek that is quicker than this makes no request over a network. */
   private static final long LEAST_SEEK_NANOS = 1_000_000;
 
@@ -56,7 +53,7 @@ public final class MountProbe {
   private static final long LEAST_CLIENT_NANOS = 8_000;
 
   /** An object store seldom answers sooner. */
-  private static final long LEAST_STORE_NANOS = 5_000_000;
+  public static final long LEAST_STORE_NANOS = 5_000_000;
 
   private static final int STEP = DescriptorPool.STEP;
   private static final long LONGEST_STREAM = 8 << 20;
@@ -92,21 +89,14 @@ public final class MountProbe {
     return complete;
   }
 
-  /**
-   * Takes some round trips. Returns null if this file could not tell.
-   *
-   * @param hasClient whether a program serves the mount; in the kernel's own, one descriptor is
-   *     like another
-   */
-  public @Nullable MountTraits measure(boolean hasClient) {
+  /** Takes some round trips. Returns null if this file could not tell. */
+  public @Nullable MountTraits measure() {
     Lender lender = file.borrowToAsk();
     if (lender == null) {
       return null;
     }
     try {
-      if (!hasClient) {
-        return measureDevice(lender.descriptor);
-      }
+
       // A second descriptor of a locked file stays open as long as the program's, so it must seem
       // needed.
       boolean mayOpen = !file.hasLockers() || isAsSlowAsAStore(lender.descriptor);
@@ -120,27 +110,6 @@ public final class MountProbe {
       }
       lender.giveBack();
     }
-  }
-
-  private @Nullable MountTraits measureDevice(Descriptor through) throws IOException {
-    long lowest = findUncached(through);
-    long seek = lowest == 0 ? 0 : Math.min(lowest, time(through, PLACES - 1));
-    if (seek < LEAST_HEAD_NANOS) {
-      return SlownessDetector.isStall(seek, 1) ? MountTraits.ordinary(seek, false) : null;
-    }
-    return ordinary(seek, timeTogether(Collections.nCopies(AT_ONCE, through), PLACES - 3, seek));
-  }
-
-  /**
-   * One head ends reads that began together one after another. The lone read may have waited behind
-   * the program's own, so little spread is asked for. The last alone may have lost its processor.
-   */
-  private static MountTraits ordinary(long seek, long[] together) {
-    return MountTraits.ordinary(
-        seek,
-        seek >= LEAST_HEAD_NANOS
-            && together[AT_ONCE - 1] - together[0] > seek / 4 * 3
-            && together[AT_ONCE - 2] - together[0] > seek / 2);
   }
 
   /** One read alone may only have waited for a processor. */
@@ -174,23 +143,26 @@ public final class MountProbe {
       return null;
     }
     long least = Math.min(lowest, Math.min(highest, seek));
-    if (seek < LEAST_SEEK_NANOS) {
-      return MountTraits.ordinary(least, false);
+    // A busy host can only add to a time, so one quick read is enough to rule an object store out.
+    if (least < LEAST_STORE_NANOS) {
+      return MountTraits.ordinary(least);
     }
-    long[] together = timeTogether(Collections.nCopies(AT_ONCE, first), PLACES - 3, seek);
-    // The first of them has waited for no other. A busy processor can only add to either time.
-    if (together[0] >= LEAST_SEEK_NANOS) {
-      seek = Math.min(seek, together[0]);
-    }
-    boolean queued = haveQueued(together, seek);
-    if (!queued && seek >= LEAST_STORE_NANOS) {
-      // Taking a mount that streams for an ordinary one is the dearer mistake, so both tests that
-      // could lead there must do so twice.
-      long[] again = timeTogether(Collections.nCopies(AT_ONCE, first), AT_ONCE + 1.5, seek);
-      queued = haveQueued(again, Math.min(seek, Math.max(LEAST_STORE_NANOS, again[0])));
+    // Taking a mount that streams for an ordinary one is the dearer mistake, so that must be seen
+    // twice.
+    boolean queued = false;
+    for (int trial = 0; trial < 2 && !queued; trial++) {
+      long[] together =
+          timeTogether(
+              Collections.nCopies(AT_ONCE, first), trial == 0 ? PLACES - 3 : AT_ONCE + 1.5, seek);
+      // The first of them has waited for no other.
+      if (together[0] >= LEAST_SEEK_NANOS && together[0] < LEAST_STORE_NANOS) {
+        return MountTraits.ordinary(together[0]);
+      }
+      seek = together[0] >= LEAST_SEEK_NANOS ? Math.min(seek, together[0]) : seek;
+      queued = haveQueued(together, seek);
     }
     complete = mayOpen || !queued;
-    return queued && mayOpen ? measureStreaming(first, seek) : ordinary(least, together);
+    return queued && mayOpen ? measureStreaming(first, seek) : MountTraits.ordinary(least);
   }
 
   private static boolean haveQueued(long[] sorted, long lone) {
@@ -211,11 +183,12 @@ public final class MountProbe {
     if (haveQueued(apart, apart[0])) {
       apart = timeTogether(several, AT_ONCE + 0.75, seek);
     }
-    if (haveQueued(apart, apart[0])) {
-      // It is the device that takes one read at a time.
-      return MountTraits.ordinary(seek, seek >= LEAST_HEAD_NANOS);
+    // It is the device that takes one read at a time, or only the host that was busy.
+    if (haveQueued(apart, apart[0])
+        || (apart[0] >= LEAST_SEEK_NANOS && apart[0] < LEAST_STORE_NANOS)) {
+      return MountTraits.ordinary(seek);
     }
-    return new MountTraits(true, seek, nanosPerByte(first), keepsPages, drops, false, false);
+    return new MountTraits(true, seek, nanosPerByte(first), keepsPages, drops, false);
   }
 
   /**

@@ -5,75 +5,63 @@ import static java.util.Objects.requireNonNull;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Counters;
-import io.foreread.cache.base.Strips;
+import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Lender;
-import io.foreread.cache.file.Volume;
-import io.foreread.cache.plan.FillTarget;
 import io.foreread.cache.plan.PrefetchTarget;
 import io.foreread.disks.queue.Device;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.predictor.forecast.Forecast;
 import io.foreread.predictor.forecast.Parts;
-import io.foreread.predictor.table.Verdicts;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import org.jspecify.annotations.Nullable;
 
-/** Gets blocks into the kernel's page cache, where any kind of read finds them. */
+/** Gets bytes into the kernel's page cache, where any kind of read finds them. */
 public final class PageCacheTarget implements PrefetchTarget {
-  /** What the kernel reads in one request. */
-  private static final int WINDOW = PageRequest.KERNELS_REQUEST;
+  /** So much of a range is searched in one call for what it lacks. */
+  private static final long SEARCHED_BYTES = 16 << 20;
 
   private final KnownPages known;
-  private final Verdicts verdicts;
-  private final boolean mayFetchMore;
   private final DescriptorPool pool;
   private final Counters counters;
-  private final Scheduler scheduler;
-  private final Strips strips;
+  private final PageRequest.Tools tools;
   private final int blockSize;
-  private final int capacity;
+  private final long capacityBytes;
 
-  /** Where the reads that wait for a page put a byte that nobody looks at. */
-  private final ByteBuffer sink;
-
+  /** {@code sink} takes the byte that a wait for a page reads. */
   public PageCacheTarget(
       CacheSettings settings,
       KnownPages known,
       DescriptorPool pool,
-      Verdicts verdicts,
       Counters counters,
       Scheduler scheduler,
       ByteBuffer sink) {
-    this.verdicts = verdicts;
-    this.mayFetchMore = settings.fill();
     this.known = known;
     this.pool = pool;
     this.counters = counters;
-    this.scheduler = scheduler;
-    this.sink = sink;
-    this.strips = Strips.of(settings);
+    this.tools = new PageRequest.Tools(known, counters, scheduler, sink);
     this.blockSize = settings.blockSize();
-    this.capacity =
-        (int)
-            Math.min(
-                Integer.MAX_VALUE,
-                Math.min(settings.memory().pageCacheBytes(), known.reach()) / blockSize);
+    this.capacityBytes = Math.min(settings.memory().pageCacheBytes(), known.reach());
   }
 
   public void tick() {
-    known.tick(scheduler.nanoTime(), spare() < capacity / 2);
+    known.tick();
   }
 
   @Override
   public int capacity() {
-    return capacity;
+    return (int) Math.min(Integer.MAX_VALUE, capacityBytes / blockSize);
+  }
+
+  @Override
+  public long capacityBytes() {
+    return capacityBytes;
   }
 
   @Override
   public int spare() {
-    return (int) Math.max(0, capacity - known.unreadBytes() / blockSize);
+    return (int) Math.max(0, capacity() - known.unreadBytes() / blockSize);
   }
 
   @Override
@@ -87,58 +75,36 @@ public final class PageCacheTarget implements PrefetchTarget {
   }
 
   @Override
+  public long fetchNext(FileVersion version, long from, long to, long most, Cause cause) {
+    long searchedTo = Math.min(to, from + SEARCHED_BYTES);
+    long start = known.first(false, version, from, searchedTo);
+    if (start == searchedTo) {
+      return searchedTo;
+    }
+    boolean pooled = version.file.volume.traits.wantsOrder();
+
+    long end = pooled ? Math.min(to, start + Tuning.POOL_PIECE) : Math.min(to, start + most);
+    double share = cause == Cause.STREAM ? 1 : Tuning.HEAT_ROOM;
+    if ((double) (known.unreadBytes() + end - start) > share * (double) capacityBytes) {
+      return from;
+    }
+
+    if (!pooled) {
+      var request = new PageRequest(version, start, cause, null, 0, tools);
+      request.add(start, end);
+      request.device().whenIdle(request);
+    } else if (pool.fetch(version, start, end, cause, false)) {
+      known.ask(version, start, end, cause);
+    } else {
+      return from;
+    }
+    counters.fetched.add(cause, (end - 1) / blockSize - start / blockSize + 1);
+    return end;
+  }
+
+  @Override
   public Batch begin(Cause cause) {
     return new PageBatch(cause);
-  }
-
-  /** Takes whole ranges, without a look at each block. */
-  public FillTarget forFills() {
-    return new FillTarget(this) {
-      @Override
-      protected long countMissing(FileVersion version, long room) {
-        return version.blocks();
-      }
-
-      @Override
-      protected int fetch(
-          FileVersion version, long first, long end, Cause cause, Progress progress) {
-        long to = Math.min(version.size, end * blockSize);
-        long fresh = known.ask(version, first * blockSize, to, cause);
-        int blocks = (int) ((fresh + blockSize - 1) / blockSize);
-        if (blocks > 0) {
-          var request = new PageRequest(version, cause, null, 0, known, counters, scheduler, sink);
-          request.add(first * blockSize, to, false, fresh, blocks);
-          counters.fetched.add(cause, blocks);
-          submit(request, progress);
-        }
-        return blocks;
-      }
-    };
-  }
-
-  /**
-   * Starts a request as a prefetch, or with a listener in the background. The pool paces itself.
-   */
-  private void submit(PageRequest request, @Nullable Progress progress) {
-    if (request.version.file.volume.traits.wantsOrder()) {
-      request.giveTo(pool, progress == null);
-    } else if (progress == null) {
-      request.prefetch();
-    } else {
-      request.whenIdle(progress);
-    }
-  }
-
-  /**
-   * Whether a device has one head, and a fill has shown that a whole window takes it little longer
-   * than a page. Fetching the same pages earlier would gain nothing there; fewer requests do.
-   */
-  private boolean prefersWindows(Volume volume) {
-    if (!mayFetchMore || !volume.traits.oneHead()) {
-      return false;
-    }
-    double nanos = (double) WINDOW * verdicts.number(Verdicts.Topic.BANDWIDTH, volume.name);
-    return nanos > 0 && nanos < 2 * volume.missNanos();
   }
 
   private final class PageBatch implements Batch {
@@ -168,42 +134,34 @@ public final class PageCacheTarget implements PrefetchTarget {
       return of.file.volume.device;
     }
 
-    /** The latest request, if it is for the located file. */
-    private @Nullable PageRequest open() {
+    /** The latest request, if the located bytes can join it. */
+    private @Nullable PageRequest joined() {
       PageRequest last = requests.isEmpty() ? null : requests.get(requests.size() - 1);
-      return last != null && last.version == version ? last : null;
+      FileVersion of = requireNonNull(version);
+      return last != null
+              && last.adjoins(of, from, to)
+              && last.to - last.from + to - from <= of.file.volume.readAheadBytes
+          ? last
+          : null;
     }
 
     @Override
     public int coalescedBlocks() {
-      PageRequest request = open();
-      long bytes = request == null ? 0 : request.adjoining(from, to);
-      return bytes < (long) strips.blocks() * blockSize
-          ? (int) ((bytes + blockSize - 1) / blockSize)
-          : 0;
+      PageRequest request = joined();
+      return request == null ? 0 : (int) ((request.to - request.from + blockSize - 1) / blockSize);
     }
 
     @Override
     public boolean add(double worth, long distance, double ticks, @Nullable Forecast forecast) {
-      FileVersion of = requireNonNull(version);
-      // A client that streams reads on by itself, and a second reader would only get in its way.
-      boolean readsOn =
-          cause == Cause.DEMAND
-              || (cause == Cause.STREAM && forecast != null && forecast.isContiguous());
-      if (from >= to || spare() == 0 || (readsOn && of.file.volume.traits.wantsOrder())) {
+      if (from >= to || spare() == 0) {
         return false;
       }
-      if (prefersWindows(of.file.volume)) {
-        from &= -WINDOW;
-        to = Math.min(of.size, (to + WINDOW - 1) & -WINDOW);
-      }
-      boolean joins = coalescedBlocks() > 0;
-      PageRequest request = open();
-      if (request == null || !(joins || request.hasRoomForRange())) {
-        request = new PageRequest(of, cause, forecast, ticks, known, counters, scheduler, sink);
+      PageRequest request = joined();
+      if (request == null) {
+        request = new PageRequest(requireNonNull(version), from, cause, forecast, ticks, tools);
         requests.add(request);
       }
-      request.add(from, to, joins, known.ask(of, from, to, cause), 1);
+      request.add(from, to);
       counters.fetched.add(cause, 1);
       return true;
     }
@@ -212,20 +170,17 @@ public final class PageCacheTarget implements PrefetchTarget {
     public boolean addNext(double worth, Forecast forecast) {
       FileVersion of = requireNonNull(version);
       locate(of, block + 1, Parts.ALL);
-      return coalescedBlocks() > 0 && lacks(of, block, Parts.ALL) && add(worth, 0, 0, null);
+      return joined() != null && lacks(of, block, Parts.ALL) && add(worth, 0, 0, null);
     }
 
     @Override
     public void prefetch() {
       for (PageRequest request : requests) {
-        submit(request, null);
-      }
-    }
-
-    @Override
-    public void whenIdle(Progress progress) {
-      for (PageRequest request : requests) {
-        submit(request, progress);
+        if (!request.version.file.volume.traits.wantsOrder()) {
+          request.prefetch();
+        } else if (!pool.fetch(request.version, request.from, request.to, cause, true)) {
+          request.complete();
+        }
       }
     }
 
@@ -235,10 +190,17 @@ public final class PageCacheTarget implements PrefetchTarget {
         prefetch();
         return;
       }
+      // Workers take all but the first, so that they run side by side.
+      for (PageRequest request : requests.subList(Math.min(1, requests.size()), requests.size())) {
+        request.device().demand(request);
+      }
       for (PageRequest request : requests) {
-        request.device().takeOver(request);
-        request.fetchThrough(lender.descriptor);
-        request.finish();
+        if (request.device().takeOver(request)) {
+          request.fetchThrough(lender.descriptor);
+          request.finish();
+        } else {
+          request.await();
+        }
       }
     }
   }

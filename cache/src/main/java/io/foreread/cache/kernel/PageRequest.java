@@ -2,121 +2,85 @@ package io.foreread.cache.kernel;
 
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Counters;
+import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.Descriptor;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Lender;
-import io.foreread.cache.file.SlownessDetector;
-import io.foreread.cache.plan.PrefetchTarget;
+import io.foreread.cache.file.Volume;
+import io.foreread.disks.queue.Gauge;
 import io.foreread.disks.queue.Request;
 import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.queue.Signal;
+import io.foreread.predictor.forecast.BlockKey;
 import io.foreread.predictor.forecast.Forecast;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Asks the kernel for a few ranges of a file at once, and then waits for them by reading the last
- * byte of each. The wait is what lets the device's queue pace the requests and measure them.
+ * Asks the kernel for one range of a file, and waits for it. The wait is what lets the device's
+ * queue pace the requests and measure them.
  */
 final class PageRequest extends Request {
-  /** Each request costs a thread's wake-up, which this many ranges make negligible. */
-  private static final int MAX_RANGES = 16;
+  /**
+   * To wait for a mapped page is to touch it, which hides the program's touch. So only one request
+   * in this many does.
+   */
+  private static final int TOUCHING_EVERY = 8;
 
-  /** A range longer than this is many reads to the device, so its time says little about one. */
-  private static final int LONGEST_MEASURED = 256 << 10;
-
-  /** The kernel cuts a range into requests of this size, unless the mount says otherwise. */
-  static final int KERNELS_REQUEST = 128 << 10;
+  /** What all requests share. {@code sink} takes a byte that nobody looks at. */
+  record Tools(KnownPages known, Counters counters, Scheduler scheduler, ByteBuffer sink) {}
 
   final FileVersion version;
-
-  private final Cause cause;
+  final Cause cause;
   private final @Nullable Forecast forecast;
+  private final double ticks;
   private final boolean certain;
   private final boolean contiguous;
-  private final double ticks;
-  private final KnownPages known;
-  private final Counters counters;
-  private final Scheduler scheduler;
-  private final ByteBuffer sink;
+  private final Tools tools;
 
-  /** The start and the end of each range. */
-  private final long[] bounds;
+  private final Signal done = new Signal();
 
-  private int ranges;
-  private int blocks;
+  long from;
+  long to;
   private long newBytes;
   private long lastPosition;
-  private PrefetchTarget.@Nullable Progress progress;
-
   private boolean asked;
+  private boolean timed;
 
   PageRequest(
       FileVersion version,
+      long from,
       Cause cause,
       @Nullable Forecast forecast,
       double ticks,
-      KnownPages known,
-      Counters counters,
-      Scheduler scheduler,
-      ByteBuffer sink) {
+      Tools tools) {
     super(version.file.volume.device);
     this.version = version;
+    this.from = from;
+    this.to = from;
     this.cause = cause;
     this.forecast = forecast;
     this.ticks = ticks;
-    this.known = known;
-    this.counters = counters;
-    this.scheduler = scheduler;
-    this.sink = sink;
+    this.tools = tools;
     this.certain = forecast == null || forecast.probability() > Forecast.CERTAIN;
     this.contiguous = forecast != null && forecast.isContiguous();
-    // Several requests share the device, or it would be idle between two.
-    this.bounds =
-        new long[2 * Math.max(1, Math.min(MAX_RANGES, device().gauge().parallelism() / 4))];
   }
 
-  /** The length of the last range if these bytes adjoin it, or else zero. */
-  long adjoining(long from, long to) {
-    long start = bounds[2 * ranges - 2];
-    long end = bounds[2 * ranges - 1];
-    return from <= end && to >= start ? end - start : 0;
+  boolean adjoins(FileVersion other, long start, long end) {
+    return version == other && start <= to && end >= from;
   }
 
-  boolean hasRoomForRange() {
-    return 2 * ranges < bounds.length && !contiguous;
-  }
-
-  /**
-   * Adds the bytes of some blocks, of which so many were not held, to the last range or as a new
-   * one.
-   */
-  void add(long from, long to, boolean joins, long fresh, int count) {
-    ranges += joins ? 0 : 1;
-    bounds[2 * ranges - 2] = joins ? Math.min(from, bounds[2 * ranges - 2]) : from;
-    bounds[2 * ranges - 1] = joins ? Math.max(to, bounds[2 * ranges - 1]) : to;
-    blocks += count;
-    newBytes += fresh;
+  /** Grows by a range that adjoins it. */
+  void add(long start, long end) {
+    from = Math.min(from, start);
+    to = Math.max(to, end);
+    newBytes += tools.known.ask(version, start, end, cause);
     lastPosition = forecast == null ? 0 : forecast.position();
-  }
-
-  /** Leaves its ranges to the pool, and so never runs. */
-  void giveTo(DescriptorPool pool, boolean soon) {
-    for (int at = 0; at < 2 * ranges; at += 2) {
-      if (!pool.fetch(version, bounds[at], bounds[at + 1], cause, soon)) {
-        known.unask(version, bounds[at], bounds[at + 1]);
-      }
-    }
   }
 
   void prefetch() {
     device().prefetch(this, ticks, certain);
-  }
-
-  void whenIdle(PrefetchTarget.Progress listener) {
-    progress = listener;
-    listener.started(device(), blocks);
-    device().whenIdle(this);
   }
 
   @Override
@@ -132,29 +96,17 @@ final class PageRequest extends Request {
     }
   }
 
-  private boolean askAtOnce(Descriptor through) {
-    for (int at = 0; at < 2 * ranges; at += 2) {
-      if (!through.askFor(bounds[at], bounds[at + 1] - bounds[at])) {
-        return false;
-      }
-    }
-    try {
-      for (int at = 2 * ranges - 1; at > 0; at -= through.leavesTraces() ? at : 2) {
-        through.read(sink.slice(), bounds[at] - 1);
-      }
-      return true;
-    } catch (IOException programWillMeetIt) {
-      return false;
-    }
-  }
-
   void fetchThrough(Descriptor through) {
-    long askedAt = scheduler.nanoTime();
-    asked =
-        through.asksAtOnce()
-            ? askAtOnce(through)
-            : new ParallelAsk(through, bounds, ranges, sink)
-                .run(scheduler, version.file.volume.helpers);
+    Volume volume = version.file.volume;
+    if (tools.known.send(version, from, to) == 0) {
+      return;
+    }
+    long began = tools.scheduler.nanoTime();
+    try {
+      asked = through.asksAtOnce() ? askAndWait(through) : askInTurn(through);
+    } catch (IOException programWillMeetIt) {
+      asked = false;
+    }
     if (!asked) {
       if (version.file.isWatched()) {
         version.file.fetchFailed();
@@ -162,25 +114,57 @@ final class PageRequest extends Request {
       return;
     }
     version.file.fetchSucceeded();
-    counters.originBytes.add(cause, newBytes);
-    for (int at = 0; at < 2 * ranges; at += 2) {
-      counters.originRequests.add(
-          cause, (bounds[at + 1] - bounds[at] + KERNELS_REQUEST - 1) / KERNELS_REQUEST);
+    tools.counters.originBytes.add(cause, newBytes);
+    tools.counters.originRequests.add(
+        cause, (to - from + volume.readAheadBytes - 1) / volume.readAheadBytes);
+    if (timed) {
+      version.file.observeOrigin(
+          tools.scheduler.nanoTime() - began, newBytes, volume.device.running() - 1);
     }
-    long nanos = scheduler.nanoTime() - askedAt;
-    if (bytesRead() > 0 || !SlownessDetector.isStall(nanos, 0)) {
-      version.file.observeOrigin(nanos, bytesRead(), Math.max(0, device().running() - ranges));
+  }
+
+  private boolean askAndWait(Descriptor through) throws IOException {
+    if (!through.askFor(from, to - from)) {
+      return false;
     }
+    timed = !through.leavesTraces() || BlockKey.mix(version.seed + from) % TOUCHING_EVERY == 0;
+    if (timed) {
+      through.read(tools.sink.slice(), to - 1);
+    } else {
+      tools.scheduler.await(new Signal(), (long) device().gauge().nanosUnderLoad(to - from));
+    }
+    return true;
+  }
+
+  /**
+   * The kernel stops at a first page that it has already, which shows in that nothing is waited
+   * for.
+   */
+  private boolean askInTurn(Descriptor through) throws IOException {
+    long step = Math.max(KnownPages.PAGE, (to - from) / 8 & -KnownPages.PAGE);
+    int most = version.file.volume.readAheadBytes;
+    timed = true;
+    for (long at = from; at < to; ) {
+      long began = tools.scheduler.nanoTime();
+      if (!through.askFor(at, Math.min(most, to - at))) {
+        return false;
+      }
+      at += Gauge.stallOf(tools.scheduler.nanoTime() - began, 0) > 0 ? most : step;
+    }
+    return true;
   }
 
   @Override
   protected void complete() {
-    for (int at = 0; !asked && at < 2 * ranges; at += 2) {
-      known.unask(version, bounds[at], bounds[at + 1]);
+    if (!asked) {
+      tools.known.unask(version, from, to);
     }
-    if (progress != null) {
-      progress.ended(blocks);
-    }
+    done.raise();
+  }
+
+  /** Waits for a worker to make it. */
+  void await() {
+    tools.scheduler.await(done, Tuning.OFFER_PATIENCE_NANOS);
   }
 
   /**
@@ -193,13 +177,13 @@ final class PageRequest extends Request {
   }
 
   @Override
-  protected int reads() {
-    return ranges;
+  protected int bytes() {
+    return (int) (to - from);
   }
 
   @Override
   protected int bytesRead() {
-    return asked && newBytes <= (long) ranges * LONGEST_MEASURED ? (int) newBytes : 0;
+    return asked ? (int) newBytes : 0;
   }
 
   @Override
@@ -209,6 +193,6 @@ final class PageRequest extends Request {
 
   @Override
   protected long offset() {
-    return bounds[0];
+    return from;
   }
 }

@@ -1,36 +1,73 @@
 package io.foreread.cache.kernel;
 
+import static java.util.Objects.requireNonNull;
+
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.cache.base.Cause;
+import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Staging;
-import io.foreread.cache.plan.Scan;
+import java.util.LinkedHashMap;
+import java.util.Map;
 
 /**
  * Stages through the {@link DescriptorPool}, and runs far ahead of fetches that follow each other.
  */
-public record PoolStaging(DescriptorPool pool, KnownPages known) implements Staging {
+public final class PoolStaging implements Staging {
   /** Workers take a run's requests in any order, this far apart at most. */
   private static final long DISORDER = 32 << 20;
 
-  /** A fill or a hint that has gone on for this long is taken to go on for far longer. */
-  private static final long SURE_BYTES = 1 << 20;
+  /** More files than a pool has descriptors for. */
+  private static final int MAX_RUNS = 64;
 
-  private static final long PIECE = 8 << 20;
+  /**
+   * A file's latest fetches: their bounds, the bytes in them, and how far the page cache is ahead.
+   */
+  private static final class Run {
+    long start;
+    long end;
+    long bytes;
+    long stagedTo;
+  }
+
+  private final DescriptorPool pool;
+  private final KnownPages known;
+
+  @GuardedBy("this")
+  private final Map<FileVersion, Run> runs = new LinkedHashMap<>(16, 0.75f, true);
+
+  public PoolStaging(DescriptorPool pool, KnownPages known) {
+    this.pool = pool;
+    this.known = known;
+  }
 
   @Override
   public boolean stage(CachedFile file, long from, long to, Cause cause, boolean onDemand) {
     FileVersion version = file.pages();
-    long lead = leadAfter(version.notes, from, to, cause);
-    boolean staged =
-        !onDemand
-            && ((known.look(version, from, to) & KnownPages.HELD) != 0
-                || ((lead > 0 || file.volume.account.affordsRequest())
-                    && ask(version, from, to, cause)));
-    runAhead(version, lead, cause == Cause.DEMAND ? Cause.STREAM : cause);
+    boolean staged;
+    long lead;
+    synchronized (this) {
+      Run run = runOf(version);
+      lead = leadAfter(run, from, to, cause);
+      staged =
+          !onDemand
+              && ((known.look(version, from, to) & KnownPages.HELD) != 0
+                  || ((lead > 0 || file.volume.account.affordsRequest())
+                      && ask(version, from, to, cause)));
+      runAhead(version, run, lead, cause == Cause.DEMAND ? Cause.STREAM : cause);
+    }
     pool.await(file, from, to, staged || lead > 0);
     known.read(version, from, to);
     return staged || onDemand;
+  }
+
+  private synchronized Run runOf(FileVersion version) {
+    runs.putIfAbsent(version, new Run());
+    if (runs.size() > MAX_RUNS) {
+      runs.remove(runs.keySet().iterator().next());
+    }
+    return requireNonNull(runs.get(version));
   }
 
   private boolean ask(FileVersion version, long from, long to, Cause cause) {
@@ -41,37 +78,33 @@ public record PoolStaging(DescriptorPool pool, KnownPages known) implements Stag
     return taken;
   }
 
-  private static long leadAfter(FileVersion.Notes notes, long from, long to, Cause cause) {
-    synchronized (notes) {
-      if (from < notes.runStart - DISORDER || from > notes.runEnd + DISORDER) {
-        if (cause == Cause.DEMAND) {
-          return 0;
-        }
-        notes.runStart = from;
-        notes.runEnd = to;
-        notes.runBytes = 0;
-        notes.stagedTo = 0;
+  private static long leadAfter(Run run, long from, long to, Cause cause) {
+    if (from < run.start - DISORDER || from > run.end + DISORDER) {
+      if (cause == Cause.DEMAND) {
+        return 0;
       }
-      notes.runEnd = Math.max(notes.runEnd, to);
-      notes.runBytes += to - from;
-      boolean sure = (cause == Cause.FILL || cause == Cause.HINT) && notes.runBytes > SURE_BYTES;
-      boolean dense = 2 * notes.runBytes > notes.runEnd - notes.runStart;
-      return dense ? Scan.leadInOrder(notes.runBytes + (sure ? PooledFile.RANGE_BYTES : 0)) : 0;
+      run.start = from;
+      run.end = to;
+      run.bytes = 0;
+      run.stagedTo = 0;
     }
+    run.end = Math.max(run.end, to);
+    run.bytes += to - from;
+    // A purchase or a hint that has become a scan will go on for far longer.
+    boolean sure = (cause == Cause.FILL || cause == Cause.HINT) && run.bytes > Tuning.SCAN_BYTES;
+    boolean dense = 2 * run.bytes > run.end - run.start;
+    return dense ? Tuning.leadInOrder(run.bytes + (sure ? Tuning.POOL_RANGE_BYTES : 0)) : 0;
   }
 
-  private void runAhead(FileVersion version, long lead, Cause cause) {
-    FileVersion.Notes notes = version.notes;
-    synchronized (notes) {
-      for (long from;
-          (from = Math.max(notes.stagedTo, notes.runEnd))
-                  < Math.min(version.size, notes.runEnd + lead)
-              && pool.hasRoom(); ) {
-        notes.stagedTo = Math.min(version.size, from + PIECE);
-        if (!ask(version, from, notes.stagedTo, cause)) {
-          return;
-        }
+  private void runAhead(FileVersion version, Run run, long lead, Cause cause) {
+    for (long from;
+        (from = Math.max(run.stagedTo, run.end)) < Math.min(version.size, run.end + lead)
+            && pool.hasRoom(); ) {
+      long to = Math.min(version.size, from + Tuning.POOL_PIECE);
+      if (!ask(version, from, to, cause)) {
+        return;
       }
+      run.stagedTo = to;
     }
   }
 }

@@ -1,6 +1,7 @@
 package io.foreread.cache.kernel;
 
 import io.foreread.cache.base.Cause;
+import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.HeldDescriptors;
@@ -15,11 +16,6 @@ import org.jspecify.annotations.Nullable;
  * pool's monitor guards it.
  */
 final class PooledFile {
-  /**
-   * A client reads on for some megabytes beyond a range, in vain; a range this long makes that a
-   * small share.
-   */
-  static final long RANGE_BYTES = 96 << 20;
 
   /**
    * The program stays this far behind a lane, or the kernel's read-ahead would go through its
@@ -111,7 +107,9 @@ final class PooledFile {
   void extendLanes(long gap) {
     for (Lane lane : lanes) {
       if (lane.busy) {
-        lane.end = wanted.takeFrom(lane.end, gap, limitFrom(lane.end, lane.position + RANGE_BYTES));
+        lane.end =
+            wanted.takeFrom(
+                lane.end, gap, limitFrom(lane.end, lane.position + Tuning.POOL_RANGE_BYTES));
       }
     }
   }
@@ -135,9 +133,9 @@ final class PooledFile {
     if (chosen == null) {
       return null;
     }
-    long end = wanted.takeFrom(start, gap, limitFrom(start, start + RANGE_BYTES));
+    long end = wanted.takeFrom(start, gap, limitFrom(start, start + Tuning.POOL_RANGE_BYTES));
     boolean readsOn = reaches(chosen, start, gap);
-    if (!mayGuess && !readsOn && waiters.isEmpty() && end - start < RANGE_BYTES / 8) {
+    if (!mayGuess && !readsOn && waiters.isEmpty() && end - start < Tuning.POOL_RANGE_BYTES / 8) {
       wanted.add(start, end);
       return null;
     }

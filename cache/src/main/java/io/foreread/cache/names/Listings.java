@@ -57,7 +57,7 @@ public final class Listings implements Predicate<String> {
     this.quiet = quiet;
     this.origins = origins;
     this.scheduler = scheduler;
-    this.mostNames = Math.max(1024, settings.memory().nameBytes() / BYTES_PER_NAME);
+    this.mostNames = Math.max(1024, settings.memory().besideFrames().nameBytes() / BYTES_PER_NAME);
   }
 
   static String nameOf(String path) {

@@ -1,13 +1,14 @@
 package io.foreread.cache.plan;
 
 import io.foreread.cache.base.Strips;
+import io.foreread.cache.base.Tuning;
 import io.foreread.disks.queue.Device;
 import io.foreread.disks.queue.Gauge;
 import io.foreread.predictor.forecast.Forecast;
 
 /**
- * Weighs a prefetch, whatever foresaw it, in one currency: the program's time (Patterson et al.,
- * section 4; Liu et al., section 3.2.2).
+ * Puts a {@link Price} on a forecast's next block (Patterson et al., section 4; Liu et al., section
+ * 3.2.2).
  *
  * <p>A block that is read saves the device's latency, less the wait that remains when the device
  * and not the program sets the pace. A block that is not read costs the device's time for it, and
@@ -16,33 +17,6 @@ import io.foreread.predictor.forecast.Forecast;
  * the target's to name.
  */
 final class Arbiter {
-
-  /** Even an idle device charges this share of its latency for waste: CPU, bandwidth and money. */
-  private static final double LEAST_WASTE = 0.25;
-
-  /**
-   * The same for a block that joins a request, on a device that seeks: slow, and with few heads.
-   */
-  private static final double COALESCED_WASTE = 0.03;
-
-  /** Only disks that move a head are both this slow and this narrow. */
-  private static final double SEEK_NANOS = 4_000_000;
-
-  private static final int FEW_HEADS = 8;
-
-  /** What the processor spends on a request, whatever the device. */
-  private static final double DRIVER_NANOS = 45_000;
-
-  /** The program's pace comes in bursts, so the horizon is this many times its average need. */
-  private static final int HORIZON_MARGIN = 2;
-
-  /** A queue this deep lets a spindle's requests be sorted to good effect. */
-  private static final int SORTABLE_REQUESTS = 32;
-
-  /** A forecast this far ahead waits until it can ask for several blocks at once. */
-  private static final int BATCHING_DISTANCE = 8;
-
-  private static final double BATCHING_SLACK = 1.25;
 
   private final Strips strips;
   private double thinkNanos;
@@ -86,24 +60,39 @@ final class Arbiter {
         forecast.isContiguous()
             ? Math.min(strips.blocks(), Math.max(1, chance / (1.001 - chance)))
             : 1;
-    double slack = !started && distance >= BATCHING_DISTANCE ? BATCHING_SLACK : 1;
+    double slack = !started && distance >= Tuning.BATCHING_DISTANCE ? Tuning.BATCHING_SLACK : 1;
     double saving;
-    boolean seeks = latency > SEEK_NANOS && gauge.provenParallelism() <= FEW_HEADS;
+    boolean seeks = latency > Tuning.SEEK_NANOS && gauge.provenParallelism() <= Tuning.FEW_HEADS;
     double waste =
-        (coalescedBlocks > 0 && seeks ? COALESCED_WASTE : LEAST_WASTE) * latency + DRIVER_NANOS;
+        (coalescedBlocks > 0 && seeks ? Tuning.COALESCED_WASTE : Tuning.LEAST_WASTE) * latency
+            + Tuning.DRIVER_NANOS;
     if (strips.noticeOf(forecast) * slack
         < horizon(latency, gauge.parallelism(), width, perRequest, forecast.isContiguous())) {
       double remainingWait =
-          coalescedBlocks > 0 ? 0 : Math.max(0, latency / parallelism / perRequest - thinkNanos);
+          coalescedBlocks > 0
+              ? 0
+              : Math.max(
+                  0,
+                  Math.min(
+                              latency,
+                              gauge.readers()
+                                  * Math.max(
+                                      latency / (parallelism + gauge.readers() - 1),
+                                      gauge.nanosPerRequest() / width))
+                          / perRequest
+                      - thinkNanos);
       double busy =
           coalescedBlocks > 0 ? 0 : Math.min(1, (double) device.running() / gauge.parallelism());
       saving = latency - remainingWait;
       waste = (waste + remainingWait) * (1 + busy / 2) * slack;
     } else {
       // It could wait. Joining a request saves only its share of a later request (Patterson, 5.4).
-      saving = coalescedBlocks == 0 ? 0 : (latency / parallelism + DRIVER_NANOS) / coalescedBlocks;
+      saving =
+          coalescedBlocks == 0
+              ? 0
+              : (latency / parallelism + Tuning.DRIVER_NANOS) / coalescedBlocks;
     }
-    boolean worthwhile = chance * saving > (1 - chance) * waste;
+    boolean worthwhile = Price.gain(chance, saving, waste) > 0;
     started |= worthwhile && !forecast.isDetour();
     return worthwhile;
   }
@@ -122,9 +111,11 @@ final class Arbiter {
       double latency, int parallelism, int width, double perRequest, boolean contiguous) {
     int request = contiguous ? strips.blocks() : 1;
     double needed =
-        HORIZON_MARGIN * latency * (1 + (perRequest - 1) / strips.blocks()) / thinkNanos;
+        Tuning.HORIZON_MARGIN * latency * (1 + (perRequest - 1) / strips.blocks()) / thinkNanos;
     int depth =
-        Math.max(2 * parallelism, chance > Forecast.CERTAIN && !contiguous ? SORTABLE_REQUESTS : 4);
+        Math.max(
+            2 * parallelism,
+            chance > Forecast.CERTAIN && !contiguous ? Tuning.SORTABLE_REQUESTS : 4);
     return Math.max(1, Math.min(needed, (double) depth * width * request));
   }
 }

@@ -22,19 +22,23 @@ public record Bookkeeper(Counters counters, Verdicts verdicts, Scheduler schedul
    */
   private static final double FAULTS_PER_WINDOW = 0.75;
 
-  /** Enters a read that waited for the origin, whether for a prefetch or on its own. */
-  public void waited(CachedFile file, Route route, long began, long ended, boolean late) {
+  /**
+   * Enters a read that waited for the origin, whether for a prefetch or on its own. Returns the
+   * part of the wait in which no other thread had been waiting.
+   */
+  public long waited(CachedFile file, Route route, long began, long ended, boolean late) {
     counters.stalled(route, ended - began);
     Volume volume = file.volume;
     file.waiting.add(began, ended);
     long wall = volume.waiting.add(began, ended);
     counters.waitedNanos.add(wall);
+    volume.device.gauge().readers(volume.waiting.threads());
     // A miss that took longer than usual beside the agent's own requests is taken to have queued
     // behind them.
     long delay =
         late
             ? wall
-            : volume.device.running() == 0 || volume.missNanos() == 0
+            : !volume.device.isFetchingAhead() || volume.missNanos() == 0
                 ? 0
                 : (long)
                     ((double) wall
@@ -45,6 +49,26 @@ public record Bookkeeper(Counters counters, Verdicts verdicts, Scheduler schedul
     if (!late) {
       volume.account.programRequested(false);
     }
+    return wall;
+  }
+
+  /**
+   * Enters a scattered read that went to the device by itself, and charges whatever it waited
+   * beyond the usual.
+   */
+  public void missed(Volume volume, long began, long ended, long bytes) {
+    if (volume.device.hasFetchedAheadSince(began)) {
+      double delay =
+          ((double) (ended - began) - volume.device.gauge().nanosAlone(bytes))
+              / volume.waiting.threads();
+      boolean scanning = volume.scannedAt != 0 && began - volume.scannedAt < 2 * (ended - began);
+      (scanning ? volume.scans : volume.guesses).charge(delay);
+    }
+  }
+
+  /** Enters a scattered read that waited for a guess. */
+  public void waitedForGuess(Volume volume, long wall) {
+    volume.guesses.charge((double) wall);
   }
 
   /** Credits the first read of bytes that were fetched ahead or stored. */
@@ -65,6 +89,8 @@ public record Bookkeeper(Counters counters, Verdicts verdicts, Scheduler schedul
               * volume.missNanos()
               * (route == Route.MAPPING ? FAULTS_PER_WINDOW : 1);
       volume.account.programRequested(true);
+      volume.guesses.charge(
+          -Math.max(nanos, volume.device.gauge().nanosAlone(bytes)) / volume.waiting.threads());
     }
     spared(version, cause, (long) (nanos / volume.waiting.threads()));
   }
@@ -72,10 +98,11 @@ public record Bookkeeper(Counters counters, Verdicts verdicts, Scheduler schedul
   public void spared(FileVersion version, Cause cause, long nanos) {
     counters.sparedNanos.add(nanos);
     version.file.volume.account.saved(nanos);
+    version.file.volume.sparedNanos += nanos;
     version.file.savedNanos += nanos;
     if (cause == Cause.FILL) {
       version.file.filled = true;
-      version.notes.fillSaved += nanos;
+      version.file.volume.payback.repaid(nanos);
     }
   }
 
@@ -85,11 +112,21 @@ public record Bookkeeper(Counters counters, Verdicts verdicts, Scheduler schedul
   }
 
   /**
-   * Names a mount that has proved slow, and takes in whether an earlier run left the work on it at
-   * rest.
+   * Notes what a byte costs on a mount, which spares a narrow link another trial in the next run.
    */
+  public void remember(Volume volume) {
+    // A link that is nearly as fast as any may only have been short of a processor.
+    int nanos = (int) volume.device.gauge().nanosPerByte();
+    if (!volume.name.isEmpty()) {
+      verdicts.put(
+          Verdicts.Topic.BANDWIDTH, volume.name, nanos < 3 ? 0 : nanos, scheduler.wallNanos());
+    }
+  }
+
+  /** Names a mount that has proved slow, and takes in what earlier runs have found of it. */
   public void open(Volume volume, String mountPoint, boolean mayRest) {
     volume.name = mountPoint;
+    volume.device.gauge().assumeNanosPerByte(verdicts.number(Verdicts.Topic.BANDWIDTH, mountPoint));
     if (mayRest && verdicts.number(Verdicts.Topic.PLANNING, mountPoint) > 0) {
       volume.account.rest(scheduler.nanoTime());
     }

@@ -66,7 +66,7 @@ public final class Planner implements Consumer<Forecast>, OpenAhead.Lengths {
     this.clock = clock;
     this.predictor = new Predictor(table, hints);
     this.prefetcher =
-        new Prefetcher(targets, files, ownFiles, Strips.of(settings), this, mayLookUp);
+        new Prefetcher(targets, files, ownFiles, Strips.of(settings), this, mayLookUp, scheduler);
     this.hintPlanner = new HintPlanner(settings, hints, targets, files, pace, scheduler);
     this.stopped = !settings.prefetch();
   }

@@ -1,10 +1,12 @@
 package io.foreread.cache.plan;
 
 import io.foreread.cache.base.Cause;
+import io.foreread.cache.base.Strips;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Lender;
 import io.foreread.disks.queue.Device;
 import io.foreread.predictor.forecast.Forecast;
+import io.foreread.predictor.forecast.Parts;
 import java.util.BitSet;
 import org.jspecify.annotations.Nullable;
 
@@ -18,14 +20,6 @@ public interface PrefetchTarget {
     ABSENT,
     HELD,
     READ_LATELY
-  }
-
-  /** Hears of background requests, by their blocks. */
-  interface Progress {
-    void started(Device device, int blocks);
-
-    /** The blocks of a request that was started take no more room on their way. */
-    void ended(int blocks);
   }
 
   /** Gathers blocks into as few requests as their places allow. One thread's. */
@@ -66,15 +60,14 @@ public interface PrefetchTarget {
     /** Queues the requests as prefetches. */
     void prefetch();
 
-    /** Queues them for when their devices are idle. */
-    void whenIdle(Progress progress);
-
     /** Makes them now, and returns once the descriptor is no longer needed. */
     void fetchThrough(Lender lender);
   }
 
   /** The most blocks that it can hold. */
   int capacity();
+
+  long capacityBytes();
 
   /** How many more it can take without giving any up. */
   int spare();
@@ -87,6 +80,19 @@ public interface PrefetchTarget {
   }
 
   Batch begin(Cause cause);
+
+  /**
+   * Starts one request, for the first bytes of a range that it lacks.
+   *
+   * @param most about how much the request may take
+   * @return how far the range is dealt with; {@code from} if it is refused for now
+   */
+  long fetchNext(FileVersion version, long from, long to, long most, Cause cause);
+
+  /** Whether later runs gain from a range that is bought for a file. */
+  default boolean outlastsRun(FileVersion version) {
+    return false;
+  }
 
   /** Says that a forecast expects a held block, and whether it has the mark of {@link Strips}. */
   default void expect(

@@ -10,6 +10,7 @@ import io.foreread.cache.file.Volume;
 import io.foreread.cache.plan.PrefetchTarget.Batch;
 import io.foreread.cache.plan.PrefetchTarget.Presence;
 import io.foreread.disks.queue.Device;
+import io.foreread.disks.queue.Scheduler;
 import io.foreread.predictor.forecast.Forecast;
 import io.foreread.predictor.forecast.Source;
 import java.util.function.Predicate;
@@ -27,6 +28,7 @@ final class Prefetcher {
   private final OpenAhead.Lengths lengths;
   private final Predicate<String> mayLookUp;
   private final Arbiter arbiter;
+  private final Scheduler scheduler;
 
   /** The request that is gathering blocks of a file that is not open. */
   private @Nullable OpenAhead opening;
@@ -44,7 +46,9 @@ final class Prefetcher {
       OwnFiles ownFiles,
       Strips strips,
       OpenAhead.Lengths lengths,
-      Predicate<String> mayLookUp) {
+      Predicate<String> mayLookUp,
+      Scheduler scheduler) {
+    this.scheduler = scheduler;
     this.mayLookUp = mayLookUp;
     this.targets = targets;
     this.files = files;
@@ -103,6 +107,9 @@ final class Prefetcher {
             ? version.watched
             : file != null ? file.isWatched() : volume == null || !files.wouldServe(volume, path);
     PrefetchTarget into = aimAt(watched);
+    if (volume != null && isLeftToOthers(forecast, volume, watched)) {
+      return false;
+    }
     boolean leftAlone =
         file != null && (!file.isEngaged() || (!watched && file.freshness.isMapped()));
     // Even if its blocks are held, opening it ahead spares the program the look-up.
@@ -138,6 +145,25 @@ final class Prefetcher {
             arbiter.fetchesWholeStrips(forecast));
       }
       forecast.advance(pointless || presence == Presence.READ_LATELY);
+    }
+    return true;
+  }
+
+  /**
+   * The kernel reads ahead of a watched file's short runs, and {@link Scan} of its long ones. All
+   * else but hints must have allowance left.
+   */
+  private boolean isLeftToOthers(Forecast forecast, Volume volume, boolean watched) {
+    long now = scheduler.nanoTime();
+    if (watched && forecast.isForward()) {
+      return true;
+    } else if (!forecast.isScan()) {
+      return forecast.source() != Source.HINT
+          && !forecast.isForward()
+          && !volume.guesses.allows(now);
+    } else if (volume.scans.allows(now)) {
+      volume.scannedAt = now | 1;
+      return false;
     }
     return true;
   }

@@ -1,49 +1,169 @@
 package io.foreread.cache.plan;
 
+import io.foreread.cache.base.Cause;
+import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.FileVersion;
+import io.foreread.cache.file.Volume;
 
 /**
- * A long sequential run through a watched file. To plan each of its blocks would cost more than
- * reading it, so the planner no longer hears of it: its mount's {@link Filler} keeps ahead of it in
- * large pieces.
+ * A long sequential run through a watched file. It is led by as much as its pace needs, if the
+ * kernel's own read-ahead is too little for that, and no further than runs like it have gone. Racy:
+ * the threads that read it write its place, and a lost update costs one request.
  */
-public final class Scan {
-  /** A client that streams reads this far ahead by itself, so a shorter scan is best left to it. */
-  private static final long CLIENTS_SHARE = 16 << 20;
+public final class Scan extends Offer {
+  private final Scans scans;
+  private final long start;
 
-  /** A long range for each descriptor of a pool. */
-  private static final long LONGEST_LEAD = 480 << 20;
+  /** Where the latest read began and ended. */
+  private volatile long reading;
 
-  /** A second descriptor gets work only a whole range ahead, so the lead must grow quickly. */
-  private static final int GROWTH = 4;
+  private volatile long position;
 
-  final FileVersion version;
+  /** In bytes a nanosecond, and the place and time from which it is being measured. */
+  private double pace;
 
-  /** Where the program is, and how many blocks it has read in a row. */
-  volatile long block;
+  private long markedPosition;
+  private long markedAt;
 
-  volatile long length;
+  /** The lead that just keeps the program from waiting, and the most that is wanted. */
+  private volatile double neededLead;
 
-  /** The block up to which to fetch whatever the lead, since the next news of it may be late. */
-  volatile long until;
+  private volatile long mostLead;
 
-  /** When it last moved, and whether a filler is following it. */
   volatile long movedAt;
 
-  volatile boolean followed;
+  /** Its length as {@link Scans} has counted it. */
+  long countedLength;
 
-  public Scan(FileVersion version) {
-    this.version = version;
+  Scan(Scans scans, FileVersion version, long start, long position, long now) {
+    super(version);
+    this.scans = scans;
+    this.start = start;
+    this.reading = position;
+    this.position = position;
+    this.markedPosition = position;
+    this.markedAt = now;
+    this.movedAt = now;
   }
 
-  /**
-   * How many bytes to keep ahead of a scan of so many, where each descriptor must read in order.
-   */
-  public static long leadInOrder(long bytes) {
-    return bytes < CLIENTS_SHARE ? 0 : Math.min(LONGEST_LEAD, GROWTH * bytes);
+  /** Whether a read goes on with it. Threads that share a scan may be a little out of order. */
+  boolean goesOnAt(FileVersion other, long from) {
+    return version == other
+        && from >= reading - Tuning.USUAL_READ_AHEAD
+        && from <= position + Tuning.USUAL_READ_AHEAD;
   }
 
-  public boolean isOf(FileVersion other) {
-    return version == other;
+  long length() {
+    return position - start;
+  }
+
+  boolean hasReachedTheEnd() {
+    return position >= version.size;
+  }
+
+  /** How long it may pause before it is taken to have ended. */
+  long patienceNanos() {
+    return pace == 0
+        ? Tuning.OFFER_PATIENCE_NANOS
+        : (long)
+            Math.min(
+                Tuning.OFFER_PATIENCE_NANOS,
+                8 * (double) Math.max(mostLead, Tuning.SCAN_BYTES) / pace);
+  }
+
+  /** How far it has been fetched. A sampler may next see it there. */
+  public long fetchedTo() {
+    return next;
+  }
+
+  /** Takes in a read that is about to be made, and tells whether it is time to fetch more. */
+  boolean moved(long from, long to, boolean sampled, long now) {
+    Volume volume = version.file.volume;
+    if (from - markedPosition >= Math.max(Tuning.SCAN_BYTES, mostLead / 2) && now > markedAt) {
+      double latest = (double) (from - markedPosition) / (double) (now - markedAt);
+      pace = Math.max(latest, (pace + latest) / 2);
+      markedPosition = from;
+      markedAt = now;
+    }
+    reading = from;
+    position = Math.max(position, to);
+    movedAt = now;
+    if (volume.traits.wantsOrder()) {
+      mostLead = Tuning.leadInOrder(length());
+      neededLead = (double) mostLead;
+    } else if (sampled) {
+      mostLead = Math.min(Tuning.MAX_SAMPLED_LEAD, length());
+      neededLead = (double) mostLead;
+    } else {
+      neededLead =
+          // A pace that queues have set is no reason for a longer lead.
+          pace
+              * (volume.device.gauge().leastNanos()
+                  + volume.costOf(volume.readAheadBytes)
+                  + Tuning.LATENESS_NANOS);
+      long lead = (long) (Tuning.LEAD_MARGIN * neededLead);
+      mostLead = lead > 2L * volume.readAheadBytes ? lead : 0;
+    }
+    boolean leftToClient = volume.traits.wantsOrder() && mostLead == 0;
+    return !leftToClient
+        && limit() - firstWanted()
+            >= Math.max(1, Math.min(mostLead / 4, version.size - firstWanted()));
+  }
+
+  /** The kernel fetches the first part of a read itself. */
+  private long firstWanted() {
+    long size = version.file.volume.readAheadBytes;
+    return Math.max(next, (reading + 2 * size - 1) / size * size);
+  }
+
+  /** Where the last whole request within the lead ends. */
+  private long limit() {
+    long size = version.file.volume.readAheadBytes;
+    return position + mostLead >= version.size ? version.size : (position + mostLead) / size * size;
+  }
+
+  @Override
+  Cause cause() {
+    return Cause.STREAM;
+  }
+
+  @Override
+  double gain() {
+    Volume volume = version.file.volume;
+    next = firstWanted();
+    end = limit();
+    if (next >= end) {
+      return 0;
+    }
+    long lead = Math.max(0, next - position);
+    // A pool needs a lead of many times the length, which no run could be trusted to go.
+    double chance =
+        lead == 0
+            ? 1
+            : scans.chanceOf(
+                length(), volume.traits.wantsOrder() ? Math.min(lead, length() / 2) : lead);
+    // The kernel would have two such requests under way. What is beyond the need only guards
+    // against delays.
+    double need = lead == 0 ? 1 : Math.min(1, neededLead / (double) lead);
+    double saving = need * need * volume.device.gauge().nanosAlone(volume.readAheadBytes) / 2;
+    return Price.gain(
+        chance,
+        saving,
+        volume.traits.wantsOrder() ? saving : Price.wasteOf(volume, volume.readAheadBytes));
+  }
+
+  @Override
+  boolean isOver() {
+    return next >= limit();
+  }
+
+  @Override
+  long requestBytes() {
+    return version.file.volume.readAheadBytes;
+  }
+
+  @Override
+  void sent(long bytes, long now) {
+    version.file.volume.scannedAt = now | 1;
   }
 }

@@ -14,6 +14,7 @@ import io.foreread.predictor.forecast.Forecast;
 import io.foreread.predictor.forecast.Reference;
 import io.foreread.predictor.hint.HintLists;
 import io.foreread.predictor.table.SuccessorTable;
+import io.foreread.predictor.table.TableMemory;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -28,7 +29,8 @@ class PlannerTest {
   private final Rig origins = new Rig(1, settings, 40_000);
   private final String path = origins.file(0).path;
   private final SuccessorTable table =
-      new SuccessorTable(settings.table(), Rig.BLOCK, 1 << 20, 1 << 20, ByteBuffer::allocate);
+      new SuccessorTable(
+          settings.table(), Rig.BLOCK, TableMemory.of(1 << 20), ByteBuffer::allocate);
   private final HintLists hints = new HintLists(Rig.BLOCK, 100);
   private final List<Long> fetched = new ArrayList<>();
 
@@ -80,7 +82,14 @@ class PlannerTest {
     public void prefetch() {}
 
     @Override
-    public void whenIdle(Progress progress) {}
+    public long capacityBytes() {
+      return (long) capacity() * Rig.BLOCK;
+    }
+
+    @Override
+    public long fetchNext(FileVersion version, long from, long to, long most, Cause cause) {
+      return from;
+    }
 
     @Override
     public void fetchThrough(Lender lender) {}

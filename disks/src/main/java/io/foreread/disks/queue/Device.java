@@ -6,8 +6,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * The queues in front of one origin file system or cache directory, after Liu et al., section 3.3.
  *
- * <p>Demand reads start at once. Prefetches start only while fewer requests are under way than the
- * device's {@link Gauge} finds useful, and background work only when no prefetch is waiting either.
+ * <p>Demand reads start at once. Prefetches start only while less is under way than the windows of
+ * the device's {@link Gauge} allow, and background work only when no prefetch is waiting either.
  * The monitor guards the queues, and is never held while a request runs or completes.
  */
 public final class Device {
@@ -17,9 +17,6 @@ public final class Device {
 
   /** Threads for demand reads when prefetches already take all that a device may have. */
   private static final int DEMAND_HEADROOM = 32;
-
-  /** With this little parallelism a device is taken to have one head, for which order matters. */
-  public static final int SPINDLE = 2;
 
   /** The logical clock stops with the program, so inactive requests also expire in real time. */
   private static final long ABANDONED_NANOS = 2_000_000_000L;
@@ -37,9 +34,18 @@ public final class Device {
   private @Nullable Request inserted;
   private long serials;
   private volatile int running;
+  private volatile int runningAhead;
+  private long runningBytes;
+  private long lastAheadEndedAt;
+
+  /** Whether a request has found no worker since one was last freed. */
+  private boolean starved;
+
+  private volatile @Nullable Runnable refill;
 
   public Device(Scheduler scheduler, LogicalClock clock) {
     this.scheduler = scheduler;
+    this.lastAheadEndedAt = scheduler.nanoTime();
     this.clock = clock;
   }
 
@@ -50,6 +56,34 @@ public final class Device {
   /** Requests under way. */
   public int running() {
     return running;
+  }
+
+  /** Whether any of them is a prefetch or background work. */
+  public boolean isFetchingAhead() {
+    return runningAhead > 0;
+  }
+
+  /** Whether one has been at any time since then. */
+  public synchronized boolean hasFetchedAheadSince(long nanos) {
+    return runningAhead > 0 || lastAheadEndedAt - nanos > 0;
+  }
+
+  /** Names what is to run whenever the device may have room for more than it has been given. */
+  public void refillFrom(Runnable source) {
+    refill = source;
+  }
+
+  /** Whether background work would start at once. */
+  public synchronized boolean hasRoom() {
+    return !starved && background.isEmpty() && prefetches.mostUrgent() == null && isWithinWindows();
+  }
+
+  private boolean isWithinWindows() {
+    boolean requests = // Where the device is full, a read of the program's takes the one place.
+        (gauge.isFull() ? running : runningAhead) >= gauge.parallelism();
+    boolean bytes = runningAhead > 0 && runningBytes >= gauge.windowBytes();
+    gauge.ranOut(requests, bytes);
+    return !requests && !bytes;
   }
 
   /** Requests waiting or under way. */
@@ -120,7 +154,7 @@ public final class Device {
       if (!withdraw(request)) {
         return false;
       }
-      begin(request);
+      begin(request, false);
       if (direct.size() < MAX_QUEUED) {
         direct.add(request);
       }
@@ -135,16 +169,18 @@ public final class Device {
   /** Gives a request that the caller took over to a worker after all. */
   public void handOver(Request request) {
     synchronized (this) {
-      running -= request.reads();
-      direct.remove(request);
+      end(request);
       request.state = Request.State.NEW;
     }
     demand(request);
   }
 
-  /** Measures by a read that the program made itself, while so many of its threads were waiting. */
-  public synchronized void observe(long nanos, int threads, int bytes) {
-    gauge.record(nanos, running + threads, bytes);
+  /** Measures by a read that the program made itself. */
+  public synchronized void observe(long nanos, int bytes) {
+    long now = scheduler.nanoTime();
+
+    gauge.record(
+        now - nanos, now, bytes, runningAhead == 0 && lastAheadEndedAt - (now - nanos) <= 0, false);
   }
 
   /** Drops the inactive requests of a program that has gone quiet. */
@@ -160,30 +196,40 @@ public final class Device {
       }
       abandoned.complete();
     }
+    dispatchAndRefill();
+  }
+
+  private void dispatchAndRefill() {
+    synchronized (this) {
+      starved = false;
+    }
     dispatch();
+    Runnable source = refill;
+    if (source != null) {
+      source.run();
+    }
   }
 
   void finish(Request request) {
     synchronized (this) {
-      running -= request.reads();
-      if (!direct.isEmpty()) {
-        direct.remove(request);
-      }
+      end(request);
       if (request.bytesRead() > 0) {
         gauge.record(
-            scheduler.nanoTime() - request.startedNanos,
-            request.startedAs,
-            request.bytesRead() / request.reads());
+            request.startedNanos,
+            scheduler.nanoTime(),
+            request.bytesRead(),
+            request.alone,
+            request.ahead);
       }
     }
     request.complete();
-    dispatch();
+    dispatchAndRefill();
   }
 
   /** Liu's insertion scheduling: the most urgent prefetch goes too if the head will pass it. */
   private boolean insertBetweenDemands() {
     Request urgent = prefetches.mostUrgent();
-    if (urgent == null || direct.size() < 2 || gauge.parallelism() > SPINDLE) {
+    if (urgent == null || direct.size() < 2 || !gauge.isFull()) {
       return false;
     }
     boolean below = false;
@@ -218,9 +264,10 @@ public final class Device {
         wanted =
             next.isNeeded()
                 || (expired == null && (next.state == Request.State.DEMANDED || next.isWanted()));
+        boolean ahead = next.state != Request.State.DEMANDED;
         next.state = Request.State.STARTED;
         if (wanted) {
-          begin(next);
+          begin(next, ahead);
         }
       }
       if (wanted && scheduler.start(next)) {
@@ -228,7 +275,8 @@ public final class Device {
       }
       if (wanted) {
         synchronized (this) {
-          running -= next.reads();
+          end(next);
+          starved = true;
         }
       }
       next.complete();
@@ -242,10 +290,10 @@ public final class Device {
     Request next = inserted;
     inserted = null;
     if (next == null || next.state != Request.State.ACTIVE) {
-      if (running >= gauge.parallelism()) {
+      if ((prefetches.mostUrgent() == null && background.isEmpty()) || !isWithinWindows()) {
         return null;
       }
-      next = gauge.parallelism() <= SPINDLE ? prefetches.nextInSweep() : prefetches.mostUrgent();
+      next = gauge.isFull() ? prefetches.nextInSweep() : prefetches.mostUrgent();
     }
     if (next == null) {
       return background.poll();
@@ -254,11 +302,25 @@ public final class Device {
     return next;
   }
 
-  private synchronized void begin(Request request) {
+  private synchronized void begin(Request request, boolean ahead) {
     request.state = Request.State.STARTED;
     request.startedNanos = scheduler.nanoTime();
-    running += request.reads();
-    request.startedAs = running;
+    request.startedBytes = ahead ? request.bytes() : 0;
+    request.alone = runningAhead == 0;
+    request.ahead = ahead;
+    running++;
+    runningAhead += ahead ? 1 : 0;
+    runningBytes += request.startedBytes;
     prefetches.headAt(request);
+  }
+
+  private synchronized void end(Request request) {
+    running--;
+    runningAhead -= request.ahead ? 1 : 0;
+    lastAheadEndedAt = request.ahead ? scheduler.nanoTime() : lastAheadEndedAt;
+    runningBytes -= request.startedBytes;
+    if (!direct.isEmpty()) {
+      direct.remove(request);
+    }
   }
 }

@@ -1,72 +1,128 @@
 package io.foreread.disks.queue;
 
 /**
- * Measures a device from the requests that it serves anyway: its latency, and how many requests it
- * can usefully have at once.
+ * The model of a device: its latency, its bandwidth, and how many requests it works on at once.
+ * Every real request corrects it, so no early mistake lasts.
  *
- * <p>A request that starts as the n-th under way has cost the device 1/n of its latency. On a
- * single spindle that cost is the same at any depth; on an array or an object store it falls until
- * the device is full. The useful parallelism is the least depth whose cost is near the best seen.
- * Updates are guarded by the device's monitor; reads need no lock.
+ * <p>Latency comes from requests that had no prefetch ahead of them. The other two come from rounds
+ * of a few requests each: the bytes that arrived, and the time that the requests would have taken
+ * one after another, over the time that they did take. From those follow the two windows, of
+ * requests and of bytes, that keep the device full and its queue short.
+ *
+ * <p>The device's monitor guards updates; reads need no lock.
  */
 public final class Gauge {
   /** The deepest that any device is driven. */
   public static final int MAX_DEPTH = 128;
 
-  private static final int DEPTHS = Integer.numberOfTrailingZeros(MAX_DEPTH) + 1;
-
-  /** Harmless on a spindle, and enough to show that a device is wider. */
+  /** Harmless on a spindle or a narrow link, and enough to show that a device is wider. */
   private static final int FIRST_DEPTH = 4;
 
-  /** Fewer, and one slow request would decide what a depth costs. */
-  private static final int ENOUGH_SAMPLES = 6;
+  private static final long FIRST_WINDOW_BYTES = 512 << 10;
 
-  /** Above the noise between depths, and well below the gain of a doubling. */
-  private static final double NEAR_BEST = 1.35;
+  /** Enough for a gigabyte a second at the latency of an object store. */
+  private static final long MAX_WINDOW_BYTES = 48 << 20;
 
-  /** A request of this size is taken to cost twice a small one. */
-  private static final double SIZE_SCALE = 256 << 10;
+  /** From this size on a request's time is put down to its bytes too. */
+  private static final int LARGE_BYTES = 48 << 10;
+
+  /**
+   * No device is taken to be quicker than the processor, which spends this on a request and on a
+   * byte.
+   */
+  private static final double LEAST_NANOS_PER_REQUEST = 40_000;
+
+  private static final double LEAST_NANOS_PER_BYTE = 1;
 
   /** Handing a request to another thread takes about this long, however fast the device. */
   private static final double LEAST_LATENCY = 100_000;
 
-  /** A device that gains from this depth loses nothing by twice what it needs. */
-  private static final int WIDE = 8;
+  private static final double UNKNOWN_LATENCY = 1_000_000;
 
-  private static final int EXPLORATION_LENGTH = 128;
+  /**
+   * A device that is full gets one request at a time, but more in one round of so many, to see
+   * whether it still is.
+   */
+  private static final int TRIAL_EVERY = 16;
 
-  /** In requests: long enough to sample another depth, and rare enough to cost little. */
-  private static final int PROBE_LENGTH = 24;
+  private final RunningMedian smallNanos = new RunningMedian();
+  private final RunningMedian largeNanos = new RunningMedian();
+  private final RunningMedian largeBytes = new RunningMedian();
+  private final BestRate depth = new BestRate();
+  private final BestRate bandwidth = new BestRate();
 
-  private static final int LONGEST_REST = 2048;
-  private static final int LONGEST_SHALLOW_REST = 1 << 16;
-
-  private final double[] costs = new double[DEPTHS];
-  private final int[] samples = new int[DEPTHS];
-  private double stalledLatency = 1_000_000;
-  private double stalledShare = 1;
-  private int stalls;
-  private int chosen;
-  private int explorations;
-  private volatile double bestCost;
-  private volatile int proven = 1;
-  private int rest = 64;
-  private int untilProbe = rest;
-  private int shallowRest = 256;
-  private int untilShallowProbe = shallowRest;
   private volatile double meanLatency;
-  private volatile double latency = stalledLatency;
+  private volatile double leastNanos;
+  private volatile double readers = 1;
+  private volatile double readBytes = 4096;
+  private volatile double stalledShare = 1;
+
+  /** Zero until the bandwidth has been known, in this run or an earlier one. */
+  private volatile double lastNanosPerByte;
 
   private volatile int parallelism = FIRST_DEPTH;
+  private volatile long windowBytes = FIRST_WINDOW_BYTES;
+
+  static java.io.PrintStream DEBUG;
+
+  static {
+    try {
+      if (System.getenv("GD") != null) DEBUG = new java.io.PrintStream(System.getenv("GD"));
+    } catch (Exception e) {
+    }
+  } // DEBUG
+
+  private int rounds;
+  private int roundRequests;
+  private long roundBytes;
+  private double roundNanosAlone;
+  private long roundNanos;
+  private long arrivedAt;
+  private boolean requestsRanOut;
+  private boolean bytesRanOut;
 
   /** By how much a read took longer than the page cache could explain; negative if it did not. */
   public static long stallOf(long nanos, long bytes) {
     return nanos - 40_000 - bytes;
   }
 
-  /** What a small read costs when it has to wait for the device, in nanoseconds. */
+  /**
+   * What a small read takes that has to wait for the device, in nanoseconds; zero if there has been
+   * none.
+   */
+  public double missNanos() {
+    return smallNanos.samples() > 0 ? smallNanos.value() : largeNanos.value();
+  }
+
+  /** What the quickest of them take, and so one that waits behind none of the program's either. */
+  public double leastNanos() {
+    return leastNanos > 0 ? leastNanos : latency();
+  }
+
+  /** How many of the program's threads have lately been waiting at a time. */
+  public double readers() {
+    return readers;
+  }
+
+  public void readers(double threads) {
+    readers = threads;
+  }
+
+  /** The share of the device that the program's own reads keep busy while it waits. */
+  public double busyShare() {
+    return Math.min(1, readers * costOf((long) readBytes) / nanosAlone((long) readBytes));
+  }
+
+  /** Whether that rests on enough reads to be believed. */
+  public boolean knowsMisses() {
+    return smallNanos.samples() >= 8;
+  }
+
+  /** The same with a guess for the unknown, or the mean if hardly any read waits. */
   public double latency() {
-    return latency;
+    double miss = missNanos();
+    return Math.max(
+        LEAST_LATENCY, stalledShare < 1.0 / 16 ? meanLatency : miss > 0 ? miss : UNKNOWN_LATENCY);
   }
 
   /** The mean over all reads, those from the page cache too; zero before the first. */
@@ -74,102 +130,175 @@ public final class Gauge {
     return meanLatency;
   }
 
-  /** The device time that a request of a size takes at the best depth seen, in nanoseconds. */
-  public double costOf(long bytes) {
-    return (bestCost > 0 ? bestCost : latency) * (1 + bytes / SIZE_SCALE);
+  /** What a request takes that waits behind no other. */
+  public double nanosAlone(long bytes) {
+    double latency = latency();
+    double perByte =
+        largeNanos.samples() == 0
+            ? LEAST_NANOS_PER_BYTE
+            : Math.max(0, largeNanos.value() - latency) / largeBytes.value();
+    return latency + perByte * (double) bytes;
   }
 
-  /**
-   * How many requests to allow at once: what has proved useful, or more while that is being tried.
-   */
+  /** What the latest requests that were timed took, queue and all. */
+  public double nanosUnderLoad(long bytes) {
+    return Math.max(nanosAlone(bytes), meanLatency * nanosAlone(bytes) / latency());
+  }
+
+  /** The device's time for a byte when it is kept full; the best case until that is known. */
+  public double nanosPerByte() {
+    return Math.max(LEAST_NANOS_PER_BYTE, lastNanosPerByte);
+  }
+
+  /** Starts from what an earlier run measured. */
+  public void assumeNanosPerByte(double nanos) {
+    lastNanosPerByte = lastNanosPerByte > 0 ? lastNanosPerByte : nanos;
+  }
+
+  /** The same for a small request. */
+  public double nanosPerRequest() {
+    return Math.max(
+        LEAST_NANOS_PER_REQUEST,
+        latency() / (depth.isKnown() ? Math.max(1, depth.value()) : MAX_DEPTH));
+  }
+
+  /** The same for one request of a size. */
+  public double costOf(long bytes) {
+    return Math.max(nanosPerRequest(), nanosPerByte() * (double) bytes);
+  }
+
+  /** How many requests to allow at once, besides the program's own. */
   public int parallelism() {
     return parallelism;
   }
 
-  public int provenParallelism() {
-    return proven;
+  /** How many bytes to allow at once. */
+  public long windowBytes() {
+    return windowBytes;
   }
 
-  public void record(long nanos, int inFlight, int bytes) {
-    double charge = (double) nanos / inFlight;
-    double scale = 1 + bytes / SIZE_SCALE;
-    meanLatency =
-        meanLatency == 0 ? nanos / scale : meanLatency + (nanos / scale - meanLatency) / 16;
+  /** How many requests it has been seen to work on at once. */
+  public int provenParallelism() {
+    return (int) Math.max(1, Math.round(depth.value()));
+  }
+
+  /**
+   * Whether it has no room beside the program's own reads, as a spinning disk never has. Sorted
+   * requests make such a one look a little wider.
+   */
+  public boolean isFull() {
+    return depth.isKnown() && depth.value() < readers + 0.8;
+  }
+
+  /** Says which of the windows has held a request back. */
+  void ranOut(boolean ofRequests, boolean ofBytes) {
+    requestsRanOut |= ofRequests;
+    bytesRanOut |= ofBytes;
+  }
+
+  /**
+   * Takes in a read. It was {@code alone} if no prefetch was under way as it began, and {@code
+   * ahead} if it is one itself.
+   */
+  void record(long began, long ended, int bytes, boolean alone, boolean ahead) {
+    long nanos = ended - began;
+    double scaled = (double) nanos * latency() / nanosAlone(bytes);
+    meanLatency = meanLatency == 0 ? scaled : meanLatency + (scaled - meanLatency) / 16;
     boolean stalled = stallOf(nanos, bytes) > 0;
     stalledShare += ((stalled ? 1 : 0) - stalledShare) / 32;
-    if (stalled && charge > 0) {
-      int depth = (int) Math.min(DEPTHS - 1, Math.round(Math.log(inFlight) / Math.log(2)));
-      samples[depth] = Math.min(samples[depth] + 1, 16);
-      costs[depth] = blend(costs[depth], charge / scale, samples[depth]);
-      stalls = Math.min(stalls + 1, 16);
-      // Waiting behind our own requests is not latency that prefetching further could hide.
-      stalledLatency =
-          blend(stalledLatency, Math.min((double) nanos, charge * parallelism) / scale, stalls);
-      choose();
-    }
-    latency = Math.max(LEAST_LATENCY, stalledShare > 1.0 / 16 ? stalledLatency : meanLatency);
-  }
-
-  /** A moving mean that one pause of the JVM cannot throw far off. */
-  private static double blend(double mean, double sample, int weight) {
-    return weight == 1 ? sample : mean + (Math.min(sample, 3 * mean) - mean) / weight;
-  }
-
-  private void choose() {
-    double best = Double.MAX_VALUE;
-    int deepest = -1;
-    for (int depth = 0; depth < DEPTHS; depth++) {
-      if (samples[depth] >= ENOUGH_SAMPLES) {
-        best = Math.min(best, costs[depth]);
-        deepest = depth;
-      }
-    }
-    if (deepest < 0) {
+    if (!stalled) {
       return;
     }
-    int useful = 0;
-    while (samples[useful] < ENOUGH_SAMPLES || costs[useful] > NEAR_BEST * best) {
-      useful++;
+    if (!ahead) {
+      readBytes += (bytes - readBytes) / 16;
+      leastNanos =
+          leastNanos == 0
+              ? (double) nanos
+              : Math.max(0.8 * leastNanos, Math.min((double) nanos, 1.01 * leastNanos));
     }
-    if (useful < chosen) {
-      shallowRest = PROBE_LENGTH;
-      untilShallowProbe = shallowRest;
+    if (bytes < LARGE_BYTES && (alone || missNanos() == 0)) {
+      smallNanos.add((double) nanos);
+    } else if (alone || missNanos() == 0) {
+      largeBytes.add(bytes);
+      largeNanos.add((double) nanos);
     }
-    if (useful != chosen) {
-      chosen = useful;
-      rest = Math.max(64, rest / 2);
-      untilProbe = Math.min(untilProbe, rest);
-    }
-    // Devices change, and one bad spell must not be believed for ever: try deeper now and then.
-    if (--untilProbe < -PROBE_LENGTH) {
-      rest = Math.min(2 * rest, LONGEST_REST);
-      untilProbe = rest;
-    }
-    bestCost = best;
-    boolean contrasted = useful == 0 || samples[useful - 1] >= ENOUGH_SAMPLES;
-    proven = contrasted ? 1 << useful : 1;
-    // The kernel's own read-ahead can make a wide device look narrow until well past a depth of
-    // two.
-    boolean unexplored = 1 << deepest < WIDE && ++explorations < EXPLORATION_LENGTH;
-    if (1 << useful > Device.SPINDLE && isTimeToProbeShallower(useful)) {
-      parallelism = 1 << (useful - 1);
-    } else if (useful == deepest
-        || unexplored
-        || untilProbe < 0
-        || (contrasted && 1 << useful >= WIDE)) {
-      parallelism = Math.min(MAX_DEPTH, Math.max(deepest > 0 ? WIDE : FIRST_DEPTH, 2 << useful));
-    } else {
-      parallelism = contrasted ? 1 << useful : 1 << (useful - 1);
+    // Time in which nothing was under way is left out.
+    roundNanos += Math.max(0, arrivedAt == 0 ? nanos : Math.min(nanos, ended - arrivedAt));
+    arrivedAt = ended;
+    roundRequests++;
+    roundBytes += bytes;
+    roundNanosAlone += nanosAlone(bytes);
+    // Requests may arrive in a bunch, so a round lasts for some round trips.
+    if (roundRequests >= 2 * FIRST_DEPTH
+        && (double) roundNanos > 3 * roundNanosAlone / roundRequests) {
+      endRound();
     }
   }
 
-  /** A busy device is never seen at a lesser depth, so a bad spell there would stand for ever. */
-  private boolean isTimeToProbeShallower(int useful) {
-    // The requests that are already under way must drain first.
-    if (--untilShallowProbe < -PROBE_LENGTH - (2 << useful)) {
-      shallowRest = Math.min(8 * shallowRest, LONGEST_SHALLOW_REST);
-      untilShallowProbe = shallowRest;
+  private void endRound() {
+    double meanNanosAlone = roundNanosAlone / roundRequests;
+    boolean large = roundBytes / roundRequests >= LARGE_BYTES;
+    boolean trial = !isFull() || rounds++ % TRIAL_EVERY == 0;
+    // Where the bytes take most of the time, a link that is full says nothing of the depth.
+    depth.add(
+        roundNanosAlone / (double) roundNanos,
+        roundNanos,
+        requestsRanOut && trial && meanNanosAlone < 2 * latency());
+    bandwidth.add(
+        (double) roundBytes / (double) roundNanos,
+        roundNanos,
+        bytesRanOut || (requestsRanOut && large));
+    if (bandwidth.isKnown() || (lastNanosPerByte * bandwidth.value() > 1)) {
+      lastNanosPerByte = 1 / bandwidth.value();
     }
-    return untilShallowProbe < 0;
+
+    // The windows are for what the program's other threads leave.
+    double spare = Math.max(1, depth.value() - (readers - 1));
+    int wanted = (int) Math.ceil(depth.gain() * spare);
+    parallelism =
+        isFull() && rounds % TRIAL_EVERY != 0
+            ? 1
+            : Math.max(FIRST_DEPTH, Math.min(MAX_DEPTH, wanted));
+    double bytes =
+        bandwidth.gain() * (bandwidth.value() * meanNanosAlone - (readers - 1) * readBytes);
+    windowBytes =
+        (long)
+            Math.min(
+                MAX_WINDOW_BYTES,
+                bandwidth.isKnown() ? bytes : Math.max(FIRST_WINDOW_BYTES, bytes));
+    if (DEBUG != null)
+      DEBUG.println(
+          (System.nanoTime() / 1000000 % 100000)
+              + " n="
+              + roundRequests
+              + " kb="
+              + roundBytes / roundRequests / 1024
+              + " ms="
+              + roundNanos / 1000000
+              + " MB/s="
+              + roundBytes * 1000 / roundNanos
+              + " best="
+              + (int) (bandwidth.value() * 1000)
+              + bandwidth.isKnown()
+              + " d="
+              + (int) depth.value()
+              + depth.isKnown()
+              + " par="
+              + parallelism
+              + " win="
+              + windowBytes / 1024
+              + " lat="
+              + (int) latency() / 1000
+              + " big="
+              + (int) largeNanos.value() / 1000
+              + " "
+              + requestsRanOut
+              + bytesRanOut); // DEBUG
+    roundRequests = 0;
+    roundBytes = 0;
+    roundNanosAlone = 0;
+    roundNanos = 0;
+    requestsRanOut = false;
+    bytesRanOut = false;
   }
 }

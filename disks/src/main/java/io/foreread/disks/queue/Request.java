@@ -19,7 +19,12 @@ public abstract class Request implements Job {
   boolean certain;
   long queuedNanos;
   long startedNanos;
-  int startedAs;
+
+  /** Whether no prefetch was under way as it began, and whether it is one itself. */
+  boolean alone;
+
+  boolean ahead;
+  int startedBytes;
 
   protected Request(Device device) {
     this.device = device;
@@ -38,11 +43,9 @@ public abstract class Request implements Job {
     return 0;
   }
 
-  /**
-   * How many reads the device gets from it at once. It must not change once the request is queued.
-   */
-  protected int reads() {
-    return 1;
+  /** How much it will ask for. */
+  protected int bytes() {
+    return 0;
   }
 
   /** How much was read, or zero if the time it took says nothing about the device. */

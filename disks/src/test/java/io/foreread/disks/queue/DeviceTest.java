@@ -18,9 +18,12 @@ class DeviceTest {
   /** Makes the gauge see a device that serves one request at a time. */
   @BeforeEach
   void measureASpindle() {
-    for (int sample = 0; sample < 32; sample++) {
-      int depth = 1 << sample % 4;
-      device.gauge().record(depth * 8_000_000L, depth, 4096);
+    for (long now = 8_000_000; !device.gauge().isFull(); now += 8_000_000) {
+      device.gauge().ranOut(true, false);
+      device.gauge().record(now - 8_000_000, now, 4096, true, true);
+    }
+    for (long now = 0; device.gauge().parallelism() > 1; now += 8_000_000) {
+      device.gauge().record(now + 1_000_000_000, now + 1_008_000_000, 4096, true, true);
     }
     assertThat(device.gauge().parallelism()).isEqualTo(1);
   }

@@ -83,8 +83,7 @@ class PlacementTest {
           .directories()
           .get(at)
           .device()
-          .gauge()
-          .record(at == 0 ? 20_000_000 : 200_000, 1, Shelf.BLOCK);
+          .observe(at == 0 ? 20_000_000 : 200_000, Shelf.BLOCK);
     }
     shelf.pass(Duration.ZERO);
     shelf.put(1, 0, 1280);

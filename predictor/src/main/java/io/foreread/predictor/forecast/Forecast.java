@@ -36,6 +36,14 @@ public interface Forecast {
   /** Whether the blocks adjoin, so that one request can take many. */
   boolean isContiguous();
 
+  /**
+   * Whether it is a guess that the program goes on where it has left off, as the kernel's
+   * read-ahead makes too.
+   */
+  default boolean isForward() {
+    return false;
+  }
+
   /** Whether the program is deep in a sequential run, so that hearing of each strip is enough. */
   boolean isScan();
 

@@ -50,6 +50,11 @@ public final class BlockStream extends Run {
   }
 
   @Override
+  public boolean isForward() {
+    return step == blockSize;
+  }
+
+  @Override
   public boolean isScan() {
     return step == blockSize && consumed() > SCAN_BLOCKS;
   }

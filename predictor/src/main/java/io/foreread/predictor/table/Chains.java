@@ -69,7 +69,12 @@ public final class Chains {
     }
     long interval = Math.min(tick - lastTicks[slot], THREADS);
     lastTicks[slot] = tick;
-    long firstKey = BlockKey.of(table.number(read.path), read.first);
+    int file = table.number(read.path);
+    if (file == FileNames.UNKNOWN) {
+      skip(read);
+      return null;
+    }
+    long firstKey = BlockKey.of(file, read.first);
     long lastKey = firstKey + read.blocks() - 1;
     Run run = runs.follow(firstKey, lastKey, read.firstTouches != 0, tick);
     for (long rest = read.firstTouches; rest != 0; rest &= rest - 1) {
@@ -115,7 +120,7 @@ public final class Chains {
   /** Learns how much of a block is read, and how often, from a read that is no first touch. */
   public void note(Reference read) {
     int slot = (int) read.thread & (THREADS - 1);
-    long key = BlockKey.of(table.number(read.path), read.first);
+    long key = BlockKey.of(table.find(read.path), read.first);
     if (previous[slot] == key) {
       previousParts[slot] |= partsOf(read, key);
     } else {

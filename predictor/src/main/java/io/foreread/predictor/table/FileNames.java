@@ -7,8 +7,9 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Numbers the paths that the table mentions. Past its budget it forgets the path used longest ago;
- * numbers are not reused, so that path's rows match nothing and cool off. Not thread-safe.
+ * Numbers the paths that the table mentions. Past its budget it takes only some new paths, and
+ * forgets the one used longest ago; numbers are not reused, so that path's rows match nothing and
+ * cool off. Not thread-safe.
  */
 final class FileNames {
   static final int UNKNOWN = -1;
@@ -18,6 +19,7 @@ final class FileNames {
 
   private final Map<String, Integer> numbers = new LinkedHashMap<>(16, 0.75f, true);
   private final Map<Integer, String> paths = new HashMap<>();
+  private final Admission admission = new Admission();
   private final long budget;
   private long bytes;
   private int next;
@@ -31,9 +33,10 @@ final class FileNames {
     return number == null ? UNKNOWN : number;
   }
 
+  /** {@link #UNKNOWN} if it is new and not taken. */
   int number(String path) {
     int known = find(path);
-    if (known != UNKNOWN) {
+    if (known != UNKNOWN || (isFullFor(path) && !admission.admitsNext())) {
       return known;
     }
     bytes += ENTRY_BYTES + path.length();
@@ -48,6 +51,15 @@ final class FileNames {
     numbers.put(path, number);
     paths.put(number, path);
     return number;
+  }
+
+  private boolean isFullFor(String path) {
+    return bytes + ENTRY_BYTES + path.length() > budget;
+  }
+
+  /** As {@link #number}, but it never forgets another path. */
+  int numberIfItFits(String path) {
+    return isFullFor(path) ? find(path) : number(path);
   }
 
   /** Moves a known path's number to another path, unless that has one. */

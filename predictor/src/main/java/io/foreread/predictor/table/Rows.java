@@ -18,6 +18,15 @@ final class Rows {
 
   private static final int NEXT = 8;
   private static final int HEAT = 12;
+
+  /**
+   * Flags in the heat's byte: the row has changed, or had when the save began that has not ended
+   * yet.
+   */
+  private static final int CHANGED = 1 << 4;
+
+  private static final int SAVING = 1 << 5;
+
   private static final int PARTS = 13;
   private static final int LINKS = 14;
   private static final int LINK_BYTES = 13;
@@ -25,7 +34,7 @@ final class Rows {
 
   private final int branchFactor;
   private final int rowBytes;
-  private final int capacity;
+  private int capacity;
   private final ByteBuffer rows;
   private final ByteBuffer buckets;
   private int size;
@@ -55,6 +64,16 @@ final class Rows {
     return capacity;
   }
 
+  boolean isFull() {
+    return size == capacity;
+  }
+
+  /** Grows no further than to so many bytes, or than it has already. */
+  void limitTo(long bytes) {
+    capacity =
+        (int) Math.max(Math.max(1, size), Math.min(capacity, bytes / bytesPerRow(branchFactor)));
+  }
+
   int find(long key) {
     int row = buckets.getInt(bucketOf(key));
     while (row != ABSENT && key(row) != key) {
@@ -70,7 +89,7 @@ final class Rows {
     }
     int row = size < capacity ? size++ : dropColdest();
     rows.putLong(row * rowBytes, key);
-    heat(row, 0);
+    rows.put(row * rowBytes + HEAT, (byte) 0);
     rows.put(row * rowBytes + PARTS, (byte) 0);
     for (int branch = 0; branch < branchFactor; branch++) {
       link(row, branch, BlockKey.NONE, 0);
@@ -84,11 +103,36 @@ final class Rows {
   }
 
   int heat(int row) {
-    return rows.get(row * rowBytes + HEAT);
+    return flagsOf(row) & MAX_HEAT;
   }
 
   void heat(int row, int heat) {
-    rows.put(row * rowBytes + HEAT, (byte) Math.min(heat, MAX_HEAT));
+    setFlags(row, (flagsOf(row) & ~MAX_HEAT) | Math.min(heat, MAX_HEAT));
+  }
+
+  void changed(int row) {
+    setFlags(row, flagsOf(row) | CHANGED);
+  }
+
+  /** Tells whether a row is unsaved. It stays so until {@link #saved}. */
+  boolean beginSaving(int row) {
+    int flags = flagsOf(row);
+    if ((flags & CHANGED) != 0) {
+      setFlags(row, (flags & ~CHANGED) | SAVING);
+    }
+    return (flags & (CHANGED | SAVING)) != 0;
+  }
+
+  void saved(int row) {
+    setFlags(row, flagsOf(row) & ~SAVING);
+  }
+
+  private int flagsOf(int row) {
+    return rows.get(row * rowBytes + HEAT);
+  }
+
+  private void setFlags(int row, int flags) {
+    rows.put(row * rowBytes + HEAT, (byte) flags);
   }
 
   /** Zero if they are not known. */

@@ -7,6 +7,7 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -16,11 +17,10 @@ import org.jspecify.annotations.Nullable;
  */
 public final class SuccessorTable {
 
-  /** The heat of the blocks that have been read most often. */
-  public static final int MAX_HEAT = Rows.MAX_HEAT;
-
-  /** A block that the program has read, and its {@link Parts}. */
-  public record Known(String path, long block, int parts) {}
+  /**
+   * Rows that are gone through in one turn of the monitor, which the planner may be waiting for.
+   */
+  static final int ROWS_AT_ONCE = 512;
 
   /** One successor of a block. */
   public record Link(Block from, Block to, float weight) {}
@@ -33,23 +33,17 @@ public final class SuccessorTable {
   private final Row scratch = new Row();
   private long changes;
   private double knownShare;
+  private final Admission admission = new Admission();
+  private final HotPages hotPages;
 
-  /**
-   * Creates an empty table.
-   *
-   * @param rowBytes the most that rows may take from {@code memory}, which need not be zeroed
-   * @param nameBytes the most heap that paths may take
-   */
+  /** Creates an empty table. Its rows come from {@code memory}, which need not be zeroed. */
   public SuccessorTable(
-      TableSettings settings,
-      int blockSize,
-      long rowBytes,
-      long nameBytes,
-      IntFunction<ByteBuffer> memory) {
+      TableSettings settings, int blockSize, TableMemory most, IntFunction<ByteBuffer> memory) {
+    this.hotPages = new HotPages(most.hotPagesBytes());
     this.settings = settings;
     this.blockSize = blockSize;
-    this.rows = new Rows(settings.branchFactor(), rowBytes, memory);
-    this.names = new FileNames(nameBytes);
+    this.rows = new Rows(settings.branchFactor(), most.rowBytes(), memory);
+    this.names = new FileNames(most.nameBytes());
   }
 
   public TableSettings settings() {
@@ -64,7 +58,16 @@ public final class SuccessorTable {
     return rows.size();
   }
 
-  public int capacity() {
+  /**
+   * Lets the rows grow no further than to so many bytes, or than they have. Returns what all of it
+   * takes beyond that.
+   */
+  public synchronized long limitTo(TableMemory most) {
+    rows.limitTo(most.rowBytes());
+    return Math.max(0, bytes() + hotPages.bytes() - most.total());
+  }
+
+  public synchronized int capacity() {
     return rows.capacity();
   }
 
@@ -78,7 +81,7 @@ public final class SuccessorTable {
 
   /** Grows whenever the table learns, but not when it is loaded. */
   public synchronized long changes() {
-    return changes + verdicts.changes();
+    return changes + verdicts.changes() + hotPages.changes();
   }
 
   /** The share of the latest first touches that were of blocks the table already had. */
@@ -86,12 +89,8 @@ public final class SuccessorTable {
     return knownShare;
   }
 
-  /** The block of the row at an index below {@link #size}, if it has the given heat. */
-  public synchronized @Nullable Known knownAt(int index, int heat) {
-    long key = rows.key(index);
-    String path =
-        rows.heat(index) == heat && !BlockKey.isName(key) ? names.path(BlockKey.file(key)) : null;
-    return path == null ? null : new Known(path, BlockKey.block(key), partsAt(index));
+  public HotPages hotPages() {
+    return hotPages;
   }
 
   public Verdicts verdicts() {
@@ -100,11 +99,11 @@ public final class SuccessorTable {
 
   /** Gives what is known of a file, or of those in a folder, to the same names at another place. */
   public synchronized void move(String from, String to) {
+    hotPages.move(from, to);
     for (String path : names.copy().keySet()) {
       if (path.equals(from) || path.startsWith(from + "/")) {
         String moved = to + path.substring(from.length());
         changes += names.rename(path, moved) ? 1 : 0;
-        verdicts.move(path, moved);
       }
     }
   }
@@ -165,8 +164,16 @@ public final class SuccessorTable {
     return links;
   }
 
+  synchronized int find(String path) {
+    return names.find(path);
+  }
+
   synchronized int number(String path) {
     return names.number(path);
+  }
+
+  synchronized int numberIfItFits(String path) {
+    return names.numberIfItFits(path);
   }
 
   synchronized @Nullable String path(int file) {
@@ -189,11 +196,14 @@ public final class SuccessorTable {
     changes++;
     int row = rows.find(previous);
     knownShare += ((row == Rows.ABSENT ? 0 : 1) - knownShare) / 32;
-    if (row == Rows.ABSENT) {
+    if (row != Rows.ABSENT) {
+      rows.heat(row, rows.heat(row) + 1);
+    } else if (!rows.isFull() || admission.admitsNext()) {
       row = rows.add(previous);
     } else {
-      rows.heat(row, rows.heat(row) + 1);
+      return;
     }
+    rows.changed(row);
     int branch = branchFor(row, current);
     float weight = rows.weight(row, branch);
     if (weight == 0 || rows.successor(row, branch) == current) {
@@ -211,6 +221,9 @@ public final class SuccessorTable {
   synchronized void merge(Row other) {
     int row = rows.find(other.key);
     if (row == Rows.ABSENT) {
+      if (rows.isFull() && !admission.admitsNext()) {
+        return;
+      }
       row = rows.add(other.key);
     }
     rows.heat(row, Math.max(rows.heat(row), other.heat));
@@ -251,6 +264,31 @@ public final class SuccessorTable {
             : 1
                 + Math.floorMod(
                     BlockKey.mix(BlockKey.of(path.hashCode(), BlockKey.block(key))), 255));
+  }
+
+  /**
+   * Gives a reader the rows of one turn, from an index on. They count as unsaved until {@link
+   * #saved}.
+   */
+  synchronized void readForSaving(int from, boolean onlyUnsaved, Consumer<Row> reader) {
+    for (int row = from; row < Math.min(rows.size(), from + ROWS_AT_ONCE); row++) {
+      if (rows.beginSaving(row) || !onlyUnsaved) {
+        readAt(row, scratch);
+        reader.accept(scratch);
+      }
+    }
+  }
+
+  /** Says that what was last written is in its file for good. */
+  public void saved() {
+    for (int from = 0; from < size(); from += ROWS_AT_ONCE) {
+      synchronized (this) {
+        for (int row = from; row < Math.min(rows.size(), from + ROWS_AT_ONCE); row++) {
+          rows.saved(row);
+        }
+      }
+    }
+    hotPages.saved();
   }
 
   synchronized void readAt(int index, Row into) {

@@ -10,7 +10,7 @@ final class TableFormat {
   /** "FORETABL". */
   static final long MAGIC = 0x464F52455441424CL;
 
-  static final int VERSION = 2;
+  static final int VERSION = 3;
 
   /** The first version with verdicts, and with the parts of each block. */
   static final int WITH_PARTS = 2;
@@ -18,6 +18,7 @@ final class TableFormat {
   static final byte HEADER = 'H';
   static final byte NAMES = 'N';
   static final byte VERDICTS = 'V';
+  static final byte PAGES = 'P';
   static final byte ROWS = 'R';
   static final byte END = 'E';
   static final int MAX_CHUNK = 1 << 16;

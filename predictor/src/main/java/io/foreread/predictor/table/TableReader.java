@@ -20,16 +20,28 @@ public final class TableReader {
   private final DataInputStream in;
   private final ByteBuffer chunk = ByteBuffer.allocate(TableFormat.MAX_CHUNK);
   private final Row row = new Row();
-  private final int version;
-  private final int blockSize;
-  private final int weightCeiling;
+  private int version;
+  private int blockSize;
+  private int weightCeiling;
+
+  /**
+   * Whether the first table of the file has ended, and whether one that was appended to it is cut
+   * off.
+   */
+  private boolean appended;
+
+  private boolean torn;
   private int[] numbers = new int[16];
   private int names;
 
   /** Reads the file's header. */
   public TableReader(InputStream in) throws IOException {
     this.in = new DataInputStream(new BufferedInputStream(in));
-    byte[] magic = this.in.readNBytes(Long.BYTES);
+    readHeader(this.in.readNBytes(Long.BYTES));
+  }
+
+  private void readHeader(byte[] magic) throws IOException {
+    names = 0;
     check(
         magic.length == Long.BYTES && ByteBuffer.wrap(magic).getLong() == TableFormat.MAGIC,
         "it is not a Foreread table");
@@ -52,8 +64,8 @@ public final class TableReader {
     return new SuccessorTable(
         new TableSettings(widest, 1, 0, weightCeiling, Weighting.HYSTERESIS),
         blockSize,
-        Math.min(rowBytes, Integer.MAX_VALUE - 1024),
-        Long.MAX_VALUE,
+        new TableMemory(
+            Math.min(rowBytes, Integer.MAX_VALUE - 1024), Long.MAX_VALUE, Long.MAX_VALUE),
         ByteBuffer::allocate);
   }
 
@@ -65,9 +77,43 @@ public final class TableReader {
    */
   public boolean mergeNext(SuccessorTable table, @Nullable UnaryOperator<String> rename)
       throws IOException {
+    try {
+      if (mergeChunk(table, rename)) {
+        return true;
+      }
+      appended = true;
+      byte[] magic = in.readNBytes(Long.BYTES);
+      if (magic.length > 0) {
+        readHeader(magic);
+      }
+      return magic.length > 0;
+    } catch (TableFormatException e) {
+      // A process may be killed while it appends. All before that is sound.
+      torn = appended && !e.isNewer();
+      if (torn) {
+        return false;
+      }
+      throw e;
+    }
+  }
+
+  /** Whether it is in this release's format. */
+  public boolean isCurrent() {
+    return version == TableFormat.VERSION;
+  }
+
+  /** Whether the file has turned out to be one that more can be appended to. */
+  public boolean takesMore() {
+    return appended && !torn && isCurrent();
+  }
+
+  /** Returns false at the end of one table. */
+  private boolean mergeChunk(SuccessorTable table, @Nullable UnaryOperator<String> rename)
+      throws IOException {
     byte kind = nextChunk();
     check(
-        kind == TableFormat.NAMES
+        kind == TableFormat.PAGES
+            || kind == TableFormat.NAMES
             || kind == TableFormat.VERDICTS
             || kind == TableFormat.ROWS
             || kind == TableFormat.END,
@@ -78,6 +124,8 @@ public final class TableReader {
           readName(table, rename);
         } else if (kind == TableFormat.VERDICTS) {
           readVerdict(table, rename);
+        } else if (kind == TableFormat.PAGES) {
+          readPages(table, rename);
         } else {
           readRow(table);
         }
@@ -105,7 +153,7 @@ public final class TableReader {
         numbers = Arrays.copyOf(numbers, 2 * names);
       }
 
-      numbers[names++] = table.number(rename == null ? path : rename.apply(path));
+      numbers[names++] = table.numberIfItFits(rename == null ? path : rename.apply(path));
     }
   }
 
@@ -124,6 +172,18 @@ public final class TableReader {
     String path = rename == null ? readText() : rename.apply(readText());
     String value = rename == null ? readText() : rename.apply(readText());
     table.verdicts().merge(new Verdicts.Verdict(topic, path, value, wallMillis));
+  }
+
+  private void readPages(SuccessorTable table, @Nullable UnaryOperator<String> rename)
+      throws IOException {
+    String path = rename == null ? readText() : rename.apply(readText());
+    long region = chunk.getLong();
+    check(region >= 0 && region <= Integer.MAX_VALUE, "a region is out of range");
+    for (int count = chunk.getShort(); count > 0; count--) {
+      int entry = chunk.getInt();
+      check(entry >= 0 && HotPages.pagesOf(entry) != 0, "an entry of hot pages is malformed");
+      table.hotPages().merge(path, region, entry);
+    }
   }
 
   private void readRow(SuccessorTable table) throws IOException {
@@ -154,7 +214,10 @@ public final class TableReader {
         BlockKey.isName(key)
             ? BlockKey.block(key)
             : BlockKey.block(key) * blockSize / table.blockSize();
-    if (key < 0 || BlockKey.file(key) >= names || block > BlockKey.MAX_BLOCK) {
+    if (key < 0
+        || BlockKey.file(key) >= names
+        || numbers[BlockKey.file(key)] == FileNames.UNKNOWN
+        || block > BlockKey.MAX_BLOCK) {
       return BlockKey.NONE;
     }
     return BlockKey.of(numbers[BlockKey.file(key)], block);

@@ -8,40 +8,66 @@ import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.function.Consumer;
 
 /** Writes a table while it goes on learning: each row is copied whole, in its own time. */
-public final class TableWriter {
+public final class TableWriter implements Consumer<Row> {
   private final DataOutputStream out;
-  private final ByteBuffer chunk = ByteBuffer.allocate(TableFormat.MAX_CHUNK);
+  private final ByteBuffer chunk =
+      ByteBuffer.allocate(
+          TableFormat.MAX_CHUNK + SuccessorTable.ROWS_AT_ONCE * TableFormat.MAX_ROW);
+  private final boolean onlyUnsaved;
 
   /** The table's file numbers as positions in the list of names. */
   private final Map<Integer, Integer> positions = new HashMap<>();
 
-  private TableWriter(OutputStream out) {
+  /** Where the last row that fits in a chunk ends. */
+  private int fitting;
+
+  private TableWriter(OutputStream out, boolean onlyUnsaved) {
     this.out = new DataOutputStream(new BufferedOutputStream(out));
+    this.onlyUnsaved = onlyUnsaved;
   }
 
   /** Writes the whole table and flushes, but does not close, the stream. */
   public static void write(SuccessorTable table, OutputStream out) throws IOException {
-    var writer = new TableWriter(out);
-    writer.out.writeLong(TableFormat.MAGIC);
-    writer.chunk.putInt(TableFormat.VERSION).putInt(table.blockSize());
-    writer.chunk.putInt(table.settings().weightCeiling());
-    writer.emit(TableFormat.HEADER);
-    writer.writeNames(table);
-    writer.writeVerdicts(table);
-    writer.writeRows(table);
-    writer.emit(TableFormat.END);
-    writer.out.flush();
+    new TableWriter(out, false).writeAll(table);
+  }
+
+  /**
+   * The same for what has been learned since {@link SuccessorTable#saved}. It may be appended to a
+   * table's file.
+   */
+  public static void writeUnsaved(SuccessorTable table, OutputStream out) throws IOException {
+    new TableWriter(out, true).writeAll(table);
+  }
+
+  private void writeAll(SuccessorTable table) throws IOException {
+    out.writeLong(TableFormat.MAGIC);
+    chunk
+        .putInt(TableFormat.VERSION)
+        .putInt(table.blockSize())
+        .putInt(table.settings().weightCeiling());
+    emit(TableFormat.HEADER);
+    writeNames(table);
+    writeVerdicts(table);
+    writePages(table.hotPages());
+    writeRows(table);
+    emit(TableFormat.END);
+    out.flush();
+  }
+
+  private void makeRoom(int bytes, byte kind) throws IOException {
+    if (chunk.position() + bytes > TableFormat.MAX_CHUNK) {
+      emit(kind);
+    }
   }
 
   private void writeNames(SuccessorTable table) throws IOException {
     for (var name : table.names().entrySet()) {
       byte[] path = PathBytes.encode(name.getKey());
       if (path.length <= TableFormat.MAX_NAME) {
-        if (chunk.remaining() < Short.BYTES + path.length) {
-          emit(TableFormat.NAMES);
-        }
+        makeRoom(Short.BYTES + path.length, TableFormat.NAMES);
         chunk.putShort((short) path.length).put(path);
         positions.put(name.getValue(), positions.size());
       }
@@ -54,9 +80,8 @@ public final class TableWriter {
       byte[] path = PathBytes.encode(verdict.path());
       byte[] value = PathBytes.encode(verdict.value());
       if (Math.max(path.length, value.length) <= TableFormat.MAX_NAME) {
-        if (chunk.remaining() < 1 + Long.BYTES + 2 * Short.BYTES + path.length + value.length) {
-          emit(TableFormat.VERDICTS);
-        }
+        makeRoom(
+            1 + Long.BYTES + 2 * Short.BYTES + path.length + value.length, TableFormat.VERDICTS);
         chunk.put(verdict.topic()).putLong(verdict.wallMillis());
         chunk.putShort((short) path.length).put(path).putShort((short) value.length).put(value);
       }
@@ -64,20 +89,41 @@ public final class TableWriter {
     emit(TableFormat.VERDICTS);
   }
 
-  private void writeRows(SuccessorTable table) throws IOException {
-    var row = new Row();
-    for (int index = 0, size = table.size(); index < size; index++) {
-      if (chunk.remaining() < TableFormat.MAX_ROW) {
-        emit(TableFormat.ROWS);
+  private void writePages(HotPages pages) throws IOException {
+    for (String name : pages.paths()) {
+      byte[] path = PathBytes.encode(name);
+      for (long region = -1;
+          path.length <= TableFormat.MAX_NAME
+              && (region = pages.regionAfter(name, region)) >= 0; ) {
+        int[] entries = pages.copy(name, region, onlyUnsaved);
+        for (int from = 0, count; from < entries.length; from += count) {
+          count = Math.min(entries.length - from, TableFormat.MAX_CHUNK / 2 / Integer.BYTES);
+          makeRoom(
+              2 * Short.BYTES + path.length + Long.BYTES + count * Integer.BYTES,
+              TableFormat.PAGES);
+          chunk.putShort((short) path.length).put(path).putLong(region).putShort((short) count);
+          chunk.asIntBuffer().put(entries, from, count);
+          chunk.position(chunk.position() + count * Integer.BYTES);
+        }
       }
-      table.readAt(index, row);
-      putRow(row);
+    }
+    emit(TableFormat.PAGES);
+  }
+
+  private void writeRows(SuccessorTable table) throws IOException {
+    for (int from = 0, size = table.size(); from < size; from += SuccessorTable.ROWS_AT_ONCE) {
+      table.readForSaving(from, onlyUnsaved, this);
+      // Only now, since the table's monitor must not be held while the stream waits.
+      if (chunk.position() > TableFormat.MAX_CHUNK) {
+        emit(TableFormat.ROWS, fitting);
+      }
     }
     emit(TableFormat.ROWS);
   }
 
-  /** Leaves out what mentions a forgotten path. */
-  private void putRow(Row row) {
+  /** Takes one row, but for what mentions a forgotten path. */
+  @Override
+  public void accept(Row row) {
     int start = chunk.position();
     long key = renumbered(row.key);
     chunk.putLong(key).put((byte) row.heat).put((byte) row.parts).put((byte) 0);
@@ -94,6 +140,7 @@ public final class TableWriter {
     if (key == BlockKey.NONE || count == 0) {
       chunk.position(start);
     }
+    fitting = chunk.position() <= TableFormat.MAX_CHUNK ? chunk.position() : fitting;
   }
 
   private long renumbered(long key) {
@@ -102,10 +149,17 @@ public final class TableWriter {
   }
 
   private void emit(byte kind) throws IOException {
+    emit(kind, chunk.position());
+  }
+
+  /** Writes the first bytes as a chunk, and keeps the rest for the next. */
+  private void emit(byte kind, int length) throws IOException {
     out.writeByte(kind);
-    out.writeInt(chunk.position());
-    out.write(chunk.array(), 0, chunk.position());
-    out.writeInt(TableFormat.checksum(kind, chunk.array(), chunk.position()));
-    chunk.clear();
+    out.writeInt(length);
+    out.write(chunk.array(), 0, length);
+    out.writeInt(TableFormat.checksum(kind, chunk.array(), length));
+    chunk.flip().position(length);
+    chunk.compact();
+    fitting = chunk.position();
   }
 }

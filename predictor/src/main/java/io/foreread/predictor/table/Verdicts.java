@@ -19,8 +19,6 @@ public final class Verdicts {
    * heeded.
    */
   public enum Topic {
-    FILE_FILL('f'),
-    FOLDER_FILL('F'),
     SLOW_OPEN('o'),
     PLANNING('r'),
     TRAITS('d'),
@@ -74,13 +72,6 @@ public final class Verdicts {
     Verdict known = all.get(keyOf(other.topic, other.path));
     if (known == null || known.wallMillis < other.wallMillis) {
       keep(other);
-    }
-  }
-
-  synchronized void move(String from, String to) {
-    Verdict known = all.remove(keyOf(Topic.FILE_FILL.code, from));
-    if (known != null) {
-      merge(new Verdict(known.topic, to, known.value, known.wallMillis));
     }
   }
 

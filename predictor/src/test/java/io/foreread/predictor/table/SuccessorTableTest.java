@@ -131,8 +131,7 @@ class SuccessorTableTest {
         new SuccessorTable(
             TableSettings.DEFAULTS,
             Tables.BLOCK,
-            64_000,
-            1000,
+            new TableMemory(64_000, 1000, 1000),
             bytes -> {
               taken.addAndGet(bytes);
               return ByteBuffer.allocate(bytes);

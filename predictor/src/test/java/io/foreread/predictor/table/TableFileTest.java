@@ -58,7 +58,12 @@ class TableFileTest {
       assertThat(Tables.links(table)).isEqualTo(SAMPLE_LINKS);
       assertThat(table.partsOf(Tables.key(table, "/data/a.db", 7))).isEqualTo(0x0C);
       assertThat(table.partsOf(Tables.key(table, "/data/é.idx", 0))).isEqualTo(Parts.ALL);
-      assertThat(table.verdicts().number(Verdicts.Topic.FILE_FILL, "/data/a.db")).isEqualTo(2);
+      assertThat(table.verdicts().copy())
+          .anyMatch(
+              verdict ->
+                  verdict.topic() == 'f'
+                      && verdict.path().equals("/data/a.db")
+                      && verdict.value().equals("2"));
       assertThat(table.verdicts().get(Verdicts.Topic.LINK, "/current")).isEqualTo("/data");
     }
   }
@@ -104,7 +109,8 @@ class TableFileTest {
   @Test
   void anotherBlockSizeAndCeilingAreConverted() throws IOException {
     var settings = new TableSettings(2, 1, 0, 100, Weighting.LINEAR);
-    var table = new SuccessorTable(settings, 4 * Tables.BLOCK, 1000, 1000, ByteBuffer::allocate);
+    var table =
+        new SuccessorTable(settings, 4 * Tables.BLOCK, TableMemory.of(1000), ByteBuffer::allocate);
     assertThat(Tables.links(merged(sample(), table)))
         .contains("/data/a.db:1 /data/a.db:1073741824 9.0");
   }

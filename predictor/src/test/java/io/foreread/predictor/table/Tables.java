@@ -13,7 +13,8 @@ public final class Tables {
   private Tables() {}
 
   public static SuccessorTable empty(TableSettings settings) {
-    return new SuccessorTable(settings, BLOCK, 1 << 20, 1 << 16, ByteBuffer::allocate);
+    return new SuccessorTable(
+        settings, BLOCK, new TableMemory(1 << 20, 1 << 16, 1 << 16), ByteBuffer::allocate);
   }
 
   static long key(SuccessorTable table, String path, long block) {

@@ -1,0 +1,165 @@
+package io.foreread.cache.base;
+
+/**
+ * The numbers behind every decision to fetch, each with its reason. docs/prefetching.md explains
+ * the rules that use them. Bounds on tables and queues stand beside those.
+ */
+public final class Tuning {
+  private static final long MILLISECOND = 1_000_000;
+
+  // The price of any fetch.
+
+  /** Even an idle device charges this share of its latency for waste: CPU, bandwidth and money. */
+  public static final double LEAST_WASTE = 0.25;
+
+  /** The same for a block that joins a request on a spinning disk, whose seek is paid already. */
+  public static final double COALESCED_WASTE = 0.03;
+
+  /** What the processor spends on a request, whatever the device. */
+  public static final double DRIVER_NANOS = 45_000;
+
+  /**
+   * The share of its time that guesses may cost the program beyond what they save, so that new ones
+   * can be tried.
+   */
+  public static final double GUESS_HARM = 0.01;
+
+  /**
+   * What they may cost before they have saved anything: about what a purchase delays before its
+   * first pages are read.
+   */
+  public static final double GUESS_CREDIT_NANOS = 100 * MILLISECOND;
+
+  /** An offer that has got nothing for this long is withdrawn. The next stall makes it again. */
+  public static final long OFFER_PATIENCE_NANOS = 5000 * MILLISECOND;
+
+  // Forecasts: chains, strides and hints.
+
+  /** Only disks that move a head are both this slow and this narrow. */
+  public static final double SEEK_NANOS = 4 * MILLISECOND;
+
+  public static final int FEW_HEADS = 8;
+
+  /** The program's pace comes in bursts, so the horizon is this many times its average need. */
+  public static final int HORIZON_MARGIN = 2;
+
+  /** A queue this deep lets a spindle's requests be sorted to good effect. */
+  public static final int SORTABLE_REQUESTS = 32;
+
+  /**
+   * A forecast this far ahead waits until it has this much slack, and so asks for several blocks at
+   * once.
+   */
+  public static final int BATCHING_DISTANCE = 8;
+
+  public static final double BATCHING_SLACK = 1.25;
+
+  // Scans.
+
+  /** Linux reads this far ahead unless the mount says otherwise. */
+  public static final int USUAL_READ_AHEAD = 128 << 10;
+
+  /**
+   * A run of reads this long is a scan. The kernel's read-ahead has reached its full size by then.
+   */
+  public static final int SCAN_BYTES = 512 << 10;
+
+  /**
+   * A worker may wait this long for a processor, which a scan's lead must cover as it does the
+   * latency.
+   */
+  public static final double LATENESS_NANOS = 2 * MILLISECOND;
+
+  /** A scan is led by at most this many times what its pace needs, so that the pace can rise. */
+  public static final int LEAD_MARGIN = 3;
+
+  /**
+   * A quarter of a second on a fast link, which is more than lies between two samples of a scan.
+   */
+  public static final long MAX_SAMPLED_LEAD = 256 << 20;
+
+  /** The share of their time that a scan may cost the program's other reads. */
+  public static final double SCAN_HARM = 0.04;
+
+  /** A few reads' worth, so that one slow read stops no scan. */
+  public static final double SCAN_CREDIT_NANOS = 20 * MILLISECOND;
+
+  // Heat.
+
+  /** The smallest range that is bought. Each next size is four times as large. */
+  public static final long SMALLEST_RANGE = 256 << 10;
+
+  /**
+   * A range is bought at this share of its cost if the program can go on reading meanwhile. Again
+   * if later runs gain too.
+   */
+  public static final double BUYING_SHARE = 0.5;
+
+  /** However a program repeats itself, this share of its reads is taken to be new. */
+  public static final double LEAST_NOVELTY = 0.15;
+
+  /**
+   * Ranges that an earlier run read densely are as large as this many misses cost, since fewer
+   * reads are no evidence.
+   */
+  public static final int EVIDENT_MISSES = 4;
+
+  /**
+   * What earlier runs read may take this many times the link time that this run has waited or been
+   * spared. So a short run pays little.
+   */
+  public static final int LEARNED_CREDIT = 4;
+
+  /**
+   * Heat may take this share of the room for unread pages. The rest is for what is needed sooner.
+   */
+  public static final double HEAT_ROOM = 0.75;
+
+  /** Once the page cache is full, a range must be this many times as hot as what it pushes out. */
+  public static final int EVICTION_MARGIN = 2;
+
+  /** Counts fade after waiting that would have paid for all the room this many times. */
+  public static final int FADING_COST = 4;
+
+  /** Purchases are judged once the program has had at least this long to read them. */
+  public static final long REVIEW_NANOS = 500 * MILLISECOND;
+
+  /**
+   * Twice as long as an NFS client may show the old stamp of a file that another host is changing.
+   */
+  public static final long CHANGING_NANOS = 6000 * MILLISECOND;
+
+  // Mounts that stream.
+
+  /** Such a client reads this far ahead by itself, so a shorter scan is best left to it. */
+  public static final long CLIENTS_READ_AHEAD = 16 << 20;
+
+  /**
+   * A client reads on for some megabytes beyond a range, in vain; a range this long makes that a
+   * small share.
+   */
+  public static final long POOL_RANGE_BYTES = 96 << 20;
+
+  /**
+   * More descriptors for one file gain nothing: the client's own processor time is then the limit.
+   */
+  public static final int POOL_DESCRIPTORS = 6;
+
+  /** A pool was measured to be at least this much faster than one descriptor. */
+  public static final int POOL_GAIN = 3;
+
+  /** A pool is given this much at a time, and a file gets a descriptor for each so many bytes. */
+  public static final long POOL_PIECE = 8 << 20;
+
+  private Tuning() {}
+
+  /**
+   * How far to keep ahead of a scan on a mount that streams. A second descriptor gets work only a
+   * whole range ahead, so it grows quickly.
+   */
+  public static long leadInOrder(long scanned) {
+    return scanned < CLIENTS_READ_AHEAD
+        ? 0
+        : Math.min((POOL_DESCRIPTORS - 1) * POOL_RANGE_BYTES, 4 * scanned);
+  }
+}

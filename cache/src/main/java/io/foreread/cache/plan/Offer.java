@@ -1,0 +1,59 @@
+package io.foreread.cache.plan;
+
+import io.foreread.cache.base.Cause;
+import io.foreread.cache.base.Tuning;
+import io.foreread.cache.file.FileVersion;
+import io.foreread.cache.file.Volume;
+import io.foreread.disks.queue.Gauge;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/**
+ * A range of a file that a source would like fetched. It stands in its mount's {@link
+ * FetchScheduler}, which asks for its price whenever there is room, so one that is refused holds
+ * nothing and needs no retry. The scheduler's one running thread calls the methods here.
+ */
+abstract class Offer {
+  final FileVersion version;
+
+  /** The bytes to fetch next. {@link #gain} may move both. */
+  volatile long next;
+
+  volatile long end;
+
+  /** Whether it stands in a scheduler. */
+  final AtomicBoolean standing = new AtomicBoolean();
+
+  /**
+   * When it was made or last got anything, and the scheduler's round in which it was last refused.
+   */
+  long servedAt;
+
+  long refusedIn = -1;
+
+  Offer(FileVersion version) {
+    this.version = version;
+  }
+
+  /** Why its next request would be made. */
+  abstract Cause cause();
+
+  /** As {@link Price#gain}, for its next request. */
+  abstract double gain();
+
+  /** Whether it will want nothing more, unless its source offers it again. */
+  abstract boolean isOver();
+
+  /**
+   * The most that one request may take. A long one would hold up the program's own on a narrow
+   * link.
+   */
+  long requestBytes() {
+    Volume volume = version.file.volume;
+    Gauge gauge = volume.device.gauge();
+    long inOneTrip = Long.highestOneBit((long) (gauge.latency() / gauge.nanosPerByte()));
+    return Math.min(volume.readAheadBytes, Math.max(Tuning.USUAL_READ_AHEAD, inOneTrip));
+  }
+
+  /** Hears that it has moved on by so many bytes, which it may have had already. */
+  void sent(long bytes, long now) {}
+}

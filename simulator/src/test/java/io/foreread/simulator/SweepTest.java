@@ -1,0 +1,116 @@
+package io.foreread.simulator;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.DoubleSummaryStatistics;
+import java.util.Iterator;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.function.IntToLongFunction;
+import org.junit.jupiter.api.Test;
+
+/**
+ * Draws mixes of patterns, data, memory and device, and runs each for two days with the agent and
+ * without. This is what the policy is tuned to. {@code -Dseeds=N} draws more, and {@code -Dseed=N}
+ * begins elsewhere.
+ */
+class SweepTest {
+  private static final long MIB = 1 << 20;
+
+  /** Each thread makes the reads that it would get through in this time without the agent. */
+  private static final double SECONDS = 8;
+
+  private static final List<DeviceType> DEVICES =
+      List.of(
+          DeviceType.NFS,
+          DeviceType.CLOUD,
+          DeviceType.NARROW,
+          new DeviceType("far", 10_000_000, 32, 0.02, false, 1),
+          DeviceType.OBJECT,
+          DeviceType.HDD,
+          DeviceType.HDD.times(4),
+          new DeviceType("throttled", 1_000_000, 3, 0.15, false, 1));
+
+  private record Part(Pattern pattern, int threads, Pattern.Shape shape) {}
+
+  private record Mix(DeviceType device, long room, List<Part> parts) {
+    static Mix draw(long seed) {
+      var random = new SplittableRandom(seed);
+      int files = 1 << random.nextInt(8);
+      long fileBytes = Math.max(4 * MIB, (64 * MIB << random.nextInt(12)) / files);
+      var parts = new ArrayList<Part>();
+      for (int count = random.nextInt(1, 3); count > 0; count--) {
+        var shape =
+            new Pattern.Shape(
+                files,
+                fileBytes,
+                4096 << random.nextInt(6),
+                8 << random.nextInt(10),
+                random.nextLong());
+        parts.add(
+            new Part(
+                Pattern.values()[random.nextInt(Pattern.values().length)],
+                1 << random.nextInt(5),
+                shape));
+      }
+      return new Mix(
+          DEVICES.get(random.nextInt(DEVICES.size())), 64 * MIB << random.nextInt(7), parts);
+    }
+
+    /** Each thread stops after its number of reads. */
+    List<Iterator<Host.Read>> threads(int day, IntToLongFunction reads) {
+      var threads = new ArrayList<Iterator<Host.Read>>();
+      for (Part part : parts) {
+        for (int thread = 0; thread < part.threads; thread++) {
+          threads.add(
+              part.pattern
+                  .reads(part.shape, thread, part.threads, day)
+                  .limit(reads.applyAsLong(threads.size()))
+                  .iterator());
+        }
+      }
+      return threads;
+    }
+
+    /** The speed over no agent on each day. */
+    double[] speeds() throws IOException {
+      var host = new Host(device, room, parts.get(0).shape.fileBytes());
+      int threads = parts.stream().mapToInt(Part::threads).sum();
+      double[] speeds = new double[2];
+      for (int day = 1; day <= 2; day++) {
+        Host.Run plain = host.plain(threads(day, thread -> 60_000 / threads), SECONDS);
+        Host.Run run = host.withAgent(threads(day, thread -> plain.reads()[thread]));
+        // A program that is over in a moment can only lose the agent's start.
+        speeds[day - 1] =
+            Math.max(plain.seconds(), Math.min(SECONDS / 2, plain.seconds() + 0.1)) / run.seconds();
+      }
+      return speeds;
+    }
+  }
+
+  @Test
+  void noMixIsSlowerThanWithoutTheAgent() throws IOException {
+    long first = Long.getLong("seed", 0);
+    var slower = new ArrayList<String>();
+    var all = new ArrayList<double[]>();
+    for (long seed = first; seed < first + Long.getLong("seeds", 200); seed++) {
+      Mix mix = Mix.draw(seed);
+      double[] speeds = mix.speeds();
+      all.add(speeds);
+      if (Math.min(speeds[0], speeds[1]) < 0.95) {
+        slower.add("seed %d: %.2f and %.2f for %s".formatted(seed, speeds[0], speeds[1], mix));
+      }
+    }
+    for (int day = 0; day < 2; day++) {
+      int today = day;
+      DoubleSummaryStatistics logs =
+          all.stream().mapToDouble(speeds -> Math.log(speeds[today])).summaryStatistics();
+      System.out.printf(
+          "Day %d: geometric mean %.3f, least %.3f, most %.1f%n",
+          day + 1, Math.exp(logs.getAverage()), Math.exp(logs.getMin()), Math.exp(logs.getMax()));
+    }
+    assertThat(slower).isEmpty();
+  }
+}
