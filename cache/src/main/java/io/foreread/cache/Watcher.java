@@ -250,7 +250,6 @@ final class Watcher {
     FileVersion version = file.pages();
     Route route = trail.route;
     long end = position + count;
-    boolean resting = file.volume.account.isResting();
     boolean stalled = SlownessDetector.isStall(ended - began, count);
     int state = known.look(version, position, end);
     if (isLost(
@@ -270,7 +269,7 @@ final class Watcher {
     Cause cause = KnownPages.causeIn(state);
     boolean fetched = cause != Cause.DEMAND && (!stalled || (state & HELD) != 0);
     boolean isNews =
-        (state & (READ | JUST_TOUCHED)) != (READ | JUST_TOUCHED) && (fetched || !resting);
+        (state & (READ | JUST_TOUCHED)) != (READ | JUST_TOUCHED);
     long firstRead = isNews ? known.read(version, position, end) : 0;
     if (!stalled
         && (state & HELD) != 0
@@ -280,7 +279,7 @@ final class Watcher {
     }
     boolean sequential =
         trail.scan != null
-            || (!resting && (stalled || firstRead > 0) && followsARead(version, position));
+            || ((stalled || firstRead > 0) && followsARead(version, position));
     if (fetched && firstRead > 0) {
       books.spared(version, route, cause, firstRead, sequential);
       countUsed(cause, position, trail.scan != null ? position + firstRead : position);
@@ -300,7 +299,7 @@ final class Watcher {
       if (missed && !sequential) {
         offers.missed(version, position, wall);
       } else if (fetched && firstRead > 0 && !sequential) {
-        books.waitedForGuess(file.volume, wall);
+        books.waitedForGuess(file.volume, ended - began);
       }
     }
   }

@@ -1,5 +1,7 @@
 package io.foreread.simulator;
 
+import java.util.Arrays;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.cache.CacheHost;
@@ -73,7 +75,9 @@ final class Host {
 
   /** Without the agent, until the threads are done or the time is up. */
   Run plain(List<Iterator<Read>> threads, double mostSeconds) {
-    return new Life(false).run(threads, (long) (mostSeconds * 1e9));
+    Run run = new Life(false).run(threads, (long) (mostSeconds * 1e9));
+    if (Boolean.getBoolean("dbg")) System.out.println("  plain " + run.seconds() + " MB=" + (run.bytes() >> 20) + " req=" + run.requests() + " reads=" + Arrays.stream(run.reads()).sum() + " ends=" + Arrays.stream(run.endedAt()).mapToObj(x -> "%.1f".formatted(x)).distinct().toList()); // DEBUG
+    return run;
   }
 
   /** With the agent and what it has learned in earlier calls, on an empty page cache. */
@@ -84,6 +88,7 @@ final class Host {
       life.cache.table().hotPages().ageIfUsed();
     }
     Run run = life.run(threads, Long.MAX_VALUE);
+    if (Boolean.getBoolean("dbg")) { var c = life.cache.counters(); var sb = new StringBuilder("  agent " + run.seconds() + " MB=" + (run.bytes() >> 20) + " req=" + run.requests() + " ends=" + Arrays.stream(run.endedAt()).mapToObj(x -> "%.1f".formatted(x)).toList()); for (var k : io.foreread.cache.base.Cause.values()) sb.append(" " + k + ":" + c.originRequests.get(k) + "/" + (c.originBytes.get(k) >> 20) + "M/u" + c.used.get(k)); for (var k : io.foreread.cache.base.Served.values()) if (c.reads.get(k) > 0) sb.append(" " + k + "=" + c.reads.get(k)); System.out.println(sb); } // DEBUG
     life.cache.stop();
     var saved = new ByteArrayOutputStream();
     TableWriter.write(life.cache.table(), saved);

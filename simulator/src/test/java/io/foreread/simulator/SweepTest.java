@@ -1,5 +1,7 @@
 package io.foreread.simulator;
 
+import java.util.Arrays;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
@@ -74,6 +76,17 @@ class SweepTest {
       return threads;
     }
 
+    /** Until the last part has ended. Its threads are a pool, which would share out what is left. */
+    double secondsOf(Host.Run run) {
+      double last = 0;
+      int first = 0;
+      for (Part part : parts) {
+        last = Math.max(last, Arrays.stream(run.endedAt(), first, first + part.threads).sum() / part.threads);
+        first += part.threads;
+      }
+      return last;
+    }
+
     /** The speed over no agent on each day. */
     double[] speeds() throws IOException {
       var host = new Host(device, room, parts.get(0).shape.fileBytes());
@@ -84,7 +97,7 @@ class SweepTest {
         Host.Run run = host.withAgent(threads(day, thread -> plain.reads()[thread]));
         // A program that is over in a moment can only lose the agent's start.
         speeds[day - 1] =
-            Math.max(plain.seconds(), Math.min(SECONDS / 2, plain.seconds() + 0.1)) / run.seconds();
+            Math.max(secondsOf(plain), Math.min(SECONDS / 2, secondsOf(plain) + 0.1)) / secondsOf(run);
       }
       return speeds;
     }

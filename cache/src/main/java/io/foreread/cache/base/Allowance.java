@@ -20,6 +20,12 @@ public final class Allowance {
   @GuardedBy("this")
   private boolean begun;
 
+  @GuardedBy("this")
+  private int readsSincePause;
+
+  @GuardedBy("this")
+  private long pausedUntil;
+
   /**
    * @param share of the time, which it earns
    * @param credit what it starts with, and the most that it can save up from time alone
@@ -35,9 +41,22 @@ public final class Allowance {
     if (begun && nanos < credit) {
       nanos = Math.min(credit, nanos + share * (double) Math.max(0, now - earnedAt));
     }
+    pausedUntil = begun ? pausedUntil : now;
     begun = true;
     earnedAt = now;
-    return nanos > 0;
+    return nanos > 0 && now - pausedUntil >= 0;
+  }
+
+  /**
+   * Charges a read that was made beside such fetching. The usual wait changes with the program's
+   * load, and shows only while nothing is fetched, so now and then this pauses, as TCP BBR does.
+   */
+  public synchronized void chargeRead(double delay, long began, long ended) {
+    charge(delay);
+    if (++readsSincePause == Tuning.READS_BETWEEN_PAUSES) {
+      readsSincePause = 0;
+      pausedUntil = ended + Tuning.PAUSE_READS * (ended - began);
+    }
   }
 
   /**

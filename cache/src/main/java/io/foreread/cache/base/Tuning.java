@@ -30,6 +30,11 @@ public final class Tuning {
    */
   public static final double GUESS_CREDIT_NANOS = 100 * MILLISECOND;
 
+  /** Fetching pauses for the time of a few reads, once so many have been made beside it. That costs a hundredth. */
+  public static final int PAUSE_READS = 4;
+
+  public static final int READS_BETWEEN_PAUSES = 512;
+
   /** An offer that has got nothing for this long is withdrawn. The next stall makes it again. */
   public static final long OFFER_PATIENCE_NANOS = 5000 * MILLISECOND;
 
@@ -73,8 +78,10 @@ public final class Tuning {
   /** A scan is led by at most this many times what its pace needs, so that the pace can rise. */
   public static final int LEAD_MARGIN = 3;
 
-  /**
-   * A quarter of a second on a fast link, which is more than lies between two samples of a scan.
+  /** A link that seems full is still credited with this share, or nothing would find out that it is not. */
+  public static final double LEAST_SPARE = 0.1;
+
+  /** A quarter of a second on a fast link, which is more than lies between two samples of a scan.
    */
   public static final long MAX_SAMPLED_LEAD = 256 << 20;
 
@@ -94,6 +101,9 @@ public final class Tuning {
    * if later runs gain too.
    */
   public static final double BUYING_SHARE = 0.5;
+
+  /** A purchase goes on unless its price has more than doubled, or a busy moment of the host could end it. */
+  public static final double GIVING_UP_WORTH = 0.4;
 
   /** However a program repeats itself, this share of its reads is taken to be new. */
   public static final double LEAST_NOVELTY = 0.15;

@@ -84,7 +84,7 @@ public final class PageCacheTarget implements PrefetchTarget {
     boolean pooled = version.file.volume.traits.wantsOrder();
 
     long end = pooled ? Math.min(to, start + Tuning.POOL_PIECE) : Math.min(to, start + most);
-    double share = cause == Cause.STREAM ? 1 : Tuning.HEAT_ROOM;
+    double share = cause == Cause.STREAM || cause == Cause.DEMAND ? 1 : Tuning.HEAT_ROOM;
     if ((double) (known.unreadBytes() + end - start) > share * (double) capacityBytes) {
       return from;
     }
@@ -92,7 +92,11 @@ public final class PageCacheTarget implements PrefetchTarget {
     if (!pooled) {
       var request = new PageRequest(version, start, cause, null, 0, tools);
       request.add(start, end);
-      request.device().whenIdle(request);
+      if (cause == Cause.DEMAND) {
+        request.device().demand(request);
+      } else {
+        request.device().whenIdle(request);
+      }
     } else if (pool.fetch(version, start, end, cause, false)) {
       known.ask(version, start, end, cause);
     } else {

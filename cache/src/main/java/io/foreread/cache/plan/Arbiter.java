@@ -63,8 +63,9 @@ final class Arbiter {
     double slack = !started && distance >= Tuning.BATCHING_DISTANCE ? Tuning.BATCHING_SLACK : 1;
     double saving;
     boolean seeks = latency > Tuning.SEEK_NANOS && gauge.provenParallelism() <= Tuning.FEW_HEADS;
-    double waste =
-        (coalescedBlocks > 0 && seeks ? Tuning.COALESCED_WASTE : Tuning.LEAST_WASTE) * latency
+    // The blocks of a short run are mostly of one read, which is not to be split in two requests.
+    boolean completes = coalescedBlocks > 0 && !forecast.isContiguous();
+    double waste = (completes || (coalescedBlocks > 0 && seeks) ? Tuning.COALESCED_WASTE : Tuning.LEAST_WASTE) * latency
             + Tuning.DRIVER_NANOS;
     if (strips.noticeOf(forecast) * slack
         < horizon(latency, gauge.parallelism(), width, perRequest, forecast.isContiguous())) {
@@ -90,7 +91,7 @@ final class Arbiter {
       saving =
           coalescedBlocks == 0
               ? 0
-              : (latency / parallelism + Tuning.DRIVER_NANOS) / coalescedBlocks;
+              : (latency / parallelism + Tuning.DRIVER_NANOS) / (completes ? 1 : coalescedBlocks);
     }
     boolean worthwhile = Price.gain(chance, saving, waste) > 0;
     started |= worthwhile && !forecast.isDetour();

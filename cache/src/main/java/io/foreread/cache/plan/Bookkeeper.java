@@ -62,13 +62,12 @@ public record Bookkeeper(Counters counters, Verdicts verdicts, Scheduler schedul
           ((double) (ended - began) - volume.device.gauge().nanosAlone(bytes))
               / volume.waiting.threads();
       boolean scanning = volume.scannedAt != 0 && began - volume.scannedAt < 2 * (ended - began);
-      (scanning ? volume.scans : volume.guesses).charge(delay);
+      (scanning ? volume.scans : volume.guesses).chargeRead(delay, began, ended);
     }
   }
 
   /** Enters a scattered read that waited for a guess. */
-  public void waitedForGuess(Volume volume, long wall) {
-    volume.guesses.charge((double) wall);
+  public void waitedForGuess(Volume volume, long nanos) { volume.guesses.charge((double) nanos / volume.waiting.threads());
   }
 
   /** Credits the first read of bytes that were fetched ahead or stored. */

@@ -1,5 +1,8 @@
 package io.foreread.cache.plan;
 
+import java.util.PriorityQueue;
+import io.foreread.cache.base.Allowance;
+
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.FileVersion;
@@ -38,7 +41,7 @@ final class FetchScheduler extends SingleJob implements Runnable {
   /** Whoever sets this sends requests, and owns {@link #round}. */
   private final AtomicBoolean sending = new AtomicBoolean();
 
-  private long round;
+  private final PriorityQueue<Offer> round = new PriorityQueue<>();
   private volatile boolean wanted;
   private volatile boolean stopped;
 
@@ -93,9 +96,8 @@ final class FetchScheduler extends SingleJob implements Runnable {
     while (wanted && sending.compareAndSet(false, true)) {
       try {
         wanted = false;
-        round++;
-        while (!stopped && !offers.isEmpty() && sendBest()) {
-          // Until there is no room, or nothing is worth it.
+        if (!offers.isEmpty() && hasRoom()) {
+          sendBest(scheduler.nanoTime());
         }
       } finally {
         sending.set(false);
@@ -103,38 +105,46 @@ final class FetchScheduler extends SingleJob implements Runnable {
     }
   }
 
-  private boolean sendBest() {
-    // A pool of descriptors paces itself.
-    if (!volume.traits.wantsOrder() && !volume.device.hasRoom()) {
-      return false;
-    }
-    long now = scheduler.nanoTime();
-    boolean mayScan = volume.scans.allows(now);
-    boolean mayGuess = volume.guesses.allows(now);
-    Offer best = null;
-    double bestGain = 0;
+  /** An offer that is refused sits out this round. */
+  private void sendBest(long now) {
     for (Offer offer : offers) {
-      boolean allowed = offer.cause() == Cause.STREAM ? mayScan : mayGuess;
-      double gain =
-          allowed && offer.refusedIn != round && offer.version.isFetchable() ? offer.gain() : 0;
-      if (gain > bestGain) {
-        best = offer;
-        bestGain = gain;
-      } else if (gain <= 0
-          && (offer.isOver()
-              || offer.version.dropped
-              || now - offer.servedAt > Tuning.OFFER_PATIENCE_NANOS)) {
-        offers.remove(offer);
-        offer.standing.set(false);
+      enter(offer, now);
+    }
+    for (Offer best; (best = round.poll()) != null && hasRoom(); ) {
+      if (send(best, now)) {
+        enter(best, now);
+      } else {
+        withdrawIfIdle(best, now);
       }
     }
-    if (best != null) {
-      send(best, now);
-    }
-    return best != null;
+    round.clear();
   }
 
-  private void send(Offer offer, long now) {
+  private void enter(Offer offer, long now) {
+    Allowance allowance = offer.cause() == Cause.STREAM ? volume.scans : volume.guesses;
+    offer.latestGain = allowance.allows(now) && offer.version.isFetchable() ? offer.gain() : 0;
+    if (offer.latestGain > 0) {
+      round.add(offer);
+    } else {
+      withdrawIfIdle(offer, now);
+    }
+  }
+
+  private void withdrawIfIdle(Offer offer, long now) {
+    if (offer.isOver() || offer.version.dropped || now - offer.servedAt > Tuning.OFFER_PATIENCE_NANOS) {
+      offers.remove(offer);
+      offer.standing.set(false);
+    }
+  }
+
+  /** A pool of descriptors paces itself. */
+  private boolean hasRoom() {
+    return !stopped && (volume.traits.wantsOrder() || volume.device.hasRoom());
+  }
+
+  
+
+  private boolean send(Offer offer, long now) {
     FileVersion version = offer.version;
     long from = offer.next;
     long reached =
@@ -145,8 +155,7 @@ final class FetchScheduler extends SingleJob implements Runnable {
       offer.next = reached;
       offer.servedAt = now;
       offer.sent(reached - from, now);
-    } else {
-      offer.refusedIn = round;
     }
+ return reached > from;
   }
 }

@@ -1,5 +1,7 @@
 package io.foreread.cache.plan;
 
+import io.foreread.cache.base.Tuning;
+
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Volume;
@@ -51,12 +53,10 @@ final class HotRange extends Offer {
     return isOver() ? 0 : worth();
   }
 
-  /**
-   * It goes on unless the price has more than doubled, or a busy moment of the host could end it.
-   */
+  
   @Override
   boolean isOver() {
-    return next >= end || worth() < 0.4;
+    return next >= end || worth() < Tuning.GIVING_UP_WORTH;
   }
 
   @Override

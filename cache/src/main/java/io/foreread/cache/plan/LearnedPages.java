@@ -38,6 +38,11 @@ final class LearnedPages extends Offer {
   /** How far the dense ranges have been gone through; negative until a stall has fallen in one. */
   private volatile long denseTo = -1;
 
+  /** The latest dense range's size, and the reads that earlier runs made in it. */
+  private long denseBytes;
+
+  private int denseReads;
+
   /** The reads that the present piece stands for; zero if it is a dense range. */
   private int reads;
 
@@ -75,16 +80,21 @@ final class LearnedPages extends Offer {
   }
 
   private boolean isDense(long from) {
-    long to = Math.min(version.size, from + rangeBytes());
-    HotPages.Piece all = pages.next(version.path, from, 1, HotPages.MAX_HEAT, to - from, to - from);
-    if (all == null || all.from() >= to) {
-      return false;
-    }
+    long bytes = Math.min(version.size - from, rangeBytes());
+    return worthOf(readsIn(from, bytes), bytes) >= 1;
+  }
+
+  private int readsIn(long from, long bytes) {
+    HotPages.Piece all = pages.next(version.path, from, 1, HotPages.MAX_HEAT, bytes, bytes);
+    return all == null || all.from() >= from + bytes ? 0 : all.reads();
+  }
+
+  /** What a whole range spares beside its learned pages, for what it costs. */
+  private double worthOf(int earlierReads, long bytes) {
     Volume volume = version.file.volume;
     double novelty = Math.max(Tuning.LEAST_NOVELTY, 1 - pages.knownShare());
-    double each =
-        novelty * volume.missNanos() / volume.waiting.threads() + volume.costOf(HotPages.PAGE);
-    return Price.readsToCome(all.reads()) * each >= Price.ofRange(version, to - from, target);
+    double each = novelty * volume.missNanos() / volume.waiting.threads() + volume.costOf(HotPages.PAGE);
+    return Price.readsToCome(earlierReads) * each / volume.costOf(bytes);
   }
 
   @Override
@@ -93,6 +103,11 @@ final class LearnedPages extends Offer {
     if (record.spentNanos > (double) Tuning.LEARNED_CREDIT * (double) volume.clock()
         || version.file.isChanging()) {
       return 0;
+    }
+    if (reads == 0 && next < end && worthOf(denseReads, denseBytes) < Tuning.GIVING_UP_WORTH) {
+      // The first requests have measured the link.
+      denseTo = next;
+      end = next;
     }
     boolean denseApplies = denseTo >= 0 && denseTo < version.size && record.denseShare >= 0.5;
     if (denseApplies && (reads > 0 || next >= end)) {
@@ -111,7 +126,9 @@ final class LearnedPages extends Offer {
             && first.from() < version.size; ) {
       long from = first.from() & -size;
       denseTo = from + size;
-      if (isDense(from)) {
+      denseBytes = Math.min(version.size - from, size);
+      denseReads = readsIn(from, denseBytes);
+      if (worthOf(denseReads, denseBytes) >= 1) {
         passedTo = reads > 0 && next < end ? next : passedTo;
         next = from;
         end = Math.min(version.size, denseTo);

@@ -12,7 +12,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
  * FetchScheduler}, which asks for its price whenever there is room, so one that is refused holds
  * nothing and needs no retry. The scheduler's one running thread calls the methods here.
  */
-abstract class Offer {
+abstract class Offer implements Comparable<Offer> {
   final FileVersion version;
 
   /** The bytes to fetch next. {@link #gain} may move both. */
@@ -24,14 +24,20 @@ abstract class Offer {
   final AtomicBoolean standing = new AtomicBoolean();
 
   /**
-   * When it was made or last got anything, and the scheduler's round in which it was last refused.
-   */
+   * When it was made or last got anything. */
   long servedAt;
 
-  long refusedIn = -1;
+  /** What {@link #gain} last said. */
+  double latestGain;
 
   Offer(FileVersion version) {
     this.version = version;
+  }
+
+  /** The best comes first. */
+  @Override
+  public final int compareTo(Offer other) {
+    return Double.compare(other.latestGain, latestGain);
   }
 
   /** Why its next request would be made. */

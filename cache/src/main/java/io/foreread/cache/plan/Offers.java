@@ -1,5 +1,7 @@
 package io.foreread.cache.plan;
 
+import io.foreread.cache.base.Cause;
+
 import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
@@ -72,6 +74,9 @@ public final class Offers {
   public void scanning(Scan scan, long from, long to, boolean sampled, long now) {
     boolean due = scan.moved(from, to, sampled, now);
     scans.count(scan);
+    if (!sampled && scan.isOverdue()) {
+      scan.next = targets.of(true).fetchNext(scan.version, scan.next, Math.min(scan.version.size, scan.next + scan.requestBytes()), scan.requestBytes(), Cause.DEMAND);
+    }
     if (due && settings.prefetch() && !scan.standing.get()) {
       offer(scan);
     }
@@ -112,8 +117,7 @@ public final class Offers {
 
   private boolean isBeingBought(FileVersion version, long position, long nanos) {
     for (Offer offer : mountOf(version.file.volume).scheduler.offers()) {
-      if (offer instanceof HotRange range && range.claims(version, position, nanos)) {
-        return true;
+      if (offer instanceof HotRange range && range.claims(version, position, nanos)) { offer(range); return true;
       }
     }
     return false;

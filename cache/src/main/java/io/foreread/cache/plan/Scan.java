@@ -1,5 +1,7 @@
 package io.foreread.cache.plan;
 
+import io.foreread.disks.queue.Gauge;
+
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.FileVersion;
@@ -29,6 +31,8 @@ public final class Scan extends Offer {
   private volatile double neededLead;
 
   private volatile long mostLead;
+
+  private volatile boolean takenOver;
 
   volatile long movedAt;
 
@@ -110,6 +114,15 @@ public final class Scan extends Offer {
             >= Math.max(1, Math.min(mostLead / 4, version.size - firstWanted()));
   }
 
+  /**
+   * Whether its next request is one that the kernel's read-ahead would have made by now, had the
+   * agent not taken over. That counts as the program's own, and waits for nothing.
+   */
+  boolean isOverdue() {
+    long size = version.file.volume.readAheadBytes;
+    return takenOver && !version.file.volume.device.gauge().isFull() && next >= position && next - position < size && next < limit();
+  }
+
   /** The kernel fetches the first part of a read itself. */
   private long firstWanted() {
     long size = version.file.volume.readAheadBytes;
@@ -145,15 +158,22 @@ public final class Scan extends Offer {
     // The kernel would have two such requests under way. What is beyond the need only guards
     // against delays.
     double need = lead == 0 ? 1 : Math.min(1, neededLead / (double) lead);
-    double saving = need * need * volume.device.gauge().nanosAlone(volume.readAheadBytes) / 2;
+    double saving = need * need * spareShare(volume) * volume.device.gauge().nanosAlone(volume.readAheadBytes) / 2;
     return Price.gain(
         chance,
         saving,
         volume.traits.wantsOrder() ? saving : Price.wasteOf(volume, volume.readAheadBytes));
   }
 
-  @Override
-  boolean isOver() {
+  /** The share of the link that the kernel's read-ahead for all scans would leave idle. */
+  private double spareShare(Volume volume) {
+    Gauge gauge = volume.device.gauge();
+    double transfer = gauge.seenNanosPerByte() * volume.readAheadBytes;
+    double busy = Math.min(gauge.readers(), scans.size()) * 2 * transfer / (gauge.leastNanos() + transfer);
+    return Math.max(Tuning.LEAST_SPARE, 1 - busy);
+  }
+
+  @Override boolean isOver() {
     return next >= limit();
   }
 
@@ -164,6 +184,12 @@ public final class Scan extends Offer {
 
   @Override
   void sent(long bytes, long now) {
-    version.file.volume.scannedAt = now | 1;
+    Volume volume = version.file.volume;
+    takenOver = !volume.traits.wantsOrder();
+    volume.scannedAt = now | 1;
+    if (takenOver && volume.device.gauge().isFull()) {
+      // A full device has nothing to gain, so this was only a trial.
+      volume.scans.charge(volume.costOf(bytes));
+    }
   }
 }

@@ -21,6 +21,10 @@ final class Scans {
   @GuardedBy("this")
   private final RunLengths lengths = new RunLengths();
 
+  int size() {
+    return live.size();
+  }
+
   /** The scan that a read goes on with, or null. */
   @Nullable Scan find(FileVersion version, long position) {
     for (Scan scan : live) {

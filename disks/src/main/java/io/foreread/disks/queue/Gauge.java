@@ -91,7 +91,10 @@ public final class Gauge {
    * none.
    */
   public double missNanos() {
-    return smallNanos.samples() > 0 ? smallNanos.value() : largeNanos.value();
+    // If large reads are quicker, the small ones were made under a load that has passed.
+    return smallNanos.samples() == 0 || largeNanos.samples() == 0
+        ? Math.max(smallNanos.value(), largeNanos.value())
+        : Math.min(smallNanos.value(), largeNanos.value());
   }
 
   /** What the quickest of them take, and so one that waits behind none of the program's either. */
@@ -110,7 +113,7 @@ public final class Gauge {
 
   /** The share of the device that the program's own reads keep busy while it waits. */
   public double busyShare() {
-    return Math.min(1, readers * costOf((long) readBytes) / nanosAlone((long) readBytes));
+    return isFull() ? 1 : Math.min(1, readers * costOf((long) readBytes) / nanosAlone((long) readBytes));
   }
 
   /** Whether that rests on enough reads to be believed. */
@@ -150,6 +153,11 @@ public final class Gauge {
     return Math.max(LEAST_NANOS_PER_BYTE, lastNanosPerByte);
   }
 
+  /** The same for the best rate that has been seen, though it may be capable of more. */
+  public double seenNanosPerByte() {
+    return bandwidth.value() > 0 ? Math.max(nanosPerByte(), 1 / bandwidth.value()) : nanosPerByte();
+  }
+
   /** Starts from what an earlier run measured. */
   public void assumeNanosPerByte(double nanos) {
     lastNanosPerByte = lastNanosPerByte > 0 ? lastNanosPerByte : nanos;
@@ -187,7 +195,7 @@ public final class Gauge {
    * requests make such a one look a little wider.
    */
   public boolean isFull() {
-    return depth.isKnown() && depth.value() < readers + 0.8;
+    return depth.isKnown() && depth.value() < 1.3 * readers + 0.5;
   }
 
   /** Says which of the windows has held a request back. */
