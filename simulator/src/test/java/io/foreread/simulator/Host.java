@@ -1,5 +1,7 @@
 package io.foreread.simulator;
 
+import io.foreread.predictor.forecast.BlockKey;
+
 import java.util.Arrays;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -53,6 +55,7 @@ final class Host {
     long at;
     long made;
     Read read;
+    long began;
     long before;
 
     Reader(int number, Iterator<Read> reads) {
@@ -197,6 +200,7 @@ final class Host {
         reader.before = handle.beforeOwnRead(read.offset, read.length);
       }
       reader.read = read;
+      reader.began = scheduler.nanoTime();
       reader.at = pages.read(scheduler.nanoTime(), path, read.offset, read.length, fileBytes);
     }
 
@@ -208,6 +212,10 @@ final class Host {
         handles.get(read.file).afterOwnRead(reader.before, read.offset, read.length);
         work += told == lastChanges ? 0 : PLANNING_NANOS;
         lastChanges = told;
+      }
+      // Threads that queued at a disk in one order for ever would seek more or less by luck.
+      if (type.seeks() && BlockKey.mix(reader.made << 8 | reader.number) % 8 == 0) {
+        work += (scheduler.nanoTime() - reader.began) / 2;
       }
       reader.read = null;
       reader.made++;

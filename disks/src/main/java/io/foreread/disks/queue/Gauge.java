@@ -195,7 +195,9 @@ public final class Gauge {
    * requests make such a one look a little wider.
    */
   public boolean isFull() {
-    return depth.isKnown() && depth.value() < 1.3 * readers + 0.5;
+    double withMargin = 1.3 * readers + 0.5;
+    return (depth.isKnown() && depth.value() < withMargin)
+        || withMargin * readBytes * lastNanosPerByte > nanosAlone((long) readBytes);
   }
 
   /** Says which of the windows has held a request back. */
@@ -255,7 +257,7 @@ public final class Gauge {
     bandwidth.add(
         (double) roundBytes / (double) roundNanos,
         roundNanos,
-        bytesRanOut || (requestsRanOut && large));
+        trial && (bytesRanOut || (requestsRanOut && large)));
     if (bandwidth.isKnown() || (lastNanosPerByte * bandwidth.value() > 1)) {
       lastNanosPerByte = 1 / bandwidth.value();
     }
