@@ -21,8 +21,10 @@ import org.junit.jupiter.api.Test;
 class SweepTest {
   private static final long MIB = 1 << 20;
 
-  /** Each thread makes the reads that it would get through in this time without the agent. */
+  /** Each thread makes the reads that it would get through without the agent in this time, or in so many of the device's round trips. */
   private static final double SECONDS = 8;
+
+  private static final int ROUND_TRIPS = 4000;
 
   private static final List<DeviceType> DEVICES =
       List.of(
@@ -93,11 +95,11 @@ class SweepTest {
       int threads = parts.stream().mapToInt(Part::threads).sum();
       double[] speeds = new double[2];
       for (int day = 1; day <= 2; day++) {
-        Host.Run plain = host.plain(threads(day, thread -> 60_000 / threads), SECONDS);
+        Host.Run plain = host.plain(threads(day, thread -> 60_000 / threads), Math.max(SECONDS, ROUND_TRIPS * device.accessNanos() / 1e9));
         Host.Run run = host.withAgent(threads(day, thread -> plain.reads()[thread]));
-        // A program that is over in a moment can only lose the agent's start.
+        // A program that is over in a moment may lose the agent's start and its first guesses.
         speeds[day - 1] =
-            Math.max(secondsOf(plain), Math.min(SECONDS / 2, secondsOf(plain) + 0.1)) / secondsOf(run);
+            Math.max(secondsOf(plain), Math.min(SECONDS / 2, secondsOf(plain) + 0.2)) / secondsOf(run);
       }
       return speeds;
     }

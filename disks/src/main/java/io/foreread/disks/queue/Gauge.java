@@ -167,7 +167,7 @@ public final class Gauge {
   public double nanosPerRequest() {
     return Math.max(
         LEAST_NANOS_PER_REQUEST,
-        latency() / (depth.isKnown() ? Math.max(1, depth.value()) : MAX_DEPTH));
+        latency() / (!depth.isKnown() ? MAX_DEPTH : isNarrow() ? readers : depth.value()));
   }
 
   /** The same for one request of a size. */
@@ -191,13 +191,18 @@ public final class Gauge {
   }
 
   /**
-   * Whether it has no room beside the program's own reads, as a spinning disk never has. Sorted
-   * requests make such a one look a little wider.
-   */
+   * Whether it has no room beside the program's own reads, as a spinning disk never has. */
   public boolean isFull() {
-    double withMargin = 1.3 * readers + 0.5;
-    return (depth.isKnown() && depth.value() < withMargin)
-        || withMargin * readBytes * lastNanosPerByte > nanosAlone((long) readBytes);
+    return isNarrow() || withMargin(readers) * readBytes * lastNanosPerByte > nanosAlone((long) readBytes);
+  }
+
+  private boolean isNarrow() {
+    return depth.isKnown() && depth.value() < withMargin(readers);
+  }
+
+  /** The best of many rounds is too high by chance, and sorted requests make a disk look wider. */
+  private static double withMargin(double threads) {
+    return 1.3 * threads + 0.5;
   }
 
   /** Says which of the windows has held a request back. */
