@@ -51,7 +51,7 @@ final class Planning implements Runnable {
     ByteBuffer wideSink = host.memory().apply(DescriptorPool.STEP);
     ByteBuffer sink = wideSink.slice(0, 1);
     recent = new RecentBlocks(settings.memory().frames() / 2);
-    room = new Room(settings.memory().pageCacheBytes());
+    room = new Room(settings);
     known = new KnownPages(settings, room, books.counters());
     pool =
         new DescriptorPool(settings, core.ownFiles(), known, books.counters(), scheduler, wideSink);

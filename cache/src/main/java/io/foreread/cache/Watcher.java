@@ -271,15 +271,11 @@ final class Watcher {
     boolean isNews =
         (state & (READ | JUST_TOUCHED)) != (READ | JUST_TOUCHED);
     long firstRead = isNews ? known.read(version, position, end) : 0;
-    if (!stalled
-        && (state & HELD) != 0
-        && (state & (READ | WARM)) != (READ | WARM)
-        && cause != Cause.STREAM) {
+    boolean cold = (state & (READ | WARM)) != (READ | WARM);
+    boolean sequential = trail.scan != null || ((stalled || cold) && followsARead(version, position));
+    if (!stalled && cold && ((state & READ) != 0 || !sequential)) {
       room.coldHit();
     }
-    boolean sequential =
-        trail.scan != null
-            || ((stalled || firstRead > 0) && followsARead(version, position));
     if (fetched && firstRead > 0) {
       books.spared(version, route, cause, firstRead, sequential);
       countUsed(cause, position, trail.scan != null ? position + firstRead : position);

@@ -1,12 +1,7 @@
 package io.foreread.cache.base;
 
-/**
- * Whether the ranges that were bought on a mount have spared as much waiting as they cost. Racy, as
- * it only steers.
- */
+/** Whether the ranges that were bought on a mount have spared as much waiting as they cost. Racy, as it only steers. */
 public final class Payback {
-  private static final double LEAST_TRUST = 1.0 / 16;
-
   private double trust = 1;
 
   /** What was spent before the last review, and since. */
@@ -25,19 +20,17 @@ public final class Payback {
   }
 
   /**
-   * The share of what a range promises that is to be believed.
+   * The share of what a range promises that is to be believed. Old purchases fade, so that it comes back.
    *
    * @param clock the time that the program has waited for the mount, or been spared
    */
   public double trust(long clock) {
-    if ((double) (clock - reviewedAt) > Math.max(Tuning.REVIEW_NANOS, earlier + lately)) {
-      trust =
-          earlier == 0
-              ? trust + (1 - trust) / 8
-              : Math.max(LEAST_TRUST, (trust + Math.min(1, 2 * repaid / (earlier + lately))) / 2);
-      earlier = lately;
+    if ((double) (clock - reviewedAt) > Math.max(Tuning.REVIEW_NANOS, lately)) {
+      double paid = Math.min(1, (repaid + Tuning.GUESS_CREDIT_NANOS) / (earlier + Tuning.GUESS_CREDIT_NANOS));
+      trust = paid * paid;
+      earlier = Tuning.REVIEW_MEMORY * earlier + lately;
+      repaid *= Tuning.REVIEW_MEMORY;
       lately = 0;
-      repaid = 0;
       reviewedAt = clock;
     }
     return trust;

@@ -30,6 +30,9 @@ public final class Tuning {
    */
   public static final double GUESS_CREDIT_NANOS = 100 * MILLISECOND;
 
+  /** On a full device a right guess only changes whose turn it is, unless it makes requests cheaper. So it earns only this share. */
+  public static final double FULL_DEVICE_CREDIT = 0.75;
+
   /** Fetching pauses for the time of a few reads, once so many have been made beside it. That costs a hundredth. */
   public static final int PAUSE_READS = 4;
 
@@ -134,8 +137,10 @@ public final class Tuning {
   /** Purchases are judged once the program has had at least this long to read them. */
   public static final long REVIEW_NANOS = 500 * MILLISECOND;
 
-  /**
-   * Twice as long as an NFS client may show the old stamp of a file that another host is changing.
+  /** The weight that earlier purchases keep at each such review, so that a mistake is forgiven within some dozens. */
+  public static final double REVIEW_MEMORY = 0.9;
+
+  /** Twice as long as an NFS client may show the old stamp of a file that another host is changing.
    */
   public static final long CHANGING_NANOS = 6000 * MILLISECOND;
 

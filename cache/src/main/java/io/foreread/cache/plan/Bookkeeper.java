@@ -1,5 +1,8 @@
 package io.foreread.cache.plan;
 
+import io.foreread.cache.base.Tuning;
+import io.foreread.disks.queue.Gauge;
+
 import io.foreread.cache.base.Account;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Counters;
@@ -88,8 +91,8 @@ public record Bookkeeper(Counters counters, Verdicts verdicts, Scheduler schedul
               * volume.missNanos()
               * (route == Route.MAPPING ? FAULTS_PER_WINDOW : 1);
       volume.account.programRequested(true);
-      volume.guesses.charge(
-          -Math.max(nanos, volume.device.gauge().nanosAlone(bytes)) / volume.waiting.threads());
+      Gauge gauge = volume.device.gauge();
+      volume.guesses.charge(-Math.max(nanos, gauge.nanosAlone(bytes)) * (gauge.isFull() ? Tuning.FULL_DEVICE_CREDIT : 1) / volume.waiting.threads());
     }
     spared(version, cause, (long) (nanos / volume.waiting.threads()));
   }

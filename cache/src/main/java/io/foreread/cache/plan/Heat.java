@@ -26,6 +26,9 @@ final class Heat {
   private final float[] waited = new float[SLOTS];
   private final int[] epochs = new int[SLOTS];
 
+  /** A bit for each place that has stalled, by its hash. */
+  private final long[] places = new long[SLOTS];
+
   Heat(Room room) {
     this.room = room;
   }
@@ -38,6 +41,7 @@ final class Heat {
       FileVersion version, long position, long nanos, PrefetchTarget target) {
     Volume volume = version.file.volume;
     double trust = volume.payback.trust(volume.clock());
+    long place = 1L << BlockKey.mix(position);
     HotRange best = null;
     for (long size = Tuning.SMALLEST_RANGE;
         size < 4 * Math.max(Tuning.SMALLEST_RANGE, version.size);
@@ -45,16 +49,20 @@ final class Heat {
       long from = position & -size;
       long bytes = Math.min(size, version.size - from);
       int slot = slotOf(version, from, size);
+      // One page that is evicted again and again says nothing of its neighbours.
+      if ((places[slot] & place) != 0 && Long.bitCount(places[slot]) < Long.SIZE / 2) {
+        continue;
+      }
+      places[slot] |= place;
       misses[slot]++;
       waited[slot] += (float) nanos;
-      double reads = Price.readsToCome(misses[slot]);
-      double promise = trust * reads / misses[slot] * waited[slot];
+      double promise = trust * Price.readsToCome(misses[slot]) / misses[slot] * waited[slot];
       if (bytes > 0 && promise >= Price.ofRange(version, bytes, target)) {
-        if (version.watched && reads < Tuning.EVICTION_MARGIN * room.hitsPushedOutBy(bytes)) {
+        if (promise < Tuning.EVICTION_MARGIN * room.costOf(version, bytes)) {
           // A larger range must not seem hot for the sake of this part.
           return best;
         }
-        best = new HotRange(this, version, from, size, promise, target);
+        best = new HotRange(this, room, version, from, size, promise, target);
       }
     }
     return best;
@@ -62,9 +70,15 @@ final class Heat {
 
   /** Has a range pay anew before it is bought again. */
   synchronized void bought(FileVersion version, long from, long size) {
-    int slot = slotOf(version, from, size);
+    clear(slotOf(version, from, size));
+  }
+
+  
+
+  private void clear(int slot) {
     misses[slot] = 0;
     waited[slot] = 0;
+    places[slot] = 0;
   }
 
   private int slotOf(FileVersion version, long from, long size) {
@@ -79,8 +93,7 @@ final class Heat {
       coldest = misses[slot] < misses[coldest] ? slot : coldest;
     }
     keys[coldest] = key;
-    misses[coldest] = 0;
-    waited[coldest] = 0;
+    clear(coldest);
     return coldest;
   }
 
@@ -89,6 +102,7 @@ final class Heat {
     if (age != 0) {
       misses[slot] = Math.scalb(misses[slot], -Math.abs(age));
       waited[slot] = Math.scalb(waited[slot], -Math.abs(age));
+      places[slot] = misses[slot] < 1.0 / Long.SIZE ? 0 : places[slot];
       epochs[slot] += age;
     }
   }

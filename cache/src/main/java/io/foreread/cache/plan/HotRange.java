@@ -12,17 +12,22 @@ import io.foreread.cache.file.Volume;
  */
 final class HotRange extends Offer {
   private final Heat heat;
+  private final Room room;
   private final PrefetchTarget target;
   private final long from;
   private final long size;
 
-  /** The stall that it is expected to spare. Racy, as it only steers. */
+  /** The stall that it is expected to spare, which fades as the counts do. Racy, as it only steers. */
   private double promise;
 
+  private int epoch;
+
   HotRange(
-      Heat heat, FileVersion version, long from, long size, double promise, PrefetchTarget target) {
+      Heat heat, Room room, FileVersion version, long from, long size, double promise, PrefetchTarget target) {
     super(version);
     this.heat = heat;
+    this.room = room;
+    this.epoch = room.epoch();
     this.target = target;
     this.from = from;
     this.size = size;
@@ -40,7 +45,11 @@ final class HotRange extends Offer {
 
   /** What it promises for what the whole of it costs. Its rest has only its share of both. */
   private double worth() {
-    return promise / Price.ofRange(version, end - from, target);
+    if (epoch != room.epoch()) {
+      promise = Math.scalb(promise, -Math.abs(room.epoch() - epoch));
+      epoch = room.epoch();
+    }
+    return promise / (Price.ofRange(version, end - from, target) + Tuning.EVICTION_MARGIN * room.costOf(version, end - from));
   }
 
   @Override
@@ -63,7 +72,7 @@ final class HotRange extends Offer {
   void sent(long bytes, long now) {
     Volume volume = version.file.volume;
     version.file.helped = true;
-    volume.payback.spent(volume.costOf(end - from) * (double) bytes / (double) (end - from));
+    volume.payback.spent(volume.costOf(end - from) * (double) bytes / (double) (end - from) + room.costOf(version, bytes));
     if (next >= end) {
       heat.bought(version, from, size);
     }

@@ -94,7 +94,7 @@ final class LearnedPages extends Offer {
     Volume volume = version.file.volume;
     double novelty = Math.max(Tuning.LEAST_NOVELTY, 1 - pages.knownShare());
     double each = novelty * volume.missNanos() / volume.waiting.threads() + volume.costOf(HotPages.PAGE);
-    return Price.readsToCome(earlierReads) * each / volume.costOf(bytes);
+    return Price.readsToCome(earlierReads) * each / (volume.costOf(bytes) + Tuning.EVICTION_MARGIN * room.costOf(version, bytes));
   }
 
   @Override
@@ -175,7 +175,7 @@ final class LearnedPages extends Offer {
         reads * volume.missNanos()
             - volume.device.gauge().busyShare()
                 * volume.waiting.threads()
-                * volume.costOf(end - next);
+                * volume.costOf(end - next) - volume.waiting.threads() * room.costOf(version, end - next);
     return (pass + 1) * Price.gain(chance, saving, Price.wasteOf(volume, end - next));
   }
 

@@ -98,7 +98,7 @@ public final class Offers {
     if (settings.prefetch()
         && (version.watched || settings.fill())
         && !volume.account.isResting()
-        && hotPages.knows(version.path)) {
+        && hotPages.bytesOf(1) > 0 && hotPages.knows(version.path)) {
       LearnedPages pages = learnedOf(version, target);
       pages.stalledAt(position);
       if (!pages.isOver()) {

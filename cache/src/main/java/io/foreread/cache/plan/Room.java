@@ -1,5 +1,9 @@
 package io.foreread.cache.plan;
 
+import io.foreread.cache.base.CacheSettings;
+
+import io.foreread.cache.file.FileVersion;
+
 import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.Volume;
 
@@ -13,21 +17,25 @@ public final class Room {
   public static final int TURNS = 16;
 
   private final long unreadBound;
+  /** What the agent's own cache can hold of served files. */
+  private final long ownBytes;
+
   private volatile long bytes;
 
   private double turns;
   private double epochs;
   private double inflow;
 
-  /** Hits that a smaller cache would have missed, fading as the counts of {@link Heat} do. */
+  /** Hits that a smaller cache would have missed, while about the last room's worth flowed in. */
   private double coldHits;
 
   /**
    * Until it is told better, it takes the bound on unread pages to be a quarter, as that is by
    * default.
    */
-  public Room(long unreadBound) {
-    this.unreadBound = unreadBound;
+  public Room(CacheSettings settings) {
+    this.unreadBound = settings.memory().pageCacheBytes();
+    this.ownBytes = settings.directories().isEmpty() ? (long) settings.memory().frames() * settings.blockSize() : settings.diskSize();
     this.bytes = Math.max(1, 4 * unreadBound);
   }
 
@@ -44,7 +52,8 @@ public final class Room {
     double share = (double) more / (double) bytes;
     inflow += share;
     turns += TURNS * share;
-    fade(2 * share);
+    epochs += 2 * share;
+    coldHits -= coldHits * Math.min(1, share);
   }
 
   /**
@@ -52,14 +61,9 @@ public final class Room {
    * stay for ever.
    */
   void waited(Volume volume, long nanos, boolean crowding) {
-    double share = (double) nanos / (Tuning.FADING_COST * volume.costOf(bytes));
+    double share = (double) nanos / (Tuning.FADING_COST * volume.costOf(Math.max(bytes, ownBytes)));
     turns += crowding ? TURNS * share : 0;
-    fade(share);
-  }
-
-  private void fade(double more) {
-    coldHits /= (int) (epochs + more) > (int) epochs ? 2 : 1;
-    epochs += more;
+    epochs += share;
   }
 
   public void coldHit() {
@@ -76,11 +80,9 @@ public final class Room {
     return (int) epochs;
   }
 
-  /**
-   * The hits that so many bytes of what is cached would have had, by the clock of the counts. None
-   * while there is free room.
-   */
-  double hitsPushedOutBy(long more) {
-    return inflow < 1 ? 0 : coldHits * (double) more / (double) bytes;
+  /** The waiting that the pages would have spared which so many bytes of a file push out. None while there is free room. */
+  double costOf(FileVersion version, long more) {
+    Volume volume = version.file.volume;
+    return inflow < 1 || !version.watched ? 0 : coldHits * (double) more / (double) bytes * volume.missNanos() / volume.waiting.threads();
   }
 }

@@ -53,6 +53,6 @@ final class BestRate {
    * unknown to find out fast.
    */
   double gain() {
-    return isKnown() ? 2 : 3;
+    return isKnown() ? 1.5 : 3;
   }
 }

@@ -79,6 +79,9 @@ public final class Device {
   }
 
   private boolean isWithinWindows() {
+    if (gauge.isDraining()) {
+      return runningAhead == 0;
+    }
     boolean requests = // Where the device is full, a read of the program's takes the one place.
         (gauge.isFull() ? running : runningAhead) >= gauge.parallelism();
     boolean bytes = runningAhead > 0 && runningBytes >= gauge.windowBytes();

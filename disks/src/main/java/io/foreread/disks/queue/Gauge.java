@@ -73,6 +73,7 @@ public final class Gauge {
   } // DEBUG
 
   private int rounds;
+  private int roundsSinceAlone;
   private int roundRequests;
   private long roundBytes;
   private double roundNanosAlone;
@@ -205,6 +206,11 @@ public final class Gauge {
     return 1.3 * threads + 0.5;
   }
 
+  /** Whether the queue is to run empty once, because the latency has not been seen for long, or seldom at all. */
+  boolean isDraining() {
+    return roundsSinceAlone > 2 * Math.max(smallNanos.samples(), largeNanos.samples());
+  }
+
   /** Says which of the windows has held a request back. */
   void ranOut(boolean ofRequests, boolean ofBytes) {
     requestsRanOut |= ofRequests;
@@ -237,6 +243,9 @@ public final class Gauge {
       largeBytes.add(bytes);
       largeNanos.add((double) nanos);
     }
+    if (alone) {
+      roundsSinceAlone = 0;
+    }
     // Time in which nothing was under way is left out.
     roundNanos += Math.max(0, arrivedAt == 0 ? nanos : Math.min(nanos, ended - arrivedAt));
     arrivedAt = ended;
@@ -254,6 +263,7 @@ public final class Gauge {
     double meanNanosAlone = roundNanosAlone / roundRequests;
     boolean large = roundBytes / roundRequests >= LARGE_BYTES;
     boolean trial = !isFull() || rounds++ % TRIAL_EVERY == 0;
+    roundsSinceAlone++;
     // Where the bytes take most of the time, a link that is full says nothing of the depth.
     depth.add(
         roundNanosAlone / (double) roundNanos,
@@ -273,7 +283,7 @@ public final class Gauge {
     parallelism =
         isFull() && rounds % TRIAL_EVERY != 0
             ? 1
-            : Math.max(FIRST_DEPTH, Math.min(MAX_DEPTH, wanted));
+            : Math.max(depth.isKnown() ? 3 : FIRST_DEPTH, Math.min(MAX_DEPTH, wanted));
     double bytes =
         bandwidth.gain() * (bandwidth.value() * meanNanosAlone - (readers - 1) * readBytes);
     windowBytes =
