@@ -156,6 +156,7 @@ public final class KernelReads {
     }
     file.readByKernel = true;
     file.sampled |= route.isSampled();
+    file.readNatively |= route == Route.NATIVE;
     trail.route = route;
     wasRead = watcher().before(file, trail, position, length, scheduler.nanoTime());
     return true;

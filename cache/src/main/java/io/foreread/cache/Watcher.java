@@ -376,8 +376,8 @@ final class Watcher {
       trail.losses = 0;
       known.loseAllAsOldAs(version, position);
       offers.lostPages(version);
-      // An open of the agent's own may have dropped them.
-      if ((state & WARM) != 0
+      // An open of the agent's own may have dropped them, and samples only suggest what was read.
+      if ((state & WARM) != 0 && !trail.route.isSampled()
           && file.volume.measuring == null
           && !file.volume.traits.openDropsPages()) {
         file.seemsToChange();

@@ -103,7 +103,7 @@ public final class Tuning {
    * A range is bought at this share of its cost if the program can go on reading meanwhile. Again
    * if later runs gain too.
    */
-  public static final double BUYING_SHARE = 0.5;
+  public static final double BUYING_SHARE = 0.3;
 
   /** A purchase goes on unless its price has more than doubled, or a busy moment of the host could end it. */
   public static final double GIVING_UP_WORTH = 0.4;

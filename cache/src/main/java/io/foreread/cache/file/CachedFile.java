@@ -67,6 +67,9 @@ public final class CachedFile {
   /** Whether a sampler has seen it read. */
   public volatile boolean sampled;
 
+  /** Whether native code reads it, whose reads show only while they wait. */
+  public volatile boolean readNatively;
+
   /** Whether its latest read was of a kind that cannot be served. */
   public volatile boolean readByKernel;
 

@@ -1,5 +1,7 @@
 package io.foreread.cache.plan;
 
+import io.foreread.predictor.table.HotPages;
+
 import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Volume;
@@ -21,6 +23,7 @@ final class Heat {
   private static final int WAYS = 4;
 
   private final Room room;
+  private final HotPages pages;
   private final long[] keys = new long[SLOTS];
   private final float[] misses = new float[SLOTS];
   private final float[] waited = new float[SLOTS];
@@ -29,7 +32,8 @@ final class Heat {
   /** A bit for each place that has stalled, by its hash. */
   private final long[] places = new long[SLOTS];
 
-  Heat(Room room) {
+  Heat(Room room, HotPages pages) {
+    this.pages = pages;
     this.room = room;
   }
 
@@ -74,6 +78,13 @@ final class Heat {
   }
 
   
+
+  /** Hears of each part of a purchase. Native code's reads of it will not show, so the next run is told. */
+  void fetched(FileVersion version, long from, long to) {
+    if (version.file.readNatively) {
+      pages.presume(version.path, from, to);
+    }
+  }
 
   private void clear(int slot) {
     misses[slot] = 0;

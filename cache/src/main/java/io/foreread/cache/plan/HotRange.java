@@ -73,8 +73,8 @@ final class HotRange extends Offer {
     Volume volume = version.file.volume;
     version.file.helped = true;
     volume.payback.spent(volume.costOf(end - from) * (double) bytes / (double) (end - from) + room.costOf(version, bytes));
-    if (next >= end) {
-      heat.bought(version, from, size);
+    heat.fetched(version, next - bytes, next);
+    if (next >= end) { heat.bought(version, from, size);
     }
   }
 }

@@ -52,7 +52,7 @@ public final class Offers {
     this.hotPages = hotPages;
     this.room = room;
     this.scheduler = scheduler;
-    this.heat = new Heat(room);
+    this.heat = new Heat(room, hotPages);
   }
 
   /**

@@ -63,7 +63,7 @@ public final class Gauge {
   private volatile int parallelism = FIRST_DEPTH;
   private volatile long windowBytes = FIRST_WINDOW_BYTES;
 
-  static java.io.PrintStream DEBUG;
+  public static java.io.PrintStream DEBUG;
 
   static {
     try {

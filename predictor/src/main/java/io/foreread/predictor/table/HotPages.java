@@ -127,6 +127,13 @@ public final class HotPages {
     }
   }
 
+  /** Takes a whole range as read, where the reads themselves cannot be seen. */
+  public synchronized void presume(String path, long from, long to) {
+    for (long group = from / GROUP; group * GROUP < to; group++) {
+      add(path, group, 0xFF << PAGES_SHIFT | 1 << USES_SHIFT, true);
+    }
+  }
+
   /** Adds a saved entry. Merging twice changes nothing. */
   synchronized void merge(String path, long region, int entry) {
     int facts = entry & ((1 << PLACE_SHIFT) - 1);
