@@ -1,5 +1,7 @@
 package io.foreread.agent;
 
+import java.util.Arrays;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.buckets.Client;
@@ -152,7 +154,22 @@ class StreamingMountsIT {
   }
 
   @Test
-  void warmTakesFewRequestsToo() throws Exception {
+  void moreLargeFilesThanThePoolHasPlacesForAreAllFetched() throws Exception {
+    int files = 12;
+    for (int number = 0; number < files; number++) {
+      service.put("one", "part" + number, Arrays.copyOf(bytes, 48 << 20), EARLIER);
+    }
+    try (var mount = mount(Client.RCLONE); Running program = Jvm.watching(scratch).start(Puppet.class)) {
+      for (int number = 0; number < files; number++) {
+        long before = service.requests();
+        assertThat(program.ask("blocks", "mount/part" + number, 300, 7)).isEqualTo(Puppet.expectedBlocks(scratch.resolve("buckets/one/part" + number), 300, 7));
+        assertThat(service.requests() - before).as("file %d", number).isLessThan(FEW_REQUESTS + 20);
+      }
+      program.finish().servedQuietly();
+    }
+  }
+
+  @Test void warmTakesFewRequestsToo() throws Exception {
     try (var mount = mount(Client.RCLONE)) {
       assertThat(Jvm.plain(scratch).tool("warm", "--dirs", "cache", "mount/object").errors())
           .isEmpty();

@@ -59,10 +59,13 @@ final class Shell {
   /** Runs a class of the benchmarks in a JVM of its own. */
   static List<String> java(List<String> flags, Class<?> main, Object... arguments)
       throws IOException {
-    var command =
-        new ArrayList<Object>(
-            List.of(
-                JAVA,
+    return java(List.of(), flags, main, arguments);
+  }
+
+  /** {@code entrance} goes before the command. */
+  static List<String> java(List<String> entrance, List<String> flags, Class<?> main, Object... arguments) throws IOException {
+    var command = new ArrayList<Object>(entrance);
+    command.addAll( List.of( JAVA,
                 "-Xmx512m",
                 "--enable-native-access=ALL-UNNAMED",
                 "-Djava.util.logging.config.file=/dev/null"));

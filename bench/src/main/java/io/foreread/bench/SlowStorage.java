@@ -24,6 +24,7 @@ record SlowStorage(Kind kind) implements Storage {
 
   enum Kind {
     NFS(2, 64, 1000),
+    CLOUD(2, 64, 250),
     NARROW(2, 64, 100),
     OBJECT(20, 128, 1000),
     HDD(8, 1, 200);

@@ -22,8 +22,12 @@ record Timing(
     long requests,
     double claimed) {
   static Timing of(String program, Path data, int day, List<String> flags) throws IOException {
+    return of(List.of(), program, data, day, flags);
+  }
+
+  static Timing of(List<String> entrance, String program, Path data, int day, List<String> flags) throws IOException {
     long began = System.nanoTime();
-    List<String> output = Shell.java(flags, Program.class, program, data, day);
+    List<String> output = Shell.java(entrance, flags, Program.class, program, data, day);
     return new Timing(
         output.get(0),
         (System.nanoTime() - began) / 1e9,

@@ -38,7 +38,7 @@ final class WholePrograms implements Callable<Integer> {
 
   @Parameters(
       paramLabel = "PROGRAM",
-      description = "As docs/performance.md names them (default: all)")
+      description = "As docs/performance.md names them (default: all that fit in memory)")
   List<String> programs = Program.NAMES;
 
   @Option(
@@ -49,11 +49,14 @@ final class WholePrograms implements Callable<Integer> {
 
   @Option(
       names = "--storage",
-      description = "nfs (the default), narrow, object, hdd, rclone or s3fs")
+      description = "nfs (the default), cloud, narrow, object, hdd, rclone or s3fs")
   String kind = "nfs";
 
   @Option(names = "--rounds", description = "Report the run of median time out of so many")
   int rounds = 1;
+
+  @Option(names = "--container", paramLabel = "MIB", description = "Limit the program's memory, its page cache included")
+  int mebibytes;
 
   @Option(names = "--data", paramLabel = "DIR", description = "Use this mount instead")
   @Nullable Path mount;
@@ -68,10 +71,10 @@ final class WholePrograms implements Callable<Integer> {
     programs.forEach(Program::named);
     Storage storage = storage();
     System.out.println("Storage: " + storage.describe());
-    for (String program : programs) {
-      System.out.print(
-          "\n"
-              + compare(new Trial(program, storage, Shell.dataOf(program, storage.home()))).text());
+    try (var container = new Container(mebibytes)) {
+      for (String program : programs) {
+        System.out.print("\n" + compare(new Trial(program, storage, Shell.dataOf(program, storage.home()), container)).text());
+      }
     }
     return 0;
   }
@@ -176,9 +179,9 @@ final class WholePrograms implements Callable<Integer> {
     return trial.storage.cold(data, visit.apply(2));
   }
 
-  private record Trial(String program, Storage storage, Path data) {
+  private record Trial(String program, Storage storage, Path data, Container container) {
     Storage.Visit run(int day, List<String> flags) {
-      return folder -> Timing.of(program, folder, day, flags);
+      return folder -> Timing.of(container.entrance(), program, folder, day, flags);
     }
 
     /** The data as it was built: a program that writes gets a copy. */

@@ -16,6 +16,9 @@ final class Trail {
 
   long lastBlock = -1;
 
+  /** The samples in a row that lay shortly after the one before. */
+  int forwardSamples;
+
   /** The scan that it belonged to, if any. */
   @Nullable Scan scan;
 

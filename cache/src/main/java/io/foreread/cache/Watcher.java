@@ -53,6 +53,9 @@ final class Watcher {
 
   private static final int READS_BETWEEN_LOSSES = 64;
 
+  /** Scattered native reads often lie close, but seldom so many in a row. */
+  private static final int RUN_OF_SAMPLES = 4;
+
   private final KnownPages known;
   private final DescriptorPool pool;
   private final RecentBlocks recent;
@@ -101,7 +104,9 @@ final class Watcher {
     long from = position;
     if (sampled) {
       planner.samplerIs(scheduler.threadId());
-      if (position > trail.end && trail.end >= 0 && position <= furthestUnseen(trail)) {
+      boolean forward = position >= trail.end && trail.end >= 0 && position <= furthestUnseen(trail);
+      trail.forwardSamples = forward ? Math.min(RUN_OF_SAMPLES, trail.forwardSamples + 1) : 0;
+      if (forward && position > trail.end && (trail.route == Route.MAPPING || trail.forwardSamples == RUN_OF_SAMPLES)) {
         from = trail.end;
         enterUnseen(version, trail.route, from, position);
       }
@@ -376,9 +381,8 @@ final class Watcher {
       trail.losses = 0;
       known.loseAllAsOldAs(version, position);
       offers.lostPages(version);
-      // An open of the agent's own may have dropped them, and samples only suggest what was read.
-      if ((state & WARM) != 0 && !trail.route.isSampled()
-          && file.volume.measuring == null
+      // An open of the agent's own may have dropped them, and native reads are only guessed at.
+      if ((state & WARM) != 0 && trail.route != Route.NATIVE && file.volume.measuring == null
           && !file.volume.traits.openDropsPages()) {
         file.seemsToChange();
       }

@@ -1,5 +1,7 @@
 package io.foreread.cache;
 
+import java.util.BitSet;
+
 import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.Stamp;
 import io.foreread.disks.queue.SeededScheduler;
@@ -25,6 +27,9 @@ public final class MemoryFile {
 
   Duration latency = Duration.ZERO;
   boolean failing;
+
+  /** The pages that a kernel would hold. Reading those takes no time. */
+  final BitSet cached = new BitSet();
 
   /** Runs once, after the next read has taken its bytes and before it returns them. */
   Runnable duringNextRead;
@@ -60,6 +65,21 @@ public final class MemoryFile {
     System.arraycopy(more, 0, bytes, at, more.length);
   }
 
+  /** Waits for the pages of a range, as the kernel's own read does. */
+  void fetch(long position, long length) {
+    int first = (int) (position / 4096);
+    int end = (int) ((position + length + 4095) / 4096);
+    if (cached.nextClearBit(first) < end) {
+      scheduler.pass(latency);
+      cached.set(first, end);
+    }
+    Runnable meanwhile = duringNextRead;
+    duringNextRead = null;
+    if (meanwhile != null) {
+      meanwhile.run();
+    }
+  }
+
   /** A descriptor whose number goes to another file, all ones, once it is closed. */
   public final class Handle implements Origins.OwnDescriptor {
     private boolean closed;
@@ -90,7 +110,10 @@ public final class MemoryFile {
     }
 
     @Override
-    public String path() {
+    public boolean askFor(long position, long length) { if (!failing) { fetch(position, length); } return !failing;
+    }
+
+    @Override public String path() {
       return path;
     }
 

@@ -100,6 +100,12 @@ public final class Rig implements Origins {
     return served.withMemory(served.memory().withPageCache(1 << 20));
   }
 
+  /** The default way to read: files are watched, and all fetching goes to a page cache. */
+  static CacheSettings watching(long pageCacheBytes) {
+    return new CacheSettings(
+        4096, MemoryPlan.divide(16 << 20, 1 << 30, 4096, 0, 0).withPageCache(pageCacheBytes), CacheSettings.AUTO, false, true, true, true, TableSettings.DEFAULTS, List.of(), 0, Placement.STRIPED);
+  }
+
   /** For a test of parts that need no cache around them. */
   public static FileTable emptyFileTable(
       CacheSettings settings, Scheduler scheduler, Origins origins, LogicalClock clock) {
@@ -197,6 +203,15 @@ public final class Rig implements Origins {
           .isEqualTo(files[file].slice(position, length));
     }
     return count != OpenFile.NOT_SERVED;
+  }
+
+  /** A read that the program makes itself, and the cache only hears of. */
+  void readWatched(int file, int position, int length) {
+    OpenFile handle = open[file];
+    assertThat(handle.wantsRead()).isFalse();
+    long before = handle.beforeOwnRead(position, length);
+    files[file].fetch(position, length);
+    handle.afterOwnRead(before, position, files[file].slice(position, length).length);
   }
 
   void write(int file, int position, int length) {

@@ -1,5 +1,14 @@
 package io.foreread.cache;
 
+import io.foreread.predictor.hint.HintLists;
+import io.foreread.predictor.Predictor;
+import io.foreread.predictor.forecast.Reference;
+
+import io.foreread.cache.base.MemoryPlan;
+import io.foreread.predictor.forecast.BlockKey;
+import io.foreread.predictor.table.SuccessorTable;
+import java.util.Arrays;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.cache.base.CacheSettings;
@@ -68,10 +77,56 @@ class TableKeeperTest {
     assertThat(next.cache.table().files()).isEqualTo(2);
   }
 
+  private static Rig large() {
+    CacheSettings settings = Rig.settings(64, CacheSettings.AUTO, List.of());
+    return new Rig(1, settings.withMemory(MemoryPlan.divide(512 << 20, 1 << 30, Rig.BLOCK, 0, 0).withFrames(64)), Rig.FILE_BLOCKS);
+  }
+
+  
+
+  /** Teaches so many links, in a file of their own. */
+  private static void learnChain(Rig rig, String path, int links) {
+    var predictor = new Predictor(rig.cache.table(), new HintLists(Rig.BLOCK, 1));
+    var read = new Reference();
+    for (int step = 0; step <= links; step++) {
+      long block = BlockKey.mix(step) >>> 30;
+      read.set(1, path, block * Rig.BLOCK, 1, block, block, 1, Reference.Found.MISSING);
+      predictor.observe(read, step, forecast -> {});
+    }
+  }
+
+  private int rowsAfterARestart() throws IOException {
+    Rig next = large();
+    loaded(next);
+    return next.cache.table().size();
+  }
+
   @Test
-  void theTableOfALaterReleaseIsNeverOverwritten() throws IOException {
+  void theExitOnlyAppendsToALargeTableAndATornEndCostsOnlyItself() throws IOException {
+    Rig first = large();
+    TableKeeper keeper = loaded(first);
+    learnChain(first, "/large", 150_000);
+    first.scheduler.await(keeper.save(), 0);
+    Path file = state.resolve(TableKeeper.FILE_NAME);
+    byte[] before = Files.readAllBytes(file);
+
+    Rig second = large();
+    keeper = loaded(second);
+    learnChain(second, "/small", 100);
+    second.scheduler.await(keeper.save(), 0);
+
+    byte[] after = Files.readAllBytes(file);
+    assertThat(after.length - before.length).isBetween(1000, 5000);
+    assertThat(Arrays.equals(Arrays.copyOf(after, before.length), before)).isTrue();
+    assertThat(rowsAfterARestart()).isEqualTo(150_100);
+    Files.write(file, Arrays.copyOf(after, after.length - 500));
+    assertThat(rowsAfterARestart()).isEqualTo(150_000);
+    assertThat(warnings).isEmpty();
+  }
+
+  @Test void theTableOfALaterReleaseIsNeverOverwritten() throws IOException {
     byte[] later =
-        TableFuzzer.file(ByteBuffer.allocate(4).putInt(3).array(), new byte[0], new byte[0]);
+        TableFuzzer.file(ByteBuffer.allocate(4).putInt(1000).array(), new byte[0], new byte[0]);
     Path file = Files.write(state.resolve(TableKeeper.FILE_NAME), later);
     Rig rig = rig();
     learnAndSave(rig, 0, loaded(rig));

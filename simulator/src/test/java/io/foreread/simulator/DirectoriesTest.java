@@ -79,20 +79,20 @@ class DirectoriesTest {
   }
 
   @Test
-  void aFileThatDoesNotFitIsNotFilled() {
+  void ofAFileThatDoesNotFitOnlySoMuchIsBought() {
     Foreread cache = new Lab().directories(2, DeviceType.SSD).filling(64 << 20).on(DeviceType.NFS);
     randomReads(cache, 3000, 1);
-    assertThat(cache.cache().counters().originBytes.get(Cause.FILL)).isZero();
+    assertThat(cache.cache().counters().originBytes.get(Cause.FILL)).isBetween(64L << 20, 128L << 20);
   }
 
   @Test
-  void aFillResumesAfterARestartAtTheFirstStall() throws IOException {
+  void afterARestartOnlyTheRestOfAFileIsBought() throws IOException {
     Foreread cache = new Lab().directories(2, DeviceType.SSD).filling(1 << 30).on(DeviceType.NFS);
     for (int seed = 0; storedBlocks(cache) < FILE_BLOCKS * 2 / 3; seed++) {
       randomReads(cache, 1, seed);
     }
     cache.restart();
-    Lab.Part rest = Lab.play(cache, FILE_BLOCKS, 1_000_000_000, new long[] {FILE_BLOCKS - 9, 5, 6});
+    Lab.Part rest = randomReads(cache, 3000, -1);
     assertThat(storedBlocks(cache)).isGreaterThanOrEqualTo(FILE_BLOCKS);
     assertThat(rest.fromOrigin()).isBetween(100L, FILE_BLOCKS / 3L);
   }

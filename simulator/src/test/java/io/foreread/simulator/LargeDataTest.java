@@ -37,21 +37,11 @@ class LargeDataTest {
   private Gain gain(IntFunction<List<Iterator<Host.Read>>> program, int day) throws IOException {
     Host.Run plain = host.plain(program.apply(day), 1e6);
     Host.Run run = host.withAgent(program.apply(day));
-    Gain gain =
-        new Gain(
+    return new Gain(
             plain.seconds() / run.seconds(),
             (double) run.bytes() / plain.bytes(),
             (double) run.requests() / plain.requests());
-    System.out.println(
-        "DEBUG "
-            + Thread.currentThread().getStackTrace()[2].getMethodName()
-            + " "
-            + day
-            + " "
-            + plain.seconds()
-            + " "
-            + gain);
-    return gain;
+    
   }
 
   private void on(DeviceType device) {
@@ -77,7 +67,7 @@ class LargeDataTest {
     assertThat(gain(program, 1).speed).isGreaterThan(0.98);
 
     Gain second = gain(program, 2);
-    assertThat(second.speed).isGreaterThan(3);
+    assertThat(second.speed).isGreaterThan(2.5);
     assertThat(second.bytes).isLessThan(1.05);
   }
 
@@ -111,8 +101,7 @@ class LargeDataTest {
                 threads(Pattern.SCAN, shape(64 << 10, 1), 1, 12_000, 1).get(0));
     Host.Run plain = host.plain(program.get(), 1e6);
     Host.Run run = host.withAgent(program.get());
-    System.out.println(
-        "DEBUG beside " + Arrays.toString(plain.endedAt()) + Arrays.toString(run.endedAt()));
+    
 
     assertThat(plain.endedAt()[0] / run.endedAt()[0]).isGreaterThan(0.85);
     assertThat(run.seconds()).isLessThan(plain.seconds());

@@ -1,5 +1,9 @@
 package io.foreread.simulator;
 
+import java.util.Collections;
+import java.util.stream.LongStream;
+import java.io.UncheckedIOException;
+
 import java.util.Arrays;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -105,27 +109,28 @@ class SweepTest {
     }
   }
 
-  @Test
-  void noMixIsSlowerThanWithoutTheAgent() throws IOException {
-    long first = Long.getLong("seed", 0);
-    var slower = new ArrayList<String>();
-    var all = new ArrayList<double[]>();
-    for (long seed = first; seed < first + Long.getLong("seeds", 200); seed++) {
+  private record Outcome(long seed, List<Double> speeds, Mix mix) {
+    static Outcome of(long seed) {
       Mix mix = Mix.draw(seed);
-      double[] speeds = mix.speeds();
-      all.add(speeds);
-      if (Math.min(speeds[0], speeds[1]) < 0.95) {
-        slower.add("seed %d: %.2f and %.2f for %s".formatted(seed, speeds[0], speeds[1], mix));
+      try {
+        return new Outcome(seed, Arrays.stream(mix.speeds()).boxed().toList(), mix);
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
       }
     }
+  }
+
+  @Test void noMixIsSlowerThanWithoutTheAgent() {
+    long first = Long.getLong("seed", 0);
+    List<Outcome> all = LongStream.range(first, first + Long.getLong("seeds", 200)).parallel().mapToObj(Outcome::of).toList();
     for (int day = 0; day < 2; day++) {
       int today = day;
       DoubleSummaryStatistics logs =
-          all.stream().mapToDouble(speeds -> Math.log(speeds[today])).summaryStatistics();
+          all.stream().mapToDouble(outcome -> Math.log(outcome.speeds.get(today))).summaryStatistics();
       System.out.printf(
           "Day %d: geometric mean %.3f, least %.3f, most %.1f%n",
           day + 1, Math.exp(logs.getAverage()), Math.exp(logs.getMin()), Math.exp(logs.getMax()));
     }
-    assertThat(slower).isEmpty();
+    assertThat(all).filteredOn(outcome -> Collections.min(outcome.speeds) < 0.95).isEmpty();
   }
 }

@@ -164,15 +164,19 @@ class WatchingTest {
   }
 
   @Test
-  void aFileLargerThanTheBoundIsNotFilled() throws IOException {
+  void ofAFileLargerThanTheBoundOnlySoMuchIsBought() {
     pageCache = 256 * MIB;
     Consumer<Policy> program = lookups(500 * MIB, 3000, 1);
+    Foreread agent = agent();
 
-    assertThat(last(List.of(program)).originBytes()).isLessThan(2 * plain(program).originBytes());
+    program.accept(agent);
+
+    assertThat(agent.cache().unreadPageBytes()).isBetween(pageCache / 2, pageCache);
+    assertThat(agent.result().stallSeconds()).isLessThan(0.75 * plain(program).stallSeconds());
   }
 
   @Test
-  void filesThatAreOnlySampledAreNotFilled() throws IOException {
+  void purchasesEndWhereFilesAreOnlySampled() throws IOException {
     Consumer<Policy> program =
         policy ->
             IntStream.range(0, 30)
@@ -183,16 +187,18 @@ class WatchingTest {
                                 page ->
                                     read(policy, "/part" + file, 128 * MIB, page * PAGE, PAGE, 1)));
 
-    assertThat(last(List.of(program)).originBytes())
-        .isLessThan(plain(program).originBytes() * 3 / 2);
+    Result run = last(List.of(program));
+
+    assertThat(run.originBytes()).isLessThan(30 * 128 * MIB / 3);
+    assertThat(run.stallSeconds()).isLessThan(plain(program).stallSeconds());
   }
 
   @Test
-  void aFolderWhoseFillsWentUnreadIsNotFilledAgainAfterARestart() throws IOException {
-    Consumer<Policy> program = lookups(256 * MIB, 170, 1);
+  void aPurchaseThatWentUnreadIsNotRepeatedAfterARestart() throws IOException {
+    Consumer<Policy> program = lookups(256 * MIB, 70, 1);
     assertThat(last(List.of(program)).originBytes()).isGreaterThan(20 * MIB);
 
-    assertThat(last(List.of(program, lookups(256 * MIB, 170, 2))).originBytes())
+    assertThat(last(List.of(program, lookups(256 * MIB, 70, 2))).originBytes())
         .isLessThan(2 * MIB);
   }
 }

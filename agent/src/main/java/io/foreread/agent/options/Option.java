@@ -49,7 +49,7 @@ public enum Option {
       "auto",
       "Whether to serve all files from RAM, even quick ones"),
   PREFETCH("prefetch", Kind.SWITCH, "on", "Fetch blocks before they are read"),
-  FILL("fill", Kind.SWITCH, "on", "Fetch a file whole once it has stalled enough"),
+  FILL("fill", Kind.SWITCH, "on", "Fetch a range whole once it has stalled enough"),
   NAMES("names", Kind.SWITCH, "on", "Look up, list and open files before the program does"),
   HINTS("hints", Kind.PATH_OR_OFF, "off", "File that lists the reads to come"),
   RECORD("record", Kind.PATH_OR_OFF, "off", "File that gets a trace of reads and writes"),

@@ -1,5 +1,7 @@
 package io.foreread.bench.programs;
 
+import java.util.stream.Stream;
+
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -27,12 +29,18 @@ public interface Program {
           "random",
           "hinted");
 
+  /** Those that are meant for a container with less memory than data. */
+  List<String> LARGE = Stream.of(LargeData.Way.values()).map(LargeData.Way::label).toList();
+
   void build(Path data) throws Exception;
 
   /** Does a day's work, and returns a digest of what it read. */
   long run(Path data, int day) throws Exception;
 
   static Program named(String name) {
+    if (LARGE.contains(name)) {
+      return new LargeData(LargeData.Way.values()[LARGE.indexOf(name)]);
+    }
     return switch (name) {
       case "h2" -> new Orders(Orders.Engine.H2, false);
       case "h2-write" -> new Orders(Orders.Engine.H2, true);
@@ -48,13 +56,13 @@ public interface Program {
       case "hinted" -> new RandomReads(true);
       default ->
           throw new IllegalArgumentException(
-              "no program is called " + name + "; expected one of " + NAMES);
+              "no program is called " + name + "; expected one of " + NAMES + " or " + LARGE);
     };
   }
 
   /** The program whose data another one reads too. */
   static String ownerOfData(String name) {
-    return name.matches("random|hinted|transfer")
+    return LARGE.contains(name) ? LARGE.get(0) : name.matches("random|hinted|transfer")
         ? "scan"
         : name.replaceFirst("-(write|mapped)", "");
   }

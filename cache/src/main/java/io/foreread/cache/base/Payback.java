@@ -1,10 +1,10 @@
 package io.foreread.cache.base;
 
-/** Whether the ranges that were bought on a mount have spared as much waiting as they cost. Racy, as it only steers. */
+/** Whether the ranges that were bought on a mount have spared clearly more waiting than they cost. Racy, as it only steers. */
 public final class Payback {
   private double trust = 1;
 
-  /** What was spent before the last review, and since. */
+  /** What the purchases before the last review should spare, and those since. */
   private double earlier;
 
   private double lately;
@@ -12,22 +12,35 @@ public final class Payback {
   private long reviewedAt;
 
   public void spent(double nanos) {
-    lately += nanos;
+    lately += Tuning.PAYBACK_MARGIN * nanos;
   }
 
   public void repaid(long nanos) {
     repaid += (double) nanos;
   }
 
-  /**
-   * The share of what a range promises that is to be believed. Old purchases fade, so that it comes back.
+  /** What has not come back, for the next run to start with. */
+  public double owedNanos() {
+    return Math.max(0, earlier + lately - repaid);
+  }
+
+  public void owes(double nanos) {
+    earlier += nanos;
+    review();
+  }
+
+  private void review() {
+    double paid = Math.min(1, (repaid + Tuning.GUESS_CREDIT_NANOS) / (earlier + Tuning.GUESS_CREDIT_NANOS));
+    trust = paid * paid;
+  }
+
+  /** The share of what a range promises that is to be believed. Old purchases fade, so that it comes back.
    *
    * @param clock the time that the program has waited for the mount, or been spared
    */
   public double trust(long clock) {
     if ((double) (clock - reviewedAt) > Math.max(Tuning.REVIEW_NANOS, lately)) {
-      double paid = Math.min(1, (repaid + Tuning.GUESS_CREDIT_NANOS) / (earlier + Tuning.GUESS_CREDIT_NANOS));
-      trust = paid * paid;
+      review();
       earlier = Tuning.REVIEW_MEMORY * earlier + lately;
       repaid *= Tuning.REVIEW_MEMORY;
       lately = 0;

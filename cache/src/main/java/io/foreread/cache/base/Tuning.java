@@ -131,11 +131,17 @@ public final class Tuning {
   /** Once the page cache is full, a range must be this many times as hot as what it pushes out. */
   public static final int EVICTION_MARGIN = 2;
 
+  /** While the work on a mount rests, one stall in so many still counts toward a purchase. */
+  public static final int RESTING_SAMPLE = 8;
+
   /** Counts fade after waiting that would have paid for all the room this many times. */
   public static final int FADING_COST = 4;
 
   /** Purchases are judged once the program has had at least this long to read them. */
   public static final long REVIEW_NANOS = 500 * MILLISECOND;
+
+  /** A purchase must spare this many times the link's time for it. One that breaks even still costs bytes and processor time. */
+  public static final int PAYBACK_MARGIN = 2;
 
   /** The weight that earlier purchases keep at each such review, so that a mistake is forgiven within some dozens. */
   public static final double REVIEW_MEMORY = 0.9;

@@ -113,15 +113,14 @@ public record Bookkeeper(Counters counters, Verdicts verdicts, Scheduler schedul
     counters.spentNanos.add((long) ((double) nanos / volume.waiting.threads()));
   }
 
-  /**
-   * Notes what a byte costs on a mount, which spares a narrow link another trial in the next run.
-   */
+  /** Notes what a byte costs on a mount, and what its purchases owe, which spares the next run a trial. */
   public void remember(Volume volume) {
     // A link that is nearly as fast as any may only have been short of a processor.
     int nanos = (int) volume.device.gauge().nanosPerByte();
     if (!volume.name.isEmpty()) {
       verdicts.put(
           Verdicts.Topic.BANDWIDTH, volume.name, nanos < 3 ? 0 : nanos, scheduler.wallNanos());
+      verdicts.put(Verdicts.Topic.OWED, volume.name, (int) (volume.payback.owedNanos() / 1e6), scheduler.wallNanos());
     }
   }
 
@@ -129,6 +128,7 @@ public record Bookkeeper(Counters counters, Verdicts verdicts, Scheduler schedul
   public void open(Volume volume, String mountPoint, boolean mayRest) {
     volume.name = mountPoint;
     volume.device.gauge().assumeNanosPerByte(verdicts.number(Verdicts.Topic.BANDWIDTH, mountPoint));
+    volume.payback.owes(1e6 * verdicts.number(Verdicts.Topic.OWED, mountPoint));
     if (mayRest && verdicts.number(Verdicts.Topic.PLANNING, mountPoint) > 0) {
       volume.account.rest(scheduler.nanoTime());
     }

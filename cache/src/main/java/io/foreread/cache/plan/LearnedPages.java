@@ -91,17 +91,20 @@ final class LearnedPages extends Offer {
 
   /** What a whole range spares beside its learned pages, for what it costs. */
   private double worthOf(int earlierReads, long bytes) {
+    if (version.file.isChanging()) {
+      return 0;
+    }
     Volume volume = version.file.volume;
-    double novelty = Math.max(Tuning.LEAST_NOVELTY, 1 - pages.knownShare());
+    double novelty = Math.max(Tuning.LEAST_NOVELTY * pages.knownShare(), pages.surprisingShare());
     double each = novelty * volume.missNanos() / volume.waiting.threads() + volume.costOf(HotPages.PAGE);
-    return Price.readsToCome(earlierReads) * each / (volume.costOf(bytes) + Tuning.EVICTION_MARGIN * room.costOf(version, bytes));
+    return volume.payback.trust(volume.clock()) * Price.readsToCome(earlierReads) * each / (volume.costOf(bytes) + Tuning.EVICTION_MARGIN * room.costOf(version, bytes));
   }
 
   @Override
   double gain() {
     Volume volume = version.file.volume;
     if (record.spentNanos > (double) Tuning.LEARNED_CREDIT * (double) volume.clock()
-        || version.file.isChanging()) {
+        ) {
       return 0;
     }
     if (reads == 0 && next < end && worthOf(denseReads, denseBytes) < Tuning.GIVING_UP_WORTH) {

@@ -1,5 +1,7 @@
 package io.foreread.cache.plan;
 
+import io.foreread.predictor.forecast.BlockKey;
+
 import io.foreread.cache.base.Cause;
 
 import static java.util.Objects.requireNonNull;
@@ -85,10 +87,14 @@ public final class Offers {
   /**
    * Takes in a read outside any scan that has waited for the origin.
    *
-   * @param nanos the part of its wait in which no other thread had been waiting
-   */
-  public void missed(FileVersion version, long position, long nanos) {
+   * @param waited the part of its wait in which no other thread had been waiting */
+  public void missed(FileVersion version, long position, long waited) {
     Volume volume = version.file.volume;
+    boolean resting = volume.account.isResting();
+    if (resting && BlockKey.mix(position) % Tuning.RESTING_SAMPLE != 0) {
+      return;
+    }
+    long nanos = resting ? Tuning.RESTING_SAMPLE * waited : waited;
     PrefetchTarget target = targets.of(version.watched);
     room.waited(
         volume,
@@ -97,7 +103,7 @@ public final class Offers {
     // RAM is scarce, so fill=off spares it.
     if (settings.prefetch()
         && (version.watched || settings.fill())
-        && !volume.account.isResting()
+        && !resting
         && hotPages.bytesOf(1) > 0 && hotPages.knows(version.path)) {
       LearnedPages pages = learnedOf(version, target);
       pages.stalledAt(position);

@@ -208,7 +208,7 @@ public final class Gauge {
 
   /** Whether the queue is to run empty once, because the latency has not been seen for long, or seldom at all. */
   boolean isDraining() {
-    return roundsSinceAlone > 2 * Math.max(smallNanos.samples(), largeNanos.samples());
+    return roundsSinceAlone > 3 * Math.max(smallNanos.samples(), largeNanos.samples());
   }
 
   /** Says which of the windows has held a request back. */

@@ -1,20 +1,32 @@
 package io.foreread.disks.queue;
 
-/**
- * About the median of the latest samples. Pauses, queues and reads that were half done cannot drag
- * it far.
- */
-final class RunningMedian {
-  private static final int MEMORY = 32;
+import java.util.Arrays;
 
+/** The median of the latest samples. Pauses, queues and reads that were half done cannot drag it far. */
+final class RunningMedian {
+  private static final int MEMORY = 16;
+
+  private final double[] latest = new double[MEMORY];
+  private final double[] sorted = new double[MEMORY];
+  private int next;
   private volatile double value;
   private volatile int samples;
 
   /** Only one thread at a time may add. */
   void add(double sample) {
     int count = Math.min(MEMORY, samples + 1);
-    double step = value / count;
-    value = count == 1 ? sample : Math.max(value - step, Math.min(sample, value + step));
+    int at = samples < MEMORY ? samples : Arrays.binarySearch(sorted, latest[next]);
+    // The sample takes the oldest one's place, and moves to where it belongs.
+    for (; at > 0 && sorted[at - 1] > sample; at--) {
+      sorted[at] = sorted[at - 1];
+    }
+    for (; at < count - 1 && sorted[at + 1] < sample; at++) {
+      sorted[at] = sorted[at + 1];
+    }
+    sorted[at] = sample;
+    latest[next] = sample;
+    next = (next + 1) % MEMORY;
+    value = sorted[count / 2];
     samples = count;
   }
 

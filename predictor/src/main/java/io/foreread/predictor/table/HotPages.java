@@ -67,6 +67,7 @@ public final class HotPages {
 
   private volatile double knownShare;
   private volatile double missedShare;
+  private volatile double surprisingShare;
   private int samples;
 
   /** {@code budget} is the most heap to take. */
@@ -82,6 +83,11 @@ public final class HotPages {
   /** The share that were, and had to wait all the same. */
   public double missedShare() {
     return missedShare;
+  }
+
+  /** The share that were not, and had to wait. */
+  public double surprisingShare() {
+    return surprisingShare;
   }
 
   public synchronized boolean knows(String path) {
@@ -119,8 +125,9 @@ public final class HotPages {
     if (!again && read.found != Reference.Found.SAME_BLOCK) {
       samples = Math.min(samples + 1, 31);
       knownShare += ((known ? 1 : 0) - knownShare) / (samples + 1);
-      missedShare +=
-          ((known && read.found == Reference.Found.MISSING ? 1 : 0) - missedShare) / (samples + 1);
+      boolean missed = read.found == Reference.Found.MISSING;
+      missedShare += ((known && missed ? 1 : 0) - missedShare) / (samples + 1);
+      surprisingShare += ((!known && missed ? 1 : 0) - surprisingShare) / (samples + 1);
     }
     if (refusals > entries / 4) {
       age();

@@ -23,6 +23,8 @@ public final class Verdicts {
     PLANNING('r'),
     TRAITS('d'),
     BANDWIDTH('b'),
+    
+    OWED('w'),
     NATIVE_WAIT('n'),
     LINK('l');
 

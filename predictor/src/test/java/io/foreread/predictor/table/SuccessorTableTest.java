@@ -153,11 +153,29 @@ class SuccessorTableTest {
   }
 
   @Test
-  void pathsBeyondTheirBudgetAreForgottenOldestFirst() {
-    SuccessorTable table = Tables.empty(TableSettings.DEFAULTS);
-    IntStream.range(0, 10_000).forEach(file -> table.number("/file" + file));
-    assertThat(table.files()).isLessThan(500);
-    assertThat(List.of(table.knows("/file0"), table.knows("/file9999")))
-        .containsExactly(false, true);
+  void ofALoopTwiceAsLongAsTheTableAThirdIsStillForeseen() {
+    SuccessorTable table = table(2, 1, 0, Weighting.HYSTERESIS);
+    int loop = 2 * table.capacity();
+    int foreseen = 0;
+    for (int step = 0; step < 4 * loop; step++) {
+      foreseen += step >= 3 * loop && table.likeliestAfter("/f", step % loop) != null ? 1 : 0;
+      table.train(BlockKey.NONE, step % loop, (step + 1) % loop);
+    }
+    assertThat(foreseen).isGreaterThan(loop / 3);
+  }
+
+  @Test
+  void soIsAThirdOfALoopOverTooManyPaths() {
+    var table = new SuccessorTable(TableSettings.DEFAULTS, Tables.BLOCK, new TableMemory(1 << 20, 1 << 21, 1 << 16), ByteBuffer::allocate);
+    IntStream.range(0, 100_000).forEach(file -> table.number("/first" + file));
+    int room = table.files();
+    assertThat(room).isLessThan(20_000);
+    int known = 0;
+    for (int step = 0; step < 2 * room * 20; step++) {
+      String path = "/other" + step % (2 * room);
+      known += step >= 2 * room * 19 && table.knows(path) ? 1 : 0;
+      table.number(path);
+    }
+    assertThat(known).isGreaterThan(2 * room / 3);
   }
 }

@@ -1,0 +1,56 @@
+package io.foreread.predictor.table;
+
+import io.foreread.predictor.forecast.Reference;
+import org.junit.jupiter.api.Test;
+import java.util.stream.LongStream;
+import static org.assertj.core.api.Assertions.assertThat;
+
+class HotPagesTest {
+  private static final int PAGE = HotPages.PAGE;
+
+  private final HotPages pages = new HotPages(1 << 16);
+
+  private void read(long page) {
+    var read = new Reference();
+    read.set(1, "/f", page * PAGE, PAGE, 0, 0, 1, Reference.Found.MISSING);
+    pages.note(read);
+  }
+
+  private HotPages.Piece next(long page, int leastHeat, int gapPages) {
+    return pages.next("/f", page * PAGE, leastHeat, HotPages.MAX_HEAT, (long) gapPages * PAGE, 1 << 20);
+  }
+
+  @Test
+  void pagesThatLieCloseComeAsOnePieceAcrossRegions() {
+    long edge = 8L * HotPages.GROUPS_IN_REGION;
+    LongStream.of(edge + 2, 5, edge - 1, edge).forEach(this::read);
+    pages.ageIfUsed();
+
+    assertThat(next(0, 1, 1)).isEqualTo(new HotPages.Piece(5 * PAGE, 6 * PAGE, 1));
+    assertThat(next(6, 1, 0)).isEqualTo(new HotPages.Piece((edge - 1) * PAGE, (edge + 1) * PAGE, 1));
+    assertThat(next(6, 1, 1)).isEqualTo(new HotPages.Piece((edge - 1) * PAGE, (edge + 3) * PAGE, 2));
+    assertThat(next(edge + 3, 1, 1)).isNull();
+  }
+
+  @Test
+  void aPageThatIsReadEveryTimeGetsHotAndOneThatIsNotIsForgotten() {
+    read(800);
+    for (int run = 0; run < 3; run++) {
+      read(8);
+      pages.ageIfUsed();
+    }
+
+    assertThat(next(0, 3, 0).from()).isEqualTo(8 * PAGE);
+    assertThat(next(9, 0, 0)).isNull();
+  }
+
+  @Test
+  void aFullSetStaysWithinItsBudgetAndFollowsTheProgram() {
+    for (long group = 0; group < 200_000; group++) {
+      read(8 * group);
+      assertThat(pages.bytes()).isLessThanOrEqualTo(1 << 16);
+    }
+
+    assertThat(next(0, 0, 0).from()).isGreaterThan(8L * 100_000 * PAGE);
+  }
+}
