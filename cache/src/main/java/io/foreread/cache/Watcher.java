@@ -297,9 +297,11 @@ final class Watcher {
         file.volume.missed(ended - began, count);
       }
       long wall = waited(version, route, end, began, ended, fetched);
-      if (missed && !sequential) {
+      if (sequential) {
+        file.volume.runWaitedAt = ended | 1;
+      } else if (missed) {
         offers.missed(version, position, wall);
-      } else if (fetched && firstRead > 0 && !sequential) {
+      } else if (fetched && firstRead > 0) {
         books.waitedForGuess(file.volume, ended - began);
       }
     }

@@ -118,9 +118,9 @@ class TableKeeperTest {
     byte[] after = Files.readAllBytes(file);
     assertThat(after.length - before.length).isBetween(1000, 5000);
     assertThat(Arrays.equals(Arrays.copyOf(after, before.length), before)).isTrue();
-    assertThat(rowsAfterARestart()).isEqualTo(150_100);
+    assertThat(rowsAfterARestart()).isEqualTo(first.cache.table().size() + 100);
     Files.write(file, Arrays.copyOf(after, after.length - 500));
-    assertThat(rowsAfterARestart()).isEqualTo(150_000);
+    assertThat(rowsAfterARestart()).isEqualTo(first.cache.table().size());
     assertThat(warnings).isEmpty();
   }
 

@@ -274,13 +274,17 @@ public final class Foreread extends Policy {
         device.bytes());
   }
 
+  void closeFiles() {
+    open.values().forEach(file -> file.handle.close());
+    open.clear();
+  }
+
   /** The table goes through its file format, and the directories stay as they are. */
   @Override
   void forget() throws IOException {
     cache.stop();
     cache.store().flush(now() + FLUSH_NANOS);
-    open.values().forEach(file -> file.handle.close());
-    open.clear();
+    closeFiles();
     cache.store().close(now() + FLUSH_NANOS);
     scheduler.sleepUntil(now() + FLUSH_NANOS);
     var saved = new ByteArrayOutputStream();

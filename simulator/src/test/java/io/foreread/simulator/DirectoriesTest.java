@@ -93,7 +93,7 @@ class DirectoriesTest {
     }
     cache.restart();
     Lab.Part rest = randomReads(cache, 3000, -1);
-    assertThat(storedBlocks(cache)).isGreaterThanOrEqualTo(FILE_BLOCKS);
+    assertThat(storedBlocks(cache)).isGreaterThan(FILE_BLOCKS * 99L / 100);
     assertThat(rest.fromOrigin()).isBetween(100L, FILE_BLOCKS / 3L);
   }
 

@@ -67,10 +67,12 @@ final class Host {
   private final DeviceType type;
   private final long room;
   private final long fileBytes;
+  private final long luck;
   private byte[] table;
 
-  /** {@code room} is what the page cache can have. */
-  Host(DeviceType type, long room, long fileBytes) {
+  /** {@code room} is what the page cache can have, and {@code luck} decides the order of threads at a disk. */
+  Host(DeviceType type, long room, long fileBytes, int luck) {
+    this.luck = BlockKey.mix(luck);
     this.type = type;
     this.room = room;
     this.fileBytes = fileBytes;
@@ -214,8 +216,7 @@ final class Host {
         lastChanges = told;
       }
       // Threads that queued at a disk in one order for ever would seek more or less by luck.
-      if (type.seeks() && BlockKey.mix(reader.made << 8 | reader.number) % 8 == 0) {
-        work += (scheduler.nanoTime() - reader.began) / 2;
+      if (type.seeks() && BlockKey.mix(luck + (reader.made << 8 | reader.number)) % 2 == 0) { work += (scheduler.nanoTime() - reader.began) / 3;
       }
       reader.read = null;
       reader.made++;

@@ -45,7 +45,7 @@ class LargeDataTest {
   }
 
   private void on(DeviceType device) {
-    host = new Host(device, ROOM, 1024 * MIB);
+    host = new Host(device, ROOM, 1024 * MIB, 0);
   }
 
   @Test
@@ -128,7 +128,7 @@ class LargeDataTest {
 
   @Test
   void pointReadsOfSeveralFilesThatFitAreNoSlowerOnTheSecondRun() throws IOException {
-    host = new Host(DeviceType.NFS, 8192 * MIB, 64 * MIB);
+    host = new Host(DeviceType.NFS, 8192 * MIB, 64 * MIB, 0);
     IntFunction<List<Iterator<Host.Read>>> program =
         day -> threads(Pattern.UNIFORM, new Pattern.Shape(7, 64 * MIB, 4096, 1, 1), 1, 8000, day);
     double first = gain(program, 1).speed;

@@ -93,9 +93,18 @@ class SweepTest {
       return last;
     }
 
-    /** The speed over no agent on each day. */
+    /** The speed over no agent on each day. At a disk it varies by chance, so there it is a mean. */
     double[] speeds() throws IOException {
-      var host = new Host(device, room, parts.get(0).shape.fileBytes());
+      int trials = device.seeks() ? 4 : 1;
+      double[] means = new double[2];
+      for (int trial = 0; trial < trials; trial++) {
+        double[] speeds = speeds(new Host(device, room, parts.get(0).shape.fileBytes(), trial));
+        Arrays.setAll(means, day -> means[day] + speeds[day] / trials);
+      }
+      return means;
+    }
+
+    private double[] speeds(Host host) throws IOException {
       int threads = parts.stream().mapToInt(Part::threads).sum();
       double[] speeds = new double[2];
       for (int day = 1; day <= 2; day++) {

@@ -178,14 +178,16 @@ class WatchingTest {
   @Test
   void purchasesEndWhereFilesAreOnlySampled() throws IOException {
     Consumer<Policy> program =
-        policy ->
-            IntStream.range(0, 30)
-                .forEach(
-                    file ->
-                        LongStream.of(Lab.shuffled(100, 1 << 15, file))
-                            .forEach(
-                                page ->
-                                    read(policy, "/part" + file, 128 * MIB, page * PAGE, PAGE, 1)));
+        policy -> {
+          for (int file = 0; file < 30; file++) {
+            for (long page : Lab.shuffled(100, 1 << 15, file)) {
+              read(policy, "/part" + file, 128 * MIB, page * PAGE, PAGE, 1);
+            }
+            if (policy instanceof Foreread agent) {
+              agent.closeFiles();
+            }
+          }
+        };
 
     Result run = last(List.of(program));
 

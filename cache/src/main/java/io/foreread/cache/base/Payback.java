@@ -1,10 +1,10 @@
 package io.foreread.cache.base;
 
-/** Whether the ranges that were bought on a mount have spared clearly more waiting than they cost. Racy, as it only steers. */
+/** Whether the ranges that were bought on a mount have spared as much waiting as they cost. Racy, as it only steers. */
 public final class Payback {
   private double trust = 1;
 
-  /** What the purchases before the last review should spare, and those since. */
+  /** What was spent before the last review, and since. */
   private double earlier;
 
   private double lately;
@@ -12,7 +12,7 @@ public final class Payback {
   private long reviewedAt;
 
   public void spent(double nanos) {
-    lately += Tuning.PAYBACK_MARGIN * nanos;
+    lately += nanos;
   }
 
   public void repaid(long nanos) {

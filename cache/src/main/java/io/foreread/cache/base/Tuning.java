@@ -89,7 +89,7 @@ public final class Tuning {
   public static final long MAX_SAMPLED_LEAD = 256 << 20;
 
   /** The share of their time that a scan may cost the program's other reads. */
-  public static final double SCAN_HARM = 0.04;
+  public static final double SCAN_HARM = 0.02;
 
   /** A few reads' worth, so that one slow read stops no scan. */
   public static final double SCAN_CREDIT_NANOS = 20 * MILLISECOND;
@@ -140,7 +140,7 @@ public final class Tuning {
   /** Purchases are judged once the program has had at least this long to read them. */
   public static final long REVIEW_NANOS = 500 * MILLISECOND;
 
-  /** A purchase must spare this many times the link's time for it. One that breaks even still costs bytes and processor time. */
+  /** By its file's close a purchase should have spared this many times the link's time for it. One that breaks even still costs bytes and processor time. */
   public static final int PAYBACK_MARGIN = 2;
 
   /** The weight that earlier purchases keep at each such review, so that a mistake is forgiven within some dozens. */

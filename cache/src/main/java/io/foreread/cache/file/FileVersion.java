@@ -18,11 +18,11 @@ public final class FileVersion {
   /** Written blocks are remembered modulo this, which errs toward not using the directories. */
   private static final int WRITTEN_BITS = 1 << 19;
 
-  private static final AtomicLong SERIALS = new AtomicLong();
+  
 
   public final CachedFile file;
   public final String path;
-  public final long seed = BlockKey.mix(SERIALS.incrementAndGet());
+  public final long seed;
 
   /** The name of these bytes in the cache directories; null if they must not go there. */
   public final @Nullable ContentKey key;
@@ -78,6 +78,7 @@ public final class FileVersion {
     this.store = store;
     this.outlivesClose = outlivesClose;
     this.file = file;
+    this.seed = BlockKey.mix(BlockKey.mix(stamp.device()) + file.volume.versions.incrementAndGet());
     this.blockSize = blockSize;
     this.path = path;
     this.stamp = stamp;

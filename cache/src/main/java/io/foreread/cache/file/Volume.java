@@ -1,5 +1,7 @@
 package io.foreread.cache.file;
 
+import java.util.concurrent.atomic.AtomicLong;
+
 import io.foreread.cache.base.Account;
 import io.foreread.cache.base.Allowance;
 import io.foreread.cache.base.CacheSettings;
@@ -41,6 +43,9 @@ public final class Volume {
   /** The files that are being opened ahead, and the descriptors that are kept of those. */
   final AtomicInteger places = new AtomicInteger();
 
+  /** Numbers the versions of its files. */
+  final AtomicLong versions = new AtomicLong();
+
   /** How far the kernel reads ahead there, which is also the size of its requests. */
   public volatile int readAheadBytes = Tuning.USUAL_READ_AHEAD;
 
@@ -51,6 +56,9 @@ public final class Volume {
 
   /** When a scan last made a request. */
   public volatile long scannedAt;
+
+  /** When a sequential read last waited. */
+  public volatile long runWaitedAt;
 
   public final Payback payback = new Payback();
 
@@ -117,6 +125,16 @@ public final class Volume {
         ? ((double) traits.seekNanos() + traits.nanosPerByte() * (double) bytes) / Tuning.POOL_GAIN
         : Math.max(1, Math.floor((double) bytes / readAheadBytes))
             * device.gauge().costOf(Math.min(bytes, readAheadBytes));
+  }
+
+  /** Whether sequential reads have been waiting for it around a time. */
+  public boolean runsWaitAt(long nanos) {
+    return runWaitedAt != 0 && (double) (nanos - runWaitedAt) < 2 * device.gauge().nanosUnderLoad(readAheadBytes);
+  }
+
+  /** The share of it that the program keeps busy. Runs that wait take all that is spare. */
+  public double busyShare(long now) {
+    return runsWaitAt(now) ? 1 : device.gauge().busyShare();
   }
 
   /** The time that the program has waited for it, or would have. */

@@ -117,9 +117,13 @@ final class PageRequest extends Request {
     tools.counters.originBytes.add(cause, newBytes);
     tools.counters.originRequests.add(
         cause, (to - from + volume.readAheadBytes - 1) / volume.readAheadBytes);
+    long nanos = tools.scheduler.nanoTime() - began;
     if (timed) {
-      version.file.observeOrigin(
-          tools.scheduler.nanoTime() - began, newBytes, volume.device.running() - 1);
+      version.file.observeOrigin(nanos, newBytes, volume.device.running() - 1);
+    }
+    if (isGuess() && volume.runsWaitAt(began)) {
+      // By how much a run is delayed cannot be measured, so it is taken to be this request's turn.
+      volume.guesses.charge((double) nanos / (volume.device.running() + volume.waiting.threads() - 1));
     }
   }
 
@@ -138,20 +142,25 @@ final class PageRequest extends Request {
 
   /**
    * The kernel stops at a first page that it has already, which shows in that nothing is waited
-   * for.
+   * for. Just ahead of a scan that page may be on its way, so there each one is asked for.
    */
   private boolean askInTurn(Descriptor through) throws IOException {
-    long step = Math.max(KnownPages.PAGE, (to - from) / 8 & -KnownPages.PAGE);
     int most = version.file.volume.readAheadBytes;
+    boolean amidReadAhead = !isGuess() && from > 0 && (tools.known.look(version, Math.max(0, from - 2L * most), from) & KnownPages.SOME_READ) != 0;
+    long step = Math.max(KnownPages.PAGE, (to - from) / (amidReadAhead ? 32 : 8) & -KnownPages.PAGE);
     timed = true;
     for (long at = from; at < to; ) {
       long began = tools.scheduler.nanoTime();
       if (!through.askFor(at, Math.min(most, to - at))) {
         return false;
       }
-      at += Gauge.stallOf(tools.scheduler.nanoTime() - began, 0) > 0 ? most : step;
+      at += !amidReadAhead && Gauge.stallOf(tools.scheduler.nanoTime() - began, 0) > 0 ? most : step;
     }
     return true;
+  }
+
+  private boolean isGuess() {
+    return cause == Cause.TABLE || cause == Cause.FILL;
   }
 
   @Override

@@ -122,7 +122,7 @@ final class FetchScheduler extends SingleJob implements Runnable {
 
   private void enter(Offer offer, long now) {
     Allowance allowance = offer.cause() == Cause.STREAM ? volume.scans : volume.guesses;
-    offer.latestGain = allowance.allows(now) && offer.version.isFetchable() ? offer.gain() : 0;
+    offer.latestGain = allowance.allows(now) && offer.version.isFetchable() ? offer.gain(now) : 0;
     if (offer.latestGain > 0) {
       round.add(offer);
     } else {

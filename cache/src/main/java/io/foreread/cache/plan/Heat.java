@@ -1,5 +1,7 @@
 package io.foreread.cache.plan;
 
+import io.foreread.cache.file.CachedFile;
+
 import io.foreread.predictor.table.HotPages;
 
 import io.foreread.cache.base.Tuning;
@@ -32,6 +34,11 @@ final class Heat {
   /** A bit for each place that has stalled, by its hash. */
   private final long[] places = new long[SLOTS];
 
+  /** The file of the latest purchase, and the saving that it should come to. */
+  private @Nullable CachedFile latestBought;
+
+  private double dueSaving;
+
   Heat(Room room, HotPages pages) {
     this.pages = pages;
     this.room = room;
@@ -44,6 +51,7 @@ final class Heat {
   synchronized @Nullable HotRange missed(
       FileVersion version, long position, long nanos, PrefetchTarget target) {
     Volume volume = version.file.volume;
+    settleIfClosed();
     double trust = volume.payback.trust(volume.clock());
     long place = 1L << BlockKey.mix(position);
     HotRange best = null;
@@ -79,10 +87,26 @@ final class Heat {
 
   
 
-  /** Hears of each part of a purchase. Native code's reads of it will not show, so the next run is told. */
-  void fetched(FileVersion version, long from, long to) {
+  /** Hears of each part of a purchase, and what it has cost. */
+  synchronized void fetched(FileVersion version, long from, long to, double nanos) {
+    version.file.volume.payback.spent(nanos);
+    if (version.file != latestBought) {
+      latestBought = version.file;
+      dueSaving = (double) version.file.savedNanos;
+    }
+    dueSaving += Tuning.PAYBACK_MARGIN * nanos;
     if (version.file.readNatively) {
+      // Its reads of the range will not show, so the next run is told.
       pages.presume(version.path, from, to);
+    }
+  }
+
+  /** A program that samples one file after another shows so when it closes each. */
+  private void settleIfClosed() {
+    CachedFile file = latestBought;
+    if (file != null && !file.isOpenForReading()) {
+      latestBought = null;
+      file.volume.payback.owes(Tuning.PAYBACK_MARGIN * Math.max(0, dueSaving - (double) file.savedNanos));
     }
   }
 

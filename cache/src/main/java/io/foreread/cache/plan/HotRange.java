@@ -58,7 +58,7 @@ final class HotRange extends Offer {
   }
 
   @Override
-  double gain() {
+  double gain(long now) {
     return isOver() ? 0 : worth();
   }
 
@@ -72,8 +72,7 @@ final class HotRange extends Offer {
   void sent(long bytes, long now) {
     Volume volume = version.file.volume;
     version.file.helped = true;
-    volume.payback.spent(volume.costOf(end - from) * (double) bytes / (double) (end - from) + room.costOf(version, bytes));
-    heat.fetched(version, next - bytes, next);
+    heat.fetched(version, next - bytes, next, volume.costOf(end - from) * (double) bytes / (double) (end - from) + room.costOf(version, bytes));
     if (next >= end) { heat.bought(version, from, size);
     }
   }

@@ -101,7 +101,7 @@ final class LearnedPages extends Offer {
   }
 
   @Override
-  double gain() {
+  double gain(long now) {
     Volume volume = version.file.volume;
     if (record.spentNanos > (double) Tuning.LEARNED_CREDIT * (double) volume.clock()
         ) {
@@ -119,7 +119,7 @@ final class LearnedPages extends Offer {
     if (reads == 0 && next < end) {
       return denseApplies || denseTo >= version.size ? 1 : 0;
     }
-    return pages.knownShare() > 0 && (next < end || findPiece()) ? gainOfPiece(volume) : 0;
+    return pages.knownShare() > 0 && (next < end || findPiece()) ? gainOfPiece(volume, now) : 0;
   }
 
   private void findDenseRange() {
@@ -166,7 +166,7 @@ final class LearnedPages extends Offer {
     return false;
   }
 
-  private double gainOfPiece(Volume volume) {
+  private double gainOfPiece(Volume volume, long now) {
     // What does not fit may be evicted unread, and is worth a try only if nothing else foresees it.
     double wanted = (double) pages.bytesOf(HEATS[pass]);
     boolean fits = wanted <= Tuning.HEAT_ROOM * (double) target.capacityBytes();
@@ -174,12 +174,10 @@ final class LearnedPages extends Offer {
         fits
             ? pages.knownShare()
             : pages.missedShare() * Math.min(1, (double) room.bytes() / wanted);
-    double saving =
-        reads * volume.missNanos()
-            - volume.device.gauge().busyShare()
-                * volume.waiting.threads()
-                * volume.costOf(end - next) - volume.waiting.threads() * room.costOf(version, end - next);
-    return (pass + 1) * Price.gain(chance, saving, Price.wasteOf(volume, end - next));
+    // That this run reads known pages does not say that it will read all of them.
+    chance *= 1 - Math.scalb(1.0, -1 - pass);
+    double harm = volume.waiting.threads() * (volume.busyShare(now) * volume.costOf(end - next) + room.costOf(version, end - next));
+    return Price.gain(chance, reads * volume.missNanos() - harm, Math.max(harm, Price.wasteOf(volume, end - next)));
   }
 
   @Override

@@ -44,7 +44,7 @@ abstract class Offer implements Comparable<Offer> {
   abstract Cause cause();
 
   /** As {@link Price#gain}, for its next request. */
-  abstract double gain();
+  abstract double gain(long now);
 
   /** Whether it will want nothing more, unless its source offers it again. */
   abstract boolean isOver();

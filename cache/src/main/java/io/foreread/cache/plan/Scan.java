@@ -1,5 +1,7 @@
 package io.foreread.cache.plan;
 
+import io.foreread.predictor.table.HotPages;
+
 import io.foreread.disks.queue.Gauge;
 
 import io.foreread.cache.base.Cause;
@@ -123,16 +125,17 @@ public final class Scan extends Offer {
     return takenOver && !version.file.volume.device.gauge().isFull() && next >= position && next - position < size && next < limit();
   }
 
-  /** The kernel fetches the first part of a read itself. */
+  /** The kernel fetches a read itself, or the first part of a long one. */
   private long firstWanted() {
-    long size = version.file.volume.readAheadBytes;
-    return Math.max(next, (reading + 2 * size - 1) / size * size);
+    long own = Math.min(position, reading + version.file.volume.readAheadBytes);
+    return Math.max(next, (own + HotPages.PAGE - 1) & -HotPages.PAGE);
   }
 
   /** Where the last whole request within the lead ends. */
   private long limit() {
     long size = version.file.volume.readAheadBytes;
-    return position + mostLead >= version.size ? version.size : (position + mostLead) / size * size;
+    long from = firstWanted();
+    return position + mostLead >= version.size ? version.size : from + (position + mostLead - from) / size * size;
   }
 
   @Override
@@ -141,7 +144,7 @@ public final class Scan extends Offer {
   }
 
   @Override
-  double gain() {
+  double gain(long now) {
     Volume volume = version.file.volume;
     next = firstWanted();
     end = limit();
@@ -149,6 +152,10 @@ public final class Scan extends Offer {
       return 0;
     }
     long lead = Math.max(0, next - position);
+    if (lead > 0 && pace > 0 && !volume.traits.wantsOrder() && (double) (now - movedAt) > volume.device.gauge().nanosUnderLoad(volume.readAheadBytes) + (double) lead / pace) {
+      // It has stopped, or it would have read all that it has by now.
+      return 0;
+    }
     // A pool needs a lead of many times the length, which no run could be trusted to go.
     double chance =
         lead == 0

@@ -133,11 +133,11 @@ class TableFileTest {
 
   @Test
   void aLaterVersionIsToldFromDamage() throws IOException {
-    ByteBuffer file = ByteBuffer.wrap(sample()).putInt(13, 3);
+    ByteBuffer file = ByteBuffer.wrap(sample()).putInt(13, 4);
     file.putInt(
         25, TableFormat.checksum(TableFormat.HEADER, Arrays.copyOfRange(file.array(), 13, 25), 12));
     assertThatThrownBy(() -> loaded(file.array()))
-        .hasMessageContaining("version 3")
+        .hasMessageContaining("version 4")
         .isInstanceOfSatisfying(TableFormatException.class, e -> assertThat(e.isNewer()).isTrue());
   }
 }
