@@ -57,6 +57,9 @@ final class Agent {
    */
   private static final long JVMS_SHARE_NANOS = 40_000_000;
 
+  /** No program stalls sooner, and one that ends sooner is spared the sampler's start. */
+  private static final long SAMPLERS_DELAY_NANOS = 20_000_000;
+
   private final Preparation.Plan plan;
   private final boolean attached;
   private final PrivateLoader loader;
@@ -99,7 +102,9 @@ final class Agent {
         keepHouse();
       } else if (duty == Duty.SAMPLE) {
         try {
-          new Sampler(cache, plan.scope(), process, ending, messages).run();
+          if (!scheduler.await(ending, SAMPLERS_DELAY_NANOS)) {
+            new Sampler(cache, plan.scope(), process, ending, messages).run();
+          }
         } finally {
           samplerEnded.raise();
         }

@@ -34,6 +34,14 @@ final class Preloader implements Consumer<CacheHost.Part> {
     "disks/queue/ThreadScheduler"
   };
 
+  /** What the agent's own start and end need, once the hooks are in place. */
+  private static final String[] RUNNING = {
+    "agent/Agent", "agent/LiveHost", "agent/HintReceiver", "agent/host/Linux", "agent/host/StoreNames", "agent/host/UnseenLocks", "agent/status/",
+    "cache/Core", "cache/ReadCache", "cache/Readiness", "cache/LearnedPaths", "cache/TableKeeper", "cache/names/NameWatcher",
+    "disks/store/BlockStore", "predictor/hint/HintLists", "predictor/table/SuccessorTable", "predictor/table/HotPages",
+    "predictor/table/Rows", "predictor/table/FileNames", "predictor/table/Verdicts"
+  };
+
   private static final String[] PLANNING = {"predictor/", "disks/", "cache/", "agent/host/"};
 
   /** The parts of those that only serving needs. */
@@ -101,19 +109,24 @@ final class Preloader implements Consumer<CacheHost.Part> {
     }
   }
 
+  /** This only saves time: the thread that installs the hooks would load them next. */
+  void loadRunning() {
+    load(RUNNING, false);
+  }
+
   /** The hooks' own classes can be loaded only once the JDK has its side of them. */
   void loadHooks() {
     load(new String[] {"agent/jdk/", "agent/intercept/"}, false);
   }
 
   private void load(String[] prefixes, boolean onlyWatching) {
-    for (String entry : loader.coreEntries()) {
-      if (entry.startsWith(ROOT)
-          && beginsWith(entry, prefixes)
-          && !(onlyWatching && (beginsWith(entry, SERVING) || beginsWith(entry, WORKERS)))
-          && entry.endsWith(".class")
-          && !entry.endsWith("package-info.class")) {
-        initialize(entry.substring(0, entry.length() - ".class".length()).replace('/', '.'));
+    for (String prefix : prefixes) {
+      for (String entry : loader.coreEntriesFrom(ROOT + prefix)) {
+        if (!(onlyWatching && (beginsWith(entry, SERVING) || beginsWith(entry, WORKERS)))
+            && entry.endsWith(".class")
+            && !entry.endsWith("package-info.class")) {
+          initialize(entry.substring(0, entry.length() - ".class".length()).replace('/', '.'));
+        }
       }
     }
   }

@@ -87,10 +87,8 @@ final class Preparation implements Runnable {
       }
     } finally {
       synchronized (this) {
-        linksResolved = true;
-        notifyAll();
-      }
-    }
+        linksResolved = true; notifyAll(); } }
+    preloader.loadRunning();
   }
 
   private Plan makePlan() {

@@ -49,9 +49,9 @@ public final class PrivateLoader extends ClassLoader {
     return file;
   }
 
-  /** The entries of the agent's own nested jar. */
-  public Set<String> coreEntries() {
-    return core.names();
+  /** The entries of the agent's own nested jar that begin with a prefix. */
+  public List<String> coreEntriesFrom(String prefix) {
+    return core.namesFrom(prefix);
   }
 
   public byte @Nullable [] bytesOf(String entry) throws IOException {
@@ -61,8 +61,7 @@ public final class PrivateLoader extends ClassLoader {
     }
     synchronized (libraries) {
       if (libraries.isEmpty()) {
-        for (String name : outer.names()) {
-          if (name.startsWith(LIBRARIES) && name.endsWith(".jar")) {
+        for (String name : outer.namesFrom(LIBRARIES)) { if (name.endsWith(".jar")) {
             libraries.add(outer.nested(name));
           }
         }

@@ -1,5 +1,8 @@
 package io.foreread.launch;
 
+import java.util.ArrayList;
+import java.util.List;
+
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.Objects.requireNonNull;
 
@@ -31,6 +34,8 @@ final class ZipIndex {
 
   private final Map<String, Integer> entries = new LinkedHashMap<>();
 
+  private final Map<String, List<String>> folders = new LinkedHashMap<>();
+
   ZipIndex(RandomAccessFile file, long start, long length) throws IOException {
     this.file = file;
     this.start = start;
@@ -46,14 +51,33 @@ final class ZipIndex {
     directory = bytesAt(number(tail, end + 16, 4), number(tail, end + 12, 4));
     for (int at = 0; at < directory.length; ) {
       int nameBytes = number(directory, at + 28, 2);
-      entries.put(new String(directory, at + CENTRAL_BYTES, nameBytes, ISO_8859_1), at);
+      String name = new String(directory, at + CENTRAL_BYTES, nameBytes, ISO_8859_1);
+      String folder = name.substring(0, name.lastIndexOf('/') + 1);
+      if (!folders.containsKey(folder)) {
+        folders.put(folder, new ArrayList<>());
+      }
+      folders.get(folder).add(name);
+      entries.put(name, at);
       at +=
           CENTRAL_BYTES + nameBytes + number(directory, at + 30, 2) + number(directory, at + 32, 2);
     }
   }
 
-  Set<String> names() {
-    return entries.keySet();
+  List<String> namesFrom(String prefix) {
+    int slash = prefix.lastIndexOf('/') + 1;
+    List<String> found = new ArrayList<>();
+    for (Map.Entry<String, List<String>> folder : folders.entrySet()) {
+      if (folder.getKey().startsWith(prefix)) {
+        found.addAll(folder.getValue());
+      } else if (folder.getKey().length() == slash && prefix.startsWith(folder.getKey())) {
+        for (String name : folder.getValue()) {
+          if (name.startsWith(prefix)) {
+            found.add(name);
+          }
+        }
+      }
+    }
+    return found;
   }
 
   /** Opens a jar that this one holds uncompressed. */

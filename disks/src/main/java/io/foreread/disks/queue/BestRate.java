@@ -49,10 +49,11 @@ final class BestRate {
   }
 
   /**
-   * By what factor to ask for more than that: enough to keep the device full, or while it is
-   * unknown to find out fast.
+   * By what factor to ask for more than that: enough to keep the device full, or while it is unknown to find out fast.
+   *
+   * @param shared whether the program's own reads would wait behind the surplus
    */
-  double gain() {
-    return isKnown() ? 1.5 : 3;
+  double gain(boolean shared) {
+    return !known ? 3 : shared ? 1.2 : 1.5;
   }
 }

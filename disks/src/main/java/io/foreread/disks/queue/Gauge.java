@@ -75,6 +75,7 @@ public final class Gauge {
   private int rounds;
   private int roundsSinceAlone;
   private int roundRequests;
+  private boolean roundShared;
   private long roundBytes;
   private double roundNanosAlone;
   private long roundNanos;
@@ -250,6 +251,7 @@ public final class Gauge {
     roundNanos += Math.max(0, arrivedAt == 0 ? nanos : Math.min(nanos, ended - arrivedAt));
     arrivedAt = ended;
     roundRequests++;
+    roundShared |= !ahead;
     roundBytes += bytes;
     roundNanosAlone += nanosAlone(bytes);
     // Requests may arrive in a bunch, so a round lasts for some round trips.
@@ -279,13 +281,13 @@ public final class Gauge {
 
     // The windows are for what the program's other threads leave.
     double spare = Math.max(1, depth.value() - (readers - 1));
-    int wanted = (int) Math.ceil(depth.gain() * spare);
+    int wanted = (int) Math.ceil(depth.gain(roundShared) * spare);
     parallelism =
         isFull() && rounds % TRIAL_EVERY != 0
             ? 1
             : Math.max(depth.isKnown() ? 3 : FIRST_DEPTH, Math.min(MAX_DEPTH, wanted));
     double bytes =
-        bandwidth.gain() * (bandwidth.value() * meanNanosAlone - (readers - 1) * readBytes);
+        bandwidth.gain(roundShared) * (bandwidth.value() * meanNanosAlone - (readers - 1) * readBytes);
     windowBytes =
         (long)
             Math.min(
@@ -320,6 +322,7 @@ public final class Gauge {
               + requestsRanOut
               + bytesRanOut); // DEBUG
     roundRequests = 0;
+    roundShared = false;
     roundBytes = 0;
     roundNanosAlone = 0;
     roundNanos = 0;
