@@ -18,6 +18,7 @@ import io.foreread.agent.jdk.SecurityGate;
 import io.foreread.agent.metrics.Monitoring;
 import io.foreread.agent.options.Option;
 import io.foreread.agent.options.Options;
+import io.foreread.agent.options.Settings;
 import io.foreread.agent.sample.Sampler;
 import io.foreread.agent.status.Judge;
 import io.foreread.agent.status.SummaryKeeper;
@@ -58,7 +59,7 @@ final class Agent {
   private static final long JVMS_SHARE_NANOS = 40_000_000;
 
   /** No program stalls sooner, and one that ends sooner is spared the sampler's start. */
-  private static final long SAMPLERS_DELAY_NANOS = 20_000_000;
+  private static final long SAMPLERS_DELAY_NANOS = 40_000_000;
 
   private final Preparation.Plan plan;
   private final boolean attached;
@@ -82,7 +83,7 @@ final class Agent {
   private enum Duty {
     KEEP_HOUSE,
     SAMPLE,
-    PREPARE,
+
     START_MONITORING,
     END_MONITORING,
     END
@@ -103,13 +104,12 @@ final class Agent {
       } else if (duty == Duty.SAMPLE) {
         try {
           if (!scheduler.await(ending, SAMPLERS_DELAY_NANOS)) {
-            new Sampler(cache, plan.scope(), process, ending, messages).run();
+            new Sampler(cache, plan.scope(), process, filter, ending, messages).run();
           }
         } finally {
           samplerEnded.raise();
         }
-      } else if (duty == Duty.PREPARE) {
-        cache.prepare();
+
       } else if (duty == Duty.END) {
         end();
       } else if (duty == Duty.START_MONITORING) {
@@ -148,6 +148,7 @@ final class Agent {
     this.cache =
         new ReadCache(
             plan.settings(),
+            Settings.restoring(plan.options(), System.getProperties()),
             new CacheHost(
                 scheduler, origins, host, memory, memory, messages, new Preloader(loader)));
     this.tableKeeper =
@@ -170,8 +171,13 @@ final class Agent {
     Hooks.connect(cache, process, recorder, loader);
     lookForFilter();
     SecurityGate.ask();
-    // A program that has stalled before will do so again.
-    tableKeeper.load(new Task(Duty.PREPARE));
+    if (!plan.options().patterns(Option.PRELOAD).isEmpty()) {
+      AgentThread.of(
+              "preload",
+              new PreloadWalk(plan.options(), plan.scope(), cache, scheduler, ending, messages))
+          .start();
+    }
+    tableKeeper.load(new RestoreStarter(cache));
 
     cache.tick();
     Runtime.getRuntime().addShutdownHook(atExit);
@@ -194,6 +200,7 @@ final class Agent {
       AgentThread.of("hints", new HintFeeder(hintFile, hints, cache, scheduler, ending, messages))
           .start();
     }
+    cache.progress().started(plan.options().number(Option.READY_TIMEOUT));
     messages.holdBack(true);
     cache.counters().spentNanos.add(attached ? 0 : scheduler.nanoTime() - began + JVMS_SHARE_NANOS);
   }

@@ -34,6 +34,12 @@ final class HintFeeder implements Runnable {
   private final Signal ending;
   private final Consumer<String> warn;
 
+  /**
+   * Until the program must make room for more lines. Whole files before that are fetched at the
+   * start.
+   */
+  private boolean starting = true;
+
   HintFeeder(
       Path file,
       HintReceiver receiver,
@@ -47,6 +53,7 @@ final class HintFeeder implements Runnable {
     this.scheduler = scheduler;
     this.ending = ending;
     this.warn = warn;
+    cache.progress().taskBegins();
   }
 
   @Override
@@ -58,8 +65,11 @@ final class HintFeeder implements Runnable {
         try {
           HintLine hint = HintLine.parse(line, environment);
           if (hint != null && hint.length() > 0) {
-            receiver.accept(
-                checked(Path.of(hint.path())), new long[] {hint.offset(), hint.length()});
+            Path path = checked(Path.of(hint.path()));
+            if (starting && hint.offset() == 0 && hint.length() == Long.MAX_VALUE) {
+              receiver.preload(path);
+            }
+            receiver.accept(path, new long[] {hint.offset(), hint.length()});
           }
         } catch (IllegalArgumentException e) {
           if (!complained) {
@@ -77,6 +87,15 @@ final class HintFeeder implements Runnable {
       }
     } catch (IOException e) {
       warn.accept("cannot read the hints in " + file + ": " + PrivateFiles.causeOf(e));
+    } finally {
+      endStart();
+    }
+  }
+
+  private void endStart() {
+    if (starting) {
+      starting = false;
+      cache.progress().taskEnded();
     }
   }
 
@@ -95,12 +114,13 @@ final class HintFeeder implements Runnable {
 
   private boolean mayTouch(Path path) {
     String name = RawPaths.absoluteNameOf(path);
-    return name != null && cache.mayTouch(name);
+    return name != null && cache.quiet().mayTouch(name);
   }
 
   private boolean awaitRoom() {
     HintLists lists = cache.hints();
     while (lists.pending() >= lists.capacity() / 2 && !ending.isRaised()) {
+      endStart();
       scheduler.await(ending, WAIT_NANOS);
     }
     return !ending.isRaised();

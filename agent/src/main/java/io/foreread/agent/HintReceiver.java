@@ -68,6 +68,14 @@ final class HintReceiver implements BiConsumer<@Nullable Path, long[]> {
     }
   }
 
+  /** Has a whole file fetched without waiting for the program to get near it. */
+  void preload(Path file) {
+    String path = realPathOf(file, false);
+    if (path != null && cache.settings().prefetch()) {
+      cache.preload(path, 0);
+    }
+  }
+
   private @Nullable String realPathOf(Path file, boolean alwaysLook) {
     String name = RawPaths.absoluteNameOf(file);
     String known = name == null ? null : files.get(name);
@@ -85,7 +93,7 @@ final class HintReceiver implements BiConsumer<@Nullable Path, long[]> {
     }
     String real = folder.real + name.substring(name.lastIndexOf('/') + 1);
     if ((alwaysLook || folder.hasLinks || folder.plainFiles < FILES_SAMPLED)
-        && cache.mayTouch(real)) {
+        && cache.quiet().mayTouch(real)) {
       boolean link = RawPaths.linkOf(real) != null;
       folder.hasLinks |= link;
       folder.plainFiles += link ? 0 : 1;

@@ -36,10 +36,27 @@ final class Preloader implements Consumer<CacheHost.Part> {
 
   /** What the agent's own start and end need, once the hooks are in place. */
   private static final String[] RUNNING = {
-    "agent/Agent", "agent/LiveHost", "agent/HintReceiver", "agent/host/Linux", "agent/host/StoreNames", "agent/host/UnseenLocks", "agent/status/",
-    "cache/Core", "cache/ReadCache", "cache/Readiness", "cache/LearnedPaths", "cache/TableKeeper", "cache/names/NameWatcher",
-    "disks/store/BlockStore", "predictor/hint/HintLists", "predictor/table/SuccessorTable", "predictor/table/HotPages",
-    "predictor/table/Rows", "predictor/table/FileNames", "predictor/table/Verdicts"
+    "agent/Agent",
+    "agent/LiveHost",
+    "agent/HintReceiver",
+    "agent/RestoreStarter",
+    "agent/host/Linux",
+    "agent/host/StoreNames",
+    "agent/host/UnseenLocks",
+    "agent/status/",
+    "cache/Core",
+    "cache/ReadCache",
+    "cache/Readiness",
+    "cache/LearnedPaths",
+    "cache/TableKeeper",
+    "cache/names/NameWatcher",
+    "disks/store/BlockStore",
+    "predictor/hint/HintLists",
+    "predictor/table/SuccessorTable",
+    "predictor/table/HotPages",
+    "predictor/table/Rows",
+    "predictor/table/FileNames",
+    "predictor/table/Verdicts"
   };
 
   private static final String[] PLANNING = {"predictor/", "disks/", "cache/", "agent/host/"};

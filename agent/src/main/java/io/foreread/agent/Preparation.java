@@ -67,7 +67,8 @@ final class Preparation implements Runnable {
         notifyAll();
       }
       made.scope.resolveLinks();
-      for (Option option : List.of(Option.INCLUDE, Option.EXCLUDE, Option.IMMUTABLE)) {
+      for (Option option :
+          List.of(Option.INCLUDE, Option.EXCLUDE, Option.IMMUTABLE, Option.PRELOAD)) {
         for (String pattern : made.options.patterns(option)) {
           if (!PathText.isUrl(pattern) && Scope.isMissing(pattern)) {
             messages.accept(
@@ -87,7 +88,10 @@ final class Preparation implements Runnable {
       }
     } finally {
       synchronized (this) {
-        linksResolved = true; notifyAll(); } }
+        linksResolved = true;
+        notifyAll();
+      }
+    }
     preloader.loadRunning();
   }
 

@@ -8,7 +8,6 @@ import java.io.RandomAccessFile;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -61,7 +60,8 @@ public final class PrivateLoader extends ClassLoader {
     }
     synchronized (libraries) {
       if (libraries.isEmpty()) {
-        for (String name : outer.namesFrom(LIBRARIES)) { if (name.endsWith(".jar")) {
+        for (String name : outer.namesFrom(LIBRARIES)) {
+          if (name.endsWith(".jar")) {
             libraries.add(outer.nested(name));
           }
         }

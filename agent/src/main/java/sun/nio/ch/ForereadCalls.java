@@ -7,6 +7,7 @@ import java.io.File;
 import java.io.FileDescriptor;
 import java.io.IOException;
 import java.lang.invoke.MethodHandles;
+import java.lang.reflect.Method;
 import java.nio.Buffer;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
@@ -37,6 +38,18 @@ public abstract class ForereadCalls {
     MethodHandles.privateLookupIn(host, MethodHandles.lookup())
         .defineHiddenClass(bytes, true, MethodHandles.Lookup.ClassOption.NESTMATE);
     return requireNonNull(generated);
+  }
+
+  /**
+   * Has {@code java.lang.foreign} link a C function. Asked from the JDK's own module, it warns
+   * nobody and changes no setting.
+   */
+  public static Object link(Method downcallHandle, Object linker, Object... arguments)
+      throws ReflectiveOperationException {
+    if (!downcallHandle.getName().equals("downcallHandle")) {
+      throw new IllegalAccessException(downcallHandle.getName());
+    }
+    return downcallHandle.invoke(linker, arguments);
   }
 
   // RandomAccessFile, FileInputStream and FileOutputStream.

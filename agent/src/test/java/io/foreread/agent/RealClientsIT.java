@@ -104,14 +104,21 @@ class RealClientsIT {
         Guest.run(
                 Guest.Storage.SMB,
                 job,
-                "truncate -s 200M /served/one /served/two\n" + reads + scan.formatted("", "one") + scan.formatted(agent("scan", "names=off"), "two"))
-            .stream().map(Long::valueOf).toList();
+                "truncate -s 200M /served/one /served/two\n"
+                    + reads
+                    + scan.formatted("", "one")
+                    + scan.formatted(agent("scan", "names=off"), "two"))
+            .stream()
+            .map(Long::valueOf)
+            .toList();
 
-    assertThat(counts.get(2) - counts.get(1)).isBetween(1L, (counts.get(1) - counts.get(0)) * 3 / 2);
+    assertThat(counts.get(2) - counts.get(1))
+        .isBetween(1L, (counts.get(1) - counts.get(0)) * 3 / 2);
     assertThat(metricsOf("scan").get("reads_total")).isPositive();
   }
 
-  @Test void aProgramEndsAfterItsNfsServerHasGoneAndAParentGroupsLimitCounts() throws Exception {
+  @Test
+  void aProgramEndsAfterItsNfsServerHasGoneAndAParentGroupsLimitCounts() throws Exception {
     // The puppet stops in the middle of the folder, so files have been opened that it never asks
     // for.
     Guest.run(

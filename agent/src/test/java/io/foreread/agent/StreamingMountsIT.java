@@ -1,7 +1,5 @@
 package io.foreread.agent;
 
-import java.util.Arrays;
-
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.buckets.Client;
@@ -21,6 +19,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
@@ -159,17 +158,20 @@ class StreamingMountsIT {
     for (int number = 0; number < files; number++) {
       service.put("one", "part" + number, Arrays.copyOf(bytes, 48 << 20), EARLIER);
     }
-    try (var mount = mount(Client.RCLONE); Running program = Jvm.watching(scratch).start(Puppet.class)) {
+    try (var mount = mount(Client.RCLONE);
+        Running program = Jvm.watching(scratch).start(Puppet.class)) {
       for (int number = 0; number < files; number++) {
         long before = service.requests();
-        assertThat(program.ask("blocks", "mount/part" + number, 300, 7)).isEqualTo(Puppet.expectedBlocks(scratch.resolve("buckets/one/part" + number), 300, 7));
+        assertThat(program.ask("blocks", "mount/part" + number, 300, 7))
+            .isEqualTo(Puppet.expectedBlocks(scratch.resolve("buckets/one/part" + number), 300, 7));
         assertThat(service.requests() - before).as("file %d", number).isLessThan(FEW_REQUESTS + 20);
       }
       program.finish().servedQuietly();
     }
   }
 
-  @Test void warmTakesFewRequestsToo() throws Exception {
+  @Test
+  void warmTakesFewRequestsToo() throws Exception {
     try (var mount = mount(Client.RCLONE)) {
       assertThat(Jvm.plain(scratch).tool("warm", "--dirs", "cache", "mount/object").errors())
           .isEmpty();

@@ -1,7 +1,7 @@
 package io.foreread.bench;
 
-import java.nio.file.Files;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -24,7 +24,9 @@ final class Container implements AutoCloseable {
     } catch (IOException e) {
       throw new IOException("--container needs the right to make a control group in " + own, e);
     }
-    Path limit = group.resolve(Files.exists(group.resolve("memory.max")) ? "memory.max" : "memory.limit_in_bytes");
+    Path limit =
+        group.resolve(
+            Files.exists(group.resolve("memory.max")) ? "memory.max" : "memory.limit_in_bytes");
     if (!Files.exists(limit)) {
       close();
       throw new IOException("--container needs the memory controller to be enabled in " + own);
@@ -46,7 +48,9 @@ final class Container implements AutoCloseable {
 
   /** The words that start a command inside it. */
   List<String> entrance() {
-    return group == null ? List.of() : List.of("sh", "-c", "echo $$ > \"$0\" && exec \"$@\"", group + "/cgroup.procs");
+    return group == null
+        ? List.of()
+        : List.of("sh", "-c", "echo $$ > \"$0\" && exec \"$@\"", group + "/cgroup.procs");
   }
 
   @Override

@@ -63,12 +63,16 @@ final class Shell {
   }
 
   /** {@code entrance} goes before the command. */
-  static List<String> java(List<String> entrance, List<String> flags, Class<?> main, Object... arguments) throws IOException {
+  static List<String> java(
+      List<String> entrance, List<String> flags, Class<?> main, Object... arguments)
+      throws IOException {
     var command = new ArrayList<Object>(entrance);
-    command.addAll( List.of( JAVA,
-                "-Xmx512m",
-                "--enable-native-access=ALL-UNNAMED",
-                "-Djava.util.logging.config.file=/dev/null"));
+    command.addAll(
+        List.of(
+            JAVA,
+            "-Xmx512m",
+            "--enable-native-access=ALL-UNNAMED",
+            "-Djava.util.logging.config.file=/dev/null"));
     command.addAll(flags);
     command.addAll(List.of("-cp", System.getProperty("java.class.path"), main.getName()));
     command.addAll(List.of(arguments));

@@ -25,7 +25,8 @@ record Timing(
     return of(List.of(), program, data, day, flags);
   }
 
-  static Timing of(List<String> entrance, String program, Path data, int day, List<String> flags) throws IOException {
+  static Timing of(List<String> entrance, String program, Path data, int day, List<String> flags)
+      throws IOException {
     long began = System.nanoTime();
     List<String> output = Shell.java(entrance, flags, Program.class, program, data, day);
     return new Timing(

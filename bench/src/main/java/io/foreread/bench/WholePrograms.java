@@ -55,7 +55,10 @@ final class WholePrograms implements Callable<Integer> {
   @Option(names = "--rounds", description = "Report the run of median time out of so many")
   int rounds = 1;
 
-  @Option(names = "--container", paramLabel = "MIB", description = "Limit the program's memory, its page cache included")
+  @Option(
+      names = "--container",
+      paramLabel = "MIB",
+      description = "Limit the program's memory, its page cache included")
   int mebibytes;
 
   @Option(names = "--data", paramLabel = "DIR", description = "Use this mount instead")
@@ -73,7 +76,12 @@ final class WholePrograms implements Callable<Integer> {
     System.out.println("Storage: " + storage.describe());
     try (var container = new Container(mebibytes)) {
       for (String program : programs) {
-        System.out.print("\n" + compare(new Trial(program, storage, Shell.dataOf(program, storage.home()), container)).text());
+        System.out.print(
+            "\n"
+                + compare(
+                        new Trial(
+                            program, storage, Shell.dataOf(program, storage.home()), container))
+                    .text());
       }
     }
     return 0;

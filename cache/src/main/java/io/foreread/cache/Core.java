@@ -1,6 +1,7 @@
 package io.foreread.cache;
 
 import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.RestoreProgress;
 import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.OwnFiles;
 import io.foreread.cache.file.QuietFolders;
@@ -24,4 +25,6 @@ record Core(
     QuietFolders quiet,
     ServingSlot slot,
     Bookkeeper books,
-    LogicalClock clock) {}
+    LogicalClock clock,
+    RestoreProgress progress,
+    RestoreSettings restoring) {}

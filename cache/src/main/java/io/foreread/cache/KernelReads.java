@@ -208,8 +208,12 @@ public final class KernelReads {
     return watcher().awaitsRead(file.pages(), position, position + length);
   }
 
-  /** Takes in a read that a sampler has seen, with the time that it is thought to have waited. */
-  public void sampled(Route route, long position, long length, long began, long ended) {
+  /**
+   * Takes in a read that a sampler has seen, with the time that it is thought to have waited.
+   * {@code thread} is zero if unknown.
+   */
+  public void sampled(Route route, int thread, long position, long length, long began, long ended) {
+    trail.sampledThread = -1L - thread;
     if (begin(route, position, length)) {
       watcher().after(file, trail, position, length, began, ended, wasRead);
     }

@@ -7,7 +7,6 @@ import io.foreread.cache.base.Bypass;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Invalidation;
 import io.foreread.cache.base.Route;
-import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.FileVersion;
@@ -44,9 +43,6 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
 
   /** More of a file is never read ahead for its name's sake. */
   private static final long LONGEST_HEAD = 1 << 20;
-
-  /** SMB's size of request, which is the largest that any client makes. */
-  private static final int MOST_READ_AHEAD = 4 << 20;
 
   /** What all descriptors share. */
   record Services(Core core, Readiness readiness, NameWatcher names, ByteBuffer sink) {}
@@ -162,20 +158,8 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
       }
       String path = requireNonNull(file.path());
       ready.moves.opened(lender.descriptor.openedAs(), path);
-      if (file.volume.name.isEmpty()) {
-        int readAhead = core.host().origins().readAheadOf(file.stampAtOpen());
-        file.volume.readAheadBytes =
-            Math.max(
-                Tuning.USUAL_READ_AHEAD,
-                Math.min(MOST_READ_AHEAD, Integer.highestOneBit(readAhead)));
-        core.books()
-            .open(
-                file.volume,
-                core.host().origins().mountPointOf(path),
-                !core.settings().alwaysEngage());
-      }
       ready.modes.probeOpens(file);
-      ready.survey.consider(file);
+      ready.engagement.accept(file);
       planning = ready;
     }
     return null;

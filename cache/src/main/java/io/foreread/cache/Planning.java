@@ -9,8 +9,11 @@ import io.foreread.cache.kernel.PageCacheTarget;
 import io.foreread.cache.kernel.PoolStaging;
 import io.foreread.cache.names.Listings;
 import io.foreread.cache.plan.Bookkeeper;
+import io.foreread.cache.plan.FetchSchedulers;
 import io.foreread.cache.plan.Offers;
 import io.foreread.cache.plan.Planner;
+import io.foreread.cache.plan.Restore;
+import io.foreread.cache.plan.RestorePlan;
 import io.foreread.cache.plan.Room;
 import io.foreread.cache.plan.Targets;
 import io.foreread.disks.queue.Scheduler;
@@ -24,7 +27,8 @@ final class Planning implements Runnable {
   final DescriptorPool pool;
   final Planner planner;
   final ReadModeChooser modes;
-  final MountSurvey survey;
+  final Engagement engagement;
+  final Restore restore;
   final MovedFolders moves;
   final Watcher watcher;
   final Listings listings;
@@ -37,6 +41,8 @@ final class Planning implements Runnable {
   private final RecentBlocks recent;
   private final PageCacheTarget pages;
   private final Offers offers;
+  private final FetchSchedulers schedulers;
+  private final HotSetUpkeep upkeep;
   private final Room room;
   private int ticks;
 
@@ -69,9 +75,32 @@ final class Planning implements Runnable {
             listings,
             core.clock(),
             scheduler);
-    offers = new Offers(settings, targets, table.hotPages(), room, scheduler);
+    engagement =
+        new Engagement(
+            core, new MountSurvey(host.origins(), core.ownFiles(), known, books, wideSink));
+    schedulers = new FetchSchedulers(targets, scheduler);
+    var plan = new RestorePlan(table.hotPages(), room, core.progress());
+    if (core.restoring().bounded()) {
+      plan.limitTo(settings.memory().pageCacheBytes());
+    }
+    restore =
+        new Restore(
+            settings,
+            plan,
+            core.files(),
+            core.ownFiles(),
+            core.quiet(),
+            host.origins(),
+            targets,
+            schedulers,
+            engagement,
+            scheduler,
+            sink);
+    offers = new Offers(settings, targets, table.hotPages(), room, schedulers, restore, scheduler);
+    upkeep = new HotSetUpkeep(table, known, core.restoring().application(), scheduler);
+    room.measured(host.origins().pageCacheRoom());
     modes = new ReadModeChooser(host.origins(), core.ownFiles(), scheduler, sink, this);
-    survey = new MountSurvey(host.origins(), core.ownFiles(), known, books, wideSink);
+
     moves = new MovedFolders(table, scheduler);
     watcher = new Watcher(settings, known, pool, recent, planner, offers, room, books);
   }
@@ -110,6 +139,8 @@ final class Planning implements Runnable {
     pool.tick();
     planner.tick(core.host().scheduler().nanoTime());
     offers.tick();
+    restore.tick();
+    upkeep.tick();
     if (ticks++ % TICKS_BETWEEN_LOOKS == 0) {
       room.measured(core.host().origins().pageCacheRoom());
     }
@@ -122,7 +153,9 @@ final class Planning implements Runnable {
   void stop() {
     pool.stop();
     planner.stop();
-    offers.stop();
+    schedulers.stop();
+    restore.stop();
+    upkeep.tick();
     for (Volume volume : core.files().volumes()) {
       core.books().remember(volume);
     }

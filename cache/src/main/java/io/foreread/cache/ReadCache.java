@@ -1,10 +1,13 @@
 package io.foreread.cache;
 
+import static java.util.Objects.requireNonNull;
+
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Costs;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Invalidation;
 import io.foreread.cache.base.MemoryPlan;
+import io.foreread.cache.base.RestoreProgress;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.Descriptor;
 import io.foreread.cache.file.FileTable;
@@ -28,6 +31,8 @@ import io.foreread.disks.store.BlockStore;
 import io.foreread.disks.store.StoreHost;
 import io.foreread.predictor.hint.HintLists;
 import io.foreread.predictor.table.SuccessorTable;
+import io.foreread.predictor.table.Verdicts;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -55,6 +60,10 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
   private volatile boolean stopped;
 
   public ReadCache(CacheSettings settings, CacheHost host) {
+    this(settings, RestoreSettings.ALONE, host);
+  }
+
+  public ReadCache(CacheSettings settings, RestoreSettings restoring, CacheHost host) {
     this.settings = settings;
     scheduler = host.scheduler();
     MemoryPlan plan = settings.memory();
@@ -75,7 +84,20 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
             new StoreHost(scheduler, clock, host.directories(), host.memory(), paths, host.warn()));
     var books = new Bookkeeper(counters, table.verdicts(), scheduler);
     var core =
-        new Core(settings, host, table, hints, store, files, ownFiles, quiet, slot, books, clock);
+        new Core(
+            settings,
+            host,
+            table,
+            hints,
+            store,
+            files,
+            ownFiles,
+            quiet,
+            slot,
+            books,
+            clock,
+            new RestoreProgress(scheduler),
+            restoring);
     readiness = new Readiness(core);
     names = new NameWatcher(host.origins().names(), ownFiles, counters, scheduler, this);
     services = new OpenFile.Services(core, readiness, names, host.memory().apply(1));
@@ -155,9 +177,9 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
     }
   }
 
-  /** Whether a path may be looked up before the program does. It may wait for the mount. */
-  public boolean mayTouch(String path) {
-    return quiet.mayTouch(path);
+  /** Says which names may be touched before the program does. */
+  public QuietFolders quiet() {
+    return quiet;
   }
 
   /** Has a worker make a call on a path's mount, and tells whether that has ended in time. */
@@ -253,6 +275,45 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
   /** Gets ready for reads that stall, without waiting for the first. */
   public void prepare() {
     readiness.begin();
+  }
+
+  /** Begins to fetch the hot set. To be called once, by whoever has loaded it. */
+  public void restore() {
+    if (table.hotPages().bytesFrom(1) > 0) {
+      String application = services.core().restoring().application();
+      readiness
+          .make()
+          .restore
+          .begin(table.verdicts().number(Verdicts.Topic.APPLICATION, application) > 0);
+    }
+  }
+
+  /**
+   * Has a whole file fetched, after those that were named before. Returns false if too many are
+   * waiting.
+   */
+  public boolean preload(String path, long size) {
+    return readiness.make().restore.preload(path, size);
+  }
+
+  /** Whether there is room for another. */
+  public boolean mayPreload() {
+    return readiness.make().restore.hasRoom();
+  }
+
+  public RestoreProgress progress() {
+    return services.core().progress();
+  }
+
+  /** The paths of the files that the program is reading. */
+  public List<String> pathsInUse() {
+    var paths = new ArrayList<String>();
+    for (CachedFile file : files.named()) {
+      if (file.isReadByProgram()) {
+        paths.add(requireNonNull(file.path()));
+      }
+    }
+    return paths;
   }
 
   /** Starts no more prefetches or fills. Reads are still served. */

@@ -38,8 +38,10 @@ public final class TableKeeper extends SingleJob {
   /** This many chunks are loaded before the first read goes ahead; the rest behind its back. */
   private static final int FIRST_CHUNKS = 16;
 
-  /** A kill loses at most this much learning. */
+  /** A kill loses at most this much learning, or half of it while the run is younger. */
   private static final long LEAST_INTERVAL_NANOS = 10_000_000_000L;
+
+  private static final long FIRST_INTERVAL_NANOS = 2_000_000_000L;
 
   /** Saving takes at most this share of the time. */
   private static final int DUTY = 200;
@@ -49,15 +51,25 @@ public final class TableKeeper extends SingleJob {
 
   private static final int BYTES_PER_ROW = 32;
 
+  /** Hears, on the worker, how the first load goes. */
+  public interface Loading {
+    /** There is a table to load. */
+    void found();
+
+    /** The hot set is there, or as much of it as will be. It is called once in any case. */
+    void hasHotPages();
+  }
+
   private final Signal ready;
   private final SuccessorTable table;
   private final Scheduler scheduler;
+  private final long madeAt;
   private final Path folder;
   private final Path file;
   private final PrivateFiles files;
   private final Consumer<String> warn;
 
-  private volatile @Nullable Runnable found;
+  private volatile @Nullable Loading loading;
 
   /** Whether the process is ending, so that a long load or rewrite is broken off. */
   private volatile boolean hurried;
@@ -92,14 +104,23 @@ public final class TableKeeper extends SingleJob {
     this.file = folder.resolve(FILE_NAME);
     this.files = files;
     this.warn = warn;
-    this.nextSave = scheduler.nanoTime() + LEAST_INTERVAL_NANOS;
+    this.madeAt = scheduler.nanoTime();
+    this.nextSave = madeAt + FIRST_INTERVAL_NANOS;
   }
 
-  /** Starts loading. {@code found} is run on that worker if there is a table to load. */
-  public void load(Runnable found) {
-    this.found = found;
+  public void load(Loading listener) {
+    loading = listener;
     if (!scheduler.start(new Task(false, ready))) {
       ready.raise();
+      tellOfHotPages();
+    }
+  }
+
+  private void tellOfHotPages() {
+    Loading listener = loading;
+    loading = null;
+    if (listener != null) {
+      listener.hasHotPages();
     }
   }
 
@@ -149,7 +170,7 @@ public final class TableKeeper extends SingleJob {
     try {
       if (!save) {
         if (file.toFile().exists()) {
-          requireNonNull(found).run();
+          requireNonNull(loading).found();
         }
         mergeSaved();
         table.hotPages().ageIfUsed();
@@ -168,10 +189,14 @@ public final class TableKeeper extends SingleJob {
                 + PrivateFiles.causeOf(e));
       }
       warned = true;
+    } finally {
+      if (!save) {
+        tellOfHotPages();
+      }
     }
-    nextSave =
-        scheduler.nanoTime()
-            + Math.max(LEAST_INTERVAL_NANOS, save ? DUTY * (scheduler.nanoTime() - began) : 0);
+    long now = scheduler.nanoTime();
+    long least = Math.min(LEAST_INTERVAL_NANOS, Math.max(FIRST_INTERVAL_NANOS, now - madeAt));
+    nextSave = now + Math.max(least, save ? Math.min(now - madeAt, DUTY * (now - began)) : 0);
   }
 
   private void mergeSaved() throws IOException {
@@ -188,6 +213,9 @@ public final class TableKeeper extends SingleJob {
         for (int chunks = 1; reader.mergeNext(table, null); chunks++) {
           if (chunks == FIRST_CHUNKS) {
             ready.raise();
+          }
+          if (reader.hasHotPages()) {
+            tellOfHotPages();
           }
           breakOffIfHurried();
         }

@@ -2,6 +2,7 @@ package io.foreread.cache;
 
 import io.foreread.cache.base.Route;
 import io.foreread.cache.plan.Scan;
+import io.foreread.disks.queue.Scheduler;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -10,6 +11,9 @@ import org.jspecify.annotations.Nullable;
  */
 final class Trail {
   Route route = Route.READ;
+
+  /** For a sampled route the thread that was seen, as a negative number. */
+  long sampledThread = -1;
 
   /** Where the last read ended. */
   long end = -1;
@@ -29,4 +33,8 @@ final class Trail {
   int losses;
 
   int readsSinceLoss;
+
+  long thread(Scheduler scheduler) {
+    return route.isSampled() ? sampledThread : scheduler.threadId();
+  }
 }

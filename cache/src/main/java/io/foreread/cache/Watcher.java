@@ -103,10 +103,13 @@ final class Watcher {
     boolean sampled = trail.route.isSampled();
     long from = position;
     if (sampled) {
-      planner.samplerIs(scheduler.threadId());
-      boolean forward = position >= trail.end && trail.end >= 0 && position <= furthestUnseen(trail);
+
+      boolean forward =
+          position >= trail.end && trail.end >= 0 && position <= furthestUnseen(trail);
       trail.forwardSamples = forward ? Math.min(RUN_OF_SAMPLES, trail.forwardSamples + 1) : 0;
-      if (forward && position > trail.end && (trail.route == Route.MAPPING || trail.forwardSamples == RUN_OF_SAMPLES)) {
+      if (forward
+          && position > trail.end
+          && (trail.route == Route.MAPPING || trail.forwardSamples == RUN_OF_SAMPLES)) {
         from = trail.end;
         enterUnseen(version, trail.route, from, position);
       }
@@ -181,7 +184,8 @@ final class Watcher {
     if ((state & READ) == 0) {
       for (long from = position, to; from < end; from = to) {
         to = Math.min(end, (from / blockSize + strips.blocks()) * blockSize);
-        reportStrip(version, from, to, (state & HELD) != 0 ? Found.AT_HAND : Found.MISSING, now);
+        reportStrip(
+            version, trail, from, to, (state & HELD) != 0 ? Found.AT_HAND : Found.MISSING, now);
       }
       if (!trail.route.isSampled()) {
         books.worked(version.file.volume, Account.Work.WATCHING, now);
@@ -190,6 +194,7 @@ final class Watcher {
       known.readAgain(version, position, end);
       tell(
           version,
+          trail,
           position,
           Math.min(end, position + Tuning.SCAN_BYTES),
           block,
@@ -201,14 +206,15 @@ final class Watcher {
   }
 
   /** Reports the blocks of at most a strip that have not been read before. */
-  private void reportStrip(FileVersion version, long from, long to, Found found, long now) {
+  private void reportStrip(
+      FileVersion version, Trail trail, long from, long to, Found found, long now) {
     long first = -1;
     long last = -1;
     long firstTouches = 0;
     for (long block = from / blockSize; block * blockSize < to; block++) {
       int state = known.look(version, block * blockSize, (block + 1) * blockSize);
       if ((state & SOME_READ) != 0) {
-        tell(version, from, to, block, block, 0, Found.SAME_BLOCK);
+        tell(version, trail, from, to, block, block, 0, Found.SAME_BLOCK);
         continue;
       }
       if ((state & SOME_ASKED) != 0) {
@@ -219,13 +225,14 @@ final class Watcher {
       firstTouches |= recent.touch(version.path, block) ? 1L << (block - first) : 0;
     }
     if (first >= 0) {
-      planner.pace.asks(scheduler.threadId(), now, (int) (last - first + 1));
-      tell(version, from, to, first, last, firstTouches, found);
+      planner.pace.asks(trail.thread(scheduler), now, (int) (last - first + 1));
+      tell(version, trail, from, to, first, last, firstTouches, found);
     }
   }
 
   private void tell(
       FileVersion version,
+      Trail trail,
       long from,
       long to,
       long first,
@@ -233,7 +240,7 @@ final class Watcher {
       long firstTouches,
       Found found) {
     planner.observe(
-        scheduler.threadId(),
+        trail.thread(scheduler),
         version.path,
         from,
         (int) (to - from),
@@ -273,11 +280,11 @@ final class Watcher {
     }
     Cause cause = KnownPages.causeIn(state);
     boolean fetched = cause != Cause.DEMAND && (!stalled || (state & HELD) != 0);
-    boolean isNews =
-        (state & (READ | JUST_TOUCHED)) != (READ | JUST_TOUCHED);
+    boolean isNews = (state & (READ | JUST_TOUCHED)) != (READ | JUST_TOUCHED);
     long firstRead = isNews ? known.read(version, position, end) : 0;
     boolean cold = (state & (READ | WARM)) != (READ | WARM);
-    boolean sequential = trail.scan != null || ((stalled || cold) && followsARead(version, position));
+    boolean sequential =
+        trail.scan != null || ((stalled || cold) && followsARead(version, position));
     if (!stalled && cold && ((state & READ) != 0 || !sequential)) {
       room.coldHit();
     }
@@ -384,7 +391,9 @@ final class Watcher {
       known.loseAllAsOldAs(version, position);
       offers.lostPages(version);
       // An open of the agent's own may have dropped them, and native reads are only guessed at.
-      if ((state & WARM) != 0 && trail.route != Route.NATIVE && file.volume.measuring == null
+      if ((state & WARM) != 0
+          && trail.route != Route.NATIVE
+          && file.volume.measuring == null
           && !file.volume.traits.openDropsPages()) {
         file.seemsToChange();
       }

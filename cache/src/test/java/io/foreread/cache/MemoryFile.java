@@ -1,7 +1,5 @@
 package io.foreread.cache;
 
-import java.util.BitSet;
-
 import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.Stamp;
 import io.foreread.disks.queue.SeededScheduler;
@@ -10,6 +8,7 @@ import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.List;
 
 /** An origin file in memory, with a moment in each read when something else may happen. */
@@ -110,10 +109,15 @@ public final class MemoryFile {
     }
 
     @Override
-    public boolean askFor(long position, long length) { if (!failing) { fetch(position, length); } return !failing;
+    public boolean askFor(long position, long length) {
+      if (!failing) {
+        fetch(position, length);
+      }
+      return !failing;
     }
 
-    @Override public String path() {
+    @Override
+    public String path() {
       return path;
     }
 

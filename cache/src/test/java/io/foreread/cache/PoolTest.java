@@ -65,7 +65,7 @@ class PoolTest {
     for (int read = 0; read < 8; read++) {
       long began = rig.scheduler.nanoTime();
       rig.scheduler.pass(Duration.ofMillis(20));
-      reads.sampled(Route.MAPPING, (read % 4) * 20_000L, 1, began, rig.scheduler.nanoTime());
+      reads.sampled(Route.MAPPING, 0, (read % 4) * 20_000L, 1, began, rig.scheduler.nanoTime());
     }
 
     assertThat(file.isChanging()).isEqualTo(!measuring);

@@ -103,7 +103,17 @@ public final class Rig implements Origins {
   /** The default way to read: files are watched, and all fetching goes to a page cache. */
   static CacheSettings watching(long pageCacheBytes) {
     return new CacheSettings(
-        4096, MemoryPlan.divide(16 << 20, 1 << 30, 4096, 0, 0).withPageCache(pageCacheBytes), CacheSettings.AUTO, false, true, true, true, TableSettings.DEFAULTS, List.of(), 0, Placement.STRIPED);
+        4096,
+        MemoryPlan.divide(16 << 20, 1 << 30, 4096, 0, 0).withPageCache(pageCacheBytes),
+        CacheSettings.AUTO,
+        false,
+        true,
+        true,
+        true,
+        TableSettings.DEFAULTS,
+        List.of(),
+        0,
+        Placement.STRIPED);
   }
 
   /** For a test of parts that need no cache around them. */

@@ -1,23 +1,20 @@
 package io.foreread.cache;
 
-import io.foreread.predictor.hint.HintLists;
-import io.foreread.predictor.Predictor;
-import io.foreread.predictor.forecast.Reference;
-
-import io.foreread.cache.base.MemoryPlan;
-import io.foreread.predictor.forecast.BlockKey;
-import io.foreread.predictor.table.SuccessorTable;
-import java.util.Arrays;
-
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.MemoryPlan;
 import io.foreread.disks.store.PrivateFiles;
+import io.foreread.predictor.Predictor;
+import io.foreread.predictor.forecast.BlockKey;
+import io.foreread.predictor.forecast.Reference;
+import io.foreread.predictor.hint.HintLists;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -35,7 +32,14 @@ class TableKeeperTest {
             state,
             new PrivateFiles((Integer) Files.getAttribute(state, "unix:uid")),
             warnings::add);
-    keeper.load(() -> {});
+    keeper.load(
+        new TableKeeper.Loading() {
+          @Override
+          public void found() {}
+
+          @Override
+          public void hasHotPages() {}
+        });
     rig.scheduler.runAll();
     return keeper;
   }
@@ -79,10 +83,11 @@ class TableKeeperTest {
 
   private static Rig large() {
     CacheSettings settings = Rig.settings(64, CacheSettings.AUTO, List.of());
-    return new Rig(1, settings.withMemory(MemoryPlan.divide(512 << 20, 1 << 30, Rig.BLOCK, 0, 0).withFrames(64)), Rig.FILE_BLOCKS);
+    return new Rig(
+        1,
+        settings.withMemory(MemoryPlan.divide(512 << 20, 1 << 30, Rig.BLOCK, 0, 0).withFrames(64)),
+        Rig.FILE_BLOCKS);
   }
-
-  
 
   /** Teaches so many links, in a file of their own. */
   private static void learnChain(Rig rig, String path, int links) {
@@ -124,7 +129,8 @@ class TableKeeperTest {
     assertThat(warnings).isEmpty();
   }
 
-  @Test void theTableOfALaterReleaseIsNeverOverwritten() throws IOException {
+  @Test
+  void theTableOfALaterReleaseIsNeverOverwritten() throws IOException {
     byte[] later =
         TableFuzzer.file(ByteBuffer.allocate(4).putInt(1000).array(), new byte[0], new byte[0]);
     Path file = Files.write(state.resolve(TableKeeper.FILE_NAME), later);

@@ -1,13 +1,14 @@
 package io.foreread.cache;
 
-import org.junit.jupiter.params.provider.MethodSource;
-import org.junit.jupiter.params.ParameterizedTest;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.foreread.cache.base.Served;
+import io.foreread.disks.queue.Device;
 import java.time.Duration;
 import java.util.Random;
 import java.util.stream.LongStream;
-import io.foreread.disks.queue.Device;
-import io.foreread.cache.base.Served;
-import static org.assertj.core.api.Assertions.assertThat;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 
 /** The default read, with the scheduler's work and the program's changes in a seeded order. */
 class WatchedInterleavingTest {

@@ -296,5 +296,10 @@ public final class Foreread extends Policy {
     }
     cache = start();
     new TableReader(new ByteArrayInputStream(saved.toByteArray())).mergeAll(cache.table(), null);
+    cache.table().hotPages().ageIfUsed();
+    if (pages != null) {
+      cache.restore();
+    }
+    cache.progress().started(Long.MAX_VALUE);
   }
 }

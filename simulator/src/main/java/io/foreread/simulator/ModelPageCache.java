@@ -65,7 +65,8 @@ final class ModelPageCache {
     long size = 0;
     if (missing < end && isAfterARun(path, missing, end - first)) {
       // A read that takes the whole first window gets the next one with it.
-      size = end - missing >= WINDOW ? WINDOW : Math.min(WINDOW, 4 * (end - first)) - (end - missing);
+      size =
+          end - missing >= WINDOW ? WINDOW : Math.min(WINDOW, 4 * (end - first)) - (end - missing);
     } else if (takeTrigger(path, first, end)) {
       ahead = firstMissing(path, end, end + WINDOW + 1);
       size = ahead > end + WINDOW ? 0 : Math.min(WINDOW, 2 * (ahead - first + end - first));

@@ -82,7 +82,8 @@ class DirectoriesTest {
   void ofAFileThatDoesNotFitOnlySoMuchIsBought() {
     Foreread cache = new Lab().directories(2, DeviceType.SSD).filling(64 << 20).on(DeviceType.NFS);
     randomReads(cache, 3000, 1);
-    assertThat(cache.cache().counters().originBytes.get(Cause.FILL)).isBetween(64L << 20, 128L << 20);
+    assertThat(cache.cache().counters().originBytes.get(Cause.FILL))
+        .isBetween(64L << 20, 128L << 20);
   }
 
   @Test

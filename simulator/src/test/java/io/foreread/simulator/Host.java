@@ -1,9 +1,5 @@
 package io.foreread.simulator;
 
-import io.foreread.predictor.forecast.BlockKey;
-
-import java.util.Arrays;
-
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.cache.CacheHost;
@@ -12,6 +8,7 @@ import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.MemoryPlan;
 import io.foreread.disks.store.Placement;
+import io.foreread.predictor.forecast.BlockKey;
 import io.foreread.predictor.table.TableReader;
 import io.foreread.predictor.table.TableSettings;
 import io.foreread.predictor.table.TableWriter;
@@ -20,6 +17,7 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -70,7 +68,10 @@ final class Host {
   private final long luck;
   private byte[] table;
 
-  /** {@code room} is what the page cache can have, and {@code luck} decides the order of threads at a disk. */
+  /**
+   * {@code room} is what the page cache can have, and {@code luck} decides the order of threads at
+   * a disk.
+   */
   Host(DeviceType type, long room, long fileBytes, int luck) {
     this.luck = BlockKey.mix(luck);
     this.type = type;
@@ -81,7 +82,21 @@ final class Host {
   /** Without the agent, until the threads are done or the time is up. */
   Run plain(List<Iterator<Read>> threads, double mostSeconds) {
     Run run = new Life(false).run(threads, (long) (mostSeconds * 1e9));
-    if (Boolean.getBoolean("dbg")) System.out.println("  plain " + run.seconds() + " MB=" + (run.bytes() >> 20) + " req=" + run.requests() + " reads=" + Arrays.stream(run.reads()).sum() + " ends=" + Arrays.stream(run.endedAt()).mapToObj(x -> "%.1f".formatted(x)).distinct().toList()); // DEBUG
+    if (Boolean.getBoolean("dbg"))
+      System.out.println(
+          "  plain "
+              + run.seconds()
+              + " MB="
+              + (run.bytes() >> 20)
+              + " req="
+              + run.requests()
+              + " reads="
+              + Arrays.stream(run.reads()).sum()
+              + " ends="
+              + Arrays.stream(run.endedAt())
+                  .mapToObj(x -> "%.1f".formatted(x))
+                  .distinct()
+                  .toList()); // DEBUG
     return run;
   }
 
@@ -91,9 +106,38 @@ final class Host {
     if (table != null) {
       new TableReader(new ByteArrayInputStream(table)).mergeAll(life.cache.table(), null);
       life.cache.table().hotPages().ageIfUsed();
+      life.cache.table().hotPages().paths().forEach(path -> life.origins.file(path, fileBytes));
+      life.scheduler.sleepUntil(START_NANOS);
+      life.cache.restore();
     }
+    life.cache.progress().started(Long.MAX_VALUE);
     Run run = life.run(threads, Long.MAX_VALUE);
-    if (Boolean.getBoolean("dbg")) { var c = life.cache.counters(); var sb = new StringBuilder("  agent " + run.seconds() + " MB=" + (run.bytes() >> 20) + " req=" + run.requests() + " ends=" + Arrays.stream(run.endedAt()).mapToObj(x -> "%.1f".formatted(x)).toList()); for (var k : io.foreread.cache.base.Cause.values()) sb.append(" " + k + ":" + c.originRequests.get(k) + "/" + (c.originBytes.get(k) >> 20) + "M/u" + c.used.get(k)); for (var k : io.foreread.cache.base.Served.values()) if (c.reads.get(k) > 0) sb.append(" " + k + "=" + c.reads.get(k)); System.out.println(sb); } // DEBUG
+    if (Boolean.getBoolean("dbg")) {
+      var c = life.cache.counters();
+      var sb =
+          new StringBuilder(
+              "  agent "
+                  + run.seconds()
+                  + " MB="
+                  + (run.bytes() >> 20)
+                  + " req="
+                  + run.requests()
+                  + " ends="
+                  + Arrays.stream(run.endedAt()).mapToObj(x -> "%.1f".formatted(x)).toList());
+      for (var k : io.foreread.cache.base.Cause.values())
+        sb.append(
+            " "
+                + k
+                + ":"
+                + c.originRequests.get(k)
+                + "/"
+                + (c.originBytes.get(k) >> 20)
+                + "M/u"
+                + c.used.get(k));
+      for (var k : io.foreread.cache.base.Served.values())
+        if (c.reads.get(k) > 0) sb.append(" " + k + "=" + c.reads.get(k));
+      System.out.println(sb);
+    } // DEBUG
     life.cache.stop();
     var saved = new ByteArrayOutputStream();
     TableWriter.write(life.cache.table(), saved);
@@ -216,7 +260,8 @@ final class Host {
         lastChanges = told;
       }
       // Threads that queued at a disk in one order for ever would seek more or less by luck.
-      if (type.seeks() && BlockKey.mix(luck + (reader.made << 8 | reader.number)) % 2 == 0) { work += (scheduler.nanoTime() - reader.began) / 3;
+      if (type.seeks() && BlockKey.mix(luck + (reader.made << 8 | reader.number)) % 2 == 0) {
+        work += (scheduler.nanoTime() - reader.began) / 3;
       }
       reader.read = null;
       reader.made++;

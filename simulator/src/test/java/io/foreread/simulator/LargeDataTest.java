@@ -3,7 +3,6 @@ package io.foreread.simulator;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
-import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.function.IntFunction;
@@ -38,10 +37,9 @@ class LargeDataTest {
     Host.Run plain = host.plain(program.apply(day), 1e6);
     Host.Run run = host.withAgent(program.apply(day));
     return new Gain(
-            plain.seconds() / run.seconds(),
-            (double) run.bytes() / plain.bytes(),
-            (double) run.requests() / plain.requests());
-    
+        plain.seconds() / run.seconds(),
+        (double) run.bytes() / plain.bytes(),
+        (double) run.requests() / plain.requests());
   }
 
   private void on(DeviceType device) {
@@ -101,7 +99,6 @@ class LargeDataTest {
                 threads(Pattern.SCAN, shape(64 << 10, 1), 1, 12_000, 1).get(0));
     Host.Run plain = host.plain(program.get(), 1e6);
     Host.Run run = host.withAgent(program.get());
-    
 
     assertThat(plain.endedAt()[0] / run.endedAt()[0]).isGreaterThan(0.85);
     assertThat(run.seconds()).isLessThan(plain.seconds());

@@ -1,20 +1,18 @@
 package io.foreread.simulator;
 
-import java.util.Collections;
-import java.util.stream.LongStream;
-import java.io.UncheckedIOException;
-
-import java.util.Arrays;
-
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
 import java.util.DoubleSummaryStatistics;
 import java.util.Iterator;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.IntToLongFunction;
+import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 
 /**
@@ -25,7 +23,10 @@ import org.junit.jupiter.api.Test;
 class SweepTest {
   private static final long MIB = 1 << 20;
 
-  /** Each thread makes the reads that it would get through without the agent in this time, or in so many of the device's round trips. */
+  /**
+   * Each thread makes the reads that it would get through without the agent in this time, or in so
+   * many of the device's round trips.
+   */
   private static final double SECONDS = 8;
 
   private static final int ROUND_TRIPS = 4000;
@@ -82,18 +83,25 @@ class SweepTest {
       return threads;
     }
 
-    /** Until the last part has ended. Its threads are a pool, which would share out what is left. */
+    /**
+     * Until the last part has ended. Its threads are a pool, which would share out what is left.
+     */
     double secondsOf(Host.Run run) {
       double last = 0;
       int first = 0;
       for (Part part : parts) {
-        last = Math.max(last, Arrays.stream(run.endedAt(), first, first + part.threads).sum() / part.threads);
+        last =
+            Math.max(
+                last,
+                Arrays.stream(run.endedAt(), first, first + part.threads).sum() / part.threads);
         first += part.threads;
       }
       return last;
     }
 
-    /** The speed over no agent on each day. At a disk it varies by chance, so there it is a mean. */
+    /**
+     * The speed over no agent on each day. At a disk it varies by chance, so there it is a mean.
+     */
     double[] speeds() throws IOException {
       int trials = device.seeks() ? 4 : 1;
       double[] means = new double[2];
@@ -108,11 +116,15 @@ class SweepTest {
       int threads = parts.stream().mapToInt(Part::threads).sum();
       double[] speeds = new double[2];
       for (int day = 1; day <= 2; day++) {
-        Host.Run plain = host.plain(threads(day, thread -> 60_000 / threads), Math.max(SECONDS, ROUND_TRIPS * device.accessNanos() / 1e9));
+        Host.Run plain =
+            host.plain(
+                threads(day, thread -> 60_000 / threads),
+                Math.max(SECONDS, ROUND_TRIPS * device.accessNanos() / 1e9));
         Host.Run run = host.withAgent(threads(day, thread -> plain.reads()[thread]));
         // A program that is over in a moment may lose the agent's start and its first guesses.
         speeds[day - 1] =
-            Math.max(secondsOf(plain), Math.min(SECONDS / 2, secondsOf(plain) + 0.2)) / secondsOf(run);
+            Math.max(secondsOf(plain), Math.min(SECONDS / 2, secondsOf(plain) + 0.2))
+                / secondsOf(run);
       }
       return speeds;
     }
@@ -129,13 +141,20 @@ class SweepTest {
     }
   }
 
-  @Test void noMixIsSlowerThanWithoutTheAgent() {
+  @Test
+  void noMixIsSlowerThanWithoutTheAgent() {
     long first = Long.getLong("seed", 0);
-    List<Outcome> all = LongStream.range(first, first + Long.getLong("seeds", 200)).parallel().mapToObj(Outcome::of).toList();
+    List<Outcome> all =
+        LongStream.range(first, first + Long.getLong("seeds", 200))
+            .parallel()
+            .mapToObj(Outcome::of)
+            .toList();
     for (int day = 0; day < 2; day++) {
       int today = day;
       DoubleSummaryStatistics logs =
-          all.stream().mapToDouble(outcome -> Math.log(outcome.speeds.get(today))).summaryStatistics();
+          all.stream()
+              .mapToDouble(outcome -> Math.log(outcome.speeds.get(today)))
+              .summaryStatistics();
       System.out.printf(
           "Day %d: geometric mean %.3f, least %.3f, most %.1f%n",
           day + 1, Math.exp(logs.getAverage()), Math.exp(logs.getMin()), Math.exp(logs.getMax()));

@@ -200,7 +200,6 @@ class WatchingTest {
     Consumer<Policy> program = lookups(256 * MIB, 70, 1);
     assertThat(last(List.of(program)).originBytes()).isGreaterThan(20 * MIB);
 
-    assertThat(last(List.of(program, lookups(256 * MIB, 70, 2))).originBytes())
-        .isLessThan(2 * MIB);
+    assertThat(last(List.of(program, lookups(256 * MIB, 70, 2))).originBytes()).isLessThan(2 * MIB);
   }
 }

@@ -26,6 +26,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
         "Prefetches and caches a JVM's file reads: java -javaagent:foreread.jar[=OPTIONS] ...",
     subcommands = {
       StatusCommand.class,
+      ReadyCommand.class,
       AttachCommand.class,
       DetachCommand.class,
       SimulateCommand.class,

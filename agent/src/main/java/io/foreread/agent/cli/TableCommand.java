@@ -154,7 +154,9 @@ final class TableCommand {
         + " rows in "
         + table.files()
         + " files, blocks of "
-        + Table.bytes(table.blockSize());
+        + Table.bytes(table.blockSize())
+        + ", a hot set of "
+        + Table.bytes(table.hotPages().bytesFrom(1));
   }
 
   private static void listTables() throws IOException {

@@ -124,6 +124,20 @@ public final class Scope implements Predicate<String> {
     return !root.isEmpty() && Files.notExists(Path.of(root));
   }
 
+  /**
+   * The file or folder that holds all that a pattern matches; empty for a glob that matches in any
+   * folder.
+   */
+  public static String rootFor(String pattern) {
+    int special = firstSpecialIn(pattern);
+    if (special == pattern.length()) {
+      return rootOf(pattern).isEmpty() ? "/" : rootOf(pattern);
+    }
+    return matchesAnywhere(pattern)
+        ? ""
+        : rootFor(pattern.substring(0, pattern.lastIndexOf('/', special) + 1));
+  }
+
   private static int firstSpecialIn(String pattern) {
     int special = 0;
     while (special < pattern.length() && "*?[{".indexOf(pattern.charAt(special)) < 0) {

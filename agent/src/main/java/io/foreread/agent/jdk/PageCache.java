@@ -72,7 +72,7 @@ public final class PageCache {
    * Whether all of a mapped range is cached. This is {@code mincore}, for which a system call
    * filter may kill the process.
    */
-  static boolean holds(long address, long length) {
+  public static boolean holds(long address, long length) {
     long start = address & -PAGE;
     long span = address + length - start;
     try {

@@ -1,5 +1,6 @@
 package io.foreread.agent.metrics;
 
+import io.foreread.agent.status.Warmth;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Bypass;
 import io.foreread.cache.base.CacheSettings;
@@ -7,6 +8,7 @@ import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Invalidation;
 import io.foreread.cache.base.NameUse;
+import io.foreread.cache.base.RestoreProgress;
 import io.foreread.cache.base.Route;
 import io.foreread.cache.base.Served;
 import io.foreread.cache.base.StallHistogram;
@@ -60,6 +62,7 @@ final class Meters {
         () -> active.getAsBoolean() ? 1 : 0);
     reads(cache.counters());
     prefetches(cache.counters());
+    restore(cache.progress());
     memory();
     cache.store().directories().forEach(this::directory);
     registry.getPrometheusRegistry().register((Collector) this::stalls);
@@ -184,6 +187,15 @@ final class Meters {
     gauge("hints.pending", "Hints that have not been read yet", cache.hints()::pending);
     counter(
         "hints.refused", "Hints dropped because too many were pending", counters.refusedHints::sum);
+  }
+
+  private void restore(RestoreProgress progress) {
+    gauge(
+        "ready",
+        "1 once the fetching at the start has ended or timed out",
+        () -> Warmth.of(progress).ready() ? 1 : 0);
+    gauge("restore.done.bytes", "What has been fetched at the start", progress::doneBytes);
+    gauge("restore.left.bytes", "What is still to be fetched at the start", progress::leftBytes);
   }
 
   private void memory() {

@@ -6,6 +6,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.agent.jdk.AgentThread;
 import io.foreread.agent.options.Address;
+import io.foreread.agent.status.Warmth;
 import java.io.BufferedInputStream;
 import java.io.BufferedOutputStream;
 import java.io.Closeable;
@@ -22,7 +23,7 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 
 /**
- * Serves {@code /metrics} and the status page.
+ * Serves {@code /metrics}, {@code /ready} and the status page.
  *
  * <p>The JDK's {@code HttpServer} is not used: its first use fixes the {@code sun.net.httpserver}
  * settings and may start logging for the whole JVM, modular programs lack it, and a client that
@@ -140,8 +141,14 @@ final class Server {
       case "/metrics" -> new Response("200 OK", PROMETHEUS_TEXT, metrics.get());
       case "/" -> new Response("200 OK", "text/html; charset=utf-8", page.html());
       case "/status.json" -> new Response("200 OK", "application/json", page.json());
+      case "/ready" -> readiness(page.warmth());
       default -> Response.error("404 Not Found");
     };
+  }
+
+  private static Response readiness(Warmth warmth) {
+    return new Response(
+        warmth.ready() ? "200 OK" : "503 Service Unavailable", PLAIN_TEXT, warmth.text());
   }
 
   /**

@@ -5,6 +5,7 @@ import static io.foreread.report.Markup.quoted;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.status.Judge;
 import io.foreread.agent.status.Summary;
+import io.foreread.agent.status.Warmth;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Counters;
 import java.util.Map;
@@ -25,6 +26,10 @@ final class StatusPage {
 
   String html() {
     return Resources.read("status.html");
+  }
+
+  Warmth warmth() {
+    return judge.warmth();
   }
 
   String json() {
@@ -58,6 +63,9 @@ final class StatusPage {
         .add("\"saved\":" + summary.savedNanos() / 1e9)
         .add("\"waited\":" + summary.waitedNanos() / 1e9)
         .add("\"verdict\":" + quoted(summary.verdict()))
+        .add("\"ready\":" + summary.warmth().ready())
+        .add("\"restored\":" + summary.warmth().doneBytes())
+        .add("\"left\":" + summary.warmth().leftBytes())
         .add("\"ram\":" + cache.ramBytes())
         .add("\"rows\":" + cache.table().size())
         .add("\"files\":" + files)

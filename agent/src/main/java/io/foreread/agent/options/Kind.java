@@ -25,6 +25,7 @@ final class Kind {
     COUNT,
     WEIGHT,
     INTERVAL,
+    DURATION,
     SWITCH,
     CHOICE,
     ADDRESS
@@ -48,6 +49,7 @@ final class Kind {
   static final Kind WEIGHT = new Kind(Form.WEIGHT, "a number from 0 to 100", 0, 100);
   static final Kind INTERVAL =
       new Kind(Form.INTERVAL, "auto, never, 0, or a duration such as 500ms, 2s or 5m");
+  static final Kind DURATION = new Kind(Form.DURATION, "0, or a duration such as 90s or 5m");
   static final Kind SWITCH = new Kind(Form.SWITCH, "on or off");
   static final Kind ADDRESS =
       new Kind(Form.ADDRESS, "a port, host:port, a range such as 9464-9470, or off");
@@ -118,6 +120,7 @@ final class Kind {
             word.equals("auto")
                 ? CacheSettings.AUTO
                 : word.equals("never") ? CacheSettings.NEVER : Quantities.nanos(word);
+        case DURATION -> Quantities.nanos(word);
         case SWITCH ->
             off || word.equals("0")
                 ? OFF

@@ -52,6 +52,10 @@ public enum Option {
   FILL("fill", Kind.SWITCH, "on", "Fetch a range whole once it has stalled enough"),
   NAMES("names", Kind.SWITCH, "on", "Look up, list and open files before the program does"),
   HINTS("hints", Kind.PATH_OR_OFF, "off", "File that lists the reads to come"),
+  PRELOAD(
+      "preload", Kind.LIST, "", "none", "Folders or globs to fetch at the start, in this order"),
+  READY_TIMEOUT(
+      "ready-timeout", Kind.DURATION, "5m", "When to be ready, whatever is left to fetch"),
   RECORD("record", Kind.PATH_OR_OFF, "off", "File that gets a trace of reads and writes"),
   CONFIG("config", Kind.PATH_OR_OFF, "off", "Properties file with more options"),
   PLACEMENT(

@@ -2,6 +2,7 @@ package io.foreread.agent.options;
 
 import io.foreread.agent.host.Machine;
 import io.foreread.agent.host.Scope;
+import io.foreread.cache.RestoreSettings;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.MemoryPlan;
 import io.foreread.disks.store.Placement;
@@ -83,6 +84,12 @@ public final class Settings {
         directories,
         diskSize,
         constant(Placement.values(), options.choice(Option.PLACEMENT)));
+  }
+
+  public static RestoreSettings restoring(Options options, Properties properties) {
+    return new RestoreSettings(
+        application(properties.getProperty("sun.java.command", "")),
+        options.isSet(Option.PAGE_CACHE) && options.number(Option.PAGE_CACHE) > 0);
   }
 
   public static Scope scope(Options options) {

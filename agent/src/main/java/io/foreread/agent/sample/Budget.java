@@ -10,6 +10,9 @@ final class Budget {
 
   private static final double BUSY_SHARE = 0.018;
 
+  /** It may also spend this share of the waiting that the agent has removed. */
+  private static final double SHARE_OF_GAIN = 0.1;
+
   /** What may be saved up, so that a new stall is understood quickly. */
   private static final double MOST_SAVED_NANOS = 100e6;
 
@@ -25,6 +28,7 @@ final class Budget {
   private long countedAt = System.nanoTime();
   private long used = -1;
   private long worked;
+  private long mostGained;
 
   Budget(ProcReader proc) {
     this.proc = proc;
@@ -33,13 +37,15 @@ final class Budget {
   /**
    * Charges a round, and returns the factor by which the next pauses must be longer than wanted.
    */
-  double charge(long began, long ended, boolean busy) {
+  double charge(long began, long ended, boolean busy, long gainedNanos) {
     worked += ended - began;
     if (ended - countedAt >= COUNT_NANOS) {
       long total = proc.read(schedule) ? proc.number(0) : -1;
       // Without the kernel's count, the time on the clock errs toward sampling less.
       long cost = total <= 0 ? worked : used < 0 ? 0 : total - used;
       double allowed = (busy ? BUSY_SHARE : IDLE_SHARE) * (double) (ended - countedAt);
+      allowed += busy ? SHARE_OF_GAIN * (double) Math.max(0, gainedNanos - mostGained) : 0;
+      mostGained = Math.max(mostGained, gainedNanos);
       saved =
           Math.max(
               -10 * DOUBLING_NANOS, Math.min(MOST_SAVED_NANOS, saved + allowed - (double) cost));

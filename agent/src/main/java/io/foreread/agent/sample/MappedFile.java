@@ -11,8 +11,14 @@ import java.util.List;
 
 /** A file that the program has mapped, reached through the program's own addresses. */
 final class MappedFile implements Descriptor {
-  /** The kernel maps the cached pages around a touched one, so nothing finer can be seen. */
+  /**
+   * At a fault the kernel maps all cached pages of such a window of addresses. One is known by its
+   * last byte.
+   */
   static final int WINDOW = 64 << 10;
+
+  /** A file's windows are told apart up to a terabyte, which takes two megabytes. */
+  private static final int MAX_WINDOWS = 1 << 24;
 
   /** Addresses that show the file from an offset on. */
   record Region(long start, long end, long offset) {}
@@ -41,12 +47,16 @@ final class MappedFile implements Descriptor {
 
   /** Notes whether the window at a position is there, and tells whether it has just appeared. */
   synchronized boolean appears(long position, boolean there) {
-    int window = (int) (position / WINDOW % MappingSampler.MAX_WINDOWS);
+    int window = (int) (position / WINDOW % MAX_WINDOWS);
     boolean before = present.get(window);
     if (before != there) {
       present.set(window, there);
     }
     return there && !before;
+  }
+
+  synchronized boolean isPresent(long position) {
+    return present.get((int) (position / WINDOW % MAX_WINDOWS));
   }
 
   @Override
@@ -70,7 +80,7 @@ final class MappedFile implements Descriptor {
         if (!PageCache.awaitMapped(region.start + position - region.offset, procFile)) {
           return -1;
         }
-        appears(position, true);
+        appears(position + (~(region.start + position - region.offset) & (WINDOW - 1)), true);
         return 1;
       }
     }

@@ -17,6 +17,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -42,14 +43,40 @@ final class MappedFiles {
     long frontier = -1;
 
     /** Its probes that may still be made, to find out whether it is slow. */
-    int probesLeft = 4;
+    private int probesLeft = 4;
+
+    /**
+     * How often it has been touched, and how far around a touch it is read, once that can be told.
+     */
+    long touches;
+
+    @Nullable Reach reach;
 
     Entry(MappedFile file, OpenFile handle, KernelReads reads) {
       this.file = file;
       this.handle = handle;
       this.reads = reads;
     }
+
+    /**
+     * Finds out whether it is slow by touching a few pages that the program is unlikely to have
+     * touched.
+     */
+    void measure() {
+      while (probesLeft > 0 && !file.regions.isEmpty() && !reads.isMeasured()) {
+        MappedFile.Region region = file.regions.get(0);
+        long size = Math.min(region.end() - region.start(), file.stamp().size() - region.offset());
+        reads.measureAt(region.offset() + size / 5 * probesLeft--);
+      }
+    }
+
+    boolean isSlow() {
+      return reads.isEngaged() && reads.missNanos() > 0;
+    }
   }
+
+  /** Addresses, and the file that they show. */
+  record Place(Entry entry, MappedFile.Region region) {}
 
   private final ReadCache cache;
   private final Predicate<String> included;
@@ -60,6 +87,7 @@ final class MappedFiles {
   private Map<String, @Nullable Entry> known = new HashMap<>();
 
   private List<Entry> entries = List.of();
+  private final TreeMap<Long, Place> places = new TreeMap<>();
   private @Nullable MapsLine largestExcluded;
 
   MappedFiles(ReadCache cache, Predicate<String> included, ProcFiles proc) {
@@ -76,6 +104,12 @@ final class MappedFiles {
 
   List<Entry> entries() {
     return entries;
+  }
+
+  /** Null for an address of no such file, as of the last list. */
+  @Nullable Place at(long address) {
+    Map.Entry<Long, Place> below = places.floorEntry(address);
+    return below != null && address < below.getValue().region.end() ? below.getValue() : null;
   }
 
   /** Asks the kernel again. {@code procFile} is for each new {@link MappedFile}. */
@@ -107,6 +141,11 @@ final class MappedFiles {
     clear();
     known = now;
     entries = usable;
+    for (Entry entry : usable) {
+      for (MappedFile.Region region : entry.file.regions) {
+        places.put(region.start(), new Place(entry, region));
+      }
+    }
   }
 
   void clear() {
@@ -117,6 +156,7 @@ final class MappedFiles {
       }
     }
     known.clear();
+    places.clear();
     entries = List.of();
   }
 

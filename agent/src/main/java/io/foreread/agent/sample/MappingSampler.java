@@ -3,35 +3,28 @@ package io.foreread.agent.sample;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.host.ProcFiles;
-import io.foreread.agent.jdk.NativeMemory;
+import io.foreread.agent.host.SystemCallFilter;
 import io.foreread.agent.jdk.OwnFile;
 import io.foreread.agent.jdk.PageCache;
+import io.foreread.agent.jdk.SecurityGate;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Costs;
-import io.foreread.cache.base.Route;
-import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
 import java.util.List;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Sees which parts of mapped files the program touches. Major faults say that something stalls, and
- * {@code /proc/self/pagemap} then says where. Unlike {@code mincore}, it tells the truth about a
- * file that belongs to another user.
+ * Sees which parts of mapped files the program touches. Major faults say that something stalls. The
+ * {@link FaultLog} then says where, exactly and in order. Without it, and for what it has missed,
+ * the {@link PageMap} says roughly where.
  */
-final class MappingSampler {
-  /** A file's windows are told apart up to a terabyte, which takes two megabytes. */
-  static final int MAX_WINDOWS = 1 << 24;
-
-  private static final int WINDOW = MappedFile.WINDOW;
-
-  /** One read of the page map covers this many bytes, and one round so many of those. */
-  private static final int STEP = 16 << 20;
-
+final class MappingSampler implements FaultLog.Listener {
   private static final int STEPS_PER_ROUND = 8;
   private static final long ROUND_NANOS = 20_000_000;
+
+  /** Beside the log, the page map is looked at in one round of so many. */
+  private static final int ROUNDS_PER_SWEEP = 8;
 
   /** It goes on looking for this long after the last sign of life, and then forgets the files. */
   private static final long BUSY_NANOS = 1_000_000_000;
@@ -47,50 +40,38 @@ final class MappingSampler {
   private final ReadCache cache;
   private final ProcReader proc;
   private final MappedFiles files;
+  private final FaultLog log;
+  private final Touches touches = new Touches();
+  private final PageMap pageMap;
+  private final SystemCallFilter filter;
   private final @Nullable OwnFile stat = OwnFile.open("/proc/self/stat");
-  private final @Nullable OwnFile pageMap = OwnFile.open("/proc/self/pagemap");
-  private final ByteBuffer buffer;
-  private final long[] pages = new long[STEP / PageCache.PAGE];
   private final boolean possible;
+
   private long faults = -1;
-
-  /**
-   * Faults that have not been put down to a window yet, and the time from which they were waited
-   * for.
-   */
-  private long unexplained;
-
-  private long seenWaiting;
-  private long waitedTo;
-
   private long sampledAt;
   private long livelyAt;
   private long listedAt;
   private long mappedBytes;
-  private int next;
-
-  /**
-   * Room for one read of the page map. Native memory is freed only at a detach, so one buffer
-   * serves all samplers.
-   */
-  static ByteBuffer newBuffer() {
-    return NativeMemory.allocate(STEP / PageCache.PAGE * Long.BYTES).order(ByteOrder.nativeOrder());
-  }
+  private int rounds;
 
   MappingSampler(
       ReadCache cache,
       Predicate<String> included,
       ProcFiles procFiles,
+      SystemCallFilter filter,
+      FaultLog log,
       ProcReader proc,
       ByteBuffer buffer) {
-    this.buffer = buffer;
     this.cache = cache;
     this.proc = proc;
+    this.filter = filter;
+    this.log = log;
     this.files = new MappedFiles(cache, included, procFiles);
+    this.pageMap = new PageMap(buffer, touches, filter);
     this.sampledAt = System.nanoTime() - STALE_NANOS;
     this.listedAt = sampledAt;
     this.livelyAt = sampledAt;
-    this.possible = pageMap != null && readPages(0, PageCache.PAGE) > 0 && proc.read(stat);
+    this.possible = pageMap.isReadable() && proc.read(stat);
   }
 
   boolean isPossible() {
@@ -110,33 +91,61 @@ final class MappingSampler {
     }
     countFaults(now);
     sampledAt = now;
+    long mapped = cache.counters().mappedBytes.sum();
+    // The restore may be waiting for the program to map its files.
+    if (mapped != mappedBytes && !cache.progress().hasEnded()) {
+      livelyAt = now;
+    }
+    log.drain(this);
+    livelyAt = touches.usedAt - livelyAt > 0 ? touches.usedAt : livelyAt;
     if (now - livelyAt >= BUSY_NANOS) {
       forget();
       return idleNanos;
     }
-    long mapped = cache.counters().mappedBytes.sum();
     if (now - listedAt > (mapped != mappedBytes ? RELIST_NANOS : STALE_NANOS)) {
       mappedBytes = mapped;
       listedAt = now;
-      files.update(requireNonNull(pageMap));
+      files.update(requireNonNull(pageMap.file));
     }
-    List<MappedFiles.Entry> entries = files.entries();
-    for (MappedFiles.Entry entry : entries) {
-      follow(entry, now);
-    }
-    for (long left = (long) STEP * STEPS_PER_ROUND, visited = 0;
-        left > 0 && visited < entries.size(); ) {
-      MappedFiles.Entry entry = entries.get(next % entries.size());
-      // A small file costs a call too.
-      left -= Math.max(STEP / 16, step(entry, now));
-      if (entry.region >= entry.file.regions.size()) {
-        entry.region = 0;
-        entry.address = 0;
-        next = (next + 1) % entries.size();
-        visited++;
-      }
-    }
+    look(files.entries(), now);
     return isBusy(now) ? ROUND_NANOS : idleNanos;
+  }
+
+  private void look(List<MappedFiles.Entry> entries, long now) {
+    boolean anySlow = false;
+    for (MappedFiles.Entry entry : entries) {
+      if (touches.anyWaiting()) {
+        entry.measure();
+      }
+      anySlow |= entry.isSlow();
+      pageMap.follow(entry, STEPS_PER_ROUND, now);
+    }
+    if (!anySlow) {
+      return;
+    }
+    boolean missing = touches.unexplained() > 0;
+    log.keepUp(now, missing);
+    if (log.threads() == 0 || (missing && rounds++ % ROUNDS_PER_SWEEP == 0)) {
+      filter.refresh();
+      pageMap.sweep(entries, STEPS_PER_ROUND, now);
+    }
+  }
+
+  @Override
+  public void faulted(int thread, long address) {
+    MappedFiles.Place place = files.at(address);
+    if (place != null && place.entry().isSlow()) {
+      long shift = place.region().offset() - place.region().start();
+      long window = (address & -MappedFile.WINDOW) + shift;
+      place.entry().file.appears(window + MappedFile.WINDOW - 1, true);
+      touches.add(
+          place.entry(),
+          thread,
+          window,
+          (address & -PageCache.PAGE) + shift,
+          log.threads(),
+          sampledAt);
+    }
   }
 
   /**
@@ -146,7 +155,7 @@ final class MappingSampler {
   void sawFaulting(long nanos, long now) {
     if (nanos > 0) {
       livelyAt = now;
-      seenWaiting = unexplained > 0 ? 0 : Math.min(BUSY_NANOS, seenWaiting + nanos);
+      touches.sawWaiting(nanos);
       blameExcluded(nanos);
     }
   }
@@ -173,8 +182,7 @@ final class MappingSampler {
       proc.skipPastLast(')');
       long total = proc.number(9);
       if (faults >= 0 && total > faults) {
-        waitedTo = unexplained == 0 ? sampledAt : waitedTo;
-        unexplained += total - faults;
+        touches.majorFaults(total - faults, sampledAt);
         livelyAt = now;
       }
       faults = total;
@@ -182,129 +190,24 @@ final class MappingSampler {
   }
 
   private void forget() {
-    unexplained = 0;
-    seenWaiting = 0;
-    // Not at once, or a fill would be cut off whenever the program paused.
-    if (!files.entries().isEmpty() && sampledAt - livelyAt > 10 * BUSY_NANOS) {
+    touches.forget();
+    // Not at once, or fetching would be cut off whenever the program paused.
+    if (!files.entries().isEmpty()
+        && sampledAt - livelyAt > 10 * BUSY_NANOS
+        && cache.progress().hasEnded()) {
       files.clear();
+      log.close();
     }
-  }
-
-  /** Looks just ahead of a sequential pass, which cannot wait for its turn. */
-  private void follow(MappedFiles.Entry entry, long now) {
-    for (int steps = 0; entry.frontier >= 0 && steps < STEPS_PER_ROUND; steps++) {
-      long from = entry.frontier;
-      entry.frontier = -1;
-      for (MappedFile.Region region : entry.file.regions) {
-        long address = region.start() + from - region.offset();
-        if (address >= region.start() && address < region.end()) {
-          look(entry, region, address, now);
-        }
-      }
-      if (entry.frontier < from + STEP) {
-        return;
-      }
-    }
-  }
-
-  /** Looks at the next stretch of a file, and returns how long that was. */
-  private long step(MappedFiles.Entry entry, long now) {
-    List<MappedFile.Region> regions = entry.file.regions;
-    if (entry.region >= regions.size() || !isSlow(entry)) {
-      entry.region = regions.size();
-      return 0;
-    }
-    MappedFile.Region region = regions.get(entry.region);
-    long from = Math.max(entry.address, region.start());
-    long length = from < region.end() ? look(entry, region, from, now) : 0;
-    entry.address = from + length;
-    entry.region += length == 0 || entry.address >= region.end() ? 1 : 0;
-    return length;
-  }
-
-  /** Finds out by touching a few pages that the program is unlikely to have touched. */
-  private boolean isSlow(MappedFiles.Entry entry) {
-    while (entry.probesLeft > 0
-        && (unexplained > 0 || seenWaiting > 0)
-        && !entry.reads.isMeasured()) {
-      MappedFile.Region region = entry.file.regions.get(0);
-      long size =
-          Math.min(region.end() - region.start(), entry.file.stamp().size() - region.offset());
-      entry.reads.measureAt(region.offset() + size / 5 * entry.probesLeft--);
-    }
-    return entry.reads.isEngaged() && entry.reads.missNanos() > 0;
-  }
-
-  /**
-   * Reports the windows that have appeared in one step from an address, and returns the bytes
-   * covered.
-   */
-  private long look(MappedFiles.Entry entry, MappedFile.Region region, long address, long now) {
-    long start = address - region.start() + region.offset();
-    int count = readPages(address, Math.min(STEP - start % WINDOW, region.end() - address));
-    long runStart = -1;
-    long runEnd = -1;
-    for (int page = 0; page < count; ) {
-      long window = (start + (long) page * PageCache.PAGE) & -WINDOW;
-      long any = 0;
-      for (int end = (int) Math.min(count, (window + WINDOW - start) / PageCache.PAGE);
-          page < end;
-          page++) {
-        any |= pages[page];
-      }
-      // The top bit says that a page is there.
-      if (entry.file.appears(window, any < 0)) {
-        report(entry, window, now);
-        runStart = window - runEnd <= WINDOW && runStart >= 0 ? runStart : window;
-        runEnd = window + WINDOW;
-        entry.frontier = runEnd - runStart >= 8 * WINDOW ? runEnd : entry.frontier;
-      }
-    }
-    return (long) count * PageCache.PAGE;
-  }
-
-  private int readPages(long address, long bytes) {
-    try {
-      buffer.clear().limit((int) (bytes / PageCache.PAGE) * Long.BYTES);
-      int count =
-          Math.max(0, requireNonNull(pageMap).read(buffer, address / PageCache.PAGE * Long.BYTES))
-              / Long.BYTES;
-      buffer.clear().asLongBuffer().get(pages, 0, count);
-      return count;
-    } catch (IOException e) {
-      return 0;
-    }
-  }
-
-  /**
-   * A window that was not fetched for the program is taken to be one of its faults, while any are
-   * left.
-   */
-  private void report(MappedFiles.Entry entry, long position, long now) {
-    long length = Math.min(WINDOW, entry.file.stamp().size() - position);
-    if (length <= 0) {
-      return;
-    }
-    boolean fetched = entry.reads.awaitsRead(position, length);
-    long waited =
-        fetched
-            ? 0
-            : unexplained > 0
-                ? entry.reads.missNanos()
-                : Math.min(seenWaiting, entry.reads.missNanos());
-    long ended = waited == 0 || now - waitedTo < waited ? now : waitedTo + waited;
-    if (waited > 0) {
-      seenWaiting -= unexplained > 0 ? 0 : waited;
-      unexplained = Math.max(0, unexplained - 1);
-      waitedTo = ended;
-    }
-    livelyAt = fetched ? now : livelyAt;
-    entry.reads.sampled(Route.MAPPING, position, length, ended - waited, ended);
   }
 
   void close() {
+    if (SecurityGate.isOpen()) {
+      sampledAt = System.nanoTime();
+      log.drain(this);
+    }
+    log.close();
     files.clear();
     ProcReader.close(stat);
-    ProcReader.close(pageMap);
+    ProcReader.close(pageMap.file);
   }
 }

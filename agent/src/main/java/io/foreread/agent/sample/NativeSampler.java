@@ -93,7 +93,8 @@ final class NativeSampler {
   }
 
   /** A read, or with a negative position more waiting for the last. */
-  private record Sample(KernelReads reads, long position, long length, long began, long ended) {}
+  private record Sample(
+      KernelReads reads, int thread, long position, long length, long began, long ended) {}
 
   /**
    * Samples are passed on in batches, which takes a fraction of the time: the code is still in the
@@ -181,7 +182,12 @@ final class NativeSampler {
         sample.reads.stillWaiting(Route.NATIVE, sample.began, sample.ended);
       } else {
         sample.reads.sampled(
-            Route.NATIVE, sample.position, sample.length, sample.began, sample.ended);
+            Route.NATIVE,
+            sample.thread,
+            sample.position,
+            sample.length,
+            sample.began,
+            sample.ended);
       }
     }
     samples.clear();
@@ -312,7 +318,7 @@ final class NativeSampler {
       if (reads.isEngaged()) {
 
         waitedAt = now;
-        samples.add(new Sample(reads, same ? -1 : position, thread.length, began, now));
+        samples.add(new Sample(reads, thread.id, same ? -1 : position, thread.length, began, now));
       }
     } else if (each.source.file != null
         && each.source.file.number == thread.stamping
@@ -320,7 +326,7 @@ final class NativeSampler {
       long began = now - Math.min(now - thread.lookedAt, BUSY_NANOS);
       each.waited += now - began;
       if (each.source.reads.isEngaged()) {
-        samples.add(new Sample(each.source.reads, -1, 0, began, now));
+        samples.add(new Sample(each.source.reads, thread.id, -1, 0, began, now));
       }
     }
     thread.lookedAt = now;

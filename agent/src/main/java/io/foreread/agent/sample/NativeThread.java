@@ -43,13 +43,20 @@ final class NativeThread {
   long lookedAt;
   long waitedAt;
 
+  final int id;
+
   private final String folder;
   private @Nullable OwnFile call;
   private long reads = -1;
   private boolean nameIsSure;
 
   NativeThread(String id) {
+    this.id = Integer.parseInt(id);
     this.folder = "/proc/self/task/" + id;
+  }
+
+  static boolean hasKnownCalls() {
+    return PREAD >= 0;
   }
 
   static boolean canBeSeen(ProcReader proc) {
@@ -91,6 +98,13 @@ final class NativeThread {
     boolean proves = !nameIsSure && isHousekeeping(proc);
     nameIsSure = true;
     return proves;
+  }
+
+  /** Whether any page fault of its has had to wait for storage. */
+  boolean hasWaitedForAPage(ProcReader proc) {
+    proc.read(folder + "/stat");
+    proc.skipPastLast(')');
+    return proc.number(9) > 0;
   }
 
   /** Keeps its file open, for frequent looks. */

@@ -1,6 +1,7 @@
 package io.foreread.agent.sample;
 
 import io.foreread.agent.host.OwnProcess;
+import io.foreread.agent.host.SystemCallFilter;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.SecurityGate;
 import io.foreread.cache.ReadCache;
@@ -29,6 +30,7 @@ public final class Sampler implements Runnable {
   private final ReadCache cache;
   private final Predicate<String> included;
   private final OwnProcess process;
+  private final SystemCallFilter filter;
   private final Signal ending;
   private final Consumer<String> warn;
   private boolean begun;
@@ -37,11 +39,13 @@ public final class Sampler implements Runnable {
       ReadCache cache,
       Predicate<String> included,
       OwnProcess process,
+      SystemCallFilter filter,
       Signal ending,
       Consumer<String> warn) {
     this.cache = cache;
     this.included = included;
     this.process = process;
+    this.filter = filter;
     this.ending = ending;
     this.warn = warn;
   }
@@ -49,12 +53,11 @@ public final class Sampler implements Runnable {
   @Override
   public void run() {
     var proc = new ProcReader();
-    ByteBuffer buffer = MappingSampler.newBuffer();
-    for (LockSupport.parkNanos(IDLE_NANOS);
-        goesOn();
-        LockSupport.parkNanos(goesOn() ? RESUME_NANOS : 0)) {
+    ByteBuffer buffer = PageMap.newBuffer();
+    var log = new FaultLog(filter, proc);
+    for (; goesOn(); LockSupport.parkNanos(goesOn() ? RESUME_NANOS : 0)) {
       if (process.room().hasRoom()) {
-        sampleWhileThereIsRoom(proc, buffer);
+        sampleWhileThereIsRoom(proc, log, buffer);
       }
     }
   }
@@ -67,9 +70,9 @@ public final class Sampler implements Runnable {
    * It keeps a few files in {@code /proc} open, and closes them when the program needs the
    * descriptors.
    */
-  private void sampleWhileThereIsRoom(ProcReader proc, ByteBuffer buffer) {
+  private void sampleWhileThereIsRoom(ProcReader proc, FaultLog log, ByteBuffer buffer) {
     var budget = new Budget(proc);
-    var mappings = new MappingSampler(cache, included, process.files(), proc, buffer);
+    var mappings = new MappingSampler(cache, included, process.files(), filter, log, proc, buffer);
     var natives = new NativeSampler(cache, included, proc);
     try {
       if (!begun) {
@@ -87,7 +90,10 @@ public final class Sampler implements Runnable {
         long pause = SecurityGate.isOpen() ? round(mappings, natives, began) : IDLE_NANOS;
         double stretch =
             budget.charge(
-                began, System.nanoTime(), mappings.isBusy(began) || natives.isBusy(began));
+                began,
+                System.nanoTime(),
+                mappings.isBusy(began) || natives.isBusy(began),
+                cache.counters().savedNanos());
         LockSupport.parkNanos(
             (long) Math.min(LONGEST_PAUSE_NANOS, stretch * (double) pause)
                 - (stretch > 1 ? 0 : System.nanoTime() - began));

@@ -74,7 +74,12 @@ public final class Judge {
               + Summary.seconds(waited)
               + " for storage.";
     }
-    return new Summary(pid, System.currentTimeMillis(), ended, waited, saved, verdict, rows);
+    return new Summary(
+        pid, System.currentTimeMillis(), ended, waited, saved, verdict, warmth(), rows);
+  }
+
+  public Warmth warmth() {
+    return Warmth.of(cache.progress());
   }
 
   private static long weightOf(Cost cost) {
@@ -200,7 +205,7 @@ public final class Judge {
             ? ""
             : "dirs, to keep it on a local disk for the next run";
     if (cost.filled()) {
-      return row(cost, way, "it stalled enough to be fetched whole", keep);
+      return row(cost, way, "it stalled enough to be fetched whole, or its hot parts did", keep);
     } else if (helped) {
       return row(
           cost,

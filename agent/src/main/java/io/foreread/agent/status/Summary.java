@@ -18,6 +18,7 @@ public record Summary(
     long waitedNanos,
     long savedNanos,
     String verdict,
+    Warmth warmth,
     List<Row> rows) {
   /** Its name within the state folder. */
   public static final String FILE_NAME = "status.foreread";
@@ -37,7 +38,10 @@ public record Summary(
 
   /** The verdict and the rows, for a terminal. */
   public String text() {
-    var text = new StringBuilder(verdict).append('\n');
+    var text =
+        new StringBuilder(verdict)
+            .append('\n')
+            .append(warmth.isWorthTelling() ? warmth.text() : "");
     for (Row row : rows) {
       text.append('\n')
           .append(printable(row.path))
@@ -69,8 +73,16 @@ public record Summary(
         .append('\t')
         .append(savedNanos)
         .append('\t')
-        .append(printable(verdict))
-        .append('\n');
+        .append(printable(verdict));
+    if (warmth.isWorthTelling()) {
+      file.append('\t')
+          .append(warmth.ready() ? "ready" : "fetching")
+          .append('\t')
+          .append(warmth.doneBytes())
+          .append('\t')
+          .append(warmth.leftBytes());
+    }
+    file.append('\n');
     for (Row row : rows) {
       file.append(printable(row.path))
           .append('\t')
@@ -116,6 +128,12 @@ public record Summary(
           Long.parseLong(run.get(3)),
           Long.parseLong(run.get(4)),
           run.get(5),
+          run.size() == 6
+              ? Warmth.NOTHING
+              : new Warmth(
+                  run.get(6).equals("ready"),
+                  Long.parseLong(run.get(7)),
+                  Long.parseLong(run.get(8))),
           lines.stream()
               .skip(2)
               .map(

@@ -31,6 +31,13 @@ class SummaryTest {
   }
 
   @Test
+  void theRestoresProgressComesBack() throws IOException {
+    var summary = new Summary(1, 2, false, 3, 4, "", new Warmth(false, 5 << 20, 1), List.of());
+    assertThat(Summary.parse(summary.format())).isEqualTo(summary);
+    assertThat(summary.text()).endsWith("Not ready: 5 MiB fetched at the start, 1 MiB left.\n");
+  }
+
+  @Test
   void aFilesNameCanNeitherEndAFieldNorSteerATerminal() throws IOException {
     var summary =
         new Summary(
@@ -40,6 +47,7 @@ class SummaryTest {
             3,
             4,
             "",
+            Warmth.NOTHING,
             List.of(new Summary.Row("/a\tb\n\033[2J", 5, 6, "served", "", "")));
 
     assertThat(Summary.parse(summary.format()).rows().get(0).path()).isEqualTo("/a?b??[2J");

@@ -1,24 +1,26 @@
 package io.foreread.bench.programs;
 
-import java.io.RandomAccessFile;
-import java.util.SplittableRandom;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.nio.file.Path;
-import java.util.concurrent.Future;
-import java.util.Locale;
-import java.util.concurrent.Executors;
-import java.util.concurrent.ExecutorService;
-import java.io.UncheckedIOException;
 import java.io.IOException;
-import java.util.stream.IntStream;
+import java.io.RandomAccessFile;
+import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
-import java.util.stream.LongStream;
-import java.util.List;
-import java.util.concurrent.Callable;
 import java.nio.channels.FileChannel;
+import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.SplittableRandom;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 
-/** Ways to read 32 GiB, far more than a container holds. The files are sparse, so they take no room. */
+/**
+ * Ways to read 32 GiB, far more than a container holds. The files are sparse, so they take no room.
+ */
 final class LargeData implements Program {
   private static final int FILES = 32;
   private static final long GIB = 1L << 30;
@@ -71,7 +73,10 @@ final class LargeData implements Program {
     var ended = new AtomicBoolean();
     try {
       if (way == Way.BESIDE_SCAN) {
-        pool.execute(() -> LongStream.iterate(0, at -> !ended.get(), at -> at + (64 << 10)).forEach(at -> read(at, 64 << 10)));
+        pool.execute(
+            () ->
+                LongStream.iterate(0, at -> !ended.get(), at -> at + (64 << 10))
+                    .forEach(at -> read(at, 64 << 10)));
       }
       var threads = new ArrayList<Callable<Long>>();
       IntStream.range(0, way.threads).forEach(thread -> threads.add(() -> work(thread, day)));
@@ -89,16 +94,30 @@ final class LargeData implements Program {
   private long work(int thread, int day) {
     var today = new SplittableRandom(1000L * day + thread);
     return switch (way) {
-      case HOT_SET -> times(40_000, step -> read(place(0, (long) (30_000 * Math.pow(today.nextDouble(), 2))), PAGE));
-      case HOT_REGIONS -> times(10_000, step -> read(place(day, today.nextInt(8)) + today.nextInt(4096) * PAGE, PAGE));
+      case HOT_SET ->
+          times(
+              40_000,
+              step -> read(place(0, (long) (30_000 * Math.pow(today.nextDouble(), 2))), PAGE));
+      case HOT_REGIONS ->
+          times(
+              10_000,
+              step -> read(place(day, today.nextInt(8)) + today.nextInt(4096) * PAGE, PAGE));
       case LONG_JOBS -> {
         List<Integer> jobs = Program.jobs(day, 40);
-        yield times(11_000, step -> read(place(100 + jobs.get((int) (step / 1000) * way.threads + thread), step % 1000), 32 << 10));
+        yield times(
+            11_000,
+            step ->
+                read(
+                    place(100 + jobs.get((int) (step / 1000) * way.threads + thread), step % 1000),
+                    32 << 10));
       }
-      case PASSES -> times(15_000, step -> read(0, PAGE) + read(place(thread, step % 5000), 64 << 10));
+      case PASSES ->
+          times(15_000, step -> read(0, PAGE) + read(place(thread, step % 5000), 64 << 10));
       case BESIDE_SCAN -> times(1500, step -> read(place(day, step), 8 << 10));
-      case RANGES -> times(8000, step -> read(place(day, step / 80) + step % 80 * (64 << 10), 64 << 10));
-      case MERGE -> times(16_000, step -> read(place(day, step % 250) + step / 250 * (64 << 10), 64 << 10));
+      case RANGES ->
+          times(8000, step -> read(place(day, step / 80) + step % 80 * (64 << 10), 64 << 10));
+      case MERGE ->
+          times(16_000, step -> read(place(day, step % 250) + step / 250 * (64 << 10), 64 << 10));
     };
   }
 

@@ -1,7 +1,5 @@
 package io.foreread.bench.programs;
 
-import java.util.stream.Stream;
-
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -10,6 +8,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Random;
 import java.util.SplittableRandom;
+import java.util.stream.Stream;
 
 /** A workload with its data. Its entry point is what the benchmarks fork. */
 public interface Program {
@@ -62,9 +61,11 @@ public interface Program {
 
   /** The program whose data another one reads too. */
   static String ownerOfData(String name) {
-    return LARGE.contains(name) ? LARGE.get(0) : name.matches("random|hinted|transfer")
-        ? "scan"
-        : name.replaceFirst("-(write|mapped)", "");
+    return LARGE.contains(name)
+        ? LARGE.get(0)
+        : name.matches("random|hinted|transfer")
+            ? "scan"
+            : name.replaceFirst("-(write|mapped)", "");
   }
 
   /** The jobs of a day: the regular ones and a tenth as many of its own, in an order of its own. */

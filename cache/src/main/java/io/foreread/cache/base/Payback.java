@@ -1,6 +1,9 @@
 package io.foreread.cache.base;
 
-/** Whether the ranges that were bought on a mount have spared as much waiting as they cost. Racy, as it only steers. */
+/**
+ * Whether the ranges that were bought on a mount have spared as much waiting as they cost. Racy, as
+ * it only steers.
+ */
 public final class Payback {
   private double trust = 1;
 
@@ -30,11 +33,14 @@ public final class Payback {
   }
 
   private void review() {
-    double paid = Math.min(1, (repaid + Tuning.GUESS_CREDIT_NANOS) / (earlier + Tuning.GUESS_CREDIT_NANOS));
+    double paid =
+        Math.min(1, (repaid + Tuning.GUESS_CREDIT_NANOS) / (earlier + Tuning.GUESS_CREDIT_NANOS));
     trust = paid * paid;
   }
 
-  /** The share of what a range promises that is to be believed. Old purchases fade, so that it comes back.
+  /**
+   * The share of what a range promises that is to be believed. Old purchases fade, so that it comes
+   * back.
    *
    * @param clock the time that the program has waited for the mount, or been spared
    */

@@ -30,10 +30,16 @@ public final class Tuning {
    */
   public static final double GUESS_CREDIT_NANOS = 100 * MILLISECOND;
 
-  /** On a full device a right guess only changes whose turn it is, unless it makes requests cheaper. So it earns only this share. */
+  /**
+   * On a full device a right guess only changes whose turn it is, unless it makes requests cheaper.
+   * So it earns only this share.
+   */
   public static final double FULL_DEVICE_CREDIT = 0.75;
 
-  /** Fetching pauses for the time of a few reads, once so many have been made beside it. That costs a hundredth. */
+  /**
+   * Fetching pauses for the time of a few reads, once so many have been made beside it. That costs
+   * a hundredth.
+   */
   public static final int PAUSE_READS = 4;
 
   public static final int READS_BETWEEN_PAUSES = 512;
@@ -81,10 +87,14 @@ public final class Tuning {
   /** A scan is led by at most this many times what its pace needs, so that the pace can rise. */
   public static final int LEAD_MARGIN = 3;
 
-  /** A link that seems full is still credited with this share, or nothing would find out that it is not. */
+  /**
+   * A link that seems full is still credited with this share, or nothing would find out that it is
+   * not.
+   */
   public static final double LEAST_SPARE = 0.1;
 
-  /** A quarter of a second on a fast link, which is more than lies between two samples of a scan.
+  /**
+   * A quarter of a second on a fast link, which is more than lies between two samples of a scan.
    */
   public static final long MAX_SAMPLED_LEAD = 256 << 20;
 
@@ -105,7 +115,10 @@ public final class Tuning {
    */
   public static final double BUYING_SHARE = 0.3;
 
-  /** A purchase goes on unless its price has more than doubled, or a busy moment of the host could end it. */
+  /**
+   * A purchase goes on unless its price has more than doubled, or a busy moment of the host could
+   * end it.
+   */
   public static final double GIVING_UP_WORTH = 0.4;
 
   /** However a program repeats itself, this share of its reads is taken to be new. */
@@ -116,12 +129,6 @@ public final class Tuning {
    * reads are no evidence.
    */
   public static final int EVIDENT_MISSES = 4;
-
-  /**
-   * What earlier runs read may take this many times the link time that this run has waited or been
-   * spared. So a short run pays little.
-   */
-  public static final int LEARNED_CREDIT = 4;
 
   /**
    * Heat may take this share of the room for unread pages. The rest is for what is needed sooner.
@@ -140,15 +147,64 @@ public final class Tuning {
   /** Purchases are judged once the program has had at least this long to read them. */
   public static final long REVIEW_NANOS = 500 * MILLISECOND;
 
-  /** By its file's close a purchase should have spared this many times the link's time for it. One that breaks even still costs bytes and processor time. */
+  /**
+   * By its file's close a purchase should have spared this many times the link's time for it. One
+   * that breaks even still costs bytes and processor time.
+   */
   public static final int PAYBACK_MARGIN = 2;
 
-  /** The weight that earlier purchases keep at each such review, so that a mistake is forgiven within some dozens. */
+  /**
+   * The weight that earlier purchases keep at each such review, so that a mistake is forgiven
+   * within some dozens.
+   */
   public static final double REVIEW_MEMORY = 0.9;
 
-  /** Twice as long as an NFS client may show the old stamp of a file that another host is changing.
+  /**
+   * Twice as long as an NFS client may show the old stamp of a file that another host is changing.
    */
   public static final long CHANGING_NANOS = 6000 * MILLISECOND;
+
+  // The restore.
+
+  /**
+   * Learned pages may take this many times the link time that this run has waited or been spared.
+   */
+  public static final int LEARNED_CREDIT = 4;
+
+  /**
+   * And besides a second for a run of this age, growing with the fourth power. So a short tool
+   * fetches next to nothing.
+   */
+  public static final double RESTORE_RAMP_NANOS = 2000 * MILLISECOND;
+
+  /**
+   * A program that has never used the hot set is probably a tool, and must be this many times as
+   * old.
+   */
+  public static final int STRANGERS_DELAY = 4;
+
+  /** This share of the room is restored at most, since the process will grow. */
+  public static final double RESTORE_ROOM = 0.75;
+
+  /** Enough files at once that the link is busy while some are being opened. */
+  public static final int RESTORED_AT_ONCE = 12;
+
+  /** A file with no more groups of pages than this is opened once, and not for each pass. */
+  public static final int FEW_GROUPS = 64;
+
+  /** The first pass is this share of all, and each next as large as those before it. */
+  public static final double FIRST_PASS = 1.0 / 16;
+
+  /**
+   * The restore ends when it has fetched nothing for this long. A server opens its files sooner.
+   */
+  public static final long RESTORE_PATIENCE_NANOS = 10_000 * MILLISECOND;
+
+  /** A program that has not waited for this long leaves the link idle. */
+  public static final long IDLE_NANOS = 200 * MILLISECOND;
+
+  /** A long run's hot set ages this often, so that a page which is read every day stays. */
+  public static final long AGEING_NANOS = 12 * 3600_000 * MILLISECOND;
 
   // Mounts that stream.
 

@@ -27,6 +27,11 @@ public final class Waiting {
     return total;
   }
 
+  /** Whether the latest wait has ended since a time. */
+  public boolean hasWaitedSince(long nanos) {
+    return total > 0 && until - nanos > 0;
+  }
+
   /** How many threads have lately been waiting at a time. */
   public double threads() {
     return Math.max(1, recentSum / Math.max(1, recentWall));

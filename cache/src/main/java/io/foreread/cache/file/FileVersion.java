@@ -3,7 +3,6 @@ package io.foreread.cache.file;
 import io.foreread.disks.store.ContentKey;
 import io.foreread.predictor.forecast.BlockKey;
 import io.foreread.predictor.table.PathBytes;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicLongArray;
 import org.jspecify.annotations.Nullable;
 
@@ -17,8 +16,6 @@ import org.jspecify.annotations.Nullable;
 public final class FileVersion {
   /** Written blocks are remembered modulo this, which errs toward not using the directories. */
   private static final int WRITTEN_BITS = 1 << 19;
-
-  
 
   public final CachedFile file;
   public final String path;

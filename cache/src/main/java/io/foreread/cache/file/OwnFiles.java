@@ -6,6 +6,7 @@ import io.foreread.cache.file.HeldDescriptors.Own;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
@@ -28,7 +29,27 @@ public final class OwnFiles {
 
   private record Spare(Own own, long openedAt) {}
 
-  private record Visit(Volume volume, Signal done) {}
+  /** The time for which the cache has a file open that the program has not. */
+  public static final class Visit {
+    private final Volume volume;
+    private final String path;
+    private final @Nullable Runnable hurry;
+    private final Signal done = new Signal();
+    private @Nullable Own own;
+    private @Nullable Lender lender;
+    private boolean keepsSpare;
+    private long openedAt;
+
+    private Visit(Volume volume, String path, @Nullable Runnable hurry) {
+      this.volume = volume;
+      this.path = path;
+      this.hurry = hurry;
+    }
+
+    public Lender lender() {
+      return requireNonNull(lender);
+    }
+  }
 
   /** By path, the descriptors of immutable files that wait for the program's open. */
   private final Map<String, Spare> spares = new ConcurrentHashMap<>();
@@ -96,25 +117,49 @@ public final class OwnFiles {
       }
       return false;
     }
-    // One that is open and cannot be borrowed is mapped, or native code's.
+    Visit visit = beginVisit(volume, path, null);
+    if (visit != null) {
+      try {
+        visitor.accept(visit.lender());
+      } finally {
+        endVisit(visit);
+      }
+    }
+    return visit != null;
+  }
+
+  /**
+   * Opens a file that the program is not reading, until {@link #endVisit}. Null if it cannot or may
+   * not.
+   *
+   * @param hurry is run when the program waits for that end, and must not wait; null for a short
+   *     visit
+   */
+  public @Nullable Visit beginVisit(Volume volume, String path, @Nullable Runnable hurry) {
+    CachedFile known = files.find(path);
     if ((known != null && known.isOpenForReading())
         || !origins.includes(path)
         || !quiet.mayTouch(path)) {
-      return false;
+      return null;
     }
-    var visit = new Visit(volume, new Signal());
+    var visit = new Visit(volume, path, hurry);
     if (spares.containsKey(path) || visits.putIfAbsent(path, visit) != null) {
-      return false;
+      return null;
     }
+    boolean usable = false;
     try {
-      return openAndVisit(volume, path, visitor);
+      usable = openFor(visit);
+      return usable ? visit : null;
     } finally {
-      visits.remove(path);
-      visit.done.raise();
+      if (!usable) {
+        endVisit(visit);
+      }
     }
   }
 
-  private boolean openAndVisit(Volume volume, String path, Consumer<Lender> visitor) {
+  private boolean openFor(Visit visit) {
+    Volume volume = visit.volume;
+    String path = visit.path;
     boolean immutable = origins.isImmutable(path);
     Stamp stamp = mayOpenOn(volume) ? origins.stampOf(path) : null;
     if (stamp == null) {
@@ -123,7 +168,7 @@ public final class OwnFiles {
     quiet.saw(path, stamp.modified());
     files.noteTrust(volume, path, stamp);
     boolean wanted = immutable || (quiet.mayTouch(path) && !volume.isOpeningAheadInVain());
-    long openedAt = scheduler.nanoTime();
+    visit.openedAt = scheduler.nanoTime();
     Origins.OwnDescriptor descriptor = wanted && !hasLockers(stamp) ? open(path, stamp) : null;
     if (descriptor == null) {
       return false;
@@ -136,24 +181,33 @@ public final class OwnFiles {
     }
     Lender lender = files.open(stamp, descriptor, true);
     lender.visiting = true;
-    Own own = held.add(descriptor, stamp, lender.file, path);
+    visit.lender = lender;
+    visit.own = held.add(descriptor, stamp, lender.file, path);
+    visit.keepsSpare = regular && immutable && visit.hurry == null;
+    return regular && files.admit(lender, stamp.links()) == null && files.classify(lender.file);
+  }
+
+  /** Only a worker may call it. */
+  public void endVisit(Visit visit) {
     try {
-      if (regular && files.admit(lender, stamp.links()) == null && files.classify(lender.file)) {
-        visitor.accept(lender);
+      Own own = visit.own;
+      if (own == null) {
+        return;
       }
-    } finally {
-      lender.stopLending();
-      if (regular && immutable) {
+      visit.lender().stopLending();
+      if (visit.keepsSpare) {
         held.place(own);
-        Spare displaced = spares.put(path, new Spare(own, openedAt));
+        Spare displaced = spares.put(visit.path, new Spare(own, visit.openedAt));
         if (displaced != null) {
           held.closeSoon(displaced.own, false);
         }
       } else {
-        held.close(own, false);
+        held.close(own, visit.hurry != null && changing.has(visit.path));
       }
+    } finally {
+      visits.remove(visit.path);
+      visit.done.raise();
     }
-    return true;
   }
 
   /**
@@ -264,10 +318,14 @@ public final class OwnFiles {
    * mount is stuck.
    */
   public void letGo(String ending) {
-    for (Map.Entry<String, Visit> visit : visits.entrySet()) {
-      if (visit.getKey().endsWith(ending)) {
-        visit.getValue().volume.patience.await(visit.getValue().done);
+    var awaited = new ArrayList<Visit>();
+    for (Visit visit : visits.values()) {
+      if (visit.path.endsWith(ending) && awaited.add(visit) && visit.hurry != null) {
+        visit.hurry.run();
       }
+    }
+    for (Visit visit : awaited) {
+      visit.volume.patience.await(visit.done);
     }
     for (Map.Entry<Signal, CachedFile> reopening : reopenings.entrySet()) {
       if (String.valueOf(reopening.getValue().path()).endsWith(ending)) {
@@ -289,7 +347,7 @@ public final class OwnFiles {
    */
   public int handOver(String path, Object name) {
     Visit coming = origins.isImmutable(path) ? visits.get(path) : null;
-    if (coming != null) {
+    if (coming != null && coming.hurry == null) {
       // It has a head start on the program's own open, and brings the bytes too.
       coming.volume.patience.await(coming.done);
     }

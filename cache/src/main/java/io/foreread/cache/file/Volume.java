@@ -1,7 +1,5 @@
 package io.foreread.cache.file;
 
-import java.util.concurrent.atomic.AtomicLong;
-
 import io.foreread.cache.base.Account;
 import io.foreread.cache.base.Allowance;
 import io.foreread.cache.base.CacheSettings;
@@ -14,6 +12,7 @@ import io.foreread.disks.queue.LogicalClock;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** One origin file system. */
@@ -129,12 +128,14 @@ public final class Volume {
 
   /** Whether sequential reads have been waiting for it around a time. */
   public boolean runsWaitAt(long nanos) {
-    return runWaitedAt != 0 && (double) (nanos - runWaitedAt) < 2 * device.gauge().nanosUnderLoad(readAheadBytes);
+    return runWaitedAt != 0
+        && (double) (nanos - runWaitedAt) < 2 * device.gauge().nanosUnderLoad(readAheadBytes);
   }
 
   /** The share of it that the program keeps busy. Runs that wait take all that is spare. */
   public double busyShare(long now) {
-    return runsWaitAt(now) ? 1 : device.gauge().busyShare();
+    boolean idle = !waiting.hasWaitedSince(now - Tuning.IDLE_NANOS);
+    return runsWaitAt(now) ? 1 : idle ? 0 : device.gauge().busyShare();
   }
 
   /** The time that the program has waited for it, or would have. */

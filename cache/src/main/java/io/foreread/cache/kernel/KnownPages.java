@@ -102,7 +102,7 @@ public final class KnownPages {
 
   public KnownPages(CacheSettings settings, Room room, Counters counters) {
     long fitting = settings.memory().knownPagesBytes() / (STRIPES * WAYS * WORDS * Long.BYTES);
-    this.sets = Integer.highestOneBit((int) Math.max(1, Math.min(fitting, 1 << 13)));
+    this.sets = Integer.highestOneBit((int) Math.max(1, Math.min(fitting, 1 << 12)));
     this.pagesPerBlock = Math.max(1, Math.min(Long.SIZE, settings.blockSize() / PAGE));
     this.room = room;
     this.counters = counters;
@@ -322,6 +322,18 @@ public final class KnownPages {
               clear(words, at);
             }
           }
+        }
+      }
+    }
+  }
+
+  /** Has the next read of each page count as a repeated one again. */
+  public void forgetRepeats() {
+    for (int number = 0; number < STRIPES; number++) {
+      long[] words = stripe(number);
+      synchronized (words) {
+        for (int at = 0; at < words.length; at += WORDS) {
+          words[at + FURTHER] &= ~words[at + WAS_READ];
         }
       }
     }

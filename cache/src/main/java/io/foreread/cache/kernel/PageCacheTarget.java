@@ -15,6 +15,7 @@ import io.foreread.predictor.forecast.Forecast;
 import io.foreread.predictor.forecast.Parts;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** Gets bytes into the kernel's page cache, where any kind of read finds them. */
@@ -28,6 +29,9 @@ public final class PageCacheTarget implements PrefetchTarget {
   private final PageRequest.Tools tools;
   private final int blockSize;
   private final long capacityBytes;
+
+  /** The unread bytes that the restore has fetched, as far as can be told. */
+  private final AtomicLong exempt = new AtomicLong();
 
   /** {@code sink} takes the byte that a wait for a page reads. */
   public PageCacheTarget(
@@ -47,6 +51,16 @@ public final class PageCacheTarget implements PrefetchTarget {
 
   public void tick() {
     known.tick();
+    exempt.set(Math.min(exempt.get(), known.unreadBytes()));
+  }
+
+  @Override
+  public void exempt(long bytes) {
+    exempt.addAndGet(bytes);
+  }
+
+  private long boundBytes() {
+    return Math.max(0, known.unreadBytes() - exempt.get());
   }
 
   @Override
@@ -61,7 +75,7 @@ public final class PageCacheTarget implements PrefetchTarget {
 
   @Override
   public int spare() {
-    return (int) Math.max(0, capacity() - known.unreadBytes() / blockSize);
+    return (int) Math.max(0, capacity() - boundBytes() / blockSize);
   }
 
   @Override
@@ -85,7 +99,7 @@ public final class PageCacheTarget implements PrefetchTarget {
 
     long end = pooled ? Math.min(to, start + Tuning.POOL_PIECE) : Math.min(to, start + most);
     double share = cause == Cause.STREAM || cause == Cause.DEMAND ? 1 : Tuning.HEAT_ROOM;
-    if ((double) (known.unreadBytes() + end - start) > share * (double) capacityBytes) {
+    if ((double) (boundBytes() + end - start) > share * (double) capacityBytes) {
       return from;
     }
 

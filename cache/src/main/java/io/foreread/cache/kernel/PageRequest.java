@@ -123,7 +123,8 @@ final class PageRequest extends Request {
     }
     if (isGuess() && volume.runsWaitAt(began)) {
       // By how much a run is delayed cannot be measured, so it is taken to be this request's turn.
-      volume.guesses.charge((double) nanos / (volume.device.running() + volume.waiting.threads() - 1));
+      volume.guesses.charge(
+          (double) nanos / (volume.device.running() + volume.waiting.threads() - 1));
     }
   }
 
@@ -146,15 +147,22 @@ final class PageRequest extends Request {
    */
   private boolean askInTurn(Descriptor through) throws IOException {
     int most = version.file.volume.readAheadBytes;
-    boolean amidReadAhead = !isGuess() && from > 0 && (tools.known.look(version, Math.max(0, from - 2L * most), from) & KnownPages.SOME_READ) != 0;
-    long step = Math.max(KnownPages.PAGE, (to - from) / (amidReadAhead ? 32 : 8) & -KnownPages.PAGE);
+    boolean amidReadAhead =
+        !isGuess()
+            && from > 0
+            && (tools.known.look(version, Math.max(0, from - 2L * most), from)
+                    & KnownPages.SOME_READ)
+                != 0;
+    long step =
+        Math.max(KnownPages.PAGE, (to - from) / (amidReadAhead ? 32 : 8) & -KnownPages.PAGE);
     timed = true;
     for (long at = from; at < to; ) {
       long began = tools.scheduler.nanoTime();
       if (!through.askFor(at, Math.min(most, to - at))) {
         return false;
       }
-      at += !amidReadAhead && Gauge.stallOf(tools.scheduler.nanoTime() - began, 0) > 0 ? most : step;
+      at +=
+          !amidReadAhead && Gauge.stallOf(tools.scheduler.nanoTime() - began, 0) > 0 ? most : step;
     }
     return true;
   }

@@ -23,14 +23,19 @@ final class Arbiter {
   private int forecasts = 1;
   private long room;
   private boolean started;
+  private boolean sampled;
   private double chance;
 
   Arbiter(Strips strips) {
     this.strips = strips;
   }
 
-  /** Begins to weigh one forecast, of so many that hold blocks. */
-  void begin(double thinkNanos, int forecasts) {
+  /**
+   * Begins to weigh one forecast, of so many that hold blocks. A {@code sampled} one has no
+   * horizon, since the program may have gone far by the next sample.
+   */
+  void begin(double thinkNanos, int forecasts, boolean sampled) {
+    this.sampled = sampled;
     this.thinkNanos = thinkNanos;
     this.forecasts = Math.max(1, forecasts);
     this.started = false;
@@ -65,10 +70,13 @@ final class Arbiter {
     boolean seeks = latency > Tuning.SEEK_NANOS && gauge.provenParallelism() <= Tuning.FEW_HEADS;
     // The blocks of a short run are mostly of one read, which is not to be split in two requests.
     boolean completes = coalescedBlocks > 0 && !forecast.isContiguous();
-    double waste = (completes || (coalescedBlocks > 0 && seeks) ? Tuning.COALESCED_WASTE : Tuning.LEAST_WASTE) * latency
+    double waste =
+        (completes || (coalescedBlocks > 0 && seeks) ? Tuning.COALESCED_WASTE : Tuning.LEAST_WASTE)
+                * latency
             + Tuning.DRIVER_NANOS;
-    if (strips.noticeOf(forecast) * slack
-        < horizon(latency, gauge.parallelism(), width, perRequest, forecast.isContiguous())) {
+    if ((sampled && !forecast.isContiguous())
+        || strips.noticeOf(forecast) * slack
+            < horizon(latency, gauge.parallelism(), width, perRequest, forecast.isContiguous())) {
       double remainingWait =
           coalescedBlocks > 0
               ? 0

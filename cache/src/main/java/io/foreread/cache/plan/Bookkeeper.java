@@ -1,15 +1,14 @@
 package io.foreread.cache.plan;
 
-import io.foreread.cache.base.Tuning;
-import io.foreread.disks.queue.Gauge;
-
 import io.foreread.cache.base.Account;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Route;
+import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Volume;
+import io.foreread.disks.queue.Gauge;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.predictor.table.Verdicts;
 
@@ -70,7 +69,8 @@ public record Bookkeeper(Counters counters, Verdicts verdicts, Scheduler schedul
   }
 
   /** Enters a scattered read that waited for a guess. */
-  public void waitedForGuess(Volume volume, long nanos) { volume.guesses.charge((double) nanos / volume.waiting.threads());
+  public void waitedForGuess(Volume volume, long nanos) {
+    volume.guesses.charge((double) nanos / volume.waiting.threads());
   }
 
   /** Credits the first read of bytes that were fetched ahead or stored. */
@@ -92,7 +92,10 @@ public record Bookkeeper(Counters counters, Verdicts verdicts, Scheduler schedul
               * (route == Route.MAPPING ? FAULTS_PER_WINDOW : 1);
       volume.account.programRequested(true);
       Gauge gauge = volume.device.gauge();
-      volume.guesses.charge(-Math.max(nanos, gauge.nanosAlone(bytes)) * (gauge.isFull() ? Tuning.FULL_DEVICE_CREDIT : 1) / volume.waiting.threads());
+      volume.guesses.charge(
+          -Math.max(nanos, gauge.nanosAlone(bytes))
+              * (gauge.isFull() ? Tuning.FULL_DEVICE_CREDIT : 1)
+              / volume.waiting.threads());
     }
     spared(version, cause, (long) (nanos / volume.waiting.threads()));
   }
@@ -113,14 +116,21 @@ public record Bookkeeper(Counters counters, Verdicts verdicts, Scheduler schedul
     counters.spentNanos.add((long) ((double) nanos / volume.waiting.threads()));
   }
 
-  /** Notes what a byte costs on a mount, and what its purchases owe, which spares the next run a trial. */
+  /**
+   * Notes what a byte costs on a mount, and what its purchases owe, which spares the next run a
+   * trial.
+   */
   public void remember(Volume volume) {
     // A link that is nearly as fast as any may only have been short of a processor.
     int nanos = (int) volume.device.gauge().nanosPerByte();
     if (!volume.name.isEmpty()) {
       verdicts.put(
           Verdicts.Topic.BANDWIDTH, volume.name, nanos < 3 ? 0 : nanos, scheduler.wallNanos());
-      verdicts.put(Verdicts.Topic.OWED, volume.name, (int) (volume.payback.owedNanos() / 1e6), scheduler.wallNanos());
+      verdicts.put(
+          Verdicts.Topic.OWED,
+          volume.name,
+          (int) (volume.payback.owedNanos() / 1e6),
+          scheduler.wallNanos());
     }
   }
 

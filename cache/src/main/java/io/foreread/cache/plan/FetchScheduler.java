@@ -1,8 +1,6 @@
 package io.foreread.cache.plan;
 
-import java.util.PriorityQueue;
 import io.foreread.cache.base.Allowance;
-
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.FileVersion;
@@ -10,6 +8,7 @@ import io.foreread.cache.file.Volume;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.SingleJob;
 import java.util.List;
+import java.util.PriorityQueue;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicBoolean;
 
@@ -52,17 +51,22 @@ final class FetchScheduler extends SingleJob implements Runnable {
     this.scheduler = scheduler;
   }
 
-  /** Takes an offer, or hears that one which stands has more to give. A worker does the rest. */
-  void offer(Offer offer) {
+  /**
+   * Takes an offer unless there are too many, or hears that one which stands has more to give. A
+   * worker does the rest.
+   */
+  boolean offer(Offer offer) {
+    boolean taken = offer.standing.get();
     if (offers.size() < MAX_OFFERS && offer.standing.compareAndSet(false, true)) {
       offer.servedAt = scheduler.nanoTime();
-      offers.add(offer);
+      taken = offers.add(offer);
     }
     // The end of a request will bring it on anyway.
     if (!volume.device.isFetchingAhead() || volume.device.hasRoom()) {
       wanted = true;
       startIfDue();
     }
+    return taken;
   }
 
   List<Offer> offers() {
@@ -122,7 +126,9 @@ final class FetchScheduler extends SingleJob implements Runnable {
 
   private void enter(Offer offer, long now) {
     Allowance allowance = offer.cause() == Cause.STREAM ? volume.scans : volume.guesses;
-    offer.latestGain = allowance.allows(now) && offer.version.isFetchable() ? offer.gain(now) : 0;
+    // What the operator has asked for is no guess.
+    boolean allowed = offer.cause() == Cause.HINT || allowance.allows(now);
+    offer.latestGain = allowed && offer.version.isFetchable() ? offer.gain(now) : 0;
     if (offer.latestGain > 0) {
       round.add(offer);
     } else {
@@ -131,9 +137,18 @@ final class FetchScheduler extends SingleJob implements Runnable {
   }
 
   private void withdrawIfIdle(Offer offer, long now) {
-    if (offer.isOver() || offer.version.dropped || now - offer.servedAt > Tuning.OFFER_PATIENCE_NANOS) {
-      offers.remove(offer);
+    if (offer.isOver()
+        || offer.version.dropped
+        || now - offer.servedAt > Tuning.OFFER_PATIENCE_NANOS) {
+      withdraw(offer);
+    }
+  }
+
+  /** Any thread may call it. */
+  void withdraw(Offer offer) {
+    if (offers.remove(offer)) {
       offer.standing.set(false);
+      offer.withdrawn();
     }
   }
 
@@ -141,8 +156,6 @@ final class FetchScheduler extends SingleJob implements Runnable {
   private boolean hasRoom() {
     return !stopped && (volume.traits.wantsOrder() || volume.device.hasRoom());
   }
-
-  
 
   private boolean send(Offer offer, long now) {
     FileVersion version = offer.version;
@@ -156,6 +169,6 @@ final class FetchScheduler extends SingleJob implements Runnable {
       offer.servedAt = now;
       offer.sent(reached - from, now);
     }
- return reached > from;
+    return reached > from;
   }
 }

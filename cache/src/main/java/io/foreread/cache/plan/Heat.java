@@ -1,13 +1,11 @@
 package io.foreread.cache.plan;
 
-import io.foreread.cache.file.CachedFile;
-
-import io.foreread.predictor.table.HotPages;
-
 import io.foreread.cache.base.Tuning;
+import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Volume;
 import io.foreread.predictor.forecast.BlockKey;
+import io.foreread.predictor.table.HotPages;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -85,8 +83,6 @@ final class Heat {
     clear(slotOf(version, from, size));
   }
 
-  
-
   /** Hears of each part of a purchase, and what it has cost. */
   synchronized void fetched(FileVersion version, long from, long to, double nanos) {
     version.file.volume.payback.spent(nanos);
@@ -106,7 +102,8 @@ final class Heat {
     CachedFile file = latestBought;
     if (file != null && !file.isOpenForReading()) {
       latestBought = null;
-      file.volume.payback.owes(Tuning.PAYBACK_MARGIN * Math.max(0, dueSaving - (double) file.savedNanos));
+      file.volume.payback.owes(
+          Tuning.PAYBACK_MARGIN * Math.max(0, dueSaving - (double) file.savedNanos));
     }
   }
 

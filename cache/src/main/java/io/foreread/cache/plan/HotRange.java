@@ -1,8 +1,7 @@
 package io.foreread.cache.plan;
 
-import io.foreread.cache.base.Tuning;
-
 import io.foreread.cache.base.Cause;
+import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Volume;
 
@@ -17,13 +16,21 @@ final class HotRange extends Offer {
   private final long from;
   private final long size;
 
-  /** The stall that it is expected to spare, which fades as the counts do. Racy, as it only steers. */
+  /**
+   * The stall that it is expected to spare, which fades as the counts do. Racy, as it only steers.
+   */
   private double promise;
 
   private int epoch;
 
   HotRange(
-      Heat heat, Room room, FileVersion version, long from, long size, double promise, PrefetchTarget target) {
+      Heat heat,
+      Room room,
+      FileVersion version,
+      long from,
+      long size,
+      double promise,
+      PrefetchTarget target) {
     super(version);
     this.heat = heat;
     this.room = room;
@@ -49,7 +56,9 @@ final class HotRange extends Offer {
       promise = Math.scalb(promise, -Math.abs(room.epoch() - epoch));
       epoch = room.epoch();
     }
-    return promise / (Price.ofRange(version, end - from, target) + Tuning.EVICTION_MARGIN * room.costOf(version, end - from));
+    return promise
+        / (Price.ofRange(version, end - from, target)
+            + Tuning.EVICTION_MARGIN * room.costOf(version, end - from));
   }
 
   @Override
@@ -62,7 +71,6 @@ final class HotRange extends Offer {
     return isOver() ? 0 : worth();
   }
 
-  
   @Override
   boolean isOver() {
     return next >= end || worth() < Tuning.GIVING_UP_WORTH;
@@ -72,8 +80,14 @@ final class HotRange extends Offer {
   void sent(long bytes, long now) {
     Volume volume = version.file.volume;
     version.file.helped = true;
-    heat.fetched(version, next - bytes, next, volume.costOf(end - from) * (double) bytes / (double) (end - from) + room.costOf(version, bytes));
-    if (next >= end) { heat.bought(version, from, size);
+    heat.fetched(
+        version,
+        next - bytes,
+        next,
+        volume.costOf(end - from) * (double) bytes / (double) (end - from)
+            + room.costOf(version, bytes));
+    if (next >= end) {
+      heat.bought(version, from, size);
     }
   }
 }

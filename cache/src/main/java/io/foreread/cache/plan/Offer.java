@@ -23,8 +23,7 @@ abstract class Offer implements Comparable<Offer> {
   /** Whether it stands in a scheduler. */
   final AtomicBoolean standing = new AtomicBoolean();
 
-  /**
-   * When it was made or last got anything. */
+  /** When it was made or last got anything. */
   long servedAt;
 
   /** What {@link #gain} last said. */
@@ -62,4 +61,7 @@ abstract class Offer implements Comparable<Offer> {
 
   /** Hears that it has moved on by so many bytes, which it may have had already. */
   void sent(long bytes, long now) {}
+
+  /** Hears that it no longer stands. It must not wait. */
+  void withdrawn() {}
 }

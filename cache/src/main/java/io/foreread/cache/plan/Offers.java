@@ -1,21 +1,19 @@
 package io.foreread.cache.plan;
 
-import io.foreread.predictor.forecast.BlockKey;
-
-import io.foreread.cache.base.Cause;
-
 import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Volume;
 import io.foreread.disks.queue.Scheduler;
+import io.foreread.predictor.forecast.BlockKey;
 import io.foreread.predictor.table.HotPages;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,7 +27,17 @@ public final class Offers {
    */
   private static final int MAX_LEARNED = 1024;
 
-  private record OnMount(FetchScheduler scheduler, LearnedPages.Record record) {}
+  /** What has been offered of a file's learned pages. */
+  private static final class Learned {
+    final DenseRanges dense;
+
+    /** Whether its pages have had a pass since the restore ended, or since it last lost some. */
+    volatile boolean passed;
+
+    Learned(DenseRanges dense) {
+      this.dense = dense;
+    }
+  }
 
   private final CacheSettings settings;
   private final Targets targets;
@@ -38,17 +46,25 @@ public final class Offers {
   private final Scheduler scheduler;
   private final Scans scans = new Scans();
   private final Heat heat;
+  private final FetchSchedulers schedulers;
+  private final Restore restore;
 
   /** Bounded as the volumes are. */
-  private final Map<Volume, OnMount> mounts = new ConcurrentHashMap<>();
+  private final Map<Volume, DenseRanges.Record> records = new HashMap<>();
 
   @GuardedBy("this")
-  private final Map<FileVersion, LearnedPages> learned = new LinkedHashMap<>(16, 0.75f, true);
-
-  private volatile boolean stopped;
+  private final Map<FileVersion, Learned> learned = new LinkedHashMap<>(16, 0.75f, true);
 
   public Offers(
-      CacheSettings settings, Targets targets, HotPages hotPages, Room room, Scheduler scheduler) {
+      CacheSettings settings,
+      Targets targets,
+      HotPages hotPages,
+      Room room,
+      FetchSchedulers schedulers,
+      Restore restore,
+      Scheduler scheduler) {
+    this.schedulers = schedulers;
+    this.restore = restore;
     this.settings = settings;
     this.targets = targets;
     this.hotPages = hotPages;
@@ -77,17 +93,26 @@ public final class Offers {
     boolean due = scan.moved(from, to, sampled, now);
     scans.count(scan);
     if (!sampled && scan.isOverdue()) {
-      scan.next = targets.of(true).fetchNext(scan.version, scan.next, Math.min(scan.version.size, scan.next + scan.requestBytes()), scan.requestBytes(), Cause.DEMAND);
+      scan.next =
+          targets
+              .of(true)
+              .fetchNext(
+                  scan.version,
+                  scan.next,
+                  Math.min(scan.version.size, scan.next + scan.requestBytes()),
+                  scan.requestBytes(),
+                  Cause.DEMAND);
     }
     if (due && settings.prefetch() && !scan.standing.get()) {
-      offer(scan);
+      schedulers.offer(scan);
     }
   }
 
   /**
    * Takes in a read outside any scan that has waited for the origin.
    *
-   * @param waited the part of its wait in which no other thread had been waiting */
+   * @param waited the part of its wait in which no other thread had been waiting
+   */
   public void missed(FileVersion version, long position, long waited) {
     Volume volume = version.file.volume;
     boolean resting = volume.account.isResting();
@@ -104,11 +129,18 @@ public final class Offers {
     if (settings.prefetch()
         && (version.watched || settings.fill())
         && !resting
-        && hotPages.bytesOf(1) > 0 && hotPages.knows(version.path)) {
-      LearnedPages pages = learnedOf(version, target);
-      pages.stalledAt(position);
-      if (!pages.isOver()) {
-        offer(pages);
+        && hotPages.bytesFrom(1) > 0
+        && hotPages.knows(version.path)) {
+      Learned known = learnedOf(version);
+      restore.stalledOn(version);
+      if (!known.passed && hotPages.familiarity.knownShare() > 0.5) {
+        known.passed = restore.passAgain(version);
+      }
+      if (settings.fill()) {
+        known.dense.stalledAt(position);
+        if (!known.dense.isOver()) {
+          schedulers.offer(known.dense);
+        }
       }
     }
     if (settings.fill()
@@ -116,14 +148,16 @@ public final class Offers {
         && !isBeingBought(version, position, nanos)) {
       HotRange range = heat.missed(version, position, nanos, target);
       if (range != null) {
-        offer(range);
+        schedulers.offer(range);
       }
     }
   }
 
   private boolean isBeingBought(FileVersion version, long position, long nanos) {
-    for (Offer offer : mountOf(version.file.volume).scheduler.offers()) {
-      if (offer instanceof HotRange range && range.claims(version, position, nanos)) { offer(range); return true;
+    for (Offer offer : schedulers.of(version.file.volume).offers()) {
+      if (offer instanceof HotRange range && range.claims(version, position, nanos)) {
+        schedulers.offer(range);
+        return true;
       }
     }
     return false;
@@ -131,57 +165,29 @@ public final class Offers {
 
   /** Says that a file has lost pages, so that its learned ones are worth another pass. */
   public synchronized void lostPages(FileVersion version) {
-    LearnedPages pages = learned.get(version);
-    if (pages != null && !pages.standing.get()) {
+    Learned known = learned.get(version);
+    if (known != null && !known.dense.standing.get()) {
       learned.remove(version);
     }
   }
 
-  private synchronized LearnedPages learnedOf(FileVersion version, PrefetchTarget target) {
-    LearnedPages pages = learned.get(version);
-    if (pages == null) {
-      pages =
-          new LearnedPages(
-              version,
-              hotPages,
-              target,
-              room,
-              mountOf(version.file.volume).record,
-              settings.fill());
-      learned.put(version, pages);
+  private synchronized Learned learnedOf(FileVersion version) {
+    Learned known = learned.get(version);
+    if (known == null) {
+      records.putIfAbsent(version.file.volume, new DenseRanges.Record());
+      known =
+          new Learned(
+              new DenseRanges(
+                  version, hotPages, room, requireNonNull(records.get(version.file.volume))));
+      learned.put(version, known);
       if (learned.size() > MAX_LEARNED) {
         learned.remove(learned.keySet().iterator().next());
       }
     }
-    return pages;
-  }
-
-  private void offer(Offer offer) {
-    if (!stopped) {
-      mountOf(offer.version.file.volume).scheduler.offer(offer);
-    }
-  }
-
-  private OnMount mountOf(Volume volume) {
-    OnMount mount = mounts.get(volume);
-    if (mount == null) {
-      mounts.putIfAbsent(
-          volume,
-          new OnMount(new FetchScheduler(volume, targets, scheduler), new LearnedPages.Record()));
-      mount = requireNonNull(mounts.get(volume));
-      volume.device.refillFrom(mount.scheduler);
-    }
-    return mount;
+    return known;
   }
 
   public void tick() {
     scans.endIdle(scheduler.nanoTime());
-  }
-
-  public void stop() {
-    stopped = true;
-    for (OnMount mount : mounts.values()) {
-      mount.scheduler.stop();
-    }
   }
 }

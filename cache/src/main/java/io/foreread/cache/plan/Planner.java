@@ -47,9 +47,6 @@ public final class Planner implements Consumer<Forecast>, OpenAhead.Lengths {
   /** So that a thousand hints for one file share one string. */
   private String lastHinted = "";
 
-  /** The thread whose references come from mappings and native code. */
-  private volatile long sampler = -1;
-
   private volatile boolean stopped;
 
   public Planner(
@@ -169,14 +166,6 @@ public final class Planner implements Consumer<Forecast>, OpenAhead.Lengths {
     drain();
   }
 
-  /**
-   * Names the thread that samples. The files after its own are probably foreign too, so none is
-   * opened ahead for it.
-   */
-  public void samplerIs(long threadId) {
-    sampler = threadId;
-  }
-
   public void stop() {
     stopped = true;
   }
@@ -185,8 +174,7 @@ public final class Planner implements Consumer<Forecast>, OpenAhead.Lengths {
   @Override
   public void accept(@Nullable Forecast forecast) {
     if (forecast != null && !stopped) {
-      prefetcher.extend(
-          forecast, pace.thinkNanos(thread), predictor.forecastsAhead(), thread != sampler);
+      prefetcher.extend(forecast, pace.thinkNanos(thread), predictor.forecastsAhead(), thread < 0);
       if (forecast.source() == Source.HINT) {
         hintPlanner.startFetches(forecast.interval());
       }

@@ -89,6 +89,9 @@ public interface PrefetchTarget {
    */
   long fetchNext(FileVersion version, long from, long to, long most, Cause cause);
 
+  /** Says that so many of the bytes that it has just fetched do not count toward its bound. */
+  default void exempt(long bytes) {}
+
   /** Whether later runs gain from a range that is bought for a file. */
   default boolean outlastsRun(FileVersion version) {
     return false;

@@ -58,9 +58,13 @@ final class Prefetcher {
     this.arbiter = new Arbiter(strips);
   }
 
-  void extend(Forecast forecast, double thinkNanos, int forecasts, boolean opens) {
-    mayOpen = opens;
-    arbiter.begin(thinkNanos, forecasts);
+  /**
+   * The files after a {@code sampled} one are probably mapped or native code's too, so none is
+   * opened ahead for it.
+   */
+  void extend(Forecast forecast, double thinkNanos, int forecasts, boolean sampled) {
+    mayOpen = !sampled;
+    arbiter.begin(thinkNanos, forecasts, sampled);
     try {
       while (forecast.hasCandidate() && extendWithin(forecast.path(), forecast)) {
         submitOpening();

@@ -1,10 +1,8 @@
 package io.foreread.cache.plan;
 
 import io.foreread.cache.base.CacheSettings;
-
-import io.foreread.cache.file.FileVersion;
-
 import io.foreread.cache.base.Tuning;
+import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Volume;
 
 /**
@@ -17,6 +15,7 @@ public final class Room {
   public static final int TURNS = 16;
 
   private final long unreadBound;
+
   /** What the agent's own cache can hold of served files. */
   private final long ownBytes;
 
@@ -35,7 +34,10 @@ public final class Room {
    */
   public Room(CacheSettings settings) {
     this.unreadBound = settings.memory().pageCacheBytes();
-    this.ownBytes = settings.directories().isEmpty() ? (long) settings.memory().frames() * settings.blockSize() : settings.diskSize();
+    this.ownBytes =
+        settings.directories().isEmpty()
+            ? (long) settings.memory().frames() * settings.blockSize()
+            : settings.diskSize();
     this.bytes = Math.max(1, 4 * unreadBound);
   }
 
@@ -80,9 +82,14 @@ public final class Room {
     return (int) epochs;
   }
 
-  /** The waiting that the pages would have spared which so many bytes of a file push out. None while there is free room. */
+  /**
+   * The waiting that the pages would have spared which so many bytes of a file push out. None while
+   * there is free room.
+   */
   double costOf(FileVersion version, long more) {
     Volume volume = version.file.volume;
-    return inflow < 1 || !version.watched ? 0 : coldHits * (double) more / (double) bytes * volume.missNanos() / volume.waiting.threads();
+    return inflow < 1 || !version.watched
+        ? 0
+        : coldHits * (double) more / (double) bytes * volume.missNanos() / volume.waiting.threads();
   }
 }

@@ -1,13 +1,11 @@
 package io.foreread.cache.plan;
 
-import io.foreread.predictor.table.HotPages;
-
-import io.foreread.disks.queue.Gauge;
-
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Volume;
+import io.foreread.disks.queue.Gauge;
+import io.foreread.predictor.table.HotPages;
 
 /**
  * A long sequential run through a watched file. It is led by as much as its pace needs, if the
@@ -122,7 +120,11 @@ public final class Scan extends Offer {
    */
   boolean isOverdue() {
     long size = version.file.volume.readAheadBytes;
-    return takenOver && !version.file.volume.device.gauge().isFull() && next >= position && next - position < size && next < limit();
+    return takenOver
+        && !version.file.volume.device.gauge().isFull()
+        && next >= position
+        && next - position < size
+        && next < limit();
   }
 
   /** The kernel fetches a read itself, or the first part of a long one. */
@@ -135,7 +137,9 @@ public final class Scan extends Offer {
   private long limit() {
     long size = version.file.volume.readAheadBytes;
     long from = firstWanted();
-    return position + mostLead >= version.size ? version.size : from + (position + mostLead - from) / size * size;
+    return position + mostLead >= version.size
+        ? version.size
+        : from + (position + mostLead - from) / size * size;
   }
 
   @Override
@@ -152,7 +156,11 @@ public final class Scan extends Offer {
       return 0;
     }
     long lead = Math.max(0, next - position);
-    if (lead > 0 && pace > 0 && !volume.traits.wantsOrder() && (double) (now - movedAt) > volume.device.gauge().nanosUnderLoad(volume.readAheadBytes) + (double) lead / pace) {
+    if (lead > 0
+        && pace > 0
+        && !volume.traits.wantsOrder()
+        && (double) (now - movedAt)
+            > volume.device.gauge().nanosUnderLoad(volume.readAheadBytes) + (double) lead / pace) {
       // It has stopped, or it would have read all that it has by now.
       return 0;
     }
@@ -165,7 +173,12 @@ public final class Scan extends Offer {
     // The kernel would have two such requests under way. What is beyond the need only guards
     // against delays.
     double need = lead == 0 ? 1 : Math.min(1, neededLead / (double) lead);
-    double saving = need * need * spareShare(volume) * volume.device.gauge().nanosAlone(volume.readAheadBytes) / 2;
+    double saving =
+        need
+            * need
+            * spareShare(volume)
+            * volume.device.gauge().nanosAlone(volume.readAheadBytes)
+            / 2;
     return Price.gain(
         chance,
         saving,
@@ -176,11 +189,13 @@ public final class Scan extends Offer {
   private double spareShare(Volume volume) {
     Gauge gauge = volume.device.gauge();
     double transfer = gauge.seenNanosPerByte() * volume.readAheadBytes;
-    double busy = Math.min(gauge.readers(), scans.size()) * 2 * transfer / (gauge.leastNanos() + transfer);
+    double busy =
+        Math.min(gauge.readers(), scans.size()) * 2 * transfer / (gauge.leastNanos() + transfer);
     return Math.max(Tuning.LEAST_SPARE, 1 - busy);
   }
 
-  @Override boolean isOver() {
+  @Override
+  boolean isOver() {
     return next >= limit();
   }
 

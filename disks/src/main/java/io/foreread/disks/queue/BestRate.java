@@ -49,7 +49,8 @@ final class BestRate {
   }
 
   /**
-   * By what factor to ask for more than that: enough to keep the device full, or while it is unknown to find out fast.
+   * By what factor to ask for more than that: enough to keep the device full, or while it is
+   * unknown to find out fast.
    *
    * @param shared whether the program's own reads would wait behind the surplus
    */

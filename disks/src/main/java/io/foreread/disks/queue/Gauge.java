@@ -115,7 +115,9 @@ public final class Gauge {
 
   /** The share of the device that the program's own reads keep busy while it waits. */
   public double busyShare() {
-    return isFull() ? 1 : Math.min(1, readers * costOf((long) readBytes) / nanosAlone((long) readBytes));
+    return isFull()
+        ? 1
+        : Math.min(1, readers * costOf((long) readBytes) / nanosAlone((long) readBytes));
   }
 
   /** Whether that rests on enough reads to be believed. */
@@ -192,10 +194,10 @@ public final class Gauge {
     return (int) Math.max(1, Math.round(depth.value()));
   }
 
-  /**
-   * Whether it has no room beside the program's own reads, as a spinning disk never has. */
+  /** Whether it has no room beside the program's own reads, as a spinning disk never has. */
   public boolean isFull() {
-    return isNarrow() || withMargin(readers) * readBytes * lastNanosPerByte > nanosAlone((long) readBytes);
+    return isNarrow()
+        || withMargin(readers) * readBytes * lastNanosPerByte > nanosAlone((long) readBytes);
   }
 
   private boolean isNarrow() {
@@ -207,7 +209,10 @@ public final class Gauge {
     return 1.3 * threads + 0.5;
   }
 
-  /** Whether the queue is to run empty once, because the latency has not been seen for long, or seldom at all. */
+  /**
+   * Whether the queue is to run empty once, because the latency has not been seen for long, or
+   * seldom at all.
+   */
   boolean isDraining() {
     return roundsSinceAlone > 3 * Math.max(smallNanos.samples(), largeNanos.samples());
   }
@@ -287,7 +292,8 @@ public final class Gauge {
             ? 1
             : Math.max(depth.isKnown() ? 3 : FIRST_DEPTH, Math.min(MAX_DEPTH, wanted));
     double bytes =
-        bandwidth.gain(roundShared) * (bandwidth.value() * meanNanosAlone - (readers - 1) * readBytes);
+        bandwidth.gain(roundShared)
+            * (bandwidth.value() * meanNanosAlone - (readers - 1) * readBytes);
     windowBytes =
         (long)
             Math.min(

@@ -2,7 +2,10 @@ package io.foreread.disks.queue;
 
 import java.util.Arrays;
 
-/** The median of the latest samples. Pauses, queues and reads that were half done cannot drag it far. */
+/**
+ * The median of the latest samples. Pauses, queues and reads that were half done cannot drag it
+ * far.
+ */
 final class RunningMedian {
   private static final int MEMORY = 16;
 

@@ -5,7 +5,9 @@ public final class Reference {
   /** The most blocks that one reference may span. */
   public static final int MAX_BLOCKS = Long.SIZE;
 
+  /** Negative for a thread that a sampler has seen, whose reads are heard of late. */
   public long thread;
+
   public String path = "";
   public long offset;
   public int length;
@@ -57,6 +59,10 @@ public final class Reference {
 
   public long thread() {
     return thread;
+  }
+
+  public boolean isSampled() {
+    return thread < 0;
   }
 
   public int blocks() {

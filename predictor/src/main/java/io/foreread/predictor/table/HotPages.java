@@ -1,5 +1,11 @@
 package io.foreread.predictor.table;
 
+import static io.foreread.predictor.table.PageEntry.heatOf;
+import static io.foreread.predictor.table.PageEntry.latenessOf;
+import static io.foreread.predictor.table.PageEntry.pagesOf;
+import static io.foreread.predictor.table.PageEntry.placeOf;
+import static io.foreread.predictor.table.PageEntry.rankOf;
+import static io.foreread.predictor.table.PageEntry.usesOf;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.predictor.forecast.Parts;
@@ -14,93 +20,76 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Which pages of which files the program reads, in this run and earlier ones, and how steadily.
- *
- * <p>An entry is one int for a group of eight pages: the group's place in its region, which of the
- * pages were read, their heat, and how often they have been used since heat was last given out. A
- * region keeps its entries sorted, so those of any range lie side by side. Its monitor guards all
- * of it.
+ * Which pages of which files the program reads, in this run and earlier ones, how steadily and how
+ * early: the hot set. Each group of eight pages that has any takes one {@link PageEntry}. Its
+ * monitor guards all of it.
  */
 public final class HotPages {
   public static final int PAGE = 4096;
-  public static final int MAX_HEAT = 7;
+
+  /**
+   * Pages that earlier runs have read rank from one to below this: the hotter and the earlier, the
+   * higher.
+   */
+  public static final int RANKS = (PageEntry.MAX_HEAT + 1) * (PageEntry.MAX_LATENESS + 1);
 
   private static final int GROUP = 8 * PAGE;
-  private static final int PLACE_SHIFT = 17;
-  private static final int PAGES_SHIFT = 9;
-  private static final int HEAT_SHIFT = 6;
-  private static final int USES_SHIFT = 4;
-  private static final int MAX_USES = 2;
 
-  /** Half a gigabyte, so that an insertion moves 64 KiB at most. */
-  static final int GROUPS_IN_REGION = 1 << 14;
-
-  /** What a region and a file take on the heap beside their entries and their path. */
-  private static final int REGION_BYTES = 96;
-
+  /** What a file takes on the heap beside its regions and its path. */
   private static final int FILE_BYTES = 128;
 
   /** Pages that lie together. {@code reads} is how many separate reads they stand for. */
   public record Piece(long from, long to, int reads) {}
 
-  private static final class Region {
-    int[] entries = new int[2];
-    int size;
-    boolean changed;
-    boolean saving;
+  private static final class File {
+    final TreeMap<Long, PageRegion> regions = new TreeMap<>();
 
-    /** The index of a group's entry, or of the first after it. */
-    int indexOf(int place) {
-      int found = Arrays.binarySearch(entries, 0, size, place << PLACE_SHIFT);
-      return found >= 0 ? found : -found - 1;
-    }
+    /** Whether it is only sampled, so that reads of its cached pages do not show. */
+    boolean sampled;
   }
 
-  private final Map<String, TreeMap<Long, Region>> files = new HashMap<>();
+  public final Familiarity familiarity = new Familiarity();
+
+  private final Map<String, File> files = new HashMap<>();
   private final long budget;
-  private final long[] pagesOfHeat = new long[MAX_HEAT + 1];
+  private final long[] pagesOfRank = new long[RANKS];
   private long bytes;
   private long entries;
   private long usedEntries;
+  private long firstUses;
   private long refusals;
   private long changes;
-
-  private volatile double knownShare;
-  private volatile double missedShare;
-  private volatile double surprisingShare;
-  private int samples;
 
   /** {@code budget} is the most heap to take. */
   HotPages(long budget) {
     this.budget = budget;
   }
 
-  /** The share of the latest first reads that were of pages which an earlier run read too. */
-  public double knownShare() {
-    return knownShare;
-  }
-
-  /** The share that were, and had to wait all the same. */
-  public double missedShare() {
-    return missedShare;
-  }
-
-  /** The share that were not, and had to wait. */
-  public double surprisingShare() {
-    return surprisingShare;
-  }
-
   public synchronized boolean knows(String path) {
     return files.containsKey(path);
   }
 
-  /** The bytes of all the pages with at least some heat. */
-  public synchronized long bytesOf(int leastHeat) {
+  /** The bytes of all the pages from a rank up. */
+  public synchronized long bytesFrom(int leastRank) {
     long pages = 0;
-    for (int heat = leastHeat; heat <= MAX_HEAT; heat++) {
-      pages += pagesOfHeat[heat];
+    for (int rank = leastRank; rank < RANKS; rank++) {
+      pages += pagesOfRank[rank];
     }
     return pages * PAGE;
+  }
+
+  /** How many groups of pages are known of a file. */
+  public synchronized long groupsOf(String path) {
+    long groups = 0;
+    for (PageRegion region : regionsOf(path).values()) {
+      groups += region.size;
+    }
+    return groups;
+  }
+
+  /** Whether this run has read a fair part of them, as a short tool does not. */
+  public synchronized boolean isInUse() {
+    return 16 * firstUses > entries;
   }
 
   synchronized long bytes() {
@@ -113,96 +102,130 @@ public final class HotPages {
 
   /** Takes in a read. */
   public synchronized void note(Reference read) {
-    long end = read.offset + read.length;
     boolean again = read.found == Reference.Found.AGAIN;
     boolean known = false;
-    for (long group = read.offset / GROUP; group * GROUP < end; group++) {
-      int pages = Parts.of(read.offset, read.length, group, GROUP);
+    for (long group = read.offset / GROUP; group * GROUP < read.offset + read.length; group++) {
       int before =
-          add(read.path, group, pages << PAGES_SHIFT | (again ? MAX_USES : 1) << USES_SHIFT, true);
-      known |= heatOf(before) > 0 && (pagesOf(before) & pages) != 0;
+          use(read.path, group, Parts.of(read.offset, read.length, group, GROUP), again ? 2 : 1);
+      known |=
+          heatOf(before) > 0
+              && (pagesOf(before) & Parts.of(read.offset, read.length, group, GROUP)) != 0;
+    }
+    File file = read.isSampled() ? files.get(read.path) : null;
+    if (file != null) {
+      file.sampled = true;
     }
     if (!again && read.found != Reference.Found.SAME_BLOCK) {
-      samples = Math.min(samples + 1, 31);
-      knownShare += ((known ? 1 : 0) - knownShare) / (samples + 1);
-      boolean missed = read.found == Reference.Found.MISSING;
-      missedShare += ((known && missed ? 1 : 0) - missedShare) / (samples + 1);
-      surprisingShare += ((!known && missed ? 1 : 0) - surprisingShare) / (samples + 1);
+      familiarity.add(known, read.found == Reference.Found.MISSING);
     }
     if (refusals > entries / 4) {
-      age();
+      age(true);
     }
   }
 
   /** Takes a whole range as read, where the reads themselves cannot be seen. */
   public synchronized void presume(String path, long from, long to) {
     for (long group = from / GROUP; group * GROUP < to; group++) {
-      add(path, group, 0xFF << PAGES_SHIFT | 1 << USES_SHIFT, true);
+      use(path, group, 0xFF, 1);
     }
-  }
-
-  /** Adds a saved entry. Merging twice changes nothing. */
-  synchronized void merge(String path, long region, int entry) {
-    int facts = entry & ((1 << PLACE_SHIFT) - 1);
-    add(
-        path,
-        region * GROUPS_IN_REGION + (entry >>> PLACE_SHIFT) % GROUPS_IN_REGION,
-        heatOf(entry) == 0 ? facts | 1 << HEAT_SHIFT : facts,
-        false);
   }
 
   /** Returns the group's entry as it was, or zero. */
-  private int add(String path, long group, int facts, boolean learned) {
-    Region region = regionOf(path, group / GROUPS_IN_REGION);
-    int place = (int) (group % GROUPS_IN_REGION);
-    int at = region == null ? 0 : region.indexOf(place);
-    boolean found =
-        region != null && at < region.size && region.entries[at] >>> PLACE_SHIFT == place;
-    if (region == null || (!found && !insert(region, at))) {
-      refusals += learned ? 1 : 0;
+  private int use(String path, long group, int pages, int uses) {
+    PageRegion region = regionOf(path, group / PageRegion.GROUPS);
+    int at = region == null ? -1 : slotOf(region, (int) (group % PageRegion.GROUPS));
+    if (region == null || at < 0) {
+      refusals++;
       return 0;
     }
-    int before = found ? region.entries[at] : 0;
+    int before = region.entries[at];
+    int lateness = latenessOf(before);
+    if (usesOf(before) == 0) {
+      int now =
+          Math.min(PageEntry.MAX_LATENESS, Long.SIZE - Long.numberOfLeadingZeros(firstUses++ >> 6));
+      lateness = before == 0 ? now : (lateness + now) / 2;
+    }
     int after =
-        entryOf(
-            place,
-            pagesOf(before | facts),
-            Math.max(heatOf(before), heatOf(facts)),
-            Math.max(usesOf(before), usesOf(facts)));
-    region.entries[at] = after;
-    count(before, -1);
-    count(after, 1);
-    if (learned && after != before) {
+        PageEntry.joined(
+            before, PageEntry.of((int) (group % PageRegion.GROUPS), pages, 0, uses, 0), lateness);
+    if (after != before) {
+      replace(region, at, after);
       region.changed = true;
       changes++;
     }
     return before;
   }
 
-  private @Nullable Region regionOf(String path, long number) {
-    TreeMap<Long, Region> regions = files.get(path);
-    Region region = regions == null ? null : regions.get(number);
-    if (region == null && take(REGION_BYTES + (regions == null ? FILE_BYTES + path.length() : 0))) {
-      if (regions == null) {
-        regions = new TreeMap<>();
-        files.put(path, regions);
+  /** Adds saved entries of one region. Merging twice changes nothing. */
+  synchronized void merge(String path, long number, int[] saved, int count) {
+    PageRegion region = regionOf(path, number);
+    boolean appends = region != null && region.isFollowedBy(saved, count) && grow(region, count);
+    for (int index = 0; region != null && index < count; index++) {
+      int entry = PageEntry.loaded(saved[index]);
+      int at = appends ? region.size++ : slotOf(region, placeOf(entry));
+      if (at >= 0) {
+        int before = region.entries[at];
+        replace(
+            region,
+            at,
+            before == 0
+                ? entry
+                : PageEntry.joined(before, entry, Math.min(latenessOf(before), latenessOf(entry))));
       }
-      region = new Region();
-      regions.put(number, region);
+    }
+  }
+
+  /** Adds what a table of an earlier format knows of one block. */
+  void mergeRange(String path, long from, long to, int heat) {
+    for (long group = from / GROUP; group * GROUP < to; group++) {
+      int pages = Parts.of(from, (int) (to - from), group, GROUP);
+      int[] entry = {
+        PageEntry.of(
+            (int) (group % PageRegion.GROUPS), pages, Math.min(PageEntry.MAX_HEAT, heat), 1, 0)
+      };
+      merge(path, group / PageRegion.GROUPS, entry, 1);
+    }
+  }
+
+  private TreeMap<Long, PageRegion> regionsOf(String path) {
+    File file = files.get(path);
+    return file == null ? new TreeMap<>() : file.regions;
+  }
+
+  private @Nullable PageRegion regionOf(String path, long number) {
+    File file = files.get(path);
+    PageRegion region = file == null ? null : file.regions.get(number);
+    if (region == null
+        && take(PageRegion.BYTES + (file == null ? FILE_BYTES + path.length() : 0))) {
+      if (file == null) {
+        file = new File();
+        files.put(path, file);
+      }
+      region = new PageRegion();
+      file.regions.put(number, region);
     }
     return region;
   }
 
-  private boolean insert(Region region, int at) {
-    if (region.size == region.entries.length) {
-      int more = Math.max(2, region.size / 4);
-      if (!take((long) more * Integer.BYTES)) {
-        return false;
-      }
-      region.entries = Arrays.copyOf(region.entries, region.size + more);
+  /** The index of a place's entry, which is zero if it is new. Negative if there is no room. */
+  private int slotOf(PageRegion region, int place) {
+    int at = region.indexOf(place);
+    if (at < region.size && placeOf(region.entries[at]) == place) {
+      return at;
+    }
+    if (region.size == region.entries.length && !grow(region, Math.max(2, region.size / 4))) {
+      return -1;
     }
     System.arraycopy(region.entries, at, region.entries, at + 1, region.size++ - at);
-    return true;
+    region.entries[at] = 0;
+    return at;
+  }
+
+  private boolean grow(PageRegion region, int more) {
+    int length = Math.max(region.entries.length, region.size + more);
+    boolean fits = take((long) (length - region.entries.length) * Integer.BYTES);
+    region.entries = fits ? Arrays.copyOf(region.entries, length) : region.entries;
+    return fits;
   }
 
   private boolean take(long more) {
@@ -211,56 +234,67 @@ public final class HotPages {
     return fits;
   }
 
+  private void replace(PageRegion region, int at, int entry) {
+    count(region.entries[at], -1);
+    count(entry, 1);
+    region.entries[at] = entry;
+  }
+
   private void count(int entry, int sign) {
     if (entry != 0) {
       entries += sign;
       usedEntries += usesOf(entry) > 0 ? sign : 0;
-      pagesOfHeat[heatOf(entry)] += (long) sign * Integer.bitCount(pagesOf(entry));
+      pagesOfRank[rankOf(entry)] += (long) sign * Integer.bitCount(pagesOf(entry));
     }
   }
 
   /** Ends a period of use, unless so little was read in it that it says nothing about the rest. */
   public synchronized void ageIfUsed() {
     if (4 * usedEntries > entries) {
-      age();
+      age(true);
     }
   }
 
-  /** What was used gains heat. The rest loses half of it, and is forgotten with the last. */
-  private void age() {
+  /**
+   * Ends a long period within one run. A sampled file's pages may have been read unseen all along.
+   */
+  public synchronized void ageWhileRunning() {
+    if (64 * usedEntries > entries) {
+      age(false);
+    }
+  }
+
+  private void age(boolean sampledToo) {
     refusals = 0;
     bytes = 0;
-    for (var file = files.entrySet().iterator(); file.hasNext(); ) {
-      Map.Entry<String, TreeMap<Long, Region>> named = file.next();
-      for (Iterator<Region> each = named.getValue().values().iterator(); each.hasNext(); ) {
-        Region region = each.next();
-        age(region);
+    for (var all = files.entrySet().iterator(); all.hasNext(); ) {
+      Map.Entry<String, File> named = all.next();
+      File file = named.getValue();
+      for (Iterator<PageRegion> each = file.regions.values().iterator(); each.hasNext(); ) {
+        PageRegion region = each.next();
+        if (sampledToo || !file.sampled) {
+          age(region);
+        }
         if (region.size == 0) {
           each.remove();
         } else {
-          bytes += REGION_BYTES + (long) region.entries.length * Integer.BYTES;
+          bytes += region.bytes();
         }
       }
-      if (named.getValue().isEmpty()) {
-        file.remove();
+      if (file.regions.isEmpty()) {
+        all.remove();
       } else {
         bytes += FILE_BYTES + named.getKey().length();
       }
     }
   }
 
-  private void age(Region region) {
+  private void age(PageRegion region) {
     int kept = 0;
     for (int at = 0; at < region.size; at++) {
-      int entry = region.entries[at];
-      int heat =
-          usesOf(entry) == 0
-              ? heatOf(entry) / 2
-              : Math.min(MAX_HEAT, heatOf(entry) + usesOf(entry));
-      count(entry, -1);
-      if (heat > 0) {
-        region.entries[kept] = entryOf(entry >>> PLACE_SHIFT, pagesOf(entry), heat, 0);
-        count(region.entries[kept++], 1);
+      replace(region, at, PageEntry.aged(region.entries[at]));
+      if (region.entries[at] != 0) {
+        region.entries[kept++] = region.entries[at];
       }
     }
     if (kept < region.size) {
@@ -270,29 +304,32 @@ public final class HotPages {
   }
 
   /**
-   * The first pages from a position on whose heat lies in a range, with those that follow closely;
-   * null if there are none.
+   * The first pages from a position on whose rank is at least one and below another, with those
+   * that follow closely; null if there are none.
    *
    * @param gap the most bytes of other pages that the piece may have between two
    * @param longest about how long it may get
    */
   public synchronized @Nullable Piece next(
-      String path, long position, int leastHeat, int mostHeat, long gap, long longest) {
-    TreeMap<Long, Region> regions = files.get(path);
+      String path, long position, int leastRank, int rankBound, long gap, long longest) {
+    TreeMap<Long, PageRegion> regions = regionsOf(path);
     long first = position / GROUP;
     long from = -1;
     long to = -1;
     int reads = 0;
-    for (Map.Entry<Long, Region> each =
-            regions == null ? null : regions.ceilingEntry(first / GROUPS_IN_REGION);
+    for (Map.Entry<Long, PageRegion> each = regions.ceilingEntry(first / PageRegion.GROUPS);
         each != null;
-        each = requireNonNull(regions).higherEntry(each.getKey())) {
-      Region region = each.getValue();
-      long base = each.getKey() * GROUPS_IN_REGION;
+        each = regions.higherEntry(each.getKey())) {
+      PageRegion region = each.getValue();
+      long base = each.getKey() * PageRegion.GROUPS;
       for (int at = region.indexOf((int) Math.max(0, first - base)); at < region.size; at++) {
         int entry = region.entries[at];
-        long start = (base + (entry >>> PLACE_SHIFT)) * GROUP;
-        for (int pages = heatOf(entry) < leastHeat || heatOf(entry) > mostHeat ? 0 : pagesOf(entry);
+        long start = (base + placeOf(entry)) * GROUP;
+        if (from >= 0 && start - to > gap) {
+          return new Piece(from, to, reads);
+        }
+        int rank = rankOf(entry);
+        for (int pages = rank < leastRank || rank >= rankBound ? 0 : pagesOf(entry);
             pages != 0;
             pages &= pages - 1) {
           long page = start + (long) Integer.numberOfTrailingZeros(pages) * PAGE;
@@ -311,37 +348,35 @@ public final class HotPages {
   }
 
   synchronized void move(String from, String to) {
-    for (String path : new ArrayList<>(files.keySet())) {
+    for (String path : paths()) {
       String moved =
           path.equals(from) || path.startsWith(from + "/")
               ? to + path.substring(from.length())
               : path;
       if (!files.containsKey(moved)) {
-        TreeMap<Long, Region> regions = requireNonNull(files.remove(path));
-        for (Region region : regions.values()) {
+        File file = requireNonNull(files.remove(path));
+        for (PageRegion region : file.regions.values()) {
           region.changed = true;
         }
-        files.put(moved, regions);
+        files.put(moved, file);
         changes++;
       }
     }
   }
 
-  synchronized List<String> paths() {
+  public synchronized List<String> paths() {
     return new ArrayList<>(files.keySet());
   }
 
   /** The number of a file's first region after another, or a negative one. */
   synchronized long regionAfter(String path, long number) {
-    TreeMap<Long, Region> regions = files.get(path);
-    Long next = regions == null ? null : regions.higherKey(number);
+    Long next = regionsOf(path).higherKey(number);
     return next == null ? -1 : next;
   }
 
   /** A region's entries, for saving. They count as unsaved until {@link #saved}. */
   synchronized int[] copy(String path, long number, boolean onlyUnsaved) {
-    TreeMap<Long, Region> regions = files.get(path);
-    Region region = regions == null ? null : regions.get(number);
+    PageRegion region = regionsOf(path).get(number);
     if (region == null) {
       return new int[0];
     }
@@ -351,26 +386,10 @@ public final class HotPages {
   }
 
   synchronized void saved() {
-    for (TreeMap<Long, Region> regions : files.values()) {
-      for (Region region : regions.values()) {
+    for (File file : files.values()) {
+      for (PageRegion region : file.regions.values()) {
         region.saving = false;
       }
     }
-  }
-
-  private static int entryOf(int place, int pages, int heat, int uses) {
-    return place << PLACE_SHIFT | pages << PAGES_SHIFT | heat << HEAT_SHIFT | uses << USES_SHIFT;
-  }
-
-  static int pagesOf(int entry) {
-    return entry >>> PAGES_SHIFT & 0xFF;
-  }
-
-  private static int heatOf(int entry) {
-    return entry >>> HEAT_SHIFT & MAX_HEAT;
-  }
-
-  private static int usesOf(int entry) {
-    return entry >>> USES_SHIFT & 3;
   }
 }

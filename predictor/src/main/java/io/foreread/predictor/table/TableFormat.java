@@ -15,6 +15,9 @@ final class TableFormat {
   /** The first version with verdicts, and with the parts of each block. */
   static final int WITH_PARTS = 2;
 
+  /** The first version with the hot set. */
+  static final int WITH_PAGES = 3;
+
   static final byte HEADER = 'H';
   static final byte NAMES = 'N';
   static final byte VERDICTS = 'V';

@@ -1,6 +1,7 @@
 package io.foreread.predictor.table;
 
 import io.foreread.predictor.forecast.BlockKey;
+import io.foreread.predictor.forecast.Parts;
 import java.io.BufferedInputStream;
 import java.io.DataInputStream;
 import java.io.EOFException;
@@ -20,6 +21,8 @@ public final class TableReader {
   private final DataInputStream in;
   private final ByteBuffer chunk = ByteBuffer.allocate(TableFormat.MAX_CHUNK);
   private final Row row = new Row();
+  private final int[] entries = new int[TableFormat.MAX_CHUNK / Integer.BYTES];
+  private boolean pastPages;
   private int version;
   private int blockSize;
   private int weightCeiling;
@@ -97,6 +100,14 @@ public final class TableReader {
     }
   }
 
+  /**
+   * Whether the hot set is whole, but for what has been appended. In earlier formats it comes from
+   * the rows.
+   */
+  public boolean hasHotPages() {
+    return appended || (pastPages && version >= TableFormat.WITH_PAGES);
+  }
+
   /** Whether it is in this release's format. */
   public boolean isCurrent() {
     return version == TableFormat.VERSION;
@@ -118,6 +129,7 @@ public final class TableReader {
             || kind == TableFormat.ROWS
             || kind == TableFormat.END,
         "a chunk is of no known kind");
+    pastPages |= kind == TableFormat.ROWS;
     try {
       while (kind != TableFormat.END && chunk.hasRemaining()) {
         if (kind == TableFormat.NAMES) {
@@ -179,15 +191,21 @@ public final class TableReader {
     String path = rename == null ? readText() : rename.apply(readText());
     long region = chunk.getLong();
     check(region >= 0 && region <= Integer.MAX_VALUE, "a region is out of range");
-    for (int count = chunk.getShort(); count > 0; count--) {
-      int entry = chunk.getInt();
-      check(entry >= 0 && HotPages.pagesOf(entry) != 0, "an entry of hot pages is malformed");
-      table.hotPages().merge(path, region, entry);
+    int count = chunk.getShort();
+    check(count >= 0 && count <= chunk.remaining() / Integer.BYTES, "an entry runs past its chunk");
+    chunk.asIntBuffer().get(entries, 0, count);
+    chunk.position(chunk.position() + count * Integer.BYTES);
+    for (int at = 0; at < count; at++) {
+      check(
+          entries[at] >= 0 && PageEntry.pagesOf(entries[at]) != 0,
+          "an entry of hot pages is malformed");
     }
+    table.hotPages().merge(path, region, entries, count);
   }
 
   private void readRow(SuccessorTable table) throws IOException {
-    long key = converted(chunk.getLong(), table);
+    long savedKey = chunk.getLong();
+    long key = converted(savedKey, table);
     int heat = chunk.get();
     int parts = version < TableFormat.WITH_PARTS ? 0 : Byte.toUnsignedInt(chunk.get());
     int count = chunk.get();
@@ -206,6 +224,18 @@ public final class TableReader {
     }
     if (key != BlockKey.NONE && row.count > 0) {
       table.merge(row);
+    }
+    String path =
+        version >= TableFormat.WITH_PAGES || key == BlockKey.NONE || BlockKey.isName(key)
+            ? null
+            : table.path(BlockKey.file(key));
+    if (path != null) {
+      int read = parts == 0 ? Parts.ALL : parts;
+      long block = BlockKey.block(savedKey);
+      table
+          .hotPages()
+          .mergeRange(
+              path, Parts.start(read, block, blockSize), Parts.end(read, block, blockSize), heat);
     }
   }
 

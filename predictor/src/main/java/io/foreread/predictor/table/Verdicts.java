@@ -23,9 +23,10 @@ public final class Verdicts {
     PLANNING('r'),
     TRAITS('d'),
     BANDWIDTH('b'),
-    
+
     OWED('w'),
     NATIVE_WAIT('n'),
+    APPLICATION('a'),
     LINK('l');
 
     final byte code;

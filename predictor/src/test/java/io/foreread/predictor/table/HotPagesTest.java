@@ -1,9 +1,10 @@
 package io.foreread.predictor.table;
 
-import io.foreread.predictor.forecast.Reference;
-import org.junit.jupiter.api.Test;
-import java.util.stream.LongStream;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import io.foreread.predictor.forecast.Reference;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.Test;
 
 class HotPagesTest {
   private static final int PAGE = HotPages.PAGE;
@@ -17,18 +18,21 @@ class HotPagesTest {
   }
 
   private HotPages.Piece next(long page, int leastHeat, int gapPages) {
-    return pages.next("/f", page * PAGE, leastHeat, HotPages.MAX_HEAT, (long) gapPages * PAGE, 1 << 20);
+    return pages.next(
+        "/f", page * PAGE, 16 * leastHeat, HotPages.RANKS, (long) gapPages * PAGE, 1 << 20);
   }
 
   @Test
   void pagesThatLieCloseComeAsOnePieceAcrossRegions() {
-    long edge = 8L * HotPages.GROUPS_IN_REGION;
+    long edge = 8L * PageRegion.GROUPS;
     LongStream.of(edge + 2, 5, edge - 1, edge).forEach(this::read);
     pages.ageIfUsed();
 
     assertThat(next(0, 1, 1)).isEqualTo(new HotPages.Piece(5 * PAGE, 6 * PAGE, 1));
-    assertThat(next(6, 1, 0)).isEqualTo(new HotPages.Piece((edge - 1) * PAGE, (edge + 1) * PAGE, 1));
-    assertThat(next(6, 1, 1)).isEqualTo(new HotPages.Piece((edge - 1) * PAGE, (edge + 3) * PAGE, 2));
+    assertThat(next(6, 1, 0))
+        .isEqualTo(new HotPages.Piece((edge - 1) * PAGE, (edge + 1) * PAGE, 1));
+    assertThat(next(6, 1, 1))
+        .isEqualTo(new HotPages.Piece((edge - 1) * PAGE, (edge + 3) * PAGE, 2));
     assertThat(next(edge + 3, 1, 1)).isNull();
   }
 
@@ -42,6 +46,17 @@ class HotPagesTest {
 
     assertThat(next(0, 3, 0).from()).isEqualTo(8 * PAGE);
     assertThat(next(9, 0, 0)).isNull();
+  }
+
+  @Test
+  void ofTwoPagesThatAreAsHotTheEarlierRanksHigher() {
+    LongStream.range(0, 1000).forEach(step -> read(8 * (1000 - step)));
+    pages.ageIfUsed();
+
+    assertThat(pages.next("/f", 0, 31, HotPages.RANKS, 0, 1).from())
+        .isEqualTo(8L * (1000 - 63) * PAGE);
+    assertThat(pages.bytesFrom(31)).isEqualTo(64 * PAGE);
+    assertThat(pages.bytesFrom(1)).isEqualTo(1000 * PAGE);
   }
 
   @Test

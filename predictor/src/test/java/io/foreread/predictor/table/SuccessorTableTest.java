@@ -166,7 +166,12 @@ class SuccessorTableTest {
 
   @Test
   void soIsAThirdOfALoopOverTooManyPaths() {
-    var table = new SuccessorTable(TableSettings.DEFAULTS, Tables.BLOCK, new TableMemory(1 << 20, 1 << 21, 1 << 16), ByteBuffer::allocate);
+    var table =
+        new SuccessorTable(
+            TableSettings.DEFAULTS,
+            Tables.BLOCK,
+            new TableMemory(1 << 20, 1 << 21, 1 << 16),
+            ByteBuffer::allocate);
     IntStream.range(0, 100_000).forEach(file -> table.number("/first" + file));
     int room = table.files();
     assertThat(room).isLessThan(20_000);

@@ -21,8 +21,6 @@ public final class Tables {
     return BlockKey.of(table.number(path), block);
   }
 
-  
-
   /** Every link, as "path:block path:block weight". */
   public static List<String> links(SuccessorTable table) {
     return IntStream.range(0, table.size())

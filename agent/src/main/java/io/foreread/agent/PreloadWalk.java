@@ -1,0 +1,163 @@
+package io.foreread.agent;
+
+import io.foreread.agent.host.Scope;
+import io.foreread.agent.jdk.RawPaths;
+import io.foreread.agent.options.Option;
+import io.foreread.agent.options.Options;
+import io.foreread.cache.ReadCache;
+import io.foreread.cache.base.Tuning;
+import io.foreread.cache.file.Names;
+import io.foreread.cache.file.Stamp;
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.queue.Signal;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.List;
+import java.util.TreeSet;
+import java.util.function.Consumer;
+
+/**
+ * Finds the files that {@code preload} names, and hands them to the cache in order until there is
+ * no more room.
+ */
+final class PreloadWalk implements Runnable {
+  /** More names of one folder, or files that the program has opened, are not looked at. */
+  private static final int MAX_NAMES = 1 << 17;
+
+  private static final int MAX_DEPTH = 64;
+  private static final long WAIT_NANOS = 100_000_000;
+
+  private final Options options;
+  private final Scope included;
+  private final ReadCache cache;
+  private final Scheduler scheduler;
+  private final Signal ending;
+  private final Consumer<String> warn;
+
+  /** The patterns that reach into a folder which may not be touched ahead. */
+  private final List<Scope> refused = new ArrayList<>();
+
+  private int found;
+
+  PreloadWalk(
+      Options options,
+      Scope included,
+      ReadCache cache,
+      Scheduler scheduler,
+      Signal ending,
+      Consumer<String> warn) {
+    this.options = options;
+    this.included = included;
+    this.cache = cache;
+    this.scheduler = scheduler;
+    this.ending = ending;
+    this.warn = warn;
+    cache.progress().taskBegins();
+  }
+
+  @Override
+  public void run() {
+    try {
+      for (String pattern : options.patterns(Option.PRELOAD)) {
+        walkAll(pattern);
+      }
+      followTheProgram();
+    } finally {
+      cache.progress().taskEnded();
+    }
+  }
+
+  private void walkAll(String pattern) {
+    Scope wanted;
+    try {
+      wanted = new Scope(List.of(pattern), List.of(), List.of());
+    } catch (IllegalArgumentException malformed) {
+      warn.accept("preload: " + malformed.getMessage());
+      return;
+    }
+    wanted.resolveLinks();
+    boolean anywhere = Scope.rootFor(pattern).isEmpty();
+    found = 0;
+    boolean whole = true;
+    for (String start : anywhere ? options.patterns(Option.INCLUDE) : List.of(pattern)) {
+      String root = Scope.rootFor(start).isEmpty() ? null : RawPaths.resolve(Scope.rootFor(start));
+      whole &= root == null || walk(root, wanted, 0);
+    }
+    if (!whole) {
+      refused.add(wanted);
+      warn.accept(
+          "preload: files of "
+              + pattern
+              + " are fetched only once the program opens them, since "
+              + (cache.settings().names()
+                  ? "their folder has changed in the last five minutes; immutable lifts that"
+                  : "names is off"));
+    } else if (found == 0 && goesOn() && !Scope.isMissing(pattern)) {
+      warn.accept(
+          "preload: "
+              + pattern
+              + " matches no included file"
+              + (anywhere ? "; begin it with a folder, or name one in include" : ""));
+    }
+  }
+
+  private boolean goesOn() {
+    return !ending.isRaised() && cache.mayPreload();
+  }
+
+  /** Returns false if it has left out what may not be touched. */
+  private boolean walk(String path, Scope wanted, int depth) {
+    // The operator has named the root, and the start has looked it up already.
+    if (depth > 0 && !cache.quiet().mayTouch(path)) {
+      return false;
+    }
+    Names.Entry entry = RawPaths.lookUp(path);
+    if (entry.kind() == Names.Kind.FILE) {
+      cache.quiet().saw(path, entry.modified());
+      Stamp stamp =
+          wanted.includes(path) && included.includes(path) ? RawPaths.stampOf(path) : null;
+      if (stamp != null) {
+        found++;
+        hand(path, stamp.size());
+      }
+    }
+    if (entry.kind() != Names.Kind.FOLDER || depth == MAX_DEPTH) {
+      return true;
+    }
+    if (!cache.quiet().mayWorkIn(path)) {
+      return false;
+    }
+    var names = new TreeSet<String>();
+    RawPaths.list(path, name -> names.add(name) && names.size() < MAX_NAMES);
+    boolean whole = true;
+    for (Iterator<String> each = names.iterator(); each.hasNext() && goesOn(); ) {
+      whole &= walk((path.equals("/") ? path : path + "/") + each.next(), wanted, depth + 1);
+    }
+    return whole;
+  }
+
+  private void hand(String path, long size) {
+    while (goesOn() && !cache.preload(path, size)) {
+      scheduler.await(ending, WAIT_NANOS);
+    }
+  }
+
+  private void followTheProgram() {
+    var seen = new HashSet<String>();
+    for (long lastAt = scheduler.nanoTime();
+        !refused.isEmpty()
+            && goesOn()
+            && scheduler.nanoTime() - lastAt < Tuning.RESTORE_PATIENCE_NANOS;
+        scheduler.await(ending, WAIT_NANOS)) {
+      for (String path : cache.pathsInUse()) {
+        if (seen.size() < MAX_NAMES
+            && seen.add(path)
+            && refused.stream().anyMatch(wanted -> wanted.includes(path))) {
+          hand(path, 0);
+          lastAt = scheduler.nanoTime();
+        }
+      }
+    }
+  }
+}

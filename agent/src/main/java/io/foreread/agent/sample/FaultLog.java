@@ -1,0 +1,126 @@
+package io.foreread.agent.sample;
+
+import io.foreread.agent.host.SystemCallFilter;
+import io.foreread.agent.jdk.NativeMemory;
+import java.io.File;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The page faults of the program's threads, where the JDK and the kernel can tell them. Only the
+ * sampler's thread uses it.
+ */
+final class FaultLog {
+  /**
+   * Their rings fit in the 8 MiB that a process may usually lock. Half the places are for threads
+   * that have waited.
+   */
+  private static final int MAX_THREADS = 192;
+
+  private static final int MAX_LISTED = 1 << 15;
+
+  /** Threads are listed again this soon if faults have gone unseen, and this soon anyway. */
+  private static final long RELIST_NANOS = 100_000_000;
+
+  private static final long STALE_NANOS = 2_000_000_000;
+
+  /** Hears of each fault. */
+  interface Listener {
+    void faulted(int thread, long address);
+  }
+
+  private final SystemCallFilter filter;
+  private final ProcReader proc;
+  private final ByteBuffer attributes =
+      NativeMemory.allocate(FaultRing.ATTRIBUTE_BYTES).put(0, new byte[FaultRing.ATTRIBUTE_BYTES]);
+  private final Map<Integer, FaultRing> rings = new HashMap<>();
+  private @Nullable SystemCalls calls;
+  private boolean impossible = !NativeThread.hasKnownCalls();
+  private long listedAt = System.nanoTime() - STALE_NANOS;
+
+  FaultLog(SystemCallFilter filter, ProcReader proc) {
+    this.filter = filter;
+    this.proc = proc;
+  }
+
+  int threads() {
+    return rings.size();
+  }
+
+  /** Follows the threads that there are. {@code missing} says that some have waited unseen. */
+  void keepUp(long now, boolean missing) {
+    if (impossible || now - listedAt < (missing ? RELIST_NANOS : STALE_NANOS)) {
+      return;
+    }
+    listedAt = now;
+    // A filter may kill the process for this call, and may be installed at any time.
+    filter.refresh();
+    SystemCalls linked = filter.getAsBoolean() ? null : calls != null ? calls : SystemCalls.link();
+    String[] ids = linked == null ? null : new File("/proc/self/task").list();
+    calls = linked;
+    impossible = linked == null;
+    if (linked != null && ids != null) {
+      follow(linked, ids);
+    }
+  }
+
+  private void follow(SystemCalls linked, String[] ids) {
+    var living = new HashSet<Integer>();
+    boolean refused = false;
+    for (int at = 0; at < Math.min(ids.length, MAX_LISTED); at++) {
+      var thread = new NativeThread(ids[at]);
+      living.add(thread.id);
+      if (!refused
+          && rings.size() < MAX_THREADS
+          && !rings.containsKey(thread.id)
+          && !thread.isHousekeeping(proc)
+          && (ids.length < MAX_THREADS / 2 || thread.hasWaitedForAPage(proc))) {
+        FaultRing ring = FaultRing.open(linked, thread.id, attributes);
+        if (ring != null) {
+          rings.put(thread.id, ring);
+        }
+        refused = ring == null && new File("/proc/self/task/" + ids[at]).exists();
+      }
+    }
+    impossible = refused && rings.isEmpty();
+    for (var all = rings.entrySet().iterator(); all.hasNext(); ) {
+      Map.Entry<Integer, FaultRing> each = all.next();
+      if (!living.contains(each.getKey())) {
+        each.getValue().close();
+        all.remove();
+      }
+    }
+  }
+
+  /**
+   * Tells of the faults since the last call, a few of each thread in turn, as they will have
+   * happened.
+   */
+  void drain(Listener listener) {
+    var busy = new ArrayList<>(rings.entrySet());
+    for (Map.Entry<Integer, FaultRing> each : busy) {
+      each.getValue().refresh();
+    }
+    while (!busy.isEmpty()) {
+      for (int at = busy.size() - 1; at >= 0; at--) {
+        long address = busy.get(at).getValue().next();
+        if (address == 0) {
+          busy.remove(at);
+        } else {
+          listener.faulted(busy.get(at).getKey(), address);
+        }
+      }
+    }
+  }
+
+  void close() {
+    for (FaultRing ring : rings.values()) {
+      ring.close();
+    }
+    rings.clear();
+  }
+}

@@ -1,0 +1,115 @@
+package io.foreread.agent.sample;
+
+import io.foreread.agent.jdk.Jdk;
+import io.foreread.agent.jdk.PageCache;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The addresses of one thread's page faults, in their order, as {@code perf_event_open(2)} writes
+ * them to a ring. A process needs no privilege for its own, and the ring keeps no descriptor open.
+ */
+final class FaultRing {
+  private static final boolean X86 = System.getProperty("os.arch", "").equals("amd64");
+
+  /** The numbers of the calls on x86-64, and on ARM64 and RISC-V. */
+  private static final int PERF_EVENT_OPEN = X86 ? 298 : 241;
+
+  private static final int MMAP = X86 ? 9 : 222;
+  private static final int MUNMAP = X86 ? 11 : 215;
+  private static final int CLOSE = X86 ? 3 : 57;
+
+  /** The size of the first {@code perf_event_attr}. */
+  static final int ATTRIBUTE_BYTES = 64;
+
+  /** Room for two thousand faults. The kernel counts it as locked memory. */
+  private static final int DATA_BYTES = Math.max(32 << 10, PageCache.PAGE);
+
+  /**
+   * Where the page before the data says how far the kernel has written, and how far that has been
+   * read.
+   */
+  private static final int HEAD = 1024;
+
+  private static final int TAIL = 1032;
+  private static final int SAMPLE = 9;
+
+  private final SystemCalls calls;
+  private final long address;
+  private final ByteBuffer memory;
+  private long head;
+  private long tail;
+
+  private FaultRing(SystemCalls calls, long address) {
+    this.calls = calls;
+    this.address = address;
+    this.memory =
+        Jdk.MEMORY.wrap(address, PageCache.PAGE + DATA_BYTES).order(ByteOrder.nativeOrder());
+  }
+
+  /**
+   * Null if the kernel refuses. {@code attributes} is zeroed native memory, or has been used here
+   * before.
+   */
+  static @Nullable FaultRing open(SystemCalls calls, int thread, ByteBuffer attributes) {
+    int softwareEvent = 1;
+    long pageFaults = 2;
+    long withAddress = 1 << 3;
+    long onlyInUserCode = 1 << 5 | 1 << 6;
+    attributes
+        .order(ByteOrder.nativeOrder())
+        .putInt(0, softwareEvent)
+        .putInt(4, ATTRIBUTE_BYTES)
+        .putLong(8, pageFaults)
+        .putLong(16, 1)
+        .putLong(24, withAddress)
+        .putLong(40, onlyInUserCode);
+    int closeOnExec = 8;
+    long event =
+        calls.call(PERF_EVENT_OPEN, Jdk.MEMORY.addressOf(attributes), thread, -1, -1, closeOnExec);
+    if (event < 0) {
+      return null;
+    }
+    int readAndWrite = 3;
+    int shared = 1;
+    long address = calls.call(MMAP, 0, PageCache.PAGE + DATA_BYTES, readAndWrite, shared, event, 0);
+    calls.call(CLOSE, event);
+    return address == -1 ? null : new FaultRing(calls, address);
+  }
+
+  /**
+   * Makes the faults up to now available to {@link #next}, and gives the room of the earlier ones
+   * back.
+   */
+  void refresh() {
+    VarHandle.fullFence();
+    memory.putLong(TAIL, tail);
+    head = memory.getLong(HEAD);
+    VarHandle.acquireFence();
+  }
+
+  /** The next address, or zero. */
+  long next() {
+    while (tail != head) {
+      int type = memory.getInt(placeOf(tail));
+      long faulted = memory.getLong(placeOf(tail + Long.BYTES));
+      int size = Short.toUnsignedInt(memory.getShort(placeOf(tail + 6)));
+      tail = size == 0 ? head : tail + size;
+      if (type == SAMPLE && faulted != 0) {
+        return faulted;
+      }
+    }
+    return 0;
+  }
+
+  private static int placeOf(long position) {
+    return PageCache.PAGE + (int) (position % DATA_BYTES);
+  }
+
+  /** It must not be used afterwards. */
+  void close() {
+    calls.call(MUNMAP, address, PageCache.PAGE + DATA_BYTES);
+  }
+}

@@ -1,0 +1,106 @@
+package io.foreread.agent.sample;
+
+import io.foreread.agent.jdk.PageCache;
+import io.foreread.cache.base.Route;
+
+/**
+ * Tells the cache what the program has wanted of a mapped file, and shares out the waiting among
+ * that.
+ */
+final class Touches {
+  private static final int WINDOW = MappedFile.WINDOW;
+  private static final long MOST_WAITING_NANOS = 1_000_000_000;
+
+  private final Reach usual = new Reach();
+
+  /**
+   * Major faults that have not been put down to a touch yet, and the time from which they were
+   * waited for.
+   */
+  private long unexplained;
+
+  private long waitedTo;
+
+  /**
+   * The time for which threads were seen to wait in faults that the kernel does not count as major.
+   */
+  private long seenWaiting;
+
+  /** When a page that was fetched for the program was last touched. */
+  long usedAt = System.nanoTime() - MOST_WAITING_NANOS;
+
+  void majorFaults(long count, long since) {
+    waitedTo = unexplained <= 0 ? since : waitedTo;
+    unexplained += count;
+  }
+
+  void sawWaiting(long nanos) {
+    seenWaiting = unexplained > 0 ? 0 : Math.min(MOST_WAITING_NANOS, seenWaiting + nanos);
+  }
+
+  long unexplained() {
+    return unexplained;
+  }
+
+  boolean anyWaiting() {
+    return unexplained > 0 || seenWaiting > 0;
+  }
+
+  void forget() {
+    unexplained = 0;
+    seenWaiting = 0;
+  }
+
+  /** Whether the page within a window is worth finding out. */
+  boolean wantsExactPage(MappedFiles.Entry entry) {
+    return !reachOf(entry).goesForward() || !reachOf(entry).goesBackward();
+  }
+
+  private Reach reachOf(MappedFiles.Entry entry) {
+    Reach reach = entry.reach != null ? entry.reach : usual;
+    entry.reach = entry.reach == null && entry.touches > 16 ? new Reach(usual) : entry.reach;
+    return reach;
+  }
+
+  /**
+   * Takes in a touch.
+   *
+   * @param window where in the file the window begins; it may be before the file does
+   * @param page where the page that faulted begins; negative if that is not known
+   * @param underWay how many faults may have been seen that have not ended, and so not been counted
+   */
+  void add(MappedFiles.Entry entry, int thread, long window, long page, int underWay, long now) {
+    boolean after = window > 0 && entry.file.isPresent(window - 1);
+    boolean before = entry.file.isPresent(window + 2L * WINDOW - 1);
+    Reach reach = reachOf(entry);
+    entry.touches++;
+    usual.add(after, before && !after);
+    if (reach != usual) {
+      reach.add(after, before && !after);
+    }
+    long from = Math.max(0, page < 0 || reach.goesBackward() ? window : page);
+    long to =
+        Math.min(
+            entry.file.stamp().size(),
+            page < 0 || reach.goesForward() ? window + WINDOW : page + PageCache.PAGE);
+    if (from >= to) {
+      return;
+    }
+    boolean fetched =
+        page < 0 ? entry.reads.awaitsRead(from, to - from) : entry.reads.awaitsRead(page, 1);
+    // The kernel has read around an earlier fault, and so part of the next window.
+    boolean major = unexplained > -underWay && !(page >= 0 && after && page == window);
+    long waited =
+        fetched
+            ? 0
+            : major ? entry.reads.missNanos() : Math.min(seenWaiting, entry.reads.missNanos());
+    long ended = waited == 0 || now - waitedTo < waited ? now : waitedTo + waited;
+    if (waited > 0) {
+      seenWaiting -= major ? 0 : waited;
+      unexplained -= major ? 1 : 0;
+      waitedTo = ended;
+    }
+    usedAt = fetched ? now : usedAt;
+    entry.reads.sampled(Route.MAPPING, thread, from, to - from, ended - waited, ended);
+  }
+}

@@ -1,0 +1,141 @@
+package io.foreread.cache.plan;
+
+import static java.util.Objects.requireNonNull;
+
+import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.file.CachedFile;
+import io.foreread.cache.file.FileTable;
+import io.foreread.cache.file.FileVersion;
+import io.foreread.cache.file.Origins;
+import io.foreread.cache.file.OwnFiles;
+import io.foreread.cache.file.QuietFolders;
+import io.foreread.cache.file.Volume;
+import io.foreread.disks.queue.Scheduler;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+
+/**
+ * Fetches at the start, before the program has opened anything: the files that the operator has
+ * named, and then what earlier runs used most, the hottest and earliest first. All of it goes
+ * through each mount's {@link FetchScheduler}, and so gives way to the program.
+ */
+public final class Restore {
+  private final WishJob.Tools tools;
+  private final AtomicLong turns = new AtomicLong();
+
+  /** Bounded as the volumes are. */
+  private final Map<Volume, MountRestore> mounts = new ConcurrentHashMap<>();
+
+  private volatile boolean stopped;
+
+  /**
+   * {@code engage} readies a file's mount for fetching, and {@code sink} takes a byte that nobody
+   * looks at.
+   */
+  public Restore(
+      CacheSettings settings,
+      RestorePlan plan,
+      FileTable files,
+      OwnFiles ownFiles,
+      QuietFolders quiet,
+      Origins origins,
+      Targets targets,
+      FetchSchedulers schedulers,
+      Consumer<CachedFile> engage,
+      Scheduler scheduler,
+      ByteBuffer sink) {
+    this.tools =
+        new WishJob.Tools(
+            settings,
+            plan,
+            files,
+            ownFiles,
+            quiet,
+            origins,
+            targets,
+            schedulers,
+            engage,
+            scheduler,
+            sink);
+  }
+
+  /** Begins with the hot set. {@code familiar} says that this program has used it before. */
+  public void begin(boolean familiar) {
+    if (!tools.settings().prefetch()) {
+      return;
+    }
+    tools.plan().divide(familiar);
+    List<String> paths = tools.plan().pages.paths();
+    Collections.sort(paths);
+    var byVolume = new HashMap<Volume, List<String>>();
+    for (String path : paths) {
+      Volume volume = tools.files().volumeOf(path);
+      if (volume != null && (tools.settings().fill() || !tools.files().wouldServe(volume, path))) {
+        byVolume.putIfAbsent(volume, new ArrayList<>());
+        requireNonNull(byVolume.get(volume)).add(path);
+      }
+    }
+    for (Map.Entry<Volume, List<String>> each : byVolume.entrySet()) {
+      if (!stopped) {
+        mountOf(each.getKey()).restore(each.getValue());
+      }
+    }
+  }
+
+  /** Whether another of the operator's files could still be fetched. */
+  public boolean hasRoom() {
+    return !stopped && tools.plan().spareBytes() > 0;
+  }
+
+  /**
+   * Has a whole file fetched, after those that were named before. Returns false if too many are
+   * waiting. Its size may be zero for unknown.
+   */
+  public boolean preload(String path, long size) {
+    Volume volume = hasRoom() ? tools.files().volumeOf(path) : null;
+    var wish = new Wish(path, true);
+    wish.turn = turns.getAndIncrement();
+    return volume == null || mountOf(volume).preload(wish, size);
+  }
+
+  /** Takes in a stall, which shows that the program has the file open. */
+  void stalledOn(FileVersion version) {
+    if (!tools.plan().progress.hasEnded()) {
+      mountOf(version.file.volume).opened(version.path);
+    }
+  }
+
+  /**
+   * Has a file's learned pages fetched once more, unless the mount's restore is still under way.
+   */
+  boolean passAgain(FileVersion version) {
+    return !stopped && mountOf(version.file.volume).passAgain(version.path);
+  }
+
+  private MountRestore mountOf(Volume volume) {
+    if (!mounts.containsKey(volume)) {
+      mounts.putIfAbsent(volume, new MountRestore(volume, tools));
+    }
+    return requireNonNull(mounts.get(volume));
+  }
+
+  public void tick() {
+    for (MountRestore mount : mounts.values()) {
+      mount.tick();
+    }
+  }
+
+  public void stop() {
+    stopped = true;
+    for (MountRestore mount : mounts.values()) {
+      mount.stop();
+    }
+  }
+}

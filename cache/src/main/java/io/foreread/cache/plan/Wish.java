@@ -1,0 +1,30 @@
+package io.foreread.cache.plan;
+
+/**
+ * What is still wanted of one file: all of it, or the learned pages of some passes. Whoever works
+ * on it owns it.
+ */
+final class Wish {
+  final String path;
+  final boolean whole;
+
+  /** A whole file's place in the operator's list, and its size as it has been planned. */
+  long turn;
+
+  long plannedBytes;
+
+  /** The passes that are left, and how far the first of them has come. */
+  int pass;
+
+  int lastPass;
+  long position;
+
+  Wish(String path, boolean whole) {
+    this.path = path;
+    this.whole = whole;
+  }
+
+  boolean isMet() {
+    return pass > lastPass;
+  }
+}

@@ -1,0 +1,247 @@
+package io.foreread.cache.plan;
+
+import static java.util.Objects.requireNonNull;
+
+import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Tuning;
+import io.foreread.cache.file.CachedFile;
+import io.foreread.cache.file.FileTable;
+import io.foreread.cache.file.FileVersion;
+import io.foreread.cache.file.Origins;
+import io.foreread.cache.file.OwnFiles;
+import io.foreread.cache.file.QuietFolders;
+import io.foreread.cache.file.SlownessDetector;
+import io.foreread.cache.file.Volume;
+import io.foreread.disks.queue.Job;
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.queue.Signal;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Works on one {@link Wish}: opens its file if the program has not, offers its pages, and closes
+ * it.
+ */
+final class WishJob implements Job, WishedPages.Owner {
+  /** What all of them share. {@code engage} readies a file's mount for fetching. */
+  record Tools(
+      CacheSettings settings,
+      RestorePlan plan,
+      FileTable files,
+      OwnFiles ownFiles,
+      QuietFolders quiet,
+      Origins origins,
+      Targets targets,
+      FetchSchedulers schedulers,
+      Consumer<CachedFile> engage,
+      Scheduler scheduler,
+      ByteBuffer sink) {}
+
+  /** The mount's side of the work. */
+  interface Mount {
+    boolean hasCredit();
+
+    void fetched(long bytes, double nanos);
+
+    /** Whether pages outlast an open there; null until that has been tried. */
+    @Nullable Boolean opensKeepPages();
+
+    void opensKeepPages(boolean keep);
+
+    /** {@code gone} says that there is no such file. */
+    void ended(WishJob job, boolean gone);
+  }
+
+  final Wish wish;
+
+  private final Volume volume;
+  private final Mount mount;
+  private final Tools tools;
+
+  /** The opening and the offer. Whichever ends last has the file closed. */
+  private final AtomicInteger parts = new AtomicInteger(1);
+
+  private volatile OwnFiles.@Nullable Visit visit;
+  private volatile @Nullable WishedPages offer;
+  private volatile boolean calledOff;
+  private volatile boolean gone;
+
+  WishJob(Wish wish, Volume volume, Mount mount, Tools tools) {
+    this.wish = wish;
+    this.volume = volume;
+    this.mount = mount;
+    this.tools = tools;
+  }
+
+  @Override
+  public void transfer() {
+    while (!wish.whole && !wish.isMet() && tools.plan.nextOf(wish, 0, 1) == null) {
+      wish.pass++;
+      wish.position = 0;
+    }
+    FileVersion version = wish.isMet() ? null : open();
+    if (version == null) {
+      return;
+    }
+    if (wish.whole && wish.plannedBytes == 0) {
+      wish.plannedBytes = tools.plan.admit(version.size);
+    }
+    var pages =
+        new WishedPages(
+            version,
+            wish,
+            tools.plan,
+            tools.targets.of(version.watched),
+            this,
+            tools.settings.fill());
+    offer = pages;
+    parts.incrementAndGet();
+    if (calledOff || !tools.schedulers.offer(pages)) {
+      parts.decrementAndGet();
+    }
+  }
+
+  private @Nullable FileVersion open() {
+    CachedFile file = tools.files.find(wish.path);
+    if (file == null || !file.isReadByProgram()) {
+      file = mayOpen() ? visit() : null;
+    }
+    if (file == null) {
+      return null;
+    }
+    file.presumeSlow();
+    if (!file.isEngaged() || volume.traits.readsFarAhead()) {
+      // It is quick by now, or its client fetches by itself.
+      gone = true;
+      return null;
+    }
+    tools.engage.accept(file);
+    return file.isWatched() || file.readByKernel ? file.pages() : file.latest();
+  }
+
+  /**
+   * Whether a served file will be mapped, and so where its pages must go, shows only when it is
+   * read.
+   */
+  private boolean mayOpen() {
+    return !tools.files.wouldServe(volume, wish.path)
+        && !volume.traits.openDropsPages()
+        && !Boolean.FALSE.equals(mount.opensKeepPages());
+  }
+
+  private @Nullable CachedFile visit() {
+    OwnFiles.Visit begun = begin();
+    if (begun != null && mount.opensKeepPages() == null) {
+      begun = tools.origins.clientOf(wish.path) == null ? begun : reopenedIfPagesStay(begun);
+      mount.opensKeepPages(begun != null);
+    } else if (begun == null) {
+      gone = tools.quiet.mayTouch(wish.path) && tools.origins.stampOf(wish.path) == null;
+    }
+    return begun == null ? null : begun.lender().file;
+  }
+
+  private OwnFiles.@Nullable Visit begin() {
+    visit = tools.ownFiles.beginVisit(volume, wish.path, new CallOff());
+    return visit;
+  }
+
+  /**
+   * Unless a FUSE daemon asks otherwise, each open drops the file's pages, and the program's would
+   * drop ours.
+   */
+  private OwnFiles.@Nullable Visit reopenedIfPagesStay(OwnFiles.Visit first) {
+    OwnFiles.Visit latest = first;
+    long missed = timeFirstByte(first);
+    // A read may also wait for the file's attributes, or for a processor.
+    for (int trial = 0; trial < 3 && latest != null; trial++) {
+      tools.ownFiles.endVisit(latest);
+      latest = begin();
+      if (latest != null && !SlownessDetector.isStall(Math.min(missed, timeFirstByte(latest)), 1)) {
+        return latest;
+      }
+    }
+    return null;
+  }
+
+  private long timeFirstByte(OwnFiles.Visit through) {
+    long began = tools.scheduler.nanoTime();
+    try {
+      through.lender().descriptor.read(tools.sink.slice(0, 1), 0);
+    } catch (IOException programWillMeetIt) {
+      // Its time says as much.
+    }
+    return tools.scheduler.nanoTime() - began;
+  }
+
+  private final class CallOff implements Runnable {
+    @Override
+    public void run() {
+      callOff();
+    }
+  }
+
+  /** Ends it soon. It does not wait. */
+  void callOff() {
+    calledOff = true;
+    WishedPages pages = offer;
+    if (pages != null) {
+      pages.callOff();
+      tools.schedulers.of(volume).withdraw(pages);
+    }
+  }
+
+  @Override
+  public void finish() {
+    withdrawn();
+  }
+
+  @Override
+  public boolean hasCredit() {
+    return mount.hasCredit();
+  }
+
+  @Override
+  public void fetched(long bytes, double nanos) {
+    mount.fetched(bytes, nanos);
+  }
+
+  @Override
+  public void withdrawn() {
+    if (parts.decrementAndGet() == 0) {
+      close();
+    }
+  }
+
+  /**
+   * Has the file closed, if nothing is left to do. Where there was no worker for that, a later call
+   * tries again.
+   */
+  void close() {
+    if (parts.compareAndSet(0, -1)) {
+      if (visit == null) {
+        mount.ended(this, gone);
+      } else if (!tools.scheduler.start(new Closing())) {
+        parts.set(0);
+      }
+    }
+  }
+
+  private final class Closing implements Job {
+    @Override
+    public void transfer() {
+      if (!calledOff) {
+        // The last requests may not have borrowed the descriptor yet.
+        tools.scheduler.await(new Signal(), (long) Tuning.LATENESS_NANOS);
+      }
+      tools.ownFiles.endVisit(requireNonNull(visit));
+    }
+
+    @Override
+    public void finish() {
+      mount.ended(WishJob.this, gone);
+    }
+  }
+}

@@ -1,0 +1,122 @@
+package io.foreread.cache.plan;
+
+import io.foreread.cache.base.Cause;
+import io.foreread.cache.file.FileVersion;
+import io.foreread.cache.file.Volume;
+import io.foreread.predictor.table.HotPages;
+
+/** The offer of a {@link Wish}, while its file is open. */
+final class WishedPages extends Offer {
+  /** Whoever has made the offer. */
+  interface Owner {
+    /** Whether the mount's time may be spent on learned pages just now. */
+    boolean hasCredit();
+
+    void fetched(long bytes, double nanos);
+
+    /** It must not wait. */
+    void withdrawn();
+  }
+
+  private final Wish wish;
+  private final RestorePlan plan;
+  private final PrefetchTarget target;
+  private final Owner owner;
+  private final boolean mayBridgeGaps;
+
+  /** The reads that the present piece stands for. */
+  private int reads;
+
+  private volatile boolean calledOff;
+
+  WishedPages(
+      FileVersion version,
+      Wish wish,
+      RestorePlan plan,
+      PrefetchTarget target,
+      Owner owner,
+      boolean mayBridgeGaps) {
+    super(version);
+    this.wish = wish;
+    this.plan = plan;
+    this.target = target;
+    this.owner = owner;
+    this.mayBridgeGaps = mayBridgeGaps;
+  }
+
+  /** Has it withdrawn in the scheduler's next round. */
+  void callOff() {
+    calledOff = true;
+  }
+
+  @Override
+  double gain(long now) {
+    if (isOver() || (next >= end && !findPiece())) {
+      return 0;
+    }
+    if (wish.whole) {
+      return 1e6 / (double) (1 + wish.turn);
+    }
+    if (!owner.hasCredit()) {
+      return 0;
+    }
+    Volume volume = version.file.volume;
+    double harm =
+        volume.waiting.threads()
+            * (volume.busyShare(now) * volume.costOf(end - next)
+                + plan.room.costOf(version, end - next));
+    double saving = reads * Math.max(volume.missNanos(), volume.device.gauge().latency()) - harm;
+    return Price.gain(
+        plan.chanceIn(wish.pass), saving, Math.max(harm, Price.wasteOf(volume, end - next)));
+  }
+
+  private boolean findPiece() {
+    Volume volume = version.file.volume;
+    // Reading through a gap is cheaper than another request.
+    long gap =
+        mayBridgeGaps
+            ? (long)
+                (volume.costOf(HotPages.PAGE)
+                    / volume.costOf(volume.readAheadBytes)
+                    * volume.readAheadBytes)
+            : 0;
+    for (; !wish.isMet(); wish.pass++, wish.position = 0) {
+      HotPages.Piece piece =
+          wish.whole
+              ? new HotPages.Piece(wish.position, version.size, 1)
+              : plan.nextOf(wish, gap, requestBytes());
+      if (piece != null && piece.from() < version.size) {
+        next = piece.from();
+        end = Math.min(version.size, piece.to());
+        reads = piece.reads();
+        return true;
+      }
+    }
+    return false;
+  }
+
+  @Override
+  boolean isOver() {
+    return calledOff || wish.isMet() || plan.isFull() || !version.file.isOpenForReading();
+  }
+
+  @Override
+  Cause cause() {
+    return wish.whole ? Cause.HINT : Cause.TABLE;
+  }
+
+  @Override
+  void sent(long bytes, long now) {
+    wish.position = next;
+    version.file.helped = true;
+    if (!plan.isLimited() && !plan.progress.hasEnded()) {
+      target.exempt(bytes);
+    }
+    owner.fetched(bytes, wish.whole ? 0 : version.file.volume.costOf(bytes));
+  }
+
+  @Override
+  void withdrawn() {
+    owner.withdrawn();
+  }
+}
