@@ -60,7 +60,7 @@ public final class OwnFile implements Origins.OwnDescriptor {
   }
 
   /** Negative once it has been closed. */
-  int number() {
+  public int number() {
     return Jdk.DESCRIPTOR.numberOf(fd);
   }
 

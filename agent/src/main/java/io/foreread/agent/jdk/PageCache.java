@@ -19,6 +19,8 @@ public final class PageCache {
 
   public static final int PAGE = Jdk.MEMORY.pageSize(Jdk.UNSAFE);
 
+  private static final long SINK_ADDRESS = Jdk.MEMORY.allocate(Jdk.UNSAFE, 1);
+
   private PageCache() {}
 
   /**
@@ -29,7 +31,9 @@ public final class PageCache {
    */
   public static void askFor(FileDescriptor fd, long position, long length) {
     try {
-      Jdk.CHANNEL.pread(fd, 0, (int) length, position);
+      // The failure's exception costs as much as the request, so of a lone page one byte is really read.
+      boolean lone = position % PAGE + length <= PAGE;
+      Jdk.CHANNEL.pread(fd, lone ? SINK_ADDRESS : 0, lone ? 1 : (int) length, position);
     } catch (IOException expected) {
       // A real error shows when the caller waits for the last page.
     } finally {

@@ -88,8 +88,19 @@ public final class Settings {
 
   public static RestoreSettings restoring(Options options, Properties properties) {
     return new RestoreSettings(
-        application(properties.getProperty("sun.java.command", "")),
+        programOf(properties.getProperty("sun.java.command", "")),
         options.isSet(Option.PAGE_CACHE) && options.number(Option.PAGE_CACHE) > 0);
+  }
+
+  /** The application, and its first argument if that is a word, as a subcommand is. */
+  static String programOf(String command) {
+    int from = command.indexOf(' ') + 1;
+    int to = from;
+    while (from > 0 && to < command.length() && (Character.isLetter(command.charAt(to)) || command.charAt(to) == '-')) {
+      to++;
+    }
+    boolean word = to > from && (to == command.length() || command.charAt(to) == ' ');
+    return word ? application(command) + " " + command.substring(from, Math.min(to, from + 100)) : application(command);
   }
 
   public static Scope scope(Options options) {

@@ -14,7 +14,7 @@ final class Budget {
   private static final double SHARE_OF_GAIN = 0.1;
 
   /** What may be saved up, so that a new stall is understood quickly. */
-  private static final double MOST_SAVED_NANOS = 100e6;
+  private static final double MOST_SAVED_NANOS = 300e6;
 
   /** For each such debt the pauses double, up to ten times. */
   private static final double DOUBLING_NANOS = 4e6;

@@ -38,11 +38,12 @@ final class FaultLog {
   private final ByteBuffer attributes =
       NativeMemory.allocate(FaultRing.ATTRIBUTE_BYTES).put(0, new byte[FaultRing.ATTRIBUTE_BYTES]);
   private final Map<Integer, FaultRing> rings = new HashMap<>();
-  private @Nullable SystemCalls calls;
-  private boolean impossible = !NativeThread.hasKnownCalls();
+  private final SystemCalls calls;
+  private boolean impossible;
   private long listedAt = System.nanoTime() - STALE_NANOS;
 
-  FaultLog(SystemCallFilter filter, ProcReader proc) {
+  FaultLog(SystemCalls calls, SystemCallFilter filter, ProcReader proc) {
+    this.calls = calls;
     this.filter = filter;
     this.proc = proc;
   }
@@ -57,20 +58,18 @@ final class FaultLog {
       return;
     }
     listedAt = now;
-    // A filter may kill the process for this call, and may be installed at any time.
+    impossible = !calls.arePossible();
+    // A filter may kill the process for the call that opens a ring, and may be installed at any time.
     filter.refresh();
-    SystemCalls linked = filter.getAsBoolean() ? null : calls != null ? calls : SystemCalls.link();
-    String[] ids = linked == null ? null : new File("/proc/self/task").list();
-    calls = linked;
-    impossible = linked == null;
-    if (linked != null && ids != null) {
-      follow(linked, ids);
+    String[] ids = impossible ? null : new File("/proc/self/task").list();
+    if (ids != null) {
+      follow(ids, filter.getAsBoolean());
     }
   }
 
-  private void follow(SystemCalls linked, String[] ids) {
+  private void follow(String[] ids, boolean forbidden) {
     var living = new HashSet<Integer>();
-    boolean refused = false;
+    boolean refused = forbidden;
     for (int at = 0; at < Math.min(ids.length, MAX_LISTED); at++) {
       var thread = new NativeThread(ids[at]);
       living.add(thread.id);
@@ -79,7 +78,7 @@ final class FaultLog {
           && !rings.containsKey(thread.id)
           && !thread.isHousekeeping(proc)
           && (ids.length < MAX_THREADS / 2 || thread.hasWaitedForAPage(proc))) {
-        FaultRing ring = FaultRing.open(linked, thread.id, attributes);
+        FaultRing ring = FaultRing.open(calls, thread.id, attributes);
         if (ring != null) {
           rings.put(thread.id, ring);
         }

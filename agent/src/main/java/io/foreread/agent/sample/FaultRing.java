@@ -12,14 +12,7 @@ import org.jspecify.annotations.Nullable;
  * them to a ring. A process needs no privilege for its own, and the ring keeps no descriptor open.
  */
 final class FaultRing {
-  private static final boolean X86 = System.getProperty("os.arch", "").equals("amd64");
-
-  /** The numbers of the calls on x86-64, and on ARM64 and RISC-V. */
-  private static final int PERF_EVENT_OPEN = X86 ? 298 : 241;
-
-  private static final int MMAP = X86 ? 9 : 222;
-  private static final int MUNMAP = X86 ? 11 : 215;
-  private static final int CLOSE = X86 ? 3 : 57;
+  
 
   /** The size of the first {@code perf_event_attr}. */
   static final int ATTRIBUTE_BYTES = 64;
@@ -68,14 +61,14 @@ final class FaultRing {
         .putLong(40, onlyInUserCode);
     int closeOnExec = 8;
     long event =
-        calls.call(PERF_EVENT_OPEN, Jdk.MEMORY.addressOf(attributes), thread, -1, -1, closeOnExec);
+        calls.make(SystemCalls.Call.PERF_EVENT_OPEN, Jdk.MEMORY.addressOf(attributes), thread, -1, -1, closeOnExec);
     if (event < 0) {
       return null;
     }
     int readAndWrite = 3;
     int shared = 1;
-    long address = calls.call(MMAP, 0, PageCache.PAGE + DATA_BYTES, readAndWrite, shared, event, 0);
-    calls.call(CLOSE, event);
+    long address = calls.make(SystemCalls.Call.MMAP, 0, PageCache.PAGE + DATA_BYTES, readAndWrite, shared, event, 0);
+    calls.make(SystemCalls.Call.CLOSE, event);
     return address == -1 ? null : new FaultRing(calls, address);
   }
 
@@ -110,6 +103,6 @@ final class FaultRing {
 
   /** It must not be used afterwards. */
   void close() {
-    calls.call(MUNMAP, address, PageCache.PAGE + DATA_BYTES);
+    calls.make(SystemCalls.Call.MUNMAP, address, PageCache.PAGE + DATA_BYTES);
   }
 }

@@ -37,6 +37,15 @@ final class MappingSampler implements FaultLog.Listener {
 
   private static final long STALE_NANOS = 1_000_000_000;
 
+  /** What has native memory. That is freed only at a detach, so one set serves all samplers. */
+  record Parts(ProcReader proc, FaultLog log, PageFinder finder, ByteBuffer buffer) {
+    static Parts make(SystemCallFilter filter) {
+      var proc = new ProcReader();
+      var calls = new SystemCalls();
+      return new Parts(proc, new FaultLog(calls, filter, proc), new PageFinder(calls), PageMap.newBuffer());
+    }
+  }
+
   private final ReadCache cache;
   private final ProcReader proc;
   private final MappedFiles files;
@@ -59,15 +68,13 @@ final class MappingSampler implements FaultLog.Listener {
       Predicate<String> included,
       ProcFiles procFiles,
       SystemCallFilter filter,
-      FaultLog log,
-      ProcReader proc,
-      ByteBuffer buffer) {
+      Parts parts) {
     this.cache = cache;
-    this.proc = proc;
+    this.proc = parts.proc;
     this.filter = filter;
-    this.log = log;
+    this.log = parts.log;
     this.files = new MappedFiles(cache, included, procFiles);
-    this.pageMap = new PageMap(buffer, touches, filter);
+    this.pageMap = new PageMap(parts.buffer, parts.finder, touches, filter);
     this.sampledAt = System.nanoTime() - STALE_NANOS;
     this.listedAt = sampledAt;
     this.livelyAt = sampledAt;
@@ -89,15 +96,13 @@ final class MappingSampler implements FaultLog.Listener {
         || (!isBusy(now) && now - sampledAt < idleNanos * 9 / 10)) {
       return isBusy(now) ? ROUND_NANOS : idleNanos;
     }
-    countFaults(now);
-    sampledAt = now;
+    takeFaults(now);
     long mapped = cache.counters().mappedBytes.sum();
     // The restore may be waiting for the program to map its files.
     if (mapped != mappedBytes && !cache.progress().hasEnded()) {
       livelyAt = now;
     }
-    log.drain(this);
-    livelyAt = touches.usedAt - livelyAt > 0 ? touches.usedAt : livelyAt;
+    
     if (now - livelyAt >= BUSY_NANOS) {
       forget();
       return idleNanos;
@@ -109,6 +114,17 @@ final class MappingSampler implements FaultLog.Listener {
     }
     look(files.entries(), now);
     return isBusy(now) ? ROUND_NANOS : idleNanos;
+  }
+
+  boolean hasLog() {
+    return log.threads() > 0;
+  }
+
+  void takeFaults(long now) {
+    countFaults(now);
+    sampledAt = now;
+    log.drain(this);
+    livelyAt = touches.usedAt - livelyAt > 0 ? touches.usedAt : livelyAt;
   }
 
   private void look(List<MappedFiles.Entry> entries, long now) {
@@ -125,7 +141,7 @@ final class MappingSampler implements FaultLog.Listener {
     }
     boolean missing = touches.unexplained() > 0;
     log.keepUp(now, missing);
-    if (log.threads() == 0 || (missing && rounds++ % ROUNDS_PER_SWEEP == 0)) {
+    if (!hasLog() || (missing && rounds++ % ROUNDS_PER_SWEEP == 0)) {
       filter.refresh();
       pageMap.sweep(entries, STEPS_PER_ROUND, now);
     }
@@ -202,8 +218,7 @@ final class MappingSampler implements FaultLog.Listener {
 
   void close() {
     if (SecurityGate.isOpen()) {
-      sampledAt = System.nanoTime();
-      log.drain(this);
+      takeFaults(System.nanoTime());
     }
     log.close();
     files.clear();

@@ -29,21 +29,22 @@ final class PageMap {
   final @Nullable OwnFile file = OwnFile.open("/proc/self/pagemap");
 
   private final ByteBuffer buffer;
+  private final PageFinder finder;
   private final Touches touches;
   private final BooleanSupplier filtered;
   private final long[] pages = new long[STEP / PAGE];
   private int next;
 
   /**
-   * Room for one read. Native memory is freed only at a detach, so one buffer serves all samplers.
-   */
+   * Room for one read. */
   static ByteBuffer newBuffer() {
     return NativeMemory.allocate(STEP / PAGE * Long.BYTES).order(ByteOrder.nativeOrder());
   }
 
   /** {@code filtered} tells whether the process has a system call filter. */
-  PageMap(ByteBuffer buffer, Touches touches, BooleanSupplier filtered) {
+  PageMap(ByteBuffer buffer, PageFinder finder, Touches touches, BooleanSupplier filtered) {
     this.buffer = buffer;
+    this.finder = finder;
     this.touches = touches;
     this.filtered = filtered;
   }
@@ -57,7 +58,7 @@ final class PageMap {
     for (long left = (long) STEP * steps, visited = 0; left > 0 && visited < entries.size(); ) {
       MappedFiles.Entry entry = entries.get(next % entries.size());
       // A small file costs a call too.
-      left -= Math.max(STEP / 16, step(entry, now));
+      left -= Math.max(STEP / 64, step(entry, now));
       if (entry.region >= entry.file.regions.size()) {
         entry.region = 0;
         entry.address = 0;
@@ -75,7 +76,7 @@ final class PageMap {
       for (MappedFile.Region region : entry.file.regions) {
         long address = region.start() + from - region.offset();
         if (address >= region.start() && address < region.end()) {
-          look(entry, region, address, now);
+          look(entry, region, address, STEP, now);
         }
       }
       if (entry.frontier < from + STEP / 2) {
@@ -93,7 +94,11 @@ final class PageMap {
     }
     MappedFile.Region region = regions.get(entry.region);
     long from = Math.max(entry.address, region.start());
-    long length = from < region.end() ? look(entry, region, from, now) : 0;
+    long first = from < region.end() ? finder.firstPresent(requireNonNull(file), from, region.end()) : from;
+    // After a long gap there is probably only a little.
+    int most = first - from > STEP / 16 ? STEP / 64 : STEP;
+    from = Math.max(from, first & -WINDOW);
+    long length = first < region.end() ? look(entry, region, from, most, now) : 0;
     entry.address = from + length;
     entry.region += length == 0 || entry.address >= region.end() ? 1 : 0;
     return length;
@@ -103,8 +108,7 @@ final class PageMap {
    * Reports the windows that have appeared in one step from an address, and returns the bytes
    * covered.
    */
-  private long look(MappedFiles.Entry entry, MappedFile.Region region, long address, long now) {
-    int count = read(address, Math.min(STEP - address % WINDOW, region.end() - address));
+  private long look(MappedFiles.Entry entry, MappedFile.Region region, long address, int most, long now) { int count = read(address, Math.min(most - address % WINDOW, region.end() - address));
     long shift = region.offset() - region.start();
     long runStart = -1;
     long runEnd = -1;

@@ -52,12 +52,10 @@ public final class Sampler implements Runnable {
 
   @Override
   public void run() {
-    var proc = new ProcReader();
-    ByteBuffer buffer = PageMap.newBuffer();
-    var log = new FaultLog(filter, proc);
+    var parts = MappingSampler.Parts.make(filter);
     for (; goesOn(); LockSupport.parkNanos(goesOn() ? RESUME_NANOS : 0)) {
       if (process.room().hasRoom()) {
-        sampleWhileThereIsRoom(proc, log, buffer);
+        sampleWhileThereIsRoom(parts);
       }
     }
   }
@@ -70,9 +68,10 @@ public final class Sampler implements Runnable {
    * It keeps a few files in {@code /proc} open, and closes them when the program needs the
    * descriptors.
    */
-  private void sampleWhileThereIsRoom(ProcReader proc, FaultLog log, ByteBuffer buffer) {
+  private void sampleWhileThereIsRoom(MappingSampler.Parts parts) {
+    ProcReader proc = parts.proc();
     var budget = new Budget(proc);
-    var mappings = new MappingSampler(cache, included, process.files(), filter, log, proc, buffer);
+    var mappings = new MappingSampler(cache, included, process.files(), filter, parts);
     var natives = new NativeSampler(cache, included, proc);
     try {
       if (!begun) {
@@ -94,14 +93,23 @@ public final class Sampler implements Runnable {
                 System.nanoTime(),
                 mappings.isBusy(began) || natives.isBusy(began),
                 cache.counters().savedNanos());
-        LockSupport.parkNanos(
-            (long) Math.min(LONGEST_PAUSE_NANOS, stretch * (double) pause)
-                - (stretch > 1 ? 0 : System.nanoTime() - began));
+        rest(mappings, (long) Math.min(LONGEST_PAUSE_NANOS, stretch * (double) pause) - (stretch > 1 ? 0 : System.nanoTime() - began));
       }
     } finally {
       mappings.close();
       natives.close();
       budget.close();
+    }
+  }
+
+  /** Logged faults cost little and would be lost, so they are taken in even during a long pause. */
+  private void rest(MappingSampler mappings, long nanos) {
+    long end = System.nanoTime() + nanos;
+    for (long left = nanos; left > 0 && goesOn(); left = end - System.nanoTime()) {
+      LockSupport.parkNanos(mappings.hasLog() ? Math.min(left, IDLE_NANOS) : left);
+      if (mappings.hasLog() && left > IDLE_NANOS && SecurityGate.isOpen()) {
+        mappings.takeFaults(System.nanoTime());
+      }
     }
   }
 

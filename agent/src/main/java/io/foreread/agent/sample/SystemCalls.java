@@ -1,5 +1,7 @@
 package io.foreread.agent.sample;
 
+import static java.util.Objects.requireNonNull;
+
 import java.lang.invoke.MethodHandle;
 import java.lang.reflect.Array;
 import java.util.Arrays;
@@ -15,15 +17,35 @@ final class SystemCalls {
   private static final String FOREIGN = "java.lang.foreign.";
   private static final int FIRST_JDK = 22;
 
-  private final MethodHandle syscall;
+  /** The calls have one number on x86-64, and another on ARM64 and RISC-V. */
+  enum Call {
+    CLOSE(3, 57),
+    IOCTL(16, 29),
+    MMAP(9, 222),
+    MUNMAP(11, 215),
+    PERF_EVENT_OPEN(298, 241);
 
-  private SystemCalls(MethodHandle syscall) {
-    this.syscall = syscall;
+    private final long number;
+
+    Call(int onX86, int elsewhere) {
+      number = System.getProperty("os.arch", "").equals("amd64") ? onX86 : elsewhere;
+    }
   }
 
-  /** Null on a JDK that cannot. It takes a tenth of a second or so. */
-  static @Nullable SystemCalls link() {
-    if (Runtime.version().feature() < FIRST_JDK) {
+  private @Nullable MethodHandle syscall;
+  private boolean tried;
+
+  /** The first answer takes a tenth of a second or so. Only the sampler's thread may ask. */
+  boolean arePossible() {
+    if (!tried) {
+      tried = true;
+      syscall = link();
+    }
+    return syscall != null;
+  }
+
+  private static @Nullable MethodHandle link() {
+    if (Runtime.version().feature() < FIRST_JDK || !NativeThread.hasKnownCalls()) {
       return null;
     }
     try {
@@ -41,8 +63,7 @@ final class SystemCalls {
       var words = (Object[]) Array.newInstance(layout, 7);
       Arrays.fill(words, word);
       Object noOptions = Array.newInstance(Class.forName(FOREIGN + "Linker$Option"), 0);
-      return new SystemCalls(
-          (MethodHandle)
+      return (MethodHandle)
               ForereadCalls.link(
                   linkerType.getMethod(
                       "downcallHandle",
@@ -52,17 +73,17 @@ final class SystemCalls {
                   linker,
                   address.orElseThrow(),
                   signature.getMethod("of", layout, words.getClass()).invoke(null, word, words),
-                  noOptions));
+                  noOptions);
     } catch (ReflectiveOperationException | RuntimeException | LinkageError unavailable) {
       return null;
     }
   }
 
   /** Takes up to six arguments, and returns -1 on failure. */
-  long call(long number, long... arguments) {
+  long make(Call call, long... arguments) {
     long[] all = Arrays.copyOf(arguments, 6);
     try {
-      return (long) syscall.invokeExact(number, all[0], all[1], all[2], all[3], all[4], all[5]);
+      return (long) requireNonNull(syscall).invokeExact(call.number, all[0], all[1], all[2], all[3], all[4], all[5]);
     } catch (Error | RuntimeException e) {
       throw e;
     } catch (Throwable impossible) {

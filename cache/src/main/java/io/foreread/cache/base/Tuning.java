@@ -175,13 +175,13 @@ public final class Tuning {
    * And besides a second for a run of this age, growing with the fourth power. So a short tool
    * fetches next to nothing.
    */
-  public static final double RESTORE_RAMP_NANOS = 2000 * MILLISECOND;
+  public static final double RESTORE_RAMP_NANOS = 600 * MILLISECOND;
 
   /**
    * A program that has never used the hot set is probably a tool, and must be this many times as
    * old.
    */
-  public static final int STRANGERS_DELAY = 4;
+  public static final int STRANGERS_DELAY = 12;
 
   /** This share of the room is restored at most, since the process will grow. */
   public static final double RESTORE_ROOM = 0.75;

@@ -125,10 +125,7 @@ final class FetchScheduler extends SingleJob implements Runnable {
   }
 
   private void enter(Offer offer, long now) {
-    Allowance allowance = offer.cause() == Cause.STREAM ? volume.scans : volume.guesses;
-    // What the operator has asked for is no guess.
-    boolean allowed = offer.cause() == Cause.HINT || allowance.allows(now);
-    offer.latestGain = allowed && offer.version.isFetchable() ? offer.gain(now) : 0;
+    offer.latestGain = offer.isAllowed(now) && offer.version.isFetchable() ? offer.gain(now) : 0;
     if (offer.latestGain > 0) {
       round.add(offer);
     } else {

@@ -45,6 +45,11 @@ abstract class Offer implements Comparable<Offer> {
   /** As {@link Price#gain}, for its next request. */
   abstract double gain(long now);
 
+  /** Whether the waiting that it may cause is within what is allowed. */
+  boolean isAllowed(long now) {
+    return version.file.volume.guesses.allows(now);
+  }
+
   /** Whether it will want nothing more, unless its source offers it again. */
   abstract boolean isOver();
 

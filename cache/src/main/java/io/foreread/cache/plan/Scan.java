@@ -195,7 +195,11 @@ public final class Scan extends Offer {
   }
 
   @Override
-  boolean isOver() {
+  boolean isAllowed(long now) {
+    return version.file.volume.scans.allows(now);
+  }
+
+  @Override boolean isOver() {
     return next >= limit();
   }
 
