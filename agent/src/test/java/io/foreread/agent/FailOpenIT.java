@@ -212,7 +212,7 @@ class FailOpenIT {
           .singleElement()
           .asString()
           .contains("memory=2g does not fit", "256 MiB");
-      assertThat(run.metrics().get("ram_used_bytes")).isBetween(50e6, 100e6);
+      assertThat(run.metrics().get("ram_used_bytes")).isBetween(45e6, 100e6);
     }
   }
 

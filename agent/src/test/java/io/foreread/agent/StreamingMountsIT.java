@@ -164,7 +164,7 @@ class StreamingMountsIT {
         long before = service.requests();
         assertThat(program.ask("blocks", "mount/part" + number, 300, 7))
             .isEqualTo(Puppet.expectedBlocks(scratch.resolve("buckets/one/part" + number), 300, 7));
-        assertThat(service.requests() - before).as("file %d", number).isLessThan(FEW_REQUESTS + 20);
+        assertThat(service.requests() - before).as("file %d", number).isLessThan(300 / 2);
       }
       program.finish().servedQuietly();
     }

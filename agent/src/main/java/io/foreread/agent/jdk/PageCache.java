@@ -31,7 +31,8 @@ public final class PageCache {
    */
   public static void askFor(FileDescriptor fd, long position, long length) {
     try {
-      // The failure's exception costs as much as the request, so of a lone page one byte is really read.
+      // The failure's exception costs as much as the request, so of a lone page one byte is really
+      // read.
       boolean lone = position % PAGE + length <= PAGE;
       Jdk.CHANNEL.pread(fd, lone ? SINK_ADDRESS : 0, lone ? 1 : (int) length, position);
     } catch (IOException expected) {

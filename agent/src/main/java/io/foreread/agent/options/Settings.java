@@ -96,11 +96,15 @@ public final class Settings {
   static String programOf(String command) {
     int from = command.indexOf(' ') + 1;
     int to = from;
-    while (from > 0 && to < command.length() && (Character.isLetter(command.charAt(to)) || command.charAt(to) == '-')) {
+    while (from > 0
+        && to < command.length()
+        && (Character.isLetter(command.charAt(to)) || command.charAt(to) == '-')) {
       to++;
     }
     boolean word = to > from && (to == command.length() || command.charAt(to) == ' ');
-    return word ? application(command) + " " + command.substring(from, Math.min(to, from + 100)) : application(command);
+    return word
+        ? application(command) + " " + command.substring(from, Math.min(to, from + 100))
+        : application(command);
   }
 
   public static Scope scope(Options options) {

@@ -8,7 +8,6 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The page faults of the program's threads, where the JDK and the kernel can tell them. Only the
@@ -59,7 +58,8 @@ final class FaultLog {
     }
     listedAt = now;
     impossible = !calls.arePossible();
-    // A filter may kill the process for the call that opens a ring, and may be installed at any time.
+    // A filter may kill the process for the call that opens a ring, and may be installed at any
+    // time.
     filter.refresh();
     String[] ids = impossible ? null : new File("/proc/self/task").list();
     if (ids != null) {

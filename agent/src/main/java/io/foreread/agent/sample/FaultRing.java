@@ -12,7 +12,6 @@ import org.jspecify.annotations.Nullable;
  * them to a ring. A process needs no privilege for its own, and the ring keeps no descriptor open.
  */
 final class FaultRing {
-  
 
   /** The size of the first {@code perf_event_attr}. */
   static final int ATTRIBUTE_BYTES = 64;
@@ -61,13 +60,21 @@ final class FaultRing {
         .putLong(40, onlyInUserCode);
     int closeOnExec = 8;
     long event =
-        calls.make(SystemCalls.Call.PERF_EVENT_OPEN, Jdk.MEMORY.addressOf(attributes), thread, -1, -1, closeOnExec);
+        calls.make(
+            SystemCalls.Call.PERF_EVENT_OPEN,
+            Jdk.MEMORY.addressOf(attributes),
+            thread,
+            -1,
+            -1,
+            closeOnExec);
     if (event < 0) {
       return null;
     }
     int readAndWrite = 3;
     int shared = 1;
-    long address = calls.make(SystemCalls.Call.MMAP, 0, PageCache.PAGE + DATA_BYTES, readAndWrite, shared, event, 0);
+    long address =
+        calls.make(
+            SystemCalls.Call.MMAP, 0, PageCache.PAGE + DATA_BYTES, readAndWrite, shared, event, 0);
     calls.make(SystemCalls.Call.CLOSE, event);
     return address == -1 ? null : new FaultRing(calls, address);
   }

@@ -42,7 +42,8 @@ final class MappingSampler implements FaultLog.Listener {
     static Parts make(SystemCallFilter filter) {
       var proc = new ProcReader();
       var calls = new SystemCalls();
-      return new Parts(proc, new FaultLog(calls, filter, proc), new PageFinder(calls), PageMap.newBuffer());
+      return new Parts(
+          proc, new FaultLog(calls, filter, proc), new PageFinder(calls), PageMap.newBuffer());
     }
   }
 
@@ -102,7 +103,7 @@ final class MappingSampler implements FaultLog.Listener {
     if (mapped != mappedBytes && !cache.progress().hasEnded()) {
       livelyAt = now;
     }
-    
+
     if (now - livelyAt >= BUSY_NANOS) {
       forget();
       return idleNanos;

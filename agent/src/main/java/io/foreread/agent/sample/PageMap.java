@@ -35,8 +35,7 @@ final class PageMap {
   private final long[] pages = new long[STEP / PAGE];
   private int next;
 
-  /**
-   * Room for one read. */
+  /** Room for one read. */
   static ByteBuffer newBuffer() {
     return NativeMemory.allocate(STEP / PAGE * Long.BYTES).order(ByteOrder.nativeOrder());
   }
@@ -94,7 +93,8 @@ final class PageMap {
     }
     MappedFile.Region region = regions.get(entry.region);
     long from = Math.max(entry.address, region.start());
-    long first = from < region.end() ? finder.firstPresent(requireNonNull(file), from, region.end()) : from;
+    long first =
+        from < region.end() ? finder.firstPresent(requireNonNull(file), from, region.end()) : from;
     // After a long gap there is probably only a little.
     int most = first - from > STEP / 16 ? STEP / 64 : STEP;
     from = Math.max(from, first & -WINDOW);
@@ -108,7 +108,9 @@ final class PageMap {
    * Reports the windows that have appeared in one step from an address, and returns the bytes
    * covered.
    */
-  private long look(MappedFiles.Entry entry, MappedFile.Region region, long address, int most, long now) { int count = read(address, Math.min(most - address % WINDOW, region.end() - address));
+  private long look(
+      MappedFiles.Entry entry, MappedFile.Region region, long address, int most, long now) {
+    int count = read(address, Math.min(most - address % WINDOW, region.end() - address));
     long shift = region.offset() - region.start();
     long runStart = -1;
     long runEnd = -1;

@@ -6,7 +6,6 @@ import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.SecurityGate;
 import io.foreread.cache.ReadCache;
 import io.foreread.disks.queue.Signal;
-import java.nio.ByteBuffer;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
@@ -93,7 +92,10 @@ public final class Sampler implements Runnable {
                 System.nanoTime(),
                 mappings.isBusy(began) || natives.isBusy(began),
                 cache.counters().savedNanos());
-        rest(mappings, (long) Math.min(LONGEST_PAUSE_NANOS, stretch * (double) pause) - (stretch > 1 ? 0 : System.nanoTime() - began));
+        rest(
+            mappings,
+            (long) Math.min(LONGEST_PAUSE_NANOS, stretch * (double) pause)
+                - (stretch > 1 ? 0 : System.nanoTime() - began));
       }
     } finally {
       mappings.close();

@@ -64,16 +64,16 @@ final class SystemCalls {
       Arrays.fill(words, word);
       Object noOptions = Array.newInstance(Class.forName(FOREIGN + "Linker$Option"), 0);
       return (MethodHandle)
-              ForereadCalls.link(
-                  linkerType.getMethod(
-                      "downcallHandle",
-                      Class.forName(FOREIGN + "MemorySegment"),
-                      signature,
-                      noOptions.getClass()),
-                  linker,
-                  address.orElseThrow(),
-                  signature.getMethod("of", layout, words.getClass()).invoke(null, word, words),
-                  noOptions);
+          ForereadCalls.link(
+              linkerType.getMethod(
+                  "downcallHandle",
+                  Class.forName(FOREIGN + "MemorySegment"),
+                  signature,
+                  noOptions.getClass()),
+              linker,
+              address.orElseThrow(),
+              signature.getMethod("of", layout, words.getClass()).invoke(null, word, words),
+              noOptions);
     } catch (ReflectiveOperationException | RuntimeException | LinkageError unavailable) {
       return null;
     }
@@ -83,7 +83,9 @@ final class SystemCalls {
   long make(Call call, long... arguments) {
     long[] all = Arrays.copyOf(arguments, 6);
     try {
-      return (long) requireNonNull(syscall).invokeExact(call.number, all[0], all[1], all[2], all[3], all[4], all[5]);
+      return (long)
+          requireNonNull(syscall)
+              .invokeExact(call.number, all[0], all[1], all[2], all[3], all[4], all[5]);
     } catch (Error | RuntimeException e) {
       throw e;
     } catch (Throwable impossible) {

@@ -1,7 +1,7 @@
 package io.foreread.agent.sample;
 
-import io.foreread.agent.jdk.PageCache;
 import io.foreread.cache.base.Route;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Tells the cache what the program has wanted of a mapped file, and shares out the waiting among
@@ -11,7 +11,14 @@ final class Touches {
   private static final int WINDOW = MappedFile.WINDOW;
   private static final long MOST_WAITING_NANOS = 1_000_000_000;
 
+  private static final int THREADS = 256;
+
   private final Reach usual = new Reach();
+
+  /** Where each thread last faulted. Threads that collide take turns. */
+  private final MappedFiles.@Nullable Entry[] lastFiles = new MappedFiles.Entry[THREADS];
+
+  private final long[] lastPages = new long[THREADS];
 
   /**
    * Major faults that have not been put down to a touch yet, and the time from which they were
@@ -53,12 +60,12 @@ final class Touches {
 
   /** Whether the page within a window is worth finding out. */
   boolean wantsExactPage(MappedFiles.Entry entry) {
-    return !reachOf(entry).goesForward() || !reachOf(entry).goesBackward();
+    return reachOf(entry).length() < WINDOW || !reachOf(entry).goesBackward();
   }
 
   private Reach reachOf(MappedFiles.Entry entry) {
     Reach reach = entry.reach != null ? entry.reach : usual;
-    entry.reach = entry.reach == null && entry.touches > 16 ? new Reach(usual) : entry.reach;
+    entry.reach = entry.reach == null && entry.touches > 16 ? usual.copy() : entry.reach;
     return reach;
   }
 
@@ -72,17 +79,27 @@ final class Touches {
   void add(MappedFiles.Entry entry, int thread, long window, long page, int underWay, long now) {
     boolean after = window > 0 && entry.file.isPresent(window - 1);
     boolean before = entry.file.isPresent(window + 2L * WINDOW - 1);
+
+    int slot = thread & (THREADS - 1);
+    long covered =
+        thread != 0
+                && page == window
+                && lastFiles[slot] == entry
+                && page - lastPages[slot] <= WINDOW
+            ? Math.max(0, page - lastPages[slot])
+            : 0;
+    lastFiles[slot] = entry;
+    lastPages[slot] = page;
     Reach reach = reachOf(entry);
     entry.touches++;
-    usual.add(after, before && !after);
+    usual.add(covered, after, before);
     if (reach != usual) {
-      reach.add(after, before && !after);
+      reach.add(covered, after, before);
     }
     long from = Math.max(0, page < 0 || reach.goesBackward() ? window : page);
-    long to =
-        Math.min(
-            entry.file.stamp().size(),
-            page < 0 || reach.goesForward() ? window + WINDOW : page + PageCache.PAGE);
+    long rest =
+        page < 0 || covered == WINDOW ? 2L * WINDOW : page + reach.length() - covered - window;
+    long to = Math.min(entry.file.stamp().size(), window + Math.min(WINDOW, rest));
     if (from >= to) {
       return;
     }

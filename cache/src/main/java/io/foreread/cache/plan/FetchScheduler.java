@@ -1,7 +1,5 @@
 package io.foreread.cache.plan;
 
-import io.foreread.cache.base.Allowance;
-import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Volume;

@@ -199,7 +199,8 @@ public final class Scan extends Offer {
     return version.file.volume.scans.allows(now);
   }
 
-  @Override boolean isOver() {
+  @Override
+  boolean isOver() {
     return next >= limit();
   }
 

@@ -95,13 +95,19 @@ final class WishedPages extends Offer {
     return false;
   }
 
-  /** What the operator has named is no guess, nor are the pages of a restore that the program is evidently waiting for. */
+  /**
+   * What the operator has named is no guess, nor are the pages of a restore that the program is
+   * evidently waiting for.
+   */
   @Override
   boolean isAllowed(long now) {
-    return wish.whole || (!plan.progress.hasEnded() && plan.pages.familiarity.missedShare() > 0.125) || super.isAllowed(now);
+    return wish.whole
+        || (!plan.progress.hasEnded() && plan.pages.familiarity.missedShare() > 0.125)
+        || super.isAllowed(now);
   }
 
-  @Override boolean isOver() {
+  @Override
+  boolean isOver() {
     return calledOff || wish.isMet() || plan.isFull() || !version.file.isOpenForReading();
   }
 
