@@ -17,7 +17,6 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -45,7 +44,7 @@ final class Host {
   record Read(int file, long offset, int length) {}
 
   /** What a run took. {@code reads} has how many each thread made, and {@code endedAt} when. */
-  record Run(double seconds, long bytes, long requests, long[] reads, double[] endedAt) {}
+  record Run(double seconds, long bytes, long requests, List<Long> reads, List<Double> endedAt) {}
 
   private static final class Reader {
     final int number;
@@ -81,23 +80,7 @@ final class Host {
 
   /** Without the agent, until the threads are done or the time is up. */
   Run plain(List<Iterator<Read>> threads, double mostSeconds) {
-    Run run = new Life(false).run(threads, (long) (mostSeconds * 1e9));
-    if (Boolean.getBoolean("dbg"))
-      System.out.println(
-          "  plain "
-              + run.seconds()
-              + " MB="
-              + (run.bytes() >> 20)
-              + " req="
-              + run.requests()
-              + " reads="
-              + Arrays.stream(run.reads()).sum()
-              + " ends="
-              + Arrays.stream(run.endedAt())
-                  .mapToObj(x -> "%.1f".formatted(x))
-                  .distinct()
-                  .toList()); // DEBUG
-    return run;
+    return new Life(false).run(threads, (long) (mostSeconds * 1e9));
   }
 
   /** With the agent and what it has learned in earlier calls, on an empty page cache. */
@@ -112,32 +95,7 @@ final class Host {
     }
     life.cache.progress().started(Long.MAX_VALUE);
     Run run = life.run(threads, Long.MAX_VALUE);
-    if (Boolean.getBoolean("dbg")) {
-      var c = life.cache.counters();
-      var sb =
-          new StringBuilder(
-              "  agent "
-                  + run.seconds()
-                  + " MB="
-                  + (run.bytes() >> 20)
-                  + " req="
-                  + run.requests()
-                  + " ends="
-                  + Arrays.stream(run.endedAt()).mapToObj(x -> "%.1f".formatted(x)).toList());
-      for (var k : io.foreread.cache.base.Cause.values())
-        sb.append(
-            " "
-                + k
-                + ":"
-                + c.originRequests.get(k)
-                + "/"
-                + (c.originBytes.get(k) >> 20)
-                + "M/u"
-                + c.used.get(k));
-      for (var k : io.foreread.cache.base.Served.values())
-        if (c.reads.get(k) > 0) sb.append(" " + k + "=" + c.reads.get(k));
-      System.out.println(sb);
-    } // DEBUG
+
     life.cache.stop();
     var saved = new ByteArrayOutputStream();
     TableWriter.write(life.cache.table(), saved);
@@ -218,8 +176,8 @@ final class Host {
           scheduler.nanoTime() / 1e9,
           device.bytes(),
           device.requests(),
-          readers.stream().mapToLong(reader -> reader.made).toArray(),
-          readers.stream().mapToDouble(reader -> reader.at / 1e9).toArray());
+          readers.stream().map(reader -> reader.made).toList(),
+          readers.stream().map(reader -> reader.at / 1e9).toList());
     }
 
     private void sleepUntil(long nanos) {

@@ -100,7 +100,7 @@ class LargeDataTest {
     Host.Run plain = host.plain(program.get(), 1e6);
     Host.Run run = host.withAgent(program.get());
 
-    assertThat(plain.endedAt()[0] / run.endedAt()[0]).isGreaterThan(0.85);
+    assertThat(plain.endedAt().get(0) / run.endedAt().get(0)).isGreaterThan(0.85);
     assertThat(run.seconds()).isLessThan(plain.seconds());
   }
 

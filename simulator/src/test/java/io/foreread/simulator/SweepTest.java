@@ -42,13 +42,15 @@ class SweepTest {
           DeviceType.HDD.times(4),
           new DeviceType("throttled", 1_000_000, 3, 0.15, false, 1));
 
+  private static final List<Pattern> PATTERNS = List.of(Pattern.values());
+
   private record Part(Pattern pattern, int threads, Pattern.Shape shape) {}
 
   private record Mix(DeviceType device, long room, List<Part> parts) {
     static Mix draw(long seed) {
       var random = new SplittableRandom(seed);
       int files = 1 << random.nextInt(8);
-      long fileBytes = Math.max(4 * MIB, (64 * MIB << random.nextInt(12)) / files);
+      long fileBytes = Math.max(4 * MIB, ((64 * MIB) << random.nextInt(12)) / files);
       var parts = new ArrayList<Part>();
       for (int count = random.nextInt(1, 3); count > 0; count--) {
         var shape =
@@ -59,13 +61,10 @@ class SweepTest {
                 8 << random.nextInt(10),
                 random.nextLong());
         parts.add(
-            new Part(
-                Pattern.values()[random.nextInt(Pattern.values().length)],
-                1 << random.nextInt(5),
-                shape));
+            new Part(PATTERNS.get(random.nextInt(PATTERNS.size())), 1 << random.nextInt(5), shape));
       }
       return new Mix(
-          DEVICES.get(random.nextInt(DEVICES.size())), 64 * MIB << random.nextInt(7), parts);
+          DEVICES.get(random.nextInt(DEVICES.size())), (64 * MIB) << random.nextInt(7), parts);
     }
 
     /** Each thread stops after its number of reads. */
@@ -93,7 +92,10 @@ class SweepTest {
         last =
             Math.max(
                 last,
-                Arrays.stream(run.endedAt(), first, first + part.threads).sum() / part.threads);
+                run.endedAt().subList(first, first + part.threads).stream()
+                        .mapToDouble(Double::doubleValue)
+                        .sum()
+                    / part.threads);
         first += part.threads;
       }
       return last;
@@ -120,7 +122,7 @@ class SweepTest {
             host.plain(
                 threads(day, thread -> 60_000 / threads),
                 Math.max(SECONDS, ROUND_TRIPS * device.accessNanos() / 1e9));
-        Host.Run run = host.withAgent(threads(day, thread -> plain.reads()[thread]));
+        Host.Run run = host.withAgent(threads(day, thread -> plain.reads().get(thread)));
         // A program that is over in a moment may lose the agent's start and its first guesses.
         speeds[day - 1] =
             Math.max(secondsOf(plain), Math.min(SECONDS / 2, secondsOf(plain) + 0.2))

@@ -15,6 +15,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.LongUnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 
@@ -108,7 +109,7 @@ final class LargeData implements Program {
             11_000,
             step ->
                 read(
-                    place(100 + jobs.get((int) (step / 1000) * way.threads + thread), step % 1000),
+                    place(100 + jobs.get((int) step / 1000 * way.threads + thread), step % 1000),
                     32 << 10));
       }
       case PASSES ->

@@ -6,6 +6,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Locale;
 import java.util.Random;
 import java.util.SplittableRandom;
 import java.util.stream.Stream;
@@ -38,7 +39,7 @@ public interface Program {
 
   static Program named(String name) {
     if (LARGE.contains(name)) {
-      return new LargeData(LargeData.Way.values()[LARGE.indexOf(name)]);
+      return new LargeData(LargeData.Way.valueOf(name.toUpperCase(Locale.ROOT).replace('-', '_')));
     }
     return switch (name) {
       case "h2" -> new Orders(Orders.Engine.H2, false);

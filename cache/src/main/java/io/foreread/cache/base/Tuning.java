@@ -186,6 +186,24 @@ public final class Tuning {
   /** This share of the room is restored at most, since the process will grow. */
   public static final double RESTORE_ROOM = 0.75;
 
+  /**
+   * If fewer of today's first reads are of known pages, the past does not apply. Chance alone can
+   * explain that many.
+   */
+  public static final double LEAST_KNOWN_SHARE = 1.0 / 3;
+
+  /**
+   * The restore needs no allowance while the program takes less than this share of the link, and
+   * half this share of its reads wait for learned pages.
+   */
+  public static final double AWAITED_SHARE = 0.25;
+
+  /**
+   * Learned pages that adjoin go in one pass up to this length. Cached scraps within a run would
+   * stop the kernel's read-ahead.
+   */
+  public static final long LONGEST_PIECE = 1 << 20;
+
   /** Enough files at once that the link is busy while some are being opened. */
   public static final int RESTORED_AT_ONCE = 12;
 

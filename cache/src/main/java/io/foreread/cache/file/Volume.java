@@ -126,15 +126,18 @@ public final class Volume {
             * device.gauge().costOf(Math.min(bytes, readAheadBytes));
   }
 
-  /** Whether sequential reads have been waiting for it around a time. */
+  /** Whether sequential reads have been waiting for it around a time, or been fetched for. */
   public boolean runsWaitAt(long nanos) {
-    return runWaitedAt != 0
-        && (double) (nanos - runWaitedAt) < 2 * device.gauge().nanosUnderLoad(readAheadBytes);
+    double lately = 2 * device.gauge().nanosUnderLoad(readAheadBytes);
+    return (runWaitedAt != 0 && (double) (nanos - runWaitedAt) < lately)
+        || (scannedAt != 0 && (double) (nanos - scannedAt) < lately);
   }
 
   /** The share of it that the program keeps busy. Runs that wait take all that is spare. */
   public double busyShare(long now) {
-    boolean idle = !waiting.hasWaitedSince(now - Tuning.IDLE_NANOS);
+    boolean idle =
+        !waiting.hasWaitedSince(
+            now - Tuning.IDLE_NANOS - 2 * (long) device.gauge().nanosUnderLoad(readAheadBytes));
     return runsWaitAt(now) ? 1 : idle ? 0 : device.gauge().busyShare();
   }
 

@@ -13,7 +13,7 @@ import io.foreread.predictor.table.HotPages;
  */
 final class DenseRanges extends Offer {
   /** What the files of one mount share. Racy, as it only steers. */
-  static final class Record {
+  static final class Shared {
     private static final int MEMORY = 16;
 
     /** The share of the latest stalls that fell in dense ranges. */
@@ -25,7 +25,7 @@ final class DenseRanges extends Offer {
 
   private final HotPages pages;
   private final Room room;
-  private final Record record;
+  private final Shared shared;
 
   /** How far the file has been gone through; negative until a stall has fallen in a dense range. */
   private volatile long searchedTo = -1;
@@ -35,11 +35,11 @@ final class DenseRanges extends Offer {
 
   private int reads;
 
-  DenseRanges(FileVersion version, HotPages pages, Room room, Record record) {
+  DenseRanges(FileVersion version, HotPages pages, Room room, Shared shared) {
     super(version);
     this.pages = pages;
     this.room = room;
-    this.record = record;
+    this.shared = shared;
   }
 
   /** Takes in a stall. */
@@ -48,8 +48,8 @@ final class DenseRanges extends Offer {
     long from = position & -size;
     long length = Math.min(version.size - from, size);
     boolean dense = worthOf(readsIn(from, length), length) >= 1;
-    record.stalls = Math.min(record.stalls + 1, Record.MEMORY - 1);
-    record.denseShare += ((dense ? 1 : 0) - record.denseShare) / (record.stalls + 1);
+    shared.stalls = Math.min(shared.stalls + 1, Shared.MEMORY - 1);
+    shared.denseShare += ((dense ? 1 : 0) - shared.denseShare) / (shared.stalls + 1);
     searchedTo = dense ? Math.max(0, searchedTo) : searchedTo;
   }
 
@@ -87,8 +87,8 @@ final class DenseRanges extends Offer {
   @Override
   double gain(long now) {
     if (searchedTo < 0
-        || record.denseShare < 0.5
-        || record.spentNanos
+        || shared.denseShare < 0.5
+        || shared.spentNanos
             > (double) Tuning.LEARNED_CREDIT * (double) version.file.volume.clock()) {
       return 0;
     }
@@ -132,6 +132,6 @@ final class DenseRanges extends Offer {
   @Override
   void sent(long sentBytes, long now) {
     version.file.helped = true;
-    record.spentNanos += version.file.volume.costOf(sentBytes);
+    shared.spentNanos += version.file.volume.costOf(sentBytes);
   }
 }

@@ -50,7 +50,7 @@ public final class Offers {
   private final Restore restore;
 
   /** Bounded as the volumes are. */
-  private final Map<Volume, DenseRanges.Record> records = new HashMap<>();
+  private final Map<Volume, DenseRanges.Shared> denseOfMount = new HashMap<>();
 
   @GuardedBy("this")
   private final Map<FileVersion, Learned> learned = new LinkedHashMap<>(16, 0.75f, true);
@@ -174,11 +174,11 @@ public final class Offers {
   private synchronized Learned learnedOf(FileVersion version) {
     Learned known = learned.get(version);
     if (known == null) {
-      records.putIfAbsent(version.file.volume, new DenseRanges.Record());
+      denseOfMount.putIfAbsent(version.file.volume, new DenseRanges.Shared());
       known =
           new Learned(
               new DenseRanges(
-                  version, hotPages, room, requireNonNull(records.get(version.file.volume))));
+                  version, hotPages, room, requireNonNull(denseOfMount.get(version.file.volume))));
       learned.put(version, known);
       if (learned.size() > MAX_LEARNED) {
         learned.remove(learned.keySet().iterator().next());

@@ -116,6 +116,9 @@ public final class RestorePlan {
   /** The chance that a learned page spares a wait, by what this run has read so far. */
   double chanceIn(int pass) {
     Familiarity today = pages.familiarity;
+    if (today.isEvident() && today.knownShare() < Tuning.LEAST_KNOWN_SHARE) {
+      return 0;
+    }
     // What does not fit may be evicted unread, and is worth a try only if nothing else foresees it.
     double applies =
         !today.isEvident()

@@ -61,7 +61,7 @@ final class Scans {
 
   void endIdle(long now) {
     for (Scan scan : live) {
-      if (now - scan.movedAt > scan.patienceNanos() && live.remove(scan)) {
+      if (now - scan.movedAt > scan.patienceNanos()) {
         end(scan);
       }
     }
@@ -69,6 +69,9 @@ final class Scans {
 
   /** One that has met the end of its file says nothing about how far it would have gone. */
   private synchronized void end(Scan scan) {
+    if (!live.remove(scan)) {
+      return;
+    }
     countUpToNow(scan);
     if (!scan.hasReachedTheEnd()) {
       lengths.ended(scan.countedLength);

@@ -1,6 +1,7 @@
 package io.foreread.cache.plan;
 
 import io.foreread.cache.base.Cause;
+import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Volume;
 import io.foreread.predictor.table.HotPages;
@@ -24,8 +25,8 @@ final class WishedPages extends Offer {
   private final Owner owner;
   private final boolean mayBridgeGaps;
 
-  /** The reads that the present piece stands for. */
-  private int reads;
+  /** How densely the present piece has been read. */
+  private double readsPerByte;
 
   private volatile boolean calledOff;
 
@@ -61,13 +62,16 @@ final class WishedPages extends Offer {
       return 0;
     }
     Volume volume = version.file.volume;
+    long bytes = Math.min(end - next, requestBytes());
     double harm =
         volume.waiting.threads()
-            * (volume.busyShare(now) * volume.costOf(end - next)
-                + plan.room.costOf(version, end - next));
-    double saving = reads * Math.max(volume.missNanos(), volume.device.gauge().latency()) - harm;
+            * (volume.busyShare(now) * volume.costOf(bytes) + plan.room.costOf(version, bytes));
+    double saving =
+        Math.max(1, readsPerByte * (double) bytes)
+                * Math.max(volume.missNanos(), volume.device.gauge().latency())
+            - harm;
     return Price.gain(
-        plan.chanceIn(wish.pass), saving, Math.max(harm, Price.wasteOf(volume, end - next)));
+        plan.chanceIn(wish.pass), saving, Math.max(harm, Price.wasteOf(volume, bytes)));
   }
 
   private boolean findPiece() {
@@ -84,11 +88,11 @@ final class WishedPages extends Offer {
       HotPages.Piece piece =
           wish.whole
               ? new HotPages.Piece(wish.position, version.size, 1)
-              : plan.nextOf(wish, gap, requestBytes());
+              : plan.nextOf(wish, gap, Tuning.LONGEST_PIECE);
       if (piece != null && piece.from() < version.size) {
         next = piece.from();
         end = Math.min(version.size, piece.to());
-        reads = piece.reads();
+        readsPerByte = (double) piece.reads() / (double) (end - next);
         return true;
       }
     }
@@ -97,13 +101,19 @@ final class WishedPages extends Offer {
 
   /**
    * What the operator has named is no guess, nor are the pages of a restore that the program is
-   * evidently waiting for.
+   * evidently waiting for, on a link with room.
    */
   @Override
   boolean isAllowed(long now) {
-    return wish.whole
-        || (!plan.progress.hasEnded() && plan.pages.familiarity.missedShare() > 0.125)
-        || super.isAllowed(now);
+    Volume volume = version.file.volume;
+    boolean roomy =
+        !volume.runsWaitAt(now - Tuning.IDLE_NANOS)
+            && volume.device.gauge().busyShare() < Tuning.AWAITED_SHARE;
+    boolean awaited =
+        !plan.progress.hasEnded()
+            && roomy
+            && plan.pages.familiarity.missedShare() > Tuning.AWAITED_SHARE / 2;
+    return wish.whole || awaited || super.isAllowed(now);
   }
 
   @Override

@@ -63,15 +63,6 @@ public final class Gauge {
   private volatile int parallelism = FIRST_DEPTH;
   private volatile long windowBytes = FIRST_WINDOW_BYTES;
 
-  public static java.io.PrintStream DEBUG;
-
-  static {
-    try {
-      if (System.getenv("GD") != null) DEBUG = new java.io.PrintStream(System.getenv("GD"));
-    } catch (Exception e) {
-    }
-  } // DEBUG
-
   private int rounds;
   private int roundsSinceAlone;
   private int roundRequests;
@@ -227,6 +218,7 @@ public final class Gauge {
    * Takes in a read. It was {@code alone} if no prefetch was under way as it began, and {@code
    * ahead} if it is one itself.
    */
+  @SuppressWarnings("NonAtomicVolatileUpdate") // The device's monitor is held.
   void record(long began, long ended, int bytes, boolean alone, boolean ahead) {
     long nanos = ended - began;
     double scaled = (double) nanos * latency() / nanosAlone(bytes);
@@ -299,34 +291,6 @@ public final class Gauge {
             Math.min(
                 MAX_WINDOW_BYTES,
                 bandwidth.isKnown() ? bytes : Math.max(FIRST_WINDOW_BYTES, bytes));
-    if (DEBUG != null)
-      DEBUG.println(
-          (System.nanoTime() / 1000000 % 100000)
-              + " n="
-              + roundRequests
-              + " kb="
-              + roundBytes / roundRequests / 1024
-              + " ms="
-              + roundNanos / 1000000
-              + " MB/s="
-              + roundBytes * 1000 / roundNanos
-              + " best="
-              + (int) (bandwidth.value() * 1000)
-              + bandwidth.isKnown()
-              + " d="
-              + (int) depth.value()
-              + depth.isKnown()
-              + " par="
-              + parallelism
-              + " win="
-              + windowBytes / 1024
-              + " lat="
-              + (int) latency() / 1000
-              + " big="
-              + (int) largeNanos.value() / 1000
-              + " "
-              + requestsRanOut
-              + bytesRanOut); // DEBUG
     roundRequests = 0;
     roundShared = false;
     roundBytes = 0;

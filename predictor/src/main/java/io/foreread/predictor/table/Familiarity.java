@@ -2,7 +2,7 @@ package io.foreread.predictor.table;
 
 /**
  * How much of what this run reads an earlier run has read too. Each share is of the latest first
- * reads. One thread at a time adds.
+ * reads.
  */
 public final class Familiarity {
   private static final int MEMORY = 32;
@@ -12,7 +12,7 @@ public final class Familiarity {
   private volatile double surprising;
   private volatile int samples;
 
-  void add(boolean wasKnown, boolean waited) {
+  synchronized void add(boolean wasKnown, boolean waited) {
     int count = Math.min(samples + 1, MEMORY);
     known += ((wasKnown ? 1 : 0) - known) / count;
     missed += ((wasKnown && waited ? 1 : 0) - missed) / count;

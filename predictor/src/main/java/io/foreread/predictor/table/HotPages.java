@@ -16,6 +16,7 @@ import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
@@ -178,7 +179,7 @@ public final class HotPages {
   /** Adds what a table of an earlier format knows of one block. */
   void mergeRange(String path, long from, long to, int heat) {
     for (long group = from / GROUP; group * GROUP < to; group++) {
-      int pages = Parts.of(from, (int) (to - from), group, GROUP);
+      int pages = Parts.of(from, to - from, group, GROUP);
       int[] entry = {
         PageEntry.of(
             (int) (group % PageRegion.GROUPS), pages, Math.min(PageEntry.MAX_HEAT, heat), 1, 0)
@@ -187,7 +188,7 @@ public final class HotPages {
     }
   }
 
-  private TreeMap<Long, PageRegion> regionsOf(String path) {
+  private NavigableMap<Long, PageRegion> regionsOf(String path) {
     File file = files.get(path);
     return file == null ? new TreeMap<>() : file.regions;
   }
@@ -305,14 +306,14 @@ public final class HotPages {
 
   /**
    * The first pages from a position on whose rank is at least one and below another, with those
-   * that follow closely; null if there are none.
+   * that follow closely and any that adjoin them; null if there are none.
    *
    * @param gap the most bytes of other pages that the piece may have between two
    * @param longest about how long it may get
    */
   public synchronized @Nullable Piece next(
       String path, long position, int leastRank, int rankBound, long gap, long longest) {
-    TreeMap<Long, PageRegion> regions = regionsOf(path);
+    NavigableMap<Long, PageRegion> regions = regionsOf(path);
     long first = position / GROUP;
     long from = -1;
     long to = -1;
@@ -329,9 +330,10 @@ public final class HotPages {
           return new Piece(from, to, reads);
         }
         int rank = rankOf(entry);
-        for (int pages = rank < leastRank || rank >= rankBound ? 0 : pagesOf(entry);
-            pages != 0;
-            pages &= pages - 1) {
+        boolean wanted =
+            (rank >= leastRank && rank < rankBound)
+                || (rank > 0 && start == to && (pagesOf(entry) & 1) != 0);
+        for (int pages = wanted ? pagesOf(entry) : 0; pages != 0; pages &= pages - 1) {
           long page = start + (long) Integer.numberOfTrailingZeros(pages) * PAGE;
           if (from >= 0 && (page - to > gap || page - from >= longest)) {
             return new Piece(from, to, reads);
