@@ -109,7 +109,8 @@ public final class Puppet {
         }
       }
       case "touch" -> touch(name, new Random(numbers[0]));
-      case "load" -> System.load(name);
+      case "peek" -> { return peek(name, numbers[0], numbers[1]); }
+case "load" -> System.load(name);
       case "hold" -> channel(name);
       case "delete" -> Files.delete(Path.of(name));
       case "hint" -> Hints.willRead(Path.of(name), numbers[0], numbers[1]);
@@ -165,12 +166,21 @@ public final class Puppet {
 
   /** Reads a few bytes of a file through one mapping that stays. */
   private void touch(String name, Random random) throws IOException {
-    if (!wholeMappings.containsKey(name)) {
-      wholeMappings.put(
-          name, channel(name).map(FileChannel.MapMode.READ_ONLY, 0, channel(name).size()));
-    }
-    MappedByteBuffer bytes = wholeMappings.get(name);
+    MappedByteBuffer bytes = mappingOf(name);
     random.ints(5, 0, bytes.limit()).forEach(at -> bytes.slice(at, 1).load());
+  }
+
+  private MappedByteBuffer mappingOf(String name) throws IOException {
+    if (!wholeMappings.containsKey(name)) {
+      wholeMappings.put(name, channel(name).map(FileChannel.MapMode.READ_ONLY, 0, channel(name).size()));
+    }
+    return wholeMappings.get(name);
+  }
+
+  /** Adds up the first words of some blocks, through that mapping. */
+  private String peek(String name, int count, int seed) throws IOException {
+    MappedByteBuffer bytes = mappingOf(name);
+    return Long.toHexString(order(bytes.limit(), count, seed).stream().mapToLong(block -> bytes.getLong(block * Fixtures.BLOCK)).sum());
   }
 
   /** Takes all free descriptors but a few, or gives some back. */

@@ -74,4 +74,10 @@ public final class SlowMount implements AutoCloseable {
     daemon.destroyForcibly().onExit().join();
     new ProcessBuilder("fusermount3", "-uz", point.toString()).start().onExit().join();
   }
+
+/** How much of a file the page cache holds. */
+  public long cachedBytes(String name) throws IOException {
+    Process fincore = new ProcessBuilder("fincore", "-bno", "RES", resolve(name).toString()).start();
+    return Long.parseLong(fincore.inputReader().readLine().strip());
+  }
 }

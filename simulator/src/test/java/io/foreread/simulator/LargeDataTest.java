@@ -133,4 +133,15 @@ class LargeDataTest {
     assertThat(first).isGreaterThan(10);
     assertThat(gain(program, 2).speed).isGreaterThanOrEqualTo(first);
   }
+
+@Test
+  void aRestoreStopsOnceTodaysReadsShowThatThePastDoesNotApply() throws IOException {
+    on(DeviceType.NARROW);
+    IntFunction<List<Iterator<Host.Read>>> program =
+        day -> threads(Pattern.HOT_SET, new Pattern.Shape(128, 1024 * MIB, 4096, 4000, day), 4, day == 1 ? 50_000 : 5000, day);
+    gain(program, 1);
+    Gain second = gain(program, 2);
+    assertThat(second.speed).isGreaterThan(0.97);
+    assertThat(second.bytes).isLessThan(1.1);
+  }
 }

@@ -30,7 +30,7 @@ final class LargeData implements Program {
 
   /** docs/performance.md says what each one does. */
   enum Way {
-    HOT_SET(4),
+    HOT_SET(4), HOT_SET_MAPPED(4),
     HOT_REGIONS(1),
     LONG_JOBS(4),
     PASSES(4),
@@ -52,7 +52,9 @@ final class LargeData implements Program {
   private final Way way;
   private final FileChannel[] files = new FileChannel[FILES];
 
-  LargeData(Way way) {
+  private final ByteBuffer[] mappings = new ByteBuffer[FILES];
+
+LargeData(Way way) {
     this.way = way;
   }
 
@@ -69,6 +71,7 @@ final class LargeData implements Program {
   public long run(Path data, int day) throws Exception {
     for (int file = 0; file < FILES; file++) {
       files[file] = FileChannel.open(data.resolve("part" + file));
+if (way == Way.HOT_SET_MAPPED) { mappings[file] = files[file].map(FileChannel.MapMode.READ_ONLY, 0, GIB); }
     }
     ExecutorService pool = Executors.newCachedThreadPool();
     var ended = new AtomicBoolean();
@@ -99,7 +102,8 @@ final class LargeData implements Program {
           times(
               40_000,
               step -> read(place(0, (long) (30_000 * Math.pow(today.nextDouble(), 2))), PAGE));
-      case HOT_REGIONS ->
+      case HOT_SET_MAPPED -> times(12_000, step -> touch(place(0, (long) (10_000 * Math.pow(today.nextDouble(), 2)))));
+case HOT_REGIONS ->
           times(
               10_000,
               step -> read(place(day, today.nextInt(8)) + today.nextInt(4096) * PAGE, PAGE));
@@ -131,7 +135,9 @@ final class LargeData implements Program {
     return new SplittableRandom(one << 32 ^ other).nextLong(BYTES / PAGE) * PAGE;
   }
 
-  private long read(long place, int length) {
+  private long touch(long place) { return 1 + mappings[(int) (place / GIB)].getLong((int) (place % GIB)); }
+
+private long read(long place, int length) {
     try {
       return files[(int) (place / GIB % FILES)].read(ByteBuffer.allocate(length), place % GIB);
     } catch (IOException e) {

@@ -1,5 +1,6 @@
 package io.foreread.predictor.table;
 
+import java.util.stream.IntStream;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.predictor.forecast.Reference;
@@ -67,5 +68,25 @@ class HotPagesTest {
     }
 
     assertThat(next(0, 0, 0).from()).isGreaterThan(8L * 100_000 * PAGE);
+  }
+
+@Test
+  void aHotSetThatDriftsWithinOneLongRunIsFollowed() {
+    for (long period = 0; period < 30; period++) {
+      LongStream.range(10 * period, 10 * period + 100).forEach(group -> read(8 * group));
+      pages.ageWhileRunning();
+    }
+    assertThat(next(0, 1, 0).from()).isGreaterThanOrEqualTo(8L * 260 * PAGE);
+    assertThat(pages.bytesFrom(1)).isBetween(100L * PAGE, 130L * PAGE);
+  }
+
+  @Test
+  void tenMillionPagesOverATerabyteTakeUnderFiftyMegabytes() {
+    var large = new HotPages(50_000_000);
+    int[] entries = IntStream.range(0, 5000).map(at -> PageEntry.of(3 * at, 1, 1, 0, 0)).toArray();
+    for (int region = 0; region < 2000; region++) {
+      large.merge("/data/" + region / 2, region % 2, entries, entries.length);
+    }
+    assertThat(large.bytesFrom(1)).isEqualTo(10_000_000L * PAGE);
   }
 }

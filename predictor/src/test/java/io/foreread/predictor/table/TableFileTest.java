@@ -1,5 +1,7 @@
 package io.foreread.predictor.table;
 
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -139,5 +141,15 @@ class TableFileTest {
     assertThatThrownBy(() -> loaded(file.array()))
         .hasMessageContaining("version 4")
         .isInstanceOfSatisfying(TableFormatException.class, e -> assertThat(e.isNewer()).isTrue());
+  }
+
+@ParameterizedTest
+  @ValueSource(ints = {1, 2, 3})
+  void eachVersionGivesAHotSet(int version) throws IOException {
+    try (InputStream in = TableFileTest.class.getResourceAsStream("version-" + version + ".foreread")) {
+      SuccessorTable table = loaded(in.readAllBytes());
+      assertThat(Tables.links(table)).isEqualTo(SAMPLE_LINKS);
+      assertThat(table.hotPages().next("/data/a.db", 0, 1, HotPages.RANKS, 0, 1)).isEqualTo(new HotPages.Piece(7 * Tables.BLOCK, 8 * Tables.BLOCK, 1));
+    }
   }
 }
