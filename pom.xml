@@ -21,6 +21,7 @@
     <module>predictor</module>
     <module>disks</module>
     <module>cache</module>
+    <module>copies</module>
     <module>hints</module>
     <module>simulator</module>
     <module>buckets</module>

@@ -18,7 +18,7 @@
   <dependencies>
     <dependency>
       <groupId>io.foreread</groupId>
-      <artifactId>foreread-cache</artifactId>
+      <artifactId>foreread-copies</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>

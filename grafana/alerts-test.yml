@@ -9,8 +9,9 @@ tests:
       - {series: 'foreread_directory_healthy{instance="b",directory="/d"}', values: "1x38 0 0"}
       - {series: 'foreread_stall_seconds_sum{instance="a"}', values: "0+50x40"}
       - {series: 'foreread_stall_seconds_sum{instance="b"}', values: "0+5x40"}
-      - {series: 'foreread_origin_bytes_total{instance="a",cause="demand"}', values: "0+900000000x40"}
-      - {series: 'foreread_origin_bytes_total{instance="b",cause="demand"}', values: "0+9000000x40"}
+      - {series: 'foreread_storage_read_bytes_total{instance="a",source="kernel"}', values: "0+900000000x40"}
+      - {series: 'foreread_origin_bytes_total{instance="a",cause="fill"}', values: "0x40"}
+      - {series: 'foreread_storage_read_bytes_total{instance="b",source="kernel"}', values: "0+909000000x40"}
       - {series: 'foreread_origin_bytes_total{instance="b",cause="fill"}', values: "0+900000000x40"}
       - {series: 'foreread_read_bytes_total{instance="a"}', values: "0+9000000x40"}
       - {series: 'foreread_read_bytes_total{instance="b"}', values: "0+9000000x40"}

@@ -21,9 +21,10 @@ groups:
           summary: "{{ $labels.instance }} waits for storage over half of the time; try more memory or dirs."
       - alert: ForereadReadAmplification
         expr: |
-          sum by (job, instance) (rate(foreread_origin_bytes_total{cause!="fill"}[5m]))
+          sum by (job, instance) (rate(foreread_storage_read_bytes_total[5m]))
+            - sum by (job, instance) (rate(foreread_origin_bytes_total{cause="fill"}[5m]))
             > 1e6 + 10 * sum by (job, instance) (rate(foreread_read_bytes_total[5m]))
         for: 30m
         labels: {severity: info}
         annotations:
-          summary: "{{ $labels.instance }} fetches ten times what it reads; try a smaller block-size."
+          summary: "{{ $labels.instance }} takes ten times as much from storage as it reads; its status says why."

@@ -1,5 +1,8 @@
 package io.foreread.agent;
 
+import java.util.Set;
+import io.foreread.cache.base.CacheSettings;
+import io.foreread.copies.Copies;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.host.LinuxOrigins;
@@ -69,8 +72,11 @@ final class Agent {
   private final SystemCallFilter filter;
   private final ThreadScheduler scheduler;
   private final ReadCache cache;
-  private final TableKeeper tableKeeper;
-  private final SummaryKeeper summaryKeeper;
+  private final @Nullable Copies copies;
+private final TableKeeper tableKeeper;
+  private final LiveControl control;
+private final Judge judge;
+private final SummaryKeeper summaryKeeper;
   private final @Nullable Monitoring monitoring;
   private final @Nullable Recorder recorder;
   private final Thread atExit = AgentThread.of("exit", new Task(Duty.END));
@@ -80,7 +86,9 @@ final class Agent {
   private final Signal monitoringEnded = new Signal();
   private final AtomicBoolean failureReported = new AtomicBoolean();
 
-  private enum Duty {
+  private boolean samplerStarted;
+
+private enum Duty {
     KEEP_HOUSE,
     SAMPLE,
 
@@ -145,21 +153,19 @@ final class Agent {
             plan.settings().directories().isEmpty() ? null : messages);
     this.scheduler = host.scheduler();
     var memory = new NativeMemory();
-    this.cache =
-        new ReadCache(
-            plan.settings(),
-            Settings.restoring(plan.options(), System.getProperties()),
-            new CacheHost(
-                scheduler, origins, host, memory, memory, messages, new Preloader(loader)));
+    var cacheHost = new CacheHost(scheduler, origins, host, memory, memory, messages, new Preloader(loader));
+this.cache = new ReadCache(plan.settings(), Settings.restoring(plan.options(), System.getProperties()), cacheHost);
+this.copies = plan.settings().directories().isEmpty() ? null : new Copies(cache, cacheHost, plan.files());
     this.tableKeeper =
         new TableKeeper(
             cache.table(), cache.tableReady(), scheduler, plan.state(), plan.files(), messages);
-    var judge = new Judge(cache, plan.pid());
+    this.control = new LiveControl(cache, plan, ending, messages);
+this.judge = new Judge(cache, copies, plan.pid());
     this.summaryKeeper = new SummaryKeeper(judge, scheduler, plan.state(), plan.files());
     Options options = plan.options();
     boolean monitored = options.address(Option.PORT) != null || options.path(Option.STATS) != null;
     this.monitoring =
-        monitored ? new Monitoring(cache, judge, options, settingsInForce(), messages) : null;
+        monitored ? new Monitoring(cache, copies, judge, options, control.inForce, messages) : null;
     Path trace = options.path(Option.RECORD);
     this.recorder =
         trace == null ? null : new Recorder(trace, plan.scope(), plan.files(), messages);
@@ -168,15 +174,9 @@ final class Agent {
   /** {@code began} is when the program was stopped for the agent's start. */
   void start(long began) {
     // First, so that the hooks know every descriptor that the agent opens as its own.
-    Hooks.connect(cache, process, recorder, loader);
+    Hooks.connect(cache, plan.options().patterns(Option.IMMUTABLE).isEmpty() ? null : copies, process, recorder, loader);
     lookForFilter();
-    SecurityGate.ask();
-    if (!plan.options().patterns(Option.PRELOAD).isEmpty()) {
-      AgentThread.of(
-              "preload",
-              new PreloadWalk(plan.options(), plan.scope(), cache, scheduler, ending, messages))
-          .start();
-    }
+    SecurityGate.ask(); if (copies != null) { cache.restoreFrom(copies); copies.tick(); } control.preload(plan.options().patterns(Option.PRELOAD));
     tableKeeper.load(new RestoreStarter(cache));
 
     cache.tick();
@@ -189,11 +189,7 @@ final class Agent {
       AgentThread.of("recorder", recorder).start();
     }
 
-    if (plan.settings().memory().pageCacheBytes() > 0
-        && (plan.settings().prefetch() || plan.settings().fill())) {
-      sampler.start();
-    }
-    var hints = new HintReceiver(cache);
+    startSampler(); var hints = new HintReceiver(cache);
     HintPort.connect(hints);
     Path hintFile = plan.options().path(Option.HINTS);
     if (hintFile != null) {
@@ -227,10 +223,9 @@ final class Agent {
         messages.flush();
         reportFailure();
         lookForFilter();
-        Hooks.tick();
+        Hooks.tick(); judge.tick();
         cache.tick();
-        if (process.room().hasRoom()) {
-          summaryKeeper.startIfDue();
+        if (copies != null && KillSwitch.cause() == null && SecurityGate.isOpen() && process.room().hasRoom()) { copies.tick(); } if (process.room().hasRoom()) { summaryKeeper.startIfDue();
           if (KillSwitch.cause() == null) {
             tableKeeper.startIfDue();
           }
@@ -276,7 +271,8 @@ final class Agent {
     }
     // After an internal error the table may be half-way through a change.
     Signal saved = KillSwitch.cause() == null ? tableKeeper.save() : null;
-    Signal summarized = summaryKeeper.end();
+    if (copies != null) { copies.stop(deadline - END_PATIENCE_NANOS / 2); }
+Signal summarized = summaryKeeper.end();
     Signal recorded = recorder == null ? null : recorder.end();
     cache.store().flush(deadline);
     if (monitoring != null) {
@@ -304,19 +300,17 @@ final class Agent {
       scheduler.await(new Signal(), TICK_NANOS / 10);
     }
     cache.store().close(deadline);
-    Hooks.disconnect();
+    Hooks.disconnect(); if (copies != null) { copies.close(); }
     scheduler.retireAll();
   }
 
-  private Map<String, String> settingsInForce() {
-    var settings = new LinkedHashMap<String, String>();
-    for (Option option : Option.values()) {
-      settings.put(option.key, plan.options().text(option));
-    }
-    settings.put(Option.MEMORY.key, (plan.memory() >> 20) + "m");
-    long pageCache = plan.settings().memory().pageCacheBytes();
-    settings.put(Option.PAGE_CACHE.key, pageCache == 0 ? "off" : (pageCache >> 20) + "m");
-    settings.put(Option.STATE.key, plan.state().toString());
-    return settings;
-  }
+  void set(Options changes) { control.set(changes); startSampler(); }
+
+/** Returns the mounts of which anything was believed. */
+Set<String> forget(@Nullable String mountPoint) { return cache.forget(mountPoint); }
+
+private void startSampler() {
+  CacheSettings settings = plan.settings();
+  if (settings.memory().pageCacheBytes() > 0 && (settings.prefetch() || settings.fill()) && !samplerStarted) { samplerStarted = true; sampler.start(); }
+}
 }

@@ -28,7 +28,8 @@ final class PreloadWalk implements Runnable {
   private static final int MAX_DEPTH = 64;
   private static final long WAIT_NANOS = 100_000_000;
 
-  private final Options options;
+  private final List<String> patterns;
+private final Options options;
   private final Scope included;
   private final ReadCache cache;
   private final Scheduler scheduler;
@@ -39,15 +40,15 @@ final class PreloadWalk implements Runnable {
   private final List<Scope> refused = new ArrayList<>();
 
   private int found;
+private volatile boolean cancelled;
 
-  PreloadWalk(
-      Options options,
+  PreloadWalk(List<String> patterns, Options options,
       Scope included,
       ReadCache cache,
       Scheduler scheduler,
       Signal ending,
       Consumer<String> warn) {
-    this.options = options;
+    this.patterns = patterns; this.options = options;
     this.included = included;
     this.cache = cache;
     this.scheduler = scheduler;
@@ -59,7 +60,7 @@ final class PreloadWalk implements Runnable {
   @Override
   public void run() {
     try {
-      for (String pattern : options.patterns(Option.PRELOAD)) {
+      for (String pattern : patterns) {
         walkAll(pattern);
       }
       followTheProgram();
@@ -102,8 +103,9 @@ final class PreloadWalk implements Runnable {
     }
   }
 
-  private boolean goesOn() {
-    return !ending.isRaised() && cache.mayPreload();
+  void cancel() { cancelled = true; }
+
+private boolean goesOn() { return !cancelled && !ending.isRaised() && cache.mayPreload();
   }
 
   /** Returns false if it has left out what may not be touched. */

@@ -37,7 +37,7 @@ final class Preloader implements Consumer<CacheHost.Part> {
   /** What the agent's own start and end need, once the hooks are in place. */
   private static final String[] RUNNING = {
     "agent/Agent",
-    "agent/LiveHost",
+    "agent/Live",
     "agent/HintReceiver",
     "agent/RestoreStarter",
     "agent/host/Linux",
@@ -63,8 +63,7 @@ final class Preloader implements Consumer<CacheHost.Part> {
 
   /** The parts of those that only serving needs. */
   private static final String[] SERVING = {
-    "disks/store/",
-    "cache/ram/",
+    "disks/store/", "copies/", "cache/ram/",
     "cache/fetch/",
     "cache/Reader",
     "cache/Reporter",

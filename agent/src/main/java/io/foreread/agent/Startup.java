@@ -1,5 +1,7 @@
 package io.foreread.agent;
 
+import java.util.List;
+import io.foreread.agent.options.Options;
 import io.foreread.agent.install.Hooks;
 import io.foreread.agent.jdk.AgentThread;
 import io.foreread.agent.jdk.NativeMemory;
@@ -18,8 +20,13 @@ public final class Startup implements AgentEntry {
   /** In place of options, asks the agent to stop. */
   public static final String DETACH = "detach";
 
-  /**
-   * The system property that holds the reply: the token, a verdict and the messages, a line each.
+  /** Begin the requests to change options, and to forget one mount or with nothing more all. */
+public static final String SET = "set:";
+
+public static final String FORGET = "forget:";
+
+/**
+ * The system property that holds the reply: the token, a verdict and the messages, a line each.
    */
   public static final String REPLY = "io.foreread.reply";
 
@@ -38,8 +45,7 @@ public final class Startup implements AgentEntry {
     synchronized (Startup.class) {
       try {
         done =
-            (attached && options.equals(DETACH))
-                ? detach(messages)
+            (attached && (options.equals(DETACH) || options.startsWith(SET) || options.startsWith(FORGET))) ? command(options, messages)
                 : begin(options, instrumentation, attached, loader, messages);
       } catch (UnsupportedJdkException e) {
         messages.accept(
@@ -89,12 +95,21 @@ public final class Startup implements AgentEntry {
     return true;
   }
 
-  private static boolean detach(Messages messages) throws InterruptedException {
-    if (running == null) {
-      messages.accept("not running in this JVM");
-      return false;
-    }
-    running.detach(messages);
+  private static boolean command(String request, Messages messages) throws InterruptedException {
+ if (running == null) { messages.accept("not running in this JVM"); return false; }
+ if (request.startsWith(SET)) {
+   running.set(Options.read(request.substring(SET.length()), messages));
+   return true;
+ } else if (request.startsWith(FORGET)) {
+   String mount = request.equals(FORGET) ? null : request.substring(FORGET.length());
+   boolean any = !running.forget(mount).isEmpty();
+   if (!any && mount != null) { messages.keep(List.of("nothing is believed of " + mount + "; status names the mounts")); }
+   return any || mount == null;
+ }
+ return detach(running, messages);
+}
+
+private static boolean detach(Agent agent, Messages messages) throws InterruptedException { agent.detach(messages);
     running = null;
     // Memory is freed only once the collector has shown that no read can still be using it.
     boolean freed = false;

@@ -43,7 +43,7 @@ class ArchitectureTest {
           "cache.kernel",
           "cache.names",
           "cache",
-          "trace",
+          "copies.folder", "copies", "trace",
           "simulator",
           "report",
           "schedule",

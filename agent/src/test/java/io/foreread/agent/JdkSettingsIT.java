@@ -76,8 +76,7 @@ class JdkSettingsIT {
         .isSubsetOf(
             "java.class.version",
             "os.arch",
-            "os.name",
-            "java.nio.file.spi.DefaultFileSystemProvider");
+            "os.name", "sun.java.command", "java.nio.file.spi.DefaultFileSystemProvider");
   }
 
   @ParameterizedTest

@@ -24,12 +24,14 @@ public final class Segments {
   }
 
   /** A writable mapping that is never unmapped, and of which the JDK keeps no record. */
-  static ByteBuffer mapForEver(FileChannel file, long bytes) throws Exception {
+  static ByteBuffer mapForEver(FileChannel file, long bytes) throws Exception { return mapForEver(file, FileChannel.MapMode.READ_WRITE, bytes); }
+
+static ByteBuffer mapForEver(FileChannel file, FileChannel.MapMode mode, long bytes) throws Exception {
     Class<?> segment = type("MemorySegment");
     Object mapped =
         FileChannel.class
             .getMethod("map", FileChannel.MapMode.class, long.class, long.class, type("Arena"))
-            .invoke(file, FileChannel.MapMode.READ_WRITE, 0, bytes, arena("global"));
+            .invoke(file, mode, 0, bytes, arena("global"));
     Object bare =
         segment
             .getMethod("ofAddress", long.class)

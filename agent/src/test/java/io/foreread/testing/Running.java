@@ -18,7 +18,7 @@ import java.util.stream.Stream;
 
 /** A forked JVM. It is killed if it outlives its test's patience. */
 public final class Running implements AutoCloseable {
-  private static final long PATIENCE_SECONDS = Long.getLong("patience", 180);
+  static final long PATIENCE_SECONDS = Long.getLong("patience", 180);
 
   private final Process process;
   private final Path errors;

@@ -78,7 +78,9 @@ final class MountSurvey {
     attemptsLeft.put(volume, left);
   }
 
-  private boolean recall(Volume volume, String client) {
+  synchronized void forget(Volume volume) { attemptsLeft.remove(volume); }
+
+private boolean recall(Volume volume, String client) {
     var words = new StringTokenizer(verdicts.get(Verdicts.Topic.TRAITS, volume.name));
     try {
       if (words.countTokens() != 5

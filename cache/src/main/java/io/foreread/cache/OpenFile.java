@@ -1,5 +1,6 @@
 package io.foreread.cache;
 
+import io.foreread.cache.file.Stamp;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.Account;
@@ -49,7 +50,9 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
 
   final CachedFile file;
   private final Lender lender;
-  private final int links;
+  private final Stamp stamp;
+private final boolean seenOpening;
+private final int rewritesAtOpen;
   private final FileTable files;
   private final Services services;
   private final Core core;
@@ -77,10 +80,10 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
   private long tailStart = Long.MAX_VALUE;
   private @Nullable KernelReads kernelReads;
 
-  OpenFile(Lender lender, int links, Services services) {
+  OpenFile(Lender lender, Stamp stamp, boolean seenOpening, Services services) {
     this.file = lender.file;
     this.lender = lender;
-    this.links = links;
+    this.stamp = stamp; this.seenOpening = seenOpening; this.rewritesAtOpen = file.rewrites();
     this.services = services;
     this.core = services.core;
     this.files = core.files();
@@ -129,18 +132,29 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
     return reasonToBypass() == null ? requireNonNull(planning).watcher : null;
   }
 
-  private @Nullable Bypass reasonToBypass() {
-    if (!judged) {
-      refusal = files.admit(lender, links);
+  public CachedFile file() { return file; }
+
+public Stamp stampAtOpen() { return stamp; }
+
+/** Its path, if it is included and immutable, and has been read-only to this process since a known open. */
+public @Nullable String immutablePath() {
+  judge();
+  return refusal == null && seenOpening && file.isImmutable() && isUnwritten() ? file.path() : null;
+}
+
+/** Whether this process cannot have changed the file since this open, and cannot now. */
+public boolean isUnwritten() { return file.isUnwrittenSince(rewritesAtOpen); }
+
+private void judge() { if (!judged) { refusal = files.admit(lender, stamp.links());
       if (refusal == null
           && !file.isEngaged()
           && (file.volume.slowness.isEngaged()
               || core.table().knows(requireNonNull(file.path())))) {
         file.presumeSlow();
       }
-      judged = true;
-    }
-    if (refusal != null) {
+      judged = true; } }
+
+private @Nullable Bypass reasonToBypass() { judge(); if (refusal != null) {
       return refusal;
     }
     if (!file.isEngaged()) {
@@ -278,7 +292,7 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
 
   /** Called before a write or a change of size, with a range that covers all it may change. */
   public void beginWrite(long from, long to) {
-    file.written = true;
+    file.written = true; file.mayChange();
     file.freshness.writeBegins(from, to);
   }
 

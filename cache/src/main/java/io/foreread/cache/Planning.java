@@ -1,5 +1,6 @@
 package io.foreread.cache;
 
+import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.MemoryPlan;
 import io.foreread.cache.file.Volume;
@@ -33,6 +34,8 @@ final class Planning implements Runnable {
   final Watcher watcher;
   final Listings listings;
   final Targets targets;
+final Room room;
+final FetchSchedulers schedulers;
 
   /** The room in the page cache is asked for every two seconds. */
   private static final int TICKS_BETWEEN_LOOKS = 10;
@@ -41,9 +44,9 @@ final class Planning implements Runnable {
   private final RecentBlocks recent;
   private final PageCacheTarget pages;
   private final Offers offers;
-  private final FetchSchedulers schedulers;
+  
   private final HotSetUpkeep upkeep;
-  private final Room room;
+  
   private int ticks;
 
   Planning(Core core) {
@@ -78,7 +81,7 @@ final class Planning implements Runnable {
     engagement =
         new Engagement(
             core, new MountSurvey(host.origins(), core.ownFiles(), known, books, wideSink));
-    schedulers = new FetchSchedulers(targets, scheduler);
+    schedulers = new FetchSchedulers(targets, settings.controls(), scheduler);
     var plan = new RestorePlan(table.hotPages(), room, core.progress());
     if (core.restoring().bounded()) {
       plan.limitTo(settings.memory().pageCacheBytes());
@@ -135,13 +138,13 @@ final class Planning implements Runnable {
   }
 
   void tick() {
-    pages.tick();
+    pages.tick(); 
     pool.tick();
     planner.tick(core.host().scheduler().nanoTime());
     offers.tick();
     restore.tick();
     upkeep.tick();
-    if (ticks++ % TICKS_BETWEEN_LOOKS == 0) {
+    if (ticks++ % TICKS_BETWEEN_LOOKS == 0) { room.refaulted(core.host().origins().refaultedBytes());
       room.measured(core.host().origins().pageCacheRoom());
     }
     for (Volume volume : core.files().volumes()) {
@@ -150,7 +153,15 @@ final class Planning implements Runnable {
     }
   }
 
-  void stop() {
+  void forget(Volume volume) {
+ volume.forget();
+ engagement.survey().forget(volume);
+ for (CachedFile file : core.files().named()) {
+   if (file.volume == volume && file.isReadByProgram()) { pool.close(file); engagement.accept(file); }
+ }
+}
+
+void stop() {
     pool.stop();
     planner.stop();
     schedulers.stop();

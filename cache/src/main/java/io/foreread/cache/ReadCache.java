@@ -1,5 +1,11 @@
 package io.foreread.cache;
 
+import java.util.Set;
+import io.foreread.cache.plan.Room;
+import io.foreread.cache.file.Names;
+import org.jspecify.annotations.Nullable;
+import io.foreread.cache.plan.Lead;
+import io.foreread.cache.plan.LocalCopies;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.CacheSettings;
@@ -132,7 +138,7 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
   public OpenFile open(Stamp stamp, Descriptor descriptor, boolean justOpened) {
     Lender lender = files.open(stamp, descriptor, justOpened);
     lender.file.openedThrough(descriptor);
-    return new OpenFile(lender, stamp.links(), services);
+    return new OpenFile(lender, stamp, justOpened, services);
   }
 
   /** Whether anything may be cached, so that {@link #emptied} is worth the stamp that it needs. */
@@ -144,7 +150,7 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
   public void emptied(Stamp stamp) {
     CachedFile file = files.find(stamp);
     if (file != null) {
-      file.freshness.drop(Invalidation.WRITE);
+      file.mayChange(); file.freshness.drop(Invalidation.WRITE);
       file.forgetPages();
     }
   }
@@ -156,7 +162,10 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
    * that is open.
    */
   public void beginChange(String name) {
-    ownFiles.beginChange(name);
+    Names all = origins.names();
+String absolute = all == null ? null : all.absolute(name);
+if (absolute != null && origins.includes(absolute)) { counters.costs.changedIn(QuietFolders.folderOf(absolute)); }
+ownFiles.beginChange(name);
     letGo(OwnFiles.endingOf(name));
   }
 
@@ -177,7 +186,27 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
     }
   }
 
-  /** Says which names may be touched before the program does. */
+  public Origins origins() { return origins; }
+
+public OwnFiles ownFiles() { return ownFiles; }
+
+/** For a worker that reads a whole file through a visit. */
+public Lead leadThrough(CachedFile file) {
+ Planning planning = readiness.make();
+ planning.engagement.accept(file);
+ return new Lead(file.pages(), planning.targets.of(true), planning.schedulers, scheduler, settings.blockSize());
+}
+
+/** Whether the page cache is thought to hold a range of a file. */
+public boolean believesCached(CachedFile file, long from, long to) {
+ Planning planning = readiness.planning();
+ return planning != null && Lead.holds(planning.targets.of(true), file.pages(), from, to, settings.blockSize());
+}
+
+/** To be called before the restore begins. */
+public void restoreFrom(LocalCopies copies) { readiness.make().restore.readFrom(copies); }
+
+/** Says which names may be touched before the program does. */
   public QuietFolders quiet() {
     return quiet;
   }
@@ -204,7 +233,9 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
     }
   }
 
-  public CacheSettings settings() {
+  public Scheduler scheduler() { return scheduler; }
+
+public CacheSettings settings() {
     return settings;
   }
 
@@ -296,7 +327,9 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
     return readiness.make().restore.preload(path, size);
   }
 
-  /** Whether there is room for another. */
+  public void cancelPreload() { readiness.make().restore.cancelPreload(); }
+
+/** Whether there is room for another. */
   public boolean mayPreload() {
     return readiness.make().restore.hasRoom();
   }
@@ -305,7 +338,30 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
     return services.core().progress();
   }
 
-  /** The paths of the files that the program is reading. */
+  /** The mounts that have proved slow. */
+public List<Volume> slowMounts() {
+  var slow = new ArrayList<Volume>();
+  for (Volume volume : files.volumes()) { if (!volume.name.isEmpty()) { slow.add(volume); } }
+  return slow;
+}
+
+/** Forgets what is believed of one mount, or with null of all, and measures anew. Returns those of which anything was. */
+public Set<String> forget(@Nullable String mountPoint) {
+  Set<String> forgotten = table.verdicts().forgetMounts(mountPoint, scheduler.wallNanos());
+  Planning planning = readiness.planning();
+  for (Volume volume : slowMounts()) {
+    if (planning != null && (mountPoint == null || mountPoint.equals(volume.name))) {
+      forgotten.add(volume.name);
+      planning.forget(volume);
+    }
+  }
+  return forgotten;
+}
+
+/** Null until a read has stalled. */
+public @Nullable Room room() { Planning planning = readiness.planning(); return planning == null ? null : planning.room; }
+
+/** The paths of the files that the program is reading. */
   public List<String> pathsInUse() {
     var paths = new ArrayList<String>();
     for (CachedFile file : files.named()) {

@@ -1,5 +1,6 @@
 package io.foreread.cache;
 
+import io.foreread.cache.base.Controls;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.cache.base.CacheSettings;
@@ -106,10 +107,10 @@ public final class Rig implements Origins {
         4096,
         MemoryPlan.divide(16 << 20, 1 << 30, 4096, 0, 0).withPageCache(pageCacheBytes),
         CacheSettings.AUTO,
-        false,
+        false,new Controls(
         true,
         true,
-        true,
+        true),
         TableSettings.DEFAULTS,
         List.of(),
         0,
@@ -146,10 +147,10 @@ public final class Rig implements Origins {
         BLOCK,
         plan,
         revalidateNanos,
-        true,
+        true,new Controls(
         true,
         fill,
-        true,
+        true),
         TableSettings.DEFAULTS,
         directories,
         1 << 18,

@@ -1,5 +1,6 @@
 package io.foreread.simulator;
 
+import io.foreread.cache.base.Controls;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.CacheHost;
@@ -90,10 +91,10 @@ public final class Foreread extends Policy {
             wanted.blockSize(),
             wanted.memory(),
             CacheSettings.NEVER,
-            wanted.alwaysEngage() || kernelBytes == 0,
+            wanted.alwaysEngage() || kernelBytes == 0,new Controls(
             wanted.prefetch(),
             wanted.fill(),
-            wanted.names(),
+            wanted.names()),
             wanted.table(),
             wanted.directories(),
             wanted.diskSize(),

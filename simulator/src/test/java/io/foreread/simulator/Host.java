@@ -1,5 +1,6 @@
 package io.foreread.simulator;
 
+import io.foreread.cache.base.Controls;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.cache.CacheHost;
@@ -85,7 +86,23 @@ final class Host {
 
   /** With the agent and what it has learned in earlier calls, on an empty page cache. */
   Run withAgent(List<Iterator<Read>> threads) throws IOException {
-    var life = new Life(true);
+ Life life = start();
+ Run run = life.run(threads, Long.MAX_VALUE);
+ life.cache.stop();  
+ var saved = new ByteArrayOutputStream();
+ TableWriter.write(life.cache.table(), saved);
+ table = saved.toByteArray();
+ return run;
+}
+
+/** The bytes that the agent fetches in so many seconds, while the program reads nothing. */
+long restoredWithin(int seconds) throws IOException {
+ Life life = start();
+ life.sleepUntil(seconds * 1_000_000_000L);
+ return life.device.bytes();
+}
+
+private Life start() throws IOException { var life = new Life(true);
     if (table != null) {
       new TableReader(new ByteArrayInputStream(table)).mergeAll(life.cache.table(), null);
       life.cache.table().hotPages().ageIfUsed();
@@ -93,14 +110,7 @@ final class Host {
       life.scheduler.sleepUntil(START_NANOS);
       life.cache.restore();
     }
-    life.cache.progress().started(Long.MAX_VALUE);
-    Run run = life.run(threads, Long.MAX_VALUE);
-
-    life.cache.stop();
-    var saved = new ByteArrayOutputStream();
-    TableWriter.write(life.cache.table(), saved);
-    table = saved.toByteArray();
-    return run;
+    life.cache.progress().started(Long.MAX_VALUE); return life;
   }
 
   private final class Life {
@@ -123,10 +133,10 @@ final class Host {
               Lab.BLOCK,
               plan,
               CacheSettings.NEVER,
-              false,
+              false,new Controls(
               true,
               true,
-              true,
+              true),
               TableSettings.DEFAULTS,
               List.of(),
               0,

@@ -1,5 +1,6 @@
 package io.foreread.simulator;
 
+import io.foreread.cache.base.Controls;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.cache.base.CacheSettings;
@@ -63,10 +64,10 @@ final class Lab {
             BLOCK,
             plan,
             CacheSettings.NEVER,
-            true,
+            true,new Controls(
             true,
             fill,
-            true,
+            true),
             TableSettings.DEFAULTS,
             paths,
             diskSize,

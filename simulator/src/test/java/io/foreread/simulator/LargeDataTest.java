@@ -144,4 +144,11 @@ class LargeDataTest {
     assertThat(second.speed).isGreaterThan(0.97);
     assertThat(second.bytes).isLessThan(1.1);
   }
+
+@Test
+  void filesThatWereReadFromEndToEndAreRestoredWhileTheProgramIsStillStarting() throws IOException {
+    host = new Host(DeviceType.CLOUD, ROOM, 16 * MIB, 0);
+    host.withAgent(List.of(IntStream.range(0, 4 * 256).mapToObj(step -> new Host.Read(step / 256, step % 256 * 65536L, 65536)).iterator()));
+    assertThat(host.restoredWithin(5)).isEqualTo(4 * 16 * MIB);
+  }
 }

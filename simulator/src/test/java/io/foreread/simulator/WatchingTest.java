@@ -1,5 +1,6 @@
 package io.foreread.simulator;
 
+import io.foreread.cache.base.Controls;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.cache.base.CacheSettings;
@@ -35,10 +36,10 @@ class WatchingTest {
             Lab.BLOCK,
             plan,
             CacheSettings.NEVER,
-            false,
+            false,new Controls(
             true,
             fill,
-            true,
+            true),
             TableSettings.DEFAULTS,
             List.of(),
             0,

@@ -1,5 +1,15 @@
 package io.foreread.agent.cli;
 
+import io.foreread.copies.folder.CopyRecord;
+import io.foreread.copies.folder.FolderKeeper;
+import java.util.Objects;
+import java.nio.ByteBuffer;
+import java.time.Instant;
+import java.util.Comparator;
+import io.foreread.copies.folder.CopyFolder;
+import io.foreread.disks.store.StoreSettings;
+import io.foreread.agent.LiveHost;
+import io.foreread.copies.folder.Copy;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.host.Machine;
@@ -44,27 +54,39 @@ final class CacheCommand {
 
   @Command(description = "Say what each directory holds.", modelTransformer = TakesDirs.class)
   int stats(@Parameters(paramLabel = "DIR", description = DIRECTORY) @Nullable List<String> given) {
-    var table = new Table("", "Directory", "Size", "Blocks", "Block size", "Read again", "In use");
+    var table = new Table("", "Directory", "Size", "Blocks", "Block size", "Read again", "In use", "Copies", "Their size");
     int exit =
         forEach(
             "stats",
             given,
             directory -> {
               Survey found = survey(directory, files, false);
-              table.add(
-                  directory,
-                  Table.bytes(found.fileBytes()),
+              CopyFolder copies = copiesIn(directory);
+table.add(directory, Table.bytes(found.fileBytes()),
                   found.blocks(),
                   found.blocks() == 0 ? "-" : Table.bytes(found.blockSize()),
                   found.reread(),
-                  found.inUse() ? "yes" : "no");
+                  found.inUse() ? "yes" : "no", copies.wholeCopies(), Table.bytes(copies.bytes()));
+end(copies);
             });
     System.out.print(table.text());
     return exit;
   }
 
-  @Command(
-      description = "Check every block's checksum, and fail if any is damaged.",
+  @Command(description = "List the whole copies in each directory.", modelTransformer = TakesDirs.class)
+int list(@Parameters(paramLabel = "DIR", description = DIRECTORY) @Nullable List<String> given) {
+  var table = new Table("", "File", "Size", "Copied", "Last used", "Directory");
+  int exit = forEach("list", given, directory -> {
+    CopyFolder copies = copiesIn(directory);
+    copies.all().stream().map(Copy::record).filter(Objects::nonNull).sorted(Comparator.comparing(CopyRecord::path))
+        .forEach(copy -> table.add(copy.path(), Table.bytes(copy.size()), copy.isWhole() ? "whole" : Table.bytes(copy.done()), Instant.ofEpochSecond(copy.usedAt() / 1_000_000_000), directory));
+    end(copies);
+  });
+  System.out.print(table.text());
+  return exit;
+}
+
+@Command(description = "Check every block and copy, and fail if any is damaged.",
       modelTransformer = TakesDirs.class)
   int verify(
       @Parameters(paramLabel = "DIR", description = DIRECTORY) @Nullable List<String> given) {
@@ -72,20 +94,23 @@ final class CacheCommand {
         "verify",
         given,
         directory -> {
-          Survey found = survey(directory, files, true);
-          if (found.damaged() > 0) {
+          CopyFolder copies = copiesIn(directory);
+int whole = copies.wholeCopies();
+int damagedCopies = verify(copies);
+Survey found = survey(directory, files, true); if (found.damaged() > 0) {
             throw new IOException(
                 found.damaged()
                     + " of "
                     + found.blocks()
                     + " blocks are damaged; the agent will read those from the origin");
           }
-          System.out.println(directory + ": " + found.blocks() + " blocks, all sound");
+          if (damagedCopies > 0) { throw new IOException(damagedCopies + " of " + whole + " copies were damaged, and have been dropped"); }
+System.out.println(directory + ": " + found.blocks() + " blocks" + (whole > 0 ? " and " + whole + " copies" : "") + ", all sound");
         });
   }
 
   @Command(
-      description = "Delete the stored blocks, and nothing else.",
+      description = "Delete the stored blocks and copies, and nothing else.",
       modelTransformer = TakesDirs.class)
   int clear(@Parameters(paramLabel = "DIR", description = DIRECTORY) @Nullable List<String> given) {
     return forEach(
@@ -104,11 +129,43 @@ final class CacheCommand {
               Files.delete(path);
             }
           }
-          System.out.println(directory + ": freed " + Table.bytes(size));
+          CopyFolder copies = copiesIn(directory);
+size += copies.clear();
+int left = copies.all().size();
+end(copies);
+System.out.println(directory + ": freed " + Table.bytes(size));
+if (left > 0) { throw new IOException(left + " copies stay, since a JVM is using them or a later release has made them"); }
         });
   }
 
-  /** What a directory holds, creating nothing in it. */
+  private CopyFolder copiesIn(Path directory) throws IOException {
+  var copies = new CopyFolder(directory, StoreSettings.SHARE_OF_FREE_SPACE, files, new LiveHost(files, null).scheduler(), Failures::warn);
+  copies.keepUp(true);
+  return copies;
+}
+
+private static void end(CopyFolder copies) throws IOException { copies.stop(); copies.close(); }
+
+/** Returns how many were damaged. */
+private static int verify(CopyFolder copies) throws IOException {
+  ByteBuffer piece = FolderKeeper.newPiece(ByteBuffer::allocateDirect);
+  int damaged = 0;
+  long reached = 0;
+  try (var progress = new Progress("Reading", copies.bytes())) {
+    for (Copy copy : copies.all()) {
+      CopyRecord record = copy.record();
+      if (record != null && record.isWhole()) {
+        damaged += copies.verify(copy, piece) ? 0 : 1;
+        reached += record.size();
+        progress.reached(reached);
+      }
+    }
+    copies.keepUp(false);
+  } finally { end(copies); }
+  return damaged;
+}
+
+/** What a directory holds, creating nothing in it. */
   static Survey survey(Path directory, PrivateFiles files, boolean check) throws IOException {
     long size = LocalStoreFile.pathIn(directory, files).toFile().length();
     if (size == 0) {

@@ -28,7 +28,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
       StatusCommand.class,
       ReadyCommand.class,
       AttachCommand.class,
-      DetachCommand.class,
+      DetachCommand.class, SetCommand.class, ForgetCommand.class,
       SimulateCommand.class,
       TableCommand.class,
       WarmCommand.class,

@@ -54,7 +54,7 @@ final class WarmCommand implements Callable<Integer> {
           Option.BLOCK_SIZE,
           Option.MEMORY,
           Option.INCLUDE,
-          Option.EXCLUDE,
+          Option.EXCLUDE, Option.IMMUTABLE, Option.MAX_RATE, Option.MAX_REQUESTS,
           Option.CONFIG);
     }
   }
@@ -72,10 +72,12 @@ final class WarmCommand implements Callable<Integer> {
       if (table != null) {
         list.addKnown(TableFiles.load(table));
       }
-      for (Path path : paths) {
-        list.addWhole(path);
-      }
-      long bytes = run.store(list.ranges());
+      var unchanging = new ArrayList<WarmList.Range>();
+for (Path path : paths) { list.addWhole(path, unchanging); }
+// What gets no copy is stored as blocks.
+List<WarmList.Range> uncopied = run.copy(unchanging);
+list.addAll(uncopied, run.copiedBytes());
+long bytes = run.store(list.ranges());
       System.out.println(
           "Warmed "
               + Table.bytes(bytes)

@@ -19,7 +19,10 @@ import java.util.stream.Stream;
 final class WarmList {
   record Range(String path, long offset, long length) {}
 
-  private final Scope scope;
+  /** Further files are stored as blocks. */
+private static final int MAX_COPIES = 1 << 16;
+
+private final Scope scope;
   private final int blockSize;
   private final List<Range> ranges = new ArrayList<>();
   private long room;
@@ -38,8 +41,13 @@ final class WarmList {
     return room < 0;
   }
 
-  /** Adds a file, or the files below a folder, following links. */
-  void addWhole(Path path) throws IOException {
+  /** Adds whole files, for which so much less room is left. */
+void addAll(List<Range> files, long takenBytes) {
+  room = room < 0 ? room : Math.max(0, room - takenBytes);
+  files.forEach(file -> add(file.path, 0, file.length));
+}
+
+/** Adds a file, or the files below a folder, following links. Immutable ones go to another list. */ void addWhole(Path path, List<Range> unchanging) throws IOException {
     try (Stream<Path> found =
         Files.find(
             path,
@@ -48,7 +56,8 @@ final class WarmList {
             FileVisitOption.FOLLOW_LINKS)) {
       for (Iterator<Path> each = found.iterator(); each.hasNext() && !overflowed(); ) {
         Path file = each.next().toRealPath();
-        add(PlainPaths.nameOf(file), 0, Files.size(file));
+        String name = PlainPaths.nameOf(file);
+if (scope.isImmutable(name) && scope.includes(name) && Files.size(file) > 0 && unchanging.size() < MAX_COPIES) { unchanging.add(new Range(name, 0, Files.size(file))); } else { add(name, 0, Files.size(file)); }
       }
     }
   }

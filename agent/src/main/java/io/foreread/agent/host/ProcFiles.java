@@ -75,7 +75,7 @@ public abstract class ProcFiles {
   }
 
   /** All the lines of a short file; none if it cannot be read. */
-  final List<String> lines(String path) {
+  public final List<String> lines(String path) {
     var all = new ArrayList<String>();
     try (Lines lines = open(path)) {
       for (String line; (line = lines.next()) != null; ) {
@@ -88,7 +88,7 @@ public abstract class ProcFiles {
   }
 
   /** The number at a place in the first line with a prefix, or {@code otherwise}. */
-  final long number(String path, String prefix, int word, long otherwise) {
+  public final long number(String path, String prefix, int word, long otherwise) {
     try (Lines lines = open(path)) {
       for (String line; (line = lines.next()) != null; ) {
         if (line.startsWith(prefix)) {

@@ -79,7 +79,7 @@ public final class Scope implements Predicate<String> {
     return below && isAllowed(folder);
   }
 
-  boolean isImmutable(String path) {
+  public boolean isImmutable(String path) {
     return anyMatches(immutable, path);
   }
 

@@ -116,7 +116,8 @@ final class Bindings {
     require(LIVES, "lock", channel, unix, "lock0");
     require(LIVES, "unlock", channel, unix, "release0");
     require(LIVES, "map", channel, channel, "mapInternal");
-    if (!bind(WRITES, "sendFile", channel, channel, "transferTo0")) {
+    bindMappings(channel, unix);
+if (!bind(WRITES, "sendFile", channel, channel, "transferTo0")) {
       require(WRITES, "transferTo", channel, linux, "transferTo0");
       require(WRITES, "transferFrom", channel, linux, "transferFrom0");
     }
@@ -157,7 +158,17 @@ final class Bindings {
         List.of(channel, linux, unix, jdk("sun.nio.fs.UnixChannelFactory"), asynchronousRead()));
   }
 
-  private void bindNames() throws UnsupportedJdkException, ClassNotFoundException {
+  /** Without these hooks no mapping is of a copy. */
+private void bindMappings(Class<?> channel, Class<?> dispatcher) throws UnsupportedJdkException, ClassNotFoundException {
+  if (bind(LIVES, "mapChannel", channel, channel, "map0")) {
+    require(LIVES, "unmap", channel, channel, "unmap0");
+    callers.add(jdk(channel.getName() + "$Unmapper"));
+  } else if (bind(LIVES, "mapFile", channel, dispatcher, "map0")) {
+    require(LIVES, "unmap", channel, dispatcher, "unmap0");
+  }
+}
+
+private void bindNames() throws UnsupportedJdkException, ClassNotFoundException {
     Class<?> attributes = jdk("sun.nio.fs.UnixFileAttributes");
     Class<?> system = jdk("sun.nio.fs.UnixNativeDispatcher");
     require(NAMES, "stat", attributes, system, "stat");

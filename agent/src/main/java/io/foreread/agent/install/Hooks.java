@@ -1,5 +1,6 @@
 package io.foreread.agent.install;
 
+import io.foreread.copies.Copies;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.host.OwnProcess;
@@ -95,9 +96,9 @@ public final class Hooks {
 
   /** Starts to tell a cache of what the program does. */
   public static void connect(
-      ReadCache cache, OwnProcess process, @Nullable IoListener listener, PrivateLoader loader) {
+      ReadCache cache, @Nullable Copies copies, OwnProcess process, @Nullable IoListener listener, PrivateLoader loader) {
     var mappings = new Mappings(process, cache.settings().memory().closedFiles());
-    var descriptors = new Descriptors(cache, mappings, process.room(), listener);
+    var descriptors = new Descriptors(cache, copies, mappings, process.room(), listener);
     descriptors.ignore(Jdk.descriptorOf(loader.openFile()));
     KillSwitch.reset();
     Descriptors.connect(descriptors);

@@ -1,5 +1,6 @@
 package io.foreread.agent.intercept;
 
+import io.foreread.copies.Copies;
 import io.foreread.agent.jdk.AgentThread;
 import io.foreread.agent.jdk.DescriptorRoom;
 import io.foreread.agent.jdk.Jdk;
@@ -23,22 +24,26 @@ public final class Descriptors {
 
   final ReadCache cache;
   final Mappings mappings;
-  private final DescriptorRoom room;
+  final @Nullable Copies copies;
+final @Nullable MappedCopies mappedCopies;
+private final DescriptorRoom room;
   private final @Nullable IoListener listener;
   private final ReferenceQueue<Object> collected = new ReferenceQueue<>();
 
   private volatile AtomicReferenceArray<@Nullable Tracked> table = new AtomicReferenceArray<>(256);
 
   public Descriptors(
-      ReadCache cache, Mappings mappings, DescriptorRoom room, @Nullable IoListener listener) {
-    this.room = room;
+      ReadCache cache, @Nullable Copies copies, Mappings mappings, DescriptorRoom room, @Nullable IoListener listener) {
+    this.copies = copies; this.mappedCopies = copies == null ? null : new MappedCopies(cache.scheduler()); this.room = room;
     this.mappings = mappings;
     this.cache = cache;
     this.listener = listener;
   }
 
   public static void connect(@Nullable Descriptors descriptors) {
-    current = descriptors;
+    Descriptors before = current;
+if (before != null && before.mappedCopies != null) { before.mappedCopies.stop(); }
+current = descriptors;
   }
 
   public static @Nullable Descriptors current() {
@@ -103,7 +108,7 @@ public final class Descriptors {
     try {
       boolean own = Thread.currentThread() instanceof AgentThread;
       if (!own && room.runsOutAt(opening.number())) {
-        cache.giveBackDescriptors();
+        cache.giveBackDescriptors(); if (copies != null) { copies.giveBackDescriptors(); }
       }
       return KillSwitch.cause != null ? null : add(fd, own, opening);
     } catch (Throwable e) {
@@ -127,7 +132,8 @@ public final class Descriptors {
     Stamp stamp = own ? null : RawFiles.stampOf(number);
     var descriptor = new ProgramDescriptor(fd, number, stamp, opening, collected);
     OpenFile file = stamp == null ? null : cache.open(stamp, descriptor, opening != null);
-    var tracked = new Tracked(descriptor, file, own ? null : cache.counters(), listener);
+    var tracked = new Tracked(descriptor, file, own ? null : cache.counters(), listener, file == null ? null : copies);
+if (copies != null && file != null && descriptor.isWritable()) { copies.rewriting(descriptor); }
     Tracked displaced = tracked;
     Tracked result;
     synchronized (this) {
@@ -160,7 +166,7 @@ public final class Descriptors {
   }
 
   public void reap() {
-    mappings.tick();
+    mappings.tick(); if (mappedCopies != null) { mappedCopies.startIfDue(); }
     while (collected.poll() instanceof ProgramDescriptor leaked) {
       Tracked tracked = at(leaked.number);
       if (tracked != null && tracked.descriptor == leaked) {

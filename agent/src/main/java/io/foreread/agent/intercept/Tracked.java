@@ -1,5 +1,7 @@
 package io.foreread.agent.intercept;
 
+import io.foreread.copies.Copies;
+import io.foreread.copies.CopyUse;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.jdk.FdInfo;
@@ -34,7 +36,13 @@ final class Tracked {
   private final @Nullable OpenFile file;
   private final @Nullable Counters counters;
   private final @Nullable IoListener listener;
-  private @Nullable String listenedPath;
+  private final @Nullable Copies copies;
+
+/** Set at its first use. Racy: two threads may both ask, and get the same answer. */
+private volatile @Nullable CopiedFile copied;
+private volatile boolean copiesAsked;
+
+private @Nullable String listenedPath;
   private boolean listenerAsked;
   private long offset = UNKNOWN;
 
@@ -54,7 +62,7 @@ final class Tracked {
       ProgramDescriptor descriptor,
       @Nullable OpenFile file,
       @Nullable Counters counters,
-      @Nullable IoListener listener) {
+      @Nullable IoListener listener, @Nullable Copies copies) { this.copies = copies;
     this.descriptor = descriptor;
     this.file = file;
     this.counters = counters;
@@ -121,14 +129,34 @@ final class Tracked {
     return SecurityGate.isOpen() && file().wantsRead();
   }
 
-  /** Returns the bytes read at a position, or {@link OpenFile#NOT_SERVED}. */
+  /** Null if the file can have no copy, or none that reaches so far. */
+@Nullable CopiedFile copiedFile(long end) {
+  try {
+    if (copies == null || closed || !SecurityGate.isOpen()) { return null; }
+    if (!copiesAsked) {
+      CopyUse use = copies.useOf(file());
+      copied = use == null ? null : new CopiedFile(use, copies, requireNonNull(counters));
+      copiesAsked = true;
+    }
+    CopiedFile known = copied;
+    return known != null && end <= known.use.size() ? known : null;
+  } catch (Throwable e) { KillSwitch.cause = e; return null; }
+}
+
+/** Reads from the copy if there is one, and otherwise from the cache if that wants to. */
+private int read(@Nullable CopiedFile copy, long position, Object into, int index, int length) {
+  return copy != null ? copy.read(position, into, index, length) : file().read(position, into, index, length);
+}
+
+private @Nullable CopiedFile copyAtHand() {
+  CopiedFile known = copiedFile(0);
+  return known != null && known.isAtHand() ? known : null;
+}
+
+/** Returns the bytes read at a position, or {@link OpenFile#NOT_SERVED}. */
   int serve(long position, Object into, int index, int length) {
     try {
-      if (!wantsRead()) {
-        return OpenFile.NOT_SERVED;
-      }
-      long began = listener == null ? 0 : System.nanoTime();
-      int count = file().read(position, into, index, length);
+      CopiedFile copy = copyAtHand(); if (copy == null && !wantsRead()) { return OpenFile.NOT_SERVED; } long began = listener == null ? 0 : System.nanoTime(); int count = read(copy, position, into, index, length);
       if (listener != null && count > 0) {
         tellRead(position, count, began);
       }
@@ -145,12 +173,13 @@ final class Tracked {
   int serveAtOffset(FileDescriptor fd, Object into, int index, int length) {
     try {
       // The standard streams' offsets are shared with the parent process.
-      if (descriptor.number <= 2 || !wantsRead()) {
+      CopiedFile copy = descriptor.number <= 2 ? null : copyAtHand();
+if (descriptor.number <= 2 || (copy == null && !wantsRead())) {
         return OpenFile.NOT_SERVED;
       }
       long position = takeOffset(fd);
       long began = listener == null ? 0 : System.nanoTime();
-      int count = position < 0 ? OpenFile.NOT_SERVED : file().read(position, into, index, length);
+      int count = position < 0 ? OpenFile.NOT_SERVED : read(copy, position, into, index, length);
       if (count <= 0 || Jdk.CHANNEL.seek(fd, position + count) < 0) {
         return OpenFile.NOT_SERVED;
       }

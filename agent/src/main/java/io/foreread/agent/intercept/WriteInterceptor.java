@@ -207,7 +207,7 @@ public final class WriteInterceptor extends Interceptor {
     return transfer(null, from, position, count, to, append);
   }
 
-  /** JDK 17 transfers through a method of the channel, and later ones without. */
+  
   private static long transfer(
       @Nullable Closeable channel,
       FileDescriptor from,
@@ -242,11 +242,10 @@ public final class WriteInterceptor extends Interceptor {
       FileDescriptor to,
       boolean append)
       throws IOException {
-    Transfer transfer = Transfer.begin(from, position, count, Descriptors.track(to) != null);
-    return transfer.end(
-        channel != null
-            ? Jdk.CHANNEL.sendFile(channel, from, position, count, to)
-            : Jdk.CHANNEL.transferTo(from, position, count, to, append));
+    long sent = Transfer.fromCopy(channel, from, position, count, to, append);
+if (sent != CopiedFile.NOT_SENT) { return sent; }
+Transfer transfer = Transfer.begin(from, position, count, Descriptors.track(to) != null);
+return transfer.end(Transfer.make(channel, from, position, count, to, append));
   }
 
   @Override
@@ -285,9 +284,7 @@ public final class WriteInterceptor extends Interceptor {
     // The JDK turns down any other target, and then reads in the usual way.
     boolean maps = target instanceof FileChannel || target instanceof SelectableChannel;
     Transfer transfer =
-        Transfer.begin(
-            Jdk.CHANNEL.descriptorOf(channel),
-            position,
+        Transfer.beginMapped(Jdk.CHANNEL.descriptorOf(channel), position,
             maps ? count : 0,
             target instanceof FileChannel);
     long result;
@@ -304,7 +301,7 @@ public final class WriteInterceptor extends Interceptor {
   @Override
   public long transferFromMapping(Closeable channel, Closeable source, long position, long count)
       throws IOException {
-    Transfer transfer = Transfer.begin(Jdk.CHANNEL.descriptorOf(source), UNKNOWN, count, true);
+    Transfer transfer = Transfer.beginMapped(Jdk.CHANNEL.descriptorOf(source), UNKNOWN, count, true);
     long result;
     unpin();
     try {

@@ -107,18 +107,26 @@ public final class RawFiles {
   }
 
   public static boolean hasStamp(FileDescriptor fd, Stamp stamp) {
-    int slot = (int) (Thread.currentThread().getId() & (POOLED - 1)) * SPACING;
-    Object pooled = POOL.getAndSet(slot, null);
-    Object attributes = pooled != null ? pooled : Jdk.SYSTEM.newAttributes();
+    Object attributes = takeAttributes();
     boolean same =
         fstat(Jdk.DESCRIPTOR.numberOf(fd), attributes)
             && longAt(attributes, INODE) == stamp.inode()
             && longAt(attributes, SIZE) == stamp.size()
             && nanosAt(attributes, MODIFIED, MODIFIED_NANOS) == stamp.modified()
             && nanosAt(attributes, CHANGED, CHANGED_NANOS) == stamp.changed();
-    POOL.lazySet(slot, attributes);
-    return same;
-  }
+    POOL.lazySet(slotOfThread(), attributes); return same; }
+
+/** A file's ctime; zero on failure. */
+public static long changeTimeOf(FileDescriptor fd) {
+ Object attributes = takeAttributes();
+ long changed = fstat(Jdk.DESCRIPTOR.numberOf(fd), attributes) ? nanosAt(attributes, CHANGED, CHANGED_NANOS) : 0;
+ POOL.lazySet(slotOfThread(), attributes);
+ return changed;
+}
+
+private static Object takeAttributes() { Object pooled = POOL.getAndSet(slotOfThread(), null); return pooled != null ? pooled : Jdk.SYSTEM.newAttributes(); }
+
+private static int slotOfThread() { return (int) (Thread.currentThread().getId() & (POOLED - 1)) * SPACING; }
 
   public static @Nullable String pathOf(FileDescriptor fd) {
     String path = linkOf(Jdk.DESCRIPTOR.numberOf(fd));
@@ -153,12 +161,13 @@ public final class RawFiles {
     }
   }
 
-  static int read(FileDescriptor fd, byte[] into, long position) throws IOException {
-    long address = Jdk.MEMORY.allocate(Jdk.UNSAFE, into.length);
+  /** Reads into an array, or a buffer whose position it leaves alone. */
+public static int read(FileDescriptor fd, Object into, int index, int length, long position) throws IOException {
+    long address = Jdk.MEMORY.allocate(Jdk.UNSAFE, length);
     try {
-      ByteBuffer buffer = Jdk.MEMORY.wrap(address, into.length);
+      ByteBuffer buffer = Jdk.MEMORY.wrap(address, length);
       int count = read(fd, buffer, position);
-      buffer.get(0, into, 0, Math.max(0, count));
+      if (into instanceof byte[] array) { buffer.get(0, array, index, Math.max(0, count)); } else { ((ByteBuffer) into).put(index, buffer, 0, Math.max(0, count)); }
       return count;
     } finally {
       Jdk.MEMORY.free(Jdk.UNSAFE, address);

@@ -1,5 +1,8 @@
 package io.foreread.agent.metrics;
 
+import io.foreread.copies.Copies;
+import io.foreread.copies.folder.CopyFolder;
+import org.jspecify.annotations.Nullable;
 import io.foreread.agent.status.Warmth;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Bypass;
@@ -42,7 +45,7 @@ final class Meters {
   /** Micrometer holds what it measures weakly. */
   private final List<DoubleSupplier> measured = new ArrayList<>();
 
-  Meters(ReadCache cache, BooleanSupplier active, String version) {
+  Meters(ReadCache cache, @Nullable Copies copies, BooleanSupplier active, String version) {
     // Left to itself Micrometer starts java.util.logging, before the program has chosen its
     // manager.
     InternalLoggerFactory.setDefaultFactory(new SilentLoggers());
@@ -63,9 +66,9 @@ final class Meters {
     reads(cache.counters());
     prefetches(cache.counters());
     restore(cache.progress());
-    memory();
-    cache.store().directories().forEach(this::directory);
-    registry.getPrometheusRegistry().register((Collector) this::stalls);
+    storage(new StorageBytes(cache)); memory(); cache.store().directories().forEach(this::directory);
+    if (copies != null) { copies(copies); }
+registry.getPrometheusRegistry().register((Collector) this::stalls);
   }
 
   /** All metrics, in Prometheus's text format. */
@@ -198,7 +201,13 @@ final class Meters {
     gauge("restore.left.bytes", "What is still to be fetched at the start", progress::leftBytes);
   }
 
-  private void memory() {
+  private void storage(StorageBytes bytes) {
+ String help = "Bytes that storage has given the process, as Linux counts them, or for FUSE as estimated";
+ counter("storage.read.bytes", help, bytes::counted, "source", "kernel");
+ counter("storage.read.bytes", help, bytes::estimatedForFuse, "source", "estimate");
+}
+
+private void memory() {
     CacheSettings settings = cache.settings();
     gauge(
         "page.cache.unread.bytes",
@@ -219,7 +228,20 @@ final class Meters {
     gauge("table.files", "Files that the table knows", cache.table()::files);
   }
 
-  private void directory(Directory directory) {
+  private void copies(Copies copies) {
+ counter("copy.written.bytes", "Bytes written to whole copies", copies.writtenBytes::sum);
+ for (Route route : List.of(Route.READ, Route.TRANSFER, Route.MAPPING)) {
+   counter("copy.served.bytes", "Bytes that the program read, transferred or mapped from whole copies", () -> copies.servedBytes.get(route), "route", label(route));
+ }
+ for (CopyFolder folder : copies.store.folders()) {
+   String[] tag = {"directory", folder.directory().toString()};
+   gauge("directory.copies", "Whole copies that can be used", folder::wholeCopies, tag);
+   gauge("directory.copy.bytes", "What its copies take, with those that are unfinished or only still mapped", folder::bytes, tag);
+   counter("directory.rejected.copies", "Its copies that failed a check or a read", folder::rejected, tag);
+ }
+}
+
+private void directory(Directory directory) {
     String[] tag = {"directory", directory.path().toString()};
     double blockSize = cache.settings().blockSize();
     gauge(

@@ -1,5 +1,6 @@
 package io.foreread.agent.metrics;
 
+import io.foreread.copies.Copies;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
@@ -21,7 +22,8 @@ import org.jspecify.annotations.Nullable;
 /** Starts the metrics off the program's threads, serves them, and writes them out at the end. */
 public final class Monitoring {
   private final ReadCache cache;
-  private final Judge judge;
+  private final @Nullable Copies copies;
+private final Judge judge;
   private final Options options;
   private final Map<String, String> settings;
   private final Consumer<String> warn;
@@ -37,13 +39,12 @@ public final class Monitoring {
 
   /** {@code settings} is what the status page shows as in force. */
   public Monitoring(
-      ReadCache cache,
-      Judge judge,
+      ReadCache cache, @Nullable Copies copies, Judge judge,
       Options options,
       Map<String, String> settings,
       Consumer<String> warn) {
     this.cache = cache;
-    this.judge = judge;
+    this.copies = copies; this.judge = judge;
     this.options = options;
     this.settings = settings;
     this.warn = warn;
@@ -96,7 +97,7 @@ public final class Monitoring {
 
   private synchronized Meters meters() {
     if (meters == null) {
-      meters = new Meters(cache, () -> KillSwitch.cause() == null, Version.get());
+      meters = new Meters(cache, copies, () -> KillSwitch.cause() == null, Version.get());
     }
     return meters;
   }

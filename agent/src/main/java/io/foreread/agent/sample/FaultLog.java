@@ -1,5 +1,6 @@
 package io.foreread.agent.sample;
 
+import io.foreread.agent.jdk.SystemCalls;
 import io.foreread.agent.host.SystemCallFilter;
 import io.foreread.agent.jdk.NativeMemory;
 import java.io.File;

@@ -1,5 +1,6 @@
 package io.foreread.agent.sample;
 
+import io.foreread.agent.jdk.SystemCalls;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.host.ProcFiles;

@@ -55,9 +55,7 @@ final class NativeThread {
     this.folder = "/proc/self/task/" + id;
   }
 
-  static boolean hasKnownCalls() {
-    return PREAD >= 0;
-  }
+  
 
   static boolean canBeSeen(ProcReader proc) {
     return PREAD >= 0 && proc.read("/proc/thread-self/syscall");

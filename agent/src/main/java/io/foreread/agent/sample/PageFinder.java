@@ -1,5 +1,6 @@
 package io.foreread.agent.sample;
 
+import io.foreread.agent.jdk.SystemCalls;
 import io.foreread.agent.jdk.Jdk;
 import io.foreread.agent.jdk.NativeMemory;
 import io.foreread.agent.jdk.OwnFile;

@@ -1,5 +1,12 @@
 package io.foreread.agent.status;
 
+import io.foreread.cache.file.Volume;
+import java.util.Map;
+import io.foreread.cache.base.Cause;
+import io.foreread.cache.base.Route;
+import io.foreread.cache.base.Counters;
+import io.foreread.copies.Copies;
+import org.jspecify.annotations.Nullable;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.CacheSettings;
@@ -22,10 +29,22 @@ public final class Judge {
    */
   private static final int OWN_ROW_SHARE = 8;
 
-  private final ReadCache cache;
-  private final long pid;
+  /** The figures are given as exact only while less than one part in so many is unseen. */
+private static final int UNSEEN_SHARE = 5;
 
-  public Judge(ReadCache cache, long pid) {
+private static final List<Route> UNSEEN = List.of(Route.MAPPING, Route.TRANSFER, Route.NATIVE);
+
+/** With more threads waiting at a time, the program's pace does not follow from its waits. */
+private static final double CROWD = 2;
+
+private final History history = new History();
+private final Advice advice;
+private final @Nullable Copies copies;
+private final ReadCache cache;
+  private final Remarks remarks;
+private final long pid;
+
+public Judge(ReadCache cache, @Nullable Copies copies, long pid) { this.copies = copies; this.remarks = new Remarks(cache, copies); this.advice = new Advice(cache);
     this.cache = cache;
     this.pid = pid;
   }
@@ -34,16 +53,19 @@ public final class Judge {
     long outside = 0;
     Cost worstOutside = null;
     var rows = new ArrayList<Summary.Row>();
-    for (Cost cost : costliest(cache.costs())) {
-      rows.add(rowOf(cost));
+    var listed = new HashMap<String, Integer>();
+List<Cost> costs = cache.costs();
+for (Cost cost : costliest(costs)) { list(advice.rowOf(cost), rows, listed);
       if (cost.handling() == Costs.Handling.EXCLUDED) {
         outside += cost.waitedNanos();
         worstOutside = worstOutside != null ? worstOutside : cost;
       }
     }
-    long waited = cache.counters().waitedNanos.sum();
+    long waited = waitedNanos();
     long saved = cache.counters().netSavedNanos();
-    String verdict;
+    boolean unseen = isMostlyUnseen();
+boolean crowded = isCrowded() && waited >= 2 * LEAST_NANOS;
+String verdict;
     if (KillSwitch.cause() != null) {
       verdict =
           "Foreread has stood down, and passes all reads through; the program's standard error says why.";
@@ -54,7 +76,11 @@ public final class Judge {
               + " for files that include and exclude leave out, most of all "
               + Summary.printable(worstOutside.path());
       verdict += worstOutside.path().endsWith("/") ? "" : ".";
-    } else if (saved >= LEAST_NANOS) {
+    } else if (unseen) {
+ verdict = helpGiven() + " It cannot tell what that saved, nor all that the program waited, since mappings, transfers and native reads are not timed one by one. It saw " + Summary.seconds(waited) + " of waiting.";
+} else if (crowded) {
+ verdict = helpGiven() + " The program waited " + Summary.seconds(waited) + " for storage. It cannot tell what was saved, since several threads wait at once.";
+} else if (saved >= LEAST_NANOS) {
       verdict =
           "Foreread saved about "
               + Summary.seconds(saved)
@@ -74,15 +100,50 @@ public final class Judge {
               + Summary.seconds(waited)
               + " for storage.";
     }
-    return new Summary(
-        pid, System.currentTimeMillis(), ended, waited, saved, verdict, warmth(), rows);
+    List<String> notes = history.lines(cache.scheduler().nanoTime(), waited, saved, !unseen && !crowded);
+notes.addAll(remarks.now(costs));
+return new Summary(pid, System.currentTimeMillis(), ended, waited, saved, verdict, warmth(), notes, rows);
   }
 
   public Warmth warmth() {
     return Warmth.of(cache.progress());
   }
 
-  private static long weightOf(Cost cost) {
+  /** A place has one row, with the reason for its longest wait. */
+private static void list(Summary.Row row, List<Summary.Row> rows, Map<String, Integer> listed) {
+  Integer at = listed.putIfAbsent(row.path(), rows.size());
+  if (at == null) { rows.add(row); return; }
+  Summary.Row first = rows.get(at);
+  rows.set(at, new Summary.Row(first.path(), first.waitedNanos() + row.waitedNanos(), first.savedNanos() + row.savedNanos(), first.way(), first.why(), first.change()));
+}
+
+/** Whether too much of the reading goes by in calls that are not timed one by one. */
+private boolean isMostlyUnseen() {
+  Counters counters = cache.counters();
+  long stalls = 0;
+  long fetched = 0;
+  for (Route route : UNSEEN) { stalls += counters.stallNanos.get(route); fetched += counters.fetchedForBytes.get(route); }
+  return (stalls >= LEAST_NANOS && stalls > counters.stallNanos.total() / UNSEEN_SHARE)
+      || fetched > counters.fetchedForBytes.total() / UNSEEN_SHARE
+      || (copies != null && copies.servedBytes.total() > 0)
+      || cache.progress().doneBytes() / (UNSEEN_SHARE * UNSEEN_SHARE) > counters.fetchedForBytes.total();
+}
+
+/** Waits for different mounts, and for names, may overlap. */
+private long waitedNanos() { return Math.min(cache.counters().waitedNanos.sum(), cache.progress().sinceStart()); }
+
+private boolean isCrowded() { boolean crowded = false; for (Volume mount : cache.slowMounts()) { crowded |= mount.waiting.threads() > CROWD; } return crowded; }
+
+private String helpGiven() {
+  Counters counters = cache.counters();
+  long copied = copies == null ? 0 : copies.servedBytes.total();
+  return "Foreread fetched " + Summary.mebibytes(counters.originBytes.total() - counters.originBytes.get(Cause.DEMAND)) + " ahead" + (copied > 0 ? ", and gave " + Summary.mebibytes(copied) + " from local copies." : ".");
+}
+
+/** Notes the figures, so that recent ones can be told from the totals. */
+public void tick() { history.add(cache.scheduler().nanoTime(), waitedNanos(), cache.counters().netSavedNanos()); }
+
+private static long weightOf(Cost cost) {
     return cost.waitedNanos() + Math.max(0, cost.savedNanos());
   }
 
@@ -139,108 +200,4 @@ public final class Judge {
     return others <= weightOf(cost) / OWN_ROW_SHARE;
   }
 
-  private Summary.Row rowOf(Cost cost) {
-    CacheSettings settings = cache.settings();
-    boolean helped = cost.savedNanos() > cost.waitedNanos() / 4;
-    Costs.Handling handling = cost.handling();
-    if (handling == Costs.Handling.EXCLUDED) {
-      return row(
-          cost, "left alone", "it is outside include, or inside exclude", "add it to include");
-    } else if (handling == Costs.Handling.FAST) {
-      return row(cost, "left alone", "nearly all its reads are too quick to gain from", "");
-    } else if (handling == Costs.Handling.NO_GAIN) {
-      return row(
-          cost,
-          "left alone",
-          "the program keeps the storage busy, and fetching ahead cost more than it saved",
-          "dirs, on a local disk that can hold it");
-    } else if (handling == Costs.Handling.CLIENT_CACHES) {
-      return row(
-          cost,
-          "left alone",
-          "the mount's client reads ahead and caches by itself",
-          "dirs and immutable, to keep its bytes across mounts");
-    } else if (handling == Costs.Handling.CHANGING) {
-      return row(
-          cost,
-          "watched",
-          "the kernel keeps losing its pages, as when another host changes it",
-          "");
-    } else if (handling == Costs.Handling.UNVOUCHED) {
-      return row(
-          cost,
-          "watched",
-          "its mount does not show at an open whether it has changed, so the cache directories are not used",
-          "immutable, if nobody changes these files");
-    } else if (!settings.prefetch() && !cost.filled()) {
-      return row(cost, wayOf(handling), "nothing is fetched ahead", "prefetch=on");
-    } else if (handling == Costs.Handling.NAMES) {
-      return row(
-          cost,
-          "watched",
-          helped
-              ? "its names are looked up ahead, but each open asks the server"
-              : "its names come in an order that is new, and has now been learned",
-          helped
-              ? "immutable, if nobody changes these files"
-              : "run again; and immutable, if nobody changes these files");
-    }
-    return readRow(cost, helped);
-  }
-
-  private Summary.Row readRow(Cost cost, boolean helped) {
-    CacheSettings settings = cache.settings();
-    String way = wayOf(cost.handling());
-    boolean served = cost.handling() == Costs.Handling.SERVED;
-    boolean stored = served && !settings.directories().isEmpty();
-    String room = stored ? "disk-size" : served ? "memory" : "page-cache";
-    long bytes =
-        stored
-            ? Long.MAX_VALUE
-            : served
-                ? (long) settings.memory().frames() * settings.blockSize()
-                : settings.memory().pageCacheBytes();
-    String keep =
-        stored || cost.handling() == Costs.Handling.SAMPLED
-            ? ""
-            : "dirs, to keep it on a local disk for the next run";
-    if (cost.filled()) {
-      return row(cost, way, "it stalled enough to be fetched whole, or its hot parts did", keep);
-    } else if (helped) {
-      return row(
-          cost,
-          way,
-          stored
-              ? "its reads are foreseen, or come from the cache directories"
-              : "its reads are foreseen",
-          keep);
-    } else if (!settings.fill()) {
-      return row(
-          cost,
-          way,
-          "its reads were not foreseen, and it may not be fetched whole",
-          "run again, if the order repeats; or fill=on");
-    } else if (cost.size() > bytes / 4 * 3) {
-      return row(
-          cost,
-          way,
-          "its reads were not foreseen, and it is too large to fetch whole",
-          "run again, if the order repeats; or raise " + room + ", or give hints");
-    }
-    return row(
-        cost,
-        way,
-        "its reads were not foreseen, and waited less than fetching it whole would take",
-        "run again, if the order repeats; or give hints");
-  }
-
-  private static String wayOf(Costs.Handling handling) {
-    return handling == Costs.Handling.SERVED
-        ? "served"
-        : handling == Costs.Handling.SAMPLED ? "sampled" : "watched";
-  }
-
-  private static Summary.Row row(Cost cost, String way, String why, String change) {
-    return new Summary.Row(cost.path(), cost.waitedNanos(), cost.savedNanos(), way, why, change);
-  }
 }

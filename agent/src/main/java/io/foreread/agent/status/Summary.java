@@ -10,6 +10,7 @@ import java.util.List;
  *
  * @param wallMillis when it was made
  * @param savedNanos less the agent's own time; negative for a loss
+ * @param notes further lines, about the run as a whole
  */
 public record Summary(
     long pid,
@@ -18,8 +19,7 @@ public record Summary(
     long waitedNanos,
     long savedNanos,
     String verdict,
-    Warmth warmth,
-    List<Row> rows) {
+    Warmth warmth, List<String> notes, List<Row> rows) {
   /** Its name within the state folder. */
   public static final String FILE_NAME = "status.foreread";
 
@@ -36,13 +36,17 @@ public record Summary(
     return (nanos < 0 && tenths > 0 ? "-" : "") + tenths / 10 + "." + tenths % 10 + " s";
   }
 
-  /** The verdict and the rows, for a terminal. */
+  /** A size, rounded up. */
+static String mebibytes(long bytes) { return (bytes + (1 << 20) - 1) / (1 << 20) + " MiB"; }
+
+/** The verdict and the rows, for a terminal. */
   public String text() {
     var text =
         new StringBuilder(verdict)
             .append('\n')
             .append(warmth.isWorthTelling() ? warmth.text() : "");
-    for (Row row : rows) {
+for (String note : notes) { text.append(printable(note)).append('\n'); }
+for (Row row : rows) {
       text.append('\n')
           .append(printable(row.path))
           .append(": waited ")
@@ -74,14 +78,14 @@ public record Summary(
         .append(savedNanos)
         .append('\t')
         .append(printable(verdict));
-    if (warmth.isWorthTelling()) {
+    if (warmth.isWorthTelling() || !notes.isEmpty()) {
       file.append('\t')
           .append(warmth.ready() ? "ready" : "fetching")
           .append('\t')
           .append(warmth.doneBytes())
           .append('\t')
-          .append(warmth.leftBytes());
-    }
+          .append(warmth.leftBytes()); }
+for (String note : notes) { file.append('\t').append(printable(note)); }
     file.append('\n');
     for (Row row : rows) {
       file.append(printable(row.path))
@@ -133,7 +137,7 @@ public record Summary(
               : new Warmth(
                   run.get(6).equals("ready"),
                   Long.parseLong(run.get(7)),
-                  Long.parseLong(run.get(8))),
+                  Long.parseLong(run.get(8))), run.subList(Math.min(9, run.size()), run.size()),
           lines.stream()
               .skip(2)
               .map(

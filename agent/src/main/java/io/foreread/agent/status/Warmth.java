@@ -23,13 +23,11 @@ public record Warmth(boolean ready, long doneBytes, long leftBytes) {
   /** One line. */
   public String text() {
     return (ready ? "Ready: " : "Not ready: ")
-        + mebibytes(doneBytes)
+        + Summary.mebibytes(doneBytes)
         + " fetched at the start, "
-        + mebibytes(leftBytes)
+        + Summary.mebibytes(leftBytes)
         + " left.\n";
   }
 
-  private static String mebibytes(long bytes) {
-    return (bytes + (1 << 20) - 1) / (1 << 20) + " MiB";
-  }
+  
 }

@@ -1,5 +1,6 @@
 package io.foreread.bench.papers;
 
+import io.foreread.cache.base.Controls;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.MemoryPlan;
 import io.foreread.disks.store.Placement;
@@ -70,10 +71,10 @@ final class Script implements Trace.Source {
             BLOCK,
             plan,
             CacheSettings.NEVER,
-            true,
+            true,new Controls(
             true,
             false,
-            true,
+            true),
             TableSettings.DEFAULTS,
             List.of(),
             0,

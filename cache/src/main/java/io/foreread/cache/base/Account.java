@@ -53,7 +53,9 @@ public final class Account {
     restingSince = now;
   }
 
-  public void saved(long nanos) {
+  public void wake() { resting = false; }
+
+public void saved(long nanos) {
     saved += nanos;
   }
 

@@ -13,7 +13,6 @@ import java.util.List;
  * @param blockSize a power of two
  * @param revalidateNanos how long a check of a file holds, {@link #AUTO} or {@link #NEVER}
  * @param alwaysEngage whether to serve even files that answer too quickly to gain from it
- * @param names whether a file or a name may be touched before the program does
  * @param diskSize the bound for each directory, as in {@link StoreSettings}
  */
 public record CacheSettings(
@@ -21,9 +20,7 @@ public record CacheSettings(
     MemoryPlan memory,
     long revalidateNanos,
     boolean alwaysEngage,
-    boolean prefetch,
-    boolean fill,
-    boolean names,
+    Controls controls,
     TableSettings table,
     List<Path> directories,
     long diskSize,
@@ -34,7 +31,13 @@ public record CacheSettings(
   /** Only this process writes. */
   public static final long NEVER = Long.MAX_VALUE;
 
-  /** Whether the operator wants every file served, on any mount. */
+  public boolean prefetch() { return controls.prefetch; }
+
+public boolean fill() { return controls.fill; }
+
+public boolean names() { return controls.names; }
+
+/** Whether the operator wants every file served, on any mount. */
   public boolean servesAll() {
     return alwaysEngage || memory.pageCacheBytes() == 0;
   }
@@ -59,9 +62,7 @@ public record CacheSettings(
         plan,
         revalidateNanos,
         alwaysEngage,
-        prefetch,
-        fill,
-        names,
+        controls,
         table,
         directories,
         diskSize,

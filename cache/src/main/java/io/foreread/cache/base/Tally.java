@@ -4,7 +4,7 @@ package io.foreread.cache.base;
 public final class Tally<E extends Enum<E>> {
   private final Counter[] counts;
 
-  Tally(E[] constants) {
+  public Tally(E[] constants) {
     counts = new Counter[constants.length];
     for (int at = 0; at < counts.length; at++) {
       counts[at] = new Counter();

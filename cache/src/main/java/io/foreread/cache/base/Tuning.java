@@ -164,7 +164,10 @@ public final class Tuning {
    */
   public static final long CHANGING_NANOS = 6000 * MILLISECOND;
 
-  // The restore.
+  /** A whole copy is fetched this far ahead of where it is being written: enough for a gigabyte a second at 16 ms. */
+public static final long COPY_LEAD = 16 << 20;
+
+// The restore.
 
   /**
    * Learned pages may take this many times the link time that this run has waited or been spared.
@@ -175,15 +178,18 @@ public final class Tuning {
    * And besides a second for a run of this age, growing with the fourth power. So a short tool
    * fetches next to nothing.
    */
-  public static final double RESTORE_RAMP_NANOS = 600 * MILLISECOND;
+  public static final double RESTORE_RAMP_NANOS = 360 * MILLISECOND;
 
   /**
    * A program that has never used the hot set is probably a tool, and must be this many times as
    * old.
    */
-  public static final int STRANGERS_DELAY = 12;
+  public static final int STRANGERS_DELAY = 20;
 
-  /** This share of the room is restored at most, since the process will grow. */
+  /** A file that is read from end to end joins the hot set if it takes no more than this share of the room. */
+public static final double RESTORED_SCAN_ROOM = 0.25;
+
+/** This share of the room is restored at most, since the process will grow. */
   public static final double RESTORE_ROOM = 0.75;
 
   /**

@@ -2,7 +2,7 @@ package io.foreread.cache.base;
 
 /**
  * How long the program has waited for a file or a mount, by the clock on the wall: threads that
- * wait together count once. Racy, as it only steers decisions.
+ * wait together count once. Reading it takes no lock.
  */
 public final class Waiting {
   /** The averages cover about this many waits. */
@@ -14,7 +14,7 @@ public final class Waiting {
   private double recentWall;
 
   /** Adds a wait, and returns the part of it in which no other thread had been waiting. */
-  public long add(long began, long ended) {
+  public synchronized long add(long began, long ended) {
     long wall = Math.max(0, total == 0 ? ended - began : Math.min(ended - began, ended - until));
     until = wall > 0 ? ended : until;
     total += wall;

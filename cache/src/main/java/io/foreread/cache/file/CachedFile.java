@@ -38,7 +38,10 @@ public final class CachedFile {
   /** The program's descriptors that are open for writing. */
   private final AtomicInteger writers = new AtomicInteger();
 
-  final Scheduler scheduler;
+  /** Moves with all that this process does which may change the file. */
+private final AtomicInteger rewrites = new AtomicInteger();
+
+final Scheduler scheduler;
   private final CacheSettings settings;
 
   @GuardedBy("this")
@@ -251,7 +254,7 @@ public final class CachedFile {
   /** Takes in one of the program's descriptors. */
   public void openedThrough(Descriptor descriptor) {
     if (descriptor.isWritable()) {
-      writers.incrementAndGet();
+      writers.incrementAndGet(); mayChange();
     }
     if (descriptor.isNative()) {
       openedNatively = true;
@@ -262,11 +265,20 @@ public final class CachedFile {
 
   public void closedThrough(Descriptor descriptor) {
     if (descriptor.isWritable()) {
-      writers.decrementAndGet();
+      mayChange(); writers.decrementAndGet();
     }
   }
 
-  /** Whether a second descriptor could do no harm, as far as is known without asking. */
+  /** Says that this process is about to change it, or is able to. */
+public void mayChange() { rewrites.incrementAndGet(); }
+
+/** For {@link #isUnwrittenSince}. */
+public int rewrites() { return rewrites.get(); }
+
+/** Whether this process cannot have changed it since then, and cannot now. */
+public boolean isUnwrittenSince(int earlierRewrites) { return !isOpenForWriting() && rewrites.get() == earlierRewrites; }
+
+/** Whether a second descriptor could do no harm, as far as is known without asking. */
   public boolean mayBeOpenedAgain() {
     return openedByJava && !openedNatively && !isOpenForWriting();
   }
@@ -316,9 +328,8 @@ public final class CachedFile {
     } else if (isWatched() && isChanging() && !filled) {
       return Costs.Handling.CHANGING;
     }
-    return sampled
-        ? Costs.Handling.SAMPLED
-        : isWatched() || readByKernel ? Costs.Handling.WATCHED : Costs.Handling.SERVED;
+    if (sampled) { return readNatively ? Costs.Handling.NATIVE : Costs.Handling.SAMPLED; }
+return readByKernel ? Costs.Handling.TRANSFERRED : isWatched() ? Costs.Handling.WATCHED : Costs.Handling.SERVED;
   }
 
   public Stamp stampAtOpen() {

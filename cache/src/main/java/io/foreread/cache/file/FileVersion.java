@@ -90,7 +90,7 @@ public final class FileVersion {
    *
    * @param salt zero, or a value that keeps the name from ever being made again
    */
-  static ContentKey keyOf(String store, String file, Stamp stamp, long salt) {
+  public static ContentKey keyOf(String store, String file, Stamp stamp, long salt) {
     boolean byStamp = store.equals(Backing.NAMED_BY_STAMP);
     String path = byStamp ? file : store + '\0' + file;
     if (path.indexOf(PathBytes.REPLACEMENT) >= 0) {

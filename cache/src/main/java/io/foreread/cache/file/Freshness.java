@@ -381,7 +381,10 @@ public final class Freshness {
     return same;
   }
 
-  /** Counts one more user of a file that is open. */
+  /** Whether it is open or mapped. */
+public synchronized boolean hasUsers() { return requireNonNull(period).users > 0; }
+
+/** Counts one more user of a file that is open. */
   public synchronized void retain() {
     requireNonNull(period).users++;
     dropIfMixed();
@@ -417,12 +420,12 @@ public final class Freshness {
   }
 
   public synchronized void mappingBegins() {
-    mappings++;
+    file.mayChange(); mappings++;
     drop(Invalidation.MAPPING);
   }
 
   public synchronized void mappingEnded() {
-    mappings--;
+    file.mayChange(); mappings--;
   }
 
   public synchronized void writeBegins(long from, long to) {

@@ -93,7 +93,10 @@ public final class OwnFiles {
     volume.places.decrementAndGet();
   }
 
-  /** Whether any descriptor is open or about to be. */
+  /** Whether an open there has lately been slow. */
+public boolean opensAreBarredOn(Volume volume) { return slowOpens.isBarred(volume.name); }
+
+/** Whether any descriptor is open or about to be. */
   public boolean isBusy() {
     return !visits.isEmpty() || !held.isEmpty();
   }
@@ -139,11 +142,15 @@ public final class OwnFiles {
     CachedFile known = files.find(path);
     if ((known != null && known.isOpenForReading())
         || !origins.includes(path)
-        || !quiet.mayTouch(path)) {
-      return null;
-    }
-    var visit = new Visit(volume, path, hurry);
-    if (spares.containsKey(path) || visits.putIfAbsent(path, visit) != null) {
+        || !quiet.mayTouch(path)
+|| spares.containsKey(path)) { return null; } return begin(volume, path, hurry); }
+
+/** The same for an immutable file that the program has used, and may still be reading. */
+public @Nullable Visit beginVisitBeside(CachedFile file, String path, Runnable hurry) {
+ return file.mayBeOpenedAgain() && (file.freshness.hasUsers() || quiet.mayTouch(path)) ? begin(file.volume, path, hurry) : null;
+}
+
+private @Nullable Visit begin(Volume volume, String path, @Nullable Runnable hurry) { var visit = new Visit(volume, path, hurry); if (visits.putIfAbsent(path, visit) != null) {
       return null;
     }
     boolean usable = false;

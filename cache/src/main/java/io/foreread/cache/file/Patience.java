@@ -21,7 +21,7 @@ public final class Patience {
   private volatile @Nullable Signal overdue;
   private volatile @Nullable Signal overdueErrand;
 
-  Patience(Scheduler scheduler) {
+  public Patience(Scheduler scheduler) {
     this.scheduler = scheduler;
   }
 

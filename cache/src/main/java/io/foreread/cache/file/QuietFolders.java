@@ -1,5 +1,6 @@
 package io.foreread.cache.file;
 
+import io.foreread.cache.base.Controls;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.disks.queue.Scheduler;
@@ -35,7 +36,7 @@ public final class QuietFolders {
     }
   }
 
-  private final boolean allowed;
+  private final Controls controls;
   private final Origins origins;
   private final Scheduler scheduler;
 
@@ -43,7 +44,7 @@ public final class QuietFolders {
   private final Map<String, Folder> folders = new LinkedHashMap<>(16, 0.75f, true);
 
   public QuietFolders(CacheSettings settings, Origins origins, Scheduler scheduler) {
-    this.allowed = settings.names();
+    this.controls = settings.controls();
     this.origins = origins;
     this.scheduler = scheduler;
   }
@@ -54,12 +55,12 @@ public final class QuietFolders {
 
   /** Whether a name may be looked up or opened. It may wait for the mount. */
   public boolean mayTouch(String path) {
-    return allowed && (origins.isImmutable(path) || mayWorkIn(folderOf(path)));
+    return controls.names && (origins.isImmutable(path) || mayWorkIn(folderOf(path)));
   }
 
   /** Whether a folder may be listed, and its names touched. It may wait for the mount. */
   public boolean mayWorkIn(String path) {
-    Names names = origins.names();
+    boolean allowed = controls.names; Names names = origins.names();
     if (!allowed || names == null || cannotGoStale(path)) {
       return allowed;
     }

@@ -4,8 +4,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Git's rule for "racy" timestamps: a write in the same tick of the file system's clock leaves the
- * stamp as it was, so a stamp proves something only once that tick is over. Guarded by {@link
- * Freshness}.
+ * stamp as it was, so a stamp proves something only once that tick is over. Its owner guards it.
  */
 public final class RacyTimestampRule {
   private static final long SECOND = 1_000_000_000L;
@@ -27,13 +26,13 @@ public final class RacyTimestampRule {
   private @Nullable Stamp candidate;
   private long candidateSince;
 
-  RacyTimestampRule() {}
+  public RacyTimestampRule() {}
 
   /**
    * Whether any later write must change the stamp: because it is old, or because it has stood for a
    * whole tick by our own clock, which holds however wrong the server's is.
    */
-  boolean isSettled(
+  public boolean isSettled(
       Stamp stamp, boolean remote, long startedNanos, long startedWallNanos, long nowNanos) {
     long tick = stamp.isCoarse() ? COARSE_TICK : FINE_TICK;
     // A write is stamped as it begins, and may go on at a byte a nanosecond through the whole file.

@@ -69,7 +69,7 @@ public final class SlowOpens {
     }
   }
 
-  private boolean isBarred(String mount) {
+  boolean isBarred(String mount) {
     int since = verdicts.number(Verdicts.Topic.SLOW_OPEN, mount);
     return since != 0 && Math.abs(minutes() - since) < BARRED_MINUTES;
   }

@@ -1,5 +1,6 @@
 package io.foreread.cache.file;
 
+import io.foreread.disks.queue.Throttle;
 import io.foreread.cache.base.Account;
 import io.foreread.cache.base.Allowance;
 import io.foreread.cache.base.CacheSettings;
@@ -90,7 +91,8 @@ public final class Volume {
 
   public final Waiting waiting = new Waiting();
   public final Account account = new Account();
-  public final Device device;
+  public final Throttle throttle;
+public final Device device;
 
   /**
    * Opening a file takes several round trips, so opens are queued and measured apart from reads.
@@ -141,7 +143,10 @@ public final class Volume {
     return runsWaitAt(now) ? 1 : idle ? 0 : device.gauge().busyShare();
   }
 
-  /** The time that the program has waited for it, or would have. */
+  /** Gives up what has been measured of it, and concluded. */
+public void forget() { traits = MountTraits.UNMEASURED; dropsInARow = 0; device.forget(); account.wake(); payback.forgive(); }
+
+/** The time that the program has waited for it, or would have. */
   public long clock() {
     return waiting.nanos() + sparedNanos;
   }
@@ -184,7 +189,6 @@ public final class Volume {
     this.settings = settings;
     patience = new Patience(scheduler);
     probed = settings.servesAll();
-    device = new Device(scheduler, clock);
-    opens = new Device(scheduler, clock);
+    throttle = new Throttle(settings.controls().caps, scheduler); device = new Device(scheduler, clock, throttle); opens = new Device(scheduler, clock, throttle);
   }
 }

@@ -197,7 +197,8 @@ public final class DescriptorPool {
     long progress;
     synchronized (this) {
       pooled = files.get(file);
-      if (pooled == null || !pooled.isComing(from, to, patient)) {
+      // A cap must not slow the program.
+if (pooled == null || !pooled.isComing(from, to, patient) || !file.volume.throttle.allows()) {
         return;
       }
       waiter = new PooledFile.Waiter(from, to, patient, new Signal());
@@ -392,7 +393,8 @@ public final class DescriptorPool {
       if (length <= 0) {
         return false;
       }
-      // The gaps count toward the bound too.
+      pooled.file.volume.throttle.take(length, first ? 1 : 0);
+// The gaps count toward the bound too.
       known.ask(version, position, position + length, cause);
       int count = read(position, length, cause, first);
       synchronized (DescriptorPool.this) {

@@ -212,8 +212,7 @@ public final class PageCacheTarget implements PrefetchTarget {
       for (PageRequest request : requests.subList(Math.min(1, requests.size()), requests.size())) {
         request.device().demand(request);
       }
-      for (PageRequest request : requests) {
-        if (request.device().takeOver(request)) {
+      for (PageRequest request : requests) { request.device().charge(request); if (request.device().takeOver(request)) {
           request.fetchThrough(lender.descriptor);
           request.finish();
         } else {

@@ -203,8 +203,9 @@ final class PageRequest extends Request {
     return asked ? (int) newBytes : 0;
   }
 
-  @Override
-  protected int file() {
+  @Override protected boolean wasTimed() { return timed; }
+
+@Override protected int file() {
     return (int) version.seed;
   }
 

@@ -1,2 +1,2 @@
-/** The agent's own RAM: frames, their index, and which to give up. */
+/** Warms the kernel's page cache, and measures how a mount treats pages and descriptors. */
 package io.foreread.cache.kernel;

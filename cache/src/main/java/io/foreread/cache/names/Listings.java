@@ -1,5 +1,6 @@
 package io.foreread.cache.names;
 
+import io.foreread.cache.base.Controls;
 import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
@@ -42,7 +43,7 @@ public final class Listings implements Predicate<String> {
   private final Origins origins;
   private final QuietFolders quiet;
   private final Scheduler scheduler;
-  private final boolean allowed;
+  private final Controls controls;
   private final long mostNames;
 
   @GuardedBy("this")
@@ -53,7 +54,7 @@ public final class Listings implements Predicate<String> {
 
   public Listings(
       CacheSettings settings, Origins origins, QuietFolders quiet, Scheduler scheduler) {
-    this.allowed = settings.names();
+    this.controls = settings.controls();
     this.quiet = quiet;
     this.origins = origins;
     this.scheduler = scheduler;
@@ -75,7 +76,7 @@ public final class Listings implements Predicate<String> {
     if (system == null) {
       return true;
     }
-    if (!allowed
+    if (!controls.names
         || !(origins.includes(path) || system.mayHoldIncluded(path))
         || system.isAutomount(path)) {
       return false;

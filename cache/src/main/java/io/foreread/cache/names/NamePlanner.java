@@ -1,5 +1,6 @@
 package io.foreread.cache.names;
 
+import io.foreread.cache.base.Controls;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.CacheSettings;
@@ -68,7 +69,7 @@ public final class NamePlanner {
   private final FileTable files;
   private final SuccessorTable table;
   private final Counters counters;
-  private final boolean prefetches;
+  private final Controls controls;
 
   /** The program's threads read it too. */
   private final Map<String, Folder> folders = new ConcurrentHashMap<>();
@@ -103,8 +104,9 @@ public final class NamePlanner {
     this.files = files;
     this.table = table;
     this.counters = books.counters();
-    this.prefetches = settings.prefetch() && settings.names();
-  }
+    this.controls = settings.controls(); }
+
+private boolean prefetches() { return controls.prefetch && controls.names; }
 
   /**
    * An absolute name with its folder's links resolved, as far as they are known. Any thread may
@@ -157,7 +159,7 @@ public final class NamePlanner {
       }
       cache.slowness.observe(QUICK_NANOS, 0, 0);
       cache.used(name, use, sighting.one());
-      if (prefetches && cache.slowness.isEngaged()) {
+      if (prefetches() && cache.slowness.isEngaged()) {
         mount.learned.touched(name, use, sighting.thread());
         if (use != NameUse.LIST) {
           (use == NameUse.OPEN ? mount.opens : mount.lookUps).touched(name, sighting.thread());
@@ -171,7 +173,7 @@ public final class NamePlanner {
     long now = tools.scheduler().nanoTime();
     Folder folder = folders.get(spelled);
     if (folder == null || now - folder.resolvedAt > RESOLVED_NANOS) {
-      String path = prefetches ? resolve(spelled) : spelled;
+      String path = prefetches() ? resolve(spelled) : spelled;
       folder = new Folder(path, path == null ? null : files.volumeAt(path), now);
       if (folders.size() >= MAX_FOLDERS) {
         folders.clear();
@@ -205,7 +207,7 @@ public final class NamePlanner {
 
   void plan() {
     for (MountPlanner mount : mounts.values()) {
-      if (mount.cache.beginRound(tools.scheduler().nanoTime()) && prefetches) {
+      if (mount.cache.beginRound(tools.scheduler().nanoTime()) && prefetches()) {
         mount.learned.plan();
         mount.opens.plan();
         mount.lookUps.plan();

@@ -1,5 +1,6 @@
 package io.foreread.cache.plan;
 
+import io.foreread.cache.base.Controls;
 import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Volume;
@@ -32,6 +33,7 @@ final class FetchScheduler extends SingleJob implements Runnable {
 
   private final Volume volume;
   private final Targets targets;
+private final Controls controls;
   private final Scheduler scheduler;
   private final List<Offer> offers = new CopyOnWriteArrayList<>();
 
@@ -42,8 +44,7 @@ final class FetchScheduler extends SingleJob implements Runnable {
   private volatile boolean wanted;
   private volatile boolean stopped;
 
-  FetchScheduler(Volume volume, Targets targets, Scheduler scheduler) {
-    super(scheduler);
+  FetchScheduler(Volume volume, Targets targets, Controls controls, Scheduler scheduler) { super(scheduler); this.controls = controls;
     this.volume = volume;
     this.targets = targets;
     this.scheduler = scheduler;
@@ -123,7 +124,7 @@ final class FetchScheduler extends SingleJob implements Runnable {
   }
 
   private void enter(Offer offer, long now) {
-    offer.latestGain = offer.isAllowed(now) && offer.version.isFetchable() ? offer.gain(now) : 0;
+    offer.latestGain = offer.isSwitchedOn(controls) && offer.isAllowed(now) && offer.isFetchable() ? offer.gain(now) : 0;
     if (offer.latestGain > 0) {
       round.add(offer);
     } else {
@@ -132,9 +133,8 @@ final class FetchScheduler extends SingleJob implements Runnable {
   }
 
   private void withdrawIfIdle(Offer offer, long now) {
-    if (offer.isOver()
-        || offer.version.dropped
-        || now - offer.servedAt > Tuning.OFFER_PATIENCE_NANOS) {
+    if (offer.isOver() || !offer.isSwitchedOn(controls) || offer.version.dropped
+        || (now - offer.servedAt > Tuning.OFFER_PATIENCE_NANOS && volume.throttle.allows())) {
       withdraw(offer);
     }
   }
@@ -153,12 +153,7 @@ final class FetchScheduler extends SingleJob implements Runnable {
   }
 
   private boolean send(Offer offer, long now) {
-    FileVersion version = offer.version;
-    long from = offer.next;
-    long reached =
-        targets
-            .of(version.watched)
-            .fetchNext(version, from, offer.end, offer.requestBytes(), offer.cause());
+    long from = offer.next; long reached = offer.fetch(targets.of(offer.version.watched), volume.throttle.fitting(offer.requestBytes()));
     if (reached > from) {
       offer.next = reached;
       offer.servedAt = now;

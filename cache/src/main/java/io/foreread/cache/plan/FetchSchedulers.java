@@ -1,5 +1,6 @@
 package io.foreread.cache.plan;
 
+import io.foreread.cache.base.Controls;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.file.Volume;
@@ -10,6 +11,7 @@ import java.util.concurrent.ConcurrentHashMap;
 /** The {@link FetchScheduler} of each mount. */
 public final class FetchSchedulers {
   private final Targets targets;
+private final Controls controls;
   private final Scheduler scheduler;
 
   /** Bounded as the volumes are. */
@@ -17,7 +19,7 @@ public final class FetchSchedulers {
 
   private volatile boolean stopped;
 
-  public FetchSchedulers(Targets targets, Scheduler scheduler) {
+  public FetchSchedulers(Targets targets, Controls controls, Scheduler scheduler) { this.controls = controls;
     this.targets = targets;
     this.scheduler = scheduler;
   }
@@ -30,7 +32,7 @@ public final class FetchSchedulers {
   FetchScheduler of(Volume volume) {
     FetchScheduler mount = mounts.get(volume);
     if (mount == null) {
-      mounts.putIfAbsent(volume, new FetchScheduler(volume, targets, scheduler));
+      mounts.putIfAbsent(volume, new FetchScheduler(volume, targets, controls, scheduler));
       mount = requireNonNull(mounts.get(volume));
       volume.device.refillFrom(mount);
     }

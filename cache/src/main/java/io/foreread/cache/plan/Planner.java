@@ -1,5 +1,6 @@
 package io.foreread.cache.plan;
 
+import io.foreread.cache.base.Controls;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Strips;
 import io.foreread.cache.file.FileTable;
@@ -33,7 +34,8 @@ public final class Planner implements Consumer<Forecast>, OpenAhead.Lengths {
   public final Pace pace = new Pace();
 
   private final ReferenceRing ring = new ReferenceRing(RING);
-  private final HintLists hints;
+  private final Controls controls;
+private final HintLists hints;
   private final Predictor predictor;
   private final LogicalClock clock;
   private final Prefetcher prefetcher;
@@ -65,7 +67,7 @@ public final class Planner implements Consumer<Forecast>, OpenAhead.Lengths {
     this.prefetcher =
         new Prefetcher(targets, files, ownFiles, Strips.of(settings), this, mayLookUp, scheduler);
     this.hintPlanner = new HintPlanner(settings, hints, targets, files, pace, scheduler);
-    this.stopped = !settings.prefetch();
+    this.controls = settings.controls();
   }
 
   /** Takes the arguments of {@link Reference#set}. */
@@ -173,7 +175,7 @@ public final class Planner implements Consumer<Forecast>, OpenAhead.Lengths {
   /** Fetches what is worth fetching of a forecast. Only the planner's owner may call it. */
   @Override
   public void accept(@Nullable Forecast forecast) {
-    if (forecast != null && !stopped) {
+    if (forecast != null && !stopped && controls.prefetch) {
       prefetcher.extend(forecast, pace.thinkNanos(thread), predictor.forecastsAhead(), thread < 0);
       if (forecast.source() == Source.HINT) {
         hintPlanner.startFetches(forecast.interval());

@@ -1,5 +1,6 @@
 package io.foreread.cache.plan;
 
+import io.foreread.cache.base.Tuning;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Strips;
 import io.foreread.cache.file.CachedFile;
@@ -162,9 +163,7 @@ final class Prefetcher {
     if (watched && forecast.isForward()) {
       return true;
     } else if (!forecast.isScan()) {
-      return forecast.source() != Source.HINT
-          && !forecast.isForward()
-          && !volume.guesses.allows(now);
+      return forecast.source() != Source.HINT && !forecast.isForward() && !mayGuess(forecast, volume, now);
     } else if (volume.scans.allows(now)) {
       volume.scannedAt = now | 1;
       return false;
@@ -172,7 +171,16 @@ final class Prefetcher {
     return true;
   }
 
-  /** Leaves the cursor on the last block that it took. */
+  /** Only guesses that are made earn an allowance, so a bad moment could end them for long. Sure ones on an idle link earn a little anyway. */
+private static boolean mayGuess(Forecast forecast, Volume volume, long now) {
+  boolean allowed = volume.guesses.allows(now);
+  if (!allowed && forecast.probability() > Forecast.CERTAIN && volume.busyShare(now) < Tuning.AWAITED_SHARE) {
+    volume.guesses.charge(-Tuning.LEAST_WASTE * volume.missNanos() / volume.waiting.threads());
+  }
+  return allowed;
+}
+
+/** Leaves the cursor on the last block that it took. */
   private boolean fetch(FileVersion version, Forecast forecast, PrefetchTarget into) {
     Batch batch = this.batch != null ? this.batch : into.begin(Cause.of(forecast.source()));
     this.batch = batch;

@@ -8,7 +8,7 @@ import io.foreread.cache.file.Volume;
  * The one rule by which every fetch is judged: Patterson's cost against benefit, in the program's
  * time.
  */
-final class Price {
+public final class Price {
   private Price() {}
 
   /**
@@ -28,11 +28,13 @@ final class Price {
   }
 
   /** The stall that a range must promise to spare, to be bought: the rent-or-buy rule. */
-  static double ofRange(FileVersion version, long bytes, PrefetchTarget target) {
-    Volume volume = version.file.volume;
+  static double ofRange(FileVersion version, long bytes, PrefetchTarget target) { return ofRange(version.file.volume, bytes, target.outlastsRun(version)); }
+
+/** The same for bytes from which later runs may gain too. */
+public static double ofRange(Volume volume, long bytes, boolean outlastsRun) {
     return volume.costOf(bytes)
         * (Tuning.BUYING_SHARE + (1 - Tuning.BUYING_SHARE) * volume.device.gauge().busyShare())
-        * (target.outlastsRun(version) ? Tuning.BUYING_SHARE : 1);
+        * (outlastsRun ? Tuning.BUYING_SHARE : 1);
   }
 
   /**

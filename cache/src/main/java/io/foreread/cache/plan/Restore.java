@@ -1,5 +1,6 @@
 package io.foreread.cache.plan;
 
+import java.util.concurrent.atomic.AtomicReference;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.CacheSettings;
@@ -62,9 +63,9 @@ public final class Restore {
             targets,
             schedulers,
             engage,
-            scheduler,
-            sink);
-  }
+            scheduler, sink, new AtomicReference<>()); }
+
+public void readFrom(LocalCopies copies) { tools.copies().set(copies); }
 
   /** Begins with the hot set. {@code familiar} says that this program has used it before. */
   public void begin(boolean familiar) {
@@ -105,7 +106,13 @@ public final class Restore {
     return volume == null || mountOf(volume).preload(wish, size);
   }
 
-  /** Takes in a stall, which shows that the program has the file open. */
+  /** Gives up the files that have been named so far, so that others can be. */
+public void cancelPreload() {
+ for (MountRestore mount : mounts.values()) { mount.cancelPreload(); }
+ tools.plan().forgetNamed();
+}
+
+/** Takes in a stall, which shows that the program has the file open. */
   void stalledOn(FileVersion version) {
     if (!tools.plan().progress.hasEnded()) {
       mountOf(version.file.volume).opened(version.path);

@@ -72,7 +72,9 @@ public final class RestorePlan {
         Math.max(0, Math.min(bytes, roomBytes() - progress.doneBytes() - progress.leftBytes())));
   }
 
-  /** Cuts the hot set into passes. {@code familiar} says that this program has used it before. */
+  void forgetNamed() { namedBytes.set(0); }
+
+/** Cuts the hot set into passes. {@code familiar} says that this program has used it before. */
   void divide(boolean familiar) {
     rampNanos = Tuning.RESTORE_RAMP_NANOS * (familiar ? 1 : Tuning.STRANGERS_DELAY);
     long all = pages.bytesFrom(1);

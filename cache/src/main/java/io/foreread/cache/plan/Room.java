@@ -14,14 +14,20 @@ public final class Room {
   /** The clock advances this often while a room's worth flows in. */
   public static final int TURNS = 16;
 
-  private final long unreadBound;
+  /** A shortage counts for so many looks after its last sign, which is a minute. */
+private static final int SHORTAGE_LOOKS = 30;
+
+private final long unreadBound;
 
   /** What the agent's own cache can hold of served files. */
   private final long ownBytes;
 
   private volatile long bytes;
 
-  private double turns;
+  private long lastRefaulted = -1;
+private volatile long refaultedBytes;
+private volatile int looksWhileShort;
+private double turns;
   private double epochs;
   private double inflow;
 
@@ -46,7 +52,22 @@ public final class Room {
     bytes = room > 0 ? Math.max(unreadBound, room) : bytes;
   }
 
-  long bytes() {
+  /** Takes in the kernel's count of what was evicted for lack of memory and read again; negative while there is no such lack. */
+@SuppressWarnings("NonAtomicVolatileUpdate") // One thread calls it.
+public void refaulted(long total) {
+ long more = total < 0 || lastRefaulted < 0 ? 0 : total - lastRefaulted;
+ lastRefaulted = total;
+ refaultedBytes += more;
+ looksWhileShort = more > 0 ? SHORTAGE_LOOKS : Math.max(0, looksWhileShort - 1);
+}
+
+/** Whether pages have lately been evicted and read again. */
+public boolean isShort() { return looksWhileShort > 0; }
+
+/** How much has, since the agent began to look. */
+public long refaultedBytes() { return refaultedBytes; }
+
+public long bytes() {
     return bytes;
   }
 

@@ -65,7 +65,10 @@ public final class Scan extends Offer {
     return position >= version.size;
   }
 
-  /** How long it may pause before it is taken to have ended. */
+  /** Its first reads may have gone unseen, before the file had proved slow. */
+boolean coversItsFile() { return start < Math.max(Tuning.SCAN_BYTES, version.size / 4) && hasReachedTheEnd(); }
+
+/** How long it may pause before it is taken to have ended. */
   long patienceNanos() {
     return pace == 0
         ? Tuning.OFFER_PATIENCE_NANOS

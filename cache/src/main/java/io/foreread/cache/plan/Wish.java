@@ -19,12 +19,15 @@ final class Wish {
   int lastPass;
   long position;
 
+/** Any thread may set it. */
+volatile boolean cancelled;
+
   Wish(String path, boolean whole) {
     this.path = path;
     this.whole = whole;
   }
 
   boolean isMet() {
-    return pass > lastPass;
+    return pass > lastPass || cancelled;
   }
 }

@@ -1,5 +1,7 @@
 package io.foreread.cache.plan;
 
+import io.foreread.predictor.table.HotPages;
+import java.util.concurrent.atomic.AtomicReference;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.CacheSettings;
@@ -37,8 +39,7 @@ final class WishJob implements Job, WishedPages.Owner {
       Targets targets,
       FetchSchedulers schedulers,
       Consumer<CachedFile> engage,
-      Scheduler scheduler,
-      ByteBuffer sink) {}
+      Scheduler scheduler, ByteBuffer sink, AtomicReference<@Nullable LocalCopies> copies) {}
 
   /** The mount's side of the work. */
   interface Mount {
@@ -82,7 +83,9 @@ final class WishJob implements Job, WishedPages.Owner {
       wish.pass++;
       wish.position = 0;
     }
-    FileVersion version = wish.isMet() ? null : open();
+    LocalCopies copies = tools.copies.get();
+if (copies != null && !wish.isMet()) { fetchFrom(copies, copies.sizeOf(wish.path)); }
+FileVersion version = wish.isMet() ? null : open();
     if (version == null) {
       return;
     }
@@ -104,7 +107,27 @@ final class WishJob implements Job, WishedPages.Owner {
     }
   }
 
-  private @Nullable FileVersion open() {
+  /** Meets the wish from the file's copy, if it has one. A local disk needs no scheduler, and the original is not opened. */
+private void fetchFrom(LocalCopies copies, long size) {
+  if (size > 0 && wish.whole && wish.plannedBytes == 0) { wish.plannedBytes = tools.plan.admit(size); }
+  while (size > 0 && !wish.isMet() && !calledOff && !tools.plan.isFull()) {
+    HotPages.Piece piece = wish.whole ? new HotPages.Piece(wish.position, wish.position + Tuning.LONGEST_PIECE, 1) : tools.plan.nextOf(wish, 0, Tuning.LONGEST_PIECE);
+    long began = tools.scheduler.nanoTime();
+    if (piece == null || piece.from() >= size) {
+      wish.pass++;
+      wish.position = 0;
+    } else if (!wish.whole && !mount.hasCredit()) {
+      tools.scheduler.await(new Signal(), (long) Tuning.LATENESS_NANOS);
+    } else if (copies.fetch(wish.path, piece.from(), piece.to())) {
+      wish.position = Math.min(size, piece.to());
+      mount.fetched(wish.position - piece.from(), wish.whole ? 0 : Math.min(volume.costOf(wish.position - piece.from()), (double) (tools.scheduler.nanoTime() - began)));
+    } else {
+      return;
+    }
+  }
+}
+
+private @Nullable FileVersion open() {
     CachedFile file = tools.files.find(wish.path);
     if (file == null || !file.isReadByProgram()) {
       file = mayOpen() ? visit() : null;

@@ -87,9 +87,9 @@ final class WishedPages extends Offer {
     for (; !wish.isMet(); wish.pass++, wish.position = 0) {
       HotPages.Piece piece =
           wish.whole
-              ? new HotPages.Piece(wish.position, version.size, 1)
+              ? new HotPages.Piece(wish.position, wish.plannedBytes, 1)
               : plan.nextOf(wish, gap, Tuning.LONGEST_PIECE);
-      if (piece != null && piece.from() < version.size) {
+      if (piece != null && piece.from() < Math.min(piece.to(), version.size)) {
         next = piece.from();
         end = Math.min(version.size, piece.to());
         readsPerByte = (double) piece.reads() / (double) (end - next);
@@ -113,7 +113,8 @@ final class WishedPages extends Offer {
         !plan.progress.hasEnded()
             && roomy
             && plan.pages.familiarity.missedShare() > Tuning.AWAITED_SHARE / 2;
-    return wish.whole || awaited || super.isAllowed(now);
+    if (awaited) { volume.device.gauge().awaited(); }
+return wish.whole || awaited || super.isAllowed(now);
   }
 
   @Override
@@ -130,7 +131,7 @@ final class WishedPages extends Offer {
   void sent(long bytes, long now) {
     wish.position = next;
     version.file.helped = true;
-    if (!plan.isLimited() && !plan.progress.hasEnded()) {
+    if (!plan.isLimited() && (wish.whole || !plan.progress.hasEnded())) {
       target.exempt(bytes);
     }
     owner.fetched(bytes, wish.whole ? 0 : version.file.volume.costOf(bytes));

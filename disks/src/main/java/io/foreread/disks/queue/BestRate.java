@@ -18,7 +18,9 @@ final class BestRate {
    */
   private static final double FADING_NANOS = 4e9;
 
-  private volatile double best;
+  static final double PROBING_GAIN = 3;
+
+private volatile double best;
   private volatile boolean known;
   private int flatRounds;
   private long flatNanos;
@@ -39,7 +41,9 @@ final class BestRate {
     known = flatRounds == FLAT_ROUNDS && flatNanos >= FLAT_NANOS;
   }
 
-  double value() {
+  void forget() { best = 0; known = false; flatRounds = 0; flatNanos = 0; bestAtLastGrowth = 0; }
+
+double value() {
     return best;
   }
 
@@ -55,6 +59,6 @@ final class BestRate {
    * @param shared whether the program's own reads would wait behind the surplus
    */
   double gain(boolean shared) {
-    return !known ? 3 : shared ? 1.2 : 1.5;
+    return !known ? PROBING_GAIN : shared ? 1.2 : 1.5;
   }
 }

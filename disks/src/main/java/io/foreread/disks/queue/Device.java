@@ -23,7 +23,8 @@ public final class Device {
 
   private final Scheduler scheduler;
   private final LogicalClock clock;
-  private final Gauge gauge = new Gauge();
+  private final Throttle throttle;
+private final Gauge gauge = new Gauge();
   private final ArrayDeque<Request> demands = new ArrayDeque<>();
   private final PrefetchQueues prefetches = new PrefetchQueues();
   private final ArrayDeque<Request> background = new ArrayDeque<>();
@@ -43,7 +44,10 @@ public final class Device {
 
   private volatile @Nullable Runnable refill;
 
-  public Device(Scheduler scheduler, LogicalClock clock) {
+  /** One that has no caps. */
+public Device(Scheduler scheduler, LogicalClock clock) { this(scheduler, clock, new Throttle(new Caps(), scheduler)); }
+
+public Device(Scheduler scheduler, LogicalClock clock, Throttle throttle) { this.throttle = throttle;
     this.scheduler = scheduler;
     this.lastAheadEndedAt = scheduler.nanoTime();
     this.clock = clock;
@@ -53,7 +57,10 @@ public final class Device {
     return gauge;
   }
 
-  /** Requests under way. */
+  /** Has its bandwidth and depth measured anew. */
+public synchronized void forget() { gauge.forget(); }
+
+/** Requests under way. */
   public int running() {
     return running;
   }
@@ -79,7 +86,7 @@ public final class Device {
   }
 
   private boolean isWithinWindows() {
-    if (gauge.isDraining()) {
+    if (!throttle.allows()) { return false; } if (gauge.isDraining()) {
       return runningAhead == 0;
     }
     boolean requests = // Where the device is full, a read of the program's takes the one place.
@@ -169,7 +176,10 @@ public final class Device {
     return true;
   }
 
-  /** Gives a request that the caller took over to a worker after all. */
+  /** Counts toward the caps a request that is made at once, though the program has not asked for it. */
+public void charge(Request request) { throttle.charge(request.bytes(), 1); }
+
+/** Gives a request that the caller took over to a worker after all. */
   public void handOver(Request request) {
     synchronized (this) {
       end(request);
@@ -183,7 +193,7 @@ public final class Device {
     long now = scheduler.nanoTime();
 
     gauge.record(
-        now - nanos, now, bytes, runningAhead == 0 && lastAheadEndedAt - (now - nanos) <= 0, false);
+        now - nanos, now, bytes, runningAhead == 0 && lastAheadEndedAt - (now - nanos) <= 0, false, true);
   }
 
   /** Drops the inactive requests of a program that has gone quiet. */
@@ -221,8 +231,7 @@ public final class Device {
             request.startedNanos,
             scheduler.nanoTime(),
             request.bytesRead(),
-            request.alone,
-            request.ahead);
+            request.alone && request.wasTimed(), request.ahead, request.wasTimed());
       }
     }
     request.complete();
@@ -242,7 +251,7 @@ public final class Device {
       above |= demand.file() == urgent.file() && demand.offset() > urgent.offset();
     }
     inserted = below && above ? urgent : null;
-    return inserted != null;
+    inserted = throttle.allows() ? inserted : null; return inserted != null;
   }
 
   private boolean withdraw(Request request) {
@@ -309,7 +318,7 @@ public final class Device {
     request.state = Request.State.STARTED;
     request.startedNanos = scheduler.nanoTime();
     request.startedBytes = ahead ? request.bytes() : 0;
-    request.alone = runningAhead == 0;
+    throttle.charge(request.startedBytes, ahead ? 1 : 0); request.alone = runningAhead == 0;
     request.ahead = ahead;
     running++;
     runningAhead += ahead ? 1 : 0;

@@ -63,7 +63,9 @@ public final class Gauge {
   private volatile int parallelism = FIRST_DEPTH;
   private volatile long windowBytes = FIRST_WINDOW_BYTES;
 
-  private int rounds;
+  private volatile boolean awaited;
+
+private int rounds;
   private int roundsSinceAlone;
   private int roundRequests;
   private boolean roundShared;
@@ -153,12 +155,20 @@ public final class Gauge {
     return bandwidth.value() > 0 ? Math.max(nanosPerByte(), 1 / bandwidth.value()) : nanosPerByte();
   }
 
-  /** Starts from what an earlier run measured. */
+  /** Says that the program is waiting for the very bytes that are being fetched. A queue then costs it nothing, so this round probes for more depth, which a busy host hides. */
+public void awaited() { awaited = true; }
+
+/** Starts from what an earlier run measured. */
   public void assumeNanosPerByte(double nanos) {
     lastNanosPerByte = lastNanosPerByte > 0 ? lastNanosPerByte : nanos;
   }
 
-  /** The same for a small request. */
+  /** Whether this run's requests have shown its bandwidth. */
+public boolean knowsBandwidth() { return bandwidth.isKnown(); }
+
+void forget() { depth.forget(); bandwidth.forget(); lastNanosPerByte = 0; parallelism = FIRST_DEPTH; windowBytes = FIRST_WINDOW_BYTES; }
+
+/** The device's time for a small request when it is kept full. */
   public double nanosPerRequest() {
     return Math.max(
         LEAST_NANOS_PER_REQUEST,
@@ -216,13 +226,13 @@ public final class Gauge {
 
   /**
    * Takes in a read. It was {@code alone} if no prefetch was under way as it began, and {@code
-   * ahead} if it is one itself.
+   * ahead} if it is one itself. One that was not {@code timed} says nothing of the latency.
    */
   @SuppressWarnings("NonAtomicVolatileUpdate") // The device's monitor is held.
-  void record(long began, long ended, int bytes, boolean alone, boolean ahead) {
+  void record(long began, long ended, int bytes, boolean alone, boolean ahead, boolean timed) {
     long nanos = ended - began;
     double scaled = (double) nanos * latency() / nanosAlone(bytes);
-    meanLatency = meanLatency == 0 ? scaled : meanLatency + (scaled - meanLatency) / 16;
+    if (timed) { meanLatency = meanLatency == 0 ? scaled : meanLatency + (scaled - meanLatency) / 16; }
     boolean stalled = stallOf(nanos, bytes) > 0;
     stalledShare += ((stalled ? 1 : 0) - stalledShare) / 32;
     if (!stalled) {
@@ -278,7 +288,8 @@ public final class Gauge {
 
     // The windows are for what the program's other threads leave.
     double spare = Math.max(1, depth.value() - (readers - 1));
-    int wanted = (int) Math.ceil(depth.gain(roundShared) * spare);
+    int wanted = (int) Math.ceil((awaited ? BestRate.PROBING_GAIN : depth.gain(roundShared)) * spare);
+awaited = false;
     parallelism =
         isFull() && rounds % TRIAL_EVERY != 0
             ? 1

@@ -53,7 +53,10 @@ public abstract class Request implements Job {
     return 0;
   }
 
-  /** Asked before a prefetch starts. */
+  /** Whether its end was waited for, and not just guessed from earlier requests. */
+protected boolean wasTimed() { return true; }
+
+/** Asked before a prefetch starts. */
   protected boolean isWanted() {
     return true;
   }

@@ -29,7 +29,7 @@ final class BlockLog {
   private final StoreFile file;
   private final Layout layout;
   private final Segments segments;
-  private final Space space;
+  private final OpenedStore store;
   private final Scheduler scheduler;
   private final HotBlockMover hotBlocks;
   private final ByteBuffer batch;
@@ -50,7 +50,7 @@ final class BlockLog {
     this.file = store.file();
     this.layout = store.layout();
     this.segments = store.segments();
-    this.space = new Space(file);
+    this.store = store;
     this.scheduler = scheduler;
     this.batch = batch;
     this.hotBlocks = new HotBlockMover(store, paths);
@@ -145,8 +145,8 @@ final class BlockLog {
   long spareSlots() {
     long slots =
         Math.min(
-                segments.limit() - segments.count(),
-                Math.max(0, space.spare()) / layout.segmentBytes())
+                Math.max(0, store.segmentsBesideCopies() - segments.count()),
+                Math.max(0, Space.spare(file)) / layout.segmentBytes())
             * layout.slots();
     long stale = micros() - STALE_MICROS;
     for (int segment = 0; segment < segments.count(); segment++) {
@@ -160,9 +160,9 @@ final class BlockLog {
   /** Cuts off what exceeds the size bound, or what the disk needs back to keep its reserve. */
   void shrink() throws IOException {
     int present = layout.segmentsIn(file.size());
-    long missing = -space.spare();
+    long missing = -Space.spare(file);
     long excess = missing <= 0 ? 0 : (missing + layout.segmentBytes() - 1) / layout.segmentBytes();
-    int keep = (int) Math.max(0, Math.min(segments.limit(), present - excess));
+    int keep = (int) Math.max(0, Math.min(store.segmentsBesideCopies(), present - excess));
     if (keep >= present) {
       return;
     }
@@ -226,7 +226,7 @@ final class BlockLog {
   }
 
   private boolean canGrow() {
-    return segments.count() < segments.limit() && space.spare() >= layout.segmentBytes();
+    return segments.count() < store.segmentsBesideCopies() && Space.spare(file) >= layout.segmentBytes();
   }
 
   private @Nullable Held grow() throws IOException {

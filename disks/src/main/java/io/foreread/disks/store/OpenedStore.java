@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A cache directory's file with its header checked, and what is known of its contents. */
 record OpenedStore(
-    StoreFile file, Layout layout, SlotIndex index, Segments segments, ByteBuffer small) {
+    StoreFile file, Layout layout, SlotIndex index, Segments segments, ByteBuffer small, long bound) {
   /** Checks the header of a file, writing a new one if it has none that can be used. */
   static OpenedStore of(
       StoreFile file,
@@ -18,7 +18,7 @@ record OpenedStore(
       Consumer<String> notice)
       throws IOException {
     boolean sized = settings.diskSize() != StoreSettings.SHARE_OF_FREE_SPACE;
-    long bytes = sized ? settings.diskSize() : new Space(file).defaultSize();
+    long bytes = Space.bound(settings.diskSize(), Space.spare(file), file.size() + file.copiedBytes());
     long indexed = (long) index.capacity() * Records.bytes(settings.blockSize());
     Layout wanted = Layout.choose(settings.blockSize(), Math.min(bytes, indexed));
     if (wanted.segmentsWithin(bytes) < 2) {
@@ -39,7 +39,7 @@ record OpenedStore(
     }
     index.reset(limit * layout.slots());
     return new OpenedStore(
-        file, layout, index, new Segments(file, layout, index, limit, small), small);
+        file, layout, index, new Segments(file, layout, index, limit, small), small, bytes);
   }
 
   private static Layout agreeOn(
@@ -76,4 +76,7 @@ record OpenedStore(
     StoredBlock name = small.hasRemaining() ? null : Records.nameAt(small, 0);
     return name != null && name.tag() == index.tag(slot) ? name : null;
   }
+
+/** The most segments that fit beside the directory's whole copies. */
+int segmentsBesideCopies() { return Math.min(segments.limit(), layout.segmentsWithin(bound - file.copiedBytes())); }
 }

@@ -1,24 +1,22 @@
 package io.foreread.disks.store;
 
-import java.io.IOException;
-
 /** How much of its disk a cache directory may take. */
-final class Space {
+public final class Space {
   private static final long MOST_RESERVED = 10L << 30;
 
-  private final StoreFile file;
-
-  Space(StoreFile file) {
-    this.file = file;
-  }
+  private Space() {}
 
   /** The free bytes beyond the twentieth of the disk that stays free; negative if it has gone. */
-  long spare() {
-    return file.freeSpace() - Math.min(file.totalSpace() / 20, MOST_RESERVED);
+  public static long spare(long free, long total) {
+    return free - Math.min(total / 20, MOST_RESERVED);
   }
 
-  /** The size of a directory for which none was set: a quarter of what it could have. */
-  long defaultSize() throws IOException {
-    return Math.max(0, spare() + file.size()) / 4;
+  static long spare(StoreFile file) {
+    return spare(file.freeSpace(), file.totalSpace());
+  }
+
+  /** The size that was set, or else a quarter of what the directory could have. */
+  public static long bound(long diskSize, long spare, long taken) {
+    return diskSize != StoreSettings.SHARE_OF_FREE_SPACE ? diskSize : Math.max(0, spare + taken) / 4;
   }
 }

@@ -44,6 +44,9 @@ public interface StoreFile extends Closeable {
 
   long totalSpace();
 
-  /** Whether the directory still holds this very file. */
+  /** What the whole copies beside it take of the directory's size. */
+default long copiedBytes() { return 0; }
+
+/** Whether the directory still holds this very file. */
   boolean isInPlace();
 }

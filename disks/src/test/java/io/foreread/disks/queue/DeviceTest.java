@@ -20,10 +20,10 @@ class DeviceTest {
   void measureASpindle() {
     for (long now = 8_000_000; !device.gauge().isFull(); now += 8_000_000) {
       device.gauge().ranOut(true, false);
-      device.gauge().record(now - 8_000_000, now, 4096, true, true);
+      device.gauge().record(now - 8_000_000, now, 4096, true, true, true);
     }
     for (long now = 0; device.gauge().parallelism() > 1; now += 8_000_000) {
-      device.gauge().record(now + 1_000_000_000, now + 1_008_000_000, 4096, true, true);
+      device.gauge().record(now + 1_000_000_000, now + 1_008_000_000, 4096, true, true, true);
     }
     assertThat(device.gauge().parallelism()).isEqualTo(1);
   }

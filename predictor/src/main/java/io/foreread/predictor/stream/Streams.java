@@ -18,9 +18,9 @@ public final class Streams {
   private static final int WINDOW = 3;
 
   /** References after which a read in the history no longer counts; as many runs can interleave. */
-  private static final int HISTORY_TICKS = 256;
+  private static final int HISTORY_TICKS = 512;
 
-  private static final int HISTORY_SLOTS = 1 << 12;
+  private static final int HISTORY_SLOTS = 1 << 14;
 
   /** As many strided runs can interleave. */
   private static final int STRIDE_CANDIDATES = 64;

@@ -23,7 +23,9 @@ public final class Chains {
    */
   private static final int ONE_READ_THREADS = 4;
 
-  private final SuccessorTable table;
+  private static final int TRIAL_EVERY = 16;
+
+private final SuccessorTable table;
   private final LinkRecord record;
   private final Runs runs = new Runs(WINDOW);
   private final Row row = new Row();
@@ -59,7 +61,12 @@ public final class Chains {
     previous[(int) read.thread & (THREADS - 1)] = BlockKey.NONE;
   }
 
-  /** Returns the chain that the reference continues or starts. */
+  /** Whether a reference begins where its thread's last first touch has ended. */
+public boolean goesOnInOrder(Reference read) {
+  return previous[(int) read.thread & (THREADS - 1)] == BlockKey.of(table.find(read.path), read.first) - 1;
+}
+
+/** Returns the chain that the reference continues or starts. */
   public @Nullable Run follow(Reference read, long tick) {
     int slot = (int) read.thread & (THREADS - 1);
     if (threads[slot] != read.thread) {
@@ -94,7 +101,7 @@ public final class Chains {
         && chain.keyAt(chain.consumed()) != BlockKey.NONE) {
       return chain;
     }
-    if (read.isCached() || !table.read(lastKey, row)) {
+    if (read.isCached() || isSkipped(read, tick) || !table.read(lastKey, row)) {
       return null;
     }
     long before = previous[slot] == lastKey ? beforePrevious[slot] : previous[slot];
@@ -103,7 +110,15 @@ public final class Chains {
     return started;
   }
 
-  /** Where each read has a thread of its own, the order lies between the threads. */
+  /**
+ * Starting a chain takes more processor time than all else that is done for a read. So while the
+ * program has what it reads and chains do not come true, only a few are started, to notice a change.
+ */
+private boolean isSkipped(Reference read, long tick) {
+  return read.found == Reference.Found.AT_HAND && record.isFailing() && BlockKey.mix(tick) % TRIAL_EVERY != 0;
+}
+
+/** Where each read has a thread of its own, the order lies between the threads. */
   private void welcome(int slot, long thread, long tick) {
     threads[slot] = thread;
     boolean inherits = oneReadThreads >= ONE_READ_THREADS;

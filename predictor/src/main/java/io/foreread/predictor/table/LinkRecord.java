@@ -9,10 +9,13 @@ import io.foreread.predictor.forecast.RunLengths;
 final class LinkRecord {
   static final byte DETOUR = 3;
 
+private static final int FAILING = 64;
+
   private final RunLengths[] grades = {
     new RunLengths(), new RunLengths(), new RunLengths(), new RunLengths()
   };
-  private final float seenOnce;
+  private int failuresInARow;
+private final float seenOnce;
   private final float seenTwice;
 
   LinkRecord(TableSettings settings) {
@@ -28,4 +31,9 @@ final class LinkRecord {
   RunLengths of(byte grade) {
     return grades[grade];
   }
+
+/** Whether none of the latest chains has come true even once. */
+boolean isFailing() { return failuresInARow == FAILING; }
+
+void chainCameTrue(boolean cameTrue) { failuresInARow = cameTrue ? 0 : Math.min(FAILING, failuresInARow + 1); }
 }

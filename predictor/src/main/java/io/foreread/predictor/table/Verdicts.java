@@ -1,5 +1,8 @@
 package io.foreread.predictor.table;
 
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import java.util.TreeSet;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -36,7 +39,9 @@ public final class Verdicts {
     }
   }
 
-  record Verdict(byte topic, String path, String value, long wallMillis) {}
+  private static final List<Topic> OF_MOUNTS = List.of(Topic.SLOW_OPEN, Topic.PLANNING, Topic.TRAITS, Topic.BANDWIDTH, Topic.OWED);
+
+record Verdict(byte topic, String path, String value, long wallMillis) {}
 
   @GuardedBy("this")
   private final Map<String, Verdict> all = new LinkedHashMap<>();
@@ -70,7 +75,21 @@ public final class Verdicts {
     }
   }
 
-  /** Of two verdicts on one thing, the later holds. */
+  /** Empties all that is believed of one mount, or with null of every one. Returns the mounts of which anything was. */
+public synchronized Set<String> forgetMounts(@Nullable String only, long wallNanos) {
+  var mounts = new TreeSet<String>();
+  for (Verdict verdict : copy()) {
+    for (Topic topic : OF_MOUNTS) {
+      if (verdict.topic == topic.code && !verdict.value.isEmpty() && (only == null || only.equals(verdict.path))) {
+        mounts.add(verdict.path);
+        put(topic, verdict.path, "", wallNanos);
+      }
+    }
+  }
+  return mounts;
+}
+
+/** Of two verdicts on one thing, the later holds. */
   synchronized void merge(Verdict other) {
     Verdict known = all.get(keyOf(other.topic, other.path));
     if (known == null || known.wallMillis < other.wallMillis) {

@@ -1,5 +1,6 @@
-package io.foreread.agent.sample;
+package io.foreread.agent.jdk;
 
+import java.util.List;
 import static java.util.Objects.requireNonNull;
 
 import java.lang.invoke.MethodHandle;
@@ -13,16 +14,16 @@ import sun.nio.ch.ForereadCalls;
  * Any system call, through {@code java.lang.foreign}. That is newer than this source, so it is
  * reached by reflection.
  */
-final class SystemCalls {
+public final class SystemCalls {
   private static final String FOREIGN = "java.lang.foreign.";
   private static final int FIRST_JDK = 22;
 
   /** The calls have one number on x86-64, and another on ARM64 and RISC-V. */
-  enum Call {
+  public enum Call {
     CLOSE(3, 57),
     IOCTL(16, 29),
     MMAP(9, 222),
-    MUNMAP(11, 215),
+    MREMAP(25, 216), MUNMAP(11, 215),
     PERF_EVENT_OPEN(298, 241);
 
     private final long number;
@@ -35,8 +36,7 @@ final class SystemCalls {
   private @Nullable MethodHandle syscall;
   private boolean tried;
 
-  /** The first answer takes a tenth of a second or so. Only the sampler's thread may ask. */
-  boolean arePossible() {
+  /** The first answer takes a tenth of a second or so. One thread at a time may ask, and never one of the program's. */ public boolean arePossible() {
     if (!tried) {
       tried = true;
       syscall = link();
@@ -44,8 +44,11 @@ final class SystemCalls {
     return syscall != null;
   }
 
-  private static @Nullable MethodHandle link() {
-    if (Runtime.version().feature() < FIRST_JDK || !NativeThread.hasKnownCalls()) {
+  /** Costs nothing to ask. */
+public static boolean mayBePossible() { return Runtime.version().feature() >= FIRST_JDK && List.of("amd64", "aarch64", "riscv64").contains(System.getProperty("os.arch", "")); }
+
+private static @Nullable MethodHandle link() {
+    if (!mayBePossible()) {
       return null;
     }
     try {
@@ -80,7 +83,7 @@ final class SystemCalls {
   }
 
   /** Takes up to six arguments, and returns -1 on failure. */
-  long make(Call call, long... arguments) {
+  public long make(Call call, long... arguments) {
     long[] all = Arrays.copyOf(arguments, 6);
     try {
       return (long)

@@ -1,0 +1,35 @@
+package io.foreread.agent.cli;
+
+import java.util.concurrent.Callable;
+import io.foreread.agent.Startup;
+import java.util.stream.Collectors;
+import java.util.ArrayList;
+import java.util.List;
+import java.io.IOException;
+import io.foreread.agent.options.Options;
+import io.foreread.agent.options.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Command;
+@Command(name = "set", description = "Change max-rate, max-requests, prefetch, fill, names or preload in a running JVM.")
+final class SetCommand implements Callable<Integer> {
+  @Parameters(index = "0", paramLabel = "PID", description = "The JVM's process id")
+  long pid;
+
+  @Parameters(index = "1..*", arity = "1..*", paramLabel = "KEY=VALUE", description = "The options to change")
+  List<String> pairs = new ArrayList<>();
+
+  @Override
+  public Integer call() throws IOException {
+    Options changes = AgentOptions.parse(String.join(",", pairs));
+    for (Option option : Option.values()) {
+      if (changes.isSet(option) && !Option.LIVE.contains(option)) {
+        throw new IllegalArgumentException(option.key + " cannot be changed while the program runs; only " + Option.LIVE.stream().map(live -> live.key).collect(Collectors.joining(", ")) + " can");
+      }
+    }
+    if (!TargetJvm.ask(pid, Startup.SET + changes.portable())) {
+      return Failures.FAILED;
+    }
+    System.out.println("Set in " + pid + ": " + changes.portable());
+    return 0;
+  }
+}

@@ -1,0 +1,43 @@
+package io.foreread.agent.metrics;
+
+import io.foreread.cache.ReadCache;
+import io.foreread.cache.file.Volume;
+import io.foreread.agent.host.ProcFiles;
+import io.foreread.agent.host.PlainProcFiles;
+import java.util.concurrent.atomic.AtomicLong;
+import io.foreread.cache.base.Counters;
+/** What storage has really given this process, with all that the kernel read ahead and around. */
+final class StorageBytes {
+  private final ReadCache cache;
+  private final ProcFiles proc = new PlainProcFiles();
+
+  /** A counter may not fall, though a mount's traits may change. */
+  private final AtomicLong mostEstimated = new AtomicLong();
+
+  StorageBytes(ReadCache cache) {
+    this.cache = cache;
+  }
+
+  /** Linux counts disks, NFS and SMB for each process. */
+  double counted() {
+    return (double) proc.number("/proc/self/io", "read_bytes:", 1, 0);
+  }
+
+  /** It does not count FUSE. There each major fault is taken for one read-ahead window, and all else for what was asked. */
+  double estimatedForFuse() {
+    int window = 0;
+    for (Volume mount : cache.slowMounts()) {
+      window = cache.origins().clientOf(mount.name) == null ? window : Math.max(window, mount.readAheadBytes);
+    }
+    Counters counters = cache.counters();
+    long faulted = counters.faultedBytes.sum();
+    long bytes = window == 0 ? 0 : counters.originBytes.total() - faulted + (faulted == 0 ? 0 : majorFaults() * window);
+    return (double) mostEstimated.accumulateAndGet(bytes, Math::max);
+  }
+
+  private long majorFaults() {
+    String stat = String.join(" ", proc.lines("/proc/self/stat"));
+    String[] fields = stat.substring(stat.lastIndexOf(')') + 1).strip().split(" ", -1);
+    return fields.length > 9 ? Long.parseLong(fields[9]) : 0;
+  }
+}

@@ -1,0 +1,223 @@
+package io.foreread.copies;
+
+import static java.util.Objects.requireNonNull;
+import java.nio.file.Path;
+import io.foreread.copies.folder.CopyRecord;
+import io.foreread.cache.file.Patience;
+import java.util.List;
+import io.foreread.disks.queue.Scheduler;
+import java.util.HashMap;
+import java.util.Map;
+import io.foreread.cache.base.CacheSettings;
+import java.util.ArrayList;
+import org.jspecify.annotations.Nullable;
+import io.foreread.copies.folder.FolderKeeper;
+import io.foreread.cache.CacheHost;
+import io.foreread.disks.store.PrivateFiles;
+import io.foreread.copies.folder.CopyDraft;
+import io.foreread.copies.folder.CopyFolder;
+import io.foreread.disks.queue.Signal;
+import java.io.IOException;
+import io.foreread.copies.folder.Copy;
+/** The copies of all cache directories. A lookup asks each, so a directory can come or go alone. */
+public final class CopyStore {
+  /** A disk that takes longer to open a file, or to list a folder, is not waited for. */
+  private static final long PATIENCE_NANOS = 500_000_000L;
+
+  /** A copy, and who looks after its folder. */
+  record Found(Copy copy, FolderKeeper keeper) {}
+
+  /** A draft, and who looks after its folder. */
+  record Begun(CopyDraft draft, FolderKeeper keeper) {}
+
+  private final List<FolderKeeper> keepers = new ArrayList<>();
+  private final Map<FolderKeeper, Patience> patience = new HashMap<>();
+  private final Scheduler scheduler;
+  private volatile boolean awaited;
+
+  CopyStore(CacheSettings settings, PrivateFiles files, CacheHost host) {
+    this.scheduler = host.scheduler();
+    for (Path directory : settings.directories()) {
+      var folder = new CopyFolder(directory, settings.diskSize(), files, scheduler, host.warn());
+      var keeper = new FolderKeeper(folder, scheduler, host.memory(), host.warn());
+      keepers.add(keeper);
+      patience.put(keeper, new Patience(scheduler));
+    }
+  }
+
+  public List<CopyFolder> folders() {
+    var folders = new ArrayList<CopyFolder>();
+    for (FolderKeeper keeper : keepers) {
+      folders.add(keeper.folder);
+    }
+    return folders;
+  }
+
+  void tick() {
+    for (FolderKeeper keeper : keepers) {
+      keeper.tick();
+    }
+  }
+
+  /** The first use waits a little for the folders to be listed. */
+  void awaitListing() {
+    if (!awaited) {
+      long deadline = scheduler.nanoTime() + PATIENCE_NANOS;
+      for (FolderKeeper keeper : keepers) {
+        scheduler.await(keeper.listed, deadline - scheduler.nanoTime());
+      }
+      awaited = true;
+    }
+  }
+
+  boolean isEmpty() {
+    boolean empty = true;
+    for (int at = 0; at < keepers.size(); at++) {
+      empty &= keepers.get(at).folder.all().isEmpty();
+    }
+    return empty;
+  }
+
+  /** The copy of that name, a whole one if there is any. */
+  @Nullable Found named(String name) {
+    Found found = null;
+    for (int at = 0; at < keepers.size(); at++) {
+      Copy copy = keepers.get(at).folder.named(name);
+      if (copy != null && copy.record() != null && (found == null || !found.copy.isWhole())) {
+        found = new Found(copy, keepers.get(at));
+      }
+    }
+    return found;
+  }
+
+  /** The latest copy of a path in each folder. */
+  List<Found> of(String path) {
+    var found = new ArrayList<Found>();
+    for (FolderKeeper keeper : keepers) {
+      Copy copy = keeper.folder.of(path);
+      if (copy != null && copy.record() != null) {
+        found.add(new Found(copy, keeper));
+      }
+    }
+    return found;
+  }
+
+  /**
+   * Borrows a whole copy, having a worker open it first if need be. Tells whether it could.
+   *
+   * @param checkNanos how long to wait if it must be checked first
+   */
+  boolean borrow(Found found, long checkNanos) {
+    Copy copy = found.copy;
+    if (copy.tryBorrow()) {
+      return true;
+    } else if (!copy.isWhole() || (copy.awaitedCheck() == null && !run(found.keeper, Task.OPEN, copy))) {
+      return false;
+    }
+    Signal check = copy.awaitedCheck();
+    if (check != null) {
+      found.keeper.checkSoon();
+      return scheduler.await(check, checkNanos) && run(found.keeper, Task.OPEN, copy) && copy.tryBorrow();
+    }
+    return copy.tryBorrow();
+  }
+
+  /** Goes on with a copy, or begins one where that costs least. Null if there is no room. Only a worker may call it. */
+  @Nullable Begun draft(String name, CopyRecord planned) {
+    Found earlier = named(name);
+    FolderKeeper keeper = earlier != null && earlier.keeper.takesCopies() ? earlier.keeper : placeFor(planned);
+    try {
+      CopyDraft draft = keeper == null ? null : keeper.folder.draft(name, planned);
+      return draft == null ? null : new Begun(draft, requireNonNull(keeper));
+    } catch (IOException e) {
+      requireNonNull(keeper).failed(e);
+      return null;
+    }
+  }
+
+  /** Where the least heat must go; among equals, where the share of all heat and bytes is least for the size. */
+  private @Nullable FolderKeeper placeFor(CopyRecord planned) {
+    double allHeat = 1 + (double) planned.heat();
+    double allBytes = (double) planned.size();
+    for (FolderKeeper keeper : keepers) {
+      allHeat += heatOf(keeper.folder);
+      allBytes += (double) keeper.folder.bytes();
+    }
+    FolderKeeper best = null;
+    double leastCost = Double.MAX_VALUE;
+    double leastLoad = Double.MAX_VALUE;
+    for (FolderKeeper keeper : keepers) {
+      try {
+        CopyFolder folder = keeper.folder;
+        double cost = keeper.takesCopies() ? folder.costOfRoom(planned) : Double.POSITIVE_INFINITY;
+        double load = cost > leastCost ? 0 : ((heatOf(folder) + (double) planned.heat()) / allHeat + (double) (folder.bytes() + planned.size()) / allBytes) / (double) Math.max(1, folder.capacity());
+        if (cost < leastCost || (cost == leastCost && load < leastLoad)) {
+          best = keeper;
+          leastCost = cost;
+          leastLoad = load;
+        }
+      } catch (IOException e) {
+        keeper.failed(e);
+      }
+    }
+    return best;
+  }
+
+  private double heatOf(CopyFolder folder) {
+    double heat = 0;
+    for (Copy copy : folder.all()) {
+      CopyRecord record = copy.record();
+      heat += record == null ? 0 : record.heatAt(scheduler.wallNanos());
+    }
+    return heat;
+  }
+
+  /** What a worker can do to a folder for a thread that must not hang with its disk. */
+  enum Task {
+    OPEN,
+    GIVE_BACK_DESCRIPTORS,
+    STOP,
+    CLOSE
+  }
+
+  void runOnAll(Task task) {
+    for (FolderKeeper keeper : keepers) {
+      run(keeper, task, null);
+    }
+  }
+
+  private boolean run(FolderKeeper keeper, Task task, @Nullable Copy copy) {
+    return requireNonNull(patience.get(keeper)).run(new Errand(keeper, task, copy));
+  }
+
+  private static final class Errand extends Patience.Errand {
+    private final FolderKeeper keeper;
+    private final Task task;
+    private final @Nullable Copy copy;
+
+    Errand(FolderKeeper keeper, Task task, @Nullable Copy copy) {
+      this.keeper = keeper;
+      this.task = task;
+      this.copy = copy;
+    }
+
+    @Override
+    public void transfer() {
+      try {
+        if (task == Task.OPEN) {
+          keeper.folder.open(requireNonNull(copy));
+        } else if (task == Task.GIVE_BACK_DESCRIPTORS) {
+          keeper.folder.giveBackDescriptors();
+        } else if (task == Task.STOP) {
+          keeper.stop();
+          keeper.folder.keepUp(false);
+          keeper.folder.stop();
+        } else {
+          keeper.folder.close();
+        }
+      } catch (IOException e) {
+        keeper.failed(e);
+      }
+    }
+  }
+}

@@ -1,0 +1,106 @@
+package io.foreread.copies;
+
+import java.util.ArrayDeque;
+import java.util.List;
+import io.foreread.copies.folder.CopyRecord;
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.cache.file.Names;
+import java.util.HashSet;
+import io.foreread.cache.file.QuietFolders;
+import java.util.Set;
+import io.foreread.disks.queue.SingleJob;
+import io.foreread.cache.file.OwnFiles;
+import java.util.concurrent.ConcurrentHashMap;
+import io.foreread.copies.folder.CopyFolder;
+import io.foreread.cache.file.Stamp;
+import io.foreread.cache.file.Origins;
+import io.foreread.copies.folder.Copy;
+/**
+ * Drops the copies of files that have been deleted or replaced. It looks at once at those whose
+ * names this process has changed, and goes round the rest. A hung mount holds up only this job.
+ */
+final class Sweeper extends SingleJob {
+  private static final long ROUND_NANOS = 1_000_000_000L;
+
+  /** So a thousand copies cost the mount a look-up each in a minute. */
+  private static final int LOOK_UPS_PER_ROUND = 16;
+
+  /** The round begins again no sooner than this. */
+  private static final long PASS_NANOS = 10 * ROUND_NANOS;
+
+  private static final int MAX_CHANGED = 4096;
+
+  private final CopyStore store;
+  private final Origins origins;
+  private final QuietFolders quiet;
+  private final Scheduler scheduler;
+
+  /** The last parts of the names that have been changed. */
+  private final Set<String> changed = ConcurrentHashMap.newKeySet();
+
+  private final ArrayDeque<Copy> pass = new ArrayDeque<>();
+  private volatile long sweptAt;
+  private long passBegunAt;
+
+  Sweeper(CopyStore store, Origins origins, QuietFolders quiet, Scheduler scheduler) {
+    super(scheduler);
+    this.store = store;
+    this.origins = origins;
+    this.quiet = quiet;
+    this.scheduler = scheduler;
+    this.sweptAt = scheduler.nanoTime();
+    this.passBegunAt = sweptAt - PASS_NANOS;
+  }
+
+  /** Takes in a name that the program has deleted or renamed. */
+  void changed(String name) {
+    if (changed.size() < MAX_CHANGED && !store.isEmpty()) {
+      changed.add(OwnFiles.endingOf(name));
+    }
+  }
+
+  @Override
+  protected boolean isDue() {
+    return scheduler.nanoTime() - sweptAt >= ROUND_NANOS && !store.isEmpty();
+  }
+
+  @Override
+  public void transfer() {
+    var endings = new HashSet<>(changed);
+    changed.removeAll(endings);
+    boolean begins = pass.isEmpty() && scheduler.nanoTime() - passBegunAt >= PASS_NANOS;
+    passBegunAt = begins ? scheduler.nanoTime() : passBegunAt;
+    for (CopyFolder folder : begins || !endings.isEmpty() ? store.folders() : List.<CopyFolder>of()) {
+      for (Copy copy : folder.all()) {
+        CopyRecord record = copy.record();
+        if (record != null && endings.contains(OwnFiles.endingOf(record.path()))) {
+          judge(copy, record);
+        } else if (begins) {
+          pass.add(copy);
+        }
+      }
+    }
+    for (int count = 0; count < LOOK_UPS_PER_ROUND && !pass.isEmpty(); count++) {
+      Copy copy = pass.remove();
+      CopyRecord record = copy.record();
+      if (record != null && quiet.mayTouch(record.path())) {
+        judge(copy, record);
+      }
+    }
+    sweptAt = scheduler.nanoTime();
+  }
+
+  /** A file system that is not mounted, or does not answer, has not lost its files. */
+  private void judge(Copy copy, CopyRecord record) {
+    String path = record.path();
+    Names names = origins.names();
+    if (names == null || !origins.includes(path) || !origins.isImmutable(path) || !origins.mountPointOf(path).equals(record.mountPoint())) {
+      return;
+    }
+    Stamp stamp = origins.stampOf(path);
+    Original original = stamp == null ? null : Original.of(path, stamp, origins);
+    if (stamp == null ? names.lookUp(record.mountPoint()).kind() == Names.Kind.FOLDER : original != null && !original.name().equals(copy.name)) {
+      copy.drop("");
+    }
+  }
+}

@@ -1,0 +1,402 @@
+package io.foreread.copies.folder;
+
+import java.util.LinkedHashSet;
+import static java.util.Objects.requireNonNull;
+import java.nio.file.Path;
+import java.util.Collection;
+import io.foreread.disks.store.LocalStoreFile;
+import io.foreread.disks.store.CopyLedger;
+import java.nio.file.Files;
+import io.foreread.disks.queue.Scheduler;
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.TreeMap;
+import java.util.Iterator;
+import java.util.concurrent.atomic.AtomicLong;
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.function.Consumer;
+import io.foreread.disks.store.Space;
+import org.jspecify.annotations.Nullable;
+import java.nio.channels.FileLock;
+import java.util.Set;
+import io.foreread.disks.store.PrivateFiles;
+import io.foreread.disks.queue.Signal;
+import java.io.IOException;
+/**
+ * The whole copies in one cache directory, which processes of one user share.
+ *
+ * <p>A published copy is never written or cut. It is only unlinked, and only once no process has it
+ * open or mapped, so until then its space counts. Copies and blocks share the directory's size
+ * through the {@link CopyLedger}: the blocks keep within what the copies leave.
+ *
+ * <p>Only workers call the synchronized methods, which wait for the disk.
+ */
+@SuppressWarnings("try") // A lock is used by being held.
+public final class CopyFolder implements CopyDraft.Home {
+  /** More are closed again, since their descriptors come out of the program's allowance. */
+  private static final int MAX_OPEN = 128;
+
+  /** One that has not been borrowed in so many rounds of upkeep is closed. */
+  private static final int IDLE_LOOKS = 10;
+
+  /** A copy pushes out only those that are this many times colder for their size. */
+  private static final int EVICTION_MARGIN = 2;
+
+  /** The use of a copy that stays mapped is written down this often. */
+  private static final long USE_NANOS = 3600_000_000_000L;
+
+  private final Path directory;
+  private final Path blocks;
+  private final Path folder;
+  private final long diskSize;
+  private final PrivateFiles files;
+  private final Scheduler scheduler;
+  private final Consumer<String> warn;
+  private final CopyIndex index;
+  private final Set<Copy> open = new LinkedHashSet<>();
+  private final AtomicLong rejected = new AtomicLong();
+  private @Nullable FolderLocks locks;
+  private @Nullable Path running;
+  private boolean stopped;
+  private volatile long bound;
+
+  /** {@code diskSize} is as in {@link StoreSettings}. */
+  public CopyFolder(Path directory, long diskSize, PrivateFiles files, Scheduler scheduler, Consumer<String> warn) {
+    this.directory = directory;
+    this.blocks = LocalStoreFile.pathIn(directory, files);
+    this.folder = CopyLedger.folderBeside(blocks);
+    this.diskSize = diskSize;
+    this.files = files;
+    this.scheduler = scheduler;
+    this.warn = warn;
+    this.index = new CopyIndex(folder, files, scheduler);
+  }
+
+  public Path directory() {
+    return directory;
+  }
+
+  public Collection<Copy> all() {
+    return index.all();
+  }
+
+  public @Nullable Copy named(String name) {
+    return index.named(name);
+  }
+
+  public @Nullable Copy of(String path) {
+    return index.of(path);
+  }
+
+  /** What its copies take or have been promised. */
+  public long bytes() {
+    return index.ledger().bytes();
+  }
+
+  public int wholeCopies() { int count = 0; for (Copy copy : index.all()) { count += copy.isWhole() ? 1 : 0; } return count; }
+
+/** The copies that have failed a check or a read. */
+  public long rejected() {
+    return rejected.get();
+  }
+
+  @Override
+  public long epoch() {
+    return index.ledger().epoch();
+  }
+
+  /** Takes the turn, with the index up to date. The folder is made if it is missing. */
+  private FileLock takeTurn(boolean lists) throws IOException {
+    if (locks != null && !locks.isInPlace()) {
+      close();
+    }
+    if (locks == null) {
+      Files.createDirectories(directory);
+      files.createFolder(folder);
+      locks = new FolderLocks(folder, files);
+    }
+    FileLock turn = locks.takeTurn();
+    try {
+      index.refresh(locks, lists);
+      return turn;
+    } catch (IOException | RuntimeException e) {
+      turn.release();
+      throw e;
+    }
+  }
+
+  /** Takes in what other processes have done, closes what is idle and removes what has been dropped. */
+  public synchronized void keepUp(boolean lists) throws IOException {
+    if (!folder.toFile().exists()) {
+      close();
+      return;
+    }
+    try (FileLock turn = takeTurn(lists)) {
+      for (Copy copy : index.all()) {
+        copy.idleLooks = copy.borrowed ? 0 : copy.idleLooks + 1;
+        copy.borrowed = false;
+        if (copy.inUse != null && (copy.dropped != null || copy.idleLooks >= IDLE_LOOKS)) {
+          rest(copy);
+        }
+        CopyRecord record = copy.record;
+        if (copy.dropped != null) {
+          retire(copy);
+        } else if (copy.inUse != null && record != null && scheduler.wallNanos() - record.usedAt() > USE_NANOS) {
+          copy.write(record.used(0, scheduler.wallNanos()));
+        }
+      }
+    }
+  }
+
+  private void rest(Copy copy) throws IOException {
+    copy.rest();
+    if (!copy.isOpen()) {
+      open.remove(copy);
+    }
+  }
+
+  /** Its record goes at once, so that no process begins to use it. */
+  private void retire(Copy copy) throws IOException {
+    CopyRecord record = copy.record;
+    String cause = requireNonNull(copy.dropped);
+    if (record != null && !copy.retired) {
+      copy.retired = true;
+      Files.deleteIfExists(copy.recordFile);
+      index.count(0);
+      if (!cause.isEmpty()) {
+        rejected.incrementAndGet();
+        warn.accept("the copy of " + record.path() + " in " + directory + " is dropped: " + cause + (copy.isMapped() ? "; a mapping of it remains" : ""));
+      }
+    }
+    index.remove(copy, requireNonNull(locks));
+  }
+
+  /** Closes every copy that no call is using. */
+  public synchronized void giveBackDescriptors() throws IOException {
+    for (Copy copy : new ArrayList<>(open)) {
+      rest(copy);
+    }
+  }
+
+  /**
+   * Lets a whole copy be borrowed, unless it has gone or must be checked first. In that case it
+   * gets an {@link Copy#awaitedCheck}.
+   */
+  public synchronized void open(Copy copy) throws IOException {
+    if (copy.isOpen() || copy.awaitedCheck != null) {
+      return;
+    }
+    try (FileLock turn = takeTurn(false)) {
+      CopyRecord record = hold(copy);
+      if (record != null && !isSealed(copy, record)) {
+        copy.awaitedCheck = new Signal();
+      } else if (record != null) {
+        if (open.size() >= MAX_OPEN) {
+          rest(open.iterator().next());
+        }
+        copy.write(record.used(0, scheduler.wallNanos()));
+        copy.open(record.seal().changed());
+        open.add(copy);
+      }
+    } catch (IOException e) {
+      copy.drop(PrivateFiles.causeOf(e));
+    }
+  }
+
+  /** Keeps other processes from removing a whole copy, and returns its record as it now is. */
+  private @Nullable CopyRecord hold(Copy copy) throws IOException {
+    if (copy.dropped != null) {
+      return null;
+    }
+    noteRunning();
+    copy.inUse = copy.inUse != null ? copy.inUse : requireNonNull(locks).tryLock(copy.name, true);
+    index.reread(copy);
+    return copy.inUse != null && copy.isWhole() ? copy.record : null;
+  }
+
+  private void noteRunning() throws IOException {
+    if (running == null && !stopped) {
+      String name = HexFormat.of().toHexDigits((scheduler.wallNanos() * 31 + scheduler.nanoTime()) << 2) + "0".repeat(16);
+      // The lock lasts until its file is closed.
+      requireNonNull(locks).tryLock(name, false);
+      running = folder.resolve(name + CopyIndex.RUNNING);
+      files.createFile(running);
+    }
+  }
+
+  /** Whether nothing has happened since its bytes were last known to be right. */
+  @Override
+  public boolean isSealed(Copy copy, CopyRecord record) throws IOException {
+    return record.seal().epoch() == epoch() && record.seal().changed() == copy.changeTime();
+  }
+
+  /** Null if it has gone. */
+  synchronized @Nullable CopyCheck beginCheck(Copy copy) throws IOException {
+    try (FileLock turn = takeTurn(false)) {
+      CopyRecord record = hold(copy);
+      return record == null ? null : new CopyCheck(copy, record);
+    }
+  }
+
+  /** Takes in a check that has come to its end. */
+  synchronized void checked(CopyCheck check) throws IOException {
+    Copy copy = check.copy;
+    try (FileLock turn = takeTurn(false)) {
+      CopyRecord record = hold(copy);
+      if (check.foundDamage()) {
+        copy.drop("it does not match its checksums"); rest(copy); retire(copy);
+      } else if (record != null) {
+        copy.write(record.sealed(record.size(), new CopyRecord.Seal(check.changed, epoch(), scheduler.wallNanos())));
+      }
+    }
+  }
+
+  /** Checks a whole copy at once with an aligned buffer, and tells whether it is sound or has gone. */
+  public boolean verify(Copy copy, ByteBuffer piece) throws IOException {
+    try (CopyCheck check = beginCheck(copy)) {
+      if (check != null) {
+        check.toTheEnd(piece);
+        checked(check);
+      }
+      return check == null || !check.foundDamage();
+    }
+  }
+
+  /**
+   * What the copies may take: all that the blocks do not use, and up to half of the directory even
+   * if they do. A sixteenth is always the blocks'.
+   */
+  public synchronized long capacity() throws IOException {
+    Files.createDirectories(directory);
+    long stored = blocks.toFile().length();
+    long spare = Space.spare(directory.toFile().getUsableSpace(), directory.toFile().getTotalSpace());
+    bound = Space.bound(diskSize, spare, stored + bytes());
+    long onDisk = 0;
+    for (Copy copy : index.all()) {
+      CopyRecord record = copy.record;
+      onDisk += copy.footprint - (record == null ? 0 : record.size() - record.done());
+    }
+    return Math.min(onDisk + spare, bound - Math.min(stored + bound / 16, bound / 2));
+  }
+
+  /** The blocks' last segment may still grow by a thirty-second of the bound. */
+  @Override
+  public boolean isWithinBound() {
+    return blocks.toFile().length() + bytes() + bound / 32 <= bound;
+  }
+
+  /** The heat of the copies that would have to go for a new one; infinite if that is not worth it. */
+  public synchronized double costOfRoom(CopyRecord planned) throws IOException {
+    List<Copy> victims = victimsFor(planned);
+    double heat = victims == null ? Double.POSITIVE_INFINITY : 0;
+    for (Copy victim : victims == null ? List.<Copy>of() : victims) {
+      heat += 1 + requireNonNull(victim.record).heatAt(planned.usedAt());
+    }
+    return heat;
+  }
+
+  private @Nullable List<Copy> victimsFor(CopyRecord planned) throws IOException {
+    long missing = bytes() + planned.footprint() - capacity();
+    missing = index.all().size() >= CopyIndex.MAX_COPIES ? Math.max(1, missing) : missing;
+    var coldestFirst = new TreeMap<Double, List<Copy>>();
+    for (Copy copy : missing > 0 ? index.all() : List.<Copy>of()) {
+      CopyRecord record = copy.record();
+      if (record != null && copy.inUse == null) {
+        coldestFirst.computeIfAbsent(densityOf(record, planned.usedAt()), density -> new ArrayList<>()).add(copy);
+      }
+    }
+    var victims = new ArrayList<Copy>();
+    for (List<Copy> alike : coldestFirst.headMap(densityOf(planned, planned.usedAt()) / EVICTION_MARGIN).values()) {
+      for (Iterator<Copy> each = alike.iterator(); each.hasNext() && missing > 0; ) {
+        Copy copy = each.next();
+        FileLock unused = requireNonNull(locks).tryLock(copy.name, false);
+        FolderLocks.release(unused);
+        missing -= unused != null && victims.add(copy) ? copy.footprint : 0;
+      }
+    }
+    return missing > 0 ? null : victims;
+  }
+
+  private static double densityOf(CopyRecord record, long now) {
+    return record.heatAt(now) / (double) record.footprint();
+  }
+
+  /** Begins a copy, or goes on with one. Null if there is no room, or some process has that name in use. */
+  public synchronized @Nullable CopyDraft draft(String name, CopyRecord planned) throws IOException {
+    try (FileLock turn = takeTurn(false)) {
+      noteRunning();
+      Copy copy = index.named(name);
+      FileLock lock = (copy == null ? makeRoomFor(planned) : copy.dropped == null) ? requireNonNull(locks).tryLock(name, false) : null;
+      CopyDraft draft = null;
+      try {
+        if (lock != null && copy == null) {
+          copy = index.add(name, planned);
+        } else if (lock != null && copy != null) {
+          capacity();
+          index.reread(copy);
+        }
+        CopyRecord record = copy == null ? null : copy.record();
+        if (lock != null && copy != null && record != null && !record.isWhole()) {
+          draft = new CopyDraft(this, copy, record.used(planned.heat(), planned.usedAt()), lock);
+        }
+        return draft;
+      } finally {
+        FolderLocks.release(draft == null ? lock : null);
+      }
+    }
+  }
+
+  private boolean makeRoomFor(CopyRecord planned) throws IOException {
+    List<Copy> victims = victimsFor(planned);
+    boolean room = victims != null;
+    for (Copy victim : victims == null ? List.<Copy>of() : victims) {
+      room &= index.remove(victim, requireNonNull(locks));
+    }
+    return room;
+  }
+
+  @Override
+  public synchronized void changed(Copy copy, CopyRecord record) throws IOException {
+    try (FileLock turn = takeTurn(false)) {
+      if (index.named(copy.name) == copy && copy.dropped != null) {
+        retire(copy);
+      } else if (copy.dropped == null) {
+        index.know(copy, record);
+        index.count(0);
+      }
+    }
+  }
+
+  /** Deletes all copies that no process has in use, and returns what that has freed. */
+  public synchronized long clear() throws IOException {
+    keepUp(true);
+    long before = bytes();
+    try (FileLock turn = locks == null ? null : takeTurn(false)) {
+      for (Copy copy : index.all()) {
+        index.remove(copy, requireNonNull(locks));
+      }
+    }
+    return before - bytes();
+  }
+
+  /** Makes this stop a clean one. Copies can still be used. */
+  public synchronized void stop() throws IOException {
+    stopped = true;
+    if (running != null) {
+      Files.deleteIfExists(running);
+      running = null;
+    }
+  }
+
+  /** Lets go of the folder, until it is next needed. */
+  public synchronized void close() throws IOException {
+    index.clear();
+    giveBackDescriptors();
+    running = null;
+    if (locks != null) {
+      locks.close();
+      locks = null;
+    }
+  }
+}
