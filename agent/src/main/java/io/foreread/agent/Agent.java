@@ -1,8 +1,5 @@
 package io.foreread.agent;
 
-import java.util.Set;
-import io.foreread.cache.base.CacheSettings;
-import io.foreread.copies.Copies;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.host.LinuxOrigins;
@@ -28,14 +25,15 @@ import io.foreread.agent.status.SummaryKeeper;
 import io.foreread.cache.CacheHost;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.TableKeeper;
+import io.foreread.cache.base.CacheSettings;
+import io.foreread.copies.Copies;
 import io.foreread.disks.queue.Signal;
 import io.foreread.disks.queue.ThreadScheduler;
 import io.foreread.launch.HintPort;
 import io.foreread.launch.PrivateLoader;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.LinkedHashMap;
-import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
@@ -73,10 +71,10 @@ final class Agent {
   private final ThreadScheduler scheduler;
   private final ReadCache cache;
   private final @Nullable Copies copies;
-private final TableKeeper tableKeeper;
+  private final TableKeeper tableKeeper;
   private final LiveControl control;
-private final Judge judge;
-private final SummaryKeeper summaryKeeper;
+  private final Judge judge;
+  private final SummaryKeeper summaryKeeper;
   private final @Nullable Monitoring monitoring;
   private final @Nullable Recorder recorder;
   private final Thread atExit = AgentThread.of("exit", new Task(Duty.END));
@@ -88,7 +86,7 @@ private final SummaryKeeper summaryKeeper;
 
   private boolean samplerStarted;
 
-private enum Duty {
+  private enum Duty {
     KEEP_HOUSE,
     SAMPLE,
 
@@ -153,14 +151,18 @@ private enum Duty {
             plan.settings().directories().isEmpty() ? null : messages);
     this.scheduler = host.scheduler();
     var memory = new NativeMemory();
-    var cacheHost = new CacheHost(scheduler, origins, host, memory, memory, messages, new Preloader(loader));
-this.cache = new ReadCache(plan.settings(), Settings.restoring(plan.options(), System.getProperties()), cacheHost);
-this.copies = plan.settings().directories().isEmpty() ? null : new Copies(cache, cacheHost, plan.files());
+    var cacheHost =
+        new CacheHost(scheduler, origins, host, memory, memory, messages, new Preloader(loader));
+    this.cache =
+        new ReadCache(
+            plan.settings(), Settings.restoring(plan.options(), System.getProperties()), cacheHost);
+    this.copies =
+        plan.settings().directories().isEmpty() ? null : new Copies(cache, cacheHost, plan.files());
     this.tableKeeper =
         new TableKeeper(
             cache.table(), cache.tableReady(), scheduler, plan.state(), plan.files(), messages);
     this.control = new LiveControl(cache, plan, ending, messages);
-this.judge = new Judge(cache, copies, plan.pid());
+    this.judge = new Judge(cache, copies, plan.pid());
     this.summaryKeeper = new SummaryKeeper(judge, scheduler, plan.state(), plan.files());
     Options options = plan.options();
     boolean monitored = options.address(Option.PORT) != null || options.path(Option.STATS) != null;
@@ -174,9 +176,19 @@ this.judge = new Judge(cache, copies, plan.pid());
   /** {@code began} is when the program was stopped for the agent's start. */
   void start(long began) {
     // First, so that the hooks know every descriptor that the agent opens as its own.
-    Hooks.connect(cache, plan.options().patterns(Option.IMMUTABLE).isEmpty() ? null : copies, process, recorder, loader);
+    Hooks.connect(
+        cache,
+        plan.options().patterns(Option.IMMUTABLE).isEmpty() ? null : copies,
+        process,
+        recorder,
+        loader);
     lookForFilter();
-    SecurityGate.ask(); if (copies != null) { cache.restoreFrom(copies); copies.tick(); } control.preload(plan.options().patterns(Option.PRELOAD));
+    SecurityGate.ask();
+    if (copies != null) {
+      cache.restoreFrom(copies);
+      copies.tick();
+    }
+    control.preload(plan.options().patterns(Option.PRELOAD));
     tableKeeper.load(new RestoreStarter(cache));
 
     cache.tick();
@@ -189,7 +201,8 @@ this.judge = new Judge(cache, copies, plan.pid());
       AgentThread.of("recorder", recorder).start();
     }
 
-    startSampler(); var hints = new HintReceiver(cache);
+    startSampler();
+    var hints = new HintReceiver(cache);
     HintPort.connect(hints);
     Path hintFile = plan.options().path(Option.HINTS);
     if (hintFile != null) {
@@ -223,9 +236,17 @@ this.judge = new Judge(cache, copies, plan.pid());
         messages.flush();
         reportFailure();
         lookForFilter();
-        Hooks.tick(); judge.tick();
+        Hooks.tick();
+        judge.tick();
         cache.tick();
-        if (copies != null && KillSwitch.cause() == null && SecurityGate.isOpen() && process.room().hasRoom()) { copies.tick(); } if (process.room().hasRoom()) { summaryKeeper.startIfDue();
+        if (copies != null
+            && KillSwitch.cause() == null
+            && SecurityGate.isOpen()
+            && process.room().hasRoom()) {
+          copies.tick();
+        }
+        if (process.room().hasRoom()) {
+          summaryKeeper.startIfDue();
           if (KillSwitch.cause() == null) {
             tableKeeper.startIfDue();
           }
@@ -271,8 +292,10 @@ this.judge = new Judge(cache, copies, plan.pid());
     }
     // After an internal error the table may be half-way through a change.
     Signal saved = KillSwitch.cause() == null ? tableKeeper.save() : null;
-    if (copies != null) { copies.stop(deadline - END_PATIENCE_NANOS / 2); }
-Signal summarized = summaryKeeper.end();
+    if (copies != null) {
+      copies.stop(deadline - END_PATIENCE_NANOS / 2);
+    }
+    Signal summarized = summaryKeeper.end();
     Signal recorded = recorder == null ? null : recorder.end();
     cache.store().flush(deadline);
     if (monitoring != null) {
@@ -300,17 +323,30 @@ Signal summarized = summaryKeeper.end();
       scheduler.await(new Signal(), TICK_NANOS / 10);
     }
     cache.store().close(deadline);
-    Hooks.disconnect(); if (copies != null) { copies.close(); }
+    Hooks.disconnect();
+    if (copies != null) {
+      copies.close();
+    }
     scheduler.retireAll();
   }
 
-  void set(Options changes) { control.set(changes); startSampler(); }
+  void set(Options changes) {
+    control.set(changes);
+    startSampler();
+  }
 
-/** Returns the mounts of which anything was believed. */
-Set<String> forget(@Nullable String mountPoint) { return cache.forget(mountPoint); }
+  /** Returns the mounts of which anything was believed. */
+  Set<String> forget(@Nullable String mountPoint) {
+    return cache.forget(mountPoint);
+  }
 
-private void startSampler() {
-  CacheSettings settings = plan.settings();
-  if (settings.memory().pageCacheBytes() > 0 && (settings.prefetch() || settings.fill()) && !samplerStarted) { samplerStarted = true; sampler.start(); }
-}
+  private void startSampler() {
+    CacheSettings settings = plan.settings();
+    if (settings.memory().pageCacheBytes() > 0
+        && (settings.prefetch() || settings.fill())
+        && !samplerStarted) {
+      samplerStarted = true;
+      sampler.start();
+    }
+  }
 }

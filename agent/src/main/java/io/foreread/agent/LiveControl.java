@@ -1,17 +1,18 @@
 package io.foreread.agent;
 
-import io.foreread.cache.ReadCache;
-import java.util.Collections;
+import io.foreread.agent.jdk.AgentThread;
+import io.foreread.agent.options.Option;
+import io.foreread.agent.options.Options;
 import io.foreread.agent.options.Settings;
+import io.foreread.cache.ReadCache;
+import io.foreread.disks.queue.Signal;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
-import io.foreread.agent.jdk.AgentThread;
 import java.util.Map;
-import io.foreread.agent.options.Options;
-import io.foreread.disks.queue.Signal;
-import org.jspecify.annotations.Nullable;
-import io.foreread.agent.options.Option;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
 /** Carries out the commands that change a running agent. One thread at a time calls it. */
 final class LiveControl {
   private final ReadCache cache;
@@ -44,7 +45,11 @@ final class LiveControl {
       walk.cancel();
       cache.cancelPreload();
     }
-    walk = patterns.isEmpty() ? null : new PreloadWalk(patterns, plan.options(), plan.scope(), cache, cache.scheduler(), ending, warn);
+    walk =
+        patterns.isEmpty()
+            ? null
+            : new PreloadWalk(
+                patterns, plan.options(), plan.scope(), cache, cache.scheduler(), ending, warn);
     if (walk != null) {
       AgentThread.of("preload", walk).start();
     }

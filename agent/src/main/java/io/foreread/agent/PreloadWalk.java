@@ -29,7 +29,7 @@ final class PreloadWalk implements Runnable {
   private static final long WAIT_NANOS = 100_000_000;
 
   private final List<String> patterns;
-private final Options options;
+  private final Options options;
   private final Scope included;
   private final ReadCache cache;
   private final Scheduler scheduler;
@@ -40,15 +40,18 @@ private final Options options;
   private final List<Scope> refused = new ArrayList<>();
 
   private int found;
-private volatile boolean cancelled;
+  private volatile boolean cancelled;
 
-  PreloadWalk(List<String> patterns, Options options,
+  PreloadWalk(
+      List<String> patterns,
+      Options options,
       Scope included,
       ReadCache cache,
       Scheduler scheduler,
       Signal ending,
       Consumer<String> warn) {
-    this.patterns = patterns; this.options = options;
+    this.patterns = patterns;
+    this.options = options;
     this.included = included;
     this.cache = cache;
     this.scheduler = scheduler;
@@ -103,9 +106,12 @@ private volatile boolean cancelled;
     }
   }
 
-  void cancel() { cancelled = true; }
+  void cancel() {
+    cancelled = true;
+  }
 
-private boolean goesOn() { return !cancelled && !ending.isRaised() && cache.mayPreload();
+  private boolean goesOn() {
+    return !cancelled && !ending.isRaised() && cache.mayPreload();
   }
 
   /** Returns false if it has left out what may not be touched. */

@@ -63,7 +63,9 @@ final class Preloader implements Consumer<CacheHost.Part> {
 
   /** The parts of those that only serving needs. */
   private static final String[] SERVING = {
-    "disks/store/", "copies/", "cache/ram/",
+    "disks/store/",
+    "copies/",
+    "cache/ram/",
     "cache/fetch/",
     "cache/Reader",
     "cache/Reporter",

@@ -1,15 +1,15 @@
 package io.foreread.agent;
 
-import java.util.List;
-import io.foreread.agent.options.Options;
 import io.foreread.agent.install.Hooks;
 import io.foreread.agent.jdk.AgentThread;
 import io.foreread.agent.jdk.NativeMemory;
 import io.foreread.agent.jdk.UnsupportedJdkException;
+import io.foreread.agent.options.Options;
 import io.foreread.launch.AgentEntry;
 import io.foreread.launch.PrivateLoader;
 import java.io.IOException;
 import java.lang.instrument.Instrumentation;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Starts or stops the one agent of this JVM. Whatever goes wrong costs one line, and the agent. */
@@ -21,12 +21,12 @@ public final class Startup implements AgentEntry {
   public static final String DETACH = "detach";
 
   /** Begin the requests to change options, and to forget one mount or with nothing more all. */
-public static final String SET = "set:";
+  public static final String SET = "set:";
 
-public static final String FORGET = "forget:";
+  public static final String FORGET = "forget:";
 
-/**
- * The system property that holds the reply: the token, a verdict and the messages, a line each.
+  /**
+   * The system property that holds the reply: the token, a verdict and the messages, a line each.
    */
   public static final String REPLY = "io.foreread.reply";
 
@@ -45,7 +45,11 @@ public static final String FORGET = "forget:";
     synchronized (Startup.class) {
       try {
         done =
-            (attached && (options.equals(DETACH) || options.startsWith(SET) || options.startsWith(FORGET))) ? command(options, messages)
+            (attached
+                    && (options.equals(DETACH)
+                        || options.startsWith(SET)
+                        || options.startsWith(FORGET)))
+                ? command(options, messages)
                 : begin(options, instrumentation, attached, loader, messages);
       } catch (UnsupportedJdkException e) {
         messages.accept(
@@ -96,20 +100,26 @@ public static final String FORGET = "forget:";
   }
 
   private static boolean command(String request, Messages messages) throws InterruptedException {
- if (running == null) { messages.accept("not running in this JVM"); return false; }
- if (request.startsWith(SET)) {
-   running.set(Options.read(request.substring(SET.length()), messages));
-   return true;
- } else if (request.startsWith(FORGET)) {
-   String mount = request.equals(FORGET) ? null : request.substring(FORGET.length());
-   boolean any = !running.forget(mount).isEmpty();
-   if (!any && mount != null) { messages.keep(List.of("nothing is believed of " + mount + "; status names the mounts")); }
-   return any || mount == null;
- }
- return detach(running, messages);
-}
+    if (running == null) {
+      messages.accept("not running in this JVM");
+      return false;
+    }
+    if (request.startsWith(SET)) {
+      running.set(Options.read(request.substring(SET.length()), messages));
+      return true;
+    } else if (request.startsWith(FORGET)) {
+      String mount = request.equals(FORGET) ? null : request.substring(FORGET.length());
+      boolean any = !running.forget(mount).isEmpty();
+      if (!any && mount != null) {
+        messages.keep(List.of("nothing is believed of " + mount + "; status names the mounts"));
+      }
+      return any || mount == null;
+    }
+    return detach(running, messages);
+  }
 
-private static boolean detach(Agent agent, Messages messages) throws InterruptedException { agent.detach(messages);
+  private static boolean detach(Agent agent, Messages messages) throws InterruptedException {
+    agent.detach(messages);
     running = null;
     // Memory is freed only once the collector has shown that no read can still be using it.
     boolean freed = false;

@@ -212,13 +212,22 @@ public abstract class ForereadCalls {
   }
 
   /** {@code mmap}, as JDK 17 makes it through a channel, and later ones without. */
-public long mapChannel(Closeable channel, int protection, long position, long length, boolean sync) throws IOException { throw absent(); }
+  public long mapChannel(
+      Closeable channel, int protection, long position, long length, boolean sync)
+      throws IOException {
+    throw absent();
+  }
 
-public long mapFile(FileDescriptor fd, int protection, long position, long length, boolean sync) throws IOException { throw absent(); }
+  public long mapFile(FileDescriptor fd, int protection, long position, long length, boolean sync)
+      throws IOException {
+    throw absent();
+  }
 
-public int unmap(long address, long length) { throw absent(); }
+  public int unmap(long address, long length) {
+    throw absent();
+  }
 
-public int lock(FileDescriptor fd, boolean blocking, long position, long size, boolean shared)
+  public int lock(FileDescriptor fd, boolean blocking, long position, long size, boolean shared)
       throws IOException {
     throw absent();
   }

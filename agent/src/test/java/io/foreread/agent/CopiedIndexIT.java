@@ -1,24 +1,26 @@
 package io.foreread.agent;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import io.foreread.testing.Fixtures;
-import java.io.IOException;
-import io.foreread.testing.Running;
-import org.junit.jupiter.api.io.TempDir;
-import java.nio.file.Path;
-import org.junit.jupiter.api.Test;
-import io.foreread.testing.SlowMount;
-import io.foreread.testing.CopyFiles;
-import io.foreread.programs.GrowingIndex;
-import io.foreread.testing.Metrics;
-import java.time.Instant;
-import java.nio.file.Files;
-import io.foreread.testing.Jvm;
-import java.time.Duration;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import io.foreread.programs.GrowingIndex;
+import io.foreread.testing.CopyFiles;
+import io.foreread.testing.Fixtures;
+import io.foreread.testing.Jvm;
+import io.foreread.testing.Metrics;
+import io.foreread.testing.Running;
+import io.foreread.testing.SlowMount;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
 /**
- * A Lucene index that is written, merged and searched from copies, through one mishap after another.
- * {@code -Dminutes=N} keeps it going for longer.
+ * A Lucene index that is written, merged and searched from copies, through one mishap after
+ * another. {@code -Dminutes=N} keeps it going for longer.
  */
 @SuppressWarnings("try") // A mount is used by being there.
 class CopiedIndexIT {
@@ -29,7 +31,9 @@ class CopiedIndexIT {
 
   private Running start() throws IOException {
     port = Metrics.freePort();
-    return Jvm.watching(scratch, "immutable=mount,dirs=disk/one,disk-size=40m,port=" + port).flags("--enable-native-access=ALL-UNNAMED").start(GrowingIndex.class, "mount");
+    return Jvm.watching(scratch, "immutable=mount,dirs=disk/one,disk-size=40m,port=" + port)
+        .flags("--enable-native-access=ALL-UNNAMED")
+        .start(GrowingIndex.class, "mount");
   }
 
   private void expect(Running program, Object line) throws IOException {
@@ -37,10 +41,12 @@ class CopiedIndexIT {
   }
 
   private void searchUntil(Running program, String metric) throws Exception {
-    Fixtures.eventually(metric, () -> {
-      expect(program, "search");
-      return Metrics.scrape(port).get(metric) > 0;
-    });
+    Fixtures.eventually(
+        metric,
+        () -> {
+          expect(program, "search");
+          return Metrics.scrape(port).get(metric) > 0;
+        });
   }
 
   private void grow(Running program, int batches) throws IOException {
@@ -58,8 +64,12 @@ class CopiedIndexIT {
   @Test
   void itAnswersAsWithoutTheAgentAndPassesCheckIndex() throws Exception {
     Path disk = Files.createDirectories(scratch.resolve("disk"));
-    assumeTrue(Fixtures.succeeds("mount", "-t", "tmpfs", "-o", "size=48m", "none", disk.toString()), "needs root");
-    try (var mount = new SlowMount(Files.createDirectories(scratch.resolve("data")), scratch.resolve("mount"), 700);
+    assumeTrue(
+        Fixtures.succeeds("mount", "-t", "tmpfs", "-o", "size=48m", "none", disk.toString()),
+        "needs root");
+    try (var mount =
+            new SlowMount(
+                Files.createDirectories(scratch.resolve("data")), scratch.resolve("mount"), 700);
         Running plain = Jvm.plain(scratch).start(GrowingIndex.class, "plain")) {
       unaided = plain;
       Instant end = Instant.now().plus(Duration.ofMinutes(Long.getLong("minutes", 0)));
@@ -97,7 +107,9 @@ class CopiedIndexIT {
       Fixtures.succeeds("dd", "if=/dev/zero", "of=" + disk.resolve("ballast"), "bs=1M");
       growAndCheck(program);
       Files.delete(disk.resolve("ballast"));
-      Fixtures.eventually("the directory is lost", () -> Fixtures.succeeds("rm", "-rf", disk.resolve("one").toString()));
+      Fixtures.eventually(
+          "the directory is lost",
+          () -> Fixtures.succeeds("rm", "-rf", disk.resolve("one").toString()));
       growAndCheck(program);
       assertThat(program.finish().metrics().get("active")).isOne();
     }

@@ -76,7 +76,9 @@ class JdkSettingsIT {
         .isSubsetOf(
             "java.class.version",
             "os.arch",
-            "os.name", "sun.java.command", "java.nio.file.spi.DefaultFileSystemProvider");
+            "os.name",
+            "sun.java.command",
+            "java.nio.file.spi.DefaultFileSystemProvider");
   }
 
   @ParameterizedTest

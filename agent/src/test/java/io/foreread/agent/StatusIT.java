@@ -25,7 +25,8 @@ class StatusIT {
 
   @BeforeEach
   void createFile() throws Exception {
-    Fixtures.dataFile(scratch, "file", 64 << 20, 1); Fixtures.backdate(scratch.resolve("data"));
+    Fixtures.dataFile(scratch, "file", 64 << 20, 1);
+    Fixtures.backdate(scratch.resolve("data"));
   }
 
   private SlowMount mount() throws Exception {
@@ -110,22 +111,31 @@ class StatusIT {
     assertThat(run.errors()).singleElement().asString().contains("there is no summary in data");
   }
 
-@Test
+  @Test
   void ofMappedFilesItSaysThatItCannotTellAndCountsWhatTheKernelReadAround() throws Exception {
     try (var mount = mount()) {
-      Metrics metrics = Jvm.watching(scratch, "fill=off").run(Puppet.class, "peek mount/file 150 7").metrics();
-      assertThat(metrics.get("storage_read_bytes_total", "estimate")).isBetween(0.7 * (double) mount.cachedBytes("file"), 1.3 * (double) mount.cachedBytes("file"));
+      Metrics metrics =
+          Jvm.watching(scratch, "fill=off").run(Puppet.class, "peek mount/file 150 7").metrics();
+      assertThat(metrics.get("storage_read_bytes_total", "estimate"))
+          .isBetween(
+              0.7 * (double) mount.cachedBytes("file"), 1.3 * (double) mount.cachedBytes("file"));
     }
     List<String> lines = status("state");
     assertThat(lines.get(0)).contains("It cannot tell what that saved");
-    assertThat(lines).anyMatch(line -> line.matches("Mount .*/mount: a miss takes [\\d.]+ ms, by this run's reads.*"));
+    assertThat(lines)
+        .anyMatch(
+            line -> line.matches("Mount .*/mount: a miss takes [\\d.]+ ms, by this run's reads.*"));
   }
 
   @Test
   void immutableIsNotAdvisedWhereTheProgramItselfChangesFiles() throws Exception {
     for (boolean changes : List.of(false, true)) {
       try (var mount = mount()) {
-        Jvm.watching(scratch,  "state=state" + changes).run(Puppet.class, (changes ? "open " : "hold ") + scratch.resolve("mount/file"), "peek mount/file 300 7");
+        Jvm.watching(scratch, "state=state" + changes)
+            .run(
+                Puppet.class,
+                (changes ? "open " : "hold ") + scratch.resolve("mount/file"),
+                "peek mount/file 300 7");
       }
       String text = String.join("\n", status("state" + changes));
       assertThat(text).contains("sampled: ");
@@ -135,10 +145,15 @@ class StatusIT {
 
   @Test
   void aShortToolDoesNotReplaceTheStatusOfARunningServer() throws Exception {
-    try (var mount = mount(); Running server = Jvm.watching(scratch).start(Puppet.class)) {
-      Fixtures.eventually("it has one", () -> String.join("", status("state")).contains("is running"));
+    try (var mount = mount();
+        Running server = Jvm.watching(scratch).start(Puppet.class)) {
+      Fixtures.eventually(
+          "it has one", () -> String.join("", status("state")).contains("is running"));
       Jvm.watching(scratch).run(Puppet.class);
-      assertThat(status("state")).last().asString().startsWith("Process " + server.pid() + " is running");
+      assertThat(status("state"))
+          .last()
+          .asString()
+          .startsWith("Process " + server.pid() + " is running");
     }
   }
 }

@@ -1,19 +1,24 @@
 package io.foreread.programs;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.foreread.testing.Fixtures;
-import java.nio.ByteBuffer;
-import java.util.Map;
-import java.nio.channels.FileChannel;
-import java.util.HashMap;
-import java.nio.file.Files;
-import java.nio.file.StandardOpenOption;
 import java.io.BufferedReader;
-import java.nio.file.Path;
-import java.io.FileOutputStream;
 import java.io.FileInputStream;
+import java.io.FileOutputStream;
 import java.io.InputStreamReader;
-/** Maps, transfers, reads and writes whole files, one for each line of its input, and answers with a checksum. */
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.HashMap;
+import java.util.Map;
+
+/**
+ * Maps, transfers, reads and writes whole files, one for each line of its input, and answers with a
+ * checksum.
+ */
 public final class Copied {
   private final Map<String, ByteBuffer> mappings = new HashMap<>();
   private final Map<String, FileChannel> writers = new HashMap<>();
@@ -25,7 +30,8 @@ public final class Copied {
     var in = new BufferedReader(new InputStreamReader(System.in, UTF_8));
     for (String line; (line = in.readLine()) != null; ) {
       String[] words = line.split(" ", -1);
-      System.out.println(program.perform(words[0], words[1], words.length > 2 ? Integer.parseInt(words[2]) : 0));
+      System.out.println(
+          program.perform(words[0], words[1], words.length > 2 ? Integer.parseInt(words[2]) : 0));
     }
   }
 
@@ -33,7 +39,8 @@ public final class Copied {
     Path path = Path.of(name);
     switch (verb) {
       case "write" -> Files.write(path, Fixtures.bytes(4 << 20, number));
-      case "hold-for-writing" -> writers.put(name, FileChannel.open(path, StandardOpenOption.WRITE));
+      case "hold-for-writing" ->
+          writers.put(name, FileChannel.open(path, StandardOpenOption.WRITE));
       case "close" -> writers.remove(name).close();
       case "delete" -> Files.delete(path);
       case "sum" -> {
@@ -76,7 +83,10 @@ public final class Copied {
       }
       bytes.flip();
     } else {
-      bytes = verb.equals("segment") ? Segments.mapForEver(channel, FileChannel.MapMode.READ_ONLY, length) : channel.map(FileChannel.MapMode.READ_ONLY, from, length);
+      bytes =
+          verb.equals("segment")
+              ? Segments.mapForEver(channel, FileChannel.MapMode.READ_ONLY, length)
+              : channel.map(FileChannel.MapMode.READ_ONLY, from, length);
       mappings.put(name, bytes);
     }
     return channel.position() != 0 ? "moved" : verb.equals("map-only") ? "ok" : checksumOf(bytes);

@@ -1,33 +1,36 @@
 package io.foreread.programs;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.foreread.testing.Fixtures;
-import java.io.IOException;
 import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStreamReader;
 import java.nio.file.Path;
-import org.apache.lucene.util.BytesRef;
-import org.apache.lucene.store.NoLockFactory;
-import org.apache.lucene.store.MMapDirectory;
-import org.apache.lucene.search.TermQuery;
-import org.apache.lucene.search.SearcherManager;
-import org.apache.lucene.search.IndexSearcher;
+import java.util.logging.Level;
+import java.util.logging.Logger;
+import org.apache.lucene.document.Document;
+import org.apache.lucene.document.Field;
+import org.apache.lucene.document.StoredField;
+import org.apache.lucene.document.StringField;
+import org.apache.lucene.index.CheckIndex;
+import org.apache.lucene.index.IndexWriter;
+import org.apache.lucene.index.IndexWriterConfig;
+import org.apache.lucene.index.SerialMergeScheduler;
 import org.apache.lucene.index.StoredFields;
 import org.apache.lucene.index.Term;
 import org.apache.lucene.index.TieredMergePolicy;
-import org.apache.lucene.index.SerialMergeScheduler;
-import org.apache.lucene.index.IndexWriterConfig;
-import org.apache.lucene.index.IndexWriter;
-import org.apache.lucene.index.CheckIndex;
-import org.apache.lucene.document.StringField;
-import org.apache.lucene.document.StoredField;
-import org.apache.lucene.document.Field;
-import org.apache.lucene.document.Document;
-import java.util.logging.Level;
-import java.util.logging.Logger;
-import java.io.InputStreamReader;
+import org.apache.lucene.search.IndexSearcher;
+import org.apache.lucene.search.SearcherManager;
+import org.apache.lucene.search.TermQuery;
+import org.apache.lucene.store.MMapDirectory;
+import org.apache.lucene.store.NoLockFactory;
+import org.apache.lucene.util.BytesRef;
+
 /**
- * Keeps a Lucene index with mapped files. A line of its input is the number of a batch, which it adds
- * or replaces, commits and merges; or "search"; or "check". It answers with what searches find.
+ * Keeps a Lucene index with mapped files. A line of its input is the number of a batch, which it
+ * adds or replaces, commits and merges; or "search"; or "check". It answers with what searches
+ * find.
  */
 public final class GrowingIndex {
   private static final int BATCH = 400;
@@ -40,7 +43,10 @@ public final class GrowingIndex {
 
   public static void main(String[] arguments) throws Exception {
     Logger.getLogger("").setLevel(Level.OFF);
-    var config = new IndexWriterConfig().setMergeScheduler(new SerialMergeScheduler()).setMergePolicy(new TieredMergePolicy().setSegmentsPerTier(3).setFloorSegmentMB(0.1));
+    var config =
+        new IndexWriterConfig()
+            .setMergeScheduler(new SerialMergeScheduler())
+            .setMergePolicy(new TieredMergePolicy().setSegmentsPerTier(3).setFloorSegmentMB(0.1));
     var in = new BufferedReader(new InputStreamReader(System.in, UTF_8));
     try (var folder = new MMapDirectory(Path.of(arguments[0]));
         var writer = new IndexWriter(folder, config);
@@ -60,7 +66,8 @@ public final class GrowingIndex {
   }
 
   private static void add(IndexWriter writer, int batch) throws IOException {
-    writer.deleteDocuments(new Term("batch", "" + batch), new Term("batch", "" + (batch - KEPT_BATCHES)));
+    writer.deleteDocuments(
+        new Term("batch", "" + batch), new Term("batch", "" + (batch - KEPT_BATCHES)));
     for (int id = batch * BATCH; id < (batch + 1) * BATCH; id++) {
       var document = new Document();
       document.add(new StringField("batch", "" + batch, Field.Store.NO));
@@ -78,7 +85,9 @@ public final class GrowingIndex {
       long sum = 0;
       StoredFields stored = searcher.storedFields();
       for (int word = 0; word < WORDS; word++) {
-        for (var hit : searcher.search(new TermQuery(new Term("word", "w" + word)), BATCH * KEPT_BATCHES).scoreDocs) {
+        for (var hit :
+            searcher.search(new TermQuery(new Term("word", "w" + word)), BATCH * KEPT_BATCHES)
+                .scoreDocs) {
           BytesRef body = stored.document(hit.doc).getBinaryValue("body");
           sum += (word + 1L) * Fixtures.checksum(body.bytes, body.offset, body.length).hashCode();
         }

@@ -109,8 +109,10 @@ public final class Puppet {
         }
       }
       case "touch" -> touch(name, new Random(numbers[0]));
-      case "peek" -> { return peek(name, numbers[0], numbers[1]); }
-case "load" -> System.load(name);
+      case "peek" -> {
+        return peek(name, numbers[0], numbers[1]);
+      }
+      case "load" -> System.load(name);
       case "hold" -> channel(name);
       case "delete" -> Files.delete(Path.of(name));
       case "hint" -> Hints.willRead(Path.of(name), numbers[0], numbers[1]);
@@ -172,7 +174,8 @@ case "load" -> System.load(name);
 
   private MappedByteBuffer mappingOf(String name) throws IOException {
     if (!wholeMappings.containsKey(name)) {
-      wholeMappings.put(name, channel(name).map(FileChannel.MapMode.READ_ONLY, 0, channel(name).size()));
+      wholeMappings.put(
+          name, channel(name).map(FileChannel.MapMode.READ_ONLY, 0, channel(name).size()));
     }
     return wholeMappings.get(name);
   }
@@ -180,7 +183,10 @@ case "load" -> System.load(name);
   /** Adds up the first words of some blocks, through that mapping. */
   private String peek(String name, int count, int seed) throws IOException {
     MappedByteBuffer bytes = mappingOf(name);
-    return Long.toHexString(order(bytes.limit(), count, seed).stream().mapToLong(block -> bytes.getLong(block * Fixtures.BLOCK)).sum());
+    return Long.toHexString(
+        order(bytes.limit(), count, seed).stream()
+            .mapToLong(block -> bytes.getLong(block * Fixtures.BLOCK))
+            .sum());
   }
 
   /** Takes all free descriptors but a few, or gives some back. */

@@ -24,9 +24,12 @@ public final class Segments {
   }
 
   /** A writable mapping that is never unmapped, and of which the JDK keeps no record. */
-  static ByteBuffer mapForEver(FileChannel file, long bytes) throws Exception { return mapForEver(file, FileChannel.MapMode.READ_WRITE, bytes); }
+  static ByteBuffer mapForEver(FileChannel file, long bytes) throws Exception {
+    return mapForEver(file, FileChannel.MapMode.READ_WRITE, bytes);
+  }
 
-static ByteBuffer mapForEver(FileChannel file, FileChannel.MapMode mode, long bytes) throws Exception {
+  static ByteBuffer mapForEver(FileChannel file, FileChannel.MapMode mode, long bytes)
+      throws Exception {
     Class<?> segment = type("MemorySegment");
     Object mapped =
         FileChannel.class

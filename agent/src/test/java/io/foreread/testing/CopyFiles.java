@@ -1,12 +1,13 @@
 package io.foreread.testing;
 
-import java.util.List;
 import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.util.stream.Stream;
 import java.io.RandomAccessFile;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+
 /** The whole copies in a cache directory, as a test finds and damages them. */
 public final class CopyFiles {
   private CopyFiles() {}

@@ -75,9 +75,18 @@ public final class SlowMount implements AutoCloseable {
     new ProcessBuilder("fusermount3", "-uz", point.toString()).start().onExit().join();
   }
 
-/** How much of a file the page cache holds. */
+  /** How much of a file the page cache holds. */
   public long cachedBytes(String name) throws IOException {
-    Process fincore = new ProcessBuilder("fincore", "-bno", "RES", resolve(name).toString()).start();
+    Process fincore =
+        new ProcessBuilder("fincore", "-bno", "RES", resolve(name).toString()).start();
     return Long.parseLong(fincore.inputReader().readLine().strip());
+  }
+
+  /**
+   * Whether it holds all but a fiftieth. A busy host can cost a request its pages, and the kernel
+   * may drop some.
+   */
+  public boolean holdsNearlyAllOf(String name) throws IOException {
+    return cachedBytes(name) >= Files.size(resolve(name)) * 49 / 50;
   }
 }

@@ -36,7 +36,8 @@ import picocli.CommandLine.Command;
 
 @Command(
     name = "footprint",
-    description = "Measure start-up, peak memory, a large hot set, and the opening of large cache directories.")
+    description =
+        "Measure start-up, peak memory, a large hot set, and the opening of large cache directories.")
 final class Footprint implements Callable<Integer> {
   private static final int ROUNDS = 21;
   private static final int SMALL_BLOCK = 512;
@@ -55,7 +56,7 @@ final class Footprint implements Callable<Integer> {
     System.out.println(startUp(scratch, files).text());
     System.out.println(memory(scratch).text());
     System.out.println(LargeHotSet.measure(scratch, files).text());
-System.out.print(opening(scratch, files).text());
+    System.out.print(opening(scratch, files).text());
     Shell.fresh("scratch");
     return 0;
   }

@@ -1,24 +1,25 @@
 package io.foreread.bench;
 
-import java.io.RandomAccessFile;
-import java.nio.file.DirectoryStream;
-import java.io.IOException;
-import java.nio.file.Files;
-import io.foreread.predictor.table.TableSettings;
-import java.util.List;
-import io.foreread.predictor.table.TableMemory;
-import io.foreread.predictor.table.SuccessorTable;
 import io.foreread.cache.TableKeeper;
 import io.foreread.disks.store.PrivateFiles;
+import io.foreread.predictor.forecast.Reference;
+import io.foreread.predictor.table.SuccessorTable;
+import io.foreread.predictor.table.TableMemory;
+import io.foreread.predictor.table.TableSettings;
+import io.foreread.predictor.table.Verdicts;
+import io.foreread.report.Table;
+import java.io.IOException;
+import java.io.RandomAccessFile;
+import java.lang.management.ManagementFactory;
+import java.nio.ByteBuffer;
+import java.nio.file.DirectoryStream;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import io.foreread.report.Table;
+import java.util.List;
 import java.util.SplittableRandom;
-import java.nio.file.NoSuchFileException;
-import io.foreread.predictor.table.Verdicts;
-import java.nio.ByteBuffer;
-import io.foreread.predictor.forecast.Reference;
-import java.lang.management.ManagementFactory;
+
 /** Measures the restore's start with ten million hot pages, scattered over a terabyte. */
 public final class LargeHotSet {
   private static final int PAGES = 10_000_000;
@@ -36,17 +37,31 @@ public final class LargeHotSet {
     TableKeeper.write(learned(data, storage.seenAs(data)), saved, files);
     long savedBytes = Files.size(saved);
     var lines = new ArrayList<String>();
-    storage.cold(data, mount -> {
-      lines.addAll(Shell.java(List.of("-Xmx1g", Shell.agent("immutable=" + mount + ",state=" + state)), LargeHotSet.class, mount));
-      return new Timing("", 0, 0, 0, -1, -1, Double.NaN);
-    });
-    var table = new Table("Ten million hot pages in a terabyte", "State", "Heap", "The first file is open after");
-    table.add(Table.bytes(savedBytes), Table.bytes(Long.parseLong(lines.get(1))), lines.get(0) + " ms");
+    storage.cold(
+        data,
+        mount -> {
+          lines.addAll(
+              Shell.java(
+                  List.of("-Xmx1g", Shell.agent("immutable=" + mount + ",state=" + state)),
+                  LargeHotSet.class,
+                  mount));
+          return new Timing("", 0, 0, 0, -1, -1, Double.NaN);
+        });
+    var table =
+        new Table(
+            "Ten million hot pages in a terabyte", "State", "Heap", "The first file is open after");
+    table.add(
+        Table.bytes(savedBytes), Table.bytes(Long.parseLong(lines.get(1))), lines.get(0) + " ms");
     return table;
   }
 
   private static SuccessorTable learned(Path data, Path seenAs) throws IOException {
-    var table = new SuccessorTable(TableSettings.DEFAULTS, BLOCK, new TableMemory(1 << 20, 1 << 20, Long.MAX_VALUE), ByteBuffer::allocate);
+    var table =
+        new SuccessorTable(
+            TableSettings.DEFAULTS,
+            BLOCK,
+            new TableMemory(1 << 20, 1 << 20, Long.MAX_VALUE),
+            ByteBuffer::allocate);
     var random = new SplittableRandom(1);
     var read = new Reference();
     for (int file = 0; file < FILES; file++) {
@@ -59,11 +74,19 @@ public final class LargeHotSet {
         table.hotPages().note(read);
       }
     }
-    table.verdicts().put(Verdicts.Topic.APPLICATION, LargeHotSet.class.getName(), 1, System.currentTimeMillis() * 1_000_000);
+    table
+        .verdicts()
+        .put(
+            Verdicts.Topic.APPLICATION,
+            LargeHotSet.class.getName(),
+            1,
+            System.currentTimeMillis() * 1_000_000);
     return table;
   }
 
-  /** Prints the JVM's age when the agent first has a file of a mount open, and then the heap in use. */
+  /**
+   * Prints the JVM's age when the agent first has a file of a mount open, and then the heap in use.
+   */
   public static void main(String[] arguments) throws Exception {
     while (!hasFileIn(Path.of(arguments[0]).toRealPath())) {
       Thread.sleep(5);

@@ -4,7 +4,10 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.stream.Stream;
-/** The rival for restarts: it notes what is cached as one run ends, and asks for it beside the next. */
+
+/**
+ * The rival for restarts: it notes what is cached as one run ends, and asks for it beside the next.
+ */
 record Restore(Path list, Container container) {
   private static final Path PROGRAM = Shell.WORK.resolve("restore");
 
@@ -16,15 +19,19 @@ record Restore(Path list, Container container) {
   }
 
   void note(Path data) throws IOException {
-    Shell.run("cc", "-O2", "-pthread", Shell.PROJECT.resolve("bench/restore/restore.c"), "-o", PROGRAM);
+    Shell.run(
+        "cc", "-O2", "-pthread", Shell.PROJECT.resolve("bench/restore/restore.c"), "-o", PROGRAM);
     try (Stream<Path> tree = Files.walk(data)) {
-      Shell.run(Stream.concat(Stream.of(PROGRAM, "note", list), tree.filter(Files::isRegularFile)).toArray());
+      Shell.run(
+          Stream.concat(Stream.of(PROGRAM, "note", list), tree.filter(Files::isRegularFile))
+              .toArray());
     }
   }
 
   /** Starts to ask, in the program's container so that the pages count toward its limit. */
   Process start() throws IOException {
-    return Shell.start(Stream.concat(container.entrance().stream(), Stream.of(PROGRAM, "ask", list)).toArray());
+    return Shell.start(
+        Stream.concat(container.entrance().stream(), Stream.of(PROGRAM, "ask", list)).toArray());
   }
 
   Timing beside(Path data, Storage.Visit visit) throws IOException {

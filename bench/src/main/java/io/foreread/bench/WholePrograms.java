@@ -24,7 +24,9 @@ final class WholePrograms implements Callable<Integer> {
   /** docs/performance.md says what each one is. */
   enum Scenario {
     PLAIN,
-    PRELOAD, RESTORE, READ_AHEAD,
+    PRELOAD,
+    RESTORE,
+    READ_AHEAD,
     RCLONE_EMPTY,
     RCLONE_FILLED,
     FIRST,
@@ -163,14 +165,18 @@ final class WholePrograms implements Callable<Integer> {
                     + ","
                     + options.replace("DATA", included.toString())));
     var restore = new Restore(scratch.resolve("cached"), trial.container);
-// What the scenario has seen before is day 1; every figure is of day 2.
+    // What the scenario has seen before is day 1; every figure is of day 2.
     IntFunction<Storage.Visit> visit =
         day ->
             switch (scenario) {
               case PLAIN, LIMIT -> trial.run(day, List.of());
               case PRELOAD -> data -> Preload.beside(trial.data, data, trial.run(day, List.of()));
-              case RESTORE -> data -> day == 1 ? restore.noteAfter(data, trial.run(day, List.of())) : restore.beside(data, trial.run(day, List.of()));
-case READ_AHEAD -> data -> Rivals.withReadAhead(data, trial.run(day, List.of()));
+              case RESTORE ->
+                  data ->
+                      day == 1
+                          ? restore.noteAfter(data, trial.run(day, List.of()))
+                          : restore.beside(data, trial.run(day, List.of()));
+              case READ_AHEAD -> data -> Rivals.withReadAhead(data, trial.run(day, List.of()));
               case RCLONE_EMPTY, RCLONE_FILLED ->
                   data -> Rivals.throughRclone(data, scratch, trial.run(day, List.of()));
               case FIRST, LEARNED, FILLING, WARM, HOT -> trial.run(day, agent);
@@ -180,7 +186,8 @@ case READ_AHEAD -> data -> Rivals.withReadAhead(data, trial.run(day, List.of()))
       return visit.apply(2).to(trial.untouched());
     }
     Path data = trial.untouched();
-    if (scenario == Scenario.LEARNED || scenario == Scenario.RESTORE
+    if (scenario == Scenario.LEARNED
+        || scenario == Scenario.RESTORE
         || scenario == Scenario.WARM
         || scenario == Scenario.RCLONE_FILLED) {
       trial.storage.cold(data, visit.apply(1));

@@ -78,9 +78,11 @@ final class MountSurvey {
     attemptsLeft.put(volume, left);
   }
 
-  synchronized void forget(Volume volume) { attemptsLeft.remove(volume); }
+  synchronized void forget(Volume volume) {
+    attemptsLeft.remove(volume);
+  }
 
-private boolean recall(Volume volume, String client) {
+  private boolean recall(Volume volume, String client) {
     var words = new StringTokenizer(verdicts.get(Verdicts.Topic.TRAITS, volume.name));
     try {
       if (words.countTokens() != 5

@@ -1,6 +1,5 @@
 package io.foreread.cache;
 
-import io.foreread.cache.file.Stamp;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.Account;
@@ -13,6 +12,7 @@ import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Lender;
 import io.foreread.cache.file.SlownessDetector;
+import io.foreread.cache.file.Stamp;
 import io.foreread.cache.names.NameWatcher;
 import io.foreread.disks.queue.Gauge;
 import io.foreread.disks.queue.Scheduler;
@@ -51,8 +51,8 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
   final CachedFile file;
   private final Lender lender;
   private final Stamp stamp;
-private final boolean seenOpening;
-private final int rewritesAtOpen;
+  private final boolean seenOpening;
+  private final int rewritesAtOpen;
   private final FileTable files;
   private final Services services;
   private final Core core;
@@ -83,7 +83,9 @@ private final int rewritesAtOpen;
   OpenFile(Lender lender, Stamp stamp, boolean seenOpening, Services services) {
     this.file = lender.file;
     this.lender = lender;
-    this.stamp = stamp; this.seenOpening = seenOpening; this.rewritesAtOpen = file.rewrites();
+    this.stamp = stamp;
+    this.seenOpening = seenOpening;
+    this.rewritesAtOpen = file.rewrites();
     this.services = services;
     this.core = services.core;
     this.files = core.files();
@@ -132,29 +134,46 @@ private final int rewritesAtOpen;
     return reasonToBypass() == null ? requireNonNull(planning).watcher : null;
   }
 
-  public CachedFile file() { return file; }
+  public CachedFile file() {
+    return file;
+  }
 
-public Stamp stampAtOpen() { return stamp; }
+  public Stamp stampAtOpen() {
+    return stamp;
+  }
 
-/** Its path, if it is included and immutable, and has been read-only to this process since a known open. */
-public @Nullable String immutablePath() {
-  judge();
-  return refusal == null && seenOpening && file.isImmutable() && isUnwritten() ? file.path() : null;
-}
+  /**
+   * Its path, if it is included and immutable, and has been read-only to this process since a known
+   * open.
+   */
+  public @Nullable String immutablePath() {
+    judge();
+    return refusal == null && seenOpening && file.isImmutable() && isUnwritten()
+        ? file.path()
+        : null;
+  }
 
-/** Whether this process cannot have changed the file since this open, and cannot now. */
-public boolean isUnwritten() { return file.isUnwrittenSince(rewritesAtOpen); }
+  /** Whether this process cannot have changed the file since this open, and cannot now. */
+  public boolean isUnwritten() {
+    return file.isUnwrittenSince(rewritesAtOpen);
+  }
 
-private void judge() { if (!judged) { refusal = files.admit(lender, stamp.links());
+  private void judge() {
+    if (!judged) {
+      refusal = files.admit(lender, stamp.links());
       if (refusal == null
           && !file.isEngaged()
           && (file.volume.slowness.isEngaged()
               || core.table().knows(requireNonNull(file.path())))) {
         file.presumeSlow();
       }
-      judged = true; } }
+      judged = true;
+    }
+  }
 
-private @Nullable Bypass reasonToBypass() { judge(); if (refusal != null) {
+  private @Nullable Bypass reasonToBypass() {
+    judge();
+    if (refusal != null) {
       return refusal;
     }
     if (!file.isEngaged()) {
@@ -292,7 +311,8 @@ private @Nullable Bypass reasonToBypass() { judge(); if (refusal != null) {
 
   /** Called before a write or a change of size, with a range that covers all it may change. */
   public void beginWrite(long from, long to) {
-    file.written = true; file.mayChange();
+    file.written = true;
+    file.mayChange();
     file.freshness.writeBegins(from, to);
   }
 

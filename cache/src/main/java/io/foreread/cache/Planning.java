@@ -1,8 +1,8 @@
 package io.foreread.cache;
 
-import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.MemoryPlan;
+import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.Volume;
 import io.foreread.cache.kernel.DescriptorPool;
 import io.foreread.cache.kernel.KnownPages;
@@ -34,8 +34,8 @@ final class Planning implements Runnable {
   final Watcher watcher;
   final Listings listings;
   final Targets targets;
-final Room room;
-final FetchSchedulers schedulers;
+  final Room room;
+  final FetchSchedulers schedulers;
 
   /** The room in the page cache is asked for every two seconds. */
   private static final int TICKS_BETWEEN_LOOKS = 10;
@@ -44,9 +44,9 @@ final FetchSchedulers schedulers;
   private final RecentBlocks recent;
   private final PageCacheTarget pages;
   private final Offers offers;
-  
+
   private final HotSetUpkeep upkeep;
-  
+
   private int ticks;
 
   Planning(Core core) {
@@ -138,13 +138,14 @@ final FetchSchedulers schedulers;
   }
 
   void tick() {
-    pages.tick(); 
+    pages.tick();
     pool.tick();
     planner.tick(core.host().scheduler().nanoTime());
     offers.tick();
     restore.tick();
     upkeep.tick();
-    if (ticks++ % TICKS_BETWEEN_LOOKS == 0) { room.refaulted(core.host().origins().refaultedBytes());
+    if (ticks++ % TICKS_BETWEEN_LOOKS == 0) {
+      room.refaulted(core.host().origins().refaultedBytes());
       room.measured(core.host().origins().pageCacheRoom());
     }
     for (Volume volume : core.files().volumes()) {
@@ -154,14 +155,17 @@ final FetchSchedulers schedulers;
   }
 
   void forget(Volume volume) {
- volume.forget();
- engagement.survey().forget(volume);
- for (CachedFile file : core.files().named()) {
-   if (file.volume == volume && file.isReadByProgram()) { pool.close(file); engagement.accept(file); }
- }
-}
+    volume.forget();
+    engagement.survey().forget(volume);
+    for (CachedFile file : core.files().named()) {
+      if (file.volume == volume && file.isReadByProgram()) {
+        pool.close(file);
+        engagement.accept(file);
+      }
+    }
+  }
 
-void stop() {
+  void stop() {
     pool.stop();
     planner.stop();
     schedulers.stop();

@@ -1,11 +1,5 @@
 package io.foreread.cache;
 
-import java.util.Set;
-import io.foreread.cache.plan.Room;
-import io.foreread.cache.file.Names;
-import org.jspecify.annotations.Nullable;
-import io.foreread.cache.plan.Lead;
-import io.foreread.cache.plan.LocalCopies;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.CacheSettings;
@@ -18,6 +12,7 @@ import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.Descriptor;
 import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.Lender;
+import io.foreread.cache.file.Names;
 import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.OwnFiles;
 import io.foreread.cache.file.Patience;
@@ -29,7 +24,10 @@ import io.foreread.cache.names.NameJob;
 import io.foreread.cache.names.NamePlanner;
 import io.foreread.cache.names.NameWatcher;
 import io.foreread.cache.plan.Bookkeeper;
+import io.foreread.cache.plan.Lead;
+import io.foreread.cache.plan.LocalCopies;
 import io.foreread.cache.plan.Planner;
+import io.foreread.cache.plan.Room;
 import io.foreread.disks.queue.LogicalClock;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
@@ -40,8 +38,10 @@ import io.foreread.predictor.table.SuccessorTable;
 import io.foreread.predictor.table.Verdicts;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The cache as a whole. Its owner reports each descriptor of a regular file to {@link #open}, and
@@ -150,7 +150,8 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
   public void emptied(Stamp stamp) {
     CachedFile file = files.find(stamp);
     if (file != null) {
-      file.mayChange(); file.freshness.drop(Invalidation.WRITE);
+      file.mayChange();
+      file.freshness.drop(Invalidation.WRITE);
       file.forgetPages();
     }
   }
@@ -163,9 +164,11 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
    */
   public void beginChange(String name) {
     Names all = origins.names();
-String absolute = all == null ? null : all.absolute(name);
-if (absolute != null && origins.includes(absolute)) { counters.costs.changedIn(QuietFolders.folderOf(absolute)); }
-ownFiles.beginChange(name);
+    String absolute = all == null ? null : all.absolute(name);
+    if (absolute != null && origins.includes(absolute)) {
+      counters.costs.changedIn(QuietFolders.folderOf(absolute));
+    }
+    ownFiles.beginChange(name);
     letGo(OwnFiles.endingOf(name));
   }
 
@@ -186,27 +189,39 @@ ownFiles.beginChange(name);
     }
   }
 
-  public Origins origins() { return origins; }
+  public Origins origins() {
+    return origins;
+  }
 
-public OwnFiles ownFiles() { return ownFiles; }
+  public OwnFiles ownFiles() {
+    return ownFiles;
+  }
 
-/** For a worker that reads a whole file through a visit. */
-public Lead leadThrough(CachedFile file) {
- Planning planning = readiness.make();
- planning.engagement.accept(file);
- return new Lead(file.pages(), planning.targets.of(true), planning.schedulers, scheduler, settings.blockSize());
-}
+  /** For a worker that reads a whole file through a visit. */
+  public Lead leadThrough(CachedFile file) {
+    Planning planning = readiness.make();
+    planning.engagement.accept(file);
+    return new Lead(
+        file.pages(),
+        planning.targets.of(true),
+        planning.schedulers,
+        scheduler,
+        settings.blockSize());
+  }
 
-/** Whether the page cache is thought to hold a range of a file. */
-public boolean believesCached(CachedFile file, long from, long to) {
- Planning planning = readiness.planning();
- return planning != null && Lead.holds(planning.targets.of(true), file.pages(), from, to, settings.blockSize());
-}
+  /** Whether the page cache is thought to hold a range of a file. */
+  public boolean believesCached(CachedFile file, long from, long to) {
+    Planning planning = readiness.planning();
+    return planning != null
+        && Lead.holds(planning.targets.of(true), file.pages(), from, to, settings.blockSize());
+  }
 
-/** To be called before the restore begins. */
-public void restoreFrom(LocalCopies copies) { readiness.make().restore.readFrom(copies); }
+  /** To be called before the restore begins. */
+  public void restoreFrom(LocalCopies copies) {
+    readiness.make().restore.readFrom(copies);
+  }
 
-/** Says which names may be touched before the program does. */
+  /** Says which names may be touched before the program does. */
   public QuietFolders quiet() {
     return quiet;
   }
@@ -233,9 +248,11 @@ public void restoreFrom(LocalCopies copies) { readiness.make().restore.readFrom(
     }
   }
 
-  public Scheduler scheduler() { return scheduler; }
+  public Scheduler scheduler() {
+    return scheduler;
+  }
 
-public CacheSettings settings() {
+  public CacheSettings settings() {
     return settings;
   }
 
@@ -327,9 +344,11 @@ public CacheSettings settings() {
     return readiness.make().restore.preload(path, size);
   }
 
-  public void cancelPreload() { readiness.make().restore.cancelPreload(); }
+  public void cancelPreload() {
+    readiness.make().restore.cancelPreload();
+  }
 
-/** Whether there is room for another. */
+  /** Whether there is room for another. */
   public boolean mayPreload() {
     return readiness.make().restore.hasRoom();
   }
@@ -339,29 +358,39 @@ public CacheSettings settings() {
   }
 
   /** The mounts that have proved slow. */
-public List<Volume> slowMounts() {
-  var slow = new ArrayList<Volume>();
-  for (Volume volume : files.volumes()) { if (!volume.name.isEmpty()) { slow.add(volume); } }
-  return slow;
-}
-
-/** Forgets what is believed of one mount, or with null of all, and measures anew. Returns those of which anything was. */
-public Set<String> forget(@Nullable String mountPoint) {
-  Set<String> forgotten = table.verdicts().forgetMounts(mountPoint, scheduler.wallNanos());
-  Planning planning = readiness.planning();
-  for (Volume volume : slowMounts()) {
-    if (planning != null && (mountPoint == null || mountPoint.equals(volume.name))) {
-      forgotten.add(volume.name);
-      planning.forget(volume);
+  public List<Volume> slowMounts() {
+    var slow = new ArrayList<Volume>();
+    for (Volume volume : files.volumes()) {
+      if (!volume.name.isEmpty()) {
+        slow.add(volume);
+      }
     }
+    return slow;
   }
-  return forgotten;
-}
 
-/** Null until a read has stalled. */
-public @Nullable Room room() { Planning planning = readiness.planning(); return planning == null ? null : planning.room; }
+  /**
+   * Forgets what is believed of one mount, or with null of all, and measures anew. Returns those of
+   * which anything was.
+   */
+  public Set<String> forget(@Nullable String mountPoint) {
+    Set<String> forgotten = table.verdicts().forgetMounts(mountPoint, scheduler.wallNanos());
+    Planning planning = readiness.planning();
+    for (Volume volume : slowMounts()) {
+      if (planning != null && (mountPoint == null || mountPoint.equals(volume.name))) {
+        forgotten.add(volume.name);
+        planning.forget(volume);
+      }
+    }
+    return forgotten;
+  }
 
-/** The paths of the files that the program is reading. */
+  /** Null until a read has stalled. */
+  public @Nullable Room room() {
+    Planning planning = readiness.planning();
+    return planning == null ? null : planning.room;
+  }
+
+  /** The paths of the files that the program is reading. */
   public List<String> pathsInUse() {
     var paths = new ArrayList<String>();
     for (CachedFile file : files.named()) {

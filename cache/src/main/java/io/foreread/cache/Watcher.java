@@ -296,8 +296,10 @@ final class Watcher {
       file.observeOrigin(ended - began, count, file.volume.device.running());
     }
     count(fetched, stalled, (state & SOME_ASKED) != 0, count);
-    counters.faultedBytes.add(route == Route.MAPPING && stalled && (state & SOME_ASKED) == 0 ? count : 0);
-trail.end = end; if (stalled) {
+    counters.faultedBytes.add(
+        route == Route.MAPPING && stalled && (state & SOME_ASKED) == 0 ? count : 0);
+    trail.end = end;
+    if (stalled) {
       boolean missed = (state & HELD) == 0;
       if (missed && route == Route.READ && (!sequential || file.volume.missNanos() == 0)) {
         books.missed(file.volume, began, ended, count);
@@ -387,13 +389,14 @@ trail.end = end; if (stalled) {
     }
     trail.readsSinceLoss = 0;
     // Without its thread, a sampler only guesses which touch has waited.
-if (!(trail.route == Route.MAPPING && trail.sampledThread == -1) && ++trail.losses == LOSSES) {
+    if (!(trail.route == Route.MAPPING && trail.sampledThread == -1) && ++trail.losses == LOSSES) {
       trail.losses = 0;
       known.loseAllAsOldAs(version, position);
       offers.lostPages(version);
       // An open of the agent's own may have dropped them, and native reads are only guessed at.
       if ((state & WARM) != 0
-          && !room.isShort() && trail.route != Route.NATIVE
+          && !room.isShort()
+          && trail.route != Route.NATIVE
           && file.volume.measuring == null
           && !file.volume.traits.openDropsPages()) {
         file.seemsToChange();

@@ -1,9 +1,9 @@
 package io.foreread.cache;
 
-import io.foreread.cache.base.Controls;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Controls;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.MemoryPlan;
 import io.foreread.cache.file.Backing;
@@ -107,10 +107,8 @@ public final class Rig implements Origins {
         4096,
         MemoryPlan.divide(16 << 20, 1 << 30, 4096, 0, 0).withPageCache(pageCacheBytes),
         CacheSettings.AUTO,
-        false,new Controls(
-        true,
-        true,
-        true),
+        false,
+        new Controls(true, true, true),
         TableSettings.DEFAULTS,
         List.of(),
         0,
@@ -147,10 +145,8 @@ public final class Rig implements Origins {
         BLOCK,
         plan,
         revalidateNanos,
-        true,new Controls(
         true,
-        fill,
-        true),
+        new Controls(true, fill, true),
         TableSettings.DEFAULTS,
         directories,
         1 << 18,

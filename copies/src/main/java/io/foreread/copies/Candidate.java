@@ -1,10 +1,14 @@
 package io.foreread.copies;
 
+import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.RacyTimestampRule;
 import io.foreread.cache.plan.Price;
 import io.foreread.disks.queue.Scheduler;
-import io.foreread.cache.file.CachedFile;
-/** A file that the program maps or transfers, and that has no whole copy yet. Racy, as it only steers. */
+
+/**
+ * A file that the program maps or transfers, and that has no whole copy yet. Racy, as it only
+ * steers.
+ */
 final class Candidate {
   /**
    * Reads of a file's cached pages do not show, though a restart would wait for them. So while
@@ -41,22 +45,34 @@ final class Candidate {
     }
   }
 
-  /** Called with the time since the last call, by one thread. Tells whether any later write must change its stamp. */
+  /**
+   * Called with the time since the last call, by one thread. Tells whether any later write must
+   * change its stamp.
+   */
   @SuppressWarnings("NonAtomicVolatileUpdate")
   boolean advance(long nanos, Scheduler scheduler) {
     inUseNanos += file.freshness.hasUsers() ? nanos : 0;
     long now = scheduler.nanoTime();
-    settled = settled || timestamps.isSettled(original.stamp(), true, now, scheduler.wallNanos(), now);
+    settled =
+        settled || timestamps.isSettled(original.stamp(), true, now, scheduler.wallNanos(), now);
     return settled;
   }
 
-  /** The waiting that a copy would have spared: what was measured, and one miss for its first use. */
+  /**
+   * The waiting that a copy would have spared: what was measured, and one miss for its first use.
+   */
   long heat() {
-    return earlierHeat + file.waiting.nanos() + Math.max(0, file.savedNanos) + (long) (named ? file.volume.costOf(original.stamp().size()) : file.volume.missNanos());
+    return earlierHeat
+        + file.waiting.nanos()
+        + Math.max(0, file.savedNanos)
+        + (long) (named ? file.volume.costOf(original.stamp().size()) : file.volume.missNanos());
   }
 
   /** What it promises for what the rest of it costs. From one up it is worth fetching. */
   double worth(long done) {
-    return named ? Double.MAX_VALUE : ((double) heat() + USE_SHARE * (double) inUseNanos) / Price.ofRange(file.volume, original.stamp().size() - done, true);
+    return named
+        ? Double.MAX_VALUE
+        : ((double) heat() + USE_SHARE * (double) inUseNanos)
+            / Price.ofRange(file.volume, original.stamp().size() - done, true);
   }
 }

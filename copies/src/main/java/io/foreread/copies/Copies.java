@@ -1,20 +1,21 @@
 package io.foreread.copies;
 
-import io.foreread.copies.folder.CopyRecord;
-import java.nio.ByteBuffer;
-import java.util.List;
-import io.foreread.cache.OpenFile;
-import java.util.function.BooleanSupplier;
-import org.jspecify.annotations.Nullable;
-import io.foreread.disks.store.PrivateFiles;
 import io.foreread.cache.CacheHost;
+import io.foreread.cache.OpenFile;
+import io.foreread.cache.ReadCache;
+import io.foreread.cache.base.Counter;
 import io.foreread.cache.base.Route;
-import io.foreread.cache.plan.LocalCopies;
 import io.foreread.cache.base.Tally;
 import io.foreread.cache.file.Descriptor;
-import io.foreread.cache.ReadCache;
+import io.foreread.cache.plan.LocalCopies;
+import io.foreread.copies.folder.CopyRecord;
+import io.foreread.disks.store.PrivateFiles;
 import java.io.IOException;
-import io.foreread.cache.base.Counter;
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Whole copies of immutable files in the cache directories, for the reads that blocks cannot serve:
  * mappings and transfers. Its owner calls {@link #tick} a few times a second.
@@ -84,7 +85,10 @@ public final class Copies implements LocalCopies {
     for (CopyStore.Found found : path == null ? List.<CopyStore.Found>of() : store.of(path)) {
       found.copy().drop("");
       if (found.copy().isMapped()) {
-        host.warn().accept(path + " is immutable, but has been opened for writing; its copy is dropped, and a mapping that remains keeps the old bytes");
+        host.warn()
+            .accept(
+                path
+                    + " is immutable, but has been opened for writing; its copy is dropped, and a mapping that remains keeps the old bytes");
       }
     }
   }
@@ -96,13 +100,17 @@ public final class Copies implements LocalCopies {
 
   @Override
   public boolean fetch(String path, long from, long to) {
-    
+
     for (CopyStore.Found found : store.of(path)) {
       if (store.borrow(found, CHECK_NANOS)) {
         try {
           ByteBuffer into = sink.duplicate();
           for (long at = from, count = 1; at < to && count > 0; at += count) {
-            count = found.copy().channel().read(into.clear().limit((int) Math.min(into.capacity(), to - at)), at);
+            count =
+                found
+                    .copy()
+                    .channel()
+                    .read(into.clear().limit((int) Math.min(into.capacity(), to - at)), at);
           }
           return true;
         } catch (IOException e) {
@@ -134,14 +142,18 @@ public final class Copies implements LocalCopies {
     sweeper.startIfDue();
   }
 
-  /** Closes the copies that no call is using, since the program is about to need the descriptors. */
+  /**
+   * Closes the copies that no call is using, since the program is about to need the descriptors.
+   */
   public void giveBackDescriptors() {
     if (!store.isEmpty()) {
       store.runOnAll(CopyStore.Task.GIVE_BACK_DESCRIPTORS);
     }
   }
 
-  /** Ends the copying by a time, so that the next run can go on with it. Copies are still served. */
+  /**
+   * Ends the copying by a time, so that the next run can go on with it. Copies are still served.
+   */
   public void stop(long deadlineNanos) {
     planner.stop(deadlineNanos);
     store.runOnAll(CopyStore.Task.STOP);

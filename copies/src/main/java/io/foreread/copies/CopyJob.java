@@ -1,19 +1,20 @@
 package io.foreread.copies;
 
-import io.foreread.copies.folder.CopyRecord;
-import io.foreread.cache.file.Lender;
-import java.nio.ByteBuffer;
-import io.foreread.disks.queue.Scheduler;
-import io.foreread.cache.plan.Lead;
 import io.foreread.cache.CacheHost;
-import io.foreread.cache.file.OwnFiles;
-import io.foreread.copies.folder.CopyDraft;
-import io.foreread.cache.file.Descriptor;
-import io.foreread.cache.base.Tuning;
-import io.foreread.disks.queue.Signal;
 import io.foreread.cache.ReadCache;
-import java.io.IOException;
 import io.foreread.cache.base.Counter;
+import io.foreread.cache.base.Tuning;
+import io.foreread.cache.file.Descriptor;
+import io.foreread.cache.file.Lender;
+import io.foreread.cache.file.OwnFiles;
+import io.foreread.cache.plan.Lead;
+import io.foreread.copies.folder.CopyDraft;
+import io.foreread.copies.folder.CopyRecord;
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.queue.Signal;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+
 /**
  * Makes one copy, or as much of it as it can get. It reads the original in order through a
  * descriptor of its own, behind a {@link Lead} that has the mount's scheduler fetch what is not
@@ -31,7 +32,7 @@ final class CopyJob implements Runnable {
     PUBLISHED,
     /** Some of it is left. */
     PAUSED,
-    /** It could not begin, or could not write. */
+    /** It has got nowhere, or could not write. */
     REFUSED,
     /** The original has changed, or cannot be read. */
     HOPELESS
@@ -60,8 +61,6 @@ final class CopyJob implements Runnable {
     return candidate.worth(written);
   }
 
-  
-
   /** Has it end after the present piece. */
   @Override
   public void run() {
@@ -73,7 +72,8 @@ final class CopyJob implements Runnable {
     fetches = false;
   }
 
-  /** Does the work, on a worker. */ void transfer() {
+  /** Does the work, on a worker. */
+  void transfer() {
     OwnFiles ownFiles = tools.cache.ownFiles();
     OwnFiles.Visit visit = ownFiles.beginVisitBeside(candidate.file, original.path(), this);
     if (visit == null) {
@@ -82,13 +82,22 @@ final class CopyJob implements Runnable {
     try {
       Lender source = visit.lender();
       int rewrites = source.file.rewrites();
-      Original opened = Original.of(original.path(), source.file.stampAtOpen(), tools.host.origins());
+      Original opened =
+          Original.of(original.path(), source.file.stampAtOpen(), tools.host.origins());
       if (opened == null || !opened.name().equals(original.name())) {
         outcome = Outcome.HOPELESS;
         return;
       }
       String mountPoint = tools.host.origins().mountPointOf(original.path());
-      CopyStore.Begun begun = tools.store.draft(original.name(), CopyRecord.planned(original.path(), mountPoint, original.stamp().size(), candidate.heat(), scheduler.wallNanos()));
+      CopyStore.Begun begun =
+          tools.store.draft(
+              original.name(),
+              CopyRecord.planned(
+                  original.path(),
+                  mountPoint,
+                  original.stamp().size(),
+                  candidate.heat(),
+                  scheduler.wallNanos()));
       if (begun != null) {
         write(source, rewrites, begun);
       }
@@ -119,15 +128,19 @@ final class CopyJob implements Runnable {
 
   private Outcome fill(Lender source, int rewrites, CopyDraft draft) throws IOException {
     long size = original.stamp().size();
+    long begunAt = draft.written();
     Lead lead = tools.cache.leadThrough(source.file);
     try {
       for (written = draft.written(); written < size; written = draft.written()) {
         int length = (int) Math.min(CopyRecord.PIECE, size - written);
         if (!await(lead, length, draft)) {
-          return Outcome.PAUSED;
+          return written > begunAt || calledOff ? Outcome.PAUSED : Outcome.REFUSED;
         }
         // Each piece is vouched for, since a later draft may go on from any of them.
-        if (!read(source.descriptor, length) || !source.file.isUnwrittenSince(rewrites) || !source.descriptor.hasStamp(original.stamp()) || draft.isDropped()) {
+        if (!read(source.descriptor, length)
+            || !source.file.isUnwrittenSince(rewrites)
+            || !source.descriptor.hasStamp(original.stamp())
+            || draft.isDropped()) {
           return Outcome.HOPELESS;
         }
         draft.append(piece.flip());
@@ -143,10 +156,14 @@ final class CopyJob implements Runnable {
   private boolean await(Lead lead, int length, CopyDraft draft) {
     long deadline = scheduler.nanoTime() + Tuning.OFFER_PATIENCE_NANOS;
     while (!calledOff && scheduler.nanoTime() - deadline < 0) {
-      boolean buys = fetches && (candidate.named || tools.cache.settings().fill()) && worth() >= Tuning.GIVING_UP_WORTH;
+      boolean buys =
+          fetches
+              && (candidate.named || tools.cache.settings().fill())
+              && worth() >= Tuning.GIVING_UP_WORTH;
       if (!draft.hasRoom()) {
         scheduler.await(new Signal(), WAIT_NANOS);
-      } else if (lead.await(written, written + length, buys ? worth() : 0, fetches ? WAIT_NANOS : 0)) {
+      } else if (lead.await(
+          written, written + length, buys ? worth() : 0, fetches ? WAIT_NANOS : 0)) {
         return true;
       }
       if (!fetches) {
@@ -167,6 +184,4 @@ final class CopyJob implements Runnable {
       return false;
     }
   }
-
-  
 }

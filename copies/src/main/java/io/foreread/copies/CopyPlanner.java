@@ -1,20 +1,21 @@
 package io.foreread.copies;
 
-import java.util.Iterator;
-import java.util.ArrayDeque;
-import io.foreread.copies.folder.FolderKeeper;
-import java.nio.ByteBuffer;
-import java.util.List;
-import io.foreread.copies.folder.CopyRecord;
-import java.util.HashMap;
-import io.foreread.disks.queue.Scheduler;
 import io.foreread.cache.file.CachedFile;
-import java.util.Map;
-import java.util.ArrayList;
-import java.util.LinkedHashMap;
-import org.jspecify.annotations.Nullable;
-import java.util.TreeMap;
+import io.foreread.copies.folder.CopyRecord;
+import io.foreread.copies.folder.FolderKeeper;
 import io.foreread.disks.queue.Job;
+import io.foreread.disks.queue.Scheduler;
+import java.nio.ByteBuffer;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Decides which copies are made, the most profitable first. A copy is begun once its file's waiting
  * has paid for the fetching, as a hot range is bought, or for nothing while the program's own reads
@@ -32,6 +33,7 @@ final class CopyPlanner {
 
   /** After a refusal. It doubles with each, up to a few minutes. */
   private static final long RETRY_NANOS = 250_000_000L;
+
   private static final int MOST_DOUBLINGS = 10;
 
   private final CopyJob.Tools tools;
@@ -52,7 +54,9 @@ final class CopyPlanner {
     Candidate known = candidates.get(original.name());
     if (known == null) {
       CopyRecord begun = recordOf(original);
-      known = new Candidate(original, file, named, begun == null ? 0 : begun.heat(), scheduler.nanoTime());
+      known =
+          new Candidate(
+              original, file, named, begun == null ? 0 : begun.heat(), scheduler.nanoTime());
       candidates.put(original.name(), known);
       if (candidates.size() > MAX_CANDIDATES) {
         candidates.remove(candidates.keySet().iterator().next());
@@ -86,7 +90,10 @@ final class CopyPlanner {
       long done = begun == null ? 0 : begun.done();
       if (begun != null && begun.isWhole()) {
         all.remove();
-      } else if (candidate.advance(now - plannedAt, scheduler) && now - candidate.retryAt >= 0 && !jobs.containsKey(candidate) && pays(candidate, done)) {
+      } else if (candidate.advance(now - plannedAt, scheduler)
+          && now - candidate.retryAt >= 0
+          && !jobs.containsKey(candidate)
+          && pays(candidate, done)) {
         double key = -candidate.worth(done);
         while (bestFirst.putIfAbsent(key, candidate) != null) {
           key = Math.nextUp(key);
@@ -106,13 +113,24 @@ final class CopyPlanner {
   private boolean pays(Candidate candidate, long done) {
     CachedFile file = candidate.file;
     return candidate.named
-        || (!file.volume.name.isEmpty()
+        || (isOnSlowStorage(candidate)
             && ((tools.cache().settings().fill() && candidate.worth(done) >= 1)
-                || tools.cache().believesCached(file, done, Math.min(candidate.original.stamp().size(), done + CopyRecord.PIECE))));
+                || tools
+                    .cache()
+                    .believesCached(
+                        file,
+                        done,
+                        Math.min(candidate.original.stamp().size(), done + CopyRecord.PIECE))));
+  }
+
+  /** A network mount counts as slow even if all its pages were cached so far. */
+  private boolean isOnSlowStorage(Candidate candidate) {
+    return candidate.original.remote() || !candidate.file.volume.name.isEmpty();
   }
 
   private void start(Candidate candidate) {
-    ByteBuffer piece = pieces.isEmpty() ? FolderKeeper.newPiece(tools.host().memory()) : pieces.pop();
+    ByteBuffer piece =
+        pieces.isEmpty() ? FolderKeeper.newPiece(tools.host().memory()) : pieces.pop();
     var job = new CopyJob(candidate, piece, tools);
     if (scheduler.start(new Chained(job))) {
       jobs.put(candidate, job);
@@ -122,15 +140,31 @@ final class CopyPlanner {
   }
 
   /** The next job begins as one ends, so that many small files need not wait for a tick each. */
-private final class Chained implements Job {
- private final CopyJob job;
- Chained(CopyJob job) { this.job = job; }
- @Override public boolean isDeviceWork() { return true; }
- @Override public void transfer() { job.transfer(); }
- @Override public void finish() { job.ended.raise(); plan(); }
-}
+  private final class Chained implements Job {
+    private final CopyJob job;
 
-private void makeWayFor(double worth) {
+    Chained(CopyJob job) {
+      this.job = job;
+    }
+
+    @Override
+    public boolean isDeviceWork() {
+      return true;
+    }
+
+    @Override
+    public void transfer() {
+      job.transfer();
+    }
+
+    @Override
+    public void finish() {
+      job.ended.raise();
+      plan();
+    }
+  }
+
+  private void makeWayFor(double worth) {
     for (CopyJob job : jobs.values()) {
       if (job.worth() < worth / YIELDING_MARGIN) {
         job.run();
@@ -149,14 +183,18 @@ private void makeWayFor(double worth) {
         boolean refused = job.outcome == CopyJob.Outcome.REFUSED;
         candidate.failures = refused ? Math.min(MOST_DOUBLINGS, candidate.failures + 1) : 0;
         candidate.retryAt = now + (RETRY_NANOS << candidate.failures);
-        if (job.outcome == CopyJob.Outcome.HOPELESS || (candidate.named && candidate.failures > 2)) {
+        if (job.outcome == CopyJob.Outcome.HOPELESS
+            || (candidate.named && candidate.failures > 2)) {
           forget(candidate);
         }
       }
     }
   }
 
-  /** Lets the jobs copy what is cached until a time, and waits a little longer for them to note how far they have come. */
+  /**
+   * Lets the jobs copy what is cached until a time, and waits a little longer for them to note how
+   * far they have come.
+   */
   void stop(long deadline) {
     List<CopyJob> running;
     synchronized (this) {

@@ -1,24 +1,26 @@
 package io.foreread.copies;
 
 import static java.util.Objects.requireNonNull;
-import java.nio.file.Path;
-import io.foreread.copies.folder.CopyRecord;
-import io.foreread.cache.file.Patience;
-import java.util.List;
-import io.foreread.disks.queue.Scheduler;
-import java.util.HashMap;
-import java.util.Map;
-import io.foreread.cache.base.CacheSettings;
-import java.util.ArrayList;
-import org.jspecify.annotations.Nullable;
-import io.foreread.copies.folder.FolderKeeper;
+
 import io.foreread.cache.CacheHost;
-import io.foreread.disks.store.PrivateFiles;
+import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.file.Patience;
+import io.foreread.copies.folder.Copy;
 import io.foreread.copies.folder.CopyDraft;
 import io.foreread.copies.folder.CopyFolder;
+import io.foreread.copies.folder.CopyRecord;
+import io.foreread.copies.folder.FolderKeeper;
+import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
+import io.foreread.disks.store.PrivateFiles;
 import java.io.IOException;
-import io.foreread.copies.folder.Copy;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
 /** The copies of all cache directories. A lookup asks each, so a directory can come or go alone. */
 public final class CopyStore {
   /** A disk that takes longer to open a file, or to list a folder, is not waited for. */
@@ -111,21 +113,28 @@ public final class CopyStore {
     Copy copy = found.copy;
     if (copy.tryBorrow()) {
       return true;
-    } else if (!copy.isWhole() || (copy.awaitedCheck() == null && !run(found.keeper, Task.OPEN, copy))) {
+    } else if (!copy.isWhole()
+        || (copy.awaitedCheck() == null && !run(found.keeper, Task.OPEN, copy))) {
       return false;
     }
     Signal check = copy.awaitedCheck();
     if (check != null) {
       found.keeper.checkSoon();
-      return scheduler.await(check, checkNanos) && run(found.keeper, Task.OPEN, copy) && copy.tryBorrow();
+      return scheduler.await(check, checkNanos)
+          && run(found.keeper, Task.OPEN, copy)
+          && copy.tryBorrow();
     }
     return copy.tryBorrow();
   }
 
-  /** Goes on with a copy, or begins one where that costs least. Null if there is no room. Only a worker may call it. */
+  /**
+   * Goes on with a copy, or begins one where that costs least. Null if there is no room. Only a
+   * worker may call it.
+   */
   @Nullable Begun draft(String name, CopyRecord planned) {
     Found earlier = named(name);
-    FolderKeeper keeper = earlier != null && earlier.keeper.takesCopies() ? earlier.keeper : placeFor(planned);
+    FolderKeeper keeper =
+        earlier != null && earlier.keeper.takesCopies() ? earlier.keeper : placeFor(planned);
     try {
       CopyDraft draft = keeper == null ? null : keeper.folder.draft(name, planned);
       return draft == null ? null : new Begun(draft, requireNonNull(keeper));
@@ -135,7 +144,10 @@ public final class CopyStore {
     }
   }
 
-  /** Where the least heat must go; among equals, where the share of all heat and bytes is least for the size. */
+  /**
+   * Where the least heat must go; among equals, where the share of all heat and bytes is least for
+   * the size.
+   */
   private @Nullable FolderKeeper placeFor(CopyRecord planned) {
     double allHeat = 1 + (double) planned.heat();
     double allBytes = (double) planned.size();
@@ -150,7 +162,12 @@ public final class CopyStore {
       try {
         CopyFolder folder = keeper.folder;
         double cost = keeper.takesCopies() ? folder.costOfRoom(planned) : Double.POSITIVE_INFINITY;
-        double load = cost > leastCost ? 0 : ((heatOf(folder) + (double) planned.heat()) / allHeat + (double) (folder.bytes() + planned.size()) / allBytes) / (double) Math.max(1, folder.capacity());
+        double load =
+            cost > leastCost
+                ? 0
+                : ((heatOf(folder) + (double) planned.heat()) / allHeat
+                        + (double) (folder.bytes() + planned.size()) / allBytes)
+                    / (double) Math.max(1, folder.capacity());
         if (cost < leastCost || (cost == leastCost && load < leastLoad)) {
           best = keeper;
           leastCost = cost;

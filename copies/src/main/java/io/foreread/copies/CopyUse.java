@@ -1,10 +1,11 @@
 package io.foreread.copies;
 
-import io.foreread.copies.folder.CopyRecord;
 import io.foreread.cache.OpenFile;
+import io.foreread.copies.folder.Copy;
+import io.foreread.copies.folder.CopyRecord;
 import io.foreread.disks.queue.Scheduler;
 import org.jspecify.annotations.Nullable;
-import io.foreread.copies.folder.Copy;
+
 /** What one descriptor of an immutable file may have of its copy. Any thread may call it. */
 public final class CopyUse {
   /** A copy that could not be had is asked for again this soon. */
@@ -35,9 +36,11 @@ public final class CopyUse {
   }
 
   /** Whether this process has left the original alone since the descriptor was opened. */
-public boolean isStillValid() { return handle.isUnwritten(); }
+  public boolean isStillValid() {
+    return handle.isUnwritten();
+  }
 
-/** Says that the file is mapped or transferred, which only a copy can serve. */
+  /** Says that the file is mapped or transferred, which only a copy can serve. */
   public void wanted() {
     long now = tools.host().scheduler().nanoTime();
     if (now - consideredAt >= RETRY_NANOS && handle.isUnwritten()) {
@@ -49,7 +52,8 @@ public boolean isStillValid() { return handle.isUnwritten(); }
   /**
    * Borrows the copy; null if there is none that may be used now.
    *
-   * @param lastChance whether to wait if it must be checked first, for as long as doing without it has cost
+   * @param lastChance whether to wait if it must be checked first, for as long as doing without it
+   *     has cost
    */
   public @Nullable Copy borrow(boolean lastChance) {
     CopyStore.Found known = found;
@@ -64,8 +68,17 @@ public boolean isStillValid() { return handle.isUnwritten(); }
     }
     known = tools.store().named(original.name());
     CopyRecord record = known == null ? null : known.copy().record();
-    if (known == null || record == null || !record.isWhole() || !tools.host().origins().hasDescriptorsToSpare()
-        || !tools.store().borrow(known, lastChance ? Math.min(LONGEST_CHECK_NANOS, Math.max(RETRY_NANOS, record.heat())) : 0)) {
+    if (known == null
+        || record == null
+        || !record.isWhole()
+        || !tools.host().origins().hasDescriptorsToSpare()
+        || !tools
+            .store()
+            .borrow(
+                known,
+                lastChance
+                    ? Math.min(LONGEST_CHECK_NANOS, Math.max(RETRY_NANOS, record.heat()))
+                    : 0)) {
       retryAt = scheduler.nanoTime() + RETRY_NANOS;
       return null;
     }

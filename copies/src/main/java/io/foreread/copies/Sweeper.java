@@ -1,20 +1,21 @@
 package io.foreread.copies;
 
-import java.util.ArrayDeque;
-import java.util.List;
+import io.foreread.cache.file.Names;
+import io.foreread.cache.file.Origins;
+import io.foreread.cache.file.OwnFiles;
+import io.foreread.cache.file.QuietFolders;
+import io.foreread.cache.file.Stamp;
+import io.foreread.copies.folder.Copy;
+import io.foreread.copies.folder.CopyFolder;
 import io.foreread.copies.folder.CopyRecord;
 import io.foreread.disks.queue.Scheduler;
-import io.foreread.cache.file.Names;
-import java.util.HashSet;
-import io.foreread.cache.file.QuietFolders;
-import java.util.Set;
 import io.foreread.disks.queue.SingleJob;
-import io.foreread.cache.file.OwnFiles;
+import java.util.ArrayDeque;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import io.foreread.copies.folder.CopyFolder;
-import io.foreread.cache.file.Stamp;
-import io.foreread.cache.file.Origins;
-import io.foreread.copies.folder.Copy;
+
 /**
  * Drops the copies of files that have been deleted or replaced. It looks at once at those whose
  * names this process has changed, and goes round the rest. A hung mount holds up only this job.
@@ -70,7 +71,8 @@ final class Sweeper extends SingleJob {
     changed.removeAll(endings);
     boolean begins = pass.isEmpty() && scheduler.nanoTime() - passBegunAt >= PASS_NANOS;
     passBegunAt = begins ? scheduler.nanoTime() : passBegunAt;
-    for (CopyFolder folder : begins || !endings.isEmpty() ? store.folders() : List.<CopyFolder>of()) {
+    for (CopyFolder folder :
+        begins || !endings.isEmpty() ? store.folders() : List.<CopyFolder>of()) {
       for (Copy copy : folder.all()) {
         CopyRecord record = copy.record();
         if (record != null && endings.contains(OwnFiles.endingOf(record.path()))) {
@@ -94,12 +96,17 @@ final class Sweeper extends SingleJob {
   private void judge(Copy copy, CopyRecord record) {
     String path = record.path();
     Names names = origins.names();
-    if (names == null || !origins.includes(path) || !origins.isImmutable(path) || !origins.mountPointOf(path).equals(record.mountPoint())) {
+    if (names == null
+        || !origins.includes(path)
+        || !origins.isImmutable(path)
+        || !origins.mountPointOf(path).equals(record.mountPoint())) {
       return;
     }
     Stamp stamp = origins.stampOf(path);
     Original original = stamp == null ? null : Original.of(path, stamp, origins);
-    if (stamp == null ? names.lookUp(record.mountPoint()).kind() == Names.Kind.FOLDER : original != null && !original.name().equals(copy.name)) {
+    if (stamp == null
+        ? names.lookUp(record.mountPoint()).kind() == Names.Kind.FOLDER
+        : original != null && !original.name().equals(copy.name)) {
       copy.drop("");
     }
   }

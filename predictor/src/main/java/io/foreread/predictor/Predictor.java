@@ -50,8 +50,13 @@ public final class Predictor {
     // A scan is left to its stream, so that it cannot flush the table.
     boolean scanning = stream != null && stream.isScan();
     // So are runs of large reads that take turns, which a chain would fetch in smaller requests.
-boolean merging = stream != null && stream.isForward() && read.blocks() > 1 && !chains.goesOnInOrder(read);
-Run chain = scanning || merging ? null : chains.follow(read, tick); if (scanning || merging) { chains.skip(read); } if (!scanning) {
+    boolean merging =
+        stream != null && stream.isForward() && read.blocks() > 1 && !chains.goesOnInOrder(read);
+    Run chain = scanning || merging ? null : chains.follow(read, tick);
+    if (scanning || merging) {
+      chains.skip(read);
+    }
+    if (!scanning) {
       hotPages.note(read);
     }
     resume(hinted, read);

@@ -1,6 +1,5 @@
 package io.foreread.simulator;
 
-import io.foreread.cache.base.Controls;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.CacheHost;
@@ -8,6 +7,7 @@ import io.foreread.cache.OpenFile;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Cause;
+import io.foreread.cache.base.Controls;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Served;
 import io.foreread.disks.store.StoreFile;
@@ -91,10 +91,8 @@ public final class Foreread extends Policy {
             wanted.blockSize(),
             wanted.memory(),
             CacheSettings.NEVER,
-            wanted.alwaysEngage() || kernelBytes == 0,new Controls(
-            wanted.prefetch(),
-            wanted.fill(),
-            wanted.names()),
+            wanted.alwaysEngage() || kernelBytes == 0,
+            new Controls(wanted.prefetch(), wanted.fill(), wanted.names()),
             wanted.table(),
             wanted.directories(),
             wanted.diskSize(),

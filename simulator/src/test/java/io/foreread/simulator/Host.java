@@ -1,12 +1,12 @@
 package io.foreread.simulator;
 
-import io.foreread.cache.base.Controls;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.cache.CacheHost;
 import io.foreread.cache.OpenFile;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Controls;
 import io.foreread.cache.base.MemoryPlan;
 import io.foreread.disks.store.Placement;
 import io.foreread.predictor.forecast.BlockKey;
@@ -86,23 +86,24 @@ final class Host {
 
   /** With the agent and what it has learned in earlier calls, on an empty page cache. */
   Run withAgent(List<Iterator<Read>> threads) throws IOException {
- Life life = start();
- Run run = life.run(threads, Long.MAX_VALUE);
- life.cache.stop();  
- var saved = new ByteArrayOutputStream();
- TableWriter.write(life.cache.table(), saved);
- table = saved.toByteArray();
- return run;
-}
+    Life life = start();
+    Run run = life.run(threads, Long.MAX_VALUE);
+    life.cache.stop();
+    var saved = new ByteArrayOutputStream();
+    TableWriter.write(life.cache.table(), saved);
+    table = saved.toByteArray();
+    return run;
+  }
 
-/** The bytes that the agent fetches in so many seconds, while the program reads nothing. */
-long restoredWithin(int seconds) throws IOException {
- Life life = start();
- life.sleepUntil(seconds * 1_000_000_000L);
- return life.device.bytes();
-}
+  /** The bytes that the agent fetches in so many seconds, while the program reads nothing. */
+  long restoredWithin(int seconds) throws IOException {
+    Life life = start();
+    life.sleepUntil(seconds * 1_000_000_000L);
+    return life.device.bytes();
+  }
 
-private Life start() throws IOException { var life = new Life(true);
+  private Life start() throws IOException {
+    var life = new Life(true);
     if (table != null) {
       new TableReader(new ByteArrayInputStream(table)).mergeAll(life.cache.table(), null);
       life.cache.table().hotPages().ageIfUsed();
@@ -110,7 +111,8 @@ private Life start() throws IOException { var life = new Life(true);
       life.scheduler.sleepUntil(START_NANOS);
       life.cache.restore();
     }
-    life.cache.progress().started(Long.MAX_VALUE); return life;
+    life.cache.progress().started(Long.MAX_VALUE);
+    return life;
   }
 
   private final class Life {
@@ -133,10 +135,8 @@ private Life start() throws IOException { var life = new Life(true);
               Lab.BLOCK,
               plan,
               CacheSettings.NEVER,
-              false,new Controls(
-              true,
-              true,
-              true),
+              false,
+              new Controls(true, true, true),
               TableSettings.DEFAULTS,
               List.of(),
               0,

@@ -1,9 +1,9 @@
 package io.foreread.simulator;
 
-import io.foreread.cache.base.Controls;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Controls;
 import io.foreread.cache.base.MemoryPlan;
 import io.foreread.disks.store.Placement;
 import io.foreread.predictor.table.TableSettings;
@@ -64,10 +64,8 @@ final class Lab {
             BLOCK,
             plan,
             CacheSettings.NEVER,
-            true,new Controls(
             true,
-            fill,
-            true),
+            new Controls(true, fill, true),
             TableSettings.DEFAULTS,
             paths,
             diskSize,

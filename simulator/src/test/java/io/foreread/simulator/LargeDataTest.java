@@ -134,21 +134,31 @@ class LargeDataTest {
     assertThat(gain(program, 2).speed).isGreaterThanOrEqualTo(first);
   }
 
-@Test
+  @Test
   void aRestoreStopsOnceTodaysReadsShowThatThePastDoesNotApply() throws IOException {
     on(DeviceType.NARROW);
     IntFunction<List<Iterator<Host.Read>>> program =
-        day -> threads(Pattern.HOT_SET, new Pattern.Shape(128, 1024 * MIB, 4096, 4000, day), 4, day == 1 ? 50_000 : 5000, day);
+        day ->
+            threads(
+                Pattern.HOT_SET,
+                new Pattern.Shape(128, 1024 * MIB, 4096, 4000, day),
+                4,
+                day == 1 ? 50_000 : 5000,
+                day);
     gain(program, 1);
     Gain second = gain(program, 2);
     assertThat(second.speed).isGreaterThan(0.97);
     assertThat(second.bytes).isLessThan(1.1);
   }
 
-@Test
+  @Test
   void filesThatWereReadFromEndToEndAreRestoredWhileTheProgramIsStillStarting() throws IOException {
     host = new Host(DeviceType.CLOUD, ROOM, 16 * MIB, 0);
-    host.withAgent(List.of(IntStream.range(0, 4 * 256).mapToObj(step -> new Host.Read(step / 256, step % 256 * 65536L, 65536)).iterator()));
+    host.withAgent(
+        List.of(
+            IntStream.range(0, 4 * 256)
+                .mapToObj(step -> new Host.Read(step / 256, step % 256 * 65536L, 65536))
+                .iterator()));
     assertThat(host.restoredWithin(5)).isEqualTo(4 * 16 * MIB);
   }
 }

@@ -122,7 +122,7 @@ class SweepTest {
             host.plain(
                 threads(day, thread -> 60_000 / threads),
                 Math.max(SECONDS, ROUND_TRIPS * device.accessNanos() / 1e9));
-         Host.Run run = host.withAgent(threads(day, thread -> plain.reads().get(thread)));
+        Host.Run run = host.withAgent(threads(day, thread -> plain.reads().get(thread)));
         // A program that is over in a moment may lose the agent's start and its first guesses.
         speeds[day - 1] =
             Math.max(secondsOf(plain), Math.min(SECONDS / 2, secondsOf(plain) + 0.2))

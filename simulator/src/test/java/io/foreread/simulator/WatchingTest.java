@@ -1,9 +1,9 @@
 package io.foreread.simulator;
 
-import io.foreread.cache.base.Controls;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Controls;
 import io.foreread.cache.base.MemoryPlan;
 import io.foreread.disks.store.Placement;
 import io.foreread.predictor.table.TableSettings;
@@ -36,10 +36,8 @@ class WatchingTest {
             Lab.BLOCK,
             plan,
             CacheSettings.NEVER,
-            false,new Controls(
-            true,
-            fill,
-            true),
+            false,
+            new Controls(true, fill, true),
             TableSettings.DEFAULTS,
             List.of(),
             0,

@@ -1,22 +1,33 @@
 package io.foreread.agent.cli;
 
-import java.io.IOException;
-import io.foreread.predictor.table.SuccessorTable;
-import io.foreread.cache.TableKeeper;
-import java.util.concurrent.Callable;
-import io.foreread.agent.host.Machine;
-import io.foreread.disks.store.PrivateFiles;
 import io.foreread.agent.Startup;
+import io.foreread.agent.host.Machine;
+import io.foreread.cache.TableKeeper;
+import io.foreread.disks.store.PrivateFiles;
+import io.foreread.predictor.table.SuccessorTable;
+import java.io.IOException;
 import java.nio.file.Path;
+import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Command;
-@Command(name = "forget", description = "Forget what is believed of mounts, so that they are measured anew. What was learned of files stays.")
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "forget",
+    description =
+        "Forget what is believed of mounts, so that they are measured anew. What was learned of files stays.")
 final class ForgetCommand implements Callable<Integer> {
-  @Parameters(index = "0", paramLabel = "PID|STATE", description = "A running JVM's process id, or the state folder of one that has ended")
+  @Parameters(
+      index = "0",
+      paramLabel = "PID|STATE",
+      description = "A running JVM's process id, or the state folder of one that has ended")
   String target = "";
 
-  @Parameters(index = "1", arity = "0..1", paramLabel = "MOUNT", description = "A mount point (default: all)")
+  @Parameters(
+      index = "1",
+      arity = "0..1",
+      paramLabel = "MOUNT",
+      description = "A mount point (default: all)")
   @Nullable Path mount;
 
   @Override
@@ -24,10 +35,12 @@ final class ForgetCommand implements Callable<Integer> {
     String point = mount == null ? null : mount.toAbsolutePath().normalize().toString();
     if (!target.matches("\\d{1,9}")) {
       forgetIn(TableFiles.resolve(Path.of(target)), point);
-    } else if (!TargetJvm.ask(Long.parseLong(target), Startup.FORGET + (point == null ? "" : point))) {
+    } else if (!TargetJvm.ask(
+        Long.parseLong(target), Startup.FORGET + (point == null ? "" : point))) {
       return Failures.FAILED;
     }
-    System.out.println("Forgot what was believed of " + (point == null ? "all mounts" : point) + ".");
+    System.out.println(
+        "Forgot what was believed of " + (point == null ? "all mounts" : point) + ".");
     return 0;
   }
 

@@ -38,10 +38,13 @@ final class PlainOrigins extends MountedOrigins {
     return scope.includes(path);
   }
 
-  @Override public boolean isImmutable(String path) { return scope.isImmutable(path); }
+  @Override
+  public boolean isImmutable(String path) {
+    return scope.isImmutable(path);
+  }
 
-/**
- * Bytes are stored under the stamp that their open shows. Whether that stamp is enough to serve
+  /**
+   * Bytes are stored under the stamp that their open shows. Whether that stamp is enough to serve
    * them is for the agent to judge.
    */
   @Override
@@ -111,10 +114,18 @@ final class PlainOrigins extends MountedOrigins {
 
   /** Stamps come by name, so they count only while the name leads to the inode that was opened. */
   private record PlainFile(String path, long inode, FileChannel channel) implements OwnDescriptor {
-    @Override public boolean askFor(long position, long length) {
- try { channel.read(ByteBuffer.allocate((int) length), position); return true; } catch (IOException e) { return false; } }
+    @Override
+    public boolean askFor(long position, long length) {
+      try {
+        channel.read(ByteBuffer.allocate((int) length), position);
+        return true;
+      } catch (IOException e) {
+        return false;
+      }
+    }
 
-@Override public boolean isReadable() {
+    @Override
+    public boolean isReadable() {
       return true;
     }
 

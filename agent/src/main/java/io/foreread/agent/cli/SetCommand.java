@@ -1,21 +1,29 @@
 package io.foreread.agent.cli;
 
-import java.util.concurrent.Callable;
 import io.foreread.agent.Startup;
-import java.util.stream.Collectors;
+import io.foreread.agent.options.Option;
+import io.foreread.agent.options.Options;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
-import java.io.IOException;
-import io.foreread.agent.options.Options;
-import io.foreread.agent.options.Option;
-import picocli.CommandLine.Parameters;
+import java.util.concurrent.Callable;
+import java.util.stream.Collectors;
 import picocli.CommandLine.Command;
-@Command(name = "set", description = "Change max-rate, max-requests, prefetch, fill, names or preload in a running JVM.")
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "set",
+    description =
+        "Change max-rate, max-requests, prefetch, fill, names or preload in a running JVM.")
 final class SetCommand implements Callable<Integer> {
   @Parameters(index = "0", paramLabel = "PID", description = "The JVM's process id")
   long pid;
 
-  @Parameters(index = "1..*", arity = "1..*", paramLabel = "KEY=VALUE", description = "The options to change")
+  @Parameters(
+      index = "1..*",
+      arity = "1..*",
+      paramLabel = "KEY=VALUE",
+      description = "The options to change")
   List<String> pairs = new ArrayList<>();
 
   @Override
@@ -23,7 +31,11 @@ final class SetCommand implements Callable<Integer> {
     Options changes = AgentOptions.parse(String.join(",", pairs));
     for (Option option : Option.values()) {
       if (changes.isSet(option) && !Option.LIVE.contains(option)) {
-        throw new IllegalArgumentException(option.key + " cannot be changed while the program runs; only " + Option.LIVE.stream().map(live -> live.key).collect(Collectors.joining(", ")) + " can");
+        throw new IllegalArgumentException(
+            option.key
+                + " cannot be changed while the program runs; only "
+                + Option.LIVE.stream().map(live -> live.key).collect(Collectors.joining(", "))
+                + " can");
       }
     }
     if (!TargetJvm.ask(pid, Startup.SET + changes.portable())) {

@@ -54,7 +54,10 @@ final class WarmCommand implements Callable<Integer> {
           Option.BLOCK_SIZE,
           Option.MEMORY,
           Option.INCLUDE,
-          Option.EXCLUDE, Option.IMMUTABLE, Option.MAX_RATE, Option.MAX_REQUESTS,
+          Option.EXCLUDE,
+          Option.IMMUTABLE,
+          Option.MAX_RATE,
+          Option.MAX_REQUESTS,
           Option.CONFIG);
     }
   }
@@ -73,11 +76,13 @@ final class WarmCommand implements Callable<Integer> {
         list.addKnown(TableFiles.load(table));
       }
       var unchanging = new ArrayList<WarmList.Range>();
-for (Path path : paths) { list.addWhole(path, unchanging); }
-// What gets no copy is stored as blocks.
-List<WarmList.Range> uncopied = run.copy(unchanging);
-list.addAll(uncopied, run.copiedBytes());
-long bytes = run.store(list.ranges());
+      for (Path path : paths) {
+        list.addWhole(path, unchanging);
+      }
+      // What gets no copy is stored as blocks.
+      List<WarmList.Range> uncopied = run.copy(unchanging);
+      list.addAll(uncopied, run.copiedBytes());
+      long bytes = run.store(list.ranges());
       System.out.println(
           "Warmed "
               + Table.bytes(bytes)

@@ -20,9 +20,9 @@ final class WarmList {
   record Range(String path, long offset, long length) {}
 
   /** Further files are stored as blocks. */
-private static final int MAX_COPIES = 1 << 16;
+  private static final int MAX_COPIES = 1 << 16;
 
-private final Scope scope;
+  private final Scope scope;
   private final int blockSize;
   private final List<Range> ranges = new ArrayList<>();
   private long room;
@@ -42,12 +42,15 @@ private final Scope scope;
   }
 
   /** Adds whole files, for which so much less room is left. */
-void addAll(List<Range> files, long takenBytes) {
-  room = room < 0 ? room : Math.max(0, room - takenBytes);
-  files.forEach(file -> add(file.path, 0, file.length));
-}
+  void addAll(List<Range> files, long takenBytes) {
+    room = room < 0 ? room : Math.max(0, room - takenBytes);
+    files.forEach(file -> add(file.path, 0, file.length));
+  }
 
-/** Adds a file, or the files below a folder, following links. Immutable ones go to another list. */ void addWhole(Path path, List<Range> unchanging) throws IOException {
+  /**
+   * Adds a file, or the files below a folder, following links. Immutable ones go to another list.
+   */
+  void addWhole(Path path, List<Range> unchanging) throws IOException {
     try (Stream<Path> found =
         Files.find(
             path,
@@ -57,7 +60,14 @@ void addAll(List<Range> files, long takenBytes) {
       for (Iterator<Path> each = found.iterator(); each.hasNext() && !overflowed(); ) {
         Path file = each.next().toRealPath();
         String name = PlainPaths.nameOf(file);
-if (scope.isImmutable(name) && scope.includes(name) && Files.size(file) > 0 && unchanging.size() < MAX_COPIES) { unchanging.add(new Range(name, 0, Files.size(file))); } else { add(name, 0, Files.size(file)); }
+        if (scope.isImmutable(name)
+            && scope.includes(name)
+            && Files.size(file) > 0
+            && unchanging.size() < MAX_COPIES) {
+          unchanging.add(new Range(name, 0, Files.size(file)));
+        } else {
+          add(name, 0, Files.size(file));
+        }
       }
     }
   }

@@ -1,12 +1,5 @@
 package io.foreread.agent.cli;
 
-import io.foreread.cache.base.Controls;
-import io.foreread.cache.file.Volume;
-import io.foreread.cache.base.Cause;
-import io.foreread.copies.Copies;
-import java.util.function.BooleanSupplier;
-import io.foreread.copies.folder.CopyFolder;
-import java.util.ArrayList;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.LiveHost;
@@ -20,11 +13,16 @@ import io.foreread.cache.CacheHost;
 import io.foreread.cache.OpenFile;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Cause;
+import io.foreread.cache.base.Controls;
 import io.foreread.cache.base.MemoryPlan;
 import io.foreread.cache.file.Mount;
 import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.RacyTimestampRule;
 import io.foreread.cache.file.Stamp;
+import io.foreread.cache.file.Volume;
+import io.foreread.copies.Copies;
+import io.foreread.copies.folder.CopyFolder;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
 import io.foreread.disks.store.Directory;
@@ -34,11 +32,13 @@ import io.foreread.predictor.table.TableMemory;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.BooleanSupplier;
 import java.util.stream.LongStream;
 
 /**
@@ -60,12 +60,12 @@ final class WarmRun implements Closeable {
   private final Origins origins;
   private final ReadCache cache;
   private final Copies copies;
-private final int stepBytes;
+  private final int stepBytes;
   private final Map<String, Opened> open = new LinkedHashMap<>();
   private final Set<String> refused = new HashSet<>();
   private long paidBytes;
-private long paidRequests;
-private long stored;
+  private long paidRequests;
+  private long stored;
   private long unflushedBlocks;
 
   WarmRun(Options options, Scope scope, PrivateFiles files) throws IOException {
@@ -95,22 +95,30 @@ private long stored;
             agent.blockSize(),
             plan,
             CacheSettings.AUTO,
-            true,new Controls(
             true,
-            false,
-            true),
+            new Controls(true, false, true),
             agent.table(),
             agent.directories(),
             agent.diskSize(),
             agent.placement());
-    settings.controls().caps.bytes = agent.controls().caps.bytes; settings.controls().caps.requests = agent.controls().caps.requests; var host = new LiveHost(files, null);
+    settings.controls().caps.bytes = agent.controls().caps.bytes;
+    settings.controls().caps.requests = agent.controls().caps.requests;
+    var host = new LiveHost(files, null);
     this.scheduler = host.scheduler();
     this.origins = new PlainOrigins(scope, options.name(Option.VOLUME));
     this.stepBytes = Math.max(agent.blockSize(), 128 << 10);
-    var cacheHost = new CacheHost(scheduler, origins, host, ByteBuffer::allocateDirect, ByteBuffer::allocateDirect, Failures::warn, part -> {});
-this.cache = new ReadCache(settings, cacheHost);
-this.copies = new Copies(cache, cacheHost, files);
-copies.tick();
+    var cacheHost =
+        new CacheHost(
+            scheduler,
+            origins,
+            host,
+            ByteBuffer::allocateDirect,
+            ByteBuffer::allocateDirect,
+            Failures::warn,
+            part -> {});
+    this.cache = new ReadCache(settings, cacheHost);
+    this.copies = new Copies(cache, cacheHost, files);
+    copies.tick();
     cache.tableReady().raise();
     flush();
     if (capacityBytes() == 0) {
@@ -139,34 +147,48 @@ copies.tick();
         || !cache.store().directories().stream().allMatch(Directory::isHealthy);
   }
 
-  long copiedBytes() { return copies.store.folders().stream().mapToLong(CopyFolder::bytes).sum(); }
+  long copiedBytes() {
+    return copies.store.folders().stream().mapToLong(CopyFolder::bytes).sum();
+  }
 
-/** Makes whole copies of files, and returns those that have got none. */
-List<WarmList.Range> copy(List<WarmList.Range> files) {
-  var uncopied = new ArrayList<WarmList.Range>();
-  try (var progress = new Progress("Copying", files.stream().mapToLong(WarmList.Range::length).sum())) {
-    for (int from = 0; from < files.size(); from += MAX_OPEN_FILES) {
-      var underWay = new LinkedHashMap<WarmList.Range, BooleanSupplier>();
-      for (WarmList.Range file : files.subList(from, Math.min(files.size(), from + MAX_OPEN_FILES))) {
-        try { underWay.put(file, copies.demand(opened(file.path()).handle)); } catch (IOException storingWillSayWhy) { uncopied.add(file); }
-      }
-      while (underWay.values().stream().anyMatch(BooleanSupplier::getAsBoolean)) {
-        scheduler.await(new Signal(), RETRY_NANOS / 4);
-        cache.tick();
-        copies.tick();
-        progress.reached(copies.writtenBytes.sum());
-      }
-      for (WarmList.Range file : underWay.keySet()) {
-        Opened opened = open.remove(file.path());
-        if (opened != null && copies.hasCopyOf(opened.handle)) { stored += file.length(); } else if (opened != null) { uncopied.add(file); }
-        if (opened != null) { close(opened); }
+  /** Makes whole copies of files, and returns those that have got none. */
+  List<WarmList.Range> copy(List<WarmList.Range> files) {
+    var uncopied = new ArrayList<WarmList.Range>();
+    try (var progress =
+        new Progress("Copying", files.stream().mapToLong(WarmList.Range::length).sum())) {
+      for (int from = 0; from < files.size(); from += MAX_OPEN_FILES) {
+        var underWay = new LinkedHashMap<WarmList.Range, BooleanSupplier>();
+        for (WarmList.Range file :
+            files.subList(from, Math.min(files.size(), from + MAX_OPEN_FILES))) {
+          try {
+            underWay.put(file, copies.demand(opened(file.path()).handle));
+          } catch (IOException storingWillSayWhy) {
+            uncopied.add(file);
+          }
+        }
+        while (underWay.values().stream().anyMatch(BooleanSupplier::getAsBoolean)) {
+          scheduler.await(new Signal(), RETRY_NANOS / 4);
+          cache.tick();
+          copies.tick();
+          progress.reached(copies.writtenBytes.sum());
+        }
+        for (WarmList.Range file : underWay.keySet()) {
+          Opened opened = open.remove(file.path());
+          if (opened != null && copies.hasCopyOf(opened.handle)) {
+            stored += file.length();
+          } else if (opened != null) {
+            uncopied.add(file);
+          }
+          if (opened != null) {
+            close(opened);
+          }
+        }
       }
     }
+    return uncopied;
   }
-  return uncopied;
-}
 
-/** Returns the bytes that it and {@link #copy} went through. */
+  /** Returns the bytes that it and {@link #copy} went through. */
   long store(List<WarmList.Range> ranges) {
     try (var progress =
         new Progress("Warming", ranges.stream().mapToLong(WarmList.Range::length).sum())) {
@@ -197,7 +219,7 @@ List<WarmList.Range> copy(List<WarmList.Range> files) {
     for (long at = range.offset(); at < end; at += stepBytes) {
       int length = (int) Math.min(stepBytes, end - at);
       payForOwnReads(file.handle.file().volume);
-long deadline = scheduler.nanoTime() + 2 * RacyTimestampRule.LONGEST_NANOS;
+      long deadline = scheduler.nanoTime() + 2 * RacyTimestampRule.LONGEST_NANOS;
       while (!file.handle.wantsRead()
           || file.handle.read(at, null, 0, length) == OpenFile.NOT_SERVED
           || !file.handle.isStoredForGood()) {
@@ -220,16 +242,16 @@ long deadline = scheduler.nanoTime() + 2 * RacyTimestampRule.LONGEST_NANOS;
   }
 
   /** Its own reads count toward the caps too, unlike a program's. */
-private void payForOwnReads(Volume volume) {
-  long bytes = cache.counters().originBytes.get(Cause.DEMAND);
-  long requests = cache.counters().originRequests.get(Cause.DEMAND);
-  volume.throttle.charge(bytes - paidBytes, (int) (requests - paidRequests));
-  volume.throttle.take(0, 0);
-  paidBytes = bytes;
-  paidRequests = requests;
-}
+  private void payForOwnReads(Volume volume) {
+    long bytes = cache.counters().originBytes.get(Cause.DEMAND);
+    long requests = cache.counters().originRequests.get(Cause.DEMAND);
+    volume.throttle.charge(bytes - paidBytes, (int) (requests - paidRequests));
+    volume.throttle.take(0, 0);
+    paidBytes = bytes;
+    paidRequests = requests;
+  }
 
-private Opened opened(String path) throws IOException {
+  private Opened opened(String path) throws IOException {
     Opened file = open.get(path);
     if (file == null) {
       Mount.Kind kind = origins.mountOf(path).kind();
@@ -267,7 +289,9 @@ private Opened opened(String path) throws IOException {
 
   @Override
   public void close() {
-    cache.stop(); copies.stop(scheduler.nanoTime() + PATIENCE_NANOS); copies.close();
+    cache.stop();
+    copies.stop(scheduler.nanoTime() + PATIENCE_NANOS);
+    copies.close();
     open.values().forEach(WarmRun::close);
     cache.store().close(scheduler.nanoTime() + PATIENCE_NANOS);
   }

@@ -76,9 +76,13 @@ public abstract class MountedOrigins implements Origins {
     return limit == SharedLimits.NONE ? 0 : Math.max(0, Math.min(limit - own, available));
   }
 
-  @Override public long refaultedBytes() { return new SharedLimits(proc).refaultedBytes(); }
+  @Override
+  public long refaultedBytes() {
+    return new SharedLimits(proc).refaultedBytes();
+  }
 
-@Override public long sleeps() {
+  @Override
+  public long sleeps() {
     // A daemon may take the processor and answer before the thread has gone to sleep, so both kinds
     // count.
     long switches = 0;

@@ -12,7 +12,7 @@ final class SharedLimits {
 
   private static final int PAGE = 4096;
 
-private final ProcFiles proc;
+  private final ProcFiles proc;
 
   SharedLimits(ProcFiles proc) {
     this.proc = proc;
@@ -37,25 +37,38 @@ private final ProcFiles proc;
     return least;
   }
 
-  /** What has been evicted and read again in the nearest group that is full, or on a full machine; otherwise negative. */
-long refaultedBytes() {
-  long limit = memory();
-  long nearlyFull = limit - limit / 16;
-  for (String group : groupsOf("memory")) { long used = proc.number(group + "/memory.current", "", 0, proc.number(group + "/memory.usage_in_bytes", "", 0, 0));
-// A group that uses more than the limit lies above the one that has it.
-if (used > nearlyFull && used - limit < limit / 16) {
-      return refaultedIn(group + "/memory.stat");
+  /**
+   * What has been evicted and read again in the nearest group that is full, or on a full machine;
+   * otherwise negative.
+   */
+  long refaultedBytes() {
+    long limit = memory();
+    long nearlyFull = limit - limit / 16;
+    for (String group : groupsOf("memory")) {
+      long used =
+          proc.number(
+              group + "/memory.current",
+              "",
+              0,
+              proc.number(group + "/memory.usage_in_bytes", "", 0, 0));
+      // A group that uses more than the limit lies above the one that has it.
+      if (used > nearlyFull && used - limit < limit / 16) {
+        return refaultedIn(group + "/memory.stat");
+      }
     }
+    return proc.number("/proc/meminfo", "MemFree:", 1, NONE) < (machineMemory() >> 10) / 16
+        ? refaultedIn("/proc/vmstat")
+        : -1;
   }
-  return proc.number("/proc/meminfo", "MemFree:", 1, NONE) < (machineMemory() >> 10) / 16 ? refaultedIn("/proc/vmstat") : -1;
-}
 
-/** Linux before 5.9 has one count, of file pages. */
-private long refaultedIn(String file) {
-  return PAGE * proc.number(file, "workingset_refault_file ", 1, proc.number(file, "workingset_refault ", 1, -1));
-}
+  /** Linux before 5.9 has one count, of file pages. */
+  private long refaultedIn(String file) {
+    return PAGE
+        * proc.number(
+            file, "workingset_refault_file ", 1, proc.number(file, "workingset_refault ", 1, -1));
+  }
 
-long threads() {
+  long threads() {
     long least = NONE;
     for (String group : groupsOf("pids")) {
       least = Math.min(least, proc.number(group + "/pids.max", "", 0, NONE));

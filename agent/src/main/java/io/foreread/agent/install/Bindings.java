@@ -117,7 +117,7 @@ final class Bindings {
     require(LIVES, "unlock", channel, unix, "release0");
     require(LIVES, "map", channel, channel, "mapInternal");
     bindMappings(channel, unix);
-if (!bind(WRITES, "sendFile", channel, channel, "transferTo0")) {
+    if (!bind(WRITES, "sendFile", channel, channel, "transferTo0")) {
       require(WRITES, "transferTo", channel, linux, "transferTo0");
       require(WRITES, "transferFrom", channel, linux, "transferFrom0");
     }
@@ -159,16 +159,17 @@ if (!bind(WRITES, "sendFile", channel, channel, "transferTo0")) {
   }
 
   /** Without these hooks no mapping is of a copy. */
-private void bindMappings(Class<?> channel, Class<?> dispatcher) throws UnsupportedJdkException, ClassNotFoundException {
-  if (bind(LIVES, "mapChannel", channel, channel, "map0")) {
-    require(LIVES, "unmap", channel, channel, "unmap0");
-    callers.add(jdk(channel.getName() + "$Unmapper"));
-  } else if (bind(LIVES, "mapFile", channel, dispatcher, "map0")) {
-    require(LIVES, "unmap", channel, dispatcher, "unmap0");
+  private void bindMappings(Class<?> channel, Class<?> dispatcher)
+      throws UnsupportedJdkException, ClassNotFoundException {
+    if (bind(LIVES, "mapChannel", channel, channel, "map0")) {
+      require(LIVES, "unmap", channel, channel, "unmap0");
+      callers.add(jdk(channel.getName() + "$Unmapper"));
+    } else if (bind(LIVES, "mapFile", channel, dispatcher, "map0")) {
+      require(LIVES, "unmap", channel, dispatcher, "unmap0");
+    }
   }
-}
 
-private void bindNames() throws UnsupportedJdkException, ClassNotFoundException {
+  private void bindNames() throws UnsupportedJdkException, ClassNotFoundException {
     Class<?> attributes = jdk("sun.nio.fs.UnixFileAttributes");
     Class<?> system = jdk("sun.nio.fs.UnixNativeDispatcher");
     require(NAMES, "stat", attributes, system, "stat");

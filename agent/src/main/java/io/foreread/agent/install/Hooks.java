@@ -1,6 +1,5 @@
 package io.foreread.agent.install;
 
-import io.foreread.copies.Copies;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.host.OwnProcess;
@@ -12,6 +11,7 @@ import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.RawFiles;
 import io.foreread.agent.jdk.UnsupportedJdkException;
 import io.foreread.cache.ReadCache;
+import io.foreread.copies.Copies;
 import io.foreread.launch.PrivateLoader;
 import java.io.IOException;
 import java.lang.instrument.Instrumentation;
@@ -96,7 +96,11 @@ public final class Hooks {
 
   /** Starts to tell a cache of what the program does. */
   public static void connect(
-      ReadCache cache, @Nullable Copies copies, OwnProcess process, @Nullable IoListener listener, PrivateLoader loader) {
+      ReadCache cache,
+      @Nullable Copies copies,
+      OwnProcess process,
+      @Nullable IoListener listener,
+      PrivateLoader loader) {
     var mappings = new Mappings(process, cache.settings().memory().closedFiles());
     var descriptors = new Descriptors(cache, copies, mappings, process.room(), listener);
     descriptors.ignore(Jdk.descriptorOf(loader.openFile()));

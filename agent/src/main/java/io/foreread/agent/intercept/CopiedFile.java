@@ -1,19 +1,20 @@
 package io.foreread.agent.intercept;
 
-import io.foreread.copies.CopyUse;
 import io.foreread.agent.jdk.Jdk;
-import io.foreread.cache.OpenFile;
-import org.jspecify.annotations.Nullable;
-import java.io.Closeable;
-import io.foreread.copies.Copies;
 import io.foreread.agent.jdk.RawFiles;
-import io.foreread.disks.store.PrivateFiles;
-import io.foreread.cache.base.Route;
-import java.io.FileDescriptor;
+import io.foreread.cache.OpenFile;
 import io.foreread.cache.base.Counters;
+import io.foreread.cache.base.Route;
 import io.foreread.cache.base.Served;
-import java.io.IOException;
+import io.foreread.copies.Copies;
+import io.foreread.copies.CopyUse;
 import io.foreread.copies.folder.Copy;
+import io.foreread.disks.store.PrivateFiles;
+import java.io.Closeable;
+import java.io.FileDescriptor;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+
 /**
  * A descriptor's way to the local copy of its file. Only bytes come from there. At any doubt the
  * answer is that there is no copy, and the JDK makes its own call.
@@ -54,7 +55,8 @@ final class CopiedFile {
   }
 
   /** Whether its reads go to a copy now. */
-  boolean isAtHand() { Copy copy = use.borrow(false);
+  boolean isAtHand() {
+    Copy copy = use.borrow(false);
     if (copy != null) {
       copy.giveBack();
     }
@@ -65,7 +67,10 @@ final class CopiedFile {
     copies.servedBytes.add(route, bytes);
   }
 
-  /** Reads into an array, or a buffer whose position it leaves alone. Returns the bytes, or {@link OpenFile#NOT_SERVED}. */
+  /**
+   * Reads into an array, or a buffer whose position it leaves alone. Returns the bytes, or {@link
+   * OpenFile#NOT_SERVED}.
+   */
   int read(long position, Object into, int index, int length) {
     int count = (int) Math.min(length, use.size() - position);
     Copy copy = position < 0 || count <= 0 || position >= use.size() ? null : borrow(false);
@@ -93,8 +98,18 @@ final class CopiedFile {
     return count;
   }
 
-  /** Makes the JDK's transfer from a borrowed copy, and gives that back. Returns its result, or {@link #NOT_SENT}. */
-  long send(Copy copy, @Nullable Closeable channel, long position, long count, FileDescriptor to, boolean append) throws IOException {
+  /**
+   * Makes the JDK's transfer from a borrowed copy, and gives that back. Returns its result, or
+   * {@link #NOT_SENT}.
+   */
+  long send(
+      Copy copy,
+      @Nullable Closeable channel,
+      long position,
+      long count,
+      FileDescriptor to,
+      boolean append)
+      throws IOException {
     FileDescriptor from = descriptorOf(copy);
     try {
       long result = Transfer.make(channel, from, position, count, to, append);

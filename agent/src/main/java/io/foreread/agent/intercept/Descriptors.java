@@ -1,6 +1,5 @@
 package io.foreread.agent.intercept;
 
-import io.foreread.copies.Copies;
 import io.foreread.agent.jdk.AgentThread;
 import io.foreread.agent.jdk.DescriptorRoom;
 import io.foreread.agent.jdk.Jdk;
@@ -9,6 +8,7 @@ import io.foreread.agent.jdk.RawFiles;
 import io.foreread.cache.OpenFile;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.file.Stamp;
+import io.foreread.copies.Copies;
 import java.io.FileDescriptor;
 import java.lang.ref.ReferenceQueue;
 import java.util.concurrent.atomic.AtomicReferenceArray;
@@ -25,16 +25,22 @@ public final class Descriptors {
   final ReadCache cache;
   final Mappings mappings;
   final @Nullable Copies copies;
-final @Nullable MappedCopies mappedCopies;
-private final DescriptorRoom room;
+  final @Nullable MappedCopies mappedCopies;
+  private final DescriptorRoom room;
   private final @Nullable IoListener listener;
   private final ReferenceQueue<Object> collected = new ReferenceQueue<>();
 
   private volatile AtomicReferenceArray<@Nullable Tracked> table = new AtomicReferenceArray<>(256);
 
   public Descriptors(
-      ReadCache cache, @Nullable Copies copies, Mappings mappings, DescriptorRoom room, @Nullable IoListener listener) {
-    this.copies = copies; this.mappedCopies = copies == null ? null : new MappedCopies(cache.scheduler()); this.room = room;
+      ReadCache cache,
+      @Nullable Copies copies,
+      Mappings mappings,
+      DescriptorRoom room,
+      @Nullable IoListener listener) {
+    this.copies = copies;
+    this.mappedCopies = copies == null ? null : new MappedCopies(cache.scheduler());
+    this.room = room;
     this.mappings = mappings;
     this.cache = cache;
     this.listener = listener;
@@ -42,8 +48,10 @@ private final DescriptorRoom room;
 
   public static void connect(@Nullable Descriptors descriptors) {
     Descriptors before = current;
-if (before != null && before.mappedCopies != null) { before.mappedCopies.stop(); }
-current = descriptors;
+    if (before != null && before.mappedCopies != null) {
+      before.mappedCopies.stop();
+    }
+    current = descriptors;
   }
 
   public static @Nullable Descriptors current() {
@@ -108,7 +116,10 @@ current = descriptors;
     try {
       boolean own = Thread.currentThread() instanceof AgentThread;
       if (!own && room.runsOutAt(opening.number())) {
-        cache.giveBackDescriptors(); if (copies != null) { copies.giveBackDescriptors(); }
+        cache.giveBackDescriptors();
+        if (copies != null) {
+          copies.giveBackDescriptors();
+        }
       }
       return KillSwitch.cause != null ? null : add(fd, own, opening);
     } catch (Throwable e) {
@@ -132,8 +143,16 @@ current = descriptors;
     Stamp stamp = own ? null : RawFiles.stampOf(number);
     var descriptor = new ProgramDescriptor(fd, number, stamp, opening, collected);
     OpenFile file = stamp == null ? null : cache.open(stamp, descriptor, opening != null);
-    var tracked = new Tracked(descriptor, file, own ? null : cache.counters(), listener, file == null ? null : copies);
-if (copies != null && file != null && descriptor.isWritable()) { copies.rewriting(descriptor); }
+    var tracked =
+        new Tracked(
+            descriptor,
+            file,
+            own ? null : cache.counters(),
+            listener,
+            file == null ? null : copies);
+    if (copies != null && file != null && descriptor.isWritable()) {
+      copies.rewriting(descriptor);
+    }
     Tracked displaced = tracked;
     Tracked result;
     synchronized (this) {
@@ -166,7 +185,10 @@ if (copies != null && file != null && descriptor.isWritable()) { copies.rewritin
   }
 
   public void reap() {
-    mappings.tick(); if (mappedCopies != null) { mappedCopies.startIfDue(); }
+    mappings.tick();
+    if (mappedCopies != null) {
+      mappedCopies.startIfDue();
+    }
     while (collected.poll() instanceof ProgramDescriptor leaked) {
       Tracked tracked = at(leaked.number);
       if (tracked != null && tracked.descriptor == leaked) {

@@ -234,19 +234,26 @@ public final class LifeInterceptor extends Interceptor {
   }
 
   @Override
-public long mapChannel(Closeable channel, int protection, long position, long length, boolean sync) throws IOException {
-  return MappedCopies.map(channel, Jdk.CHANNEL.descriptorOf(channel), protection, position, length, sync);
-}
+  public long mapChannel(
+      Closeable channel, int protection, long position, long length, boolean sync)
+      throws IOException {
+    return MappedCopies.map(
+        channel, Jdk.CHANNEL.descriptorOf(channel), protection, position, length, sync);
+  }
 
-@Override
-public long mapFile(FileDescriptor fd, int protection, long position, long length, boolean sync) throws IOException {
-  return MappedCopies.map(null, fd, protection, position, length, sync);
-}
+  @Override
+  public long mapFile(FileDescriptor fd, int protection, long position, long length, boolean sync)
+      throws IOException {
+    return MappedCopies.map(null, fd, protection, position, length, sync);
+  }
 
-@Override
-public int unmap(long address, long length) { return MappedCopies.unmap(address, length); }
+  @Override
+  public int unmap(long address, long length) {
+    return MappedCopies.unmap(address, length);
+  }
 
-@Override public int lock(FileDescriptor fd, boolean blocking, long position, long size, boolean shared)
+  @Override
+  public int lock(FileDescriptor fd, boolean blocking, long position, long size, boolean shared)
       throws IOException {
     Tracked file = Descriptors.trackAnyway(fd);
     if (file != null) {

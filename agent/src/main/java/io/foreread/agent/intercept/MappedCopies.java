@@ -1,19 +1,20 @@
 package io.foreread.agent.intercept;
 
 import io.foreread.agent.jdk.Jdk;
-import io.foreread.disks.queue.Scheduler;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.io.Closeable;
-import java.util.Set;
-import io.foreread.cache.base.Route;
-import io.foreread.disks.queue.SingleJob;
-import java.io.FileDescriptor;
-import io.foreread.agent.jdk.SystemCalls;
-import java.util.concurrent.ConcurrentHashMap;
 import io.foreread.agent.jdk.KillSwitch;
-import java.io.IOException;
+import io.foreread.agent.jdk.SystemCalls;
+import io.foreread.cache.base.Route;
 import io.foreread.copies.folder.Copy;
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.queue.SingleJob;
+import java.io.Closeable;
+import java.io.FileDescriptor;
+import java.io.IOException;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Gives read-only mappings the local copy of their file. A new one maps the copy if there is one.
  * Where any system call can be made, one of the original moves to the copy when that is there: the
@@ -37,6 +38,7 @@ final class MappedCopies extends SingleJob {
 
     /** Null while it is of the original. */
     @Nullable Copy copy;
+
     boolean unmapped;
 
     Mapping(CopiedFile file, long address, long position, long length, @Nullable Copy copy) {
@@ -62,14 +64,29 @@ final class MappedCopies extends SingleJob {
   }
 
   /** Stands for the JDK's {@code mmap}, which takes a channel on JDK 17. */
-  static long map(@Nullable Closeable channel, FileDescriptor fd, int protection, long position, long length, boolean sync) throws IOException {
+  static long map(
+      @Nullable Closeable channel,
+      FileDescriptor fd,
+      int protection,
+      long position,
+      long length,
+      boolean sync)
+      throws IOException {
     Descriptors descriptors = Descriptors.current();
-    MappedCopies all = descriptors == null || protection != MAP_READ_ONLY || sync ? null : descriptors.mappedCopies;
-    Tracked tracked = all == null || all.byAddress.size() >= MAX_MAPPINGS ? null : Descriptors.track(fd);
+    MappedCopies all =
+        descriptors == null || protection != MAP_READ_ONLY || sync
+            ? null
+            : descriptors.mappedCopies;
+    Tracked tracked =
+        all == null || all.byAddress.size() >= MAX_MAPPINGS ? null : Descriptors.track(fd);
     CopiedFile file = tracked == null ? null : tracked.copiedFile(position + length);
-    long address = all == null || file == null ? 0 : all.mapCopy(file, channel != null, position, length);
+    long address =
+        all == null || file == null ? 0 : all.mapCopy(file, channel != null, position, length);
     if (address == 0) {
-      address = channel != null ? Jdk.CHANNEL.mapChannel(channel, protection, position, length, sync) : Jdk.CHANNEL.mapFile(fd, protection, position, length, sync);
+      address =
+          channel != null
+              ? Jdk.CHANNEL.mapChannel(channel, protection, position, length, sync)
+              : Jdk.CHANNEL.mapFile(fd, protection, position, length, sync);
       if (all != null && file != null) {
         all.mappedOriginal(file, address, position, length);
       }
@@ -84,7 +101,11 @@ final class MappedCopies extends SingleJob {
     try {
       copy = file.borrow(!movable);
       if (copy != null) {
-        address = byChannel ? Jdk.CHANNEL.mapChannel(copy.channel(), MAP_READ_ONLY, position, length, false) : Jdk.CHANNEL.mapFile(CopiedFile.descriptorOf(copy), MAP_READ_ONLY, position, length, false);
+        address =
+            byChannel
+                ? Jdk.CHANNEL.mapChannel(copy.channel(), MAP_READ_ONLY, position, length, false)
+                : Jdk.CHANNEL.mapFile(
+                    CopiedFile.descriptorOf(copy), MAP_READ_ONLY, position, length, false);
         copy.mapped();
         byAddress.put(address, new Mapping(file, address, position, length, copy));
         file.count(Route.MAPPING, length);
@@ -177,13 +198,32 @@ final class MappedCopies extends SingleJob {
     int readOnly = 1;
     int shared = 1;
     int toFixedPlace = 3;
-    long elsewhere = !calls.arePossible() ? -1 : calls.make(SystemCalls.Call.MMAP, 0, mapping.length, readOnly, shared, Jdk.DESCRIPTOR.numberOf(CopiedFile.descriptorOf(copy)), mapping.position);
+    long elsewhere =
+        !calls.arePossible()
+            ? -1
+            : calls.make(
+                SystemCalls.Call.MMAP,
+                0,
+                mapping.length,
+                readOnly,
+                shared,
+                Jdk.DESCRIPTOR.numberOf(CopiedFile.descriptorOf(copy)),
+                mapping.position);
     if (elsewhere == -1) {
       return;
     }
     synchronized (mapping) {
-      if (!mapping.unmapped && KillSwitch.cause == null && mapping.file.use.isStillValid()
-          && calls.make(SystemCalls.Call.MREMAP, elsewhere, mapping.length, mapping.length, toFixedPlace, mapping.address) == mapping.address) {
+      if (!mapping.unmapped
+          && KillSwitch.cause == null
+          && mapping.file.use.isStillValid()
+          && calls.make(
+                  SystemCalls.Call.MREMAP,
+                  elsewhere,
+                  mapping.length,
+                  mapping.length,
+                  toFixedPlace,
+                  mapping.address)
+              == mapping.address) {
         copy.mapped();
         mapping.copy = copy;
         mapping.file.count(Route.MAPPING, mapping.length);

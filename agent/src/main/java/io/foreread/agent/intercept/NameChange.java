@@ -41,7 +41,11 @@ final class NameChange {
   void end() {
     try {
       if (cache != null) {
-        cache.endChange(name); Descriptors descriptors = Descriptors.current(); if (descriptors != null && descriptors.copies != null) { descriptors.copies.changed(name); }
+        cache.endChange(name);
+        Descriptors descriptors = Descriptors.current();
+        if (descriptors != null && descriptors.copies != null) {
+          descriptors.copies.changed(name);
+        }
       }
     } catch (Throwable e) {
       KillSwitch.cause = e;

@@ -1,7 +1,5 @@
 package io.foreread.agent.intercept;
 
-import io.foreread.copies.Copies;
-import io.foreread.copies.CopyUse;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.jdk.FdInfo;
@@ -12,6 +10,8 @@ import io.foreread.cache.KernelReads;
 import io.foreread.cache.OpenFile;
 import io.foreread.cache.base.Bypass;
 import io.foreread.cache.base.Counters;
+import io.foreread.copies.Copies;
+import io.foreread.copies.CopyUse;
 import java.io.FileDescriptor;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
@@ -38,11 +38,12 @@ final class Tracked {
   private final @Nullable IoListener listener;
   private final @Nullable Copies copies;
 
-/** Set at its first use. Racy: two threads may both ask, and get the same answer. */
-private volatile @Nullable CopiedFile copied;
-private volatile boolean copiesAsked;
+  /** Set at its first use. Racy: two threads may both ask, and get the same answer. */
+  private volatile @Nullable CopiedFile copied;
 
-private @Nullable String listenedPath;
+  private volatile boolean copiesAsked;
+
+  private @Nullable String listenedPath;
   private boolean listenerAsked;
   private long offset = UNKNOWN;
 
@@ -62,7 +63,9 @@ private @Nullable String listenedPath;
       ProgramDescriptor descriptor,
       @Nullable OpenFile file,
       @Nullable Counters counters,
-      @Nullable IoListener listener, @Nullable Copies copies) { this.copies = copies;
+      @Nullable IoListener listener,
+      @Nullable Copies copies) {
+    this.copies = copies;
     this.descriptor = descriptor;
     this.file = file;
     this.counters = counters;
@@ -130,33 +133,45 @@ private @Nullable String listenedPath;
   }
 
   /** Null if the file can have no copy, or none that reaches so far. */
-@Nullable CopiedFile copiedFile(long end) {
-  try {
-    if (copies == null || closed || !SecurityGate.isOpen()) { return null; }
-    if (!copiesAsked) {
-      CopyUse use = copies.useOf(file());
-      copied = use == null ? null : new CopiedFile(use, copies, requireNonNull(counters));
-      copiesAsked = true;
+  @Nullable CopiedFile copiedFile(long end) {
+    try {
+      if (copies == null || closed || !SecurityGate.isOpen()) {
+        return null;
+      }
+      if (!copiesAsked) {
+        CopyUse use = copies.useOf(file());
+        copied = use == null ? null : new CopiedFile(use, copies, requireNonNull(counters));
+        copiesAsked = true;
+      }
+      CopiedFile known = copied;
+      return known != null && end <= known.use.size() ? known : null;
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+      return null;
     }
-    CopiedFile known = copied;
-    return known != null && end <= known.use.size() ? known : null;
-  } catch (Throwable e) { KillSwitch.cause = e; return null; }
-}
+  }
 
-/** Reads from the copy if there is one, and otherwise from the cache if that wants to. */
-private int read(@Nullable CopiedFile copy, long position, Object into, int index, int length) {
-  return copy != null ? copy.read(position, into, index, length) : file().read(position, into, index, length);
-}
+  /** Reads from the copy if there is one, and otherwise from the cache if that wants to. */
+  private int read(@Nullable CopiedFile copy, long position, Object into, int index, int length) {
+    return copy != null
+        ? copy.read(position, into, index, length)
+        : file().read(position, into, index, length);
+  }
 
-private @Nullable CopiedFile copyAtHand() {
-  CopiedFile known = copiedFile(0);
-  return known != null && known.isAtHand() ? known : null;
-}
+  private @Nullable CopiedFile copyAtHand() {
+    CopiedFile known = copiedFile(0);
+    return known != null && known.isAtHand() ? known : null;
+  }
 
-/** Returns the bytes read at a position, or {@link OpenFile#NOT_SERVED}. */
+  /** Returns the bytes read at a position, or {@link OpenFile#NOT_SERVED}. */
   int serve(long position, Object into, int index, int length) {
     try {
-      CopiedFile copy = copyAtHand(); if (copy == null && !wantsRead()) { return OpenFile.NOT_SERVED; } long began = listener == null ? 0 : System.nanoTime(); int count = read(copy, position, into, index, length);
+      CopiedFile copy = copyAtHand();
+      if (copy == null && !wantsRead()) {
+        return OpenFile.NOT_SERVED;
+      }
+      long began = listener == null ? 0 : System.nanoTime();
+      int count = read(copy, position, into, index, length);
       if (listener != null && count > 0) {
         tellRead(position, count, began);
       }
@@ -174,7 +189,7 @@ private @Nullable CopiedFile copyAtHand() {
     try {
       // The standard streams' offsets are shared with the parent process.
       CopiedFile copy = descriptor.number <= 2 ? null : copyAtHand();
-if (descriptor.number <= 2 || (copy == null && !wantsRead())) {
+      if (descriptor.number <= 2 || (copy == null && !wantsRead())) {
         return OpenFile.NOT_SERVED;
       }
       long position = takeOffset(fd);

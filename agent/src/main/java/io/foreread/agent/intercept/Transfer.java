@@ -1,11 +1,11 @@
 package io.foreread.agent.intercept;
 
-import java.io.Closeable;
-import io.foreread.copies.folder.Copy;
 import io.foreread.agent.jdk.Jdk;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.SecurityGate;
 import io.foreread.cache.KernelReads;
+import io.foreread.copies.folder.Copy;
+import java.io.Closeable;
 import java.io.FileDescriptor;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
@@ -46,34 +46,64 @@ final class Transfer {
     }
   }
 
-  /** The same for one that the JDK makes through mappings, which will be of the copy if there is one. */
-static Transfer beginMapped(FileDescriptor from, long position, long count, boolean toFile) {
-  try {
-    Tracked source = Descriptors.track(from);
-    CopiedFile file = source == null ? null : source.copiedFile(0);
-    return file != null && file.isAtHand() ? UNWATCHED : begin(from, position, count, toFile);
-  } catch (Throwable e) { KillSwitch.cause = e; return UNWATCHED; }
-}
+  /**
+   * The same for one that the JDK makes through mappings, which will be of the copy if there is
+   * one.
+   */
+  static Transfer beginMapped(FileDescriptor from, long position, long count, boolean toFile) {
+    try {
+      Tracked source = Descriptors.track(from);
+      CopiedFile file = source == null ? null : source.copiedFile(0);
+      return file != null && file.isAtHand() ? UNWATCHED : begin(from, position, count, toFile);
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+      return UNWATCHED;
+    }
+  }
 
-/** The JDK's own call. JDK 17 makes it through a method of the channel, and later ones without. */
-static long make(@Nullable Closeable channel, FileDescriptor from, long position, long count, FileDescriptor to, boolean append) throws IOException {
-  return channel != null ? Jdk.CHANNEL.sendFile(channel, from, position, count, to) : Jdk.CHANNEL.transferTo(from, position, count, to, append);
-}
+  /**
+   * The JDK's own call. JDK 17 makes it through a method of the channel, and later ones without.
+   */
+  static long make(
+      @Nullable Closeable channel,
+      FileDescriptor from,
+      long position,
+      long count,
+      FileDescriptor to,
+      boolean append)
+      throws IOException {
+    return channel != null
+        ? Jdk.CHANNEL.sendFile(channel, from, position, count, to)
+        : Jdk.CHANNEL.transferTo(from, position, count, to, append);
+  }
 
-/** Makes it from the file's copy, or returns {@link CopiedFile#NOT_SENT}. */
-static long fromCopy(@Nullable Closeable channel, FileDescriptor from, long position, long count, FileDescriptor to, boolean append) throws IOException {
-  CopiedFile file = null;
-  Copy copy = null;
-  try {
-    Tracked source = count > 0 ? Descriptors.track(from) : null;
-    file = source == null ? null : source.copiedFile(position + count);
-    copy = file == null ? null : file.borrow(false);
-    if (file != null && copy == null) { file.use.wanted(); }
-  } catch (Throwable e) { KillSwitch.cause = e; }
-  return file == null || copy == null ? CopiedFile.NOT_SENT : file.send(copy, channel, position, count, to, append);
-}
+  /** Makes it from the file's copy, or returns {@link CopiedFile#NOT_SENT}. */
+  static long fromCopy(
+      @Nullable Closeable channel,
+      FileDescriptor from,
+      long position,
+      long count,
+      FileDescriptor to,
+      boolean append)
+      throws IOException {
+    CopiedFile file = null;
+    Copy copy = null;
+    try {
+      Tracked source = count > 0 ? Descriptors.track(from) : null;
+      file = source == null ? null : source.copiedFile(position + count);
+      copy = file == null ? null : file.borrow(false);
+      if (file != null && copy == null) {
+        file.use.wanted();
+      }
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+    }
+    return file == null || copy == null
+        ? CopiedFile.NOT_SENT
+        : file.send(copy, channel, position, count, to, append);
+  }
 
-/** Takes the JDK's result, which is negative if nothing was sent, and returns it. */
+  /** Takes the JDK's result, which is negative if nothing was sent, and returns it. */
   long end(long result) {
     try {
       if (reads != null) {

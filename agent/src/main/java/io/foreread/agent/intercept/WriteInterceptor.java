@@ -207,7 +207,6 @@ public final class WriteInterceptor extends Interceptor {
     return transfer(null, from, position, count, to, append);
   }
 
-  
   private static long transfer(
       @Nullable Closeable channel,
       FileDescriptor from,
@@ -243,9 +242,11 @@ public final class WriteInterceptor extends Interceptor {
       boolean append)
       throws IOException {
     long sent = Transfer.fromCopy(channel, from, position, count, to, append);
-if (sent != CopiedFile.NOT_SENT) { return sent; }
-Transfer transfer = Transfer.begin(from, position, count, Descriptors.track(to) != null);
-return transfer.end(Transfer.make(channel, from, position, count, to, append));
+    if (sent != CopiedFile.NOT_SENT) {
+      return sent;
+    }
+    Transfer transfer = Transfer.begin(from, position, count, Descriptors.track(to) != null);
+    return transfer.end(Transfer.make(channel, from, position, count, to, append));
   }
 
   @Override
@@ -284,7 +285,9 @@ return transfer.end(Transfer.make(channel, from, position, count, to, append));
     // The JDK turns down any other target, and then reads in the usual way.
     boolean maps = target instanceof FileChannel || target instanceof SelectableChannel;
     Transfer transfer =
-        Transfer.beginMapped(Jdk.CHANNEL.descriptorOf(channel), position,
+        Transfer.beginMapped(
+            Jdk.CHANNEL.descriptorOf(channel),
+            position,
             maps ? count : 0,
             target instanceof FileChannel);
     long result;
@@ -301,7 +304,8 @@ return transfer.end(Transfer.make(channel, from, position, count, to, append));
   @Override
   public long transferFromMapping(Closeable channel, Closeable source, long position, long count)
       throws IOException {
-    Transfer transfer = Transfer.beginMapped(Jdk.CHANNEL.descriptorOf(source), UNKNOWN, count, true);
+    Transfer transfer =
+        Transfer.beginMapped(Jdk.CHANNEL.descriptorOf(source), UNKNOWN, count, true);
     long result;
     unpin();
     try {

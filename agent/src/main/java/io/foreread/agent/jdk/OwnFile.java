@@ -66,9 +66,11 @@ public final class OwnFile implements Origins.OwnDescriptor {
 
   /** Reads into an array, and returns how much came; -1 at the end. */
   public int read(byte[] into, long position) throws IOException {
-    return RawFiles.read(fd, into, 0, into.length, position); }
+    return RawFiles.read(fd, into, 0, into.length, position);
+  }
 
-@Override public @Nullable String path() {
+  @Override
+  public @Nullable String path() {
     return RawFiles.pathOf(fd);
   }
 

@@ -114,19 +114,29 @@ public final class RawFiles {
             && longAt(attributes, SIZE) == stamp.size()
             && nanosAt(attributes, MODIFIED, MODIFIED_NANOS) == stamp.modified()
             && nanosAt(attributes, CHANGED, CHANGED_NANOS) == stamp.changed();
-    POOL.lazySet(slotOfThread(), attributes); return same; }
+    POOL.lazySet(slotOfThread(), attributes);
+    return same;
+  }
 
-/** A file's ctime; zero on failure. */
-public static long changeTimeOf(FileDescriptor fd) {
- Object attributes = takeAttributes();
- long changed = fstat(Jdk.DESCRIPTOR.numberOf(fd), attributes) ? nanosAt(attributes, CHANGED, CHANGED_NANOS) : 0;
- POOL.lazySet(slotOfThread(), attributes);
- return changed;
-}
+  /** A file's ctime; zero on failure. */
+  public static long changeTimeOf(FileDescriptor fd) {
+    Object attributes = takeAttributes();
+    long changed =
+        fstat(Jdk.DESCRIPTOR.numberOf(fd), attributes)
+            ? nanosAt(attributes, CHANGED, CHANGED_NANOS)
+            : 0;
+    POOL.lazySet(slotOfThread(), attributes);
+    return changed;
+  }
 
-private static Object takeAttributes() { Object pooled = POOL.getAndSet(slotOfThread(), null); return pooled != null ? pooled : Jdk.SYSTEM.newAttributes(); }
+  private static Object takeAttributes() {
+    Object pooled = POOL.getAndSet(slotOfThread(), null);
+    return pooled != null ? pooled : Jdk.SYSTEM.newAttributes();
+  }
 
-private static int slotOfThread() { return (int) (Thread.currentThread().getId() & (POOLED - 1)) * SPACING; }
+  private static int slotOfThread() {
+    return (int) (Thread.currentThread().getId() & (POOLED - 1)) * SPACING;
+  }
 
   public static @Nullable String pathOf(FileDescriptor fd) {
     String path = linkOf(Jdk.DESCRIPTOR.numberOf(fd));
@@ -162,12 +172,17 @@ private static int slotOfThread() { return (int) (Thread.currentThread().getId()
   }
 
   /** Reads into an array, or a buffer whose position it leaves alone. */
-public static int read(FileDescriptor fd, Object into, int index, int length, long position) throws IOException {
+  public static int read(FileDescriptor fd, Object into, int index, int length, long position)
+      throws IOException {
     long address = Jdk.MEMORY.allocate(Jdk.UNSAFE, length);
     try {
       ByteBuffer buffer = Jdk.MEMORY.wrap(address, length);
       int count = read(fd, buffer, position);
-      if (into instanceof byte[] array) { buffer.get(0, array, index, Math.max(0, count)); } else { ((ByteBuffer) into).put(index, buffer, 0, Math.max(0, count)); }
+      if (into instanceof byte[] array) {
+        buffer.get(0, array, index, Math.max(0, count));
+      } else {
+        ((ByteBuffer) into).put(index, buffer, 0, Math.max(0, count));
+      }
       return count;
     } finally {
       Jdk.MEMORY.free(Jdk.UNSAFE, address);

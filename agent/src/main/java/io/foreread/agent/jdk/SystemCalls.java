@@ -1,11 +1,11 @@
 package io.foreread.agent.jdk;
 
-import java.util.List;
 import static java.util.Objects.requireNonNull;
 
 import java.lang.invoke.MethodHandle;
 import java.lang.reflect.Array;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import sun.nio.ch.ForereadCalls;
@@ -23,7 +23,8 @@ public final class SystemCalls {
     CLOSE(3, 57),
     IOCTL(16, 29),
     MMAP(9, 222),
-    MREMAP(25, 216), MUNMAP(11, 215),
+    MREMAP(25, 216),
+    MUNMAP(11, 215),
     PERF_EVENT_OPEN(298, 241);
 
     private final long number;
@@ -36,7 +37,11 @@ public final class SystemCalls {
   private @Nullable MethodHandle syscall;
   private boolean tried;
 
-  /** The first answer takes a tenth of a second or so. One thread at a time may ask, and never one of the program's. */ public boolean arePossible() {
+  /**
+   * The first answer takes a tenth of a second or so. One thread at a time may ask, and never one
+   * of the program's.
+   */
+  public boolean arePossible() {
     if (!tried) {
       tried = true;
       syscall = link();
@@ -45,9 +50,12 @@ public final class SystemCalls {
   }
 
   /** Costs nothing to ask. */
-public static boolean mayBePossible() { return Runtime.version().feature() >= FIRST_JDK && List.of("amd64", "aarch64", "riscv64").contains(System.getProperty("os.arch", "")); }
+  public static boolean mayBePossible() {
+    return Runtime.version().feature() >= FIRST_JDK
+        && List.of("amd64", "aarch64", "riscv64").contains(System.getProperty("os.arch", ""));
+  }
 
-private static @Nullable MethodHandle link() {
+  private static @Nullable MethodHandle link() {
     if (!mayBePossible()) {
       return null;
     }

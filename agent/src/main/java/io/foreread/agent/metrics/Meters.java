@@ -1,8 +1,5 @@
 package io.foreread.agent.metrics;
 
-import io.foreread.copies.Copies;
-import io.foreread.copies.folder.CopyFolder;
-import org.jspecify.annotations.Nullable;
 import io.foreread.agent.status.Warmth;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Bypass;
@@ -16,6 +13,8 @@ import io.foreread.cache.base.Route;
 import io.foreread.cache.base.Served;
 import io.foreread.cache.base.StallHistogram;
 import io.foreread.cache.base.Tally;
+import io.foreread.copies.Copies;
+import io.foreread.copies.folder.CopyFolder;
 import io.foreread.disks.store.Directory;
 import io.micrometer.common.util.internal.logging.InternalLoggerFactory;
 import io.micrometer.core.instrument.FunctionCounter;
@@ -31,6 +30,7 @@ import java.util.Locale;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
 import java.util.function.DoubleSupplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The metrics. They read the cache's own counters when scraped, so no read ever calls Micrometer.
@@ -66,9 +66,13 @@ final class Meters {
     reads(cache.counters());
     prefetches(cache.counters());
     restore(cache.progress());
-    storage(new StorageBytes(cache)); memory(); cache.store().directories().forEach(this::directory);
-    if (copies != null) { copies(copies); }
-registry.getPrometheusRegistry().register((Collector) this::stalls);
+    storage(new StorageBytes(cache));
+    memory();
+    cache.store().directories().forEach(this::directory);
+    if (copies != null) {
+      copies(copies);
+    }
+    registry.getPrometheusRegistry().register((Collector) this::stalls);
   }
 
   /** All metrics, in Prometheus's text format. */
@@ -202,12 +206,13 @@ registry.getPrometheusRegistry().register((Collector) this::stalls);
   }
 
   private void storage(StorageBytes bytes) {
- String help = "Bytes that storage has given the process, as Linux counts them, or for FUSE as estimated";
- counter("storage.read.bytes", help, bytes::counted, "source", "kernel");
- counter("storage.read.bytes", help, bytes::estimatedForFuse, "source", "estimate");
-}
+    String help =
+        "Bytes that storage has given the process, as Linux counts them, or for FUSE as estimated";
+    counter("storage.read.bytes", help, bytes::counted, "source", "kernel");
+    counter("storage.read.bytes", help, bytes::estimatedForFuse, "source", "estimate");
+  }
 
-private void memory() {
+  private void memory() {
     CacheSettings settings = cache.settings();
     gauge(
         "page.cache.unread.bytes",
@@ -229,19 +234,32 @@ private void memory() {
   }
 
   private void copies(Copies copies) {
- counter("copy.written.bytes", "Bytes written to whole copies", copies.writtenBytes::sum);
- for (Route route : List.of(Route.READ, Route.TRANSFER, Route.MAPPING)) {
-   counter("copy.served.bytes", "Bytes that the program read, transferred or mapped from whole copies", () -> copies.servedBytes.get(route), "route", label(route));
- }
- for (CopyFolder folder : copies.store.folders()) {
-   String[] tag = {"directory", folder.directory().toString()};
-   gauge("directory.copies", "Whole copies that can be used", folder::wholeCopies, tag);
-   gauge("directory.copy.bytes", "What its copies take, with those that are unfinished or only still mapped", folder::bytes, tag);
-   counter("directory.rejected.copies", "Its copies that failed a check or a read", folder::rejected, tag);
- }
-}
+    counter("copy.written.bytes", "Bytes written to whole copies", copies.writtenBytes::sum);
+    for (Route route : List.of(Route.READ, Route.TRANSFER, Route.MAPPING)) {
+      counter(
+          "copy.served.bytes",
+          "Bytes that the program read, transferred or mapped from whole copies",
+          () -> copies.servedBytes.get(route),
+          "route",
+          label(route));
+    }
+    for (CopyFolder folder : copies.store.folders()) {
+      String[] tag = {"directory", folder.directory().toString()};
+      gauge("directory.copies", "Whole copies that can be used", folder::wholeCopies, tag);
+      gauge(
+          "directory.copy.bytes",
+          "What its copies take, with those that are unfinished or only still mapped",
+          folder::bytes,
+          tag);
+      counter(
+          "directory.rejected.copies",
+          "Its copies that failed a check or a read",
+          folder::rejected,
+          tag);
+    }
+  }
 
-private void directory(Directory directory) {
+  private void directory(Directory directory) {
     String[] tag = {"directory", directory.path().toString()};
     double blockSize = cache.settings().blockSize();
     gauge(

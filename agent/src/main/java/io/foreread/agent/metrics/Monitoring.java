@@ -1,6 +1,5 @@
 package io.foreread.agent.metrics;
 
-import io.foreread.copies.Copies;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
@@ -10,6 +9,7 @@ import io.foreread.agent.options.Option;
 import io.foreread.agent.options.Options;
 import io.foreread.agent.status.Judge;
 import io.foreread.cache.ReadCache;
+import io.foreread.copies.Copies;
 import io.foreread.disks.store.PrivateFiles;
 import java.io.FileOutputStream;
 import java.io.IOException;
@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 public final class Monitoring {
   private final ReadCache cache;
   private final @Nullable Copies copies;
-private final Judge judge;
+  private final Judge judge;
   private final Options options;
   private final Map<String, String> settings;
   private final Consumer<String> warn;
@@ -39,12 +39,15 @@ private final Judge judge;
 
   /** {@code settings} is what the status page shows as in force. */
   public Monitoring(
-      ReadCache cache, @Nullable Copies copies, Judge judge,
+      ReadCache cache,
+      @Nullable Copies copies,
+      Judge judge,
       Options options,
       Map<String, String> settings,
       Consumer<String> warn) {
     this.cache = cache;
-    this.copies = copies; this.judge = judge;
+    this.copies = copies;
+    this.judge = judge;
     this.options = options;
     this.settings = settings;
     this.warn = warn;

@@ -64,7 +64,7 @@ final class StatusPage {
         .add("\"waited\":" + summary.waitedNanos() / 1e9)
         .add("\"verdict\":" + quoted(summary.verdict()))
         .add("\"notes\":" + summary.notes().stream().map(note -> quoted(note)).toList())
-.add("\"ready\":" + summary.warmth().ready())
+        .add("\"ready\":" + summary.warmth().ready())
         .add("\"restored\":" + summary.warmth().doneBytes())
         .add("\"left\":" + summary.warmth().leftBytes())
         .add("\"ram\":" + cache.ramBytes())

@@ -1,11 +1,12 @@
 package io.foreread.agent.metrics;
 
-import io.foreread.cache.ReadCache;
-import io.foreread.cache.file.Volume;
-import io.foreread.agent.host.ProcFiles;
 import io.foreread.agent.host.PlainProcFiles;
-import java.util.concurrent.atomic.AtomicLong;
+import io.foreread.agent.host.ProcFiles;
+import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Counters;
+import io.foreread.cache.file.Volume;
+import java.util.concurrent.atomic.AtomicLong;
+
 /** What storage has really given this process, with all that the kernel read ahead and around. */
 final class StorageBytes {
   private final ReadCache cache;
@@ -23,15 +24,24 @@ final class StorageBytes {
     return (double) proc.number("/proc/self/io", "read_bytes:", 1, 0);
   }
 
-  /** It does not count FUSE. There each major fault is taken for one read-ahead window, and all else for what was asked. */
+  /**
+   * It does not count FUSE. There each major fault is taken for one read-ahead window, and all else
+   * for what was asked.
+   */
   double estimatedForFuse() {
     int window = 0;
     for (Volume mount : cache.slowMounts()) {
-      window = cache.origins().clientOf(mount.name) == null ? window : Math.max(window, mount.readAheadBytes);
+      window =
+          cache.origins().clientOf(mount.name) == null
+              ? window
+              : Math.max(window, mount.readAheadBytes);
     }
     Counters counters = cache.counters();
     long faulted = counters.faultedBytes.sum();
-    long bytes = window == 0 ? 0 : counters.originBytes.total() - faulted + (faulted == 0 ? 0 : majorFaults() * window);
+    long bytes =
+        window == 0
+            ? 0
+            : counters.originBytes.total() - faulted + (faulted == 0 ? 0 : majorFaults() * window);
     return (double) mostEstimated.accumulateAndGet(bytes, Math::max);
   }
 

@@ -21,7 +21,10 @@ final class Kind {
     PATH_OR_OFF,
     SIZE,
     SIZE_OR_OFF,
-    BYTE_RATE, REQUEST_RATE, BLOCK_SIZE, COUNT,
+    BYTE_RATE,
+    REQUEST_RATE,
+    BLOCK_SIZE,
+    COUNT,
     WEIGHT,
     INTERVAL,
     DURATION,
@@ -45,9 +48,15 @@ final class Kind {
           Long.MAX_VALUE);
   static final Kind BLOCK_SIZE =
       new Kind(Form.BLOCK_SIZE, "a power of two from 512 to 16m", 512, 16 << 20);
-  static final Kind BYTE_RATE = new Kind(Form.BYTE_RATE, "a size such as 50m or 50MiB/s, at least 1m, or off", 1 << 20, Long.MAX_VALUE);
-static final Kind REQUEST_RATE = new Kind(Form.REQUEST_RATE, "a whole number from 5 up, or off", 5, Long.MAX_VALUE);
-static final Kind WEIGHT = new Kind(Form.WEIGHT, "a number from 0 to 100", 0, 100);
+  static final Kind BYTE_RATE =
+      new Kind(
+          Form.BYTE_RATE,
+          "a size such as 50m or 50MiB/s, at least 1m, or off",
+          1 << 20,
+          Long.MAX_VALUE);
+  static final Kind REQUEST_RATE =
+      new Kind(Form.REQUEST_RATE, "a whole number from 5 up, or off", 5, Long.MAX_VALUE);
+  static final Kind WEIGHT = new Kind(Form.WEIGHT, "a number from 0 to 100", 0, 100);
   static final Kind INTERVAL =
       new Kind(Form.INTERVAL, "auto, never, 0, or a duration such as 500ms, 2s or 5m");
   static final Kind DURATION = new Kind(Form.DURATION, "0, or a duration such as 90s or 5m");
@@ -114,8 +123,9 @@ static final Kind WEIGHT = new Kind(Form.WEIGHT, "a number from 0 to 100", 0, 10
         case SIZE_OR_OFF ->
             off || word.equals("0") ? Long.valueOf(0) : inRange(Quantities.bytes(word));
         case BYTE_RATE -> off ? Long.valueOf(0) : inRange(Quantities.bytes(withoutPerSecond(word)));
-case REQUEST_RATE -> off ? Long.valueOf(0) : inRange(Long.parseLong(withoutPerSecond(word)));
-case BLOCK_SIZE ->
+        case REQUEST_RATE ->
+            off ? Long.valueOf(0) : inRange(Long.parseLong(withoutPerSecond(word)));
+        case BLOCK_SIZE ->
             Long.bitCount(Quantities.bytes(word)) == 1 ? inRange(Quantities.bytes(word)) : null;
         case COUNT -> inRange(Long.parseLong(word));
         case WEIGHT -> Quantities.number(word) <= (double) most ? Quantities.number(word) : null;
@@ -137,11 +147,13 @@ case BLOCK_SIZE ->
   }
 
   private static String withoutPerSecond(String rate) {
- int slash = rate.indexOf('/');
- return slash > 0 && List.of("s", "sec", "second").contains(rate.substring(slash + 1).strip()) ? rate.substring(0, slash).strip() : rate;
-}
+    int slash = rate.indexOf('/');
+    return slash > 0 && List.of("s", "sec", "second").contains(rate.substring(slash + 1).strip())
+        ? rate.substring(0, slash).strip()
+        : rate;
+  }
 
-private @Nullable Long inRange(long value) {
+  private @Nullable Long inRange(long value) {
     return value >= least && value <= most ? value : null;
   }
 

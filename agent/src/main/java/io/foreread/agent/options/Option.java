@@ -1,7 +1,7 @@
 package io.foreread.agent.options;
 
-import java.util.List;
 import io.foreread.predictor.table.TableSettings;
+import java.util.List;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
@@ -58,8 +58,9 @@ public enum Option {
   READY_TIMEOUT(
       "ready-timeout", Kind.DURATION, "5m", "When to be ready, whatever is left to fetch"),
   MAX_RATE("max-rate", Kind.BYTE_RATE, "off", "Most bytes a second that the agent adds to a mount"),
-MAX_REQUESTS("max-requests", Kind.REQUEST_RATE, "off", "Most requests a second that it adds to a mount"),
-RECORD("record", Kind.PATH_OR_OFF, "off", "File that gets a trace of reads and writes"),
+  MAX_REQUESTS(
+      "max-requests", Kind.REQUEST_RATE, "off", "Most requests a second that it adds to a mount"),
+  RECORD("record", Kind.PATH_OR_OFF, "off", "File that gets a trace of reads and writes"),
   CONFIG("config", Kind.PATH_OR_OFF, "off", "Properties file with more options"),
   PLACEMENT(
       "placement",
@@ -79,10 +80,11 @@ RECORD("record", Kind.PATH_OR_OFF, "off", "File that gets a trace of reads and w
       "weighting", Kind.oneOf("hysteresis", "linear"), "hysteresis", "How a link's weight moves");
 
   /** Those that {@code set} can change in a running JVM. */
-@SuppressWarnings("ImmutableEnumChecker")
-public static final List<Option> LIVE = List.of(MAX_RATE, MAX_REQUESTS, PREFETCH, FILL, NAMES, PRELOAD);
+  @SuppressWarnings("ImmutableEnumChecker")
+  public static final List<Option> LIVE =
+      List.of(MAX_RATE, MAX_REQUESTS, PREFETCH, FILL, NAMES, PRELOAD);
 
-public final String key;
+  public final String key;
 
   /** The default, as the help shows it. */
   public final String shownDefault;

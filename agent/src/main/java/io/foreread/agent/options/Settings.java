@@ -1,10 +1,10 @@
 package io.foreread.agent.options;
 
-import io.foreread.cache.base.Controls;
 import io.foreread.agent.host.Machine;
 import io.foreread.agent.host.Scope;
 import io.foreread.cache.RestoreSettings;
 import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Controls;
 import io.foreread.cache.base.MemoryPlan;
 import io.foreread.disks.store.Placement;
 import io.foreread.disks.store.StoreSettings;
@@ -67,7 +67,9 @@ public final class Settings {
   }
 
   public static CacheSettings cache(Options options, long memory, long maxHeap) {
-    var controls = new Controls(true, true, true); apply(options, controls); int blockSize = (int) options.number(Option.BLOCK_SIZE);
+    var controls = new Controls(true, true, true);
+    apply(options, controls);
+    int blockSize = (int) options.number(Option.BLOCK_SIZE);
     List<Path> directories = options.paths(Option.DIRS);
     long diskSize =
         options.isSet(Option.DISK_SIZE)
@@ -77,7 +79,8 @@ public final class Settings {
         blockSize,
         MemoryPlan.divide(memory, maxHeap, blockSize, directories.size(), diskSize),
         options.number(Option.REVALIDATE),
-        options.choice(Option.ENGAGE).equals("always"),controls,
+        options.choice(Option.ENGAGE).equals("always"),
+        controls,
         table(options),
         directories,
         diskSize,
@@ -85,15 +88,25 @@ public final class Settings {
   }
 
   /** Changes the controls for which options are set. */
-public static void apply(Options options, Controls controls) {
-  if (options.isSet(Option.PREFETCH)) { controls.prefetch = options.isOn(Option.PREFETCH); }
-  if (options.isSet(Option.FILL)) { controls.fill = options.isOn(Option.FILL); }
-  if (options.isSet(Option.NAMES)) { controls.names = options.isOn(Option.NAMES); }
-  if (options.isSet(Option.MAX_RATE)) { controls.caps.bytes = options.number(Option.MAX_RATE); }
-  if (options.isSet(Option.MAX_REQUESTS)) { controls.caps.requests = options.number(Option.MAX_REQUESTS); }
-}
+  public static void apply(Options options, Controls controls) {
+    if (options.isSet(Option.PREFETCH)) {
+      controls.prefetch = options.isOn(Option.PREFETCH);
+    }
+    if (options.isSet(Option.FILL)) {
+      controls.fill = options.isOn(Option.FILL);
+    }
+    if (options.isSet(Option.NAMES)) {
+      controls.names = options.isOn(Option.NAMES);
+    }
+    if (options.isSet(Option.MAX_RATE)) {
+      controls.caps.bytes = options.number(Option.MAX_RATE);
+    }
+    if (options.isSet(Option.MAX_REQUESTS)) {
+      controls.caps.requests = options.number(Option.MAX_REQUESTS);
+    }
+  }
 
-public static RestoreSettings restoring(Options options, Properties properties) {
+  public static RestoreSettings restoring(Options options, Properties properties) {
     return new RestoreSettings(
         programOf(properties.getProperty("sun.java.command", "")),
         options.isSet(Option.PAGE_CACHE) && options.number(Option.PAGE_CACHE) > 0);

@@ -1,8 +1,8 @@
 package io.foreread.agent.sample;
 
-import io.foreread.agent.jdk.SystemCalls;
 import io.foreread.agent.host.SystemCallFilter;
 import io.foreread.agent.jdk.NativeMemory;
+import io.foreread.agent.jdk.SystemCalls;
 import java.io.File;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;

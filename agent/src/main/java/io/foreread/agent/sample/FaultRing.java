@@ -1,8 +1,8 @@
 package io.foreread.agent.sample;
 
-import io.foreread.agent.jdk.SystemCalls;
 import io.foreread.agent.jdk.Jdk;
 import io.foreread.agent.jdk.PageCache;
+import io.foreread.agent.jdk.SystemCalls;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;

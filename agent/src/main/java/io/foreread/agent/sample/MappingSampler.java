@@ -1,6 +1,5 @@
 package io.foreread.agent.sample;
 
-import io.foreread.agent.jdk.SystemCalls;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.host.ProcFiles;
@@ -8,6 +7,7 @@ import io.foreread.agent.host.SystemCallFilter;
 import io.foreread.agent.jdk.OwnFile;
 import io.foreread.agent.jdk.PageCache;
 import io.foreread.agent.jdk.SecurityGate;
+import io.foreread.agent.jdk.SystemCalls;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Costs;
 import java.nio.ByteBuffer;

@@ -55,8 +55,6 @@ final class NativeThread {
     this.folder = "/proc/self/task/" + id;
   }
 
-  
-
   static boolean canBeSeen(ProcReader proc) {
     return PREAD >= 0 && proc.read("/proc/thread-self/syscall");
   }

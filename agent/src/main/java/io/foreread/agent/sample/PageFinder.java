@@ -1,9 +1,9 @@
 package io.foreread.agent.sample;
 
-import io.foreread.agent.jdk.SystemCalls;
 import io.foreread.agent.jdk.Jdk;
 import io.foreread.agent.jdk.NativeMemory;
 import io.foreread.agent.jdk.OwnFile;
+import io.foreread.agent.jdk.SystemCalls;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 

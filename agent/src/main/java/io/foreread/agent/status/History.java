@@ -1,9 +1,10 @@
 package io.foreread.agent.status;
 
-import java.util.List;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.List;
+
 /** The waiting and the saving of the last minute and the last hour. */
 final class History {
   private static final long STEP_NANOS = 5_000_000_000L;
@@ -35,7 +36,13 @@ final class History {
         start = now - point.at >= period ? point : start;
       }
       if (start != null) {
-        lines.add("Last " + (period == HOUR_NANOS ? "hour" : "minute") + ": waited " + Summary.seconds(waited - start.waited) + (tellsSaved ? ", saved " + Summary.seconds(saved - start.saved) : "") + ".");
+        lines.add(
+            "Last "
+                + (period == HOUR_NANOS ? "hour" : "minute")
+                + ": waited "
+                + Summary.seconds(waited - start.waited)
+                + (tellsSaved ? ", saved " + Summary.seconds(saved - start.saved) : "")
+                + ".");
       }
     }
     return lines;

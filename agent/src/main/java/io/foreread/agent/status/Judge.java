@@ -1,21 +1,20 @@
 package io.foreread.agent.status;
 
-import io.foreread.cache.file.Volume;
-import java.util.Map;
-import io.foreread.cache.base.Cause;
-import io.foreread.cache.base.Route;
-import io.foreread.cache.base.Counters;
-import io.foreread.copies.Copies;
-import org.jspecify.annotations.Nullable;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.cache.ReadCache;
-import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Costs;
 import io.foreread.cache.base.Costs.Cost;
+import io.foreread.cache.base.Counters;
+import io.foreread.cache.base.Route;
+import io.foreread.cache.file.Volume;
+import io.foreread.copies.Copies;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** Makes a {@link Summary} of a cache's counters. */
 public final class Judge {
@@ -30,21 +29,24 @@ public final class Judge {
   private static final int OWN_ROW_SHARE = 8;
 
   /** The figures are given as exact only while less than one part in so many is unseen. */
-private static final int UNSEEN_SHARE = 5;
+  private static final int UNSEEN_SHARE = 5;
 
-private static final List<Route> UNSEEN = List.of(Route.MAPPING, Route.TRANSFER, Route.NATIVE);
+  private static final List<Route> UNSEEN = List.of(Route.MAPPING, Route.TRANSFER, Route.NATIVE);
 
-/** With more threads waiting at a time, the program's pace does not follow from its waits. */
-private static final double CROWD = 2;
+  /** With more threads waiting at a time, the program's pace does not follow from its waits. */
+  private static final double CROWD = 2;
 
-private final History history = new History();
-private final Advice advice;
-private final @Nullable Copies copies;
-private final ReadCache cache;
+  private final History history = new History();
+  private final Advice advice;
+  private final @Nullable Copies copies;
+  private final ReadCache cache;
   private final Remarks remarks;
-private final long pid;
+  private final long pid;
 
-public Judge(ReadCache cache, @Nullable Copies copies, long pid) { this.copies = copies; this.remarks = new Remarks(cache, copies); this.advice = new Advice(cache);
+  public Judge(ReadCache cache, @Nullable Copies copies, long pid) {
+    this.copies = copies;
+    this.remarks = new Remarks(cache, copies);
+    this.advice = new Advice(cache);
     this.cache = cache;
     this.pid = pid;
   }
@@ -54,8 +56,9 @@ public Judge(ReadCache cache, @Nullable Copies copies, long pid) { this.copies =
     Cost worstOutside = null;
     var rows = new ArrayList<Summary.Row>();
     var listed = new HashMap<String, Integer>();
-List<Cost> costs = cache.costs();
-for (Cost cost : costliest(costs)) { list(advice.rowOf(cost), rows, listed);
+    List<Cost> costs = cache.costs();
+    for (Cost cost : costliest(costs)) {
+      list(advice.rowOf(cost), rows, listed);
       if (cost.handling() == Costs.Handling.EXCLUDED) {
         outside += cost.waitedNanos();
         worstOutside = worstOutside != null ? worstOutside : cost;
@@ -64,8 +67,8 @@ for (Cost cost : costliest(costs)) { list(advice.rowOf(cost), rows, listed);
     long waited = waitedNanos();
     long saved = cache.counters().netSavedNanos();
     boolean unseen = isMostlyUnseen();
-boolean crowded = isCrowded() && waited >= 2 * LEAST_NANOS;
-String verdict;
+    boolean crowded = isCrowded() && waited >= 2 * LEAST_NANOS;
+    String verdict;
     if (KillSwitch.cause() != null) {
       verdict =
           "Foreread has stood down, and passes all reads through; the program's standard error says why.";
@@ -77,10 +80,18 @@ String verdict;
               + Summary.printable(worstOutside.path());
       verdict += worstOutside.path().endsWith("/") ? "" : ".";
     } else if (unseen) {
- verdict = helpGiven() + " It cannot tell what that saved, nor all that the program waited, since mappings, transfers and native reads are not timed one by one. It saw " + Summary.seconds(waited) + " of waiting.";
-} else if (crowded) {
- verdict = helpGiven() + " The program waited " + Summary.seconds(waited) + " for storage. It cannot tell what was saved, since several threads wait at once.";
-} else if (saved >= LEAST_NANOS) {
+      verdict =
+          helpGiven()
+              + " It cannot tell what that saved, nor all that the program waited, since mappings, transfers and native reads are not timed one by one. It saw "
+              + Summary.seconds(waited)
+              + " of waiting.";
+    } else if (crowded) {
+      verdict =
+          helpGiven()
+              + " The program waited "
+              + Summary.seconds(waited)
+              + " for storage. It cannot tell what was saved, since several threads wait at once.";
+    } else if (saved >= LEAST_NANOS) {
       verdict =
           "Foreread saved about "
               + Summary.seconds(saved)
@@ -100,9 +111,11 @@ String verdict;
               + Summary.seconds(waited)
               + " for storage.";
     }
-    List<String> notes = history.lines(cache.scheduler().nanoTime(), waited, saved, !unseen && !crowded);
-notes.addAll(remarks.now(costs));
-return new Summary(pid, System.currentTimeMillis(), ended, waited, saved, verdict, warmth(), notes, rows);
+    List<String> notes =
+        history.lines(cache.scheduler().nanoTime(), waited, saved, !unseen && !crowded);
+    notes.addAll(remarks.now(costs));
+    return new Summary(
+        pid, System.currentTimeMillis(), ended, waited, saved, verdict, warmth(), notes, rows);
   }
 
   public Warmth warmth() {
@@ -110,40 +123,68 @@ return new Summary(pid, System.currentTimeMillis(), ended, waited, saved, verdic
   }
 
   /** A place has one row, with the reason for its longest wait. */
-private static void list(Summary.Row row, List<Summary.Row> rows, Map<String, Integer> listed) {
-  Integer at = listed.putIfAbsent(row.path(), rows.size());
-  if (at == null) { rows.add(row); return; }
-  Summary.Row first = rows.get(at);
-  rows.set(at, new Summary.Row(first.path(), first.waitedNanos() + row.waitedNanos(), first.savedNanos() + row.savedNanos(), first.way(), first.why(), first.change()));
-}
+  private static void list(Summary.Row row, List<Summary.Row> rows, Map<String, Integer> listed) {
+    Integer at = listed.putIfAbsent(row.path(), rows.size());
+    if (at == null) {
+      rows.add(row);
+      return;
+    }
+    Summary.Row first = rows.get(at);
+    rows.set(
+        at,
+        new Summary.Row(
+            first.path(),
+            first.waitedNanos() + row.waitedNanos(),
+            first.savedNanos() + row.savedNanos(),
+            first.way(),
+            first.why(),
+            first.change()));
+  }
 
-/** Whether too much of the reading goes by in calls that are not timed one by one. */
-private boolean isMostlyUnseen() {
-  Counters counters = cache.counters();
-  long stalls = 0;
-  long fetched = 0;
-  for (Route route : UNSEEN) { stalls += counters.stallNanos.get(route); fetched += counters.fetchedForBytes.get(route); }
-  return (stalls >= LEAST_NANOS && stalls > counters.stallNanos.total() / UNSEEN_SHARE)
-      || fetched > counters.fetchedForBytes.total() / UNSEEN_SHARE
-      || (copies != null && copies.servedBytes.total() > 0)
-      || cache.progress().doneBytes() / (UNSEEN_SHARE * UNSEEN_SHARE) > counters.fetchedForBytes.total();
-}
+  /** Whether too much of the reading goes by in calls that are not timed one by one. */
+  private boolean isMostlyUnseen() {
+    Counters counters = cache.counters();
+    long stalls = 0;
+    long fetched = 0;
+    for (Route route : UNSEEN) {
+      stalls += counters.stallNanos.get(route);
+      fetched += counters.fetchedForBytes.get(route);
+    }
+    return (stalls >= LEAST_NANOS && stalls > counters.stallNanos.total() / UNSEEN_SHARE)
+        || fetched > counters.fetchedForBytes.total() / UNSEEN_SHARE
+        || (copies != null && copies.servedBytes.total() > 0)
+        || cache.progress().doneBytes() / (UNSEEN_SHARE * UNSEEN_SHARE)
+            > counters.fetchedForBytes.total();
+  }
 
-/** Waits for different mounts, and for names, may overlap. */
-private long waitedNanos() { return Math.min(cache.counters().waitedNanos.sum(), cache.progress().sinceStart()); }
+  /** Waits for different mounts, and for names, may overlap. */
+  private long waitedNanos() {
+    return Math.min(cache.counters().waitedNanos.sum(), cache.progress().sinceStart());
+  }
 
-private boolean isCrowded() { boolean crowded = false; for (Volume mount : cache.slowMounts()) { crowded |= mount.waiting.threads() > CROWD; } return crowded; }
+  private boolean isCrowded() {
+    boolean crowded = false;
+    for (Volume mount : cache.slowMounts()) {
+      crowded |= mount.waiting.threads() > CROWD;
+    }
+    return crowded;
+  }
 
-private String helpGiven() {
-  Counters counters = cache.counters();
-  long copied = copies == null ? 0 : copies.servedBytes.total();
-  return "Foreread fetched " + Summary.mebibytes(counters.originBytes.total() - counters.originBytes.get(Cause.DEMAND)) + " ahead" + (copied > 0 ? ", and gave " + Summary.mebibytes(copied) + " from local copies." : ".");
-}
+  private String helpGiven() {
+    Counters counters = cache.counters();
+    long copied = copies == null ? 0 : copies.servedBytes.total();
+    return "Foreread fetched "
+        + Summary.mebibytes(counters.originBytes.total() - counters.originBytes.get(Cause.DEMAND))
+        + " ahead"
+        + (copied > 0 ? ", and gave " + Summary.mebibytes(copied) + " from local copies." : ".");
+  }
 
-/** Notes the figures, so that recent ones can be told from the totals. */
-public void tick() { history.add(cache.scheduler().nanoTime(), waitedNanos(), cache.counters().netSavedNanos()); }
+  /** Notes the figures, so that recent ones can be told from the totals. */
+  public void tick() {
+    history.add(cache.scheduler().nanoTime(), waitedNanos(), cache.counters().netSavedNanos());
+  }
 
-private static long weightOf(Cost cost) {
+  private static long weightOf(Cost cost) {
     return cost.waitedNanos() + Math.max(0, cost.savedNanos());
   }
 
@@ -199,5 +240,4 @@ private static long weightOf(Cost cost) {
     }
     return others <= weightOf(cost) / OWN_ROW_SHARE;
   }
-
 }

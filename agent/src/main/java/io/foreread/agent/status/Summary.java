@@ -19,7 +19,9 @@ public record Summary(
     long waitedNanos,
     long savedNanos,
     String verdict,
-    Warmth warmth, List<String> notes, List<Row> rows) {
+    Warmth warmth,
+    List<String> notes,
+    List<Row> rows) {
   /** Its name within the state folder. */
   public static final String FILE_NAME = "status.foreread";
 
@@ -37,16 +39,20 @@ public record Summary(
   }
 
   /** A size, rounded up. */
-static String mebibytes(long bytes) { return (bytes + (1 << 20) - 1) / (1 << 20) + " MiB"; }
+  static String mebibytes(long bytes) {
+    return (bytes + (1 << 20) - 1) / (1 << 20) + " MiB";
+  }
 
-/** The verdict and the rows, for a terminal. */
+  /** The verdict and the rows, for a terminal. */
   public String text() {
     var text =
         new StringBuilder(verdict)
             .append('\n')
             .append(warmth.isWorthTelling() ? warmth.text() : "");
-for (String note : notes) { text.append(printable(note)).append('\n'); }
-for (Row row : rows) {
+    for (String note : notes) {
+      text.append(printable(note)).append('\n');
+    }
+    for (Row row : rows) {
       text.append('\n')
           .append(printable(row.path))
           .append(": waited ")
@@ -84,8 +90,11 @@ for (Row row : rows) {
           .append('\t')
           .append(warmth.doneBytes())
           .append('\t')
-          .append(warmth.leftBytes()); }
-for (String note : notes) { file.append('\t').append(printable(note)); }
+          .append(warmth.leftBytes());
+    }
+    for (String note : notes) {
+      file.append('\t').append(printable(note));
+    }
     file.append('\n');
     for (Row row : rows) {
       file.append(printable(row.path))
@@ -137,7 +146,8 @@ for (String note : notes) { file.append('\t').append(printable(note)); }
               : new Warmth(
                   run.get(6).equals("ready"),
                   Long.parseLong(run.get(7)),
-                  Long.parseLong(run.get(8))), run.subList(Math.min(9, run.size()), run.size()),
+                  Long.parseLong(run.get(8))),
+          run.subList(Math.min(9, run.size()), run.size()),
           lines.stream()
               .skip(2)
               .map(

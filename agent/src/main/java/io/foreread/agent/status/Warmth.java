@@ -28,6 +28,4 @@ public record Warmth(boolean ready, long doneBytes, long leftBytes) {
         + Summary.mebibytes(leftBytes)
         + " left.\n";
   }
-
-  
 }

@@ -32,9 +32,20 @@ class SummaryTest {
 
   @Test
   void theRestoresProgressAndTheNotesComeBack() throws IOException {
-    var summary = new Summary(1, 2, false, 3, 4, "", new Warmth(false, 5 << 20, 1), List.of("One.", "Two."), List.of());
+    var summary =
+        new Summary(
+            1,
+            2,
+            false,
+            3,
+            4,
+            "",
+            new Warmth(false, 5 << 20, 1),
+            List.of("One.", "Two."),
+            List.of());
     assertThat(Summary.parse(summary.format())).isEqualTo(summary);
-    assertThat(summary.text()).endsWith("Not ready: 5 MiB fetched at the start, 1 MiB left.\nOne.\nTwo.\n");
+    assertThat(summary.text())
+        .endsWith("Not ready: 5 MiB fetched at the start, 1 MiB left.\nOne.\nTwo.\n");
   }
 
   @Test
@@ -47,7 +58,8 @@ class SummaryTest {
             3,
             4,
             "",
-            Warmth.NOTHING, List.of(),
+            Warmth.NOTHING,
+            List.of(),
             List.of(new Summary.Row("/a\tb\n\033[2J", 5, 6, "served", "", "")));
 
     assertThat(Summary.parse(summary.format()).rows().get(0).path()).isEqualTo("/a?b??[2J");

@@ -1,7 +1,7 @@
 package io.foreread.bench.papers;
 
-import io.foreread.cache.base.Controls;
 import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Controls;
 import io.foreread.cache.base.MemoryPlan;
 import io.foreread.disks.store.Placement;
 import io.foreread.predictor.table.TableSettings;
@@ -71,10 +71,8 @@ final class Script implements Trace.Source {
             BLOCK,
             plan,
             CacheSettings.NEVER,
-            true,new Controls(
             true,
-            false,
-            true),
+            new Controls(true, false, true),
             TableSettings.DEFAULTS,
             List.of(),
             0,

@@ -30,7 +30,8 @@ final class LargeData implements Program {
 
   /** docs/performance.md says what each one does. */
   enum Way {
-    HOT_SET(4), HOT_SET_MAPPED(4),
+    HOT_SET(4),
+    HOT_SET_MAPPED(4),
     HOT_REGIONS(1),
     LONG_JOBS(4),
     PASSES(4),
@@ -54,7 +55,7 @@ final class LargeData implements Program {
 
   private final ByteBuffer[] mappings = new ByteBuffer[FILES];
 
-LargeData(Way way) {
+  LargeData(Way way) {
     this.way = way;
   }
 
@@ -71,7 +72,9 @@ LargeData(Way way) {
   public long run(Path data, int day) throws Exception {
     for (int file = 0; file < FILES; file++) {
       files[file] = FileChannel.open(data.resolve("part" + file));
-if (way == Way.HOT_SET_MAPPED) { mappings[file] = files[file].map(FileChannel.MapMode.READ_ONLY, 0, GIB); }
+      if (way == Way.HOT_SET_MAPPED) {
+        mappings[file] = files[file].map(FileChannel.MapMode.READ_ONLY, 0, GIB);
+      }
     }
     ExecutorService pool = Executors.newCachedThreadPool();
     var ended = new AtomicBoolean();
@@ -102,8 +105,9 @@ if (way == Way.HOT_SET_MAPPED) { mappings[file] = files[file].map(FileChannel.Ma
           times(
               40_000,
               step -> read(place(0, (long) (30_000 * Math.pow(today.nextDouble(), 2))), PAGE));
-      case HOT_SET_MAPPED -> times(12_000, step -> touch(place(0, (long) (10_000 * Math.pow(today.nextDouble(), 2)))));
-case HOT_REGIONS ->
+      case HOT_SET_MAPPED ->
+          times(12_000, step -> touch(place(0, (long) (10_000 * Math.pow(today.nextDouble(), 2)))));
+      case HOT_REGIONS ->
           times(
               10_000,
               step -> read(place(day, today.nextInt(8)) + today.nextInt(4096) * PAGE, PAGE));
@@ -135,9 +139,11 @@ case HOT_REGIONS ->
     return new SplittableRandom(one << 32 ^ other).nextLong(BYTES / PAGE) * PAGE;
   }
 
-  private long touch(long place) { return 1 + mappings[(int) (place / GIB)].getLong((int) (place % GIB)); }
+  private long touch(long place) {
+    return 1 + mappings[(int) (place / GIB)].getLong((int) (place % GIB));
+  }
 
-private long read(long place, int length) {
+  private long read(long place, int length) {
     try {
       return files[(int) (place / GIB % FILES)].read(ByteBuffer.allocate(length), place % GIB);
     } catch (IOException e) {

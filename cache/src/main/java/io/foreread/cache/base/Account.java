@@ -53,9 +53,11 @@ public final class Account {
     restingSince = now;
   }
 
-  public void wake() { resting = false; }
+  public void wake() {
+    resting = false;
+  }
 
-public void saved(long nanos) {
+  public void saved(long nanos) {
     saved += nanos;
   }
 

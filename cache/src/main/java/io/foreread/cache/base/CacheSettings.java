@@ -31,13 +31,19 @@ public record CacheSettings(
   /** Only this process writes. */
   public static final long NEVER = Long.MAX_VALUE;
 
-  public boolean prefetch() { return controls.prefetch; }
+  public boolean prefetch() {
+    return controls.prefetch;
+  }
 
-public boolean fill() { return controls.fill; }
+  public boolean fill() {
+    return controls.fill;
+  }
 
-public boolean names() { return controls.names; }
+  public boolean names() {
+    return controls.names;
+  }
 
-/** Whether the operator wants every file served, on any mount. */
+  /** Whether the operator wants every file served, on any mount. */
   public boolean servesAll() {
     return alwaysEngage || memory.pageCacheBytes() == 0;
   }

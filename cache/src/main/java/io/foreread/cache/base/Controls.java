@@ -1,6 +1,7 @@
 package io.foreread.cache.base;
 
 import io.foreread.disks.queue.Caps;
+
 /** The settings that the operator may change while the program runs. */
 public final class Controls {
   public volatile boolean prefetch;

@@ -1,13 +1,13 @@
 package io.foreread.cache.base;
 
-import java.util.Set;
-import java.util.HashSet;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 
 /**
  * What waiting has cost in each folder, for the files that are no longer known one by one, and for
@@ -24,15 +24,16 @@ public final class Costs {
     CLIENT_CACHES,
     CHANGING,
     WATCHED,
-/** Watched, and last read by a transfer. */
-TRANSFERRED,
-/** Watched although there are cache directories, since nothing could vouch for their copy. */
+    /** Watched, and last read by a transfer. */
+    TRANSFERRED,
+    /** Watched although there are cache directories, since nothing could vouch for their copy. */
     UNVOUCHED,
     SERVED,
     /** Mapped. */
-SAMPLED,
-/** Read by native code. */
-NATIVE, NAMES
+    SAMPLED,
+    /** Read by native code. */
+    NATIVE,
+    NAMES
   }
 
   /**
@@ -46,7 +47,8 @@ NATIVE, NAMES
       Handling handling,
       long waitedNanos,
       long savedNanos,
-      long size, boolean filled) {
+      long size,
+      boolean filled) {
     /** The same, for the folder that holds it. */
     public Cost inFolder() {
       return new Cost(
@@ -79,11 +81,13 @@ NATIVE, NAMES
   @GuardedBy("this")
   private Map<String, Cost> folders = new HashMap<>();
 
-  @GuardedBy("this") private final Set<String> changed = new HashSet<>();
+  @GuardedBy("this")
+  private final Set<String> changed = new HashSet<>();
 
-@GuardedBy("this") private boolean tooManyChanged;
+  @GuardedBy("this")
+  private boolean tooManyChanged;
 
-public synchronized void add(Cost ofFile) {
+  public synchronized void add(Cost ofFile) {
     if (ofFile.waitedNanos != 0 || ofFile.savedNanos != 0) {
       ofFile.inFolder().addTo(folders);
       while (folders.size() > MAX_FOLDERS) {
@@ -93,16 +97,26 @@ public synchronized void add(Cost ofFile) {
   }
 
   /** Notes a folder in which the program has written, deleted or renamed a file. */
-public synchronized void changedIn(String folder) { tooManyChanged |= changed.size() == MAX_FOLDERS; if (!tooManyChanged) { changed.add(folder.endsWith("/") ? folder : folder + "/"); } }
+  public synchronized void changedIn(String folder) {
+    tooManyChanged |= changed.size() == MAX_FOLDERS;
+    if (!tooManyChanged) {
+      changed.add(folder.endsWith("/") ? folder : folder + "/");
+    }
+  }
 
-/** Whether it may have done so to a file or its neighbours, or below a folder. */
-public synchronized boolean mayHaveChanged(String path) {
-  boolean any = tooManyChanged;
-  for (String folder : changed) { any |= path.endsWith("/") ? folder.startsWith(path) : folder.equals(path.substring(0, path.lastIndexOf('/') + 1)); }
-  return any;
-}
+  /** Whether it may have done so to a file or its neighbours, or below a folder. */
+  public synchronized boolean mayHaveChanged(String path) {
+    boolean any = tooManyChanged;
+    for (String folder : changed) {
+      any |=
+          path.endsWith("/")
+              ? folder.startsWith(path)
+              : folder.equals(path.substring(0, path.lastIndexOf('/') + 1));
+    }
+    return any;
+  }
 
-public synchronized List<Cost> all() {
+  public synchronized List<Cost> all() {
     return new ArrayList<>(folders.values());
   }
 

@@ -27,8 +27,8 @@ public final class Counters {
    */
   public final Counter waitedNanos = new Counter();
 
-/** The part of the bytes on demand that stands for page faults, which really fetch more. */
-public final Counter faultedBytes = new Counter();
+  /** The part of the bytes on demand that stands for page faults, which really fetch more. */
+  public final Counter faultedBytes = new Counter();
 
   public final Costs costs = new Costs();
 

@@ -27,9 +27,13 @@ public final class Payback {
     return Math.max(0, earlier + lately - repaid);
   }
 
-  public void forgive() { earlier = 0; lately = 0; review(); }
+  public void forgive() {
+    earlier = 0;
+    lately = 0;
+    review();
+  }
 
-public void owes(double nanos) {
+  public void owes(double nanos) {
     earlier += nanos;
     review();
   }

@@ -164,10 +164,13 @@ public final class Tuning {
    */
   public static final long CHANGING_NANOS = 6000 * MILLISECOND;
 
-  /** A whole copy is fetched this far ahead of where it is being written: enough for a gigabyte a second at 16 ms. */
-public static final long COPY_LEAD = 16 << 20;
+  /**
+   * A whole copy is fetched this far ahead of where it is being written: enough for a gigabyte a
+   * second at 16 ms.
+   */
+  public static final long COPY_LEAD = 16 << 20;
 
-// The restore.
+  // The restore.
 
   /**
    * Learned pages may take this many times the link time that this run has waited or been spared.
@@ -186,10 +189,13 @@ public static final long COPY_LEAD = 16 << 20;
    */
   public static final int STRANGERS_DELAY = 20;
 
-  /** A file that is read from end to end joins the hot set if it takes no more than this share of the room. */
-public static final double RESTORED_SCAN_ROOM = 0.25;
+  /**
+   * A file that is read from end to end joins the hot set if it takes no more than this share of
+   * the room.
+   */
+  public static final double RESTORED_SCAN_ROOM = 0.25;
 
-/** This share of the room is restored at most, since the process will grow. */
+  /** This share of the room is restored at most, since the process will grow. */
   public static final double RESTORE_ROOM = 0.75;
 
   /**

@@ -168,7 +168,9 @@ public class FetchBatch implements PrefetchTarget.Batch, Fetch.Listener {
     demand();
     runOwn(lender);
     for (Fetch fetch : fetches) {
-      if (fetch instanceof OriginFetch) { fetch.device().charge(fetch); fetch.await(lender);
+      if (fetch instanceof OriginFetch) {
+        fetch.device().charge(fetch);
+        fetch.await(lender);
       }
     }
   }

@@ -39,9 +39,9 @@ public final class CachedFile {
   private final AtomicInteger writers = new AtomicInteger();
 
   /** Moves with all that this process does which may change the file. */
-private final AtomicInteger rewrites = new AtomicInteger();
+  private final AtomicInteger rewrites = new AtomicInteger();
 
-final Scheduler scheduler;
+  final Scheduler scheduler;
   private final CacheSettings settings;
 
   @GuardedBy("this")
@@ -254,7 +254,8 @@ final Scheduler scheduler;
   /** Takes in one of the program's descriptors. */
   public void openedThrough(Descriptor descriptor) {
     if (descriptor.isWritable()) {
-      writers.incrementAndGet(); mayChange();
+      writers.incrementAndGet();
+      mayChange();
     }
     if (descriptor.isNative()) {
       openedNatively = true;
@@ -265,20 +266,27 @@ final Scheduler scheduler;
 
   public void closedThrough(Descriptor descriptor) {
     if (descriptor.isWritable()) {
-      mayChange(); writers.decrementAndGet();
+      mayChange();
+      writers.decrementAndGet();
     }
   }
 
   /** Says that this process is about to change it, or is able to. */
-public void mayChange() { rewrites.incrementAndGet(); }
+  public void mayChange() {
+    rewrites.incrementAndGet();
+  }
 
-/** For {@link #isUnwrittenSince}. */
-public int rewrites() { return rewrites.get(); }
+  /** For {@link #isUnwrittenSince}. */
+  public int rewrites() {
+    return rewrites.get();
+  }
 
-/** Whether this process cannot have changed it since then, and cannot now. */
-public boolean isUnwrittenSince(int earlierRewrites) { return !isOpenForWriting() && rewrites.get() == earlierRewrites; }
+  /** Whether this process cannot have changed it since then, and cannot now. */
+  public boolean isUnwrittenSince(int earlierRewrites) {
+    return !isOpenForWriting() && rewrites.get() == earlierRewrites;
+  }
 
-/** Whether a second descriptor could do no harm, as far as is known without asking. */
+  /** Whether a second descriptor could do no harm, as far as is known without asking. */
   public boolean mayBeOpenedAgain() {
     return openedByJava && !openedNatively && !isOpenForWriting();
   }
@@ -328,8 +336,12 @@ public boolean isUnwrittenSince(int earlierRewrites) { return !isOpenForWriting(
     } else if (isWatched() && isChanging() && !filled) {
       return Costs.Handling.CHANGING;
     }
-    if (sampled) { return readNatively ? Costs.Handling.NATIVE : Costs.Handling.SAMPLED; }
-return readByKernel ? Costs.Handling.TRANSFERRED : isWatched() ? Costs.Handling.WATCHED : Costs.Handling.SERVED;
+    if (sampled) {
+      return readNatively ? Costs.Handling.NATIVE : Costs.Handling.SAMPLED;
+    }
+    return readByKernel
+        ? Costs.Handling.TRANSFERRED
+        : isWatched() ? Costs.Handling.WATCHED : Costs.Handling.SERVED;
   }
 
   public Stamp stampAtOpen() {

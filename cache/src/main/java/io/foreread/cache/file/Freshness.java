@@ -382,9 +382,11 @@ public final class Freshness {
   }
 
   /** Whether it is open or mapped. */
-public synchronized boolean hasUsers() { return requireNonNull(period).users > 0; }
+  public synchronized boolean hasUsers() {
+    return requireNonNull(period).users > 0;
+  }
 
-/** Counts one more user of a file that is open. */
+  /** Counts one more user of a file that is open. */
   public synchronized void retain() {
     requireNonNull(period).users++;
     dropIfMixed();
@@ -420,12 +422,14 @@ public synchronized boolean hasUsers() { return requireNonNull(period).users > 0
   }
 
   public synchronized void mappingBegins() {
-    file.mayChange(); mappings++;
+    file.mayChange();
+    mappings++;
     drop(Invalidation.MAPPING);
   }
 
   public synchronized void mappingEnded() {
-    file.mayChange(); mappings--;
+    file.mayChange();
+    mappings--;
   }
 
   public synchronized void writeBegins(long from, long to) {

@@ -68,10 +68,15 @@ public interface Origins {
     return 0;
   }
 
-  /** The kernel's count of evicted bytes that were read again. Negative while memory is not full, or if that is not known. */
-default long refaultedBytes() { return -1; }
+  /**
+   * The kernel's count of evicted bytes that were read again. Negative while memory is not full, or
+   * if that is not known.
+   */
+  default long refaultedBytes() {
+    return -1;
+  }
 
-/** Whether the mount of a path is of a type that may bypass the page cache altogether. */
+  /** Whether the mount of a path is of a type that may bypass the page cache altogether. */
   default boolean mayKeepNoPages(String path) {
     return false;
   }

@@ -94,9 +94,11 @@ public final class OwnFiles {
   }
 
   /** Whether an open there has lately been slow. */
-public boolean opensAreBarredOn(Volume volume) { return slowOpens.isBarred(volume.name); }
+  public boolean opensAreBarredOn(Volume volume) {
+    return slowOpens.isBarred(volume.name);
+  }
 
-/** Whether any descriptor is open or about to be. */
+  /** Whether any descriptor is open or about to be. */
   public boolean isBusy() {
     return !visits.isEmpty() || !held.isEmpty();
   }
@@ -143,14 +145,22 @@ public boolean opensAreBarredOn(Volume volume) { return slowOpens.isBarred(volum
     if ((known != null && known.isOpenForReading())
         || !origins.includes(path)
         || !quiet.mayTouch(path)
-|| spares.containsKey(path)) { return null; } return begin(volume, path, hurry); }
+        || spares.containsKey(path)) {
+      return null;
+    }
+    return begin(volume, path, hurry);
+  }
 
-/** The same for an immutable file that the program has used, and may still be reading. */
-public @Nullable Visit beginVisitBeside(CachedFile file, String path, Runnable hurry) {
- return file.mayBeOpenedAgain() && (file.freshness.hasUsers() || quiet.mayTouch(path)) ? begin(file.volume, path, hurry) : null;
-}
+  /** The same for an immutable file that the program has used, and may still be reading. */
+  public @Nullable Visit beginVisitBeside(CachedFile file, String path, Runnable hurry) {
+    return file.mayBeOpenedAgain() && (file.freshness.hasUsers() || quiet.mayTouch(path))
+        ? begin(file.volume, path, hurry)
+        : null;
+  }
 
-private @Nullable Visit begin(Volume volume, String path, @Nullable Runnable hurry) { var visit = new Visit(volume, path, hurry); if (visits.putIfAbsent(path, visit) != null) {
+  private @Nullable Visit begin(Volume volume, String path, @Nullable Runnable hurry) {
+    var visit = new Visit(volume, path, hurry);
+    if (visits.putIfAbsent(path, visit) != null) {
       return null;
     }
     boolean usable = false;

@@ -1,8 +1,8 @@
 package io.foreread.cache.file;
 
-import io.foreread.cache.base.Controls;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Controls;
 import io.foreread.disks.queue.Scheduler;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -60,7 +60,8 @@ public final class QuietFolders {
 
   /** Whether a folder may be listed, and its names touched. It may wait for the mount. */
   public boolean mayWorkIn(String path) {
-    boolean allowed = controls.names; Names names = origins.names();
+    boolean allowed = controls.names;
+    Names names = origins.names();
     if (!allowed || names == null || cannotGoStale(path)) {
       return allowed;
     }

@@ -1,6 +1,5 @@
 package io.foreread.cache.file;
 
-import io.foreread.disks.queue.Throttle;
 import io.foreread.cache.base.Account;
 import io.foreread.cache.base.Allowance;
 import io.foreread.cache.base.CacheSettings;
@@ -12,6 +11,7 @@ import io.foreread.disks.queue.Gauge;
 import io.foreread.disks.queue.LogicalClock;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
+import io.foreread.disks.queue.Throttle;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
@@ -92,7 +92,7 @@ public final class Volume {
   public final Waiting waiting = new Waiting();
   public final Account account = new Account();
   public final Throttle throttle;
-public final Device device;
+  public final Device device;
 
   /**
    * Opening a file takes several round trips, so opens are queued and measured apart from reads.
@@ -144,9 +144,15 @@ public final Device device;
   }
 
   /** Gives up what has been measured of it, and concluded. */
-public void forget() { traits = MountTraits.UNMEASURED; dropsInARow = 0; device.forget(); account.wake(); payback.forgive(); }
+  public void forget() {
+    traits = MountTraits.UNMEASURED;
+    dropsInARow = 0;
+    device.forget();
+    account.wake();
+    payback.forgive();
+  }
 
-/** The time that the program has waited for it, or would have. */
+  /** The time that the program has waited for it, or would have. */
   public long clock() {
     return waiting.nanos() + sparedNanos;
   }
@@ -189,6 +195,8 @@ public void forget() { traits = MountTraits.UNMEASURED; dropsInARow = 0; device.
     this.settings = settings;
     patience = new Patience(scheduler);
     probed = settings.servesAll();
-    throttle = new Throttle(settings.controls().caps, scheduler); device = new Device(scheduler, clock, throttle); opens = new Device(scheduler, clock, throttle);
+    throttle = new Throttle(settings.controls().caps, scheduler);
+    device = new Device(scheduler, clock, throttle);
+    opens = new Device(scheduler, clock, throttle);
   }
 }

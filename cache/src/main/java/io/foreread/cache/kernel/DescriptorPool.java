@@ -198,7 +198,7 @@ public final class DescriptorPool {
     synchronized (this) {
       pooled = files.get(file);
       // A cap must not slow the program.
-if (pooled == null || !pooled.isComing(from, to, patient) || !file.volume.throttle.allows()) {
+      if (pooled == null || !pooled.isComing(from, to, patient) || !file.volume.throttle.allows()) {
         return;
       }
       waiter = new PooledFile.Waiter(from, to, patient, new Signal());
@@ -394,7 +394,7 @@ if (pooled == null || !pooled.isComing(from, to, patient) || !file.volume.thrott
         return false;
       }
       pooled.file.volume.throttle.take(length, first ? 1 : 0);
-// The gaps count toward the bound too.
+      // The gaps count toward the bound too.
       known.ask(version, position, position + length, cause);
       int count = read(position, length, cause, first);
       synchronized (DescriptorPool.this) {

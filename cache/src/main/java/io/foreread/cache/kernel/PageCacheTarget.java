@@ -89,9 +89,14 @@ public final class PageCacheTarget implements PrefetchTarget {
   }
 
   @Override
+  public long heldFrom(FileVersion version, long from, long to) {
+    return known.first(false, version, from, Math.min(to, from + SEARCHED_BYTES)) - from;
+  }
+
+  @Override
   public long fetchNext(FileVersion version, long from, long to, long most, Cause cause) {
     long searchedTo = Math.min(to, from + SEARCHED_BYTES);
-    long start = known.first(false, version, from, searchedTo);
+    long start = from + heldFrom(version, from, to);
     if (start == searchedTo) {
       return searchedTo;
     }
@@ -212,7 +217,9 @@ public final class PageCacheTarget implements PrefetchTarget {
       for (PageRequest request : requests.subList(Math.min(1, requests.size()), requests.size())) {
         request.device().demand(request);
       }
-      for (PageRequest request : requests) { request.device().charge(request); if (request.device().takeOver(request)) {
+      for (PageRequest request : requests) {
+        request.device().charge(request);
+        if (request.device().takeOver(request)) {
           request.fetchThrough(lender.descriptor);
           request.finish();
         } else {

@@ -155,6 +155,8 @@ final class PageRequest extends Request {
                 != 0;
     long step =
         Math.max(KnownPages.PAGE, (to - from) / (amidReadAhead ? 32 : 8) & -KnownPages.PAGE);
+    // A call that was only slow to return must not pass for one that has made the request.
+    long leastWait = (long) device().gauge().leastNanos() / 4;
     timed = true;
     for (long at = from; at < to; ) {
       long began = tools.scheduler.nanoTime();
@@ -162,7 +164,9 @@ final class PageRequest extends Request {
         return false;
       }
       at +=
-          !amidReadAhead && Gauge.stallOf(tools.scheduler.nanoTime() - began, 0) > 0 ? most : step;
+          !amidReadAhead && Gauge.stallOf(tools.scheduler.nanoTime() - began, 0) > leastWait
+              ? most
+              : step;
     }
     return true;
   }
@@ -203,9 +207,13 @@ final class PageRequest extends Request {
     return asked ? (int) newBytes : 0;
   }
 
-  @Override protected boolean wasTimed() { return timed; }
+  @Override
+  protected boolean wasTimed() {
+    return timed;
+  }
 
-@Override protected int file() {
+  @Override
+  protected int file() {
     return (int) version.seed;
   }
 

@@ -1,10 +1,10 @@
 package io.foreread.cache.names;
 
-import io.foreread.cache.base.Controls;
 import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Controls;
 import io.foreread.cache.file.Names;
 import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.QuietFolders;

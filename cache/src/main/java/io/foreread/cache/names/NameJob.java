@@ -59,7 +59,11 @@ public final class NameJob implements Job, Consumer<Lender> {
   }
 
   @Override
-  public void transfer() { if (!volume.throttle.tryTake(0, 1)) { return; } if (use == NameUse.LIST) {
+  public void transfer() {
+    if (!volume.throttle.tryTake(0, 1)) {
+      return;
+    }
+    if (use == NameUse.LIST) {
       made = tools.listings.list(name.path, order, from) != null;
     } else if (tools.listings.test(name.path)) {
       if (use == NameUse.OPEN) {

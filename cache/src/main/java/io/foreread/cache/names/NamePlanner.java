@@ -1,9 +1,9 @@
 package io.foreread.cache.names;
 
-import io.foreread.cache.base.Controls;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Controls;
 import io.foreread.cache.base.Costs;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.NameUse;
@@ -104,9 +104,12 @@ public final class NamePlanner {
     this.files = files;
     this.table = table;
     this.counters = books.counters();
-    this.controls = settings.controls(); }
+    this.controls = settings.controls();
+  }
 
-private boolean prefetches() { return controls.prefetch && controls.names; }
+  private boolean prefetches() {
+    return controls.prefetch && controls.names;
+  }
 
   /**
    * An absolute name with its folder's links resolved, as far as they are known. Any thread may

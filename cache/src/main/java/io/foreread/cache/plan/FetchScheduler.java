@@ -2,7 +2,6 @@ package io.foreread.cache.plan;
 
 import io.foreread.cache.base.Controls;
 import io.foreread.cache.base.Tuning;
-import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Volume;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.SingleJob;
@@ -33,7 +32,7 @@ final class FetchScheduler extends SingleJob implements Runnable {
 
   private final Volume volume;
   private final Targets targets;
-private final Controls controls;
+  private final Controls controls;
   private final Scheduler scheduler;
   private final List<Offer> offers = new CopyOnWriteArrayList<>();
 
@@ -44,7 +43,9 @@ private final Controls controls;
   private volatile boolean wanted;
   private volatile boolean stopped;
 
-  FetchScheduler(Volume volume, Targets targets, Controls controls, Scheduler scheduler) { super(scheduler); this.controls = controls;
+  FetchScheduler(Volume volume, Targets targets, Controls controls, Scheduler scheduler) {
+    super(scheduler);
+    this.controls = controls;
     this.volume = volume;
     this.targets = targets;
     this.scheduler = scheduler;
@@ -124,7 +125,10 @@ private final Controls controls;
   }
 
   private void enter(Offer offer, long now) {
-    offer.latestGain = offer.isSwitchedOn(controls) && offer.isAllowed(now) && offer.isFetchable() ? offer.gain(now) : 0;
+    offer.latestGain =
+        offer.isSwitchedOn(controls) && offer.isAllowed(now) && offer.isFetchable()
+            ? offer.gain(now)
+            : 0;
     if (offer.latestGain > 0) {
       round.add(offer);
     } else {
@@ -133,7 +137,9 @@ private final Controls controls;
   }
 
   private void withdrawIfIdle(Offer offer, long now) {
-    if (offer.isOver() || !offer.isSwitchedOn(controls) || offer.version.dropped
+    if (offer.isOver()
+        || !offer.isSwitchedOn(controls)
+        || offer.version.dropped
         || (now - offer.servedAt > Tuning.OFFER_PATIENCE_NANOS && volume.throttle.allows())) {
       withdraw(offer);
     }
@@ -153,7 +159,10 @@ private final Controls controls;
   }
 
   private boolean send(Offer offer, long now) {
-    long from = offer.next; long reached = offer.fetch(targets.of(offer.version.watched), volume.throttle.fitting(offer.requestBytes()));
+    long from = offer.next;
+    long reached =
+        offer.fetch(
+            targets.of(offer.version.watched), volume.throttle.fitting(offer.requestBytes()));
     if (reached > from) {
       offer.next = reached;
       offer.servedAt = now;

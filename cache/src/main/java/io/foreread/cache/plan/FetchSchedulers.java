@@ -1,8 +1,8 @@
 package io.foreread.cache.plan;
 
-import io.foreread.cache.base.Controls;
 import static java.util.Objects.requireNonNull;
 
+import io.foreread.cache.base.Controls;
 import io.foreread.cache.file.Volume;
 import io.foreread.disks.queue.Scheduler;
 import java.util.Map;
@@ -11,7 +11,7 @@ import java.util.concurrent.ConcurrentHashMap;
 /** The {@link FetchScheduler} of each mount. */
 public final class FetchSchedulers {
   private final Targets targets;
-private final Controls controls;
+  private final Controls controls;
   private final Scheduler scheduler;
 
   /** Bounded as the volumes are. */
@@ -19,7 +19,8 @@ private final Controls controls;
 
   private volatile boolean stopped;
 
-  public FetchSchedulers(Targets targets, Controls controls, Scheduler scheduler) { this.controls = controls;
+  public FetchSchedulers(Targets targets, Controls controls, Scheduler scheduler) {
+    this.controls = controls;
     this.targets = targets;
     this.scheduler = scheduler;
   }

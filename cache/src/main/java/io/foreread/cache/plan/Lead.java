@@ -1,13 +1,14 @@
 package io.foreread.cache.plan;
 
-import io.foreread.cache.base.Controls;
 import io.foreread.cache.base.Cause;
-import io.foreread.cache.file.FileVersion;
+import io.foreread.cache.base.Controls;
 import io.foreread.cache.base.Tuning;
-import io.foreread.disks.queue.Scheduler;
+import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Volume;
+import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
 import io.foreread.predictor.forecast.Parts;
+
 /**
  * The offer of what lies just ahead of a worker that reads a whole file in order. It keeps that
  * worker's reads within what the mount has to spare.
@@ -20,11 +21,17 @@ public final class Lead extends Offer {
 
   /** What the worker is about to read. */
   private volatile long from;
+
   private volatile long to;
   private volatile double worth;
   private volatile Signal moved = new Signal();
 
-  public Lead(FileVersion version, PrefetchTarget target, FetchSchedulers schedulers, Scheduler scheduler, int blockSize) {
+  public Lead(
+      FileVersion version,
+      PrefetchTarget target,
+      FetchSchedulers schedulers,
+      Scheduler scheduler,
+      int blockSize) {
     super(version);
     this.target = target;
     this.schedulers = schedulers;
@@ -33,7 +40,8 @@ public final class Lead extends Offer {
   }
 
   /** Whether a target is thought to hold a whole range, or to have it on its way. */
-  public static boolean holds(PrefetchTarget target, FileVersion version, long from, long to, int blockSize) {
+  public static boolean holds(
+      PrefetchTarget target, FileVersion version, long from, long to, int blockSize) {
     boolean held = true;
     for (long block = from / blockSize; held && block * blockSize < to; block++) {
       held = !target.lacks(version, block, Parts.ALL);
@@ -54,7 +62,9 @@ public final class Lead extends Offer {
     if (worthNow > 0) {
       schedulers.offer(this);
     }
-    return next >= stop || holds(target, version, start, stop, blockSize) || (scheduler.await(signal, nanos) && next >= stop);
+    return next >= stop
+        || holds(target, version, start, stop, blockSize)
+        || (scheduler.await(signal, nanos) && next >= stop);
   }
 
   public void end() {
@@ -62,10 +72,16 @@ public final class Lead extends Offer {
     schedulers.of(version.file.volume).withdraw(this);
   }
 
-  /** Where fetching ahead would not help, the worker only gets its turn and makes the request itself. */
+  /**
+   * Where fetching ahead would not help, the worker only gets its turn and makes the request
+   * itself.
+   */
   private boolean fetchesAhead() {
     Volume volume = version.file.volume;
-    return !volume.traits.wantsOrder() && !volume.traits.readsFarAhead() && !volume.keepsNoPages && target.capacityBytes() >= Tuning.COPY_LEAD;
+    return !volume.traits.wantsOrder()
+        && !volume.traits.readsFarAhead()
+        && !volume.keepsNoPages
+        && target.capacityBytes() >= Tuning.COPY_LEAD;
   }
 
   @Override
@@ -76,23 +92,29 @@ public final class Lead extends Offer {
   }
 
   /** Its worker knows best, and says so by the worth. */
-@Override boolean isSwitchedOn(Controls controls) { return true; }
+  @Override
+  boolean isSwitchedOn(Controls controls) {
+    return true;
+  }
 
-@Override boolean isFetchable() {
+  @Override
+  boolean isFetchable() {
     return version.file.volume.measuring == null;
   }
 
   @Override
   long fetch(PrefetchTarget into, long most) {
     if (fetchesAhead()) {
-      long start = next;
+      long start = next + into.heldFrom(version, next, end);
       long reached = super.fetch(into, most);
       // The worker's reads are not told of, so these pages would stay unread for ever.
-      target.exempt(Math.min(most, reached - start));
+      target.exempt(Math.max(0, reached - start));
       return reached;
     }
-    
-    long granted = Math.min(end - next, most); return version.file.volume.throttle.tryTake(granted, 1) ? next + granted : next; }
+
+    long granted = Math.min(end - next, most);
+    return version.file.volume.throttle.tryTake(granted, 1) ? next + granted : next;
+  }
 
   @Override
   void sent(long bytes, long now) {

@@ -191,18 +191,21 @@ final class MountRestore implements WishJob.Mount {
   }
 
   void cancelPreload() {
- List<WishJob> running;
- synchronized (this) {
-   next.removeIf(wish -> wish.whole);
-   awaitingOpen.values().removeIf(wish -> wish.whole);
-   running = new ArrayList<>(jobs);
- }
- for (WishJob job : running) {
-   if (job.wish.whole) { job.wish.cancelled = true; job.callOff(); }
- }
-}
+    List<WishJob> running;
+    synchronized (this) {
+      next.removeIf(wish -> wish.whole);
+      awaitingOpen.values().removeIf(wish -> wish.whole);
+      running = new ArrayList<>(jobs);
+    }
+    for (WishJob job : running) {
+      if (job.wish.whole) {
+        job.wish.cancelled = true;
+        job.callOff();
+      }
+    }
+  }
 
-/** Gives up all wishes. */
+  /** Gives up all wishes. */
   void stop() {
     List<WishJob> running;
     synchronized (this) {

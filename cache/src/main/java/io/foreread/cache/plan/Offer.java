@@ -1,7 +1,7 @@
 package io.foreread.cache.plan;
 
-import io.foreread.cache.base.Controls;
 import io.foreread.cache.base.Cause;
+import io.foreread.cache.base.Controls;
 import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Volume;
@@ -66,15 +66,24 @@ abstract class Offer implements Comparable<Offer> {
   }
 
   /** Whether the operator wants its kind of fetching. */
-boolean isSwitchedOn(Controls controls) { return cause() == Cause.HINT || (cause() == Cause.FILL ? controls.fill : controls.prefetch); }
+  boolean isSwitchedOn(Controls controls) {
+    return cause() == Cause.HINT || (cause() == Cause.FILL ? controls.fill : controls.prefetch);
+  }
 
-/** Whether its file can be fetched from now. */
-boolean isFetchable() { return version.isFetchable(); }
+  /** Whether its file can be fetched from now. */
+  boolean isFetchable() {
+    return version.isFetchable();
+  }
 
-/** Starts its next request, and returns how far that has got, as {@link PrefetchTarget#fetchNext} does. */
-long fetch(PrefetchTarget target, long most) { return target.fetchNext(version, next, end, most, cause()); }
+  /**
+   * Starts its next request, and returns how far that has got, as {@link PrefetchTarget#fetchNext}
+   * does.
+   */
+  long fetch(PrefetchTarget target, long most) {
+    return target.fetchNext(version, next, end, most, cause());
+  }
 
-/** Hears that it has moved on by so many bytes, which it may have had already. */
+  /** Hears that it has moved on by so many bytes, which it may have had already. */
   void sent(long bytes, long now) {}
 
   /** Hears that it no longer stands. It must not wait. */

@@ -85,19 +85,21 @@ public final class Offers {
 
   /** Begins to follow a scan. Null if there are too many. */
   public @Nullable Scan beginScan(FileVersion version, long start, long position) {
-    
-// Its beginning alone is not worth restoring, and would only upset the kernel's read-ahead.
-hotPages.disregard(version.path, Math.max(0, start - Tuning.USUAL_READ_AHEAD), position);
-return scans.begin(version, start, position, scheduler.nanoTime());
+
+    // Its beginning alone is not worth restoring, and would only upset the kernel's read-ahead.
+    hotPages.disregard(version.path, Math.max(0, start - Tuning.USUAL_READ_AHEAD), position);
+    return scans.begin(version, start, position, scheduler.nanoTime());
   }
 
   /** Takes in a scan's next read, before it is made. */
   public void scanning(Scan scan, long from, long to, boolean sampled, long now) {
     boolean wasWhole = scan.coversItsFile();
-boolean due = scan.moved(from, to, sampled, now);
-if (!wasWhole && scan.coversItsFile() && (double) scan.version.size <= Tuning.RESTORED_SCAN_ROOM * (double) room.bytes()) {
-  hotPages.presume(scan.version.path, 0, scan.version.size);
-}
+    boolean due = scan.moved(from, to, sampled, now);
+    if (!wasWhole
+        && scan.coversItsFile()
+        && (double) scan.version.size <= Tuning.RESTORED_SCAN_ROOM * (double) room.bytes()) {
+      hotPages.presume(scan.version.path, 0, scan.version.size);
+    }
     scans.count(scan);
     if (!sampled && scan.isOverdue()) {
       scan.next =

@@ -1,7 +1,7 @@
 package io.foreread.cache.plan;
 
-import io.foreread.cache.base.Controls;
 import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Controls;
 import io.foreread.cache.base.Strips;
 import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.OwnFiles;
@@ -35,7 +35,7 @@ public final class Planner implements Consumer<Forecast>, OpenAhead.Lengths {
 
   private final ReferenceRing ring = new ReferenceRing(RING);
   private final Controls controls;
-private final HintLists hints;
+  private final HintLists hints;
   private final Predictor predictor;
   private final LogicalClock clock;
   private final Prefetcher prefetcher;

@@ -89,6 +89,14 @@ public interface PrefetchTarget {
    */
   long fetchNext(FileVersion version, long from, long to, long most, Cause cause);
 
+  /**
+   * How many bytes from the start of a range {@link #fetchNext} would pass over, if that is cheap
+   * to tell.
+   */
+  default long heldFrom(FileVersion version, long from, long to) {
+    return 0;
+  }
+
   /** Says that so many of the bytes that it has just fetched do not count toward its bound. */
   default void exempt(long bytes) {}
 

@@ -1,8 +1,8 @@
 package io.foreread.cache.plan;
 
-import io.foreread.cache.base.Tuning;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Strips;
+import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.FileVersion;
@@ -163,7 +163,9 @@ final class Prefetcher {
     if (watched && forecast.isForward()) {
       return true;
     } else if (!forecast.isScan()) {
-      return forecast.source() != Source.HINT && !forecast.isForward() && !mayGuess(forecast, volume, now);
+      return forecast.source() != Source.HINT
+          && !forecast.isForward()
+          && !mayGuess(forecast, volume, now);
     } else if (volume.scans.allows(now)) {
       volume.scannedAt = now | 1;
       return false;
@@ -171,16 +173,21 @@ final class Prefetcher {
     return true;
   }
 
-  /** Only guesses that are made earn an allowance, so a bad moment could end them for long. Sure ones on an idle link earn a little anyway. */
-private static boolean mayGuess(Forecast forecast, Volume volume, long now) {
-  boolean allowed = volume.guesses.allows(now);
-  if (!allowed && forecast.probability() > Forecast.CERTAIN && volume.busyShare(now) < Tuning.AWAITED_SHARE) {
-    volume.guesses.charge(-Tuning.LEAST_WASTE * volume.missNanos() / volume.waiting.threads());
+  /**
+   * Only guesses that are made earn an allowance, so a bad moment could end them for long. Sure
+   * ones on an idle link earn a little anyway.
+   */
+  private static boolean mayGuess(Forecast forecast, Volume volume, long now) {
+    boolean allowed = volume.guesses.allows(now);
+    if (!allowed
+        && forecast.probability() > Forecast.CERTAIN
+        && volume.busyShare(now) < Tuning.AWAITED_SHARE) {
+      volume.guesses.charge(-Tuning.LEAST_WASTE * volume.missNanos() / volume.waiting.threads());
+    }
+    return allowed;
   }
-  return allowed;
-}
 
-/** Leaves the cursor on the last block that it took. */
+  /** Leaves the cursor on the last block that it took. */
   private boolean fetch(FileVersion version, Forecast forecast, PrefetchTarget into) {
     Batch batch = this.batch != null ? this.batch : into.begin(Cause.of(forecast.source()));
     this.batch = batch;

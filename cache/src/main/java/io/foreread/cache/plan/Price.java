@@ -28,10 +28,12 @@ public final class Price {
   }
 
   /** The stall that a range must promise to spare, to be bought: the rent-or-buy rule. */
-  static double ofRange(FileVersion version, long bytes, PrefetchTarget target) { return ofRange(version.file.volume, bytes, target.outlastsRun(version)); }
+  static double ofRange(FileVersion version, long bytes, PrefetchTarget target) {
+    return ofRange(version.file.volume, bytes, target.outlastsRun(version));
+  }
 
-/** The same for bytes from which later runs may gain too. */
-public static double ofRange(Volume volume, long bytes, boolean outlastsRun) {
+  /** The same for bytes from which later runs may gain too. */
+  public static double ofRange(Volume volume, long bytes, boolean outlastsRun) {
     return volume.costOf(bytes)
         * (Tuning.BUYING_SHARE + (1 - Tuning.BUYING_SHARE) * volume.device.gauge().busyShare())
         * (outlastsRun ? Tuning.BUYING_SHARE : 1);

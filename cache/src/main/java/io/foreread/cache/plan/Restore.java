@@ -1,6 +1,5 @@
 package io.foreread.cache.plan;
 
-import java.util.concurrent.atomic.AtomicReference;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.CacheSettings;
@@ -20,6 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 
 /**
@@ -63,9 +63,14 @@ public final class Restore {
             targets,
             schedulers,
             engage,
-            scheduler, sink, new AtomicReference<>()); }
+            scheduler,
+            sink,
+            new AtomicReference<>());
+  }
 
-public void readFrom(LocalCopies copies) { tools.copies().set(copies); }
+  public void readFrom(LocalCopies copies) {
+    tools.copies().set(copies);
+  }
 
   /** Begins with the hot set. {@code familiar} says that this program has used it before. */
   public void begin(boolean familiar) {
@@ -107,12 +112,14 @@ public void readFrom(LocalCopies copies) { tools.copies().set(copies); }
   }
 
   /** Gives up the files that have been named so far, so that others can be. */
-public void cancelPreload() {
- for (MountRestore mount : mounts.values()) { mount.cancelPreload(); }
- tools.plan().forgetNamed();
-}
+  public void cancelPreload() {
+    for (MountRestore mount : mounts.values()) {
+      mount.cancelPreload();
+    }
+    tools.plan().forgetNamed();
+  }
 
-/** Takes in a stall, which shows that the program has the file open. */
+  /** Takes in a stall, which shows that the program has the file open. */
   void stalledOn(FileVersion version) {
     if (!tools.plan().progress.hasEnded()) {
       mountOf(version.file.volume).opened(version.path);

@@ -72,9 +72,11 @@ public final class RestorePlan {
         Math.max(0, Math.min(bytes, roomBytes() - progress.doneBytes() - progress.leftBytes())));
   }
 
-  void forgetNamed() { namedBytes.set(0); }
+  void forgetNamed() {
+    namedBytes.set(0);
+  }
 
-/** Cuts the hot set into passes. {@code familiar} says that this program has used it before. */
+  /** Cuts the hot set into passes. {@code familiar} says that this program has used it before. */
   void divide(boolean familiar) {
     rampNanos = Tuning.RESTORE_RAMP_NANOS * (familiar ? 1 : Tuning.STRANGERS_DELAY);
     long all = pages.bytesFrom(1);

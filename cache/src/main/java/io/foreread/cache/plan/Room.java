@@ -15,9 +15,9 @@ public final class Room {
   public static final int TURNS = 16;
 
   /** A shortage counts for so many looks after its last sign, which is a minute. */
-private static final int SHORTAGE_LOOKS = 30;
+  private static final int SHORTAGE_LOOKS = 30;
 
-private final long unreadBound;
+  private final long unreadBound;
 
   /** What the agent's own cache can hold of served files. */
   private final long ownBytes;
@@ -25,9 +25,9 @@ private final long unreadBound;
   private volatile long bytes;
 
   private long lastRefaulted = -1;
-private volatile long refaultedBytes;
-private volatile int looksWhileShort;
-private double turns;
+  private volatile long refaultedBytes;
+  private volatile int looksWhileShort;
+  private double turns;
   private double epochs;
   private double inflow;
 
@@ -52,22 +52,29 @@ private double turns;
     bytes = room > 0 ? Math.max(unreadBound, room) : bytes;
   }
 
-  /** Takes in the kernel's count of what was evicted for lack of memory and read again; negative while there is no such lack. */
-@SuppressWarnings("NonAtomicVolatileUpdate") // One thread calls it.
-public void refaulted(long total) {
- long more = total < 0 || lastRefaulted < 0 ? 0 : total - lastRefaulted;
- lastRefaulted = total;
- refaultedBytes += more;
- looksWhileShort = more > 0 ? SHORTAGE_LOOKS : Math.max(0, looksWhileShort - 1);
-}
+  /**
+   * Takes in the kernel's count of what was evicted for lack of memory and read again; negative
+   * while there is no such lack.
+   */
+  @SuppressWarnings("NonAtomicVolatileUpdate") // One thread calls it.
+  public void refaulted(long total) {
+    long more = total < 0 || lastRefaulted < 0 ? 0 : total - lastRefaulted;
+    lastRefaulted = total;
+    refaultedBytes += more;
+    looksWhileShort = more > 0 ? SHORTAGE_LOOKS : Math.max(0, looksWhileShort - 1);
+  }
 
-/** Whether pages have lately been evicted and read again. */
-public boolean isShort() { return looksWhileShort > 0; }
+  /** Whether pages have lately been evicted and read again. */
+  public boolean isShort() {
+    return looksWhileShort > 0;
+  }
 
-/** How much has, since the agent began to look. */
-public long refaultedBytes() { return refaultedBytes; }
+  /** How much has, since the agent began to look. */
+  public long refaultedBytes() {
+    return refaultedBytes;
+  }
 
-public long bytes() {
+  public long bytes() {
     return bytes;
   }
 

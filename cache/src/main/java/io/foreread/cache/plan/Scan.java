@@ -66,9 +66,11 @@ public final class Scan extends Offer {
   }
 
   /** Its first reads may have gone unseen, before the file had proved slow. */
-boolean coversItsFile() { return start < Math.max(Tuning.SCAN_BYTES, version.size / 4) && hasReachedTheEnd(); }
+  boolean coversItsFile() {
+    return start < Math.max(Tuning.SCAN_BYTES, version.size / 4) && hasReachedTheEnd();
+  }
 
-/** How long it may pause before it is taken to have ended. */
+  /** How long it may pause before it is taken to have ended. */
   long patienceNanos() {
     return pace == 0
         ? Tuning.OFFER_PATIENCE_NANOS

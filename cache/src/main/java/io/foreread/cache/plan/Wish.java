@@ -19,8 +19,8 @@ final class Wish {
   int lastPass;
   long position;
 
-/** Any thread may set it. */
-volatile boolean cancelled;
+  /** Any thread may set it. */
+  volatile boolean cancelled;
 
   Wish(String path, boolean whole) {
     this.path = path;

@@ -1,7 +1,5 @@
 package io.foreread.cache.plan;
 
-import io.foreread.predictor.table.HotPages;
-import java.util.concurrent.atomic.AtomicReference;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.CacheSettings;
@@ -17,9 +15,11 @@ import io.foreread.cache.file.Volume;
 import io.foreread.disks.queue.Job;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
+import io.foreread.predictor.table.HotPages;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -39,7 +39,9 @@ final class WishJob implements Job, WishedPages.Owner {
       Targets targets,
       FetchSchedulers schedulers,
       Consumer<CachedFile> engage,
-      Scheduler scheduler, ByteBuffer sink, AtomicReference<@Nullable LocalCopies> copies) {}
+      Scheduler scheduler,
+      ByteBuffer sink,
+      AtomicReference<@Nullable LocalCopies> copies) {}
 
   /** The mount's side of the work. */
   interface Mount {
@@ -84,8 +86,10 @@ final class WishJob implements Job, WishedPages.Owner {
       wish.position = 0;
     }
     LocalCopies copies = tools.copies.get();
-if (copies != null && !wish.isMet()) { fetchFrom(copies, copies.sizeOf(wish.path)); }
-FileVersion version = wish.isMet() ? null : open();
+    if (copies != null && !wish.isMet()) {
+      fetchFrom(copies, copies.sizeOf(wish.path));
+    }
+    FileVersion version = wish.isMet() ? null : open();
     if (version == null) {
       return;
     }
@@ -107,27 +111,41 @@ FileVersion version = wish.isMet() ? null : open();
     }
   }
 
-  /** Meets the wish from the file's copy, if it has one. A local disk needs no scheduler, and the original is not opened. */
-private void fetchFrom(LocalCopies copies, long size) {
-  if (size > 0 && wish.whole && wish.plannedBytes == 0) { wish.plannedBytes = tools.plan.admit(size); }
-  while (size > 0 && !wish.isMet() && !calledOff && !tools.plan.isFull()) {
-    HotPages.Piece piece = wish.whole ? new HotPages.Piece(wish.position, wish.position + Tuning.LONGEST_PIECE, 1) : tools.plan.nextOf(wish, 0, Tuning.LONGEST_PIECE);
-    long began = tools.scheduler.nanoTime();
-    if (piece == null || piece.from() >= size) {
-      wish.pass++;
-      wish.position = 0;
-    } else if (!wish.whole && !mount.hasCredit()) {
-      tools.scheduler.await(new Signal(), (long) Tuning.LATENESS_NANOS);
-    } else if (copies.fetch(wish.path, piece.from(), piece.to())) {
-      wish.position = Math.min(size, piece.to());
-      mount.fetched(wish.position - piece.from(), wish.whole ? 0 : Math.min(volume.costOf(wish.position - piece.from()), (double) (tools.scheduler.nanoTime() - began)));
-    } else {
-      return;
+  /**
+   * Meets the wish from the file's copy, if it has one. A local disk needs no scheduler, and the
+   * original is not opened.
+   */
+  private void fetchFrom(LocalCopies copies, long size) {
+    if (size > 0 && wish.whole && wish.plannedBytes == 0) {
+      wish.plannedBytes = tools.plan.admit(size);
+    }
+    while (size > 0 && !wish.isMet() && !calledOff && !tools.plan.isFull()) {
+      HotPages.Piece piece =
+          wish.whole
+              ? new HotPages.Piece(wish.position, wish.position + Tuning.LONGEST_PIECE, 1)
+              : tools.plan.nextOf(wish, 0, Tuning.LONGEST_PIECE);
+      long began = tools.scheduler.nanoTime();
+      if (piece == null || piece.from() >= size) {
+        wish.pass++;
+        wish.position = 0;
+      } else if (!wish.whole && !mount.hasCredit()) {
+        tools.scheduler.await(new Signal(), (long) Tuning.LATENESS_NANOS);
+      } else if (copies.fetch(wish.path, piece.from(), piece.to())) {
+        wish.position = Math.min(size, piece.to());
+        mount.fetched(
+            wish.position - piece.from(),
+            wish.whole
+                ? 0
+                : Math.min(
+                    volume.costOf(wish.position - piece.from()),
+                    (double) (tools.scheduler.nanoTime() - began)));
+      } else {
+        return;
+      }
     }
   }
-}
 
-private @Nullable FileVersion open() {
+  private @Nullable FileVersion open() {
     CachedFile file = tools.files.find(wish.path);
     if (file == null || !file.isReadByProgram()) {
       file = mayOpen() ? visit() : null;

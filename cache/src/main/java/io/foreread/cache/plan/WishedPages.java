@@ -28,6 +28,9 @@ final class WishedPages extends Offer {
   /** How densely the present piece has been read. */
   private double readsPerByte;
 
+  /** What the latest request has found cached, as the pages of an earlier pass are. */
+  private long passedOver;
+
   private volatile boolean calledOff;
 
   WishedPages(
@@ -113,8 +116,10 @@ final class WishedPages extends Offer {
         !plan.progress.hasEnded()
             && roomy
             && plan.pages.familiarity.missedShare() > Tuning.AWAITED_SHARE / 2;
-    if (awaited) { volume.device.gauge().awaited(); }
-return wish.whole || awaited || super.isAllowed(now);
+    if (awaited) {
+      volume.device.gauge().awaited();
+    }
+    return wish.whole || awaited || super.isAllowed(now);
   }
 
   @Override
@@ -128,13 +133,20 @@ return wish.whole || awaited || super.isAllowed(now);
   }
 
   @Override
-  void sent(long bytes, long now) {
+  long fetch(PrefetchTarget into, long most) {
+    passedOver = into.heldFrom(version, next, end);
+    return super.fetch(into, most);
+  }
+
+  @Override
+  void sent(long movedBy, long now) {
+    long bytes = Math.max(0, movedBy - passedOver);
     wish.position = next;
     version.file.helped = true;
     if (!plan.isLimited() && (wish.whole || !plan.progress.hasEnded())) {
       target.exempt(bytes);
     }
-    owner.fetched(bytes, wish.whole ? 0 : version.file.volume.costOf(bytes));
+    owner.fetched(bytes, wish.whole || bytes == 0 ? 0 : version.file.volume.costOf(bytes));
   }
 
   @Override

@@ -1,18 +1,20 @@
 package io.foreread.copies.folder;
 
 import static java.util.Objects.requireNonNull;
-import java.nio.file.Path;
-import java.util.concurrent.TimeUnit;
-import java.nio.file.Files;
-import java.nio.file.attribute.FileTime;
-import org.jspecify.annotations.Nullable;
-import java.nio.channels.FileLock;
-import java.util.concurrent.atomic.AtomicInteger;
-import java.nio.channels.FileChannel;
-import java.io.RandomAccessFile;
+
 import io.foreread.disks.queue.Signal;
 import java.io.IOException;
+import java.io.RandomAccessFile;
+import java.nio.channels.FileChannel;
+import java.nio.channels.FileLock;
+import java.nio.file.Files;
 import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+
 /**
  * One copy in one folder, whole or not. The public methods do no I/O and take no lock, so the
  * program's threads may call them. The folder's monitor guards all changes but those of the counts.
@@ -33,10 +35,11 @@ public final class Copy {
 
   /** What it takes of the directory, for as long as either file is there. */
   long footprint;
+
   boolean ofLaterRelease;
 
-/** Whether its record has been deleted since it was dropped. */
-boolean retired;
+  /** Whether its record has been deleted since it was dropped. */
+  boolean retired;
 
   /** Held while it is open or mapped. */
   @Nullable FileLock inUse;
@@ -49,6 +52,7 @@ boolean retired;
 
   /** Whether it has been borrowed since the folder last looked. */
   volatile boolean borrowed;
+
   int idleLooks;
 
   private volatile @Nullable FileChannel channel;
@@ -56,6 +60,7 @@ boolean retired;
 
   /** The calls that are using the channel, or {@link #CLOSED}. */
   private final AtomicInteger loans = new AtomicInteger(CLOSED);
+
   private final AtomicInteger mappings = new AtomicInteger();
 
   Copy(Path folder, String name) {
@@ -73,7 +78,9 @@ boolean retired;
     return known != null && known.isWhole();
   }
 
-  /** Keeps the channel open until {@link #giveBack}. Fails if it is not open, or has been dropped. */
+  /**
+   * Keeps the channel open until {@link #giveBack}. Fails if it is not open, or has been dropped.
+   */
   public boolean tryBorrow() {
     for (int count; dropped == null && (count = loans.get()) != CLOSED; ) {
       if (loans.compareAndSet(count, count + 1)) {
@@ -90,7 +97,10 @@ boolean retired;
     loans.decrementAndGet();
   }
 
-  /** For a borrower. The program's threads must use only its descriptor, since an interrupt would close it. */
+  /**
+   * For a borrower. The program's threads must use only its descriptor, since an interrupt would
+   * close it.
+   */
   public FileChannel channel() {
     return requireNonNull(channel);
   }
@@ -134,7 +144,9 @@ boolean retired;
     loans.set(0);
   }
 
-  /** Closes the channel unless a call is using it, and gives up the lock unless a mapping remains. */
+  /**
+   * Closes the channel unless a call is using it, and gives up the lock unless a mapping remains.
+   */
   void rest() throws IOException {
     FileChannel open = channel;
     if (open != null && loans.compareAndSet(0, CLOSED)) {
@@ -148,7 +160,8 @@ boolean retired;
   }
 
   long changeTime() throws IOException {
-    return ((FileTime) Files.getAttribute(dataFile, "unix:ctime", LinkOption.NOFOLLOW_LINKS)).to(TimeUnit.NANOSECONDS);
+    return ((FileTime) Files.getAttribute(dataFile, "unix:ctime", LinkOption.NOFOLLOW_LINKS))
+        .to(TimeUnit.NANOSECONDS);
   }
 
   /** Replaces the head of its record. */

@@ -1,14 +1,15 @@
 package io.foreread.copies.folder;
 
-import java.nio.file.Path;
-import java.nio.ByteBuffer;
-import java.nio.file.Files;
 import java.io.Closeable;
-import java.util.zip.CRC32C;
-import java.nio.channels.FileChannel;
-import java.io.RandomAccessFile;
 import java.io.IOException;
+import java.io.RandomAccessFile;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
 import java.nio.file.OpenOption;
+import java.nio.file.Path;
+import java.util.zip.CRC32C;
+
 /** Compares a copy with its checksums, a piece at a time. One worker's. */
 final class CopyCheck implements Closeable {
   /** Of a buffer and its place in the file, for reads that go round the page cache. */
@@ -39,11 +40,17 @@ final class CopyCheck implements Closeable {
     }
   }
 
-  /** Cached pages would hide what the disk holds, and reading into the cache would push out hot ones. */
+  /**
+   * Cached pages would hide what the disk holds, and reading into the cache would push out hot
+   * ones.
+   */
   private static FileChannel openPastTheCache(Path file) throws IOException {
     try {
       if (ALIGNMENT % Files.getFileStore(file).getBlockSize() == 0) {
-        return FileChannel.open(file, (OpenOption) Class.forName("com.sun.nio.file.ExtendedOpenOption").getField("DIRECT").get(null));
+        return FileChannel.open(
+            file,
+            (OpenOption)
+                Class.forName("com.sun.nio.file.ExtendedOpenOption").getField("DIRECT").get(null));
       }
     } catch (IOException | ReflectiveOperationException | UnsupportedOperationException notHere) {
       // An ordinary read still finds all that is not cached.
@@ -59,7 +66,10 @@ final class CopyCheck implements Closeable {
       while (piece.position() < length && data.read(piece, sound + piece.position()) > 0) {
         // To the piece's end.
       }
-      damaged = length > 0 && (piece.position() < length || checksumOf(piece.flip().limit(length)) != checksums.readInt());
+      damaged =
+          length > 0
+              && (piece.position() < length
+                  || checksumOf(piece.flip().limit(length)) != checksums.readInt());
     } catch (IOException unreadable) {
       damaged = true;
     }

@@ -1,13 +1,14 @@
 package io.foreread.copies.folder;
 
-import java.nio.ByteBuffer;
 import java.io.Closeable;
-import java.nio.channels.FileLock;
-import java.nio.channels.FileChannel;
-import java.io.RandomAccessFile;
 import java.io.IOException;
+import java.io.RandomAccessFile;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.channels.FileLock;
 import java.nio.file.LinkOption;
 import java.nio.file.StandardOpenOption;
+
 /**
  * A copy that is being written, from its start to its end. Its record counts only bytes that are on
  * disk, so whatever ends the work, a later draft goes on from there. One worker's.
@@ -17,17 +18,17 @@ public final class CopyDraft implements Closeable {
   private static final long SYNC_BYTES = 16 << 20;
 
   /** What a draft needs of its folder. */
-interface Home {
-boolean isSealed(Copy copy, CopyRecord record) throws IOException;
+  interface Home {
+    boolean isSealed(Copy copy, CopyRecord record) throws IOException;
 
-boolean isWithinBound();
+    boolean isWithinBound();
 
-long epoch();
+    long epoch();
 
-void changed(Copy copy, CopyRecord record) throws IOException;
-}
+    void changed(Copy copy, CopyRecord record) throws IOException;
+  }
 
-private final Home folder;
+  private final Home folder;
   private final Copy copy;
   private final FileLock lock;
   private final FileChannel data;
@@ -42,7 +43,8 @@ private final Home folder;
     this.record = record;
     this.lock = lock;
     this.written = record.done();
-    this.data = FileChannel.open(copy.dataFile, StandardOpenOption.WRITE, LinkOption.NOFOLLOW_LINKS);
+    this.data =
+        FileChannel.open(copy.dataFile, StandardOpenOption.WRITE, LinkOption.NOFOLLOW_LINKS);
     try {
       this.recordFile = new RandomAccessFile(copy.recordFile.toFile(), "rw");
     } catch (IOException e) {
@@ -74,7 +76,8 @@ private final Home folder;
   /** Takes a whole piece, or the last. */
   public void append(ByteBuffer piece) throws IOException {
     recordFile.seek(record.checksumAt(written));
-    recordFile.write(ByteBuffer.allocate(Integer.BYTES).putInt(CopyCheck.checksumOf(piece)).array());
+    recordFile.write(
+        ByteBuffer.allocate(Integer.BYTES).putInt(CopyCheck.checksumOf(piece)).array());
     long position = written;
     while (piece.hasRemaining()) {
       position += data.write(piece, position);
@@ -89,11 +92,15 @@ private final Home folder;
     data.force(true);
     recordFile.getFD().sync();
     long checkedAt = record.seal().checkedAt();
-    record = record.sealed(written, new CopyRecord.Seal(copy.changeTime(), folder.epoch(), checkedAt));
+    record =
+        record.sealed(written, new CopyRecord.Seal(copy.changeTime(), folder.epoch(), checkedAt));
     record.write(recordFile);
   }
 
-  /** Makes the whole copy known to every process. The caller has made sure that the original is unchanged. */
+  /**
+   * Makes the whole copy known to every process. The caller has made sure that the original is
+   * unchanged.
+   */
   public void publish() throws IOException {
     sync();
     recordFile.getFD().sync();
@@ -113,7 +120,8 @@ private final Home folder;
   /** Keeps what has been written for a later draft. */
   @Override
   public void close() throws IOException {
-    try (data; recordFile) {
+    try (data;
+        recordFile) {
       if (!ended && written < record.size() && written > record.done()) {
         sync();
       }

@@ -1,28 +1,31 @@
 package io.foreread.copies.folder;
 
-import java.util.LinkedHashSet;
 import static java.util.Objects.requireNonNull;
-import java.nio.file.Path;
-import java.util.Collection;
-import io.foreread.disks.store.LocalStoreFile;
-import io.foreread.disks.store.CopyLedger;
-import java.nio.file.Files;
+
 import io.foreread.disks.queue.Scheduler;
-import java.util.ArrayList;
-import java.util.HexFormat;
-import java.util.TreeMap;
-import java.util.Iterator;
-import java.util.concurrent.atomic.AtomicLong;
-import java.nio.ByteBuffer;
-import java.util.List;
-import java.util.function.Consumer;
-import io.foreread.disks.store.Space;
-import org.jspecify.annotations.Nullable;
-import java.nio.channels.FileLock;
-import java.util.Set;
-import io.foreread.disks.store.PrivateFiles;
 import io.foreread.disks.queue.Signal;
+import io.foreread.disks.store.CopyLedger;
+import io.foreread.disks.store.LocalStoreFile;
+import io.foreread.disks.store.PrivateFiles;
+import io.foreread.disks.store.Space;
+import io.foreread.disks.store.StoreSettings;
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileLock;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HexFormat;
+import java.util.Iterator;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
 /**
  * The whole copies in one cache directory, which processes of one user share.
  *
@@ -59,10 +62,14 @@ public final class CopyFolder implements CopyDraft.Home {
   private @Nullable FolderLocks locks;
   private @Nullable Path running;
   private boolean stopped;
-  private volatile long bound;
 
   /** {@code diskSize} is as in {@link StoreSettings}. */
-  public CopyFolder(Path directory, long diskSize, PrivateFiles files, Scheduler scheduler, Consumer<String> warn) {
+  public CopyFolder(
+      Path directory,
+      long diskSize,
+      PrivateFiles files,
+      Scheduler scheduler,
+      Consumer<String> warn) {
     this.directory = directory;
     this.blocks = LocalStoreFile.pathIn(directory, files);
     this.folder = CopyLedger.folderBeside(blocks);
@@ -94,9 +101,15 @@ public final class CopyFolder implements CopyDraft.Home {
     return index.ledger().bytes();
   }
 
-  public int wholeCopies() { int count = 0; for (Copy copy : index.all()) { count += copy.isWhole() ? 1 : 0; } return count; }
+  public int wholeCopies() {
+    int count = 0;
+    for (Copy copy : index.all()) {
+      count += copy.isWhole() ? 1 : 0;
+    }
+    return count;
+  }
 
-/** The copies that have failed a check or a read. */
+  /** The copies that have failed a check or a read. */
   public long rejected() {
     return rejected.get();
   }
@@ -126,7 +139,9 @@ public final class CopyFolder implements CopyDraft.Home {
     }
   }
 
-  /** Takes in what other processes have done, closes what is idle and removes what has been dropped. */
+  /**
+   * Takes in what other processes have done, closes what is idle and removes what has been dropped.
+   */
   public synchronized void keepUp(boolean lists) throws IOException {
     if (!folder.toFile().exists()) {
       close();
@@ -142,7 +157,9 @@ public final class CopyFolder implements CopyDraft.Home {
         CopyRecord record = copy.record;
         if (copy.dropped != null) {
           retire(copy);
-        } else if (copy.inUse != null && record != null && scheduler.wallNanos() - record.usedAt() > USE_NANOS) {
+        } else if (copy.inUse != null
+            && record != null
+            && scheduler.wallNanos() - record.usedAt() > USE_NANOS) {
           copy.write(record.used(0, scheduler.wallNanos()));
         }
       }
@@ -166,7 +183,14 @@ public final class CopyFolder implements CopyDraft.Home {
       index.count(0);
       if (!cause.isEmpty()) {
         rejected.incrementAndGet();
-        warn.accept("the copy of " + record.path() + " in " + directory + " is dropped: " + cause + (copy.isMapped() ? "; a mapping of it remains" : ""));
+        warn.accept(
+            "the copy of "
+                + record.path()
+                + " in "
+                + directory
+                + " is dropped: "
+                + cause
+                + (copy.isMapped() ? "; a mapping of it remains" : ""));
       }
     }
     index.remove(copy, requireNonNull(locks));
@@ -217,7 +241,9 @@ public final class CopyFolder implements CopyDraft.Home {
 
   private void noteRunning() throws IOException {
     if (running == null && !stopped) {
-      String name = HexFormat.of().toHexDigits((scheduler.wallNanos() * 31 + scheduler.nanoTime()) << 2) + "0".repeat(16);
+      String name =
+          HexFormat.of().toHexDigits((scheduler.wallNanos() * 31 + scheduler.nanoTime()) << 2)
+              + "0".repeat(16);
       // The lock lasts until its file is closed.
       requireNonNull(locks).tryLock(name, false);
       running = folder.resolve(name + CopyIndex.RUNNING);
@@ -245,14 +271,20 @@ public final class CopyFolder implements CopyDraft.Home {
     try (FileLock turn = takeTurn(false)) {
       CopyRecord record = hold(copy);
       if (check.foundDamage()) {
-        copy.drop("it does not match its checksums"); rest(copy); retire(copy);
+        copy.drop("it does not match its checksums");
+        rest(copy);
+        retire(copy);
       } else if (record != null) {
-        copy.write(record.sealed(record.size(), new CopyRecord.Seal(check.changed, epoch(), scheduler.wallNanos())));
+        copy.write(
+            record.sealed(
+                record.size(), new CopyRecord.Seal(check.changed, epoch(), scheduler.wallNanos())));
       }
     }
   }
 
-  /** Checks a whole copy at once with an aligned buffer, and tells whether it is sound or has gone. */
+  /**
+   * Checks a whole copy at once with an aligned buffer, and tells whether it is sound or has gone.
+   */
   public boolean verify(Copy copy, ByteBuffer piece) throws IOException {
     try (CopyCheck check = beginCheck(copy)) {
       if (check != null) {
@@ -270,8 +302,9 @@ public final class CopyFolder implements CopyDraft.Home {
   public synchronized long capacity() throws IOException {
     Files.createDirectories(directory);
     long stored = blocks.toFile().length();
-    long spare = Space.spare(directory.toFile().getUsableSpace(), directory.toFile().getTotalSpace());
-    bound = Space.bound(diskSize, spare, stored + bytes());
+    long spare =
+        Space.spare(directory.toFile().getUsableSpace(), directory.toFile().getTotalSpace());
+    long bound = Space.bound(diskSize, spare, stored + bytes());
     long onDisk = 0;
     for (Copy copy : index.all()) {
       CopyRecord record = copy.record;
@@ -280,13 +313,16 @@ public final class CopyFolder implements CopyDraft.Home {
     return Math.min(onDisk + spare, bound - Math.min(stored + bound / 16, bound / 2));
   }
 
-  /** The blocks' last segment may still grow by a thirty-second of the bound. */
+  /** A size that was not set moves with the free space, and binds nobody exactly. */
   @Override
   public boolean isWithinBound() {
-    return blocks.toFile().length() + bytes() + bound / 32 <= bound;
+    return diskSize == StoreSettings.SHARE_OF_FREE_SPACE
+        || blocks.toFile().length() + bytes() + Space.marginOf(diskSize) <= diskSize;
   }
 
-  /** The heat of the copies that would have to go for a new one; infinite if that is not worth it. */
+  /**
+   * The heat of the copies that would have to go for a new one; infinite if that is not worth it.
+   */
   public synchronized double costOfRoom(CopyRecord planned) throws IOException {
     List<Copy> victims = victimsFor(planned);
     double heat = victims == null ? Double.POSITIVE_INFINITY : 0;
@@ -303,11 +339,14 @@ public final class CopyFolder implements CopyDraft.Home {
     for (Copy copy : missing > 0 ? index.all() : List.<Copy>of()) {
       CopyRecord record = copy.record();
       if (record != null && copy.inUse == null) {
-        coldestFirst.computeIfAbsent(densityOf(record, planned.usedAt()), density -> new ArrayList<>()).add(copy);
+        coldestFirst
+            .computeIfAbsent(densityOf(record, planned.usedAt()), density -> new ArrayList<>())
+            .add(copy);
       }
     }
     var victims = new ArrayList<Copy>();
-    for (List<Copy> alike : coldestFirst.headMap(densityOf(planned, planned.usedAt()) / EVICTION_MARGIN).values()) {
+    for (List<Copy> alike :
+        coldestFirst.headMap(densityOf(planned, planned.usedAt()) / EVICTION_MARGIN).values()) {
       for (Iterator<Copy> each = alike.iterator(); each.hasNext() && missing > 0; ) {
         Copy copy = each.next();
         FileLock unused = requireNonNull(locks).tryLock(copy.name, false);
@@ -322,18 +361,24 @@ public final class CopyFolder implements CopyDraft.Home {
     return record.heatAt(now) / (double) record.footprint();
   }
 
-  /** Begins a copy, or goes on with one. Null if there is no room, or some process has that name in use. */
-  public synchronized @Nullable CopyDraft draft(String name, CopyRecord planned) throws IOException {
+  /**
+   * Begins a copy, or goes on with one. Null if there is no room, or some process has that name in
+   * use.
+   */
+  public synchronized @Nullable CopyDraft draft(String name, CopyRecord planned)
+      throws IOException {
     try (FileLock turn = takeTurn(false)) {
       noteRunning();
       Copy copy = index.named(name);
-      FileLock lock = (copy == null ? makeRoomFor(planned) : copy.dropped == null) ? requireNonNull(locks).tryLock(name, false) : null;
+      FileLock lock =
+          (copy == null ? makeRoomFor(planned) : copy.dropped == null)
+              ? requireNonNull(locks).tryLock(name, false)
+              : null;
       CopyDraft draft = null;
       try {
         if (lock != null && copy == null) {
           copy = index.add(name, planned);
         } else if (lock != null && copy != null) {
-          capacity();
           index.reread(copy);
         }
         CopyRecord record = copy == null ? null : copy.record();

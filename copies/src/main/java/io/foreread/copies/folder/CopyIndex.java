@@ -1,23 +1,24 @@
 package io.foreread.copies.folder;
 
-import java.nio.file.Path;
-import java.util.Collection;
-import io.foreread.disks.store.CopyLedger;
-import java.util.List;
-import java.nio.file.Files;
 import io.foreread.disks.queue.Scheduler;
-import java.util.Map;
-import java.util.ArrayList;
-import org.jspecify.annotations.Nullable;
-import java.nio.file.DirectoryStream;
-import java.util.HexFormat;
-import java.util.HashSet;
-import java.nio.channels.FileLock;
-import java.util.Set;
-import io.foreread.disks.store.PrivateFiles;
-import java.util.concurrent.ConcurrentHashMap;
 import io.foreread.disks.queue.Signal;
+import io.foreread.disks.store.CopyLedger;
+import io.foreread.disks.store.PrivateFiles;
 import java.io.IOException;
+import java.nio.channels.FileLock;
+import java.nio.file.DirectoryStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
 /**
  * The files of one folder of copies, as this process knows them, and the ledger that tells it when
  * another has changed them. Any thread may look. The folder's monitor guards changes, and its turn
@@ -85,7 +86,11 @@ final class CopyIndex {
     long bytes = takeIn(names);
     boolean unclean = found == null || !stale.isEmpty();
     long serial = found == null ? scheduler.wallNanos() : found.serial();
-    ledger = new CopyLedger(unclean ? serial + 1 : serial, bytes, found == null || unclean ? scheduler.wallNanos() : found.epoch());
+    ledger =
+        new CopyLedger(
+            unclean ? serial + 1 : serial,
+            bytes,
+            found == null || unclean ? scheduler.wallNanos() : found.epoch());
     if (found == null || unclean || found.bytes() != bytes) {
       ledger.write(folder, files, !stale.isEmpty());
     }
@@ -138,7 +143,9 @@ final class CopyIndex {
   void know(Copy copy, @Nullable CopyRecord record) {
     copy.record = record;
     if (record == null) {
-      copy.footprint = Math.max(copy.footprint, copy.dataFile.toFile().length() + copy.recordFile.toFile().length());
+      copy.footprint =
+          Math.max(
+              copy.footprint, copy.dataFile.toFile().length() + copy.recordFile.toFile().length());
       copy.drop("");
       return;
     }

@@ -1,19 +1,20 @@
 package io.foreread.copies.folder;
 
-import java.util.zip.CRC32C;
-import java.nio.file.Path;
-import java.io.RandomAccessFile;
-import java.io.IOException;
-import java.io.EOFException;
-import org.jspecify.annotations.Nullable;
-import java.util.zip.CheckedOutputStream;
-import java.util.zip.CheckedInputStream;
-import java.io.UTFDataFormatException;
-import java.io.FileInputStream;
 import java.io.BufferedInputStream;
+import java.io.ByteArrayOutputStream;
 import java.io.DataInputStream;
 import java.io.DataOutputStream;
-import java.io.ByteArrayOutputStream;
+import java.io.EOFException;
+import java.io.FileInputStream;
+import java.io.IOException;
+import java.io.RandomAccessFile;
+import java.io.UTFDataFormatException;
+import java.nio.file.Path;
+import java.util.zip.CRC32C;
+import java.util.zip.CheckedInputStream;
+import java.util.zip.CheckedOutputStream;
+import org.jspecify.annotations.Nullable;
+
 /**
  * The head of the file that describes one copy. The checksum of each piece follows it.
  * docs/storage.md specifies the file.
@@ -25,12 +26,14 @@ import java.io.ByteArrayOutputStream;
  * @param heat the nanoseconds for which a run waited for the original
  * @param usedAt nanoseconds since 1970
  */
-public record CopyRecord(String path, String mountPoint, long size, long done, Seal seal, long heat, long usedAt) {
+public record CopyRecord(
+    String path, String mountPoint, long size, long done, Seal seal, long heat, long usedAt) {
   /** The bytes that have one checksum. */
   public static final int PIECE = 1 << 20;
 
   /** "FORECOPY". */
   private static final long MAGIC = 0x464F5245434F5059L;
+
   private static final int VERSION = 1;
   private static final int PAGE = 4096;
   private static final double HALF_LIFE_NANOS = 7 * 86_400e9;
@@ -90,7 +93,8 @@ public record CopyRecord(String path, String mountPoint, long size, long done, S
     var out = new DataOutputStream(checked);
     out.writeLong(MAGIC);
     out.writeInt(VERSION);
-    for (long number : new long[] {size, done, seal.changed, seal.epoch, seal.checkedAt, heat, usedAt}) {
+    for (long number :
+        new long[] {size, done, seal.changed, seal.epoch, seal.checkedAt, heat, usedAt}) {
       out.writeLong(number);
     }
     out.writeUTF(path);
@@ -104,7 +108,9 @@ public record CopyRecord(String path, String mountPoint, long size, long done, S
     if (!file.toFile().isFile()) {
       return null;
     }
-    try (var checked = new CheckedInputStream(new BufferedInputStream(new FileInputStream(file.toFile())), new CRC32C())) {
+    try (var checked =
+        new CheckedInputStream(
+            new BufferedInputStream(new FileInputStream(file.toFile())), new CRC32C())) {
       var in = new DataInputStream(checked);
       if (in.readLong() != MAGIC) {
         return null;

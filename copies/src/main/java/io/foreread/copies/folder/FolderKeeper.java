@@ -1,29 +1,35 @@
 package io.foreread.copies.folder;
 
 import static java.util.Objects.requireNonNull;
+
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.queue.Signal;
+import io.foreread.disks.queue.SingleJob;
+import io.foreread.disks.store.PrivateFiles;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.function.Consumer;
-import io.foreread.disks.queue.Scheduler;
 import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
-import io.foreread.disks.store.PrivateFiles;
-import io.foreread.disks.queue.SingleJob;
-import io.foreread.disks.queue.Signal;
-import java.io.IOException;
+
 /**
- * Looks after one {@link CopyFolder} on workers: its upkeep, the checks that somebody waits for, and
- * the scrub. After a fault the folder takes no new copy for a while.
+ * Looks after one {@link CopyFolder} on workers: its upkeep, the checks that somebody waits for,
+ * and the scrub. After a fault the folder takes no new copy for a while.
  */
 public final class FolderKeeper {
   private static final long SECOND = 1_000_000_000L;
 
-  /** Files that were added or deleted by hand are noticed after so many rounds, which are a second apart. */
+  /**
+   * Files that were added or deleted by hand are noticed after so many rounds, which are a second
+   * apart.
+   */
   private static final int ROUNDS_BETWEEN_LISTINGS = 30;
 
   private static final long RETRY_NANOS = 30 * SECOND;
 
   /** Each copy is scrubbed this often, in slices, for a twentieth of the time at most. */
   private static final long SCRUB_NANOS = 86_400 * SECOND;
+
   private static final long SCRUB_SLICE_NANOS = SECOND / 20;
 
   public final CopyFolder folder;
@@ -39,7 +45,11 @@ public final class FolderKeeper {
   private volatile long failedAt;
   private volatile boolean stopped;
 
-  public FolderKeeper(CopyFolder folder, Scheduler scheduler, IntFunction<ByteBuffer> memory, Consumer<String> warn) {
+  public FolderKeeper(
+      CopyFolder folder,
+      Scheduler scheduler,
+      IntFunction<ByteBuffer> memory,
+      Consumer<String> warn) {
     this.folder = folder;
     this.scheduler = scheduler;
     this.memory = memory;
@@ -68,14 +78,20 @@ public final class FolderKeeper {
   /** Whether it has neither failed lately nor stopped answering. */
   public boolean takesCopies() {
     long now = scheduler.nanoTime();
-    return listed.isRaised() && (failedAt == 0 || now - failedAt > RETRY_NANOS) && !(upkeep.isRunning() && now - upkeep.begunAt > 2 * SECOND);
+    return listed.isRaised()
+        && (failedAt == 0 || now - failedAt > RETRY_NANOS)
+        && !(upkeep.isRunning() && now - upkeep.begunAt > 2 * SECOND);
   }
 
   /** Only the first of a series of faults is reported. */
   public void failed(IOException fault) {
     long now = scheduler.nanoTime();
     if (failedAt == 0 || now - failedAt > 4 * RETRY_NANOS) {
-      warn.accept("cache directory " + folder.directory() + " takes no copies for now: " + PrivateFiles.causeOf(fault));
+      warn.accept(
+          "cache directory "
+              + folder.directory()
+              + " takes no copies for now: "
+              + PrivateFiles.causeOf(fault));
     }
     failedAt = now | 1;
   }
@@ -122,7 +138,8 @@ public final class FolderKeeper {
 
     @Override
     protected boolean isDue() {
-      return !stopped && (wanted || (!folder.all().isEmpty() && scheduler.nanoTime() - scrubbedAt >= SECOND));
+      return !stopped
+          && (wanted || (!folder.all().isEmpty() && scheduler.nanoTime() - scrubbedAt >= SECOND));
     }
 
     @Override
@@ -188,7 +205,10 @@ public final class FolderKeeper {
       long longest = SCRUB_NANOS;
       for (Copy copy : folder.all()) {
         CopyRecord record = copy.record();
-        long age = record == null || !record.isWhole() ? 0 : Math.abs(scheduler.wallNanos() - record.seal().checkedAt());
+        long age =
+            record == null || !record.isWhole()
+                ? 0
+                : Math.abs(scheduler.wallNanos() - record.seal().checkedAt());
         age = age > SCRUB_NANOS && copy.isMapped() ? Long.MAX_VALUE : age;
         if (age > longest) {
           longest = age;

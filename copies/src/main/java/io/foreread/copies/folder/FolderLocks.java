@@ -1,20 +1,22 @@
 package io.foreread.copies.folder;
 
 import static java.util.Objects.requireNonNull;
-import java.nio.file.Path;
-import java.nio.channels.OverlappingFileLockException;
-import java.util.Objects;
-import java.nio.file.Files;
-import org.jspecify.annotations.Nullable;
-import java.io.Closeable;
-import java.util.HexFormat;
-import java.nio.channels.FileLock;
+
 import io.foreread.disks.store.PrivateFiles;
-import java.nio.channels.FileChannel;
-import java.nio.file.attribute.BasicFileAttributes;
+import java.io.Closeable;
 import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.channels.FileLock;
+import java.nio.channels.OverlappingFileLockException;
+import java.nio.file.Files;
 import java.nio.file.LinkOption;
+import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.HexFormat;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
 /**
  * The locks by which processes share a folder of copies, all on bytes of one file. A copy's byte is
  * locked shared while it is open or mapped, and alone while it is written or removed. Only workers
@@ -35,7 +37,9 @@ final class FolderLocks implements Closeable {
     files.createFile(path);
     files.requireOwn(path);
     identity = identityOf(path);
-    channel = FileChannel.open(path, StandardOpenOption.READ, StandardOpenOption.WRITE, LinkOption.NOFOLLOW_LINKS);
+    channel =
+        FileChannel.open(
+            path, StandardOpenOption.READ, StandardOpenOption.WRITE, LinkOption.NOFOLLOW_LINKS);
   }
 
   /** Waits for the right to add, remove and list files, and to write the ledger. */
@@ -47,10 +51,13 @@ final class FolderLocks implements Closeable {
     }
   }
 
-  /** Null if it is held, by this process too. {@code name} begins with sixteen hexadecimal digits. */
+  /**
+   * Null if it is held, by this process too. {@code name} begins with sixteen hexadecimal digits.
+   */
   @Nullable FileLock tryLock(String name, boolean shared) throws IOException {
     try {
-      return channel.tryLock(TURN + 1 + (HexFormat.fromHexDigitsToLong(name, 0, 16) >>> 2), 1, shared);
+      return channel.tryLock(
+          TURN + 1 + (HexFormat.fromHexDigitsToLong(name, 0, 16) >>> 2), 1, shared);
     } catch (OverlappingFileLockException heldHere) {
       return null;
     }
@@ -66,7 +73,8 @@ final class FolderLocks implements Closeable {
   }
 
   private static @Nullable Object identityOf(Path path) throws IOException {
-    return Files.readAttributes(path, BasicFileAttributes.class, LinkOption.NOFOLLOW_LINKS).fileKey();
+    return Files.readAttributes(path, BasicFileAttributes.class, LinkOption.NOFOLLOW_LINKS)
+        .fileKey();
   }
 
   /** A lock on a file that has been closed is gone already. */

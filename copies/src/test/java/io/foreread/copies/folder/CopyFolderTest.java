@@ -1,25 +1,27 @@
 package io.foreread.copies.folder;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import java.nio.ByteBuffer;
+
 import io.foreread.disks.queue.Job;
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.queue.Signal;
 import io.foreread.disks.store.CopyLedger;
+import io.foreread.disks.store.LocalStoreFile;
+import io.foreread.disks.store.PrivateFiles;
+import java.io.IOException;
 import java.io.InputStream;
 import java.io.RandomAccessFile;
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeEach;
-import io.foreread.disks.store.PrivateFiles;
-import org.junit.jupiter.api.io.TempDir;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import org.junit.jupiter.api.Test;
 import java.util.List;
-import io.foreread.disks.store.LocalStoreFile;
-import java.io.IOException;
-import io.foreread.disks.queue.Signal;
-import java.nio.file.Files;
-import io.foreread.disks.queue.Scheduler;
 import java.util.SplittableRandom;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
 class CopyFolderTest {
   private static final int PIECE = CopyRecord.PIECE;
   private static final String NAME = "0123456789abcdef0123456789abcdef";
@@ -36,15 +38,32 @@ class CopyFolderTest {
   private static final class Clock implements Scheduler {
     long now = 1000 * SECOND;
 
-    @Override public long nanoTime() { return now; }
+    @Override
+    public long nanoTime() {
+      return now;
+    }
 
-    @Override public long wallNanos() { return now; }
+    @Override
+    public long wallNanos() {
+      return now;
+    }
 
-    @Override public long threadId() { return 1; }
+    @Override
+    public long threadId() {
+      return 1;
+    }
 
-    @Override public boolean start(Job job) { job.transfer(); job.finish(); return true; }
+    @Override
+    public boolean start(Job job) {
+      job.transfer();
+      job.finish();
+      return true;
+    }
 
-    @Override public boolean await(Signal signal, long timeoutNanos) { return signal.isRaised(); }
+    @Override
+    public boolean await(Signal signal, long timeoutNanos) {
+      return signal.isRaised();
+    }
   }
 
   @BeforeEach
@@ -69,7 +88,8 @@ class CopyFolderTest {
   }
 
   private CopyDraft draft(String name, int pieces, long heat) throws IOException {
-    return folder.draft(name, CopyRecord.planned("/data/" + name, "/data", (long) pieces * PIECE, heat, clock.now));
+    return folder.draft(
+        name, CopyRecord.planned("/data/" + name, "/data", (long) pieces * PIECE, heat, clock.now));
   }
 
   private static void append(CopyDraft draft, int pieces) throws IOException {
@@ -95,11 +115,16 @@ class CopyFolderTest {
       bytes.writeLong(0);
     }
     CopyRecord record = copy.record;
-    copy.write(record.sealed(record.done(), new CopyRecord.Seal(copy.changeTime(), record.seal().epoch(), record.seal().checkedAt())));
+    copy.write(
+        record.sealed(
+            record.done(),
+            new CopyRecord.Seal(
+                copy.changeTime(), record.seal().epoch(), record.seal().checkedAt())));
   }
 
   @Test
-  void afterAnUncleanStopACopyIsCheckedBeforeItsFirstUseEvenIfACleanRunCameBetween() throws IOException {
+  void afterAnUncleanStopACopyIsCheckedBeforeItsFirstUseEvenIfACleanRunCameBetween()
+      throws IOException {
     rot(publish(NAME, 3, 1), PIECE + 5);
     reopen();
     folder.stop();
@@ -165,11 +190,14 @@ class CopyFolderTest {
     folder.open(coldest);
     assertThat(draft(NAME, 4, 15)).isNull();
     publish(NAME, 4, 1000);
-    assertThat(folder.all()).extracting(copy -> copy.name).containsExactlyInAnyOrder("1".repeat(32), "3".repeat(32), NAME);
+    assertThat(folder.all())
+        .extracting(copy -> copy.name)
+        .containsExactlyInAnyOrder("1".repeat(32), "3".repeat(32), NAME);
   }
 
   private Path withSamples() throws IOException {
-    Path copies = Files.createDirectories(CopyLedger.folderBeside(LocalStoreFile.pathIn(directory, files)));
+    Path copies =
+        Files.createDirectories(CopyLedger.folderBeside(LocalStoreFile.pathIn(directory, files)));
     for (String name : List.of(NAME + Copy.DATA, NAME + Copy.RECORD, "ledger.foreread")) {
       try (InputStream in = CopyFolderTest.class.getResourceAsStream("version-1/" + name)) {
         Files.copy(in, copies.resolve(name));
@@ -183,7 +211,9 @@ class CopyFolderTest {
     assertThat(CopyLedger.read(withSamples())).isEqualTo(new CopyLedger(7, 12_345, 9));
     reopen();
     Copy copy = folder.of("/data/é.idx");
-    assertThat(copy.record()).isEqualTo(new CopyRecord("/data/é.idx", "/data", 5, 5, new CopyRecord.Seal(1, 9, 3), 4, 6));
+    assertThat(copy.record())
+        .isEqualTo(
+            new CopyRecord("/data/é.idx", "/data", 5, 5, new CopyRecord.Seal(1, 9, 3), 4, 6));
     assertThat(folder.verify(copy, piece)).isTrue();
     assertThat(copy.isWhole()).isTrue();
   }

@@ -20,7 +20,7 @@ final class BestRate {
 
   static final double PROBING_GAIN = 3;
 
-private volatile double best;
+  private volatile double best;
   private volatile boolean known;
   private int flatRounds;
   private long flatNanos;
@@ -41,9 +41,15 @@ private volatile double best;
     known = flatRounds == FLAT_ROUNDS && flatNanos >= FLAT_NANOS;
   }
 
-  void forget() { best = 0; known = false; flatRounds = 0; flatNanos = 0; bestAtLastGrowth = 0; }
+  void forget() {
+    best = 0;
+    known = false;
+    flatRounds = 0;
+    flatNanos = 0;
+    bestAtLastGrowth = 0;
+  }
 
-double value() {
+  double value() {
     return best;
   }
 

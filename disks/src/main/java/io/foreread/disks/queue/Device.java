@@ -24,7 +24,7 @@ public final class Device {
   private final Scheduler scheduler;
   private final LogicalClock clock;
   private final Throttle throttle;
-private final Gauge gauge = new Gauge();
+  private final Gauge gauge = new Gauge();
   private final ArrayDeque<Request> demands = new ArrayDeque<>();
   private final PrefetchQueues prefetches = new PrefetchQueues();
   private final ArrayDeque<Request> background = new ArrayDeque<>();
@@ -45,9 +45,12 @@ private final Gauge gauge = new Gauge();
   private volatile @Nullable Runnable refill;
 
   /** One that has no caps. */
-public Device(Scheduler scheduler, LogicalClock clock) { this(scheduler, clock, new Throttle(new Caps(), scheduler)); }
+  public Device(Scheduler scheduler, LogicalClock clock) {
+    this(scheduler, clock, new Throttle(new Caps(), scheduler));
+  }
 
-public Device(Scheduler scheduler, LogicalClock clock, Throttle throttle) { this.throttle = throttle;
+  public Device(Scheduler scheduler, LogicalClock clock, Throttle throttle) {
+    this.throttle = throttle;
     this.scheduler = scheduler;
     this.lastAheadEndedAt = scheduler.nanoTime();
     this.clock = clock;
@@ -58,9 +61,11 @@ public Device(Scheduler scheduler, LogicalClock clock, Throttle throttle) { this
   }
 
   /** Has its bandwidth and depth measured anew. */
-public synchronized void forget() { gauge.forget(); }
+  public synchronized void forget() {
+    gauge.forget();
+  }
 
-/** Requests under way. */
+  /** Requests under way. */
   public int running() {
     return running;
   }
@@ -86,7 +91,10 @@ public synchronized void forget() { gauge.forget(); }
   }
 
   private boolean isWithinWindows() {
-    if (!throttle.allows()) { return false; } if (gauge.isDraining()) {
+    if (!throttle.allows()) {
+      return false;
+    }
+    if (gauge.isDraining()) {
       return runningAhead == 0;
     }
     boolean requests = // Where the device is full, a read of the program's takes the one place.
@@ -176,10 +184,14 @@ public synchronized void forget() { gauge.forget(); }
     return true;
   }
 
-  /** Counts toward the caps a request that is made at once, though the program has not asked for it. */
-public void charge(Request request) { throttle.charge(request.bytes(), 1); }
+  /**
+   * Counts toward the caps a request that is made at once, though the program has not asked for it.
+   */
+  public void charge(Request request) {
+    throttle.charge(request.bytes(), 1);
+  }
 
-/** Gives a request that the caller took over to a worker after all. */
+  /** Gives a request that the caller took over to a worker after all. */
   public void handOver(Request request) {
     synchronized (this) {
       end(request);
@@ -193,7 +205,12 @@ public void charge(Request request) { throttle.charge(request.bytes(), 1); }
     long now = scheduler.nanoTime();
 
     gauge.record(
-        now - nanos, now, bytes, runningAhead == 0 && lastAheadEndedAt - (now - nanos) <= 0, false, true);
+        now - nanos,
+        now,
+        bytes,
+        runningAhead == 0 && lastAheadEndedAt - (now - nanos) <= 0,
+        false,
+        true);
   }
 
   /** Drops the inactive requests of a program that has gone quiet. */
@@ -231,7 +248,9 @@ public void charge(Request request) { throttle.charge(request.bytes(), 1); }
             request.startedNanos,
             scheduler.nanoTime(),
             request.bytesRead(),
-            request.alone && request.wasTimed(), request.ahead, request.wasTimed());
+            request.alone && request.wasTimed(),
+            request.ahead,
+            request.wasTimed());
       }
     }
     request.complete();
@@ -251,7 +270,8 @@ public void charge(Request request) { throttle.charge(request.bytes(), 1); }
       above |= demand.file() == urgent.file() && demand.offset() > urgent.offset();
     }
     inserted = below && above ? urgent : null;
-    inserted = throttle.allows() ? inserted : null; return inserted != null;
+    inserted = throttle.allows() ? inserted : null;
+    return inserted != null;
   }
 
   private boolean withdraw(Request request) {
@@ -318,7 +338,8 @@ public void charge(Request request) { throttle.charge(request.bytes(), 1); }
     request.state = Request.State.STARTED;
     request.startedNanos = scheduler.nanoTime();
     request.startedBytes = ahead ? request.bytes() : 0;
-    throttle.charge(request.startedBytes, ahead ? 1 : 0); request.alone = runningAhead == 0;
+    throttle.charge(request.startedBytes, ahead ? 1 : 0);
+    request.alone = runningAhead == 0;
     request.ahead = ahead;
     running++;
     runningAhead += ahead ? 1 : 0;

@@ -65,7 +65,7 @@ public final class Gauge {
 
   private volatile boolean awaited;
 
-private int rounds;
+  private int rounds;
   private int roundsSinceAlone;
   private int roundRequests;
   private boolean roundShared;
@@ -155,20 +155,33 @@ private int rounds;
     return bandwidth.value() > 0 ? Math.max(nanosPerByte(), 1 / bandwidth.value()) : nanosPerByte();
   }
 
-  /** Says that the program is waiting for the very bytes that are being fetched. A queue then costs it nothing, so this round probes for more depth, which a busy host hides. */
-public void awaited() { awaited = true; }
+  /**
+   * Says that the program is waiting for the very bytes that are being fetched. A queue then costs
+   * it nothing, so this round probes for more depth, which a busy host hides.
+   */
+  public void awaited() {
+    awaited = true;
+  }
 
-/** Starts from what an earlier run measured. */
+  /** Starts from what an earlier run measured. */
   public void assumeNanosPerByte(double nanos) {
     lastNanosPerByte = lastNanosPerByte > 0 ? lastNanosPerByte : nanos;
   }
 
   /** Whether this run's requests have shown its bandwidth. */
-public boolean knowsBandwidth() { return bandwidth.isKnown(); }
+  public boolean knowsBandwidth() {
+    return bandwidth.isKnown();
+  }
 
-void forget() { depth.forget(); bandwidth.forget(); lastNanosPerByte = 0; parallelism = FIRST_DEPTH; windowBytes = FIRST_WINDOW_BYTES; }
+  void forget() {
+    depth.forget();
+    bandwidth.forget();
+    lastNanosPerByte = 0;
+    parallelism = FIRST_DEPTH;
+    windowBytes = FIRST_WINDOW_BYTES;
+  }
 
-/** The device's time for a small request when it is kept full. */
+  /** The device's time for a small request when it is kept full. */
   public double nanosPerRequest() {
     return Math.max(
         LEAST_NANOS_PER_REQUEST,
@@ -232,7 +245,9 @@ void forget() { depth.forget(); bandwidth.forget(); lastNanosPerByte = 0; parall
   void record(long began, long ended, int bytes, boolean alone, boolean ahead, boolean timed) {
     long nanos = ended - began;
     double scaled = (double) nanos * latency() / nanosAlone(bytes);
-    if (timed) { meanLatency = meanLatency == 0 ? scaled : meanLatency + (scaled - meanLatency) / 16; }
+    if (timed) {
+      meanLatency = meanLatency == 0 ? scaled : meanLatency + (scaled - meanLatency) / 16;
+    }
     boolean stalled = stallOf(nanos, bytes) > 0;
     stalledShare += ((stalled ? 1 : 0) - stalledShare) / 32;
     if (!stalled) {
@@ -288,8 +303,9 @@ void forget() { depth.forget(); bandwidth.forget(); lastNanosPerByte = 0; parall
 
     // The windows are for what the program's other threads leave.
     double spare = Math.max(1, depth.value() - (readers - 1));
-    int wanted = (int) Math.ceil((awaited ? BestRate.PROBING_GAIN : depth.gain(roundShared)) * spare);
-awaited = false;
+    int wanted =
+        (int) Math.ceil((awaited ? BestRate.PROBING_GAIN : depth.gain(roundShared)) * spare);
+    awaited = false;
     parallelism =
         isFull() && rounds % TRIAL_EVERY != 0
             ? 1

@@ -54,9 +54,11 @@ public abstract class Request implements Job {
   }
 
   /** Whether its end was waited for, and not just guessed from earlier requests. */
-protected boolean wasTimed() { return true; }
+  protected boolean wasTimed() {
+    return true;
+  }
 
-/** Asked before a prefetch starts. */
+  /** Asked before a prefetch starts. */
   protected boolean isWanted() {
     return true;
   }

@@ -1,13 +1,16 @@
 package io.foreread.disks.queue;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+
 /**
  * Holds one mount to the {@link Caps}: a token bucket for bytes, and one for requests. A bucket
  * holds a quarter of a second and a request takes a fifth at most, so any five seconds are within a
  * tenth of the cap.
  */
 public final class Throttle {
-  /** A little more than lies between two ticks, which is when a device that has run dry looks again. */
+  /**
+   * A little more than lies between two ticks, which is when a device that has run dry looks again.
+   */
   private static final double BUCKET_SECONDS = 0.25;
 
   private static final int LEAST_REQUESTS_A_SECOND = 5;
@@ -85,6 +88,8 @@ public final class Throttle {
   /** Cuts a request down to what the cap can hold to. */
   public long fitting(long requestBytes) {
     long cap = caps.bytes;
-    return cap == 0 ? requestBytes : Math.min(requestBytes, Long.highestOneBit(cap / LEAST_REQUESTS_A_SECOND));
+    return cap == 0
+        ? requestBytes
+        : Math.min(requestBytes, Long.highestOneBit(cap / LEAST_REQUESTS_A_SECOND));
   }
 }

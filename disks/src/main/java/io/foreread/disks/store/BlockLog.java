@@ -226,7 +226,8 @@ final class BlockLog {
   }
 
   private boolean canGrow() {
-    return segments.count() < store.segmentsBesideCopies() && Space.spare(file) >= layout.segmentBytes();
+    return segments.count() < store.segmentsBesideCopies()
+        && Space.spare(file) >= layout.segmentBytes();
   }
 
   private @Nullable Held grow() throws IOException {

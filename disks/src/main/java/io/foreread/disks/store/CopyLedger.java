@@ -1,13 +1,14 @@
 package io.foreread.disks.store;
 
-import java.nio.file.Path;
-import java.nio.ByteBuffer;
+import java.io.File;
+import java.io.FileInputStream;
+import java.io.IOException;
 import java.io.InputStream;
 import java.io.RandomAccessFile;
-import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
-import java.io.FileInputStream;
-import java.io.File;
+
 /**
  * What the whole copies in a cache directory take of it, as all processes must see it.
  * docs/storage.md specifies its file.
@@ -18,6 +19,7 @@ import java.io.File;
 public record CopyLedger(long serial, long bytes, long epoch) {
   /** "FORELEDG". */
   private static final long MAGIC = 0x464F52454C454447L;
+
   private static final int VERSION = 1;
   private static final int BYTES = 36;
   private static final String NAME = "ledger.foreread";
@@ -30,7 +32,8 @@ public record CopyLedger(long serial, long bytes, long epoch) {
   /** Null if there is none, or it is damaged. Later versions only add to its end. */
   public static @Nullable CopyLedger read(Path folder) {
     File file = folder.resolve(NAME).toFile();
-    try (InputStream in = file.isFile() ? new FileInputStream(file) : InputStream.nullInputStream()) {
+    try (InputStream in =
+        file.isFile() ? new FileInputStream(file) : InputStream.nullInputStream()) {
       ByteBuffer bytes = ByteBuffer.wrap(in.readNBytes(BYTES));
       return bytes.remaining() == BYTES && bytes.getLong() == MAGIC && bytes.getInt() >= VERSION
           ? new CopyLedger(bytes.getLong(), bytes.getLong(), bytes.getLong())
@@ -44,7 +47,14 @@ public record CopyLedger(long serial, long bytes, long epoch) {
   public void write(Path folder, PrivateFiles files, boolean durably) throws IOException {
     files.createFile(folder.resolve(NAME));
     try (var out = new RandomAccessFile(folder.resolve(NAME).toFile(), "rw")) {
-      out.write(ByteBuffer.allocate(BYTES).putLong(MAGIC).putInt(VERSION).putLong(serial).putLong(bytes).putLong(epoch).array());
+      out.write(
+          ByteBuffer.allocate(BYTES)
+              .putLong(MAGIC)
+              .putInt(VERSION)
+              .putLong(serial)
+              .putLong(bytes)
+              .putLong(epoch)
+              .array());
       if (durably) {
         out.getFD().sync();
       }

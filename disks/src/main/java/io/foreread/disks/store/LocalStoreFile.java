@@ -122,9 +122,14 @@ public final class LocalStoreFile implements StoreFile {
     return path.toFile().getTotalSpace();
   }
 
-  @Override public long copiedBytes() { CopyLedger ledger = CopyLedger.read(CopyLedger.folderBeside(path)); return ledger == null ? 0 : Math.max(0, ledger.bytes()); }
+  @Override
+  public long copiedBytes() {
+    CopyLedger ledger = CopyLedger.read(CopyLedger.folderBeside(path));
+    return ledger == null ? 0 : Math.max(0, ledger.bytes());
+  }
 
-@Override public boolean isInPlace() {
+  @Override
+  public boolean isInPlace() {
     try {
       return Objects.equals(identity, identityOf(path));
     } catch (IOException gone) {

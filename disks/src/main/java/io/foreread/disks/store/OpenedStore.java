@@ -8,7 +8,12 @@ import org.jspecify.annotations.Nullable;
 
 /** A cache directory's file with its header checked, and what is known of its contents. */
 record OpenedStore(
-    StoreFile file, Layout layout, SlotIndex index, Segments segments, ByteBuffer small, long bound) {
+    StoreFile file,
+    Layout layout,
+    SlotIndex index,
+    Segments segments,
+    ByteBuffer small,
+    long bound) {
   /** Checks the header of a file, writing a new one if it has none that can be used. */
   static OpenedStore of(
       StoreFile file,
@@ -18,7 +23,8 @@ record OpenedStore(
       Consumer<String> notice)
       throws IOException {
     boolean sized = settings.diskSize() != StoreSettings.SHARE_OF_FREE_SPACE;
-    long bytes = Space.bound(settings.diskSize(), Space.spare(file), file.size() + file.copiedBytes());
+    long bytes =
+        Space.bound(settings.diskSize(), Space.spare(file), file.size() + file.copiedBytes());
     long indexed = (long) index.capacity() * Records.bytes(settings.blockSize());
     Layout wanted = Layout.choose(settings.blockSize(), Math.min(bytes, indexed));
     if (wanted.segmentsWithin(bytes) < 2) {
@@ -77,6 +83,11 @@ record OpenedStore(
     return name != null && name.tag() == index.tag(slot) ? name : null;
   }
 
-/** The most segments that fit beside the directory's whole copies. */
-int segmentsBesideCopies() { return Math.min(segments.limit(), layout.segmentsWithin(bound - file.copiedBytes())); }
+  /** The most segments that fit beside the directory's whole copies. */
+  int segmentsBesideCopies() {
+    long copied = file.copiedBytes();
+    return Math.min(
+        segments.limit(),
+        layout.segmentsWithin(bound - copied - (copied > 0 ? Space.marginOf(bound) : 0)));
+  }
 }

@@ -17,6 +17,16 @@ public final class Space {
 
   /** The size that was set, or else a quarter of what the directory could have. */
   public static long bound(long diskSize, long spare, long taken) {
-    return diskSize != StoreSettings.SHARE_OF_FREE_SPACE ? diskSize : Math.max(0, spare + taken) / 4;
+    return diskSize != StoreSettings.SHARE_OF_FREE_SPACE
+        ? diskSize
+        : Math.max(0, spare + taken) / 4;
+  }
+
+  /**
+   * What stays free between blocks and copies, since a segment that has been begun may grow by this
+   * much.
+   */
+  public static long marginOf(long bound) {
+    return bound / 32;
   }
 }

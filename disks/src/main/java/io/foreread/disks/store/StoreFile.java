@@ -45,8 +45,10 @@ public interface StoreFile extends Closeable {
   long totalSpace();
 
   /** What the whole copies beside it take of the directory's size. */
-default long copiedBytes() { return 0; }
+  default long copiedBytes() {
+    return 0;
+  }
 
-/** Whether the directory still holds this very file. */
+  /** Whether the directory still holds this very file. */
   boolean isInPlace();
 }

@@ -1,29 +1,51 @@
 package io.foreread.disks.queue;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import org.junit.jupiter.params.provider.ValueSource;
+
 import java.util.Arrays;
-import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.ParameterizedTest;
 import java.util.LongSummaryStatistics;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
 class ThrottleTest {
   private static final long TICK = 200_000_000;
 
   private long now;
   private final Caps caps = new Caps();
-  private final Scheduler clock = new Scheduler() {
-    @Override public long nanoTime() { return now; }
+  private final Scheduler clock =
+      new Scheduler() {
+        @Override
+        public long nanoTime() {
+          return now;
+        }
 
-    @Override public long wallNanos() { return now; }
+        @Override
+        public long wallNanos() {
+          return now;
+        }
 
-    @Override public long threadId() { return 1; }
+        @Override
+        public long threadId() {
+          return 1;
+        }
 
-    @Override public boolean start(Job job) { return false; }
+        @Override
+        public boolean start(Job job) {
+          return false;
+        }
 
-    @Override public boolean await(Signal signal, long timeoutNanos) { now += timeoutNanos; return false; }
-  };
+        @Override
+        public boolean await(Signal signal, long timeoutNanos) {
+          now += timeoutNanos;
+          return false;
+        }
+      };
 
-  /** Takes all that it may at each tick, with idle spells, and returns the most and the least of any five busy seconds. */
+  /**
+   * Takes all that it may at each tick, with idle spells, and returns the most and the least of any
+   * five busy seconds.
+   */
   private LongSummaryStatistics overFiveSeconds(long requestBytes, boolean countsBytes) {
     var throttle = new Throttle(caps, clock);
     var windows = new LongSummaryStatistics();

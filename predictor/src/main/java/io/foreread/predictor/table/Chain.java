@@ -108,7 +108,8 @@ final class Chain extends Run {
     Step step = stepAt(position);
     detoured = step.grade == LinkRecord.DETOUR;
     if (!detoured) {
-      record.of(step.grade).continued(step.level - 1); record.chainCameTrue(true);
+      record.of(step.grade).continued(step.level - 1);
+      record.chainCameTrue(true);
       behind = step;
     } else if (read) {
       record.of(step.grade).continued(0);
@@ -123,7 +124,8 @@ final class Chain extends Run {
     while (isDetourAt(position)) {
       passed(position++, false);
     }
-    record.of(stepAt(position).grade).ended(behind.level); record.chainCameTrue(behind.level > 0);
+    record.of(stepAt(position).grade).ended(behind.level);
+    record.chainCameTrue(behind.level > 0);
   }
 
   @Override

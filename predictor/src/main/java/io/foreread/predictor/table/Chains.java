@@ -25,7 +25,7 @@ public final class Chains {
 
   private static final int TRIAL_EVERY = 16;
 
-private final SuccessorTable table;
+  private final SuccessorTable table;
   private final LinkRecord record;
   private final Runs runs = new Runs(WINDOW);
   private final Row row = new Row();
@@ -62,11 +62,12 @@ private final SuccessorTable table;
   }
 
   /** Whether a reference begins where its thread's last first touch has ended. */
-public boolean goesOnInOrder(Reference read) {
-  return previous[(int) read.thread & (THREADS - 1)] == BlockKey.of(table.find(read.path), read.first) - 1;
-}
+  public boolean goesOnInOrder(Reference read) {
+    return previous[(int) read.thread & (THREADS - 1)]
+        == BlockKey.of(table.find(read.path), read.first) - 1;
+  }
 
-/** Returns the chain that the reference continues or starts. */
+  /** Returns the chain that the reference continues or starts. */
   public @Nullable Run follow(Reference read, long tick) {
     int slot = (int) read.thread & (THREADS - 1);
     if (threads[slot] != read.thread) {
@@ -111,14 +112,17 @@ public boolean goesOnInOrder(Reference read) {
   }
 
   /**
- * Starting a chain takes more processor time than all else that is done for a read. So while the
- * program has what it reads and chains do not come true, only a few are started, to notice a change.
- */
-private boolean isSkipped(Reference read, long tick) {
-  return read.found == Reference.Found.AT_HAND && record.isFailing() && BlockKey.mix(tick) % TRIAL_EVERY != 0;
-}
+   * Starting a chain takes more processor time than all else that is done for a read. So while the
+   * program has what it reads and chains do not come true, only a few are started, to notice a
+   * change.
+   */
+  private boolean isSkipped(Reference read, long tick) {
+    return read.found == Reference.Found.AT_HAND
+        && record.isFailing()
+        && BlockKey.mix(tick) % TRIAL_EVERY != 0;
+  }
 
-/** Where each read has a thread of its own, the order lies between the threads. */
+  /** Where each read has a thread of its own, the order lies between the threads. */
   private void welcome(int slot, long thread, long tick) {
     threads[slot] = thread;
     boolean inherits = oneReadThreads >= ONE_READ_THREADS;

@@ -48,7 +48,8 @@ public final class HotPages {
     /** Whether it is only sampled, so that reads of its cached pages do not show. */
     boolean sampled;
 
-boolean presumedRead; }
+    boolean presumedRead;
+  }
 
   public final Familiarity familiarity = new Familiarity();
 
@@ -105,7 +106,7 @@ boolean presumedRead; }
   /** Takes in a read. */
   public synchronized void note(Reference read) {
     boolean again = read.found == Reference.Found.AGAIN;
-    boolean known = false; 
+    boolean known = false;
     for (long group = read.offset / GROUP; group * GROUP < read.offset + read.length; group++) {
       int before =
           use(read.path, group, Parts.of(read.offset, read.length, group, GROUP), again ? 2 : 1);
@@ -133,36 +134,44 @@ boolean presumedRead; }
   }
 
   /** Takes back this run's reads of a range, unless an earlier run has read there too. */
-public synchronized void disregard(String path, long from, long to) {
-  for (long group = from / GROUP; group * GROUP < to; group++) {
-    PageRegion region = regionsOf(path).get(group / PageRegion.GROUPS);
-    int place = (int) (group % PageRegion.GROUPS);
-    int at = region == null ? 0 : region.indexOf(place);
-    if (region != null && at < region.size && placeOf(region.entries[at]) == place && heatOf(region.entries[at]) == 0) {
-      replace(region, at, 0);
-      System.arraycopy(region.entries, at + 1, region.entries, at, --region.size - at);
-      region.entries[region.size] = 0;
+  public synchronized void disregard(String path, long from, long to) {
+    for (long group = from / GROUP; group * GROUP < to; group++) {
+      PageRegion region = regionsOf(path).get(group / PageRegion.GROUPS);
+      int place = (int) (group % PageRegion.GROUPS);
+      int at = region == null ? 0 : region.indexOf(place);
+      if (region != null
+          && at < region.size
+          && placeOf(region.entries[at]) == place
+          && heatOf(region.entries[at]) == 0) {
+        replace(region, at, 0);
+        System.arraycopy(region.entries, at + 1, region.entries, at, --region.size - at);
+        region.entries[region.size] = 0;
+      }
     }
   }
-}
 
-/** Takes a file's known pages as read in this run too, where none of its reads can be seen. */
-public synchronized void presumeReadAgain(String path) {
-  File file = files.get(path);
-  if (file == null || file.presumedRead) { return; }
-  file.sampled = true;
-  file.presumedRead = true;
-  for (PageRegion region : file.regions.values()) {
-    for (int at = 0; at < region.size; at++) {
-      int entry = region.entries[at];
-      replace(region, at, PageEntry.joined(entry, PageEntry.of(placeOf(entry), 0, 0, 1, 0), latenessOf(entry)));
+  /** Takes a file's known pages as read in this run too, where none of its reads can be seen. */
+  public synchronized void presumeReadAgain(String path) {
+    File file = files.get(path);
+    if (file == null || file.presumedRead) {
+      return;
     }
-    region.changed = true;
+    file.sampled = true;
+    file.presumedRead = true;
+    for (PageRegion region : file.regions.values()) {
+      for (int at = 0; at < region.size; at++) {
+        int entry = region.entries[at];
+        replace(
+            region,
+            at,
+            PageEntry.joined(entry, PageEntry.of(placeOf(entry), 0, 0, 1, 0), latenessOf(entry)));
+      }
+      region.changed = true;
+    }
+    changes++;
   }
-  changes++;
-}
 
-/** Returns the group's entry as it was, or zero. */
+  /** Returns the group's entry as it was, or zero. */
   private int use(String path, long group, int pages, int uses) {
     PageRegion region = regionOf(path, group / PageRegion.GROUPS);
     int at = region == null ? -1 : slotOf(region, (int) (group % PageRegion.GROUPS));

@@ -9,13 +9,13 @@ import io.foreread.predictor.forecast.RunLengths;
 final class LinkRecord {
   static final byte DETOUR = 3;
 
-private static final int FAILING = 64;
+  private static final int FAILING = 64;
 
   private final RunLengths[] grades = {
     new RunLengths(), new RunLengths(), new RunLengths(), new RunLengths()
   };
   private int failuresInARow;
-private final float seenOnce;
+  private final float seenOnce;
   private final float seenTwice;
 
   LinkRecord(TableSettings settings) {
@@ -32,8 +32,12 @@ private final float seenOnce;
     return grades[grade];
   }
 
-/** Whether none of the latest chains has come true even once. */
-boolean isFailing() { return failuresInARow == FAILING; }
+  /** Whether none of the latest chains has come true even once. */
+  boolean isFailing() {
+    return failuresInARow == FAILING;
+  }
 
-void chainCameTrue(boolean cameTrue) { failuresInARow = cameTrue ? 0 : Math.min(FAILING, failuresInARow + 1); }
+  void chainCameTrue(boolean cameTrue) {
+    failuresInARow = cameTrue ? 0 : Math.min(FAILING, failuresInARow + 1);
+  }
 }

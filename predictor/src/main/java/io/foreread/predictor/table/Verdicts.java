@@ -1,14 +1,14 @@
 package io.foreread.predictor.table;
 
-import java.util.Set;
-import org.jspecify.annotations.Nullable;
-import java.util.TreeSet;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What has been found out about files, folders and mounts. It is saved and merged with the table.
@@ -39,9 +39,10 @@ public final class Verdicts {
     }
   }
 
-  private static final List<Topic> OF_MOUNTS = List.of(Topic.SLOW_OPEN, Topic.PLANNING, Topic.TRAITS, Topic.BANDWIDTH, Topic.OWED);
+  private static final List<Topic> OF_MOUNTS =
+      List.of(Topic.SLOW_OPEN, Topic.PLANNING, Topic.TRAITS, Topic.BANDWIDTH, Topic.OWED);
 
-record Verdict(byte topic, String path, String value, long wallMillis) {}
+  record Verdict(byte topic, String path, String value, long wallMillis) {}
 
   @GuardedBy("this")
   private final Map<String, Verdict> all = new LinkedHashMap<>();
@@ -75,21 +76,26 @@ record Verdict(byte topic, String path, String value, long wallMillis) {}
     }
   }
 
-  /** Empties all that is believed of one mount, or with null of every one. Returns the mounts of which anything was. */
-public synchronized Set<String> forgetMounts(@Nullable String only, long wallNanos) {
-  var mounts = new TreeSet<String>();
-  for (Verdict verdict : copy()) {
-    for (Topic topic : OF_MOUNTS) {
-      if (verdict.topic == topic.code && !verdict.value.isEmpty() && (only == null || only.equals(verdict.path))) {
-        mounts.add(verdict.path);
-        put(topic, verdict.path, "", wallNanos);
+  /**
+   * Empties all that is believed of one mount, or with null of every one. Returns the mounts of
+   * which anything was.
+   */
+  public synchronized Set<String> forgetMounts(@Nullable String only, long wallNanos) {
+    var mounts = new TreeSet<String>();
+    for (Verdict verdict : copy()) {
+      for (Topic topic : OF_MOUNTS) {
+        if (verdict.topic == topic.code
+            && !verdict.value.isEmpty()
+            && (only == null || only.equals(verdict.path))) {
+          mounts.add(verdict.path);
+          put(topic, verdict.path, "", wallNanos);
+        }
       }
     }
+    return mounts;
   }
-  return mounts;
-}
 
-/** Of two verdicts on one thing, the later holds. */
+  /** Of two verdicts on one thing, the later holds. */
   synchronized void merge(Verdict other) {
     Verdict known = all.get(keyOf(other.topic, other.path));
     if (known == null || known.wallMillis < other.wallMillis) {

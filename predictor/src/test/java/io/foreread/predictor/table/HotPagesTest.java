@@ -1,9 +1,9 @@
 package io.foreread.predictor.table;
 
-import java.util.stream.IntStream;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.predictor.forecast.Reference;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 
@@ -70,7 +70,7 @@ class HotPagesTest {
     assertThat(next(0, 0, 0).from()).isGreaterThan(8L * 100_000 * PAGE);
   }
 
-@Test
+  @Test
   void aHotSetThatDriftsWithinOneLongRunIsFollowed() {
     for (long period = 0; period < 30; period++) {
       LongStream.range(10 * period, 10 * period + 100).forEach(group -> read(8 * group));

@@ -1,7 +1,5 @@
 package io.foreread.predictor.table;
 
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -17,6 +15,8 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class TableFileTest {
   private static final List<String> SAMPLE_LINKS =
@@ -143,13 +143,15 @@ class TableFileTest {
         .isInstanceOfSatisfying(TableFormatException.class, e -> assertThat(e.isNewer()).isTrue());
   }
 
-@ParameterizedTest
+  @ParameterizedTest
   @ValueSource(ints = {1, 2, 3})
   void eachVersionGivesAHotSet(int version) throws IOException {
-    try (InputStream in = TableFileTest.class.getResourceAsStream("version-" + version + ".foreread")) {
+    try (InputStream in =
+        TableFileTest.class.getResourceAsStream("version-" + version + ".foreread")) {
       SuccessorTable table = loaded(in.readAllBytes());
       assertThat(Tables.links(table)).isEqualTo(SAMPLE_LINKS);
-      assertThat(table.hotPages().next("/data/a.db", 0, 1, HotPages.RANKS, 0, 1)).isEqualTo(new HotPages.Piece(7 * Tables.BLOCK, 8 * Tables.BLOCK, 1));
+      assertThat(table.hotPages().next("/data/a.db", 0, 1, HotPages.RANKS, 0, 1))
+          .isEqualTo(new HotPages.Piece(7 * Tables.BLOCK, 8 * Tables.BLOCK, 1));
     }
   }
 }
