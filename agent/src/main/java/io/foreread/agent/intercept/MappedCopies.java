@@ -10,6 +10,7 @@ import io.foreread.disks.queue.SingleJob;
 import java.io.Closeable;
 import java.io.FileDescriptor;
 import java.io.IOException;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -179,7 +180,7 @@ final class MappedCopies extends SingleJob {
 
   @Override
   public void transfer() {
-    for (Mapping mapping : ofOriginals) {
+    for (Mapping mapping : List.copyOf(ofOriginals)) {
       Copy copy = mapping.file.borrow(false);
       if (copy != null) {
         try {

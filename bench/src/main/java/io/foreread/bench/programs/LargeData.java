@@ -110,7 +110,7 @@ final class LargeData implements Program {
       case HOT_REGIONS ->
           times(
               10_000,
-              step -> read(place(day, today.nextInt(8)) + today.nextInt(4096) * PAGE, PAGE));
+              step -> read(place(day, today.nextInt(8)) + today.nextLong(4096) * PAGE, PAGE));
       case LONG_JOBS -> {
         List<Integer> jobs = Program.jobs(day, 40);
         yield times(
