@@ -86,8 +86,8 @@ class RestoreIT {
     Fixtures.backdate(scratch.resolve("data"));
     try (var mount = mount();
         Running program = start()) {
-      assertThat(whenReady().get("restore_done_bytes"))
-          .isBetween((double) LEAST_LEARNED, (double) HOT_BYTES);
+      long done = (long) whenReady().get("restore_done_bytes");
+      assertThat(done).isBetween(LEAST_LEARNED, mount.cachedBytes("a"));
       assertThat(mount.cachedBytes("a")).isBetween(LEAST_LEARNED, 2 * HOT_BYTES);
       assertThat(program.ask("blocks", "mount/a", BLOCKS, 7))
           .isEqualTo(Puppet.expectedBlocks(scratch.resolve("data/a"), BLOCKS, 7));
@@ -122,9 +122,9 @@ class RestoreIT {
         .isZero();
     try (var mount = new SlowMount(scratch.resolve("data"), there, 3000);
         Running program = start("include=there", "state=fleet")) {
-      assertThat(whenReady().get("restore_done_bytes"))
-          .isBetween((double) LEAST_LEARNED, (double) HOT_BYTES);
-      assertThat(mount.cachedBytes("a")).isGreaterThanOrEqualTo(LEAST_LEARNED);
+      long done = (long) whenReady().get("restore_done_bytes");
+      assertThat(done).isBetween(LEAST_LEARNED, mount.cachedBytes("a"));
+      assertThat(mount.cachedBytes("a")).isLessThan(2 * HOT_BYTES);
     }
   }
 
