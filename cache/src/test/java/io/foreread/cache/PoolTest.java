@@ -10,8 +10,8 @@ import java.time.Duration;
 import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
-import org.junit.jupiter.params.provider.ValueSource;
 
 /** The pool of descriptors, in the orders that seeds give its jobs. */
 class PoolTest {
@@ -55,8 +55,9 @@ class PoolTest {
   }
 
   @ParameterizedTest
-  @ValueSource(booleans = {false, true})
-  void pagesThatGoWhileTheMountIsMeasuredAreNoSignOfAChangeElsewhere(boolean measuring) {
+  @CsvSource({"false, 1, true", "true, 1, false", "false, 0, false"})
+  void pagesThatGoAreNoSignOfAChangeElsewhereWhileTheMountIsMeasuredOrTheirThreadIsUnknown(
+      boolean measuring, int thread, boolean changing) {
     var rig = new Rig(1, Rig.withPageCache(256), Rig.FILE_BLOCKS);
     KernelReads reads = rig.handle(0).kernelReads();
     CachedFile file = rig.handle(0).file;
@@ -65,10 +66,11 @@ class PoolTest {
     for (int read = 0; read < 8; read++) {
       long began = rig.scheduler.nanoTime();
       rig.scheduler.pass(Duration.ofMillis(20));
-      reads.sampled(Route.MAPPING, 0, (read % 4) * 20_000L, 1, began, rig.scheduler.nanoTime());
+      reads.sampled(
+          Route.MAPPING, thread, (read % 4) * 20_000L, 1, began, rig.scheduler.nanoTime());
     }
 
-    assertThat(file.isChanging()).isEqualTo(!measuring);
+    assertThat(file.isChanging()).isEqualTo(changing);
   }
 
   @ParameterizedTest

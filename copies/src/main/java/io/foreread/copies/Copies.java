@@ -155,11 +155,11 @@ public final class Copies implements LocalCopies {
    */
   public void stop(long deadlineNanos) {
     planner.stop(deadlineNanos);
-    store.runOnAll(CopyStore.Task.STOP);
+    store.stop();
   }
 
   /** Lets go of every file, after {@link #stop}. */
   public void close() {
-    store.runOnAll(CopyStore.Task.CLOSE);
+    store.close();
   }
 }

@@ -34,7 +34,7 @@ final class CopyJob implements Runnable {
     PAUSED,
     /** It has got nowhere, or could not write. */
     REFUSED,
-    /** The original has changed, or cannot be read. */
+    /** The original has changed. */
     HOPELESS
   }
 
@@ -79,6 +79,7 @@ final class CopyJob implements Runnable {
     if (visit == null) {
       return;
     }
+    CopyStore.Begun begun = null;
     try {
       Lender source = visit.lender();
       int rewrites = source.file.rewrites();
@@ -89,7 +90,7 @@ final class CopyJob implements Runnable {
         return;
       }
       String mountPoint = tools.host.origins().mountPointOf(original.path());
-      CopyStore.Begun begun =
+      begun =
           tools.store.draft(
               original.name(),
               CopyRecord.planned(
@@ -102,19 +103,30 @@ final class CopyJob implements Runnable {
         write(source, rewrites, begun);
       }
     } finally {
+      // The program may be waiting for the original to be closed, and must not wait for the cache's
+      // disk.
       ownFiles.endVisit(visit);
+      if (begun != null) {
+        end(begun);
+      }
     }
   }
 
   private void write(Lender source, int rewrites, CopyStore.Begun begun) {
+    CopyDraft draft = begun.draft();
+    try {
+      outcome =
+          draft.checkEarlierWork(piece, () -> calledOff)
+              ? fill(source, rewrites, draft)
+              : Outcome.PAUSED;
+    } catch (IOException e) {
+      draft.abandon();
+      begun.keeper().failed(e);
+    }
+  }
+
+  private void end(CopyStore.Begun begun) {
     try (CopyDraft draft = begun.draft()) {
-      try {
-        draft.checkEarlierWork(piece);
-        outcome = fill(source, rewrites, draft);
-      } catch (IOException e) {
-        draft.abandon();
-        throw e;
-      }
       if (outcome == Outcome.PUBLISHED) {
         draft.publish();
       } else if (outcome == Outcome.HOPELESS) {
@@ -133,12 +145,11 @@ final class CopyJob implements Runnable {
     try {
       for (written = draft.written(); written < size; written = draft.written()) {
         int length = (int) Math.min(CopyRecord.PIECE, size - written);
-        if (!await(lead, length, draft)) {
+        if (!await(lead, length, draft) || !read(source.descriptor, length)) {
           return written > begunAt || calledOff ? Outcome.PAUSED : Outcome.REFUSED;
         }
         // Each piece is vouched for, since a later draft may go on from any of them.
-        if (!read(source.descriptor, length)
-            || !source.file.isUnwrittenSince(rewrites)
+        if (!source.file.isUnwrittenSince(rewrites)
             || !source.descriptor.hasStamp(original.stamp())
             || draft.isDropped()) {
           return Outcome.HOPELESS;

@@ -98,6 +98,9 @@ final class CopyPlanner {
         while (bestFirst.putIfAbsent(key, candidate) != null) {
           key = Math.nextUp(key);
         }
+        if (bestFirst.size() > AT_ONCE + 1) {
+          bestFirst.pollLastEntry();
+        }
       }
     }
     plannedAt = now;

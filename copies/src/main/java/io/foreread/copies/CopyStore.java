@@ -119,8 +119,8 @@ public final class CopyStore {
     }
     Signal check = copy.awaitedCheck();
     if (check != null) {
-      found.keeper.checkSoon();
-      return scheduler.await(check, checkNanos)
+      return found.keeper.checkSoon()
+          && scheduler.await(check, checkNanos)
           && run(found.keeper, Task.OPEN, copy)
           && copy.tryBorrow();
     }
@@ -197,6 +197,22 @@ public final class CopyStore {
     CLOSE
   }
 
+  /** Makes this stop a clean one. */
+  void stop() {
+    for (FolderKeeper keeper : keepers) {
+      keeper.stop();
+    }
+    runOnAll(Task.STOP);
+  }
+
+  /** Lets go of all folders for good. */
+  void close() {
+    for (FolderKeeper keeper : keepers) {
+      keeper.folder.end();
+    }
+    runOnAll(Task.CLOSE);
+  }
+
   void runOnAll(Task task) {
     for (FolderKeeper keeper : keepers) {
       run(keeper, task, null);
@@ -226,10 +242,11 @@ public final class CopyStore {
         } else if (task == Task.GIVE_BACK_DESCRIPTORS) {
           keeper.folder.giveBackDescriptors();
         } else if (task == Task.STOP) {
-          keeper.stop();
           keeper.folder.keepUp(false);
           keeper.folder.stop();
-        } else {
+        }
+        // A closing is left out while an earlier errand is overdue, so each looks for it.
+        if (keeper.folder.hasEnded()) {
           keeper.folder.close();
         }
       } catch (IOException e) {

@@ -57,6 +57,7 @@ final class MappedCopies extends SingleJob {
   private final Set<Mapping> ofOriginals = ConcurrentHashMap.newKeySet();
   private final SystemCalls calls = new SystemCalls();
   private volatile long lookedAt;
+  private volatile boolean stopped;
 
   MappedCopies(Scheduler scheduler) {
     super(scheduler);
@@ -155,12 +156,14 @@ final class MappedCopies extends SingleJob {
   }
 
   private @Nullable Copy forget(long address) {
-    Mapping mapping = byAddress.isEmpty() ? null : byAddress.remove(address);
+    Mapping mapping = byAddress.get(address);
     if (mapping == null) {
       return null;
     }
     synchronized (mapping) {
+      // It stays listed until now, so that every unmapping waits for a move that is under way.
       mapping.unmapped = true;
+      byAddress.remove(address, mapping);
       ofOriginals.remove(mapping);
       return mapping.copy;
     }
@@ -168,6 +171,7 @@ final class MappedCopies extends SingleJob {
 
   /** Ends all moving, since no unmapping will be told of any more. */
   void stop() {
+    stopped = true;
     for (Mapping mapping : byAddress.values()) {
       forget(mapping.address);
     }
@@ -215,6 +219,7 @@ final class MappedCopies extends SingleJob {
     }
     synchronized (mapping) {
       if (!mapping.unmapped
+          && !stopped
           && KillSwitch.cause == null
           && mapping.file.use.isStillValid()
           && calls.make(

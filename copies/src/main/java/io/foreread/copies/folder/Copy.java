@@ -3,6 +3,7 @@ package io.foreread.copies.folder;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.disks.queue.Signal;
+import io.foreread.disks.store.PrivateFiles;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.channels.FileChannel;
@@ -131,6 +132,22 @@ public final class Copy {
   /** Null unless it must be checked first. */
   public @Nullable Signal awaitedCheck() {
     return awaitedCheck;
+  }
+
+  /**
+   * Drops it if a fault comes of its files having gone, and tells whether it does. Other faults may
+   * pass.
+   */
+  boolean dropIfLost(IOException fault) {
+    boolean lost = !dataFile.toFile().exists() || !recordFile.toFile().exists();
+    if (lost) {
+      drop(PrivateFiles.causeOf(fault));
+    }
+    return lost;
+  }
+
+  boolean isOnLoan() {
+    return loans.get() > 0;
   }
 
   boolean isOpen() {

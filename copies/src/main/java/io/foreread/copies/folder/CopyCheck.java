@@ -77,11 +77,8 @@ final class CopyCheck implements Closeable {
     return !damaged && sound < record.done();
   }
 
-  /** Checks all that is left, and returns how many bytes from the start are right. */
-  long toTheEnd(ByteBuffer piece) {
-    while (step(piece)) {
-      // Each step is one piece.
-    }
+  /** How many bytes from the start have been found right. */
+  long soundBytes() {
     return sound;
   }
 

@@ -8,6 +8,7 @@ import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
 import java.nio.file.LinkOption;
 import java.nio.file.StandardOpenOption;
+import java.util.function.BooleanSupplier;
 
 /**
  * A copy that is being written, from its start to its end. Its record counts only bytes that are on
@@ -53,14 +54,23 @@ public final class CopyDraft implements Closeable {
     }
   }
 
-  /** Goes back to the first wrong piece, if the earlier work may have been damaged since. */
-  public void checkEarlierWork(ByteBuffer piece) throws IOException {
+  /**
+   * Goes back to the first wrong piece, if the earlier work may have been damaged since. If it is
+   * called off, it returns false and the draft must be closed.
+   */
+  public boolean checkEarlierWork(ByteBuffer piece, BooleanSupplier calledOff) throws IOException {
     if (written > 0 && !folder.isSealed(copy, record)) {
       try (var check = new CopyCheck(copy, record)) {
-        written = check.toTheEnd(piece);
+        while (check.step(piece)) {
+          if (calledOff.getAsBoolean()) {
+            return false;
+          }
+        }
+        written = check.soundBytes();
       }
       sync();
     }
+    return true;
   }
 
   /** Where the next piece begins. */

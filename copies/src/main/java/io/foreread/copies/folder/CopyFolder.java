@@ -11,11 +11,13 @@ import io.foreread.disks.store.Space;
 import io.foreread.disks.store.StoreSettings;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.Iterator;
 import java.util.LinkedHashSet;
@@ -38,7 +40,7 @@ import org.jspecify.annotations.Nullable;
 @SuppressWarnings("try") // A lock is used by being held.
 public final class CopyFolder implements CopyDraft.Home {
   /** More are closed again, since their descriptors come out of the program's allowance. */
-  private static final int MAX_OPEN = 128;
+  private static final int MAX_OPEN = 1024;
 
   /** One that has not been borrowed in so many rounds of upkeep is closed. */
   private static final int IDLE_LOOKS = 10;
@@ -58,10 +60,16 @@ public final class CopyFolder implements CopyDraft.Home {
   private final Consumer<String> warn;
   private final CopyIndex index;
   private final Set<Copy> open = new LinkedHashSet<>();
+
+  /** Those whose lock this process holds, even if their files have gone. */
+  private final Set<Copy> held = new HashSet<>();
+
   private final AtomicLong rejected = new AtomicLong();
   private @Nullable FolderLocks locks;
   private @Nullable Path running;
+  private boolean runningIsOnDisk;
   private boolean stopped;
+  private volatile boolean ended;
 
   /** {@code diskSize} is as in {@link StoreSettings}. */
   public CopyFolder(
@@ -121,8 +129,11 @@ public final class CopyFolder implements CopyDraft.Home {
 
   /** Takes the turn, with the index up to date. The folder is made if it is missing. */
   private FileLock takeTurn(boolean lists) throws IOException {
-    if (locks != null && !locks.isInPlace()) {
+    if (ended || (locks != null && !locks.isInPlace())) {
       close();
+    }
+    if (ended) {
+      throw new IOException("the agent has been detached");
     }
     if (locks == null) {
       Files.createDirectories(directory);
@@ -148,6 +159,11 @@ public final class CopyFolder implements CopyDraft.Home {
       return;
     }
     try (FileLock turn = takeTurn(lists)) {
+      for (Copy copy : new ArrayList<>(held)) {
+        if (index.named(copy.name) != copy) {
+          rest(copy);
+        }
+      }
       for (Copy copy : index.all()) {
         copy.idleLooks = copy.borrowed ? 0 : copy.idleLooks + 1;
         copy.borrowed = false;
@@ -170,6 +186,9 @@ public final class CopyFolder implements CopyDraft.Home {
     copy.rest();
     if (!copy.isOpen()) {
       open.remove(copy);
+    }
+    if (copy.inUse == null) {
+      held.remove(copy);
     }
   }
 
@@ -215,17 +234,33 @@ public final class CopyFolder implements CopyDraft.Home {
       CopyRecord record = hold(copy);
       if (record != null && !isSealed(copy, record)) {
         copy.awaitedCheck = new Signal();
-      } else if (record != null) {
-        if (open.size() >= MAX_OPEN) {
-          rest(open.iterator().next());
-        }
+      } else if (record != null && hasRoomToOpen()) {
         copy.write(record.used(0, scheduler.wallNanos()));
         copy.open(record.seal().changed());
         open.add(copy);
       }
     } catch (IOException e) {
-      copy.drop(PrivateFiles.causeOf(e));
+      if (!copy.dropIfLost(e)) {
+        throw e;
+      }
     }
+  }
+
+  /**
+   * Closes an idle copy if need be, or else the newest, so that a loop over too many keeps most of
+   * them open.
+   */
+  private boolean hasRoomToOpen() throws IOException {
+    Copy chosen = null;
+    for (Copy copy : open.size() < MAX_OPEN ? List.<Copy>of() : open) {
+      if (!copy.isOnLoan() && (chosen == null || chosen.borrowed)) {
+        chosen = copy;
+      }
+    }
+    if (chosen != null) {
+      rest(chosen);
+    }
+    return open.size() < MAX_OPEN;
   }
 
   /** Keeps other processes from removing a whole copy, and returns its record as it now is. */
@@ -235,6 +270,9 @@ public final class CopyFolder implements CopyDraft.Home {
     }
     noteRunning();
     copy.inUse = copy.inUse != null ? copy.inUse : requireNonNull(locks).tryLock(copy.name, true);
+    if (copy.inUse != null) {
+      held.add(copy);
+    }
     index.reread(copy);
     return copy.inUse != null && copy.isWhole() ? copy.record : null;
   }
@@ -244,10 +282,24 @@ public final class CopyFolder implements CopyDraft.Home {
       String name =
           HexFormat.of().toHexDigits((scheduler.wallNanos() * 31 + scheduler.nanoTime()) << 2)
               + "0".repeat(16);
-      // The lock lasts until its file is closed.
+      Path mark = folder.resolve(name + CopyIndex.RUNNING);
+      files.createFile(mark);
+      // The lock lasts until its file is closed. Nobody sees the mark without it, since the turn is
+      // held.
       requireNonNull(locks).tryLock(name, false);
-      running = folder.resolve(name + CopyIndex.RUNNING);
-      files.createFile(running);
+      running = mark;
+      runningIsOnDisk = false;
+    }
+  }
+
+  /** The mark of a process that writes must outlast a power cut. */
+  private void noteWriting() throws IOException {
+    noteRunning();
+    if (!runningIsOnDisk) {
+      try (var entries = FileChannel.open(folder)) {
+        entries.force(true);
+      }
+      runningIsOnDisk = true;
     }
   }
 
@@ -288,7 +340,9 @@ public final class CopyFolder implements CopyDraft.Home {
   public boolean verify(Copy copy, ByteBuffer piece) throws IOException {
     try (CopyCheck check = beginCheck(copy)) {
       if (check != null) {
-        check.toTheEnd(piece);
+        while (check.step(piece)) {
+          // Each step is one piece.
+        }
         checked(check);
       }
       return check == null || !check.foundDamage();
@@ -368,7 +422,7 @@ public final class CopyFolder implements CopyDraft.Home {
   public synchronized @Nullable CopyDraft draft(String name, CopyRecord planned)
       throws IOException {
     try (FileLock turn = takeTurn(false)) {
-      noteRunning();
+      noteWriting();
       Copy copy = index.named(name);
       FileLock lock =
           (copy == null ? makeRoomFor(planned) : copy.dropped == null)
@@ -432,6 +486,15 @@ public final class CopyFolder implements CopyDraft.Home {
       Files.deleteIfExists(running);
       running = null;
     }
+  }
+
+  /** From now on, whoever would use the folder closes it instead. It does not wait. */
+  public void end() {
+    ended = true;
+  }
+
+  public boolean hasEnded() {
+    return ended;
   }
 
   /** Lets go of the folder, until it is next needed. */

@@ -6,6 +6,7 @@ import io.foreread.disks.store.CopyLedger;
 import io.foreread.disks.store.PrivateFiles;
 import java.io.IOException;
 import java.nio.channels.FileLock;
+import java.nio.file.DirectoryIteratorException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -82,6 +83,8 @@ final class CopyIndex {
           stale.addAll(unowned == null ? List.of() : List.of(file));
         }
       }
+    } catch (DirectoryIteratorException e) {
+      throw new IOException(e.getCause());
     }
     long bytes = takeIn(names);
     boolean unclean = found == null || !stale.isEmpty();
@@ -111,7 +114,6 @@ final class CopyIndex {
   private long takeIn(Set<String> names) throws IOException {
     for (Copy copy : byName.values()) {
       if (!names.contains(copy.name)) {
-        copy.rest();
         forget(copy);
       }
     }

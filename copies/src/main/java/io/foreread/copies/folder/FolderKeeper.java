@@ -69,10 +69,11 @@ public final class FolderKeeper {
     checker.startIfDue();
   }
 
-  /** Has the checks made that somebody waits for. */
-  public void checkSoon() {
+  /** Has the checks made that somebody waits for, and tells whether they will be. */
+  public boolean checkSoon() {
     checker.wanted = true;
     checker.startIfDue();
+    return !stopped;
   }
 
   /** Whether it has neither failed lately nor stopped answering. */
@@ -86,7 +87,7 @@ public final class FolderKeeper {
   /** Only the first of a series of faults is reported. */
   public void failed(IOException fault) {
     long now = scheduler.nanoTime();
-    if (failedAt == 0 || now - failedAt > 4 * RETRY_NANOS) {
+    if (!stopped && (failedAt == 0 || now - failedAt > 4 * RETRY_NANOS)) {
       warn.accept(
           "cache directory "
               + folder.directory()
@@ -96,8 +97,21 @@ public final class FolderKeeper {
     failedAt = now | 1;
   }
 
+  /** Ends the upkeep, and the waiting for checks. */
   public void stop() {
     stopped = true;
+    for (Copy copy : folder.all()) {
+      Signal awaited = copy.awaitedCheck;
+      if (awaited != null) {
+        awaited.raise();
+      }
+    }
+  }
+
+  private void failedOn(Copy copy, IOException fault) {
+    if (!copy.dropIfLost(fault)) {
+      failed(fault);
+    }
   }
 
   private final class Upkeep extends SingleJob {
@@ -174,7 +188,7 @@ public final class FolderKeeper {
       try {
         folder.verify(copy, piece());
       } catch (IOException e) {
-        copy.drop(PrivateFiles.causeOf(e));
+        failedOn(copy, e);
       }
     }
 
@@ -195,7 +209,7 @@ public final class FolderKeeper {
           }
         }
       } catch (IOException e) {
-        requireNonNull(copy).drop(PrivateFiles.causeOf(e));
+        failedOn(requireNonNull(copy), e);
       }
     }
 

@@ -1,6 +1,7 @@
 package io.foreread.copies.folder;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIOException;
 
 import io.foreread.disks.queue.Job;
 import io.foreread.disks.queue.Scheduler;
@@ -173,7 +174,10 @@ class CopyFolderTest {
     rot(copy, 2 * PIECE + 1);
     reopen();
     try (CopyDraft draft = draft(NAME, 5, 1)) {
-      draft.checkEarlierWork(piece);
+      assertThat(draft.checkEarlierWork(piece, () -> true)).isFalse();
+    }
+    try (CopyDraft draft = draft(NAME, 5, 1)) {
+      assertThat(draft.checkEarlierWork(piece, () -> false)).isTrue();
       assertThat(draft.written()).isEqualTo(2 * PIECE);
       append(draft, 3);
       draft.publish();
@@ -193,6 +197,54 @@ class CopyFolderTest {
     assertThat(folder.all())
         .extracting(copy -> copy.name)
         .containsExactlyInAnyOrder("1".repeat(32), "3".repeat(32), NAME);
+  }
+
+  @Test
+  void aFaultThatMayPassCostsNoCopy() throws IOException {
+    Copy copy = publish(NAME, 1, 1);
+    Path ledger = copy.dataFile.resolveSibling("ledger.foreread");
+    Files.delete(ledger);
+    Files.createDirectory(ledger);
+    assertThatIOException().isThrownBy(() -> folder.open(copy));
+    Files.delete(ledger);
+    assertThat(folder.verify(copy, piece)).isTrue();
+    folder.open(copy);
+    assertThat(copy.tryBorrow()).isTrue();
+  }
+
+  @Test
+  void aCopyThatIsDeletedByHandWhileInUseCanBeMadeAgainOnceItIsLetGo() throws IOException {
+    Copy copy = publish(NAME, 1, 1);
+    folder.open(copy);
+    copy.mapped();
+    Files.delete(copy.dataFile);
+    Files.delete(copy.recordFile);
+    folder.keepUp(true);
+    assertThat(draft(NAME, 1, 1)).isNull();
+    copy.unmapped();
+    folder.keepUp(false);
+    assertThat(publish(NAME, 1, 1).isWhole()).isTrue();
+  }
+
+  @Test
+  void aDraftThatOutlivesADetachDoesNotOpenTheFolderAgain() throws IOException {
+    CopyDraft draft = draft(NAME, 2, 1);
+    append(draft, 1);
+    folder.end();
+    folder.close();
+    assertThatIOException().isThrownBy(draft::close);
+    assertThat(folder.all()).isEmpty();
+  }
+
+  @Test
+  void nobodyWaitsForACheckOnceTheKeeperHasStopped() throws IOException {
+    publish(NAME, 1, 1);
+    reopen();
+    folder.open(folder.named(NAME));
+    var keeper = new FolderKeeper(folder, clock, ByteBuffer::allocateDirect, warnings::add);
+    keeper.stop();
+    assertThat(folder.named(NAME).awaitedCheck().isRaised()).isTrue();
+    assertThat(keeper.checkSoon()).isFalse();
   }
 
   private Path withSamples() throws IOException {
