@@ -115,12 +115,14 @@ public final class Startup implements AgentEntry {
       }
       return any || mount == null;
     }
-    return detach(running, messages);
+    running.detach(messages);
+    running = null;
+    freeMemory();
+    return true;
   }
 
-  private static boolean detach(Agent agent, Messages messages) throws InterruptedException {
-    agent.detach(messages);
-    running = null;
+  /** No frame of this thread may still refer to the agent. */
+  private static void freeMemory() throws InterruptedException {
     // Memory is freed only once the collector has shown that no read can still be using it.
     boolean freed = false;
     for (int attempt = 0; attempt < 3 && !freed; attempt++) {
@@ -130,7 +132,6 @@ public final class Startup implements AgentEntry {
     if (!freed) {
       AgentThread.of("reclaim", Startup::reclaimLater).start();
     }
-    return true;
   }
 
   private static void reclaimLater() {

@@ -12,6 +12,7 @@ import picocli.CommandLine.Command;
     subcommands = {
       Demo.class,
       WholePrograms.class,
+      Servers.class,
       Simulated.class,
       Sampling.class,
       Micro.class,

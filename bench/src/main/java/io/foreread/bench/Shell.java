@@ -93,15 +93,22 @@ final class Shell {
       Path partial = parent.resolve("partial");
       run("rm", "-rf", partial);
       Program.named(program).build(Files.createDirectories(partial));
-      // The agent keeps out of folders that have changed in the last minutes.
-      try (Stream<Path> built = Files.walk(partial)) {
-        for (Path each : built.toList()) {
-          Files.setLastModifiedTime(each, FileTime.from(Instant.now().minus(Duration.ofDays(1))));
-        }
-      }
+      settle(partial);
       Files.move(partial, data);
-      run("sync", "--file-system", data);
     }
     return data;
+  }
+
+  /**
+   * Writes new data out, and makes it look a day old: the agent keeps out of folders that have
+   * changed in the last minutes.
+   */
+  static void settle(Path data) throws IOException {
+    try (Stream<Path> built = Files.walk(data)) {
+      for (Path each : built.toList()) {
+        Files.setLastModifiedTime(each, FileTime.from(Instant.now().minus(Duration.ofDays(1))));
+      }
+    }
+    run("sync", "--file-system", data);
   }
 }

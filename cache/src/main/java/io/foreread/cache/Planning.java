@@ -93,6 +93,7 @@ final class Planning implements Runnable {
             core.files(),
             core.ownFiles(),
             core.quiet(),
+            listings,
             host.origins(),
             targets,
             schedulers,

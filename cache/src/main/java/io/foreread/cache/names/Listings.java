@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Controls;
+import io.foreread.cache.file.ListedNames;
 import io.foreread.cache.file.Names;
 import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.QuietFolders;
@@ -12,7 +13,6 @@ import io.foreread.disks.queue.Scheduler;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * Each folder on the way must pass the same test, and be neither a link nor an automount. All of it
  * happens only in {@link QuietFolders}.
  */
-public final class Listings implements Predicate<String> {
+public final class Listings implements ListedNames {
   /** A name that was deleted so shortly before may be remembered as missing. */
   private static final long VALID_NANOS = 10_000_000_000L;
 
@@ -93,6 +93,15 @@ public final class Listings implements Predicate<String> {
     }
     Listing listing = list(folder, Order.LISTED, null);
     return listing != null && listing.has(nameOf(path)) && quiet.mayTouch(path);
+  }
+
+  @Override
+  public boolean lacks(String path) {
+    String folder = QuietFolders.folderOf(path);
+    Listing listing = peek(folder);
+    return listing != null
+        ? listing.whole && !listing.has(nameOf(path))
+        : folder.length() > 1 && lacks(folder);
   }
 
   private boolean isSound(String path, Folder folder) {

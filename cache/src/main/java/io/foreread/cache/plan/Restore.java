@@ -6,6 +6,7 @@ import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.FileVersion;
+import io.foreread.cache.file.ListedNames;
 import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.OwnFiles;
 import io.foreread.cache.file.QuietFolders;
@@ -46,6 +47,7 @@ public final class Restore {
       FileTable files,
       OwnFiles ownFiles,
       QuietFolders quiet,
+      ListedNames listed,
       Origins origins,
       Targets targets,
       FetchSchedulers schedulers,
@@ -59,6 +61,7 @@ public final class Restore {
             files,
             ownFiles,
             quiet,
+            listed,
             origins,
             targets,
             schedulers,

@@ -7,6 +7,7 @@ import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.FileVersion;
+import io.foreread.cache.file.ListedNames;
 import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.OwnFiles;
 import io.foreread.cache.file.QuietFolders;
@@ -35,6 +36,7 @@ final class WishJob implements Job, WishedPages.Owner {
       FileTable files,
       OwnFiles ownFiles,
       QuietFolders quiet,
+      ListedNames listed,
       Origins origins,
       Targets targets,
       FetchSchedulers schedulers,
@@ -174,6 +176,10 @@ final class WishJob implements Job, WishedPages.Owner {
   }
 
   private @Nullable CachedFile visit() {
+    if (!wish.whole && !tools.listed.test(wish.path)) {
+      gone = tools.listed.lacks(wish.path);
+      return null;
+    }
     OwnFiles.Visit begun = begin();
     if (begun != null && mount.opensKeepPages() == null) {
       begun = tools.origins.clientOf(wish.path) == null ? begun : reopenedIfPagesStay(begun);

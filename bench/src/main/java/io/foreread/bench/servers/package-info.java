@@ -1,0 +1,2 @@
+/** Real servers, their data and their clients. */
+package io.foreread.bench.servers;
