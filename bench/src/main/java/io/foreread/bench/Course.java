@@ -54,7 +54,7 @@ final class Course {
   /** The end of the first second with such a rate; NaN if there is none. */
   double reaches(double rate) {
     for (double from = readyAt; from + 1 <= endedAt; from += 0.25) {
-      if (rate(from, from + 1) >= rate) {
+      if (rate > 0 && rate(from, from + 1) >= rate) {
         return from + 1;
       }
     }

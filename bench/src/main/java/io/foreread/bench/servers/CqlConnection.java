@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.BufferedInputStream;
 import java.io.BufferedOutputStream;
+import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.Closeable;
 import java.io.DataInputStream;
@@ -22,6 +23,9 @@ final class CqlConnection implements Closeable {
   private static final int STARTUP = 1;
   private static final int PREPARE = 9;
   private static final int EXECUTE = 10;
+
+  /** The flag, in the first four bytes of a reply, for warnings before its body. */
+  private static final int WARNED = 8 << 16;
 
   private final Socket socket;
   private final DataInputStream in;
@@ -77,9 +81,13 @@ final class CqlConnection implements Closeable {
     out.writeInt(body.size());
     body.writeTo(out);
     out.flush();
-    in.skipNBytes(4);
+    boolean warned = (in.readInt() & WARNED) != 0;
     int answer = in.readByte();
-    byte[] reply = in.readNBytes(in.readInt());
+    var frame = new DataInputStream(new ByteArrayInputStream(in.readNBytes(in.readInt())));
+    for (int warnings = warned ? frame.readShort() : 0; warnings > 0; warnings--) {
+      frame.skipNBytes(frame.readUnsignedShort());
+    }
+    byte[] reply = frame.readAllBytes();
     if (answer == ERROR) {
       throw new IOException(
           "Cassandra says: " + new String(reply, 6, ByteBuffer.wrap(reply).getShort(4), UTF_8));
