@@ -93,7 +93,7 @@ final class ServerTrial {
     try (Stream<Path> tree = Files.walk(home.resolve("slow/data"))) {
       return server.heapMebibytes()
           + OVERHEAD_MEBIBYTES
-          + (int) (tree.mapToLong(file -> file.toFile().length()).sum() / 4 >> 20);
+          + (int) (tree.mapToLong(file -> file.toFile().length()).sum() / (4 << 20));
     }
   }
 

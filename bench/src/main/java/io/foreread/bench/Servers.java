@@ -115,10 +115,9 @@ final class Servers implements Callable<Integer> {
             new Scenario[] {Scenario.PLAIN, Scenario.RESTORE},
             new Scenario[] {Scenario.FIRST, Scenario.LEARNED},
             new Scenario[] {Scenario.FILLING, Scenario.WARM})) {
-      Path scratch = Shell.fresh("scratch");
-      for (int day = 1;
-          day <= (wanted.contains(pair[1]) ? 2 : wanted.contains(pair[0]) ? 1 : 0);
-          day++) {
+      int days = wanted.contains(pair[1]) ? 2 : wanted.contains(pair[0]) ? 1 : 0;
+      Path scratch = Shell.fresh("scratch-" + nameOf(pair[0]));
+      for (int day = 1; day <= days; day++) {
         Scenario scenario = pair[day - 1];
         results.put(
             nameOf(scenario),

@@ -297,7 +297,11 @@ final class NativeSampler {
 
   private void look(Followed each, long now) {
     NativeThread thread = each.thread;
-    Seen source = sourceOf(thread.look(proc), now);
+    int number = thread.look(proc);
+    if (number >= 0 && (thread.position != each.position || sources.get(number) != each.source)) {
+      forgetIfReused(number);
+    }
+    Seen source = sourceOf(number, now);
     long position = source != null && thread.locate(proc) ? thread.position : -1;
     boolean same = position >= 0 && position == each.position && source == each.source;
     if (!same && each.position >= 0 && each.source.timed < TIMED_READS) {
@@ -332,6 +336,16 @@ final class NativeSampler {
     thread.lookedAt = now;
   }
 
+  /** A program that opens a file for each query gives one number to many files. */
+  private void forgetIfReused(int number) {
+    Seen source = sources.get(number);
+    if (source != null && source.file != null && !source.file.isStillOpen()) {
+      passOn();
+      close(source);
+      sources.remove(number);
+    }
+  }
+
   private void keepUp(long now) {
     long before = processReads;
     processReads = !followed.isEmpty() && proc.read("/proc/self/io") ? proc.number(5) : -1;
@@ -342,9 +356,7 @@ final class NativeSampler {
       long share = before < 0 || processReads < 0 ? 0 : (processReads - before) / followed.size();
       boolean spared = countSaving(each.source, reads < 0 ? share : reads, each.waited);
       each.waited = 0;
-      if (reads < 0
-          || each.source.reads == null
-          || (now - each.thread.waitedAt > FOLLOW_NANOS && !spared)) {
+      if (reads < 0 || (now - each.thread.waitedAt > FOLLOW_NANOS && !spared)) {
         each.thread.release();
         all.remove();
       }

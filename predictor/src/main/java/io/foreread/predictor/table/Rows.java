@@ -8,9 +8,10 @@ import java.util.function.IntFunction;
 /**
  * The table's storage: fixed-size rows of primitives, found by key.
  *
- * <p>Rows and buckets both grow from the front of their buffers (linear hashing splits one bucket
- * for each new row), so memory is touched only as it is needed and no insertion rehashes the whole.
- * Once full, a clock hand cools rows until it finds a cold one to reuse. Not thread-safe.
+ * <p>Rows and buckets grow together, a slab at a time (linear hashing splits one bucket for each
+ * new row), so no insertion rehashes the whole. Memory is not even reserved before it is needed: a
+ * server that calls {@code mlockall} would make all of it resident. Once full, a clock hand cools
+ * rows until it finds a cold one to reuse. Not thread-safe.
  */
 final class Rows {
   static final int ABSENT = -1;
@@ -32,11 +33,15 @@ final class Rows {
   private static final int LINK_BYTES = 13;
   private static final int CONTEXT = 12;
 
+  /** A slab has so many rows, and then as many buckets: under a megabyte by default. */
+  private static final int SLAB_ROWS = 1 << 14;
+
   private final int branchFactor;
   private final int rowBytes;
   private int capacity;
-  private final ByteBuffer rows;
-  private final ByteBuffer buckets;
+  private final IntFunction<ByteBuffer> memory;
+  private final int slabRows;
+  private final ByteBuffer[] slabs;
   private int size;
   private int bucketCount = 1;
   private int hand;
@@ -46,9 +51,11 @@ final class Rows {
     this.rowBytes = LINKS + branchFactor * LINK_BYTES;
     this.capacity =
         (int) Math.max(1, Math.min(bytes, Integer.MAX_VALUE) / bytesPerRow(branchFactor));
-    this.rows = memory.apply(capacity * rowBytes).order(ByteOrder.nativeOrder());
-    this.buckets = memory.apply(capacity * Integer.BYTES).order(ByteOrder.nativeOrder());
-    buckets.putInt(0, ABSENT);
+    this.memory = memory;
+    this.slabRows = Math.min(capacity, SLAB_ROWS);
+    this.slabs = new ByteBuffer[(capacity - 1) / SLAB_ROWS + 1];
+    addSlab();
+    setHead(0, ABSENT);
   }
 
   /** A row with its bucket. */
@@ -75,7 +82,7 @@ final class Rows {
   }
 
   int find(long key) {
-    int row = buckets.getInt(bucketOf(key));
+    int row = headOf(bucketOf(key));
     while (row != ABSENT && key(row) != key) {
       row = next(row);
     }
@@ -88,9 +95,9 @@ final class Rows {
       splitBucket();
     }
     int row = size < capacity ? size++ : dropColdest();
-    rows.putLong(row * rowBytes, key);
-    rows.put(row * rowBytes + HEAT, (byte) 0);
-    rows.put(row * rowBytes + PARTS, (byte) 0);
+    slabOf(row).putLong(startOf(row), key);
+    slabOf(row).put(startOf(row) + HEAT, (byte) 0);
+    slabOf(row).put(startOf(row) + PARTS, (byte) 0);
     for (int branch = 0; branch < branchFactor; branch++) {
       link(row, branch, BlockKey.NONE, 0);
     }
@@ -99,7 +106,7 @@ final class Rows {
   }
 
   long key(int row) {
-    return rows.getLong(row * rowBytes);
+    return slabOf(row).getLong(startOf(row));
   }
 
   int heat(int row) {
@@ -128,66 +135,94 @@ final class Rows {
   }
 
   private int flagsOf(int row) {
-    return rows.get(row * rowBytes + HEAT);
+    return slabOf(row).get(startOf(row) + HEAT);
   }
 
   private void setFlags(int row, int flags) {
-    rows.put(row * rowBytes + HEAT, (byte) flags);
+    slabOf(row).put(startOf(row) + HEAT, (byte) flags);
   }
 
   /** Zero if they are not known. */
   int parts(int row) {
-    return Byte.toUnsignedInt(rows.get(row * rowBytes + PARTS));
+    return Byte.toUnsignedInt(slabOf(row).get(startOf(row) + PARTS));
   }
 
   void addParts(int row, int parts) {
-    rows.put(row * rowBytes + PARTS, (byte) (parts(row) | parts));
+    slabOf(row).put(startOf(row) + PARTS, (byte) (parts(row) | parts));
   }
 
   long successor(int row, int branch) {
-    return rows.getLong(linkAt(row, branch));
+    return slabOf(row).getLong(linkAt(row, branch));
   }
 
   float weight(int row, int branch) {
-    return rows.getFloat(linkAt(row, branch) + Long.BYTES);
+    return slabOf(row).getFloat(linkAt(row, branch) + Long.BYTES);
   }
 
   void link(int row, int branch, long successor, float weight) {
-    rows.putLong(linkAt(row, branch), successor).putFloat(linkAt(row, branch) + Long.BYTES, weight);
+    slabOf(row)
+        .putLong(linkAt(row, branch), successor)
+        .putFloat(linkAt(row, branch) + Long.BYTES, weight);
   }
 
   byte context(int row, int branch) {
-    return rows.get(linkAt(row, branch) + CONTEXT);
+    return slabOf(row).get(linkAt(row, branch) + CONTEXT);
   }
 
   void context(int row, int branch, byte context) {
-    rows.put(linkAt(row, branch) + CONTEXT, context);
+    slabOf(row).put(linkAt(row, branch) + CONTEXT, context);
+  }
+
+  /** Adds the slab of the next bucket. */
+  private void addSlab() {
+    slabs[bucketCount / SLAB_ROWS] =
+        memory.apply(slabRows * (rowBytes + Integer.BYTES)).order(ByteOrder.nativeOrder());
+  }
+
+  private ByteBuffer slabOf(int number) {
+    return slabs[number / SLAB_ROWS];
+  }
+
+  private int startOf(int row) {
+    return row % SLAB_ROWS * rowBytes;
+  }
+
+  private int headOf(int bucket) {
+    return slabOf(bucket).getInt(slabRows * rowBytes + bucket % SLAB_ROWS * Integer.BYTES);
+  }
+
+  private void setHead(int bucket, int row) {
+    slabOf(bucket).putInt(slabRows * rowBytes + bucket % SLAB_ROWS * Integer.BYTES, row);
   }
 
   private int linkAt(int row, int branch) {
-    return row * rowBytes + LINKS + branch * LINK_BYTES;
+    return startOf(row) + LINKS + branch * LINK_BYTES;
   }
 
   private int next(int row) {
-    return rows.getInt(row * rowBytes + NEXT);
+    return slabOf(row).getInt(startOf(row) + NEXT);
   }
 
   private int bucketOf(long key) {
     int half = Integer.highestOneBit(bucketCount);
     int bucket = (int) BlockKey.mix(key) & (2 * half - 1);
-    return (bucket < bucketCount ? bucket : bucket - half) * Integer.BYTES;
+    return bucket < bucketCount ? bucket : bucket - half;
   }
 
   private void chain(int row) {
     int bucket = bucketOf(key(row));
-    rows.putInt(row * rowBytes + NEXT, buckets.getInt(bucket));
-    buckets.putInt(bucket, row);
+    slabOf(row).putInt(startOf(row) + NEXT, headOf(bucket));
+    setHead(bucket, row);
   }
 
   private void splitBucket() {
-    int split = (bucketCount - Integer.highestOneBit(bucketCount)) * Integer.BYTES;
-    int row = buckets.getInt(split);
-    buckets.putInt(split, ABSENT).putInt(bucketCount++ * Integer.BYTES, ABSENT);
+    int split = bucketCount - Integer.highestOneBit(bucketCount);
+    if (bucketCount % SLAB_ROWS == 0) {
+      addSlab();
+    }
+    int row = headOf(split);
+    setHead(split, ABSENT);
+    setHead(bucketCount++, ABSENT);
     while (row != ABSENT) {
       int following = next(row);
       chain(row);
@@ -203,14 +238,14 @@ final class Rows {
     int cold = hand;
     hand = (hand + 1) % capacity;
     int bucket = bucketOf(key(cold));
-    int before = buckets.getInt(bucket);
+    int before = headOf(bucket);
     if (before == cold) {
-      buckets.putInt(bucket, next(cold));
+      setHead(bucket, next(cold));
     } else {
       while (next(before) != cold) {
         before = next(before);
       }
-      rows.putInt(before * rowBytes + NEXT, next(cold));
+      slabOf(before).putInt(startOf(before) + NEXT, next(cold));
     }
     return cold;
   }
