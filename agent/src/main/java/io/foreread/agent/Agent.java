@@ -261,16 +261,24 @@ final class Agent {
     Throwable failure = KillSwitch.cause();
     if (failure != null && !failureReported.getAndSet(true)) {
       cache.stop();
-      StackTraceElement[] trace = failure.getStackTrace();
+
       messages.accept(
           failure instanceof SecurityException
               ? "passing all reads through, since the security manager refuses the agent: "
                   + failure.getMessage()
-              : "passing all reads through after an internal error: "
-                  + failure
-                  + (trace.length > 0 ? " at " + trace[0] : ""));
+              : "passing all reads through after an internal error: " + failure + placeOf(failure));
       KillSwitch.forgetCause();
     }
+  }
+
+  /** Where it was thrown; a check for null says nothing, so its caller stands for it. */
+  private static String placeOf(Throwable failure) {
+    for (StackTraceElement frame : failure.getStackTrace()) {
+      if (!frame.getClassName().equals("java.util.Objects")) {
+        return " at " + frame;
+      }
+    }
+    return "";
   }
 
   /** Saves what is worth keeping. Reads are served to the last, since other exit hooks may read. */

@@ -73,6 +73,10 @@ public final class Sampler implements Runnable {
     var mappings = new MappingSampler(cache, included, process.files(), filter, parts);
     var natives = new NativeSampler(cache, included, proc);
     try {
+      if (!(mappings.isPossible() && natives.isPossible()) && !process.room().hasRoom()) {
+        // The program has just taken the last descriptors, which says nothing about /proc.
+        return;
+      }
       if (!begun) {
         begun = true;
         complainUnless(mappings.isPossible(), natives.isPossible());
