@@ -7,7 +7,6 @@ import io.foreread.disks.queue.Signal;
 import io.foreread.disks.store.CopyLedger;
 import io.foreread.disks.store.LocalStoreFile;
 import io.foreread.disks.store.PrivateFiles;
-import io.foreread.disks.store.Space;
 import io.foreread.disks.store.StoreSettings;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -19,11 +18,9 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.HexFormat;
-import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -45,16 +42,12 @@ public final class CopyFolder implements CopyDraft.Home {
   /** One that has not been borrowed in so many rounds of upkeep is closed. */
   private static final int IDLE_LOOKS = 10;
 
-  /** A copy pushes out only those that are this many times colder for their size. */
-  private static final int EVICTION_MARGIN = 2;
-
   /** The use of a copy that stays mapped is written down this often. */
   private static final long USE_NANOS = 3600_000_000_000L;
 
   private final Path directory;
-  private final Path blocks;
   private final Path folder;
-  private final long diskSize;
+  private final CopyRoom room;
   private final PrivateFiles files;
   private final Scheduler scheduler;
   private final Consumer<String> warn;
@@ -79,13 +72,13 @@ public final class CopyFolder implements CopyDraft.Home {
       Scheduler scheduler,
       Consumer<String> warn) {
     this.directory = directory;
-    this.blocks = LocalStoreFile.pathIn(directory, files);
+    Path blocks = LocalStoreFile.pathIn(directory, files);
     this.folder = CopyLedger.folderBeside(blocks);
-    this.diskSize = diskSize;
     this.files = files;
     this.scheduler = scheduler;
     this.warn = warn;
     this.index = new CopyIndex(folder, files, scheduler);
+    this.room = new CopyRoom(directory, blocks, diskSize, index);
   }
 
   public Path directory() {
@@ -349,70 +342,19 @@ public final class CopyFolder implements CopyDraft.Home {
     }
   }
 
-  /**
-   * What the copies may take: all that the blocks do not use, and up to half of the directory even
-   * if they do. A sixteenth is always the blocks'.
-   */
+  /** As {@link CopyRoom#capacity}. */
   public synchronized long capacity() throws IOException {
-    Files.createDirectories(directory);
-    long stored = blocks.toFile().length();
-    long spare =
-        Space.spare(directory.toFile().getUsableSpace(), directory.toFile().getTotalSpace());
-    long bound = Space.bound(diskSize, spare, stored + bytes());
-    long onDisk = 0;
-    for (Copy copy : index.all()) {
-      CopyRecord record = copy.record;
-      onDisk += copy.footprint - (record == null ? 0 : record.size() - record.done());
-    }
-    return Math.min(onDisk + spare, bound - Math.min(stored + bound / 16, bound / 2));
+    return room.capacity();
   }
 
-  /** A size that was not set moves with the free space, and binds nobody exactly. */
   @Override
   public boolean isWithinBound() {
-    return diskSize == StoreSettings.SHARE_OF_FREE_SPACE
-        || blocks.toFile().length() + bytes() + Space.marginOf(diskSize) <= diskSize;
+    return room.isWithinBound();
   }
 
-  /**
-   * The heat of the copies that would have to go for a new one; infinite if that is not worth it.
-   */
+  /** As {@link CopyRoom#costOfRoom}. */
   public synchronized double costOfRoom(CopyRecord planned) throws IOException {
-    List<Copy> victims = victimsFor(planned);
-    double heat = victims == null ? Double.POSITIVE_INFINITY : 0;
-    for (Copy victim : victims == null ? List.<Copy>of() : victims) {
-      heat += 1 + requireNonNull(victim.record).heatAt(planned.usedAt());
-    }
-    return heat;
-  }
-
-  private @Nullable List<Copy> victimsFor(CopyRecord planned) throws IOException {
-    long missing = bytes() + planned.footprint() - capacity();
-    missing = index.all().size() >= CopyIndex.MAX_COPIES ? Math.max(1, missing) : missing;
-    var coldestFirst = new TreeMap<Double, List<Copy>>();
-    for (Copy copy : missing > 0 ? index.all() : List.<Copy>of()) {
-      CopyRecord record = copy.record();
-      if (record != null && copy.inUse == null) {
-        coldestFirst
-            .computeIfAbsent(densityOf(record, planned.usedAt()), density -> new ArrayList<>())
-            .add(copy);
-      }
-    }
-    var victims = new ArrayList<Copy>();
-    for (List<Copy> alike :
-        coldestFirst.headMap(densityOf(planned, planned.usedAt()) / EVICTION_MARGIN).values()) {
-      for (Iterator<Copy> each = alike.iterator(); each.hasNext() && missing > 0; ) {
-        Copy copy = each.next();
-        FileLock unused = requireNonNull(locks).tryLock(copy.name, false);
-        FolderLocks.release(unused);
-        missing -= unused != null && victims.add(copy) ? copy.footprint : 0;
-      }
-    }
-    return missing > 0 ? null : victims;
-  }
-
-  private static double densityOf(CopyRecord record, long now) {
-    return record.heatAt(now) / (double) record.footprint();
+    return room.costOfRoom(planned, locks);
   }
 
   /**
@@ -447,12 +389,12 @@ public final class CopyFolder implements CopyDraft.Home {
   }
 
   private boolean makeRoomFor(CopyRecord planned) throws IOException {
-    List<Copy> victims = victimsFor(planned);
-    boolean room = victims != null;
+    List<Copy> victims = room.victimsFor(planned, locks);
+    boolean made = victims != null;
     for (Copy victim : victims == null ? List.<Copy>of() : victims) {
-      room &= index.remove(victim, requireNonNull(locks));
+      made &= index.remove(victim, requireNonNull(locks));
     }
-    return room;
+    return made;
   }
 
   @Override
