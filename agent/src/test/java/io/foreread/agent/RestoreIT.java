@@ -96,17 +96,6 @@ class RestoreIT {
   }
 
   @Test
-  void theGapsBetweenDenselyReadPagesAreRestoredToo() throws Exception {
-    learn("blocks mount/a " + 5 * BLOCKS + " 7");
-    try (var mount = mount();
-        Running program = start("fill=on")) {
-      assertThat(whenReady().get("origin_bytes_total", "fill")).isPositive();
-      assertThat(mount.cachedBytes("a")).isGreaterThan(7 * HOT_BYTES);
-      assertThat(mount.cachedBytes("b")).isZero();
-    }
-  }
-
-  @Test
   void aShortToolThatSharesTheStateFetchesNextToNothing() throws Exception {
     learn("blocks mount/a " + 3 * BLOCKS + " 7");
     try (var mount = mount()) {

@@ -87,7 +87,7 @@ final class MountRestore implements WishJob.Mount {
       return false;
     }
     var wish = new Wish(path, false);
-    wish.lastPass = plan.learnedPasses() - 1;
+    wish.lastPass = plan.passes() - 1;
     next.add(wish);
     advance();
     return true;

@@ -80,7 +80,7 @@ public final class Restore {
     if (!tools.settings().prefetch()) {
       return;
     }
-    tools.plan().divide(familiar, tools.settings().fill());
+    tools.plan().divide(familiar);
     List<String> paths = tools.plan().pages.paths();
     Collections.sort(paths);
     var byVolume = new HashMap<Volume, List<String>>();

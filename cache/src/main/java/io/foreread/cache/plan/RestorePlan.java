@@ -21,11 +21,9 @@ public final class RestorePlan {
   private volatile int[] bounds = {HotPages.RANKS, 1};
 
   private final AtomicLong namedBytes = new AtomicLong();
-  private final AtomicLong filledBytes = new AtomicLong();
   private volatile long mostBytes = Long.MAX_VALUE;
   private volatile double rampNanos = Tuning.RESTORE_RAMP_NANOS;
   private volatile boolean fits = true;
-  private volatile boolean fillsGaps;
 
   public RestorePlan(HotPages pages, Room room, RestoreProgress progress) {
     this.pages = pages;
@@ -78,11 +76,8 @@ public final class RestorePlan {
     namedBytes.set(0);
   }
 
-  /**
-   * Cuts the hot set into passes. {@code familiar} says that this program has used it before, and
-   * {@code mayFill} that other pages than those may be fetched.
-   */
-  void divide(boolean familiar, boolean mayFill) {
+  /** Cuts the hot set into passes. {@code familiar} says that this program has used it before. */
+  void divide(boolean familiar) {
     rampNanos = Tuning.RESTORE_RAMP_NANOS * (familiar ? 1 : Tuning.STRANGERS_DELAY);
     long all = pages.bytesFrom(1);
     long wanted = Math.min(all, roomBytes());
@@ -101,41 +96,15 @@ public final class RestorePlan {
       }
     }
     bounds = passes == 0 ? bounds : Arrays.copyOf(cuts, passes + 1);
-    fillsGaps = mayFill && fits && passes > 0;
     planAtMost(wanted);
   }
 
   int passes() {
-    return learnedPasses() + (fillsGaps ? 1 : 0);
-  }
-
-  int learnedPasses() {
     return bounds.length - 1;
-  }
-
-  /**
-   * Whether a wish is in the last pass, which fetches what lies between pages that were read
-   * densely.
-   */
-  boolean isFillingGaps(Wish wish) {
-    return !wish.whole && fillsGaps && wish.pass == learnedPasses();
-  }
-
-  /**
-   * Whether a file's gaps may be filled. They must push nothing out, so all such files must fit
-   * whole, with room to spare.
-   */
-  boolean admitGapsOf(long size) {
-    boolean fitting = 2 * (filledBytes.addAndGet(size) + pages.bytesFrom(1)) <= spareBytes();
-    filledBytes.addAndGet(fitting ? 0 : -size);
-    return fitting;
   }
 
   /** The next pages of a wish's present pass, or null. */
   HotPages.@Nullable Piece nextOf(Wish wish, long gap, long longest) {
-    if (isFillingGaps(wish)) {
-      return pages.next(wish.path, wish.position, 1, HotPages.RANKS, gap, longest);
-    }
     int[] cuts = bounds;
     return wish.pass + 1 >= cuts.length
         ? null

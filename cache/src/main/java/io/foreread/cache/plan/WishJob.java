@@ -127,7 +127,7 @@ final class WishJob implements Job, WishedPages.Owner {
               ? new HotPages.Piece(wish.position, wish.position + Tuning.LONGEST_PIECE, 1)
               : tools.plan.nextOf(wish, 0, Tuning.LONGEST_PIECE);
       long began = tools.scheduler.nanoTime();
-      if (piece == null || piece.from() >= size || tools.plan.isFillingGaps(wish)) {
+      if (piece == null || piece.from() >= size) {
         wish.pass++;
         wish.position = 0;
       } else if (!wish.whole && !mount.hasCredit()) {

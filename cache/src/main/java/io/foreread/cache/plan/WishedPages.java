@@ -5,7 +5,6 @@ import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Volume;
 import io.foreread.predictor.table.HotPages;
-import org.jspecify.annotations.Nullable;
 
 /** The offer of a {@link Wish}, while its file is open. */
 final class WishedPages extends Offer {
@@ -19,9 +18,6 @@ final class WishedPages extends Offer {
     /** It must not wait. */
     void withdrawn();
   }
-
-  /** The search for dense pieces gives a file up after so many in a row that are not. */
-  private static final int MOST_SPARSE_PIECES = 64;
 
   private final Wish wish;
   private final RestorePlan plan;
@@ -95,9 +91,7 @@ final class WishedPages extends Offer {
       HotPages.Piece piece =
           wish.whole
               ? new HotPages.Piece(wish.position, wish.plannedBytes, 1)
-              : plan.isFillingGaps(wish)
-                  ? nextDensePiece()
-                  : plan.nextOf(wish, gap, Tuning.LONGEST_PIECE);
+              : plan.nextOf(wish, gap, Tuning.LONGEST_PIECE);
       if (piece != null && piece.from() < Math.min(piece.to(), version.size)) {
         next = piece.from();
         end = Math.min(version.size, piece.to());
@@ -106,35 +100,6 @@ final class WishedPages extends Offer {
       }
     }
     return false;
-  }
-
-  /**
-   * The next piece in which this run will probably read enough between the learned pages to pay for
-   * all of it.
-   */
-  private HotPages.@Nullable Piece nextDensePiece() {
-    if (wish.position == 0 && !plan.admitGapsOf(version.size)) {
-      return null;
-    }
-    Volume volume = version.file.volume;
-    double sparedByEach =
-        Tuning.LEAST_NOVELTY
-            * volume.payback.trust(volume.clock())
-            * Math.max(volume.missNanos(), volume.device.gauge().latency())
-            / volume.waiting.threads();
-    for (int tried = 0; tried < MOST_SPARSE_PIECES; tried++) {
-      HotPages.Piece piece = plan.nextOf(wish, Tuning.LONGEST_PIECE, Tuning.LONGEST_PIECE);
-      if (piece == null) {
-        break;
-      }
-      long bytes = piece.to() - piece.from();
-      if (Price.readsToCome(piece.reads()) * sparedByEach
-          >= Price.ofRange(volume, bytes, false) + plan.room.costOf(version, bytes)) {
-        return piece;
-      }
-      wish.position = piece.to();
-    }
-    return null;
   }
 
   /**
@@ -164,7 +129,7 @@ final class WishedPages extends Offer {
 
   @Override
   Cause cause() {
-    return wish.whole ? Cause.HINT : plan.isFillingGaps(wish) ? Cause.FILL : Cause.TABLE;
+    return wish.whole ? Cause.HINT : Cause.TABLE;
   }
 
   @Override
