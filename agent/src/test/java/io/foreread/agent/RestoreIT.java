@@ -178,7 +178,6 @@ class RestoreIT {
 
   @Test
   void probesAreToldOfTheProgressAndTheTimeoutEndsTheirWait() throws Exception {
-
     try (var mount = mount();
         Running program = start("preload=mount", "max-rate=1m", "ready-timeout=1h")) {
       Fixtures.eventually(

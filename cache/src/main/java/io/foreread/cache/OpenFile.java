@@ -204,7 +204,6 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
    * @return the number of bytes, which is positive, or {@link #NOT_SERVED}
    */
   public int read(long position, @Nullable Object into, int index, int length) {
-
     if (file.readByKernel) {
       file.readByKernel = false;
     }
@@ -238,7 +237,6 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
    */
   public long beforeOwnRead(long position, long length) {
     if (position >= 0 && isWatched()) {
-
       long arrived = scheduler.nanoTime();
       Planning ready = requireNonNull(planning);
       ready.modes.probePages(file, position);

@@ -160,7 +160,6 @@ public final class TableKeeper extends SingleJob {
 
     @Override
     public void finish() {
-
       done.raise();
     }
   }

@@ -103,7 +103,6 @@ final class Watcher {
     boolean sampled = trail.route.isSampled();
     long from = position;
     if (sampled) {
-
       boolean forward =
           position >= trail.end && trail.end >= 0 && position <= furthestUnseen(trail);
       trail.forwardSamples = forward ? Math.min(RUN_OF_SAMPLES, trail.forwardSamples + 1) : 0;

@@ -39,7 +39,6 @@ public final class Copies implements LocalCopies {
   private final ByteBuffer sink;
 
   public Copies(ReadCache cache, CacheHost host, PrivateFiles files) {
-
     this.host = host;
     this.store = new CopyStore(cache.settings(), files, host);
     this.tools = new CopyJob.Tools(cache, host, store, writtenBytes);
@@ -99,7 +98,6 @@ public final class Copies implements LocalCopies {
 
   @Override
   public boolean fetch(String path, long from, long to) {
-
     for (CopyStore.Found found : store.of(path)) {
       if (store.borrow(found, CHECK_NANOS)) {
         try {

@@ -27,7 +27,6 @@ public record Report(
     @Nullable Result plain,
     List<Table> more,
     @Nullable String recommendation) {
-
   public String text() {
     var text =
         new StringBuilder(

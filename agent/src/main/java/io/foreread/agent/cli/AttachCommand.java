@@ -25,7 +25,6 @@ final class AttachCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-
     if (pid == null) {
       return TargetJvm.list();
     }

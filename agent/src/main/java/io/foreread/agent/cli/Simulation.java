@@ -33,7 +33,6 @@ record Simulation(
     DeviceType directories,
     long thinkNanos,
     @Nullable Integer cacheBlocks) {
-
   /**
    * What the kernel of a small server has to spare, of which the agent takes a quarter by default.
    */

@@ -320,7 +320,6 @@ final class NativeSampler {
       each.waited += now - began;
       thread.waitedAt = now;
       if (reads.isEngaged()) {
-
         waitedAt = now;
         samples.add(new Sample(reads, thread.id, same ? -1 : position, thread.length, began, now));
       }
@@ -393,7 +392,6 @@ final class NativeSampler {
   }
 
   private static void close(Seen source) {
-
     if (source.handle != null) {
       source.handle.close();
     }

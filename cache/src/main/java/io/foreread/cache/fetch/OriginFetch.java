@@ -65,7 +65,6 @@ final class OriginFetch extends Fetch {
 
   @Override
   void add(Frame frame, int slot) {
-
     if (frames.isEmpty() || frame.block() < firstBlock) {
       firstBlock = frame.block();
       frames.add(0, frame);

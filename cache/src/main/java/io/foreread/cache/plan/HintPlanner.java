@@ -83,7 +83,6 @@ final class HintPlanner extends SingleJob {
 
   @Override
   public void transfer() {
-
     PrefetchTarget target = targets.of(false);
     int withdrawn = hints.withdrawals();
     HintLists.Upcoming upcoming =

@@ -85,7 +85,6 @@ public final class Offers {
 
   /** Begins to follow a scan. Null if there are too many. */
   public @Nullable Scan beginScan(FileVersion version, long start, long position) {
-
     // Its beginning alone is not worth restoring, and would only upset the kernel's read-ahead.
     hotPages.disregard(version.path, Math.max(0, start - Tuning.USUAL_READ_AHEAD), position);
     return scans.begin(version, start, position, scheduler.nanoTime());

@@ -14,7 +14,6 @@ import org.jspecify.annotations.Nullable;
  */
 public record Survey(
     int blockSize, long fileBytes, long blocks, long reread, long damaged, boolean inUse) {
-
   /** Reads the header and the summaries, and with {@code check} every block too. */
   public static Survey of(StoreFile file, boolean check, LongConsumer progress) throws IOException {
     ByteBuffer summary = ByteBuffer.allocate(Layout.MAX_SUMMARY);
