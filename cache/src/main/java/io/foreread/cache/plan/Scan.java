@@ -165,8 +165,9 @@ public final class Scan extends Offer {
         && pace > 0
         && !volume.traits.wantsOrder()
         && (double) (now - movedAt)
-            > volume.device.gauge().nanosUnderLoad(volume.readAheadBytes) + (double) lead / pace) {
-      // It has stopped, or it would have read all that it has by now.
+            > volume.device.gauge().nanosUnderLoad(volume.readAheadBytes)
+                + (double) (next - reading) / pace) {
+      // It has stopped, or it would have ended its latest read, and read all that it has, by now.
       return 0;
     }
     // A pool needs a lead of many times the length, which no run could be trusted to go.

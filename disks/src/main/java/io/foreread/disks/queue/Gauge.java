@@ -86,10 +86,14 @@ public final class Gauge {
    * none.
    */
   public double missNanos() {
-    // If large reads are quicker, the small ones were made under a load that has passed.
-    return smallNanos.samples() == 0 || largeNanos.samples() == 0
-        ? Math.max(smallNanos.value(), largeNanos.value())
-        : Math.min(smallNanos.value(), largeNanos.value());
+    // A large request may find its pages on their way already, and then seems quicker than any
+    // read.
+    double large = largeNanos.samples() == 0 ? 0 : Math.max(largeNanos.value(), leastNanos);
+    // If large reads are quicker all the same, the small ones were made under a load that has
+    // passed.
+    return smallNanos.samples() == 0 || large == 0
+        ? Math.max(smallNanos.value(), large)
+        : Math.min(smallNanos.value(), large);
   }
 
   /** What the quickest of them take, and so one that waits behind none of the program's either. */
