@@ -15,12 +15,14 @@ import io.foreread.cache.plan.Offers;
 import io.foreread.cache.plan.Planner;
 import io.foreread.cache.plan.Restore;
 import io.foreread.cache.plan.RestorePlan;
+import io.foreread.cache.plan.RestoreTools;
 import io.foreread.cache.plan.Room;
 import io.foreread.cache.plan.Targets;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.predictor.forecast.RecentBlocks;
 import io.foreread.predictor.table.SuccessorTable;
 import java.nio.ByteBuffer;
+import java.util.concurrent.atomic.AtomicReference;
 
 /** All that only a program needs whose reads stall. One on quick storage never loads it. */
 final class Planning implements Runnable {
@@ -88,18 +90,20 @@ final class Planning implements Runnable {
     }
     restore =
         new Restore(
-            settings,
-            plan,
-            core.files(),
-            core.ownFiles(),
-            core.quiet(),
-            listings,
-            host.origins(),
-            targets,
-            schedulers,
-            engagement,
-            scheduler,
-            sink);
+            new RestoreTools(
+                settings,
+                plan,
+                core.files(),
+                core.ownFiles(),
+                core.quiet(),
+                listings,
+                host.origins(),
+                targets,
+                schedulers,
+                engagement,
+                scheduler,
+                sink,
+                new AtomicReference<>()));
     offers = new Offers(settings, targets, table.hotPages(), room, schedulers, restore, scheduler);
     upkeep = new HotSetUpkeep(table, known, core.restoring().application(), scheduler);
     room.measured(host.origins().pageCacheRoom());

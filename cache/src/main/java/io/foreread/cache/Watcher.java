@@ -397,8 +397,9 @@ final class Watcher {
           && !room.isShort()
           && trail.route != Route.NATIVE
           && file.volume.measuring == null
-          && !file.volume.traits.openDropsPages()) {
-        file.seemsToChange();
+          && !file.volume.traits.openDropsPages()
+          && file.lostWarmPages()) {
+        offers.changedElsewhere(version);
       }
     }
     known.lose(version, position, end);

@@ -216,6 +216,12 @@ public final class Tuning {
    */
   public static final long LONGEST_PIECE = 1 << 20;
 
+  /**
+   * A file is restored whole if that takes at most this many times as long as its learned pages
+   * would. Today's new reads then gain too.
+   */
+  public static final int WHOLE_FILE_MARGIN = 2;
+
   /** Enough files at once that the link is busy while some are being opened. */
   public static final int RESTORED_AT_ONCE = 12;
 

@@ -197,9 +197,29 @@ public final class CachedFile {
   }
 
   /**
-   * Says that its stamp is fresh, or that it has lost pages which eviction would not have taken.
+   * Says that it seems to have lost pages which eviction would not have taken. A reader that waits
+   * for a processor looks the same, so the stamp must agree, where there is one to ask. Tells
+   * whether that shows another host's change.
    */
-  public void seemsToChange() {
+  public boolean lostWarmPages() {
+    Lender lender = written ? null : borrow();
+    if (lender == null) {
+      seemsToChange();
+      return false;
+    }
+    boolean changed;
+    try {
+      changed = !lender.descriptor.hasStamp(seen);
+    } finally {
+      lender.giveBack();
+    }
+    if (changed) {
+      seemsToChange();
+    }
+    return changed;
+  }
+
+  private void seemsToChange() {
     changedAt = scheduler.nanoTime() | 1;
   }
 

@@ -143,6 +143,12 @@ public final class Volume {
     return runsWaitAt(now) ? 1 : idle ? 0 : device.gauge().busyShare();
   }
 
+  /** Whether the program's own reads leave most of it unused. */
+  public boolean isRoomy(long now) {
+    return !runsWaitAt(now - Tuning.IDLE_NANOS)
+        && device.gauge().busyShare() < Tuning.AWAITED_SHARE;
+  }
+
   /** Gives up what has been measured of it, and concluded. */
   public void forget() {
     traits = MountTraits.UNMEASURED;

@@ -22,7 +22,7 @@ final class MountRestore implements WishJob.Mount {
   private static final int MAX_WAITING = 8192;
 
   private final Volume volume;
-  private final WishJob.Tools tools;
+  private final RestoreTools tools;
   private final RestorePlan plan;
   private final ArrayDeque<Wish> next = new ArrayDeque<>();
   private final Map<String, Wish> awaitingOpen = new HashMap<>();
@@ -45,7 +45,7 @@ final class MountRestore implements WishJob.Mount {
   /** Only the scheduler's thread writes it. */
   private volatile double spentNanos;
 
-  MountRestore(Volume volume, WishJob.Tools tools) {
+  MountRestore(Volume volume, RestoreTools tools) {
     this.volume = volume;
     this.tools = tools;
     this.plan = tools.plan();
@@ -82,12 +82,13 @@ final class MountRestore implements WishJob.Mount {
     }
   }
 
-  synchronized boolean passAgain(String path) {
-    if (starting || next.size() >= MAX_WAITING) {
+  synchronized boolean passAgain(String path, boolean withThisRuns) {
+    if (starting || next.size() >= MAX_WAITING || (withThisRuns && jobOn(path) != null)) {
       return false;
     }
     var wish = new Wish(path, false);
-    wish.lastPass = plan.passes() - 1;
+    wish.withThisRuns = withThisRuns;
+    wish.lastPass = withThisRuns ? 0 : plan.passes() - 1;
     next.add(wish);
     advance();
     return true;

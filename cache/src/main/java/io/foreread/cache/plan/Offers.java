@@ -142,7 +142,7 @@ public final class Offers {
       Learned known = learnedOf(version);
       restore.stalledOn(version);
       if (!known.passed && hotPages.familiarity.knownShare() > 0.5) {
-        known.passed = restore.passAgain(version);
+        known.passed = restore.passAgain(version, false);
       }
       if (settings.fill()) {
         known.dense.stalledAt(position);
@@ -176,6 +176,16 @@ public final class Offers {
     Learned known = learned.get(version);
     if (known != null && !known.dense.standing.get()) {
       learned.remove(version);
+    }
+  }
+
+  /**
+   * Says that another host's change has cost a file all its pages, so that there is room for those
+   * that were hot.
+   */
+  public void changedElsewhere(FileVersion version) {
+    if (settings.prefetch()) {
+      restore.passAgain(version, true);
     }
   }
 

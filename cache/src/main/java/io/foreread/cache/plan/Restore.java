@@ -2,17 +2,8 @@ package io.foreread.cache.plan;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.cache.base.CacheSettings;
-import io.foreread.cache.file.CachedFile;
-import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.FileVersion;
-import io.foreread.cache.file.ListedNames;
-import io.foreread.cache.file.Origins;
-import io.foreread.cache.file.OwnFiles;
-import io.foreread.cache.file.QuietFolders;
 import io.foreread.cache.file.Volume;
-import io.foreread.disks.queue.Scheduler;
-import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
@@ -20,8 +11,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.Consumer;
 
 /**
  * Fetches at the start, before the program has opened anything: the files that the operator has
@@ -29,7 +18,7 @@ import java.util.function.Consumer;
  * through each mount's {@link FetchScheduler}, and so gives way to the program.
  */
 public final class Restore {
-  private final WishJob.Tools tools;
+  private final RestoreTools tools;
   private final AtomicLong turns = new AtomicLong();
 
   /** Bounded as the volumes are. */
@@ -37,38 +26,8 @@ public final class Restore {
 
   private volatile boolean stopped;
 
-  /**
-   * {@code engage} readies a file's mount for fetching, and {@code sink} takes a byte that nobody
-   * looks at.
-   */
-  public Restore(
-      CacheSettings settings,
-      RestorePlan plan,
-      FileTable files,
-      OwnFiles ownFiles,
-      QuietFolders quiet,
-      ListedNames listed,
-      Origins origins,
-      Targets targets,
-      FetchSchedulers schedulers,
-      Consumer<CachedFile> engage,
-      Scheduler scheduler,
-      ByteBuffer sink) {
-    this.tools =
-        new WishJob.Tools(
-            settings,
-            plan,
-            files,
-            ownFiles,
-            quiet,
-            listed,
-            origins,
-            targets,
-            schedulers,
-            engage,
-            scheduler,
-            sink,
-            new AtomicReference<>());
+  public Restore(RestoreTools tools) {
+    this.tools = tools;
   }
 
   public void readFrom(LocalCopies copies) {
@@ -132,8 +91,8 @@ public final class Restore {
   /**
    * Has a file's learned pages fetched once more, unless the mount's restore is still under way.
    */
-  boolean passAgain(FileVersion version) {
-    return !stopped && mountOf(version.file.volume).passAgain(version.path);
+  boolean passAgain(FileVersion version, boolean withThisRuns) {
+    return !stopped && mountOf(version.file.volume).passAgain(version.path, withThisRuns);
   }
 
   private MountRestore mountOf(Volume volume) {

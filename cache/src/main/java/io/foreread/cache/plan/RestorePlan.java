@@ -6,6 +6,8 @@ import io.foreread.cache.file.Volume;
 import io.foreread.predictor.table.Familiarity;
 import io.foreread.predictor.table.HotPages;
 import java.util.Arrays;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
@@ -24,6 +26,11 @@ public final class RestorePlan {
   private volatile long mostBytes = Long.MAX_VALUE;
   private volatile double rampNanos = Tuning.RESTORE_RAMP_NANOS;
   private volatile boolean fits = true;
+
+  /** The learned files that are restored whole, and their bytes with those of the hot set. */
+  private final Set<String> wholeFiles = ConcurrentHashMap.newKeySet();
+
+  private final AtomicLong learnedBytes = new AtomicLong();
 
   public RestorePlan(HotPages pages, Room room, RestoreProgress progress) {
     this.pages = pages;
@@ -96,7 +103,22 @@ public final class RestorePlan {
       }
     }
     bounds = passes == 0 ? bounds : Arrays.copyOf(cuts, passes + 1);
+    learnedBytes.set(wanted);
     planAtMost(wanted);
+  }
+
+  /**
+   * Whether there is room for all of a learned file beside the hot set. If so, that room is taken.
+   */
+  boolean admitsWhole(String path, long size) {
+    if (!wholeFiles.contains(path)
+        && !progress.hasEnded()
+        && learnedBytes.get() + size <= spareBytes()) {
+      wholeFiles.add(path);
+      learnedBytes.addAndGet(size);
+      planAtMost(size);
+    }
+    return !progress.hasEnded() && wholeFiles.contains(path);
   }
 
   int passes() {
@@ -106,6 +128,9 @@ public final class RestorePlan {
   /** The next pages of a wish's present pass, or null. */
   HotPages.@Nullable Piece nextOf(Wish wish, long gap, long longest) {
     int[] cuts = bounds;
+    if (wish.withThisRuns) {
+      return pages.next(wish.path, wish.position, 0, HotPages.RANKS, gap, longest);
+    }
     return wish.pass + 1 >= cuts.length
         ? null
         : pages.next(wish.path, wish.position, cuts[wish.pass + 1], cuts[wish.pass], gap, longest);

@@ -19,6 +19,11 @@ final class Wish {
   int lastPass;
   long position;
 
+  /**
+   * Whether it is one pass, for the pages that this run has read twice as well as the learned ones.
+   */
+  boolean withThisRuns;
+
   /** Any thread may set it. */
   volatile boolean cancelled;
 

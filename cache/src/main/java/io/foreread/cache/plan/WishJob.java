@@ -2,26 +2,17 @@ package io.foreread.cache.plan;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.CachedFile;
-import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.FileVersion;
-import io.foreread.cache.file.ListedNames;
-import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.OwnFiles;
-import io.foreread.cache.file.QuietFolders;
 import io.foreread.cache.file.SlownessDetector;
 import io.foreread.cache.file.Volume;
 import io.foreread.disks.queue.Job;
-import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
 import io.foreread.predictor.table.HotPages;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,21 +20,6 @@ import org.jspecify.annotations.Nullable;
  * it.
  */
 final class WishJob implements Job, WishedPages.Owner {
-  /** What all of them share. {@code engage} readies a file's mount for fetching. */
-  record Tools(
-      CacheSettings settings,
-      RestorePlan plan,
-      FileTable files,
-      OwnFiles ownFiles,
-      QuietFolders quiet,
-      ListedNames listed,
-      Origins origins,
-      Targets targets,
-      FetchSchedulers schedulers,
-      Consumer<CachedFile> engage,
-      Scheduler scheduler,
-      ByteBuffer sink,
-      AtomicReference<@Nullable LocalCopies> copies) {}
 
   /** The mount's side of the work. */
   interface Mount {
@@ -64,7 +40,7 @@ final class WishJob implements Job, WishedPages.Owner {
 
   private final Volume volume;
   private final Mount mount;
-  private final Tools tools;
+  private final RestoreTools tools;
 
   /** The opening and the offer. Whichever ends last has the file closed. */
   private final AtomicInteger parts = new AtomicInteger(1);
@@ -74,7 +50,7 @@ final class WishJob implements Job, WishedPages.Owner {
   private volatile boolean calledOff;
   private volatile boolean gone;
 
-  WishJob(Wish wish, Volume volume, Mount mount, Tools tools) {
+  WishJob(Wish wish, Volume volume, Mount mount, RestoreTools tools) {
     this.wish = wish;
     this.volume = volume;
     this.mount = mount;
@@ -83,11 +59,11 @@ final class WishJob implements Job, WishedPages.Owner {
 
   @Override
   public void transfer() {
-    while (!wish.whole && !wish.isMet() && tools.plan.nextOf(wish, 0, 1) == null) {
+    while (!wish.whole && !wish.isMet() && tools.plan().nextOf(wish, 0, 1) == null) {
       wish.pass++;
       wish.position = 0;
     }
-    LocalCopies copies = tools.copies.get();
+    LocalCopies copies = tools.copies().get();
     if (copies != null && !wish.isMet()) {
       fetchFrom(copies, copies.sizeOf(wish.path));
     }
@@ -96,19 +72,19 @@ final class WishJob implements Job, WishedPages.Owner {
       return;
     }
     if (wish.whole && wish.plannedBytes == 0) {
-      wish.plannedBytes = tools.plan.admit(version.size);
+      wish.plannedBytes = tools.plan().admit(version.size);
     }
     var pages =
         new WishedPages(
             version,
             wish,
-            tools.plan,
-            tools.targets.of(version.watched),
+            tools.plan(),
+            tools.targets().of(version.watched),
             this,
-            tools.settings.fill());
+            tools.settings().fill());
     offer = pages;
     parts.incrementAndGet();
-    if (calledOff || !tools.schedulers.offer(pages)) {
+    if (calledOff || !tools.schedulers().offer(pages)) {
       parts.decrementAndGet();
     }
   }
@@ -119,19 +95,19 @@ final class WishJob implements Job, WishedPages.Owner {
    */
   private void fetchFrom(LocalCopies copies, long size) {
     if (size > 0 && wish.whole && wish.plannedBytes == 0) {
-      wish.plannedBytes = tools.plan.admit(size);
+      wish.plannedBytes = tools.plan().admit(size);
     }
-    while (size > 0 && !wish.isMet() && !calledOff && !tools.plan.isFull()) {
+    while (size > 0 && !wish.isMet() && !calledOff && !tools.plan().isFull()) {
       HotPages.Piece piece =
           wish.whole
               ? new HotPages.Piece(wish.position, wish.position + Tuning.LONGEST_PIECE, 1)
-              : tools.plan.nextOf(wish, 0, Tuning.LONGEST_PIECE);
-      long began = tools.scheduler.nanoTime();
+              : tools.plan().nextOf(wish, 0, Tuning.LONGEST_PIECE);
+      long began = tools.scheduler().nanoTime();
       if (piece == null || piece.from() >= size) {
         wish.pass++;
         wish.position = 0;
       } else if (!wish.whole && !mount.hasCredit()) {
-        tools.scheduler.await(new Signal(), (long) Tuning.LATENESS_NANOS);
+        tools.scheduler().await(new Signal(), (long) Tuning.LATENESS_NANOS);
       } else if (copies.fetch(wish.path, piece.from(), piece.to())) {
         wish.position = Math.min(size, piece.to());
         mount.fetched(
@@ -140,7 +116,7 @@ final class WishJob implements Job, WishedPages.Owner {
                 ? 0
                 : Math.min(
                     volume.costOf(wish.position - piece.from()),
-                    (double) (tools.scheduler.nanoTime() - began)));
+                    (double) (tools.scheduler().nanoTime() - began)));
       } else {
         return;
       }
@@ -148,7 +124,7 @@ final class WishJob implements Job, WishedPages.Owner {
   }
 
   private @Nullable FileVersion open() {
-    CachedFile file = tools.files.find(wish.path);
+    CachedFile file = tools.files().find(wish.path);
     if (file == null || !file.isReadByProgram()) {
       file = mayOpen() ? visit() : null;
     }
@@ -161,7 +137,7 @@ final class WishJob implements Job, WishedPages.Owner {
       gone = true;
       return null;
     }
-    tools.engage.accept(file);
+    tools.engage().accept(file);
     return file.isWatched() || file.readByKernel ? file.pages() : file.latest();
   }
 
@@ -170,28 +146,28 @@ final class WishJob implements Job, WishedPages.Owner {
    * read.
    */
   private boolean mayOpen() {
-    return !tools.files.wouldServe(volume, wish.path)
+    return !tools.files().wouldServe(volume, wish.path)
         && !volume.traits.openDropsPages()
         && !Boolean.FALSE.equals(mount.opensKeepPages());
   }
 
   private @Nullable CachedFile visit() {
-    if (!wish.whole && !tools.listed.test(wish.path)) {
-      gone = tools.listed.lacks(wish.path);
+    if (!wish.whole && !tools.listed().test(wish.path)) {
+      gone = tools.listed().lacks(wish.path);
       return null;
     }
     OwnFiles.Visit begun = begin();
     if (begun != null && mount.opensKeepPages() == null) {
-      begun = tools.origins.clientOf(wish.path) == null ? begun : reopenedIfPagesStay(begun);
+      begun = tools.origins().clientOf(wish.path) == null ? begun : reopenedIfPagesStay(begun);
       mount.opensKeepPages(begun != null);
     } else if (begun == null) {
-      gone = tools.quiet.mayTouch(wish.path) && tools.origins.stampOf(wish.path) == null;
+      gone = tools.quiet().mayTouch(wish.path) && tools.origins().stampOf(wish.path) == null;
     }
     return begun == null ? null : begun.lender().file;
   }
 
   private OwnFiles.@Nullable Visit begin() {
-    visit = tools.ownFiles.beginVisit(volume, wish.path, new CallOff());
+    visit = tools.ownFiles().beginVisit(volume, wish.path, new CallOff());
     return visit;
   }
 
@@ -204,7 +180,7 @@ final class WishJob implements Job, WishedPages.Owner {
     long missed = timeFirstByte(first);
     // A read may also wait for the file's attributes, or for a processor.
     for (int trial = 0; trial < 3 && latest != null; trial++) {
-      tools.ownFiles.endVisit(latest);
+      tools.ownFiles().endVisit(latest);
       latest = begin();
       if (latest != null && !SlownessDetector.isStall(Math.min(missed, timeFirstByte(latest)), 1)) {
         return latest;
@@ -214,13 +190,13 @@ final class WishJob implements Job, WishedPages.Owner {
   }
 
   private long timeFirstByte(OwnFiles.Visit through) {
-    long began = tools.scheduler.nanoTime();
+    long began = tools.scheduler().nanoTime();
     try {
-      through.lender().descriptor.read(tools.sink.slice(0, 1), 0);
+      through.lender().descriptor.read(tools.sink().slice(0, 1), 0);
     } catch (IOException programWillMeetIt) {
       // Its time says as much.
     }
-    return tools.scheduler.nanoTime() - began;
+    return tools.scheduler().nanoTime() - began;
   }
 
   private final class CallOff implements Runnable {
@@ -236,7 +212,7 @@ final class WishJob implements Job, WishedPages.Owner {
     WishedPages pages = offer;
     if (pages != null) {
       pages.callOff();
-      tools.schedulers.of(volume).withdraw(pages);
+      tools.schedulers().of(volume).withdraw(pages);
     }
   }
 
@@ -270,7 +246,7 @@ final class WishJob implements Job, WishedPages.Owner {
     if (parts.compareAndSet(0, -1)) {
       if (visit == null) {
         mount.ended(this, gone);
-      } else if (!tools.scheduler.start(new Closing())) {
+      } else if (!tools.scheduler().start(new Closing())) {
         parts.set(0);
       }
     }
@@ -281,9 +257,9 @@ final class WishJob implements Job, WishedPages.Owner {
     public void transfer() {
       if (!calledOff) {
         // The last requests may not have borrowed the descriptor yet.
-        tools.scheduler.await(new Signal(), (long) Tuning.LATENESS_NANOS);
+        tools.scheduler().await(new Signal(), (long) Tuning.LATENESS_NANOS);
       }
-      tools.ownFiles.endVisit(requireNonNull(visit));
+      tools.ownFiles().endVisit(requireNonNull(visit));
     }
 
     @Override

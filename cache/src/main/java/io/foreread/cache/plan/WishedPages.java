@@ -4,6 +4,7 @@ import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Volume;
+import io.foreread.predictor.forecast.Forecast;
 import io.foreread.predictor.table.HotPages;
 
 /** The offer of a {@link Wish}, while its file is open. */
@@ -31,6 +32,14 @@ final class WishedPages extends Offer {
   /** What the latest request has found cached, as the pages of an earlier pass are. */
   private long passedOver;
 
+  /**
+   * How many groups of its pages are known, and how far it has been fetched with all that lies
+   * between.
+   */
+  private final long groups;
+
+  private long filledTo;
+
   private volatile boolean calledOff;
 
   WishedPages(
@@ -46,6 +55,7 @@ final class WishedPages extends Offer {
     this.target = target;
     this.owner = owner;
     this.mayBridgeGaps = mayBridgeGaps;
+    this.groups = wish.whole ? 0 : plan.pages.groupsOf(wish.path);
   }
 
   /** Has it withdrawn in the scheduler's next round. */
@@ -74,10 +84,34 @@ final class WishedPages extends Offer {
                 * Math.max(volume.missNanos(), volume.device.gauge().latency())
             - harm;
     return Price.gain(
-        plan.chanceIn(wish.pass), saving, Math.max(harm, Price.wasteOf(volume, bytes)));
+        wish.withThisRuns ? Forecast.CERTAIN : plan.chanceIn(wish.pass),
+        saving,
+        Math.max(harm, Price.wasteOf(volume, bytes)));
+  }
+
+  /** It is asked for each piece, since the first ones measure the link. */
+  private boolean isBestFetchedWhole() {
+    Volume volume = version.file.volume;
+    double requests = (double) version.size / volume.readAheadBytes;
+    return mayBridgeGaps
+        && version.watched
+        && !version.file.isChanging()
+        && volume.costOf(version.size) + requests * Tuning.DRIVER_NANOS
+            < Tuning.WHOLE_FILE_MARGIN
+                * (double) groups
+                * (volume.costOf(HotPages.PAGE) + Tuning.DRIVER_NANOS)
+        && plan.admitsWhole(wish.path, version.size);
   }
 
   private boolean findPiece() {
+    if (filledTo < version.size && isBestFetchedWhole()) {
+      next = filledTo;
+      end = Math.min(version.size, filledTo + Tuning.LONGEST_PIECE);
+      filledTo = end;
+      readsPerByte = (double) groups / (double) version.size;
+      return true;
+    }
+    filledTo = version.size;
     Volume volume = version.file.volume;
     // Reading through a gap is cheaper than another request.
     long gap =
@@ -109,12 +143,9 @@ final class WishedPages extends Offer {
   @Override
   boolean isAllowed(long now) {
     Volume volume = version.file.volume;
-    boolean roomy =
-        !volume.runsWaitAt(now - Tuning.IDLE_NANOS)
-            && volume.device.gauge().busyShare() < Tuning.AWAITED_SHARE;
     boolean awaited =
         !plan.progress.hasEnded()
-            && roomy
+            && volume.isRoomy(now)
             && plan.pages.familiarity.missedShare() > Tuning.AWAITED_SHARE / 2;
     if (awaited) {
       volume.device.gauge().awaited();

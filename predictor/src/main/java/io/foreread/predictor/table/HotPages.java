@@ -346,7 +346,8 @@ public final class HotPages {
 
   /**
    * The first pages from a position on whose rank is at least one and below another, with those
-   * that follow closely and any that adjoin them; null if there are none.
+   * that follow closely and any that adjoin them; null if there are none. Rank zero stands for
+   * those that only this run has read, but twice.
    *
    * @param gap the most bytes of other pages that the piece may have between two
    * @param longest about how long it may get
@@ -371,7 +372,7 @@ public final class HotPages {
         }
         int rank = rankOf(entry);
         boolean wanted =
-            (rank >= leastRank && rank < rankBound)
+            (rank >= leastRank && rank < rankBound && (rank > 0 || usesOf(entry) > 1))
                 || (rank > 0 && start == to && (pagesOf(entry) & 1) != 0);
         for (int pages = wanted ? pagesOf(entry) : 0; pages != 0; pages &= pages - 1) {
           long page = start + (long) Integer.numberOfTrailingZeros(pages) * PAGE;
