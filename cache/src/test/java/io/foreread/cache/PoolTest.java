@@ -55,13 +55,21 @@ class PoolTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"false, 1, true", "true, 1, false", "false, 0, false"})
-  void pagesThatGoAreNoSignOfAChangeElsewhereWhileTheMountIsMeasuredOrTheirThreadIsUnknown(
-      boolean measuring, int thread, boolean changing) {
+  @CsvSource({
+    "false, 1, true, true",
+    "true, 1, true, false",
+    "false, 0, true, false",
+    "false, 1, false, false"
+  })
+  void pagesThatGoMeanAChangeElsewhereOnlyWithANewStampAKnownThreadAndNoMeasuring(
+      boolean measuring, int thread, boolean written, boolean changing) {
     var rig = new Rig(1, Rig.withPageCache(256), Rig.FILE_BLOCKS);
     KernelReads reads = rig.handle(0).kernelReads();
     CachedFile file = rig.handle(0).file;
     file.volume.measuring = measuring ? new Signal() : null;
+    if (written) {
+      rig.file(0).write(5000, rig.bytes(10));
+    }
 
     for (int read = 0; read < 8; read++) {
       long began = rig.scheduler.nanoTime();
