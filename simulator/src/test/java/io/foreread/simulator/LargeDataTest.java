@@ -9,6 +9,8 @@ import java.util.function.IntFunction;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /**
  * Programs with several threads and far more data than memory. Speeds are of the model, and so do
@@ -160,5 +162,25 @@ class LargeDataTest {
                 .mapToObj(step -> new Host.Read(step / 256, step % 256 * 65536L, 65536))
                 .iterator()));
     assertThat(host.restoredWithin(5)).isEqualTo(4 * 16 * MIB);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"100, false", "1000, true"})
+  void aFileIsRestoredWholeOnlyIfItsLearnedPagesWouldTakeAboutAsLong(int reads, boolean whole)
+      throws IOException {
+    host = new Host(DeviceType.NFS, ROOM, 64 * MIB, 0);
+    host.withAgent(
+        threads(Pattern.UNIFORM, new Pattern.Shape(1, 64 * MIB, 4096, 1, 1), 1, reads, 1));
+    assertThat(host.restoredWithin(5))
+        .isBetween(whole ? 64 * MIB : reads * 2048L, whole ? 64 * MIB : 8 * MIB);
+  }
+
+  @Test
+  void hotPagesComeBackAfterAnotherHostsChangeHasDroppedThem() throws IOException {
+    host = new Host(DeviceType.NFS, ROOM, 16384 * MIB, 0);
+    host.changeFilesEvery(4);
+    var shape = new Pattern.Shape(1, 16384 * MIB, 4096, 200, 1);
+    assertThat(gain(day -> threads(Pattern.HOT_SET, shape, 1, 300_000, day), 1).speed)
+        .isGreaterThan(5);
   }
 }

@@ -143,7 +143,7 @@ class WatchingTest {
   }
 
   @ParameterizedTest
-  @ValueSource(ints = {8192, 100_000, 8 << 20})
+  @ValueSource(ints = {8192, 100_000, 8 << 20, 48 << 20})
   void aScanIsKeptAheadOfWithinTheBoundWhateverTheSizeOfItsReads(int length) {
     fill = false;
     pageCache = 64 * MIB;
