@@ -22,6 +22,7 @@ public final class SystemCalls {
   public enum Call {
     CLOSE(3, 57),
     IOCTL(16, 29),
+    MADVISE(28, 233),
     MMAP(9, 222),
     MREMAP(25, 216),
     MUNMAP(11, 215),

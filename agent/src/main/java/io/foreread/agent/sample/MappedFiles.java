@@ -11,6 +11,7 @@ import io.foreread.cache.OpenFile;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.file.Patience;
 import io.foreread.cache.file.Stamp;
+import io.foreread.copies.folder.Copy;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -89,6 +90,7 @@ final class MappedFiles {
   private List<Entry> entries = List.of();
   private final TreeMap<Long, Place> places = new TreeMap<>();
   private @Nullable MapsLine largestExcluded;
+  private List<MapsLine> copies = List.of();
 
   MappedFiles(ReadCache cache, Predicate<String> included, ProcFiles proc) {
     this.cache = cache;
@@ -100,6 +102,11 @@ final class MappedFiles {
   /** Null if there is none but the JDK's own. */
   @Nullable String largestExcluded() {
     return largestExcluded == null ? null : largestExcluded.path();
+  }
+
+  /** The mappings of local copies, as of the last list. */
+  List<MapsLine> copies() {
+    return copies;
   }
 
   List<Entry> entries() {
@@ -166,10 +173,14 @@ final class MappedFiles {
     int count = 0;
     String program = "";
     largestExcluded = null;
+    var ofCopies = new ArrayList<MapsLine>();
     try (ProcFiles.Lines lines = proc.open(MapsLine.SOURCE)) {
       for (String text;
           count < MAX_REGIONS && regions.size() < mostFiles && (text = lines.next()) != null; ) {
         MapsLine line = MapsLine.parse(text);
+        if (line != null && line.path().contains(Copy.DATA) && ofCopies.size() < MAX_REGIONS) {
+          ofCopies.add(line);
+        }
         if (line == null
             || !line.isReadable()
             || line.path().endsWith(" (deleted)")
@@ -192,6 +203,7 @@ final class MappedFiles {
         }
       }
     }
+    copies = ofCopies;
     return regions;
   }
 

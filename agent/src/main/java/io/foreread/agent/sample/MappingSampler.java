@@ -2,6 +2,7 @@ package io.foreread.agent.sample;
 
 import static java.util.Objects.requireNonNull;
 
+import io.foreread.agent.host.MapsLine;
 import io.foreread.agent.host.ProcFiles;
 import io.foreread.agent.host.SystemCallFilter;
 import io.foreread.agent.jdk.OwnFile;
@@ -10,6 +11,7 @@ import io.foreread.agent.jdk.SecurityGate;
 import io.foreread.agent.jdk.SystemCalls;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Costs;
+import io.foreread.cache.plan.Room;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.function.Predicate;
@@ -20,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * {@link FaultLog} then says where, exactly and in order. Without it, and for what it has missed,
  * the {@link PageMap} says roughly where.
  */
-final class MappingSampler implements FaultLog.Listener {
+final class MappingSampler implements FaultLog.Listener, ReadAround.Kernel {
   private static final int STEPS_PER_ROUND = 8;
   private static final long ROUND_NANOS = 20_000_000;
 
@@ -39,12 +41,17 @@ final class MappingSampler implements FaultLog.Listener {
   private static final long STALE_NANOS = 1_000_000_000;
 
   /** What has native memory. That is freed only at a detach, so one set serves all samplers. */
-  record Parts(ProcReader proc, FaultLog log, PageFinder finder, ByteBuffer buffer) {
+  record Parts(
+      ProcReader proc, SystemCalls calls, FaultLog log, PageFinder finder, ByteBuffer buffer) {
     static Parts make(SystemCallFilter filter) {
       var proc = new ProcReader();
       var calls = new SystemCalls();
       return new Parts(
-          proc, new FaultLog(calls, filter, proc), new PageFinder(calls), PageMap.newBuffer());
+          proc,
+          calls,
+          new FaultLog(calls, filter, proc),
+          new PageFinder(calls),
+          PageMap.newBuffer());
     }
   }
 
@@ -54,6 +61,8 @@ final class MappingSampler implements FaultLog.Listener {
   private final FaultLog log;
   private final Touches touches = new Touches();
   private final PageMap pageMap;
+  private final ReadAround readAround;
+  private final SystemCalls calls;
   private final SystemCallFilter filter;
   private final @Nullable OwnFile stat = OwnFile.open("/proc/self/stat");
   private final boolean possible;
@@ -75,6 +84,8 @@ final class MappingSampler implements FaultLog.Listener {
     this.proc = parts.proc;
     this.filter = filter;
     this.log = parts.log;
+    this.calls = parts.calls;
+    this.readAround = new ReadAround(this, new Room(cache.settings()).bytes(), PageCache.PAGE);
     this.files = new MappedFiles(cache, included, procFiles);
     this.pageMap = new PageMap(parts.buffer, parts.finder, touches, filter);
     this.sampledAt = System.nanoTime() - STALE_NANOS;
@@ -88,7 +99,8 @@ final class MappingSampler implements FaultLog.Listener {
   }
 
   boolean isBusy(long now) {
-    return !files.entries().isEmpty() && now - livelyAt < BUSY_NANOS;
+    return (!files.entries().isEmpty() || (hasLog() && readAround.isWatching()))
+        && now - livelyAt < BUSY_NANOS;
   }
 
   /** Returns how long to pause. */
@@ -113,6 +125,10 @@ final class MappingSampler implements FaultLog.Listener {
       mappedBytes = mapped;
       listedAt = now;
       files.update(requireNonNull(pageMap.file));
+      readAround.listed(files.copies());
+    }
+    if (readAround.isWatching()) {
+      log.keepUp(now, false);
     }
     look(files.entries(), now);
     return isBusy(now) ? ROUND_NANOS : idleNanos;
@@ -163,7 +179,20 @@ final class MappingSampler implements FaultLog.Listener {
           (address & -PageCache.PAGE) + shift,
           log.threads(),
           sampledAt);
+    } else if (place == null) {
+      readAround.faulted(address);
     }
+  }
+
+  @Override
+  public void readAround(MapsLine mapping, boolean on) {
+    int normal = 0;
+    int random = 1;
+    calls.make(
+        SystemCalls.Call.MADVISE,
+        mapping.start(),
+        mapping.end() - mapping.start(),
+        on ? normal : random);
   }
 
   /**
@@ -201,6 +230,7 @@ final class MappingSampler implements FaultLog.Listener {
       long total = proc.number(9);
       if (faults >= 0 && total > faults) {
         touches.majorFaults(total - faults, sampledAt);
+        readAround.majorFaults(total - faults);
         livelyAt = now;
       }
       faults = total;
@@ -209,8 +239,10 @@ final class MappingSampler implements FaultLog.Listener {
 
   private void forget() {
     touches.forget();
+    readAround.paused();
     // Not at once, or fetching would be cut off whenever the program paused.
-    if (!files.entries().isEmpty()
+    if ((!files.entries().isEmpty() || hasLog())
+        && !readAround.isWatching()
         && sampledAt - livelyAt > 10 * BUSY_NANOS
         && cache.progress().hasEnded()) {
       files.clear();
@@ -222,6 +254,7 @@ final class MappingSampler implements FaultLog.Listener {
     if (SecurityGate.isOpen()) {
       takeFaults(System.nanoTime());
     }
+    readAround.close();
     log.close();
     files.clear();
     ProcReader.close(stat);

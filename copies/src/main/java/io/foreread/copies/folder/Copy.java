@@ -21,7 +21,9 @@ import org.jspecify.annotations.Nullable;
  * program's threads may call them. The folder's monitor guards all changes but those of the counts.
  */
 public final class Copy {
-  static final String DATA = ".data.foreread";
+  /** How the name of the file with its bytes ends. */
+  public static final String DATA = ".data.foreread";
+
   static final String RECORD = ".sums.foreread";
   private static final int CLOSED = -1;
 
