@@ -2,10 +2,8 @@ package io.foreread.agent.sample;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.agent.intercept.Descriptors;
 import io.foreread.agent.jdk.SecurityGate;
 import io.foreread.cache.KernelReads;
-import io.foreread.cache.OpenFile;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Costs;
 import io.foreread.cache.base.Route;
@@ -29,17 +27,10 @@ final class NativeSampler {
 
   private static final int MAX_FOLLOWED = 16;
 
-  private static final int MAX_FILES = 256;
-
-  /** So many reads before anything was fetched show what later ones would have cost. */
-  private static final int ENOUGH_READS = 64;
-
   private static final int MAX_THREADS = 1 << 15;
 
   /** Reads are timed at this pace at first, to find out whether they are slow at all. */
   private static final long TIMING_NANOS = 200_000;
-
-  private static final int TIMED_READS = 8;
 
   /**
    * A thread is followed for this long after it last waited, and looked at closely for this long.
@@ -56,37 +47,16 @@ final class NativeSampler {
 
   private static final long LIST_NANOS = 500_000_000;
 
-  /** A descriptor that has been seen in a read; without a handle if it is of no use. */
-  private static final class Seen {
-    @Nullable NativeFile file;
-    @Nullable OpenFile handle;
-    @Nullable KernelReads reads;
-
-    /** The path of a regular file that is not included. */
-    @Nullable String excludedAs;
-
-    long seenAt;
-    int timed;
-
-    /**
-     * The waiting and the reads before anything was fetched for it, which say what later reads
-     * would have cost.
-     */
-    long unaidedNanos;
-
-    long unaidedReads;
-  }
-
   private static final class Followed {
     final NativeThread thread;
-    Seen source;
+    NativeSource source;
 
     /** The read in which it was last seen, or -1, and its waiting since the last upkeep. */
     long position = -1;
 
     long waited;
 
-    Followed(NativeThread thread, Seen source) {
+    Followed(NativeThread thread, NativeSource source) {
       this.thread = thread;
       this.source = source;
     }
@@ -112,10 +82,10 @@ final class NativeSampler {
   private @Nullable NativeThread faulter;
 
   private final ReadCache cache;
-  private final Predicate<String> included;
+
   private final ProcReader proc;
   private final boolean possible;
-  private final Map<Integer, Seen> sources = new HashMap<>();
+  private final NativeSources sources;
   private final Map<NativeThread, Followed> followed = new HashMap<>();
 
   /** By id; null for those that are never looked at. */
@@ -129,7 +99,7 @@ final class NativeSampler {
 
   NativeSampler(ReadCache cache, Predicate<String> included, ProcReader proc) {
     this.cache = cache;
-    this.included = included;
+    this.sources = new NativeSources(cache, included);
     this.proc = proc;
     this.possible = NativeThread.canBeSeen(proc);
   }
@@ -157,7 +127,7 @@ final class NativeSampler {
         pause =
             Math.min(
                 pause,
-                each.source.timed < TIMED_READS
+                each.source.needsTiming()
                     ? TIMING_NANOS
                     : reads.isEngaged()
                         ? Math.max(2 * TIMING_NANOS, reads.missNanos() * 19 / 20)
@@ -215,7 +185,7 @@ final class NativeSampler {
           threads.put(id, null);
           continue;
         }
-        Seen source = sourceOf(descriptor, now);
+        NativeSource source = sources.of(descriptor, now);
         if (source == null) {
           blame(thread, sources.get(descriptor), now);
         } else if (followed.size() < MAX_FOLLOWED) {
@@ -230,7 +200,7 @@ final class NativeSampler {
   }
 
   /** Counts waiting that nothing is done about, so that the status can name it. */
-  private void blame(NativeThread thread, @Nullable Seen source, long now) {
+  private void blame(NativeThread thread, @Nullable NativeSource source, long now) {
     long waited = thread.lookedAt == 0 ? 0 : Math.min(now - thread.lookedAt, LIST_NANOS);
     thread.lookedAt = now;
     if (thread.faulting) {
@@ -270,45 +240,18 @@ final class NativeSampler {
     threads = living;
   }
 
-  /** Null unless it is native code's descriptor of an included file. */
-  private @Nullable Seen sourceOf(int number, long now) {
-    Seen source = number < 0 ? null : sources.get(number);
-    Descriptors hooked = Descriptors.current();
-    if (source == null
-        && number > 2
-        && hooked != null
-        && !hooked.isHooked(number)
-        && sources.size() < MAX_FILES) {
-      source = new Seen();
-      source.seenAt = now;
-      String path = NativeFile.pathOf(number);
-      source.excludedAs = path == null || included.test(path) ? null : path;
-      NativeFile file =
-          path == null || source.excludedAs != null ? null : NativeFile.of(number, path, cache);
-      if (file != null) {
-        source.file = file;
-        source.handle = cache.open(file.stamp(), file, true);
-        source.reads = source.handle.kernelReads();
-      }
-      sources.put(number, source);
-    }
-    return source != null && source.reads != null ? source : null;
-  }
-
   private void look(Followed each, long now) {
     NativeThread thread = each.thread;
     int number = thread.look(proc);
     if (number >= 0 && (thread.position != each.position || sources.get(number) != each.source)) {
       forgetIfReused(number);
     }
-    Seen source = sourceOf(number, now);
+    NativeSource source = sources.of(number, now);
     long position = source != null && thread.locate(proc) ? thread.position : -1;
     boolean same = position >= 0 && position == each.position && source == each.source;
-    if (!same && each.position >= 0 && each.source.timed < TIMED_READS) {
+    if (!same && each.position >= 0 && each.source.needsTiming()) {
       // A read that was seen only once may have taken no time at all.
-      each.source.timed++;
-      requireNonNull(each.source.reads)
-          .measured(thread.lookedAt == thread.since ? 0 : now - thread.since);
+      each.source.timed(thread.lookedAt == thread.since ? 0 : now - thread.since);
     }
     thread.since = same ? thread.since : now;
     each.position = position;
@@ -337,11 +280,9 @@ final class NativeSampler {
 
   /** A program that opens a file for each query gives one number to many files. */
   private void forgetIfReused(int number) {
-    Seen source = sources.get(number);
-    if (source != null && source.file != null && !source.file.isStillOpen()) {
+    if (sources.isReused(number)) {
       passOn();
-      close(source);
-      sources.remove(number);
+      sources.forget(number);
     }
   }
 
@@ -353,50 +294,14 @@ final class NativeSampler {
       long reads = each.thread.newReads(proc);
       // Of a thread that has ended, as main has by the exit, only the process's count is left.
       long share = before < 0 || processReads < 0 ? 0 : (processReads - before) / followed.size();
-      boolean spared = countSaving(each.source, reads < 0 ? share : reads, each.waited);
+      boolean spared = each.source.countSaving(reads < 0 ? share : reads, each.waited);
       each.waited = 0;
       if (reads < 0 || (now - each.thread.waitedAt > FOLLOW_NANOS && !spared)) {
         each.thread.release();
         all.remove();
       }
     }
-    for (var all = sources.values().iterator(); all.hasNext(); ) {
-      Seen source = all.next();
-      if (source.file != null ? !source.file.isStillOpen() : now - source.seenAt > LIST_NANOS) {
-        close(source);
-        all.remove();
-      }
-    }
-  }
-
-  /** Reads that do not wait cannot be seen, but they can be counted. */
-  private static boolean countSaving(Seen source, long count, long waited) {
-    KernelReads reads = source.reads;
-    if (reads == null || !reads.isEngaged()) {
-      return false;
-    }
-    if (!reads.isHelped()) {
-      source.unaidedNanos += waited;
-      source.unaidedReads += count;
-      return false;
-    }
-    if (source.unaidedReads >= ENOUGH_READS) {
-      reads.rememberUnaided((int) (source.unaidedNanos / source.unaidedReads / 1000));
-    }
-    // With nothing to go by, every other read is taken to have stalled.
-    double each =
-        reads.unaidedMicros() > 0 ? 1000.0 * reads.unaidedMicros() : (double) reads.missNanos() / 2;
-    long saved = (long) (each * (double) count) - waited;
-    reads.spared(Math.max(0, saved));
-    return saved > 0;
-  }
-
-  private static void close(Seen source) {
-    if (source.handle != null) {
-      source.handle.close();
-    }
-    source.reads = null;
-    source.timed = TIMED_READS;
+    sources.forgetClosed(now);
   }
 
   void close() {
@@ -407,8 +312,6 @@ final class NativeSampler {
     for (NativeThread thread : followed.keySet()) {
       thread.release();
     }
-    for (Seen source : sources.values()) {
-      close(source);
-    }
+    sources.close();
   }
 }

@@ -7,7 +7,6 @@ import io.foreread.cache.base.Costs;
 import io.foreread.cache.base.Costs.Cost;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Route;
-import io.foreread.cache.file.Volume;
 import io.foreread.copies.Copies;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -32,9 +31,6 @@ public final class Judge {
   private static final int UNSEEN_SHARE = 5;
 
   private static final List<Route> UNSEEN = List.of(Route.MAPPING, Route.TRANSFER, Route.NATIVE);
-
-  /** With more threads waiting at a time, the program's pace does not follow from its waits. */
-  private static final double CROWD = 2;
 
   private final History history = new History();
   private final Advice advice;
@@ -67,7 +63,9 @@ public final class Judge {
     long waited = waitedNanos();
     long saved = cache.counters().netSavedNanos();
     boolean unseen = isMostlyUnseen();
-    boolean crowded = isCrowded() && waited >= 2 * LEAST_NANOS;
+    // Whether waits that were spared would have overlapped cannot be known.
+    boolean crowded =
+        cache.counters().turns.areShared() && waited + Math.max(0, saved) >= 2 * LEAST_NANOS;
     String verdict;
     if (KillSwitch.cause() != null) {
       verdict =
@@ -90,7 +88,7 @@ public final class Judge {
           helpGiven()
               + " The program waited "
               + Summary.seconds(waited)
-              + " for storage. It cannot tell what was saved, since several threads wait at once.";
+              + " for storage. It cannot tell what was saved, since several threads take turns at reading.";
     } else if (saved >= LEAST_NANOS) {
       verdict =
           "Foreread saved about "
@@ -160,14 +158,6 @@ public final class Judge {
   /** Waits for different mounts, and for names, may overlap. */
   private long waitedNanos() {
     return Math.min(cache.counters().waitedNanos.sum(), cache.progress().sinceStart());
-  }
-
-  private boolean isCrowded() {
-    boolean crowded = false;
-    for (Volume mount : cache.slowMounts()) {
-      crowded |= mount.waiting.threads() > CROWD;
-    }
-    return crowded;
   }
 
   private String helpGiven() {

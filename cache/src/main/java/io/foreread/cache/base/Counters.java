@@ -22,6 +22,8 @@ public final class Counters {
   /** The time that the agent has taken from the program's threads, its start included. */
   public final Counter spentNanos = new Counter();
 
+  public final Turns turns = new Turns();
+
   /**
    * The waiting for included files by the clock on the wall: threads that wait together count once.
    */

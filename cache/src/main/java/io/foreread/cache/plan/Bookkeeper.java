@@ -30,6 +30,7 @@ public record Bookkeeper(Counters counters, Verdicts verdicts, Scheduler schedul
    */
   public long waited(CachedFile file, Route route, long began, long ended, boolean late) {
     counters.stalled(route, ended - began);
+    counters.turns.take(scheduler.threadId());
     Volume volume = file.volume;
     file.waiting.add(began, ended);
     long wall = volume.waiting.add(began, ended);
@@ -77,6 +78,7 @@ public record Bookkeeper(Counters counters, Verdicts verdicts, Scheduler schedul
   public void spared(
       FileVersion version, Route route, Cause cause, long bytes, boolean sequential) {
     counters.fetchedForBytes.add(route, bytes);
+    counters.turns.take(scheduler.threadId());
     Volume volume = version.file.volume;
     double trips = (double) bytes / READ_AHEAD_BYTES;
     double nanos;

@@ -49,6 +49,19 @@ class AccountTest {
   }
 
   @Test
+  void threadsShareTheReadingIfTheyAlternateAndNotIfOneFollowsAnother() {
+    var alternating = new Turns();
+    var following = new Turns();
+    for (int read = 0; read < 400; read++) {
+      alternating.take(read % 4);
+      following.take(read / 100);
+    }
+
+    assertThat(alternating.areShared()).isTrue();
+    assertThat(following.areShared()).isFalse();
+  }
+
+  @Test
   void threadsThatWaitTogetherCountOnce() {
     var waiting = new Waiting();
     for (long began = 0; began < 100_000; began += 100) {
