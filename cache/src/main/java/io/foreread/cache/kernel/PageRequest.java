@@ -44,6 +44,10 @@ final class PageRequest extends Request {
   long from;
   long to;
   private long newBytes;
+
+  /** What proved to be cached already. If it counted, the link would look quicker than it is. */
+  private long foundBytes;
+
   private long lastPosition;
   private boolean asked;
   private boolean timed;
@@ -163,10 +167,14 @@ final class PageRequest extends Request {
       if (!through.askFor(at, Math.min(most, to - at))) {
         return false;
       }
-      at +=
-          !amidReadAhead && Gauge.stallOf(tools.scheduler.nanoTime() - began, 0) > leastWait
-              ? most
-              : step;
+      if (amidReadAhead) {
+        at += step;
+      } else if (Gauge.stallOf(tools.scheduler.nanoTime() - began, 0) > leastWait) {
+        at += most;
+      } else {
+        foundBytes += Math.min(step, to - at);
+        at += step;
+      }
     }
     return true;
   }
@@ -204,7 +212,7 @@ final class PageRequest extends Request {
 
   @Override
   protected int bytesRead() {
-    return asked ? (int) newBytes : 0;
+    return asked ? (int) Math.max(0, newBytes - foundBytes) : 0;
   }
 
   @Override
