@@ -115,6 +115,29 @@ class RealClientsIT {
     assertThat(counts.get(2) - counts.get(1))
         .isBetween(1L, (counts.get(1) - counts.get(0)) * 3 / 2);
     assertThat(metricsOf("scan").get("reads_total")).isPositive();
+    assertThat(metricsOf("scan").get("storage_read_bytes_total") / (1 << 20))
+        .isBetween(200.0, 220.0);
+  }
+
+  @Test
+  void onNfsTheBytesFromStorageIncludeWhatTheKernelReadAroundPageFaults() throws Exception {
+    String given =
+        "awk '/ mounted on / { ours = $5 == \"/client\" } ours && $1 == \"bytes:\" { print $6 }' /proc/self/mountstats\n";
+    List<String> lines =
+        Guest.run(
+            Guest.Storage.NFS4,
+            job,
+            "truncate -s 200M /served/file\n"
+                // The JDK's own files must be cached, since they would count too.
+                + "jvm %s %s < /dev/null\n".formatted(agent("idle", "fill=off"), PUPPET)
+                + "jvm %s %s 'peek /client/file 200 7' > /dev/null\n"
+                    .formatted(agent("peek", "fill=off"), PUPPET)
+                + given);
+
+    double served = Double.parseDouble(lines.get(0));
+    assertThat(served).isGreaterThan(10 * 200 * 4096);
+    assertThat(metricsOf("peek").get("storage_read_bytes_total"))
+        .isBetween(0.9 * served, 1.1 * served);
   }
 
   @Test

@@ -160,9 +160,11 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
 
   private void judge() {
     if (!judged) {
-      refusal = files.admit(lender, stamp.links());
-      if (refusal == null
-          && !file.isEngaged()
+      // Two threads may judge at once, and neither may take back the other's refusal.
+      Bypass found = files.admit(lender, stamp.links());
+      if (found != null) {
+        refusal = found;
+      } else if (!file.isEngaged()
           && (file.volume.slowness.isEngaged()
               || core.table().knows(requireNonNull(file.path())))) {
         file.presumeSlow();
@@ -183,7 +185,7 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
       if (!files.classify(file) || !lender.descriptor.isReadable()) {
         file.removeLender(lender);
         refusal = Bypass.SPECIAL;
-        return refusal;
+        return Bypass.SPECIAL;
       }
       Planning ready = services.readiness.await();
       if (ready == null) {

@@ -61,6 +61,7 @@ final class Watcher {
   private final RecentBlocks recent;
   private final Planner planner;
   private final Offers offers;
+  private final ChangeChecks changeChecks;
   private final Room room;
   private final Bookkeeper books;
   private final Counters counters;
@@ -82,6 +83,7 @@ final class Watcher {
     this.recent = recent;
     this.planner = planner;
     this.offers = offers;
+    this.changeChecks = new ChangeChecks(offers, books.scheduler());
     this.room = room;
     this.books = books;
     this.counters = books.counters();
@@ -397,9 +399,8 @@ final class Watcher {
           && !room.isShort()
           && trail.route != Route.NATIVE
           && file.volume.measuring == null
-          && !file.volume.traits.openDropsPages()
-          && file.lostWarmPages()) {
-        offers.changedElsewhere(version);
+          && !file.volume.traits.openDropsPages()) {
+        changeChecks.suspect(version);
       }
     }
     known.lose(version, position, end);

@@ -78,7 +78,9 @@ class PoolTest {
           Route.MAPPING, thread, (read % 4) * 20_000L, 1, began, rig.scheduler.nanoTime());
     }
 
+    rig.scheduler.runAll();
     assertThat(file.isChanging()).isEqualTo(changing);
+    assertThat(file.lostWarmPages()).as("a change counts once").isEqualTo(written && !changing);
   }
 
   @ParameterizedTest

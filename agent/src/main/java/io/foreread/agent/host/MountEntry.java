@@ -162,6 +162,10 @@ record MountEntry(
    * fail.
    */
   boolean keepsHandles() {
+    return isSmb();
+  }
+
+  boolean isSmb() {
     return type.equals("cifs") || type.equals("smb3");
   }
 

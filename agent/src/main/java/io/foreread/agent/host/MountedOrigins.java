@@ -44,6 +44,12 @@ public abstract class MountedOrigins implements Origins {
   }
 
   @Override
+  public boolean isSmb(String path) {
+    MountEntry entry = mounts.at(path);
+    return entry != null && entry.isSmb();
+  }
+
+  @Override
   public Backing backingOf(String path, Stamp file) {
     return stores.backingOf(path, file);
   }

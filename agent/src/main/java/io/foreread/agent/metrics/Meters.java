@@ -207,9 +207,9 @@ final class Meters {
 
   private void storage(StorageBytes bytes) {
     String help =
-        "Bytes that storage has given the process, as Linux counts them, or for FUSE as estimated";
+        "Bytes that storage has given the process, as Linux counts them, or as estimated where it does not";
     counter("storage.read.bytes", help, bytes::counted, "source", "kernel");
-    counter("storage.read.bytes", help, bytes::estimatedForFuse, "source", "estimate");
+    counter("storage.read.bytes", help, bytes::estimated, "source", "estimate");
   }
 
   private void memory() {

@@ -19,22 +19,24 @@ final class StorageBytes {
     this.cache = cache;
   }
 
-  /** Linux counts disks, NFS and SMB for each process. */
+  /** Linux counts disks and NFS for each process. */
   double counted() {
     return (double) proc.number("/proc/self/io", "read_bytes:", 1, 0);
   }
 
   /**
-   * It does not count FUSE. There each major fault is taken for one read-ahead window, and all else
-   * for what was asked.
+   * It does not count FUSE, and 6.1 does not count SMB. There each major fault is taken for one
+   * read-ahead window, and all else for what was asked.
    */
-  double estimatedForFuse() {
+  double estimated() {
     int window = 0;
+    boolean anySmb = false;
     for (Volume mount : cache.slowMounts()) {
-      window =
-          cache.origins().clientOf(mount.name) == null
-              ? window
-              : Math.max(window, mount.readAheadBytes);
+      boolean smb = cache.origins().isSmb(mount.name);
+      anySmb |= smb;
+      if (smb || cache.origins().clientOf(mount.name) != null) {
+        window = Math.max(window, mount.readAheadBytes);
+      }
     }
     Counters counters = cache.counters();
     long faulted = counters.faultedBytes.sum();
@@ -42,7 +44,9 @@ final class StorageBytes {
         window == 0
             ? 0
             : counters.originBytes.total() - faulted + (faulted == 0 ? 0 : majorFaults() * window);
-    return (double) mostEstimated.accumulateAndGet(bytes, Math::max);
+    // A kernel that does count SMB must not have it counted twice.
+    return (double)
+        mostEstimated.accumulateAndGet(anySmb ? bytes - (long) counted() : bytes, Math::max);
   }
 
   private long majorFaults() {

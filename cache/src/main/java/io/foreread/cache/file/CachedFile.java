@@ -9,6 +9,7 @@ import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Tuning;
 import io.foreread.cache.base.Waiting;
 import io.foreread.disks.queue.Scheduler;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
@@ -57,6 +58,9 @@ public final class CachedFile {
 
   /** The stamp at the latest open. */
   private volatile Stamp seen;
+
+  /** The same, or a later one that {@link #lostWarmPages} has asked for. */
+  private volatile Stamp lastAsked;
 
   /** Whether it has been opened again since the last use of its pages. */
   private volatile boolean justReopened;
@@ -111,6 +115,7 @@ public final class CachedFile {
     this.scheduler = scheduler;
     this.settings = settings;
     this.seen = stamp;
+    this.lastAsked = stamp;
     this.freshness = new Freshness(this, settings, scheduler, origins, listener, counters);
   }
 
@@ -138,6 +143,7 @@ public final class CachedFile {
       seemsToChange();
     }
     seen = stamp;
+    lastAsked = stamp;
   }
 
   /** Whether it has been opened since this was last asked, with its pages known. */
@@ -199,7 +205,7 @@ public final class CachedFile {
   /**
    * Says that it seems to have lost pages which eviction would not have taken. A reader that waits
    * for a processor looks the same, so the stamp must agree, where there is one to ask. Tells
-   * whether that shows another host's change.
+   * whether that shows another host's change. It may wait for the mount.
    */
   public boolean lostWarmPages() {
     Lender lender = written ? null : borrow();
@@ -209,7 +215,11 @@ public final class CachedFile {
     }
     boolean changed;
     try {
-      changed = !lender.descriptor.hasStamp(seen);
+      Stamp now = lender.descriptor.stamp();
+      changed = !now.agreesWith(lastAsked);
+      lastAsked = now;
+    } catch (IOException cannotTell) {
+      changed = false;
     } finally {
       lender.giveBack();
     }

@@ -45,6 +45,11 @@ public interface Origins {
     return null;
   }
 
+  /** Whether that mount is of SMB. */
+  default boolean isSmb(String path) {
+    return false;
+  }
+
   /** What lies behind a file that is open now. Does no I/O on its mount. */
   default Backing backingOf(String path, Stamp file) {
     return Backing.plain(mountOf(path).kind());

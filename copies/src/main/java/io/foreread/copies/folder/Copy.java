@@ -58,6 +58,9 @@ public final class Copy {
 
   int idleLooks;
 
+  /** When its scrub last failed for a cause that may pass, or zero. Only the checker uses it. */
+  long scrubFailedAt;
+
   private volatile @Nullable FileChannel channel;
   private volatile long openedWithChange;
 

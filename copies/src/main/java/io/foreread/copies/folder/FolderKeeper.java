@@ -209,8 +209,14 @@ public final class FolderKeeper {
           }
         }
       } catch (IOException e) {
-        failedOn(requireNonNull(copy), e);
+        requireNonNull(copy).scrubFailedAt = scheduler.nanoTime() | 1;
+        failedOn(copy, e);
       }
+    }
+
+    /** Or one copy that cannot be read would keep the folder from all other work. */
+    private boolean isPutOff(Copy copy) {
+      return copy.scrubFailedAt != 0 && scheduler.nanoTime() - copy.scrubFailedAt < 3600 * SECOND;
     }
 
     /** Those that are mapped come first. */
@@ -220,7 +226,7 @@ public final class FolderKeeper {
       for (Copy copy : folder.all()) {
         CopyRecord record = copy.record();
         long age =
-            record == null || !record.isWhole()
+            record == null || !record.isWhole() || isPutOff(copy)
                 ? 0
                 : Math.abs(scheduler.wallNanos() - record.seal().checkedAt());
         age = age > SCRUB_NANOS && copy.isMapped() ? Long.MAX_VALUE : age;

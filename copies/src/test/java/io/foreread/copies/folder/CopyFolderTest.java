@@ -12,9 +12,13 @@ import io.foreread.disks.store.PrivateFiles;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.RandomAccessFile;
+import java.net.StandardProtocolFamily;
+import java.net.UnixDomainSocketAddress;
 import java.nio.ByteBuffer;
+import java.nio.channels.ServerSocketChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -161,6 +165,24 @@ class CopyFolderTest {
     copy.unmapped();
     folder.keepUp(false);
     assertThat(folder.bytes()).isZero();
+  }
+
+  @Test
+  void aCopyThatCannotBeOpenedForItsScrubDoesNotHoldUpTheFolder() throws IOException {
+    Path data = publish(NAME, 3, 1).dataFile;
+    // A socket exists, and not even root can open it.
+    try (var socket = ServerSocketChannel.open(StandardProtocolFamily.UNIX)) {
+      socket.bind(UnixDomainSocketAddress.of(directory.resolve("socket")));
+    }
+    Files.move(directory.resolve("socket"), data, StandardCopyOption.REPLACE_EXISTING);
+    var keeper = new FolderKeeper(folder, clock, ByteBuffer::allocateDirect, warnings::add);
+    clock.now += 2 * 86_400 * SECOND;
+    keeper.tick();
+    assertThat(keeper.takesCopies()).isFalse();
+
+    clock.now += 600 * SECOND;
+    keeper.tick();
+    assertThat(keeper.takesCopies()).isTrue();
   }
 
   @Test
