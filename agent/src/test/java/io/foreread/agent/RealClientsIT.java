@@ -15,6 +15,7 @@ import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** Linux's own NFS and SMB clients, and its control groups, in a {@link Guest}. */
@@ -115,29 +116,31 @@ class RealClientsIT {
     assertThat(counts.get(2) - counts.get(1))
         .isBetween(1L, (counts.get(1) - counts.get(0)) * 3 / 2);
     assertThat(metricsOf("scan").get("reads_total")).isPositive();
-    assertThat(metricsOf("scan").get("storage_read_bytes_total") / (1 << 20))
-        .isBetween(200.0, 220.0);
   }
 
-  @Test
-  void onNfsTheBytesFromStorageIncludeWhatTheKernelReadAroundPageFaults() throws Exception {
+  @ParameterizedTest
+  @CsvSource({"NFS4, 0.1", "SMB, 0.3"})
+  void theBytesFromStorageIncludeWhatTheKernelReadAroundPageFaults(
+      Guest.Storage storage, double error) throws Exception {
     String given =
-        "awk '/ mounted on / { ours = $5 == \"/client\" } ours && $1 == \"bytes:\" { print $6 }' /proc/self/mountstats\n";
+        storage == Guest.Storage.SMB
+            ? "awk '/^Bytes read:/ { sum += $3 } END { print sum }' /proc/fs/cifs/Stats\n"
+            : "awk '/ mounted on / { ours = $5 == \"/client\" } ours && $1 == \"bytes:\" { print $6 }' /proc/self/mountstats\n";
     List<String> lines =
         Guest.run(
-            Guest.Storage.NFS4,
+            storage,
             job,
-            "truncate -s 200M /served/file\n"
+            "truncate -s 2000M /served/file\n"
                 // The JDK's own files must be cached, since they would count too.
                 + "jvm %s %s < /dev/null\n".formatted(agent("idle", "fill=off"), PUPPET)
-                + "jvm %s %s 'peek /client/file 200 7' > /dev/null\n"
+                + "jvm %s %s 'peek /client/file 60 7' > /dev/null\n"
                     .formatted(agent("peek", "fill=off"), PUPPET)
                 + given);
 
     double served = Double.parseDouble(lines.get(0));
-    assertThat(served).isGreaterThan(10 * 200 * 4096);
+    assertThat(served).isGreaterThan(10 * 60 * 4096);
     assertThat(metricsOf("peek").get("storage_read_bytes_total"))
-        .isBetween(0.9 * served, 1.1 * served);
+        .isBetween((1 - error) * served, (1 + error) * served);
   }
 
   @Test

@@ -16,14 +16,11 @@ record Engagement(Core core, MountSurvey survey) implements Consumer<CachedFile>
   public void accept(CachedFile file) {
     Origins origins = core.host().origins();
     if (file.volume.name.isEmpty()) {
-      int readAhead = Integer.highestOneBit(origins.readAheadOf(file.stampAtOpen()));
+      String path = requireNonNull(file.path());
+      int readAhead = Integer.highestOneBit(origins.readAheadOf(path, file.stampAtOpen()));
       file.volume.readAheadBytes =
           Math.max(Tuning.USUAL_READ_AHEAD, Math.min(MOST_READ_AHEAD, readAhead));
-      core.books()
-          .open(
-              file.volume,
-              origins.mountPointOf(requireNonNull(file.path())),
-              !core.settings().alwaysEngage());
+      core.books().open(file.volume, origins.mountPointOf(path), !core.settings().alwaysEngage());
     }
     survey.consider(file);
   }

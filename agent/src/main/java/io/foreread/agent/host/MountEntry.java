@@ -169,6 +169,20 @@ record MountEntry(
     return type.equals("cifs") || type.equals("smb3");
   }
 
+  /** The value of an option such as {@code rsize=4194304}, or zero. */
+  int size(String name) {
+    for (String option : options.split(",", -1)) {
+      if (option.startsWith(name + "=")) {
+        try {
+          return Integer.parseInt(option.substring(name.length() + 1));
+        } catch (NumberFormatException noSize) {
+          return 0;
+        }
+      }
+    }
+    return 0;
+  }
+
   /** Whether its reads may go round the page cache. */
   boolean mayKeepNoPages() {
     return isFuse() || type.equals("9p") || options.contains("cache=none");

@@ -66,7 +66,12 @@ public abstract class MountedOrigins implements Origins {
   }
 
   @Override
-  public int readAheadOf(Stamp file) {
+  public int readAheadOf(String path, Stamp file) {
+    MountEntry entry = mounts.at(path);
+    if (entry != null && entry.isSmb()) {
+      // Its entry in /sys has a serial number, which nothing ties to the mount.
+      return entry.size("rasize") > 0 ? entry.size("rasize") : entry.size("rsize");
+    }
     String device = ProcFiles.majorOf(file.device()) + ":" + ProcFiles.minorOf(file.device());
     return (int)
             Math.min(1 << 20, proc.number("/sys/class/bdi/" + device + "/read_ahead_kb", "", 0, 0))

@@ -61,7 +61,7 @@ public interface Origins {
   }
 
   /** How far the kernel reads ahead on a file's mount; zero if that is not known. */
-  default int readAheadOf(Stamp file) {
+  default int readAheadOf(String path, Stamp file) {
     return 0;
   }
 
