@@ -6,6 +6,7 @@ import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.Descriptor;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Lender;
+import io.foreread.cache.file.SlownessDetector;
 import io.foreread.cache.file.Volume;
 import io.foreread.disks.queue.Gauge;
 import io.foreread.disks.queue.Request;
@@ -162,19 +163,20 @@ final class PageRequest extends Request {
     // A call that was only slow to return must not pass for one that has made the request.
     long leastWait = (long) device().gauge().leastNanos() / 4;
     timed = true;
+    long perhapsRequestedTo = from;
     for (long at = from; at < to; ) {
       long began = tools.scheduler.nanoTime();
       if (!through.askFor(at, Math.min(most, to - at))) {
         return false;
       }
-      if (amidReadAhead) {
-        at += step;
-      } else if (Gauge.stallOf(tools.scheduler.nanoTime() - began, 0) > leastWait) {
-        at += most;
-      } else {
+      long nanos = tools.scheduler.nanoTime() - began;
+      boolean requested = !amidReadAhead && Gauge.stallOf(nanos, 0) > leastWait;
+      if (requested || SlownessDetector.isStall(nanos, 1)) {
+        perhapsRequestedTo = at + most;
+      } else if (!amidReadAhead && at >= perhapsRequestedTo) {
         foundBytes += Math.min(step, to - at);
-        at += step;
       }
+      at += requested ? most : step;
     }
     return true;
   }
