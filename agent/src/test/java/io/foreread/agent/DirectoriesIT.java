@@ -80,7 +80,8 @@ class DirectoriesIT {
   @Test
   void storedBlocksSpareASlowOriginWhetherAProgramOrTheWarmCommandStoredThem() throws Exception {
     Path warmed = Fixtures.dataFile(scratch, "warmed", SIZE, 2);
-    try (var mount = new SlowMount(file.getParent(), scratch.resolve("mount"), 50_000)) {
+    // So distant that finding out whether its stamps can be trusted takes over half a second.
+    try (var mount = new SlowMount(file.getParent(), scratch.resolve("mount"), 120_000)) {
       mount.settle("warmed");
       Jvm.serving(scratch, "include=mount", "dirs=one:two")
           .run(Puppet.class, "whole " + mount.resolve("file"));

@@ -77,6 +77,11 @@ final class ReadModeChooser implements Consumer<Volume> {
     }
 
     @Override
+    protected boolean makesManyCalls() {
+      return true;
+    }
+
+    @Override
     public void transfer() {
       begun = true;
       OpenProbe.Result result = OpenProbe.measure(file, ownFiles, origins, sink);

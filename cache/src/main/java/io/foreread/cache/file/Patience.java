@@ -46,7 +46,7 @@ public final class Patience {
     if (isStuck() || isPending(overdueErrand) || !scheduler.start(errand)) {
       return false;
     }
-    if (!awaitDespiteInterrupts(errand.done, ERRAND_NANOS)) {
+    if (!awaitDespiteInterrupts(errand.done, errand.makesManyCalls() ? CALL_NANOS : ERRAND_NANOS)) {
       overdueErrand = errand.done;
     }
     return errand.done.isRaised();
@@ -68,6 +68,11 @@ public final class Patience {
   /** A call that may hang. What it has found can be read once {@link #run} has returned true. */
   public abstract static class Errand implements Job {
     private final Signal done = new Signal();
+
+    /** Such a one is waited for longer, or a distant server would pass for a hung one. */
+    protected boolean makesManyCalls() {
+      return false;
+    }
 
     @Override
     public void finish() {
