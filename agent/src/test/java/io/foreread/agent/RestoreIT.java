@@ -66,6 +66,23 @@ class RestoreIT {
   }
 
   @Test
+  void whatTheDirectoriesHoldIsNotRestoredFromTheOrigin() throws Exception {
+    long[] fromOrigin = new long[2];
+    for (int day = 0; day < 2; day++) {
+      try (var mount = mount();
+          Running program = start("dirs=one")) {
+        // The port opens after a second, by which a restore would have been made.
+        Fixtures.eventually("the port is open", () -> Metrics.scrape(port).get("active") == 1);
+        assertThat(program.ask("blocks", "mount/a", BLOCKS, 7))
+            .isEqualTo(Puppet.expectedBlocks(scratch.resolve("data/a"), BLOCKS, 7));
+        program.finish().quietly();
+        fromOrigin[day] = mount.cachedBytes("a");
+      }
+    }
+    assertThat(fromOrigin[1]).isLessThan(fromOrigin[0] / 2);
+  }
+
+  @Test
   void theHotSetIsThereBeforeTheProgramOpensAFileThoughItWasKilledAndAFileIsGone()
       throws Exception {
     try (var mount = mount();

@@ -149,6 +149,14 @@ public final class FileTable {
     return volume.serves(origins.isImmutable(path));
   }
 
+  /** The same, or whether that cannot be ruled out until the mount's stamps have been tried. */
+  public boolean mayServe(Volume volume, String path) {
+    StampTrust trust = volume.trust;
+    return wouldServe(volume, path)
+        || (!settings.directories().isEmpty()
+            && (trust == null || trust.level() != StampTrust.Level.NONE));
+  }
+
   /** The volume of a path that is worth opening ahead, or null. */
   public @Nullable Volume volumeOf(String path) {
     Volume volume = origins.includes(path) ? volumeAt(path) : null;

@@ -146,7 +146,7 @@ final class WishJob implements Job, WishedPages.Owner {
    * read.
    */
   private boolean mayOpen() {
-    return !tools.files().wouldServe(volume, wish.path)
+    return !tools.files().mayServe(volume, wish.path)
         && !volume.traits.openDropsPages()
         && !Boolean.FALSE.equals(mount.opensKeepPages());
   }
