@@ -16,6 +16,7 @@ import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -67,19 +68,20 @@ class RestoreIT {
 
   @Test
   void whatTheDirectoriesHoldIsNotRestoredFromTheOrigin() throws Exception {
-    long[] fromOrigin = new long[2];
+    var days = new ArrayList<Metrics>();
     for (int day = 0; day < 2; day++) {
       try (var mount = mount();
           Running program = start("dirs=one")) {
+        mount.settle("a");
         // The port opens after a second, by which a restore would have been made.
         Fixtures.eventually("the port is open", () -> Metrics.scrape(port).get("active") == 1);
         assertThat(program.ask("blocks", "mount/a", BLOCKS, 7))
             .isEqualTo(Puppet.expectedBlocks(scratch.resolve("data/a"), BLOCKS, 7));
-        program.finish().quietly();
-        fromOrigin[day] = mount.cachedBytes("a");
+        days.add(program.finish().quietly().metrics());
       }
     }
-    assertThat(fromOrigin[1]).isLessThan(fromOrigin[0] / 2);
+    assertThat(days.get(1).get("hits_total")).isGreaterThan(BLOCKS / 2.0);
+    assertThat(days.get(1).get("origin_bytes_total", "table")).isLessThan(HOT_BYTES / 2.0);
   }
 
   @Test
