@@ -105,4 +105,9 @@ public abstract class MountedOrigins implements Origins {
     }
     return switches;
   }
+
+  @Override
+  public long preemptions() {
+    return proc.number("/proc/thread-self/status", "nonvoluntary_ctxt_switches:", 1, 0);
+  }
 }

@@ -94,6 +94,11 @@ public interface Origins {
     return 0;
   }
 
+  /** Those of {@link #sleeps} in which it had to give up its processor, and did not wait. */
+  default long preemptions() {
+    return 0;
+  }
+
   /** Whether the process can spare the agent another descriptor. */
   default boolean hasDescriptorsToSpare() {
     return true;
