@@ -61,9 +61,11 @@ final class ReadModeChooser implements Consumer<Volume> {
       return;
     }
     var opens = new Opens(file, trust.mountId());
+    file.volume.triesOpens = true;
     if (!file.volume.patience.run(opens) && !opens.begun) {
       tried.remove(file.volume);
     }
+    file.volume.triesOpens = false;
   }
 
   private final class Opens extends Patience.Errand {

@@ -38,6 +38,9 @@ public final class Volume {
   /** The mount on which opens have been seen to keep a file's pages. */
   public volatile @Nullable String keptPagesOn;
 
+  /** Whether a read is waiting for that to be tried, and so to learn whether its file is served. */
+  public volatile boolean triesOpens;
+
   public final Patience patience;
 
   /** The files that are being opened ahead, and the descriptors that are kept of those. */

@@ -172,7 +172,7 @@ final class MountRestore implements WishJob.Mount {
       for (var all = awaitingOpen.values().iterator(); all.hasNext(); ) {
         Wish wish = all.next();
         CachedFile file = tools.files().find(wish.path);
-        if (file != null && file.isReadByProgram()) {
+        if (file != null && file.isReadByProgram() && !volume.triesOpens) {
           all.remove();
           next.add(wish);
         }
