@@ -56,16 +56,19 @@ final class ReadModeChooser implements Consumer<Volume> {
     if (trust == null
         || trust.level() != StampTrust.Level.IF_OPENS_KEEP_PAGES
         || file.isImmutable()
-        || !file.mayBeOpenedAgain()
-        || trust.mountId().equals(tried.put(file.volume, trust.mountId()))) {
+        || !file.mayBeOpenedAgain()) {
+      file.volume.opensTried = true;
+      return;
+    }
+    if (trust.mountId().equals(tried.put(file.volume, trust.mountId()))) {
       return;
     }
     var opens = new Opens(file, trust.mountId());
-    file.volume.triesOpens = true;
+
     if (!file.volume.patience.run(opens) && !opens.begun) {
       tried.remove(file.volume);
     }
-    file.volume.triesOpens = false;
+    file.volume.opensTried = true;
   }
 
   private final class Opens extends Patience.Errand {

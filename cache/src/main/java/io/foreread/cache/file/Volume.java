@@ -38,8 +38,8 @@ public final class Volume {
   /** The mount on which opens have been seen to keep a file's pages. */
   public volatile @Nullable String keptPagesOn;
 
-  /** Whether a read is waiting for that to be tried, and so to learn whether its file is served. */
-  public volatile boolean triesOpens;
+  /** Whether a read has had that tried, if there was any need. */
+  public volatile boolean opensTried;
 
   public final Patience patience;
 
