@@ -180,11 +180,11 @@ public final class MountProbe {
     boolean drops = keepsPages && !several.isEmpty() && time(first, 0) > seek / 4;
     // A descriptor's first read may take longer than a seek, so these are compared with each other.
     long[] apart = complete ? timeTogether(several, AT_ONCE + 1, seek) : new long[AT_ONCE];
-    if (haveQueued(apart, apart[0])) {
+    if (haveQueued(apart, Math.max(seek, apart[0]))) {
       apart = timeTogether(several, AT_ONCE + 0.75, seek);
     }
     // It is the device that takes one read at a time, or only the host that was busy.
-    if (haveQueued(apart, apart[0])
+    if (haveQueued(apart, Math.max(seek, apart[0]))
         || (apart[0] >= LEAST_SEEK_NANOS && apart[0] < LEAST_STORE_NANOS)) {
       return MountTraits.ordinary(seek);
     }
@@ -274,23 +274,25 @@ public final class MountProbe {
   }
 
   /**
-   * Reads on for a while, up to the lowest place. The slowest step may hold a pause, and is left
-   * out.
+   * Reads on for a while, up to the lowest place, and returns the pace of the quickest half of the
+   * way. The rest may hold pauses: on a busy host the kernel's read-ahead often reaches the client
+   * out of order, which makes it seek. Single steps tell nothing, as a client delivers in bursts.
    */
   private double nanosPerByte(Descriptor through) throws IOException {
     long from = Math.max(0, base - LONGEST_STREAM);
-    long steps = Math.max(2, (base - from) / STEP - 1);
-    through.read(sink.slice(0, STEP), from);
-    long total = 0;
-    long slowest = 0;
-    for (long step = 1; step <= steps; step++) {
-      long began = scheduler.nanoTime();
-      through.read(sink.slice(0, STEP), from + step * STEP);
-      long nanos = scheduler.nanoTime() - began;
-      total += nanos;
-      slowest = Math.max(slowest, nanos);
+    int steps = (int) Math.max(2, (base - from) / STEP - 1);
+    long[] reachedAt = new long[steps + 1];
+    for (int step = 0; step <= steps; step++) {
+      through.read(sink.slice(0, STEP), from + (long) step * STEP);
+      reachedAt[step] = scheduler.nanoTime();
     }
-    return Math.max(0.1, (double) (total - slowest) / (double) ((steps - 1) * STEP));
+    // The kernel asks for two steps at a time.
+    int half = Math.max(2, steps / 2);
+    long quickest = Long.MAX_VALUE;
+    for (int step = half; step <= steps; step++) {
+      quickest = Math.min(quickest, reachedAt[step] - reachedAt[step - half]);
+    }
+    return Math.max(0.1, (double) quickest / ((double) half * STEP));
   }
 
   private final class TimedRead implements Job {

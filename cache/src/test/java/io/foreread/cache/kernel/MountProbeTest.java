@@ -14,6 +14,7 @@ import io.foreread.disks.queue.LogicalClock;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -89,7 +90,7 @@ class MountProbeTest {
       for (Moment moment : Moment.values()) {
         for (long millis : new long[] {5, 15, 30, 60, 120, 400}) {
           var mount = new TimedMount(kind, seekMicros);
-          mount.delay(read, moment, millis * 1_000_000);
+          mount.delay(read, 1, moment, millis * 1_000_000);
           Kind told = kindOf(measure(mount));
           boolean cheaperMistake = kind == Kind.ONE_HEAD && told == Kind.STREAMING;
           if (told != asTold(kind) && !cheaperMistake) {
@@ -100,5 +101,21 @@ class MountProbeTest {
     }
 
     assertThat(wrong).isEmpty();
+  }
+
+  @Test
+  void aBusySpellDoesNotMakeReadingOnSeemSlow() {
+    var undisturbed = new TimedMount(Kind.STREAMING, 20_000);
+    measure(undisturbed);
+    // Reading on is timed last, in some sixty steps.
+    for (int first : new int[] {undisturbed.reads - 60, undisturbed.reads - 20}) {
+      var mount = new TimedMount(Kind.STREAMING, 20_000);
+      mount.delay(first, 20, Moment.BEFORE_THE_READ, 60_000_000);
+
+      MountTraits traits = measure(mount);
+
+      assertThat(traits.nanosPerByte()).isEqualTo((double) TimedMount.NANOS_PER_BYTE);
+      assertThat(traits.wantsOrder()).isTrue();
+    }
   }
 }

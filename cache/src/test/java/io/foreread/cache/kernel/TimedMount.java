@@ -13,7 +13,7 @@ final class TimedMount implements Origins {
 
   private static final long CACHED_NANOS = 5_000;
   private static final long DOWNLOAD_NANOS = 200_000_000;
-  private static final long NANOS_PER_BYTE = 10;
+  static final long NANOS_PER_BYTE = 10;
 
   enum Kind {
     /** Reads never wait for each other. */
@@ -41,7 +41,8 @@ final class TimedMount implements Origins {
   private final Set<Long> cached = new HashSet<>();
   private long headFreeAt;
   private long downloadedFrom = Long.MAX_VALUE;
-  private int lateRead = -1;
+  private int firstLate;
+  private int lateReads;
   private Moment lateAt;
   private long lateNanos;
 
@@ -50,8 +51,9 @@ final class TimedMount implements Origins {
     this.kind = kind;
   }
 
-  void delay(int read, Moment moment, long nanos) {
-    lateRead = read;
+  void delay(int first, int count, Moment moment, long nanos) {
+    firstLate = first;
+    lateReads = count;
     lateAt = moment;
     lateNanos = nanos;
   }
@@ -96,7 +98,8 @@ final class TimedMount implements Origins {
 
     @Override
     public int read(ByteBuffer into, long position) {
-      boolean late = reads++ == lateRead;
+      boolean late = reads >= firstLate && reads < firstLate + lateReads;
+      reads++;
       clock.pass(late && lateAt == Moment.BEFORE_THE_READ ? lateNanos : 0);
       clock.pass(cached.add(position) ? nanosOfMiss(position, into.remaining()) : CACHED_NANOS);
       clock.pass(late && lateAt == Moment.AFTER_THE_READ ? lateNanos : 0);
