@@ -8,12 +8,14 @@ import io.foreread.cache.file.Origins;
 import java.util.function.Consumer;
 
 /** Readies the mount of a file that has proved slow, before anything is fetched from it. */
-record Engagement(Core core, MountSurvey survey) implements Consumer<CachedFile> {
+record Engagement(Core core, ReadModeChooser modes, MountSurvey survey)
+    implements Consumer<CachedFile> {
   /** SMB's size of request, which is the largest that any client makes. */
   private static final int MOST_READ_AHEAD = 4 << 20;
 
   @Override
   public void accept(CachedFile file) {
+    modes.probeOpens(file);
     Origins origins = core.host().origins();
     if (file.volume.name.isEmpty()) {
       String path = requireNonNull(file.path());

@@ -193,7 +193,7 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
       }
       String path = requireNonNull(file.path());
       ready.moves.opened(lender.descriptor.openedAs(), path);
-      ready.modes.probeOpens(file);
+
       ready.engagement.accept(file);
       planning = ready;
     }

@@ -80,9 +80,10 @@ final class Planning implements Runnable {
             listings,
             core.clock(),
             scheduler);
+    modes = new ReadModeChooser(host.origins(), core.ownFiles(), scheduler, sink, this);
     engagement =
         new Engagement(
-            core, new MountSurvey(host.origins(), core.ownFiles(), known, books, wideSink));
+            core, modes, new MountSurvey(host.origins(), core.ownFiles(), known, books, wideSink));
     schedulers = new FetchSchedulers(targets, settings.controls(), scheduler);
     var plan = new RestorePlan(table.hotPages(), room, core.progress());
     if (core.restoring().bounded()) {
@@ -107,7 +108,6 @@ final class Planning implements Runnable {
     offers = new Offers(settings, targets, table.hotPages(), room, schedulers, restore, scheduler);
     upkeep = new HotSetUpkeep(table, known, core.restoring().application(), scheduler);
     room.measured(host.origins().pageCacheRoom());
-    modes = new ReadModeChooser(host.origins(), core.ownFiles(), scheduler, sink, this);
 
     moves = new MovedFolders(table, scheduler);
     watcher = new Watcher(settings, known, pool, recent, planner, offers, room, books);

@@ -2,6 +2,7 @@ package io.foreread.cache;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.OwnFiles;
@@ -12,8 +13,8 @@ import io.foreread.cache.kernel.OpenProbe;
 import io.foreread.cache.kernel.PageProbe;
 import io.foreread.disks.queue.Scheduler;
 import java.nio.ByteBuffer;
+import java.util.HashMap;
 import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 
 /**
@@ -27,11 +28,9 @@ final class ReadModeChooser implements Consumer<Volume> {
   private final ByteBuffer sink;
   private final Runnable beginServing;
 
-  /**
-   * For each volume, the mount whose opens have been tried or are being tried. Bounded as the
-   * volumes are.
-   */
-  private final Map<Volume, String> tried = new ConcurrentHashMap<>();
+  /** For each volume, the latest trial of its opens. Bounded as the volumes are. */
+  @GuardedBy("tried")
+  private final Map<Volume, Opens> tried = new HashMap<>();
 
   /** {@code beginServing} makes serving possible. It may take a while, so it is run on a worker. */
   ReadModeChooser(
@@ -49,7 +48,8 @@ final class ReadModeChooser implements Consumer<Volume> {
 
   /**
    * Tries whether opens keep a file's pages, if the worth of its stamps depends on that. It takes a
-   * few round trips, which the first read waits for so that the cache directories can serve it.
+   * few round trips. Whoever is about to read or fetch waits for them, or the origin would supply
+   * what the cache directories hold.
    */
   void probeOpens(CachedFile file) {
     StampTrust trust = file.volume.trust;
@@ -57,24 +57,26 @@ final class ReadModeChooser implements Consumer<Volume> {
         || trust.level() != StampTrust.Level.IF_OPENS_KEEP_PAGES
         || file.isImmutable()
         || !file.mayBeOpenedAgain()) {
-      file.volume.opensTried = true;
       return;
     }
-    if (trust.mountId().equals(tried.put(file.volume, trust.mountId()))) {
-      return;
+    Opens opens;
+    synchronized (tried) {
+      opens = tried.get(file.volume);
+      if (opens == null || opens.toldNothing || !opens.mountId.equals(trust.mountId())) {
+        opens = new Opens(file, trust.mountId());
+        if (!file.volume.patience.start(opens)) {
+          return;
+        }
+        tried.put(file.volume, opens);
+      }
     }
-    var opens = new Opens(file, trust.mountId());
-
-    if (!file.volume.patience.run(opens) && !opens.begun) {
-      tried.remove(file.volume);
-    }
-    file.volume.opensTried = true;
+    file.volume.patience.join(opens);
   }
 
   private final class Opens extends Patience.Errand {
     private final CachedFile file;
     private final String mountId;
-    volatile boolean begun;
+    volatile boolean toldNothing;
 
     Opens(CachedFile file, String mountId) {
       this.file = file;
@@ -88,13 +90,12 @@ final class ReadModeChooser implements Consumer<Volume> {
 
     @Override
     public void transfer() {
-      begun = true;
+
       OpenProbe.Result result = OpenProbe.measure(file, ownFiles, origins, sink);
       if (result == OpenProbe.Result.KEPT) {
         file.volume.keptPagesOn = mountId;
-      } else if (result == OpenProbe.Result.UNKNOWN) {
-        tried.remove(file.volume);
       }
+      toldNothing = result == OpenProbe.Result.UNKNOWN;
     }
   }
 

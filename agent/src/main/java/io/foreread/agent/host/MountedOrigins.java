@@ -93,21 +93,16 @@ public abstract class MountedOrigins implements Origins {
   }
 
   @Override
-  public long sleeps() {
-    // A daemon may take the processor and answer before the thread has gone to sleep, so both kinds
-    // count.
-    long switches = 0;
+  public Switches switches() {
+    long sleeps = 0;
+    long preemptions = 0;
     for (String line : proc.lines("/proc/thread-self/status")) {
-      switches +=
-          line.contains("voluntary_ctxt_switches:")
-              ? Long.parseLong(ProcFiles.words(line).get(1))
-              : 0;
+      if (line.startsWith("voluntary_ctxt_switches:")) {
+        sleeps = Long.parseLong(ProcFiles.words(line).get(1));
+      } else if (line.startsWith("nonvoluntary_ctxt_switches:")) {
+        preemptions = Long.parseLong(ProcFiles.words(line).get(1));
+      }
     }
-    return switches;
-  }
-
-  @Override
-  public long preemptions() {
-    return proc.number("/proc/thread-self/status", "nonvoluntary_ctxt_switches:", 1, 0);
+    return new Switches(sleeps, preemptions);
   }
 }

@@ -86,17 +86,20 @@ public interface Origins {
     return false;
   }
 
-  /**
-   * How often the calling thread has given up its processor. It never rises where that cannot be
-   * told.
-   */
-  default long sleeps() {
-    return 0;
+  /** How often a thread has left its processor: to wait, or because another has taken it. */
+  record Switches(long sleeps, long preemptions) {
+    public Switches since(Switches earlier) {
+      return new Switches(sleeps - earlier.sleeps, preemptions - earlier.preemptions);
+    }
+
+    public boolean any() {
+      return sleeps > 0 || preemptions > 0;
+    }
   }
 
-  /** Those of {@link #sleeps} in which it had to give up its processor, and did not wait. */
-  default long preemptions() {
-    return 0;
+  /** Those of the calling thread. They never rise where that cannot be told. */
+  default Switches switches() {
+    return new Switches(0, 0);
   }
 
   /** Whether the process can spare the agent another descriptor. */

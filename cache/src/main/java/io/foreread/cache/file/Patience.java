@@ -43,10 +43,20 @@ public final class Patience {
 
   /** Has a worker make a call, unless an earlier one is overdue, and tells whether it has ended. */
   public boolean run(Errand errand) {
-    if (isStuck() || isPending(overdueErrand) || !scheduler.start(errand)) {
-      return false;
-    }
-    if (!awaitDespiteInterrupts(errand.done, errand.makesManyCalls() ? CALL_NANOS : ERRAND_NANOS)) {
+    return start(errand) && join(errand);
+  }
+
+  /** The first half of {@link #run}, which does not wait. Tells whether a worker has taken it. */
+  public boolean start(Errand errand) {
+    return !isStuck() && !isPending(overdueErrand) && scheduler.start(errand);
+  }
+
+  /** The second half, which any number of threads may call. */
+  public boolean join(Errand errand) {
+    if (!errand.overdue
+        && !awaitDespiteInterrupts(
+            errand.done, errand.makesManyCalls() ? CALL_NANOS : ERRAND_NANOS)) {
+      errand.overdue = true;
       overdueErrand = errand.done;
     }
     return errand.done.isRaised();
@@ -68,6 +78,7 @@ public final class Patience {
   /** A call that may hang. What it has found can be read once {@link #run} has returned true. */
   public abstract static class Errand implements Job {
     private final Signal done = new Signal();
+    private volatile boolean overdue;
 
     /** Such a one is waited for longer, or a distant server would pass for a hung one. */
     protected boolean makesManyCalls() {

@@ -38,9 +38,6 @@ public final class Volume {
   /** The mount on which opens have been seen to keep a file's pages. */
   public volatile @Nullable String keptPagesOn;
 
-  /** Whether a read has had that tried, if there was any need. */
-  public volatile boolean opensTried;
-
   public final Patience patience;
 
   /** The files that are being opened ahead, and the descriptors that are kept of those. */

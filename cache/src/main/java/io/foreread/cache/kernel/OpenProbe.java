@@ -35,7 +35,7 @@ public final class OpenProbe {
   /** Only a worker may call it. {@code sink} takes a byte. */
   public static Result measure(
       CachedFile file, OwnFiles ownFiles, Origins origins, ByteBuffer sink) {
-    long atFirst = origins.sleeps();
+    Origins.Switches atFirst = origins.switches();
     int quiet = 0;
     for (int slept = 0, reads = 0;
         quiet < QUIET_READS && slept < SLEEPING_READS && reads < MOST_READS;
@@ -45,16 +45,17 @@ public final class OpenProbe {
         return Result.UNKNOWN;
       }
       try {
-        long preempted = origins.preemptions();
-        long before = origins.sleeps();
+        Origins.Switches before = origins.switches();
         if (own.descriptor.read(sink.slice(0, 1), file.sizeAtOpen() / 2) <= 0) {
           return Result.UNKNOWN;
         }
-        // The open has slept, so a count that has not risen since is not being kept.
-        long switches = origins.sleeps() - before;
-        boolean cached = before > atFirst && switches == 0;
-        quiet = cached ? quiet + 1 : 0;
-        slept += cached || (switches > 0 && origins.preemptions() - preempted >= switches) ? 0 : 1;
+        Origins.Switches inRead = origins.switches().since(before);
+        // The open has slept, so counts that it has not raised are not being kept.
+        boolean counted =
+            before.since(atFirst).any() && (inRead.sleeps() | inRead.preemptions()) >= 0;
+        // A daemon may take the processor and answer before the thread has gone to sleep.
+        quiet = counted && !inRead.any() ? quiet + 1 : 0;
+        slept += !counted || inRead.sleeps() > 0 ? 1 : 0;
       } catch (IOException programWillMeetIt) {
         return Result.UNKNOWN;
       } finally {

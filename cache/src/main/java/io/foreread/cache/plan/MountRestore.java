@@ -172,7 +172,7 @@ final class MountRestore implements WishJob.Mount {
       for (var all = awaitingOpen.values().iterator(); all.hasNext(); ) {
         Wish wish = all.next();
         CachedFile file = tools.files().find(wish.path);
-        if (file != null && file.isReadByProgram() && isKnownWhetherServed(file)) {
+        if (file != null && file.isReadByProgram()) {
           all.remove();
           next.add(wish);
         }
@@ -189,11 +189,6 @@ final class MountRestore implements WishJob.Mount {
     for (WishJob job : running) {
       job.close();
     }
-  }
-
-  /** Until then it would pass for watched, and come from the origin though a directory has it. */
-  private boolean isKnownWhetherServed(CachedFile file) {
-    return volume.opensTried || file.isImmutable() || tools.settings().directories().isEmpty();
   }
 
   void cancelPreload() {

@@ -110,7 +110,7 @@ public final class RestorePlan {
   /**
    * Whether there is room for all of a learned file beside the hot set. If so, that room is taken.
    */
-  boolean admitsWhole(String path, long size) {
+  synchronized boolean admitsWhole(String path, long size) {
     if (!wholeFiles.contains(path)
         && !progress.hasEnded()
         && learnedBytes.get() + size <= spareBytes()) {

@@ -128,7 +128,7 @@ final class WishJob implements Job, WishedPages.Owner {
     if (file == null || !file.isReadByProgram()) {
       file = mayOpen() ? visit() : null;
     }
-    if (file == null) {
+    if (file == null || !tools.files().classify(file)) {
       return null;
     }
     file.presumeSlow();
@@ -173,7 +173,7 @@ final class WishJob implements Job, WishedPages.Owner {
 
   /**
    * Unless a FUSE daemon asks otherwise, each open drops the file's pages, and the program's would
-   * drop ours.
+   * drop ours. Only speed depends on the answer, so timing a read is good enough.
    */
   private OwnFiles.@Nullable Visit reopenedIfPagesStay(OwnFiles.Visit first) {
     OwnFiles.Visit latest = first;

@@ -2,15 +2,10 @@ package io.foreread.cache.kernel;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.foreread.cache.Rig;
-import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Counters;
-import io.foreread.cache.file.FileTable;
-import io.foreread.cache.file.Lender;
 import io.foreread.cache.file.MountTraits;
 import io.foreread.cache.kernel.TimedMount.Kind;
 import io.foreread.cache.kernel.TimedMount.Moment;
-import io.foreread.disks.queue.LogicalClock;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -33,18 +28,10 @@ class MountProbeTest {
   }
 
   private static MountTraits measure(TimedMount mount) {
-    FileTable files =
-        Rig.emptyFileTable(
-            Rig.settings(64, CacheSettings.NEVER, List.of()),
-            mount.clock,
-            mount,
-            new LogicalClock());
-    Lender lender = files.open(TimedMount.FILE, mount.open("/data/file"), true);
-    lender.file.openedThrough(lender.descriptor);
-    files.admit(lender, 1);
+    TimedMount.Opened opened = mount.openAsTheProgram();
     return new MountProbe(
-            lender.file,
-            Rig.ownFiles(files, mount, mount.clock),
+            opened.file(),
+            opened.ownFiles(),
             mount.clock,
             new Counters(),
             ByteBuffer.allocate(DescriptorPool.STEP))

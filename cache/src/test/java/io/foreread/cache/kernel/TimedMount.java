@@ -1,10 +1,18 @@
 package io.foreread.cache.kernel;
 
+import io.foreread.cache.Rig;
+import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.file.CachedFile;
+import io.foreread.cache.file.FileTable;
+import io.foreread.cache.file.Lender;
 import io.foreread.cache.file.Mount;
 import io.foreread.cache.file.Origins;
+import io.foreread.cache.file.OwnFiles;
 import io.foreread.cache.file.Stamp;
+import io.foreread.disks.queue.LogicalClock;
 import java.nio.ByteBuffer;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Set;
 
 /** A mount with one file, whose reads take as long as on a given kind of storage. */
@@ -36,6 +44,13 @@ final class TimedMount implements Origins {
   int reads;
   int descriptors;
 
+  /** Whether the kernel counts a thread's switches, and whether a miss shows as a preemption. */
+  boolean countsSwitches = true;
+
+  boolean daemonPreempts;
+  private long sleeps;
+  private long preemptions;
+
   private final Kind kind;
   private final long seekNanos;
   private final Set<Long> cached = new HashSet<>();
@@ -51,6 +66,19 @@ final class TimedMount implements Origins {
     this.kind = kind;
   }
 
+  /** The mount's file as the program has it open, and the means to open it again. */
+  record Opened(CachedFile file, OwnFiles ownFiles) {}
+
+  Opened openAsTheProgram() {
+    FileTable files =
+        Rig.emptyFileTable(
+            Rig.settings(64, CacheSettings.NEVER, List.of()), clock, this, new LogicalClock());
+    Lender lender = files.open(FILE, open("/data/file"), true);
+    lender.file.openedThrough(lender.descriptor);
+    files.admit(lender, 1);
+    return new Opened(lender.file, Rig.ownFiles(files, this, clock));
+  }
+
   void delay(int first, int count, Moment moment, long nanos) {
     firstLate = first;
     lateReads = count;
@@ -64,7 +92,13 @@ final class TimedMount implements Origins {
       cached.clear();
     }
     descriptors++;
+    sleeps++;
     return new Handle();
+  }
+
+  @Override
+  public Switches switches() {
+    return countsSwitches ? new Switches(sleeps, preemptions) : new Switches(0, 0);
   }
 
   @Override
@@ -101,7 +135,10 @@ final class TimedMount implements Origins {
       boolean late = reads >= firstLate && reads < firstLate + lateReads;
       reads++;
       clock.pass(late && lateAt == Moment.BEFORE_THE_READ ? lateNanos : 0);
-      clock.pass(cached.add(position) ? nanosOfMiss(position, into.remaining()) : CACHED_NANOS);
+      boolean missed = cached.add(position);
+      sleeps += missed && !daemonPreempts ? 1 : 0;
+      preemptions += late || (missed && daemonPreempts) ? 1 : 0;
+      clock.pass(missed ? nanosOfMiss(position, into.remaining()) : CACHED_NANOS);
       clock.pass(late && lateAt == Moment.AFTER_THE_READ ? lateNanos : 0);
       return into.remaining();
     }
