@@ -184,10 +184,10 @@ public final class Tuning {
   public static final double RESTORE_RAMP_NANOS = 360 * MILLISECOND;
 
   /**
-   * A program that has never used the hot set is probably a tool, and must be this many times as
-   * old.
+   * A program that has never used the hot set is probably a tool, so its age counts only from here.
+   * Most tools have ended by then, even on a busy host.
    */
-  public static final int STRANGERS_DELAY = 20;
+  public static final long STRANGERS_DELAY_NANOS = 5_000 * MILLISECOND;
 
   /**
    * A file that is read from end to end joins the hot set if it takes no more than this share of

@@ -24,7 +24,7 @@ public final class RestorePlan {
 
   private final AtomicLong namedBytes = new AtomicLong();
   private volatile long mostBytes = Long.MAX_VALUE;
-  private volatile double rampNanos = Tuning.RESTORE_RAMP_NANOS;
+  private volatile long delayNanos;
   private volatile boolean fits = true;
 
   /** The learned files that are restored whole, and their bytes with those of the hot set. */
@@ -85,7 +85,7 @@ public final class RestorePlan {
 
   /** Cuts the hot set into passes. {@code familiar} says that this program has used it before. */
   void divide(boolean familiar) {
-    rampNanos = Tuning.RESTORE_RAMP_NANOS * (familiar ? 1 : Tuning.STRANGERS_DELAY);
+    delayNanos = familiar ? 0 : Tuning.STRANGERS_DELAY_NANOS;
     long all = pages.bytesFrom(1);
     long wanted = Math.min(all, roomBytes());
     fits = wanted == all;
@@ -138,7 +138,8 @@ public final class RestorePlan {
 
   /** The time of a mount that learned pages may have taken by now. */
   double creditOf(Volume volume) {
-    double age = (double) progress.sinceStart() / rampNanos;
+    double age =
+        (double) Math.max(0, progress.sinceStart() - delayNanos) / Tuning.RESTORE_RAMP_NANOS;
     return 1e9 * age * age * age * age + (double) Tuning.LEARNED_CREDIT * (double) volume.clock();
   }
 
