@@ -131,6 +131,25 @@ class CommandsIT {
   }
 
   @Test
+  void warmingStoresAllOfANewFileInAFullDirectoryWhoseOtherBlocksAreInUse() throws Exception {
+    Fixtures.dataFile(scratch, "old", 24 << 20, 2);
+    Path added = Fixtures.dataFile(scratch, "new", 6 << 20, 3);
+    String warm = "warm --dirs one --disk-size 32m ";
+    succeeds(warm + "data/old");
+    succeeds(warm + "data/file");
+
+    succeeds(warm + "data/file data/new");
+
+    Metrics metrics =
+        Jvm.serving(scratch, "dirs=one", "disk-size=32m")
+            .run(Puppet.class, "whole " + added)
+            .quietly()
+            .metrics();
+    assertThat(metrics.get("directory_latency_seconds")).isPositive();
+    assertThat(metrics.get("directory_written_bytes_total")).as("what was left to store").isZero();
+  }
+
+  @Test
   void warmingFromATableStoresOnlyWhatItKnows() throws Exception {
     Jvm.serving(scratch).run(Puppet.class, "blocks " + file + " 100 7");
     succeeds("warm --dirs one --table state");

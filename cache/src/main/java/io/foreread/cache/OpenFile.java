@@ -234,6 +234,19 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
   }
 
   /**
+   * Queues a range that has just been read for the cache directories. A read alone stores only what
+   * seems worth its place and is still in RAM when the writer comes to it. These blocks keep their
+   * frames until they are written, so the caller must flush the directories often.
+   *
+   * @return false if a part has left RAM already, and must be read again
+   */
+  public boolean store(long position, int length) {
+    FileVersion version = file.freshness.latest();
+    return version != null
+        && requireNonNull(core.slot().serving).reporter.insistOnStoring(version, position, length);
+  }
+
+  /**
    * Called before the JDK's own read, whose position is negative if it is not to be watched. The
    * result goes to {@link #afterOwnRead}.
    */

@@ -7,6 +7,7 @@ import io.foreread.cache.base.Route;
 import io.foreread.cache.base.Served;
 import io.foreread.cache.base.Strips;
 import io.foreread.cache.fetch.FrameCopy;
+import io.foreread.cache.fetch.PinnedCopy;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.plan.Bookkeeper;
 import io.foreread.cache.plan.Offers;
@@ -122,6 +123,27 @@ record Reporter(
       store.consider(new FrameCopy(frame));
     }
     return true;
+  }
+
+  /** See {@link OpenFile#store}. */
+  boolean insistOnStoring(FileVersion version, long position, int length) {
+    boolean all = true;
+    int blockSize = settings.blockSize();
+    for (long block = position / blockSize; block * blockSize < position + length; block++) {
+      ContentKey key = version.keyFor(block);
+      if (key != null && store.holderOf(key, block) != null) {
+        continue;
+      }
+      Frame frame = key == null ? null : ram.pin(version, block);
+      if (frame == null) {
+        all = false;
+      } else {
+        var copy = new PinnedCopy(frame);
+        store.offer(copy);
+        copy.release();
+      }
+    }
+    return all;
   }
 
   void noteRead(Frame frame, int from, int to) {

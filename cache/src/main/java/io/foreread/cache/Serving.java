@@ -25,6 +25,7 @@ final class Serving {
   final Ram ram;
   final RamTarget target;
 
+  final Reporter reporter;
   final Reader reader;
 
   Serving(
@@ -53,7 +54,7 @@ final class Serving {
             recent,
             new DirectoryFill(store, ram, router, strips),
             settings.blockSize());
-    var reporter =
+    reporter =
         new Reporter(
             ram,
             recent,

@@ -214,29 +214,39 @@ final class WarmRun implements Closeable {
   }
 
   private void store(WarmList.Range range, Progress progress) throws IOException {
-    Opened file = opened(range.path());
-    long end = Math.min(file.size, range.offset() + range.length());
+    long end = Math.min(opened(range.path()).size, range.offset() + range.length());
     for (long at = range.offset(); at < end; at += stepBytes) {
       int length = (int) Math.min(stepBytes, end - at);
-      payForOwnReads(file.handle.file().volume);
-      long deadline = scheduler.nanoTime() + 2 * RacyTimestampRule.LONGEST_NANOS;
-      while (!file.handle.wantsRead()
-          || file.handle.read(at, null, 0, length) == OpenFile.NOT_SERVED
-          || !file.handle.isStoredForGood()) {
-        if (scheduler.nanoTime() - deadline > 0) {
-          throw new IOException("it keeps changing, or cannot be read");
-        }
-        // Bytes belong to the version under which they were opened, so waiting alone may not help.
-        close(requireNonNull(open.remove(range.path())));
-        scheduler.await(new Signal(), RETRY_NANOS);
-        file = opened(range.path());
-      }
+      payForOwnReads(opened(range.path()).handle.file().volume);
+      storeStep(range.path(), at, length);
       stored += length;
       progress.reached(stored);
-      // Blocks are written from RAM, and must not be evicted first.
+      // Each block holds a frame until it is written, and may be in a queue of 2048 twice.
       unflushedBlocks += (length - 1) / cache.settings().blockSize() + 1;
-      if (unflushedBlocks > Math.min(1024, cache.settings().memory().frames() / 8)) {
+      if (unflushedBlocks > Math.min(512, cache.settings().memory().frames() / 8)) {
         flush();
+      }
+    }
+  }
+
+  private void storeStep(String path, long at, int length) throws IOException {
+    long deadline = scheduler.nanoTime() + 2 * RacyTimestampRule.LONGEST_NANOS;
+    while (true) {
+      OpenFile file = opened(path).handle;
+      boolean read =
+          file.wantsRead()
+              && file.read(at, null, 0, length) != OpenFile.NOT_SERVED
+              && file.isStoredForGood();
+      if (read && file.store(at, length)) {
+        return;
+      }
+      if (scheduler.nanoTime() - deadline > 0) {
+        throw new IOException("it keeps changing, or cannot be read");
+      }
+      if (!read) {
+        // Bytes belong to the version under which they were opened, so waiting alone may not help.
+        close(requireNonNull(open.remove(path)));
+        scheduler.await(new Signal(), RETRY_NANOS);
       }
     }
   }
