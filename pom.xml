@@ -33,6 +33,7 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2026-12-20T00:00:00Z</project.build.outputTimestamp>
     <skipTests>false</skipTests>
+    <excludedGroups>slow</excludedGroups>
     <byte-buddy.version>1.18.17</byte-buddy.version>
     <h2.version>2.3.232</h2.version>
     <lucene.version>9.12.3</lucene.version>
@@ -162,6 +163,13 @@
       <modules>
         <module>spark</module>
       </modules>
+    </profile>
+    <!-- mvn verify -Pslow adds the tests that are tagged so. -->
+    <profile>
+      <id>slow</id>
+      <properties>
+        <excludedGroups>nothing</excludedGroups>
+      </properties>
     </profile>
     <!-- The formatter check, Error Prone and NullAway. -Dquick leaves them out. -->
     <profile>

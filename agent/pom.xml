@@ -257,8 +257,8 @@
         <configuration>
           <!-- Much of a forked test's time is spent waiting for slow storage. -->
           <forkCount>2</forkCount>
-          <!-- So the longest class, DifferentialIT, starts early and does not run on alone. -->
-          <runOrder>alphabetical</runOrder>
+          <!-- So the longest class, RealClientsIT, starts early and does not run on alone. -->
+          <runOrder>reversealphabetical</runOrder>
           <excludes>
             <exclude>${left.out}</exclude>
           </excludes>

@@ -15,6 +15,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -23,6 +24,7 @@ import org.junit.jupiter.api.io.TempDir;
  * another. {@code -Dminutes=N} keeps it going for longer.
  */
 @SuppressWarnings("try") // A mount is used by being there.
+@Tag("slow")
 class CopiedIndexIT {
   @TempDir Path scratch;
   private Running unaided;

@@ -18,6 +18,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -67,6 +68,7 @@ class DifferentialIT {
         "revalidate=1h,record=trace",
         "revalidate=auto,block-size=1k"
       })
+  @Tag("slow")
   void theProgramCannotTell(String options) throws Exception {
     Ended run = run(Jvm.serving(scratch, options), scratch);
 
@@ -137,6 +139,7 @@ class DifferentialIT {
 
   @ParameterizedTest
   @CsvSource({"ram.Ram, invalidate", "file.FileVersion, markWritten"})
+  @Tag("slow")
   void theComparisonFailsWhenAnInvalidationIsTakenOut(String type, String method) throws Exception {
     Path broken = Sabotage.skip(scratch, "io.foreread.cache." + type, method);
     Ended run = run(Jvm.serving(scratch, WITH_DIRECTORIES).jar(broken), scratch);

@@ -12,6 +12,7 @@ import io.foreread.testing.SlowMount;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -19,6 +20,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** Programs whose framework notices what the agent does on their threads. */
 @SuppressWarnings("try") // A mount is used by being there.
+@Tag("slow")
 class FrameworksIT {
   private static final String BYTES_READ = "30000";
 

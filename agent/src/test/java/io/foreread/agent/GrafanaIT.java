@@ -15,10 +15,12 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.regex.Pattern;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Checks grafana/ with Prometheus and with Grafana's schema. What is not installed is skipped. */
+@Tag("slow")
 class GrafanaIT {
   private static final Path FOLDER = Path.of("../grafana").toAbsolutePath();
   private static final Path DASHBOARD = FOLDER.resolve("dashboards/foreread.json");

@@ -16,6 +16,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -24,6 +25,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 /** The real clients of object stores, whose stamps say less than a file system's. */
 @SuppressWarnings("try") // A mount is used by being there.
+@Tag("slow")
 class ObjectMountsIT {
   private static final int SIZE = 2 << 20;
   private static final long EARLIER = 1_600_000_000;

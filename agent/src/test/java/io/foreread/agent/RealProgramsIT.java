@@ -13,11 +13,13 @@ import io.foreread.testing.Running;
 import java.nio.file.Path;
 import java.util.List;
 import org.apache.lucene.index.IndexWriter;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+@Tag("slow")
 class RealProgramsIT {
   @TempDir Path scratch;
 

@@ -14,6 +14,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -23,6 +24,7 @@ import org.junit.jupiter.params.provider.ValueSource;
  * RealClientsIT} has NFS and SMB.
  */
 @SuppressWarnings("try") // A mount is used by being there.
+@Tag("slow")
 class SecondClientIT {
   private static final long SEED = Long.getLong("seed", 1);
 

@@ -24,6 +24,7 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -31,6 +32,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Speed on the real clients of object stores, told by the requests that the store gets. */
 @SuppressWarnings("try") // A mount is used by being there.
+@Tag("slow")
 class StreamingMountsIT {
   private static final int SIZE = 160 << 20;
   private static final long EARLIER = 1_600_000_000;

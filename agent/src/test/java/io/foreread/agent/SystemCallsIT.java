@@ -18,12 +18,14 @@ import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The system calls that the agent adds, as {@code strace} shows them. */
 @SuppressWarnings("try") // A mount is used by being there.
+@Tag("slow")
 class SystemCallsIT {
   private static final Pattern CALL = Pattern.compile("\\d+ +(\\w+)\\(.*");
 

@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.IntToLongFunction;
 import java.util.stream.LongStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /**
@@ -20,6 +21,7 @@ import org.junit.jupiter.api.Test;
  * without. This is what the policy is tuned to. {@code -Dseeds=N} draws more, and {@code -Dseed=N}
  * begins elsewhere.
  */
+@Tag("slow")
 class SweepTest {
   private static final long MIB = 1 << 20;
 

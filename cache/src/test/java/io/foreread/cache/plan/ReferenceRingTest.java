@@ -7,6 +7,7 @@ import static io.foreread.cache.Races.race;
 import io.foreread.predictor.forecast.Reference;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jetbrains.lincheck.Lincheck;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 class ReferenceRingTest {
@@ -26,6 +27,7 @@ class ReferenceRingTest {
   }
 
   @Test
+  @Tag("slow")
   void theRingHandsOnEachAcceptedReferenceExactlyOnce() {
     Lincheck.runConcurrentTest(
         INTERLEAVINGS,

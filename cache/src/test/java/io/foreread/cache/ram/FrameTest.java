@@ -13,8 +13,10 @@ import io.foreread.cache.file.Lender;
 import java.nio.ByteBuffer;
 import java.util.List;
 import org.jetbrains.lincheck.Lincheck;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
+@Tag("slow")
 class FrameTest {
   /**
    * One frame that goes from block to block, as eviction would take it; its byte names its block.
