@@ -12,7 +12,7 @@
   <description>Meets the JVM and the operator: hooks, options, metrics and the command line.</description>
 
   <properties>
-    <left.out>RealClientsIT</left.out>
+    <left.out>WithRealClientsIT</left.out>
   </properties>
 
   <dependencies>
@@ -257,7 +257,7 @@
         <configuration>
           <!-- Much of a forked test's time is spent waiting for slow storage. -->
           <forkCount>2</forkCount>
-          <!-- So the longest class, RealClientsIT, starts early and does not run on alone. -->
+          <!-- So the longest class, WithRealClientsIT, starts first and does not run on alone. -->
           <runOrder>reversealphabetical</runOrder>
           <excludes>
             <exclude>${left.out}</exclude>
@@ -334,7 +334,7 @@
                   <excludes>
                     <exclude>GrafanaIT</exclude>
                     <exclude>ManualIT</exclude>
-                    <exclude>RealClientsIT</exclude>
+                    <exclude>WithRealClientsIT</exclude>
                     <exclude>StreamingMountsIT</exclude>
                   </excludes>
                   <reportsDirectory>${project.build.directory}/second-jdk-reports</reportsDirectory>

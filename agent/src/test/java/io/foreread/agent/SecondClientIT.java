@@ -21,7 +21,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /**
  * An {@link OtherClient} beside a program on FUSE, where a stamp may lag behind the bytes. {@link
- * RealClientsIT} has NFS and SMB.
+ * WithRealClientsIT} has NFS and SMB.
  */
 @SuppressWarnings("try") // A mount is used by being there.
 @Tag("slow")

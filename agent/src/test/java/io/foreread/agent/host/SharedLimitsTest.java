@@ -10,7 +10,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** The kernel's files are mocked here. {@code RealClientsIT} has real groups. */
+/** The kernel's files are mocked here. {@code WithRealClientsIT} has real groups. */
 class SharedLimitsTest {
   private static final long MIB = 1 << 20;
 

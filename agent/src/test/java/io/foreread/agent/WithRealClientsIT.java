@@ -19,7 +19,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** Linux's own NFS and SMB clients, and its control groups, in a {@link Guest}. */
-class RealClientsIT {
+class WithRealClientsIT {
   private static final long SEED = Long.getLong("seed", 1);
   private static final String PUPPET = Puppet.class.getName();
 
@@ -43,8 +43,7 @@ class RealClientsIT {
     Map<String, String> options =
         Map.of("watched", "", "dirs", "dirs=cache,disk-size=50m", "served", "engage=always");
     // Even without the agent, SMB's client reopens a replaced file through the handle that it has
-    // kept.
-    // Parts that it has not opened yet are still replaced.
+    // kept. Parts that it has not opened yet are still replaced.
     String leftOut = storage == Guest.Storage.SMB ? "REPLACE" : "none";
     var script =
         new StringBuilder(
@@ -145,8 +144,7 @@ class RealClientsIT {
 
   @Test
   void aProgramEndsAfterItsNfsServerHasGoneAndAParentGroupsLimitCounts() throws Exception {
-    // The puppet stops in the middle of the folder, so files have been opened that it never asks
-    // for.
+    // The puppet stops in the middle of the folder, so some files were opened in vain.
     Guest.run(
         Guest.Storage.NFS4,
         job,
