@@ -71,7 +71,7 @@ public final class LargeHotSet {
       String path = seenAs.toRealPath().resolve("part" + file).toString();
       for (int page = 0; page <= PAGES / FILES; page++) {
         read.set(1, path, random.nextLong(FILE_BYTES), 1, 0, 0, 1, Reference.Found.MISSING);
-        table.hotPages().note(read);
+        table.hotPages().note(read, false);
       }
     }
     table

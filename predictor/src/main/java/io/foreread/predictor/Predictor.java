@@ -41,7 +41,7 @@ public final class Predictor {
    */
   public void observe(Reference read, long tick, Consumer<Forecast> moved) {
     if (read.found == Reference.Found.SAME_BLOCK || read.found == Reference.Found.AGAIN) {
-      hotPages.note(read);
+      hotPages.note(read, false);
       chains.note(read);
       return;
     }
@@ -57,7 +57,7 @@ public final class Predictor {
       chains.skip(read);
     }
     if (!scanning) {
-      hotPages.note(read);
+      hotPages.note(read, chain != null && chain.consumed() > 0);
     }
     resume(hinted, read);
     resume(chain, read);

@@ -1,18 +1,22 @@
 package io.foreread.predictor;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 
 import io.foreread.predictor.forecast.Forecast;
 import io.foreread.predictor.forecast.RecentBlocks;
 import io.foreread.predictor.forecast.Reference;
 import io.foreread.predictor.forecast.Source;
 import io.foreread.predictor.hint.HintLists;
+import io.foreread.predictor.table.Familiarity;
 import io.foreread.predictor.table.SuccessorTable;
 import io.foreread.predictor.table.TableSettings;
 import io.foreread.predictor.table.Tables;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
+import java.util.Random;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -25,16 +29,14 @@ class PredictorTest {
   private long tick;
 
   private List<Forecast> read(long thread, String path, long block, boolean firstTouch) {
+    return read(thread, path, block, firstTouch, Reference.Found.AT_HAND);
+  }
+
+  private List<Forecast> read(
+      long thread, String path, long block, boolean firstTouch, Reference.Found found) {
     var reference = new Reference();
     reference.set(
-        thread,
-        path,
-        block * Tables.BLOCK,
-        Tables.BLOCK,
-        block,
-        block,
-        firstTouch ? 1 : 0,
-        Reference.Found.AT_HAND);
+        thread, path, block * Tables.BLOCK, Tables.BLOCK, block, block, firstTouch ? 1 : 0, found);
     var moved = new ArrayList<Forecast>();
     predictor.observe(reference, ++tick, moved::add);
     return moved;
@@ -112,6 +114,31 @@ class PredictorTest {
     LongStream.of(900, 40, 333, 71, 5000, 610, 333, 8800, 17).forEach(this::read);
     assertThat(next(read(2, "/f", 5000, true), Source.TABLE, 9))
         .containsExactly(610L, 333L, 71L, 8800L, 17L);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void missesOnKnownPagesCallForARestoreOnlyIfNoChainForeseesThem(boolean sameOrder) {
+    var random = new Random(1);
+    var blocks = new ArrayList<>(random.longs(10_000, 0, 1 << 24).boxed().toList());
+    blocks.forEach(this::read);
+    table.hotPages().ageWhileRunning();
+    if (!sameOrder) {
+      Collections.shuffle(blocks, random);
+    }
+    for (long block : blocks) {
+      read(2, "/f", block, true, Reference.Found.MISSING).forEach(PredictorTest::takeEight);
+    }
+
+    Familiarity today = table.hotPages().familiarity;
+    assertThat(today.missedShare()).isGreaterThan(0.9);
+    assertThat(today.unforeseenShare()).isCloseTo(sameOrder ? 0 : 1, within(0.1));
+  }
+
+  private static void takeEight(Forecast forecast) {
+    for (int taken = 0; taken < 8 && forecast.hasCandidate(); taken++) {
+      forecast.advance(false);
+    }
   }
 
   @Test

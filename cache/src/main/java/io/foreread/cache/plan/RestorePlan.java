@@ -150,10 +150,7 @@ public final class RestorePlan {
       return 0;
     }
     // What does not fit may be evicted unread, and is worth a try only if nothing else foresees it.
-    double applies =
-        !today.isEvident()
-            ? 1
-            : fits ? today.knownShare() : Math.min(today.knownShare(), 3 * today.missedShare());
+    double applies = !today.isEvident() ? 1 : fits ? today.knownShare() : today.unforeseenShare();
     // That this run reads known pages does not say that it will read all of them.
     return applies * (0.5 + 0.4 / (1 + pass));
   }

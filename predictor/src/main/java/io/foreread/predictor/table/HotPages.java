@@ -103,8 +103,8 @@ public final class HotPages {
     return changes;
   }
 
-  /** Takes in a read. */
-  public synchronized void note(Reference read) {
+  /** Takes in a read, and whether a chain has foreseen it. */
+  public synchronized void note(Reference read, boolean foreseen) {
     boolean again = read.found == Reference.Found.AGAIN;
     boolean known = false;
     for (long group = read.offset / GROUP; group * GROUP < read.offset + read.length; group++) {
@@ -119,7 +119,7 @@ public final class HotPages {
       file.sampled = true;
     }
     if (!again && read.found != Reference.Found.SAME_BLOCK) {
-      familiarity.add(known, read.found == Reference.Found.MISSING);
+      familiarity.add(known, read.found == Reference.Found.MISSING, foreseen);
     }
     if (refusals > entries / 4) {
       age(true);

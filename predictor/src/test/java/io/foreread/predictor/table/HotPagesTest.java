@@ -15,7 +15,7 @@ class HotPagesTest {
   private void read(long page) {
     var read = new Reference();
     read.set(1, "/f", page * PAGE, PAGE, 0, 0, 1, Reference.Found.MISSING);
-    pages.note(read);
+    pages.note(read, false);
   }
 
   private HotPages.Piece next(long page, int leastHeat, int gapPages) {
