@@ -23,7 +23,7 @@ final class Budget {
   private static final long COUNT_NANOS = 40_000_000;
 
   private final ProcReader proc;
-  private final @Nullable OwnFile schedule = OwnFile.open("/proc/thread-self/schedstat");
+  private final @Nullable OwnFile schedule;
   private double saved = MOST_SAVED_NANOS;
   private long countedAt = System.nanoTime();
   private long used = -1;
@@ -32,6 +32,7 @@ final class Budget {
 
   Budget(ProcReader proc) {
     this.proc = proc;
+    this.schedule = proc.open("/proc/thread-self/schedstat");
   }
 
   /**

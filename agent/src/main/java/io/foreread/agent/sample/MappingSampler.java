@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.foreread.agent.host.MapsLine;
 import io.foreread.agent.host.ProcFiles;
 import io.foreread.agent.host.SystemCallFilter;
+import io.foreread.agent.jdk.DescriptorRoom;
 import io.foreread.agent.jdk.OwnFile;
 import io.foreread.agent.jdk.PageCache;
 import io.foreread.agent.jdk.SecurityGate;
@@ -43,8 +44,8 @@ final class MappingSampler implements FaultLog.Listener, ReadAround.Kernel {
   /** What has native memory. That is freed only at a detach, so one set serves all samplers. */
   record Parts(
       ProcReader proc, SystemCalls calls, FaultLog log, PageFinder finder, ByteBuffer buffer) {
-    static Parts make(SystemCallFilter filter) {
-      var proc = new ProcReader();
+    static Parts make(SystemCallFilter filter, DescriptorRoom room) {
+      var proc = new ProcReader(room);
       var calls = new SystemCalls();
       return new Parts(
           proc,
@@ -64,7 +65,7 @@ final class MappingSampler implements FaultLog.Listener, ReadAround.Kernel {
   private final ReadAround readAround;
   private final SystemCalls calls;
   private final SystemCallFilter filter;
-  private final @Nullable OwnFile stat = OwnFile.open("/proc/self/stat");
+  private final @Nullable OwnFile stat;
   private final boolean possible;
 
   private long faults = -1;
@@ -87,7 +88,8 @@ final class MappingSampler implements FaultLog.Listener, ReadAround.Kernel {
     this.calls = parts.calls;
     this.readAround = new ReadAround(this, new Room(cache.settings()).bytes(), PageCache.PAGE);
     this.files = new MappedFiles(cache, included, procFiles);
-    this.pageMap = new PageMap(parts.buffer, parts.finder, touches, filter);
+    this.stat = proc.open("/proc/self/stat");
+    this.pageMap = new PageMap(proc, parts.buffer, parts.finder, touches, filter);
     this.sampledAt = System.nanoTime() - STALE_NANOS;
     this.listedAt = sampledAt;
     this.livelyAt = sampledAt;

@@ -189,7 +189,7 @@ final class NativeSampler {
         if (source == null) {
           blame(thread, sources.get(descriptor), now);
         } else if (followed.size() < MAX_FOLLOWED) {
-          thread.follow();
+          thread.follow(proc);
           thread.lookedAt = now;
           thread.waitedAt = now;
           thread.newReads(proc);

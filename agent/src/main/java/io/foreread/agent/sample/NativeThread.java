@@ -104,8 +104,8 @@ final class NativeThread {
   }
 
   /** Keeps its file open, for frequent looks. */
-  void follow() {
-    call = call != null ? call : OwnFile.open(folder + "/syscall");
+  void follow(ProcReader proc) {
+    call = call != null ? call : proc.open(folder + "/syscall");
   }
 
   void release() {

@@ -26,7 +26,7 @@ final class PageMap {
   /** So many windows in a row are a sequential pass. */
   private static final int PASS_WINDOWS = 8;
 
-  final @Nullable OwnFile file = OwnFile.open("/proc/self/pagemap");
+  final @Nullable OwnFile file;
 
   private final ByteBuffer buffer;
   private final PageFinder finder;
@@ -41,7 +41,13 @@ final class PageMap {
   }
 
   /** {@code filtered} tells whether the process has a system call filter. */
-  PageMap(ByteBuffer buffer, PageFinder finder, Touches touches, BooleanSupplier filtered) {
+  PageMap(
+      ProcReader proc,
+      ByteBuffer buffer,
+      PageFinder finder,
+      Touches touches,
+      BooleanSupplier filtered) {
+    this.file = proc.open("/proc/self/pagemap");
     this.buffer = buffer;
     this.finder = finder;
     this.touches = touches;

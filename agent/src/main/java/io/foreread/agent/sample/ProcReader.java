@@ -1,5 +1,6 @@
 package io.foreread.agent.sample;
 
+import io.foreread.agent.jdk.DescriptorRoom;
 import io.foreread.agent.jdk.NativeMemory;
 import io.foreread.agent.jdk.OwnFile;
 import java.io.IOException;
@@ -12,8 +13,18 @@ final class ProcReader {
 
   private final ByteBuffer buffer = NativeMemory.allocate(ENOUGH_BYTES);
   private final byte[] text = new byte[ENOUGH_BYTES];
+  private final DescriptorRoom room;
   private int length;
   private int at;
+
+  ProcReader(DescriptorRoom room) {
+    this.room = room;
+  }
+
+  /** Null if that fails, or could take one of the program's last descriptors. */
+  @Nullable OwnFile open(String path) {
+    return room.hasRoom() ? OwnFile.open(path) : null;
+  }
 
   static void close(@Nullable OwnFile file) {
     if (file != null) {
@@ -34,7 +45,7 @@ final class ProcReader {
   }
 
   boolean read(String path) {
-    OwnFile file = OwnFile.open(path);
+    OwnFile file = open(path);
     try {
       return read(file);
     } finally {

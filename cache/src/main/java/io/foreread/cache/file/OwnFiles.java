@@ -291,8 +291,7 @@ public final class OwnFiles {
       return null;
     }
     // In this order, a writer is seen by its name or else by its descriptor. One that comes later
-    // sees
-    // the visit.
+    // sees the visit.
     if (changing.has(path) || ((file = files.find(stamp)) != null && file.isOpenForWriting())) {
       return null;
     }
@@ -301,7 +300,8 @@ public final class OwnFiles {
       return null;
     }
     try {
-      return origins.open(path);
+      // The program may have run short of descriptors while the stamp was on its way.
+      return origins.hasDescriptorsToSpare() ? origins.open(path) : null;
     } finally {
       slowOpens.end(opening);
     }
