@@ -6,7 +6,7 @@ groups:
         for: 1m
         labels: {severity: warning}
         annotations:
-          summary: "{{ $labels.instance }} met an internal error and serves no reads; see its standard error."
+          summary: "{{ $labels.instance }} has stood down, after a mistake in its options or an internal error; see its standard error."
       - alert: ForereadDirectorySetAside
         expr: foreread_directory_healthy == 0
         for: 5m

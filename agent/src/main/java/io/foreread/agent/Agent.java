@@ -2,19 +2,23 @@ package io.foreread.agent;
 
 import static java.util.Objects.requireNonNull;
 
+import io.foreread.agent.host.HeapRoom;
 import io.foreread.agent.host.LinuxOrigins;
 import io.foreread.agent.host.OwnProcess;
 import io.foreread.agent.host.RawProcFiles;
 import io.foreread.agent.host.SystemCallFilter;
+import io.foreread.agent.host.ThreadBudget;
 import io.foreread.agent.host.UntrackedMappings;
+import io.foreread.agent.host.UploadGuard;
 import io.foreread.agent.install.Hooks;
-import io.foreread.agent.intercept.FullySeenDescriptors;
 import io.foreread.agent.jdk.AgentThread;
 import io.foreread.agent.jdk.DescriptorRoom;
+import io.foreread.agent.jdk.IsolatedTable;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.NativeMemory;
 import io.foreread.agent.jdk.ResidentPages;
 import io.foreread.agent.jdk.SecurityGate;
+import io.foreread.agent.jdk.SystemCalls;
 import io.foreread.agent.metrics.Monitoring;
 import io.foreread.agent.options.Option;
 import io.foreread.agent.options.Options;
@@ -53,6 +57,8 @@ final class Agent {
    */
   private static final long MAINS_HEAD_START_NANOS = 1_000_000_000L;
 
+  private static final long PORT_RETRY_NANOS = 1_000_000_000L;
+
   /**
    * What any agent costs before its first line runs, mostly because the JVM then builds its modules
    * anew.
@@ -67,6 +73,7 @@ final class Agent {
   private final PrivateLoader loader;
   private final Messages messages;
   private final OwnProcess process;
+  private final LinuxOrigins origins;
   private final SystemCallFilter filter;
   private final ThreadScheduler scheduler;
   private final ReadCache cache;
@@ -89,6 +96,7 @@ final class Agent {
   private enum Duty {
     KEEP_HOUSE,
     SAMPLE,
+    ISOLATE,
 
     START_MONITORING,
     END_MONITORING,
@@ -110,12 +118,14 @@ final class Agent {
       } else if (duty == Duty.SAMPLE) {
         try {
           if (!scheduler.await(ending, SAMPLERS_DELAY_NANOS)) {
-            new Sampler(cache, plan.scope(), process, filter, ending, messages).run();
+            new Sampler(cache, origins::includesOpenFile, process, filter, ending, messages).run();
           }
         } finally {
           samplerEnded.raise();
         }
 
+      } else if (duty == Duty.ISOLATE) {
+        process.isolated().prepare();
       } else if (duty == Duty.END) {
         end();
       } else if (duty == Duty.START_MONITORING) {
@@ -135,21 +145,29 @@ final class Agent {
     this.messages = messages;
     var room = new DescriptorRoom(plan.descriptors());
     var proc = new RawProcFiles(room);
+    this.filter = new SystemCallFilter(proc);
+    var threads = new ThreadBudget(proc, plan.user(), plan.threads());
+    var host = new LiveHost(plan.files(), new ResidentPages(filter), threads);
+    this.scheduler = host.scheduler();
+    var calls = new SystemCalls(scheduler);
+    var isolated =
+        new IsolatedTable(
+            calls,
+            scheduler,
+            threads,
+            new UploadGuard(proc),
+            !plan.options().patterns(Option.IMMUTABLE).isEmpty());
     this.process =
-        new OwnProcess(proc, new FullySeenDescriptors(), room, new UntrackedMappings(proc));
+        new OwnProcess(proc, calls, isolated, room, new HeapRoom(), new UntrackedMappings(proc));
     if (attached) {
       process.mappings().addWritable();
     }
-    this.filter = new SystemCallFilter(proc);
-    var host = new LiveHost(plan.files(), new ResidentPages(filter));
-
-    var origins =
+    this.origins =
         new LinuxOrigins(
             plan.scope(),
             process,
             plan.options().name(Option.VOLUME),
             plan.settings().directories().isEmpty() ? null : messages);
-    this.scheduler = host.scheduler();
     var memory = new NativeMemory();
     var cacheHost =
         new CacheHost(scheduler, origins, host, memory, memory, messages, new Preloader(loader));
@@ -162,7 +180,7 @@ final class Agent {
         new TableKeeper(
             cache.table(), cache.tableReady(), scheduler, plan.state(), plan.files(), messages);
     this.control = new LiveControl(cache, plan, ending, messages);
-    this.judge = new Judge(cache, copies, plan.pid());
+    this.judge = new Judge(cache, copies, process, plan.pid());
     this.summaryKeeper = new SummaryKeeper(judge, scheduler, plan.state(), plan.files());
     Options options = plan.options();
     boolean monitored = options.address(Option.PORT) != null || options.path(Option.STATS) != null;
@@ -175,13 +193,30 @@ final class Agent {
 
   /** {@code began} is when the program was stopped for the agent's start. */
   void start(long began) {
-    // First, so that the hooks know every descriptor that the agent opens as its own.
+    String refusal = plan.refusal();
+    if (refusal == null) {
+      startWork();
+    } else {
+      KillSwitch.standDown(refusal);
+      failureReported.set(true);
+    }
+    Runtime.getRuntime().addShutdownHook(atExit);
+    AgentThread.of("housekeeper", new Task(Duty.KEEP_HOUSE)).start();
+    if (monitoring != null) {
+      AgentThread.of("metrics", new Task(Duty.START_MONITORING)).start();
+    }
+    cache.progress().started(plan.options().number(Option.READY_TIMEOUT));
+    messages.holdBack(true);
+    cache.counters().spentNanos.add(attached ? 0 : scheduler.nanoTime() - began + JVMS_SHARE_NANOS);
+  }
+
+  private void startWork() {
+    origins.followLinks("/", null);
+    // Before any thread starts, so that the hooks know every descriptor that the agent opens as its
+    // own.
+    boolean anyImmutable = !plan.options().patterns(Option.IMMUTABLE).isEmpty();
     Hooks.connect(
-        cache,
-        plan.options().patterns(Option.IMMUTABLE).isEmpty() ? null : copies,
-        process,
-        recorder,
-        loader);
+        cache, anyImmutable && plan.settings().copies() ? copies : null, process, recorder, loader);
     lookForFilter();
     SecurityGate.ask();
     if (copies != null) {
@@ -190,17 +225,14 @@ final class Agent {
     }
     control.preload(plan.options().patterns(Option.PRELOAD));
     tableKeeper.load(new RestoreStarter(cache));
-
     cache.tick();
-    Runtime.getRuntime().addShutdownHook(atExit);
-    AgentThread.of("housekeeper", new Task(Duty.KEEP_HOUSE)).start();
-    if (monitoring != null) {
-      AgentThread.of("metrics", new Task(Duty.START_MONITORING)).start();
+    if (anyImmutable || !plan.settings().directories().isEmpty()) {
+      // These will need system calls and descriptors of their own, which take a while to get.
+      AgentThread.of("startup", new Task(Duty.ISOLATE)).start();
     }
     if (recorder != null) {
       AgentThread.of("recorder", recorder).start();
     }
-
     startSampler();
     var hints = new HintReceiver(cache);
     HintPort.connect(hints);
@@ -209,9 +241,6 @@ final class Agent {
       AgentThread.of("hints", new HintFeeder(hintFile, hints, cache, scheduler, ending, messages))
           .start();
     }
-    cache.progress().started(plan.options().number(Option.READY_TIMEOUT));
-    messages.holdBack(true);
-    cache.counters().spentNanos.add(attached ? 0 : scheduler.nanoTime() - began + JVMS_SHARE_NANOS);
   }
 
   /** Only reads of the cache directories make a call that a filter may forbid. */
@@ -221,11 +250,18 @@ final class Agent {
     }
   }
 
+  /**
+   * A port that is taken may be given up soon, as by the launcher of this JVM, so it is tried again
+   * and again.
+   */
   private void startMonitoring() {
-    boolean ended = scheduler.await(ending, attached ? 0 : MAINS_HEAD_START_NANOS);
-    SecurityGate.ask();
-    if (!ended && SecurityGate.isOpen()) {
-      requireNonNull(monitoring).start();
+    for (long wait = attached ? 0 : MAINS_HEAD_START_NANOS;
+        !scheduler.await(ending, wait);
+        wait = PORT_RETRY_NANOS) {
+      SecurityGate.ask();
+      if (!SecurityGate.isOpen() || requireNonNull(monitoring).start()) {
+        return;
+      }
     }
   }
 
@@ -238,11 +274,12 @@ final class Agent {
         lookForFilter();
         Hooks.tick();
         judge.tick();
+        process.heap().tick();
+        scheduler.trim();
         cache.tick();
-        if (copies != null
-            && KillSwitch.cause() == null
-            && SecurityGate.isOpen()
-            && process.room().hasRoom()) {
+        if (copies != null && !process.room().hasRoom()) {
+          copies.giveBackDescriptors();
+        } else if (copies != null && KillSwitch.cause() == null && SecurityGate.isOpen()) {
           copies.tick();
         }
         if (process.room().hasRoom()) {
@@ -262,12 +299,15 @@ final class Agent {
     if (failure != null && !failureReported.getAndSet(true)) {
       cache.stop();
 
-      messages.accept(
+      String reason =
           failure instanceof SecurityException
-              ? "passing all reads through, since the security manager refuses the agent: "
-                  + failure.getMessage()
-              : "passing all reads through after an internal error: " + failure + placeOf(failure));
-      KillSwitch.forgetCause();
+              ? ", since the security manager refuses the agent: " + failure.getMessage()
+              : " after an internal error: " + failure + placeOf(failure);
+      messages.accept("passing all reads through" + reason);
+      KillSwitch.standDown(failure.toString());
+      if (failure instanceof SecurityException && monitoring != null && !ending.isRaised()) {
+        monitoring.leaveToStandIn();
+      }
     }
   }
 
@@ -335,12 +375,18 @@ final class Agent {
     if (copies != null) {
       copies.close();
     }
+    process.isolated().close();
     scheduler.retireAll();
   }
 
-  void set(Options changes) {
-    control.set(changes);
-    startSampler();
+  /** Returns false if the agent has stood down. */
+  boolean set(Options changes) {
+    boolean active = KillSwitch.cause() == null;
+    if (active) {
+      control.set(changes);
+      startSampler();
+    }
+    return active;
   }
 
   /** Returns the mounts of which anything was believed. */

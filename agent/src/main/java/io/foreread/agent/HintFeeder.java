@@ -1,7 +1,6 @@
 package io.foreread.agent;
 
 import io.foreread.agent.host.Machine;
-import io.foreread.agent.jdk.RawPaths;
 import io.foreread.cache.ReadCache;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
@@ -103,18 +102,13 @@ final class HintFeeder implements Runnable {
    * Looking up every file would cost the round trips that hints hide; the first few show a mistake.
    */
   private Path checked(Path path) {
-    if (found.size() < PATHS_CHECKED && !found.contains(path) && mayTouch(path)) {
+    if (found.size() < PATHS_CHECKED && !found.contains(path) && cache.policy().mayTouchNamed()) {
       if (!Files.exists(path)) {
         throw new IllegalArgumentException("there is no file '" + path + "'");
       }
       found.add(path);
     }
     return path;
-  }
-
-  private boolean mayTouch(Path path) {
-    String name = RawPaths.absoluteNameOf(path);
-    return name != null && cache.quiet().mayTouch(name);
   }
 
   private boolean awaitRoom() {

@@ -4,7 +4,7 @@ import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.Pinning;
 import io.foreread.agent.jdk.RawPaths;
 import io.foreread.cache.ReadCache;
-import io.foreread.cache.file.QuietFolders;
+import io.foreread.cache.file.Names;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -82,18 +82,21 @@ final class HintReceiver implements BiConsumer<@Nullable Path, long[]> {
     if (name == null || known != null) {
       return known;
     }
-    String parent = QuietFolders.folderOf(name);
+    String parent = Names.folderOf(name);
     Folder folder = folders.get(parent);
     if (folder == null) {
-      String real = cache.settings().names() ? RawPaths.resolve(parent) : parent;
+      String real = cache.policy().mayTouchNamed() ? RawPaths.resolve(parent) : parent;
       if (real == null) {
         return null;
       }
       folder = remember(folders, parent, new Folder(real));
+      if (cache.policy().mayTouchNamed()) {
+        cache.origins().followLinks(real, parent);
+      }
     }
     String real = folder.real + name.substring(name.lastIndexOf('/') + 1);
     if ((alwaysLook || folder.hasLinks || folder.plainFiles < FILES_SAMPLED)
-        && cache.quiet().mayTouch(real)) {
+        && cache.policy().mayTouchNamed()) {
       boolean link = RawPaths.linkOf(real) != null;
       folder.hasLinks |= link;
       folder.plainFiles += link ? 0 : 1;

@@ -12,26 +12,28 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.concurrent.ThreadFactory;
 import java.util.function.Consumer;
+import java.util.function.IntSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Real threads, memory and files for a cache. */
 public final class LiveHost implements ThreadFactory, StoreFile.Opener, Consumer<Throwable> {
-
-  /** With fewer, prefetching would hardly overlap anything. */
-  private static final int FEWEST_THREADS = 8;
 
   private final ResidentReads.@Nullable Calls residentCalls;
   private final PrivateFiles files;
   private final ThreadScheduler scheduler;
 
   /** Without {@code residentCalls}, only workers read the cache directories. */
-  public LiveHost(PrivateFiles files, ResidentReads.@Nullable Calls residentCalls) {
+  public LiveHost(
+      PrivateFiles files, ResidentReads.@Nullable Calls residentCalls, IntSupplier threadBudget) {
     // They need a mapping of each directory's file.
     this.residentCalls = Machine.addressSpace() == Machine.UNLIMITED ? residentCalls : null;
     this.files = files;
-    // Where threads are rationed, the program keeps three in four.
-    long threads = Math.min(ThreadScheduler.MAX_THREADS, Machine.threads() / 4);
-    this.scheduler = new ThreadScheduler((int) Math.max(FEWEST_THREADS, threads), this, this);
+    this.scheduler = new ThreadScheduler(threadBudget, this, this);
+  }
+
+  /** For one of the jar's commands, which has its process to itself. */
+  public static LiveHost forCommand(PrivateFiles files) {
+    return new LiveHost(files, null, () -> ThreadScheduler.MAX_THREADS);
   }
 
   public ThreadScheduler scheduler() {

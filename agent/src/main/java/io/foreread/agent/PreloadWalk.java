@@ -4,7 +4,9 @@ import io.foreread.agent.host.Scope;
 import io.foreread.agent.jdk.RawPaths;
 import io.foreread.agent.options.Option;
 import io.foreread.agent.options.Options;
+import io.foreread.agent.options.PathText;
 import io.foreread.cache.ReadCache;
+import io.foreread.cache.base.Shortfall;
 import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.Names;
 import io.foreread.cache.file.Stamp;
@@ -36,7 +38,7 @@ final class PreloadWalk implements Runnable {
   private final Signal ending;
   private final Consumer<String> warn;
 
-  /** The patterns that reach into a folder which may not be touched ahead. */
+  /** The patterns that may not be touched ahead, since {@code names} is off. */
   private final List<Scope> refused = new ArrayList<>();
 
   private int found;
@@ -75,34 +77,39 @@ final class PreloadWalk implements Runnable {
   private void walkAll(String pattern) {
     Scope wanted;
     try {
-      wanted = new Scope(List.of(pattern), List.of(), List.of());
+      wanted = new Scope(List.of(pattern), List.of(), List.of(), warn);
     } catch (IllegalArgumentException malformed) {
       warn.accept("preload: " + malformed.getMessage());
+      return;
+    }
+    if (!cache.policy().mayTouchNamed()) {
+      refused.add(wanted);
+      warn.accept(
+          "preload: files of "
+              + pattern
+              + " are fetched only once the program opens them, since names is off");
       return;
     }
     wanted.resolveLinks();
     boolean anywhere = Scope.rootFor(pattern).isEmpty();
     found = 0;
-    boolean whole = true;
     for (String start : anywhere ? options.patterns(Option.INCLUDE) : List.of(pattern)) {
       String root = Scope.rootFor(start).isEmpty() ? null : RawPaths.resolve(Scope.rootFor(start));
-      whole &= root == null || walk(root, wanted, 0);
+      if (root != null) {
+        cache.origins().followLinks(root, null);
+        walk(root, wanted, 0);
+      }
     }
-    if (!whole) {
-      refused.add(wanted);
+    if (found == 0 && goesOn() && !PathText.isUrl(pattern)) {
       warn.accept(
-          "preload: files of "
-              + pattern
-              + " are fetched only once the program opens them, since "
-              + (cache.settings().names()
-                  ? "their folder has changed in the last five minutes; immutable lifts that"
-                  : "names is off"));
-    } else if (found == 0 && goesOn() && !Scope.isMissing(pattern)) {
-      warn.accept(
-          "preload: "
-              + pattern
-              + " matches no included file"
-              + (anywhere ? "; begin it with a folder, or name one in include" : ""));
+          Scope.isMissing(pattern)
+              ? Scope.warningForMissing("preload", pattern)
+              : "preload: "
+                  + pattern
+                  + " matches no included file"
+                  + (anywhere ? "; begin it with a folder, or name one in include" : ""));
+    } else if (!cache.mayPreload() && !cancelled && !ending.isRaised()) {
+      cache.progress().skipped("the rest of " + pattern, Shortfall.Reason.NO_ROOM, 0);
     }
   }
 
@@ -114,35 +121,22 @@ final class PreloadWalk implements Runnable {
     return !cancelled && !ending.isRaised() && cache.mayPreload();
   }
 
-  /** Returns false if it has left out what may not be touched. */
-  private boolean walk(String path, Scope wanted, int depth) {
-    // The operator has named the root, and the start has looked it up already.
-    if (depth > 0 && !cache.quiet().mayTouch(path)) {
-      return false;
-    }
-    Names.Entry entry = RawPaths.lookUp(path);
-    if (entry.kind() == Names.Kind.FILE) {
-      cache.quiet().saw(path, entry.modified());
-      Stamp stamp =
-          wanted.includes(path) && included.includes(path) ? RawPaths.stampOf(path) : null;
-      if (stamp != null) {
-        found++;
-        hand(path, stamp.size());
+  private void walk(String path, Scope wanted, int depth) {
+    Names.Kind kind = RawPaths.lookUp(path);
+    Stamp stamp =
+        kind == Names.Kind.FILE && wanted.includes(path) && included.includes(path)
+            ? RawPaths.stampOf(path)
+            : null;
+    if (stamp != null) {
+      found++;
+      hand(path, stamp.size());
+    } else if (kind == Names.Kind.FOLDER && depth < MAX_DEPTH) {
+      var names = new TreeSet<String>();
+      RawPaths.list(path, name -> names.add(name) && names.size() < MAX_NAMES);
+      for (Iterator<String> each = names.iterator(); each.hasNext() && goesOn(); ) {
+        walk((path.equals("/") ? path : path + "/") + each.next(), wanted, depth + 1);
       }
     }
-    if (entry.kind() != Names.Kind.FOLDER || depth == MAX_DEPTH) {
-      return true;
-    }
-    if (!cache.quiet().mayWorkIn(path)) {
-      return false;
-    }
-    var names = new TreeSet<String>();
-    RawPaths.list(path, name -> names.add(name) && names.size() < MAX_NAMES);
-    boolean whole = true;
-    for (Iterator<String> each = names.iterator(); each.hasNext() && goesOn(); ) {
-      whole &= walk((path.equals("/") ? path : path + "/") + each.next(), wanted, depth + 1);
-    }
-    return whole;
   }
 
   private void hand(String path, long size) {

@@ -7,7 +7,6 @@ import io.foreread.agent.host.Machine;
 import io.foreread.agent.host.Scope;
 import io.foreread.agent.options.Option;
 import io.foreread.agent.options.Options;
-import io.foreread.agent.options.PathText;
 import io.foreread.agent.options.Settings;
 import io.foreread.cache.CacheHost;
 import io.foreread.cache.base.CacheSettings;
@@ -15,14 +14,16 @@ import io.foreread.disks.store.PrivateFiles;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** The part of start-up that needs no hooks, done on a second thread while they are installed. */
 final class Preparation implements Runnable {
-  /** How long {@code main} may be held up by an included folder whose mount does not answer. */
-  private static final long LINKS_PATIENCE_MILLIS = 500;
 
-  /** What an agent is made from. */
+  /**
+   * What an agent is made from. {@code refusal} is the mistake in the options for which it stands
+   * down, or null.
+   */
   record Plan(
       Options options,
       CacheSettings settings,
@@ -31,7 +32,10 @@ final class Preparation implements Runnable {
       Path state,
       PrivateFiles files,
       long pid,
-      long descriptors) {}
+      long descriptors,
+      int user,
+      long threads,
+      @Nullable String refusal) {}
 
   private final String arguments;
   private final Preloader preloader;
@@ -42,9 +46,6 @@ final class Preparation implements Runnable {
 
   @GuardedBy("this")
   private @Nullable Throwable failure;
-
-  @GuardedBy("this")
-  private boolean linksResolved;
 
   Preparation(String arguments, Preloader preloader, Messages messages) {
     this.arguments = arguments;
@@ -66,38 +67,44 @@ final class Preparation implements Runnable {
         plan = made;
         notifyAll();
       }
-      made.scope.resolveLinks();
-      for (Option option :
-          List.of(Option.INCLUDE, Option.EXCLUDE, Option.IMMUTABLE, Option.PRELOAD)) {
-        for (String pattern : made.options.patterns(option)) {
-          if (!PathText.isUrl(pattern) && Scope.isMissing(pattern)) {
-            messages.accept(
-                option.key
-                    + " names "
-                    + pattern
-                    + ", which does not exist"
-                    + (pattern.contains(",") || pattern.contains(";")
-                        ? "; separate folders with ':'"
-                        : ""));
-          }
-        }
-      }
     } catch (RuntimeException | Error e) {
       synchronized (this) {
         failure = e;
-      }
-    } finally {
-      synchronized (this) {
-        linksResolved = true;
         notifyAll();
       }
     }
     preloader.loadRunning();
   }
 
+  /** Takes the mistakes in the options that must not be passed over. */
+  private final class Refusals implements Consumer<String> {
+    @Nullable String first;
+
+    @Override
+    public void accept(String mistake) {
+      String reason =
+          mistake.startsWith("ignoring ")
+              ? "cannot use " + mistake.substring("ignoring ".length())
+              : mistake;
+      first = first != null ? first : reason;
+      messages.accept("standing down: " + reason);
+    }
+  }
+
   private Plan makePlan() {
     Map<String, String> environment = Machine.environment();
-    Options options = Options.read(arguments, System.getProperties(), environment, messages);
+    var refusals = new Refusals();
+    Options options =
+        Options.read(arguments, System.getProperties(), environment, messages, refusals);
+    Scope scope = new Scope(List.of(), List.of(), List.of(), messages);
+    try {
+      scope = refusals.first == null ? Settings.scope(options, messages) : scope;
+    } catch (IllegalArgumentException malformedGlob) {
+      refusals.accept(String.valueOf(malformedGlob.getMessage()));
+    }
+    if (refusals.first != null) {
+      options.keepOnlyMonitoring();
+    }
     if (options.isHelpWanted()) {
       Messages.print(Option.help());
     }
@@ -106,27 +113,26 @@ final class Preparation implements Runnable {
     long memory = Settings.memory(options, machine, Machine.addressSpace(), maxHeap, messages);
     long pageCache = Settings.pageCache(options, machine, maxHeap, messages);
     CacheSettings settings = Settings.cache(options, memory, maxHeap);
+    int user = Machine.user();
     return new Plan(
         options,
         settings.withMemory(settings.memory().withPageCache(pageCache)),
         memory,
-        Settings.scope(options),
+        scope,
         Settings.state(options, System.getProperties(), environment),
-        new PrivateFiles(Machine.user()),
+        new PrivateFiles(user),
         Machine.pid(),
-        Machine.descriptors());
+        Machine.descriptors(),
+        user,
+        Machine.threads(),
+        refusals.first);
   }
 
   synchronized Plan await() throws InterruptedException {
     while (plan == null && failure == null) {
       wait();
     }
-    long deadline = System.nanoTime() + LINKS_PATIENCE_MILLIS * 1_000_000;
-    for (long left = LINKS_PATIENCE_MILLIS;
-        !linksResolved && left > 0;
-        left = (deadline - System.nanoTime()) / 1_000_000) {
-      wait(left);
-    }
+
     if (failure instanceof Error error) {
       throw error;
     }

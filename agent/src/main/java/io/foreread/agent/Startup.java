@@ -7,6 +7,7 @@ import io.foreread.agent.jdk.UnsupportedJdkException;
 import io.foreread.agent.options.Options;
 import io.foreread.launch.AgentEntry;
 import io.foreread.launch.PrivateLoader;
+import io.foreread.launch.StandIn;
 import java.io.IOException;
 import java.lang.instrument.Instrumentation;
 import java.util.List;
@@ -59,6 +60,9 @@ public final class Startup implements AgentEntry {
       } catch (Throwable e) {
         messages.accept("standing down: " + e);
       }
+      if (running == null && !attached) {
+        StandIn.start(options);
+      }
     }
     if (colon >= 0) {
       System.setProperty(
@@ -105,8 +109,11 @@ public final class Startup implements AgentEntry {
       return false;
     }
     if (request.startsWith(SET)) {
-      running.set(Options.read(request.substring(SET.length()), messages));
-      return true;
+      boolean active = running.set(Options.read(request.substring(SET.length()), messages));
+      if (!active) {
+        messages.keep(List.of("the agent has stood down; detach it, and attach it again"));
+      }
+      return active;
     } else if (request.startsWith(FORGET)) {
       String mount = request.equals(FORGET) ? null : request.substring(FORGET.length());
       boolean any = !running.forget(mount).isEmpty();

@@ -30,6 +30,10 @@ public final class Launcher {
   }
 
   public static void main(String[] arguments) throws IOException, ReflectiveOperationException {
+    if (arguments.length > 0 && arguments[0].equals("ready") && isTooOld()) {
+      System.out.println("Ready: the agent stands down, since " + tooOld() + ".");
+      return;
+    }
     if (isTooOld()) {
       System.err.println("foreread: " + tooOld());
       System.exit(1);
@@ -42,19 +46,52 @@ public final class Launcher {
   }
 
   private static void startAgent(
-      @Nullable String options, Instrumentation instrumentation, boolean attached) {
+      @Nullable String given, Instrumentation instrumentation, boolean attached) {
+    String options = given == null ? "" : given;
     try {
-      if (isTooOld()) {
-        System.err.println("foreread: standing down: " + tooOld());
+      StandIn.useForPrivileges(instrumentation);
+      if (!attached && runsOwnCommand()) {
         return;
       }
-      AgentEntry entry =
-          (AgentEntry)
-              loader().loadClass("io.foreread.agent.Startup").getConstructor().newInstance();
-      entry.start(options == null ? "" : options, instrumentation, attached, loader());
+      if (!isTooOld()) {
+        AgentEntry entry =
+            (AgentEntry)
+                loader().loadClass("io.foreread.agent.Startup").getConstructor().newInstance();
+        entry.start(options, instrumentation, attached, loader());
+        return;
+      }
+      System.err.println("foreread: standing down: " + tooOld());
     } catch (Throwable failure) {
       System.err.println("foreread: standing down: " + failure);
     }
+    if (!attached) {
+      StandIn.start(options);
+    }
+  }
+
+  /**
+   * Whether this JVM runs one of the jar's commands, and has got the agent from {@code
+   * JAVA_TOOL_OPTIONS}. That agent would compete with the program's own for its port and its
+   * storage.
+   */
+  private static boolean runsOwnCommand() {
+    String command = System.getProperty("sun.java.command", "") + " ";
+    String classPath = System.getProperty("java.class.path", "");
+    return command.startsWith(Launcher.class.getName() + " ")
+        || (command.startsWith(classPath + " ") && isThisJar(new File(classPath)));
+  }
+
+  private static boolean isThisJar(File file) {
+    try {
+      return file.length() == jar().length()
+          && file.getCanonicalFile().equals(jar().getCanonicalFile());
+    } catch (IOException unknown) {
+      return false;
+    }
+  }
+
+  private static File jar() {
+    return fileAt(Launcher.class.getProtectionDomain().getCodeSource().getLocation().toString());
   }
 
   private static boolean isTooOld() {
@@ -73,7 +110,7 @@ public final class Launcher {
    * Some class loaders, such as that of JBoss Modules, name the jar's root, and some escape
    * nothing.
    */
-  private static File fileAt(String location) {
+  static File fileAt(String location) {
     String url =
         location.startsWith("jar:") && location.endsWith("!/")
             ? location.substring("jar:".length(), location.length() - "!/".length())
@@ -87,9 +124,7 @@ public final class Launcher {
 
   private static synchronized PrivateLoader loader() throws IOException {
     if (loader == null) {
-      String location =
-          Launcher.class.getProtectionDomain().getCodeSource().getLocation().toString();
-      loader = new PrivateLoader(fileAt(location));
+      loader = new PrivateLoader(jar());
     }
     return loader;
   }

@@ -41,15 +41,18 @@ public abstract class ForereadCalls {
   }
 
   /**
-   * Has {@code java.lang.foreign} link a C function. Asked from the JDK's own module, it warns
-   * nobody and changes no setting.
+   * Makes one of the reflective calls that link a C function. Made from the JDK's own module, it
+   * needs no flag, prints no warning and changes no setting.
    */
-  public static Object link(Method downcallHandle, Object linker, Object... arguments)
+  public static @Nullable Object link(Method step, @Nullable Object receiver, Object... arguments)
       throws ReflectiveOperationException {
-    if (!downcallHandle.getName().equals("downcallHandle")) {
-      throw new IllegalAccessException(downcallHandle.getName());
+    String owner = step.getDeclaringClass().getName();
+    if (!owner.contains(".foreign.")
+        && !(owner.equals("jdk.internal.module.Modules") && step.getName().equals("loadModule"))) {
+      throw new IllegalAccessException(step.toString());
     }
-    return downcallHandle.invoke(linker, arguments);
+    step.setAccessible(true);
+    return step.invoke(receiver, arguments);
   }
 
   // RandomAccessFile, FileInputStream and FileOutputStream.
@@ -421,6 +424,11 @@ public abstract class ForereadCalls {
   }
 
   public void endList(long list) throws Exception {
+    throw absent();
+  }
+
+  /** {@code open}, of a path in native memory. Unless it fails, it allocates nothing. */
+  public int openAddress(long path, int flags, int mode) throws Exception {
     throw absent();
   }
 

@@ -45,7 +45,7 @@ final class Footprint implements Callable<Integer> {
 
   private final ThreadScheduler scheduler =
       new ThreadScheduler(
-          ThreadScheduler.MAX_THREADS,
+          () -> ThreadScheduler.MAX_THREADS,
           Executors.defaultThreadFactory(),
           Throwable::printStackTrace);
 

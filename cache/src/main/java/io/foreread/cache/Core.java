@@ -2,9 +2,9 @@ package io.foreread.cache;
 
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.RestoreProgress;
+import io.foreread.cache.file.AccessPolicy;
 import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.OwnFiles;
-import io.foreread.cache.file.QuietFolders;
 import io.foreread.cache.plan.Bookkeeper;
 import io.foreread.disks.queue.LogicalClock;
 import io.foreread.disks.store.BlockStore;
@@ -22,7 +22,7 @@ record Core(
     BlockStore store,
     FileTable files,
     OwnFiles ownFiles,
-    QuietFolders quiet,
+    AccessPolicy policy,
     ServingSlot slot,
     Bookkeeper books,
     LogicalClock clock,

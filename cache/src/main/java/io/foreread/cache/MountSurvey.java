@@ -66,7 +66,7 @@ final class MountSurvey {
     }
     if (client != null
         && left > 0
-        && volume.measuring == null
+        && !file.isLeftToTheProgram()
         && file.sizeAtOpen() >= MountProbe.LEAST_BYTES) {
       left--;
       var measuring = new Measuring(file, client);

@@ -7,6 +7,7 @@ import io.foreread.cache.base.Bypass;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Invalidation;
 import io.foreread.cache.base.Route;
+import io.foreread.cache.file.Backing;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.FileVersion;
@@ -17,7 +18,6 @@ import io.foreread.cache.names.NameWatcher;
 import io.foreread.disks.queue.Gauge;
 import io.foreread.disks.queue.Scheduler;
 import java.nio.ByteBuffer;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -59,9 +59,12 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
   private final Counters counters;
   private final Scheduler scheduler;
   private final Trail trail = new Trail();
-  private final AtomicBoolean locker = new AtomicBoolean();
+  private final EarlyMisses earlyMisses = new EarlyMisses();
 
-  /** Whether the first read has decided {@link #refusal}. */
+  /** Whether {@link #refusal} has been decided. */
+  private volatile boolean admitted;
+
+  /** Whether the first read has been seen. */
   private volatile boolean judged;
 
   private @Nullable Bypass refusal;
@@ -138,6 +141,12 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
     return file;
   }
 
+  /** What lies behind the file, once it has been admitted. It may wait for the mount. */
+  public Backing backing() {
+    files.classify(file);
+    return file.backing(stamp, lender.descriptor);
+  }
+
   public Stamp stampAtOpen() {
     return stamp;
   }
@@ -158,13 +167,26 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
     return file.isUnwrittenSince(rewritesAtOpen);
   }
 
-  private void judge() {
-    if (!judged) {
-      // Two threads may judge at once, and neither may take back the other's refusal.
+  /**
+   * Lets the cache fetch through this descriptor, if its file is included. The first read does so
+   * at the latest.
+   */
+  public void admit() {
+    if (!admitted) {
+      // Two threads may get here at once, and neither may take back the other's refusal.
       Bypass found = files.admit(lender, stamp.links());
       if (found != null) {
         refusal = found;
-      } else if (!file.isEngaged()
+      }
+      admitted = true;
+    }
+  }
+
+  private void judge() {
+    if (!judged) {
+      admit();
+      if (refusal == null
+          && !file.isEngaged()
           && (file.volume.slowness.isEngaged()
               || core.table().knows(requireNonNull(file.path())))) {
         file.presumeSlow();
@@ -192,9 +214,12 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
         return Bypass.FAST;
       }
       String path = requireNonNull(file.path());
-      ready.moves.opened(lender.descriptor.openedAs(), path);
-
+      if (ready.moves.opened(lender.descriptor.openedAs(), path)) {
+        ready.restore.filesMoved();
+      }
       ready.engagement.accept(file);
+      ready.restore.opened(file.volume, path);
+      earlyMisses.moveTo(core.table().hotPages(), path);
       planning = ready;
     }
     return null;
@@ -287,16 +312,22 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
     } else {
       counters.bypassedBytes.add(bytes);
       if (began != UNTIMED) {
-        timeBypass(began, bytes, scattered);
+        long nanos = timeBypass(began, bytes, scattered);
+        if (scattered
+            && planning == null
+            && refusal == null
+            && SlownessDetector.isStall(nanos, bytes)) {
+          earlyMisses.add(position, position + bytes);
+        }
       }
     }
   }
 
   /**
    * The kernel's read-ahead has half done a read that is not {@code scattered}, so its time is not
-   * that of a miss.
+   * that of a miss. Returns that time.
    */
-  private void timeBypass(long began, long bytes, boolean scattered) {
+  private long timeBypass(long began, long bytes, boolean scattered) {
     long ended = scheduler.nanoTime();
     if (refusal == Bypass.EXCLUDED) {
       // So that the status can name the slow files that the operator has left out.
@@ -306,7 +337,7 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
           && SlownessDetector.isStall(ended - began, bytes)) {
         file.waiting.add(began, ended);
       }
-      return;
+      return ended - began;
     }
     file.observeOrigin(ended - began, bytes, file.volume.device.running());
     if (Gauge.stallOf(ended - began, bytes) > 0) {
@@ -320,6 +351,7 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
         core.books().worked(file.volume, Account.Work.SERVING, ended);
       }
     }
+    return ended - began;
   }
 
   /** Called before a write or a change of size, with a range that covers all it may change. */
@@ -386,17 +418,15 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
     }
   }
 
-  /** Called before trying to lock. From here on the cache closes no descriptor of this file. */
-  public void beginLock() {
-    file.countLockers(1);
-    if (locker.getAndSet(true)) {
-      file.countLockers(-1);
-    }
-  }
-
-  /** {@code exclusive} tells whether the lock still stands; null unless it is of the whole file. */
-  public void locked(@Nullable BooleanSupplier exclusive) {
-    file.freshness.locked(exclusive);
+  /**
+   * Called once the program has got a lock, and before it goes on.
+   *
+   * @param exclusive tells whether the lock still stands; null unless it is exclusive and of the
+   *     whole file
+   */
+  public void locked(boolean wholeFile, @Nullable BooleanSupplier exclusive) {
+    file.discardPrefetched(lender.descriptor);
+    file.freshness.locked(wholeFile, exclusive);
   }
 
   /** Called before a lock is released. */
@@ -421,10 +451,6 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
       // Closing any descriptor of a file releases all of the process's locks on it.
       file.freshness.unlocked();
       files.release(file);
-      if (locker.get()) {
-        file.countLockers(-1);
-        core.ownFiles().closeParkedOf(file);
-      }
     }
   }
 }

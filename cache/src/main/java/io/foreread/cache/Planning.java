@@ -68,7 +68,7 @@ final class Planning implements Runnable {
         new DescriptorPool(settings, core.ownFiles(), known, books.counters(), scheduler, wideSink);
     pages = new PageCacheTarget(settings, known, pool, books.counters(), scheduler, sink);
     targets = new Targets(pages);
-    listings = new Listings(settings, host.origins(), core.quiet(), scheduler);
+    listings = new Listings(settings, host.origins(), core.policy(), scheduler);
     planner =
         new Planner(
             settings,
@@ -96,8 +96,9 @@ final class Planning implements Runnable {
                 plan,
                 core.files(),
                 core.ownFiles(),
-                core.quiet(),
+                core.policy(),
                 listings,
+                table::forget,
                 host.origins(),
                 targets,
                 schedulers,
@@ -109,7 +110,7 @@ final class Planning implements Runnable {
     upkeep = new HotSetUpkeep(table, known, core.restoring().application(), scheduler);
     room.measured(host.origins().pageCacheRoom());
 
-    moves = new MovedFolders(table, scheduler);
+    moves = new MovedFolders(table, host.origins(), core.policy(), scheduler);
     watcher = new Watcher(settings, known, pool, recent, planner, offers, room, books);
   }
 

@@ -8,6 +8,7 @@ import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Invalidation;
 import io.foreread.cache.base.MemoryPlan;
 import io.foreread.cache.base.RestoreProgress;
+import io.foreread.cache.file.AccessPolicy;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.Descriptor;
 import io.foreread.cache.file.FileTable;
@@ -16,8 +17,6 @@ import io.foreread.cache.file.Names;
 import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.OwnFiles;
 import io.foreread.cache.file.Patience;
-import io.foreread.cache.file.QuietFolders;
-import io.foreread.cache.file.SlowOpens;
 import io.foreread.cache.file.Stamp;
 import io.foreread.cache.file.Volume;
 import io.foreread.cache.names.NameJob;
@@ -58,7 +57,7 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
   private final BlockStore store;
   private final FileTable files;
   private final OwnFiles ownFiles;
-  private final QuietFolders quiet;
+  private final AccessPolicy policy;
   private final Origins origins;
   private final Readiness readiness;
   private final NameWatcher names;
@@ -79,10 +78,9 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
     hints = new HintLists(blockSize, plan.hints());
     table = new SuccessorTable(settings.table(), blockSize, settings.tableMemory(), host.memory());
     origins = host.origins();
-    quiet = new QuietFolders(settings, origins, scheduler);
-    files = new FileTable(settings, scheduler, origins, clock, slot, counters, quiet);
-    var slowOpens = new SlowOpens(origins, table.verdicts(), scheduler, host.warn());
-    ownFiles = new OwnFiles(files, origins, quiet, slowOpens, scheduler);
+    policy = new AccessPolicy(settings, origins);
+    files = new FileTable(settings, scheduler, origins, clock, slot, counters, policy);
+    ownFiles = new OwnFiles(files, origins, policy, scheduler);
     var paths = new LearnedPaths(table, files, scheduler);
     store =
         new BlockStore(
@@ -98,7 +96,7 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
             store,
             files,
             ownFiles,
-            quiet,
+            policy,
             slot,
             books,
             clock,
@@ -122,7 +120,7 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
         core.host().origins(),
         files,
         ownFiles,
-        quiet,
+        policy,
         planning.listings,
         planning.targets,
         table,
@@ -166,26 +164,40 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
     Names all = origins.names();
     String absolute = all == null ? null : all.absolute(name);
     if (absolute != null && origins.includes(absolute)) {
-      counters.costs.changedIn(QuietFolders.folderOf(absolute));
+      counters.costs.changedIn(Names.folderOf(absolute));
     }
     ownFiles.beginChange(name);
-    letGo(OwnFiles.endingOf(name));
+    Planning planning = readiness.planning();
+    if (planning != null) {
+      planning.pool.closeAll(OwnFiles.endingOf(name));
+      ownFiles.letGo(OwnFiles.endingOf(name));
+    }
   }
 
   public void endChange(String name) {
     ownFiles.endChange(name);
   }
 
-  /** Closes all of the cache's descriptors that it can, since the program is about to need them. */
-  public void giveBackDescriptors() {
-    letGo("");
-  }
-
-  private void letGo(String ending) {
-    Planning planning = readiness.planning();
-    if (planning != null) {
-      planning.pool.closeAll(ending);
-      ownFiles.letGo(ending);
+  /**
+   * Called after the program has removed a name's file, so that its frames can be reused.
+   *
+   * @param replaced whether another file has taken the name, to which what was learned may still
+   *     apply
+   */
+  public void removed(String name, boolean replaced) {
+    Names all = origins.names();
+    String path = all == null || !hasEngaged() ? null : all.absolute(name);
+    if (all == null || path == null) {
+      return;
+    }
+    if (files.find(path) == null && !table.knowsAnythingOf(path)) {
+      // The program has just gone through that folder, so resolving it tells the mount nothing new.
+      String folder = all.resolve(Names.folderOf(path));
+      path = folder == null || folder.equals("/") ? path : folder + OwnFiles.endingOf(path);
+    }
+    files.deleted(path);
+    if (!replaced) {
+      table.forget(path);
     }
   }
 
@@ -221,9 +233,8 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
     readiness.make().restore.readFrom(copies);
   }
 
-  /** Says which names may be touched before the program does. */
-  public QuietFolders quiet() {
-    return quiet;
+  public AccessPolicy policy() {
+    return policy;
   }
 
   /** Has a worker make a call on a path's mount, and tells whether that has ended in time. */
@@ -314,8 +325,21 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
     Planning planning = readiness.planning();
     if (planning != null) {
       planning.tick();
-      if (ownFiles.isBusy() && !origins.hasDescriptorsToSpare()) {
-        planning.pool.stop();
+      fitIntoHeap();
+    }
+  }
+
+  /**
+   * While the heap is short, nothing more is learned, and what is only kept for later is given up.
+   */
+  private void fitIntoHeap() {
+    boolean spare = origins.hasHeapToSpare();
+    table.allowGrowth(spare);
+    Serving serving = slot.serving;
+    if (!spare) {
+      files.forgetClosed();
+      if (serving != null) {
+        serving.ram.replacement.freeStale(Integer.MAX_VALUE);
       }
     }
   }
@@ -329,10 +353,12 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
   public void restore() {
     if (table.hotPages().bytesFrom(1) > 0) {
       String application = services.core().restoring().application();
-      readiness
-          .make()
-          .restore
-          .begin(table.verdicts().number(Verdicts.Topic.APPLICATION, application) > 0);
+      Planning planning = readiness.make();
+      if (policy.mayTouchNamed() && origins.names() != null) {
+        requireNonNull(origins.names()).resolveImmutableRoots();
+      }
+      planning.moves.followKnownLinks();
+      planning.restore.begin(table.verdicts().number(Verdicts.Topic.APPLICATION, application) > 0);
     }
   }
 
@@ -392,13 +418,7 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
 
   /** The paths of the files that the program is reading. */
   public List<String> pathsInUse() {
-    var paths = new ArrayList<String>();
-    for (CachedFile file : files.named()) {
-      if (file.isReadByProgram()) {
-        paths.add(requireNonNull(file.path()));
-      }
-    }
-    return paths;
+    return files.pathsInUse();
   }
 
   /** Starts no more prefetches or fills. Reads are still served. */

@@ -3,6 +3,7 @@ package io.foreread.cache;
 import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.foreread.cache.file.AccessPolicy;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.OwnFiles;
@@ -18,8 +19,8 @@ import java.util.Map;
 import java.util.function.Consumer;
 
 /**
- * Finds out what {@link Volume#serves} needs to know of a mount, where its type leaves that open.
- * It does so anew in each run, since the mount may have come back with other options.
+ * Finds out what the {@link AccessPolicy} needs to know of a mount, where its type leaves that
+ * open. It does so anew in each run, since the mount may have come back with other options.
  */
 final class ReadModeChooser implements Consumer<Volume> {
   private final Origins origins;

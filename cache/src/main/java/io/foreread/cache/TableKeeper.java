@@ -8,6 +8,7 @@ import io.foreread.disks.queue.Job;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
 import io.foreread.disks.queue.SingleJob;
+import io.foreread.disks.store.FileLocks;
 import io.foreread.disks.store.PrivateFiles;
 import io.foreread.predictor.table.SuccessorTable;
 import io.foreread.predictor.table.TableFormatException;
@@ -172,7 +173,7 @@ public final class TableKeeper extends SingleJob {
           requireNonNull(loading).found();
         }
         mergeSaved();
-        table.hotPages().ageIfUsed();
+        table.ageAfterFullRun(scheduler.wallNanos());
       } else if (table.changes() != savedChanges) {
         saveInTurn();
         warned = false;
@@ -261,7 +262,7 @@ public final class TableKeeper extends SingleJob {
     files.createFile(lock);
     files.requireOwn(lock);
     try (var turn = FileChannel.open(lock, WRITE, NOFOLLOW_LINKS)) {
-      turn.lock();
+      FileLocks.acquire(turn, 0, Long.MAX_VALUE);
       long changes = table.changes();
       if (appends()) {
         try (var out = new FileOutputStream(file.toFile(), true)) {

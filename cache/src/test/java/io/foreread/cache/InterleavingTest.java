@@ -73,7 +73,7 @@ class InterleavingTest {
   @ValueSource(booleans = {true, false})
   void onlyAnExclusiveLockExcusesTheProgramsOwnWrites(boolean exclusive) {
     var rig = new Rig(1, CacheSettings.AUTO, false);
-    rig.handle(0).locked(exclusive ? () -> true : null);
+    rig.handle(0).locked(true, exclusive ? () -> true : null);
     rig.read(0, 0, 9);
     rig.write(0, 90 * BLOCK, 9);
     rig.scheduler.pass(Duration.ofMillis(30));
@@ -86,7 +86,7 @@ class InterleavingTest {
   void aLockThatWasLostUnseenExcusesNothing(boolean withinOneTick) {
     var rig = new Rig(1, CacheSettings.AUTO, false);
     var held = new AtomicBoolean(true);
-    rig.handle(0).locked(held::get);
+    rig.handle(0).locked(true, held::get);
     rig.read(0, 0, 9);
     rig.write(0, 90 * BLOCK, 9);
     if (withinOneTick) {
@@ -121,20 +121,6 @@ class InterleavingTest {
     handle.endResize(BLOCK);
     assertThat(handle.file.freshness.current(rig.file(0).new Handle()).size)
         .isEqualTo(2 * BLOCK + 9);
-  }
-
-  @Test
-  void aDescriptorOfTheCachesOwnStaysOpenIfNativeCodeLocksItsFileDuringTheVisit() {
-    Rig rig = engaged();
-    rig.handle(1).close();
-    rig.file(1).duringNextRead = () -> rig.newlyLocked = true;
-    rig.hint(1, 50);
-    rig.scheduler.runAll();
-    assertThat(rig.cache.holdsFiles()).isTrue();
-    rig.newlyLocked = false;
-    rig.cache.tick();
-    rig.scheduler.runAll();
-    assertThat(rig.cache.holdsFiles()).isFalse();
   }
 
   @Test

@@ -6,14 +6,13 @@ import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Controls;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.MemoryPlan;
+import io.foreread.cache.file.AccessPolicy;
 import io.foreread.cache.file.Backing;
 import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Mount;
 import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.OwnFiles;
-import io.foreread.cache.file.QuietFolders;
-import io.foreread.cache.file.SlowOpens;
 import io.foreread.cache.file.Stamp;
 import io.foreread.disks.queue.LogicalClock;
 import io.foreread.disks.queue.Scheduler;
@@ -23,7 +22,6 @@ import io.foreread.disks.store.Placement;
 import io.foreread.predictor.table.TableReader;
 import io.foreread.predictor.table.TableSettings;
 import io.foreread.predictor.table.TableWriter;
-import io.foreread.predictor.table.Verdicts;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -44,9 +42,6 @@ public final class Rig implements Origins {
   public final SeededScheduler scheduler;
   final MemoryDisk disk = new MemoryDisk(1 << 30);
   public final ReadCache cache;
-
-  /** Whether native code has locked the files since the kernel's list was last read. */
-  boolean newlyLocked;
 
   Backing backing = Backing.plain(Mount.Kind.LOCAL);
 
@@ -125,15 +120,14 @@ public final class Rig implements Origins {
         clock,
         (version, block) -> false,
         new Counters(),
-        new QuietFolders(settings, origins, scheduler));
+        new AccessPolicy(settings, origins));
   }
 
   public static OwnFiles ownFiles(FileTable files, Origins origins, Scheduler scheduler) {
     return new OwnFiles(
         files,
         origins,
-        new QuietFolders(settings(64, CacheSettings.NEVER, List.of()), origins, scheduler),
-        new SlowOpens(origins, new Verdicts(), scheduler, warning -> {}),
+        new AccessPolicy(settings(64, CacheSettings.NEVER, List.of()), origins),
         scheduler);
   }
 
@@ -265,16 +259,6 @@ public final class Rig implements Origins {
   @Override
   public OwnDescriptor open(String path) {
     return at(path).new Handle();
-  }
-
-  @Override
-  public boolean mayBeLocked(Stamp file, String path) {
-    return false;
-  }
-
-  @Override
-  public boolean mayBeLockedNow(Stamp file, OwnDescriptor own, boolean hurry) {
-    return newlyLocked;
   }
 
   @Override

@@ -15,7 +15,7 @@ class VersionsTest {
   private final Rig rig = new Rig(1, 0, true);
 
   private void mount(String store) {
-    rig.backing = new Backing(Mount.Kind.REMOTE, true, store, StampTrust.FULL);
+    rig.backing = new Backing(Mount.Kind.REMOTE, true, store, StampTrust.FULL, false);
   }
 
   private boolean isStoredForGood() {
@@ -50,7 +50,7 @@ class VersionsTest {
 
   @Test
   void whereTheStampMayLagTwoDescriptorsAreNotServedThoughItShowsNoChange() {
-    rig.backing = new Backing(Mount.Kind.REMOTE, true, "host", StampTrust.NONE);
+    rig.backing = new Backing(Mount.Kind.REMOTE, true, "host", StampTrust.NONE, false);
     assertThat(rig.read(0, 0, 9)).isTrue();
 
     OpenFile second = rig.cache.open(rig.file(0).stamp(), rig.file(0).new Handle(), true);

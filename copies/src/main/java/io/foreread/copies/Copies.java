@@ -43,7 +43,7 @@ public final class Copies implements LocalCopies {
     this.store = new CopyStore(cache.settings(), files, host);
     this.tools = new CopyJob.Tools(cache, host, store, writtenBytes);
     this.planner = new CopyPlanner(tools);
-    this.sweeper = new Sweeper(store, host.origins(), cache.quiet(), host.scheduler());
+    this.sweeper = new Sweeper(store, host.origins(), cache.policy(), host.scheduler());
     this.sink = host.memory().apply(CopyRecord.PIECE);
   }
 
@@ -55,11 +55,11 @@ public final class Copies implements LocalCopies {
 
   private @Nullable Original originalOf(OpenFile handle) {
     String path = handle.immutablePath();
-    if (path == null) {
+    if (path == null || !tools.cache().policy().mayUseCopyOf(path)) {
       return null;
     }
     store.awaitListing();
-    return Original.of(path, handle.stampAtOpen(), host.origins());
+    return Original.of(path, handle.stampAtOpen(), handle.backing());
   }
 
   /** Has a copy made at any price. The result says whether that is still under way. */
@@ -82,12 +82,6 @@ public final class Copies implements LocalCopies {
     String path = store.isEmpty() ? null : descriptor.path();
     for (CopyStore.Found found : path == null ? List.<CopyStore.Found>of() : store.of(path)) {
       found.copy().drop("");
-      if (found.copy().isMapped()) {
-        host.warn()
-            .accept(
-                path
-                    + " is immutable, but has been opened for writing; its copy is dropped, and a mapping that remains keeps the old bytes");
-      }
     }
   }
 
@@ -125,7 +119,7 @@ public final class Copies implements LocalCopies {
     store.awaitListing();
     for (CopyStore.Found found : store.of(path)) {
       CopyRecord record = found.copy().record();
-      if (record != null && record.isWhole() && host.origins().isImmutable(path)) {
+      if (record != null && record.isWhole() && tools.cache().policy().mayUseCopyOf(path)) {
         return record.size();
       }
     }
@@ -143,7 +137,7 @@ public final class Copies implements LocalCopies {
    * Closes the copies that no call is using, since the program is about to need the descriptors.
    */
   public void giveBackDescriptors() {
-    if (!store.isEmpty()) {
+    if (store.openCopies() > 0) {
       store.runOnAll(CopyStore.Task.GIVE_BACK_DESCRIPTORS);
     }
   }

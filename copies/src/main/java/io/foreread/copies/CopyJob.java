@@ -84,7 +84,10 @@ final class CopyJob implements Runnable {
       Lender source = visit.lender();
       int rewrites = source.file.rewrites();
       Original opened =
-          Original.of(original.path(), source.file.stampAtOpen(), tools.host.origins());
+          Original.of(
+              original.path(),
+              source.file.stampAtOpen(),
+              source.file.backing(source.file.stampAtOpen(), source.descriptor));
       if (opened == null || !opened.name().equals(original.name())) {
         outcome = Outcome.HOPELESS;
         return;

@@ -41,6 +41,7 @@ public final class CopyStore {
     this.scheduler = host.scheduler();
     for (Path directory : settings.directories()) {
       var folder = new CopyFolder(directory, settings.diskSize(), files, scheduler, host.warn());
+      folder.limitOpenCopies(host.origins().descriptorBudget() / settings.directories().size());
       var keeper = new FolderKeeper(folder, scheduler, host.memory(), host.warn());
       keepers.add(keeper);
       patience.put(keeper, new Patience(scheduler));
@@ -70,6 +71,14 @@ public final class CopyStore {
       }
       awaited = true;
     }
+  }
+
+  int openCopies() {
+    int open = 0;
+    for (int at = 0; at < keepers.size(); at++) {
+      open += keepers.get(at).folder.openCopies();
+    }
+    return open;
   }
 
   boolean isEmpty() {

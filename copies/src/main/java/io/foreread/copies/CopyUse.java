@@ -11,9 +11,6 @@ public final class CopyUse {
   /** A copy that could not be had is asked for again this soon. */
   private static final long RETRY_NANOS = 200_000_000L;
 
-  /** A mapping that cannot move later waits at most this long for a check. */
-  private static final long LONGEST_CHECK_NANOS = 60_000_000_000L;
-
   private final OpenFile handle;
   private final Original original;
   private final CopyJob.Tools tools;
@@ -49,13 +46,8 @@ public final class CopyUse {
     }
   }
 
-  /**
-   * Borrows the copy; null if there is none that may be used now.
-   *
-   * @param lastChance whether to wait if it must be checked first, for as long as doing without it
-   *     has cost
-   */
-  public @Nullable Copy borrow(boolean lastChance) {
+  /** Borrows the copy; null if there is none that may be used now. */
+  public @Nullable Copy borrow() {
     CopyStore.Found known = found;
     if (!handle.isUnwritten()) {
       return null;
@@ -63,7 +55,7 @@ public final class CopyUse {
       return known.copy();
     }
     Scheduler scheduler = tools.host().scheduler();
-    if (!lastChance && scheduler.nanoTime() - retryAt < 0) {
+    if (scheduler.nanoTime() - retryAt < 0) {
       return null;
     }
     known = tools.store().named(original.name());
@@ -72,13 +64,7 @@ public final class CopyUse {
         || record == null
         || !record.isWhole()
         || !tools.host().origins().hasDescriptorsToSpare()
-        || !tools
-            .store()
-            .borrow(
-                known,
-                lastChance
-                    ? Math.min(LONGEST_CHECK_NANOS, Math.max(RETRY_NANOS, record.heat()))
-                    : 0)) {
+        || !tools.store().borrow(known, 0)) {
       retryAt = scheduler.nanoTime() + RETRY_NANOS;
       return null;
     }

@@ -3,7 +3,6 @@ package io.foreread.copies;
 import io.foreread.cache.file.Backing;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Mount;
-import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.Stamp;
 import io.foreread.disks.store.ContentKey;
 import org.jspecify.annotations.Nullable;
@@ -15,8 +14,7 @@ import org.jspecify.annotations.Nullable;
  */
 record Original(String name, String path, Stamp stamp, boolean remote) {
   /** Null if it cannot have a copy. */
-  static @Nullable Original of(String path, Stamp stamp, Origins origins) {
-    Backing backing = origins.backingOf(path, stamp);
+  static @Nullable Original of(String path, Stamp stamp, Backing backing) {
     String store = backing.store();
     if (store == null
         || stamp.size() == 0

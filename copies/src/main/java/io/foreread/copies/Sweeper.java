@@ -1,9 +1,10 @@
 package io.foreread.copies;
 
+import io.foreread.cache.file.AccessPolicy;
+import io.foreread.cache.file.Backing;
 import io.foreread.cache.file.Names;
 import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.OwnFiles;
-import io.foreread.cache.file.QuietFolders;
 import io.foreread.cache.file.Stamp;
 import io.foreread.copies.folder.Copy;
 import io.foreread.copies.folder.CopyFolder;
@@ -33,7 +34,7 @@ final class Sweeper extends SingleJob {
 
   private final CopyStore store;
   private final Origins origins;
-  private final QuietFolders quiet;
+  private final AccessPolicy policy;
   private final Scheduler scheduler;
 
   /** The last parts of the names that have been changed. */
@@ -43,11 +44,11 @@ final class Sweeper extends SingleJob {
   private volatile long sweptAt;
   private long passBegunAt;
 
-  Sweeper(CopyStore store, Origins origins, QuietFolders quiet, Scheduler scheduler) {
+  Sweeper(CopyStore store, Origins origins, AccessPolicy policy, Scheduler scheduler) {
     super(scheduler);
     this.store = store;
     this.origins = origins;
-    this.quiet = quiet;
+    this.policy = policy;
     this.scheduler = scheduler;
     this.sweptAt = scheduler.nanoTime();
     this.passBegunAt = sweptAt - PASS_NANOS;
@@ -85,7 +86,7 @@ final class Sweeper extends SingleJob {
     for (int count = 0; count < LOOK_UPS_PER_ROUND && !pass.isEmpty(); count++) {
       Copy copy = pass.remove();
       CopyRecord record = copy.record();
-      if (record != null && quiet.mayTouch(record.path())) {
+      if (record != null && policy.mayTouchEarly(record.path())) {
         judge(copy, record);
       }
     }
@@ -103,11 +104,22 @@ final class Sweeper extends SingleJob {
       return;
     }
     Stamp stamp = origins.stampOf(path);
-    Original original = stamp == null ? null : Original.of(path, stamp, origins);
     if (stamp == null
-        ? names.lookUp(record.mountPoint()).kind() == Names.Kind.FOLDER
-        : original != null && !original.name().equals(copy.name)) {
+        ? names.lookUp(record.mountPoint()) == Names.Kind.FOLDER
+        : isReplaced(copy, record, stamp)) {
       copy.drop("");
     }
+  }
+
+  /**
+   * Where a copy's name depends on the original's bytes, only another size tells without reading
+   * them.
+   */
+  private boolean isReplaced(Copy copy, CopyRecord record, Stamp stamp) {
+    Backing backing = origins.backingOf(record.path(), stamp);
+    Original original = Original.of(record.path(), stamp, backing);
+    return backing.cachesAttributes()
+        ? stamp.size() != record.size()
+        : original != null && !original.name().equals(copy.name);
   }
 }

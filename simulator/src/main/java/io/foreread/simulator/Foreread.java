@@ -295,7 +295,7 @@ public final class Foreread extends Policy {
     }
     cache = start();
     new TableReader(new ByteArrayInputStream(saved.toByteArray())).mergeAll(cache.table(), null);
-    cache.table().hotPages().ageIfUsed();
+    cache.table().ageAfterFullRun(0);
     if (pages != null) {
       cache.restore();
     }

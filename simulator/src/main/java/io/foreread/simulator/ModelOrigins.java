@@ -57,11 +57,6 @@ final class ModelOrigins implements Origins {
   }
 
   @Override
-  public boolean mayBeLocked(Stamp file, String path) {
-    return false;
-  }
-
-  @Override
   public boolean isMapped(Stamp file) {
     return false;
   }

@@ -112,7 +112,7 @@ final class Host {
     var life = new Life(true);
     if (table != null) {
       new TableReader(new ByteArrayInputStream(table)).mergeAll(life.cache.table(), null);
-      life.cache.table().hotPages().ageIfUsed();
+      life.cache.table().ageAfterFullRun(0);
       life.cache.table().hotPages().paths().forEach(path -> life.origins.file(path, fileBytes));
       life.scheduler.sleepUntil(START_NANOS);
       life.cache.restore();

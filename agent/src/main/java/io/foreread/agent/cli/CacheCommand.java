@@ -188,7 +188,7 @@ final class CacheCommand {
             directory,
             StoreSettings.SHARE_OF_FREE_SPACE,
             files,
-            new LiveHost(files, null).scheduler(),
+            LiveHost.forCommand(files).scheduler(),
             Failures::warn);
     copies.keepUp(true);
     return copies;

@@ -50,7 +50,12 @@ final class PlainOrigins extends MountedOrigins {
   @Override
   public Backing backingOf(String path, Stamp file) {
     Backing found = super.backingOf(path, file);
-    return new Backing(found.kind(), found.keepsOldVersions(), found.store(), StampTrust.FULL);
+    return new Backing(
+        found.kind(),
+        found.keepsOldVersions(),
+        found.store(),
+        StampTrust.FULL,
+        found.cachesAttributes());
   }
 
   @Override
@@ -77,11 +82,6 @@ final class PlainOrigins extends MountedOrigins {
     } catch (IOException e) {
       return null;
     }
-  }
-
-  @Override
-  public boolean mayBeLocked(Stamp file, String path) {
-    return false;
   }
 
   @Override

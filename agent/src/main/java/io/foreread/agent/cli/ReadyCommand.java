@@ -3,6 +3,7 @@ package io.foreread.agent.cli;
 import io.foreread.agent.status.Summary;
 import java.io.IOException;
 import java.time.Instant;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -16,14 +17,38 @@ final class ReadyCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    Summary summary = StateArgument.read(state.summaryFile());
-    if (!isRunning(summary)) {
-      System.out.println(
-          "Not ready: process " + summary.pid() + ", which wrote the status, is not running.");
-      return Failures.FAILED;
+    Summary summary;
+    try {
+      summary = StateArgument.read(state.summaryFile());
+    } catch (IOException noStatus) {
+      if (hasTimedOut()) {
+        return 0;
+      }
+      throw noStatus;
     }
-    System.out.print(summary.warmth().text());
-    return summary.warmth().ready() ? 0 : Failures.FAILED;
+    boolean running = isRunning(summary);
+    if (!(running && summary.warmth().ready()) && hasTimedOut()) {
+      return 0;
+    }
+    System.out.print(
+        running
+            ? summary.warmth().text()
+            : "Not ready: process "
+                + summary.pid()
+                + ", which wrote the status, is not running.\n");
+    return running && summary.warmth().ready() ? 0 : Failures.FAILED;
+  }
+
+  /** The probe must pass in the end, even if the agent cannot say so. */
+  private boolean hasTimedOut() {
+    Optional<ProcessHandle> overdue = RunningAgents.pastReadyTimeout(state.state);
+    overdue.ifPresent(
+        process ->
+            System.out.println(
+                "Ready: process "
+                    + process.pid()
+                    + " has run for longer than its ready-timeout. Its status is missing or out of date."));
+    return overdue.isPresent();
   }
 
   /**

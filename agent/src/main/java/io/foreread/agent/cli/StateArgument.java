@@ -19,9 +19,6 @@ final class StateArgument {
   /** Far more than a summary's few rows. */
   private static final int MAX_BYTES = 1 << 20;
 
-  /** The state of these very commands, if {@code JAVA_TOOL_OPTIONS} gives them the agent too. */
-  private static final String OWN_FOLDER = "foreread";
-
   @Parameters(
       arity = "0..1",
       paramLabel = "STATE",
@@ -64,7 +61,6 @@ final class StateArgument {
   private static Path latestBelow(Path root) throws IOException {
     File[] folders = root.toFile().listFiles();
     return Stream.of(folders == null ? new File[0] : folders)
-        .filter(folder -> !folder.getName().equals(OWN_FOLDER))
         .map(folder -> new File(folder, Summary.FILE_NAME))
         .filter(File::isFile)
         .max(Comparator.comparingLong(File::lastModified))

@@ -35,7 +35,7 @@ final class TraceInput implements Trace.Source {
     this.blockSize = (int) options.number(Option.BLOCK_SIZE);
     this.scope =
         options.isSet(Option.INCLUDE) || options.isSet(Option.EXCLUDE)
-            ? Settings.scope(options)
+            ? Settings.scope(options, Failures::warn)
             : null;
   }
 

@@ -56,6 +56,7 @@ final class WarmCommand implements Callable<Integer> {
           Option.INCLUDE,
           Option.EXCLUDE,
           Option.IMMUTABLE,
+          Option.COPIES,
           Option.MAX_RATE,
           Option.MAX_REQUESTS,
           Option.CONFIG);
@@ -68,7 +69,7 @@ final class WarmCommand implements Callable<Integer> {
     if (table == null && paths.isEmpty()) {
       throw new IllegalArgumentException("name the paths to store, or a table with --table");
     }
-    var scope = Settings.scope(options);
+    var scope = Settings.scope(options, Failures::warn);
     scope.resolveLinks();
     try (var run = new WarmRun(options, scope, files)) {
       var list = new WarmList(scope, run.capacityBytes(), (int) options.number(Option.BLOCK_SIZE));
@@ -77,7 +78,7 @@ final class WarmCommand implements Callable<Integer> {
       }
       var unchanging = new ArrayList<WarmList.Range>();
       for (Path path : paths) {
-        list.addWhole(path, unchanging);
+        list.addWhole(path, options.isOn(Option.COPIES) ? unchanging : null);
       }
       // What gets no copy is stored as blocks.
       List<WarmList.Range> uncopied = run.copy(unchanging);

@@ -14,6 +14,7 @@ import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** The ranges that {@code warm} will store, in order, and no more than the directories can hold. */
 final class WarmList {
@@ -48,9 +49,10 @@ final class WarmList {
   }
 
   /**
-   * Adds a file, or the files below a folder, following links. Immutable ones go to another list.
+   * Adds a file, or the files below a folder, following links. Immutable ones go to another list,
+   * if there is one.
    */
-  void addWhole(Path path, List<Range> unchanging) throws IOException {
+  void addWhole(Path path, @Nullable List<Range> unchanging) throws IOException {
     try (Stream<Path> found =
         Files.find(
             path,
@@ -60,7 +62,8 @@ final class WarmList {
       for (Iterator<Path> each = found.iterator(); each.hasNext() && !overflowed(); ) {
         Path file = each.next().toRealPath();
         String name = PlainPaths.nameOf(file);
-        if (scope.isImmutable(name)
+        if (unchanging != null
+            && scope.isImmutable(name)
             && scope.includes(name)
             && Files.size(file) > 0
             && unchanging.size() < MAX_COPIES) {

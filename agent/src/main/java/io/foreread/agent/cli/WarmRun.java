@@ -101,9 +101,10 @@ final class WarmRun implements Closeable {
             agent.directories(),
             agent.diskSize(),
             agent.placement());
+    settings.controls().copies = agent.controls().copies;
     settings.controls().caps.bytes = agent.controls().caps.bytes;
     settings.controls().caps.requests = agent.controls().caps.requests;
-    var host = new LiveHost(files, null);
+    var host = LiveHost.forCommand(files);
     this.scheduler = host.scheduler();
     this.origins = new PlainOrigins(scope, options.name(Option.VOLUME));
     this.stepBytes = Math.max(agent.blockSize(), 128 << 10);

@@ -11,7 +11,10 @@ final class LinuxNames implements Names {
   private final Scope scope;
   private final MountTable mounts;
 
-  LinuxNames(Scope scope, MountTable mounts) {
+  private final LinkResolver links;
+
+  LinuxNames(Scope scope, MountTable mounts, LinkResolver links) {
+    this.links = links;
     this.scope = scope;
     this.mounts = mounts;
   }
@@ -38,7 +41,7 @@ final class LinuxNames implements Names {
   }
 
   @Override
-  public Entry lookUp(String path) {
+  public Kind lookUp(String path) {
     return RawPaths.lookUp(path);
   }
 
@@ -55,5 +58,19 @@ final class LinuxNames implements Names {
   @Override
   public @Nullable Stamp stampBehind(Object name) {
     return RawPaths.stampBehind(name);
+  }
+
+  @Override
+  public @Nullable String resolveEarly(String name) {
+    LinkResolver.Result result = links.resolve(name, null);
+    if (result.stoppedAt() != null) {
+      return scope.isImmutable(result.path()) ? RawPaths.resolve(name) : null;
+    }
+    return result.isMissing() ? null : result.path();
+  }
+
+  @Override
+  public void resolveImmutableRoots() {
+    scope.followImmutableLinks(links);
   }
 }

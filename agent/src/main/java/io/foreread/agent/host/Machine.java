@@ -77,16 +77,15 @@ public final class Machine {
     return variables.isEmpty() ? System.getenv() : variables;
   }
 
-  /** How many threads the user, the container and the address space have room for. */
+  /** How many threads the address space has room for. */
   public static long threads() {
-    long user = PROC.number(LIMITS, "Max processes", 2, Long.MAX_VALUE);
+
     long room = addressSpace();
     // The C library gives each new thread an arena, until there are eight for each processor.
     long arenasToCome =
         ARENAS_PER_PROCESSOR * Runtime.getRuntime().availableProcessors()
             - PROC.number(STATUS, "Threads:", 1, 0);
-    long fitting = room / (arenasToCome * ARENA_BYTES > room / 4 ? ARENA_BYTES : THREAD_BYTES);
-    return Math.min(new SharedLimits(PROC).threads(), Math.min(user, fitting));
+    return room / (arenasToCome * ARENA_BYTES > room / 4 ? ARENA_BYTES : THREAD_BYTES);
   }
 
   /** How many descriptors this process may have open. */

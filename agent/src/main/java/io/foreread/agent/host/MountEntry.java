@@ -154,15 +154,9 @@ record MountEntry(
     }
     boolean local =
         LOCAL.contains(type) || (source.startsWith("/dev/") && kind() == Mount.Kind.LOCAL);
-    return local || FRESH_AT_OPEN.contains(type) ? StampTrust.Level.FULL : StampTrust.Level.NONE;
-  }
-
-  /**
-   * Whether a handle lingers after its close. An open with other flags cannot use it, and may then
-   * fail.
-   */
-  boolean keepsHandles() {
-    return isSmb();
+    return local || (FRESH_AT_OPEN.contains(type) && !options.contains("nocto"))
+        ? StampTrust.Level.FULL
+        : StampTrust.Level.NONE;
   }
 
   boolean isSmb() {
@@ -194,9 +188,24 @@ record MountEntry(
   }
 
   boolean makesUpStamps() {
-    // A client names itself in the type, as in fuse.rclone, or else in the source.
-    String client = type.startsWith("fuse.") ? type.substring("fuse.".length()) : source;
-    return IMAGES.contains(type) || (isFuse() && OBJECT_STORES.contains(client));
+    return IMAGES.contains(type) || isObjectStore();
+  }
+
+  boolean isObjectStore() {
+    return isFuse() && OBJECT_STORES.contains(client());
+  }
+
+  /**
+   * Whether its client answers the kernel from a cache of attributes that an open leaves alone.
+   * That of s3fs does not.
+   */
+  boolean cachesAttributes() {
+    return isObjectStore() && !client().equals("s3fs");
+  }
+
+  /** A client names itself in the type, as in fuse.rclone, or else in the source. */
+  private String client() {
+    return type.startsWith("fuse.") ? type.substring("fuse.".length()) : source;
   }
 
   /**

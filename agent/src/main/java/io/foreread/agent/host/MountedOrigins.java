@@ -60,6 +60,12 @@ public abstract class MountedOrigins implements Origins {
   }
 
   @Override
+  public boolean locksRefreshPages(String path) {
+    MountEntry entry = mounts.at(path);
+    return entry == null || entry.trust() == StampTrust.Level.FULL;
+  }
+
+  @Override
   public boolean mayKeepNoPages(String path) {
     MountEntry entry = mounts.at(path);
     return entry != null && entry.mayKeepNoPages();

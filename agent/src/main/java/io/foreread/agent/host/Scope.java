@@ -1,7 +1,6 @@
 package io.foreread.agent.host;
 
 import io.foreread.agent.jdk.PlainPaths;
-import java.io.IOException;
 import java.nio.file.FileSystem;
 import java.nio.file.FileSystems;
 import java.nio.file.Files;
@@ -10,12 +9,12 @@ import java.nio.file.PathMatcher;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
-import java.util.function.Predicate;
+import java.util.function.Consumer;
 import java.util.regex.PatternSyntaxException;
 import org.jspecify.annotations.Nullable;
 
 /** Which files the operator wants served. It judges paths whose links have been resolved. */
-public final class Scope implements Predicate<String> {
+public final class Scope {
   /**
    * Kept here, since a test of the program's may have replaced the static methods that lead to it.
    */
@@ -27,14 +26,14 @@ public final class Scope implements Predicate<String> {
   private static final String OWN = ".foreread";
 
   /** A folder or file and, if a glob was given, the pattern for what lies below it. */
-  private record Rule(String root, @Nullable PathMatcher below) {
-    boolean holds(String path) {
-      return path.startsWith(root)
-          && (path.length() == root.length() || path.charAt(root.length()) == '/');
+  private record Rule(PatternRoot root, @Nullable PathMatcher below) {
+    boolean matches(String path) {
+      return matchesBelow(root.real(), path)
+          || (root.leadsElsewhere() && matchesBelow(root.written, path));
     }
 
-    boolean matches(String path) {
-      if (!holds(path)) {
+    private boolean matchesBelow(String folder, String path) {
+      if (!PatternRoot.holds(folder, path)) {
         return false;
       }
       if (below == null) {
@@ -43,7 +42,7 @@ public final class Scope implements Predicate<String> {
       // Only the separators and the glob's own characters matter, and any charset can spell those.
       Path rest =
           FILE_SYSTEM.getPath(
-              PlainPaths.textOf(path.substring(Math.min(path.length(), root.length() + 1))));
+              PlainPaths.textOf(path.substring(Math.min(path.length(), folder.length() + 1))));
       while (rest != null && !below.matches(rest)) {
         rest = rest.getParent();
       }
@@ -51,19 +50,21 @@ public final class Scope implements Predicate<String> {
     }
   }
 
-  private volatile List<Rule> included;
-  private volatile List<Rule> excluded;
-  private volatile List<Rule> immutable;
+  private final List<Rule> included;
+  private final List<Rule> excluded;
+  private final List<Rule> immutable;
 
   /**
    * Takes folders, files or globs. A glob without a slash matches a name in any folder.
    *
+   * @param warn is told of each pattern that turns out to name nothing
    * @throws IllegalArgumentException naming a pattern that is malformed
    */
-  public Scope(List<String> include, List<String> exclude, List<String> unchanging) {
-    immutable = parse(unchanging);
-    included = parse(include);
-    excluded = parse(exclude);
+  public Scope(
+      List<String> include, List<String> exclude, List<String> unchanging, Consumer<String> warn) {
+    immutable = parse("immutable", unchanging, warn);
+    included = parse("include", include, warn);
+    excluded = parse("exclude", exclude, warn);
   }
 
   public boolean includes(String path) {
@@ -74,7 +75,7 @@ public final class Scope implements Predicate<String> {
   boolean mayHoldIncluded(String folder) {
     boolean below = included.isEmpty();
     for (Rule rule : included) {
-      below |= rule.holds(folder);
+      below |= PatternRoot.holds(rule.root.real(), folder);
     }
     return below && isAllowed(folder);
   }
@@ -85,7 +86,7 @@ public final class Scope implements Predicate<String> {
 
   boolean isImmutableRoot(String path) {
     for (Rule rule : immutable) {
-      if (rule.below == null && rule.root.equals(path)) {
+      if (rule.below == null && rule.root.real().equals(path)) {
         return true;
       }
     }
@@ -150,11 +151,46 @@ public final class Scope implements Predicate<String> {
     return glob.indexOf('/') < 0 || glob.startsWith("**");
   }
 
-  /** Adds the folders that links lead to. It may wait for a slow mount. */
+  /** Follows the links in all patterns once, for a command. It may wait for any mount. */
   public void resolveLinks() {
-    excluded = resolved(excluded);
-    included = resolved(included);
-    immutable = resolved(immutable);
+    for (List<Rule> rules : List.of(included, excluded, immutable)) {
+      for (Rule rule : rules) {
+        rule.root.resolveFully();
+      }
+    }
+  }
+
+  /**
+   * Follows the links in the patterns as far as they can matter for a file that is open. On a
+   * network or FUSE mount it looks up only names that stand in the patterns, and only if the
+   * program uses that mount.
+   */
+  void followLinks(LinkResolver links, String path, @Nullable String name) {
+    for (int at = 0; at < included.size(); at++) {
+      PatternRoot root = included.get(at).root;
+      root.follow(links, path, name, root.leadsElsewhere() || !anyMatches(included, path));
+    }
+    boolean matters = included.isEmpty() || anyMatches(included, path);
+    for (int at = 0; at < excluded.size(); at++) {
+      excluded.get(at).root.follow(links, path, name, matters);
+    }
+    for (int at = 0; at < immutable.size(); at++) {
+      immutable.get(at).root.follow(links, path, name, matters);
+    }
+  }
+
+  /**
+   * Follows the links to the immutable files, whose mounts may be touched before the program uses
+   * them.
+   */
+  void followImmutableLinks(LinkResolver links) {
+    for (Rule rule : immutable) {
+      String mountPoint = rule.root.mountPoint();
+      if (mountPoint != null) {
+        rule.root.follow(links, mountPoint, null, true);
+        followLinks(links, rule.root.real(), null);
+      }
+    }
   }
 
   private static boolean anyMatches(List<Rule> rules, String path) {
@@ -166,19 +202,26 @@ public final class Scope implements Predicate<String> {
     return false;
   }
 
-  private static List<Rule> parse(List<String> patterns) {
+  private static List<Rule> parse(String option, List<String> patterns, Consumer<String> warn) {
     var rules = new ArrayList<Rule>();
     for (String pattern : patterns) {
       int special = firstSpecialIn(pattern);
+      String ifMissing = pattern.contains("://") ? null : warningForMissing(option, pattern);
       try {
         // A name may hold those characters without meaning a glob.
-        rules.add(new Rule(rootOf(pattern), null));
+        rules.add(
+            new Rule(
+                new PatternRoot(
+                    rootOf(pattern), special < pattern.length() ? null : ifMissing, warn),
+                null));
         if (special < pattern.length()) {
           int slash = pattern.lastIndexOf('/', special);
           boolean anywhere = matchesAnywhere(pattern);
           String glob = pattern.substring(slash + 1);
           glob = glob.endsWith("/") ? glob.substring(0, glob.length() - 1) : glob;
-          String root = anywhere ? "" : rootOf(pattern.substring(0, slash + 1));
+          var root =
+              new PatternRoot(
+                  anywhere ? "" : rootOf(pattern.substring(0, slash + 1)), ifMissing, warn);
           rules.add(new Rule(root, FILE_SYSTEM.getPathMatcher("glob:" + glob)));
           if (anywhere && !glob.startsWith("**")) {
             rules.add(new Rule(root, FILE_SYSTEM.getPathMatcher("glob:**/" + glob)));
@@ -194,6 +237,14 @@ public final class Scope implements Predicate<String> {
     return rules;
   }
 
+  public static String warningForMissing(String option, String pattern) {
+    return option
+        + " names "
+        + pattern
+        + ", which does not exist"
+        + (pattern.contains(",") || pattern.contains(";") ? "; separate folders with ':'" : "");
+  }
+
   private static String rootOf(String path) {
     String absolute = absoluteOf(path);
     return Objects.requireNonNullElse(PlainPaths.nameOf(absolute), absolute);
@@ -202,34 +253,5 @@ public final class Scope implements Predicate<String> {
   private static String absoluteOf(String path) {
     String absolute = Path.of(path).toAbsolutePath().normalize().toString();
     return absolute.equals("/") ? "" : absolute;
-  }
-
-  private static List<Rule> resolved(List<Rule> rules) {
-    var all = new ArrayList<>(rules);
-    for (Rule rule : rules) {
-      String real = resolved(rule.root);
-      if (!real.equals(rule.root)) {
-        all.add(new Rule(real, rule.below));
-      }
-    }
-    return all;
-  }
-
-  /** As much of a root as exists is resolved, and the rest stands as it was written. */
-  private static String resolved(String root) {
-    for (int end = root.length(); end > 0; end = root.lastIndexOf('/', end - 1)) {
-      try {
-        String real = PlainPaths.nameOf(PlainPaths.pathOf(root.substring(0, end)).toRealPath());
-        return (real.equals("/") ? "" : real) + root.substring(end);
-      } catch (IOException missing) {
-        // Its parent may be there.
-      }
-    }
-    return root;
-  }
-
-  @Override
-  public boolean test(String path) {
-    return includes(path);
   }
 }

@@ -68,10 +68,15 @@ final class SharedLimits {
             file, "workingset_refault_file ", 1, proc.number(file, "workingset_refault ", 1, -1));
   }
 
-  long threads() {
+  /** How many more threads the groups allow. */
+  long freeThreads() {
     long least = NONE;
     for (String group : groupsOf("pids")) {
-      least = Math.min(least, proc.number(group + "/pids.max", "", 0, NONE));
+      long limit = proc.number(group + "/pids.max", "", 0, NONE);
+      least =
+          limit == NONE
+              ? least
+              : Math.min(least, limit - proc.number(group + "/pids.current", "", 0, 0));
     }
     return least;
   }

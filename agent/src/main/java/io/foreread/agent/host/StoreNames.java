@@ -54,17 +54,21 @@ final class StoreNames {
     // A bind mount can show another folder of one device.
     if (!refresh(file, serial, entry != null && !isNamedByStamp(entry, file))) {
       return new Backing(
-          entry != null ? entry.kind() : Mount.Kind.LOCAL, true, null, StampTrust.NONE);
+          entry != null ? entry.kind() : Mount.Kind.LOCAL, true, null, StampTrust.NONE, false);
     }
     entry = mountOf(path, file, serial);
     if (entry == null) {
       // It has been detached, or lies outside a chroot. Checking every read is right anywhere.
       return serial.isEmpty()
           ? Backing.plain(Mount.Kind.LOCAL)
-          : new Backing(Mount.Kind.LOCAL, true, null, StampTrust.NONE);
+          : new Backing(Mount.Kind.LOCAL, true, null, StampTrust.NONE, false);
     }
     return new Backing(
-        entry.kind(), entry.isFuse(), nameOf(entry, file, serial), trustOf(entry, serial));
+        entry.kind(),
+        entry.isFuse(),
+        nameOf(entry, file, serial),
+        trustOf(entry, serial),
+        entry.cachesAttributes());
   }
 
   synchronized StampTrust trustOf(String path, Stamp file) {

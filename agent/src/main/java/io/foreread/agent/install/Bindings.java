@@ -216,6 +216,7 @@ final class Bindings {
     require(null, "beginList", attributes, system, "opendir");
     require(null, "nextName", attributes, system, "readdir");
     require(null, "endList", attributes, system, "closedir");
+    require(null, "openAddress", system, system, "open0");
     require(null, "extendedAttribute", system, system, "fgetxattr0");
   }
 

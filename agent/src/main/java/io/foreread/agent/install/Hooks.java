@@ -102,7 +102,7 @@ public final class Hooks {
       @Nullable IoListener listener,
       PrivateLoader loader) {
     var mappings = new Mappings(process, cache.settings().memory().closedFiles());
-    var descriptors = new Descriptors(cache, copies, mappings, process.room(), listener);
+    var descriptors = new Descriptors(cache, copies, mappings, process, listener);
     descriptors.ignore(Jdk.descriptorOf(loader.openFile()));
     KillSwitch.reset();
     Descriptors.connect(descriptors);

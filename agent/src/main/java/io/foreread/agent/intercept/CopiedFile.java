@@ -44,8 +44,8 @@ final class CopiedFile {
   }
 
   /** As {@link CopyUse#borrow}, if nobody has touched the copy since it was checked. */
-  @Nullable Copy borrow(boolean lastChance) {
-    Copy copy = use.borrow(lastChance);
+  @Nullable Copy borrow() {
+    Copy copy = use.borrow();
     if (copy != null && RawFiles.changeTimeOf(descriptorOf(copy)) != copy.sealedChange()) {
       copy.drop("it has been changed or deleted");
       copy.giveBack();
@@ -56,7 +56,7 @@ final class CopiedFile {
 
   /** Whether its reads go to a copy now. */
   boolean isAtHand() {
-    Copy copy = use.borrow(false);
+    Copy copy = use.borrow();
     if (copy != null) {
       copy.giveBack();
     }
@@ -73,7 +73,7 @@ final class CopiedFile {
    */
   int read(long position, Object into, int index, int length) {
     int count = (int) Math.min(length, use.size() - position);
-    Copy copy = position < 0 || count <= 0 || position >= use.size() ? null : borrow(false);
+    Copy copy = position < 0 || count <= 0 || position >= use.size() ? null : borrow();
     if (copy == null) {
       return OpenFile.NOT_SERVED;
     }

@@ -1,10 +1,13 @@
 package io.foreread.agent.intercept;
 
+import static java.util.Objects.requireNonNull;
+
+import io.foreread.agent.host.OwnProcess;
 import io.foreread.agent.jdk.AgentThread;
-import io.foreread.agent.jdk.DescriptorRoom;
 import io.foreread.agent.jdk.Jdk;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.RawFiles;
+import io.foreread.agent.jdk.SecurityGate;
 import io.foreread.cache.OpenFile;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.file.Stamp;
@@ -26,7 +29,7 @@ public final class Descriptors {
   final Mappings mappings;
   final @Nullable Copies copies;
   final @Nullable MappedCopies mappedCopies;
-  private final DescriptorRoom room;
+  private final OwnProcess process;
   private final @Nullable IoListener listener;
   private final ReferenceQueue<Object> collected = new ReferenceQueue<>();
 
@@ -36,11 +39,12 @@ public final class Descriptors {
       ReadCache cache,
       @Nullable Copies copies,
       Mappings mappings,
-      DescriptorRoom room,
+      OwnProcess process,
       @Nullable IoListener listener) {
     this.copies = copies;
-    this.mappedCopies = copies == null ? null : new MappedCopies(cache.scheduler());
-    this.room = room;
+    this.mappedCopies =
+        copies == null ? null : new MappedCopies(cache.scheduler(), process.calls());
+    this.process = process;
     this.mappings = mappings;
     this.cache = cache;
     this.listener = listener;
@@ -75,7 +79,7 @@ public final class Descriptors {
     return tracked;
   }
 
-  /** For locks, which must be kept safe from the cache's own descriptors even after a failure. */
+  /** For locks, which must discard what has been prefetched even after a failure. */
   static @Nullable Tracked trackAnyway(FileDescriptor fd) {
     Descriptors descriptors = current;
     Tracked tracked = descriptors == null ? null : descriptors.lookUp(fd);
@@ -115,11 +119,11 @@ public final class Descriptors {
   @Nullable Tracked opened(FileDescriptor fd, Opening opening) {
     try {
       boolean own = Thread.currentThread() instanceof AgentThread;
-      if (!own && room.runsOutAt(opening.number())) {
-        cache.giveBackDescriptors();
-        if (copies != null) {
-          copies.giveBackDescriptors();
-        }
+      if (!own && process.room().runsOutAt(opening.number()) && copies != null) {
+        copies.giveBackDescriptors();
+      }
+      if (!own && opening.writable()) {
+        process.isolated().awaitIfBeingMade();
       }
       return KillSwitch.cause != null ? null : add(fd, own, opening);
     } catch (Throwable e) {
@@ -141,7 +145,7 @@ public final class Descriptors {
       return null;
     }
     Stamp stamp = own ? null : RawFiles.stampOf(number);
-    var descriptor = new ProgramDescriptor(fd, number, stamp, opening, collected);
+    var descriptor = new ProgramDescriptor(fd, number, stamp, opening, process.calls(), collected);
     OpenFile file = stamp == null ? null : cache.open(stamp, descriptor, opening != null);
     var tracked =
         new Tracked(
@@ -151,7 +155,11 @@ public final class Descriptors {
             listener,
             file == null ? null : copies);
     if (copies != null && file != null && descriptor.isWritable()) {
+      requireNonNull(mappedCopies).writerOpened(descriptor.inode);
       copies.rewriting(descriptor);
+    }
+    if (file != null && opening != null && opening.readsPages() && SecurityGate.isOpen()) {
+      file.admit();
     }
     Tracked displaced = tracked;
     Tracked result;

@@ -33,7 +33,7 @@ public final class LifeInterceptor extends Interceptor {
   private final @Nullable Opening[] openings = new Opening[1024];
 
   private volatile boolean networkLoaded;
-  private volatile boolean anyExclusiveLock;
+  private volatile boolean anyLock;
 
   @Override
   public void openRandom(Closeable stream, String name, int mode) throws IOException {
@@ -49,7 +49,7 @@ public final class LifeInterceptor extends Interceptor {
       } finally {
         NameInterceptor.after(name, use, before);
       }
-      opened(Jdk.RANDOM.descriptorOf(stream), name, writable);
+      opened(Jdk.RANDOM.descriptorOf(stream), name, writable, true);
     } finally {
       change.end();
     }
@@ -65,7 +65,7 @@ public final class LifeInterceptor extends Interceptor {
     } finally {
       NameInterceptor.after(name, NameUse.OPEN, before);
     }
-    opened(Jdk.INPUT.descriptorOf(stream), name, false);
+    opened(Jdk.INPUT.descriptorOf(stream), name, false, true);
   }
 
   /**
@@ -86,7 +86,7 @@ public final class LifeInterceptor extends Interceptor {
       Jdk.OUTPUT.openOutput(stream, name, append);
       FileDescriptor fd = Jdk.OUTPUT.descriptorOf(stream);
       noteIfEmptied(Jdk.DESCRIPTOR.numberOf(fd), !append);
-      opened(fd, name, true);
+      opened(fd, name, true, false);
     } finally {
       change.end();
     }
@@ -126,7 +126,13 @@ public final class LifeInterceptor extends Interceptor {
 
   private int openedForChannel(int number, @Nullable Path path, int flags) {
     try {
-      openings[number & (openings.length - 1)] = new Opening(number, path, isWritable(flags));
+      openings[number & (openings.length - 1)] =
+          new Opening(
+              number,
+              path,
+              isWritable(flags),
+              (flags & OpenFlags.ACCESS_MODE) != OpenFlags.WRITE_ONLY
+                  && (flags & OpenFlags.DIRECT) == 0);
     } catch (Throwable e) {
       KillSwitch.cause = e;
     }
@@ -144,10 +150,10 @@ public final class LifeInterceptor extends Interceptor {
         // The change that the open began is taken up again, until the cache knows of the writer.
         NameChange change =
             opening.writable() && name != null ? NameChange.begin(name) : NameChange.NONE;
-        opened(fd, name, opening.writable());
+        opened(fd, name, opening.writable(), opening.readsPages());
         change.end();
       } else {
-        opened(fd, null, true);
+        opened(fd, null, true, false);
       }
     } catch (Throwable e) {
       KillSwitch.cause = e;
@@ -155,11 +161,13 @@ public final class LifeInterceptor extends Interceptor {
     return fd;
   }
 
-  private static void opened(FileDescriptor fd, @Nullable Object name, boolean writable) {
+  private static void opened(
+      FileDescriptor fd, @Nullable Object name, boolean writable, boolean readsPages) {
     try {
       Descriptors descriptors = Descriptors.current();
       if (descriptors != null) {
-        descriptors.opened(fd, new Opening(Jdk.DESCRIPTOR.numberOf(fd), name, writable));
+        descriptors.opened(
+            fd, new Opening(Jdk.DESCRIPTOR.numberOf(fd), name, writable, readsPages));
       }
     } catch (Throwable e) {
       KillSwitch.cause = e;
@@ -255,23 +263,11 @@ public final class LifeInterceptor extends Interceptor {
   @Override
   public int lock(FileDescriptor fd, boolean blocking, long position, long size, boolean shared)
       throws IOException {
-    Tracked file = Descriptors.trackAnyway(fd);
-    if (file != null) {
-      file.beginLock();
-    } else {
-      // It may be of a regular file whose stamp could not be had.
-      Descriptors descriptors = Descriptors.current();
-      Tracked unknown = descriptors == null ? null : descriptors.peek(fd);
-      if (unknown != null) {
-        unknown.expose();
-      }
-    }
     int result = Jdk.CHANNEL.lock(fd, blocking, position, size, shared);
-    if (file != null && result == LOCKED) {
-      if (!shared) {
-        anyExclusiveLock = true;
-      }
-      file.locked(fd, !shared && position == 0 && (size == 0 || size == Long.MAX_VALUE));
+    Tracked file = result == LOCKED ? Descriptors.trackAnyway(fd) : null;
+    if (file != null) {
+      anyLock = true;
+      file.locked(fd, position == 0 && (size == 0 || size == Long.MAX_VALUE), shared);
     }
     return result;
   }
@@ -289,7 +285,7 @@ public final class LifeInterceptor extends Interceptor {
   public void close(FileDescriptor fd) throws IOException {
     Descriptors descriptors = Descriptors.current();
     // Closing even an unused descriptor releases the locks on its file.
-    if (anyExclusiveLock) {
+    if (anyLock) {
       Descriptors.trackAnyway(fd);
     }
     Tracked file = descriptors == null ? null : descriptors.peek(fd);

@@ -38,6 +38,20 @@ final class NameChange {
     }
   }
 
+  /**
+   * Called, before {@link #end}, if the call has deleted the name's file or put another in its
+   * place.
+   */
+  void removedFile(boolean replaced) {
+    try {
+      if (cache != null) {
+        cache.removed(name, replaced);
+      }
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+    }
+  }
+
   void end() {
     try {
       if (cache != null) {

@@ -207,6 +207,7 @@ public final class NameInterceptor extends Interceptor {
     NameChange change = NameChange.begin(path);
     try {
       Jdk.SYSTEM.unlink(path);
+      change.removedFile(false);
     } finally {
       change.end();
     }
@@ -218,6 +219,7 @@ public final class NameInterceptor extends Interceptor {
     NameChange target = NameChange.begin(to);
     try {
       Jdk.SYSTEM.rename(from, to);
+      target.removedFile(true);
     } finally {
       source.end();
       target.end();
@@ -228,7 +230,11 @@ public final class NameInterceptor extends Interceptor {
   public boolean delete(Object system, File file) {
     NameChange change = NameChange.begin(file);
     try {
-      return Jdk.FILE.delete(system, file);
+      boolean deleted = Jdk.FILE.delete(system, file);
+      if (deleted) {
+        change.removedFile(false);
+      }
+      return deleted;
     } finally {
       change.end();
     }
@@ -239,7 +245,11 @@ public final class NameInterceptor extends Interceptor {
     NameChange source = NameChange.begin(from);
     NameChange target = NameChange.begin(to);
     try {
-      return Jdk.FILE.renameTo(system, from, to);
+      boolean renamed = Jdk.FILE.renameTo(system, from, to);
+      if (renamed) {
+        target.removedFile(true);
+      }
+      return renamed;
     } finally {
       source.end();
       target.end();

@@ -7,5 +7,6 @@ import org.jspecify.annotations.Nullable;
  *
  * @param number of the descriptor that it gave
  * @param name the string or path that was opened, if that is known
+ * @param readsPages whether it can be read, and through the page cache
  */
-record Opening(int number, @Nullable Object name, boolean writable) {}
+record Opening(int number, @Nullable Object name, boolean writable, boolean readsPages) {}

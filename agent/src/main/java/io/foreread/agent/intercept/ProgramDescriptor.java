@@ -4,6 +4,7 @@ import io.foreread.agent.jdk.Jdk;
 import io.foreread.agent.jdk.PageCache;
 import io.foreread.agent.jdk.RawFiles;
 import io.foreread.agent.jdk.RawPaths;
+import io.foreread.agent.jdk.SystemCalls;
 import io.foreread.cache.file.Descriptor;
 import io.foreread.cache.file.Stamp;
 import java.io.FileDescriptor;
@@ -22,6 +23,7 @@ final class ProgramDescriptor extends WeakReference<FileDescriptor> implements D
   final int number;
   final long firstSize;
   final long inode;
+  private final SystemCalls calls;
 
   /** Null if that was not seen. */
   private final @Nullable Opening opening;
@@ -31,8 +33,10 @@ final class ProgramDescriptor extends WeakReference<FileDescriptor> implements D
       int number,
       @Nullable Stamp first,
       @Nullable Opening opening,
+      SystemCalls calls,
       ReferenceQueue<Object> queue) {
     super(fd, queue);
+    this.calls = calls;
     this.opening = opening;
     this.number = number;
     this.firstSize = first == null ? 0 : first.size();
@@ -52,8 +56,18 @@ final class ProgramDescriptor extends WeakReference<FileDescriptor> implements D
         : RawPaths.absoluteNameOf(opening.name());
   }
 
-  boolean wasSeenOpening() {
-    return opening != null;
+  @Override
+  public void discardPages(long from, long to) {
+    int dontNeed = 4;
+    FileDescriptor fd = get();
+    if (fd != null && calls.arePossible()) {
+      calls.make(
+          SystemCalls.Call.FADVISE,
+          Jdk.DESCRIPTOR.numberOf(fd),
+          from,
+          to == Long.MAX_VALUE ? 0 : to - from,
+          dontNeed);
+    }
   }
 
   @Override

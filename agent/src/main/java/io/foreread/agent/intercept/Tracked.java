@@ -114,15 +114,6 @@ final class Tracked {
     exposed = true;
   }
 
-  /**
-   * Whether the hooks have seen all that was done with it, so that it has no lock but those that
-   * they know.
-   */
-  boolean isFullySeen() {
-    FileDescriptor fd = descriptor.get();
-    return descriptor.wasSeenOpening() && !exposed && fd != null && fd.valid();
-  }
-
   /** Says where the offset now is. The caller holds the monitor. */
   void offsetIs(long position) {
     offset = position;
@@ -330,15 +321,9 @@ final class Tracked {
     file().mappedForGood();
   }
 
-  void beginLock() {
-    if (!closed) {
-      file().beginLock();
-    }
-  }
-
-  void locked(FileDescriptor fd, boolean wholeFileExclusive) {
+  void locked(FileDescriptor fd, boolean wholeFile, boolean shared) {
     try {
-      file().locked(wholeFileExclusive ? new ExclusiveLock(descriptor, fd) : null);
+      file().locked(wholeFile, wholeFile && !shared ? new ExclusiveLock(descriptor, fd) : null);
     } catch (Throwable e) {
       KillSwitch.cause = e;
     }

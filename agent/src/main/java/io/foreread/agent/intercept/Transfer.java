@@ -91,7 +91,7 @@ final class Transfer {
     try {
       Tracked source = count > 0 ? Descriptors.track(from) : null;
       file = source == null ? null : source.copiedFile(position + count);
-      copy = file == null ? null : file.borrow(false);
+      copy = file == null ? null : file.borrow();
       if (file != null && copy == null) {
         file.use.wanted();
       }

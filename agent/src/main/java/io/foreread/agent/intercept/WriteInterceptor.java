@@ -332,7 +332,9 @@ public final class WriteInterceptor extends Interceptor {
     Jdk.DESCRIPTOR.setNumber(source, from);
     Descriptors descriptors = Descriptors.current();
     Tracked tracked =
-        descriptors == null ? null : descriptors.opened(source, new Opening(from, null, false));
+        descriptors == null
+            ? null
+            : descriptors.opened(source, new Opening(from, null, false, true));
     try {
       long size = tracked == null ? 0 : tracked.descriptor.firstSize;
       Transfer transfer = Transfer.begin(source, 0, size, true);

@@ -47,6 +47,11 @@ public final class DescriptorRoom {
     return news;
   }
 
+  /** The most descriptors that the agent may keep open. */
+  public int budget() {
+    return limit / 16;
+  }
+
   public boolean hasRoom() {
     if (!scarce && limit > reserved && RawFiles.linkOf(limit - reserved) == null) {
       return true;

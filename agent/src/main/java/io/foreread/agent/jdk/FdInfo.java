@@ -8,7 +8,7 @@ import java.io.IOException;
 /** What the kernel says about a descriptor. Asking touches neither its file system nor any hook. */
 public final class FdInfo {
   /** What a kernel does not tell. */
-  public static final long UNKNOWN = -1;
+  private static final long UNKNOWN = -1;
 
   private static final int ENOUGH_BYTES = 512;
 
@@ -50,11 +50,6 @@ public final class FdInfo {
     return text.contains(" WRITE ") && text.contains(" 0 EOF");
   }
 
-  /** Whether it lists a lock that the close of any descriptor of the file would end. */
-  public boolean showsPosixLock() {
-    return text.contains(" POSIX ");
-  }
-
   /**
    * Whether it has a lock that lasts for as long as anything uses it, as those of {@code flock} do.
    */
@@ -67,9 +62,9 @@ public final class FdInfo {
     return (field("flags:\t", 8) & OpenFlags.DIRECT) != 0;
   }
 
-  /** Linux tells it since 5.14. */
-  public long inode() {
-    return field("ino:\t", 10);
+  /** Whether it is open for writing, or that cannot be told. */
+  public boolean mayBeWritable() {
+    return (field("flags:\t", 8) & OpenFlags.ACCESS_MODE) != OpenFlags.READ_ONLY;
   }
 
   private long field(String name, int radix) {

@@ -22,16 +22,21 @@ public final class KillSwitch {
   }
 
   /**
-   * Stays tripped, but lets go of the error, whose stack trace keeps the program's classes from
-   * being unloaded.
+   * Stays or becomes tripped, and keeps only a reason. An error's stack trace would keep the
+   * program's classes from being unloaded.
    */
-  public static void forgetCause() {
-    cause = new Reported();
+  public static void standDown(String reason) {
+    cause = new Reported(reason);
+  }
+
+  /** The reason that was given to {@link #standDown}, or null. */
+  public static @Nullable String reason() {
+    return cause instanceof Reported reported ? reported.getMessage() : null;
   }
 
   private static final class Reported extends Exception {
-    Reported() {
-      super("the cause has been reported", null, false, false);
+    Reported(String reason) {
+      super(reason, null, false, false);
     }
   }
 

@@ -14,7 +14,12 @@ public final class OpenFlags {
   static final int NONBLOCK = 0x800;
   static final int CLOEXEC = 0x80000;
   static final int NOFOLLOW = ARM || POWER ? 0x8000 : 0x20000;
-  static final int DIRECT = ARM ? 0x10000 : POWER ? 0x20000 : 0x4000;
+  public static final int DIRECT = ARM ? 0x10000 : POWER ? 0x20000 : 0x4000;
+  public static final int WRITE_ONLY = 1;
+  public static final int SYNC = 0x101000;
+
+  /** For reading a file whose name somebody might give to a link, a pipe or a terminal. */
+  public static final int GUARDED = NONBLOCK | NOCTTY | CLOEXEC | NOFOLLOW;
 
   private OpenFlags() {}
 }

@@ -16,6 +16,7 @@ public final class RawFiles {
   private static final int REGULAR = 0x8000;
   private static final int FOLDER = 0x4000;
   private static final int INTERRUPTED = -3;
+  private static final int NO_SUCH_FILE = 2;
 
   private static final Class<?> ATTRIBUTES = Jdk.SYSTEM.newAttributes().getClass();
   private static final long MODE = offsetOf("st_mode");
@@ -79,17 +80,21 @@ public final class RawFiles {
     return toStamp(attributes);
   }
 
-  static Names.Entry lookUp(Path path) {
+  static Names.Kind lookUp(Path path) {
     Object attributes = Jdk.SYSTEM.newAttributes();
     try {
       Jdk.SYSTEM.lstat(path, attributes);
+    } catch (SecurityException refused) {
+      return Names.Kind.OTHER;
     } catch (Exception unixException) {
-      return new Names.Entry(Names.Kind.MISSING, 0);
+      return Jdk.SYSTEM.errorOf(unixException) == NO_SUCH_FILE
+          ? Names.Kind.MISSING
+          : Names.Kind.OTHER;
     }
     int type = Jdk.MEMORY.intAt(Jdk.UNSAFE, attributes, MODE) & TYPE_BITS;
-    return new Names.Entry(
-        type == REGULAR ? Names.Kind.FILE : type == FOLDER ? Names.Kind.FOLDER : Names.Kind.OTHER,
-        nanosAt(attributes, MODIFIED, MODIFIED_NANOS));
+    return type == REGULAR
+        ? Names.Kind.FILE
+        : type == FOLDER ? Names.Kind.FOLDER : Names.Kind.OTHER;
   }
 
   static String keyOf(Path path) {
@@ -158,6 +163,11 @@ public final class RawFiles {
   }
 
   public static int read(FileDescriptor fd, ByteBuffer into, long position) throws IOException {
+    if (!into.isDirect()) {
+      int count = read(fd, into, into.position(), into.remaining(), position);
+      into.position(into.position() + Math.max(0, count));
+      return count;
+    }
     try {
       int count =
           Jdk.CHANNEL.pread(
@@ -198,7 +208,7 @@ public final class RawFiles {
     }
   }
 
-  private static @Nullable Stamp toStamp(Object attributes) {
+  static @Nullable Stamp toStamp(Object attributes) {
     if ((Jdk.MEMORY.intAt(Jdk.UNSAFE, attributes, MODE) & TYPE_BITS) != REGULAR) {
       return null;
     }

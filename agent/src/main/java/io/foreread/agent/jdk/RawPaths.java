@@ -25,6 +25,33 @@ public final class RawPaths {
     return Jdk.SYSTEM.newPath(FILE_SYSTEM, PathBytes.encode(path));
   }
 
+  /** Spells a path in native memory, which the caller must free. */
+  static long toNative(String path) {
+    byte[] bytes = PathBytes.encode(path);
+    long address = Jdk.MEMORY.allocate(Jdk.UNSAFE, bytes.length + 1);
+    Jdk.MEMORY.wrap(address, bytes.length + 1).put(bytes).put((byte) 0);
+    return address;
+  }
+
+  /** Makes the kernel ask a file's server for its attributes, and tells whether it could. */
+  public static boolean refreshAttributes(String path, SystemCalls calls) {
+    int workingFolder = -100;
+    int forceSync = 0x2000;
+    int basicAttributes = 0x7FF;
+    int resultBytes = 256;
+    long name = toNative(path);
+    long result = Jdk.MEMORY.allocate(Jdk.UNSAFE, resultBytes);
+    try {
+      return calls.arePossible()
+          && calls.make(
+                  SystemCalls.Call.STATX, workingFolder, name, forceSync, basicAttributes, result)
+              == 0;
+    } finally {
+      Jdk.MEMORY.free(Jdk.UNSAFE, name);
+      Jdk.MEMORY.free(Jdk.UNSAFE, result);
+    }
+  }
+
   /**
    * The name that the kernel gets when the program uses a string, a {@code File}, a {@code Path} or
    * bytes. Null if that is not certain.
@@ -60,7 +87,7 @@ public final class RawPaths {
     return RawFiles.stampOf(pathOf(path));
   }
 
-  public static Names.Entry lookUp(String path) {
+  public static Names.Kind lookUp(String path) {
     return RawFiles.lookUp(pathOf(path));
   }
 

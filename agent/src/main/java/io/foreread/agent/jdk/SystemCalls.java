@@ -2,98 +2,191 @@ package io.foreread.agent.jdk;
 
 import static java.util.Objects.requireNonNull;
 
+import io.foreread.disks.queue.Job;
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.queue.Signal;
 import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodType;
 import java.lang.reflect.Array;
+import java.lang.reflect.Method;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 import sun.nio.ch.ForereadCalls;
 
 /**
- * Any system call, through {@code java.lang.foreign}. That is newer than this source, so it is
- * reached by reflection.
+ * Makes any system call, through the JDK's foreign function interface. That is an incubator module
+ * in JDK 17 and {@code java.lang.foreign} from JDK 21, so both are reached by reflection. Linking
+ * takes a tenth of a second or more, and is put off until the first call is needed.
  */
 public final class SystemCalls {
+  private static final String INCUBATOR = "jdk.incubator.foreign";
   private static final String FOREIGN = "java.lang.foreign.";
-  private static final int FIRST_JDK = 22;
+  private static final String ARCHITECTURE = System.getProperty("os.arch", "");
+
+  /** The C library's {@code syscall} takes the call's number and six arguments. */
+  private static final int WORDS = 7;
+
+  /** The longest that one of the program's threads waits for the linking. */
+  private static final long PATIENCE_NANOS = 5_000_000_000L;
 
   /** The calls have one number on x86-64, and another on ARM64 and RISC-V. */
   public enum Call {
     CLOSE(3, 57),
+    CLOSE_RANGE(436, 436),
+    FADVISE(221, 223),
     IOCTL(16, 29),
     MADVISE(28, 233),
     MMAP(9, 222),
+    MPROTECT(10, 226),
     MREMAP(25, 216),
     MUNMAP(11, 215),
-    PERF_EVENT_OPEN(298, 241);
+    PERF_EVENT_OPEN(298, 241),
+    RECVMSG(47, 212),
+    SENDMSG(46, 211),
+    SOCKETPAIR(53, 199),
+    STATX(332, 291);
 
     private final long number;
 
     Call(int onX86, int elsewhere) {
-      number = System.getProperty("os.arch", "").equals("amd64") ? onX86 : elsewhere;
+      number = ARCHITECTURE.equals("amd64") ? onX86 : elsewhere;
     }
   }
 
-  private @Nullable MethodHandle syscall;
-  private boolean tried;
+  private final Scheduler scheduler;
+  private final Signal linked = new Signal();
+  private final AtomicBoolean begun = new AtomicBoolean();
+  private volatile @Nullable MethodHandle syscall;
+
+  public SystemCalls(Scheduler scheduler) {
+    this.scheduler = scheduler;
+  }
+
+  /** Whether this runtime has what the calls need. It does not link. */
+  public boolean areAvailable() {
+    if (linked.isRaised()) {
+      return syscall != null;
+    }
+    int java = Runtime.version().feature();
+    return List.of("amd64", "aarch64", "riscv64").contains(ARCHITECTURE)
+        && (java >= 21 || (java == 17 && Incubator.IS_PRESENT));
+  }
 
   /**
-   * The first answer takes a tenth of a second or so. One thread at a time may ask, and never one
-   * of the program's.
+   * A runtime that was made with jlink may lack the module. Its library is the cheapest sign of it.
    */
+  private static final class Incubator {
+    static final boolean IS_PRESENT =
+        RawPaths.stampBehind(System.getProperty("java.home") + "/lib/libsyslookup.so") != null;
+  }
+
+  /** Links if that has not been done, and tells whether {@link #make} can be called. */
   public boolean arePossible() {
-    if (!tried) {
-      tried = true;
-      syscall = link();
+    if (!linked.isRaised() && areAvailable() && begun.compareAndSet(false, true)) {
+      // Linking loads hundreds of classes, which must not happen inside one of the program's calls.
+      if (Thread.currentThread() instanceof AgentThread) {
+        link();
+      } else if (!scheduler.start(new Linking())) {
+        begun.set(false);
+      }
     }
-    return syscall != null;
+    return begun.get() && scheduler.awaitUninterruptibly(linked, PATIENCE_NANOS) && syscall != null;
   }
 
-  /** Costs nothing to ask. */
-  public static boolean mayBePossible() {
-    return Runtime.version().feature() >= FIRST_JDK
-        && List.of("amd64", "aarch64", "riscv64").contains(System.getProperty("os.arch", ""));
+  private final class Linking implements Job {
+    @Override
+    public void transfer() {
+      link();
+    }
+
+    @Override
+    public void finish() {}
   }
 
-  private static @Nullable MethodHandle link() {
-    if (!mayBePossible()) {
-      return null;
-    }
+  private void link() {
     try {
-      Class<?> linkerType = Class.forName(FOREIGN + "Linker");
-      Class<?> layout = Class.forName(FOREIGN + "MemoryLayout");
-      Class<?> signature = Class.forName(FOREIGN + "FunctionDescriptor");
-      Object linker = linkerType.getMethod("nativeLinker").invoke(null);
-      Object lookup = linkerType.getMethod("defaultLookup").invoke(linker);
-      var address =
-          (Optional<?>)
-              Class.forName(FOREIGN + "SymbolLookup")
-                  .getMethod("find", String.class)
-                  .invoke(lookup, "syscall");
-      Object word = Class.forName(FOREIGN + "ValueLayout").getField("JAVA_LONG").get(null);
-      var words = (Object[]) Array.newInstance(layout, 7);
-      Arrays.fill(words, word);
-      Object noOptions = Array.newInstance(Class.forName(FOREIGN + "Linker$Option"), 0);
-      return (MethodHandle)
-          ForereadCalls.link(
-              linkerType.getMethod(
-                  "downcallHandle",
-                  Class.forName(FOREIGN + "MemorySegment"),
-                  signature,
-                  noOptions.getClass()),
-              linker,
-              address.orElseThrow(),
-              signature.getMethod("of", layout, words.getClass()).invoke(null, word, words),
-              noOptions);
+      syscall = Runtime.version().feature() == 17 ? linkIncubating() : linkFinal();
+      // The first calls load and generate classes. A method handle is compiled anew after 127
+      // calls.
+      for (int count = 0; count < 130; count++) {
+        make(Call.CLOSE, -1);
+      }
     } catch (ReflectiveOperationException | RuntimeException | LinkageError unavailable) {
-      return null;
+      syscall = null;
+    } finally {
+      linked.raise();
     }
+  }
+
+  private static MethodHandle linkIncubating() throws ReflectiveOperationException {
+    asJdk(
+        jdk("jdk.internal.module.Modules").getMethod("loadModule", String.class), null, INCUBATOR);
+    Class<?> linkerType = jdk(INCUBATOR + ".CLinker");
+    Class<?> lookupType = jdk("jdk.internal.foreign.SystemLookup");
+    Class<?> signature = jdk(INCUBATOR + ".FunctionDescriptor");
+    Object linker =
+        asJdk(jdk("jdk.internal.foreign.abi.SharedUtils").getMethod("getSystemLinker"), null);
+    Object lookup = asJdk(lookupType.getMethod("getInstance"), null);
+    var address =
+        (Optional<?>) asJdk(lookupType.getMethod("lookup", String.class), lookup, "syscall");
+    return (MethodHandle)
+        asJdk(
+            linkerType.getMethod(
+                "downcallHandle", jdk(INCUBATOR + ".Addressable"), MethodType.class, signature),
+            linker,
+            address.orElseThrow(),
+            MethodType.methodType(long.class, Collections.nCopies(WORDS, long.class)),
+            signatureOf(
+                signature,
+                jdk(INCUBATOR + ".MemoryLayout"),
+                linkerType.getField("C_LONG").get(null)));
+  }
+
+  private static MethodHandle linkFinal() throws ReflectiveOperationException {
+    Class<?> linkerType = jdk(FOREIGN + "Linker");
+    Class<?> signature = jdk(FOREIGN + "FunctionDescriptor");
+    Object linker = asJdk(linkerType.getMethod("nativeLinker"), null);
+    Object lookup = asJdk(linkerType.getMethod("defaultLookup"), linker);
+    var address =
+        (Optional<?>)
+            asJdk(jdk(FOREIGN + "SymbolLookup").getMethod("find", String.class), lookup, "syscall");
+    Object noOptions = Array.newInstance(jdk(FOREIGN + "Linker$Option"), 0);
+    return (MethodHandle)
+        asJdk(
+            linkerType.getMethod(
+                "downcallHandle", jdk(FOREIGN + "MemorySegment"), signature, noOptions.getClass()),
+            linker,
+            address.orElseThrow(),
+            signatureOf(
+                signature,
+                jdk(FOREIGN + "MemoryLayout"),
+                jdk(FOREIGN + "ValueLayout").getField("JAVA_LONG").get(null)),
+            noOptions);
+  }
+
+  private static Object signatureOf(Class<?> signature, Class<?> layout, Object word)
+      throws ReflectiveOperationException {
+    var words = (Object[]) Array.newInstance(layout, WORDS);
+    Arrays.fill(words, word);
+    return asJdk(signature.getMethod("of", layout, words.getClass()), null, word, words);
+  }
+
+  private static Class<?> jdk(String name) throws ClassNotFoundException {
+    return Class.forName(name, false, null);
+  }
+
+  private static Object asJdk(Method step, @Nullable Object receiver, Object... arguments)
+      throws ReflectiveOperationException {
+    return requireNonNull(ForereadCalls.link(step, receiver, arguments));
   }
 
   /** Takes up to six arguments, and returns -1 on failure. */
   public long make(Call call, long... arguments) {
-    long[] all = Arrays.copyOf(arguments, 6);
+    long[] all = arguments.length == WORDS - 1 ? arguments : Arrays.copyOf(arguments, WORDS - 1);
     try {
       return (long)
           requireNonNull(syscall)

@@ -11,6 +11,7 @@ import io.foreread.agent.status.Judge;
 import io.foreread.cache.ReadCache;
 import io.foreread.copies.Copies;
 import io.foreread.disks.store.PrivateFiles;
+import io.foreread.launch.StandIn;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -37,6 +38,9 @@ public final class Monitoring {
   @GuardedBy("this")
   private boolean ended;
 
+  @GuardedBy("this")
+  private boolean warned;
+
   /** {@code settings} is what the status page shows as in force. */
   public Monitoring(
       ReadCache cache,
@@ -53,8 +57,8 @@ public final class Monitoring {
     this.warn = warn;
   }
 
-  /** Takes a few hundred milliseconds. A failure costs the metrics and nothing else. */
-  public synchronized void start() {
+  /** Takes a few hundred milliseconds. Returns false if the port should be tried again. */
+  public synchronized boolean start() {
     try {
       Meters started = meters();
       Address address = options.address(Option.PORT);
@@ -62,15 +66,33 @@ public final class Monitoring {
         server = Server.start(address, started::scrape, new StatusPage(cache, judge, settings));
       }
     } catch (IOException e) {
-      warn.accept(
-          "cannot serve metrics on "
-              + options.address(Option.PORT)
-              + ": "
-              + PrivateFiles.causeOf(e));
+      if (!warned) {
+        warn.accept(
+            "cannot serve metrics on "
+                + options.address(Option.PORT)
+                + ": "
+                + PrivateFiles.causeOf(e)
+                + "; trying again every second");
+      }
+      warned = true;
+      return false;
     } catch (RuntimeException | LinkageError e) {
-      ended = true;
       warn.accept("metrics are off: " + e);
+      leaveToStandIn();
     }
+    return true;
+  }
+
+  /** Gives up the metrics, but has the readiness probe answered all the same. */
+  public synchronized void leaveToStandIn() {
+    if (server != null) {
+      server.stop();
+    }
+    Address address = options.address(Option.PORT);
+    if (address != null && !ended) {
+      StandIn.start("port=" + address);
+    }
+    ended = true;
   }
 
   public synchronized void end() {

@@ -93,7 +93,11 @@ final class Server {
           }
           clients.add(client);
         }
-        AgentThread.of("http-client", () -> serve(client)).start();
+        try {
+          AgentThread.of("http-client", () -> serve(client)).start();
+        } catch (OutOfMemoryError noMoreThreads) {
+          serve(client);
+        }
       } catch (IOException | OutOfMemoryError shortOfDescriptorsOrThreads) {
         LockSupport.parkNanos(listener.isClosed() ? 0 : 100_000_000);
       }

@@ -10,6 +10,7 @@ import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Counters;
 import java.util.Map;
 import java.util.StringJoiner;
+import java.util.stream.Stream;
 
 /** The page at {@code /}, and the figures that it polls. The page inserts them as text only. */
 final class StatusPage {
@@ -63,7 +64,11 @@ final class StatusPage {
         .add("\"saved\":" + summary.savedNanos() / 1e9)
         .add("\"waited\":" + summary.waitedNanos() / 1e9)
         .add("\"verdict\":" + quoted(summary.verdict()))
-        .add("\"notes\":" + summary.notes().stream().map(note -> quoted(note)).toList())
+        .add(
+            "\"notes\":"
+                + Stream.concat(summary.warmth().notFetched().stream(), summary.notes().stream())
+                    .map(note -> quoted(note))
+                    .toList())
         .add("\"ready\":" + summary.warmth().ready())
         .add("\"restored\":" + summary.warmth().doneBytes())
         .add("\"left\":" + summary.warmth().leftBytes())

@@ -34,6 +34,8 @@ public enum Option {
       "",
       "a quarter of free space",
       "Bound for each cache directory"),
+  COPIES(
+      "copies", Kind.SWITCH, "off", "Map and transfer immutable files from whole copies in dirs"),
   VOLUME("volume", Kind.NAME, "", "none", "Names the store behind a mount that does not name it"),
   STATE(
       "state",
@@ -83,6 +85,25 @@ public enum Option {
   @SuppressWarnings("ImmutableEnumChecker")
   public static final List<Option> LIVE =
       List.of(MAX_RATE, MAX_REQUESTS, PREFETCH, FILL, NAMES, PRELOAD);
+
+  /**
+   * Those that restrict the agent, so that it would do more if a mistake in one were passed over.
+   */
+  @SuppressWarnings("ImmutableEnumChecker")
+  static final List<Option> LIMITS =
+      List.of(
+          INCLUDE,
+          EXCLUDE,
+          MEMORY,
+          PAGE_CACHE,
+          DISK_SIZE,
+          REVALIDATE,
+          PREFETCH,
+          FILL,
+          NAMES,
+          MAX_RATE,
+          MAX_REQUESTS,
+          CONFIG);
 
   public final String key;
 
@@ -142,6 +163,11 @@ public enum Option {
       }
     }
     return nearest;
+  }
+
+  /** Whether a key is this option's, but for a slip or two of the finger. */
+  boolean isMistypedAs(String typed) {
+    return editDistance(squeezed(typed), squeezed(key)) <= 2;
   }
 
   /** The text that the {@code help} option prints. */

@@ -15,13 +15,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.Properties;
 import java.util.StringJoiner;
+import java.util.StringTokenizer;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The options in force. Those after the jar beat system properties, which beat the environment,
  * which beats the config file. A bad one is reported and passed over, so the next in that order
- * applies.
+ * applies, unless it may have been meant to restrict the agent.
  */
 public final class Options {
   private static final String PROPERTY_PREFIX = "foreread.";
@@ -30,11 +31,14 @@ public final class Options {
   private final Map<Option, Object> values = new HashMap<>();
   private final Map<Option, String> texts = new HashMap<>();
   private final Consumer<String> complain;
+  private final Consumer<String> refuse;
   private boolean helpWanted;
 
   private final Map<String, String> environment;
 
-  private Options(Map<String, String> environment, Consumer<String> complain) {
+  private Options(
+      Map<String, String> environment, Consumer<String> complain, Consumer<String> refuse) {
+    this.refuse = refuse;
     this.environment = environment;
     this.complain = complain;
   }
@@ -45,7 +49,20 @@ public final class Options {
       Properties properties,
       Map<String, String> environment,
       Consumer<String> complain) {
-    var options = new Options(environment, complain);
+    return read(arguments, properties, environment, complain, complain);
+  }
+
+  /**
+   * The same, but {@code refuse} gets the mistakes that could make the agent do more than was
+   * meant.
+   */
+  public static Options read(
+      String arguments,
+      Properties properties,
+      Map<String, String> environment,
+      Consumer<String> complain,
+      Consumer<String> refuse) {
+    var options = new Options(environment, complain, refuse);
     List<String> pairs = splitArguments(arguments);
     // Of two values for one key the later wins, so that a script can append to a fixed line.
     for (int at = pairs.size() - 1; at >= 0; at--) {
@@ -123,7 +140,7 @@ public final class Options {
     try {
       settings = ConfigFile.read(file);
     } catch (IOException | IllegalArgumentException e) {
-      complain.accept("cannot read the config file " + file + ": " + PrivateFiles.causeOf(e));
+      refuse.accept("cannot read the config file " + file + ": " + PrivateFiles.causeOf(e));
       return;
     }
     var joined = new LinkedHashMap<String, String>();
@@ -153,7 +170,7 @@ public final class Options {
   private @Nullable String mended(Option option, String typed, String where) {
     String said = option.key + "=" + typed + where;
     if (PathText.isOfWindows(typed)) {
-      complain.accept("ignoring " + said + ": it is a Windows path");
+      reject(option, "ignoring " + said + ": it is a Windows path");
       return null;
     }
     String text = option.kind.isList() ? PathText.withColons(typed) : typed;
@@ -172,8 +189,8 @@ public final class Options {
                 + item
                 + ", which is a URL; name the folder where it is mounted");
       } else if (left != null) {
-        complain.accept(
-            "ignoring " + item + " in " + option.key + where + ": cannot expand " + left);
+        reject(
+            option, "ignoring " + item + " in " + option.key + where + ": cannot expand " + left);
       }
       // A pattern that matches nothing still keeps an include from meaning all files.
       if (!option.kind.namesOwnFiles() || (left == null && !PathText.isUrl(item))) {
@@ -190,39 +207,74 @@ public final class Options {
     if (option == null && key.strip().equalsIgnoreCase("help")) {
       helpWanted = true;
     } else if (option == null) {
-      complain.accept(
-          "unknown option '"
-              + key.strip()
-              + "'"
-              + where
-              + "; the nearest is '"
-              + Option.nearest(key).key
-              + "'");
-    } else if (value == null) {
-      complain.accept("option '" + option.key + "' has no value; expected " + option.expected());
+      Option nearest = Option.nearest(key);
+      // The environment has variables such as FOREREAD_HOME, which were never meant as options.
+      boolean mayRestrict =
+          nearest.isMistypedAs(key) ? Option.LIMITS.contains(nearest) : !where.startsWith(" in $");
+      (mayRestrict ? refuse : complain)
+          .accept(
+              "unknown option '"
+                  + key.strip()
+                  + "'"
+                  + where
+                  + "; the nearest is '"
+                  + nearest.key
+                  + "'");
+    } else if (value == null
+        || (option == Option.INCLUDE && where.isEmpty() && unquoted(value).isEmpty())) {
+      reject(option, "option '" + option.key + "' has no value; expected " + option.expected());
+    } else if (swallowsAnOption(value)) {
+      refuse.accept(
+          "ignoring " + option.key + "=" + value + where + "; options are separated by ','");
     } else {
-      String text =
-          option.kind.isList() || option.kind.namesOwnFiles()
-              ? mended(option, unquoted(value), where)
-              : unquoted(value);
-      if (text == null) {
-        return;
-      }
-      Object parsed = option.kind.parse(text);
-      if (parsed == null) {
-        complain.accept(
-            "ignoring "
-                + option.key
-                + "="
-                + text
-                + where
-                + "; expected "
-                + option.expected()
-                + TextInput.localeAdvice(text));
-      } else if (values.putIfAbsent(option, parsed) == null) {
-        texts.put(option, text);
+      take(option, unquoted(value), where);
+    }
+  }
+
+  private void take(Option option, String typed, String where) {
+    String text =
+        option.kind.isList() || option.kind.namesOwnFiles() ? mended(option, typed, where) : typed;
+    Object parsed = text == null ? null : option.kind.parse(text);
+    if (text != null && parsed == null) {
+      reject(
+          option,
+          "ignoring "
+              + option.key
+              + "="
+              + text
+              + where
+              + "; expected "
+              + option.expected()
+              + TextInput.localeAdvice(text));
+    } else if (text != null && parsed != null && values.putIfAbsent(option, parsed) == null) {
+      texts.put(option, text);
+    }
+  }
+
+  private void reject(Option option, String mistake) {
+    (Option.LIMITS.contains(option) && !isSet(option) ? refuse : complain).accept(mistake);
+  }
+
+  /**
+   * Whether a value goes on with another option after a wrong separator, as {@code
+   * /state;include=/mnt} does.
+   */
+  private static boolean swallowsAnOption(String value) {
+    for (var words = new StringTokenizer("/" + value, " ;:&"); words.hasMoreTokens(); ) {
+      String word = words.nextToken();
+      if (word.indexOf('=') > 0 && Option.named(word.substring(0, word.indexOf('='))) != null) {
+        return true;
       }
     }
+    return false;
+  }
+
+  /** Unsets all options but those that say how to report, for an agent that stands down. */
+  public void keepOnlyMonitoring() {
+    values
+        .keySet()
+        .retainAll(List.of(Option.STATE, Option.PORT, Option.STATS, Option.READY_TIMEOUT));
+    texts.keySet().retainAll(values.keySet());
   }
 
   static String unquoted(String value) {

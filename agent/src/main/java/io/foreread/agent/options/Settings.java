@@ -69,6 +69,7 @@ public final class Settings {
   public static CacheSettings cache(Options options, long memory, long maxHeap) {
     var controls = new Controls(true, true, true);
     apply(options, controls);
+    controls.copies = options.isOn(Option.COPIES);
     int blockSize = (int) options.number(Option.BLOCK_SIZE);
     List<Path> directories = options.paths(Option.DIRS);
     long diskSize =
@@ -127,11 +128,12 @@ public final class Settings {
         : application(command);
   }
 
-  public static Scope scope(Options options) {
+  public static Scope scope(Options options, Consumer<String> warn) {
     return new Scope(
         options.patterns(Option.INCLUDE),
         options.patterns(Option.EXCLUDE),
-        options.patterns(Option.IMMUTABLE));
+        options.patterns(Option.IMMUTABLE),
+        warn);
   }
 
   public static TableSettings table(Options options) {

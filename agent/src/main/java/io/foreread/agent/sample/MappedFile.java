@@ -3,6 +3,7 @@ package io.foreread.agent.sample;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.agent.jdk.OwnFile;
 import io.foreread.agent.jdk.PageCache;
+import io.foreread.agent.jdk.SystemCalls;
 import io.foreread.cache.file.Descriptor;
 import io.foreread.cache.file.Stamp;
 import java.nio.ByteBuffer;
@@ -39,7 +40,10 @@ final class MappedFile implements Descriptor {
   /** Any file in {@code /proc}, for {@link PageCache#awaitMapped}. */
   private final OwnFile procFile;
 
-  MappedFile(String path, Stamp stamp, OwnFile procFile) {
+  private final SystemCalls calls;
+
+  MappedFile(String path, Stamp stamp, OwnFile procFile, SystemCalls calls) {
+    this.calls = calls;
     this.procFile = procFile;
     this.path = path;
     this.stamp = stamp;
@@ -70,6 +74,23 @@ final class MappedFile implements Descriptor {
       }
     }
     return true;
+  }
+
+  /**
+   * Paging out changes no bytes, so it is harmless even if the addresses have become another
+   * mapping's.
+   */
+  @Override
+  public void discardPages(long from, long to) {
+    int pageOut = 21;
+    for (Region region : regions) {
+      long start = Math.max(from, region.offset);
+      long end = Math.min(to, region.offset + region.end - region.start);
+      if (start < end && calls.arePossible()) {
+        calls.make(
+            SystemCalls.Call.MADVISE, region.start + start - region.offset, end - start, pageOut);
+      }
+    }
   }
 
   /** Only waits for the page; the buffer gets nothing. */

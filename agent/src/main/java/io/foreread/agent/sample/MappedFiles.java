@@ -6,6 +6,7 @@ import io.foreread.agent.host.MapsLine;
 import io.foreread.agent.host.ProcFiles;
 import io.foreread.agent.jdk.OwnFile;
 import io.foreread.agent.jdk.RawPaths;
+import io.foreread.agent.jdk.SystemCalls;
 import io.foreread.cache.KernelReads;
 import io.foreread.cache.OpenFile;
 import io.foreread.cache.ReadCache;
@@ -82,6 +83,7 @@ final class MappedFiles {
   private final ReadCache cache;
   private final Predicate<String> included;
   private final ProcFiles proc;
+  private final SystemCalls calls;
   private final int mostFiles;
 
   /** By inode and path; null for a file that is of no use. */
@@ -92,7 +94,8 @@ final class MappedFiles {
   private @Nullable MapsLine largestExcluded;
   private List<MapsLine> copies = List.of();
 
-  MappedFiles(ReadCache cache, Predicate<String> included, ProcFiles proc) {
+  MappedFiles(ReadCache cache, Predicate<String> included, ProcFiles proc, SystemCalls calls) {
+    this.calls = calls;
     this.cache = cache;
     this.included = included;
     this.proc = proc;
@@ -240,7 +243,7 @@ final class MappedFiles {
         || !key.startsWith(Long.toUnsignedString(stamp.inode()) + "/")) {
       return null;
     }
-    var file = new MappedFile(found.path, stamp, procFile);
+    var file = new MappedFile(found.path, stamp, procFile, calls);
     OpenFile handle = cache.open(stamp, file, true);
     KernelReads reads = handle.kernelReads();
     if (reads == null) {

@@ -44,9 +44,8 @@ final class MappingSampler implements FaultLog.Listener, ReadAround.Kernel {
   /** What has native memory. That is freed only at a detach, so one set serves all samplers. */
   record Parts(
       ProcReader proc, SystemCalls calls, FaultLog log, PageFinder finder, ByteBuffer buffer) {
-    static Parts make(SystemCallFilter filter, DescriptorRoom room) {
+    static Parts make(SystemCallFilter filter, DescriptorRoom room, SystemCalls calls) {
       var proc = new ProcReader(room);
-      var calls = new SystemCalls();
       return new Parts(
           proc,
           calls,
@@ -87,7 +86,7 @@ final class MappingSampler implements FaultLog.Listener, ReadAround.Kernel {
     this.log = parts.log;
     this.calls = parts.calls;
     this.readAround = new ReadAround(this, new Room(cache.settings()).bytes(), PageCache.PAGE);
-    this.files = new MappedFiles(cache, included, procFiles);
+    this.files = new MappedFiles(cache, included, procFiles, parts.calls);
     this.stat = proc.open("/proc/self/stat");
     this.pageMap = new PageMap(proc, parts.buffer, parts.finder, touches, filter);
     this.sampledAt = System.nanoTime() - STALE_NANOS;

@@ -51,7 +51,7 @@ public final class Sampler implements Runnable {
 
   @Override
   public void run() {
-    var parts = MappingSampler.Parts.make(filter, process.room());
+    var parts = MappingSampler.Parts.make(filter, process.room(), process.calls());
     for (; goesOn(); LockSupport.parkNanos(goesOn() ? RESUME_NANOS : 0)) {
       if (process.room().hasRoom()) {
         sampleWhileThereIsRoom(parts);

@@ -5,6 +5,8 @@ import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Costs;
 import io.foreread.cache.base.Costs.Cost;
 import io.foreread.cache.plan.Room;
+import java.util.List;
+import java.util.StringJoiner;
 
 /**
  * Says of a file or a folder what the agent does for it, why, and what the operator could change.
@@ -12,12 +14,42 @@ import io.foreread.cache.plan.Room;
 final class Advice {
   private static final String IMMUTABLE = "immutable, if nobody changes these files";
 
+  /**
+   * A file up to this size is read in a few requests, so most of its cost is in finding and opening
+   * it.
+   */
+  private static final long SMALL_BYTES = 1 << 20;
+
+  /** Less is not worth a line. */
+  private static final long LEAST_NANOS = 100_000_000;
+
   private final ReadCache cache;
   private final CacheSettings settings;
 
   Advice(ReadCache cache) {
     this.cache = cache;
     this.settings = cache.settings();
+  }
+
+  /** A line with the waiting that only {@code immutable} could remove; none if that is little. */
+  List<String> onSmallFiles(List<Cost> costs) {
+    long nanos = 0;
+    for (Cost cost : costs) {
+      nanos += needsImmutable(cost) ? cost.waitedNanos() : 0;
+    }
+    return nanos < LEAST_NANOS
+        ? List.of()
+        : List.of(
+            "Small files and look-ups cost "
+                + Summary.seconds(nanos)
+                + " of waiting. On a network or FUSE mount they gain only with immutable.");
+  }
+
+  private boolean needsImmutable(Cost cost) {
+    boolean small =
+        cost.handling() == Costs.Handling.NAMES
+            || (cost.handling() == Costs.Handling.WATCHED && cost.size() <= SMALL_BYTES);
+    return small && cache.policy().othersMayChange(cost.path());
   }
 
   Summary.Row rowOf(Cost cost) {
@@ -43,6 +75,26 @@ final class Advice {
           "left alone",
           "the mount's client reads ahead and caches by itself",
           toKeepLocally(cost, true));
+    } else if (handling == Costs.Handling.UNCACHED) {
+      return row(
+          cost,
+          "left alone",
+          "the kernel keeps none of its pages, and another process may change it while it is not locked",
+          immutable(cost));
+    } else if (handling == Costs.Handling.NO_SYSTEM_CALLS) {
+      return row(
+          cost,
+          "left alone",
+          "this Java runtime cannot make the system call that discards prefetched pages at a lock",
+          "add the module jdk.incubator.foreign, or use JDK 21 or later; or " + IMMUTABLE);
+    } else if (needsImmutable(cost)) {
+      return row(
+          cost,
+          "watched",
+          "nothing is looked up or opened ahead, since another host may change it",
+          immutable(cost).isEmpty()
+              ? ""
+              : IMMUTABLE + "; up to " + Summary.seconds(cost.waitedNanos()) + " are at stake");
     } else if (handling == Costs.Handling.CHANGING && !isMemoryShort()) {
       return row(
           cost,
@@ -145,12 +197,20 @@ final class Advice {
     if (cost.handling() == Costs.Handling.NATIVE
         || (!isImmutable(cost) && cache.counters().costs.mayHaveChanged(cost.path()))) {
       return "";
-    } else if (!settings.directories().isEmpty()) {
-      return lacksImmutable ? IMMUTABLE : "";
     }
-    return lacksImmutable
-        ? "dirs and " + IMMUTABLE + ", to keep them on a local disk"
-        : "dirs, to keep it on a local disk for the next run";
+    boolean needsCopy =
+        cost.handling() == Costs.Handling.SAMPLED || cost.handling() == Costs.Handling.TRANSFERRED;
+    var lacking = new StringJoiner(" and ");
+    if (settings.directories().isEmpty()) {
+      lacking.add("dirs");
+    }
+    if (needsCopy && !settings.controls().copies) {
+      lacking.add("copies=on");
+    }
+    if (lacksImmutable) {
+      lacking.add(IMMUTABLE);
+    }
+    return lacking.length() == 0 ? "" : lacking + ", to keep it on a local disk for the next run";
   }
 
   private static String wayOf(Costs.Handling handling) {

@@ -1,5 +1,6 @@
 package io.foreread.agent.status;
 
+import io.foreread.agent.host.OwnProcess;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Cause;
@@ -39,9 +40,9 @@ public final class Judge {
   private final Remarks remarks;
   private final long pid;
 
-  public Judge(ReadCache cache, @Nullable Copies copies, long pid) {
+  public Judge(ReadCache cache, @Nullable Copies copies, OwnProcess process, long pid) {
     this.copies = copies;
-    this.remarks = new Remarks(cache, copies);
+    this.remarks = new Remarks(cache, copies, process);
     this.advice = new Advice(cache);
     this.cache = cache;
     this.pid = pid;
@@ -68,8 +69,12 @@ public final class Judge {
         cache.counters().turns.areShared() && waited + Math.max(0, saved) >= 2 * LEAST_NANOS;
     String verdict;
     if (KillSwitch.cause() != null) {
+      String reason = KillSwitch.reason();
       verdict =
-          "Foreread has stood down, and passes all reads through; the program's standard error says why.";
+          "Foreread has stood down, and passes all reads through"
+              + (reason == null
+                  ? "; the program's standard error says why."
+                  : ": " + Summary.printable(reason));
     } else if (worstOutside != null && outside > waited + Math.max(0, saved)) {
       verdict =
           "Foreread cannot help: the program waited "
@@ -112,6 +117,7 @@ public final class Judge {
     List<String> notes =
         history.lines(cache.scheduler().nanoTime(), waited, saved, !unseen && !crowded);
     notes.addAll(remarks.now(costs));
+    notes.addAll(advice.onSmallFiles(costs));
     return new Summary(
         pid, System.currentTimeMillis(), ended, waited, saved, verdict, warmth(), notes, rows);
   }

@@ -1,5 +1,6 @@
 package io.foreread.agent.status;
 
+import io.foreread.agent.host.OwnProcess;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Costs;
 import io.foreread.cache.base.Costs.Cost;
@@ -19,7 +20,10 @@ final class Remarks {
   private final ReadCache cache;
   private final @Nullable Copies copies;
 
-  Remarks(ReadCache cache, @Nullable Copies copies) {
+  private final OwnProcess process;
+
+  Remarks(ReadCache cache, @Nullable Copies copies, OwnProcess process) {
+    this.process = process;
     this.cache = cache;
     this.copies = copies;
   }
@@ -32,6 +36,10 @@ final class Remarks {
     }
     for (Volume mount : cache.slowMounts()) {
       lines.add(beliefsOf(mount));
+    }
+    if (process.isolated().isImpossible() && !cache.slowMounts().isEmpty()) {
+      lines.add(
+          "The agent opens no file itself. That needs close_range, from Linux 5.9, and on JDK 17 the module jdk.incubator.foreign.");
     }
     Caps caps = cache.settings().controls().caps;
     if (caps.bytes > 0 || caps.requests > 0) {
@@ -100,15 +108,12 @@ final class Remarks {
           "; the program's own reads fill it, since more requests at once did not make it faster");
     }
     if (mount.keepsNoPages) {
-      text.append(
-          "; files are served, since a trial found that the kernel keeps none of their pages");
+      text.append("; a trial found that the kernel keeps none of its pages");
     }
     if (mount.account.isResting()) {
       text.append("; work on it rests, since that cost more than it saved");
     }
-    if (cache.ownFiles().opensAreBarredOn(mount)) {
-      text.append("; no file is opened ahead, since an open took over a second");
-    }
+
     return text.append('.').toString();
   }
 

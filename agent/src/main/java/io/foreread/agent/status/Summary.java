@@ -1,9 +1,12 @@
 package io.foreread.agent.status;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
 
 /**
  * What one run has gained, and where it still waits. docs/storage.md specifies its file.
@@ -92,6 +95,9 @@ public record Summary(
           .append('\t')
           .append(warmth.leftBytes());
     }
+    for (String line : warmth.notFetched()) {
+      file.append('\t').append(line);
+    }
     for (String note : notes) {
       file.append('\t').append(printable(note));
     }
@@ -134,6 +140,10 @@ public record Summary(
             "its format, version " + lines.get(0).get(1) + ", is of a later release");
       }
       List<String> run = lines.get(1);
+      Map<Boolean, List<String>> notes =
+          run.stream()
+              .skip(9)
+              .collect(Collectors.partitioningBy(note -> note.startsWith(Warmth.NOT_FETCHED)));
       return new Summary(
           Long.parseLong(run.get(0)),
           Long.parseLong(run.get(1)),
@@ -146,8 +156,9 @@ public record Summary(
               : new Warmth(
                   run.get(6).equals("ready"),
                   Long.parseLong(run.get(7)),
-                  Long.parseLong(run.get(8))),
-          run.subList(Math.min(9, run.size()), run.size()),
+                  Long.parseLong(run.get(8)),
+                  requireNonNull(notes.get(true))),
+          requireNonNull(notes.get(false)),
           lines.stream()
               .skip(2)
               .map(

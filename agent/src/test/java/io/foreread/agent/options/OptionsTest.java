@@ -149,7 +149,9 @@ class OptionsTest {
 
   @Test
   void aUrlIsNamedAndDoesNotWidenAnInclude() {
-    assertThat(Settings.scope(read("include=hdfs://node:8020/data")).includes("/data/file"))
+    assertThat(
+            Settings.scope(read("include=hdfs://node:8020/data"), warning -> {})
+                .includes("/data/file"))
         .isFalse();
     assertThat(complaints)
         .singleElement()

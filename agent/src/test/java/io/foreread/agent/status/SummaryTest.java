@@ -40,7 +40,7 @@ class SummaryTest {
             3,
             4,
             "",
-            new Warmth(false, 5 << 20, 1),
+            new Warmth(false, 5 << 20, 1, List.of("Not fetched: /mnt/a: it no longer exists.")),
             List.of("One.", "Two."),
             List.of());
     assertThat(Summary.parse(summary.format())).isEqualTo(summary);

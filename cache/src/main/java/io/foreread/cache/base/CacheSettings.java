@@ -39,6 +39,11 @@ public record CacheSettings(
     return controls.fill;
   }
 
+  /** Whether the operator wants whole copies, and has directories for them. */
+  public boolean copies() {
+    return controls.copies && !directories.isEmpty();
+  }
+
   public boolean names() {
     return controls.names;
   }

@@ -10,6 +10,9 @@ public final class Controls {
   /** Whether a file or a name may be touched before the program does. */
   public volatile boolean names;
 
+  /** Whether the kernel may be given whole copies of files. It is set only at the start. */
+  public volatile boolean copies;
+
   public final Caps caps = new Caps();
 
   public Controls(boolean prefetch, boolean fill, boolean names) {

@@ -22,6 +22,10 @@ public final class Costs {
     FAST,
     NO_GAIN,
     CLIENT_CACHES,
+    /** The kernel keeps none of its pages, and it is not safe to serve. */
+    UNCACHED,
+    /** A lock could not discard what was prefetched, so nothing is. */
+    NO_SYSTEM_CALLS,
     CHANGING,
     WATCHED,
     /** Watched, and last read by a transfer. */

@@ -36,7 +36,7 @@ public record MemoryPlan(
    */
   private static final int JVM_BYTES = 32 << 20;
 
-  private static final int FILE_HEAP_BYTES = 512;
+  private static final int FILE_HEAP_BYTES = 1024;
   private static final int HINT_HEAP_BYTES = 200;
 
   /** A few reads must fit at once, however small the bound. */

@@ -4,6 +4,7 @@ import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Lender;
+import io.foreread.cache.plan.Completion;
 import io.foreread.cache.ram.Frame;
 import io.foreread.cache.ram.Load;
 import io.foreread.cache.ram.Ram;
@@ -38,6 +39,7 @@ abstract class Fetch extends Request implements Load {
   boolean certain;
   Stay stay = Stay.NORMAL;
   @Nullable Listener listener;
+  Completion completion = Completion.IGNORED;
   int bytesRead;
 
   private final Cause cause;
@@ -147,8 +149,10 @@ abstract class Fetch extends Request implements Load {
       completed = true;
     }
     List<FrameCopy> loaded = new ArrayList<>(listener == null ? 0 : frames.size());
+    long arrivedBytes = 0;
     for (Frame frame : frames) {
       FrameCopy copy = listener == null ? null : new FrameCopy(frame);
+      arrivedBytes += frame.length();
       if (ram.settle(frame) && copy != null) {
         loaded.add(copy);
       }
@@ -157,5 +161,6 @@ abstract class Fetch extends Request implements Load {
     if (listener != null) {
       listener.loaded(loaded, frames.size());
     }
+    completion.ended(arrivedBytes, arrivedBytes == 0 ? bytes() : 0);
   }
 }

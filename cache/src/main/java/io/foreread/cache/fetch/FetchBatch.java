@@ -6,6 +6,7 @@ import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Strips;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Lender;
+import io.foreread.cache.plan.Completion;
 import io.foreread.cache.plan.PrefetchTarget;
 import io.foreread.cache.ram.Frame;
 import io.foreread.cache.ram.Load;
@@ -145,9 +146,11 @@ public class FetchBatch implements PrefetchTarget.Batch, Fetch.Listener {
   }
 
   /** Queues the requests for when their devices are idle. */
-  void whenIdle() {
+  void whenIdle(Completion completion) {
     for (Fetch fetch : fetches) {
       fetch.listener = this;
+      fetch.completion = completion;
+      completion.began();
       queued(fetch.size());
       if (fetch.seal()) {
         fetch.device().demand(fetch);

@@ -6,6 +6,7 @@ import io.foreread.cache.base.Strips;
 import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Lender;
+import io.foreread.cache.plan.Completion;
 import io.foreread.cache.plan.PrefetchTarget;
 import io.foreread.cache.ram.Frame;
 import io.foreread.cache.ram.Load;
@@ -45,7 +46,8 @@ public record RamTarget(
 
   /** A range that is bought goes to the directories if it can. All else takes only free frames. */
   @Override
-  public long fetchNext(FileVersion version, long from, long to, long most, Cause cause) {
+  public long fetchNext(
+      FileVersion version, long from, long to, long most, Cause cause, Completion completion) {
     boolean stores = cause == Cause.FILL && outlastsRun(version);
     if (stores ? !directories.hasRoom() : spare() <= (1 - Tuning.HEAT_ROOM) * capacity()) {
       return from;
@@ -60,7 +62,7 @@ public record RamTarget(
         }
       }
     }
-    batch.whenIdle();
+    batch.whenIdle(completion);
     return end;
   }
 

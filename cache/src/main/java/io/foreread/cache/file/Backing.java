@@ -10,14 +10,24 @@ import org.jspecify.annotations.Nullable;
  * @param store tells the store from any other that could be mounted at the same path. It is {@link
  *     #NAMED_BY_STAMP} if the stamp does that, and null if nothing does
  * @param trust what its stamps can vouch for
+ * @param cachesAttributes whether the mount's client may give old attributes even when the kernel
+ *     asks it anew
  */
 public record Backing(
-    Mount.Kind kind, boolean keepsOldVersions, @Nullable String store, StampTrust trust) {
+    Mount.Kind kind,
+    boolean keepsOldVersions,
+    @Nullable String store,
+    StampTrust trust,
+    boolean cachesAttributes) {
   /** No other store has a file with this path, inode and time of change. */
   public static final String NAMED_BY_STAMP = "";
 
   /** A file system whose stamps say all there is to know. */
   public static Backing plain(Mount.Kind kind) {
-    return new Backing(kind, false, NAMED_BY_STAMP, StampTrust.FULL);
+    return new Backing(kind, false, NAMED_BY_STAMP, StampTrust.FULL, false);
+  }
+
+  Backing withStore(@Nullable String name) {
+    return new Backing(kind, keepsOldVersions, name, trust, cachesAttributes);
   }
 }

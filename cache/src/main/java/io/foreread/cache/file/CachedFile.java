@@ -11,6 +11,7 @@ import io.foreread.cache.base.Waiting;
 import io.foreread.disks.queue.Scheduler;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
@@ -28,14 +29,6 @@ public final class CachedFile {
 
   public final Waiting waiting = new Waiting();
 
-  /**
-   * Held while the cache closes a descriptor of its own, which would release the program's locks.
-   */
-  final Object closeGate = new Object();
-
-  /** The program's open descriptors through which it has tried to lock the file. */
-  private final AtomicInteger lockers = new AtomicInteger();
-
   /** The program's descriptors that are open for writing. */
   private final AtomicInteger writers = new AtomicInteger();
 
@@ -44,6 +37,15 @@ public final class CachedFile {
 
   final Scheduler scheduler;
   private final CacheSettings settings;
+  private final AccessPolicy policy;
+  private final Origins origins;
+  private final PrefetchedRanges prefetched;
+
+  /** Whether the policy forbids prefetching in it. */
+  private volatile boolean prefetchForbidden;
+
+  /** For an immutable file, the outcome of the {@link VersionCheck} under its present stamp. */
+  private volatile @Nullable Backing checked;
 
   @GuardedBy("this")
   private final ArrayList<Lender> lenders = new ArrayList<>(1);
@@ -80,7 +82,7 @@ public final class CachedFile {
   /** Whether its latest read was of a kind that cannot be served. */
   public volatile boolean readByKernel;
 
-  /** Whether Java has opened it, and whether native code has, whose locks cannot be seen coming. */
+  /** Whether Java has opened it, and whether native code has, which may be writing it unseen. */
   private volatile boolean openedByJava;
 
   private volatile boolean openedNatively;
@@ -108,8 +110,12 @@ public final class CachedFile {
       CacheSettings settings,
       Scheduler scheduler,
       Origins origins,
+      AccessPolicy policy,
       ChangeListener listener,
       Counters counters) {
+    this.origins = origins;
+    this.policy = policy;
+    this.prefetched = new PrefetchedRanges(volume, scheduler);
     this.identity = new FileIdentity(stamp);
     this.volume = volume;
     this.scheduler = scheduler;
@@ -127,13 +133,14 @@ public final class CachedFile {
   void rename(String name, boolean unchanging) {
     immutable = unchanging;
     path = name;
-
+    checked = null;
     freshness.drop(null);
     forgetPages();
   }
 
   void opened(Stamp stamp) {
     if (!stamp.agreesWith(seen)) {
+      checked = null;
       forgetPages();
     } else if (pages != null) {
       justReopened = true;
@@ -160,7 +167,7 @@ public final class CachedFile {
    * them.
    */
   public boolean isWatched() {
-    return !volume.serves(immutable);
+    return !policy.serves(volume, immutable, freshness.isLockedWhole());
   }
 
   /** Whether the operator vouches that nobody changes it. */
@@ -238,17 +245,59 @@ public final class CachedFile {
     return changedAt != 0 && scheduler.nanoTime() - changedAt < Tuning.CHANGING_NANOS;
   }
 
-  /**
-   * Counts descriptors that may hold a lock. While there are any, the cache closes none of its own.
-   */
-  public void countLockers(int more) {
-    synchronized (closeGate) {
-      lockers.addAndGet(more);
+  Descriptor recording(Descriptor descriptor) {
+    return new RecordingDescriptor(descriptor, prefetched, seen.size());
+  }
+
+  /** Called once the program has got a lock through a descriptor, and before it goes on. */
+  public void discardPrefetched(Descriptor locking) {
+    String known = path;
+    if (known != null
+        && policy.discardsAtLock(known)
+        && prefetched.discardThrough(withMappings(locking))) {
+      forgetPages();
     }
   }
 
-  public boolean hasLockers() {
-    return lockers.get() > 0;
+  /** The kernel keeps a page that is mapped, so the mappings must let go of it first. */
+  private synchronized List<Descriptor> withMappings(Descriptor locking) {
+    var descriptors = new ArrayList<Descriptor>();
+    for (Lender lender : lenders) {
+      if (lender.descriptor.isForeign()) {
+        descriptors.add(lender.descriptor);
+      }
+    }
+    descriptors.add(locking);
+    return descriptors;
+  }
+
+  /** Asks the policy whether an admitted file may be prefetched. */
+  void classify() {
+    prefetchForbidden = !policy.mayPrefetch(requireNonNull(path));
+  }
+
+  /**
+   * What lies behind an admitted file that was opened with the given stamp. It may wait for the
+   * mount.
+   */
+  public Backing backing(Stamp opened, Descriptor through) {
+    String name = requireNonNull(path);
+    if (settings.directories().isEmpty() || !(immutable || volume.trusts(volume.trust))) {
+      return origins.backingOf(name, opened);
+    }
+    Backing known = checked;
+    if (known != null && opened.agreesWith(seen) && known.trust().equals(volume.trust)) {
+      return known;
+    }
+    Backing found = VersionCheck.backingOf(name, opened, through, origins);
+    checked =
+        immutable
+                && found.store() != null
+                && opened.agreesWith(seen)
+                && found.trust().level() != StampTrust.Level.FULL
+            ? found
+            : null;
+    return found;
   }
 
   public boolean isEngaged() {
@@ -340,7 +389,14 @@ public final class CachedFile {
 
   /** Whether nothing is to be fetched ahead just now. */
   public boolean isLeftToTheProgram() {
-    return isFailing() || volume.measuring != null || volume.traits.readsFarAhead();
+    return isFailing() || prefetched.isPaused() || volume.measuring != null || cannotBePrefetched();
+  }
+
+  /** Whether prefetching is not allowed for it, or is of no use on its mount. */
+  public boolean cannotBePrefetched() {
+    return prefetchForbidden
+        || volume.traits.readsFarAhead()
+        || (volume.keepsNoPages && isWatched());
   }
 
   /** Null if nothing has waited for it, or would have. */
@@ -354,6 +410,10 @@ public final class CachedFile {
   private synchronized Costs.Handling handling() {
     if (excludedAs != null) {
       return Costs.Handling.EXCLUDED;
+    } else if (volume.keepsNoPages && isWatched() && savedNanos == 0) {
+      return Costs.Handling.UNCACHED;
+    } else if (prefetchForbidden) {
+      return Costs.Handling.NO_SYSTEM_CALLS;
     } else if (volume.traits.readsFarAhead() && isWatched()) {
       return Costs.Handling.CLIENT_CACHES;
     } else if (volume.name.isEmpty()

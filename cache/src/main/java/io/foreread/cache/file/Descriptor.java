@@ -23,6 +23,9 @@ public interface Descriptor {
     return false;
   }
 
+  /** Removes the clean pages of a range from the page cache. */
+  default void discardPages(long from, long to) {}
+
   /** Whether {@link #askFor} takes a range of any length, and returns without waiting. */
   default boolean asksAtOnce() {
     return false;
@@ -55,7 +58,7 @@ public interface Descriptor {
   /** Whether the descriptor was opened for reading. */
   boolean isReadable();
 
-  /** Reads at a position into an off-heap buffer; a result below one means that nothing came. */
+  /** Reads at a position into a buffer; a result below one means that nothing came. */
   int read(ByteBuffer into, long position) throws IOException;
 
   Stamp stamp() throws IOException;

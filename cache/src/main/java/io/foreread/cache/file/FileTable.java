@@ -11,6 +11,8 @@ import io.foreread.disks.queue.LogicalClock;
 import io.foreread.disks.queue.Scheduler;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -22,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * guards it and is taken before a file's own.
  */
 public final class FileTable {
-  /** Further file systems share the queues of those already known. */
+  /** The most file systems that are worked on. Files on further ones are left alone. */
   private static final int MAX_VOLUMES = 256;
 
   private final CacheSettings settings;
@@ -31,7 +33,10 @@ public final class FileTable {
   private final LogicalClock clock;
   private final ChangeListener listener;
   private final Counters counters;
-  private final QuietFolders quiet;
+  private final AccessPolicy policy;
+
+  /** Stands for all file systems beyond the limit. Nothing is ever queued for it. */
+  private final Volume unmanaged;
 
   @GuardedBy("this")
   private final Map<FileIdentity, CachedFile> files = new HashMap<>();
@@ -41,6 +46,10 @@ public final class FileTable {
 
   @GuardedBy("this")
   private final Set<CachedFile> closed = new LinkedHashSet<>();
+
+  /** The open files that the program has deleted. */
+  @GuardedBy("this")
+  private final Set<CachedFile> deleted = new HashSet<>();
 
   @GuardedBy("this")
   private final Map<Long, Volume> volumes = new HashMap<>();
@@ -52,8 +61,9 @@ public final class FileTable {
       LogicalClock clock,
       ChangeListener listener,
       Counters counters,
-      QuietFolders quiet) {
-    this.quiet = quiet;
+      AccessPolicy policy) {
+    this.policy = policy;
+    this.unmanaged = new Volume(scheduler, clock, settings);
     this.settings = settings;
     this.scheduler = scheduler;
     this.origins = origins;
@@ -68,7 +78,14 @@ public final class FileTable {
     if (file == null) {
       file =
           new CachedFile(
-              stamp, volume(stamp.device()), settings, scheduler, origins, listener, counters);
+              stamp,
+              volume(stamp.device()),
+              settings,
+              scheduler,
+              origins,
+              policy,
+              listener,
+              counters);
       files.put(file.identity, file);
       if (origins.isMapped(stamp)) {
         file.freshness.mappingBegins();
@@ -85,7 +102,7 @@ public final class FileTable {
     if (!file.freshness.release()) {
       return;
     }
-    if (!file.freshness.isWorthKeeping() && !file.hasPages()) {
+    if (deleted.remove(file) || (!file.freshness.isWorthKeeping() && !file.hasPages())) {
       forget(file);
       return;
     }
@@ -95,17 +112,37 @@ public final class FileTable {
     }
   }
 
+  /** Forgets a file that has been deleted or replaced, at once or at its last close. */
+  public synchronized void deleted(String path) {
+    CachedFile file = byPath.get(path);
+    if (file != null && closed.contains(file)) {
+      forget(file);
+    } else if (file != null) {
+      deleted.add(file);
+    }
+  }
+
+  /** Forgets all files that are not open, which frees their heap and their frames. */
+  public synchronized void forgetClosed() {
+    for (CachedFile file : new ArrayList<>(closed)) {
+      forget(file);
+    }
+  }
+
   /** Lets a descriptor be served and borrowed under its path, or returns why it never will be. */
   public @Nullable Bypass admit(Lender lender, int links) {
     String path = lender.descriptor.path();
-    if (path == null || links == 0) {
+    if (path == null || links == 0 || lender.file.volume == unmanaged) {
       return Bypass.SPECIAL;
+    }
+    if (!lender.visiting && !lender.descriptor.isForeign()) {
+      origins.followLinks(path, lender.descriptor.openedAs());
     }
     if (!origins.includes(path)) {
       lender.file.excludedAs = path;
       return Bypass.EXCLUDED;
     }
-    quiet.saw(path, lender.file.stampAtOpen().modified());
+    lender.file.excludedAs = null;
     return name(lender, path, links) ? null : Bypass.SPECIAL;
   }
 
@@ -122,6 +159,9 @@ public final class FileTable {
       }
       byPath.remove(known, file);
       file.rename(path, origins.isImmutable(path));
+    } else if (path.equals(known) && file.isImmutable() != origins.isImmutable(path)) {
+      // A link in the operator's patterns has been pointed elsewhere.
+      file.rename(path, !file.isImmutable());
     }
     byPath.put(requireNonNull(file.path()), file);
     file.addLender(lender);
@@ -135,6 +175,7 @@ public final class FileTable {
   public boolean classify(CachedFile file) {
     String path = requireNonNull(file.path());
     noteTrust(file.volume, path, file.stampAtOpen());
+    file.classify();
     return origins.mountOf(path).kind() != Mount.Kind.PSEUDO;
   }
 
@@ -146,15 +187,7 @@ public final class FileTable {
 
   /** Whether a file that is not known yet would be served. */
   public boolean wouldServe(Volume volume, String path) {
-    return volume.serves(origins.isImmutable(path));
-  }
-
-  /** The same, or whether that cannot be ruled out until the mount's stamps have been tried. */
-  public boolean mayServe(Volume volume, String path) {
-    StampTrust trust = volume.trust;
-    return wouldServe(volume, path)
-        || (!settings.directories().isEmpty()
-            && (trust == null || trust.level() != StampTrust.Level.NONE));
+    return policy.serves(volume, origins.isImmutable(path), false);
   }
 
   /** The volume of a path that is worth opening ahead, or null. */
@@ -165,10 +198,11 @@ public final class FileTable {
         : volume;
   }
 
-  /** The volume of any path but a made-up one. */
+  /** The volume of a path; null on a pseudo file system, or if there are too many. */
   public @Nullable Volume volumeAt(String path) {
     Mount mount = origins.mountOf(path);
-    return mount.kind() == Mount.Kind.PSEUDO ? null : volume(mount.device());
+    Volume volume = mount.kind() == Mount.Kind.PSEUDO ? unmanaged : volume(mount.device());
+    return volume == unmanaged ? null : volume;
   }
 
   public synchronized @Nullable CachedFile find(Stamp stamp) {
@@ -194,20 +228,47 @@ public final class FileTable {
     return new ArrayList<>(byPath.values());
   }
 
+  /** The paths of the files that the program is reading. */
+  public synchronized List<String> pathsInUse() {
+    var paths = new ArrayList<String>();
+    for (Map.Entry<String, CachedFile> named : byPath.entrySet()) {
+      if (!closed.contains(named.getValue()) && named.getValue().isReadByProgram()) {
+        paths.add(named.getKey());
+      }
+    }
+    return paths;
+  }
+
   public synchronized List<Volume> volumes() {
     return new ArrayList<>(volumes.values());
   }
 
   private synchronized Volume volume(long device) {
     Volume volume = volumes.get(device);
-    if (volume == null && volumes.size() == MAX_VOLUMES) {
-      return volumes.values().iterator().next();
+    if (volume == null && volumes.size() == MAX_VOLUMES && !forgetUnusedVolume()) {
+      return unmanaged;
     }
     if (volume == null) {
       volume = new Volume(scheduler, clock, settings);
       volumes.put(device, volume);
     }
     return volume;
+  }
+
+  /** Makes room by forgetting a file system that has no known file, and has never proved slow. */
+  private synchronized boolean forgetUnusedVolume() {
+    var used = new HashSet<Volume>();
+    for (CachedFile file : files.values()) {
+      used.add(file.volume);
+    }
+    for (Iterator<Volume> all = volumes.values().iterator(); all.hasNext(); ) {
+      Volume volume = all.next();
+      if (volume.name.isEmpty() && !used.contains(volume)) {
+        all.remove();
+        return true;
+      }
+    }
+    return false;
   }
 
   /** What each known file has cost. */

@@ -65,7 +65,16 @@ public final class Freshness {
   /** Confirms the exclusive lock, if there is one. */
   private @Nullable BooleanSupplier exclusive;
 
-  /** Whether that lock has stood since the version was last checked. */
+  /** Whether the program holds a lock on the whole file, shared or exclusive. */
+  private volatile boolean lockedWhole;
+
+  /**
+   * Whether the file has been locked, or opened once more, since its attributes last came from the
+   * server.
+   */
+  private boolean attributesInDoubt;
+
+  /** Whether the exclusive lock has stood since the version was last checked. */
   private boolean lockHeldSinceCheck;
 
   /** Whether two writes have overlapped since there last was none. */
@@ -114,6 +123,10 @@ public final class Freshness {
   /** Whether it cannot be served until all but one of its descriptors are closed. */
   public synchronized boolean isMixed() {
     return requireNonNull(period).isMixed(vouched);
+  }
+
+  boolean isLockedWhole() {
+    return lockedWhole;
   }
 
   public boolean isMapped() {
@@ -190,6 +203,7 @@ public final class Freshness {
     long writesBefore;
     BooleanSupplier lock;
     OpenPeriod open;
+    boolean refresh;
     synchronized (this) {
       open = requireNonNull(period);
       if (mappings > 0 || open.isMixed(vouched)) {
@@ -197,10 +211,20 @@ public final class Freshness {
       }
       ticket = ++tickets;
       lock = exclusive;
+      refresh = attributesInDoubt;
       writesBefore = writers == 0 ? writesBegun : -1;
     }
     long started = scheduler.nanoTime();
     long wall = scheduler.wallNanos();
+    Backing backing = open.backing;
+    if (backing == null) {
+      backing = file.backing(open.first, descriptor);
+    } else if (refresh
+        && vouched
+        && !immutable
+        && backing.trust().level() != StampTrust.Level.FULL) {
+      origins.refreshAttributes(requireNonNull(file.path()));
+    }
     Stamp seen;
     try {
       seen = descriptor.stamp();
@@ -209,14 +233,13 @@ public final class Freshness {
       return null;
     }
     boolean locked = lock != null && lock.getAsBoolean();
-    Backing backing = open.backing;
-    backing =
-        backing != null ? backing : origins.backingOf(requireNonNull(file.path()), open.first);
+
     synchronized (this) {
       if (ticket < newestTicket) {
         return due ? null : version;
       }
       newestTicket = ticket;
+      attributesInDoubt = false;
       open.saw(seen);
       if (open.backing == null) {
         confirm(open, backing);
@@ -362,6 +385,7 @@ public final class Freshness {
     if (known != null && !known.vouched) {
       drop(Invalidation.STAMP);
     }
+    attributesInDoubt = true;
     requireCheck();
   }
 
@@ -406,14 +430,22 @@ public final class Freshness {
     return true;
   }
 
-  public synchronized void locked(@Nullable BooleanSupplier wholeFileExclusive) {
+  /**
+   * Takes in a lock that the program has got.
+   *
+   * @param wholeFileExclusive tells whether the lock still stands; null unless it is exclusive and
+   *     of the whole file
+   */
+  public synchronized void locked(boolean wholeFile, @Nullable BooleanSupplier wholeFileExclusive) {
     // It may have replaced a part of the exclusive one, or follow one that was lost unseen.
     unlocked();
     exclusive = wholeFileExclusive;
     synchronize();
+    lockedWhole = wholeFile;
   }
 
   public synchronized void unlocked() {
+    lockedWhole = false;
     if (exclusive != null) {
       exclusive = null;
       lockHeldSinceCheck = false;

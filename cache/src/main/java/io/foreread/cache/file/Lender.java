@@ -26,7 +26,7 @@ public final class Lender {
 
   Lender(CachedFile file, Descriptor descriptor) {
     this.file = file;
-    this.descriptor = descriptor;
+    this.descriptor = file.recording(descriptor);
   }
 
   /** Whether the agent may read through it wherever it likes. */

@@ -5,7 +5,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The names in the file systems. No call here is seen by the hooks. */
 public interface Names {
-  /** What a name stands for. A link is {@link #OTHER}. */
+  /** What a name stands for. A link, or a name that cannot be reached, is {@link #OTHER}. */
   enum Kind {
     FILE,
     FOLDER,
@@ -13,8 +13,10 @@ public interface Names {
     MISSING
   }
 
-  /** What a look-up finds. {@code modified} is in nanoseconds since 1970. */
-  record Entry(Kind kind, long modified) {}
+  /** The folder that holds an absolute path. */
+  static String folderOf(String path) {
+    return path.substring(0, Math.max(1, path.lastIndexOf('/')));
+  }
 
   /**
    * A string, file or path of the program's as it would be written from anywhere; null if that is
@@ -28,10 +30,16 @@ public interface Names {
   /** Whether the operator has named this very path as immutable. Does no I/O. */
   boolean isImmutableRoot(String path);
 
+  /**
+   * Follows the links in the paths that the operator has named as immutable. It may wait for their
+   * mounts.
+   */
+  default void resolveImmutableRoots() {}
+
   /** Whether using a path would have something mounted. Does no I/O there. */
   boolean isAutomount(String path);
 
-  Entry lookUp(String path);
+  Kind lookUp(String path);
 
   /**
    * Gives a folder's names to a reader for as long as that wants more, and tells whether it could.
@@ -40,6 +48,14 @@ public interface Names {
 
   /** A folder's path with all links resolved, or null if it has none. */
   @Nullable String resolve(String folder);
+
+  /**
+   * The same, but null if that would need a look-up on a network or FUSE mount outside the
+   * immutable files.
+   */
+  default @Nullable String resolveEarly(String name) {
+    return resolve(name);
+  }
 
   /**
    * The stamp of the regular file that the kernel finds for a name, which may be relative, through

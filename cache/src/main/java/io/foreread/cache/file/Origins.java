@@ -4,21 +4,28 @@ import org.jspecify.annotations.Nullable;
 
 /** The file systems that the program reads from. */
 public interface Origins {
-  /** A descriptor that the cache opened itself. */
+  /** A descriptor that the cache opened itself. Closing it ends none of the program's locks. */
   interface OwnDescriptor extends Descriptor {
     void close();
 
     /**
-     * Gives it up without closing it, and returns its number; negative if the program could not use
-     * it.
+     * Returns the number of a duplicate that the program may have as its own, or a negative one.
      */
-    default int surrender() {
+    default int duplicateForProgram() {
       return -1;
     }
   }
 
   /** Whether the operator wants the file served. Does no I/O. */
   boolean includes(String path);
+
+  /**
+   * Brings {@link #includes} and {@link #isImmutable} up to date with the links in the operator's
+   * patterns, as far as they matter for a file that is open.
+   *
+   * @param name the name under which it was opened, if that is known
+   */
+  default void followLinks(String path, @Nullable String name) {}
 
   /** Whether the operator vouches that nobody changes a file. Does no I/O. */
   default boolean isImmutable(String path) {
@@ -58,6 +65,21 @@ public interface Origins {
   /** The same for its stamps alone, which is cheaper. */
   default StampTrust trustOf(String path, Stamp file) {
     return backingOf(path, file).trust();
+  }
+
+  /** Makes the kernel ask a file's server for its attributes, and tells whether it could. */
+  default boolean refreshAttributes(String path) {
+    return true;
+  }
+
+  /** Whether taking a lock on a path's mount makes its client check the cached pages. */
+  default boolean locksRefreshPages(String path) {
+    return true;
+  }
+
+  /** Whether {@link Descriptor#discardPages} works in this process. */
+  default boolean canDiscardPages() {
+    return true;
   }
 
   /** How far the kernel reads ahead on a file's mount; zero if that is not known. */
@@ -107,24 +129,21 @@ public interface Origins {
     return true;
   }
 
+  /** The most descriptors that the agent may keep open in the program's table. */
+  default int descriptorBudget() {
+    return Integer.MAX_VALUE;
+  }
+
+  /** Whether the heap has room for the agent to remember more. */
+  default boolean hasHeapToSpare() {
+    return true;
+  }
+
   /** The stamp of a regular file whose path holds no link; null for anything else. */
   @Nullable Stamp stampOf(String path);
 
   /** Opens a file for reading without following a link or waiting for a pipe; null on failure. */
   @Nullable OwnDescriptor open(String path);
-
-  /**
-   * Whether this process may lately have held a lock on the file that the cache was not told about.
-   */
-  boolean mayBeLocked(Stamp file, String path);
-
-  /**
-   * As {@link #mayBeLocked}, but up to date, since {@code own} is to be closed. Unless somebody is
-   * in a {@code hurry}, it may wait, so that one search serves many closes.
-   */
-  default boolean mayBeLockedNow(Stamp file, OwnDescriptor own, boolean hurry) {
-    return mayBeLocked(file, String.valueOf(own.path()));
-  }
 
   /**
    * Whether this process may have a mapping of the file that the cache does not know of, and must

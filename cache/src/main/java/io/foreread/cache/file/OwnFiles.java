@@ -2,32 +2,53 @@ package io.foreread.cache.file;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.cache.file.HeldDescriptors.Own;
+import io.foreread.disks.queue.Job;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Opens files for the cache: ahead of the program for one visit, or beside the program's own
- * descriptor. It never opens one that this process is writing or may have locked. {@link
- * HeldDescriptors} closes them.
+ * descriptor. It never opens one that this process is writing, and it closes its descriptors of a
+ * file before the program deletes, renames or writes that file.
  */
 public final class OwnFiles {
   /**
-   * Enough to keep a mount's opens busy while others wait to be closed. Each mount has its own, so
-   * a hung one takes no other's.
+   * The most descriptors for each mount that are opened ahead. Each mount has its own, so a hung
+   * one takes no other's.
    */
   private static final int PLACES = 48;
 
   /** How long a descriptor that was opened ahead may stand in for the program's own open. */
   private static final long SPARE_NANOS = 1_000_000_000L;
 
-  private record Spare(Own own, long openedAt) {}
+  /** One of the cache's descriptors, from its open to its close. */
+  public static final class Own {
+    public final Descriptor descriptor;
+    private final Origins.OwnDescriptor opened;
+    private final Stamp stamp;
+    private final CachedFile file;
+    private final String path;
+    private final long openedAt;
+    private final Signal closed = new Signal();
+
+    private Own(
+        Origins.OwnDescriptor opened, Stamp stamp, CachedFile file, String path, long openedAt) {
+      this.descriptor = file.recording(opened);
+      this.opened = opened;
+      this.stamp = stamp;
+      this.file = file;
+      this.path = path;
+      this.openedAt = openedAt;
+    }
+  }
 
   /** The time for which the cache has a file open that the program has not. */
   public static final class Visit {
@@ -38,7 +59,6 @@ public final class OwnFiles {
     private @Nullable Own own;
     private @Nullable Lender lender;
     private boolean keepsSpare;
-    private long openedAt;
 
     private Visit(Volume volume, String path, @Nullable Runnable hurry) {
       this.volume = volume;
@@ -51,8 +71,19 @@ public final class OwnFiles {
     }
   }
 
-  /** By path, the descriptors of immutable files that wait for the program's open. */
-  private final Map<String, Spare> spares = new ConcurrentHashMap<>();
+  /**
+   * All that are open. The places of each mount bound them, and so does the pool of descriptors.
+   */
+  private final Set<Own> all = ConcurrentHashMap.newKeySet();
+
+  /**
+   * By path, the descriptors of immutable files that wait for the program's open. Each holds a
+   * place.
+   */
+  private final Map<String, Own> spares = new ConcurrentHashMap<>();
+
+  /** The spare descriptors whose close has found no worker yet. */
+  private final Set<Own> unclosed = ConcurrentHashMap.newKeySet();
 
   /** By path, the visits that are under way. */
   private final Map<String, Visit> visits = new ConcurrentHashMap<>();
@@ -62,26 +93,17 @@ public final class OwnFiles {
 
   private final FileTable files;
   private final Origins origins;
-  private final QuietFolders quiet;
-  private final SlowOpens slowOpens;
+  private final AccessPolicy policy;
   private final Scheduler scheduler;
   private final ChangingNames changing;
-  private final HeldDescriptors held;
   private volatile boolean stopped;
 
-  public OwnFiles(
-      FileTable files,
-      Origins origins,
-      QuietFolders quiet,
-      SlowOpens slowOpens,
-      Scheduler scheduler) {
+  public OwnFiles(FileTable files, Origins origins, AccessPolicy policy, Scheduler scheduler) {
     this.files = files;
     this.origins = origins;
-    this.quiet = quiet;
-    this.slowOpens = slowOpens;
+    this.policy = policy;
     this.scheduler = scheduler;
     this.changing = new ChangingNames(scheduler);
-    this.held = new HeldDescriptors(files, origins, scheduler);
   }
 
   /** Takes a place for one visit, unless the mount has too many. It must be released. */
@@ -93,23 +115,26 @@ public final class OwnFiles {
     volume.places.decrementAndGet();
   }
 
-  /** Whether an open there has lately been slow. */
-  public boolean opensAreBarredOn(Volume volume) {
-    return slowOpens.isBarred(volume.name);
-  }
-
   /** Whether any descriptor is open or about to be. */
   public boolean isBusy() {
-    return !visits.isEmpty() || !held.isEmpty();
+    return !visits.isEmpty() || !all.isEmpty();
   }
 
   public void stop() {
     stopped = true;
-    dropSpares("", true);
+    dropSpares("");
+  }
+
+  /**
+   * Whether a file may be opened before the program opens it. {@code named} says that {@code
+   * preload} or a hint has named it.
+   */
+  public boolean mayOpenEarly(String path, boolean named) {
+    return named ? policy.mayTouchNamed() : policy.mayTouchEarly(path);
   }
 
   /** Lends a visitor a descriptor of the file, and tells whether one had to be opened. */
-  public boolean visit(Volume volume, String path, Consumer<Lender> visitor) {
+  public boolean visit(Volume volume, String path, boolean named, Consumer<Lender> visitor) {
     CachedFile known = files.find(path);
     Lender borrowed = known == null ? null : known.borrow();
     if (borrowed != null) {
@@ -122,7 +147,7 @@ public final class OwnFiles {
       }
       return false;
     }
-    Visit visit = beginVisit(volume, path, null);
+    Visit visit = beginVisit(volume, path, named, null);
     if (visit != null) {
       try {
         visitor.accept(visit.lender());
@@ -140,11 +165,12 @@ public final class OwnFiles {
    * @param hurry is run when the program waits for that end, and must not wait; null for a short
    *     visit
    */
-  public @Nullable Visit beginVisit(Volume volume, String path, @Nullable Runnable hurry) {
+  public @Nullable Visit beginVisit(
+      Volume volume, String path, boolean named, @Nullable Runnable hurry) {
     CachedFile known = files.find(path);
     if ((known != null && known.isOpenForReading())
         || !origins.includes(path)
-        || !quiet.mayTouch(path)
+        || !mayOpenEarly(path, named)
         || spares.containsKey(path)) {
       return null;
     }
@@ -153,7 +179,7 @@ public final class OwnFiles {
 
   /** The same for an immutable file that the program has used, and may still be reading. */
   public @Nullable Visit beginVisitBeside(CachedFile file, String path, Runnable hurry) {
-    return file.mayBeOpenedAgain() && (file.freshness.hasUsers() || quiet.mayTouch(path))
+    return file.mayBeOpenedAgain() && (file.freshness.hasUsers() || policy.mayTouchEarly(path))
         ? begin(file.volume, path, hurry)
         : null;
   }
@@ -182,26 +208,30 @@ public final class OwnFiles {
     if (stamp == null) {
       return false;
     }
-    quiet.saw(path, stamp.modified());
     files.noteTrust(volume, path, stamp);
-    boolean wanted = immutable || (quiet.mayTouch(path) && !volume.isOpeningAheadInVain());
-    visit.openedAt = scheduler.nanoTime();
-    Origins.OwnDescriptor descriptor = wanted && !hasLockers(stamp) ? open(path, stamp) : null;
+    boolean wanted = immutable || !volume.isOpeningAheadInVain(files.wouldServe(volume, path));
+    Origins.OwnDescriptor descriptor = wanted ? open(path, stamp) : null;
     if (descriptor == null) {
       return false;
     }
-    boolean regular = true;
     try {
       stamp = descriptor.stamp();
     } catch (IOException replacedMeanwhile) {
-      regular = false;
+      descriptor.close();
+      return false;
     }
     Lender lender = files.open(stamp, descriptor, true);
     lender.visiting = true;
     visit.lender = lender;
-    visit.own = held.add(descriptor, stamp, lender.file, path);
-    visit.keepsSpare = regular && immutable && visit.hurry == null;
-    return regular && files.admit(lender, stamp.links()) == null && files.classify(lender.file);
+    visit.own = keep(descriptor, stamp, lender.file, path);
+    visit.keepsSpare = immutable && visit.hurry == null;
+    return files.admit(lender, stamp.links()) == null && files.classify(lender.file);
+  }
+
+  private Own keep(Origins.OwnDescriptor descriptor, Stamp stamp, CachedFile file, String path) {
+    var own = new Own(descriptor, stamp, file, path, scheduler.nanoTime());
+    all.add(own);
+    return own;
   }
 
   /** Only a worker may call it. */
@@ -213,13 +243,10 @@ public final class OwnFiles {
       }
       visit.lender().stopLending();
       if (visit.keepsSpare) {
-        held.place(own);
-        Spare displaced = spares.put(visit.path, new Spare(own, visit.openedAt));
-        if (displaced != null) {
-          held.closeSoon(displaced.own, false);
-        }
+        own.file.volume.places.incrementAndGet();
+        closeSpare(spares.put(visit.path, own));
       } else {
-        held.close(own, visit.hurry != null && changing.has(visit.path));
+        close(own);
       }
     } finally {
       visits.remove(visit.path);
@@ -228,8 +255,8 @@ public final class OwnFiles {
   }
 
   /**
-   * Opens a file once more that the program has open, unless it may have changed or native code may
-   * lock it. The caller bounds how many it holds.
+   * Opens a file once more that the program has open, unless it may have changed. The caller bounds
+   * how many it holds.
    */
   public @Nullable Own openAgain(CachedFile file) {
     var done = new Signal();
@@ -244,72 +271,71 @@ public final class OwnFiles {
 
   private @Nullable Own reopen(CachedFile file) {
     String path = file.path();
+    Stamp stamp =
+        path != null && file.mayBeOpenedAgain() && mayOpenOn(file.volume)
+            ? origins.stampOf(path)
+            : null;
     if (path == null
-        || !file.mayBeOpenedAgain()
-        || file.volume.places.get() >= PLACES
-        || !mayOpenOn(file.volume)) {
-      return null;
-    }
-    Stamp stamp = origins.stampOf(path);
-    if (stamp == null
+        || stamp == null
         || !file.identity.equals(new FileIdentity(stamp))
         || !file.freshness.retainIfSame(stamp)) {
       return null;
     }
     Origins.OwnDescriptor descriptor = open(path, stamp);
-    if (descriptor == null) {
-      files.release(file);
-      return null;
+    if (descriptor != null && descriptor.hasStamp(stamp)) {
+      return keep(descriptor, stamp, file, path);
     }
-    if (descriptor.hasStamp(stamp)) {
-      return held.add(descriptor, stamp, file, path);
+    if (descriptor != null) {
+      descriptor.close();
     }
-    // Another file has taken the name, and it is that one's locks that a close could end.
-    try {
-      stamp = descriptor.stamp();
-    } catch (IOException notRegular) {
-      // It has none.
-    }
-    close(held.add(descriptor, stamp, files.open(stamp, descriptor, true).file, path));
     files.release(file);
     return null;
   }
 
   private boolean mayOpenOn(Volume volume) {
-    return !stopped && !volume.patience.isStuck() && origins.hasDescriptorsToSpare();
-  }
-
-  private boolean hasLockers(Stamp stamp) {
-    CachedFile file = files.find(stamp);
-    return file != null && file.hasLockers();
+    return !stopped && !volume.patience.isStuck();
   }
 
   private Origins.@Nullable OwnDescriptor open(String path, Stamp stamp) {
-    CachedFile file = files.find(stamp);
-    // Locks that the hooks have seen are known exactly, and a descriptor can be parked for them.
-    if ((file == null || !file.hasLockers()) && origins.mayBeLocked(stamp, path)) {
-      return null;
-    }
     // In this order, a writer is seen by its name or else by its descriptor. One that comes later
     // sees the visit.
-    if (changing.has(path) || ((file = files.find(stamp)) != null && file.isOpenForWriting())) {
+    if (changing.has(path)) {
       return null;
     }
-    SlowOpens.Opening opening = slowOpens.begin(path);
-    if (opening == null) {
-      return null;
-    }
-    try {
-      // The program may have run short of descriptors while the stamp was on its way.
-      return origins.hasDescriptorsToSpare() ? origins.open(path) : null;
-    } finally {
-      slowOpens.end(opening);
+    CachedFile file = files.find(stamp);
+    return file != null && file.isOpenForWriting() ? null : origins.open(path);
+  }
+
+  /** Closes a descriptor. That may wait for its mount, so only a worker may call it. */
+  public void close(Own own) {
+    own.opened.close();
+    files.release(own.file);
+    all.remove(own);
+    own.closed.raise();
+  }
+
+  private void closeSpare(@Nullable Own spare) {
+    if (spare != null && !scheduler.start(new Closing(spare))) {
+      unclosed.add(spare);
     }
   }
 
-  /** Ends the use of a descriptor from {@link #openAgain}. Only a worker may call it. */
-  public void close(Own own) {
-    held.close(own, true);
+  private final class Closing implements Job {
+    private final Own spare;
+
+    Closing(Own spare) {
+      this.spare = spare;
+    }
+
+    @Override
+    public void transfer() {
+      close(spare);
+    }
+
+    @Override
+    public void finish() {
+      release(spare.file.volume);
+    }
   }
 
   public boolean mayHaveSpares() {
@@ -330,10 +356,7 @@ public final class OwnFiles {
     changing.end(name);
   }
 
-  /**
-   * Waits until the files whose paths end so are closed, but for those that are locked or whose
-   * mount is stuck.
-   */
+  /** Waits until the files whose paths end so are closed, but for those whose mount is stuck. */
   public void letGo(String ending) {
     var awaited = new ArrayList<Visit>();
     for (Visit visit : visits.values()) {
@@ -349,18 +372,17 @@ public final class OwnFiles {
         reopening.getValue().volume.patience.await(reopening.getKey());
       }
     }
-    dropSpares(ending, true);
-    held.letGo(ending);
-  }
-
-  /** Closes one file's parked descriptors, unless it is still locked. */
-  public void closeParkedOf(CachedFile file) {
-    held.letGoOfParked(file);
+    dropSpares(ending);
+    for (Own own : all) {
+      if (own.path.endsWith(ending)) {
+        own.file.volume.patience.await(own.closed);
+      }
+    }
   }
 
   /**
-   * Gives up the descriptor that was opened ahead for a path, if the name that the program is
-   * opening leads to that very file. Returns its number, or a negative one.
+   * Gives the program a descriptor that was opened ahead for a path, if the name that it is opening
+   * leads to that very file. Returns its number, or a negative one.
    */
   public int handOver(String path, Object name) {
     Visit coming = origins.isImmutable(path) ? visits.get(path) : null;
@@ -368,52 +390,45 @@ public final class OwnFiles {
       // It has a head start on the program's own open, and brings the bytes too.
       coming.volume.patience.await(coming.done);
     }
-    Spare spare = spares.remove(path);
+    Own spare = spares.remove(path);
     if (spare == null) {
       return -1;
     }
-    Stamp now = requireNonNull(origins.names()).stampBehind(name);
-    boolean fit =
-        now != null
-            && now.isSameAs(spare.own.stamp)
-            && scheduler.nanoTime() - spare.openedAt <= SPARE_NANOS;
-    int number = fit ? spare.own.descriptor.surrender() : -1;
-    if (number < 0) {
-      held.closeSoon(spare.own, false);
-    } else {
-      held.remove(spare.own);
+    try {
+      Stamp now = requireNonNull(origins.names()).stampBehind(name);
+      boolean fit = now != null && now.isSameAs(spare.stamp) && !hasExpired(spare);
+      return fit ? spare.opened.duplicateForProgram() : -1;
+    } finally {
+      closeSpare(spare);
     }
-    return number;
+  }
+
+  private boolean hasExpired(Own spare) {
+    return stopped || scheduler.nanoTime() - spare.openedAt > SPARE_NANOS;
   }
 
   /** Has the descriptor that was opened ahead for a path closed, if there is one. */
   public void dropSpare(String path) {
-    dropSpare(path, false);
+    closeSpare(spares.remove(path));
   }
 
-  private void dropSpare(String path, boolean hurry) {
-    Spare spare = spares.remove(path);
-    if (spare != null) {
-      held.closeSoon(spare.own, hurry);
-    }
-  }
-
-  private void dropSpares(String ending, boolean hurry) {
+  private void dropSpares(String ending) {
     for (String path : spares.keySet()) {
       if (path.endsWith(ending)) {
-        dropSpare(path, hurry);
+        dropSpare(path);
       }
     }
   }
 
   /** Has those descriptors closed that are no longer needed. */
   public void tick() {
-    for (Map.Entry<String, Spare> spare : spares.entrySet()) {
-      if (stopped || scheduler.nanoTime() - spare.getValue().openedAt > SPARE_NANOS) {
-        dropSpare(spare.getKey());
+    for (Own spare : spares.values()) {
+      if (hasExpired(spare)) {
+        dropSpare(spare.path);
       }
     }
-    held.tick();
-    slowOpens.tick();
+    for (Own spare : List.copyOf(unclosed)) {
+      closeSpare(unclosed.remove(spare) ? spare : null);
+    }
   }
 }

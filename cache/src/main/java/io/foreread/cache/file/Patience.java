@@ -35,7 +35,7 @@ public final class Patience {
 
   /** Waits for the end of a call, which must be signalled some day, and tells whether it came. */
   public boolean await(Signal end) {
-    if (!isStuck() && !awaitDespiteInterrupts(end, CALL_NANOS)) {
+    if (!isStuck() && !scheduler.awaitUninterruptibly(end, CALL_NANOS)) {
       overdue = end;
     }
     return end.isRaised();
@@ -54,25 +54,12 @@ public final class Patience {
   /** The second half, which any number of threads may call. */
   public boolean join(Errand errand) {
     if (!errand.overdue
-        && !awaitDespiteInterrupts(
+        && !scheduler.awaitUninterruptibly(
             errand.done, errand.makesManyCalls() ? CALL_NANOS : ERRAND_NANOS)) {
       errand.overdue = true;
       overdueErrand = errand.done;
     }
     return errand.done.isRaised();
-  }
-
-  /** A channel is closed because its thread was interrupted, as often as not. */
-  private boolean awaitDespiteInterrupts(Signal end, long nanos) {
-    long deadline = scheduler.nanoTime() + nanos;
-    boolean interrupted = false;
-    while (!scheduler.await(end, deadline - scheduler.nanoTime()) && Thread.interrupted()) {
-      interrupted = true;
-    }
-    if (interrupted) {
-      Thread.currentThread().interrupt();
-    }
-    return end.isRaised();
   }
 
   /** A call that may hang. What it has found can be read once {@link #run} has returned true. */

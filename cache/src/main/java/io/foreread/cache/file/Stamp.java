@@ -14,7 +14,7 @@ public record Stamp(long device, long inode, long size, long modified, long chan
   }
 
   /** Whether both are of one file, and show no change. */
-  boolean isSameAs(Stamp other) {
+  public boolean isSameAs(Stamp other) {
     return device == other.device && inode == other.inode && agreesWith(other);
   }
 

@@ -65,8 +65,6 @@ public final class Volume {
   /** The waiting that the program has been spared. Racy, as it only steers. */
   public long sparedNanos;
 
-  private final CacheSettings settings;
-
   /** Where it is mounted; empty until one of its files has proved slow. */
   public volatile String name = "";
 
@@ -172,16 +170,6 @@ public final class Volume {
   }
 
   /**
-   * Whether the agent copies a file's bytes itself. Cache directories are no reason to if nothing
-   * can vouch for what they hold, and pages that get lost never are.
-   */
-  public boolean serves(boolean immutable) {
-    return settings.servesAll()
-        || keepsNoPages
-        || (!settings.directories().isEmpty() && (immutable || trusts(trust)));
-  }
-
-  /**
    * Takes in whether the first read of known pages after an open had to wait. Racy: it only steers.
    */
   public void readAfterOpen(boolean stalled) {
@@ -191,14 +179,12 @@ public final class Volume {
   /**
    * Whether what is fetched of a file that may change would be gone with the program's own open.
    */
-  boolean isOpeningAheadInVain() {
-    return serves(false)
-        ? !trusts(trust)
-        : dropsInARow == DROPS && ++opensInVain % TRIAL_EVERY != 0;
+  boolean isOpeningAheadInVain(boolean served) {
+    return served ? !trusts(trust) : dropsInARow == DROPS && ++opensInVain % TRIAL_EVERY != 0;
   }
 
   Volume(Scheduler scheduler, LogicalClock clock, CacheSettings settings) {
-    this.settings = settings;
+
     patience = new Patience(scheduler);
     probed = settings.servesAll();
     throttle = new Throttle(settings.controls().caps, scheduler);

@@ -7,11 +7,11 @@ import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileVersion;
-import io.foreread.cache.file.HeldDescriptors;
 import io.foreread.cache.file.MountTraits;
 import io.foreread.cache.file.OwnFiles;
 import io.foreread.cache.file.Volume;
 import io.foreread.cache.kernel.PooledFile.Lane;
+import io.foreread.cache.plan.Completion;
 import io.foreread.disks.queue.Job;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
@@ -93,7 +93,8 @@ public final class DescriptorPool {
    * Takes on a range, unless it cannot. One that is needed {@code soon} goes before the others. Any
    * other is refused until the file has got its descriptors, which it may not.
    */
-  synchronized boolean fetch(FileVersion version, long from, long to, Cause cause, boolean soon) {
+  synchronized boolean fetch(
+      FileVersion version, long from, long to, Cause cause, boolean soon, Completion completion) {
     PooledFile pooled = files.get(version.file);
     pooled = pooled != null ? pooled : admit(version, soon);
     if (pooled == null || (pooled.opening && !soon) || !pooled.want(from, to, soon)) {
@@ -101,6 +102,7 @@ public final class DescriptorPool {
     }
     pooled.version = version;
     pooled.cause = cause;
+    pooled.tellWhenRead(from, to, completion);
     dispatch();
     return true;
   }
@@ -324,7 +326,7 @@ public final class DescriptorPool {
     @Override
     public void transfer() {
       var lanes = new ArrayList<Lane>();
-      for (HeldDescriptors.Own own;
+      for (OwnFiles.Own own;
           wantsMoreThan(lanes.size()) && (own = ownFiles.openAgain(pooled.file)) != null; ) {
         lanes.add(new Lane(own));
       }

@@ -4,7 +4,6 @@ import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.Descriptor;
-import io.foreread.cache.file.HeldDescriptors;
 import io.foreread.cache.file.Lender;
 import io.foreread.cache.file.MountTraits;
 import io.foreread.cache.file.OwnFiles;
@@ -64,7 +63,7 @@ public final class MountProbe {
   private final Scheduler scheduler;
   private final Counters counters;
   private final ByteBuffer sink;
-  private final List<HeldDescriptors.Own> opened = new ArrayList<>();
+  private final List<OwnFiles.Own> opened = new ArrayList<>();
   private final long spacing;
 
   /** Where the lowest place is. */
@@ -97,38 +96,29 @@ public final class MountProbe {
     }
     try {
 
-      // A second descriptor of a locked file stays open as long as the program's, so it must seem
-      // needed.
-      boolean mayOpen = !file.hasLockers() || isAsSlowAsAStore(lender.descriptor);
-      Descriptor own = mayOpen ? openAnother() : null;
-      return measureClient(own != null ? own : lender.descriptor, mayOpen);
+      // On a mount that may stream, a seek would end the download of the program's descriptor.
+      double missNanos = file.volume.missNanos();
+      Descriptor own = missNanos == 0 || missNanos >= LEAST_STORE_NANOS ? openAnother() : null;
+      return measureClient(own != null ? own : lender.descriptor);
     } catch (IOException programWillMeetIt) {
       return null;
     } finally {
-      for (HeldDescriptors.Own own : opened) {
+      for (OwnFiles.Own own : opened) {
         ownFiles.close(own);
       }
       lender.giveBack();
     }
   }
 
-  /** One read alone may only have waited for a processor. */
-  private boolean isAsSlowAsAStore(Descriptor through) throws IOException {
-    return findUncached(through) >= LEAST_STORE_NANOS
-        && time(through, PLACES - 1) >= LEAST_STORE_NANOS
-        && time(through, PLACES - 2) >= LEAST_STORE_NANOS;
-  }
-
   private @Nullable Descriptor openAnother() {
-    HeldDescriptors.Own own = ownFiles.openAgain(file);
+    OwnFiles.Own own = ownFiles.openAgain(file);
     if (own != null) {
       opened.add(own);
     }
     return own == null ? null : own.descriptor;
   }
 
-  private @Nullable MountTraits measureClient(Descriptor first, boolean mayOpen)
-      throws IOException {
+  private @Nullable MountTraits measureClient(Descriptor first) throws IOException {
     long lowest = findUncached(first);
     if (lowest == 0) {
       return null;
@@ -161,8 +151,7 @@ public final class MountProbe {
       seek = together[0] >= LEAST_SEEK_NANOS ? Math.min(seek, together[0]) : seek;
       queued = haveQueued(together, seek);
     }
-    complete = mayOpen || !queued;
-    return queued && mayOpen ? measureStreaming(first, seek) : MountTraits.ordinary(least);
+    return queued ? measureStreaming(first, seek) : MountTraits.ordinary(least);
   }
 
   private static boolean haveQueued(long[] sorted, long lone) {

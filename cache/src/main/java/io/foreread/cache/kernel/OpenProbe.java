@@ -1,7 +1,7 @@
 package io.foreread.cache.kernel;
 
 import io.foreread.cache.file.CachedFile;
-import io.foreread.cache.file.HeldDescriptors;
+import io.foreread.cache.file.Lender;
 import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.OwnFiles;
 import java.io.IOException;
@@ -35,18 +35,35 @@ public final class OpenProbe {
   /** Only a worker may call it. {@code sink} takes a byte. */
   public static Result measure(
       CachedFile file, OwnFiles ownFiles, Origins origins, ByteBuffer sink) {
+    // Another thread makes the calls on the cache's own descriptors, so the reads go through the
+    // program's.
+    Lender reader = file.borrow();
+    if (reader == null) {
+      return Result.UNKNOWN;
+    }
+    try {
+      return measure(reader, ownFiles, origins, sink);
+    } catch (IOException programWillMeetIt) {
+      return Result.UNKNOWN;
+    } finally {
+      reader.giveBack();
+    }
+  }
+
+  private static Result measure(Lender reader, OwnFiles ownFiles, Origins origins, ByteBuffer sink)
+      throws IOException {
     Origins.Switches atFirst = origins.switches();
     int quiet = 0;
     for (int slept = 0, reads = 0;
         quiet < QUIET_READS && slept < SLEEPING_READS && reads < MOST_READS;
         reads++) {
-      HeldDescriptors.Own own = ownFiles.openAgain(file);
+      OwnFiles.Own own = reader.isClosing() ? null : ownFiles.openAgain(reader.file);
       if (own == null) {
         return Result.UNKNOWN;
       }
       try {
         Origins.Switches before = origins.switches();
-        if (own.descriptor.read(sink.slice(0, 1), file.sizeAtOpen() / 2) <= 0) {
+        if (reader.descriptor.read(sink.slice(0, 1), reader.file.sizeAtOpen() / 2) <= 0) {
           return Result.UNKNOWN;
         }
         Origins.Switches inRead = origins.switches().since(before);
@@ -56,8 +73,6 @@ public final class OpenProbe {
         // A daemon may take the processor and answer before the thread has gone to sleep.
         quiet = counted && !inRead.any() ? quiet + 1 : 0;
         slept += !counted || inRead.sleeps() > 0 ? 1 : 0;
-      } catch (IOException programWillMeetIt) {
-        return Result.UNKNOWN;
       } finally {
         ownFiles.close(own);
       }

@@ -8,6 +8,7 @@ import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Lender;
+import io.foreread.cache.plan.Completion;
 import io.foreread.cache.plan.PrefetchTarget;
 import io.foreread.disks.queue.Device;
 import io.foreread.disks.queue.Scheduler;
@@ -94,7 +95,8 @@ public final class PageCacheTarget implements PrefetchTarget {
   }
 
   @Override
-  public long fetchNext(FileVersion version, long from, long to, long most, Cause cause) {
+  public long fetchNext(
+      FileVersion version, long from, long to, long most, Cause cause, Completion completion) {
     long searchedTo = Math.min(to, from + SEARCHED_BYTES);
     long start = from + heldFrom(version, from, to);
     if (start == searchedTo) {
@@ -111,12 +113,13 @@ public final class PageCacheTarget implements PrefetchTarget {
     if (!pooled) {
       var request = new PageRequest(version, start, cause, null, 0, tools);
       request.add(start, end);
+      request.tellOfEnd(completion);
       if (cause == Cause.DEMAND) {
         request.device().demand(request);
       } else {
         request.device().whenIdle(request);
       }
-    } else if (pool.fetch(version, start, end, cause, false)) {
+    } else if (pool.fetch(version, start, end, cause, false, completion)) {
       known.ask(version, start, end, cause);
     } else {
       return from;
@@ -201,7 +204,8 @@ public final class PageCacheTarget implements PrefetchTarget {
       for (PageRequest request : requests) {
         if (!request.version.file.volume.traits.wantsOrder()) {
           request.prefetch();
-        } else if (!pool.fetch(request.version, request.from, request.to, cause, true)) {
+        } else if (!pool.fetch(
+            request.version, request.from, request.to, cause, true, Completion.IGNORED)) {
           request.complete();
         }
       }

@@ -8,6 +8,7 @@ import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Lender;
 import io.foreread.cache.file.SlownessDetector;
 import io.foreread.cache.file.Volume;
+import io.foreread.cache.plan.Completion;
 import io.foreread.disks.queue.Gauge;
 import io.foreread.disks.queue.Request;
 import io.foreread.disks.queue.Scheduler;
@@ -52,6 +53,8 @@ final class PageRequest extends Request {
   private long lastPosition;
   private boolean asked;
   private boolean timed;
+  private boolean arrived;
+  private Completion completion = Completion.IGNORED;
 
   PageRequest(
       FileVersion version,
@@ -84,6 +87,11 @@ final class PageRequest extends Request {
     lastPosition = forecast == null ? 0 : forecast.position();
   }
 
+  void tellOfEnd(Completion listener) {
+    completion = listener;
+    listener.began();
+  }
+
   void prefetch() {
     device().prefetch(this, ticks, certain);
   }
@@ -104,11 +112,18 @@ final class PageRequest extends Request {
   void fetchThrough(Descriptor through) {
     Volume volume = version.file.volume;
     if (tools.known.send(version, from, to) == 0) {
+      arrived = true;
       return;
     }
     long began = tools.scheduler.nanoTime();
     try {
       asked = through.asksAtOnce() ? askAndWait(through) : askInTurn(through);
+      // Asking reports no error, so whoever counts the bytes needs a read as proof.
+      arrived =
+          asked
+              && (completion == Completion.IGNORED
+                  || through.asksAtOnce()
+                  || through.read(tools.sink.slice(), to - 1) > 0);
     } catch (IOException programWillMeetIt) {
       asked = false;
     }
@@ -191,6 +206,7 @@ final class PageRequest extends Request {
       tools.known.unask(version, from, to);
     }
     done.raise();
+    completion.ended(arrived ? to - from : 0, arrived ? 0 : to - from);
   }
 
   /** Waits for a worker to make it. */

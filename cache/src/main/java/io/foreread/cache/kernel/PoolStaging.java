@@ -8,6 +8,7 @@ import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Staging;
+import io.foreread.cache.plan.Completion;
 import java.util.LinkedHashMap;
 import java.util.Map;
 
@@ -71,7 +72,7 @@ public final class PoolStaging implements Staging {
   }
 
   private boolean ask(FileVersion version, long from, long to, Cause cause) {
-    boolean taken = pool.fetch(version, from, to, cause, true);
+    boolean taken = pool.fetch(version, from, to, cause, true, Completion.IGNORED);
     if (taken) {
       known.ask(version, from, to, cause);
     }

@@ -4,7 +4,8 @@ import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileVersion;
-import io.foreread.cache.file.HeldDescriptors;
+import io.foreread.cache.file.OwnFiles;
+import io.foreread.cache.plan.Completion;
 import io.foreread.disks.queue.Signal;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -28,18 +29,23 @@ final class PooledFile {
 
   /** A descriptor, and the range that it reads in order. It is idle at the range's end. */
   static final class Lane {
-    final HeldDescriptors.Own own;
+    final OwnFiles.Own own;
     long position = Ranges.NONE;
     long end = Ranges.NONE;
     boolean busy;
 
-    Lane(HeldDescriptors.Own own) {
+    Lane(OwnFiles.Own own) {
       this.own = own;
     }
   }
 
   /** A read that waits for the pool. A patient one does so even if no lane is near. */
   record Waiter(long from, long to, boolean patient, Signal done) {}
+
+  private record Awaited(long from, long to, Completion completion) {}
+
+  /** The wanted ranges of whose end somebody is to hear. Bounded as the wanted ranges are. */
+  private final List<Awaited> awaited = new ArrayList<>();
 
   final CachedFile file;
   final List<Lane> lanes = new ArrayList<>();
@@ -86,9 +92,20 @@ final class PooledFile {
     return true;
   }
 
+  void tellWhenRead(long from, long to, Completion completion) {
+    if (completion != Completion.IGNORED) {
+      completion.began();
+      awaited.add(new Awaited(from, to, completion));
+    }
+  }
+
   void giveUp() {
     wanted.clear();
     urgent.clear();
+    while (!awaited.isEmpty()) {
+      Awaited range = awaited.remove(awaited.size() - 1);
+      range.completion.ended(0, range.to - range.from);
+    }
   }
 
   boolean isWorking() {
@@ -184,6 +201,13 @@ final class PooledFile {
   }
 
   void wakeWaiters() {
+    for (int at = awaited.size() - 1; at >= 0; at--) {
+      Awaited range = awaited.get(at);
+      if (!isComing(range.from, range.to, true)) {
+        awaited.remove(at);
+        range.completion.ended(range.to - range.from, 0);
+      }
+    }
     for (Waiter waiter : waiters) {
       if (!isComing(waiter.from, waiter.to, waiter.patient)) {
         waiter.done.raise();

@@ -105,10 +105,6 @@ final class Listing {
     return own.names.length;
   }
 
-  boolean has(String name) {
-    return own.rankOf(name) >= 0;
-  }
-
   /** The sequence in which a name would be, or null if this window is of another. */
   @Nullable Sequence inOrder(Order wanted, String name) {
     if (wanted == order || !whole) {

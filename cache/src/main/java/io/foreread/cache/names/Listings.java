@@ -4,27 +4,22 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.cache.base.CacheSettings;
-import io.foreread.cache.base.Controls;
-import io.foreread.cache.file.ListedNames;
+import io.foreread.cache.file.AccessPolicy;
 import io.foreread.cache.file.Names;
 import io.foreread.cache.file.Origins;
-import io.foreread.cache.file.QuietFolders;
 import io.foreread.disks.queue.Scheduler;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Says whether a name may be looked up ahead, from the listings that it keeps.
- *
- * <p>The kernel remembers that a name was missing, and would go on saying so after another host had
- * created it. So a name is looked up only if its folder lists it, or if nobody changes that folder.
- * Each folder on the way must pass the same test, and be neither a link nor an automount. All of it
- * happens only in {@link QuietFolders}.
+ * Lists folders ahead of the program, and says whether a name may be looked up ahead. The {@link
+ * AccessPolicy} must allow it, and each folder on the way must be neither a link nor an automount.
  */
-public final class Listings implements ListedNames {
-  /** A name that was deleted so shortly before may be remembered as missing. */
+public final class Listings implements Predicate<String> {
+  /** How long a listing, or the check of a folder, is used. */
   private static final long VALID_NANOS = 10_000_000_000L;
 
   /** A name in a listing, with its ranks and its share of what the planner knows. */
@@ -41,9 +36,9 @@ public final class Listings implements ListedNames {
   }
 
   private final Origins origins;
-  private final QuietFolders quiet;
+  private final AccessPolicy policy;
   private final Scheduler scheduler;
-  private final Controls controls;
+
   private final long mostNames;
 
   @GuardedBy("this")
@@ -53,9 +48,8 @@ public final class Listings implements ListedNames {
   private long names;
 
   public Listings(
-      CacheSettings settings, Origins origins, QuietFolders quiet, Scheduler scheduler) {
-    this.controls = settings.controls();
-    this.quiet = quiet;
+      CacheSettings settings, Origins origins, AccessPolicy policy, Scheduler scheduler) {
+    this.policy = policy;
     this.origins = origins;
     this.scheduler = scheduler;
     this.mostNames = Math.max(1024, settings.memory().besideFrames().nameBytes() / BYTES_PER_NAME);
@@ -72,36 +66,22 @@ public final class Listings implements ListedNames {
   /** Whether a path may be looked up. It may wait for the mount. */
   @Override
   public boolean test(String path) {
-    Names system = origins.names();
-    if (system == null) {
-      return true;
-    }
-    if (!controls.names
-        || !(origins.includes(path) || system.mayHoldIncluded(path))
-        || system.isAutomount(path)) {
+    return policy.mayTouchEarly(path) && (origins.names() == null || isReachable(path));
+  }
+
+  private boolean isReachable(String path) {
+    Names system = requireNonNull(origins.names());
+    if (!(origins.includes(path) || system.mayHoldIncluded(path)) || system.isAutomount(path)) {
       return false;
     }
-    String folder = QuietFolders.folderOf(path);
+    String folder = Names.folderOf(path);
     if (!system.mayHoldIncluded(folder)
         || origins.mountPointOf(path).equals(path)
         || system.isImmutableRoot(path)) {
       // The operator has named it, or the kernel lists it.
       return folder.equals(system.resolve(folder));
     }
-    if (origins.isImmutable(folder)) {
-      return isSound(folder, folderAt(folder));
-    }
-    Listing listing = list(folder, Order.LISTED, null);
-    return listing != null && listing.has(nameOf(path)) && quiet.mayTouch(path);
-  }
-
-  @Override
-  public boolean lacks(String path) {
-    String folder = QuietFolders.folderOf(path);
-    Listing listing = peek(folder);
-    return listing != null
-        ? listing.whole && !listing.has(nameOf(path))
-        : folder.length() > 1 && lacks(folder);
+    return isSound(folder, folderAt(folder));
   }
 
   private boolean isSound(String path, Folder folder) {
@@ -109,8 +89,8 @@ public final class Listings implements ListedNames {
       if (!folder.checked || scheduler.nanoTime() - folder.checkedAt > VALID_NANOS) {
         folder.sound =
             path.equals("/")
-                || (test(path)
-                    && requireNonNull(origins.names()).lookUp(path).kind() == Names.Kind.FOLDER);
+                || (isReachable(path)
+                    && requireNonNull(origins.names()).lookUp(path) == Names.Kind.FOLDER);
         folder.checkedAt = scheduler.nanoTime();
         folder.checked = true;
       }
@@ -128,8 +108,8 @@ public final class Listings implements ListedNames {
         return known;
       }
       if (!system.mayHoldIncluded(path)
+          || !policy.mayTouchEarly(path)
           || !isSound(path, folder)
-          || !quiet.mayWorkIn(path)
           || !origins.hasDescriptorsToSpare()) {
         return null;
       }

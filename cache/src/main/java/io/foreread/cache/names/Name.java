@@ -2,7 +2,6 @@ package io.foreread.cache.names;
 
 import io.foreread.cache.base.NameUse;
 import io.foreread.cache.file.Names;
-import io.foreread.cache.file.QuietFolders;
 import org.jspecify.annotations.Nullable;
 
 /** What has been done to one path lately, by the program or ahead of it. The planner's alone. */
@@ -34,7 +33,7 @@ final class Name {
 
   Name(String path) {
     this.path = path;
-    this.folder = QuietFolders.folderOf(path);
+    this.folder = Names.folderOf(path);
   }
 
   Use use(NameUse use) {

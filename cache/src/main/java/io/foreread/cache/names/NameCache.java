@@ -235,6 +235,7 @@ final class NameCache {
   @Nullable Listing listing(Name folder) {
     Listing known = tools.listings().peek(folder.path);
     if (known == null
+        && tools.policy().mayTouchEarly(folder.path)
         && !folder.list.running
         && running < MOST_RUNNING
         && (folder.kind == null || folder.kind == Names.Kind.FOLDER)) {
@@ -257,7 +258,7 @@ final class NameCache {
     return !use.running
         && (!use.done || now - use.doneAt > FRESH_NANOS)
         && running < MOST_RUNNING
-        && !tools.quiet().isBusy(name.folder);
+        && tools.policy().mayTouchEarly(name.path);
   }
 
   private boolean start(NameJob job) {

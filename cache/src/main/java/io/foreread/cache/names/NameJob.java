@@ -4,11 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.NameUse;
+import io.foreread.cache.file.AccessPolicy;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Lender;
 import io.foreread.cache.file.Names;
 import io.foreread.cache.file.OwnFiles;
-import io.foreread.cache.file.QuietFolders;
 import io.foreread.cache.file.Volume;
 import io.foreread.cache.plan.PrefetchTarget;
 import io.foreread.cache.plan.Targets;
@@ -24,7 +24,7 @@ public final class NameJob implements Job, Consumer<Lender> {
   record Tools(
       Names names,
       Listings listings,
-      QuietFolders quiet,
+      AccessPolicy policy,
       OwnFiles ownFiles,
       Targets targets,
       Scheduler scheduler,
@@ -67,15 +67,11 @@ public final class NameJob implements Job, Consumer<Lender> {
       made = tools.listings.list(name.path, order, from) != null;
     } else if (tools.listings.test(name.path)) {
       if (use == NameUse.OPEN) {
-        made = tools.ownFiles.visit(volume, name.path, this);
-      } else if (tools.quiet.mayTouch(name.path)) {
+        made = tools.ownFiles.visit(volume, name.path, false, this);
+      } else {
         long began = tools.scheduler.nanoTime();
-        Names.Entry entry = tools.names.lookUp(name.path);
+        kind = tools.names.lookUp(name.path);
         nanos = tools.scheduler.nanoTime() - began;
-        kind = entry.kind();
-        if (kind == Names.Kind.FILE) {
-          tools.quiet.saw(name.path, entry.modified());
-        }
         made = true;
       }
     }

@@ -7,11 +7,12 @@ import io.foreread.cache.base.Controls;
 import io.foreread.cache.base.Costs;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.NameUse;
+import io.foreread.cache.file.AccessPolicy;
 import io.foreread.cache.file.FileTable;
+import io.foreread.cache.file.Names;
 import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.OwnFiles;
 import io.foreread.cache.file.Patience;
-import io.foreread.cache.file.QuietFolders;
 import io.foreread.cache.file.Volume;
 import io.foreread.cache.plan.Bookkeeper;
 import io.foreread.cache.plan.Targets;
@@ -84,7 +85,7 @@ public final class NamePlanner {
       Origins origins,
       FileTable files,
       OwnFiles ownFiles,
-      QuietFolders quiet,
+      AccessPolicy policy,
       Listings listings,
       Targets targets,
       SuccessorTable table,
@@ -94,7 +95,7 @@ public final class NamePlanner {
         new NameJob.Tools(
             requireNonNull(origins.names()),
             listings,
-            quiet,
+            policy,
             ownFiles,
             targets,
             books.scheduler(),
@@ -116,7 +117,7 @@ public final class NamePlanner {
    * ask.
    */
   String knownPathOf(String name) {
-    Folder folder = folders.get(QuietFolders.folderOf(name));
+    Folder folder = folders.get(Names.folderOf(name));
     return folder == null || folder.path == null
         ? name
         : Listings.pathOf(folder.path, Listings.nameOf(name));
@@ -126,7 +127,7 @@ public final class NamePlanner {
     String own = Listings.nameOf(name);
     boolean whole =
         sighting.use() == NameUse.LIST || own.isEmpty() || own.equals(".") || own.equals("..");
-    Folder folder = folderOf(whole ? name : QuietFolders.folderOf(name));
+    Folder folder = folderOf(whole ? name : Names.folderOf(name));
     if (folder.path == null || folder.volume == null) {
       return;
     }

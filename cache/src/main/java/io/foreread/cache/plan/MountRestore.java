@@ -1,5 +1,6 @@
 package io.foreread.cache.plan;
 
+import io.foreread.cache.base.Shortfall;
 import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.Volume;
@@ -7,8 +8,10 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -52,7 +55,17 @@ final class MountRestore implements WishJob.Mount {
   }
 
   synchronized void restore(List<String> learned) {
+    for (Iterator<Wish> all = awaitingOpen.values().iterator(); all.hasNext(); ) {
+      Wish wish = all.next();
+      if (!wish.whole) {
+        plan.progress.resumed(wish.path);
+        all.remove();
+      }
+    }
     paths = learned;
+    pass = 0;
+    index = 0;
+    settled.clear();
     begin();
   }
 
@@ -60,6 +73,9 @@ final class MountRestore implements WishJob.Mount {
   synchronized boolean preload(Wish wish, long size) {
     boolean taken = next.size() < MAX_WAITING && next.add(wish);
     wish.plannedBytes = taken ? plan.admit(size) : 0;
+    if (taken && wish.plannedBytes < size) {
+      plan.progress.skipped(wish.path, Shortfall.Reason.NO_ROOM, size - wish.plannedBytes);
+    }
     begin();
     return taken;
   }
@@ -77,8 +93,17 @@ final class MountRestore implements WishJob.Mount {
   synchronized void opened(String path) {
     Wish wish = awaitingOpen.remove(path);
     if (wish != null) {
-      next.addFirst(wish);
+      resume(wish);
       advance();
+    }
+  }
+
+  /** The program's own first read brings a file that is no larger than the kernel's read-ahead. */
+  private void resume(Wish wish) {
+    plan.progress.resumed(wish.path);
+    CachedFile file = tools.files().find(wish.path);
+    if (file == null || file.sizeAtOpen() > volume.readAheadBytes) {
+      next.addFirst(wish);
     }
   }
 
@@ -107,7 +132,7 @@ final class MountRestore implements WishJob.Mount {
     }
     if (jobs.isEmpty()
         && (plan.isFull() || (next.isEmpty() && awaitingOpen.isEmpty() && !hasPassesLeft()))) {
-      end();
+      end(Shortfall.Reason.NO_ROOM);
     }
   }
 
@@ -129,7 +154,13 @@ final class MountRestore implements WishJob.Mount {
         pass = wish.pass;
         return null;
       }
-      if (!settled.contains(wish.path) && earlier == null) {
+      if (!settled.contains(wish.path) && earlier == null && !mayBegin(wish.path)) {
+        wish.obstacle =
+            tools.policy().mayTouchNamed()
+                ? Shortfall.Reason.NOT_IMMUTABLE
+                : Shortfall.Reason.NAMES_OFF;
+        awaitOpen(wish);
+      } else if (!settled.contains(wish.path) && earlier == null) {
         if (plan.pages.groupsOf(wish.path) <= Tuning.FEW_GROUPS
             && plan.nextOf(wish, 0, 1) != null) {
           settled.add(wish.path);
@@ -139,6 +170,34 @@ final class MountRestore implements WishJob.Mount {
       }
     }
     return next.poll();
+  }
+
+  private boolean mayBegin(String path) {
+    return tools.policy().mayTouchEarly(path) || isReadByProgram(path);
+  }
+
+  private boolean isReadByProgram(String path) {
+    CachedFile file = tools.files().find(path);
+    return file != null && file.isReadByProgram();
+  }
+
+  private void awaitOpen(Wish wish) {
+    settled.add(wish.path);
+    noteUnmet(wish, Shortfall.Reason.GAVE_WAY);
+    if (awaitingOpen.size() < MAX_WAITING) {
+      wish.lastPass = wish.whole ? 0 : plan.passes() - 1;
+      awaitingOpen.put(wish.path, wish);
+    }
+  }
+
+  private void noteUnmet(Wish wish, Shortfall.Reason otherwise) {
+    plan.progress.skipped(
+        wish.path,
+        Objects.requireNonNullElse(wish.obstacle, otherwise),
+        wish.whole
+            ? Math.max(0, wish.plannedBytes - wish.position)
+            : plan.pages.bytesOf(wish.path));
+    wish.obstacle = null;
   }
 
   private @Nullable WishJob jobOn(String path) {
@@ -151,16 +210,17 @@ final class MountRestore implements WishJob.Mount {
   }
 
   @Override
-  public synchronized void ended(WishJob job, boolean gone) {
+  public synchronized void ended(WishJob job, boolean isFinal) {
     jobs.remove(job);
     endedJobs++;
     Wish wish = job.wish;
-    if (starting && (gone || wish.whole || !wish.isMet())) {
+    if (starting && !isFinal && !wish.isMet()) {
+      awaitOpen(wish);
+    } else if (starting && (isFinal || wish.whole)) {
       settled.add(wish.path);
-      if (!gone && !wish.isMet() && awaitingOpen.size() < MAX_WAITING) {
-        wish.lastPass = wish.whole ? 0 : plan.passes() - 1;
-        awaitingOpen.put(wish.path, wish);
-      }
+    }
+    if (wish.obstacle != null) {
+      noteUnmet(wish, Shortfall.Reason.GAVE_WAY);
     }
     advance();
   }
@@ -169,24 +229,23 @@ final class MountRestore implements WishJob.Mount {
     List<WishJob> running;
     boolean idle;
     synchronized (this) {
-      for (var all = awaitingOpen.values().iterator(); all.hasNext(); ) {
-        Wish wish = all.next();
-        CachedFile file = tools.files().find(wish.path);
-        if (file != null && file.isReadByProgram()) {
-          all.remove();
-          next.add(wish);
+      idle = starting && tools.scheduler().nanoTime() - fetchedAt > Tuning.RESTORE_PATIENCE_NANOS;
+      if (idle) {
+        end(Shortfall.Reason.GAVE_WAY);
+      }
+      for (String path : awaitingOpen.isEmpty() ? List.<String>of() : tools.files().pathsInUse()) {
+        Wish wish = awaitingOpen.remove(path);
+        if (wish != null) {
+          resume(wish);
         }
       }
-      idle = starting && tools.scheduler().nanoTime() - fetchedAt > Tuning.RESTORE_PATIENCE_NANOS;
-      if (!idle) {
-        advance();
-      }
       running = new ArrayList<>(jobs);
-    }
-    if (idle) {
-      stop();
+      advance();
     }
     for (WishJob job : running) {
+      if (idle) {
+        job.callOff();
+      }
       job.close();
     }
   }
@@ -210,7 +269,8 @@ final class MountRestore implements WishJob.Mount {
   void stop() {
     List<WishJob> running;
     synchronized (this) {
-      end();
+      end(Shortfall.Reason.GAVE_WAY);
+      awaitingOpen.clear();
       running = new ArrayList<>(jobs);
     }
     for (WishJob job : running) {
@@ -218,15 +278,29 @@ final class MountRestore implements WishJob.Mount {
     }
   }
 
-  private void end() {
-    paths = List.of();
-    next.clear();
-    awaitingOpen.clear();
-    settled.clear();
+  /**
+   * Ends the start, and notes what is left. The files that wait for the program's open go on
+   * waiting.
+   */
+  private void end(Shortfall.Reason reason) {
     if (starting) {
+      for (String path : hasPassesLeft() ? paths : List.<String>of()) {
+        if (!settled.contains(path)) {
+          plan.progress.skipped(path, reason, plan.pages.bytesOf(path));
+        }
+      }
+      for (Wish wish : next) {
+        noteUnmet(wish, reason);
+      }
+      for (WishJob job : jobs) {
+        noteUnmet(job.wish, reason);
+      }
       starting = false;
       plan.progress.taskEnded();
     }
+    paths = List.of();
+    next.clear();
+    settled.clear();
   }
 
   @Override
@@ -236,10 +310,9 @@ final class MountRestore implements WishJob.Mount {
 
   @Override
   @SuppressWarnings("NonAtomicVolatileUpdate")
-  public void fetched(long bytes, double nanos) {
+  public void requested(double nanos) {
     spentNanos += nanos;
     fetchedAt = tools.scheduler().nanoTime();
-    plan.progress.fetched(bytes);
   }
 
   @Override

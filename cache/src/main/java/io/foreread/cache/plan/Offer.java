@@ -80,7 +80,7 @@ abstract class Offer implements Comparable<Offer> {
    * does.
    */
   long fetch(PrefetchTarget target, long most) {
-    return target.fetchNext(version, next, end, most, cause());
+    return target.fetchNext(version, next, end, most, cause(), Completion.IGNORED);
   }
 
   /** Hears that it has moved on by so many bytes, which it may have had already. */

@@ -100,7 +100,7 @@ public final class Offers {
       hotPages.presume(scan.version.path, 0, scan.version.size);
     }
     scans.count(scan);
-    if (!sampled && scan.isOverdue()) {
+    if (!sampled && scan.isOverdue() && !scan.version.file.isLeftToTheProgram()) {
       scan.next =
           targets
               .of(true)
@@ -109,7 +109,8 @@ public final class Offers {
                   scan.next,
                   Math.min(scan.version.size, scan.next + scan.requestBytes()),
                   scan.requestBytes(),
-                  Cause.DEMAND);
+                  Cause.DEMAND,
+                  Completion.IGNORED);
     }
     if (due && settings.prefetch() && !scan.standing.get()) {
       schedulers.offer(scan);
@@ -140,7 +141,7 @@ public final class Offers {
         && hotPages.bytesFrom(1) > 0
         && hotPages.knows(version.path)) {
       Learned known = learnedOf(version);
-      restore.stalledOn(version);
+
       if (!known.passed && hotPages.familiarity.knownShare() > 0.5) {
         known.passed = restore.passAgain(version, false);
       }

@@ -79,9 +79,8 @@ final class OpenAhead extends Request implements Consumer<Lender> {
   @Override
   public void transfer() {
     // A hint is the program's word that the file is there.
-    opened =
-        (forecast.source() == Source.HINT || mayLookUp.test(path))
-            && ownFiles.visit(volume, path, this);
+    boolean hinted = forecast.source() == Source.HINT;
+    opened = (hinted || mayLookUp.test(path)) && ownFiles.visit(volume, path, hinted, this);
   }
 
   /** Fetches the blocks through a descriptor that stays open meanwhile. */

@@ -87,7 +87,8 @@ public interface PrefetchTarget {
    * @param most about how much the request may take
    * @return how far the range is dealt with; {@code from} if it is refused for now
    */
-  long fetchNext(FileVersion version, long from, long to, long most, Cause cause);
+  long fetchNext(
+      FileVersion version, long from, long to, long most, Cause cause, Completion completion);
 
   /**
    * How many bytes from the start of a range {@link #fetchNext} would pass over, if that is cheap

@@ -214,6 +214,7 @@ final class Prefetcher {
   private boolean openAhead(Volume volume, Forecast forecast) {
     int coalesced = opening == null ? 0 : opening.coalescedWith(forecast.block());
     if (!mayOpen
+        || !ownFiles.mayOpenEarly(forecast.path(), forecast.source() == Source.HINT)
         || (volume.opensByName && forecast.source() == Source.TABLE)
         || !arbiter.approves(forecast, volume.opens, 1, coalesced)) {
       return false;

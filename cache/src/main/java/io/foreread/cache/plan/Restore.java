@@ -2,6 +2,8 @@ package io.foreread.cache.plan;
 
 import static java.util.Objects.requireNonNull;
 
+import io.foreread.cache.base.Shortfall;
+import io.foreread.cache.file.AccessPolicy;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Volume;
 import java.util.ArrayList;
@@ -13,8 +15,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * Fetches at the start, before the program has opened anything: the files that the operator has
- * named, and then what earlier runs used most, the hottest and earliest first. All of it goes
+ * Fetches at the start, or as soon as the {@link AccessPolicy} allows: the files that the operator
+ * has named, and then what earlier runs used most, the hottest and earliest first. All of it goes
  * through each mount's {@link FetchScheduler}, and so gives way to the program.
  */
 public final class Restore {
@@ -24,6 +26,7 @@ public final class Restore {
   /** Bounded as the volumes are. */
   private final Map<Volume, MountRestore> mounts = new ConcurrentHashMap<>();
 
+  private volatile boolean begun;
   private volatile boolean stopped;
 
   public Restore(RestoreTools tools) {
@@ -40,6 +43,18 @@ public final class Restore {
       return;
     }
     tools.plan().divide(familiar);
+    begun = true;
+    assignFiles();
+  }
+
+  /** Begins anew, since learned files have got other paths. */
+  public void filesMoved() {
+    if (begun) {
+      assignFiles();
+    }
+  }
+
+  private void assignFiles() {
     List<String> paths = tools.plan().pages.paths();
     Collections.sort(paths);
     var byVolume = new HashMap<Volume, List<String>>();
@@ -70,6 +85,9 @@ public final class Restore {
     Volume volume = hasRoom() ? tools.files().volumeOf(path) : null;
     var wish = new Wish(path, true);
     wish.turn = turns.getAndIncrement();
+    if (!hasRoom()) {
+      tools.plan().progress.skipped(path, Shortfall.Reason.NO_ROOM, size);
+    }
     return volume == null || mountOf(volume).preload(wish, size);
   }
 
@@ -81,10 +99,11 @@ public final class Restore {
     tools.plan().forgetNamed();
   }
 
-  /** Takes in a stall, which shows that the program has the file open. */
-  void stalledOn(FileVersion version) {
-    if (!tools.plan().progress.hasEnded()) {
-      mountOf(version.file.volume).opened(version.path);
+  /** Takes in that the program has begun to read a file. */
+  public void opened(Volume volume, String path) {
+    MountRestore mount = mounts.get(volume);
+    if (mount != null) {
+      mount.opened(path);
     }
   }
 

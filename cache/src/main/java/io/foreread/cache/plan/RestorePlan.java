@@ -1,6 +1,7 @@
 package io.foreread.cache.plan;
 
 import io.foreread.cache.base.RestoreProgress;
+import io.foreread.cache.base.Shortfall;
 import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.Volume;
 import io.foreread.predictor.table.Familiarity;
@@ -104,6 +105,9 @@ public final class RestorePlan {
     }
     bounds = passes == 0 ? bounds : Arrays.copyOf(cuts, passes + 1);
     learnedBytes.set(wanted);
+    if (!fits) {
+      progress.skipped("the coldest learned pages", Shortfall.Reason.NO_ROOM, all - wanted);
+    }
     planAtMost(wanted);
   }
 

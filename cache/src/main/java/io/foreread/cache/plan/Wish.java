@@ -1,5 +1,8 @@
 package io.foreread.cache.plan;
 
+import io.foreread.cache.base.Shortfall;
+import org.jspecify.annotations.Nullable;
+
 /**
  * What is still wanted of one file: all of it, or the learned pages of some passes. Whoever works
  * on it owns it.
@@ -23,6 +26,9 @@ final class Wish {
    * Whether it is one pass, for the pages that this run has read twice as well as the learned ones.
    */
   boolean withThisRuns;
+
+  /** Why the last attempt has left it unmet, if that was not the scheduler's choice. */
+  volatile Shortfall.@Nullable Reason obstacle;
 
   /** Any thread may set it. */
   volatile boolean cancelled;

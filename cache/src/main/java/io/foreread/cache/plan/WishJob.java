@@ -2,9 +2,12 @@ package io.foreread.cache.plan;
 
 import static java.util.Objects.requireNonNull;
 
+import io.foreread.cache.base.Shortfall;
 import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileVersion;
+import io.foreread.cache.file.Lender;
+import io.foreread.cache.file.Names;
 import io.foreread.cache.file.OwnFiles;
 import io.foreread.cache.file.SlownessDetector;
 import io.foreread.cache.file.Volume;
@@ -12,6 +15,7 @@ import io.foreread.disks.queue.Job;
 import io.foreread.disks.queue.Signal;
 import io.foreread.predictor.table.HotPages;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
@@ -25,15 +29,15 @@ final class WishJob implements Job, WishedPages.Owner {
   interface Mount {
     boolean hasCredit();
 
-    void fetched(long bytes, double nanos);
+    void requested(double nanos);
 
     /** Whether pages outlast an open there; null until that has been tried. */
     @Nullable Boolean opensKeepPages();
 
     void opensKeepPages(boolean keep);
 
-    /** {@code gone} says that there is no such file. */
-    void ended(WishJob job, boolean gone);
+    /** {@code isFinal} says that another attempt would be of no use. */
+    void ended(WishJob job, boolean isFinal);
   }
 
   final Wish wish;
@@ -45,10 +49,15 @@ final class WishJob implements Job, WishedPages.Owner {
   /** The opening and the offer. Whichever ends last has the file closed. */
   private final AtomicInteger parts = new AtomicInteger(1);
 
+  /**
+   * The requests that have not ended. The file stays open for them, unless the job is called off.
+   */
+  private final AtomicInteger inFlight = new AtomicInteger();
+
   private volatile OwnFiles.@Nullable Visit visit;
   private volatile @Nullable WishedPages offer;
   private volatile boolean calledOff;
-  private volatile boolean gone;
+  private volatile boolean isFinal;
 
   WishJob(Wish wish, Volume volume, Mount mount, RestoreTools tools) {
     this.wish = wish;
@@ -110,8 +119,8 @@ final class WishJob implements Job, WishedPages.Owner {
         tools.scheduler().await(new Signal(), (long) Tuning.LATENESS_NANOS);
       } else if (copies.fetch(wish.path, piece.from(), piece.to())) {
         wish.position = Math.min(size, piece.to());
-        mount.fetched(
-            wish.position - piece.from(),
+        tools.plan().progress.fetched(wish.position - piece.from());
+        mount.requested(
             wish.whole
                 ? 0
                 : Math.min(
@@ -126,48 +135,89 @@ final class WishJob implements Job, WishedPages.Owner {
   private @Nullable FileVersion open() {
     CachedFile file = tools.files().find(wish.path);
     if (file == null || !file.isReadByProgram()) {
-      file = mayOpen() ? visit() : null;
+      file = visit();
     }
     if (file == null || !tools.files().classify(file)) {
       return null;
     }
     file.presumeSlow();
-    if (!file.isEngaged() || volume.traits.readsFarAhead()) {
-      // It is quick by now, or its client fetches by itself.
-      gone = true;
+    if (file.isEngaged()) {
+      tools.engage().accept(file);
+    }
+    if (!file.isEngaged() || file.cannotBePrefetched()) {
+      // A file that is quick by now lacks nothing.
+      wish.obstacle = file.isEngaged() ? Shortfall.Reason.CANNOT_PREFETCH : null;
+      isFinal = true;
       return null;
     }
-    tools.engage().accept(file);
-    return file.isWatched() || file.readByKernel ? file.pages() : file.latest();
+    return file.isWatched() || file.readByKernel ? file.pages() : servedVersionOf(file);
   }
 
-  /**
-   * Whether a served file will be mapped, and so where its pages must go, shows only when it is
-   * read.
-   */
-  private boolean mayOpen() {
-    return !tools.files().mayServe(volume, wish.path)
-        && !volume.traits.openDropsPages()
-        && !Boolean.FALSE.equals(mount.opensKeepPages());
+  private static @Nullable FileVersion servedVersionOf(CachedFile file) {
+    Lender lender = file.borrow();
+    try {
+      return lender == null ? null : file.freshness.current(lender.descriptor);
+    } finally {
+      if (lender != null) {
+        lender.giveBack();
+      }
+    }
   }
 
+  /** Opens the file before the program does, or notes why not. */
   private @Nullable CachedFile visit() {
-    if (!wish.whole && !tools.listed().test(wish.path)) {
-      gone = tools.listed().lacks(wish.path);
+    boolean served = tools.files().wouldServe(volume, wish.path);
+    if (!tools.ownFiles().mayOpenEarly(wish.path, wish.whole)) {
+      wish.obstacle =
+          tools.policy().mayTouchNamed()
+              ? Shortfall.Reason.NOT_IMMUTABLE
+              : Shortfall.Reason.NAMES_OFF;
       return null;
     }
-    OwnFiles.Visit begun = begin();
-    if (begun != null && mount.opensKeepPages() == null) {
-      begun = tools.origins().clientOf(wish.path) == null ? begun : reopenedIfPagesStay(begun);
+    if (!served
+        && (volume.traits.openDropsPages() || Boolean.FALSE.equals(mount.opensKeepPages()))) {
+      wish.obstacle = Shortfall.Reason.OPENS_DROP_PAGES;
+      return null;
+    }
+    OwnFiles.Visit begun = wish.whole || tools.mayLookUp().test(wish.path) ? begin() : null;
+    if (begun == null) {
+      isFinal = isMissing();
+      wish.obstacle = isFinal ? Shortfall.Reason.MISSING : Shortfall.Reason.CANNOT_OPEN;
+    } else if (mount.opensKeepPages() == null) {
+      begun =
+          served || tools.origins().clientOf(wish.path) == null
+              ? begun
+              : reopenedIfPagesStay(begun);
       mount.opensKeepPages(begun != null);
-    } else if (begun == null) {
-      gone = tools.quiet().mayTouch(wish.path) && tools.origins().stampOf(wish.path) == null;
+      wish.obstacle = begun == null ? Shortfall.Reason.OPENS_DROP_PAGES : null;
     }
     return begun == null ? null : begun.lender().file;
   }
 
+  /**
+   * The table forgets a missing file, unless its folder is missing or empty, as when nothing is
+   * mounted there yet.
+   */
+  private boolean isMissing() {
+    Names names = tools.origins().names();
+    if (names == null) {
+      return tools.origins().stampOf(wish.path) == null;
+    }
+    String folder = Names.folderOf(wish.path);
+    boolean missing =
+        !names.isAutomount(wish.path) && names.lookUp(wish.path) == Names.Kind.MISSING;
+    var entries = new ArrayList<String>();
+    if (missing
+        && tools.policy().mayTouchEarly(folder)
+        && names.list(folder, name -> !entries.add(name))
+        && !entries.isEmpty()) {
+      tools.forget().accept(wish.path);
+    }
+    return missing;
+  }
+
   private OwnFiles.@Nullable Visit begin() {
-    visit = tools.ownFiles().beginVisit(volume, wish.path, new CallOff());
+    visit = tools.ownFiles().beginVisit(volume, wish.path, wish.whole, new CallOff());
     return visit;
   }
 
@@ -213,6 +263,7 @@ final class WishJob implements Job, WishedPages.Owner {
     if (pages != null) {
       pages.callOff();
       tools.schedulers().of(volume).withdraw(pages);
+      close();
     }
   }
 
@@ -227,15 +278,29 @@ final class WishJob implements Job, WishedPages.Owner {
   }
 
   @Override
-  public void fetched(long bytes, double nanos) {
-    mount.fetched(bytes, nanos);
+  public void requested(double nanos) {
+    mount.requested(nanos);
+  }
+
+  @Override
+  public void began() {
+    inFlight.incrementAndGet();
+  }
+
+  @Override
+  public void ended(long arrivedBytes, long failedBytes) {
+    tools.plan().progress.fetched(arrivedBytes);
+    if (failedBytes > 0 && !calledOff && !requireNonNull(offer).version.dropped) {
+      wish.obstacle = Shortfall.Reason.REQUESTS_FAILED;
+    }
+    inFlight.decrementAndGet();
+    close();
   }
 
   @Override
   public void withdrawn() {
-    if (parts.decrementAndGet() == 0) {
-      close();
-    }
+    parts.decrementAndGet();
+    close();
   }
 
   /**
@@ -243,9 +308,15 @@ final class WishJob implements Job, WishedPages.Owner {
    * tries again.
    */
   void close() {
-    if (parts.compareAndSet(0, -1)) {
+    if ((inFlight.get() == 0 || calledOff) && parts.compareAndSet(0, -1)) {
+      WishedPages pages = offer;
+      if (pages != null && pages.version.dropped && !calledOff) {
+        // What has been fetched is gone again, after a lock or a change.
+        wish.pass = 0;
+        wish.position = 0;
+      }
       if (visit == null) {
-        mount.ended(this, gone);
+        mount.ended(this, isFinal);
       } else if (!tools.scheduler().start(new Closing())) {
         parts.set(0);
       }
@@ -255,16 +326,12 @@ final class WishJob implements Job, WishedPages.Owner {
   private final class Closing implements Job {
     @Override
     public void transfer() {
-      if (!calledOff) {
-        // The last requests may not have borrowed the descriptor yet.
-        tools.scheduler().await(new Signal(), (long) Tuning.LATENESS_NANOS);
-      }
       tools.ownFiles().endVisit(requireNonNull(visit));
     }
 
     @Override
     public void finish() {
-      mount.ended(WishJob.this, gone);
+      mount.ended(WishJob.this, isFinal);
     }
   }
 }

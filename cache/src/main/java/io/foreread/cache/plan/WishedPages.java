@@ -10,11 +10,12 @@ import io.foreread.predictor.table.HotPages;
 /** The offer of a {@link Wish}, while its file is open. */
 final class WishedPages extends Offer {
   /** Whoever has made the offer. */
-  interface Owner {
+  interface Owner extends Completion {
     /** Whether the mount's time may be spent on learned pages just now. */
     boolean hasCredit();
 
-    void fetched(long bytes, double nanos);
+    /** Hears of the mount's time that a request will take. */
+    void requested(double nanos);
 
     /** It must not wait. */
     void withdrawn();
@@ -166,7 +167,7 @@ final class WishedPages extends Offer {
   @Override
   long fetch(PrefetchTarget into, long most) {
     passedOver = into.heldFrom(version, next, end);
-    return super.fetch(into, most);
+    return into.fetchNext(version, next, end, most, cause(), owner);
   }
 
   @Override
@@ -177,7 +178,7 @@ final class WishedPages extends Offer {
     if (!plan.isLimited() && (wish.whole || !plan.progress.hasEnded())) {
       target.exempt(bytes);
     }
-    owner.fetched(bytes, wish.whole || bytes == 0 ? 0 : version.file.volume.costOf(bytes));
+    owner.requested(wish.whole || bytes == 0 ? 0 : version.file.volume.costOf(bytes));
   }
 
   @Override

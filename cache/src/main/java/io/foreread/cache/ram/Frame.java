@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Served;
+import io.foreread.cache.base.Strips;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.predictor.forecast.Forecast;
 import io.foreread.predictor.forecast.RecentBlocks;
@@ -40,7 +41,7 @@ public final class Frame extends FrameList.Link {
   private volatile int pins = HELD;
   private boolean untouched = true;
 
-  /** The identity. {@code indexed} is cleared first when the bytes stop being right. */
+  /** The identity. {@code indexed} is cleared when the bytes stop being right. */
   private @Nullable FileVersion version;
 
   private long block;

@@ -77,17 +77,22 @@ public final class FrameIndex {
     }
   }
 
+  /**
+   * The holder of a frame that is not indexed may reuse it at once, without this stripe's lock. So
+   * the flag is cleared last, when the frame has left its chain.
+   */
   private void unchain(int bucket, Frame frame) {
-    frame.indexed(false);
+    Frame next = frame.nextInBucket();
     Frame before = buckets.get(bucket);
     if (before == frame) {
-      buckets.set(bucket, frame.nextInBucket());
-      return;
+      buckets.set(bucket, next);
+    } else {
+      while (requireNonNull(before).nextInBucket() != frame) {
+        before = before.nextInBucket();
+      }
+      before.chainTo(next);
     }
-    while (requireNonNull(before).nextInBucket() != frame) {
-      before = before.nextInBucket();
-    }
-    before.chainTo(frame.nextInBucket());
+    frame.indexed(false);
   }
 
   private @Nullable Frame search(int bucket, FileVersion version, long block, int steps) {

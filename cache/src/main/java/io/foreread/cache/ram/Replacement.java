@@ -11,7 +11,9 @@ import io.foreread.cache.plan.PrefetchTarget;
 import io.foreread.disks.queue.LogicalClock;
 import io.foreread.predictor.hint.HintLists;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.BitSet;
+import java.util.List;
 import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -45,6 +47,17 @@ public final class Replacement {
 
   /** Bounds the time for which one eviction holds the monitor. */
   private static final int MAX_STEPS = 4096;
+
+  /**
+   * The frames that are looked at for each new one. About one in so many is left with the bytes of
+   * a dropped file.
+   */
+  private static final int SWEPT_PER_TAKE = 16;
+
+  /** Every frame, and where the search for stale ones has got to. */
+  private final List<Frame> all = new ArrayList<>();
+
+  private int sweepAt;
 
   private final FrameList free = new FrameList();
   private final FrameList ahead = new FrameList();
@@ -112,6 +125,9 @@ public final class Replacement {
     Cause cause = load.cause();
     boolean scan = load.stay() == Load.Stay.SCAN;
 
+    if (free.size() == 0) {
+      freeStale(SWEPT_PER_TAKE);
+    }
     Frame frame = scan ? forScan(load) : null;
     frame = frame != null ? frame : free.oldest();
     if (frame == null) {
@@ -129,6 +145,20 @@ public final class Replacement {
       (cause.isPrefetch() ? ahead : past == Ghosts.Past.UNKNOWN ? probation : reused).add(frame);
     }
     return frame;
+  }
+
+  /**
+   * Looks at the next few frames, and frees those of files that have changed or been forgotten.
+   * Each keeps its file on the heap.
+   */
+  public synchronized void freeStale(int frames) {
+    for (int left = Math.min(frames, all.size()); left > 0; left--) {
+      sweepAt = (sweepAt + 1) % all.size();
+      Frame frame = all.get(sweepAt);
+      if (frame.isStale()) {
+        reclaim(frame);
+      }
+    }
   }
 
   /** Frees a frame that the caller holds and has not published. */
@@ -169,7 +199,7 @@ public final class Replacement {
       clear(frame);
       return frame;
     }
-    return created < capacity ? create() : null;
+    return created < capacity && free.size() < stripBlocks ? create() : null;
   }
 
   private boolean hasSpentStrip() {
@@ -191,7 +221,9 @@ public final class Replacement {
     if (created % perSlab == 0) {
       slab = memory.apply(Math.min(perSlab, capacity - created) * blockSize);
     }
-    return new Frame(requireNonNull(slab), created % perSlab * blockSize, hazards, ++created);
+    var frame = new Frame(requireNonNull(slab), created % perSlab * blockSize, hazards, ++created);
+    all.add(frame);
+    return frame;
   }
 
   private @Nullable Frame evict(double worth, long distance) {

@@ -39,17 +39,6 @@ class OpenProbeTest {
     assertThat(measure(dropping)).isEqualTo(Result.NOT_KEPT);
   }
 
-  @ParameterizedTest
-  @ValueSource(booleans = {false, true})
-  void noFileIsOpenedOnceTheProgramHasRunShortOfDescriptors(boolean runsShort) {
-    TimedMount.Opened opened = keeping.openAsTheProgram();
-    keeping.runsShortDuringStamp = runsShort;
-
-    opened.ownFiles().openAgain(opened.file());
-
-    assertThat(keeping.descriptors).isEqualTo(runsShort ? 1 : 2);
-  }
-
   @Test
   void whereTheKernelCountsNoSwitchesPagesAreNotBelievedToStay() {
     keeping.countsSwitches = false;

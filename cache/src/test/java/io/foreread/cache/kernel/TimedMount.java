@@ -44,11 +44,6 @@ final class TimedMount implements Origins {
   int reads;
   int descriptors;
 
-  /** Whether the program takes its last descriptors while a stamp is being fetched. */
-  boolean runsShortDuringStamp;
-
-  private boolean shortOfDescriptors;
-
   /** Whether the kernel counts a thread's switches, and whether a miss shows as a preemption. */
   boolean countsSwitches = true;
 
@@ -117,19 +112,9 @@ final class TimedMount implements Origins {
   }
 
   @Override
-  public boolean hasDescriptorsToSpare() {
-    return !shortOfDescriptors;
-  }
-
-  @Override
   public Stamp stampOf(String path) {
-    shortOfDescriptors = runsShortDuringStamp;
-    return FILE;
-  }
 
-  @Override
-  public boolean mayBeLocked(Stamp file, String path) {
-    return false;
+    return FILE;
   }
 
   @Override

@@ -4,18 +4,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.cache.Rig;
 import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.file.AccessPolicy;
 import io.foreread.cache.file.Mount;
 import io.foreread.cache.file.Names;
 import io.foreread.cache.file.Origins;
-import io.foreread.cache.file.QuietFolders;
 import io.foreread.cache.file.Stamp;
 import io.foreread.disks.queue.SeededScheduler;
-import java.time.Duration;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -28,11 +25,11 @@ import org.junit.jupiter.params.provider.ValueSource;
 class ListingsTest {
   private final SeededScheduler scheduler = new SeededScheduler(1);
   private final List<String> asked = new ArrayList<>();
-  private final Set<String> deleted = new HashSet<>();
+  private boolean immutable = true;
   private final CacheSettings settings = Rig.settings(64, CacheSettings.NEVER, List.of());
   private final Tree tree = new Tree();
   private final Listings listings =
-      new Listings(settings, tree, new QuietFolders(settings, tree, scheduler), scheduler);
+      new Listings(settings, tree, new AccessPolicy(settings, tree), scheduler);
 
   private final class Tree implements Origins, Names {
     @Override
@@ -71,9 +68,16 @@ class ListingsTest {
     }
 
     @Override
-    public Names.Entry lookUp(String path) {
+    public boolean isImmutable(String path) {
+      return immutable;
+    }
+
+    @Override
+    public Names.Kind lookUp(String path) {
       asked.add(path);
-      return new Names.Entry(path.endsWith("link") ? Names.Kind.OTHER : Names.Kind.FOLDER, 0);
+      return path.endsWith("link")
+          ? Names.Kind.OTHER
+          : path.endsWith("gone") ? Names.Kind.MISSING : Names.Kind.FOLDER;
     }
 
     @Override
@@ -84,7 +88,7 @@ class ListingsTest {
               ? IntStream.range(0, 1_000_000)
                   .mapToObj(number -> "part-" + (number * 7919L % 1_000_000))
               : Stream.of("auto", "link", "huge", "marker");
-      Iterator<String> each = names.filter(name -> !deleted.contains(name)).iterator();
+      Iterator<String> each = names.iterator();
       while (each.hasNext() && reader.test(each.next())) {
         // For as long as it wants more.
       }
@@ -112,11 +116,6 @@ class ListingsTest {
     }
 
     @Override
-    public boolean mayBeLocked(Stamp file, String path) {
-      return false;
-    }
-
-    @Override
     public boolean isMapped(Stamp file) {
       return false;
     }
@@ -133,17 +132,17 @@ class ListingsTest {
       })
   void noAutomountLinkOrMissingFolderIsEntered(String path) {
     assertThat(listings.test(path)).isFalse();
-    assertThat(asked).isSubsetOf("/data", "/data/link");
+    assertThat(asked).isSubsetOf("/data", "/data/link", "/data/gone");
     assertThat(asked).filteredOn("/data/link"::equals).hasSizeLessThan(2);
   }
 
   @Test
-  void aDeletedNameIsLeftAloneOnceItsListingHasExpired() {
-    assertThat(listings.test("/data/marker")).isTrue();
-    deleted.add("marker");
-    scheduler.pass(Duration.ofSeconds(11));
+  void nothingIsAskedOfANetworkMountUnlessItIsImmutable() {
+    immutable = false;
 
     assertThat(listings.test("/data/marker")).isFalse();
+    assertThat(listings.list("/data", Order.LISTED, null)).isNull();
+    assertThat(asked).isEmpty();
   }
 
   @ParameterizedTest

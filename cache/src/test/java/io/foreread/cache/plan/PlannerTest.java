@@ -87,7 +87,8 @@ class PlannerTest {
     }
 
     @Override
-    public long fetchNext(FileVersion version, long from, long to, long most, Cause cause) {
+    public long fetchNext(
+        FileVersion version, long from, long to, long most, Cause cause, Completion completion) {
       return from;
     }
 

@@ -6,10 +6,7 @@ import static io.foreread.cache.Races.race;
 
 import io.foreread.cache.Rig;
 import io.foreread.cache.base.CacheSettings;
-import io.foreread.cache.base.Cause;
-import io.foreread.cache.base.Served;
 import io.foreread.cache.file.FileVersion;
-import io.foreread.cache.file.Lender;
 import java.nio.ByteBuffer;
 import java.util.List;
 import org.jetbrains.lincheck.Lincheck;
@@ -21,7 +18,7 @@ class FrameTest {
   /**
    * One frame that goes from block to block, as eviction would take it; its byte names its block.
    */
-  private static final class OneFrame implements Load {
+  private static final class OneFrame extends DemandLoad {
     final FrameIndex index;
     final Frame frame = new Frame(ByteBuffer.allocate(1), 0, new Hazards(1), 1);
     final FileVersion version;
@@ -61,34 +58,6 @@ class FrameTest {
       int copied = loaded;
       found.leave(slot);
       return copied;
-    }
-
-    @Override
-    public Cause cause() {
-      return Cause.DEMAND;
-    }
-
-    @Override
-    public Stay stay() {
-      return Stay.NORMAL;
-    }
-
-    @Override
-    public int size() {
-      return 1;
-    }
-
-    @Override
-    public Served servedAs() {
-      return Served.MISS;
-    }
-
-    @Override
-    public void need() {}
-
-    @Override
-    public boolean await(Lender through) {
-      return true;
     }
   }
 

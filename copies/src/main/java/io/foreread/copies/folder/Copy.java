@@ -134,6 +134,23 @@ public final class Copy {
     dropped = dropped != null ? dropped : cause;
   }
 
+  public boolean isDropped() {
+    return dropped != null;
+  }
+
+  /**
+   * A mapping reads the file with no call that could notice a change, so the folder's upkeep looks.
+   */
+  void dropIfMappedAndChanged() {
+    try {
+      if (isMapped() && dropped == null && changeTime() != openedWithChange) {
+        drop("it has been changed");
+      }
+    } catch (IOException e) {
+      drop(PrivateFiles.causeOf(e));
+    }
+  }
+
   /** Null unless it must be checked first. */
   public @Nullable Signal awaitedCheck() {
     return awaitedCheck;

@@ -53,6 +53,8 @@ public final class CopyFolder implements CopyDraft.Home {
   private final Consumer<String> warn;
   private final CopyIndex index;
   private final Set<Copy> open = new LinkedHashSet<>();
+  private volatile int openCount;
+  private volatile int mostOpen = MAX_OPEN;
 
   /** Those whose lock this process holds, even if their files have gone. */
   private final Set<Copy> held = new HashSet<>();
@@ -95,6 +97,15 @@ public final class CopyFolder implements CopyDraft.Home {
 
   public @Nullable Copy of(String path) {
     return index.of(path);
+  }
+
+  public void limitOpenCopies(int most) {
+    mostOpen = Math.max(1, Math.min(MAX_OPEN, most));
+  }
+
+  /** The copies that hold a descriptor. */
+  public int openCopies() {
+    return openCount;
   }
 
   /** What its copies take or have been promised. */
@@ -160,6 +171,7 @@ public final class CopyFolder implements CopyDraft.Home {
       for (Copy copy : index.all()) {
         copy.idleLooks = copy.borrowed ? 0 : copy.idleLooks + 1;
         copy.borrowed = false;
+        copy.dropIfMappedAndChanged();
         if (copy.inUse != null && (copy.dropped != null || copy.idleLooks >= IDLE_LOOKS)) {
           rest(copy);
         }
@@ -179,6 +191,7 @@ public final class CopyFolder implements CopyDraft.Home {
     copy.rest();
     if (!copy.isOpen()) {
       open.remove(copy);
+      openCount = open.size();
     }
     if (copy.inUse == null) {
       held.remove(copy);
@@ -195,14 +208,7 @@ public final class CopyFolder implements CopyDraft.Home {
       index.count(0);
       if (!cause.isEmpty()) {
         rejected.incrementAndGet();
-        warn.accept(
-            "the copy of "
-                + record.path()
-                + " in "
-                + directory
-                + " is dropped: "
-                + cause
-                + (copy.isMapped() ? "; a mapping of it remains" : ""));
+        warn.accept("the copy of " + record.path() + " in " + directory + " is dropped: " + cause);
       }
     }
     index.remove(copy, requireNonNull(locks));
@@ -231,6 +237,7 @@ public final class CopyFolder implements CopyDraft.Home {
         copy.write(record.used(0, scheduler.wallNanos()));
         copy.open(record.seal().changed());
         open.add(copy);
+        openCount = open.size();
       }
     } catch (IOException e) {
       if (!copy.dropIfLost(e)) {
@@ -245,7 +252,7 @@ public final class CopyFolder implements CopyDraft.Home {
    */
   private boolean hasRoomToOpen() throws IOException {
     Copy chosen = null;
-    for (Copy copy : open.size() < MAX_OPEN ? List.<Copy>of() : open) {
+    for (Copy copy : open.size() < mostOpen ? List.<Copy>of() : open) {
       if (!copy.isOnLoan() && (chosen == null || chosen.borrowed)) {
         chosen = copy;
       }
@@ -253,7 +260,7 @@ public final class CopyFolder implements CopyDraft.Home {
     if (chosen != null) {
       rest(chosen);
     }
-    return open.size() < MAX_OPEN;
+    return open.size() < mostOpen;
   }
 
   /** Keeps other processes from removing a whole copy, and returns its record as it now is. */

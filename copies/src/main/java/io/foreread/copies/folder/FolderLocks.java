@@ -2,6 +2,7 @@ package io.foreread.copies.folder;
 
 import static java.util.Objects.requireNonNull;
 
+import io.foreread.disks.store.FileLocks;
 import io.foreread.disks.store.PrivateFiles;
 import java.io.Closeable;
 import java.io.IOException;
@@ -45,7 +46,7 @@ final class FolderLocks implements Closeable {
   /** Waits for the right to add, remove and list files, and to write the ledger. */
   FileLock takeTurn() throws IOException {
     try {
-      return channel.lock(TURN, 1, false);
+      return FileLocks.acquire(channel, TURN, 1);
     } catch (OverlappingFileLockException e) {
       throw new IOException("it is named twice", e);
     }

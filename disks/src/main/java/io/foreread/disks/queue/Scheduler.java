@@ -18,4 +18,20 @@ public interface Scheduler {
    * A thread that is forbidden to block does not wait at all.
    */
   boolean await(Signal signal, long timeoutNanos);
+
+  /**
+   * As {@link #await}, but an interrupt is only kept. A channel is closed because of one, as often
+   * as not.
+   */
+  default boolean awaitUninterruptibly(Signal signal, long timeoutNanos) {
+    long deadline = nanoTime() + timeoutNanos;
+    boolean interrupted = false;
+    while (!await(signal, deadline - nanoTime()) && Thread.interrupted()) {
+      interrupted = true;
+    }
+    if (interrupted) {
+      Thread.currentThread().interrupt();
+    }
+    return signal.isRaised();
+  }
 }

@@ -5,6 +5,7 @@ import java.util.ArrayDeque;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
+import java.util.function.IntSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,7 +24,11 @@ public final class ThreadScheduler implements Scheduler {
   /** The JVM logs each thread that it fails to start, so the next attempt waits this long. */
   private static final long BACK_OFF_NANOS = 10_000_000_000L;
 
-  private final int maxThreads;
+  private final IntSupplier budget;
+
+  /** What the budget last said. */
+  private volatile int maxThreads;
+
   private final ThreadFactory threads;
   private final Consumer<Throwable> onError;
 
@@ -39,8 +44,9 @@ public final class ThreadScheduler implements Scheduler {
 
   private volatile boolean retiring;
 
-  public ThreadScheduler(int maxThreads, ThreadFactory threads, Consumer<Throwable> onError) {
-    this.maxThreads = maxThreads;
+  /** {@code budget} says how many threads there may be now. It is asked before the pool grows. */
+  public ThreadScheduler(IntSupplier budget, ThreadFactory threads, Consumer<Throwable> onError) {
+    this.budget = budget;
     this.threads = threads;
     this.onError = onError;
   }
@@ -67,13 +73,14 @@ public final class ThreadScheduler implements Scheduler {
 
   @Override
   public boolean start(Job job) {
+    int most = hasIdleWorker() ? maxThreads : askBudget();
     Worker worker;
     synchronized (idle) {
-      if (job.isDeviceWork() && running - idle.size() >= maxThreads - maxThreads / 4) {
+      if (job.isDeviceWork() && running - idle.size() >= most - most / 4) {
         return false;
       }
       worker = idle.pollFirst();
-      if (worker == null && (running == maxThreads || System.nanoTime() - growFrom < 0)) {
+      if (worker == null && (running >= most || System.nanoTime() - growFrom < 0)) {
         return false;
       }
       running += worker == null ? 1 : 0;
@@ -94,9 +101,41 @@ public final class ThreadScheduler implements Scheduler {
     }
   }
 
+  private boolean hasIdleWorker() {
+    synchronized (idle) {
+      return !idle.isEmpty();
+    }
+  }
+
+  private int askBudget() {
+    int most = Math.min(MAX_THREADS, budget.getAsInt());
+    maxThreads = most;
+    return most;
+  }
+
+  /** Ends the idle threads that the budget no longer has room for. */
+  public void trim() {
+    if (hasIdleWorker()) {
+      askBudget();
+      if (isOverBudget()) {
+        wakeIdleWorkers();
+      }
+    }
+  }
+
+  private boolean isOverBudget() {
+    synchronized (idle) {
+      return running > maxThreads;
+    }
+  }
+
   /** Lets every thread end as soon as it has nothing to do. */
   public void retireAll() {
     retiring = true;
+    wakeIdleWorkers();
+  }
+
+  private void wakeIdleWorkers() {
     synchronized (idle) {
       for (Worker worker : idle) {
         LockSupport.unpark(worker.thread);
@@ -153,7 +192,7 @@ public final class ThreadScheduler implements Scheduler {
       long since = System.nanoTime();
       Job job;
       while ((job = next) == null) {
-        if ((retiring || System.nanoTime() - since >= IDLE_NANOS) && retire()) {
+        if ((retiring || isOverBudget() || System.nanoTime() - since >= IDLE_NANOS) && retire()) {
           return null;
         }
         LockSupport.parkNanos(IDLE_NANOS);

@@ -99,7 +99,7 @@ public final class LocalStoreFile implements StoreFile {
   @Override
   public Closeable lock(long position) throws IOException {
     try {
-      return new Held(channel.lock(position, 1, false));
+      return new Held(FileLocks.acquire(channel, position, 1));
     } catch (OverlappingFileLockException e) {
       throw new IOException("it is named twice", e);
     }

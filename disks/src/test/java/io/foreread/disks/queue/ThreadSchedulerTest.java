@@ -20,7 +20,7 @@ class ThreadSchedulerTest {
     var attempts = new AtomicInteger();
     var scheduler =
         new ThreadScheduler(
-            8,
+            () -> 8,
             worker -> {
               attempts.incrementAndGet();
               throw new OutOfMemoryError("unable to create native thread");
@@ -36,7 +36,7 @@ class ThreadSchedulerTest {
   void requestsLeaveAQuarterOfTheThreadsToOtherJobs() {
     // These threads never take their jobs, like those of a hung device.
     var scheduler =
-        new ThreadScheduler(8, worker -> new Thread(() -> {}), Throwable::printStackTrace);
+        new ThreadScheduler(() -> 8, worker -> new Thread(() -> {}), Throwable::printStackTrace);
     var device = new Device(scheduler, new LogicalClock());
     for (int request = 0; request < 20; request++) {
       device.demand(new Probe(device, request, List.of()));

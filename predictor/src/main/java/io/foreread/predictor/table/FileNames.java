@@ -23,6 +23,7 @@ final class FileNames {
   private final long budget;
   private long bytes;
   private int next;
+  private boolean mayGrow = true;
 
   FileNames(long budget) {
     this.budget = budget;
@@ -36,7 +37,7 @@ final class FileNames {
   /** {@link #UNKNOWN} if it is new and not taken. */
   int number(String path) {
     int known = find(path);
-    if (known != UNKNOWN || (isFullFor(path) && !admission.admitsNext())) {
+    if (known != UNKNOWN || !mayGrow || (isFullFor(path) && !admission.admitsNext())) {
       return known;
     }
     bytes += ENTRY_BYTES + path.length();
@@ -60,6 +61,19 @@ final class FileNames {
   /** As {@link #number}, but it never forgets another path. */
   int numberIfItFits(String path) {
     return isFullFor(path) ? find(path) : number(path);
+  }
+
+  void allowGrowth(boolean allowed) {
+    mayGrow = allowed;
+  }
+
+  boolean remove(String path) {
+    Integer number = numbers.remove(path);
+    if (number != null) {
+      paths.remove(number);
+      bytes -= ENTRY_BYTES + path.length();
+    }
+    return number != null;
   }
 
   /** Moves a known path's number to another path, unless that has one. */

@@ -62,6 +62,7 @@ public final class HotPages {
   private long firstUses;
   private long refusals;
   private long changes;
+  private boolean mayGrow = true;
 
   /** {@code budget} is the most heap to take. */
   HotPages(long budget) {
@@ -88,6 +89,36 @@ public final class HotPages {
       groups += region.size;
     }
     return groups;
+  }
+
+  /** The bytes of a file's known pages. */
+  public synchronized long bytesOf(String path) {
+    long pages = 0;
+    for (PageRegion region : regionsOf(path).values()) {
+      for (int at = 0; at < region.size; at++) {
+        pages += Integer.bitCount(pagesOf(region.entries[at]));
+      }
+    }
+    return pages * PAGE;
+  }
+
+  synchronized void allowGrowth(boolean allowed) {
+    mayGrow = allowed;
+  }
+
+  synchronized void forget(String path) {
+    File file = files.remove(path);
+    if (file == null) {
+      return;
+    }
+    bytes -= FILE_BYTES + path.length();
+    for (PageRegion region : file.regions.values()) {
+      bytes -= region.bytes();
+      for (int at = 0; at < region.size; at++) {
+        count(region.entries[at], -1);
+      }
+    }
+    changes++;
   }
 
   /** Whether this run has read a fair part of them, as a short tool does not. */
@@ -126,10 +157,10 @@ public final class HotPages {
     }
   }
 
-  /** Takes a whole range as read, where the reads themselves cannot be seen. */
+  /** Takes a range as read, where the reads themselves have not been reported. */
   public synchronized void presume(String path, long from, long to) {
     for (long group = from / GROUP; group * GROUP < to; group++) {
-      use(path, group, 0xFF, 1);
+      use(path, group, Parts.of(from, to - from, group, GROUP), 1);
     }
   }
 
@@ -173,10 +204,13 @@ public final class HotPages {
 
   /** Returns the group's entry as it was, or zero. */
   private int use(String path, long group, int pages, int uses) {
-    PageRegion region = regionOf(path, group / PageRegion.GROUPS);
+    PageRegion region =
+        mayGrow
+            ? regionOf(path, group / PageRegion.GROUPS)
+            : regionsOf(path).get(group / PageRegion.GROUPS);
     int at = region == null ? -1 : slotOf(region, (int) (group % PageRegion.GROUPS));
     if (region == null || at < 0) {
-      refusals++;
+      refusals += mayGrow ? 1 : 0;
       return 0;
     }
     int before = region.entries[at];
@@ -289,11 +323,20 @@ public final class HotPages {
     }
   }
 
-  /** Ends a period of use, unless so little was read in it that it says nothing about the rest. */
-  public synchronized void ageIfUsed() {
-    if (4 * usedEntries > entries) {
-      age(true);
+  /**
+   * Ends a period of use, unless so little was read in it that it says nothing about the rest.
+   *
+   * @param usedBefore the groups that were read in the period before; zero if that is not known
+   * @return the groups that were read in this one, or zero if it goes on
+   */
+  synchronized int ageIfUsed(long usedBefore) {
+    long used = usedEntries;
+    long usual = usedBefore > 0 ? Math.min(usedBefore, entries) : entries / 2;
+    if (4 * used <= entries || 4 * used < 3 * usual) {
+      return 0;
     }
+    age(true);
+    return (int) Math.min(Integer.MAX_VALUE, used);
   }
 
   /**

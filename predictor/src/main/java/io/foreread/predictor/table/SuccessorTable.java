@@ -97,6 +97,36 @@ public final class SuccessorTable {
     return verdicts;
   }
 
+  /**
+   * Forgets a file that has been deleted. Its rows match nothing from now on, and are not saved.
+   */
+  public synchronized void forget(String path) {
+    hotPages.forget(path);
+    changes += names.remove(path) ? 1 : 0;
+  }
+
+  /** Says whether more heap may be taken for further files and pages. */
+  public synchronized void allowGrowth(boolean allowed) {
+    names.allowGrowth(allowed);
+    hotPages.allowGrowth(allowed);
+  }
+
+  /**
+   * Ages the hot set if the runs since it was last aged have read about as much as those before. A
+   * short run says nothing about the pages that it did not get to.
+   */
+  public void ageAfterFullRun(long wallNanos) {
+    int used = hotPages.ageIfUsed(verdicts.number(Verdicts.Topic.FULL_RUN, "/"));
+    if (used > 0) {
+      verdicts.put(Verdicts.Topic.FULL_RUN, "/", used, wallNanos);
+    }
+  }
+
+  /** Whether the table has blocks or hot pages of a file. */
+  public boolean knowsAnythingOf(String path) {
+    return knows(path) || hotPages.knows(path);
+  }
+
   /** Gives what is known of a file, or of those in a folder, to the same names at another place. */
   public synchronized void move(String from, String to) {
     hotPages.move(from, to);

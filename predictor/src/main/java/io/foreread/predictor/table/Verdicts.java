@@ -22,7 +22,6 @@ public final class Verdicts {
    * heeded.
    */
   public enum Topic {
-    SLOW_OPEN('o'),
     PLANNING('r'),
     TRAITS('d'),
     BANDWIDTH('b'),
@@ -30,6 +29,7 @@ public final class Verdicts {
     OWED('w'),
     NATIVE_WAIT('n'),
     APPLICATION('a'),
+    FULL_RUN('u'),
     LINK('l');
 
     final byte code;
@@ -40,7 +40,7 @@ public final class Verdicts {
   }
 
   private static final List<Topic> OF_MOUNTS =
-      List.of(Topic.SLOW_OPEN, Topic.PLANNING, Topic.TRAITS, Topic.BANDWIDTH, Topic.OWED);
+      List.of(Topic.PLANNING, Topic.TRAITS, Topic.BANDWIDTH, Topic.OWED);
 
   record Verdict(byte topic, String path, String value, long wallMillis) {}
 
@@ -53,6 +53,17 @@ public final class Verdicts {
   public synchronized String get(Topic topic, String path) {
     Verdict known = all.isEmpty() ? null : all.get(keyOf(topic.code, path));
     return known == null ? "" : known.value;
+  }
+
+  /** The paths that have a verdict on a topic. */
+  public synchronized List<String> pathsOf(Topic topic) {
+    var paths = new ArrayList<String>();
+    for (Verdict verdict : all.values()) {
+      if (verdict.topic == topic.code && !verdict.value.isEmpty()) {
+        paths.add(verdict.path);
+      }
+    }
+    return paths;
   }
 
   /** Zero if there is none. */

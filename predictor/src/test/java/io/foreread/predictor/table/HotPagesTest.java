@@ -27,7 +27,7 @@ class HotPagesTest {
   void pagesThatLieCloseComeAsOnePieceAcrossRegions() {
     long edge = 8L * PageRegion.GROUPS;
     LongStream.of(edge + 2, 5, edge - 1, edge).forEach(this::read);
-    pages.ageIfUsed();
+    pages.ageIfUsed(0);
 
     assertThat(next(0, 1, 1)).isEqualTo(new HotPages.Piece(5 * PAGE, 6 * PAGE, 1));
     assertThat(next(6, 1, 0))
@@ -42,7 +42,7 @@ class HotPagesTest {
     read(800);
     for (int run = 0; run < 3; run++) {
       read(8);
-      pages.ageIfUsed();
+      pages.ageIfUsed(0);
     }
 
     assertThat(next(0, 3, 0).from()).isEqualTo(8 * PAGE);
@@ -52,7 +52,7 @@ class HotPagesTest {
   @Test
   void ofTwoPagesThatAreAsHotTheEarlierRanksHigher() {
     LongStream.range(0, 1000).forEach(step -> read(8 * (1000 - step)));
-    pages.ageIfUsed();
+    pages.ageIfUsed(0);
 
     assertThat(pages.next("/f", 0, 31, HotPages.RANKS, 0, 1).from())
         .isEqualTo(8L * (1000 - 63) * PAGE);

@@ -1,0 +1,260 @@
+package io.foreread.agent.jdk;
+
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.queue.Signal;
+import java.io.FileDescriptor;
+import java.util.StringTokenizer;
+import java.util.function.BooleanSupplier;
+import java.util.function.IntSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A descriptor table of the agent's own, in which it opens the user's files.
+ *
+ * <p>Closing any descriptor of a file ends all POSIX locks that were taken on it through the same
+ * table. Nothing can tell reliably whether native code holds such a lock, so the agent never closes
+ * a user's file in the program's table. One thread leaves that table with {@code close_range}, and
+ * it and its descendants make all calls on the agent's own descriptors. These also do not count
+ * toward the program's limit on open files.
+ */
+public final class IsolatedTable {
+  private static final int UNSHARE = 2;
+  private static final long ALL_NUMBERS = 0xFFFFFFFFL;
+
+  /**
+   * However little it is asked to keep, the kernel copies this many descriptors to the new table
+   * and closes them there.
+   */
+  public static final int COPIED_NUMBERS = 64;
+
+  private static final int STANDARD_STREAMS = 3;
+  private static final String ANY_FILE = "/proc/self/stat";
+  private static final long PATIENCE_NANOS = 2_000_000_000L;
+  private static final long RETRY_NANOS = 1_000_000_000L;
+
+  private final SystemCalls calls;
+  private final Scheduler scheduler;
+  private final IsolatedThreads threads;
+  private final BooleanSupplier mayCopyDescriptors;
+  private final boolean handsOver;
+
+  /** Held while a descriptor passes through the channel. */
+  private final Object passing = new Object();
+
+  private volatile @Nullable DescriptorChannel channel;
+  private volatile boolean usable;
+  private volatile boolean impossible;
+
+  /** While the table is being made, the signal for the end of that. */
+  private volatile @Nullable Signal making;
+
+  @GuardedBy("this")
+  private long retryAt;
+
+  @GuardedBy("this")
+  private boolean begun;
+
+  /**
+   * Makes nothing yet.
+   *
+   * @param budget how many threads it may have
+   * @param mayCopyDescriptors whether it is harmless, just now, to close a copy of the program's
+   *     first descriptors
+   * @param handsOver whether descriptors will be given to the program
+   */
+  public IsolatedTable(
+      SystemCalls calls,
+      Scheduler scheduler,
+      IntSupplier budget,
+      BooleanSupplier mayCopyDescriptors,
+      boolean handsOver) {
+    this.calls = calls;
+    this.scheduler = scheduler;
+    this.threads = new IsolatedThreads(budget);
+    this.mayCopyDescriptors = mayCopyDescriptors;
+    this.handsOver = handsOver;
+    this.retryAt = scheduler.nanoTime();
+  }
+
+  /** Whether the JDK or the kernel has turned out not to allow it. */
+  public boolean isImpossible() {
+    return impossible;
+  }
+
+  /**
+   * Makes the table if that has not been done, and tells whether it is there. Only a worker may
+   * call it.
+   */
+  public boolean prepare() {
+    if (!usable && !impossible) {
+      impossible = !hasCloseRange() || !(calls.arePossible() || calls.areAvailable());
+      if (!impossible && calls.arePossible()) {
+        make();
+      }
+    }
+    return usable;
+  }
+
+  /** A system call filter that is older than the call might kill the process for it. */
+  private static boolean hasCloseRange() {
+    var version = new StringTokenizer(System.getProperty("os.version", "") + ".0.0", ".-+_");
+    try {
+      int major = Integer.parseInt(version.nextToken());
+      return major > 5 || (major == 5 && Integer.parseInt(version.nextToken()) >= 9);
+    } catch (NumberFormatException unknown) {
+      return false;
+    }
+  }
+
+  private synchronized void make() {
+    if (begun || scheduler.nanoTime() - retryAt < 0) {
+      return;
+    }
+    retryAt = scheduler.nanoTime() + RETRY_NANOS;
+    var done = new Signal();
+    making = done;
+    try {
+      if (mayCopyDescriptors.getAsBoolean()) {
+        var first = new FirstThread();
+        AgentThread.of("files", first).start();
+        begun = true;
+        scheduler.await(first.isolated, PATIENCE_NANOS);
+        DescriptorChannel opened = first.opened;
+        if (opened != null && first.isolated.isRaised()) {
+          opened.closeSender();
+        }
+      }
+    } catch (OutOfMemoryError noMoreThreads) {
+      // It is tried again later.
+    } finally {
+      making = null;
+      done.raise();
+    }
+  }
+
+  /**
+   * Called after the program has opened a file for writing, so that it writes nothing while its
+   * descriptor may be copied.
+   */
+  public void awaitIfBeingMade() {
+    Signal done = making;
+    if (done != null) {
+      scheduler.awaitUninterruptibly(done, 2 * PATIENCE_NANOS);
+    }
+  }
+
+  private final class FirstThread implements Runnable {
+    final Signal isolated = new Signal();
+    volatile @Nullable DescriptorChannel opened;
+
+    @Override
+    public void run() {
+      long path = RawPaths.toNative(ANY_FILE);
+      try {
+        DescriptorChannel pair = handsOver ? openChannel() : null;
+        opened = pair;
+        var fillers = new IsolatedCall[STANDARD_STREAMS];
+        for (int at = 0; at < fillers.length; at++) {
+          fillers[at] = IsolatedCall.open(new FileDescriptor(), path, OpenFlags.READ_ONLY);
+        }
+        rehearse(path, pair);
+        if (calls.make(
+                SystemCalls.Call.CLOSE_RANGE,
+                pair == null ? 0 : pair.sender + 1,
+                ALL_NUMBERS,
+                UNSHARE)
+            != 0) {
+          impossible = true;
+          if (pair != null) {
+            pair.closeReceiver();
+          }
+          return;
+        }
+        if (pair != null) {
+          calls.make(SystemCalls.Call.CLOSE_RANGE, 0, pair.sender - 1, 0);
+        }
+        // The JDK would not close a user's file that had got the number of a standard stream.
+        for (IsolatedCall filler : fillers) {
+          filler.run();
+        }
+        channel = pair;
+        usable = true;
+      } finally {
+        Jdk.MEMORY.free(Jdk.UNSAFE, path);
+        isolated.raise();
+      }
+      threads.run();
+    }
+
+    /** Keeping a higher number would make the kernel copy more of the program's descriptors. */
+    private @Nullable DescriptorChannel openChannel() {
+      DescriptorChannel pair = DescriptorChannel.open(calls);
+      if (pair != null && (pair.sender >= COPIED_NUMBERS || pair.sender < STANDARD_STREAMS)) {
+        pair.closeSender();
+        pair.closeReceiver();
+        return null;
+      }
+      return pair;
+    }
+
+    /**
+     * Makes each kind of call succeed and fail, while this thread can still load the classes for
+     * that.
+     */
+    private void rehearse(long path, @Nullable DescriptorChannel pair) {
+      var fd = new FileDescriptor();
+      IsolatedCall.open(fd, path, OpenFlags.CLOEXEC).run();
+      for (int round = 0; round < 2; round++) {
+        IsolatedCall.read(fd, path, 0, 0).run();
+        IsolatedCall.stat(fd, Jdk.SYSTEM.newAttributes()).run();
+        IsolatedCall.close(fd).run();
+      }
+      IsolatedCall.open(fd, path + ANY_FILE.length(), OpenFlags.CLOEXEC).run();
+      if (pair != null) {
+        IsolatedCall.send(fd, pair).run();
+      }
+    }
+  }
+
+  /** Has a call made, and returns its result. It waits for as long as that takes. */
+  int call(IsolatedCall call) {
+    return usable && threads.submit(call, false) ? resultOf(call) : IsolatedCall.FAILED;
+  }
+
+  private int resultOf(IsolatedCall call) {
+    // The call uses the caller's memory, so the caller must not go on without it.
+    while (!scheduler.awaitUninterruptibly(call.done, PATIENCE_NANOS)) {
+      Thread.yield();
+    }
+    return call.result;
+  }
+
+  /**
+   * Gives the calling thread's table a duplicate of a descriptor. Returns its number, or a negative
+   * one.
+   */
+  int duplicate(FileDescriptor fd) {
+    synchronized (passing) {
+      DescriptorChannel pair = channel;
+      if (pair == null) {
+        return -1;
+      }
+      IsolatedCall send = IsolatedCall.send(fd, pair);
+      return threads.submit(send, true) && resultOf(send) == 0 ? pair.receive() : -1;
+    }
+  }
+
+  /** Ends the threads, which closes all that is left in the table. */
+  public void close() {
+    impossible = true;
+    threads.stop();
+    synchronized (passing) {
+      DescriptorChannel pair = channel;
+      channel = null;
+      if (pair != null) {
+        pair.closeReceiver();
+      }
+    }
+  }
+}

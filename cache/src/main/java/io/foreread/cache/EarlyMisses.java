@@ -1,0 +1,38 @@
+package io.foreread.cache;
+
+import io.foreread.predictor.table.HotPages;
+import java.util.Arrays;
+
+/**
+ * The reads of one descriptor that stalled before the agent was ready to work on its file. They
+ * belong to the hot set like the later ones. Racy: a lost update loses one read.
+ */
+final class EarlyMisses {
+  private static final int CAPACITY = 128;
+
+  /** The start and the end of each. */
+  private long[] ranges = {};
+
+  private int used;
+
+  void add(long from, long to) {
+    int at = used;
+    long[] all = ranges;
+    if (at < 2 * CAPACITY) {
+      all = at + 2 <= all.length ? all : Arrays.copyOf(all, 2 * at + 8);
+      all[at] = from;
+      all[at + 1] = to;
+      ranges = all;
+      used = at + 2;
+    }
+  }
+
+  void moveTo(HotPages hotSet, String path) {
+    long[] all = ranges;
+    for (int at = 0; at < Math.min(used, all.length); at += 2) {
+      hotSet.presume(path, all[at], all[at + 1]);
+    }
+    ranges = new long[0];
+    used = 0;
+  }
+}

@@ -1,0 +1,130 @@
+package io.foreread.cache.file;
+
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.queue.Signal;
+import java.util.BitSet;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The parts of one file that the agent has pulled into the page cache since the program last locked
+ * it. Without the agent, the first read of such a page would reach the server. So on a mount whose
+ * locks leave the page cache alone, a lock must discard these pages, or the program could miss what
+ * the previous holder of the lock wrote.
+ */
+final class PrefetchedRanges {
+  /** The file is divided into at most this many chunks, which bounds the record to 8 KiB. */
+  private static final int MAX_CHUNKS = 1 << 16;
+
+  private static final long LEAST_CHUNK_BYTES = 32 << 10;
+
+  /**
+   * Prefetching pauses this long after the second lock that discards, and twice as long after each
+   * further one.
+   */
+  private static final long FIRST_PAUSE_NANOS = 1_000_000_000L;
+
+  private static final int MOST_DOUBLINGS = 12;
+
+  /** The reads between two locks. The owner's monitor guards it. */
+  static final class Period {
+    private final BitSet chunks = new BitSet();
+    private final Signal drained = new Signal();
+    private final long chunkBytes;
+    private int inFlight;
+
+    private Period(long fileSize) {
+      chunkBytes = Math.max(LEAST_CHUNK_BYTES, 2 * Long.highestOneBit(fileSize / MAX_CHUNKS));
+    }
+
+    /** The last chunk stands for all that a file has grown by. */
+    private int chunkOf(long position) {
+      return (int) Math.min(MAX_CHUNKS - 1, position / chunkBytes);
+    }
+  }
+
+  private final Volume volume;
+  private final Scheduler scheduler;
+
+  /** Held while pages are discarded, so that a second lock does not return before they are gone. */
+  private final Object discarding = new Object();
+
+  @GuardedBy("this")
+  private @Nullable Period current;
+
+  @GuardedBy("discarding")
+  private int discards;
+
+  /** Zero if prefetching has never been paused. */
+  private volatile long pausedUntil;
+
+  PrefetchedRanges(Volume volume, Scheduler scheduler) {
+    this.volume = volume;
+    this.scheduler = scheduler;
+  }
+
+  /** Records a read that is about to be made. The result must be passed to {@link #end}. */
+  synchronized Period begin(long position, long length, long fileSize) {
+    Period period = current != null ? current : new Period(fileSize);
+    current = period;
+    // The kernel reads up to two windows ahead of a read, and around a page fault.
+    long from = Math.max(0, position - volume.readAheadBytes / 2);
+    long to = position + length + 2L * volume.readAheadBytes;
+    period.chunks.set(period.chunkOf(from), period.chunkOf(to) + 1);
+    period.inFlight++;
+    return period;
+  }
+
+  synchronized void end(Period period) {
+    if (--period.inFlight == 0 && period != current) {
+      period.drained.raise();
+    }
+  }
+
+  /**
+   * Whether the program takes locks so often that prefetched pages would only be discarded again.
+   */
+  boolean isPaused() {
+    return pausedUntil != 0 && scheduler.nanoTime() - pausedUntil < 0;
+  }
+
+  /**
+   * Waits for the reads in flight, and discards the recorded pages. Returns false if there were
+   * none.
+   */
+  boolean discardThrough(List<Descriptor> descriptors) {
+    synchronized (discarding) {
+      Period ended = endPeriod();
+      if (ended == null) {
+        return false;
+      }
+      if (discards++ > 0) {
+        pausedUntil =
+            (scheduler.nanoTime() + (FIRST_PAUSE_NANOS << Math.min(MOST_DOUBLINGS, discards - 2)))
+                | 1;
+      }
+      volume.patience.await(ended.drained);
+      for (int first = ended.chunks.nextSetBit(0), after;
+          first >= 0;
+          first = ended.chunks.nextSetBit(after)) {
+        after = ended.chunks.nextClearBit(first);
+        for (Descriptor descriptor : descriptors) {
+          descriptor.discardPages(
+              first * ended.chunkBytes,
+              after == MAX_CHUNKS ? Long.MAX_VALUE : after * ended.chunkBytes);
+        }
+      }
+      return true;
+    }
+  }
+
+  private synchronized @Nullable Period endPeriod() {
+    Period ended = current;
+    current = null;
+    if (ended != null && ended.inFlight == 0) {
+      ended.drained.raise();
+    }
+    return ended;
+  }
+}

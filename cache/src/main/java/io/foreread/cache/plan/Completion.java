@@ -1,0 +1,15 @@
+package io.foreread.cache.plan;
+
+/**
+ * Hears when the requests for a range begin and end. Any thread may call it, and it must not wait.
+ */
+public interface Completion {
+  /** For fetches whose end is of no interest. */
+  Completion IGNORED = new Completion() {};
+
+  /** Called once for each request, before it can end. */
+  default void began() {}
+
+  /** Called once for each request that has begun. */
+  default void ended(long arrivedBytes, long failedBytes) {}
+}
