@@ -11,7 +11,7 @@
  * on one link. Writes cost nothing. When unmounted it prints the reads and bytes that it served.
  *
  * For tests of failure, reads of a file named *.eio fail beyond its first MiB, and reads of a file
- * named *.hang never come back beyond its first MiB. Opening a file named *.slow takes three seconds.
+ * named *.hang never come back beyond its first MiB.
  */
 #define _GNU_SOURCE
 #define FUSE_USE_VERSION 312
@@ -93,7 +93,6 @@ static int on_create(const char *path, mode_t mode, struct fuse_file_info *info)
   if (descriptor < 0) return -errno;
   const char *ending = strrchr(path, '.') != NULL ? strrchr(path, '.') : "";
   uint64_t fault = strcmp(ending, ".eio") == 0 ? FAILS : strcmp(ending, ".hang") == 0 ? HANGS : 0;
-  if (strcmp(ending, ".slow") == 0) sleep(3);
   info->fh = fault << 32 | descriptor;
   return 0;
 }

@@ -113,10 +113,14 @@ final class Preparation implements Runnable {
     long memory = Settings.memory(options, machine, Machine.addressSpace(), maxHeap, messages);
     long pageCache = Settings.pageCache(options, machine, maxHeap, messages);
     CacheSettings settings = Settings.cache(options, memory, maxHeap);
+    settings = settings.withMemory(settings.memory().withPageCache(pageCache));
+    if (settings.asksForServing()) {
+      scope.noteThatFilesAreServed();
+    }
     int user = Machine.user();
     return new Plan(
         options,
-        settings.withMemory(settings.memory().withPageCache(pageCache)),
+        settings,
         memory,
         scope,
         Settings.state(options, System.getProperties(), environment),

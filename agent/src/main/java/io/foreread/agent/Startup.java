@@ -2,6 +2,7 @@ package io.foreread.agent;
 
 import io.foreread.agent.install.Hooks;
 import io.foreread.agent.jdk.AgentThread;
+import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.NativeMemory;
 import io.foreread.agent.jdk.UnsupportedJdkException;
 import io.foreread.agent.options.Options;
@@ -98,8 +99,15 @@ public final class Startup implements AgentEntry {
     helper.start();
     Hooks.install(instrumentation, loader);
     preloader.loadHooks();
-    running = new Agent(preparation.await(), attached, loader, messages);
-    running.start(began);
+    var agent = new Agent(preparation.await(), attached, loader, messages);
+    try {
+      agent.start(began);
+    } catch (RuntimeException | Error e) {
+      KillSwitch.trip(e);
+      Hooks.disconnect();
+      throw e;
+    }
+    running = agent;
     return true;
   }
 

@@ -8,7 +8,6 @@ import java.io.InputStream;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
-import java.security.AccessController;
 import java.security.PrivilegedAction;
 import java.util.Locale;
 import java.util.Properties;
@@ -45,7 +44,7 @@ public final class ProbeResponder implements Runnable {
   @SuppressWarnings("removal")
   public static void start(String options) {
     ProbeResponder responder = new ProbeResponder(options);
-    AccessController.doPrivileged((PrivilegedAction<Boolean>) responder::startThread);
+    java.security.AccessController.doPrivileged((PrivilegedAction<Boolean>) responder::startThread);
   }
 
   private boolean startThread() {

@@ -33,7 +33,8 @@ class CopiedIndexIT {
 
   private Running start() throws IOException {
     port = Metrics.freePort();
-    return Jvm.watching(scratch, "immutable=mount,dirs=disk/one,disk-size=40m,port=" + port)
+    return Jvm.watching(
+            scratch, "immutable=mount,dirs=disk/one,disk-size=40m,copies=on,port=" + port)
         .flags("--enable-native-access=ALL-UNNAMED")
         .start(GrowingIndex.class, "mount");
   }

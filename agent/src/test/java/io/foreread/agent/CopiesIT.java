@@ -15,10 +15,12 @@ import io.foreread.testing.SlowMount;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -47,7 +49,7 @@ class CopiesIT {
   private Running start(String... options) throws IOException {
     return Jvm.watching(
             scratch,
-            "immutable=mount,dirs=one,disk-size=256m,port="
+            "immutable=mount,dirs=one,disk-size=256m,copies=on,port="
                 + port
                 + ","
                 + String.join(",", options))
@@ -61,7 +63,17 @@ class CopiesIT {
 
   private void warm() throws Exception {
     assertThat(
-            tool("warm", "--dirs", "one", "--disk-size", "256m", "--immutable", "mount", "mount")
+            tool(
+                    "warm",
+                    "--dirs",
+                    "one",
+                    "--disk-size",
+                    "256m",
+                    "--immutable",
+                    "mount",
+                    "--copies",
+                    "on",
+                    "mount")
                 .quietly()
                 .exit())
         .isZero();
@@ -115,8 +127,9 @@ class CopiesIT {
               assertThat(program.ask("sum", "mount/file")).isEqualTo(from(0));
               return Metrics.scrape(port).get("copy_served_bytes_total", "mapping") == SIZE;
             });
-        assertThat(Files.readString(Path.of("/proc/" + program.pid() + "/maps")))
-            .doesNotContain("mount/file");
+        assertThat(Files.readAllLines(Path.of("/proc/" + program.pid() + "/maps")))
+            .filteredOn(line -> line.endsWith("mount/file"))
+            .allMatch(line -> line.contains(" ---s "));
         assertThat(program.ask("sum", "mount/file")).isEqualTo(from(0));
         program.finish().quietly();
       }
@@ -172,14 +185,107 @@ class CopiesIT {
       program.ask("map", "mount/new");
 
       program.ask("write", "mount/new", 3);
-      for (String way : List.of("map", "transfer", "read")) {
+      for (String way : List.of("sum", "map", "transfer", "read")) {
         assertThat(program.ask(way, "mount/new")).as(way).isEqualTo(from(0));
       }
-      assertThat(program.finish().errors())
-          .singleElement()
-          .asString()
-          .contains(
-              "mount/new is immutable, but has been opened for writing", "a mapping that remains");
+      program.finish().quietly();
+    }
+  }
+
+  @Test
+  void withoutCopiesOnNoCopyIsUsed() throws Exception {
+    try (var mount = mount()) {
+      warm();
+      try (Running program = start("copies=off")) {
+        for (String way : List.of("map", "transfer", "read")) {
+          assertThat(program.ask(way, "mount/file")).as(way).isEqualTo(from(0));
+        }
+        assertThat(CopyFiles.areMappedBy(program)).isFalse();
+        assertThat(program.finish().quietly().metrics().get("copy_served_bytes_total")).isZero();
+      }
+    }
+  }
+
+  @Test
+  void aCopyThatIsFoundDamagedGivesItsMappingBackToTheOriginal() throws Exception {
+    try (var mount = mount()) {
+      warm();
+      try (Running program = start()) {
+        program.ask("map", "mount/file");
+        assertThat(CopyFiles.areMappedBy(program)).isTrue();
+
+        Files.write(CopyFiles.in(scratch.resolve("one")).get(0), new byte[0]);
+
+        Fixtures.eventually("it is given back", () -> !CopyFiles.areMappedBy(program));
+        assertThat(program.ask("sum", "mount/file")).isEqualTo(from(0));
+      }
+    }
+  }
+
+  /**
+   * The first so many calls of mremap to a fixed place unmap their target and fail, as Linux may.
+   */
+  @ParameterizedTest
+  @ValueSource(ints = {1, 1000})
+  void aFailedMoveLeavesNoHole(int failures) throws Exception {
+    Path failing =
+        Fixtures.library(
+            scratch,
+            """
+        #define _GNU_SOURCE
+        #include <dlfcn.h>
+        #include <fcntl.h>
+        #include <sys/mman.h>
+        #include <sys/syscall.h>
+        typedef long Call(long, long, long, long, long, long, long);
+        static Call *real;
+        static int failures = %d;
+        static long failing(long number, long a, long b, long c, long d, long e, long f) {
+          if (number != SYS_mremap || !(d & MREMAP_FIXED) || failures-- <= 0) return real(number, a, b, c, d, e, f);
+          munmap((void *) e, c);
+          creat("failed", 0600);
+          return -1;
+        }
+        void *dlsym(void *library, const char *name) {
+          void *(*next)(void *, const char *) = dlvsym(RTLD_NEXT, "dlsym", "GLIBC_2.34");
+          void *found = next(library, name);
+          return found && __builtin_strcmp(name, "syscall") == 0 ? (real = found, failing) : found;
+        }
+        """
+                .formatted(failures));
+    try (var mount = mount()) {
+      warm();
+      try (Running program =
+          Jvm.watching(scratch, "immutable=mount,dirs=one,disk-size=256m,copies=on")
+              .environment("LD_PRELOAD", failing.toString())
+              .start(Copied.class)) {
+        assertThat(program.ask("map", "mount/file")).isEqualTo(from(0));
+        assertThat(scratch.resolve("failed")).exists();
+        assertThat(program.ask("sum", "mount/file")).isEqualTo(from(0));
+        program.finish().quietly();
+      }
+    }
+  }
+
+  @Test
+  @Tag("slow")
+  void copiesLeaveTheProgramItsDescriptors() throws Exception {
+    var jobs = new ArrayList<String>();
+    for (int number = 0; number < 150; number++) {
+      Files.write(scratch.resolve("data/" + number), new byte[100]);
+      jobs.add("whole mount/" + number);
+    }
+    jobs.add("sockets 200");
+    Fixtures.backdate(scratch.resolve("data"));
+    try (var mount = mount()) {
+      warm();
+      Ended run =
+          Jvm.watching(scratch, "immutable=mount,dirs=one,disk-size=256m,copies=on")
+              .after("ulimit -n 256")
+              .run(Puppet.class, jobs.toArray());
+
+      assertThat(run.quietly().output()).last().isEqualTo("ok");
+      assertThat(run.metrics().get("copy_served_bytes_total")).isGreaterThan(100 * 100);
     }
   }
 

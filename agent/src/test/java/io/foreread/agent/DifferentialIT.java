@@ -109,10 +109,8 @@ class DifferentialIT {
    * With {@code immutable} the program breaks its word, which must not matter while only it makes
    * the changes.
    */
-  @ParameterizedTest
-  @ValueSource(strings = {"none", "mount"})
-  void norWhenItRenamesAndDeletesWhatIsBeingLookedUpAndOpenedAhead(String immutable)
-      throws Exception {
+  @Test
+  void norWhenItRenamesAndDeletesWhatIsBeingLookedUpAndOpenedAhead() throws Exception {
     for (String copy : List.of("one", "two")) {
       Path folder = Files.createDirectories(scratch.resolve("data").resolve(copy));
       for (int number = 0; number < 250; number++) {
@@ -126,14 +124,13 @@ class DifferentialIT {
       List<String> without =
           Jvm.plain(scratch).run(Trees.class, "racing", mount.resolve("one"), FIRST_SEED).output();
       Ended with =
-          Jvm.watching(scratch, "immutable=" + immutable)
+          Jvm.watching(scratch, "immutable=mount")
               .run(Trees.class, "racing", mount.resolve("two"), FIRST_SEED)
               .servedQuietly();
 
       assertThat(firstDifference(without, with.output())).isNull();
       assertThat(with.metrics().get("names_used_total", "open")).isPositive();
-      assertThat(with.metrics().get("handed_descriptors_total") > 0)
-          .isEqualTo(immutable.equals("mount"));
+      assertThat(with.metrics().get("handed_descriptors_total")).isPositive();
     }
   }
 

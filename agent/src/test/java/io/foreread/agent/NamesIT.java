@@ -13,8 +13,6 @@ import io.foreread.testing.SlowMount;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.attribute.FileTime;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -24,8 +22,6 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 
 /** Look-ups, listings and opens ahead of programs with many small files. */
 @SuppressWarnings("try") // A mount is used by being there.
@@ -73,11 +69,15 @@ class NamesIT {
     }
   }
 
+  private Jvm immutable(String... options) {
+    return Jvm.watching(scratch, "immutable=mount," + String.join(",", options));
+  }
+
   private Jvm traced(String... options) throws Exception {
     assumeTrue(
         Fixtures.succeeds("strace", "-o", scratch.resolve("calls").toString(), "true"),
         "needs strace");
-    return Jvm.watching(scratch, options)
+    return immutable(options)
         .after("set -- strace -f --seccomp-bpf -e trace=%file -o calls \"$@\"");
   }
 
@@ -94,12 +94,12 @@ class NamesIT {
   void aWalkIsRunAheadOfIntoTheFoldersToCome() throws Exception {
     tree();
 
-    Metrics metrics = run(Jvm.watching(scratch), "walk");
+    Metrics metrics = run(immutable(), "walk");
 
     assertThat(metrics.get("names_used_total", "look_up")).isGreaterThan(FILES / 2);
     assertThat(metrics.get("names_used_total", "list")).isPositive();
     assertThat(metrics.get("hits_total", "page_cache")).isPositive();
-    assertThat(metrics.get("handed_descriptors_total")).isZero();
+    assertThat(metrics.get("handed_descriptors_total")).isPositive();
     assertThat(metrics.get("route_stall_seconds_total", "look_up")).isPositive();
     assertThat(metrics.get("route_stall_seconds_total", "open")).isPositive();
   }
@@ -107,47 +107,22 @@ class NamesIT {
   @Test
   void withNamesOffNothingIsTouchedBeforeTheProgramDoes() throws Exception {
     parts();
-    run(Jvm.watching(scratch), "shuffled");
-    Metrics metrics = run(traced("names=off", "immutable=mount"), "shuffled");
+    run(immutable(), "shuffled");
+    Metrics metrics = run(traced("names=off"), "shuffled");
 
     assertThat(metrics.get("route_stall_seconds_total", "open")).isPositive();
     assertThat(agentsCalls()).noneMatch(line -> line.contains("/tree"));
   }
 
-  private Metrics readNumbered(Jvm jvm) throws Exception {
-    try (var mount = new SlowMount(scratch.resolve("data"), scratch.resolve("mount"), 3000)) {
-      return jvm.run(Trees.class, "numbered", "mount/tree").quietly().metrics();
-    }
-  }
-
-  private void touch(String name) throws IOException {
-    Files.setLastModifiedTime(
-        scratch.resolve("data").resolve(name), FileTime.from(Instant.now().minusSeconds(200)));
-  }
-
   @Test
-  void aFolderThatHasChangedLatelyIsLeftAloneUnlessItIsImmutable() throws Exception {
+  void whatIsNotImmutableIsLeftAloneEvenIfItsOrderHasBeenLearned() throws Exception {
     parts();
-    Fixtures.backdate(scratch.resolve("data"));
-    touch("");
-    touch("tree");
+    run(immutable(), "shuffled");
 
-    readNumbered(traced());
+    Metrics metrics = run(traced("immutable=none"), "shuffled");
+
+    assertThat(metrics.get("route_stall_seconds_total", "open")).isPositive();
     assertThat(agentsCalls()).noneMatch(line -> line.contains("part-"));
-    assertThat(
-            readNumbered(Jvm.watching(scratch, "immutable=mount/tree"))
-                .get("names_used_total", "open"))
-        .isPositive();
-  }
-
-  @Test
-  void workAheadEndsAtTheFirstFileThatIsFresh() throws Exception {
-    parts();
-    Fixtures.backdate(scratch.resolve("data"));
-    touch("tree/part-00070");
-
-    assertThat(readNumbered(traced()).get("names_used_total", "open")).isPositive();
-    assertThat(agentsCalls()).noneMatch(line -> line.matches(".*open.*part-00070.*|.*part-0014.*"));
   }
 
   @Test
@@ -171,7 +146,7 @@ class NamesIT {
   void forAProgramThatOnlyAsksAboutFilesNoneIsOpened() throws Exception {
     tree();
 
-    Metrics metrics = run(Jvm.watching(scratch), "sizes");
+    Metrics metrics = run(immutable(), "sizes");
 
     assertThat(metrics.get("names_used_total", "look_up")).isGreaterThan(FILES / 2);
     assertThat(metrics.get("names_issued_total", "open")).isZero();
@@ -227,7 +202,7 @@ class NamesIT {
       write("tree/" + word(number), 1 << 19);
     }
 
-    Metrics metrics = run(Jvm.watching(scratch), "ends");
+    Metrics metrics = run(immutable(), "ends");
 
     assertThat(metrics.get("hits_total", "page_cache"))
         .isGreaterThan(metrics.get("names_used_total", "open"));
@@ -240,8 +215,7 @@ class NamesIT {
       write("tree/" + word(number), 10);
     }
 
-    assertThat(run(Jvm.watching(scratch), "few").get("names_issued_total", "look_up"))
-        .isLessThan(40);
+    assertThat(run(immutable(), "few").get("names_issued_total", "look_up")).isLessThan(40);
   }
 
   @Test
@@ -254,23 +228,17 @@ class NamesIT {
         .noneMatch(line -> line.contains("part-00150"));
   }
 
-  @ParameterizedTest
-  @ValueSource(strings = {"none", "mount"})
-  void aLearnedNameThatIsGoneIsLookedUpOnlyWhereNobodyWillCreateIt(String immutable)
-      throws Exception {
+  @Test
+  void aLearnedNameThatIsGoneDoesNotEndTheWorkAhead() throws Exception {
     parts();
-    run(Jvm.watching(scratch), "shuffled");
+    run(immutable(), "shuffled");
     var order = new ArrayList<>(IntStream.range(0, FILES).boxed().toList());
     Collections.shuffle(order, new Random(1));
-    String gone = "part-%05d".formatted(order.get(120));
-    Files.delete(scratch.resolve("data/tree").resolve(gone));
+    Files.delete(scratch.resolve("data/tree/part-%05d".formatted(order.get(40))));
 
-    Metrics metrics =
-        run(traced("immutable=" + immutable), "shuffled", "-Dwithout=" + order.get(120));
+    Metrics metrics = run(immutable(), "shuffled", "-Dwithout=" + order.get(40));
 
     assertThat(metrics.get("names_used_total", "look_up")).isGreaterThan(FILES / 3);
-    assertThat(agentsCalls().stream().anyMatch(line -> line.contains(gone)))
-        .isEqualTo(immutable.equals("mount"));
   }
 
   @Test
@@ -284,7 +252,7 @@ class NamesIT {
       assertThat(Fixtures.succeeds("mkfifo", folder.resolve("pipe.txt").toString())).isTrue();
     }
 
-    Metrics metrics = run(traced("exclude=private.*", "immutable=mount"), "walk");
+    Metrics metrics = run(traced("exclude=private.*"), "walk");
 
     assertThat(metrics.get("names_issued_total", "open")).isPositive();
     assertThat(agentsCalls())

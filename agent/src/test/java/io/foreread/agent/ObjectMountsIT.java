@@ -9,10 +9,12 @@ import io.foreread.testing.Ended;
 import io.foreread.testing.Fixtures;
 import io.foreread.testing.Jvm;
 import io.foreread.testing.ObjectMount;
+import io.foreread.testing.RcloneMount;
 import io.foreread.testing.Running;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.util.Arrays;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -173,6 +175,44 @@ class ObjectMountsIT {
                   - run.metrics().get("origin_bytes_total", "bypass"))
           .isLessThan(SIZE);
       assertThat(written(readWhole(OLD, "dirs=cache", "volume=another"))).isEqualTo(SIZE);
+    }
+  }
+
+  /** Only the middle differs, so the client itself must be made to notice. */
+  @ParameterizedTest
+  @EnumSource
+  void anObjectThatIsReplacedBetweenRunsIsNotMixedWithStoredBlocksThoughItsStampIsCached(
+      Client client) throws Exception {
+    byte[] edited = OLD.clone();
+    System.arraycopy(NEW, SIZE / 8, edited, SIZE / 8, 3 * SIZE / 4);
+    try (var mount = client.mountWithDefaultCaches(service, "one", object.getParent())) {
+      Ended first =
+          Jvm.serving(scratch, "immutable=data,dirs=cache,volume=v,prefetch=off,fill=off")
+              .run(Puppet.class, "read " + object + " 0 " + SIZE / 2);
+      assertThat(written(first)).isEqualTo(SIZE / 2.0);
+      service.put("one", "object", edited, LATER);
+
+      readWhole(edited, "dirs=cache,volume=v");
+    }
+  }
+
+  @Test
+  void aReplacedFileIsToldByItsEndsWhereTheClientNeverNotices() throws Exception {
+    Path stored =
+        Files.write(Files.createDirectories(scratch.resolve("store")).resolve("object"), OLD);
+    Fixtures.backdate(stored);
+    try (var mount = new RcloneMount(stored.getParent(), object.getParent())) {
+      Ended first =
+          Jvm.serving(scratch, "immutable=data,dirs=cache,volume=v,prefetch=off,fill=off")
+              .run(Puppet.class, "read " + object + " 0 " + SIZE / 2);
+      assertThat(written(first)).isEqualTo(SIZE / 2.0);
+      Files.move(Files.write(scratch.resolve("next"), NEW), stored, StandardCopyOption.ATOMIC_MOVE);
+
+      Ended second =
+          Jvm.serving(scratch, "immutable=data,dirs=cache,volume=v")
+              .run(Puppet.class, "read " + object + " 0 " + 3 * SIZE / 4);
+
+      assertThat(second.output()).containsExactly(Fixtures.checksum(NEW, 0, 3 * SIZE / 4));
     }
   }
 }

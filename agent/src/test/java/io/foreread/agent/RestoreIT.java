@@ -3,6 +3,7 @@ package io.foreread.agent;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.foreread.programs.Copied;
 import io.foreread.programs.Puppet;
 import io.foreread.testing.Ended;
 import io.foreread.testing.Fixtures;
@@ -30,10 +31,10 @@ class RestoreIT {
   private static final long HOT_BYTES = (long) BLOCKS * Fixtures.BLOCK;
 
   /**
-   * A first run does not learn the reads by which a file proves slow, while the planner is being
-   * loaded.
+   * A read that finds its page in the kernel's read-ahead before the file has proved slow is not
+   * learned.
    */
-  private static final long LEAST_LEARNED = HOT_BYTES * 3 / 4;
+  private static final long LEAST_LEARNED = HOT_BYTES * 9 / 10;
 
   @TempDir Path scratch;
   private int port;
@@ -51,7 +52,8 @@ class RestoreIT {
   }
 
   private Running start(String... options) throws IOException {
-    return Jvm.watching(scratch, "fill=off,port=" + port + "," + String.join(",", options))
+    return Jvm.watching(
+            scratch, "fill=off,immutable=mount,port=" + port + "," + String.join(",", options))
         .start(Puppet.class);
   }
 
@@ -71,7 +73,7 @@ class RestoreIT {
     var days = new ArrayList<Metrics>();
     for (int day = 0; day < 2; day++) {
       try (var mount = mount();
-          Running program = start("dirs=one")) {
+          Running program = start("dirs=one", "immutable=none")) {
         mount.settle("a");
         // The port opens after a second, by which a restore would have been made.
         Fixtures.eventually("the port is open", () -> Metrics.scrape(port).get("active") == 1);
@@ -118,7 +120,7 @@ class RestoreIT {
   void aShortToolThatSharesTheStateFetchesNextToNothing() throws Exception {
     learn("blocks mount/a " + 3 * BLOCKS + " 7");
     try (var mount = mount()) {
-      assertThat(Jvm.watching(scratch).tool("--version").exit()).isZero();
+      Jvm.watching(scratch, "immutable=mount").run(Copied.class).quietly();
       assertThat(mount.cachedBytes("a")).isLessThan(HOT_BYTES / 4);
     }
   }
@@ -140,7 +142,7 @@ class RestoreIT {
                 .exit())
         .isZero();
     try (var mount = new SlowMount(scratch.resolve("data"), there, 3000);
-        Running program = start("include=there", "state=fleet")) {
+        Running program = start("include=there", "immutable=there", "state=fleet")) {
       long done = (long) whenReady().get("restore_done_bytes");
       assertThat(done).isBetween(LEAST_LEARNED, mount.cachedBytes("a"));
       assertThat(mount.cachedBytes("a")).isLessThan(2 * HOT_BYTES);
@@ -167,7 +169,8 @@ class RestoreIT {
   void preloadFetchesInItsOrderAsFarAsThereIsRoom() throws Exception {
     try (var mount = mount();
         Running program = start("preload=mount/b:mount/*", "page-cache=56m")) {
-      assertThat(whenReady().get("restore_left_bytes")).isZero();
+      assertThat(whenReady().get("restore_left_bytes")).isGreaterThan(SIZE / 2.0);
+      assertThat(Metrics.fetch(port, "/ready")).contains("mount/a", "not enough memory");
       assertThat(mount.holdsNearlyAllOf("b")).isTrue();
       assertThat(mount.cachedBytes("a")).isBetween(1L, SIZE / 2L);
       program.finish().quietly();

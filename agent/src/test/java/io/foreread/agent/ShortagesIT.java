@@ -152,4 +152,57 @@ class ShortagesIT {
     assertThat(run.servedQuietly().output()).last().isEqualTo("ok");
     assertThat(run.metrics().get("ram_limit_bytes")).isBetween(10e6, 60e6);
   }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aProgramCanStartMostOfTheThreadsThatItsUserMayHave(boolean beforeReading) throws Exception {
+    Path file = Fixtures.dataFile(scratch, "file", 16 << 20, 1);
+    try (var mount = new SlowMount(file.getParent(), scratch.resolve("mount"), 10_000, "shared")) {
+      String read = "blocks mount/file 300 7 1";
+      Ended run =
+          Jvm.watching(scratch)
+              .after("set -- prlimit --nproc=256 \"$@\"")
+              .asUser(54_323)
+              .run(
+                  Puppet.class,
+                  beforeReading ? "park 200" : read,
+                  beforeReading ? read : "park 200");
+
+      assertThat(run.quietly().output())
+          .containsExactlyInAnyOrder("ok", Puppet.expectedBlocks(file, 300, 7));
+      assertThat(run.metrics().get("prefetch_issued_blocks_total")).isPositive();
+    }
+  }
+
+  @Test
+  void theFramesOfManySmallFilesDoNotFillASmallHeap() throws Exception {
+    Path folder = Files.createDirectories(scratch.resolve("data"));
+    var jobs = new ArrayList<>(List.of("keep 30"));
+    for (int number = 0; number < 15_000; number++) {
+      jobs.add("whole " + Files.write(folder.resolve("file-" + number), new byte[10]));
+    }
+    Path input = Files.write(scratch.resolve("jobs"), jobs);
+
+    Ended run = Jvm.serving(scratch, "memory=1g").flags("-Xmx48m").input(input).run(Puppet.class);
+
+    assertThat(run.quietly().output()).hasSize(jobs.size());
+    assertThat(run.metrics().get("active")).isOne();
+    assertThat(run.metrics().reads("miss")).isGreaterThan(10_000);
+  }
+
+  @Test
+  void deletedFilesGiveBackTheirFramesAndLeaveTheTable() throws Exception {
+    var jobs = new ArrayList<String>();
+    for (int number = 0; number < 40; number++) {
+      Path file = Fixtures.dataFile(scratch, "file-" + number, 1 << 20, number);
+      jobs.addAll(List.of("blocks " + file + " 64 7", "close " + file, "delete " + file));
+    }
+
+    Metrics metrics =
+        Jvm.serving(scratch, "memory=256m").run(Puppet.class, jobs.toArray()).quietly().metrics();
+
+    assertThat(metrics.get("origin_bytes_total")).isGreaterThanOrEqualTo(40 << 20);
+    assertThat(metrics.get("ram_used_bytes")).isLessThan(4 << 20);
+    assertThat(metrics.get("table_files")).isZero();
+  }
 }

@@ -12,11 +12,10 @@ import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Mounts that hide their locks, are slow to open, or hang. */
+/** Mounts that hide their locks, or hang. */
 @SuppressWarnings("try") // A mount is used by being there.
 class TroubledMountsIT {
   @TempDir Path scratch;
@@ -45,7 +44,10 @@ class TroubledMountsIT {
           .isFalse();
       assertThat(
               Jvm.plain(scratch)
-                  .tool("attach", program.pid(), "include=mount,state=state,port=" + port)
+                  .tool(
+                      "attach",
+                      program.pid(),
+                      "include=mount,immutable=mount,state=state,port=" + port)
                   .exit())
           .isZero();
       for (int number = 100; number < 200; number++) {
@@ -62,26 +64,6 @@ class TroubledMountsIT {
   }
 
   @Test
-  void afterOneSlowOpenNoFileIsOpenedAheadEvenInTheNextRun() throws Exception {
-    writeParts();
-    Files.write(scratch.resolve("data/tape.slow"), new byte[1]);
-    try (var mount = mount("kept")) {
-      try (Running program = Jvm.watching(scratch).start(Puppet.class)) {
-        program.ask("hint", "mount/tape.slow", 0, 1);
-        Fixtures.eventually(
-            "it says so", () -> program.errors().contains("no file there is opened ahead"));
-        assertThat(program.finish().errors()).hasSize(1);
-      }
-
-      Object[] reads =
-          IntStream.range(100, 200).mapToObj(number -> "whole mount/part-" + number).toArray();
-      Metrics metrics = Jvm.watching(scratch).run(Puppet.class, reads).quietly().metrics();
-      assertThat(metrics.get("names_used_total", "look_up")).isPositive();
-      assertThat(metrics.get("hits_total", "page_cache")).isZero();
-    }
-  }
-
-  @Test
   void aHungMountDoesNotHoldUpTheWorkOnAnother() throws Exception {
     writeParts();
     Path hanging = Files.createDirectories(scratch.resolve("hanging"));
@@ -93,7 +75,7 @@ class TroubledMountsIT {
     Fixtures.backdate(hanging);
     int port = Metrics.freePort();
     try (Running program =
-        Jvm.withAgent(scratch, "include=mount:hung,state=state,port=" + port)
+        Jvm.withAgent(scratch, "include=mount:hung,immutable=mount,state=state,port=" + port)
             .after("mkdir mount hung")
             .start(Puppet.class)) {
       program.ask("gc", "now");

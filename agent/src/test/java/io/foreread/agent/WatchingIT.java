@@ -113,7 +113,7 @@ class WatchingIT {
   }
 
   @ParameterizedTest
-  @CsvSource({"uncached, fill=off", "kept, page-cache=off"})
+  @CsvSource({"uncached, 'fill=off,immutable=mount'", "kept, page-cache=off"})
   void withoutAPageCacheReadsAreServed(String pages, String options) throws Exception {
     Path file = Fixtures.dataFile(scratch, "file", 64 << 20, 1);
     day(pages, options, "blocks mount/file 100 7");

@@ -2,6 +2,7 @@ package io.foreread.agent;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.foreread.programs.FirstLooks;
 import io.foreread.programs.OtherClient;
 import io.foreread.programs.Puppet;
 import io.foreread.programs.Trees;
@@ -52,7 +53,18 @@ class WithRealClientsIT {
     options.forEach(
         (name, more) ->
             script.append(" '%s=jvm %s %s'".formatted(name, agent(name, more), PUPPET)));
-    assertThat(Guest.run(storage, job, script + "\ncp plain watched dirs served /job\n")).isEmpty();
+    // The first run learns through the other mount, so the second finds nothing in its client's
+    // caches.
+    script.append(
+        """
+
+        cp plain watched dirs served /job
+        mkdir /run/view && mount --bind /other /run/view
+        jvm %s /served/looks /run/view/looks looks.state 'jvm %s %s' 'umount /run/view && mount --bind /client /run/view'
+        """
+            .formatted(FirstLooks.class.getName(), agent("looks", "include=/run/view"), PUPPET));
+    assertThat(Guest.run(storage, job, script.toString())).isEmpty();
+    assertThat(metricsOf("looks").get("prefetch_used_blocks_total", "table")).isPositive();
 
     List<String> plain = Files.readAllLines(job.resolve("plain"));
     assertThat(plain).hasSizeGreaterThan(400).filteredOn(line -> line.endsWith("WRONG")).isEmpty();

@@ -7,6 +7,7 @@ import static java.nio.file.StandardOpenOption.WRITE;
 import io.foreread.hints.Hints;
 import io.foreread.testing.Fixtures;
 import java.io.BufferedReader;
+import java.io.File;
 import java.io.FileInputStream;
 import java.io.FileNotFoundException;
 import java.io.FileOutputStream;
@@ -17,8 +18,10 @@ import java.nio.ByteBuffer;
 import java.nio.MappedByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
+import java.nio.channels.SocketChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -45,6 +48,9 @@ public final class Puppet {
 
   @SuppressWarnings("ModifiedButNotUsed") // It keeps them from being collected.
   private final List<ByteBuffer> mapped = new ArrayList<>();
+
+  @SuppressWarnings("ModifiedButNotUsed")
+  private final List<SocketChannel> sockets = new ArrayList<>();
 
   private Puppet() {}
 
@@ -114,6 +120,24 @@ public final class Puppet {
       }
       case "load" -> System.load(name);
       case "hold" -> channel(name);
+      case "create" ->
+          channels.put(name, FileChannel.open(Path.of(name), StandardOpenOption.CREATE, WRITE));
+      case "size" -> {
+        return Files.exists(Path.of(name)) ? Long.toString(Files.size(Path.of(name))) : "missing";
+      }
+      case "list" -> {
+        return Stream.of(new File(name).list()).sorted().toList().toString();
+      }
+      case "keep" ->
+          IntStream.range(0, Integer.parseInt(name) << 6)
+              .forEach(piece -> mapped.add(ByteBuffer.allocate(16_300)));
+      case "park" ->
+          IntStream.range(0, Integer.parseInt(name)).forEach(count -> startParkedThread());
+      case "sockets" -> {
+        for (int count = 0; count < Integer.parseInt(name); count++) {
+          sockets.add(SocketChannel.open());
+        }
+      }
       case "delete" -> Files.delete(Path.of(name));
       case "hint" -> Hints.willRead(Path.of(name), numbers[0], numbers[1]);
       case "cancel" -> Hints.cancel();
@@ -213,6 +237,12 @@ public final class Puppet {
     var thread = new Thread(null, () -> {}, "large", stackBytes);
     thread.start();
     thread.join();
+  }
+
+  private static void startParkedThread() {
+    var thread = new Thread(() -> LockSupport.parkNanos(Long.MAX_VALUE));
+    thread.setDaemon(true);
+    thread.start();
   }
 
   private static Stream<Thread> threads(String prefix) {

@@ -1,6 +1,7 @@
 package io.foreread.testing;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -80,6 +81,16 @@ public final class Fixtures {
       assertThat(Instant.now()).as(what).isBefore(deadline);
       Thread.sleep(10);
     }
+  }
+
+  /** Compiles a shared library from C. */
+  public static Path library(Path scratch, String source) throws Exception {
+    assumeTrue(succeeds("cc", "--version"), "needs a C compiler");
+    Path library = scratch.resolve("library.so");
+    Path file = Files.writeString(scratch.resolve("library.c"), source);
+    assertThat(succeeds("cc", "-shared", "-fPIC", file.toString(), "-o", library.toString()))
+        .isTrue();
+    return library;
   }
 
   /** Runs a system command and tells whether it succeeded. */

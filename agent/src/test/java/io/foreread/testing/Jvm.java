@@ -102,6 +102,10 @@ public final class Jvm {
 
   /** As a user who owns nothing but what it writes to the scratch folder. That takes root. */
   public Jvm asNobody() throws Exception {
+    return asUser(65_534);
+  }
+
+  public Jvm asUser(int user) throws Exception {
     assumeTrue(Fixtures.succeeds("setpriv", "--reuid=65534", "true"), "needs root and setpriv");
     Files.setPosixFilePermissions(scratch, PosixFilePermissions.fromString("rwxrwxrwx"));
     // The jars may lie below a home folder that is closed to others.
@@ -119,7 +123,7 @@ public final class Jvm {
       }
     }
     classPath = entries.toString();
-    prefix.addAll(List.of("setpriv", "--reuid=65534", "--regid=65534", "--clear-groups"));
+    prefix.addAll(List.of("setpriv", "--reuid=" + user, "--regid=" + user, "--clear-groups"));
     return this;
   }
 

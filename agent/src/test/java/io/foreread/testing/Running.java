@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.BufferedReader;
+import java.io.File;
 import java.io.IOException;
 import java.io.InputStreamReader;
 import java.nio.file.Files;
@@ -71,10 +72,30 @@ public final class Running implements AutoCloseable {
         .sum();
   }
 
-  /** What the JVM's descriptors point to. */
+  /** What the descriptors of the agent's own table point to. */
+  public List<String> agentsFiles() throws IOException {
+    for (File thread : new File("/proc/" + pid() + "/task").listFiles()) {
+      try {
+        if (Files.readString(thread.toPath().resolve("comm")).startsWith("foreread-files")) {
+          return targetsIn(thread.toPath().resolve("fd"));
+        }
+      } catch (IOException endedMeanwhile) {
+        // Another shares its table.
+      }
+    }
+    return List.of();
+  }
+
+  /** What the JVM's descriptors point to, in both tables. */
   public List<String> openFiles() throws IOException {
+    var targets = new ArrayList<>(targetsIn(Path.of("/proc/" + pid() + "/fd")));
+    targets.addAll(agentsFiles());
+    return targets;
+  }
+
+  private static List<String> targetsIn(Path table) throws IOException {
     var targets = new ArrayList<String>();
-    try (var descriptors = Files.list(Path.of("/proc/" + pid() + "/fd"))) {
+    try (var descriptors = Files.list(table)) {
       for (Path descriptor : descriptors.toList()) {
         try {
           targets.add(Files.readSymbolicLink(descriptor).toString());

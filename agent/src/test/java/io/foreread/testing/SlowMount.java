@@ -75,6 +75,11 @@ public final class SlowMount implements AutoCloseable {
     new ProcessBuilder("fusermount3", "-uz", point.toString()).start().onExit().join();
   }
 
+  /** Stops the daemon, as a server that has gone silent. Only {@link #close} may follow. */
+  public void silence() throws Exception {
+    assertThat(Fixtures.succeeds("sh", "-c", "kill -STOP " + daemon.pid())).isTrue();
+  }
+
   /** How much of a file the page cache holds. */
   public long cachedBytes(String name) throws IOException {
     Process fincore =

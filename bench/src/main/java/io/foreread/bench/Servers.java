@@ -156,7 +156,7 @@ final class Servers implements Callable<Integer> {
   private List<String> flagsFor(Scenario scenario, ServerTrial trial, Path scratch) {
     String directories =
         scenario == Scenario.FILLING || scenario == Scenario.WARM
-            ? "immutable=DATA,disk-size=4g,dirs=" + scratch + ","
+            ? "immutable=DATA,copies=on,disk-size=4g,dirs=" + scratch + ","
             : "";
     return scenario == Scenario.PLAIN || scenario == Scenario.RESTORE
         ? List.of()

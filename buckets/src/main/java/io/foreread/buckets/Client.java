@@ -26,6 +26,17 @@ public enum Client {
    * mount point.
    */
   public Closeable mount(S3Service service, String bucket, Path point) throws IOException {
+    return mount(service, bucket, point, this == RCLONE ? "1s" : "1");
+  }
+
+  /** The same, but the client keeps attributes for as long as it does by default. */
+  public Closeable mountWithDefaultCaches(S3Service service, String bucket, Path point)
+      throws IOException {
+    return mount(service, bucket, point, this == RCLONE ? "5m" : "900");
+  }
+
+  private Closeable mount(S3Service service, String bucket, Path point, String cacheTime)
+      throws IOException {
     Files.createDirectories(point);
     Path log = point.resolveSibling(program() + ".log");
     Path settings =
@@ -41,14 +52,17 @@ public enum Client {
                 "store:" + bucket,
                 point.toString(),
                 "--read-only",
-                "--dir-cache-time=1s")
+                "--dir-cache-time=" + cacheTime)
             : new ProcessBuilder(
                 program(),
                 bucket,
                 point.toString(),
                 "-f",
                 "-o",
-                "ro,use_path_request_style,stat_cache_expire=1,url=" + service.url());
+                "ro,use_path_request_style,stat_cache_expire="
+                    + cacheTime
+                    + ",url="
+                    + service.url());
     // Nothing of the user's own settings, and keys of its own, so that it asks no other service.
     builder.environment().keySet().retainAll(Set.of("PATH"));
     builder

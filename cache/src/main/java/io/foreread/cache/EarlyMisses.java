@@ -1,5 +1,6 @@
 package io.foreread.cache;
 
+import io.foreread.cache.base.Tuning;
 import io.foreread.predictor.table.HotPages;
 import java.util.Arrays;
 
@@ -27,10 +28,19 @@ final class EarlyMisses {
     }
   }
 
+  /**
+   * Misses that lie close together are left out: they begin a scan, which is not worth restoring.
+   */
   void moveTo(HotPages hotSet, String path) {
-    long[] all = ranges;
-    for (int at = 0; at < Math.min(used, all.length); at += 2) {
-      hotSet.presume(path, all[at], all[at + 1]);
+    long[] all = Arrays.copyOf(ranges, Math.min(used, ranges.length));
+    for (int at = 0; at < all.length; at += 2) {
+      boolean alone = true;
+      for (int other = 0; other < all.length; other += 2) {
+        alone &= other == at || Math.abs(all[other] - all[at]) > Tuning.USUAL_READ_AHEAD;
+      }
+      if (alone) {
+        hotSet.presume(path, all[at], all[at + 1]);
+      }
     }
     ranges = new long[0];
     used = 0;

@@ -15,6 +15,7 @@ record Engagement(Core core, ReadModeChooser modes, MountSurvey survey)
 
   @Override
   public void accept(CachedFile file) {
+    file.askPolicy();
     modes.probeOpens(file);
     Origins origins = core.host().origins();
     if (file.volume.name.isEmpty()) {

@@ -133,7 +133,7 @@ public final class KernelReads {
 
   /** A copy of a whole file is one call, and so has only this chance of help. */
   private void awaitReadiness() {
-    readiness.awaitMade();
+    readiness.awaitMade(requireNonNull(file.path()));
     Signal measuring = isEngaged() ? file.volume.measuring : null;
     if (measuring != null) {
       scheduler.await(measuring, MEASURING_NANOS);

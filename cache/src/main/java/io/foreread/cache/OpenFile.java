@@ -209,11 +209,14 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
         refusal = Bypass.SPECIAL;
         return Bypass.SPECIAL;
       }
+      String path = requireNonNull(file.path());
+      boolean decided = core.policy().hasDecidedOn(path);
       Planning ready = services.readiness.await();
-      if (ready == null) {
+      // A file that is to be served waits for the policy, or its stored blocks would go unused.
+
+      if (ready == null || (!decided && !core.settings().asksForServing())) {
         return Bypass.FAST;
       }
-      String path = requireNonNull(file.path());
       if (ready.moves.opened(lender.descriptor.openedAs(), path)) {
         ready.restore.filesMoved();
       }

@@ -73,4 +73,10 @@ final class LinuxNames implements Names {
   public void resolveImmutableRoots() {
     scope.followImmutableLinks(links);
   }
+
+  @Override
+  public boolean isRealPath(String path) {
+    return (path.equals("/") || links.resolve(path, null).path().equals(path))
+        && path.equals(RawPaths.resolve(path));
+  }
 }

@@ -60,7 +60,7 @@ public final class LinuxOrigins extends MountedOrigins {
   @Override
   public @Nullable Stamp stampOf(String path) {
     // A link on the way could lead out of the included folders.
-    return path.equals(RawPaths.resolve(path)) ? RawPaths.stampOf(path) : null;
+    return names.isRealPath(path) ? RawPaths.stampOf(path) : null;
   }
 
   @Override
@@ -86,7 +86,12 @@ public final class LinuxOrigins extends MountedOrigins {
 
   @Override
   public boolean canDiscardPages() {
-    return process.calls().areAvailable();
+    return process.calls().arePossible();
+  }
+
+  @Override
+  public boolean prepareToDiscardPages() {
+    return process.calls().prepare();
   }
 
   @Override

@@ -76,7 +76,7 @@ final class PatternRoot {
     if (mountPoint != null
         && (swapped
             || (mayEnterMount
-                && (holds(mountPoint, path) || holds(real, path))
+                && holds(mountPoint, path)
                 && now - remoteCheckedAt > RECHECK_NANOS))) {
       adopt(links.resolve(written, mountPoint));
       remoteCheckedAt = now;

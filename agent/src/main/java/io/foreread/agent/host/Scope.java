@@ -50,6 +50,7 @@ public final class Scope {
     }
   }
 
+  private volatile boolean servesFiles;
   private final List<Rule> included;
   private final List<Rule> excluded;
   private final List<Rule> immutable;
@@ -65,6 +66,13 @@ public final class Scope {
     immutable = parse("immutable", unchanging, warn);
     included = parse("include", include, warn);
     excluded = parse("exclude", exclude, warn);
+  }
+
+  /**
+   * Says that the agent may answer reads itself, so that {@code exclude} must hold under any name.
+   */
+  public void noteThatFilesAreServed() {
+    servesFiles = true;
   }
 
   public boolean includes(String path) {
@@ -172,7 +180,10 @@ public final class Scope {
     }
     boolean matters = included.isEmpty() || anyMatches(included, path);
     for (int at = 0; at < excluded.size(); at++) {
-      excluded.get(at).root.follow(links, path, name, matters);
+      // An excluded file is often one that others change, so it is looked up early only if wrong
+      // bytes are at stake.
+      PatternRoot root = excluded.get(at).root;
+      root.follow(links, path, name, matters && (servesFiles || root.leadsElsewhere()));
     }
     for (int at = 0; at < immutable.size(); at++) {
       immutable.get(at).root.follow(links, path, name, matters);

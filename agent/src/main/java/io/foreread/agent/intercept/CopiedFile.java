@@ -112,7 +112,7 @@ final class CopiedFile {
       throws IOException {
     FileDescriptor from = descriptorOf(copy);
     try {
-      long result = Transfer.make(channel, from, position, count, to, append);
+      long result = Jdk.transfer(channel, from, position, count, to, append);
       count(Route.TRANSFER, Math.max(0, result));
       return result == 0 || result <= UNSUPPORTED ? NOT_SENT : result;
     } catch (IOException e) {

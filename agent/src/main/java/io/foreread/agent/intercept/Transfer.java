@@ -61,22 +61,6 @@ final class Transfer {
     }
   }
 
-  /**
-   * The JDK's own call. JDK 17 makes it through a method of the channel, and later ones without.
-   */
-  static long make(
-      @Nullable Closeable channel,
-      FileDescriptor from,
-      long position,
-      long count,
-      FileDescriptor to,
-      boolean append)
-      throws IOException {
-    return channel != null
-        ? Jdk.CHANNEL.sendFile(channel, from, position, count, to)
-        : Jdk.CHANNEL.transferTo(from, position, count, to, append);
-  }
-
   /** Makes it from the file's copy, or returns {@link CopiedFile#NOT_SENT}. */
   static long fromCopy(
       @Nullable Closeable channel,

@@ -246,7 +246,7 @@ public final class WriteInterceptor extends Interceptor {
       return sent;
     }
     Transfer transfer = Transfer.begin(from, position, count, Descriptors.track(to) != null);
-    return transfer.end(Transfer.make(channel, from, position, count, to, append));
+    return transfer.end(Jdk.transfer(channel, from, position, count, to, append));
   }
 
   @Override

@@ -4,6 +4,7 @@ import java.io.Closeable;
 import java.io.FileDescriptor;
 import java.io.IOException;
 import java.io.RandomAccessFile;
+import org.jspecify.annotations.Nullable;
 import sun.nio.ch.ForereadCalls;
 
 /** The JDK's own, unhooked methods, in constants that the compiler can see through. */
@@ -38,6 +39,23 @@ public final class Jdk {
     return reader instanceof RandomAccessFile
         ? RANDOM.readArray(reader, into, offset, length)
         : INPUT.readArray(reader, into, offset, length);
+  }
+
+  /**
+   * The JDK's own transfer. JDK 17 makes it through a method of the channel, and later ones
+   * without.
+   */
+  public static long transfer(
+      @Nullable Closeable channel,
+      FileDescriptor from,
+      long position,
+      long count,
+      FileDescriptor to,
+      boolean append)
+      throws IOException {
+    return channel != null
+        ? CHANNEL.sendFile(channel, from, position, count, to)
+        : CHANNEL.transferTo(from, position, count, to, append);
   }
 
   /** Where a descriptor's offset is. */

@@ -66,35 +66,43 @@ public final class SystemCalls {
     this.scheduler = scheduler;
   }
 
-  /** Whether this runtime has what the calls need. It does not link. */
+  /**
+   * Whether calls are not known to be impossible. A runtime that was made with jlink may yet lack
+   * the module.
+   */
   public boolean areAvailable() {
     if (linked.isRaised()) {
       return syscall != null;
     }
     int java = Runtime.version().feature();
     return List.of("amd64", "aarch64", "riscv64").contains(ARCHITECTURE)
-        && (java >= 21 || (java == 17 && Incubator.IS_PRESENT));
+        && (java >= 21 || java == 17);
   }
 
   /**
-   * A runtime that was made with jlink may lack the module. Its library is the cheapest sign of it.
+   * Has a worker link if that has not been done, and tells whether {@link #arePossible} would
+   * answer at once.
    */
-  private static final class Incubator {
-    static final boolean IS_PRESENT =
-        RawPaths.stampBehind(System.getProperty("java.home") + "/lib/libsyslookup.so") != null;
+  public boolean prepare() {
+    if (!areAvailable()) {
+      return true;
+    }
+    // Linking loads hundreds of classes, which must not happen inside one of the program's calls.
+    if (!begun.get() && begun.compareAndSet(false, true) && !scheduler.start(new Linking())) {
+      begun.set(false);
+    }
+    return linked.isRaised();
   }
 
   /** Links if that has not been done, and tells whether {@link #make} can be called. */
   public boolean arePossible() {
-    if (!linked.isRaised() && areAvailable() && begun.compareAndSet(false, true)) {
-      // Linking loads hundreds of classes, which must not happen inside one of the program's calls.
-      if (Thread.currentThread() instanceof AgentThread) {
-        link();
-      } else if (!scheduler.start(new Linking())) {
-        begun.set(false);
-      }
+    if (Thread.currentThread() instanceof AgentThread
+        && areAvailable()
+        && begun.compareAndSet(false, true)) {
+      link();
     }
-    return begun.get() && scheduler.awaitUninterruptibly(linked, PATIENCE_NANOS) && syscall != null;
+    return (prepare() || (begun.get() && scheduler.awaitUninterruptibly(linked, PATIENCE_NANOS)))
+        && syscall != null;
   }
 
   private final class Linking implements Job {

@@ -183,4 +183,43 @@ class OptionsTest {
   void anApplicationKeepsItsStateFolderAcrossUpgrades(String command, String folder) {
     assertThat(Settings.application(command)).isEqualTo(folder);
   }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "inculde=/mnt | true",
+        "only=/mnt | true",
+        "max-rate=50mbps | true",
+        "include= | true",
+        "fill | true",
+        "memory=lots | true",
+        "state=/s;include=/mnt | true",
+        "config=/nonexistent | true",
+        "include=C:\\data | true",
+        "prot=9464 | false",
+        "port=many | false",
+        "imutable=/mnt | false",
+        "memory=lots,memory=1g | false"
+      })
+  void aMistakeIsRefusedIfPassingOverItCouldWidenWhatTheAgentDoes(
+      String arguments, boolean refused) {
+    var warnings = new ArrayList<String>();
+    var refusals = new ArrayList<String>();
+
+    Options.read(arguments, new Properties(), Map.of(), warnings::add, refusals::add);
+
+    assertThat(refused ? refusals : warnings).hasSize(1);
+    assertThat(refused ? warnings : refusals).isEmpty();
+  }
+
+  @ParameterizedTest
+  @CsvSource({"FOREREAD_HOME, false", "FOREREAD_INCULDE, true"})
+  void onlyAVariableThatLooksLikeALimitIsRefused(String name, boolean refused) {
+    var refusals = new ArrayList<String>();
+
+    Options.read("", new Properties(), Map.of(name, "/opt"), warning -> {}, refusals::add);
+
+    assertThat(refusals).hasSize(refused ? 1 : 0);
+  }
 }

@@ -45,7 +45,8 @@ class SummaryTest {
             List.of());
     assertThat(Summary.parse(summary.format())).isEqualTo(summary);
     assertThat(summary.text())
-        .endsWith("Not ready: 5 MiB fetched at the start, 1 MiB left.\nOne.\nTwo.\n");
+        .endsWith(
+            "Not ready: 5 MiB fetched at the start, 1 MiB left.\nNot fetched: /mnt/a: it no longer exists.\nOne.\nTwo.\n");
   }
 
   @Test

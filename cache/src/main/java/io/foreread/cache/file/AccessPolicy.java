@@ -48,8 +48,13 @@ public final class AccessPolicy {
     return othersMayChange(path) && !origins.locksRefreshPages(path);
   }
 
+  /** Whether {@link #mayPrefetch} would answer at once. If not, it soon will. */
+  public boolean hasDecidedOn(String path) {
+    return !discardsAtLock(path) || origins.prepareToDiscardPages();
+  }
+
   /** Whether pages may be fetched for a file that the program has open. */
-  boolean mayPrefetch(String path) {
+  public boolean mayPrefetch(String path) {
     return !discardsAtLock(path) || origins.canDiscardPages();
   }
 

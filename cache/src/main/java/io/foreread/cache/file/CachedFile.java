@@ -39,7 +39,7 @@ public final class CachedFile {
   private final CacheSettings settings;
   private final AccessPolicy policy;
   private final Origins origins;
-  private final PrefetchedRanges prefetched;
+  final PrefetchedRanges prefetched;
 
   /** Whether the policy forbids prefetching in it. */
   private volatile boolean prefetchForbidden;
@@ -115,7 +115,7 @@ public final class CachedFile {
       Counters counters) {
     this.origins = origins;
     this.policy = policy;
-    this.prefetched = new PrefetchedRanges(volume, scheduler);
+    this.prefetched = new PrefetchedRanges(volume, stamp.inode(), scheduler);
     this.identity = new FileIdentity(stamp);
     this.volume = volume;
     this.scheduler = scheduler;
@@ -271,8 +271,10 @@ public final class CachedFile {
     return descriptors;
   }
 
-  /** Asks the policy whether an admitted file may be prefetched. */
-  void classify() {
+  /**
+   * Asks the policy whether an admitted file may be prefetched. It is called before anything is.
+   */
+  public void askPolicy() {
     prefetchForbidden = !policy.mayPrefetch(requireNonNull(path));
   }
 

@@ -175,7 +175,7 @@ public final class FileTable {
   public boolean classify(CachedFile file) {
     String path = requireNonNull(file.path());
     noteTrust(file.volume, path, file.stampAtOpen());
-    file.classify();
+
     return origins.mountOf(path).kind() != Mount.Kind.PSEUDO;
   }
 
@@ -290,6 +290,7 @@ public final class FileTable {
     }
     file.freshness.drop(null);
     file.forgetPages();
+    file.prefetched.forgotten();
     files.remove(file.identity, file);
     byPath.remove(file.path(), file);
     closed.remove(file);

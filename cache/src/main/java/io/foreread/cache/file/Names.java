@@ -50,8 +50,16 @@ public interface Names {
   @Nullable String resolve(String folder);
 
   /**
-   * The same, but null if that would need a look-up on a network or FUSE mount outside the
-   * immutable files.
+   * Whether a path exists and holds no link. No link is followed from a local disk into a network
+   * mount.
+   */
+  default boolean isRealPath(String path) {
+    return path.equals(resolve(path));
+  }
+
+  /**
+   * As {@link #resolve}, but null if that would need a look-up on a network or FUSE mount outside
+   * the immutable files.
    */
   default @Nullable String resolveEarly(String name) {
     return resolve(name);

@@ -77,8 +77,16 @@ public interface Origins {
     return true;
   }
 
-  /** Whether {@link Descriptor#discardPages} works in this process. */
+  /**
+   * Whether {@link Descriptor#discardPages} works in this process. The first answer may take a
+   * while.
+   */
   default boolean canDiscardPages() {
+    return true;
+  }
+
+  /** Begins to find that out, and tells whether the answer is there. It does not wait. */
+  default boolean prepareToDiscardPages() {
     return true;
   }
 

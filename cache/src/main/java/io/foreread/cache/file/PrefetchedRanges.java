@@ -3,6 +3,7 @@ package io.foreread.cache.file;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
+import io.foreread.predictor.forecast.BlockKey;
 import java.util.BitSet;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -59,9 +60,31 @@ final class PrefetchedRanges {
   /** Zero if prefetching has never been paused. */
   private volatile long pausedUntil;
 
-  PrefetchedRanges(Volume volume, Scheduler scheduler) {
+  /** Stands for the file in its volume's {@link Volume#forgottenPrefetches}. */
+  private final int bit;
+
+  PrefetchedRanges(Volume volume, long inode, Scheduler scheduler) {
     this.volume = volume;
     this.scheduler = scheduler;
+    this.bit = (int) BlockKey.mix(inode) & (MAX_CHUNKS - 1);
+  }
+
+  /**
+   * Called as the file is forgotten. Its pages may stay, so the first lock on it will discard them
+   * all.
+   */
+  synchronized void forgotten() {
+    if (current != null) {
+      synchronized (volume.forgottenPrefetches) {
+        volume.forgottenPrefetches.set(bit);
+      }
+    }
+  }
+
+  private boolean wasForgotten() {
+    synchronized (volume.forgottenPrefetches) {
+      return volume.forgottenPrefetches.get(bit);
+    }
   }
 
   /** Records a read that is about to be made. The result must be passed to {@link #end}. */
@@ -95,7 +118,7 @@ final class PrefetchedRanges {
    */
   boolean discardThrough(List<Descriptor> descriptors) {
     synchronized (discarding) {
-      Period ended = endPeriod();
+      Period ended = endPeriod(discards == 0 && wasForgotten());
       if (ended == null) {
         return false;
       }
@@ -119,9 +142,12 @@ final class PrefetchedRanges {
     }
   }
 
-  private synchronized @Nullable Period endPeriod() {
-    Period ended = current;
+  private synchronized @Nullable Period endPeriod(boolean withWholeFile) {
+    Period ended = current == null && withWholeFile ? new Period(0) : current;
     current = null;
+    if (ended != null && withWholeFile) {
+      ended.chunks.set(0, MAX_CHUNKS);
+    }
     if (ended != null && ended.inFlight == 0) {
       ended.drained.raise();
     }

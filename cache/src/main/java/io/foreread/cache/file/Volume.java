@@ -12,6 +12,7 @@ import io.foreread.disks.queue.LogicalClock;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
 import io.foreread.disks.queue.Throttle;
+import java.util.BitSet;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
@@ -42,6 +43,12 @@ public final class Volume {
 
   /** The files that are being opened ahead, and the descriptors that are kept of those. */
   final AtomicInteger places = new AtomicInteger();
+
+  /**
+   * By a hash of their inodes, the forgotten files that may have prefetched pages. Its monitor
+   * guards it.
+   */
+  final BitSet forgottenPrefetches = new BitSet();
 
   /** Numbers the versions of its files. */
   final AtomicLong versions = new AtomicLong();

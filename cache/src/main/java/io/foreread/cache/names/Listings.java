@@ -79,7 +79,7 @@ public final class Listings implements Predicate<String> {
         || origins.mountPointOf(path).equals(path)
         || system.isImmutableRoot(path)) {
       // The operator has named it, or the kernel lists it.
-      return folder.equals(system.resolve(folder));
+      return system.isRealPath(folder);
     }
     return isSound(folder, folderAt(folder));
   }

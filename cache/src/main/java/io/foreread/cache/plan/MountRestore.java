@@ -160,6 +160,8 @@ final class MountRestore implements WishJob.Mount {
                 ? Shortfall.Reason.NOT_IMMUTABLE
                 : Shortfall.Reason.NAMES_OFF;
         awaitOpen(wish);
+        // So that the policy's answer is there by the time that the program opens it.
+        tools.policy().hasDecidedOn(wish.path);
       } else if (!settled.contains(wish.path) && earlier == null) {
         if (plan.pages.groupsOf(wish.path) <= Tuning.FEW_GROUPS
             && plan.nextOf(wish, 0, 1) != null) {
@@ -195,7 +197,7 @@ final class MountRestore implements WishJob.Mount {
         wish.path,
         Objects.requireNonNullElse(wish.obstacle, otherwise),
         wish.whole
-            ? Math.max(0, wish.plannedBytes - wish.position)
+            ? Math.max(0, wish.plannedBytes - wish.arrivedBytes.get())
             : plan.pages.bytesOf(wish.path));
     wish.obstacle = null;
   }

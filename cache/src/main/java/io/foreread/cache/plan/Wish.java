@@ -1,6 +1,7 @@
 package io.foreread.cache.plan;
 
 import io.foreread.cache.base.Shortfall;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,6 +30,8 @@ final class Wish {
 
   /** Why the last attempt has left it unmet, if that was not the scheduler's choice. */
   volatile Shortfall.@Nullable Reason obstacle;
+
+  final AtomicLong arrivedBytes = new AtomicLong();
 
   /** Any thread may set it. */
   volatile boolean cancelled;

@@ -204,8 +204,12 @@ final class WishJob implements Job, WishedPages.Owner {
       return tools.origins().stampOf(wish.path) == null;
     }
     String folder = Names.folderOf(wish.path);
-    boolean missing =
-        !names.isAutomount(wish.path) && names.lookUp(wish.path) == Names.Kind.MISSING;
+    if (names.isAutomount(wish.path)) {
+      return false;
+    } else if (!names.isRealPath(folder)) {
+      return true;
+    }
+    boolean missing = names.lookUp(wish.path) == Names.Kind.MISSING;
     var entries = new ArrayList<String>();
     if (missing
         && tools.policy().mayTouchEarly(folder)
@@ -290,6 +294,7 @@ final class WishJob implements Job, WishedPages.Owner {
   @Override
   public void ended(long arrivedBytes, long failedBytes) {
     tools.plan().progress.fetched(arrivedBytes);
+    wish.arrivedBytes.addAndGet(arrivedBytes);
     if (failedBytes > 0 && !calledOff && !requireNonNull(offer).version.dropped) {
       wish.obstacle = Shortfall.Reason.REQUESTS_FAILED;
     }

@@ -158,7 +158,7 @@ class CopyFolderTest {
     clock.now += 2 * 86_400 * SECOND;
     keeper.tick();
     assertThat(copy.tryBorrow()).isFalse();
-    assertThat(warnings).singleElement().asString().endsWith("a mapping of it remains");
+    assertThat(warnings).singleElement().asString().endsWith("it does not match its checksums");
     assertThat(copy.dataFile).hasSize(3 * PIECE);
     assertThat(folder.bytes()).isGreaterThan(3 * PIECE);
 

@@ -2,7 +2,9 @@ package io.foreread.disks.queue;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 
@@ -46,5 +48,39 @@ class ThreadSchedulerTest {
     assertThat(scheduler.start(new Nothing())).isTrue();
     assertThat(scheduler.start(new Nothing())).isTrue();
     assertThat(scheduler.start(new Nothing())).isFalse();
+  }
+
+  @Test
+  void idleThreadsEndOnceTheBudgetHasShrunk() throws Exception {
+    var budget = new AtomicInteger(4);
+    var threads = new ArrayList<Thread>();
+    var scheduler =
+        new ThreadScheduler(
+            budget::get,
+            worker -> {
+              threads.add(new Thread(worker));
+              return threads.get(threads.size() - 1);
+            },
+            Throwable::printStackTrace);
+    var finished = new CountDownLatch(1);
+    Job job =
+        new Job() {
+          @Override
+          public void transfer() {}
+
+          @Override
+          public void finish() {
+            finished.countDown();
+          }
+        };
+    assertThat(scheduler.start(job)).isTrue();
+    finished.await();
+
+    budget.set(0);
+    scheduler.trim();
+
+    threads.get(0).join(10_000);
+    assertThat(threads.get(0).isAlive()).isFalse();
+    assertThat(scheduler.start(job)).isFalse();
   }
 }

@@ -89,4 +89,21 @@ class HotPagesTest {
     }
     assertThat(large.bytesFrom(1)).isEqualTo(10_000_000L * PAGE);
   }
+
+  @Test
+  void shortRunsEraseNothingButAFullRunOfOtherPagesDoes() {
+    LongStream.range(0, 100).forEach(group -> read(8 * group));
+    int full = pages.ageIfUsed(0);
+    for (int run = 0; run < 10; run++) {
+      LongStream.range(0, 60).forEach(group -> read(8 * group));
+      assertThat(pages.ageIfUsed(full)).isZero();
+    }
+    assertThat(pages.bytesFrom(1)).isEqualTo(100 * PAGE);
+
+    for (int run = 0; run < 3; run++) {
+      LongStream.range(100, 200).forEach(group -> read(8 * group));
+      full = pages.ageIfUsed(full);
+    }
+    assertThat(next(0, 1, 0).from()).isEqualTo(800 * PAGE);
+  }
 }
