@@ -137,6 +137,17 @@ static int on_utimens(const char *path, const struct timespec times[2], struct f
   return CHECKED(utimensat(AT_FDCWD, local(path), times, 0));
 }
 
+static int on_readlink(const char *path, char *target, size_t size) {
+  request(0);
+  ssize_t length = readlink(local(path), target, size - 1);
+  if (length >= 0) target[length] = 0;
+  return length < 0 ? -errno : 0;
+}
+
+static int on_symlink(const char *target, const char *path) {
+  return CHECKED(symlink(target, local(path)));
+}
+
 static int on_chmod(const char *path, mode_t mode, struct fuse_file_info *info) {
   return CHECKED(chmod(local(path), mode));
 }
@@ -144,6 +155,7 @@ static int on_chmod(const char *path, mode_t mode, struct fuse_file_info *info) 
 static struct {
   pthread_mutex_t lock;
   int descriptor;
+  uint64_t owner;
   char path[PATH_MAX];
 } held = {.lock = PTHREAD_MUTEX_INITIALIZER, .descriptor = -1};
 
@@ -154,11 +166,13 @@ static int on_lock(const char *path, struct fuse_file_info *info, int command, s
   if (command == F_GETLK) {
     wanted->l_type = F_UNLCK;
   } else if (wanted->l_type == F_UNLCK) {
-    if (held.descriptor >= 0 && strcmp(path, held.path) == 0) close(held.descriptor), held.descriptor = -1;
+    int owns = held.descriptor >= 0 && held.owner == info->lock_owner && strcmp(path, held.path) == 0;
+    if (owns) close(held.descriptor), held.descriptor = -1;
   } else if (held.descriptor >= 0) {
     result = -ENOLCK;
   } else {
     snprintf(held.path, sizeof held.path, "%s", path);
+    held.owner = info->lock_owner;
     held.descriptor = open(local(path), O_RDWR);
     result = CHECKED(fcntl(held.descriptor, F_OFD_SETLK, &(struct flock){.l_type = wanted->l_type}));
   }
@@ -188,7 +202,8 @@ int main(int count, char **arguments) {
       .init = on_init, .getattr = on_getattr, .create = on_create, .open = on_open, .read = on_read,
       .write = on_write, .readdir = on_readdir, .truncate = on_truncate, .rename = on_rename,
       .utimens = on_utimens, .chmod = on_chmod, .release = on_release, .mkdir = on_mkdir,
-      .rmdir = on_rmdir, .unlink = on_unlink, .statfs = on_statfs};
+      .rmdir = on_rmdir, .unlink = on_unlink, .statfs = on_statfs, .readlink = on_readlink,
+      .symlink = on_symlink};
   if (strcmp(pages, "locking") == 0) handlers.lock = on_lock;
   /* Sleeps would otherwise run 50 microseconds over. */
   prctl(PR_SET_TIMERSLACK, 1);

@@ -275,13 +275,13 @@ class CopiesIT {
       Files.write(scratch.resolve("data/" + number), new byte[100]);
       jobs.add("whole mount/" + number);
     }
-    jobs.add("sockets 200");
+    jobs.add("sockets 380");
     Fixtures.backdate(scratch.resolve("data"));
     try (var mount = mount()) {
       warm();
       Ended run =
           Jvm.watching(scratch, "immutable=mount,dirs=one,disk-size=256m,copies=on")
-              .after("ulimit -n 256")
+              .after("ulimit -n 512")
               .run(Puppet.class, jobs.toArray());
 
       assertThat(run.quietly().output()).last().isEqualTo("ok");
@@ -408,7 +408,7 @@ class CopiesIT {
     Fixtures.dataFile(scratch, "second", SIZE, 2);
     Fixtures.dataFile(scratch, "blocks/large", 40 << 20, 3);
     try (var mount = mount()) {
-      String options = "dirs=one:two,disk-size=16m,immutable=mount/file:mount/second";
+      String options = "dirs=one:two,disk-size=16m,copies=on,immutable=mount/file:mount/second";
       tool("warm", "--options", options, "mount/blocks");
       assertThat(tool("warm", "--options", options, "mount/file", "mount/second").quietly().exit())
           .isZero();
@@ -454,7 +454,8 @@ class CopiesIT {
     }
     try (var mount = mount();
         Running program =
-            Jvm.watching(scratch, "immutable=mount,dirs=one,port=" + port).start(Puppet.class)) {
+            Jvm.watching(scratch, "immutable=mount,dirs=one,copies=on,port=" + port)
+                .start(Puppet.class)) {
       Fixtures.eventually("it is ready", () -> Metrics.scrape(port).get("ready") == 1);
       assertThat(Metrics.scrape(port).get("restore_done_bytes")).isGreaterThan(50 * Fixtures.BLOCK);
       assertThat(mount.cachedBytes("file")).isZero();

@@ -148,12 +148,12 @@ class FailOpenIT {
 
   @Test
   void badOptionsAreNamedAndTheRestApply() throws Exception {
-    Ended run = job(Jvm.serving(scratch, "memroy=1g", "revalidate=soon"));
+    Ended run = job(Jvm.serving(scratch, "prot=9464", "placement=diagonal"));
 
     assertThat(run.errors())
         .satisfiesExactlyInAnyOrder(
-            line -> assertThat(line).contains("'memroy'", "nearest is 'memory'"),
-            line -> assertThat(line).contains("revalidate=soon", "expected auto, never"));
+            line -> assertThat(line).contains("'prot'", "nearest is 'port'"),
+            line -> assertThat(line).contains("placement=diagonal", "expected one of striped"));
     assertThat(run.metrics().reads("hit")).isPositive();
   }
 

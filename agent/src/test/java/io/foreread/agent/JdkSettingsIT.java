@@ -74,7 +74,9 @@ class JdkSettingsIT {
         .contains("os.name")
         // Any use of a Path fixes the last, as docs/consistency.md says.
         .isSubsetOf(
+            "java.class.path",
             "java.class.version",
+            "os.version",
             "os.arch",
             "os.name",
             "sun.java.command",

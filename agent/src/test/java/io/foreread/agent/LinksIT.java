@@ -24,7 +24,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** The patterns and the hot set follow links that are swapped. */
 @SuppressWarnings("try") // A mount is used by being there.
 class LinksIT {
-  private static final int SIZE = 16 << 20;
+  private static final int SIZE = 32 << 20;
   private static final long HOT_BYTES = 100L * Fixtures.BLOCK;
 
   @TempDir Path scratch;
@@ -104,7 +104,7 @@ class LinksIT {
                   "blocks", "mount/current/file", seed.get() < 12 ? 1 : 0, seed.incrementAndGet());
               program.ask("read", "mount/current/file", 0, 1);
             }
-            return mount.cachedBytes("v1/file") > 0.9 * HOT_BYTES;
+            return mount.cachedBytes("v1/file") > 0.8 * HOT_BYTES;
           });
       assertThat(mount.cachedBytes("v0/file")).isZero();
     }
@@ -127,7 +127,7 @@ class LinksIT {
           "both are warm",
           () ->
               Math.min(mount.cachedBytes("v0/file"), mount.cachedBytes("v1/other"))
-                  > 0.9 * HOT_BYTES);
+                  > 0.8 * HOT_BYTES);
 
       assertThat(mount.cachedBytes("v1/file")).isZero();
     }

@@ -160,22 +160,20 @@ class LiveControlIT {
 
   @Test
   void theStatusSaysWhatIsBelievedOfAMountUntilItIsForgotten() throws Exception {
-    Files.move(scratch.resolve("data/b"), scratch.resolve("data/b.slow"));
-    Fixtures.backdate(scratch.resolve("data"));
     try (var mount = mount()) {
       try (Running program = start("preload=mount")) {
         Fixtures.eventually(
             "it is said",
             () ->
                 Metrics.fetch(port, "/status.json")
-                    .matches(".*Mount .*/mount: .*since an open took over a second.*"));
+                    .matches(".*Mount .*/mount: .*as this run has measured.*"));
         assertThat(tool("forget", program.pid(), "data").exit()).isOne();
         tool("set", program.pid(), "preload=none");
         Fixtures.eventually(
             "it is forgotten",
             () ->
                 tool("forget", program.pid(), "mount").exit() == 0
-                    && !Metrics.fetch(port, "/status.json").contains("an open took"));
+                    && !Metrics.fetch(port, "/status.json").contains("as this run has measured"));
         mount.forget("a");
         program.ask("blocks", "mount/a", 200, 1);
         program.finish();

@@ -18,6 +18,7 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.spi.ToolProvider;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -129,13 +130,26 @@ class LocksIT {
   }
 
   @Test
+  @Tag("slow")
   @OnJava(to = 17)
   void aRuntimeWithoutSystemCallsPrefetchesOnlyWhatNoLockMustDiscard() throws Exception {
+    Path runtime = scratch.resolve("runtime");
+    assertThat(
+            ToolProvider.findFirst("jlink")
+                .orElseThrow()
+                .run(
+                    System.out,
+                    System.err,
+                    "--add-modules",
+                    "java.instrument",
+                    "--output",
+                    runtime.toString()))
+        .isZero();
     for (String options : List.of("", "immutable=mount")) {
       try (var mount = mount()) {
         Ended run =
             Jvm.watching(scratch, options)
-                .flags("--limit-modules=java.instrument")
+                .runtime(runtime)
                 .run(Puppet.class, "blocks mount/file 400 7");
 
         assertThat(run.output()).containsExactly(Puppet.expectedBlocks(file, 400, 7));

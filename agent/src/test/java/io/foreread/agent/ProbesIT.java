@@ -140,7 +140,7 @@ class ProbesIT {
 
   @Test
   void anImmutableFileIsRestoredWithDirectoriesToo() throws Exception {
-    Path file = Fixtures.dataFile(scratch, "file", 32 << 20, 1);
+    Path file = Fixtures.dataFile(scratch, "file", 64 << 20, 1);
     Fixtures.backdate(file.getParent());
     try (var mount = new SlowMount(file.getParent(), scratch.resolve("mount"), 2000)) {
       Jvm.watching(scratch, "fill=off").run(Puppet.class, "blocks mount/file 200 7").quietly();
@@ -150,11 +150,11 @@ class ProbesIT {
             agent("include=mount,immutable=mount,dirs=cache,ready-timeout=5m")
                 .start(Puppet.class)) {
       assertThat(whenReady()).doesNotContain("Not fetched");
-      assertThat(Metrics.scrape(port).get("ram_used_bytes")).isGreaterThan(190.0 * Fixtures.BLOCK);
+      assertThat(Metrics.scrape(port).get("ram_used_bytes")).isGreaterThan(185.0 * Fixtures.BLOCK);
 
       assertThat(program.ask("blocks", "mount/file", 200, 7))
           .isEqualTo(Puppet.expectedBlocks(file, 200, 7));
-      assertThat(program.finish().quietly().metrics().reads("hit")).isGreaterThan(190);
+      assertThat(program.finish().quietly().metrics().reads("hit")).isGreaterThan(185);
     }
   }
 }

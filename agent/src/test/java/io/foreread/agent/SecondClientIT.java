@@ -73,7 +73,7 @@ class SecondClientIT {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"", "dirs=cache"})
+  @ValueSource(strings = {"", "dirs=cache", "engage=always"})
   void whereNoPagesAreKeptWhatIsServedEndsAtEachOpenAndLock(String options) throws Exception {
     Path data = Files.createDirectories(scratch.resolve("data"));
     try (var mount = new SlowMount(data, scratch.resolve("mount"), 1000, "uncached")) {
@@ -86,7 +86,7 @@ class SecondClientIT {
                   OtherClient.Step.LOCK),
               options);
       assertThat(metrics.get("invalidations_total")).isPositive();
-      assertThat(metrics.get("hits_total", "ram")).isPositive();
+      assertThat(metrics.get("ram_used_bytes")).isPositive();
     }
   }
 }

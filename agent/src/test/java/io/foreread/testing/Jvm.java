@@ -35,6 +35,7 @@ public final class Jvm {
   private final Map<String, String> environment = new HashMap<>();
   private String classPath = withoutTheAgent(System.getProperty("java.class.path"));
   private Path jar = JAR;
+  private String java = JAVA;
   private String options;
   private Path input;
 
@@ -132,6 +133,11 @@ public final class Jvm {
     return this;
   }
 
+  public Jvm runtime(Path home) {
+    java = home.resolve("bin/java").toString();
+    return this;
+  }
+
   public Jvm jar(Path other) {
     jar = other;
     return this;
@@ -160,7 +166,7 @@ public final class Jvm {
     Path stats = scratch.resolve("stats-" + RUNS.incrementAndGet());
     Path errors = scratch.resolve("stderr-" + RUNS.incrementAndGet());
     var command = new ArrayList<>(prefix);
-    command.add(JAVA);
+    command.add(java);
     command.addAll(flags);
     if (options != null) {
       if (options.contains("include=" + scratch.resolve("data"))) {

@@ -119,9 +119,7 @@ public final class KernelReads {
         file.slowness.presumeSlow();
       }
     }
-    if (awaited >= VERY_LONG_BYTES
-        && file.isEngaged()
-        && (!begun || file.volume.measuring != null)) {
+    if (awaited >= VERY_LONG_BYTES && file.isEngaged() && (!begun || file.isLeftToTheProgram())) {
       awaitReadiness();
       begun = false;
     }
@@ -133,7 +131,8 @@ public final class KernelReads {
 
   /** A copy of a whole file is one call, and so has only this chance of help. */
   private void awaitReadiness() {
-    readiness.awaitMade(requireNonNull(file.path()));
+    readiness.awaitMade();
+    file.awaitPolicy();
     Signal measuring = isEngaged() ? file.volume.measuring : null;
     if (measuring != null) {
       scheduler.await(measuring, MEASURING_NANOS);

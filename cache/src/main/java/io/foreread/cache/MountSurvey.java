@@ -66,7 +66,8 @@ final class MountSurvey {
     }
     if (client != null
         && left > 0
-        && !file.isLeftToTheProgram()
+        && volume.measuring == null
+        && !file.cannotBePrefetched()
         && file.sizeAtOpen() >= MountProbe.LEAST_BYTES) {
       left--;
       var measuring = new Measuring(file, client);
@@ -148,7 +149,7 @@ final class MountSurvey {
     @Override
     public void transfer() {
       var probe = new MountProbe(file, ownFiles, scheduler, counters, sink);
-      MountTraits traits = probe.measure();
+      MountTraits traits = file.awaitPolicy() ? probe.measure() : null;
       FileVersion version = file.latest();
       if (version != null && version.watched && traits != null && traits.openDropsPages()) {
         // The probe's opens may have dropped its pages, which must not pass for a change elsewhere.

@@ -210,11 +210,9 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
         return Bypass.SPECIAL;
       }
       String path = requireNonNull(file.path());
-      boolean decided = core.policy().hasDecidedOn(path);
+      file.askPolicy();
       Planning ready = services.readiness.await();
-      // A file that is to be served waits for the policy, or its stored blocks would go unused.
-
-      if (ready == null || (!decided && !core.settings().asksForServing())) {
+      if (ready == null) {
         return Bypass.FAST;
       }
       if (ready.moves.opened(lender.descriptor.openedAs(), path)) {

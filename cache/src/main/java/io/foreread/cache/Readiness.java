@@ -77,13 +77,12 @@ final class Readiness implements Job {
     return made;
   }
 
-  /** Waits for it, and for the policy's answer on a file, for a read that will not ask again. */
-  void awaitMade(String path) {
+  /** Waits for it, for a read that will not ask again. */
+  void awaitMade() {
     if (planning == null) {
       begin();
       scheduler.await(madeOnWorker, PATIENCE_NANOS);
     }
-    core.policy().mayPrefetch(path);
   }
 
   synchronized void stop() {

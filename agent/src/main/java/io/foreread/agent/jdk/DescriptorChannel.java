@@ -27,21 +27,29 @@ final class DescriptorChannel {
   private final SystemCalls calls;
   private final ByteBuffer message;
 
-  private DescriptorChannel(SystemCalls calls, ByteBuffer message) {
+  private DescriptorChannel(SystemCalls calls, ByteBuffer message, int sender, int receiver) {
     this.calls = calls;
     this.message = message;
-    this.sender = message.getInt(0);
-    this.receiver = message.getInt(Integer.BYTES);
+    this.sender = sender;
+    this.receiver = receiver;
   }
 
-  /** Null if the kernel refuses. Both ends begin in the program's table. */
-  static @Nullable DescriptorChannel open(SystemCalls calls) {
+  /**
+   * Null if the kernel refuses. Both ends begin in the program's table, and the sending one takes
+   * the place of a descriptor.
+   */
+  static @Nullable DescriptorChannel open(SystemCalls calls, int sender) {
     int unix = 1;
     int datagrams = 2 | OpenFlags.NONBLOCK | OpenFlags.CLOEXEC;
     ByteBuffer memory = NativeMemory.allocate(BYTES).order(ByteOrder.nativeOrder());
     long result =
         calls.make(SystemCalls.Call.SOCKETPAIR, unix, datagrams, 0, Jdk.MEMORY.addressOf(memory));
-    return result == 0 ? new DescriptorChannel(calls, memory) : null;
+    if (result != 0) {
+      return null;
+    }
+    calls.make(SystemCalls.Call.DUP3, memory.getInt(0), sender, OpenFlags.CLOEXEC);
+    calls.make(SystemCalls.Call.CLOSE, memory.getInt(0));
+    return new DescriptorChannel(calls, memory, sender, memory.getInt(Integer.BYTES));
   }
 
   boolean send(int number) {
@@ -71,12 +79,7 @@ final class DescriptorChannel {
     return address;
   }
 
-  /** Closes the calling thread's copy of an end. */
-  void closeSender() {
-    calls.make(SystemCalls.Call.CLOSE, sender);
-  }
-
-  void closeReceiver() {
+  void close() {
     calls.make(SystemCalls.Call.CLOSE, receiver);
   }
 }

@@ -37,7 +37,12 @@ public final class IsolatedTable {
   private final Scheduler scheduler;
   private final IsolatedThreads threads;
   private final BooleanSupplier mayCopyDescriptors;
-  private final boolean handsOver;
+
+  /**
+   * Keeps a low number free for the channel's sending end, since a higher one would make the kernel
+   * copy more of the program's descriptors. Null if no descriptor is to be handed over.
+   */
+  private final @Nullable OwnFile placeholder;
 
   /** Held while a descriptor passes through the channel. */
   private final Object passing = new Object();
@@ -73,7 +78,7 @@ public final class IsolatedTable {
     this.scheduler = scheduler;
     this.threads = new IsolatedThreads(budget);
     this.mayCopyDescriptors = mayCopyDescriptors;
-    this.handsOver = handsOver;
+    this.placeholder = handsOver ? OwnFile.open(ANY_FILE) : null;
     this.retryAt = scheduler.nanoTime();
   }
 
@@ -120,9 +125,8 @@ public final class IsolatedTable {
         AgentThread.of("files", first).start();
         begun = true;
         scheduler.await(first.isolated, PATIENCE_NANOS);
-        DescriptorChannel opened = first.opened;
-        if (opened != null && first.isolated.isRaised()) {
-          opened.closeSender();
+        if (placeholder != null && first.isolated.isRaised()) {
+          placeholder.close();
         }
       }
     } catch (OutOfMemoryError noMoreThreads) {
@@ -146,14 +150,16 @@ public final class IsolatedTable {
 
   private final class FirstThread implements Runnable {
     final Signal isolated = new Signal();
-    volatile @Nullable DescriptorChannel opened;
 
     @Override
     public void run() {
       long path = RawPaths.toNative(ANY_FILE);
       try {
-        DescriptorChannel pair = handsOver ? openChannel() : null;
-        opened = pair;
+        int sender = placeholder == null ? -1 : placeholder.number();
+        DescriptorChannel pair =
+            sender >= STANDARD_STREAMS && sender < COPIED_NUMBERS
+                ? DescriptorChannel.open(calls, sender)
+                : null;
         var fillers = new IsolatedCall[STANDARD_STREAMS];
         for (int at = 0; at < fillers.length; at++) {
           fillers[at] = IsolatedCall.open(new FileDescriptor(), path, OpenFlags.READ_ONLY);
@@ -167,7 +173,7 @@ public final class IsolatedTable {
             != 0) {
           impossible = true;
           if (pair != null) {
-            pair.closeReceiver();
+            pair.close();
           }
           return;
         }
@@ -185,17 +191,6 @@ public final class IsolatedTable {
         isolated.raise();
       }
       threads.run();
-    }
-
-    /** Keeping a higher number would make the kernel copy more of the program's descriptors. */
-    private @Nullable DescriptorChannel openChannel() {
-      DescriptorChannel pair = DescriptorChannel.open(calls);
-      if (pair != null && (pair.sender >= COPIED_NUMBERS || pair.sender < STANDARD_STREAMS)) {
-        pair.closeSender();
-        pair.closeReceiver();
-        return null;
-      }
-      return pair;
     }
 
     /**
@@ -246,14 +241,18 @@ public final class IsolatedTable {
   }
 
   /** Ends the threads, which closes all that is left in the table. */
-  public void close() {
+  public synchronized void close() {
     impossible = true;
+    begun = true;
     threads.stop();
+    if (placeholder != null && placeholder.number() >= 0) {
+      placeholder.close();
+    }
     synchronized (passing) {
       DescriptorChannel pair = channel;
       channel = null;
       if (pair != null) {
-        pair.closeReceiver();
+        pair.close();
       }
     }
   }

@@ -37,6 +37,7 @@ public final class SystemCalls {
   public enum Call {
     CLOSE(3, 57),
     CLOSE_RANGE(436, 436),
+    DUP3(292, 24),
     FADVISE(221, 223),
     IOCTL(16, 29),
     MADVISE(28, 233),

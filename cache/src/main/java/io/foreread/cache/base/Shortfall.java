@@ -22,6 +22,7 @@ public record Shortfall(Reason reason, List<String> examples, int files, long by
     MISSING("it no longer exists"),
     REQUESTS_FAILED("requests for it failed"),
     NO_ROOM("there is not enough memory for it"),
+    STOPPED("the agent stopped first"),
     GAVE_WAY("the restore gave way to the program's own reads, or found no room");
 
     public final String text;

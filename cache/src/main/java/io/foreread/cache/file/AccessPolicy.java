@@ -43,19 +43,12 @@ public final class AccessPolicy {
     return origins.mountOf(path).kind() == Mount.Kind.REMOTE && !origins.isImmutable(path);
   }
 
-  /** Whether the agent must discard its prefetched pages at a lock, because the mount will not. */
+  /**
+   * Whether the agent must discard its prefetched pages at a lock, because the mount will not. If
+   * it cannot, it must not prefetch.
+   */
   public boolean discardsAtLock(String path) {
     return othersMayChange(path) && !origins.locksRefreshPages(path);
-  }
-
-  /** Whether {@link #mayPrefetch} would answer at once. If not, it soon will. */
-  public boolean hasDecidedOn(String path) {
-    return !discardsAtLock(path) || origins.prepareToDiscardPages();
-  }
-
-  /** Whether pages may be fetched for a file that the program has open. */
-  public boolean mayPrefetch(String path) {
-    return !discardsAtLock(path) || origins.canDiscardPages();
   }
 
   /**

@@ -41,8 +41,11 @@ public final class CachedFile {
   private final Origins origins;
   final PrefetchedRanges prefetched;
 
-  /** Whether the policy forbids prefetching in it. */
-  private volatile boolean prefetchForbidden;
+  /**
+   * Whether a lock must discard its prefetched pages, so that there may be none until that is
+   * possible.
+   */
+  private volatile boolean needsDiscarding;
 
   /** For an immutable file, the outcome of the {@link VersionCheck} under its present stamp. */
   private volatile @Nullable Backing checked;
@@ -272,10 +275,24 @@ public final class CachedFile {
   }
 
   /**
-   * Asks the policy whether an admitted file may be prefetched. It is called before anything is.
+   * Asks the policy about an admitted file. It is called before anything is prefetched, and does
+   * not wait.
    */
   public void askPolicy() {
-    prefetchForbidden = !policy.mayPrefetch(requireNonNull(path));
+    needsDiscarding = policy.discardsAtLock(requireNonNull(path));
+    if (needsDiscarding) {
+      origins.prepareToDiscardPages();
+    }
+  }
+
+  /** Waits until it is known whether the file can be prefetched, and tells. */
+  public boolean awaitPolicy() {
+    askPolicy();
+    return (!needsDiscarding || origins.canDiscardPages()) && !cannotBePrefetched();
+  }
+
+  private boolean lacksSystemCalls() {
+    return needsDiscarding && origins.prepareToDiscardPages() && !origins.canDiscardPages();
   }
 
   /**
@@ -391,12 +408,16 @@ public final class CachedFile {
 
   /** Whether nothing is to be fetched ahead just now. */
   public boolean isLeftToTheProgram() {
-    return isFailing() || prefetched.isPaused() || volume.measuring != null || cannotBePrefetched();
+    return isFailing()
+        || prefetched.isPaused()
+        || (needsDiscarding && !origins.prepareToDiscardPages())
+        || volume.measuring != null
+        || cannotBePrefetched();
   }
 
   /** Whether prefetching is not allowed for it, or is of no use on its mount. */
   public boolean cannotBePrefetched() {
-    return prefetchForbidden
+    return lacksSystemCalls()
         || volume.traits.readsFarAhead()
         || (volume.keepsNoPages && isWatched());
   }
@@ -414,7 +435,7 @@ public final class CachedFile {
       return Costs.Handling.EXCLUDED;
     } else if (volume.keepsNoPages && isWatched() && savedNanos == 0) {
       return Costs.Handling.UNCACHED;
-    } else if (prefetchForbidden) {
+    } else if (lacksSystemCalls()) {
       return Costs.Handling.NO_SYSTEM_CALLS;
     } else if (volume.traits.readsFarAhead() && isWatched()) {
       return Costs.Handling.CLIENT_CACHES;

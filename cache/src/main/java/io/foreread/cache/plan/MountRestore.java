@@ -160,8 +160,10 @@ final class MountRestore implements WishJob.Mount {
                 ? Shortfall.Reason.NOT_IMMUTABLE
                 : Shortfall.Reason.NAMES_OFF;
         awaitOpen(wish);
-        // So that the policy's answer is there by the time that the program opens it.
-        tools.policy().hasDecidedOn(wish.path);
+        if (tools.policy().discardsAtLock(wish.path)) {
+          // So that the file can be fetched as soon as the program opens it.
+          tools.origins().prepareToDiscardPages();
+        }
       } else if (!settled.contains(wish.path) && earlier == null) {
         if (plan.pages.groupsOf(wish.path) <= Tuning.FEW_GROUPS
             && plan.nextOf(wish, 0, 1) != null) {
@@ -271,7 +273,7 @@ final class MountRestore implements WishJob.Mount {
   void stop() {
     List<WishJob> running;
     synchronized (this) {
-      end(Shortfall.Reason.GAVE_WAY);
+      end(Shortfall.Reason.STOPPED);
       awaitingOpen.clear();
       running = new ArrayList<>(jobs);
     }

@@ -144,7 +144,7 @@ final class WishJob implements Job, WishedPages.Owner {
     if (file.isEngaged()) {
       tools.engage().accept(file);
     }
-    if (!file.isEngaged() || file.cannotBePrefetched()) {
+    if (!file.isEngaged() || !file.awaitPolicy()) {
       // A file that is quick by now lacks nothing.
       wish.obstacle = file.isEngaged() ? Shortfall.Reason.CANNOT_PREFETCH : null;
       isFinal = true;
