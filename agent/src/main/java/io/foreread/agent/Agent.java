@@ -295,8 +295,10 @@ final class Agent {
   }
 
   private void reportFailure() {
-    Throwable failure = KillSwitch.cause();
-    if (failure != null && !failureReported.getAndSet(true)) {
+    Throwable thrown = KillSwitch.cause();
+    if (thrown != null && !failureReported.getAndSet(true)) {
+      // A refusal may have come while a class was being initialized.
+      Throwable failure = thrown.getCause() instanceof SecurityException refusal ? refusal : thrown;
       cache.stop();
 
       String reason =

@@ -97,8 +97,7 @@ public final class MountProbe {
     try {
 
       // On a mount that may stream, a seek would end the download of the program's descriptor.
-      double missNanos = file.volume.missNanos();
-      Descriptor own = missNanos == 0 || missNanos >= LEAST_STORE_NANOS ? openAnother() : null;
+      Descriptor own = openAnother();
       return measureClient(own != null ? own : lender.descriptor);
     } catch (IOException programWillMeetIt) {
       return null;
