@@ -111,9 +111,12 @@ class LocksIT {
           () ->
               !program.ask("blocks", "mount/file", 100, 7).isEmpty()
                   && Metrics.scrape(port).get("active") == 1);
-      program.ask("hint", "mount/file", slot, Fixtures.BLOCK);
+      // A hint is not acted on while the mount is being measured.
       Fixtures.eventually(
-          "the slot is fetched", () -> Metrics.scrape(port).get("origin_bytes_total", "hint") > 0);
+          "the slot is fetched",
+          () ->
+              !program.ask("hint", "mount/file", slot, Fixtures.BLOCK).isEmpty()
+                  && Metrics.scrape(port).get("origin_bytes_total", "hint") > 0);
       // This leaves fresh attributes in the kernel's cache, so nothing but the lock can bring the
       // new bytes.
       program.ask("size", "mount/file");

@@ -86,7 +86,7 @@ class SecondClientIT {
                   OtherClient.Step.LOCK),
               options);
       assertThat(metrics.get("invalidations_total")).isPositive();
-      assertThat(metrics.get("ram_used_bytes")).isPositive();
+      assertThat(metrics.get("hits_total", "ram")).isPositive();
     }
   }
 }

@@ -129,7 +129,7 @@ class UnseenReadsIT {
       int JNI_OnLoad(void *machine, void *reserved) {
         int file = open("mount/file", O_RDONLY | %s);
         void *page = aligned_alloc(4096, 4096);
-        for (int count = 0; count < 600; count++) {
+        for (int count = 0; count < 1500; count++) {
           if (pread(file, page, 4096, random() %% 16384 * 4096) != 4096) return -1;
         }
         return 0x10008;

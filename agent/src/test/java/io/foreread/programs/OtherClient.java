@@ -179,6 +179,7 @@ public final class OtherClient {
 
       expect("ok", "lock", "ledger");
       expectRange("ledger", at, 300);
+      expectRange("ledger", at + 50, 300);
       if (random.nextBoolean()) {
         int seed = random.nextInt();
         expect("ok", "write", "ledger", at + 100, 100, seed);

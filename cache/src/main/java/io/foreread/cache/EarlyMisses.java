@@ -29,20 +29,23 @@ final class EarlyMisses {
   }
 
   /**
-   * Misses that lie close together are left out: they begin a scan, which is not worth restoring.
+   * A miss close to the one before or after it is left out: it begins a scan, which is not worth
+   * restoring.
    */
   void moveTo(HotPages hotSet, String path) {
     long[] all = Arrays.copyOf(ranges, Math.min(used, ranges.length));
     for (int at = 0; at < all.length; at += 2) {
-      boolean alone = true;
-      for (int other = 0; other < all.length; other += 2) {
-        alone &= other == at || Math.abs(all[other] - all[at]) > Tuning.USUAL_READ_AHEAD;
-      }
-      if (alone) {
+      if (!areClose(all, at - 2, at) && !areClose(all, at, at + 2)) {
         hotSet.presume(path, all[at], all[at + 1]);
       }
     }
     ranges = new long[0];
     used = 0;
+  }
+
+  private static boolean areClose(long[] all, int first, int second) {
+    return first >= 0
+        && second < all.length
+        && Math.abs(all[second] - all[first]) <= Tuning.USUAL_READ_AHEAD;
   }
 }

@@ -30,7 +30,6 @@ public final class Copies implements LocalCopies {
   public final Counter writtenBytes = new Counter();
   public final CopyStore store;
 
-  private final CacheHost host;
   private final CopyJob.Tools tools;
   private final CopyPlanner planner;
   private final Sweeper sweeper;
@@ -39,7 +38,7 @@ public final class Copies implements LocalCopies {
   private final ByteBuffer sink;
 
   public Copies(ReadCache cache, CacheHost host, PrivateFiles files) {
-    this.host = host;
+
     this.store = new CopyStore(cache.settings(), files, host);
     this.tools = new CopyJob.Tools(cache, host, store, writtenBytes);
     this.planner = new CopyPlanner(tools);

@@ -100,7 +100,7 @@ class HotPagesTest {
     }
     assertThat(pages.bytesFrom(1)).isEqualTo(100 * PAGE);
 
-    for (int run = 0; run < 3; run++) {
+    for (int run = 0; run < 5; run++) {
       LongStream.range(100, 200).forEach(group -> read(8 * group));
       full = pages.ageIfUsed(full);
     }
