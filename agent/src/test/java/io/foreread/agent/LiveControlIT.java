@@ -160,18 +160,21 @@ class LiveControlIT {
 
   @Test
   void theStatusSaysWhatIsBelievedOfAMountUntilItIsForgotten() throws Exception {
-    try (var mount = mount()) {
-      try (Running program = start("fill=off")) {
-        program.ask("blocks", "mount/b", 200, 1);
+    try (var mount =
+        new SlowMount(scratch.resolve("data"), scratch.resolve("mount"), 2000, "kept", 40)) {
+      try (Running program = start("preload=mount")) {
         Fixtures.eventually(
             "it is said",
-            () -> Metrics.fetch(port, "/status.json").matches(".*Mount .*/mount: a miss takes.*"));
+            () ->
+                Metrics.fetch(port, "/status.json")
+                    .matches(".*Mount .*/mount: .*as this run has measured.*"));
         assertThat(tool("forget", program.pid(), "data").exit()).isOne();
+        tool("set", program.pid(), "preload=none");
         Fixtures.eventually(
             "it is forgotten",
             () ->
                 tool("forget", program.pid(), "mount").exit() == 0
-                    && Metrics.fetch(port, "/status.json").contains("no miss has been timed yet"));
+                    && !Metrics.fetch(port, "/status.json").contains("as this run has measured"));
         mount.forget("a");
         program.ask("blocks", "mount/a", 200, 1);
         program.finish();

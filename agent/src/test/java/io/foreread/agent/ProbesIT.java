@@ -143,7 +143,9 @@ class ProbesIT {
     Path file = Fixtures.dataFile(scratch, "file", 64 << 20, 1);
     Fixtures.backdate(file.getParent());
     try (var mount = new SlowMount(file.getParent(), scratch.resolve("mount"), 2000)) {
-      Jvm.watching(scratch, "fill=off").run(Puppet.class, "blocks mount/file 200 7").quietly();
+      Jvm.watching(scratch, "fill=off,engage=always")
+          .run(Puppet.class, "blocks mount/file 200 7")
+          .quietly();
     }
     try (var mount = new SlowMount(file.getParent(), scratch.resolve("mount"), 2000);
         Running program =

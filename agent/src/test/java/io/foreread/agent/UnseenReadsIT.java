@@ -126,13 +126,12 @@ class UnseenReadsIT {
       #include <fcntl.h>
       #include <stdlib.h>
       #include <unistd.h>
-      int JNI_OnLoad(void *machine, void *reserved) {
+      void Java_io_foreread_programs_Puppet_readNatively(void *environment, void *type) {
         int file = open("mount/file", O_RDONLY | %s);
         void *page = aligned_alloc(4096, 4096);
-        for (int count = 0; count < 1500; count++) {
-          if (pread(file, page, 4096, random() %% 16384 * 4096) != 4096) return -1;
+        for (int count = 0; count < 1000; count++) {
+          if (pread(file, page, 4096, random() %% 16384 * 4096) != 4096) abort();
         }
-        return 0x10008;
       }
       """
             .formatted(flag));

@@ -118,7 +118,10 @@ public final class Puppet {
       case "peek" -> {
         return peek(name, numbers[0], numbers[1]);
       }
-      case "load" -> System.load(name);
+      case "load" -> {
+        System.load(name);
+        readNatively();
+      }
       case "hold" -> channel(name);
       case "create" ->
           channels.put(name, FileChannel.open(Path.of(name), StandardOpenOption.CREATE, WRITE));
@@ -311,4 +314,7 @@ public final class Puppet {
             block -> sums.append(Fixtures.checksum(all, block * Fixtures.BLOCK, Fixtures.BLOCK)));
     return Integer.toHexString(sums.toString().hashCode());
   }
+
+  /** The library that "load" names has this function. */
+  private static native void readNatively();
 }

@@ -27,6 +27,11 @@ public final class SlowMount implements AutoCloseable {
 
   /** {@code pages} may be "uncached", "forgetful", "shared" or "locking", as slowfs.c explains. */
   public SlowMount(Path folder, Path point, int latencyMicros, String pages) throws Exception {
+    this(folder, point, latencyMicros, pages, 1000);
+  }
+
+  public SlowMount(Path folder, Path point, int latencyMicros, String pages, int megabytesPerSecond)
+      throws Exception {
     build();
     this.point = Files.createDirectories(point);
     this.daemon =
@@ -36,7 +41,7 @@ public final class SlowMount implements AutoCloseable {
                 point.toString(),
                 "" + latencyMicros,
                 "64",
-                "1000",
+                "" + megabytesPerSecond,
                 pages)
             .start();
     assumeTrue("mounted".equals(daemon.inputReader().readLine()), "this machine cannot mount FUSE");

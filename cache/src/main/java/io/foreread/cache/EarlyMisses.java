@@ -9,7 +9,7 @@ import java.util.Arrays;
  * belong to the hot set like the later ones. Racy: a lost update loses one read.
  */
 final class EarlyMisses {
-  private static final int CAPACITY = 128;
+  private static final int CAPACITY = 512;
 
   /** The start and the end of each. */
   private long[] ranges = {};
