@@ -6,7 +6,6 @@ import io.foreread.agent.host.HeapRoom;
 import io.foreread.agent.host.LinuxOrigins;
 import io.foreread.agent.host.OwnProcess;
 import io.foreread.agent.host.RawProcFiles;
-import io.foreread.agent.host.SystemCallFilter;
 import io.foreread.agent.host.ThreadBudget;
 import io.foreread.agent.host.UntrackedMappings;
 import io.foreread.agent.host.UploadGuard;
@@ -16,7 +15,6 @@ import io.foreread.agent.jdk.DescriptorRoom;
 import io.foreread.agent.jdk.IsolatedTable;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.NativeMemory;
-import io.foreread.agent.jdk.ResidentPages;
 import io.foreread.agent.jdk.SecurityGate;
 import io.foreread.agent.jdk.SystemCalls;
 import io.foreread.agent.metrics.Monitoring;
@@ -74,7 +72,7 @@ final class Agent {
   private final Messages messages;
   private final OwnProcess process;
   private final LinuxOrigins origins;
-  private final SystemCallFilter filter;
+
   private final ThreadScheduler scheduler;
   private final ReadCache cache;
   private final @Nullable Copies copies;
@@ -118,7 +116,7 @@ final class Agent {
       } else if (duty == Duty.SAMPLE) {
         try {
           if (!scheduler.await(ending, SAMPLERS_DELAY_NANOS)) {
-            new Sampler(cache, origins::includesOpenFile, process, filter, ending, messages).run();
+            new Sampler(cache, origins::includesOpenFile, process, ending, messages).run();
           }
         } finally {
           samplerEnded.raise();
@@ -145,11 +143,11 @@ final class Agent {
     this.messages = messages;
     var room = new DescriptorRoom(plan.descriptors());
     var proc = new RawProcFiles(room);
-    this.filter = new SystemCallFilter(proc);
+
     var threads = new ThreadBudget(proc, plan.user(), plan.threads());
-    var host = new LiveHost(plan.files(), new ResidentPages(filter), threads);
+    var host = new LiveHost(plan.files(), true, threads);
     this.scheduler = host.scheduler();
-    var calls = new SystemCalls(scheduler);
+    SystemCalls calls = host.calls();
     var isolated =
         new IsolatedTable(
             calls,
@@ -217,7 +215,7 @@ final class Agent {
     boolean anyImmutable = !plan.options().patterns(Option.IMMUTABLE).isEmpty();
     Hooks.connect(
         cache, anyImmutable && plan.settings().copies() ? copies : null, process, recorder, loader);
-    lookForFilter();
+
     SecurityGate.ask();
     if (copies != null) {
       cache.restoreFrom(copies);
@@ -243,13 +241,6 @@ final class Agent {
     }
   }
 
-  /** Only reads of the cache directories make a call that a filter may forbid. */
-  private void lookForFilter() {
-    if (!plan.settings().directories().isEmpty()) {
-      filter.refresh();
-    }
-  }
-
   /**
    * A port that is taken may be given up soon, as by the launcher of this JVM, so it is tried again
    * and again.
@@ -271,7 +262,7 @@ final class Agent {
         SecurityGate.ask();
         messages.flush();
         reportFailure();
-        lookForFilter();
+
         Hooks.tick();
         judge.tick();
         process.heap().tick();

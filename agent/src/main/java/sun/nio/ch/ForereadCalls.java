@@ -447,11 +447,6 @@ public abstract class ForereadCalls {
     throw absent();
   }
 
-  /** {@code mincore}, of all the pages together. */
-  public boolean isLoaded(long address, long length, long pages) throws IOException {
-    throw absent();
-  }
-
   public int pageSize(Object unsafe) {
     throw absent();
   }

@@ -7,9 +7,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.tngtech.archunit.core.domain.Dependency;
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import io.foreread.cache.ram.Frame;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -34,7 +36,6 @@ class ArchitectureTest {
           "predictor.stream",
           "predictor.hint",
           "predictor",
-          "reversal",
           "cache.base",
           "cache.file",
           "cache.plan",
@@ -131,6 +132,32 @@ class ArchitectureTest {
                     .collect(Collectors.toSet())));
 
     assertThat(rings).filteredOn(ring -> ring.size() > LARGEST_RING).isEmpty();
+  }
+
+  /**
+   * Two threads that initialize such a type and its subtype at once would wait for each other for
+   * ever.
+   */
+  @Test
+  void noTypeNeedsItsOwnSubtypeToInitialize() {
+    var cycles = new HashSet<String>();
+    for (JavaClass type : CLASSES) {
+      boolean neededBySubtypes =
+          !type.isInterface()
+              || type.getMethods().stream()
+                  .anyMatch(
+                      method ->
+                          Collections.disjoint(
+                              method.getModifiers(),
+                              Set.of(JavaModifier.ABSTRACT, JavaModifier.STATIC)));
+      type.getStaticInitializer().stream()
+          .flatMap(initializer -> initializer.getAccessesFromSelf().stream())
+          .filter(
+              access ->
+                  neededBySubtypes && type.getAllSubclasses().contains(access.getTargetOwner()))
+          .forEach(access -> cycles.add(access.getDescription()));
+    }
+    assertThat(cycles).isEmpty();
   }
 
   private static String fileOf(JavaClass type) {

@@ -146,6 +146,7 @@ class ProbesIT {
       Jvm.watching(scratch, "fill=off,engage=always")
           .run(Puppet.class, "blocks mount/file 200 7")
           .quietly();
+      mount.settle("file");
     }
     try (var mount = new SlowMount(file.getParent(), scratch.resolve("mount"), 2000);
         Running program =

@@ -64,7 +64,7 @@ class SystemCallsIT {
         .matcher(
             manual.substring(
                 manual.indexOf("## System calls"),
-                manual.indexOf("`mincore`", manual.indexOf("## System calls"))))
+                manual.indexOf("`perf_event_open`", manual.indexOf("## System calls"))))
         .results()
         .forEach(name -> allowed.add(name.group(1)));
 
@@ -81,7 +81,7 @@ class SystemCallsIT {
 
         traced(Jvm.plain(scratch)).run(Puppet.class, jobs);
         allowed.addAll(namesOfCalls());
-        assertThat(made).doesNotContain("mincore").isSubsetOf(allowed);
+        assertThat(made).doesNotContain("mincore", "perf_event_open").isSubsetOf(allowed);
       }
     }
   }

@@ -147,7 +147,10 @@ class UnseenReadsIT {
                   scratch.resolve("reader.c").toString()))
           .isTrue();
       Ended run =
-          Jvm.watching(scratch).flags(NATIVE_ACCESS).run(Puppet.class, "load " + library).quietly();
+          Jvm.watching(scratch)
+              .flags(NATIVE_ACCESS)
+              .run(Puppet.class, "load-and-read " + library)
+              .quietly();
 
       assertThat(run.metrics().get("origin_bytes_total", "fill") > 0).isEqualTo(flag.equals("0"));
     }

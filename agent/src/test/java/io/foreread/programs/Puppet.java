@@ -118,7 +118,8 @@ public final class Puppet {
       case "peek" -> {
         return peek(name, numbers[0], numbers[1]);
       }
-      case "load" -> {
+      case "load" -> System.load(name);
+      case "load-and-read" -> {
         System.load(name);
         readNatively();
       }
@@ -315,6 +316,6 @@ public final class Puppet {
     return Integer.toHexString(sums.toString().hashCode());
   }
 
-  /** The library that "load" names has this function. */
+  /** The library that "load-and-read" names has this function. */
   private static native void readNatively();
 }

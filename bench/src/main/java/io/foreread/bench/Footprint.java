@@ -7,6 +7,7 @@ import io.foreread.disks.store.BlockStore;
 import io.foreread.disks.store.ContentKey;
 import io.foreread.disks.store.Directory;
 import io.foreread.disks.store.LocalStoreFile;
+import io.foreread.disks.store.NonBlockingReads;
 import io.foreread.disks.store.Placement;
 import io.foreread.disks.store.PrivateFiles;
 import io.foreread.disks.store.Storable;
@@ -167,7 +168,7 @@ final class Footprint implements Callable<Integer> {
           new StoreHost(
               scheduler,
               new LogicalClock(),
-              path -> LocalStoreFile.open(path, files, null),
+              path -> LocalStoreFile.open(path, files, NonBlockingReads.none()),
               ByteBuffer::allocateDirect,
               block -> null,
               System.err::println);

@@ -168,16 +168,14 @@ final class Reader {
   /** Copies from one block of which the planner need not hear; returns how much, or zero. */
   private int copyUnreported(
       FileVersion version, long position, @Nullable Object into, int index, int length) {
-    long block = position >>> blockShift;
-    Frame frame = ram.index.peek(version, block);
-    int slot = frame == null ? Frame.REFUSED : frame.tryEnter(version, block, scheduler.threadId());
-    if (frame == null || slot == Frame.REFUSED) {
+    Frame frame = ram.pin(version, position >>> blockShift);
+    if (frame == null) {
       return 0;
     }
     try {
       return reporter.passesUnreported(frame) ? copy(frame, position, into, index, length) : 0;
     } finally {
-      frame.leave(slot);
+      frame.unpin();
     }
   }
 

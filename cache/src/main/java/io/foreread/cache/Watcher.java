@@ -375,9 +375,7 @@ final class Watcher {
     }
     CachedFile file = version.file;
     boolean reopened = file.takeReopening();
-    if (reopened && (state & (WARM | ARRIVED)) == WARM) {
-      file.volume.readAfterOpen(stalled);
-    }
+
     boolean lost =
         stalled
             && (reopened || wasRead || (state & ARRIVED) != 0)

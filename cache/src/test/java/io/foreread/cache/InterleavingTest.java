@@ -189,7 +189,7 @@ class InterleavingTest {
     Rig rig = engaged();
     FileVersion version = rig.handle(0).file.freshness.latest();
     Frame stuck = rig.cache.slot.serving.ram.index.peek(version, 0);
-    assertThat(stuck.tryEnter(version, 0, 2)).isNotNegative();
+    assertThat(stuck.tryPin(version, 0)).isTrue();
 
     for (int block = 1; block < Rig.FILE_BLOCKS; block++) {
       assertThat(rig.read(1, block * 37 % (Rig.FILE_BLOCKS - 1) * BLOCK, 9)).isTrue();

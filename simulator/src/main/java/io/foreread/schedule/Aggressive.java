@@ -1,7 +1,5 @@
 package io.foreread.schedule;
 
-import io.foreread.reversal.NextUses;
-import io.foreread.reversal.Reversal;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;

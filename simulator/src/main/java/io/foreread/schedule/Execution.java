@@ -1,7 +1,5 @@
 package io.foreread.schedule;
 
-import io.foreread.reversal.Disks;
-import io.foreread.reversal.Reversal;
 import java.util.Arrays;
 
 /** Serves a problem's references from an empty cache, holding a strategy to the model's rules. */

@@ -1,6 +1,5 @@
 package io.foreread.schedule;
 
-import io.foreread.reversal.Disks;
 import java.util.stream.IntStream;
 
 /**

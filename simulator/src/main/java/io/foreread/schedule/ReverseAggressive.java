@@ -1,6 +1,5 @@
 package io.foreread.schedule;
 
-import io.foreread.reversal.Reversal;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;

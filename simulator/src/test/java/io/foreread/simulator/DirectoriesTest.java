@@ -5,9 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.foreread.cache.base.Cause;
 import io.foreread.disks.store.Directory;
 import java.io.IOException;
-import java.util.Random;
 import java.util.function.IntFunction;
-import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -96,36 +94,6 @@ class DirectoriesTest {
     Lab.Part rest = randomReads(cache, 3000, -1);
     assertThat(storedBlocks(cache)).isGreaterThan(FILE_BLOCKS * 99L / 100);
     assertThat(rest.fromOrigin()).isBetween(100L, FILE_BLOCKS / 3L);
-  }
-
-  /** The time of eight hinted passes over 60 files, each on one disk, of which half fit in RAM. */
-  private static double hintedLoopByFile(int disks) throws IOException {
-    int[] sizes = new Random(1).doubles(60).mapToInt(share -> (int) Math.pow(200, share)).toArray();
-    IntFunction<LongStream> pass =
-        seed ->
-            IntStream.range(0, sizes.length)
-                .boxed()
-                .flatMapToLong(
-                    file ->
-                        LongStream.of(Lab.shuffled(sizes[file], sizes[file], seed))
-                            .map(block -> ((long) file << Lab.FILE_SHIFT) + 50 * block));
-    Foreread cache =
-        new Lab()
-            .frames(IntStream.of(sizes).sum() / 2)
-            .directories(disks, DeviceType.GRIMSRUD)
-            .byFile()
-            .on(FAR);
-    Lab.play(cache, pass.apply(1).toArray());
-    cache.restart();
-    long[] loop = LongStream.range(0, 8).flatMap(again -> pass.apply(2)).toArray();
-    Lab.disclose(cache, loop);
-    return (double) Lab.play(cache, 1 << 30, 500_000, loop).elapsedNanos();
-  }
-
-  @Test
-  void hintedReadsKeepUnevenlyLoadedDisksBusy() throws IOException {
-    // Fetching in order and evicting the block needed last reaches 1.15.
-    assertThat(hintedLoopByFile(1) / hintedLoopByFile(4)).isGreaterThan(1.7);
   }
 
   @Test

@@ -11,6 +11,7 @@ import io.foreread.copies.folder.CopyFolder;
 import io.foreread.copies.folder.CopyRecord;
 import io.foreread.copies.folder.FolderKeeper;
 import io.foreread.disks.store.LocalStoreFile;
+import io.foreread.disks.store.NonBlockingReads;
 import io.foreread.disks.store.PrivateFiles;
 import io.foreread.disks.store.StoreFile;
 import io.foreread.disks.store.StoreSettings;
@@ -161,7 +162,7 @@ final class CacheCommand {
           Path path = LocalStoreFile.pathIn(directory, files);
           long size = 0;
           if (Files.exists(path)) {
-            try (StoreFile file = LocalStoreFile.open(directory, files, null);
+            try (StoreFile file = LocalStoreFile.open(directory, files, NonBlockingReads.none());
                 Closeable alone = Survey.lockOutJvms(file)) {
               if (alone == null) {
                 throw new IOException("a JVM is using it; stop or detach that first");
@@ -226,7 +227,7 @@ final class CacheCommand {
     if (size == 0) {
       return new Survey(0, 0, 0, 0, 0, false);
     }
-    try (StoreFile file = LocalStoreFile.open(directory, files, null);
+    try (StoreFile file = LocalStoreFile.open(directory, files, NonBlockingReads.none());
         var progress = new Progress("Reading", size)) {
       return Survey.of(file, check, progress::reached);
     }

@@ -130,7 +130,6 @@ final class Bindings {
 
     Class<?> memory = jdk("java.nio.MappedMemoryUtils");
     require(null, "willNeed", memory, memory, "load0");
-    require(null, "isLoaded", memory, memory, "isLoaded0");
 
     Class<?> attributes = jdk("sun.nio.fs.UnixFileAttributes");
     Class<?> system = jdk("sun.nio.fs.UnixNativeDispatcher");

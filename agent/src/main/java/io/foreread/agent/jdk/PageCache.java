@@ -72,18 +72,4 @@ public final class PageCache {
       return Jdk.SYSTEM.errorOf(unixException) != BAD_ADDRESS;
     }
   }
-
-  /**
-   * Whether all of a mapped range is cached. This is {@code mincore}, for which a system call
-   * filter may kill the process.
-   */
-  public static boolean holds(long address, long length) {
-    long start = address & -PAGE;
-    long span = address + length - start;
-    try {
-      return Jdk.PAGES.isLoaded(start, span, (span + PAGE - 1) / PAGE);
-    } catch (IOException unmapped) {
-      return false;
-    }
-  }
 }

@@ -46,6 +46,7 @@ public final class SystemCalls {
     MREMAP(25, 216),
     MUNMAP(11, 215),
     PERF_EVENT_OPEN(298, 241),
+    PREADV2(327, 286),
     RECVMSG(47, 212),
     SENDMSG(46, 211),
     SOCKETPAIR(53, 199),

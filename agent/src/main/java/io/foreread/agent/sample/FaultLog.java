@@ -1,6 +1,6 @@
 package io.foreread.agent.sample;
 
-import io.foreread.agent.host.SystemCallFilter;
+import io.foreread.agent.host.ProcFiles;
 import io.foreread.agent.jdk.NativeMemory;
 import io.foreread.agent.jdk.SystemCalls;
 import java.io.File;
@@ -33,8 +33,8 @@ final class FaultLog {
     void faulted(int thread, long address);
   }
 
-  private final SystemCallFilter filter;
   private final ProcReader proc;
+  private final ProcFiles procFiles;
   private final ByteBuffer attributes =
       NativeMemory.allocate(FaultRing.ATTRIBUTE_BYTES).put(0, new byte[FaultRing.ATTRIBUTE_BYTES]);
   private final Map<Integer, FaultRing> rings = new HashMap<>();
@@ -42,9 +42,10 @@ final class FaultLog {
   private boolean impossible;
   private long listedAt = System.nanoTime() - STALE_NANOS;
 
-  FaultLog(SystemCalls calls, SystemCallFilter filter, ProcReader proc) {
+  FaultLog(SystemCalls calls, ProcReader proc, ProcFiles procFiles) {
+    this.procFiles = procFiles;
     this.calls = calls;
-    this.filter = filter;
+
     this.proc = proc;
   }
 
@@ -59,12 +60,12 @@ final class FaultLog {
     }
     listedAt = now;
     impossible = !calls.arePossible();
-    // A filter may kill the process for the call that opens a ring, and may be installed at any
-    // time.
-    filter.refresh();
+
     String[] ids = impossible ? null : new File("/proc/self/task").list();
     if (ids != null) {
-      follow(ids, filter.getAsBoolean());
+      // A seccomp filter may kill the process for the call that opens a ring, and may be installed
+      // at any time.
+      follow(ids, procFiles.number("/proc/self/status", "Seccomp:", 1, -1) != 0);
     }
   }
 

@@ -3,9 +3,8 @@ package io.foreread.agent.sample;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.host.MapsLine;
+import io.foreread.agent.host.OwnProcess;
 import io.foreread.agent.host.ProcFiles;
-import io.foreread.agent.host.SystemCallFilter;
-import io.foreread.agent.jdk.DescriptorRoom;
 import io.foreread.agent.jdk.OwnFile;
 import io.foreread.agent.jdk.PageCache;
 import io.foreread.agent.jdk.SecurityGate;
@@ -44,12 +43,13 @@ final class MappingSampler implements FaultLog.Listener, ReadAround.Kernel {
   /** What has native memory. That is freed only at a detach, so one set serves all samplers. */
   record Parts(
       ProcReader proc, SystemCalls calls, FaultLog log, PageFinder finder, ByteBuffer buffer) {
-    static Parts make(SystemCallFilter filter, DescriptorRoom room, SystemCalls calls) {
-      var proc = new ProcReader(room);
+    static Parts make(OwnProcess process) {
+      var proc = new ProcReader(process.room());
+      SystemCalls calls = process.calls();
       return new Parts(
           proc,
           calls,
-          new FaultLog(calls, filter, proc),
+          new FaultLog(calls, proc, process.files()),
           new PageFinder(calls),
           PageMap.newBuffer());
     }
@@ -63,7 +63,7 @@ final class MappingSampler implements FaultLog.Listener, ReadAround.Kernel {
   private final PageMap pageMap;
   private final ReadAround readAround;
   private final SystemCalls calls;
-  private final SystemCallFilter filter;
+
   private final @Nullable OwnFile stat;
   private final boolean possible;
 
@@ -74,21 +74,16 @@ final class MappingSampler implements FaultLog.Listener, ReadAround.Kernel {
   private long mappedBytes;
   private int rounds;
 
-  MappingSampler(
-      ReadCache cache,
-      Predicate<String> included,
-      ProcFiles procFiles,
-      SystemCallFilter filter,
-      Parts parts) {
+  MappingSampler(ReadCache cache, Predicate<String> included, ProcFiles procFiles, Parts parts) {
     this.cache = cache;
     this.proc = parts.proc;
-    this.filter = filter;
+
     this.log = parts.log;
     this.calls = parts.calls;
     this.readAround = new ReadAround(this, new Room(cache.settings()).bytes(), PageCache.PAGE);
     this.files = new MappedFiles(cache, included, procFiles, parts.calls);
     this.stat = proc.open("/proc/self/stat");
-    this.pageMap = new PageMap(proc, parts.buffer, parts.finder, touches, filter);
+    this.pageMap = new PageMap(proc, parts.buffer, parts.finder, touches);
     this.sampledAt = System.nanoTime() - STALE_NANOS;
     this.listedAt = sampledAt;
     this.livelyAt = sampledAt;
@@ -161,7 +156,7 @@ final class MappingSampler implements FaultLog.Listener, ReadAround.Kernel {
     boolean missing = touches.unexplained() > 0;
     log.keepUp(now, missing);
     if (!hasLog() || (missing && rounds++ % ROUNDS_PER_SWEEP == 0)) {
-      filter.refresh();
+
       pageMap.sweep(entries, STEPS_PER_ROUND, now);
     }
   }

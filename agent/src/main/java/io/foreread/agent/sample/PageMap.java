@@ -9,7 +9,6 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.List;
-import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,7 +30,7 @@ final class PageMap {
   private final ByteBuffer buffer;
   private final PageFinder finder;
   private final Touches touches;
-  private final BooleanSupplier filtered;
+
   private final long[] pages = new long[STEP / PAGE];
   private int next;
 
@@ -40,18 +39,11 @@ final class PageMap {
     return NativeMemory.allocate(STEP / PAGE * Long.BYTES).order(ByteOrder.nativeOrder());
   }
 
-  /** {@code filtered} tells whether the process has a system call filter. */
-  PageMap(
-      ProcReader proc,
-      ByteBuffer buffer,
-      PageFinder finder,
-      Touches touches,
-      BooleanSupplier filtered) {
+  PageMap(ProcReader proc, ByteBuffer buffer, PageFinder finder, Touches touches) {
     this.file = proc.open("/proc/self/pagemap");
     this.buffer = buffer;
     this.finder = finder;
     this.touches = touches;
-    this.filtered = filtered;
   }
 
   boolean isReadable() {
@@ -133,9 +125,7 @@ final class PageMap {
         }
       }
       if (entry.file.appears(window + shift + WINDOW - 1, present > 0)) {
-        long faulted =
-            present == 1 ? lowest : touches.wantsExactPage(entry) ? faultedIn(window, region) : -1;
-        touches.add(entry, 0, window + shift, faulted < 0 ? -1 : faulted + shift, 0, now);
+        touches.add(entry, 0, window + shift, present == 1 ? lowest + shift : -1, 0, now);
         runStart = window - runEnd <= WINDOW && runStart >= 0 ? runStart : window;
         runEnd = window + WINDOW;
         entry.frontier =
@@ -143,25 +133,6 @@ final class PageMap {
       }
     }
     return (long) count * PAGE;
-  }
-
-  /**
-   * A fault reads a window's worth on either side of its page, so the cached pages end that far
-   * behind it. Negative if they do not.
-   */
-  private long faultedIn(long window, MappedFile.Region region) {
-    long behind = window + WINDOW;
-    if (filtered.getAsBoolean()
-        || behind + WINDOW > region.end()
-        || PageCache.holds(behind + WINDOW - PAGE, PAGE)
-        || !PageCache.holds(window, WINDOW)) {
-      return -1;
-    }
-    long held = 0;
-    for (long more = WINDOW / 2; more >= PAGE; more /= 2) {
-      held += PageCache.holds(behind, held + more) ? more : 0;
-    }
-    return window + held;
   }
 
   private int read(long address, long bytes) {

@@ -1,7 +1,6 @@
 package io.foreread.agent.sample;
 
 import io.foreread.agent.host.OwnProcess;
-import io.foreread.agent.host.SystemCallFilter;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.SecurityGate;
 import io.foreread.cache.ReadCache;
@@ -29,7 +28,7 @@ public final class Sampler implements Runnable {
   private final ReadCache cache;
   private final Predicate<String> included;
   private final OwnProcess process;
-  private final SystemCallFilter filter;
+
   private final Signal ending;
   private final Consumer<String> warn;
   private boolean begun;
@@ -38,20 +37,19 @@ public final class Sampler implements Runnable {
       ReadCache cache,
       Predicate<String> included,
       OwnProcess process,
-      SystemCallFilter filter,
       Signal ending,
       Consumer<String> warn) {
     this.cache = cache;
     this.included = included;
     this.process = process;
-    this.filter = filter;
+
     this.ending = ending;
     this.warn = warn;
   }
 
   @Override
   public void run() {
-    var parts = MappingSampler.Parts.make(filter, process.room(), process.calls());
+    var parts = MappingSampler.Parts.make(process);
     for (; goesOn(); LockSupport.parkNanos(goesOn() ? RESUME_NANOS : 0)) {
       if (process.room().hasRoom()) {
         sampleWhileThereIsRoom(parts);
@@ -70,7 +68,7 @@ public final class Sampler implements Runnable {
   private void sampleWhileThereIsRoom(MappingSampler.Parts parts) {
     ProcReader proc = parts.proc();
     var budget = new Budget(proc);
-    var mappings = new MappingSampler(cache, included, process.files(), filter, parts);
+    var mappings = new MappingSampler(cache, included, process.files(), parts);
     var natives = new NativeSampler(cache, included, proc);
     try {
       if (!(mappings.isPossible() && natives.isPossible()) && !process.room().hasRoom()) {

@@ -58,11 +58,6 @@ final class Touches {
     seenWaiting = 0;
   }
 
-  /** Whether the page within a window is worth finding out. */
-  boolean wantsExactPage(MappedFiles.Entry entry) {
-    return reachOf(entry).length() < WINDOW || !reachOf(entry).goesBackward();
-  }
-
   private Reach reachOf(MappedFiles.Entry entry) {
     Reach reach = entry.reach != null ? entry.reach : usual;
     entry.reach = entry.reach == null && entry.touches > 16 ? usual.copy() : entry.reach;

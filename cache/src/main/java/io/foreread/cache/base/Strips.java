@@ -2,7 +2,6 @@ package io.foreread.cache.base;
 
 import io.foreread.predictor.forecast.Forecast;
 import io.foreread.predictor.forecast.Reference;
-import io.foreread.predictor.forecast.Source;
 
 /**
  * Strips, and the whole of how a served scan is handled (Liu et al., section 3.2.3).
@@ -16,7 +15,6 @@ import io.foreread.predictor.forecast.Source;
  *       planner, on behalf of all the strip.
  *   <li>The planner therefore hears late, and keeps a strip further ahead than it otherwise would.
  *   <li>Where prefetching stops short of a strip's end, the blocks before that lose their mark.
- *   <li>If the file is larger than RAM, each strip takes the frames of one that the scan has left.
  * </ol>
  *
  * @param blocks the blocks in a strip, a power of two
@@ -63,13 +61,5 @@ public record Strips(int blocks) {
   /** Rule 4: how many blocks before a refused candidate lose their mark. */
   public long unmarkedBefore(Forecast forecast) {
     return forecast.distance() <= forecast.block() % blocks ? forecast.distance() : 0;
-  }
-
-  /** Rule 5, for a request that begins with the candidate. */
-  public boolean reusesFrames(Forecast forecast, long fileBlocks, int frames) {
-    return forecast.source() == Source.STREAM
-        && forecast.isScan()
-        && forecast.block() % blocks == 0
-        && fileBlocks > frames;
   }
 }

@@ -121,15 +121,6 @@ public final class Tuning {
    */
   public static final double GIVING_UP_WORTH = 0.4;
 
-  /** However a program repeats itself, this share of its reads is taken to be new. */
-  public static final double LEAST_NOVELTY = 0.15;
-
-  /**
-   * Ranges that an earlier run read densely are as large as this many misses cost, since fewer
-   * reads are no evidence.
-   */
-  public static final int EVIDENT_MISSES = 4;
-
   /**
    * Heat may take this share of the room for unread pages. The rest is for what is needed sooner.
    */

@@ -37,7 +37,7 @@ abstract class Fetch extends Request implements Load {
   long lastPosition;
   double dueInTicks;
   boolean certain;
-  Stay stay = Stay.NORMAL;
+
   @Nullable Listener listener;
   Completion completion = Completion.IGNORED;
   int bytesRead;
@@ -80,13 +80,7 @@ abstract class Fetch extends Request implements Load {
     return cause;
   }
 
-  @Override
-  public final Stay stay() {
-    return stay;
-  }
-
-  @Override
-  public final int size() {
+  final int size() {
     return frames.size();
   }
 

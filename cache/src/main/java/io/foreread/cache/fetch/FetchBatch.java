@@ -9,7 +9,6 @@ import io.foreread.cache.file.Lender;
 import io.foreread.cache.plan.Completion;
 import io.foreread.cache.plan.PrefetchTarget;
 import io.foreread.cache.ram.Frame;
-import io.foreread.cache.ram.Load;
 import io.foreread.cache.ram.Ram;
 import io.foreread.disks.queue.Device;
 import io.foreread.disks.store.Directory;
@@ -91,11 +90,6 @@ public class FetchBatch implements PrefetchTarget.Batch, Fetch.Listener {
       fetch.forecast = forecast;
       fetch.dueInTicks = ticks;
       fetch.certain = forecast != null && forecast.probability() > Forecast.CERTAIN;
-      if (forecast != null
-          && of.key == null
-          && strips.reusesFrames(forecast, of.blocks(), ram.replacement.capacity)) {
-        fetch.stay = Load.Stay.SCAN;
-      }
     }
     Frame frame = ram.claim(of, block, fetch, worth, distance);
     if (frame == null) {

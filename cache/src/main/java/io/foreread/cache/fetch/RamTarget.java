@@ -14,7 +14,6 @@ import io.foreread.cache.ram.Ram;
 import io.foreread.predictor.forecast.Forecast;
 import io.foreread.predictor.forecast.Parts;
 import io.foreread.predictor.forecast.RecentBlocks;
-import java.util.BitSet;
 import org.jspecify.annotations.Nullable;
 
 /** Gets blocks into the agent's RAM, ahead of a read or for one. */
@@ -98,16 +97,6 @@ public record RamTarget(
     if (frame != null) {
       frame.unmark();
     }
-  }
-
-  @Override
-  public void followPlan(long progress, BitSet kept) {
-    ram.replacement.followPlan(progress, kept);
-  }
-
-  @Override
-  public void keepHinted(long progress) {
-    ram.replacement.keepHinted(progress);
   }
 
   /**

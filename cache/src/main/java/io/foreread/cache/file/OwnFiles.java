@@ -209,7 +209,8 @@ public final class OwnFiles {
       return false;
     }
     files.noteTrust(volume, path, stamp);
-    boolean wanted = immutable || !volume.isOpeningAheadInVain(files.wouldServe(volume, path));
+    // Without a stamp that vouches for them, served bytes would end at the program's own open.
+    boolean wanted = immutable || !files.wouldServe(volume, path) || volume.trusts(volume.trust);
     Origins.OwnDescriptor descriptor = wanted ? open(path, stamp) : null;
     if (descriptor == null) {
       return false;

@@ -19,16 +19,6 @@ import org.jspecify.annotations.Nullable;
 
 /** One origin file system. */
 public final class Volume {
-  /**
-   * Eviction could explain one file whose pages are gone after an open, but not this many in a row.
-   */
-  private static final int DROPS = 4;
-
-  /**
-   * Where opens seem to drop pages, one file in so many is still opened ahead, to see whether they
-   * do.
-   */
-  private static final int TRIAL_EVERY = 16;
 
   /** Whether the kernel keeps no pages of it at all, as with FUSE's {@code direct_io}. */
   public volatile boolean keepsNoPages;
@@ -88,11 +78,6 @@ public final class Volume {
    * nothing to add.
    */
   public volatile boolean opensByName;
-
-  /** Files in a row whose pages were gone after an open. */
-  private volatile int dropsInARow;
-
-  private int opensInVain;
 
   public final Waiting waiting = new Waiting();
   public final Account account = new Account();
@@ -157,7 +142,6 @@ public final class Volume {
   /** Gives up what has been measured of it, and concluded. */
   public void forget() {
     traits = MountTraits.UNMEASURED;
-    dropsInARow = 0;
     device.forget();
     account.wake();
     payback.forgive();
@@ -174,20 +158,6 @@ public final class Volume {
         && (stamps.level() == StampTrust.Level.FULL
             || (stamps.level() == StampTrust.Level.IF_OPENS_KEEP_PAGES
                 && stamps.mountId().equals(keptPagesOn)));
-  }
-
-  /**
-   * Takes in whether the first read of known pages after an open had to wait. Racy: it only steers.
-   */
-  public void readAfterOpen(boolean stalled) {
-    dropsInARow = stalled ? Math.min(DROPS, dropsInARow + 1) : 0;
-  }
-
-  /**
-   * Whether what is fetched of a file that may change would be gone with the program's own open.
-   */
-  boolean isOpeningAheadInVain(boolean served) {
-    return served ? !trusts(trust) : dropsInARow == DROPS && ++opensInVain % TRIAL_EVERY != 0;
   }
 
   Volume(Scheduler scheduler, LogicalClock clock, CacheSettings settings) {

@@ -5,11 +5,18 @@ package io.foreread.cache.plan;
  */
 public interface Completion {
   /** For fetches whose end is of no interest. */
-  Completion IGNORED = new Completion() {};
+  Completion IGNORED =
+      new Completion() {
+        @Override
+        public void began() {}
+
+        @Override
+        public void ended(long arrivedBytes, long failedBytes) {}
+      };
 
   /** Called once for each request, before it can end. */
-  default void began() {}
+  void began();
 
   /** Called once for each request that has begun. */
-  default void ended(long arrivedBytes, long failedBytes) {}
+  void ended(long arrivedBytes, long failedBytes);
 }

@@ -1,8 +1,5 @@
 package io.foreread.cache.plan;
 
-import static java.util.Objects.requireNonNull;
-
-import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Tuning;
@@ -11,9 +8,8 @@ import io.foreread.cache.file.Volume;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.predictor.forecast.BlockKey;
 import io.foreread.predictor.table.HotPages;
-import java.util.HashMap;
-import java.util.LinkedHashMap;
-import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,23 +17,8 @@ import org.jspecify.annotations.Nullable;
  * thread may call it.
  */
 public final class Offers {
-  /**
-   * The files whose learned pages are gone through at one time. The one that stalled longest ago
-   * makes way.
-   */
+  /** When more files have had a pass, all are forgotten, and may get another. */
   private static final int MAX_LEARNED = 1024;
-
-  /** What has been offered of a file's learned pages. */
-  private static final class Learned {
-    final DenseRanges dense;
-
-    /** Whether its pages have had a pass since the restore ended, or since it last lost some. */
-    volatile boolean passed;
-
-    Learned(DenseRanges dense) {
-      this.dense = dense;
-    }
-  }
 
   private final CacheSettings settings;
   private final Targets targets;
@@ -49,11 +30,11 @@ public final class Offers {
   private final FetchSchedulers schedulers;
   private final Restore restore;
 
-  /** Bounded as the volumes are. */
-  private final Map<Volume, DenseRanges.Shared> denseOfMount = new HashMap<>();
-
-  @GuardedBy("this")
-  private final Map<FileVersion, Learned> learned = new LinkedHashMap<>(16, 0.75f, true);
+  /**
+   * The files whose learned pages have had a pass since the restore ended, or since they last lost
+   * some.
+   */
+  private final Set<FileVersion> passed = ConcurrentHashMap.newKeySet();
 
   public Offers(
       CacheSettings settings,
@@ -99,6 +80,7 @@ public final class Offers {
         && (double) scan.version.size <= Tuning.RESTORED_SCAN_ROOM * (double) room.bytes()) {
       hotPages.presume(scan.version.path, 0, scan.version.size);
     }
+
     scans.count(scan);
     if (!sampled && scan.isOverdue() && !scan.version.file.isLeftToTheProgram()) {
       scan.next =
@@ -139,18 +121,14 @@ public final class Offers {
         && (version.watched || settings.fill())
         && !resting
         && hotPages.bytesFrom(1) > 0
-        && hotPages.knows(version.path)) {
-      Learned known = learnedOf(version);
-
-      if (!known.passed && hotPages.familiarity.knownShare() > 0.5) {
-        known.passed = restore.passAgain(version, false);
+        && hotPages.familiarity.knownShare() > 0.5
+        && !passed.contains(version)
+        && hotPages.knows(version.path)
+        && restore.passAgain(version, false)) {
+      if (passed.size() >= MAX_LEARNED) {
+        passed.clear();
       }
-      if (settings.fill()) {
-        known.dense.stalledAt(position);
-        if (!known.dense.isOver()) {
-          schedulers.offer(known.dense);
-        }
-      }
+      passed.add(version);
     }
     if (settings.fill()
         && !(version.watched && version.file.isChanging())
@@ -173,11 +151,8 @@ public final class Offers {
   }
 
   /** Says that a file has lost pages, so that its learned ones are worth another pass. */
-  public synchronized void lostPages(FileVersion version) {
-    Learned known = learned.get(version);
-    if (known != null && !known.dense.standing.get()) {
-      learned.remove(version);
-    }
+  public void lostPages(FileVersion version) {
+    passed.remove(version);
   }
 
   /**
@@ -188,22 +163,6 @@ public final class Offers {
     if (settings.prefetch()) {
       restore.passAgain(version, true);
     }
-  }
-
-  private synchronized Learned learnedOf(FileVersion version) {
-    Learned known = learned.get(version);
-    if (known == null) {
-      denseOfMount.putIfAbsent(version.file.volume, new DenseRanges.Shared());
-      known =
-          new Learned(
-              new DenseRanges(
-                  version, hotPages, room, requireNonNull(denseOfMount.get(version.file.volume))));
-      learned.put(version, known);
-      if (learned.size() > MAX_LEARNED) {
-        learned.remove(learned.keySet().iterator().next());
-      }
-    }
-    return known;
   }
 
   public void tick() {

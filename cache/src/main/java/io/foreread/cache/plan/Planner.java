@@ -10,7 +10,6 @@ import io.foreread.disks.queue.Scheduler;
 import io.foreread.predictor.Predictor;
 import io.foreread.predictor.forecast.Forecast;
 import io.foreread.predictor.forecast.Reference;
-import io.foreread.predictor.forecast.Source;
 import io.foreread.predictor.hint.HintLists;
 import io.foreread.predictor.table.SuccessorTable;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -39,7 +38,6 @@ public final class Planner implements Consumer<Forecast>, OpenAhead.Lengths {
   private final Predictor predictor;
   private final LogicalClock clock;
   private final Prefetcher prefetcher;
-  private final HintPlanner hintPlanner;
 
   /** Whoever sets this owns the predictor, the prefetcher and the next two fields. */
   private final AtomicBoolean busy = new AtomicBoolean();
@@ -66,7 +64,7 @@ public final class Planner implements Consumer<Forecast>, OpenAhead.Lengths {
     this.predictor = new Predictor(table, hints);
     this.prefetcher =
         new Prefetcher(targets, files, ownFiles, Strips.of(settings), this, mayLookUp, scheduler);
-    this.hintPlanner = new HintPlanner(settings, hints, targets, files, pace, scheduler);
+
     this.controls = settings.controls();
   }
 
@@ -151,7 +149,6 @@ public final class Planner implements Consumer<Forecast>, OpenAhead.Lengths {
         release();
       }
     }
-    hintPlanner.startIfDue();
   }
 
   /** Takes the planner for something that must not be dropped. Its owner never waits for I/O. */
@@ -177,9 +174,6 @@ public final class Planner implements Consumer<Forecast>, OpenAhead.Lengths {
   public void accept(@Nullable Forecast forecast) {
     if (forecast != null && !stopped && controls.prefetch) {
       prefetcher.extend(forecast, pace.thinkNanos(thread), predictor.forecastsAhead(), thread < 0);
-      if (forecast.source() == Source.HINT) {
-        hintPlanner.startFetches(forecast.interval());
-      }
     }
   }
 }

@@ -7,7 +7,6 @@ import io.foreread.cache.file.Lender;
 import io.foreread.disks.queue.Device;
 import io.foreread.predictor.forecast.Forecast;
 import io.foreread.predictor.forecast.Parts;
-import java.util.BitSet;
 import org.jspecify.annotations.Nullable;
 
 /** Where prefetched blocks go. Any thread may call it. */
@@ -111,10 +110,4 @@ public interface PrefetchTarget {
       FileVersion version, long block, Forecast by, long position, boolean marked) {}
 
   default void unmark(FileVersion version, long block) {}
-
-  /** Bit n of a plan says that the hinted block read at {@code progress + n} is to be kept. */
-  default void followPlan(long progress, BitSet kept) {}
-
-  /** Adds the hinted block that is read at this progress to those that the plan keeps. */
-  default void keepHinted(long progress) {}
 }

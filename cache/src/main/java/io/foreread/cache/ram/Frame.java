@@ -21,7 +21,6 @@ import org.jspecify.annotations.Nullable;
  * frame is held.
  */
 public final class Frame extends FrameList.Link {
-  public static final int REFUSED = -2;
 
   private static final int HELD = -1;
   private static final int PAGE = 4096;
@@ -36,8 +35,7 @@ public final class Frame extends FrameList.Link {
 
   private final ByteBuffer slab;
   private final int offset;
-  private final Hazards hazards;
-  private final int number;
+
   private volatile int pins = HELD;
   private boolean untouched = true;
 
@@ -59,7 +57,7 @@ public final class Frame extends FrameList.Link {
 
   private boolean fromDirectory;
   private boolean marked;
-  private boolean leavesWithScan;
+
   private @Nullable Forecast forecast;
   private long position;
   private long hintedFor;
@@ -69,20 +67,18 @@ public final class Frame extends FrameList.Link {
   private int readFrom;
   private int readTo;
 
-  Frame(ByteBuffer slab, int offset, Hazards hazards, int number) {
-    this.hazards = hazards;
-    this.number = number;
+  Frame(ByteBuffer slab, int offset) {
     this.slab = slab;
     this.offset = offset;
   }
 
   /** Gives a held frame a new identity. */
-  void assign(FileVersion newVersion, long newBlock, Load by, boolean scanOnly) {
+  void assign(FileVersion newVersion, long newBlock, Load by) {
     version = newVersion;
     block = newBlock;
     cause = by.cause();
     fromDirectory = by.servedAs() == Served.DIRECTORY;
-    leavesWithScan = scanOnly;
+
     forecast = null;
     marked = false;
     length = 0;
@@ -194,39 +190,11 @@ public final class Frame extends FrameList.Link {
 
   /** Takes the frame if nobody is using it. */
   boolean tryHold() {
-    if (!PINS.compareAndSet(this, 0, HELD)) {
-      return false;
-    }
-    if (hazards.isPosted(number)) {
-      publish();
-      return false;
-    }
-    return true;
-  }
-
-  /** As {@link #tryPin}, for a hit. Returns what {@link #leave} takes, or {@link #REFUSED}. */
-  public int tryEnter(FileVersion wanted, long wantedBlock, long thread) {
-    int slot = hazards.post(thread, number);
-    if (slot == Hazards.NONE) {
-      return tryPin(wanted, wantedBlock) ? slot : REFUSED;
-    }
-    if (pins != HELD && is(wanted, wantedBlock)) {
-      return slot;
-    }
-    hazards.clear(slot);
-    return REFUSED;
-  }
-
-  public void leave(int slot) {
-    if (slot == Hazards.NONE) {
-      unpin();
-    } else {
-      hazards.clear(slot);
-    }
+    return PINS.compareAndSet(this, 0, HELD);
   }
 
   boolean isBusy() {
-    return pins != 0 || hazards.isPosted(number);
+    return pins != 0;
   }
 
   /** Pins the frame if it is loaded and holds the given block. */
@@ -301,11 +269,6 @@ public final class Frame extends FrameList.Link {
 
   void forgetReuses() {
     reuses = 0;
-  }
-
-  /** Whether the scan that it was loaded for has read it, and nobody else has. */
-  boolean isSpent() {
-    return leavesWithScan && wasRead() && reuses == 0 && !isStale();
   }
 
   /** Says that a forecast expects the block at one of its positions. */

@@ -1,7 +1,6 @@
 package io.foreread.cache.ram;
 
 import io.foreread.predictor.hint.HintLists;
-import java.util.BitSet;
 import java.util.NavigableMap;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -11,74 +10,34 @@ import org.jspecify.annotations.Nullable;
  * Replacement}.
  */
 final class HintedFrames {
-  /** A fetch this near overrules the plan, which may be out of date. */
-  private static final int URGENT = 8;
 
   private final HintLists hints;
   private final FrameList members = new FrameList();
 
-  /** The frames that the plan of hinted reads means to keep until they are read, and the others. */
-  private final NavigableMap<Long, Frame> kept = new TreeMap<>();
-
-  private final NavigableMap<Long, Frame> expendable = new TreeMap<>();
-  private BitSet plan = new BitSet();
-  private long planStart;
+  private final NavigableMap<Long, Frame> byNextUse = new TreeMap<>();
   private int withdrawals;
 
   HintedFrames(HintLists hints) {
     this.hints = hints;
   }
 
-  /** Takes a plan, whose bit n says that the block read at {@code progress + n} is to be kept. */
-  void follow(long progress, BitSet newPlan) {
-    boolean changes = !plan.isEmpty() || !newPlan.isEmpty();
-    plan = newPlan;
-    planStart = progress;
-    if (changes) {
-      kept.clear();
-      expendable.clear();
-      for (Frame frame = members.oldest(); frame != null; frame = frame.younger()) {
-        file(frame, frame.hintedFor() >> 16);
-      }
-    }
-  }
-
-  /** Adds a block that has just been fetched to those that the plan keeps. */
-  void keep(long nextUse) {
-    if (nextUse >= planStart) {
-      plan.set((int) (nextUse - planStart));
-    }
-  }
-
   /** Takes in a frame if a hint says that its block will be read. */
   boolean adopt(Frame frame) {
     long nextUse = hints.nextUse(frame.version().path, frame.block());
     if (nextUse != HintLists.NEVER) {
-      file(frame, nextUse);
+      // The low bits keep blocks of several lists that are due together apart.
+      frame.hintedFor(nextUse << 16);
+      while (byNextUse.putIfAbsent(frame.hintedFor(), frame) != null) {
+        frame.hintedFor(frame.hintedFor() + 1);
+      }
       members.add(frame);
     }
     return nextUse != HintLists.NEVER;
   }
 
-  private void file(Frame frame, long nextUse) {
-    // The low bits keep blocks of several lists that are due together apart.
-    frame.hintedFor(nextUse << 16);
-    while (mapOf(frame).putIfAbsent(frame.hintedFor(), frame) != null) {
-      frame.hintedFor(frame.hintedFor() + 1);
-    }
-  }
-
-  private NavigableMap<Long, Frame> mapOf(Frame frame) {
-    long position = (frame.hintedFor() >> 16) - planStart;
-    return position >= 0 && position < plan.length() && plan.get((int) position)
-        ? kept
-        : expendable;
-  }
-
   void remove(Frame frame) {
     if (members.contains(frame)) {
-      kept.remove(frame.hintedFor(), frame);
-      expendable.remove(frame.hintedFor(), frame);
+      byNextUse.remove(frame.hintedFor(), frame);
       frame.unlink();
     }
   }
@@ -87,28 +46,16 @@ final class HintedFrames {
   void returnSpent(FrameList to) {
     boolean all = withdrawals != hints.withdrawals();
     withdrawals = hints.withdrawals();
-    returnSpent(kept, all, to);
-    returnSpent(expendable, all, to);
-  }
-
-  private void returnSpent(NavigableMap<Long, Frame> frames, boolean all, FrameList to) {
-    while (!frames.isEmpty() && (all || distanceOf(frames.firstEntry().getValue()) < 0)) {
-      to.add(frames.pollFirstEntry().getValue());
+    while (!byNextUse.isEmpty() && (all || distanceOf(byNextUse.firstEntry().getValue()) < 0)) {
+      to.add(byNextUse.pollFirstEntry().getValue());
     }
   }
 
   /** The frame to give up for a block at a distance: an idle one that is needed later than that. */
   @Nullable Frame victimFor(long distance) {
-    Frame victim = furthest(expendable, distance);
-    return victim == null && distance < URGENT ? furthest(kept, distance) : victim;
-  }
-
-  private @Nullable Frame furthest(NavigableMap<Long, Frame> frames, long beyond) {
-    if (!frames.isEmpty()) {
-      for (Frame frame : frames.descendingMap().values()) {
-        if (!frame.isBusy()) {
-          return distanceOf(frame) > beyond ? frame : null;
-        }
+    for (Frame frame : byNextUse.descendingMap().values()) {
+      if (!frame.isBusy()) {
+        return distanceOf(frame) > distance ? frame : null;
       }
     }
     return null;

@@ -6,20 +6,8 @@ import io.foreread.cache.file.Lender;
 
 /** The request that is loading a frame. */
 public interface Load {
-  /** How long its blocks deserve to stay. */
-  enum Stay {
-    /** As long as any. */
-    NORMAL,
-    /** Until their scan has gone by, since they would only flush the cache. */
-    SCAN
-  }
 
   Cause cause();
-
-  Stay stay();
-
-  /** How many frames it has so far. */
-  int size();
 
   /** What a read that has to wait for it counts as. */
   Served servedAs();

@@ -5,14 +5,12 @@ import static java.util.Objects.requireNonNull;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Counters;
-import io.foreread.cache.base.Strips;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.plan.PrefetchTarget;
 import io.foreread.disks.queue.LogicalClock;
 import io.foreread.predictor.hint.HintLists;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
-import java.util.BitSet;
 import java.util.List;
 import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
@@ -36,12 +34,6 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Replacement {
 
-  /**
-   * Few enough for an eviction to look at all, and enough for running threads seldom to share one.
-   */
-  private static final int HAZARD_SLOTS =
-      Math.min(64, 4 * Integer.highestOneBit(Runtime.getRuntime().availableProcessors()));
-
   /** One huge page. */
   private static final int SLAB_BYTES = 2 << 20;
 
@@ -64,7 +56,6 @@ public final class Replacement {
   private final FrameList probation = new FrameList();
   private final FrameList reused = new FrameList();
 
-  private final Hazards hazards = new Hazards(HAZARD_SLOTS);
   private final HintedFrames hinted;
   private final FrameIndex index;
   private final Ghosts ghosts;
@@ -72,13 +63,10 @@ public final class Replacement {
   private final Counters counters;
   private final IntFunction<ByteBuffer> memory;
   private final int blockSize;
-  private final int stripBlocks;
+
   public final int capacity;
   private int probationTarget;
   private int created;
-
-  /** The request that is taking the frames of a strip that its scan has left. */
-  private @Nullable Load recycler;
 
   private @Nullable ByteBuffer slab;
 
@@ -91,7 +79,7 @@ public final class Replacement {
       IntFunction<ByteBuffer> memory) {
     this.blockSize = settings.blockSize();
     this.capacity = settings.memory().frames();
-    this.stripBlocks = Strips.of(settings).blocks();
+
     this.index = index;
     this.hinted = new HintedFrames(hints);
     this.ghosts = new Ghosts(capacity);
@@ -99,14 +87,6 @@ public final class Replacement {
     this.counters = counters;
     this.memory = memory;
     this.probationTarget = capacity / 4;
-  }
-
-  public synchronized void followPlan(long progress, BitSet plan) {
-    hinted.follow(progress, plan);
-  }
-
-  public synchronized void keepHinted(long nextUse) {
-    hinted.keep(nextUse);
   }
 
   /** The frames to be had without evicting anything. */
@@ -123,13 +103,11 @@ public final class Replacement {
   synchronized @Nullable Frame take(
       FileVersion version, long block, Load load, double worth, long distance) {
     Cause cause = load.cause();
-    boolean scan = load.stay() == Load.Stay.SCAN;
 
     if (free.size() == 0) {
       freeStale(SWEPT_PER_TAKE);
     }
-    Frame frame = scan ? forScan(load) : null;
-    frame = frame != null ? frame : free.oldest();
+    Frame frame = free.oldest();
     if (frame == null) {
       frame = created < capacity ? create() : evict(worth, distance);
     }
@@ -140,7 +118,7 @@ public final class Replacement {
         int target = probationTarget + (past == Ghosts.Past.PROBATION ? 1 : -1);
         probationTarget = Math.max(capacity / 8, Math.min(target, capacity - capacity / 16));
       }
-      frame.assign(version, block, load, scan && past == Ghosts.Past.UNKNOWN);
+      frame.assign(version, block, load);
 
       (cause.isPrefetch() ? ahead : past == Ghosts.Past.UNKNOWN ? probation : reused).add(frame);
     }
@@ -181,47 +159,12 @@ public final class Replacement {
     }
   }
 
-  /**
-   * A frame for a scan too long for the cache. It reuses the strips that it has left, which keeps
-   * it in a few megabytes that the processor has at hand, and a strip's frames side by side for one
-   * read. The ghosts let a block stay if it does come back.
-   */
-  private @Nullable Frame forScan(Load load) {
-    if (load.size() == 0) {
-      recycler = hasSpentStrip() ? load : null;
-      while (recycler == null && created < capacity && created % stripBlocks != 0) {
-        free.add(create());
-      }
-    }
-    Frame frame = ahead.oldest();
-    if (recycler == load && frame != null && frame.isSpent() && frame.tryHold()) {
-      ghosts.evicted(frame.version(), frame.block(), false);
-      clear(frame);
-      return frame;
-    }
-    return created < capacity && free.size() < stripBlocks ? create() : null;
-  }
-
-  private boolean hasSpentStrip() {
-    Frame frame;
-    while ((frame = ahead.oldest()) != null
-        && !frame.isAwaited()
-        && !(frame.isSpent() && frame.block() % stripBlocks == 0)) {
-      probation.add(frame);
-    }
-    // The program has finished with a block only once it has begun the next.
-    for (int at = 0; frame != null && at < stripBlocks; at++) {
-      frame = frame.wasRead() ? frame.younger() : null;
-    }
-    return frame != null && frame.wasRead();
-  }
-
   private Frame create() {
     int perSlab = Math.max(1, SLAB_BYTES / blockSize);
     if (created % perSlab == 0) {
       slab = memory.apply(Math.min(perSlab, capacity - created) * blockSize);
     }
-    var frame = new Frame(requireNonNull(slab), created % perSlab * blockSize, hazards, ++created);
+    var frame = new Frame(requireNonNull(slab), created++ % perSlab * blockSize);
     all.add(frame);
     return frame;
   }

@@ -12,16 +12,6 @@ class DemandLoad implements Load {
   }
 
   @Override
-  public Stay stay() {
-    return Stay.NORMAL;
-  }
-
-  @Override
-  public int size() {
-    return 1;
-  }
-
-  @Override
   public Served servedAs() {
     return Served.MISS;
   }

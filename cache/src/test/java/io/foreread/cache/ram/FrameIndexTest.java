@@ -25,8 +25,8 @@ class FrameIndexTest {
   private final FrameIndex index = new FrameIndex(1);
 
   private Frame add(long block) {
-    var frame = new Frame(ByteBuffer.allocate(1), 0, new Hazards(1), 1);
-    frame.assign(version, block, LOAD, false);
+    var frame = new Frame(ByteBuffer.allocate(1), 0);
+    frame.assign(version, block, LOAD);
     index.add(frame);
     return frame;
   }
@@ -59,7 +59,7 @@ class FrameIndexTest {
               () -> index.remove(version, 0),
               () -> {
                 index.remove(reused);
-                reused.assign(version, 2, LOAD, false);
+                reused.assign(version, 2, LOAD);
                 index.add(reused);
               });
           check(index.remove(version, 0) == null);

@@ -20,7 +20,7 @@ class FrameTest {
    */
   private static final class OneFrame extends DemandLoad {
     final FrameIndex index;
-    final Frame frame = new Frame(ByteBuffer.allocate(1), 0, new Hazards(1), 1);
+    final Frame frame = new Frame(ByteBuffer.allocate(1), 0);
     final FileVersion version;
     volatile int loaded;
 
@@ -35,7 +35,7 @@ class FrameTest {
 
     void load(int block) {
       index.remove(frame);
-      frame.assign(version, block, this, false);
+      frame.assign(version, block, this);
       index.add(frame);
       loaded = block;
       frame.publish();
@@ -50,13 +50,11 @@ class FrameTest {
     /** Returns what a hit would copy, or zero for a miss. */
     int read(int block) {
       Frame found = index.peek(version, block);
-      // Readers share one slot, so the second of two at once takes a pin instead.
-      int slot = found == null ? Frame.REFUSED : found.tryEnter(version, block, 0);
-      if (slot == Frame.REFUSED) {
+      if (found == null || !found.tryPin(version, block)) {
         return 0;
       }
       int copied = loaded;
-      found.leave(slot);
+      found.unpin();
       return copied;
     }
   }

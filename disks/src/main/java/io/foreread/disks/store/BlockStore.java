@@ -69,7 +69,7 @@ public final class BlockStore {
   /** Waits until each directory is serving or has failed, but not past a deadline. */
   public void awaitOpen(long deadlineNanos) {
     for (Directory directory : directories) {
-      directory.use();
+      directory.tick();
       scheduler.await(directory.ready(), deadlineNanos - scheduler.nanoTime());
     }
     buildWheel();

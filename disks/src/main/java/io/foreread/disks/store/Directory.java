@@ -23,9 +23,6 @@ public final class Directory implements Consumer<String> {
   /** After so many reads in a row from the page cache, the next is expected there too. */
   private static final int RESIDENT_STREAK = 16;
 
-  /** A write that takes longer may be holding pages that a read would wait for. */
-  private static final long BUSY_NANOS = 1_000_000;
-
   /** Even a busy spindle answers a write sooner. */
   private static final long HUNG_NANOS = 10_000_000_000L;
 
@@ -44,7 +41,6 @@ public final class Directory implements Consumer<String> {
   private volatile @Nullable OpenedStore store;
 
   private volatile boolean setAside;
-  private volatile boolean inUse;
 
   /** How many reads in a row the page cache could serve. Racy: it only steers prefetching. */
   private int residentReads;
@@ -150,11 +146,10 @@ public final class Directory implements Consumer<String> {
   public boolean readResident(int firstSlot, int slots, ByteBuffer into) {
     OpenedStore opened = store;
     into.clear().limit(slots * Records.bytes(blockSize));
-    // On some file systems a write that hangs holds a lock that reads need.
+
     boolean read =
-        opened != null
-            && !writer.isStuckSince(host.scheduler().nanoTime() - BUSY_NANOS)
-            && opened.file().readResident(into, opened.layout().recordAt(firstSlot));
+        opened != null && opened.file().readResident(into, opened.layout().recordAt(firstSlot));
+
     into.flip();
     residentReads = read ? Math.min(RESIDENT_STREAK, residentReads + 1) : 0;
     return read;
@@ -252,16 +247,6 @@ public final class Directory implements Consumer<String> {
   /** Raised when the first attempt to open the directory has got far enough to serve, or failed. */
   Signal ready() {
     return ready;
-  }
-
-  /** Says that the program's reads are about to come here. */
-  void use() {
-    inUse = true;
-    writer.wake();
-  }
-
-  boolean isInUse() {
-    return inUse;
   }
 
   @Nullable OpenedStore store() {

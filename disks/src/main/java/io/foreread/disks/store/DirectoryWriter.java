@@ -175,11 +175,7 @@ final class DirectoryWriter extends SingleJob {
 
   @SuppressWarnings("NonAtomicVolatileUpdate") // Only the job writes it.
   private void work(OpenedStore store, BlockLog log, boolean thorough) throws IOException {
-    // Not sooner, as a first mapping fixes one of the JDK's settings before the program can make
-    // it.
-    if (directory.isInUse()) {
-      store.file().coverGrowth();
-    }
+
     int written = 0;
     for (Storable block; directory.store() != null && (block = poll()) != null; ) {
       try {

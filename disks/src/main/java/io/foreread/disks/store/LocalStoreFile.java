@@ -23,13 +23,13 @@ public final class LocalStoreFile implements StoreFile {
   private final Path path;
   private final FileChannel channel;
   private final @Nullable Object identity;
-  private final @Nullable ResidentReads resident;
+  private final NonBlockingReads nonBlocking;
 
-  private LocalStoreFile(Path path, ResidentReads.@Nullable Calls calls) throws IOException {
+  private LocalStoreFile(Path path, NonBlockingReads nonBlocking) throws IOException {
     this.path = path;
     this.identity = identityOf(path);
     this.channel = FileChannel.open(path, READ, WRITE, NOFOLLOW_LINKS);
-    this.resident = calls != null ? ResidentReads.of(path, calls) : null;
+    this.nonBlocking = nonBlocking;
   }
 
   /** Where a directory's file is, whether or not it exists. */
@@ -37,9 +37,8 @@ public final class LocalStoreFile implements StoreFile {
     return files.folderIn(directory).resolve(NAME);
   }
 
-  /** Without {@code calls} the file is not mapped, and only workers read it. */
-  public static StoreFile open(
-      Path directory, PrivateFiles files, ResidentReads.@Nullable Calls calls) throws IOException {
+  public static StoreFile open(Path directory, PrivateFiles files, NonBlockingReads nonBlocking)
+      throws IOException {
     Path folder = files.folderIn(directory);
     Files.createDirectories(directory);
     files.createFolder(folder);
@@ -47,7 +46,7 @@ public final class LocalStoreFile implements StoreFile {
     Path path = pathIn(directory, files);
     files.createFile(path);
     files.requireOwn(path);
-    return new LocalStoreFile(path, calls);
+    return new LocalStoreFile(path, nonBlocking);
   }
 
   @Override
@@ -59,14 +58,7 @@ public final class LocalStoreFile implements StoreFile {
 
   @Override
   public boolean readResident(ByteBuffer into, long position) {
-    return resident != null && resident.read(into, position);
-  }
-
-  @Override
-  public void coverGrowth() throws IOException {
-    if (resident != null) {
-      resident.cover(size());
-    }
+    return nonBlocking.read(channel, into, position);
   }
 
   @Override
@@ -143,12 +135,6 @@ public final class LocalStoreFile implements StoreFile {
 
   @Override
   public void close() throws IOException {
-    try (channel;
-        resident) {
-      // A mapping would keep a deleted file's space until it is collected.
-      if (resident != null && channel.isOpen() && !Files.exists(path, NOFOLLOW_LINKS)) {
-        channel.truncate(0);
-      }
-    }
+    channel.close();
   }
 }

@@ -24,9 +24,6 @@ public interface StoreFile extends Closeable {
     return false;
   }
 
-  /** Lets {@link #readResident} reach what the file has grown by. */
-  default void coverGrowth() throws IOException {}
-
   void write(ByteBuffer from, long position) throws IOException;
 
   long size() throws IOException;

@@ -2,14 +2,12 @@ package io.foreread.predictor.hint;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.predictor.forecast.Block;
 import io.foreread.predictor.forecast.BlockKey;
 import io.foreread.predictor.forecast.Forecast;
 import io.foreread.predictor.forecast.Parts;
 import io.foreread.predictor.forecast.Reference;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -160,28 +158,6 @@ public final class HintLists {
       Hint hint = index.soonest(path, block);
       return hint == null ? NEVER : progress + hint.list.distanceTo(hint, block) * lists.size();
     }
-  }
-
-  /**
-   * The blocks that come next, the first of them at a {@link #progress}, and who disclosed them.
-   */
-  public record Upcoming(long thread, long progress, List<Block> blocks) {}
-
-  /** At most so many of the coming blocks; none unless one list puts them all in one order. */
-  public synchronized Upcoming upcoming(int most) {
-    var blocks = new ArrayList<Block>();
-    if (lists.size() != 1) {
-      return new Upcoming(0, progress, blocks);
-    }
-    var only = lists.entrySet().iterator().next();
-    HintList list = only.getValue();
-    for (Hint hint = list.head(); hint != null && blocks.size() < most; hint = hint.next) {
-      long behind = hint == list.head() ? -list.distanceTo(hint, hint.first) : 0;
-      for (long at = behind; at < hint.blocks() && blocks.size() < most; at++) {
-        blocks.add(new Block(hint.path, hint.first + at));
-      }
-    }
-    return new Upcoming(only.getKey(), progress, blocks);
   }
 
   public int lists() {

@@ -10,7 +10,7 @@ public final class Familiarity {
   private volatile double known;
   private volatile double missed;
   private volatile double unforeseen;
-  private volatile double surprising;
+
   private volatile int samples;
 
   synchronized void add(boolean wasKnown, boolean waited, boolean foreseen) {
@@ -18,7 +18,7 @@ public final class Familiarity {
     known += ((wasKnown ? 1 : 0) - known) / count;
     missed += ((wasKnown && waited ? 1 : 0) - missed) / count;
     unforeseen += ((wasKnown && waited && !foreseen ? 1 : 0) - unforeseen) / count;
-    surprising += ((!wasKnown && waited ? 1 : 0) - surprising) / count;
+
     samples = count;
   }
 
@@ -40,10 +40,5 @@ public final class Familiarity {
   /** The share that were, had to wait, and lay on no chain that could have fetched them. */
   public double unforeseenShare() {
     return unforeseen;
-  }
-
-  /** The share that were of unknown pages, and had to wait. */
-  public double surprisingShare() {
-    return surprising;
   }
 }

@@ -1,10 +1,10 @@
-package io.foreread.reversal;
+package io.foreread.schedule;
 
 /**
  * Where each block of a sequence is next used. No two blocks have the same answer: one that is not
  * used again gets a position of its own past the end.
  */
-public final class NextUses {
+final class NextUses {
   private final int[] sequence;
   private final int[] following;
   private final int[] next;

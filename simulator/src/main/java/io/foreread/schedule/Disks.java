@@ -1,9 +1,9 @@
-package io.foreread.reversal;
+package io.foreread.schedule;
 
 /**
  * When each disk is next free. Disks come in groups that hold the same blocks; times are in hits.
  */
-public final class Disks {
+final class Disks {
   private final long[][] freeAt;
   private final int[] fetchTimes;
 

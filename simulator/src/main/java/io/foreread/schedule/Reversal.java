@@ -1,4 +1,4 @@
-package io.foreread.reversal;
+package io.foreread.schedule;
 
 import static java.util.Objects.requireNonNull;
 
@@ -17,7 +17,7 @@ import java.util.TreeSet;
  * <p>Backwards, the run must end with the cache that the forward one begins with. So those blocks
  * are appended to the sequence: they are fetched like any others, but never served or evicted.
  */
-public final class Reversal {
+final class Reversal {
   /** In place of a block: a frame that holds none. */
   public static final int EMPTY = -1;
 
