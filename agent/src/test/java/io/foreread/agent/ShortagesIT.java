@@ -24,6 +24,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Programs that are short of stack, heap, descriptors or threads. */
 @Tag("slow")
+@SuppressWarnings("try") // A mount is used by being there.
 class ShortagesIT {
   @TempDir Path scratch;
 

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * <p>The monitor is held for each switch and each unmapping, so no switch can land on addresses
  * that the program has given up.
  */
-@SuppressWarnings("StaticAssignmentOfThrowable") // See KillSwitch.
+@SuppressWarnings({"StaticAssignmentOfThrowable", "StaticGuardedByInstance"}) // See KillSwitch.
 final class MappedCopies extends SingleJob {
   private static final int MAP_READ_ONLY = 0;
 

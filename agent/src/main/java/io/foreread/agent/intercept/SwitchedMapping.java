@@ -77,9 +77,12 @@ final class SwitchedMapping {
   void switchBack() {
     wantsCopy = false;
     Copy shown = copy;
-    if (shown != null
-        && calls.make(SystemCalls.Call.MPROTECT, original, length, READ) == 0
-        && (moveHere(original) || moveHere(original))) {
+    if (shown == null || calls.make(SystemCalls.Call.MPROTECT, original, length, READ) != 0) {
+      return;
+    }
+    boolean moved = moveHere(original);
+    // A move that fails may have unmapped its target, so it is repeated at once.
+    if (moved || moveHere(original)) {
       copy = null;
       shown.unmapped();
     }

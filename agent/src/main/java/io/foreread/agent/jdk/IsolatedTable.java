@@ -218,9 +218,8 @@ public final class IsolatedTable {
   }
 
   private int resultOf(IsolatedCall call) {
-    // The call uses the caller's memory, so the caller must not go on without it.
     while (!scheduler.awaitUninterruptibly(call.done, PATIENCE_NANOS)) {
-      Thread.yield();
+      // The call uses the caller's memory, so the caller must not go on without it.
     }
     return call.result;
   }
