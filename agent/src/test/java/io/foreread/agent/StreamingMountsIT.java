@@ -195,12 +195,13 @@ class StreamingMountsIT {
       for (int number = 0; number < 8; number++) {
         program.ask("whole", "mount/small" + number);
       }
-      program.ask("read", "mount/object", 0, 1);
+      // Only a read that finds the agent ready has the mount measured.
       Fixtures.eventually(
           "the mount has been measured",
           () ->
-              String.join("", Jvm.plain(scratch).tool("status", "state").output())
-                  .contains("left alone: the mount's client reads ahead"));
+              !program.ask("read", "mount/object", 0, 1).isEmpty()
+                  && String.join("", Jvm.plain(scratch).tool("status", "state").output())
+                      .contains("left alone: the mount's client reads ahead"));
       assertThat(program.ask("scan", "mount/object")).isEqualTo(whole(bytes));
 
       assertThat(program.finish().quietly().metrics().get("origin_bytes_total", "stream"))

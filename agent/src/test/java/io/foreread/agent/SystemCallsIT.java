@@ -55,9 +55,9 @@ class SystemCallsIT {
   @ValueSource(strings = {"", "dirs=cache,immutable=mount"})
   void underAFilterItMakesOnlyTheCallsThatTheManualListsAndMapsNoFileOfTheUsers(String options)
       throws Exception {
-    Path file = Fixtures.dataFile(scratch, "file", 8 << 20, 1);
+    Path file = Fixtures.dataFile(scratch, "file", 32 << 20, 1);
     Fixtures.backdate(scratch.resolve("data"));
-    Object[] jobs = {"blocks mount/file 200 7", "whole mount/file"};
+    Object[] jobs = {"blocks mount/file 800 7", "whole mount/file"};
     var allowed = new HashSet<String>();
     String manual = Files.readString(Path.of("../docs/hooks.md"));
     Pattern.compile("`(\\w+)`")
@@ -72,7 +72,7 @@ class SystemCallsIT {
       try (var mount = new SlowMount(scratch.resolve("data"), scratch.resolve("mount"), 2000)) {
         mount.settle("file");
         Ended run = traced(Jvm.watching(scratch, options)).run(Puppet.class, jobs).servedQuietly();
-        assertThat(run.output()).first().isEqualTo(Puppet.expectedBlocks(file, 200, 7));
+        assertThat(run.output()).first().isEqualTo(Puppet.expectedBlocks(file, 800, 7));
         if (day == 1 && !options.isEmpty()) {
           assertThat(run.metrics().get("directory_latency_seconds")).isPositive();
         }
