@@ -106,11 +106,8 @@ class LocksIT {
     try (var mount = mount();
         Running program =
             Jvm.watching(scratch, "fill=off,port=" + port + "," + options).start(Puppet.class)) {
-      Fixtures.eventually(
-          "the agent is at work",
-          () ->
-              !program.ask("blocks", "mount/file", 100, 7).isEmpty()
-                  && Metrics.scrape(port).get("active") == 1);
+      Fixtures.eventually("it listens", () -> Metrics.scrape(port).get("active") == 1);
+      program.ask("blocks", "mount/file", 300, 7);
       // A hint is not acted on while the mount is being measured.
       Fixtures.eventually(
           "the slot is fetched",

@@ -287,8 +287,16 @@ public final class CachedFile {
 
   /** Waits until it is known whether the file can be prefetched, and tells. */
   public boolean awaitPolicy() {
+    return isSafeToPrefetch() && !cannotBePrefetched();
+  }
+
+  /**
+   * Whether a lock will discard what is prefetched, or need not. It may wait for the system calls
+   * to be linked.
+   */
+  public boolean isSafeToPrefetch() {
     askPolicy();
-    return (!needsDiscarding || origins.canDiscardPages()) && !cannotBePrefetched();
+    return !needsDiscarding || origins.canDiscardPages();
   }
 
   private boolean lacksSystemCalls() {

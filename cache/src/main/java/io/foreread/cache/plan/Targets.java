@@ -25,7 +25,7 @@ public final class Targets {
   public static @Nullable FileVersion versionFor(Lender lender) {
     CachedFile file = lender.file;
     file.presumeSlow();
-    return !file.isEngaged()
+    return !file.isEngaged() || !file.isSafeToPrefetch()
         ? null
         : file.isWatched() ? file.pages() : file.freshness.current(lender.descriptor);
   }
