@@ -163,9 +163,8 @@ public final class KernelReads {
 
   /** How long a read of one byte takes; zero if there is none. */
   private long timeByteAt(long position) {
-    long began = scheduler.nanoTime();
     try {
-      return descriptor.read(sink.slice(), position) > 0 ? scheduler.nanoTime() - began : 0;
+      return descriptor.timeByteAt(position, sink, scheduler);
     } catch (IOException programWillMeetIt) {
       return 0;
     }

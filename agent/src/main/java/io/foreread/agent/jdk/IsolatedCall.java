@@ -28,6 +28,9 @@ final class IsolatedCall {
   /** Valid once {@link #done} has been raised. */
   int result = FAILED;
 
+  /** How long the call itself took; valid from then too. */
+  long nanos;
+
   private final byte kind;
   private final FileDescriptor fd;
   private final long address;
@@ -74,7 +77,9 @@ final class IsolatedCall {
 
   void run() {
     try {
+      long began = System.nanoTime();
       result = make();
+      nanos = System.nanoTime() - began;
     } catch (Throwable failure) {
       result = FAILED;
     }

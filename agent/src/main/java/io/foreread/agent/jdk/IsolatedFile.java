@@ -2,6 +2,7 @@ package io.foreread.agent.jdk;
 
 import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.Stamp;
+import io.foreread.disks.queue.Scheduler;
 import java.io.FileDescriptor;
 import java.io.IOException;
 import java.lang.ref.Reference;
@@ -85,6 +86,21 @@ public final class IsolatedFile implements Origins.OwnDescriptor {
       }
       Reference.reachabilityFence(into);
     }
+  }
+
+  /**
+   * On a busy host, passing the call to another thread and back can take longer than a read of a
+   * slow disk.
+   */
+  @Override
+  public long timeByteAt(long position, ByteBuffer unused, Scheduler clock) throws IOException {
+    IsolatedCall call = IsolatedCall.read(fd, Jdk.MEMORY.addressOf(sink), 1, position);
+    int count = table.call(call);
+    Reference.reachabilityFence(sink);
+    if (count <= 0) {
+      throw new IOException("cannot read " + path);
+    }
+    return call.nanos;
   }
 
   @Override

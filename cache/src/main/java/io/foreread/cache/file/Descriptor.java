@@ -1,5 +1,7 @@
 package io.foreread.cache.file;
 
+import io.foreread.disks.queue.Scheduler;
+import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
@@ -60,6 +62,18 @@ public interface Descriptor {
 
   /** Reads at a position into a buffer; a result below one means that nothing came. */
   int read(ByteBuffer into, long position) throws IOException;
+
+  /**
+   * How long the kernel takes to give one byte, which goes to {@code sink}. It fails if there is
+   * none.
+   */
+  default long timeByteAt(long position, ByteBuffer sink, Scheduler clock) throws IOException {
+    long began = clock.nanoTime();
+    if (read(sink.slice(0, 1), position) <= 0) {
+      throw new EOFException();
+    }
+    return clock.nanoTime() - began;
+  }
 
   Stamp stamp() throws IOException;
 

@@ -1,5 +1,6 @@
 package io.foreread.cache.file;
 
+import io.foreread.disks.queue.Scheduler;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
@@ -25,6 +26,16 @@ record RecordingDescriptor(Descriptor inner, PrefetchedRanges ranges, long fileS
     PrefetchedRanges.Period period = ranges.begin(position, into.remaining(), fileSize);
     try {
       return inner.read(into, position);
+    } finally {
+      ranges.end(period);
+    }
+  }
+
+  @Override
+  public long timeByteAt(long position, ByteBuffer sink, Scheduler clock) throws IOException {
+    PrefetchedRanges.Period period = ranges.begin(position, 1, fileSize);
+    try {
+      return inner.timeByteAt(position, sink, clock);
     } finally {
       ranges.end(period);
     }

@@ -223,11 +223,7 @@ public final class MountProbe {
   }
 
   private long time(Descriptor through, double place) throws IOException {
-    long began = scheduler.nanoTime();
-    if (through.read(sink.slice(0, 1), base + (long) (place * (double) spacing)) <= 0) {
-      throw new IOException("the file has been cut");
-    }
-    long nanos = scheduler.nanoTime() - began;
+    long nanos = through.timeByteAt(base + (long) (place * (double) spacing), sink, scheduler);
     counters.originRequests.add(Cause.DEMAND, SlownessDetector.isStall(nanos, 1) ? 1 : 0);
     return nanos;
   }

@@ -48,14 +48,11 @@ public final class PageProbe extends Request {
     }
     boolean kept = false;
     try {
-      int count = 1;
-      for (int attempt = 0; attempt < ATTEMPTS && count > 0 && !kept; attempt++) {
-        long began = scheduler.nanoTime();
-        count = lender.descriptor.read(sink.slice(), position);
-        kept = !SlownessDetector.isStall(scheduler.nanoTime() - began, 1);
+      for (int attempt = 0; attempt < ATTEMPTS && !kept; attempt++) {
+        kept =
+            !SlownessDetector.isStall(lender.descriptor.timeByteAt(position, sink, scheduler), 1);
       }
-
-      answered = count > 0;
+      answered = true;
     } catch (IOException e) {
       answered = false;
     } finally {

@@ -244,13 +244,11 @@ final class WishJob implements Job, WishedPages.Owner {
   }
 
   private long timeFirstByte(OwnFiles.Visit through) {
-    long began = tools.scheduler().nanoTime();
     try {
-      through.lender().descriptor.read(tools.sink().slice(0, 1), 0);
-    } catch (IOException programWillMeetIt) {
-      // Its time says as much.
+      return through.lender().descriptor.timeByteAt(0, tools.sink(), tools.scheduler());
+    } catch (IOException emptyOrFailing) {
+      return 0;
     }
-    return tools.scheduler().nanoTime() - began;
   }
 
   private final class CallOff implements Runnable {
