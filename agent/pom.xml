@@ -243,6 +243,7 @@
                   <Main-Class>io.foreread.launch.Launcher</Main-Class>
                   <Premain-Class>io.foreread.launch.Launcher</Premain-Class>
                   <Agent-Class>io.foreread.launch.Launcher</Agent-Class>
+                  <Launcher-Agent-Class>io.foreread.launch.CommandAgent</Launcher-Agent-Class>
                   <Enable-Native-Access>ALL-UNNAMED</Enable-Native-Access>
                   <Can-Retransform-Classes>true</Can-Retransform-Classes>
                   <Implementation-Version>${project.version}</Implementation-Version>

@@ -3,9 +3,9 @@ package io.foreread.agent;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.host.HeapRoom;
+import io.foreread.agent.host.HookFreeProcFiles;
 import io.foreread.agent.host.LinuxOrigins;
 import io.foreread.agent.host.OwnProcess;
-import io.foreread.agent.host.RawProcFiles;
 import io.foreread.agent.host.ThreadBudget;
 import io.foreread.agent.host.UntrackedMappings;
 import io.foreread.agent.host.UploadGuard;
@@ -142,7 +142,7 @@ final class Agent {
     this.loader = loader;
     this.messages = messages;
     var room = new DescriptorRoom(plan.descriptors());
-    var proc = new RawProcFiles(room);
+    var proc = new HookFreeProcFiles(room);
 
     var threads = new ThreadBudget(proc, plan.user(), plan.threads());
     var host = new LiveHost(plan.files(), true, threads);
@@ -218,7 +218,7 @@ final class Agent {
 
     SecurityGate.ask();
     if (copies != null) {
-      cache.restoreFrom(copies);
+      cache.skipInRestore(copies);
       copies.tick();
     }
     control.preload(plan.options().patterns(Option.PRELOAD));
@@ -266,7 +266,7 @@ final class Agent {
         Hooks.tick();
         judge.tick();
         process.heap().tick();
-        scheduler.trim();
+
         cache.tick();
         if (copies != null && !process.room().hasRoom()) {
           copies.giveBackDescriptors();
@@ -369,7 +369,6 @@ final class Agent {
       copies.close();
     }
     process.isolated().close();
-    scheduler.retireAll();
   }
 
   /** Returns false if the agent has stood down. */

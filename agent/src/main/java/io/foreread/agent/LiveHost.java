@@ -31,7 +31,7 @@ public final class LiveHost implements ThreadFactory, StoreFile.Opener, Consumer
     this.nonBlocking = hooked ? new CachedPageReads(calls) : NonBlockingReads.none();
   }
 
-  SystemCalls calls() {
+  public SystemCalls calls() {
     return calls;
   }
 

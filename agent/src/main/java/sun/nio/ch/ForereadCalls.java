@@ -14,23 +14,23 @@ import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The JDK's file operations that Foreread intercepts or borrows, and the only hand-written class
+ * The JDK's file operations that Foreread intercepts or borrows, and the only hand-written code
  * that it adds to {@code java.base}. Rewritten call sites reach {@link #reads}, {@link #writes},
- * {@link #lives} and {@link #names}; those reach the JDK's own methods through generated
- * subclasses. Each subclass overrides its own few.
+ * {@link #lives} and {@link #names}; those reach the JDK's own methods through {@link Originals}.
  */
-@SuppressWarnings("DoNotCallSuggester")
-public abstract class ForereadCalls {
-  public static volatile @Nullable ForereadCalls reads;
-  public static volatile @Nullable ForereadCalls writes;
-  public static volatile @Nullable ForereadCalls lives;
-  public static volatile @Nullable ForereadCalls names;
+public final class ForereadCalls {
+  public static volatile @Nullable Reads reads;
+  public static volatile @Nullable Writes writes;
+  public static volatile @Nullable Lives lives;
+  public static volatile @Nullable Names names;
 
   /** Where a generated class leaves its one instance. */
-  public static @Nullable ForereadCalls generated;
+  public static @Nullable Originals generated;
+
+  private ForereadCalls() {}
 
   /** Defines a class that may use a JDK class's private members. Works only during the install. */
-  public static ForereadCalls defineNestmate(Class<?> host, byte[] bytes)
+  public static Originals defineNestmate(Class<?> host, byte[] bytes)
       throws IllegalAccessException {
     if (writes != null) {
       throw new IllegalAccessException("the hooks are installed");
@@ -55,415 +55,239 @@ public abstract class ForereadCalls {
     return step.invoke(receiver, arguments);
   }
 
-  // RandomAccessFile, FileInputStream and FileOutputStream.
+  /** Keeps a virtual thread on its carrier. Each hook calls these around its operation. */
+  public interface Pins {
+    void pin();
 
-  public int readByte(Closeable stream) throws IOException {
-    throw absent();
+    void unpin();
   }
 
-  public int readArray(Closeable stream, byte[] into, int offset, int length) throws IOException {
-    throw absent();
-  }
-
-  public void seekStream(Closeable stream, long position) throws IOException {
-    throw absent();
-  }
-
-  public long skip(Closeable stream, long count) throws IOException {
-    throw absent();
-  }
-
-  public void writeByte(Closeable stream, int value) throws IOException {
-    throw absent();
-  }
-
-  public void writeArray(Closeable stream, byte[] from, int offset, int length) throws IOException {
-    throw absent();
-  }
-
-  public void setLength(Closeable stream, long length) throws IOException {
-    throw absent();
-  }
+  /** Reading, and whatever moves a descriptor's offset. */
+  public interface Reads extends Pins {
+    int readByte(Closeable stream) throws IOException;
 
-  public void openRandom(Closeable stream, String name, int mode) throws IOException {
-    throw absent();
-  }
-
-  public void openInput(Closeable stream, String name) throws IOException {
-    throw absent();
-  }
+    int readArray(Closeable stream, byte[] into, int offset, int length) throws IOException;
 
-  public void openOutput(Closeable stream, String name, boolean append) throws IOException {
-    throw absent();
-  }
+    void seekStream(Closeable stream, long position) throws IOException;
 
-  public void outputByte(Closeable stream, int value, boolean append) throws IOException {
-    throw absent();
-  }
+    long skip(Closeable stream, long count) throws IOException;
 
-  public void outputArray(Closeable stream, byte[] from, int offset, int length, boolean append)
-      throws IOException {
-    throw absent();
-  }
+    /** Sees each result of {@code getFD}. */
+    FileDescriptor expose(FileDescriptor fd);
 
-  /** Sees each result of {@code getFD}. */
-  public FileDescriptor expose(FileDescriptor fd) {
-    throw absent();
-  }
+    int readBuffer(
+        FileDescriptor fd, ByteBuffer into, long position, boolean direct, int alignment, Object nd)
+        throws IOException;
 
-  /** Called as a channel is asked for. */
-  public void channelWanted() {
-    throw absent();
-  }
+    long readBuffers(
+        FileDescriptor fd,
+        ByteBuffer[] into,
+        int offset,
+        int length,
+        boolean direct,
+        int alignment,
+        Object nd)
+        throws IOException;
 
-  /** Sees each descriptor that has been opened for a channel. */
-  public FileDescriptor opened(FileDescriptor fd) {
-    throw absent();
-  }
+    int readAsync(FileDescriptor fd, ByteBuffer into, long position, Object nd) throws IOException;
 
-  public void close(FileDescriptor fd) throws IOException {
-    throw absent();
+    long seek(FileDescriptor fd, long position) throws IOException;
   }
 
-  // Channels.
+  /** Writing, resizing and transfers. */
+  public interface Writes extends Pins {
+    void writeByte(Closeable stream, int value) throws IOException;
 
-  public int readBuffer(
-      FileDescriptor fd, ByteBuffer into, long position, boolean direct, int alignment, Object nd)
-      throws IOException {
-    throw absent();
-  }
+    void writeArray(Closeable stream, byte[] from, int offset, int length) throws IOException;
 
-  public long readBuffers(
-      FileDescriptor fd,
-      ByteBuffer[] into,
-      int offset,
-      int length,
-      boolean direct,
-      int alignment,
-      Object nd)
-      throws IOException {
-    throw absent();
-  }
+    void setLength(Closeable stream, long length) throws IOException;
 
-  public int readAsync(FileDescriptor fd, ByteBuffer into, long position, Object nd)
-      throws IOException {
-    throw absent();
-  }
+    void outputByte(Closeable stream, int value, boolean append) throws IOException;
 
-  public long seek(FileDescriptor fd, long position) throws IOException {
-    throw absent();
-  }
+    void outputArray(Closeable stream, byte[] from, int offset, int length, boolean append)
+        throws IOException;
 
-  public int write(FileDescriptor fd, long address, int length) throws IOException {
-    throw absent();
-  }
+    int write(FileDescriptor fd, long address, int length) throws IOException;
 
-  public int pwrite(FileDescriptor fd, long address, int length, long position) throws IOException {
-    throw absent();
-  }
+    int pwrite(FileDescriptor fd, long address, int length, long position) throws IOException;
 
-  public long writev(FileDescriptor fd, long address, int count) throws IOException {
-    throw absent();
-  }
+    long writev(FileDescriptor fd, long address, int count) throws IOException;
 
-  public int truncate(FileDescriptor fd, long size) throws IOException {
-    throw absent();
-  }
+    int truncate(FileDescriptor fd, long size) throws IOException;
 
-  public long sendFile(
-      Closeable channel, FileDescriptor from, long position, long count, FileDescriptor to)
-      throws IOException {
-    throw absent();
-  }
+    long sendFile(
+        Closeable channel, FileDescriptor from, long position, long count, FileDescriptor to)
+        throws IOException;
 
-  public long transferTo(
-      FileDescriptor from, long position, long count, FileDescriptor to, boolean append)
-      throws IOException {
-    throw absent();
-  }
+    long transferTo(
+        FileDescriptor from, long position, long count, FileDescriptor to, boolean append)
+        throws IOException;
 
-  public long transferFrom(
-      FileDescriptor from, FileDescriptor to, long position, long count, boolean append)
-      throws IOException {
-    throw absent();
-  }
+    long transferFrom(
+        FileDescriptor from, FileDescriptor to, long position, long count, boolean append)
+        throws IOException;
 
-  /** The transfers that the JDK makes through mappings. */
-  public long transferToMapping(Closeable channel, long position, long count, Closeable target)
-      throws IOException {
-    throw absent();
-  }
+    /** The transfers that the JDK makes through mappings. */
+    long transferToMapping(Closeable channel, long position, long count, Closeable target)
+        throws IOException;
 
-  public long transferFromMapping(Closeable channel, Closeable source, long position, long count)
-      throws IOException {
-    throw absent();
-  }
+    long transferFromMapping(Closeable channel, Closeable source, long position, long count)
+        throws IOException;
 
-  /** The copying of {@code Files.copy}, on JDK 17 and later. */
-  public void copy(int to, int from, long cancel) throws Exception {
-    throw absent();
-  }
+    /** The copying of {@code Files.copy}, on JDK 17 and later. */
+    void copy(int to, int from, long cancel) throws Exception;
 
-  public int copyDirectly(int to, int from, long cancel) throws Exception {
-    throw absent();
+    int copyDirectly(int to, int from, long cancel) throws Exception;
   }
 
-  public @Nullable Object map(
-      Closeable channel, Object mode, long position, long size, int protection, boolean sync)
-      throws IOException {
-    throw absent();
-  }
+  /** Opening, closing, mapping and locking. */
+  public interface Lives extends Pins {
+    void openRandom(Closeable stream, String name, int mode) throws IOException;
 
-  /** {@code mmap}, as JDK 17 makes it through a channel, and later ones without. */
-  public long mapChannel(
-      Closeable channel, int protection, long position, long length, boolean sync)
-      throws IOException {
-    throw absent();
-  }
+    void openInput(Closeable stream, String name) throws IOException;
 
-  public long mapFile(FileDescriptor fd, int protection, long position, long length, boolean sync)
-      throws IOException {
-    throw absent();
-  }
+    void openOutput(Closeable stream, String name, boolean append) throws IOException;
 
-  public int unmap(long address, long length) {
-    throw absent();
-  }
+    /** Called as a channel is asked for. */
+    void channelWanted();
 
-  public int lock(FileDescriptor fd, boolean blocking, long position, long size, boolean shared)
-      throws IOException {
-    throw absent();
-  }
+    /** Sees each descriptor that has been opened for a channel. */
+    FileDescriptor opened(FileDescriptor fd);
 
-  public void unlock(FileDescriptor fd, long position, long size) throws IOException {
-    throw absent();
-  }
+    void close(FileDescriptor fd) throws IOException;
 
-  public int open(Path path, int flags, int mode) throws Exception {
-    throw absent();
-  }
+    @Nullable Object map(
+        Closeable channel, Object mode, long position, long size, int protection, boolean sync)
+        throws IOException;
 
-  public int openAt(int folder, byte[] path, int flags, int mode) throws Exception {
-    throw absent();
-  }
+    /** {@code mmap}, as JDK 17 makes it through a channel, and later ones without. */
+    long mapChannel(Closeable channel, int protection, long position, long length, boolean sync)
+        throws IOException;
 
-  /** Stands where the JDK would load its network library; see {@code NetworkRewriter}. */
-  public void needNetwork() {
-    throw absent();
-  }
+    long mapFile(FileDescriptor fd, int protection, long position, long length, boolean sync)
+        throws IOException;
 
-  // Names, through java.nio.file. No JDK has all of these.
+    int unmap(long address, long length);
 
-  public void stat(Path path, Object attributes) throws Exception {
-    throw absent();
-  }
+    int lock(FileDescriptor fd, boolean blocking, long position, long size, boolean shared)
+        throws IOException;
 
-  public void lstat(Path path, Object attributes) throws Exception {
-    throw absent();
-  }
+    void unlock(FileDescriptor fd, long position, long size) throws IOException;
 
-  public int statOrError(Path path, Object attributes) {
-    throw absent();
-  }
+    int open(Path path, int flags, int mode) throws Exception;
 
-  public int modeOf(Path path) {
-    throw absent();
-  }
+    int openAt(int folder, byte[] path, int flags, int mode) throws Exception;
 
-  public boolean exists(Path path) {
-    throw absent();
+    /** Stands where the JDK would load its network library; see {@code NetworkRewriter}. */
+    void needNetwork();
   }
 
-  public void access(Path path, int mode) throws Exception {
-    throw absent();
-  }
+  /** Look-ups, listings, deleting and renaming. No JDK has all of these. */
+  public interface Names extends Pins {
+    void stat(Path path, Object attributes) throws Exception;
 
-  public int accessOrError(Path path, int mode) {
-    throw absent();
-  }
+    void lstat(Path path, Object attributes) throws Exception;
 
-  public int openFolder(Path path, int flags, int mode) throws Exception {
-    throw absent();
-  }
+    int statOrError(Path path, Object attributes);
 
-  public void unlink(Path path) throws Exception {
-    throw absent();
-  }
+    int modeOf(Path path);
 
-  public void rename(Path from, Path to) throws Exception {
-    throw absent();
-  }
+    boolean exists(Path path);
 
-  // Names, through java.io.File.
+    void access(Path path, int mode) throws Exception;
 
-  public boolean delete(Object system, File file) {
-    throw absent();
-  }
+    int accessOrError(Path path, int mode);
 
-  public boolean renameTo(Object system, File from, File to) {
-    throw absent();
-  }
+    int openFolder(Path path, int flags, int mode) throws Exception;
 
-  public boolean hasAttributes(Object system, File file, int attributes) {
-    throw absent();
-  }
+    void unlink(Path path) throws Exception;
 
-  public boolean mayAccess(Object system, File file, int mode) {
-    throw absent();
-  }
+    void rename(Path from, Path to) throws Exception;
 
-  public long lengthOf(Object system, File file) {
-    throw absent();
-  }
+    boolean delete(Object system, File file);
 
-  public long timeOf(Object system, File file) {
-    throw absent();
-  }
+    boolean renameTo(Object system, File from, File to);
 
-  public String @Nullable [] list(Object system, File folder) {
-    throw absent();
-  }
+    boolean hasAttributes(Object system, File file, int attributes);
 
-  // Borrowed, not intercepted.
+    boolean mayAccess(Object system, File file, int mode);
 
-  public void loadLibrary(String name) {
-    throw absent();
-  }
+    long lengthOf(Object system, File file);
 
-  public FileDescriptor descriptorOf(Closeable streamOrChannel) {
-    throw absent();
-  }
+    long timeOf(Object system, File file);
 
-  public int numberOf(FileDescriptor fd) {
-    throw absent();
+    String @Nullable [] list(Object system, File folder);
   }
 
-  public void setNumber(FileDescriptor fd, int number) {
-    throw absent();
-  }
+  /**
+   * The JDK's own methods: those that are intercepted, and those that are only borrowed. Each
+   * generated class implements the few that belong to one class of the JDK.
+   */
+  public interface Originals extends Reads, Writes, Lives, Names {
+    void loadLibrary(String name);
 
-  public boolean appends(FileDescriptor fd) {
-    throw absent();
-  }
+    FileDescriptor descriptorOf(Closeable streamOrChannel);
 
-  public int pread(FileDescriptor fd, long address, int length, long position) throws IOException {
-    throw absent();
-  }
+    int numberOf(FileDescriptor fd);
 
-  public long size(FileDescriptor fd) throws IOException {
-    throw absent();
-  }
+    void setNumber(FileDescriptor fd, int number);
 
-  public Object newAttributes() {
-    throw absent();
-  }
+    boolean appends(FileDescriptor fd);
 
-  public void fstat(int fd, Object attributes) throws Exception {
-    throw absent();
-  }
+    int pread(FileDescriptor fd, long address, int length, long position) throws IOException;
 
-  public void pin() {
-    throw absent();
-  }
+    long size(FileDescriptor fd) throws IOException;
 
-  public void unpin() {
-    throw absent();
-  }
+    Object newAttributes();
 
-  public Object unsafe() {
-    throw absent();
-  }
+    void fstat(int fd, Object attributes) throws Exception;
 
-  public long fieldOffset(Object unsafe, Class<?> type, String field) {
-    throw absent();
-  }
+    Object unsafe();
 
-  public int intAt(Object unsafe, Object owner, long offset) {
-    throw absent();
-  }
+    long fieldOffset(Object unsafe, Class<?> type, String field);
 
-  public long longAt(Object unsafe, Object owner, long offset) {
-    throw absent();
-  }
+    int intAt(Object unsafe, Object owner, long offset);
 
-  public long allocate(Object unsafe, long bytes) {
-    throw absent();
-  }
+    long longAt(Object unsafe, Object owner, long offset);
 
-  public void free(Object unsafe, long address) {
-    throw absent();
-  }
+    long allocate(Object unsafe, long bytes);
 
-  public Object fileSystem() {
-    throw absent();
-  }
+    void free(Object unsafe, long address);
 
-  public Path newPath(Object fileSystem, byte[] bytes) {
-    throw absent();
-  }
+    Object fileSystem();
 
-  /** What the kernel is given for a path. */
-  public byte[] bytesOf(Path path) {
-    throw absent();
-  }
+    Path newPath(Object fileSystem, byte[] bytes);
 
-  public byte[] readLink(Path path) throws Exception {
-    throw absent();
-  }
+    /** What the kernel is given for a path. */
+    byte[] bytesOf(Path path);
 
-  public byte[] realPath(Path path) throws Exception {
-    throw absent();
-  }
+    byte[] readLink(Path path) throws Exception;
 
-  public long beginList(Path folder) throws Exception {
-    throw absent();
-  }
+    byte[] realPath(Path path) throws Exception;
 
-  public byte @Nullable [] nextName(long list) throws Exception {
-    throw absent();
-  }
+    long beginList(Path folder) throws Exception;
 
-  public void endList(long list) throws Exception {
-    throw absent();
-  }
+    byte @Nullable [] nextName(long list) throws Exception;
 
-  /** {@code open}, of a path in native memory. Unless it fails, it allocates nothing. */
-  public int openAddress(long path, int flags, int mode) throws Exception {
-    throw absent();
-  }
+    void endList(long list) throws Exception;
 
-  public int errorOf(Exception unixException) {
-    throw absent();
-  }
+    /** {@code open}, of a path in native memory. Unless it fails, it allocates nothing. */
+    int openAddress(long path, int flags, int mode) throws Exception;
 
-  /** {@code fgetxattr}. */
-  public int extendedAttribute(int fd, long nameAddress, long valueAddress, int length)
-      throws Exception {
-    throw absent();
-  }
+    int errorOf(Exception unixException);
 
-  /** {@code madvise} with {@code MADV_WILLNEED}. */
-  public void willNeed(long address, long length) throws IOException {
-    throw absent();
-  }
+    /** {@code fgetxattr}. */
+    int extendedAttribute(int fd, long nameAddress, long valueAddress, int length) throws Exception;
 
-  public int pageSize(Object unsafe) {
-    throw absent();
-  }
+    /** {@code madvise} with {@code MADV_WILLNEED}. */
+    void willNeed(long address, long length) throws IOException;
 
-  public ByteBuffer wrap(long address, int bytes) {
-    throw absent();
-  }
+    int pageSize(Object unsafe);
 
-  public long addressOf(Buffer direct) {
-    throw absent();
-  }
+    ByteBuffer wrap(long address, int bytes);
 
-  public @Nullable FileDescriptor mappedFileOf(Buffer direct) {
-    throw absent();
-  }
+    long addressOf(Buffer direct);
 
-  private static AbstractMethodError absent() {
-    return new AbstractMethodError();
+    @Nullable FileDescriptor mappedFileOf(Buffer direct);
   }
 }

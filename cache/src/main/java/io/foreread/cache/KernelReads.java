@@ -2,7 +2,6 @@ package io.foreread.cache;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Route;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.Descriptor;
@@ -12,7 +11,6 @@ import io.foreread.cache.file.SlownessDetector;
 import io.foreread.cache.plan.Bookkeeper;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
-import io.foreread.predictor.table.Verdicts;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.function.Supplier;
@@ -56,6 +54,7 @@ public final class KernelReads {
 
   private @Nullable Watcher watcher;
   private int transfers;
+  private int probesLeft = 4;
 
   /** What the watcher has said of the latest read. Racy, as it only steers. */
   private boolean wasRead;
@@ -171,20 +170,25 @@ public final class KernelReads {
   }
 
   /**
-   * Times a read of one byte and takes that in, for a thread that a hung mount must not hold up.
+   * Times a few reads across a file whose own reads cannot be timed, and tells whether it is slow.
+   * A worker makes them, so that a hung mount does not hold up the caller.
    */
-  public void measureAt(long position) {
-    file.volume.patience.run(
-        new Patience.Errand() {
-          @Override
-          public void transfer() {
-            measured(timeByteAt(position));
-          }
-        });
+  public boolean probe() {
+    while (probesLeft > 0 && !(isEngaged() && file.volume.device.gauge().knowsMisses())) {
+      long position = file.sizeAtOpen() / 5 * probesLeft--;
+      file.volume.patience.run(
+          new Patience.Errand() {
+            @Override
+            public void transfer() {
+              measured(timeByteAt(position));
+            }
+          });
+    }
+    return isEngaged() && missNanos() > 0;
   }
 
   /** Takes in how long one small read took. */
-  public void measured(long nanos) {
+  private void measured(long nanos) {
     file.observeOrigin(nanos, 1, 0);
     if (SlownessDetector.isStall(nanos, 1)) {
       file.volume.missed(nanos, 1);
@@ -194,11 +198,6 @@ public final class KernelReads {
   /** What a read takes that has to go to the device; zero if that is not known. */
   public long missNanos() {
     return (long) file.volume.missNanos();
-  }
-
-  /** Whether more timing would tell nothing new. */
-  public boolean isMeasured() {
-    return isEngaged() && file.volume.device.gauge().knowsMisses();
   }
 
   /** Whether a range has been fetched for the program, and has not been read yet. */
@@ -220,30 +219,5 @@ public final class KernelReads {
   /** Takes in more waiting for a read that has been told of. */
   public void stillWaiting(Route route, long began, long ended) {
     watcher().waited(file.pages(), route, 0, began, ended, false);
-  }
-
-  /** Whether anything has been fetched for the file in bulk, so that reads may go by unseen. */
-  public boolean isHelped() {
-    return file.helped;
-  }
-
-  /**
-   * What a call of native code waited on average before anything was fetched, in this run or an
-   * earlier one; zero if unknown.
-   */
-  public int unaidedMicros() {
-    return books.verdicts().number(Verdicts.Topic.NATIVE_WAIT, requireNonNull(file.path()));
-  }
-
-  public void rememberUnaided(int micros) {
-    books
-        .verdicts()
-        .put(
-            Verdicts.Topic.NATIVE_WAIT, requireNonNull(file.path()), micros, scheduler.wallNanos());
-  }
-
-  /** Credits waiting that has been removed, where the reads themselves cannot be seen. */
-  public void spared(long nanos) {
-    books.spared(file.pages(), Cause.FILL, nanos);
   }
 }

@@ -59,7 +59,6 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
   private final Counters counters;
   private final Scheduler scheduler;
   private final Trail trail = new Trail();
-  private final EarlyMisses earlyMisses = new EarlyMisses();
 
   /** Whether {@link #refusal} has been decided. */
   private volatile boolean admitted;
@@ -220,7 +219,7 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
       }
       ready.engagement.accept(file);
       ready.restore.opened(file.volume, path);
-      earlyMisses.moveTo(core.table().hotPages(), path);
+
       planning = ready;
     }
     return null;
@@ -313,22 +312,16 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
     } else {
       counters.bypassedBytes.add(bytes);
       if (began != UNTIMED) {
-        long nanos = timeBypass(began, bytes, scattered);
-        if (scattered
-            && planning == null
-            && refusal == null
-            && SlownessDetector.isStall(nanos, bytes)) {
-          earlyMisses.add(position, position + bytes);
-        }
+        timeBypass(began, bytes, scattered);
       }
     }
   }
 
   /**
    * The kernel's read-ahead has half done a read that is not {@code scattered}, so its time is not
-   * that of a miss. Returns that time.
+   * that of a miss.
    */
-  private long timeBypass(long began, long bytes, boolean scattered) {
+  private void timeBypass(long began, long bytes, boolean scattered) {
     long ended = scheduler.nanoTime();
     if (refusal == Bypass.EXCLUDED) {
       // So that the status can name the slow files that the operator has left out.
@@ -338,7 +331,7 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
           && SlownessDetector.isStall(ended - began, bytes)) {
         file.waiting.add(began, ended);
       }
-      return ended - began;
+      return;
     }
     file.observeOrigin(ended - began, bytes, file.volume.device.running());
     if (Gauge.stallOf(ended - began, bytes) > 0) {
@@ -352,7 +345,6 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
         core.books().worked(file.volume, Account.Work.SERVING, ended);
       }
     }
-    return ended - began;
   }
 
   /** Called before a write or a change of size, with a range that covers all it may change. */

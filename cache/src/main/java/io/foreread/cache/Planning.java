@@ -106,7 +106,7 @@ final class Planning implements Runnable {
                 scheduler,
                 sink,
                 new AtomicReference<>()));
-    offers = new Offers(settings, targets, table.hotPages(), room, schedulers, restore, scheduler);
+    offers = new Offers(settings, targets, table.hotPages(), room, schedulers, scheduler);
     upkeep = new HotSetUpkeep(table, known, core.restoring().application(), scheduler);
     room.measured(host.origins().pageCacheRoom());
 

@@ -24,7 +24,6 @@ import io.foreread.cache.names.NamePlanner;
 import io.foreread.cache.names.NameWatcher;
 import io.foreread.cache.plan.Bookkeeper;
 import io.foreread.cache.plan.Lead;
-import io.foreread.cache.plan.LocalCopies;
 import io.foreread.cache.plan.Planner;
 import io.foreread.cache.plan.Room;
 import io.foreread.disks.queue.LogicalClock;
@@ -40,6 +39,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -228,9 +228,12 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
         && Lead.holds(planning.targets.of(true), file.pages(), from, to, settings.blockSize());
   }
 
-  /** To be called before the restore begins. */
-  public void restoreFrom(LocalCopies copies) {
-    readiness.make().restore.readFrom(copies);
+  /**
+   * Names the files that the restore leaves out, since the program will not read them from their
+   * mount.
+   */
+  public void skipInRestore(Predicate<String> copied) {
+    readiness.make().restore.skip(copied);
   }
 
   public AccessPolicy policy() {

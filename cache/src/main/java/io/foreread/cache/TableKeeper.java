@@ -4,7 +4,7 @@ import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 import static java.nio.file.StandardOpenOption.WRITE;
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.disks.queue.Job;
+import io.foreread.disks.queue.AwaitedJob;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
 import io.foreread.disks.queue.SingleJob;
@@ -29,8 +29,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Keeps the learned table in the state folder, always on a worker, so that a slow or hung home
  * folder holds up nobody. Processes that share the folder take turns, and each merges what the
- * others saved before it replaces the file. To rewrite a large table would hold up the exit, so the
- * last save then only appends what is new.
+ * others saved before it replaces the file.
  */
 public final class TableKeeper extends SingleJob {
   /** The table's name within the state folder. */
@@ -46,11 +45,6 @@ public final class TableKeeper extends SingleJob {
 
   /** Saving takes at most this share of the time. */
   private static final int DUTY = 200;
-
-  /** A file up to this size is rewritten in some tens of milliseconds. */
-  private static final long SMALL_BYTES = 2 << 20;
-
-  private static final int BYTES_PER_ROW = 32;
 
   /** Hears, on the worker, how the first load goes. */
   public interface Loading {
@@ -72,9 +66,6 @@ public final class TableKeeper extends SingleJob {
 
   private volatile @Nullable Loading loading;
 
-  /** Whether the process is ending, so that a long load or rewrite is broken off. */
-  private volatile boolean hurried;
-
   private volatile long nextSave;
   private volatile long savedChanges;
 
@@ -82,12 +73,6 @@ public final class TableKeeper extends SingleJob {
   private @Nullable String merged;
 
   private boolean warned;
-
-  /**
-   * Whether the file has turned out to have a torn end or an older format, so that it must be
-   * rewritten.
-   */
-  private boolean unfit;
 
   /** {@code ready} is raised once enough of the table has been loaded to start with. */
   public TableKeeper(
@@ -111,10 +96,18 @@ public final class TableKeeper extends SingleJob {
 
   public void load(Loading listener) {
     loading = listener;
-    if (!scheduler.start(new Task(false, ready))) {
-      ready.raise();
-      tellOfHotPages();
-    }
+    new AwaitedJob() {
+      @Override
+      public void transfer() {
+        run(false);
+      }
+
+      @Override
+      public void finish() {
+        tellOfHotPages();
+        ready.raise();
+      }
+    }.startOn(scheduler);
   }
 
   private void tellOfHotPages() {
@@ -137,32 +130,18 @@ public final class TableKeeper extends SingleJob {
 
   /** Starts the last save, and returns a signal for its end. */
   public Signal save() {
-    hurried = true;
-    var done = new Signal();
-    if (table.changes() == savedChanges || !scheduler.start(new Task(true, done))) {
-      done.raise();
-    }
-    return done;
-  }
 
-  private final class Task implements Job {
-    private final boolean save;
-    private final Signal done;
-
-    Task(boolean save, Signal done) {
-      this.save = save;
-      this.done = done;
+    var last =
+        new AwaitedJob() {
+          @Override
+          public void transfer() {
+            run(true);
+          }
+        };
+    if (table.changes() == savedChanges || !scheduler.start(last)) {
+      last.finish();
     }
-
-    @Override
-    public void transfer() {
-      run(save);
-    }
-
-    @Override
-    public void finish() {
-      done.raise();
-    }
+    return last.done;
   }
 
   private synchronized void run(boolean save) {
@@ -178,8 +157,6 @@ public final class TableKeeper extends SingleJob {
         saveInTurn();
         warned = false;
       }
-    } catch (BrokenOff forTheLastSave) {
-      // That one follows.
     } catch (IOException e) {
       if (!warned) {
         warn.accept(
@@ -189,10 +166,6 @@ public final class TableKeeper extends SingleJob {
                 + PrivateFiles.causeOf(e));
       }
       warned = true;
-    } finally {
-      if (!save) {
-        tellOfHotPages();
-      }
     }
     long now = scheduler.nanoTime();
     long least = Math.min(LEAST_INTERVAL_NANOS, Math.max(FIRST_INTERVAL_NANOS, now - madeAt));
@@ -217,9 +190,7 @@ public final class TableKeeper extends SingleJob {
           if (reader.hasHotPages()) {
             tellOfHotPages();
           }
-          breakOffIfHurried();
         }
-        unfit = !reader.takesMore();
       } catch (TableFormatException e) {
         if (e.isNewer()) {
           throw new IOException(file + ": " + e.getMessage(), e);
@@ -264,72 +235,22 @@ public final class TableKeeper extends SingleJob {
     try (var turn = FileChannel.open(lock, WRITE, NOFOLLOW_LINKS)) {
       FileLocks.acquire(turn, 0, Long.MAX_VALUE);
       long changes = table.changes();
-      if (appends()) {
-        try (var out = new FileOutputStream(file.toFile(), true)) {
-          TableWriter.writeUnsaved(table, out);
-        }
-      } else {
-        // A file that cannot be read ends this attempt, since saving would overwrite what it holds.
-        mergeSaved();
-        write(table, file, files, this);
-        unfit = false;
-        merged = version();
-      }
-      table.saved();
+      // A file that cannot be read ends this attempt, since saving would overwrite what it holds.
+      mergeSaved();
+      write(table, file, files);
+      merged = version();
       savedChanges = changes;
     }
   }
 
-  /**
-   * Runs that are too short to rewrite the file let it grow only to a few times what the table can
-   * hold.
-   */
-  private boolean appends() {
-    long length = hurried && !unfit ? file.toFile().length() : 0;
-    return length > SMALL_BYTES
-        && length < 4L * table.capacity() * BYTES_PER_ROW
-        && isOfThisRelease();
-  }
-
-  private boolean isOfThisRelease() {
-    try (var in = new FileInputStream(file.toFile())) {
-      files.requireOwn(file);
-      return new TableReader(in).isCurrent();
-    } catch (IOException unreadable) {
-      return false;
-    }
-  }
-
-  private void breakOffIfHurried() throws BrokenOff {
-    if (hurried && appends()) {
-      throw new BrokenOff();
-    }
-  }
-
-  private static final class BrokenOff extends IOException {}
-
   /** Replaces a table file in one step. The caller keeps other writers of that file away. */
   public static void write(SuccessorTable table, Path file, PrivateFiles files) throws IOException {
-    write(table, file, files, null);
-  }
 
-  private static void write(
-      SuccessorTable table, Path file, PrivateFiles files, @Nullable TableKeeper keeper)
-      throws IOException {
     Path partial = file.resolveSibling(file.getFileName() + ".partial");
     files.createFile(partial);
     files.requireOwn(partial);
     try {
-      try (var out =
-          new FileOutputStream(partial.toFile()) {
-            @Override
-            public void write(byte[] bytes, int from, int length) throws IOException {
-              if (keeper != null) {
-                keeper.breakOffIfHurried();
-              }
-              super.write(bytes, from, length);
-            }
-          }) {
+      try (var out = new FileOutputStream(partial.toFile())) {
         TableWriter.write(table, out);
         out.getFD().sync();
       }

@@ -61,7 +61,6 @@ final class Watcher {
   private final RecentBlocks recent;
   private final Planner planner;
   private final Offers offers;
-  private final ChangeChecks changeChecks;
   private final Room room;
   private final Bookkeeper books;
   private final Counters counters;
@@ -83,7 +82,7 @@ final class Watcher {
     this.recent = recent;
     this.planner = planner;
     this.offers = offers;
-    this.changeChecks = new ChangeChecks(offers, books.scheduler());
+
     this.room = room;
     this.books = books;
     this.counters = books.counters();
@@ -391,15 +390,6 @@ final class Watcher {
     if (!(trail.route == Route.MAPPING && trail.sampledThread == -1) && ++trail.losses == LOSSES) {
       trail.losses = 0;
       known.loseAllAsOldAs(version, position);
-      offers.lostPages(version);
-      // An open of the agent's own may have dropped them, and native reads are only guessed at.
-      if ((state & WARM) != 0
-          && !room.isShort()
-          && trail.route != Route.NATIVE
-          && file.volume.measuring == null
-          && !file.volume.traits.openDropsPages()) {
-        changeChecks.suspect(version);
-      }
     }
     known.lose(version, position, end);
     return true;

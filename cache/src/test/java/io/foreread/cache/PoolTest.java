@@ -2,15 +2,10 @@ package io.foreread.cache;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.foreread.cache.base.Route;
-import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.MountTraits;
-import io.foreread.disks.queue.Signal;
-import java.time.Duration;
 import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** The pool of descriptors, in the orders that seeds give its jobs. */
@@ -52,35 +47,6 @@ class PoolTest {
     assertThat(most).isGreaterThan(Rig.FILES);
     assertThat(rig.descriptors()).isZero();
     assertThat(rig.cache.holdsFiles()).isFalse();
-  }
-
-  @ParameterizedTest
-  @CsvSource({
-    "false, 1, true, true",
-    "true, 1, true, false",
-    "false, 0, true, false",
-    "false, 1, false, false"
-  })
-  void pagesThatGoMeanAChangeElsewhereOnlyWithANewStampAKnownThreadAndNoMeasuring(
-      boolean measuring, int thread, boolean written, boolean changing) {
-    var rig = new Rig(1, Rig.withPageCache(256), Rig.FILE_BLOCKS);
-    KernelReads reads = rig.handle(0).kernelReads();
-    CachedFile file = rig.handle(0).file;
-    file.volume.measuring = measuring ? new Signal() : null;
-    if (written) {
-      rig.file(0).write(5000, rig.bytes(10));
-    }
-
-    for (int read = 0; read < 8; read++) {
-      long began = rig.scheduler.nanoTime();
-      rig.scheduler.pass(Duration.ofMillis(20));
-      reads.sampled(
-          Route.MAPPING, thread, (read % 4) * 20_000L, 1, began, rig.scheduler.nanoTime());
-    }
-
-    rig.scheduler.runAll();
-    assertThat(file.isChanging()).isEqualTo(changing);
-    assertThat(file.lostWarmPages()).as("a change counts once").isEqualTo(written && !changing);
   }
 
   @ParameterizedTest

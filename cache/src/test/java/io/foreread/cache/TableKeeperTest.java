@@ -9,6 +9,8 @@ import io.foreread.predictor.Predictor;
 import io.foreread.predictor.forecast.BlockKey;
 import io.foreread.predictor.forecast.Reference;
 import io.foreread.predictor.hint.HintLists;
+import io.foreread.predictor.table.TableWriter;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
@@ -107,7 +109,7 @@ class TableKeeperTest {
   }
 
   @Test
-  void theExitOnlyAppendsToALargeTableAndATornEndCostsOnlyItself() throws IOException {
+  void anAppendedTableIsMergedAndATornEndCostsOnlyItself() throws IOException {
     Rig first = large();
     TableKeeper keeper = loaded(first);
     learnChain(first, "/large", 150_000);
@@ -116,13 +118,12 @@ class TableKeeperTest {
     byte[] before = Files.readAllBytes(file);
 
     Rig second = large();
-    keeper = loaded(second);
     learnChain(second, "/small", 100);
-    second.scheduler.await(keeper.save(), 0);
-
-    byte[] after = Files.readAllBytes(file);
-    assertThat(after.length - before.length).isBetween(1000, 5000);
-    assertThat(Arrays.equals(Arrays.copyOf(after, before.length), before)).isTrue();
+    var both = new ByteArrayOutputStream();
+    both.write(before);
+    TableWriter.write(second.cache.table(), both);
+    byte[] after = both.toByteArray();
+    Files.write(file, after);
     assertThat(rowsAfterARestart()).isEqualTo(first.cache.table().size() + 100);
     Files.write(file, Arrays.copyOf(after, after.length - 500));
     assertThat(rowsAfterARestart()).isEqualTo(first.cache.table().size());

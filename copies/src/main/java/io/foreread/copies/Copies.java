@@ -7,22 +7,17 @@ import io.foreread.cache.base.Counter;
 import io.foreread.cache.base.Route;
 import io.foreread.cache.base.Tally;
 import io.foreread.cache.file.Descriptor;
-import io.foreread.cache.plan.LocalCopies;
-import io.foreread.copies.folder.CopyRecord;
 import io.foreread.disks.store.PrivateFiles;
-import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.function.BooleanSupplier;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Whole copies of immutable files in the cache directories, for the reads that blocks cannot serve:
  * mappings and transfers. Its owner calls {@link #tick} a few times a second.
  */
-public final class Copies implements LocalCopies {
-  /** The restore has nothing better to do than to wait for a check. */
-  private static final long CHECK_NANOS = 60_000_000_000L;
+public final class Copies implements Predicate<String> {
 
   /** The bytes that the program has mapped, transferred or read from copies. */
   public final Tally<Route> servedBytes = new Tally<>(Route.values());
@@ -34,16 +29,12 @@ public final class Copies implements LocalCopies {
   private final CopyPlanner planner;
   private final Sweeper sweeper;
 
-  /** Takes bytes that nobody looks at. */
-  private final ByteBuffer sink;
-
   public Copies(ReadCache cache, CacheHost host, PrivateFiles files) {
 
     this.store = new CopyStore(cache.settings(), files, host);
     this.tools = new CopyJob.Tools(cache, host, store, writtenBytes);
     this.planner = new CopyPlanner(tools);
     this.sweeper = new Sweeper(store, host.origins(), cache.policy(), host.scheduler());
-    this.sink = host.memory().apply(CopyRecord.PIECE);
   }
 
   /** Null if a descriptor will never be given a copy. */
@@ -84,45 +75,15 @@ public final class Copies implements LocalCopies {
     }
   }
 
-  /** Called after the program has deleted or renamed a name. */
-  public void changed(String name) {
-    sweeper.changed(name);
-  }
-
+  /** Whether the program will read a copy in place of a path. It may wait for the directories. */
   @Override
-  public boolean fetch(String path, long from, long to) {
-    for (CopyStore.Found found : store.of(path)) {
-      if (store.borrow(found, CHECK_NANOS)) {
-        try {
-          ByteBuffer into = sink.duplicate();
-          for (long at = from, count = 1; at < to && count > 0; at += count) {
-            count =
-                found
-                    .copy()
-                    .channel()
-                    .read(into.clear().limit((int) Math.min(into.capacity(), to - at)), at);
-          }
-          return true;
-        } catch (IOException e) {
-          found.copy().drop(PrivateFiles.causeOf(e));
-        } finally {
-          found.copy().giveBack();
-        }
-      }
-    }
-    return false;
-  }
-
-  @Override
-  public long sizeOf(String path) {
+  public boolean test(String path) {
     store.awaitListing();
+    boolean any = false;
     for (CopyStore.Found found : store.of(path)) {
-      CopyRecord record = found.copy().record();
-      if (record != null && record.isWhole() && tools.cache().policy().mayUseCopyOf(path)) {
-        return record.size();
-      }
+      any |= found.copy().isWhole() && tools.cache().policy().mayUseCopyOf(path);
     }
-    return 0;
+    return any;
   }
 
   /** Does what is due. It waits for no device. */

@@ -11,7 +11,6 @@ import io.foreread.copies.folder.CopyFolder;
 import io.foreread.copies.folder.CopyRecord;
 import io.foreread.copies.folder.FolderKeeper;
 import io.foreread.disks.queue.Scheduler;
-import io.foreread.disks.queue.Signal;
 import io.foreread.disks.store.PrivateFiles;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -114,24 +113,18 @@ public final class CopyStore {
   }
 
   /**
-   * Borrows a whole copy, having a worker open it first if need be. Tells whether it could.
-   *
-   * @param checkNanos how long to wait if it must be checked first
+   * Borrows a whole copy, opening it if need be. One that must be checked first is refused until
+   * that is done.
    */
-  boolean borrow(Found found, long checkNanos) {
+  boolean borrow(Found found) {
     Copy copy = found.copy;
     if (copy.tryBorrow()) {
       return true;
-    } else if (!copy.isWhole()
-        || (copy.awaitedCheck() == null && !run(found.keeper, Task.OPEN, copy))) {
+    } else if (!copy.isWhole() || (!copy.needsCheck() && !run(found.keeper, Task.OPEN, copy))) {
       return false;
     }
-    Signal check = copy.awaitedCheck();
-    if (check != null) {
-      return found.keeper.checkSoon()
-          && scheduler.await(check, checkNanos)
-          && run(found.keeper, Task.OPEN, copy)
-          && copy.tryBorrow();
+    if (copy.needsCheck()) {
+      found.keeper.checkSoon();
     }
     return copy.tryBorrow();
   }
@@ -153,49 +146,27 @@ public final class CopyStore {
     }
   }
 
-  /**
-   * Where the least heat must go; among equals, where the share of all heat and bytes is least for
-   * the size.
-   */
+  /** The directory in which a copy evicts least, and of equal ones the emptiest. */
   private @Nullable FolderKeeper placeFor(CopyRecord planned) {
-    double allHeat = 1 + (double) planned.heat();
-    double allBytes = (double) planned.size();
-    for (FolderKeeper keeper : keepers) {
-      allHeat += heatOf(keeper.folder);
-      allBytes += (double) keeper.folder.bytes();
-    }
     FolderKeeper best = null;
     double leastCost = Double.MAX_VALUE;
-    double leastLoad = Double.MAX_VALUE;
     for (FolderKeeper keeper : keepers) {
       try {
         CopyFolder folder = keeper.folder;
-        double cost = keeper.takesCopies() ? folder.costOfRoom(planned) : Double.POSITIVE_INFINITY;
-        double load =
-            cost > leastCost
-                ? 0
-                : ((heatOf(folder) + (double) planned.heat()) / allHeat
-                        + (double) (folder.bytes() + planned.size()) / allBytes)
-                    / (double) Math.max(1, folder.capacity());
-        if (cost < leastCost || (cost == leastCost && load < leastLoad)) {
+        double cost =
+            keeper.takesCopies()
+                ? folder.costOfRoom(planned)
+                    + (double) folder.bytes() / (double) Math.max(1, folder.capacity())
+                : Double.MAX_VALUE;
+        if (cost < leastCost) {
           best = keeper;
           leastCost = cost;
-          leastLoad = load;
         }
       } catch (IOException e) {
         keeper.failed(e);
       }
     }
     return best;
-  }
-
-  private double heatOf(CopyFolder folder) {
-    double heat = 0;
-    for (Copy copy : folder.all()) {
-      CopyRecord record = copy.record();
-      heat += record == null ? 0 : record.heatAt(scheduler.wallNanos());
-    }
-    return heat;
   }
 
   /** What a worker can do to a folder for a thread that must not hang with its disk. */

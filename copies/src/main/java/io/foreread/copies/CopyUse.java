@@ -64,13 +64,13 @@ public final class CopyUse {
         || record == null
         || !record.isWhole()
         || !tools.host().origins().hasDescriptorsToSpare()
-        || !tools.store().borrow(known, 0)) {
+        || !tools.store().borrow(known)) {
       retryAt = scheduler.nanoTime() + RETRY_NANOS;
       return null;
     }
     found = known;
     // Its reads no longer show, and its hot pages must not be taken for cold.
-    tools.cache().table().hotPages().presumeReadAgain(original.path());
+
     return known.copy();
   }
 }

@@ -4,7 +4,6 @@ import io.foreread.cache.file.AccessPolicy;
 import io.foreread.cache.file.Backing;
 import io.foreread.cache.file.Names;
 import io.foreread.cache.file.Origins;
-import io.foreread.cache.file.OwnFiles;
 import io.foreread.cache.file.Stamp;
 import io.foreread.copies.folder.Copy;
 import io.foreread.copies.folder.CopyFolder;
@@ -12,10 +11,6 @@ import io.foreread.copies.folder.CopyRecord;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.SingleJob;
 import java.util.ArrayDeque;
-import java.util.HashSet;
-import java.util.List;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 
 /**
  * Drops the copies of files that have been deleted or replaced. It looks at once at those whose
@@ -30,15 +25,10 @@ final class Sweeper extends SingleJob {
   /** The round begins again no sooner than this. */
   private static final long PASS_NANOS = 10 * ROUND_NANOS;
 
-  private static final int MAX_CHANGED = 4096;
-
   private final CopyStore store;
   private final Origins origins;
   private final AccessPolicy policy;
   private final Scheduler scheduler;
-
-  /** The last parts of the names that have been changed. */
-  private final Set<String> changed = ConcurrentHashMap.newKeySet();
 
   private final ArrayDeque<Copy> pass = new ArrayDeque<>();
   private volatile long sweptAt;
@@ -54,13 +44,6 @@ final class Sweeper extends SingleJob {
     this.passBegunAt = sweptAt - PASS_NANOS;
   }
 
-  /** Takes in a name that the program has deleted or renamed. */
-  void changed(String name) {
-    if (changed.size() < MAX_CHANGED && !store.isEmpty()) {
-      changed.add(OwnFiles.endingOf(name));
-    }
-  }
-
   @Override
   protected boolean isDue() {
     return scheduler.nanoTime() - sweptAt >= ROUND_NANOS && !store.isEmpty();
@@ -68,19 +51,10 @@ final class Sweeper extends SingleJob {
 
   @Override
   public void transfer() {
-    var endings = new HashSet<>(changed);
-    changed.removeAll(endings);
-    boolean begins = pass.isEmpty() && scheduler.nanoTime() - passBegunAt >= PASS_NANOS;
-    passBegunAt = begins ? scheduler.nanoTime() : passBegunAt;
-    for (CopyFolder folder :
-        begins || !endings.isEmpty() ? store.folders() : List.<CopyFolder>of()) {
-      for (Copy copy : folder.all()) {
-        CopyRecord record = copy.record();
-        if (record != null && endings.contains(OwnFiles.endingOf(record.path()))) {
-          judge(copy, record);
-        } else if (begins) {
-          pass.add(copy);
-        }
+    if (pass.isEmpty() && scheduler.nanoTime() - passBegunAt >= PASS_NANOS) {
+      passBegunAt = scheduler.nanoTime();
+      for (CopyFolder folder : store.folders()) {
+        pass.addAll(folder.all());
       }
     }
     for (int count = 0; count < LOOK_UPS_PER_ROUND && !pass.isEmpty(); count++) {

@@ -67,7 +67,6 @@ final class Host {
   private final long fileBytes;
   private final long luck;
   private byte[] table;
-  private long changeNanos = Long.MAX_VALUE;
 
   /**
    * {@code room} is what the page cache can have, and {@code luck} decides the order of threads at
@@ -78,11 +77,6 @@ final class Host {
     this.type = type;
     this.room = room;
     this.fileBytes = fileBytes;
-  }
-
-  /** Has another host append to every file so often, which costs the files their pages. */
-  void changeFilesEvery(int seconds) {
-    changeNanos = seconds * 1_000_000_000L;
   }
 
   /** Without the agent, until the threads are done or the time is up. */
@@ -130,7 +124,6 @@ final class Host {
     final Map<Integer, OpenFile> handles = new HashMap<>();
     final ReadCache cache;
     long nextTick;
-    long changes;
 
     Life(boolean agent) {
       // As the defaults are in a container whose process takes an eighth of it.
@@ -203,11 +196,6 @@ final class Host {
         cache.tick();
       }
       scheduler.sleepUntil(nanos);
-      if (nanos / changeNanos > changes) {
-        changes = nanos / changeNanos;
-        paths.values().forEach(path -> origins.file(path, fileBytes).resize(fileBytes + changes));
-        pages.clear();
-      }
     }
 
     private void begin(Reader reader) {

@@ -174,13 +174,4 @@ class LargeDataTest {
     assertThat(host.restoredWithin(5))
         .isBetween(whole ? 64 * MIB : reads * 2048L, whole ? 64 * MIB : 8 * MIB);
   }
-
-  @Test
-  void hotPagesComeBackAfterAnotherHostsChangeHasDroppedThem() throws IOException {
-    host = new Host(DeviceType.NFS, ROOM, 16384 * MIB, 0);
-    host.changeFilesEvery(4);
-    var shape = new Pattern.Shape(1, 16384 * MIB, 4096, 200, 1);
-    assertThat(gain(day -> threads(Pattern.HOT_SET, shape, 1, 300_000, day), 1).speed)
-        .isGreaterThan(5);
-  }
 }

@@ -106,7 +106,7 @@ final class WarmRun implements Closeable {
     settings.controls().caps.requests = agent.controls().caps.requests;
     var host = LiveHost.forCommand(files);
     this.scheduler = host.scheduler();
-    this.origins = new PlainOrigins(scope, options.name(Option.VOLUME));
+    this.origins = WarmOrigins.of(scope, host, options.name(Option.VOLUME));
     this.stepBytes = Math.max(agent.blockSize(), 128 << 10);
     var cacheHost =
         new CacheHost(

@@ -8,7 +8,7 @@ import java.util.StringTokenizer;
 public final class Machine {
   public static final long UNLIMITED = Long.MAX_VALUE;
 
-  private static final ProcFiles PROC = new PlainProcFiles();
+  private static final ProcFiles PROC = new ProcFiles();
   private static final String LIMITS = "/proc/self/limits";
   private static final String STATUS = "/proc/self/status";
   private static final long ARENA_BYTES = 64L << 20;

@@ -1,9 +1,12 @@
 package io.foreread.agent.host;
 
+import io.foreread.agent.jdk.RawPaths;
 import io.foreread.predictor.table.PathBytes;
 import java.io.ByteArrayOutputStream;
 import java.io.Closeable;
+import java.io.FileInputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.StringTokenizer;
@@ -13,35 +16,33 @@ import org.jspecify.annotations.Nullable;
  * Reads the kernel's text files, in {@code /proc} and {@code /sys}. Some are megabytes long, so
  * they come a line at a time.
  */
-public abstract class ProcFiles {
+public class ProcFiles {
 
   private static final int CHUNK_BYTES = 4096;
 
   /** More than Linux allows an environment, which is the longest line. A longer one is split. */
   private static final int LONGEST_LINE = 8 << 20;
 
-  /** An open file. */
-  interface Source extends Closeable {
-    /** Returns how many bytes came; less than one at the end. */
-    int read(byte[] into) throws IOException;
+  InputStream stream(String path) throws IOException {
+    return new FileInputStream(path);
   }
-
-  abstract Source source(String path) throws IOException;
 
   /**
    * The device and inode behind a path, as the JDK prints a file's key; empty if there is nothing.
    */
-  abstract String keyOf(String path);
+  String keyOf(String path) {
+    return RawPaths.keyOf(path);
+  }
 
   /** The lines of one file, with paths spelled as {@link PathBytes} does. */
   public static final class Lines implements Closeable {
-    private final Source source;
+    private final InputStream source;
     private final byte[] chunk = new byte[CHUNK_BYTES];
     private final ByteArrayOutputStream line = new ByteArrayOutputStream();
     private int at;
     private int end;
 
-    private Lines(Source source) {
+    private Lines(InputStream source) {
       this.source = source;
     }
 
@@ -71,7 +72,7 @@ public abstract class ProcFiles {
   }
 
   public final Lines open(String path) throws IOException {
-    return new Lines(source(path));
+    return new Lines(stream(path));
   }
 
   /** All the lines of a short file; none if it cannot be read. */

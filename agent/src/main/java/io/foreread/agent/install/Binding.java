@@ -2,22 +2,38 @@ package io.foreread.agent.install;
 
 import java.lang.reflect.Member;
 import java.lang.reflect.Method;
+import java.util.List;
+import java.util.Locale;
 import net.bytebuddy.jar.asm.Type;
-import org.jspecify.annotations.Nullable;
 
 /**
- * Pairs one of {@code ForereadCalls}' operations with the JDK member that does it.
+ * Ties an operation of {@code ForereadCalls} to the member of the JDK that it stands for.
  *
- * @param host the class whose nestmate calls the member
- * @param interceptor the field of {@code ForereadCalls} to which call sites go, or null if the
- *     member is only borrowed
+ * @param host the class whose private members the generated caller may use
  */
-record Binding(Method operation, Class<?> host, Member target, @Nullable String interceptor) {
-  /** How a call instruction names the target. */
+record Binding(Method operation, Class<?> host, Member target) {
+  /** The target as a call site names it. */
   String site() {
     return Type.getInternalName(target.getDeclaringClass())
         + '.'
         + target.getName()
         + Type.getMethodDescriptor((Method) target);
+  }
+
+  /** Whether calls of the target are rewritten. Otherwise the agent only borrows it. */
+  boolean isIntercepted() {
+    return isIntercepted(operation);
+  }
+
+  static boolean isIntercepted(Method operation) {
+    return !List.of("originals", "pins").contains(interceptorOf(operation));
+  }
+
+  /**
+   * The field of {@code ForereadCalls} that holds an operation's interceptor. It is named after the
+   * interface.
+   */
+  static String interceptorOf(Method operation) {
+    return operation.getDeclaringClass().getSimpleName().toLowerCase(Locale.ROOT);
   }
 }

@@ -21,19 +21,12 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Finds what the hooks need in the running JDK, by looking rather than by version. docs/hooks.md
  * shows the result as plain Java.
  */
 final class Bindings {
-  static final String READS = "reads";
-  static final String WRITES = "writes";
-  static final String LIVES = "lives";
-
-  /** These hooks only give advice, so a JDK may lack any of them. */
-  static final String NAMES = "names";
 
   /** In this class {@code open} is only ever of a folder, and has this operation for its hook. */
   static final String FOLDER_OPENER = "sun.nio.fs.UnixFileSystemProvider";
@@ -53,11 +46,11 @@ final class Bindings {
   /** Whether {@code RandomAccessFile.setLength} is itself native, and so needs a body. */
   final boolean setLengthIsNative;
 
-  private final Map<String, Method> operations = new HashMap<>();
+  final Map<String, Method> operations = new HashMap<>();
   private final Map<Class<?>, Method[]> methods = new HashMap<>();
 
-  Bindings(Class<?> calls) throws UnsupportedJdkException, ReflectiveOperationException {
-    for (Method operation : calls.getDeclaredMethods()) {
+  Bindings(Class<?> originals) throws UnsupportedJdkException, ReflectiveOperationException {
+    for (Method operation : originals.getMethods()) {
       operations.put(operation.getName(), operation);
     }
     setLengthIsNative = bindStreams();
@@ -79,24 +72,24 @@ final class Bindings {
     Class<?> input = FileInputStream.class;
     Class<?> output = FileOutputStream.class;
     for (Class<?> stream : List.of(random, input)) {
-      require(READS, "readByte", stream, stream, "read0");
-      require(READS, "readArray", stream, stream, "readBytes0", "readBytes");
+      require("readByte", stream, stream, "read0");
+      require("readArray", stream, stream, "readBytes0", "readBytes");
     }
-    require(READS, "seekStream", random, random, "seek0");
-    require(READS, "skip", input, input, "skip0");
-    require(WRITES, "writeByte", random, random, "write0");
-    require(WRITES, "writeArray", random, random, "writeBytes0", "writeBytes");
-    require(LIVES, "openRandom", random, random, "open0");
-    require(LIVES, "openInput", input, input, "open0");
-    require(LIVES, "openOutput", output, output, "open0");
-    require(WRITES, "outputByte", output, output, "write");
-    require(WRITES, "outputArray", output, output, "writeBytes");
-    require(LIVES, "close", FileDescriptor.class, FileDescriptor.class, "close0");
+    require("seekStream", random, random, "seek0");
+    require("skip", input, input, "skip0");
+    require("writeByte", random, random, "write0");
+    require("writeArray", random, random, "writeBytes0", "writeBytes");
+    require("openRandom", random, random, "open0");
+    require("openInput", input, input, "open0");
+    require("openOutput", output, output, "open0");
+    require("outputByte", output, output, "write");
+    require("outputArray", output, output, "writeBytes");
+    require("close", FileDescriptor.class, FileDescriptor.class, "close0");
     for (Class<?> stream : List.of(random, input, output)) {
       field("descriptorOf", stream, stream, "fd");
     }
     callers.addAll(List.of(random, input, output, FileDescriptor.class));
-    return !bind(WRITES, "setLength", random, random, "setLength0");
+    return !bind("setLength", random, random, "setLength0");
   }
 
   private void bindChannels() throws UnsupportedJdkException, ReflectiveOperationException {
@@ -105,53 +98,46 @@ final class Bindings {
     Class<?> linux = jdk("sun.nio.ch.FileDispatcherImpl");
     Class<?> unix =
         linux.getSuperclass().getName().endsWith("Impl") ? linux.getSuperclass() : linux;
-    require(READS, "readBuffer", channel, util, "read");
-    require(READS, "readBuffers", channel, util, "read");
-    require(READS, "readAsync", channel, util, "read");
-    require(READS, "seek", channel, unix, "seek0");
-    require(WRITES, "write", channel, unix, "write0");
-    require(WRITES, "pwrite", channel, unix, "pwrite0");
-    require(WRITES, "writev", channel, unix, "writev0");
-    require(WRITES, "truncate", channel, unix, "truncate0");
-    require(LIVES, "lock", channel, unix, "lock0");
-    require(LIVES, "unlock", channel, unix, "release0");
-    require(LIVES, "map", channel, channel, "mapInternal");
+    require("readBuffer", channel, util, "read");
+    require("readBuffers", channel, util, "read");
+    require("readAsync", channel, util, "read");
+    require("seek", channel, unix, "seek0");
+    require("write", channel, unix, "write0");
+    require("pwrite", channel, unix, "pwrite0");
+    require("writev", channel, unix, "writev0");
+    require("truncate", channel, unix, "truncate0");
+    require("lock", channel, unix, "lock0");
+    require("unlock", channel, unix, "release0");
+    require("map", channel, channel, "mapInternal");
     bindMappings(channel, unix);
-    if (!bind(WRITES, "sendFile", channel, channel, "transferTo0")) {
-      require(WRITES, "transferTo", channel, linux, "transferTo0");
-      require(WRITES, "transferFrom", channel, linux, "transferFrom0");
+    if (!bind("sendFile", channel, channel, "transferTo0")) {
+      require("transferTo", channel, linux, "transferTo0");
+      require("transferFrom", channel, linux, "transferFrom0");
     }
-    require(WRITES, "transferToMapping", channel, channel, "transferToTrustedChannel");
-    require(WRITES, "transferFromMapping", channel, channel, "transferFromFileChannel");
+    require("transferToMapping", channel, channel, "transferToTrustedChannel");
+    require("transferFromMapping", channel, channel, "transferFromFileChannel");
 
-    require(null, "pread", channel, unix, "pread0");
-    require(null, "size", channel, unix, "size0");
+    require("pread", channel, unix, "pread0");
+    require("size", channel, unix, "size0");
     field("descriptorOf", channel, channel, "fd");
 
     Class<?> memory = jdk("java.nio.MappedMemoryUtils");
-    require(null, "willNeed", memory, memory, "load0");
+    require("willNeed", memory, memory, "load0");
 
     Class<?> attributes = jdk("sun.nio.fs.UnixFileAttributes");
     Class<?> system = jdk("sun.nio.fs.UnixNativeDispatcher");
-    require(LIVES, "open", attributes, system, "open");
-    require(LIVES, "openAt", attributes, system, "openat");
+    require("open", attributes, system, "open");
+    require("openAt", attributes, system, "openat");
     Class<?> copier = Class.forName(Object.class.getModule(), "sun.nio.fs.UnixCopyFile");
     if (copier != null) {
-      require(WRITES, "copy", copier, copier, "transfer");
+      require("copy", copier, copier, "transfer");
     } else {
-      require(
-          WRITES,
-          "copyDirectly",
-          attributes,
-          jdk("sun.nio.fs.LinuxNativeDispatcher"),
-          "directCopy0");
+      require("copyDirectly", attributes, jdk("sun.nio.fs.LinuxNativeDispatcher"), "directCopy0");
     }
     callers.add(copier != null ? copier : jdk("sun.nio.fs.LinuxFileSystem"));
-    require(null, "fstat", attributes, system, "fstat");
+    require("fstat", attributes, system, "fstat");
 
-    all.add(
-        new Binding(
-            operation("newAttributes"), attributes, attributes.getDeclaredConstructor(), null));
+    borrow("newAttributes", attributes, attributes.getDeclaredConstructor());
 
     callers.addAll(
         List.of(channel, linux, unix, jdk("sun.nio.fs.UnixChannelFactory"), asynchronousRead()));
@@ -160,35 +146,35 @@ final class Bindings {
   /** Without these hooks no mapping is of a copy. */
   private void bindMappings(Class<?> channel, Class<?> dispatcher)
       throws UnsupportedJdkException, ClassNotFoundException {
-    if (bind(LIVES, "mapChannel", channel, channel, "map0")) {
-      require(LIVES, "unmap", channel, channel, "unmap0");
+    if (bind("mapChannel", channel, channel, "map0")) {
+      require("unmap", channel, channel, "unmap0");
       callers.add(jdk(channel.getName() + "$Unmapper"));
-    } else if (bind(LIVES, "mapFile", channel, dispatcher, "map0")) {
-      require(LIVES, "unmap", channel, dispatcher, "unmap0");
+    } else if (bind("mapFile", channel, dispatcher, "map0")) {
+      require("unmap", channel, dispatcher, "unmap0");
     }
   }
 
   private void bindNames() throws UnsupportedJdkException, ClassNotFoundException {
     Class<?> attributes = jdk("sun.nio.fs.UnixFileAttributes");
     Class<?> system = jdk("sun.nio.fs.UnixNativeDispatcher");
-    require(NAMES, "stat", attributes, system, "stat");
-    require(NAMES, "lstat", attributes, system, "lstat");
-    bind(NAMES, "statOrError", attributes, system, "stat2");
-    bind(NAMES, "modeOf", attributes, system, "stat");
-    bind(NAMES, "exists", attributes, system, "exists");
-    bind(NAMES, "access", attributes, system, "access");
-    bind(NAMES, "accessOrError", attributes, system, "access");
-    bind(NAMES, OPEN_FOLDER, attributes, system, "open");
+    require("stat", attributes, system, "stat");
+    require("lstat", attributes, system, "lstat");
+    bind("statOrError", attributes, system, "stat2");
+    bind("modeOf", attributes, system, "stat");
+    bind("exists", attributes, system, "exists");
+    bind("access", attributes, system, "access");
+    bind("accessOrError", attributes, system, "access");
+    bind(OPEN_FOLDER, attributes, system, "open");
     Class<?> old = jdk("java.io.FileSystem");
-    require(NAMES, "list", File.class, old, "list");
-    bind(NAMES, "hasAttributes", File.class, old, "hasBooleanAttributes");
-    bind(NAMES, "mayAccess", File.class, old, "checkAccess");
-    bind(NAMES, "lengthOf", File.class, old, "getLength");
-    bind(NAMES, "timeOf", File.class, old, "getLastModifiedTime");
-    bind(NAMES, "unlink", attributes, system, "unlink");
-    bind(NAMES, "rename", attributes, system, "rename");
-    bind(NAMES, "delete", File.class, old, "delete");
-    bind(NAMES, "renameTo", File.class, old, "rename");
+    require("list", File.class, old, "list");
+    bind("hasAttributes", File.class, old, "hasBooleanAttributes");
+    bind("mayAccess", File.class, old, "checkAccess");
+    bind("lengthOf", File.class, old, "getLength");
+    bind("timeOf", File.class, old, "getLastModifiedTime");
+    bind("unlink", attributes, system, "unlink");
+    bind("rename", attributes, system, "rename");
+    bind("delete", File.class, old, "delete");
+    bind("renameTo", File.class, old, "rename");
     if (Class.forName(Object.class.getModule(), "sun.nio.fs.UnixCopyFile") == null) {
       callers.add(jdk("sun.nio.fs.UnixFileSystem"));
     }
@@ -210,19 +196,19 @@ final class Bindings {
         path.getDeclaredConstructor(jdk("sun.nio.fs.UnixFileSystem"), byte[].class));
     borrow("bytesOf", attributes, path.getDeclaredMethod("getByteArrayForSysCalls"));
     borrow("errorOf", attributes, jdk("sun.nio.fs.UnixException").getDeclaredMethod("errno"));
-    require(null, "readLink", attributes, system, "readlink");
-    require(null, "realPath", attributes, system, "realpath");
-    require(null, "beginList", attributes, system, "opendir");
-    require(null, "nextName", attributes, system, "readdir");
-    require(null, "endList", attributes, system, "closedir");
-    require(null, "openAddress", system, system, "open0");
-    require(null, "extendedAttribute", system, system, "fgetxattr0");
+    require("readLink", attributes, system, "readlink");
+    require("realPath", attributes, system, "realpath");
+    require("beginList", attributes, system, "opendir");
+    require("nextName", attributes, system, "readdir");
+    require("endList", attributes, system, "closedir");
+    require("openAddress", system, system, "open0");
+    require("extendedAttribute", system, system, "fgetxattr0");
   }
 
   private void bindBorrowed() throws UnsupportedJdkException, ReflectiveOperationException {
     field("numberOf", FileDescriptor.class, FileDescriptor.class, "fd");
     field("appends", FileDescriptor.class, FileDescriptor.class, "append");
-    require(null, "setNumber", FileDescriptor.class, FileDescriptor.class, "set");
+    require("setNumber", FileDescriptor.class, FileDescriptor.class, "set");
 
     Class<?> buffer = jdk("java.nio.DirectByteBuffer");
     Class<?> unsafe = jdk("jdk.internal.misc.Unsafe");
@@ -291,29 +277,19 @@ final class Bindings {
     return false;
   }
 
-  private void require(
-      @Nullable String interceptor,
-      String operation,
-      Class<?> host,
-      Class<?> owner,
-      String... names)
+  private void require(String operation, Class<?> host, Class<?> owner, String... names)
       throws UnsupportedJdkException {
-    if (!bind(interceptor, operation, host, owner, names)) {
+    if (!bind(operation, host, owner, names)) {
       throw new UnsupportedJdkException(owner.getName() + "." + names[0] + " is missing");
     }
   }
 
   /** Binds the first of the named methods that takes the operation's arguments. */
-  private boolean bind(
-      @Nullable String interceptor,
-      String operation,
-      Class<?> host,
-      Class<?> owner,
-      String... names) {
+  private boolean bind(String operation, Class<?> host, Class<?> owner, String... names) {
     for (String name : names) {
       for (Method method : methodsOf(owner)) {
         if (method.getName().equals(name) && fits(operation(operation), method)) {
-          return all.add(new Binding(operation(operation), host, method, interceptor));
+          return all.add(new Binding(operation(operation), host, method));
         }
       }
     }
@@ -321,7 +297,7 @@ final class Bindings {
   }
 
   private void borrow(String operation, Class<?> host, Member target) {
-    all.add(new Binding(operation(operation), host, target, null));
+    all.add(new Binding(operation(operation), host, target));
   }
 
   private void field(String operation, Class<?> host, Class<?> owner, String name)

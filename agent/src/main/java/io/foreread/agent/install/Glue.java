@@ -7,9 +7,9 @@ import java.lang.reflect.Member;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
-import java.util.Map;
 import net.bytebuddy.jar.asm.ClassWriter;
 import net.bytebuddy.jar.asm.Label;
 import net.bytebuddy.jar.asm.MethodVisitor;
@@ -23,22 +23,24 @@ final class Glue implements Opcodes {
   /** Static methods for rewritten call sites, each passing its call to an interceptor. */
   static final String HOOKS = "sun/nio/ch/ForereadHooks";
 
-  private static final String CALLS_TYPE = "L" + CALLS + ";";
+  private static final String ORIGINALS = CALLS + "$Originals";
 
   private Glue() {}
 
   /** The class {@link #HOOKS}, for operations and the fields of their interceptors. */
-  static byte[] hooks(Map<Method, String> interceptors) {
+  static byte[] hooks(Collection<Method> operations) {
     var writer = new ClassWriter(0);
     writer.visit(V17, ACC_PUBLIC | ACC_FINAL | ACC_SUPER, HOOKS, null, "java/lang/Object", null);
-    for (Map.Entry<Method, String> entry : interceptors.entrySet()) {
-      Method operation = entry.getKey();
+    for (Method operation : operations) {
+      if (!Binding.isIntercepted(operation)) {
+        continue;
+      }
       String descriptor = Type.getMethodDescriptor(operation);
       MethodVisitor code =
           writer.visitMethod(ACC_PUBLIC | ACC_STATIC, operation.getName(), descriptor, null, null);
       // Or the compiler would copy the whole read path into each of the program's callers.
       code.visitAnnotation("Ljdk/internal/vm/annotation/DontInline;", true).visitEnd();
-      intercept(code, operation, entry.getValue());
+      intercept(code, operation);
     }
     return writer.toByteArray();
   }
@@ -47,30 +49,36 @@ final class Glue implements Opcodes {
    * {@code interceptor.pin(); try { return interceptor.operation(...); } finally {
    * interceptor.unpin(); }}
    */
-  private static void intercept(MethodVisitor code, Method operation, String interceptor) {
+  private static void intercept(MethodVisitor code, Method operation) {
     var begin = new Label();
     var returned = new Label();
     var thrown = new Label();
     code.visitTryCatchBlock(begin, returned, thrown, null);
-    call(code, interceptor, "pin");
+    call(code, operation, "pin");
     code.visitLabel(begin);
-    code.visitFieldInsn(GETSTATIC, CALLS, interceptor, CALLS_TYPE);
+    String owner = pushInterceptor(code, operation);
     int slots = load(code, 0, operation.getParameterTypes(), operation.getParameterTypes());
     code.visitMethodInsn(
-        INVOKEVIRTUAL, CALLS, operation.getName(), Type.getMethodDescriptor(operation), false);
+        INVOKEINTERFACE, owner, operation.getName(), Type.getMethodDescriptor(operation), true);
     code.visitLabel(returned);
-    call(code, interceptor, "unpin");
+    call(code, operation, "unpin");
     code.visitInsn(Type.getType(operation.getReturnType()).getOpcode(IRETURN));
     code.visitLabel(thrown);
     code.visitFrame(F_SAME1, 0, null, 1, new Object[] {"java/lang/Throwable"});
-    call(code, interceptor, "unpin");
+    call(code, operation, "unpin");
     code.visitInsn(ATHROW);
     code.visitMaxs(slots + 3, slots);
   }
 
-  private static void call(MethodVisitor code, String interceptor, String method) {
-    code.visitFieldInsn(GETSTATIC, CALLS, interceptor, CALLS_TYPE);
-    code.visitMethodInsn(INVOKEVIRTUAL, CALLS, method, "()V", false);
+  private static void call(MethodVisitor code, Method operation, String method) {
+    code.visitMethodInsn(INVOKEINTERFACE, pushInterceptor(code, operation), method, "()V", true);
+  }
+
+  /** Returns the name of the interceptor's interface. */
+  private static String pushInterceptor(MethodVisitor code, Method operation) {
+    Type type = Type.getType(operation.getDeclaringClass());
+    code.visitFieldInsn(GETSTATIC, CALLS, Binding.interceptorOf(operation), type.getDescriptor());
+    return type.getInternalName();
   }
 
   /**
@@ -79,11 +87,12 @@ final class Glue implements Opcodes {
   static byte[] originals(Class<?> host, List<Binding> bindings) {
     String name = Type.getInternalName(host) + "$Foreread";
     var writer = new ClassWriter(0);
-    writer.visit(V17, ACC_FINAL | ACC_SUPER, name, null, CALLS, null);
+    writer.visit(
+        V17, ACC_FINAL | ACC_SUPER, name, null, "java/lang/Object", new String[] {ORIGINALS});
 
     MethodVisitor constructor = writer.visitMethod(ACC_PRIVATE, "<init>", "()V", null, null);
     constructor.visitVarInsn(ALOAD, 0);
-    constructor.visitMethodInsn(INVOKESPECIAL, CALLS, "<init>", "()V", false);
+    constructor.visitMethodInsn(INVOKESPECIAL, "java/lang/Object", "<init>", "()V", false);
     constructor.visitInsn(RETURN);
     constructor.visitMaxs(1, 1);
 
@@ -91,7 +100,7 @@ final class Glue implements Opcodes {
     initializer.visitTypeInsn(NEW, name);
     initializer.visitInsn(DUP);
     initializer.visitMethodInsn(INVOKESPECIAL, name, "<init>", "()V", false);
-    initializer.visitFieldInsn(PUTSTATIC, CALLS, "generated", CALLS_TYPE);
+    initializer.visitFieldInsn(PUTSTATIC, CALLS, "generated", "L" + ORIGINALS + ";");
     initializer.visitInsn(RETURN);
     initializer.visitMaxs(2, 0);
 

@@ -17,8 +17,6 @@ import java.io.IOException;
 import java.lang.instrument.Instrumentation;
 import java.lang.instrument.UnmodifiableClassException;
 import java.lang.invoke.MethodHandles;
-import java.lang.reflect.Method;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -47,9 +45,13 @@ public final class Hooks {
           Object.class.getModule(), Set.of(), Map.of(), toAgent, Set.of(), Map.of());
       MethodHandles.Lookup lookup =
           MethodHandles.privateLookupIn(inPackage, MethodHandles.lookup());
-      var bindings =
-          new Bindings(lookup.defineClass(requireNonNull(loader.bytesOf(Glue.CALLS + ".class"))));
-      lookup.ensureInitialized(lookup.defineClass(Glue.hooks(interceptorsOf(bindings))));
+      Class<?> defined = null;
+      for (String part :
+          List.of("", "$Pins", "$Reads", "$Writes", "$Lives", "$Names", "$Originals")) {
+        defined = lookup.defineClass(requireNonNull(loader.bytesOf(Glue.CALLS + part + ".class")));
+      }
+      var bindings = new Bindings(requireNonNull(defined));
+      lookup.ensureInitialized(lookup.defineClass(Glue.hooks(bindings.operations.values())));
       Wiring.connect(bindings);
       NetworkRewriter.initializeFileClasses(instrumentation, inPackage);
       RawFiles.selfTest(Jdk.descriptorOf(loader.openFile()));
@@ -58,21 +60,6 @@ public final class Hooks {
       throw new UnsupportedJdkException(e.toString());
     }
     installed = true;
-  }
-
-  private static Map<Method, String> interceptorsOf(Bindings bindings) {
-    var interceptors = new LinkedHashMap<Method, String>();
-    for (Binding binding : bindings.all) {
-      if (binding.interceptor() != null) {
-        interceptors.put(binding.operation(), binding.interceptor());
-      }
-    }
-    interceptors.put(bindings.operation("setLength"), Bindings.WRITES);
-    interceptors.put(bindings.operation("expose"), Bindings.READS);
-    for (String event : List.of("opened", "channelWanted", "needNetwork")) {
-      interceptors.put(bindings.operation(event), Bindings.LIVES);
-    }
-    return interceptors;
   }
 
   private static void rewrite(Instrumentation instrumentation, Bindings bindings)

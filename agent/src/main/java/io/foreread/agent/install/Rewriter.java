@@ -42,7 +42,7 @@ final class Rewriter implements ClassFileTransformer, Opcodes {
   Rewriter(Bindings bindings) {
     this.bindings = bindings;
     for (Binding binding : bindings.all) {
-      if (binding.interceptor() != null) {
+      if (binding.isIntercepted()) {
         boolean ofFolders = binding.operation().getName().equals(Bindings.OPEN_FOLDER);
         (ofFolders ? folderSites : sites).put(binding.site(), binding);
         targetNames.add(binding.target().getName());
@@ -59,7 +59,7 @@ final class Rewriter implements ClassFileTransformer, Opcodes {
     }
     var required = new ArrayList<String>();
     for (Binding binding : sites.values()) {
-      if (!Bindings.NAMES.equals(binding.interceptor())) {
+      if (!Binding.interceptorOf(binding.operation()).equals("names")) {
         required.add(binding.site());
       }
     }

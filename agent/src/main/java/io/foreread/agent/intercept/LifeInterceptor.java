@@ -12,13 +12,14 @@ import java.io.FileDescriptor;
 import java.io.IOException;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
+import sun.nio.ch.ForereadCalls;
 
 /**
  * Tells the cache of the events in a descriptor's life: opening, mapping, locking and closing. Once
  * the JDK's call has taken effect, nothing that goes wrong here reaches the program.
  */
 @SuppressWarnings("StaticAssignmentOfThrowable") // See KillSwitch.
-public final class LifeInterceptor extends Interceptor {
+public final class LifeInterceptor extends Interceptor implements ForereadCalls.Lives {
   private static final int MAP_READ_WRITE = 1;
   private static final int LOCKED = 0;
   private static final int RANDOM_READ_ONLY = 1;

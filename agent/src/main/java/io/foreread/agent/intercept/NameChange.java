@@ -56,10 +56,6 @@ final class NameChange {
     try {
       if (cache != null) {
         cache.endChange(name);
-        Descriptors descriptors = Descriptors.current();
-        if (descriptors != null && descriptors.copies != null) {
-          descriptors.copies.changed(name);
-        }
       }
     } catch (Throwable e) {
       KillSwitch.cause = e;

@@ -10,13 +10,14 @@ import io.foreread.cache.names.NameWatcher;
 import java.io.File;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
+import sun.nio.ch.ForereadCalls;
 
 /**
  * Tells the cache of each look-up, listing and removal of a name, before and after the JDK's own
  * call.
  */
 @SuppressWarnings("StaticAssignmentOfThrowable") // See KillSwitch.
-public final class NameInterceptor extends Interceptor {
+public final class NameInterceptor extends Interceptor implements ForereadCalls.Names {
   private static final long UNSEEN = Long.MIN_VALUE;
 
   /**

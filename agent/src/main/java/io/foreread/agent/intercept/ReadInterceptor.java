@@ -7,13 +7,14 @@ import java.io.FileDescriptor;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
+import sun.nio.ch.ForereadCalls;
 
 /**
  * Offers each read to the cache, and makes the JDK's own call for those that it does not serve,
  * telling it before and after. A call with arguments that the JDK would reject goes straight to the
  * JDK, which rejects it its own way.
  */
-public final class ReadInterceptor extends Interceptor {
+public final class ReadInterceptor extends Interceptor implements ForereadCalls.Reads {
   private static final int NOT_SERVED = OpenFile.NOT_SERVED;
 
   /** Longer scattering reads are left to the kernel. */

@@ -8,12 +8,13 @@ import java.lang.ref.Reference;
 import java.nio.channels.FileChannel;
 import java.nio.channels.SelectableChannel;
 import org.jspecify.annotations.Nullable;
+import sun.nio.ch.ForereadCalls;
 
 /**
  * Tells the cache of everything that changes a file's bytes or size. Each call is the JDK's own,
  * made at once, with the cache told before and after it.
  */
-public final class WriteInterceptor extends Interceptor {
+public final class WriteInterceptor extends Interceptor implements ForereadCalls.Writes {
   private static final long UNKNOWN = Tracked.UNKNOWN;
 
   private static final byte[] NO_BYTES = {};

@@ -31,7 +31,7 @@ public final class FdInfo {
     }
     try {
       byte[] text = new byte[ENOUGH_BYTES];
-      return new FdInfo(new String(text, 0, Math.max(0, info.read(text, 0)), ISO_8859_1));
+      return new FdInfo(new String(text, 0, Math.max(0, info.read(text)), ISO_8859_1));
     } catch (IOException closedMeanwhile) {
       return new FdInfo("");
     } finally {

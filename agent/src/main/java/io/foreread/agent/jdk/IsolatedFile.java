@@ -11,6 +11,9 @@ import org.jspecify.annotations.Nullable;
 
 /** A user's file that the agent has opened for reading in the {@link IsolatedTable}. */
 public final class IsolatedFile implements Origins.OwnDescriptor {
+  /** The address of a byte that nobody looks at. */
+  private static final long DISCARDED_BYTE = Jdk.MEMORY.allocate(Jdk.UNSAFE, 1);
+
   private final IsolatedTable table;
   private final FileDescriptor fd;
   private final String path;
@@ -94,10 +97,8 @@ public final class IsolatedFile implements Origins.OwnDescriptor {
    */
   @Override
   public long timeByteAt(long position, ByteBuffer unused, Scheduler clock) throws IOException {
-    IsolatedCall call = IsolatedCall.read(fd, Jdk.MEMORY.addressOf(sink), 1, position);
-    int count = table.call(call);
-    Reference.reachabilityFence(sink);
-    if (count <= 0) {
+    IsolatedCall call = IsolatedCall.read(fd, DISCARDED_BYTE, 1, position);
+    if (table.call(call) <= 0) {
       throw new IOException("cannot read " + path);
     }
     return call.nanos;

@@ -48,6 +48,7 @@ public final class IsolatedTable {
   private final Object passing = new Object();
 
   private volatile @Nullable DescriptorChannel channel;
+  private volatile boolean shared;
   private volatile boolean usable;
   private volatile boolean impossible;
 
@@ -214,6 +215,10 @@ public final class IsolatedTable {
 
   /** Has a call made, and returns its result. It waits for as long as that takes. */
   int call(IsolatedCall call) {
+    if (shared) {
+      call.run();
+      return call.result;
+    }
     return usable && threads.submit(call, false) ? resultOf(call) : IsolatedCall.FAILED;
   }
 
@@ -254,5 +259,14 @@ public final class IsolatedTable {
         pair.close();
       }
     }
+  }
+
+  /**
+   * Makes all calls in the process's own table. That is safe only where no program runs that could
+   * hold a lock.
+   */
+  public void shareProcessTable() {
+    shared = true;
+    usable = true;
   }
 }

@@ -9,17 +9,19 @@ import sun.nio.ch.ForereadCalls;
 
 /** The JDK's own, unhooked methods, in constants that the compiler can see through. */
 public final class Jdk {
-  public static final ForereadCalls RANDOM = Originals.of("java.io.RandomAccessFile");
-  public static final ForereadCalls INPUT = Originals.of("java.io.FileInputStream");
-  public static final ForereadCalls OUTPUT = Originals.of("java.io.FileOutputStream");
-  public static final ForereadCalls DESCRIPTOR = Originals.of("java.io.FileDescriptor");
-  public static final ForereadCalls CHANNEL = Originals.of("sun.nio.ch.FileChannelImpl");
-  public static final ForereadCalls SYSTEM = Originals.of("sun.nio.fs.UnixFileAttributes");
-  public static final ForereadCalls FILE = Originals.of("java.io.File");
-  public static final ForereadCalls COPIER = Originals.of("sun.nio.fs.UnixCopyFile", SYSTEM);
-  public static final ForereadCalls MEMORY = Originals.of("java.nio.DirectByteBuffer");
-  static final ForereadCalls PAGES = Originals.of("java.nio.MappedMemoryUtils");
-  static final ForereadCalls NATIVES = Originals.of("sun.nio.fs.UnixNativeDispatcher");
+  public static final ForereadCalls.Originals RANDOM = Originals.of("java.io.RandomAccessFile");
+  public static final ForereadCalls.Originals INPUT = Originals.of("java.io.FileInputStream");
+  public static final ForereadCalls.Originals OUTPUT = Originals.of("java.io.FileOutputStream");
+  public static final ForereadCalls.Originals DESCRIPTOR = Originals.of("java.io.FileDescriptor");
+  public static final ForereadCalls.Originals CHANNEL = Originals.of("sun.nio.ch.FileChannelImpl");
+  public static final ForereadCalls.Originals SYSTEM =
+      Originals.of("sun.nio.fs.UnixFileAttributes");
+  public static final ForereadCalls.Originals FILE = Originals.of("java.io.File");
+  public static final ForereadCalls.Originals COPIER =
+      Originals.of("sun.nio.fs.UnixCopyFile", SYSTEM);
+  public static final ForereadCalls.Originals MEMORY = Originals.of("java.nio.DirectByteBuffer");
+  static final ForereadCalls.Originals PAGES = Originals.of("java.nio.MappedMemoryUtils");
+  static final ForereadCalls.Originals NATIVES = Originals.of("sun.nio.fs.UnixNativeDispatcher");
   static final Object UNSAFE = MEMORY.unsafe();
 
   private Jdk() {}

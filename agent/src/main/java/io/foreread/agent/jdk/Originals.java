@@ -11,7 +11,7 @@ import sun.nio.ch.ForereadCalls;
  * Jdk}.
  */
 public final class Originals {
-  public static final Map<String, ForereadCalls> BY_HOST = new HashMap<>();
+  public static final Map<String, ForereadCalls.Originals> BY_HOST = new HashMap<>();
 
   /**
    * Whether {@code RandomAccessFile.setLength} was itself native, and had to give way to its hook.
@@ -20,11 +20,11 @@ public final class Originals {
 
   private Originals() {}
 
-  static ForereadCalls of(String host, ForereadCalls otherwise) {
+  static ForereadCalls.Originals of(String host, ForereadCalls.Originals otherwise) {
     return BY_HOST.getOrDefault(host, otherwise);
   }
 
-  static ForereadCalls of(String host) {
+  static ForereadCalls.Originals of(String host) {
     return requireNonNull(BY_HOST.get(host));
   }
 }

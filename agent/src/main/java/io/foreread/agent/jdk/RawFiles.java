@@ -58,26 +58,28 @@ public final class RawFiles {
     return fstat(fd, attributes) ? toStamp(attributes) : null;
   }
 
-  /** As {@link #stampOf(int)}, without following a link. */
-  static @Nullable Stamp stampOf(Path path) {
+  /**
+   * The attributes of a path, or of what it leads to if it is a link and {@code follow} is set.
+   * Null on any error.
+   */
+  private static @Nullable Object attributesOf(Path path, boolean follow) {
     Object attributes = Jdk.SYSTEM.newAttributes();
     try {
-      Jdk.SYSTEM.lstat(path, attributes);
+      if (follow) {
+        Jdk.SYSTEM.stat(path, attributes);
+      } else {
+        Jdk.SYSTEM.lstat(path, attributes);
+      }
+      return attributes;
     } catch (Exception unixException) {
       return null;
     }
-    return toStamp(attributes);
   }
 
-  /** As {@link #stampOf(int)}, following links. */
-  static @Nullable Stamp stampBehind(Path path) {
-    Object attributes = Jdk.SYSTEM.newAttributes();
-    try {
-      Jdk.SYSTEM.stat(path, attributes);
-    } catch (Exception unixException) {
-      return null;
-    }
-    return toStamp(attributes);
+  /** Null unless it is a regular file. */
+  static @Nullable Stamp stampOf(Path path, boolean follow) {
+    Object attributes = attributesOf(path, follow);
+    return attributes == null ? null : toStamp(attributes);
   }
 
   static Names.Kind lookUp(Path path) {
@@ -98,17 +100,14 @@ public final class RawFiles {
   }
 
   static String keyOf(Path path) {
-    Object attributes = Jdk.SYSTEM.newAttributes();
-    try {
-      Jdk.SYSTEM.stat(path, attributes);
-    } catch (Exception unixException) {
-      return "";
-    }
-    return "(dev="
-        + Long.toHexString(longAt(attributes, DEVICE))
-        + ",ino="
-        + longAt(attributes, INODE)
-        + ")";
+    Object attributes = attributesOf(path, true);
+    return attributes == null
+        ? ""
+        : "(dev="
+            + Long.toHexString(longAt(attributes, DEVICE))
+            + ",ino="
+            + longAt(attributes, INODE)
+            + ")";
   }
 
   public static boolean hasStamp(FileDescriptor fd, Stamp stamp) {

@@ -78,13 +78,13 @@ public final class RawPaths {
     String spelled = nameOf(name);
     return spelled == null
         ? null
-        : RawFiles.stampBehind(
-            pathOf(spelled.startsWith("/") ? spelled : WORKING_LINK + "/" + spelled));
+        : RawFiles.stampOf(
+            pathOf(spelled.startsWith("/") ? spelled : WORKING_LINK + "/" + spelled), true);
   }
 
   /** The stamp of a regular file that is no link; null for anything else. */
   public static @Nullable Stamp stampOf(String path) {
-    return RawFiles.stampOf(pathOf(path));
+    return RawFiles.stampOf(pathOf(path), false);
   }
 
   public static Names.Kind lookUp(String path) {

@@ -46,13 +46,15 @@ public final class SystemCalls {
     MREMAP(25, 216),
     MUNMAP(11, 215),
     PERF_EVENT_OPEN(298, 241),
+    PREAD(17, 67),
     PREADV2(327, 286),
+    READ(0, 63),
     RECVMSG(47, 212),
     SENDMSG(46, 211),
     SOCKETPAIR(53, 199),
     STATX(332, 291);
 
-    private final long number;
+    public final long number;
 
     Call(int onX86, int elsewhere) {
       number = ARCHITECTURE.equals("amd64") ? onX86 : elsewhere;
@@ -77,8 +79,7 @@ public final class SystemCalls {
       return syscall != null;
     }
     int java = Runtime.version().feature();
-    return List.of("amd64", "aarch64", "riscv64").contains(ARCHITECTURE)
-        && (java >= 21 || java == 17);
+    return isArchitectureKnown() && (java >= 21 || java == 17);
   }
 
   /**
@@ -112,9 +113,6 @@ public final class SystemCalls {
     public void transfer() {
       link();
     }
-
-    @Override
-    public void finish() {}
   }
 
   private void link() {
@@ -206,5 +204,10 @@ public final class SystemCalls {
     } catch (Throwable impossible) {
       throw new IllegalStateException(impossible);
     }
+  }
+
+  /** Whether the numbers of {@link Call} hold on this machine. */
+  public static boolean isArchitectureKnown() {
+    return List.of("amd64", "aarch64", "riscv64").contains(ARCHITECTURE);
   }
 }

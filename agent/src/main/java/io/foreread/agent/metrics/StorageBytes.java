@@ -1,6 +1,5 @@
 package io.foreread.agent.metrics;
 
-import io.foreread.agent.host.PlainProcFiles;
 import io.foreread.agent.host.ProcFiles;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Counters;
@@ -10,7 +9,7 @@ import java.util.concurrent.atomic.AtomicLong;
 /** What storage has really given this process, with all that the kernel read ahead and around. */
 final class StorageBytes {
   private final ReadCache cache;
-  private final ProcFiles proc = new PlainProcFiles();
+  private final ProcFiles proc = new ProcFiles();
 
   /** A counter may not fall, though a mount's traits may change. */
   private final AtomicLong mostEstimated = new AtomicLong();

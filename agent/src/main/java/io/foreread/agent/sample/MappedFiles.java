@@ -44,9 +44,6 @@ final class MappedFiles {
     long address;
     long frontier = -1;
 
-    /** Its probes that may still be made, to find out whether it is slow. */
-    private int probesLeft = 4;
-
     /**
      * How often it has been touched, and how far around a touch it is read, once that can be told.
      */
@@ -58,18 +55,6 @@ final class MappedFiles {
       this.file = file;
       this.handle = handle;
       this.reads = reads;
-    }
-
-    /**
-     * Finds out whether it is slow by touching a few pages that the program is unlikely to have
-     * touched.
-     */
-    void measure() {
-      while (probesLeft > 0 && !file.regions.isEmpty() && !reads.isMeasured()) {
-        MappedFile.Region region = file.regions.get(0);
-        long size = Math.min(region.end() - region.start(), file.stamp().size() - region.offset());
-        reads.measureAt(region.offset() + size / 5 * probesLeft--);
-      }
     }
 
     boolean isSlow() {

@@ -145,7 +145,7 @@ final class MappingSampler implements FaultLog.Listener, ReadAround.Kernel {
     boolean anySlow = false;
     for (MappedFiles.Entry entry : entries) {
       if (touches.anyWaiting()) {
-        entry.measure();
+        entry.reads.probe();
       }
       anySlow |= entry.isSlow();
       pageMap.follow(entry, STEPS_PER_ROUND, now);

@@ -85,19 +85,22 @@ final class NativeFile implements Descriptor {
 
   @Override
   public boolean askFor(long position, long length) {
-    FdInfo info = FdInfo.of(number);
-    // A read of ours would keep such a lock alive beyond native code's close, and direct reads use
-    // no cached page.
-    boolean usable = !info.showsLockOfItsOwn() && !info.mayBeDirect() && isStillOpen();
+    boolean usable = isUsable();
     if (usable) {
       PageCache.askFor(fd, position, length);
     }
     return usable;
   }
 
+  /** The agent does not see native code take an flock, so it fetches nothing under one. */
+  private boolean isUsable() {
+    FdInfo info = FdInfo.of(number);
+    return !info.showsLockOfItsOwn() && !info.mayBeDirect() && isStillOpen();
+  }
+
   @Override
   public int read(ByteBuffer into, long position) throws IOException {
-    return RawFiles.read(fd, into, position);
+    return isUsable() ? RawFiles.read(fd, into, position) : -1;
   }
 
   @Override

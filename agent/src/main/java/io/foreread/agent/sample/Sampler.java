@@ -71,13 +71,14 @@ public final class Sampler implements Runnable {
     var mappings = new MappingSampler(cache, included, process.files(), parts);
     var natives = new NativeSampler(cache, included, proc);
     try {
-      if (!(mappings.isPossible() && natives.isPossible()) && !process.room().hasRoom()) {
+      boolean seesCalls = NativeThread.canBeSeen(proc);
+      if (!(mappings.isPossible() && seesCalls) && !process.room().hasRoom()) {
         // The program has just taken the last descriptors, which says nothing about /proc.
         return;
       }
       if (!begun) {
         begun = true;
-        complainUnless(mappings.isPossible(), natives.isPossible());
+        complainUnless(mappings.isPossible(), seesCalls);
       }
       for (long askedAt = System.nanoTime(); goesOn(); ) {
         long began = System.nanoTime();

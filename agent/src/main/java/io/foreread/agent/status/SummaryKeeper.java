@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.agent.jdk.SecurityGate;
-import io.foreread.disks.queue.Job;
+import io.foreread.disks.queue.AwaitedJob;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
 import io.foreread.disks.queue.SingleJob;
@@ -76,11 +76,14 @@ public final class SummaryKeeper extends SingleJob {
 
   /** Starts the last write, and returns a signal for its end. */
   public Signal end() {
-    var last = new LastWrite();
-    if (!scheduler.start(last)) {
-      last.done.raise();
-    }
-    return last.done;
+    var last =
+        new AwaitedJob() {
+          @Override
+          public void transfer() {
+            write(true);
+          }
+        };
+    return last.startOn(scheduler);
   }
 
   private synchronized void write(boolean last) {
@@ -136,20 +139,6 @@ public final class SummaryKeeper extends SingleJob {
         | NumberFormatException
         | SecurityException noneOrDamaged) {
       return false;
-    }
-  }
-
-  private final class LastWrite implements Job {
-    final Signal done = new Signal();
-
-    @Override
-    public void transfer() {
-      write(true);
-    }
-
-    @Override
-    public void finish() {
-      done.raise();
     }
   }
 }

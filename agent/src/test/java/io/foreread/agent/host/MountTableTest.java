@@ -14,7 +14,7 @@ class MountTableTest {
   void aListThatCannotBeReadLeavesTheLastOneInForce(@TempDir Path scratch) throws IOException {
     Path list = Files.createDirectories(scratch.resolve("proc/self")).resolve("mountinfo");
     Files.writeString(list, "30 1 0:5 / /host/proc rw - proc proc rw\n");
-    var mounts = new MountTable(new PlainProcFiles(scratch.toString()));
+    var mounts = new MountTable(new FakeProcFiles(scratch.toString()));
     mounts.reread();
     Files.delete(list);
     mounts.reread();

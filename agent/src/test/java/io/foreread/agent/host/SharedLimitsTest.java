@@ -22,7 +22,7 @@ class SharedLimitsTest {
   }
 
   private long memory() {
-    return new SharedLimits(new PlainProcFiles(root.toString())).memory();
+    return new SharedLimits(new FakeProcFiles(root.toString())).memory();
   }
 
   @ParameterizedTest
@@ -68,7 +68,7 @@ class SharedLimitsTest {
   })
   void refaultsCountOnlyWhileMemoryIsFull(String group, String folder, String limit, String usage)
       throws IOException {
-    var limits = new SharedLimits(new PlainProcFiles(root.toString()));
+    var limits = new SharedLimits(new FakeProcFiles(root.toString()));
     put("proc/meminfo", "MemTotal:  8388608 kB\nMemFree:  4000000 kB");
     put("proc/self/cgroup", group);
     put("sys/fs/cgroup/" + folder + "/" + limit, "" + 512 * MIB);

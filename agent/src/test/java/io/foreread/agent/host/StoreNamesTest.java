@@ -24,7 +24,7 @@ class StoreNamesTest {
   private final List<String> warnings = new ArrayList<>();
 
   private StoreNames names(String volume) {
-    var proc = new PlainProcFiles(kernel.toString());
+    var proc = new FakeProcFiles(kernel.toString());
     return new StoreNames(new MountTable(proc), proc, volume, warnings::add);
   }
 

@@ -9,7 +9,6 @@ import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Tuning;
 import io.foreread.cache.base.Waiting;
 import io.foreread.disks.queue.Scheduler;
-import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -63,9 +62,6 @@ public final class CachedFile {
 
   /** The stamp at the latest open. */
   private volatile Stamp seen;
-
-  /** The same, or a later one that {@link #lostWarmPages} has asked for. */
-  private volatile Stamp lastAsked;
 
   /** Whether it has been opened again since the last use of its pages. */
   private volatile boolean justReopened;
@@ -124,7 +120,7 @@ public final class CachedFile {
     this.scheduler = scheduler;
     this.settings = settings;
     this.seen = stamp;
-    this.lastAsked = stamp;
+
     this.freshness = new Freshness(this, settings, scheduler, origins, listener, counters);
   }
 
@@ -153,7 +149,6 @@ public final class CachedFile {
       seemsToChange();
     }
     seen = stamp;
-    lastAsked = stamp;
   }
 
   /** Whether it has been opened since this was last asked, with its pages known. */
@@ -210,33 +205,6 @@ public final class CachedFile {
     if (known != null) {
       known.dropped = true;
     }
-  }
-
-  /**
-   * Says that it seems to have lost pages which eviction would not have taken. A reader that waits
-   * for a processor looks the same, so the stamp must agree, where there is one to ask. Tells
-   * whether that shows another host's change. It may wait for the mount.
-   */
-  public boolean lostWarmPages() {
-    Lender lender = written ? null : borrow();
-    if (lender == null) {
-      seemsToChange();
-      return false;
-    }
-    boolean changed;
-    try {
-      Stamp now = lender.descriptor.stamp();
-      changed = !now.agreesWith(lastAsked);
-      lastAsked = now;
-    } catch (IOException cannotTell) {
-      changed = false;
-    } finally {
-      lender.giveBack();
-    }
-    if (changed) {
-      seemsToChange();
-    }
-    return changed;
   }
 
   private void seemsToChange() {

@@ -1,6 +1,6 @@
 package io.foreread.cache.file;
 
-import io.foreread.disks.queue.Job;
+import io.foreread.disks.queue.AwaitedJob;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.queue.Signal;
 import org.jspecify.annotations.Nullable;
@@ -63,18 +63,12 @@ public final class Patience {
   }
 
   /** A call that may hang. What it has found can be read once {@link #run} has returned true. */
-  public abstract static class Errand implements Job {
-    private final Signal done = new Signal();
+  public abstract static class Errand extends AwaitedJob {
     private volatile boolean overdue;
 
     /** Such a one is waited for longer, or a distant server would pass for a hung one. */
     protected boolean makesManyCalls() {
       return false;
-    }
-
-    @Override
-    public void finish() {
-      done.raise();
     }
   }
 }

@@ -8,9 +8,8 @@ import io.foreread.cache.file.Lender;
 import io.foreread.cache.file.MountTraits;
 import io.foreread.cache.file.OwnFiles;
 import io.foreread.cache.file.SlownessDetector;
-import io.foreread.disks.queue.Job;
+import io.foreread.disks.queue.AwaitedJob;
 import io.foreread.disks.queue.Scheduler;
-import io.foreread.disks.queue.Signal;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -279,8 +278,7 @@ public final class MountProbe {
     return Math.max(0.1, (double) quickest / ((double) half * STEP));
   }
 
-  private final class TimedRead implements Job {
-    final Signal done = new Signal();
+  private final class TimedRead extends AwaitedJob {
     volatile long nanos;
     private final Descriptor through;
     private final double place;
@@ -297,11 +295,6 @@ public final class MountProbe {
       } catch (IOException failed) {
         nanos = 0;
       }
-    }
-
-    @Override
-    public void finish() {
-      done.raise();
     }
   }
 }

@@ -105,7 +105,7 @@ public final class PageCacheTarget implements PrefetchTarget {
     boolean pooled = version.file.volume.traits.wantsOrder();
 
     long end = pooled ? Math.min(to, start + Tuning.POOL_PIECE) : Math.min(to, start + most);
-    double share = cause == Cause.STREAM || cause == Cause.DEMAND ? 1 : Tuning.HEAT_ROOM;
+    double share = cause == Cause.STREAM ? 1 : Tuning.HEAT_ROOM;
     if ((double) (boundBytes() + end - start) > share * (double) capacityBytes) {
       return from;
     }
@@ -114,11 +114,7 @@ public final class PageCacheTarget implements PrefetchTarget {
       var request = new PageRequest(version, start, cause, null, 0, tools);
       request.add(start, end);
       request.tellOfEnd(completion);
-      if (cause == Cause.DEMAND) {
-        request.device().demand(request);
-      } else {
-        request.device().whenIdle(request);
-      }
+      request.device().whenIdle(request);
     } else if (pool.fetch(version, start, end, cause, false, completion)) {
       known.ask(version, start, end, cause);
     } else {

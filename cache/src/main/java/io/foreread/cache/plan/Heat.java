@@ -85,16 +85,19 @@ final class Heat {
 
   /** Hears of each part of a purchase, and what it has cost. */
   synchronized void fetched(FileVersion version, long from, long to, double nanos) {
+    if (version.file.readNatively) {
+      // Its reads of the range will not show, so the fill cannot be judged, and the next run is
+      // told.
+      pages.presume(version.path, from, to);
+      version.file.filled = true;
+      return;
+    }
     version.file.volume.payback.spent(nanos);
     if (version.file != latestBought) {
       latestBought = version.file;
       dueSaving = (double) version.file.savedNanos;
     }
     dueSaving += Tuning.PAYBACK_MARGIN * nanos;
-    if (version.file.readNatively) {
-      // Its reads of the range will not show, so the next run is told.
-      pages.presume(version.path, from, to);
-    }
   }
 
   /** A program that samples one file after another shows so when it closes each. */

@@ -23,9 +23,6 @@ final class HotRange extends Offer {
 
   private int epoch;
 
-  /** The stalls that have fallen in it since it was offered, less the link's time for it so far. */
-  private double ownCredit;
-
   HotRange(
       Heat heat,
       Room room,
@@ -50,7 +47,7 @@ final class HotRange extends Offer {
   boolean claims(FileVersion other, long position, long nanos) {
     boolean inside = version == other && position >= from && position < end;
     promise += inside ? (double) nanos : 0;
-    ownCredit += inside && position >= next ? (double) nanos : 0;
+
     return inside;
   }
 
@@ -75,16 +72,6 @@ final class HotRange extends Offer {
     return isOver() ? 0 : worth();
   }
 
-  /**
-   * A purchase delays the program before it spares anything. But stalls that go on falling in its
-   * rest show that it is right, so they pay for it where the link has room.
-   */
-  @Override
-  boolean isAllowed(long now) {
-    return super.isAllowed(now)
-        || (ownCredit > 0 && version.file.volume.device.gauge().busyShare() < Tuning.AWAITED_SHARE);
-  }
-
   @Override
   boolean isOver() {
     return next >= end || worth() < Tuning.GIVING_UP_WORTH;
@@ -95,7 +82,7 @@ final class HotRange extends Offer {
     Volume volume = version.file.volume;
     version.file.helped = true;
     double nanos = volume.costOf(end - from) * (double) bytes / (double) (end - from);
-    ownCredit = Math.max(0, ownCredit) - nanos;
+
     heat.fetched(version, next - bytes, next, nanos + room.costOf(version, bytes));
     if (next >= end) {
       heat.bought(version, from, size);

@@ -107,18 +107,6 @@ final class MountRestore implements WishJob.Mount {
     }
   }
 
-  synchronized boolean passAgain(String path, boolean withThisRuns) {
-    if (starting || next.size() >= MAX_WAITING || (withThisRuns && jobOn(path) != null)) {
-      return false;
-    }
-    var wish = new Wish(path, false);
-    wish.withThisRuns = withThisRuns;
-    wish.lastPass = withThisRuns ? 0 : plan.passes() - 1;
-    next.add(wish);
-    advance();
-    return true;
-  }
-
   private void advance() {
     // The first job tries what an open does to pages, and a short tool should open few files.
     int most = opensKeepPages == null && endedJobs == 0 ? 1 : Tuning.RESTORED_AT_ONCE;

@@ -1,15 +1,12 @@
 package io.foreread.cache.plan;
 
 import io.foreread.cache.base.CacheSettings;
-import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Volume;
 import io.foreread.disks.queue.Scheduler;
 import io.foreread.predictor.forecast.BlockKey;
 import io.foreread.predictor.table.HotPages;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,8 +14,6 @@ import org.jspecify.annotations.Nullable;
  * thread may call it.
  */
 public final class Offers {
-  /** When more files have had a pass, all are forgotten, and may get another. */
-  private static final int MAX_LEARNED = 1024;
 
   private final CacheSettings settings;
   private final Targets targets;
@@ -28,13 +23,6 @@ public final class Offers {
   private final Scans scans = new Scans();
   private final Heat heat;
   private final FetchSchedulers schedulers;
-  private final Restore restore;
-
-  /**
-   * The files whose learned pages have had a pass since the restore ended, or since they last lost
-   * some.
-   */
-  private final Set<FileVersion> passed = ConcurrentHashMap.newKeySet();
 
   public Offers(
       CacheSettings settings,
@@ -42,10 +30,9 @@ public final class Offers {
       HotPages hotPages,
       Room room,
       FetchSchedulers schedulers,
-      Restore restore,
       Scheduler scheduler) {
     this.schedulers = schedulers;
-    this.restore = restore;
+
     this.settings = settings;
     this.targets = targets;
     this.hotPages = hotPages;
@@ -82,18 +69,7 @@ public final class Offers {
     }
 
     scans.count(scan);
-    if (!sampled && scan.isOverdue() && !scan.version.file.isLeftToTheProgram()) {
-      scan.next =
-          targets
-              .of(true)
-              .fetchNext(
-                  scan.version,
-                  scan.next,
-                  Math.min(scan.version.size, scan.next + scan.requestBytes()),
-                  scan.requestBytes(),
-                  Cause.DEMAND,
-                  Completion.IGNORED);
-    }
+
     if (due && settings.prefetch() && !scan.standing.get()) {
       schedulers.offer(scan);
     }
@@ -116,20 +92,7 @@ public final class Offers {
         volume,
         nanos,
         version.watched && target.spare() < (1 - Tuning.HEAT_ROOM) * target.capacity());
-    // RAM is scarce, so fill=off spares it.
-    if (settings.prefetch()
-        && (version.watched || settings.fill())
-        && !resting
-        && hotPages.bytesFrom(1) > 0
-        && hotPages.familiarity.knownShare() > 0.5
-        && !passed.contains(version)
-        && hotPages.knows(version.path)
-        && restore.passAgain(version, false)) {
-      if (passed.size() >= MAX_LEARNED) {
-        passed.clear();
-      }
-      passed.add(version);
-    }
+
     if (settings.fill()
         && !(version.watched && version.file.isChanging())
         && !isBeingBought(version, position, nanos)) {
@@ -148,21 +111,6 @@ public final class Offers {
       }
     }
     return false;
-  }
-
-  /** Says that a file has lost pages, so that its learned ones are worth another pass. */
-  public void lostPages(FileVersion version) {
-    passed.remove(version);
-  }
-
-  /**
-   * Says that another host's change has cost a file all its pages, so that there is room for those
-   * that were hot.
-   */
-  public void changedElsewhere(FileVersion version) {
-    if (settings.prefetch()) {
-      restore.passAgain(version, true);
-    }
   }
 
   public void tick() {

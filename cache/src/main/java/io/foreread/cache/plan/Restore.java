@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.Shortfall;
 import io.foreread.cache.file.AccessPolicy;
-import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Volume;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -13,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Predicate;
 
 /**
  * Fetches at the start, or as soon as the {@link AccessPolicy} allows: the files that the operator
@@ -33,7 +33,7 @@ public final class Restore {
     this.tools = tools;
   }
 
-  public void readFrom(LocalCopies copies) {
+  public void skip(Predicate<String> copies) {
     tools.copies().set(copies);
   }
 
@@ -105,13 +105,6 @@ public final class Restore {
     if (mount != null) {
       mount.opened(path);
     }
-  }
-
-  /**
-   * Has a file's learned pages fetched once more, unless the mount's restore is still under way.
-   */
-  boolean passAgain(FileVersion version, boolean withThisRuns) {
-    return !stopped && mountOf(version.file.volume).passAgain(version.path, withThisRuns);
   }
 
   private MountRestore mountOf(Volume volume) {

@@ -132,9 +132,7 @@ public final class RestorePlan {
   /** The next pages of a wish's present pass, or null. */
   HotPages.@Nullable Piece nextOf(Wish wish, long gap, long longest) {
     int[] cuts = bounds;
-    if (wish.withThisRuns) {
-      return pages.next(wish.path, wish.position, 0, HotPages.RANKS, gap, longest);
-    }
+
     return wish.pass + 1 >= cuts.length
         ? null
         : pages.next(wish.path, wish.position, cuts[wish.pass + 1], cuts[wish.pass], gap, longest);

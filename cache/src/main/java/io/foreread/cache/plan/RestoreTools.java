@@ -35,4 +35,4 @@ public record RestoreTools(
     Consumer<CachedFile> engage,
     Scheduler scheduler,
     ByteBuffer sink,
-    AtomicReference<@Nullable LocalCopies> copies) {}
+    AtomicReference<@Nullable Predicate<String>> copies) {}

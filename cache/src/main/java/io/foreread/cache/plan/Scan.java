@@ -32,8 +32,6 @@ public final class Scan extends Offer {
 
   private volatile long mostLead;
 
-  private volatile boolean takenOver;
-
   volatile long movedAt;
 
   /** Its length as {@link Scans} has counted it. */
@@ -117,19 +115,6 @@ public final class Scan extends Offer {
     return !leftToClient
         && limit() - firstWanted()
             >= Math.max(1, Math.min(mostLead / 4, version.size - firstWanted()));
-  }
-
-  /**
-   * Whether its next request is one that the kernel's read-ahead would have made by now, had the
-   * agent not taken over. That counts as the program's own, and waits for nothing.
-   */
-  boolean isOverdue() {
-    long size = version.file.volume.readAheadBytes;
-    return takenOver
-        && !version.file.volume.device.gauge().isFull()
-        && next >= position
-        && next - position < size
-        && next < limit();
   }
 
   /** The kernel fetches a read itself, or the first part of a long one. */
@@ -218,9 +203,9 @@ public final class Scan extends Offer {
   @Override
   void sent(long bytes, long now) {
     Volume volume = version.file.volume;
-    takenOver = !volume.traits.wantsOrder();
+
     volume.scannedAt = now | 1;
-    if (takenOver && volume.device.gauge().isFull()) {
+    if (!volume.traits.wantsOrder() && volume.device.gauge().isFull()) {
       // A full device has nothing to gain, so this was only a trial.
       volume.scans.charge(volume.costOf(bytes));
     }

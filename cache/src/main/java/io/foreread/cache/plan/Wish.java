@@ -23,11 +23,6 @@ final class Wish {
   int lastPass;
   long position;
 
-  /**
-   * Whether it is one pass, for the pages that this run has read twice as well as the learned ones.
-   */
-  boolean withThisRuns;
-
   /** Why the last attempt has left it unmet, if that was not the scheduler's choice. */
   volatile Shortfall.@Nullable Reason obstacle;
 

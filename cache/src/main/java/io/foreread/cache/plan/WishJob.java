@@ -3,7 +3,6 @@ package io.foreread.cache.plan;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.Shortfall;
-import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Lender;
@@ -12,11 +11,10 @@ import io.foreread.cache.file.OwnFiles;
 import io.foreread.cache.file.SlownessDetector;
 import io.foreread.cache.file.Volume;
 import io.foreread.disks.queue.Job;
-import io.foreread.disks.queue.Signal;
-import io.foreread.predictor.table.HotPages;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -72,9 +70,9 @@ final class WishJob implements Job, WishedPages.Owner {
       wish.pass++;
       wish.position = 0;
     }
-    LocalCopies copies = tools.copies().get();
-    if (copies != null && !wish.isMet()) {
-      fetchFrom(copies, copies.sizeOf(wish.path));
+    Predicate<String> copied = tools.copies().get();
+    if (copied != null && copied.test(wish.path)) {
+      wish.pass = wish.lastPass + 1;
     }
     FileVersion version = wish.isMet() ? null : open();
     if (version == null) {
@@ -95,40 +93,6 @@ final class WishJob implements Job, WishedPages.Owner {
     parts.incrementAndGet();
     if (calledOff || !tools.schedulers().offer(pages)) {
       parts.decrementAndGet();
-    }
-  }
-
-  /**
-   * Meets the wish from the file's copy, if it has one. A local disk needs no scheduler, and the
-   * original is not opened.
-   */
-  private void fetchFrom(LocalCopies copies, long size) {
-    if (size > 0 && wish.whole && wish.plannedBytes == 0) {
-      wish.plannedBytes = tools.plan().admit(size);
-    }
-    while (size > 0 && !wish.isMet() && !calledOff && !tools.plan().isFull()) {
-      HotPages.Piece piece =
-          wish.whole
-              ? new HotPages.Piece(wish.position, wish.position + Tuning.LONGEST_PIECE, 1)
-              : tools.plan().nextOf(wish, 0, Tuning.LONGEST_PIECE);
-      long began = tools.scheduler().nanoTime();
-      if (piece == null || piece.from() >= size) {
-        wish.pass++;
-        wish.position = 0;
-      } else if (!wish.whole && !mount.hasCredit()) {
-        tools.scheduler().await(new Signal(), (long) Tuning.LATENESS_NANOS);
-      } else if (copies.fetch(wish.path, piece.from(), piece.to())) {
-        wish.position = Math.min(size, piece.to());
-        tools.plan().progress.fetched(wish.position - piece.from());
-        mount.requested(
-            wish.whole
-                ? 0
-                : Math.min(
-                    volume.costOf(wish.position - piece.from()),
-                    (double) (tools.scheduler().nanoTime() - began)));
-      } else {
-        return;
-      }
     }
   }
 

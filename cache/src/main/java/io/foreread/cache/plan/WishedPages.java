@@ -4,7 +4,6 @@ import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Tuning;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Volume;
-import io.foreread.predictor.forecast.Forecast;
 import io.foreread.predictor.table.HotPages;
 
 /** The offer of a {@link Wish}, while its file is open. */
@@ -85,9 +84,7 @@ final class WishedPages extends Offer {
                 * Math.max(volume.missNanos(), volume.device.gauge().latency())
             - harm;
     return Price.gain(
-        wish.withThisRuns ? Forecast.CERTAIN : plan.chanceIn(wish.pass),
-        saving,
-        Math.max(harm, Price.wasteOf(volume, bytes)));
+        plan.chanceIn(wish.pass), saving, Math.max(harm, Price.wasteOf(volume, bytes)));
   }
 
   /** It is asked for each piece, since the first ones measure the link. */

@@ -2,7 +2,6 @@ package io.foreread.copies.folder;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.disks.queue.Signal;
 import io.foreread.disks.store.PrivateFiles;
 import java.io.IOException;
 import java.io.RandomAccessFile;
@@ -50,8 +49,8 @@ public final class Copy {
   /** Why it must not be used again; null while it may. Its files go once nobody has them in use. */
   volatile @Nullable String dropped;
 
-  /** For the end of a check that somebody is waiting for. */
-  volatile @Nullable Signal awaitedCheck;
+  /** Whether it must be compared with its checksums before it is used. */
+  volatile boolean needsCheck;
 
   /** Whether it has been borrowed since the folder last looked. */
   volatile boolean borrowed;
@@ -151,9 +150,8 @@ public final class Copy {
     }
   }
 
-  /** Null unless it must be checked first. */
-  public @Nullable Signal awaitedCheck() {
-    return awaitedCheck;
+  public boolean needsCheck() {
+    return needsCheck;
   }
 
   /**

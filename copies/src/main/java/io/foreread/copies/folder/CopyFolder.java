@@ -3,7 +3,6 @@ package io.foreread.copies.folder;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.disks.queue.Scheduler;
-import io.foreread.disks.queue.Signal;
 import io.foreread.disks.store.CopyLedger;
 import io.foreread.disks.store.LocalStoreFile;
 import io.foreread.disks.store.PrivateFiles;
@@ -226,13 +225,13 @@ public final class CopyFolder implements CopyDraft.Home {
    * gets an {@link Copy#awaitedCheck}.
    */
   public synchronized void open(Copy copy) throws IOException {
-    if (copy.isOpen() || copy.awaitedCheck != null) {
+    if (copy.isOpen() || copy.needsCheck) {
       return;
     }
     try (FileLock turn = takeTurn(false)) {
       CopyRecord record = hold(copy);
       if (record != null && !isSealed(copy, record)) {
-        copy.awaitedCheck = new Signal();
+        copy.needsCheck = true;
       } else if (record != null && hasRoomToOpen()) {
         copy.write(record.used(0, scheduler.wallNanos()));
         copy.open(record.seal().changed());

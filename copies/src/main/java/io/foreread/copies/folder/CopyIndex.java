@@ -1,7 +1,6 @@
 package io.foreread.copies.folder;
 
 import io.foreread.disks.queue.Scheduler;
-import io.foreread.disks.queue.Signal;
 import io.foreread.disks.store.CopyLedger;
 import io.foreread.disks.store.PrivateFiles;
 import java.io.IOException;
@@ -208,10 +207,6 @@ final class CopyIndex {
       byPath.remove(record.path(), copy);
     } else {
       byPath.values().remove(copy);
-    }
-    Signal awaited = copy.awaitedCheck;
-    if (awaited != null) {
-      awaited.raise();
     }
   }
 

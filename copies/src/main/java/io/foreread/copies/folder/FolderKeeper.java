@@ -69,11 +69,10 @@ public final class FolderKeeper {
     checker.startIfDue();
   }
 
-  /** Has the checks made that somebody waits for, and tells whether they will be. */
-  public boolean checkSoon() {
+  /** Has the copies checked that need it. */
+  public void checkSoon() {
     checker.wanted = true;
     checker.startIfDue();
-    return !stopped;
   }
 
   /** Whether it has neither failed lately nor stopped answering. */
@@ -100,12 +99,6 @@ public final class FolderKeeper {
   /** Ends the upkeep, and the waiting for checks. */
   public void stop() {
     stopped = true;
-    for (Copy copy : folder.all()) {
-      Signal awaited = copy.awaitedCheck;
-      if (awaited != null) {
-        awaited.raise();
-      }
-    }
   }
 
   private void failedOn(Copy copy, IOException fault) {
@@ -170,11 +163,9 @@ public final class FolderKeeper {
       }
       wanted = false;
       for (Copy copy : folder.all()) {
-        Signal awaited = copy.awaitedCheck;
-        if (awaited != null) {
+        if (copy.needsCheck) {
           verify(copy);
-          copy.awaitedCheck = null;
-          awaited.raise();
+          copy.needsCheck = false;
         }
       }
     }

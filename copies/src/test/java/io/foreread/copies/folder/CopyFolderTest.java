@@ -137,7 +137,7 @@ class CopyFolderTest {
     Copy copy = folder.named(NAME);
     folder.open(copy);
     assertThat(copy.tryBorrow()).isFalse();
-    assertThat(copy.awaitedCheck()).isNotNull();
+    assertThat(copy.needsCheck()).isTrue();
     assertThat(folder.verify(copy, piece)).isFalse();
     assertThat(copy.dataFile).doesNotExist();
     assertThat(warnings).singleElement().asString().contains("does not match its checksums");
@@ -256,17 +256,6 @@ class CopyFolderTest {
     folder.close();
     assertThatIOException().isThrownBy(draft::close);
     assertThat(folder.all()).isEmpty();
-  }
-
-  @Test
-  void nobodyWaitsForACheckOnceTheKeeperHasStopped() throws IOException {
-    publish(NAME, 1, 1);
-    reopen();
-    folder.open(folder.named(NAME));
-    var keeper = new FolderKeeper(folder, clock, ByteBuffer::allocateDirect, warnings::add);
-    keeper.stop();
-    assertThat(folder.named(NAME).awaitedCheck().isRaised()).isTrue();
-    assertThat(keeper.checkSoon()).isFalse();
   }
 
   private Path withSamples() throws IOException {

@@ -29,10 +29,6 @@ public final class Device {
   private final PrefetchQueues prefetches = new PrefetchQueues();
   private final ArrayDeque<Request> background = new ArrayDeque<>();
 
-  /** The demand reads under way on the program's own threads; bounded by {@link #MAX_QUEUED}. */
-  private final ArrayDeque<Request> direct = new ArrayDeque<>();
-
-  private @Nullable Request inserted;
   private long serials;
   private volatile int running;
   private volatile int runningAhead;
@@ -173,15 +169,8 @@ public final class Device {
         return false;
       }
       begin(request, false);
-      if (direct.size() < MAX_QUEUED) {
-        direct.add(request);
-      }
-      if (!insertBetweenDemands()) {
-        return true;
-      }
+      return true;
     }
-    dispatch();
-    return true;
   }
 
   /**
@@ -257,23 +246,6 @@ public final class Device {
     dispatchAndRefill();
   }
 
-  /** Liu's insertion scheduling: the most urgent prefetch goes too if the head will pass it. */
-  private boolean insertBetweenDemands() {
-    Request urgent = prefetches.mostUrgent();
-    if (urgent == null || direct.size() < 2 || !gauge.isFull()) {
-      return false;
-    }
-    boolean below = false;
-    boolean above = false;
-    for (Request demand : direct) {
-      below |= demand.file() == urgent.file() && demand.offset() < urgent.offset();
-      above |= demand.file() == urgent.file() && demand.offset() > urgent.offset();
-    }
-    inserted = below && above ? urgent : null;
-    inserted = throttle.allows() ? inserted : null;
-    return inserted != null;
-  }
-
   private boolean withdraw(Request request) {
     if (request.state == Request.State.ACTIVE || request.state == Request.State.INACTIVE) {
       prefetches.remove(request);
@@ -319,14 +291,10 @@ public final class Device {
     if (!demands.isEmpty()) {
       return running < Gauge.MAX_DEPTH + DEMAND_HEADROOM ? demands.poll() : null;
     }
-    Request next = inserted;
-    inserted = null;
-    if (next == null || next.state != Request.State.ACTIVE) {
-      if ((prefetches.mostUrgent() == null && background.isEmpty()) || !isWithinWindows()) {
-        return null;
-      }
-      next = gauge.isFull() ? prefetches.nextInSweep() : prefetches.mostUrgent();
+    if ((prefetches.mostUrgent() == null && background.isEmpty()) || !isWithinWindows()) {
+      return null;
     }
+    Request next = gauge.isFull() ? prefetches.nextInSweep() : prefetches.mostUrgent();
     if (next == null) {
       return background.poll();
     }
@@ -352,8 +320,5 @@ public final class Device {
     runningAhead -= request.ahead ? 1 : 0;
     lastAheadEndedAt = request.ahead ? scheduler.nanoTime() : lastAheadEndedAt;
     runningBytes -= request.startedBytes;
-    if (!direct.isEmpty()) {
-      direct.remove(request);
-    }
   }
 }

@@ -6,7 +6,7 @@ public interface Job {
   void transfer();
 
   /** Makes the result known. Never blocks. */
-  void finish();
+  default void finish() {}
 
   /**
    * Whether it is one of many that a mount or a disk may hold up, and so must leave workers for

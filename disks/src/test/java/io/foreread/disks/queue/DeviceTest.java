@@ -82,17 +82,6 @@ class DeviceTest {
   }
 
   @Test
-  void aPrefetchBetweenTwoDemandsGoesWithThem() {
-    demandOnThisThread(100);
-    prefetch(150, 3, true);
-    scheduler.runAll();
-    assertThat(read).isEmpty();
-    demandOnThisThread(200);
-    scheduler.runAll();
-    assertThat(read).containsExactly(150L);
-  }
-
-  @Test
   void backgroundWorkComesLast() {
     prefetch(1, 3, false);
     device.whenIdle(new Probe(device, 2, read));

@@ -51,7 +51,7 @@ class ThreadSchedulerTest {
   }
 
   @Test
-  void idleThreadsEndOnceTheBudgetHasShrunk() throws Exception {
+  void anIdleThreadEndsAndAShrunkBudgetStartsNoOther() throws Exception {
     var budget = new AtomicInteger(4);
     var threads = new ArrayList<Thread>();
     var scheduler =
@@ -77,7 +77,6 @@ class ThreadSchedulerTest {
     finished.await();
 
     budget.set(0);
-    scheduler.trim();
 
     threads.get(0).join(10_000);
     assertThat(threads.get(0).isAlive()).isFalse();

@@ -13,10 +13,12 @@ import io.foreread.predictor.forecast.Reference;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Set;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
@@ -42,18 +44,13 @@ public final class HotPages {
   /** Pages that lie together. {@code reads} is how many separate reads they stand for. */
   public record Piece(long from, long to, int reads) {}
 
-  private static final class File {
-    final TreeMap<Long, PageRegion> regions = new TreeMap<>();
-
-    /** Whether it is only sampled, so that reads of its cached pages do not show. */
-    boolean sampled;
-
-    boolean presumedRead;
-  }
-
   public final Familiarity familiarity = new Familiarity();
 
-  private final Map<String, File> files = new HashMap<>();
+  private final Map<String, TreeMap<Long, PageRegion>> files = new HashMap<>();
+
+  /** The files whose reads are only sampled, and so show only once in a run. */
+  private final Set<String> sampled = new HashSet<>();
+
   private final long budget;
   private final long[] pagesOfRank = new long[RANKS];
   private long bytes;
@@ -107,12 +104,13 @@ public final class HotPages {
   }
 
   synchronized void forget(String path) {
-    File file = files.remove(path);
+    sampled.remove(path);
+    TreeMap<Long, PageRegion> file = files.remove(path);
     if (file == null) {
       return;
     }
     bytes -= FILE_BYTES + path.length();
-    for (PageRegion region : file.regions.values()) {
+    for (PageRegion region : file.values()) {
       bytes -= region.bytes();
       for (int at = 0; at < region.size; at++) {
         count(region.entries[at], -1);
@@ -145,9 +143,8 @@ public final class HotPages {
           heatOf(before) > 0
               && (pagesOf(before) & Parts.of(read.offset, read.length, group, GROUP)) != 0;
     }
-    File file = read.isSampled() ? files.get(read.path) : null;
-    if (file != null) {
-      file.sampled = true;
+    if (read.isSampled() && files.containsKey(read.path)) {
+      sampled.add(read.path);
     }
     if (!again && read.found != Reference.Found.SAME_BLOCK) {
       familiarity.add(known, read.found == Reference.Found.MISSING, foreseen);
@@ -181,27 +178,6 @@ public final class HotPages {
     }
   }
 
-  /** Takes a file's known pages as read in this run too, where none of its reads can be seen. */
-  public synchronized void presumeReadAgain(String path) {
-    File file = files.get(path);
-    if (file == null || file.presumedRead) {
-      return;
-    }
-    file.sampled = true;
-    file.presumedRead = true;
-    for (PageRegion region : file.regions.values()) {
-      for (int at = 0; at < region.size; at++) {
-        int entry = region.entries[at];
-        replace(
-            region,
-            at,
-            PageEntry.joined(entry, PageEntry.of(placeOf(entry), 0, 0, 1, 0), latenessOf(entry)));
-      }
-      region.changed = true;
-    }
-    changes++;
-  }
-
   /** Returns the group's entry as it was, or zero. */
   private int use(String path, long group, int pages, int uses) {
     PageRegion region =
@@ -225,7 +201,7 @@ public final class HotPages {
             before, PageEntry.of((int) (group % PageRegion.GROUPS), pages, 0, uses, 0), lateness);
     if (after != before) {
       replace(region, at, after);
-      region.changed = true;
+
       changes++;
     }
     return before;
@@ -263,21 +239,20 @@ public final class HotPages {
   }
 
   private NavigableMap<Long, PageRegion> regionsOf(String path) {
-    File file = files.get(path);
-    return file == null ? new TreeMap<>() : file.regions;
+    return files.getOrDefault(path, new TreeMap<>());
   }
 
   private @Nullable PageRegion regionOf(String path, long number) {
-    File file = files.get(path);
-    PageRegion region = file == null ? null : file.regions.get(number);
+    TreeMap<Long, PageRegion> file = files.get(path);
+    PageRegion region = file == null ? null : file.get(number);
     if (region == null
         && take(PageRegion.BYTES + (file == null ? FILE_BYTES + path.length() : 0))) {
       if (file == null) {
-        file = new File();
+        file = new TreeMap<>();
         files.put(path, file);
       }
       region = new PageRegion();
-      file.regions.put(number, region);
+      file.put(number, region);
     }
     return region;
   }
@@ -352,11 +327,11 @@ public final class HotPages {
     refusals = 0;
     bytes = 0;
     for (var all = files.entrySet().iterator(); all.hasNext(); ) {
-      Map.Entry<String, File> named = all.next();
-      File file = named.getValue();
-      for (Iterator<PageRegion> each = file.regions.values().iterator(); each.hasNext(); ) {
+      var named = all.next();
+      TreeMap<Long, PageRegion> file = named.getValue();
+      for (Iterator<PageRegion> each = file.values().iterator(); each.hasNext(); ) {
         PageRegion region = each.next();
-        if (sampledToo || !file.sampled) {
+        if (sampledToo || !sampled.contains(named.getKey())) {
           age(region);
         }
         if (region.size == 0) {
@@ -365,7 +340,8 @@ public final class HotPages {
           bytes += region.bytes();
         }
       }
-      if (file.regions.isEmpty()) {
+      if (file.isEmpty()) {
+        sampled.remove(named.getKey());
         all.remove();
       } else {
         bytes += FILE_BYTES + named.getKey().length();
@@ -440,11 +416,7 @@ public final class HotPages {
               ? to + path.substring(from.length())
               : path;
       if (!files.containsKey(moved)) {
-        File file = requireNonNull(files.remove(path));
-        for (PageRegion region : file.regions.values()) {
-          region.changed = true;
-        }
-        files.put(moved, file);
+        files.put(moved, requireNonNull(files.remove(path)));
         changes++;
       }
     }
@@ -460,22 +432,9 @@ public final class HotPages {
     return next == null ? -1 : next;
   }
 
-  /** A region's entries, for saving. They count as unsaved until {@link #saved}. */
-  synchronized int[] copy(String path, long number, boolean onlyUnsaved) {
+  /** A region's entries, for saving. */
+  synchronized int[] copy(String path, long number) {
     PageRegion region = regionsOf(path).get(number);
-    if (region == null) {
-      return new int[0];
-    }
-    region.saving |= region.changed;
-    region.changed = false;
-    return Arrays.copyOf(region.entries, onlyUnsaved && !region.saving ? 0 : region.size);
-  }
-
-  synchronized void saved() {
-    for (File file : files.values()) {
-      for (PageRegion region : file.regions.values()) {
-        region.saving = false;
-      }
-    }
+    return region == null ? new int[0] : Arrays.copyOf(region.entries, region.size);
   }
 }

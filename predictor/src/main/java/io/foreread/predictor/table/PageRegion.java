@@ -14,14 +14,6 @@ final class PageRegion {
   int[] entries = new int[2];
   int size;
 
-  /**
-   * Whether it has changed since it was last copied for saving, and whether that save is still to
-   * succeed.
-   */
-  boolean changed;
-
-  boolean saving;
-
   /** The index of a group's entry, or of the first after it. */
   int indexOf(int place) {
     int found = Arrays.binarySearch(entries, 0, size, PageEntry.of(place, 0, 0, 0, 0));

@@ -20,14 +20,6 @@ final class Rows {
   private static final int NEXT = 8;
   private static final int HEAT = 12;
 
-  /**
-   * Flags in the heat's byte: the row has changed, or had when the save began that has not ended
-   * yet.
-   */
-  private static final int CHANGED = 1 << 4;
-
-  private static final int SAVING = 1 << 5;
-
   private static final int PARTS = 13;
   private static final int LINKS = 14;
   private static final int LINK_BYTES = 13;
@@ -110,36 +102,11 @@ final class Rows {
   }
 
   int heat(int row) {
-    return flagsOf(row) & MAX_HEAT;
-  }
-
-  void heat(int row, int heat) {
-    setFlags(row, (flagsOf(row) & ~MAX_HEAT) | Math.min(heat, MAX_HEAT));
-  }
-
-  void changed(int row) {
-    setFlags(row, flagsOf(row) | CHANGED);
-  }
-
-  /** Tells whether a row is unsaved. It stays so until {@link #saved}. */
-  boolean beginSaving(int row) {
-    int flags = flagsOf(row);
-    if ((flags & CHANGED) != 0) {
-      setFlags(row, (flags & ~CHANGED) | SAVING);
-    }
-    return (flags & (CHANGED | SAVING)) != 0;
-  }
-
-  void saved(int row) {
-    setFlags(row, flagsOf(row) & ~SAVING);
-  }
-
-  private int flagsOf(int row) {
     return slabOf(row).get(startOf(row) + HEAT);
   }
 
-  private void setFlags(int row, int flags) {
-    slabOf(row).put(startOf(row) + HEAT, (byte) flags);
+  void heat(int row, int heat) {
+    slabOf(row).put(startOf(row) + HEAT, (byte) Math.min(heat, MAX_HEAT));
   }
 
   /** Zero if they are not known. */

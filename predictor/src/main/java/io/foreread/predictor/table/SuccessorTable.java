@@ -233,7 +233,7 @@ public final class SuccessorTable {
     } else {
       return;
     }
-    rows.changed(row);
+
     int branch = branchFor(row, current);
     float weight = rows.weight(row, branch);
     if (weight == 0 || rows.successor(row, branch) == current) {
@@ -296,29 +296,12 @@ public final class SuccessorTable {
                     BlockKey.mix(BlockKey.of(path.hashCode(), BlockKey.block(key))), 255));
   }
 
-  /**
-   * Gives a reader the rows of one turn, from an index on. They count as unsaved until {@link
-   * #saved}.
-   */
-  synchronized void readForSaving(int from, boolean onlyUnsaved, Consumer<Row> reader) {
+  /** Gives a reader the next few rows. */
+  synchronized void readForSaving(int from, Consumer<Row> reader) {
     for (int row = from; row < Math.min(rows.size(), from + ROWS_AT_ONCE); row++) {
-      if (rows.beginSaving(row) || !onlyUnsaved) {
-        readAt(row, scratch);
-        reader.accept(scratch);
-      }
+      readAt(row, scratch);
+      reader.accept(scratch);
     }
-  }
-
-  /** Says that what was last written is in its file for good. */
-  public void saved() {
-    for (int from = 0; from < size(); from += ROWS_AT_ONCE) {
-      synchronized (this) {
-        for (int row = from; row < Math.min(rows.size(), from + ROWS_AT_ONCE); row++) {
-          rows.saved(row);
-        }
-      }
-    }
-    hotPages.saved();
   }
 
   synchronized void readAt(int index, Row into) {

@@ -33,7 +33,6 @@ public final class TableReader {
    */
   private boolean appended;
 
-  private boolean torn;
   private int[] numbers = new int[16];
   private int names;
 
@@ -92,8 +91,7 @@ public final class TableReader {
       return magic.length > 0;
     } catch (TableFormatException e) {
       // A process may be killed while it appends. All before that is sound.
-      torn = appended && !e.isNewer();
-      if (torn) {
+      if (appended && !e.isNewer()) {
         return false;
       }
       throw e;
@@ -106,16 +104,6 @@ public final class TableReader {
    */
   public boolean hasHotPages() {
     return appended || (pastPages && version >= TableFormat.WITH_PAGES);
-  }
-
-  /** Whether it is in this release's format. */
-  public boolean isCurrent() {
-    return version == TableFormat.VERSION;
-  }
-
-  /** Whether the file has turned out to be one that more can be appended to. */
-  public boolean takesMore() {
-    return appended && !torn && isCurrent();
   }
 
   /** Returns false at the end of one table. */

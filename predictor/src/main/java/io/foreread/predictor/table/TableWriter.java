@@ -16,7 +16,6 @@ public final class TableWriter implements Consumer<Row> {
   private final ByteBuffer chunk =
       ByteBuffer.allocate(
           TableFormat.MAX_CHUNK + SuccessorTable.ROWS_AT_ONCE * TableFormat.MAX_ROW);
-  private final boolean onlyUnsaved;
 
   /** The table's file numbers as positions in the list of names. */
   private final Map<Integer, Integer> positions = new HashMap<>();
@@ -24,22 +23,13 @@ public final class TableWriter implements Consumer<Row> {
   /** Where the last row that fits in a chunk ends. */
   private int fitting;
 
-  private TableWriter(OutputStream out, boolean onlyUnsaved) {
+  private TableWriter(OutputStream out) {
     this.out = new DataOutputStream(new BufferedOutputStream(out));
-    this.onlyUnsaved = onlyUnsaved;
   }
 
   /** Writes the whole table and flushes, but does not close, the stream. */
   public static void write(SuccessorTable table, OutputStream out) throws IOException {
-    new TableWriter(out, false).writeAll(table);
-  }
-
-  /**
-   * The same for what has been learned since {@link SuccessorTable#saved}. It may be appended to a
-   * table's file.
-   */
-  public static void writeUnsaved(SuccessorTable table, OutputStream out) throws IOException {
-    new TableWriter(out, true).writeAll(table);
+    new TableWriter(out).writeAll(table);
   }
 
   private void writeAll(SuccessorTable table) throws IOException {
@@ -95,7 +85,7 @@ public final class TableWriter implements Consumer<Row> {
       for (long region = -1;
           path.length <= TableFormat.MAX_NAME
               && (region = pages.regionAfter(name, region)) >= 0; ) {
-        int[] entries = pages.copy(name, region, onlyUnsaved);
+        int[] entries = pages.copy(name, region);
         for (int from = 0, count; from < entries.length; from += count) {
           count = Math.min(entries.length - from, TableFormat.MAX_CHUNK / 2 / Integer.BYTES);
           makeRoom(
@@ -112,7 +102,7 @@ public final class TableWriter implements Consumer<Row> {
 
   private void writeRows(SuccessorTable table) throws IOException {
     for (int from = 0, size = table.size(); from < size; from += SuccessorTable.ROWS_AT_ONCE) {
-      table.readForSaving(from, onlyUnsaved, this);
+      table.readForSaving(from, this);
       // Only now, since the table's monitor must not be held while the stream waits.
       if (chunk.position() > TableFormat.MAX_CHUNK) {
         emit(TableFormat.ROWS, fitting);

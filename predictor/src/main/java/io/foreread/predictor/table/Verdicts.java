@@ -27,7 +27,6 @@ public final class Verdicts {
     BANDWIDTH('b'),
 
     OWED('w'),
-    NATIVE_WAIT('n'),
     APPLICATION('a'),
     FULL_RUN('u'),
     LINK('l');
