@@ -2,60 +2,46 @@ package io.foreread.agent;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.agent.host.HeapRoom;
 import io.foreread.agent.host.HookFreeProcFiles;
 import io.foreread.agent.host.LinuxOrigins;
 import io.foreread.agent.host.OwnProcess;
 import io.foreread.agent.host.ThreadBudget;
-import io.foreread.agent.host.UntrackedMappings;
 import io.foreread.agent.host.UploadGuard;
 import io.foreread.agent.install.Hooks;
 import io.foreread.agent.jdk.AgentThread;
-import io.foreread.agent.jdk.DescriptorRoom;
+import io.foreread.agent.jdk.CompilerDirective;
+import io.foreread.agent.jdk.DescriptorBudget;
 import io.foreread.agent.jdk.IsolatedTable;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.NativeMemory;
 import io.foreread.agent.jdk.SecurityGate;
-import io.foreread.agent.jdk.SystemCalls;
 import io.foreread.agent.metrics.Monitoring;
+import io.foreread.agent.metrics.StatusPage;
 import io.foreread.agent.options.Option;
 import io.foreread.agent.options.Options;
-import io.foreread.agent.options.Settings;
 import io.foreread.agent.sample.Sampler;
-import io.foreread.agent.status.Judge;
+import io.foreread.agent.status.Summarizer;
 import io.foreread.agent.status.SummaryKeeper;
 import io.foreread.cache.CacheHost;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.TableKeeper;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.copies.Copies;
-import io.foreread.disks.queue.Signal;
-import io.foreread.disks.queue.ThreadScheduler;
+import io.foreread.disks.device.PooledExecutor;
+import io.foreread.disks.device.Signal;
+import io.foreread.disks.device.Timeouts;
 import io.foreread.launch.HintPort;
 import io.foreread.launch.PrivateLoader;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /** One cache with all that keeps it going, from its start to the JVM's exit or a detach. */
-final class Agent {
-
-  /** Soon enough for all upkeep, and too seldom to cost anything. */
-  private static final long TICK_NANOS = 200_000_000L;
-
-  /** The JVM's exit waits this long at most for the table, the directories and the stats. */
-  private static final long END_PATIENCE_NANOS = 5_000_000_000L;
-
-  /**
-   * The JDK reads its network settings once, when they are first needed. Metrics wait this long, so
-   * that {@code main} can make them first.
-   */
-  private static final long MAINS_HEAD_START_NANOS = 1_000_000_000L;
-
-  private static final long PORT_RETRY_NANOS = 1_000_000_000L;
+final class Agent implements TableKeeper.Loading {
 
   /**
    * What any agent costs before its first line runs, mostly because the JVM then builds its modules
@@ -63,22 +49,19 @@ final class Agent {
    */
   private static final long JVMS_SHARE_NANOS = 40_000_000;
 
-  /** No program stalls sooner, and one that ends sooner is spared the sampler's start. */
-  private static final long SAMPLERS_DELAY_NANOS = 40_000_000;
-
-  private final Preparation.Plan plan;
+  private final Plan plan;
   private final boolean attached;
   private final PrivateLoader loader;
   private final Messages messages;
   private final OwnProcess process;
   private final LinuxOrigins origins;
 
-  private final ThreadScheduler scheduler;
+  private final PooledExecutor executor;
   private final ReadCache cache;
   private final @Nullable Copies copies;
   private final TableKeeper tableKeeper;
   private final LiveControl control;
-  private final Judge judge;
+  private final Summarizer summarizer;
   private final SummaryKeeper summaryKeeper;
   private final @Nullable Monitoring monitoring;
   private final @Nullable Recorder recorder;
@@ -90,6 +73,7 @@ final class Agent {
   private final AtomicBoolean failureReported = new AtomicBoolean();
 
   private boolean samplerStarted;
+  private boolean directiveAdded;
 
   private enum Duty {
     KEEP_HOUSE,
@@ -115,7 +99,8 @@ final class Agent {
         keepHouse();
       } else if (duty == Duty.SAMPLE) {
         try {
-          if (!scheduler.await(ending, SAMPLERS_DELAY_NANOS)) {
+          // A program that ends at once is spared the sampler's start.
+          if (!executor.await(ending, Sampler.IDLE_NANOS)) {
             new Sampler(cache, origins::includesOpenFile, process, ending, messages).run();
           }
         } finally {
@@ -123,7 +108,7 @@ final class Agent {
         }
 
       } else if (duty == Duty.ISOLATE) {
-        process.isolated().prepare();
+        process.isolated.prepare();
       } else if (duty == Duty.END) {
         end();
       } else if (duty == Duty.START_MONITORING) {
@@ -135,63 +120,54 @@ final class Agent {
     }
   }
 
-  Agent(Preparation.Plan plan, boolean attached, PrivateLoader loader, Messages messages)
-      throws IOException {
+  Agent(Plan plan, boolean attached, PrivateLoader loader, Messages messages) throws IOException {
     this.plan = plan;
     this.attached = attached;
     this.loader = loader;
     this.messages = messages;
-    var room = new DescriptorRoom(plan.descriptors());
+    var room = new DescriptorBudget(plan.descriptors);
     var proc = new HookFreeProcFiles(room);
 
-    var threads = new ThreadBudget(proc, plan.user(), plan.threads());
-    var host = new LiveHost(plan.files(), true, threads);
-    this.scheduler = host.scheduler();
-    SystemCalls calls = host.calls();
+    var threads = new ThreadBudget(proc, plan.user, plan.threads);
+    var host = new LiveHost(plan.files, threads);
+    this.executor = host.executor;
+    boolean handsOver = !plan.options.patterns(Option.IMMUTABLE).isEmpty();
     var isolated =
-        new IsolatedTable(
-            calls,
-            scheduler,
-            threads,
-            new UploadGuard(proc),
-            !plan.options().patterns(Option.IMMUTABLE).isEmpty());
-    this.process =
-        new OwnProcess(proc, calls, isolated, room, new HeapRoom(), new UntrackedMappings(proc));
+        new IsolatedTable(host.calls, executor, threads, new UploadGuard(proc), handsOver);
+    this.process = new OwnProcess(proc, isolated, room);
     if (attached) {
-      process.mappings().addWritable();
+      process.mappings.addWritable(proc);
     }
     this.origins =
         new LinuxOrigins(
-            plan.scope(),
+            plan.scope,
             process,
-            plan.options().name(Option.VOLUME),
-            plan.settings().directories().isEmpty() ? null : messages);
+            plan.options.name(Option.VOLUME),
+            plan.settings.directories().isEmpty() ? null : messages);
     var memory = new NativeMemory();
     var cacheHost =
-        new CacheHost(scheduler, origins, host, memory, memory, messages, new Preloader(loader));
-    this.cache =
-        new ReadCache(
-            plan.settings(), Settings.restoring(plan.options(), System.getProperties()), cacheHost);
+        new CacheHost(executor, origins, host, memory, memory, messages, new Preloader(loader));
+    this.cache = new ReadCache(plan.settings, cacheHost);
     this.copies =
-        plan.settings().directories().isEmpty() ? null : new Copies(cache, cacheHost, plan.files());
-    this.tableKeeper =
-        new TableKeeper(
-            cache.table(), cache.tableReady(), scheduler, plan.state(), plan.files(), messages);
+        plan.settings.directories().isEmpty() ? null : new Copies(cache, cacheHost, plan.files);
+    this.tableKeeper = new TableKeeper(cache, plan.state, plan.files, messages);
     this.control = new LiveControl(cache, plan, ending, messages);
-    this.judge = new Judge(cache, copies, process, plan.pid());
-    this.summaryKeeper = new SummaryKeeper(judge, scheduler, plan.state(), plan.files());
-    Options options = plan.options();
+    this.summarizer = new Summarizer(cache, copies, process, plan.pid);
+    this.summaryKeeper = new SummaryKeeper(summarizer, executor, plan.state, plan.files);
+    Options options = plan.options;
     boolean monitored = options.address(Option.PORT) != null || options.path(Option.STATS) != null;
     this.monitoring =
-        monitored ? new Monitoring(cache, copies, judge, options, control.inForce, messages) : null;
+        !monitored
+            ? null
+            : new Monitoring(
+                new StatusPage(cache, summarizer, control.inForce), copies, options, messages);
     Path trace = options.path(Option.RECORD);
-    this.recorder =
-        trace == null ? null : new Recorder(trace, plan.scope(), plan.files(), messages);
+    this.recorder = trace == null ? null : new Recorder(trace, plan.scope, plan.files, messages);
   }
 
   /** {@code began} is when the program was stopped for the agent's start. */
   void start(long began) {
-    String refusal = plan.refusal();
+    String refusal = plan.refusal;
     if (refusal == null) {
       startWork();
     } else {
@@ -203,28 +179,29 @@ final class Agent {
     if (monitoring != null) {
       AgentThread.of("metrics", new Task(Duty.START_MONITORING)).start();
     }
-    cache.progress().started(plan.options().number(Option.READY_TIMEOUT));
+    cache.progress.started(plan.options.number(Option.READY_TIMEOUT));
     messages.holdBack(true);
-    cache.counters().spentNanos.add(attached ? 0 : scheduler.nanoTime() - began + JVMS_SHARE_NANOS);
+    cache.counters.spentNanos.add(attached ? 0 : executor.nanoTime() - began + JVMS_SHARE_NANOS);
   }
 
   private void startWork() {
     origins.followLinks("/", null);
     // Before any thread starts, so that the hooks know every descriptor that the agent opens as its
     // own.
-    boolean anyImmutable = !plan.options().patterns(Option.IMMUTABLE).isEmpty();
+    boolean anyImmutable = !plan.options.patterns(Option.IMMUTABLE).isEmpty();
     Hooks.connect(
-        cache, anyImmutable && plan.settings().copies() ? copies : null, process, recorder, loader);
+        cache, anyImmutable && plan.settings.copies() ? copies : null, process, recorder, loader);
 
     SecurityGate.ask();
     if (copies != null) {
-      cache.skipInRestore(copies);
+
       copies.tick();
     }
-    control.preload(plan.options().patterns(Option.PRELOAD));
-    tableKeeper.load(new RestoreStarter(cache));
+    control.preload(plan.options.patterns(Option.PRELOAD));
+    cache.progress.taskBegins();
+    tableKeeper.load(this);
     cache.tick();
-    if (anyImmutable || !plan.settings().directories().isEmpty()) {
+    if (anyImmutable || !plan.settings.directories().isEmpty()) {
       // These will need system calls and descriptors of their own, which take a while to get.
       AgentThread.of("startup", new Task(Duty.ISOLATE)).start();
     }
@@ -234,10 +211,9 @@ final class Agent {
     startSampler();
     var hints = new HintReceiver(cache);
     HintPort.connect(hints);
-    Path hintFile = plan.options().path(Option.HINTS);
+    Path hintFile = plan.options.path(Option.HINTS);
     if (hintFile != null) {
-      AgentThread.of("hints", new HintFeeder(hintFile, hints, cache, scheduler, ending, messages))
-          .start();
+      AgentThread.of("hints", new HintFeeder(hintFile, hints, cache, ending, messages)).start();
     }
   }
 
@@ -246,9 +222,10 @@ final class Agent {
    * and again.
    */
   private void startMonitoring() {
-    for (long wait = attached ? 0 : MAINS_HEAD_START_NANOS;
-        !scheduler.await(ending, wait);
-        wait = PORT_RETRY_NANOS) {
+    // The JDK reads its network settings only once, so main gets a second to set them.
+    for (long wait = attached ? 0 : Timeouts.SECOND;
+        !executor.await(ending, wait);
+        wait = Timeouts.SECOND) {
       SecurityGate.ask();
       if (!SecurityGate.isOpen() || requireNonNull(monitoring).start()) {
         return;
@@ -257,23 +234,26 @@ final class Agent {
   }
 
   private void keepHouse() {
-    while (!scheduler.await(ending, TICK_NANOS)) {
+    while (!executor.await(ending, Timeouts.TICK)) {
       try {
         SecurityGate.ask();
         messages.flush();
         reportFailure();
 
         Hooks.tick();
-        judge.tick();
-        process.heap().tick();
+
+        process.heap.tick();
+        if (cache.hasEngaged() && !directiveAdded && SecurityGate.isOpen()) {
+          directiveAdded = executor.start(() -> CompilerDirective.add(plan.state, plan.files));
+        }
 
         cache.tick();
-        if (copies != null && !process.room().hasRoom()) {
-          copies.giveBackDescriptors();
+        if (copies != null && !process.room.hasRoom()) {
+          copies.closeIdle();
         } else if (copies != null && KillSwitch.cause() == null && SecurityGate.isOpen()) {
           copies.tick();
         }
-        if (process.room().hasRoom()) {
+        if (process.room.hasRoom()) {
           summaryKeeper.startIfDue();
           if (KillSwitch.cause() == null) {
             tableKeeper.startIfDue();
@@ -290,12 +270,15 @@ final class Agent {
     if (thrown != null && !failureReported.getAndSet(true)) {
       // A refusal may have come while a class was being initialized.
       Throwable failure = thrown.getCause() instanceof SecurityException refusal ? refusal : thrown;
-      cache.stop();
 
+      cache.stop();
       String reason =
           failure instanceof SecurityException
               ? ", since the security manager refuses the agent: " + failure.getMessage()
-              : " after an internal error: " + failure + placeOf(failure);
+              : " after an internal error: "
+                  + failure
+                  + " at "
+                  + Arrays.stream(failure.getStackTrace()).limit(2).toList();
       messages.accept("passing all reads through" + reason);
       KillSwitch.standDown(failure.toString());
       if (failure instanceof SecurityException && monitoring != null && !ending.isRaised()) {
@@ -304,26 +287,16 @@ final class Agent {
     }
   }
 
-  /** Where it was thrown; a check for null says nothing, so its caller stands for it. */
-  private static String placeOf(Throwable failure) {
-    for (StackTraceElement frame : failure.getStackTrace()) {
-      if (!frame.getClassName().equals("java.util.Objects")) {
-        return " at " + frame;
-      }
-    }
-    return "";
-  }
-
   /** Saves what is worth keeping. Reads are served to the last, since other exit hooks may read. */
   private void end() {
-    long deadline = scheduler.nanoTime() + END_PATIENCE_NANOS;
+    long deadline = executor.nanoTime() + Timeouts.EXIT;
     messages.holdBack(false);
     ending.raise();
     LockSupport.unpark(sampler);
     HintPort.connect(null);
     if (sampler.isAlive() && cache.hasEngaged()) {
       // It may have more for the table.
-      scheduler.await(samplerEnded, END_PATIENCE_NANOS / 5);
+      executor.await(samplerEnded, Timeouts.SECOND);
     }
     cache.stop();
     SecurityGate.ask();
@@ -334,21 +307,21 @@ final class Agent {
     // After an internal error the table may be half-way through a change.
     Signal saved = KillSwitch.cause() == null ? tableKeeper.save() : null;
     if (copies != null) {
-      copies.stop(deadline - END_PATIENCE_NANOS / 2);
+      copies.stop(deadline - Timeouts.EXIT / 2);
     }
     Signal summarized = summaryKeeper.end();
     Signal recorded = recorder == null ? null : recorder.end();
-    cache.store().flush(deadline);
+    cache.store.flush(deadline);
     if (monitoring != null) {
       AgentThread.of("stats", new Task(Duty.END_MONITORING)).start();
-      scheduler.await(monitoringEnded, Math.max(TICK_NANOS * 10, deadline - scheduler.nanoTime()));
+      executor.await(monitoringEnded, Math.max(Timeouts.CALL, deadline - executor.nanoTime()));
     }
-    if (saved != null && !scheduler.await(saved, deadline - scheduler.nanoTime())) {
-      messages.accept("gave up saving the learned table: " + plan.state() + " does not answer");
+    if (saved != null && !executor.await(saved, deadline - executor.nanoTime())) {
+      messages.accept("gave up saving the learned table: " + plan.state + " does not answer");
     }
-    scheduler.await(summarized, Math.min(END_PATIENCE_NANOS / 5, deadline - scheduler.nanoTime()));
+    executor.await(summarized, Math.min(Timeouts.SECOND, deadline - executor.nanoTime()));
     if (recorded != null) {
-      scheduler.await(recorded, deadline - scheduler.nanoTime());
+      executor.await(recorded, deadline - executor.nanoTime());
     }
   }
 
@@ -358,17 +331,17 @@ final class Agent {
     int earlier = messages.kept().size();
     end();
     reply.keep(messages.kept().subList(earlier, messages.kept().size()));
-    long deadline = scheduler.nanoTime() + END_PATIENCE_NANOS;
-    while (cache.holdsFiles() && deadline - scheduler.nanoTime() > 0) {
+    long deadline = executor.nanoTime() + Timeouts.EXIT;
+    while (cache.holdsFiles() && deadline - executor.nanoTime() > 0) {
       cache.tick();
-      scheduler.await(new Signal(), TICK_NANOS / 10);
+      executor.await(new Signal(), Timeouts.POLL);
     }
-    cache.store().close(deadline);
+    cache.store.close(deadline);
     Hooks.disconnect();
     if (copies != null) {
       copies.close();
     }
-    process.isolated().close();
+    process.isolated.close();
   }
 
   /** Returns false if the agent has stood down. */
@@ -381,18 +354,32 @@ final class Agent {
     return active;
   }
 
-  /** Returns the mounts of which anything was believed. */
+  /** Returns the mounts of which anything had been measured. */
   Set<String> forget(@Nullable String mountPoint) {
     return cache.forget(mountPoint);
   }
 
   private void startSampler() {
-    CacheSettings settings = plan.settings();
+    CacheSettings settings = plan.settings;
     if (settings.memory().pageCacheBytes() > 0
         && (settings.prefetch() || settings.fill())
         && !samplerStarted) {
       samplerStarted = true;
       sampler.start();
+    }
+  }
+
+  @Override
+  public void found() {
+    cache.prepare();
+  }
+
+  @Override
+  public void hasHotPages() {
+    try {
+      cache.restore(copies == null ? Set.of() : copies.copiedPaths());
+    } finally {
+      cache.progress.taskEnded();
     }
   }
 }

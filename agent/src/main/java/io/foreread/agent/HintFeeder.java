@@ -2,10 +2,9 @@ package io.foreread.agent;
 
 import io.foreread.agent.host.Machine;
 import io.foreread.cache.ReadCache;
-import io.foreread.disks.queue.Scheduler;
-import io.foreread.disks.queue.Signal;
+import io.foreread.disks.device.Signal;
+import io.foreread.disks.device.Timeouts;
 import io.foreread.disks.store.PrivateFiles;
-import io.foreread.predictor.hint.HintLists;
 import io.foreread.trace.TextInput;
 import java.io.FileInputStream;
 import java.io.IOException;
@@ -21,7 +20,6 @@ import java.util.function.Consumer;
  * length.
  */
 final class HintFeeder implements Runnable {
-  private static final long WAIT_NANOS = 10_000_000;
 
   private static final int PATHS_CHECKED = 8;
 
@@ -29,7 +27,6 @@ final class HintFeeder implements Runnable {
   private final Path file;
   private final HintReceiver receiver;
   private final ReadCache cache;
-  private final Scheduler scheduler;
   private final Signal ending;
   private final Consumer<String> warn;
 
@@ -40,19 +37,15 @@ final class HintFeeder implements Runnable {
   private boolean starting = true;
 
   HintFeeder(
-      Path file,
-      HintReceiver receiver,
-      ReadCache cache,
-      Scheduler scheduler,
-      Signal ending,
-      Consumer<String> warn) {
+      Path file, HintReceiver receiver, ReadCache cache, Signal ending, Consumer<String> warn) {
+
     this.file = file;
     this.receiver = receiver;
     this.cache = cache;
-    this.scheduler = scheduler;
+
     this.ending = ending;
     this.warn = warn;
-    cache.progress().taskBegins();
+    cache.progress.taskBegins();
   }
 
   @Override
@@ -72,14 +65,9 @@ final class HintFeeder implements Runnable {
           }
         } catch (IllegalArgumentException e) {
           if (!complained) {
+            String cause = e.getMessage() + TextInput.localeAdvice(line);
             warn.accept(
-                file
-                    + ", line "
-                    + text.lineNumber()
-                    + ": "
-                    + e.getMessage()
-                    + TextInput.localeAdvice(line)
-                    + "; skipping such lines");
+                file + ", line " + text.lineNumber() + ": " + cause + "; skipping such lines");
           }
           complained = true;
         }
@@ -94,7 +82,7 @@ final class HintFeeder implements Runnable {
   private void endStart() {
     if (starting) {
       starting = false;
-      cache.progress().taskEnded();
+      cache.progress.taskEnded();
     }
   }
 
@@ -102,7 +90,7 @@ final class HintFeeder implements Runnable {
    * Looking up every file would cost the round trips that hints hide; the first few show a mistake.
    */
   private Path checked(Path path) {
-    if (found.size() < PATHS_CHECKED && !found.contains(path) && cache.policy().mayTouchNamed()) {
+    if (found.size() < PATHS_CHECKED && !found.contains(path) && cache.policy.mayTouchNamed()) {
       if (!Files.exists(path)) {
         throw new IllegalArgumentException("there is no file '" + path + "'");
       }
@@ -112,10 +100,9 @@ final class HintFeeder implements Runnable {
   }
 
   private boolean awaitRoom() {
-    HintLists lists = cache.hints();
-    while (lists.pending() >= lists.capacity() / 2 && !ending.isRaised()) {
+    while (cache.pendingHints() >= cache.hints.capacity() / 2 && !ending.isRaised()) {
       endStart();
-      scheduler.await(ending, WAIT_NANOS);
+      cache.executor.await(ending, Timeouts.POLL);
     }
     return !ending.isRaised();
   }

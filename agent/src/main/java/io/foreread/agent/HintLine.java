@@ -1,5 +1,6 @@
 package io.foreread.agent;
 
+import io.foreread.agent.options.Comments;
 import io.foreread.agent.options.PathText;
 import io.foreread.agent.options.Quantities;
 import java.util.Map;
@@ -38,7 +39,7 @@ record HintLine(String path, long offset, long length) {
    * @throws IllegalArgumentException saying what is wrong with the line
    */
   static @Nullable HintLine parse(String line, Map<String, String> environment) {
-    String text = PathText.withoutComment(line).replaceAll("^\\h+|" + SEPARATORS + "$", "");
+    String text = Comments.removeFrom(line).replaceAll("^\\h+|" + SEPARATORS + "$", "");
     if (text.isEmpty() || text.startsWith("#") || HEADER.matcher(text).matches()) {
       return null;
     }

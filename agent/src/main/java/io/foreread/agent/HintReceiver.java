@@ -5,6 +5,7 @@ import io.foreread.agent.jdk.Pinning;
 import io.foreread.agent.jdk.RawPaths;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.file.Names;
+import io.foreread.cache.names.Listings;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -19,27 +20,16 @@ import org.jspecify.annotations.Nullable;
 final class HintReceiver implements BiConsumer<@Nullable Path, long[]> {
   private static final int MAX_REMEMBERED = 1024;
 
-  /** A folder of links is nearly always all links. */
-  private static final int FILES_SAMPLED = 4;
-
-  private static final class Folder {
-    /** With a slash at its end. */
-    final String real;
-
-    int plainFiles;
-    boolean hasLinks;
-
-    Folder(String real) {
-      this.real = real.endsWith("/") ? real : real + "/";
-    }
-  }
-
   private final ReadCache cache;
 
   /** Caches, emptied when full. Threads may race to fill them, and come to the same answers. */
-  private final Map<String, Folder> folders = new ConcurrentHashMap<>();
+  private final Map<String, String> realPaths = new ConcurrentHashMap<>();
 
-  private final Map<String, String> files = new ConcurrentHashMap<>();
+  /**
+   * For each real folder, how many of its files have turned out to be no links. A folder of links
+   * is nearly always all links.
+   */
+  private final Map<String, Integer> plainFiles = new ConcurrentHashMap<>();
 
   HintReceiver(ReadCache cache) {
     this.cache = cache;
@@ -71,45 +61,38 @@ final class HintReceiver implements BiConsumer<@Nullable Path, long[]> {
   /** Has a whole file fetched without waiting for the program to get near it. */
   void preload(Path file) {
     String path = realPathOf(file, false);
-    if (path != null && cache.settings().prefetch()) {
+    if (path != null && cache.settings.prefetch()) {
       cache.preload(path, 0);
     }
   }
 
   private @Nullable String realPathOf(Path file, boolean alwaysLook) {
     String name = RawPaths.absoluteNameOf(file);
-    String known = name == null ? null : files.get(name);
-    if (name == null || known != null) {
-      return known;
+    if (name == null || !cache.policy.mayTouchNamed()) {
+      return name;
+    } else if (realPaths.size() >= MAX_REMEMBERED) {
+      realPaths.clear();
+      plainFiles.clear();
     }
-    String parent = Names.folderOf(name);
-    Folder folder = folders.get(parent);
-    if (folder == null) {
-      String real = cache.policy().mayTouchNamed() ? RawPaths.resolve(parent) : parent;
-      if (real == null) {
-        return null;
-      }
-      folder = remember(folders, parent, new Folder(real));
-      if (cache.policy().mayTouchNamed()) {
-        cache.origins().followLinks(real, parent);
-      }
+    String folder = resolve(Names.folderOf(name));
+    String path = folder == null ? null : Listings.pathOf(folder, Listings.nameOf(name));
+    if (folder == null
+        || path == null
+        || (!alwaysLook && plainFiles.getOrDefault(folder, 0) >= 4)) {
+      return path;
     }
-    String real = folder.real + name.substring(name.lastIndexOf('/') + 1);
-    if ((alwaysLook || folder.hasLinks || folder.plainFiles < FILES_SAMPLED)
-        && cache.policy().mayTouchNamed()) {
-      boolean link = RawPaths.linkOf(real) != null;
-      folder.hasLinks |= link;
-      folder.plainFiles += link ? 0 : 1;
-      real = link ? RawPaths.resolve(real) : real;
-    }
-    return real == null ? null : remember(files, name, real);
+    String real = resolve(path);
+    plainFiles.put(
+        folder, path.equals(real) ? plainFiles.getOrDefault(folder, 0) + 1 : Integer.MIN_VALUE);
+    return real;
   }
 
-  private static <V> V remember(Map<String, V> cache, String key, V value) {
-    if (cache.size() >= MAX_REMEMBERED) {
-      cache.clear();
+  private @Nullable String resolve(String name) {
+    String real = realPaths.get(name);
+    if (real == null && (real = RawPaths.resolve(name)) != null) {
+      realPaths.put(name, real);
+      cache.origins.followLinks(real, name);
     }
-    cache.put(key, value);
-    return value;
+    return real;
   }
 }

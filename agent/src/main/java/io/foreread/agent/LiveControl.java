@@ -5,7 +5,7 @@ import io.foreread.agent.options.Option;
 import io.foreread.agent.options.Options;
 import io.foreread.agent.options.Settings;
 import io.foreread.cache.ReadCache;
-import io.foreread.disks.queue.Signal;
+import io.foreread.disks.device.Signal;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 /** Carries out the commands that change a running agent. One thread at a time calls it. */
 final class LiveControl {
   private final ReadCache cache;
-  private final Preparation.Plan plan;
+  private final Plan plan;
   private final Signal ending;
   private final Consumer<String> warn;
 
@@ -25,18 +25,18 @@ final class LiveControl {
 
   private @Nullable PreloadWalk walk;
 
-  LiveControl(ReadCache cache, Preparation.Plan plan, Signal ending, Consumer<String> warn) {
+  LiveControl(ReadCache cache, Plan plan, Signal ending, Consumer<String> warn) {
     this.cache = cache;
     this.plan = plan;
     this.ending = ending;
     this.warn = warn;
     for (Option option : Option.values()) {
-      inForce.put(option.key, plan.options().text(option));
+      inForce.put(option.key, plan.options.text(option));
     }
-    inForce.put(Option.MEMORY.key, (plan.memory() >> 20) + "m");
-    long pageCache = plan.settings().memory().pageCacheBytes();
+    inForce.put(Option.MEMORY.key, (plan.memory >> 20) + "m");
+    long pageCache = plan.settings.memory().pageCacheBytes();
     inForce.put(Option.PAGE_CACHE.key, pageCache == 0 ? "off" : (pageCache >> 20) + "m");
-    inForce.put(Option.STATE.key, plan.state().toString());
+    inForce.put(Option.STATE.key, plan.state.toString());
   }
 
   /** Has files fetched in place of any that were named before. */
@@ -48,8 +48,7 @@ final class LiveControl {
     walk =
         patterns.isEmpty()
             ? null
-            : new PreloadWalk(
-                patterns, plan.options(), plan.scope(), cache, cache.scheduler(), ending, warn);
+            : new PreloadWalk(patterns, plan.options, plan.scope, cache, ending, warn);
     if (walk != null) {
       AgentThread.of("preload", walk).start();
     }
@@ -57,7 +56,7 @@ final class LiveControl {
 
   /** Takes options that the command has checked. */
   void set(Options changes) {
-    Settings.apply(changes, cache.settings().controls());
+    Settings.apply(changes, cache.settings.controls());
     for (Option option : Option.LIVE) {
       if (changes.isSet(option)) {
         inForce.put(option.key, changes.text(option));

@@ -4,7 +4,7 @@ import io.foreread.agent.jdk.AgentThread;
 import io.foreread.agent.jdk.CachedPageReads;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.SystemCalls;
-import io.foreread.disks.queue.ThreadScheduler;
+import io.foreread.disks.device.PooledExecutor;
 import io.foreread.disks.store.LocalStoreFile;
 import io.foreread.disks.store.NonBlockingReads;
 import io.foreread.disks.store.PrivateFiles;
@@ -19,29 +19,16 @@ import java.util.function.IntSupplier;
 public final class LiveHost implements ThreadFactory, StoreFile.Opener, Consumer<Throwable> {
 
   private final PrivateFiles files;
-  private final ThreadScheduler scheduler;
-  private final SystemCalls calls;
+  public final PooledExecutor executor;
+  public final SystemCalls calls;
   private final NonBlockingReads nonBlocking;
 
   /** Without the {@code hooked} JDK, only workers read the cache directories. */
-  public LiveHost(PrivateFiles files, boolean hooked, IntSupplier threadBudget) {
+  public LiveHost(PrivateFiles files, IntSupplier threadBudget) {
     this.files = files;
-    this.scheduler = new ThreadScheduler(threadBudget, this, this);
-    this.calls = new SystemCalls(scheduler);
-    this.nonBlocking = hooked ? new CachedPageReads(calls) : NonBlockingReads.none();
-  }
-
-  public SystemCalls calls() {
-    return calls;
-  }
-
-  /** For one of the jar's commands, which has its process to itself. */
-  public static LiveHost forCommand(PrivateFiles files) {
-    return new LiveHost(files, false, () -> ThreadScheduler.MAX_THREADS);
-  }
-
-  public ThreadScheduler scheduler() {
-    return scheduler;
+    this.executor = new PooledExecutor(threadBudget, this, this);
+    this.calls = new SystemCalls(executor);
+    this.nonBlocking = new CachedPageReads(calls);
   }
 
   @Override

@@ -11,7 +11,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 
-/** One line on standard error for each thing that the operator should know. */
+/** Prints a warning on standard error for each thing that the operator should know. */
 final class Messages implements Consumer<String> {
   /** Not {@code System.err}, which the program may have pointed at a logger that reads files. */
   private static final FileOutputStream STANDARD_ERROR = new FileOutputStream(FileDescriptor.err);

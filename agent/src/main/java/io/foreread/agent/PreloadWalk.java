@@ -7,11 +7,11 @@ import io.foreread.agent.options.Options;
 import io.foreread.agent.options.PathText;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Shortfall;
-import io.foreread.cache.base.Tuning;
+import io.foreread.cache.file.FileAttributes;
 import io.foreread.cache.file.Names;
-import io.foreread.cache.file.Stamp;
-import io.foreread.disks.queue.Scheduler;
-import io.foreread.disks.queue.Signal;
+import io.foreread.disks.device.JobExecutor;
+import io.foreread.disks.device.Signal;
+import io.foreread.disks.device.Timeouts;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.Iterator;
@@ -28,13 +28,12 @@ final class PreloadWalk implements Runnable {
   private static final int MAX_NAMES = 1 << 17;
 
   private static final int MAX_DEPTH = 64;
-  private static final long WAIT_NANOS = 100_000_000;
 
   private final List<String> patterns;
   private final Options options;
   private final Scope included;
   private final ReadCache cache;
-  private final Scheduler scheduler;
+  private final JobExecutor executor;
   private final Signal ending;
   private final Consumer<String> warn;
 
@@ -49,17 +48,16 @@ final class PreloadWalk implements Runnable {
       Options options,
       Scope included,
       ReadCache cache,
-      Scheduler scheduler,
       Signal ending,
       Consumer<String> warn) {
     this.patterns = patterns;
     this.options = options;
     this.included = included;
     this.cache = cache;
-    this.scheduler = scheduler;
+    this.executor = cache.executor;
     this.ending = ending;
     this.warn = warn;
-    cache.progress().taskBegins();
+    cache.progress.taskBegins();
   }
 
   @Override
@@ -70,7 +68,7 @@ final class PreloadWalk implements Runnable {
       }
       followTheProgram();
     } finally {
-      cache.progress().taskEnded();
+      cache.progress.taskEnded();
     }
   }
 
@@ -82,7 +80,7 @@ final class PreloadWalk implements Runnable {
       warn.accept("preload: " + malformed.getMessage());
       return;
     }
-    if (!cache.policy().mayTouchNamed()) {
+    if (!cache.policy.mayTouchNamed()) {
       refused.add(wanted);
       warn.accept(
           "preload: files of "
@@ -96,7 +94,7 @@ final class PreloadWalk implements Runnable {
     for (String start : anywhere ? options.patterns(Option.INCLUDE) : List.of(pattern)) {
       String root = Scope.rootFor(start).isEmpty() ? null : RawPaths.resolve(Scope.rootFor(start));
       if (root != null) {
-        cache.origins().followLinks(root, null);
+        cache.origins.followLinks(root, null);
         walk(root, wanted, 0);
       }
     }
@@ -109,7 +107,7 @@ final class PreloadWalk implements Runnable {
                   + " matches no included file"
                   + (anywhere ? "; begin it with a folder, or name one in include" : ""));
     } else if (!cache.mayPreload() && !cancelled && !ending.isRaised()) {
-      cache.progress().skipped("the rest of " + pattern, Shortfall.Reason.NO_ROOM, 0);
+      cache.progress.skipped("the rest of " + pattern, Shortfall.Reason.NO_ROOM, 0);
     }
   }
 
@@ -123,13 +121,13 @@ final class PreloadWalk implements Runnable {
 
   private void walk(String path, Scope wanted, int depth) {
     Names.Kind kind = RawPaths.lookUp(path);
-    Stamp stamp =
+    FileAttributes attributes =
         kind == Names.Kind.FILE && wanted.includes(path) && included.includes(path)
-            ? RawPaths.stampOf(path)
+            ? RawPaths.attributesOf(path)
             : null;
-    if (stamp != null) {
+    if (attributes != null) {
       found++;
-      hand(path, stamp.size());
+      hand(path, attributes.size());
     } else if (kind == Names.Kind.FOLDER && depth < MAX_DEPTH) {
       var names = new TreeSet<String>();
       RawPaths.list(path, name -> names.add(name) && names.size() < MAX_NAMES);
@@ -141,23 +139,21 @@ final class PreloadWalk implements Runnable {
 
   private void hand(String path, long size) {
     while (goesOn() && !cache.preload(path, size)) {
-      scheduler.await(ending, WAIT_NANOS);
+      executor.await(ending, Timeouts.TICK);
     }
   }
 
   private void followTheProgram() {
     var seen = new HashSet<String>();
-    for (long lastAt = scheduler.nanoTime();
-        !refused.isEmpty()
-            && goesOn()
-            && scheduler.nanoTime() - lastAt < Tuning.RESTORE_PATIENCE_NANOS;
-        scheduler.await(ending, WAIT_NANOS)) {
+    for (long lastAt = executor.nanoTime();
+        !refused.isEmpty() && goesOn() && executor.nanoTime() - lastAt < Timeouts.NO_PROGRESS;
+        executor.await(ending, Timeouts.TICK)) {
       for (String path : cache.pathsInUse()) {
         if (seen.size() < MAX_NAMES
             && seen.add(path)
             && refused.stream().anyMatch(wanted -> wanted.includes(path))) {
           hand(path, 0);
-          lastAt = scheduler.nanoTime();
+          lastAt = executor.nanoTime();
         }
       }
     }

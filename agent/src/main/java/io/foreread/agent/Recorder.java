@@ -3,8 +3,10 @@ package io.foreread.agent;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.agent.host.Scope;
 import io.foreread.agent.intercept.IoListener;
-import io.foreread.disks.queue.Signal;
+import io.foreread.disks.device.Signal;
+import io.foreread.disks.device.Timeouts;
 import io.foreread.disks.store.PrivateFiles;
+import io.foreread.trace.Event;
 import io.foreread.trace.TraceEncoder;
 import java.io.FileInputStream;
 import java.io.FileOutputStream;
@@ -13,6 +15,7 @@ import java.nio.channels.FileLock;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -24,7 +27,6 @@ import org.jspecify.annotations.Nullable;
 final class Recorder implements IoListener, Runnable {
   private static final long MAX_BYTES = 1L << 30;
   private static final int MAX_WAITING_CHUNKS = 32;
-  private static final long FLUSH_MILLIS = 250;
 
   private final Path file;
   private final Scope scope;
@@ -54,33 +56,12 @@ final class Recorder implements IoListener, Runnable {
   }
 
   @Override
-  public void read(
-      String path, long fileSize, long offset, long length, long startedNanos, long endedNanos) {
-    add(false, path, fileSize, offset, length, startedNanos, endedNanos - startedNanos);
-  }
-
-  @Override
-  public void wrote(String path, long fileSize, long offset, long length, long nanos) {
-    add(true, path, fileSize, offset, length, nanos, 0);
-  }
-
-  private synchronized void add(
-      boolean write,
-      String path,
-      long fileSize,
-      long offset,
-      long length,
-      long nanos,
-      long stallNanos) {
-    if (ended) {
-      return;
-    }
+  public synchronized void accept(Event event) {
     if (chunks.size() >= MAX_WAITING_CHUNKS) {
       encoder.lose();
-      return;
+    } else if (!ended) {
+      encoder.add(event);
     }
-    encoder.add(
-        write, nanos, Thread.currentThread().getId(), path, fileSize, offset, length, stallNanos);
     if (encoder.isFull()) {
       chunks.add(encoder.take());
       notifyAll();
@@ -139,9 +120,9 @@ final class Recorder implements IoListener, Runnable {
   }
 
   private synchronized byte @Nullable [] nextChunk() throws InterruptedException {
-    long deadline = System.nanoTime() + FLUSH_MILLIS * 1_000_000;
+    long deadline = System.nanoTime() + Timeouts.TICK;
     while (chunks.isEmpty() && !ended && (encoder.isEmpty() || System.nanoTime() - deadline < 0)) {
-      wait(FLUSH_MILLIS);
+      TimeUnit.NANOSECONDS.timedWait(this, Timeouts.TICK);
     }
     return !chunks.isEmpty() ? chunks.poll() : encoder.isEmpty() ? null : encoder.take();
   }

@@ -14,7 +14,10 @@ import java.lang.instrument.Instrumentation;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Starts or stops the one agent of this JVM. Whatever goes wrong costs one line, and the agent. */
+/**
+ * Starts or stops the one agent of this JVM. Whatever goes wrong prints a warning and turns the
+ * agent off.
+ */
 public final class Startup implements AgentEntry {
   /** Begins the argument of an attach, and is followed by a token for the reply and a colon. */
   public static final String REQUEST = "request-";
@@ -28,7 +31,7 @@ public final class Startup implements AgentEntry {
   public static final String FORGET = "forget:";
 
   /**
-   * The system property that holds the reply: the token, a verdict and the messages, a line each.
+   * The system property that holds the reply: the token, the outcome and the messages, a line each.
    */
   public static final String REPLY = "io.foreread.reply";
 
@@ -126,7 +129,8 @@ public final class Startup implements AgentEntry {
       String mount = request.equals(FORGET) ? null : request.substring(FORGET.length());
       boolean any = !running.forget(mount).isEmpty();
       if (!any && mount != null) {
-        messages.keep(List.of("nothing is believed of " + mount + "; status names the mounts"));
+        messages.keep(
+            List.of("nothing has been measured of " + mount + "; status names the mounts"));
       }
       return any || mount == null;
     }

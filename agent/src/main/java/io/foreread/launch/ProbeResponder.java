@@ -28,7 +28,7 @@ public final class ProbeResponder implements Runnable {
    */
   private static final long RETRY_NANOS = 1_000_000_000L;
 
-  private static final int PATIENCE_MILLIS = 1000;
+  private static final int TIMEOUT_MILLIS = 1000;
   private static final int MAX_REQUEST_BYTES = 8192;
 
   private final String options;
@@ -106,7 +106,7 @@ public final class ProbeResponder implements Runnable {
 
   private static void answer(Socket client) {
     try (Socket closing = client) {
-      closing.setSoTimeout(PATIENCE_MILLIS);
+      closing.setSoTimeout(TIMEOUT_MILLIS);
       byte[] request = new byte[MAX_REQUEST_BYTES];
       String head =
           new String(request, 0, Math.max(0, closing.getInputStream().read(request)), UTF_8);

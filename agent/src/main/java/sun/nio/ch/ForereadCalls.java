@@ -14,15 +14,20 @@ import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The JDK's file operations that Foreread intercepts or borrows, and the only hand-written code
- * that it adds to {@code java.base}. Rewritten call sites reach {@link #reads}, {@link #writes},
- * {@link #lives} and {@link #names}; those reach the JDK's own methods through {@link Originals}.
+ * The JDK's file operations that Foreread intercepts or calls, and the only hand-written code that
+ * it adds to {@code java.base}. Rewritten call sites reach {@link #reads}, {@link #writes}, {@link
+ * #lives} and {@link #names}; those reach the JDK's own methods through {@link Originals}.
  */
 public final class ForereadCalls {
   public static volatile @Nullable Reads reads;
   public static volatile @Nullable Writes writes;
   public static volatile @Nullable Lives lives;
   public static volatile @Nullable Names names;
+
+  /** These are the JDK's own methods, which generated hooks call between those of {@link Names}. */
+  public static volatile @Nullable PathLookUps pathlookups;
+
+  public static volatile @Nullable FileLookUps filelookups;
 
   /** Where a generated class leaves its one instance. */
   public static @Nullable Originals generated;
@@ -41,13 +46,14 @@ public final class ForereadCalls {
   }
 
   /**
-   * Makes one of the reflective calls that link a C function. Made from the JDK's own module, it
-   * needs no flag, prints no warning and changes no setting.
+   * Makes one of the reflective calls that link a C function or add a compiler directive. Made from
+   * the JDK's own module, it needs no flag, prints no warning and changes no setting.
    */
   public static @Nullable Object link(Method step, @Nullable Object receiver, Object... arguments)
       throws ReflectiveOperationException {
     String owner = step.getDeclaringClass().getName();
     if (!owner.contains(".foreign.")
+        && !owner.endsWith(".DiagnosticCommandImpl")
         && !(owner.equals("jdk.internal.module.Modules") && step.getName().equals("loadModule"))) {
       throw new IllegalAccessException(step.toString());
     }
@@ -127,10 +133,6 @@ public final class ForereadCalls {
         FileDescriptor from, FileDescriptor to, long position, long count, boolean append)
         throws IOException;
 
-    /** The transfers that the JDK makes through mappings. */
-    long transferToMapping(Closeable channel, long position, long count, Closeable target)
-        throws IOException;
-
     long transferFromMapping(Closeable channel, Closeable source, long position, long count)
         throws IOException;
 
@@ -156,10 +158,6 @@ public final class ForereadCalls {
 
     void close(FileDescriptor fd) throws IOException;
 
-    @Nullable Object map(
-        Closeable channel, Object mode, long position, long size, int protection, boolean sync)
-        throws IOException;
-
     /** {@code mmap}, as JDK 17 makes it through a channel, and later ones without. */
     long mapChannel(Closeable channel, int protection, long position, long length, boolean sync)
         throws IOException;
@@ -184,6 +182,22 @@ public final class ForereadCalls {
 
   /** Look-ups, listings, deleting and renaming. No JDK has all of these. */
   public interface Names extends Pins {
+    /** Called before each look-up and listing. The result goes to {@link #afterLookUp}. */
+    long beforeLookUp();
+
+    void afterLookUp(Object name, boolean lists, long began, boolean failed);
+
+    void unlink(Path path) throws Exception;
+
+    void rename(Path from, Path to) throws Exception;
+
+    boolean delete(Object system, File file);
+
+    boolean renameTo(Object system, File from, File to);
+  }
+
+  /** The look-ups and listings of {@code java.nio.file}, which are only timed. */
+  public interface PathLookUps {
     void stat(Path path, Object attributes) throws Exception;
 
     void lstat(Path path, Object attributes) throws Exception;
@@ -199,15 +213,10 @@ public final class ForereadCalls {
     int accessOrError(Path path, int mode);
 
     int openFolder(Path path, int flags, int mode) throws Exception;
+  }
 
-    void unlink(Path path) throws Exception;
-
-    void rename(Path from, Path to) throws Exception;
-
-    boolean delete(Object system, File file);
-
-    boolean renameTo(Object system, File from, File to);
-
+  /** The same for {@code java.io.File}. */
+  public interface FileLookUps {
     boolean hasAttributes(Object system, File file, int attributes);
 
     boolean mayAccess(Object system, File file, int mode);
@@ -220,10 +229,10 @@ public final class ForereadCalls {
   }
 
   /**
-   * The JDK's own methods: those that are intercepted, and those that are only borrowed. Each
+   * The JDK's own methods: those that are intercepted, and those that are only called. Each
    * generated class implements the few that belong to one class of the JDK.
    */
-  public interface Originals extends Reads, Writes, Lives, Names {
+  public interface Originals extends Reads, Writes, Lives, Names, PathLookUps, FileLookUps {
     void loadLibrary(String name);
 
     FileDescriptor descriptorOf(Closeable streamOrChannel);
@@ -275,12 +284,6 @@ public final class ForereadCalls {
     int openAddress(long path, int flags, int mode) throws Exception;
 
     int errorOf(Exception unixException);
-
-    /** {@code fgetxattr}. */
-    int extendedAttribute(int fd, long nameAddress, long valueAddress, int length) throws Exception;
-
-    /** {@code madvise} with {@code MADV_WILLNEED}. */
-    void willNeed(long address, long length) throws IOException;
 
     int pageSize(Object unsafe);
 

@@ -8,6 +8,7 @@ import io.foreread.testing.Fixtures;
 import io.foreread.testing.Jvm;
 import io.foreread.testing.Metrics;
 import io.foreread.testing.Running;
+import io.foreread.testing.SlowMount;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
@@ -85,14 +86,18 @@ class CommandsIT {
                 .lines()
                 .filter(line -> line.contains("->")))
         .hasSize(6);
-    Ended third =
-        Jvm.serving(scratch, "state=fleet", "include=moved", "fill=off")
-            .run(
-                Puppet.class,
-                "blocks " + moved + "/file 100 7",
-                "blocks " + moved + "/other 100 8");
-    assertThat(third.servedQuietly().metrics().get("prefetch_used_blocks_total", "table"))
-        .isGreaterThan(170);
+    Files.move(moved, scratch.resolve("data"));
+    try (var mount = new SlowMount(scratch.resolve("data"), moved, 10_000)) {
+      Ended third =
+          Jvm.serving(scratch, "state=fleet", "include=moved", "fill=off")
+              .onceStarted()
+              .run(
+                  Puppet.class,
+                  "blocks " + mount.resolve("file") + " 100 7",
+                  "blocks " + mount.resolve("other") + " 100 8");
+      assertThat(third.servedQuietly().metrics().get("prefetch_used_blocks_total", "table"))
+          .isGreaterThan(170);
+    }
   }
 
   @Test

@@ -52,12 +52,12 @@ class FailOpenIT {
 
   @ParameterizedTest
   @CsvSource({
-    "io.foreread.cache.Reporter, noteUse",
+    "io.foreread.cache.serve.Reader, noteUse",
     "io.foreread.predictor.stream.Streams, follow",
-    "io.foreread.cache.fetch.OriginFetch, load",
+    "io.foreread.cache.serve.FrameLoad, readOrigin",
     "io.foreread.cache.file.FileTable, open"
   })
-  void anInternalErrorCostsOneLine(String type, String method) throws Exception {
+  void anInternalErrorPrintsOneWarning(String type, String method) throws Exception {
     Ended run = job(Jvm.serving(scratch).jar(Sabotage.crash(scratch, type, method)));
 
     assertThat(run.errors())
@@ -93,7 +93,7 @@ class FailOpenIT {
     "cache.OpenFile, hasCachedBytes",
     "cache.OpenFile, locked",
     "cache.ReadCache, emptied",
-    "agent.intercept.Mappings, track",
+    "agent.intercept.Mappings, end",
     "agent.intercept.Descriptors, remove"
   })
   void anErrorAfterACallHasTakenEffectNeverReachesTheProgram(String type, String method)
@@ -250,12 +250,14 @@ class FailOpenIT {
   void aHungOriginHoldsUpNeitherOtherDevicesNorTheExit() throws Exception {
     Files.copy(file, file.resolveSibling("stuck.hang"));
     try (var mount = new SlowMount(file.getParent(), scratch.resolve("mount"), 200);
-        Running program = Jvm.serving(scratch, "include=mount:data").start(Puppet.class)) {
+        var other = new SlowMount(file.getParent(), scratch.resolve("other"), 5000);
+        Running program =
+            Jvm.serving(scratch, "include=mount:other,fill=off").start(Puppet.class)) {
       program.ask("read", mount.resolve("stuck.hang"), 0, 100);
       program.ask("hint", mount.resolve("stuck.hang"), 2 << 20, 4 << 20);
       program.ask("cancel", "all");
 
-      assertThat(program.ask("blocks", file, 300, 7, 1))
+      assertThat(program.ask("blocks", other.resolve(file.getFileName().toString()), 300, 7, 1))
           .isEqualTo(Puppet.expectedBlocks(file, 300, 7));
       assertThat(program.ask("close", mount.resolve("stuck.hang"))).isEqualTo("ok");
       assertThat(

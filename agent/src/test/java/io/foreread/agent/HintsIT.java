@@ -8,6 +8,7 @@ import io.foreread.testing.Fixtures;
 import io.foreread.testing.Jvm;
 import io.foreread.testing.Metrics;
 import io.foreread.testing.Running;
+import io.foreread.testing.SlowMount;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -30,10 +31,13 @@ class HintsIT {
 
   @Test
   void disclosedRangesArePrefetchedOnAFirstRun() throws Exception {
-    Ended run =
-        Jvm.serving(scratch, "fill=off")
-            .run(Puppet.class, "blocks " + name() + " 500 3 1")
-            .servedQuietly();
+    Ended run;
+    try (var mount = new SlowMount(file.getParent(), scratch.resolve("mount"), 5000)) {
+      run =
+          Jvm.serving(scratch, "include=mount,fill=off")
+              .run(Puppet.class, "blocks " + mount.resolve("a%20file") + " 500 3 1")
+              .servedQuietly();
+    }
 
     assertThat(run.output()).containsExactly(Puppet.expectedBlocks(file, 500, 3));
     assertThat(run.metrics().get("prefetch_used_blocks_total", "hint")).isGreaterThan(450);
@@ -66,16 +70,19 @@ class HintsIT {
 
   @Test
   void aHintFileServesAnUnmodifiedProgramAndReportsItsFirstBadLine() throws Exception {
-    var lines = new StringBuilder("\uFEFFPath;Offset;Length\r\n\r\n" + file + ";12;-5\r\n");
+    Path slow = scratch.resolve("mount").resolve(file.getFileName());
+    var lines = new StringBuilder("\uFEFFPath;Offset;Length\r\n\r\n" + slow + ";12;-5\r\n");
     Puppet.order(Files.size(file), 500, 3)
-        .forEach(block -> lines.append(file + ";" + (long) block * Fixtures.BLOCK + ";16k\r\n"));
+        .forEach(block -> lines.append(slow + ";" + (long) block * Fixtures.BLOCK + ";16k\r\n"));
     Path hints = Files.writeString(scratch.resolve("hints.csv"), lines, StandardCharsets.UTF_16LE);
     int port = Metrics.freePort();
-    try (Running program =
-        Jvm.serving(scratch, "fill=off", "port=" + port, "hints=" + hints).start(Puppet.class)) {
+    try (var mount = new SlowMount(file.getParent(), slow.getParent(), 5000);
+        Running program =
+            Jvm.serving(scratch, "include=mount,fill=off", "port=" + port, "hints=" + hints)
+                .start(Puppet.class)) {
       Fixtures.eventually(
           "the hints are in", () -> Metrics.scrape(port).get("hints_pending") == 500);
-      assertThat(program.ask("blocks", name(), 500, 3))
+      assertThat(program.ask("blocks", mount.resolve("a%20file"), 500, 3))
           .isEqualTo(Puppet.expectedBlocks(file, 500, 3));
       Ended run = program.finish();
 

@@ -63,8 +63,8 @@ class LiveControlIT {
     try (var mount = mount();
         Running program = start("preload=mount," + cap)) {
       Fixtures.eventually(
-          "some is fetched", () -> Metrics.scrape(port).get(metric, "hint") > 2 * perSecond);
-      double fetched = Metrics.scrape(port).get(metric, "hint");
+          "some is fetched", () -> Metrics.scrape(port).get(metric, "preload") > 2 * perSecond);
+      double fetched = Metrics.scrape(port).get(metric, "preload");
       assertThat(fetched)
           .isLessThan(perSecond * ((double) (System.nanoTime() - began) / 1e9 + 0.5));
 
@@ -159,7 +159,7 @@ class LiveControlIT {
   }
 
   @Test
-  void theStatusSaysWhatIsBelievedOfAMountUntilItIsForgotten() throws Exception {
+  void theStatusSaysWhatIsMeasuredOfAMountUntilItIsForgotten() throws Exception {
     try (var mount =
         new SlowMount(scratch.resolve("data"), scratch.resolve("mount"), 2000, "kept", 40)) {
       try (Running program = start("preload=mount")) {
@@ -167,23 +167,28 @@ class LiveControlIT {
             "it is said",
             () ->
                 Metrics.fetch(port, "/status.json")
-                    .matches(".*Mount .*/mount: .*as this run has measured.*"));
+                    .matches(".*Mount .*/mount: .*as this run measured.*"));
         assertThat(tool("forget", program.pid(), "data").exit()).isOne();
         tool("set", program.pid(), "preload=none");
         Fixtures.eventually(
             "it is forgotten",
             () ->
                 tool("forget", program.pid(), "mount").exit() == 0
-                    && !Metrics.fetch(port, "/status.json").contains("as this run has measured"));
-        mount.forget("a");
-        program.ask("blocks", "mount/a", 200, 1);
+                    && !Metrics.fetch(port, "/status.json").contains("as this run measured"));
+        program.finish();
+      }
+      mount.forget("a");
+      try (Running program = start("preload=mount/a")) {
+        Fixtures.eventually(
+            "it is measured anew",
+            () -> Metrics.fetch(port, "/status.json").contains("as this run measured"));
         program.finish();
       }
       assertThat(tool("forget", "state", "mount").exit()).isZero();
       assertThat(tool("forget", "state", "mount").errors())
           .singleElement()
           .asString()
-          .contains("nothing is believed of");
+          .contains("nothing has been measured of");
     }
   }
 }

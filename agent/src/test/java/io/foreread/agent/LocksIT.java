@@ -107,7 +107,7 @@ class LocksIT {
         Running program =
             Jvm.watching(scratch, "fill=off,port=" + port + "," + options).start(Puppet.class)) {
       Fixtures.eventually("it listens", () -> Metrics.scrape(port).get("active") == 1);
-      program.ask("blocks", "mount/file", 300, 7);
+      program.ask("blocks", "mount/file", 40, 7);
       // A hint is not acted on while the mount is being measured.
       Fixtures.eventually(
           "the slot is fetched",

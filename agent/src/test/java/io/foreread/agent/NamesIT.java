@@ -63,7 +63,7 @@ class NamesIT {
     List<String> truth =
         Jvm.plain(scratch).flags(flags).run(Trees.class, way, "data/tree").output();
     try (var mount = new SlowMount(scratch.resolve("data"), scratch.resolve("mount"), 3000)) {
-      Ended run = jvm.flags(flags).run(Trees.class, way, "mount/tree").quietly();
+      Ended run = jvm.onceStarted().flags(flags).run(Trees.class, way, "mount/tree").quietly();
       assertThat(run.output()).isNotEmpty().isEqualTo(truth);
       return run.metrics();
     }
@@ -206,7 +206,7 @@ class NamesIT {
 
     assertThat(metrics.get("hits_total", "page_cache"))
         .isGreaterThan(metrics.get("names_used_total", "open"));
-    assertThat(metrics.get("origin_bytes_total", "stream")).isBetween(1.0, 60.0 * (32 << 10));
+    assertThat(metrics.get("origin_bytes_total", "name")).isBetween(1.0, 60.0 * (32 << 10));
   }
 
   @Test

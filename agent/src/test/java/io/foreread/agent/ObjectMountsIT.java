@@ -40,7 +40,7 @@ class ObjectMountsIT {
   private Path object;
 
   @BeforeEach
-  void fillTwoBucketsWithObjectsOfOneStamp() throws IOException {
+  void fillTwoBucketsWithObjectsOfOneAttributes() throws IOException {
     service = new S3Service(scratch.resolve("buckets"));
     service.put("one", "object", OLD, EARLIER);
     service.put("two", "object", NEW, EARLIER);
@@ -81,7 +81,7 @@ class ObjectMountsIT {
 
   @ParameterizedTest
   @CsvSource({"RCLONE, read", "S3FS, read", "RCLONE, idle", "S3FS, idle", "S3FS, mapped"})
-  void anObjectThatIsReplacedWhileOpenLeavesNoOldBytesUnderItsNewStamp(
+  void anObjectThatIsReplacedWhileOpenLeavesNoOldBytesUnderItsNewAttributes(
       Client client, String oldDescriptor) throws Exception {
     String[] options = {"dirs=cache", "volume=v", "revalidate=0"};
     String sameObject = object.resolveSibling(".").resolve("object").toString();
@@ -181,7 +181,7 @@ class ObjectMountsIT {
   /** Only the middle differs, so the client itself must be made to notice. */
   @ParameterizedTest
   @EnumSource
-  void anObjectThatIsReplacedBetweenRunsIsNotMixedWithStoredBlocksThoughItsStampIsCached(
+  void anObjectThatIsReplacedBetweenRunsIsNotMixedWithStoredBlocksThoughItsAttributesIsCached(
       Client client) throws Exception {
     byte[] edited = OLD.clone();
     System.arraycopy(NEW, SIZE / 8, edited, SIZE / 8, 3 * SIZE / 4);

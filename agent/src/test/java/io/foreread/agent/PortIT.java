@@ -9,6 +9,7 @@ import io.foreread.testing.Fixtures;
 import io.foreread.testing.Jvm;
 import io.foreread.testing.Metrics;
 import io.foreread.testing.Running;
+import io.foreread.testing.SlowMount;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
@@ -68,9 +69,12 @@ class PortIT {
   void theStatusPageNeedsNothingFromOutsideAndFileNamesStayText() throws Exception {
     Path file = Fixtures.dataFile(scratch, "<img>\"é", 8 << 20, 1);
     int port = Metrics.freePort();
-    try (Running program = Jvm.serving(scratch, "port=" + port).start(Puppet.class)) {
-      program.ask("blocks", file, 300, 1);
+    try (var mount = new SlowMount(file.getParent(), scratch.resolve("mount"), 5000);
+        Running program =
+            Jvm.serving(scratch, "include=mount,fill=off,port=" + port).start(Puppet.class)) {
+      program.ask("blocks", mount.resolve(file.getFileName().toString()), 100, 1);
       Fixtures.eventually("it listens", () -> Metrics.scrape(port).get("active") == 1);
+
       assertThat(Metrics.fetch(port, "/"))
           .contains("status.json")
           .doesNotContain("src=", "innerHTML");
@@ -87,7 +91,7 @@ class PortIT {
         .flags("-Xlog:class+load:classes", "-javaagent:" + Jvm.JAR + "=engage=always")
         .run(Puppet.class, "whole " + file);
     assertThat(Files.readString(scratch.resolve("classes")))
-        .contains("io.foreread.cache.Reader")
+        .contains("io.foreread.cache.serve.Reader")
         .doesNotContain("io.micrometer", "io.prometheus", "picocli");
   }
 }

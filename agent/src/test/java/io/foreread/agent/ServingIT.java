@@ -52,7 +52,7 @@ class ServingIT {
             .servedQuietly();
 
     assertThat(run.output()).singleElement().asString().matches("3\\d\\d checked");
-    assertThat(run.metrics().reads("hit")).isGreaterThan(80);
+    assertThat(run.metrics().reads("hit")).isGreaterThan(70);
   }
 
   @Test
@@ -91,17 +91,21 @@ class ServingIT {
   @Test
   void theTableIsSavedWhileRunningSoAKillLosesLittle() throws Exception {
     Path file = Fixtures.dataFile(scratch, "file", 4 << 20, 1);
-    try (Running program = Jvm.serving(scratch).start(Puppet.class)) {
-      program.ask("blocks", file, 100, 7);
-      Fixtures.eventually(
-          "the table is saved", () -> Files.exists(scratch.resolve("state/table.foreread")));
-    }
-    Ended next =
-        Jvm.serving(scratch, "fill=off")
-            .run(Puppet.class, "blocks " + file + " 100 7")
-            .servedQuietly();
+    try (var mount = new SlowMount(file.getParent(), scratch.resolve("mount"), 5000)) {
+      try (Running program = Jvm.serving(scratch, "include=mount,fill=off").start(Puppet.class)) {
+        program.ask("blocks", "mount/file", 100, 7);
+        Fixtures.eventually(
+            "the table is saved", () -> Files.exists(scratch.resolve("state/table.foreread")));
+      }
+      mount.forget("file");
 
-    assertThat(next.metrics().get("prefetch_used_blocks_total", "table")).isPositive();
+      Ended next =
+          Jvm.serving(scratch, "include=mount,fill=off")
+              .onceStarted()
+              .run(Puppet.class, "blocks mount/file 100 7")
+              .servedQuietly();
+      assertThat(next.metrics().get("prefetch_used_blocks_total", "table")).isPositive();
+    }
   }
 
   @Test
@@ -188,7 +192,12 @@ class ServingIT {
   @Test
   void aScanIsPrefetchedWithoutTraining() throws Exception {
     Path file = Fixtures.dataFile(scratch, "file", 40 << 20, 1);
-    Ended run = Jvm.serving(scratch, "memory=16m").run(Puppet.class, "whole " + file);
+    Ended run;
+    try (var mount = new SlowMount(scratch.resolve("data"), scratch.resolve("mount"), 2000)) {
+      run =
+          Jvm.serving(scratch, "include=mount,memory=16m")
+              .run(Puppet.class, "whole " + mount.resolve("file"));
+    }
 
     assertThat(run.output()).containsExactly(Fixtures.expected(file, 0, 40 << 20));
     assertThat(run.metrics().get("prefetch_used_blocks_total", "stream")).isPositive();

@@ -2,7 +2,6 @@ package io.foreread.agent;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.foreread.programs.Mappings;
 import io.foreread.programs.Puppet;
 import io.foreread.testing.Ended;
 import io.foreread.testing.Fixtures;
@@ -58,7 +57,7 @@ class StatusIT {
         .matches("Foreread cost about .* s more than it saved, while the program waited .*");
     assertThat(String.join("\n", days.get(0)))
         .contains(
-            "mount/file: waited", "watched: its reads were not foreseen", "fill=on", "ended at");
+            "mount/file: waited", "watched: its reads were not predicted", "fill=on", "ended at");
     assertThat(days.get(1).get(0)).startsWith("Foreread saved about");
     assertThat(saved.get(0)).isNegative();
     assertThat(saved.get(1)).isPositive();
@@ -87,16 +86,6 @@ class StatusIT {
   }
 
   @Test
-  void aSlowMappedFileOutsideIncludeIsShownToo() throws Exception {
-    try (var mount = mount()) {
-      Jvm.withAgent(scratch, "include=data,state=state")
-          .run(Mappings.class, "private", "mount/file");
-    }
-
-    assertThat(status("state").get(0)).startsWith("Foreread cannot help").endsWith("/mount/");
-  }
-
-  @Test
   void onQuickStorageThereIsNothingToGain() throws Exception {
     Jvm.withAgent(scratch, "include=data").run(Puppet.class, "blocks data/file 200 7");
 
@@ -122,9 +111,7 @@ class StatusIT {
     }
     List<String> lines = status("state");
     assertThat(lines.get(0)).contains("It cannot tell what that saved");
-    assertThat(lines)
-        .anyMatch(
-            line -> line.matches("Mount .*/mount: a miss takes [\\d.]+ ms, by this run's reads.*"));
+    assertThat(lines).anyMatch(line -> line.matches("Mount .*/mount: a miss takes [\\d.]+ ms.*"));
   }
 
   @Test

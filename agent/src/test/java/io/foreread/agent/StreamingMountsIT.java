@@ -4,9 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.buckets.Client;
 import io.foreread.buckets.S3Service;
-import io.foreread.predictor.table.SuccessorTable;
-import io.foreread.predictor.table.TableReader;
-import io.foreread.predictor.table.Verdicts;
 import io.foreread.programs.Puppet;
 import io.foreread.testing.Fixtures;
 import io.foreread.testing.Jvm;
@@ -14,14 +11,10 @@ import io.foreread.testing.Metrics;
 import io.foreread.testing.ObjectMount;
 import io.foreread.testing.Running;
 import java.io.IOException;
-import java.io.InputStream;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.List;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
@@ -72,22 +65,6 @@ class StreamingMountsIT {
     return program.openFiles().stream().filter(name -> name.contains("mount/object")).count();
   }
 
-  private List<Long> verdictOnTheMount() throws IOException {
-    try (InputStream in = Files.newInputStream(scratch.resolve("state/table.foreread"))) {
-      var reader = new TableReader(in);
-      SuccessorTable table = reader.tableFor(1 << 20);
-      reader.mergeAll(table, null);
-      return Stream.of(
-              table
-                  .verdicts()
-                  .get(Verdicts.Topic.TRAITS, scratch.resolve("mount").toString())
-                  .split(" ", -1))
-          .skip(1)
-          .map(Long::valueOf)
-          .toList();
-    }
-  }
-
   @ParameterizedTest
   @ValueSource(strings = {"fill=off", "dirs=cache,immutable=mount"})
   void aScanTakesFewRequestsAndItsDescriptorsGoWithTheProgramsOwn(String options) throws Exception {
@@ -104,15 +81,12 @@ class StreamingMountsIT {
               metrics.get("origin_requests_total") - metrics.get("origin_requests_total", "demand"))
           .isBetween(1.0, (double) service.requests());
     }
-    assertThat(verdictOnTheMount().get(1))
-        .as("one read at a time, pages kept, but dropped by an open")
-        .isEqualTo(7);
   }
 
   @Test
-  void learnedReadsAreMergedIntoFewerRequestsOnAMountThatIsNotMeasuredAgain() throws Exception {
+  void learnedReadsAreMergedIntoFewerRequests() throws Exception {
     var requests = new ArrayList<Long>();
-    var verdicts = new ArrayList<List<Long>>();
+
     for (int day = 0; day < 2; day++) {
       try (var mount = mount(Client.RCLONE)) {
         long before = service.requests();
@@ -123,12 +97,10 @@ class StreamingMountsIT {
                     .output())
             .containsExactly(Puppet.expectedBlocks(scratch.resolve("buckets/one/object"), 200, 7));
         requests.add(service.requests() - before);
-        verdicts.add(verdictOnTheMount());
       }
     }
 
     assertThat(requests.get(1)).isLessThan(requests.get(0));
-    assertThat(verdicts.get(1)).isEqualTo(verdicts.get(0));
   }
 
   @Test

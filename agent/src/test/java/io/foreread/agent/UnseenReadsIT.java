@@ -82,7 +82,10 @@ class UnseenReadsIT {
     for (int day = 0; day < 2; day++) {
       try (var mount = mount(libraries);
           Running program =
-              Jvm.watching(scratch, "fill=off").flags(NATIVE_ACCESS).start(Unseen.class)) {
+              Jvm.watching(scratch, "fill=off")
+                  .onceStarted()
+                  .flags(NATIVE_ACCESS)
+                  .start(Unseen.class)) {
         read(program, library, 400, 7);
         metrics = helped(program.finish(), route);
       }
@@ -230,7 +233,7 @@ class UnseenReadsIT {
     assumeTrue(Fixtures.succeeds("strace", "-o", calls.toString(), "true"), "needs strace");
     try (var mount = mountFile("log");
         Running program =
-            Jvm.watching(scratch, "fill=off")
+            Jvm.watching(scratch, "fill=off,immutable=mount")
                 .after("set -- strace -f --seccomp-bpf -e trace=sendfile -o " + calls + " \"$@\"")
                 .start(Unseen.class)) {
       assertThat(program.ask("kafka", "mount/log"))

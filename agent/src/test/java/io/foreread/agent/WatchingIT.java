@@ -2,7 +2,7 @@ package io.foreread.agent;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.foreread.predictor.table.EarlierVerdicts;
+import io.foreread.predictor.table.EarlierMeasurements;
 import io.foreread.programs.Puppet;
 import io.foreread.testing.Ended;
 import io.foreread.testing.Fixtures;
@@ -34,7 +34,7 @@ class WatchingIT {
   private Ended day(String pages, String options, Object... jobs) throws Exception {
     try (var mount = mount(pages)) {
       assertThat(mount.resolve("")).exists();
-      return Jvm.watching(scratch, options).run(Puppet.class, jobs).quietly();
+      return Jvm.watching(scratch, options).onceStarted().run(Puppet.class, jobs).quietly();
     }
   }
 
@@ -45,6 +45,7 @@ class WatchingIT {
     try (var mount = mount("kept")) {
       Ended run =
           Jvm.watching(scratch, "fill=off")
+              .onceStarted()
               .flags("-Xlog:class+load:loaded")
               .run(Puppet.class, "blocks " + mount.resolve("file") + " 100 7")
               .servedQuietly();
@@ -55,7 +56,7 @@ class WatchingIT {
       assertThat(scratch.resolve("loaded"))
           .content()
           .contains("cache.Watcher")
-          .doesNotContain("cache.ram.", "cache.fetch.", "BlockLog");
+          .doesNotContain("cache.ram.", "cache.serve.", "BlockLog");
     }
   }
 
@@ -130,7 +131,7 @@ class WatchingIT {
   void pagesThatEachOpenDropsAreNoReasonToServeWhateverAnEarlierReleaseStored(String options)
       throws Exception {
     Fixtures.dataFile(scratch, "file", 4000, 1);
-    EarlierVerdicts.writeLostPages(
+    EarlierMeasurements.writeLostPages(
         Files.createDirectories(scratch.resolve("state")).resolve("table.foreread"),
         scratch.resolve("mount"),
         scratch.resolve("mount/file"));
@@ -141,7 +142,7 @@ class WatchingIT {
     assertThat(metrics.get("ram_used_bytes")).isZero();
     assertThat(
             Files.readString(scratch.resolve("state/status.foreread"))
-                .contains("the cache directories are not used"))
+                .contains("dirs are not used"))
         .isEqualTo(!options.isEmpty());
   }
 

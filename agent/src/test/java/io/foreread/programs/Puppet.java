@@ -55,6 +55,7 @@ public final class Puppet {
   private Puppet() {}
 
   public static void main(String[] arguments) throws IOException {
+    OtherThreads.awaitIdleIfAsked();
     var puppet = new Puppet();
     var in = new BufferedReader(new InputStreamReader(System.in, UTF_8));
     for (String argument : arguments) {
@@ -149,6 +150,7 @@ public final class Puppet {
       case "sweep" -> sweep(channel(name));
       case "thread" -> startThread(Long.parseLong(name) << 20);
       case "gc" -> System.gc();
+
       case "exit" -> System.exit(0);
       case "hoard" -> hoardDescriptors(numbers[0]);
       case "pester" -> pester(name);

@@ -36,6 +36,7 @@ public final class Trees {
   private Trees() {}
 
   public static void main(String[] arguments) throws Exception {
+    OtherThreads.awaitIdleIfAsked();
     var program = new Trees();
     Path root = Path.of(arguments[1]);
     switch (arguments[0]) {

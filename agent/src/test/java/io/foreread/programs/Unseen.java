@@ -48,6 +48,7 @@ public final class Unseen {
   private Unseen() {}
 
   public static void main(String[] arguments) throws Exception {
+    OtherThreads.awaitIdleIfAsked();
     var program = new Unseen();
     var in = new BufferedReader(new InputStreamReader(System.in, UTF_8));
     for (String line; (line = in.readLine()) != null; ) {
@@ -64,6 +65,7 @@ public final class Unseen {
             case "new-thread" -> program.thread.submit(() -> 0).get();
             case "sqlite-as-agent" -> program.selectAsTheAgent(path, rows);
             case "kafka" -> send(path);
+
             default -> throw new IllegalArgumentException(line);
           });
     }

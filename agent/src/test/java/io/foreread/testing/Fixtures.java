@@ -69,7 +69,7 @@ public final class Fixtures {
 
   /** Polls until a condition holds; an I/O error counts as "not yet". */
   public static void eventually(String what, Callable<Boolean> condition) throws Exception {
-    Instant deadline = Instant.now().plusSeconds(Running.PATIENCE_SECONDS / 3);
+    Instant deadline = Instant.now().plusSeconds(Running.TIMEOUT_SECONDS / 3);
     while (true) {
       try {
         if (condition.call()) {

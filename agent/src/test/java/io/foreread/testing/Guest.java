@@ -19,7 +19,7 @@ import java.util.concurrent.TimeUnit;
  */
 public final class Guest {
   private static final Path BUILT = Path.of("target", "guest").toAbsolutePath();
-  private static final long PATIENCE_MINUTES = 8;
+  private static final long TIMEOUT_MINUTES = 8;
 
   /** A server and the kernel's client for it. */
   public enum Storage {
@@ -124,7 +124,7 @@ public final class Guest {
             .start();
     try {
       boolean succeeded =
-          process.waitFor(PATIENCE_MINUTES, TimeUnit.MINUTES) && process.exitValue() == 0;
+          process.waitFor(TIMEOUT_MINUTES, TimeUnit.MINUTES) && process.exitValue() == 0;
       assertThat(succeeded)
           .as("%s succeeds: %s", command.get(0), Files.readString(log, ISO_8859_1))
           .isTrue();

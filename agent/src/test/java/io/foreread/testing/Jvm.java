@@ -85,6 +85,14 @@ public final class Jvm {
     return this;
   }
 
+  /**
+   * Has the program begin only once the agent has loaded what earlier runs have learned, and is
+   * ready to prefetch.
+   */
+  public Jvm onceStarted() {
+    return flags("-Dawait.agent=true");
+  }
+
   /** With the optimizing compiler, whose reorderings are what races need. */
   public Jvm optimized() {
     return flags("-XX:TieredStopAtLevel=4");

@@ -19,7 +19,7 @@ import java.util.stream.Stream;
 
 /** A forked JVM. It is killed if it outlives its test's patience. */
 public final class Running implements AutoCloseable {
-  static final long PATIENCE_SECONDS = Long.getLong("patience", 180);
+  static final long TIMEOUT_SECONDS = Long.getLong("patience", 180);
 
   private final Process process;
   private final Path errors;
@@ -31,7 +31,7 @@ public final class Running implements AutoCloseable {
     this.errors = errors;
     this.stats = stats;
     this.output = new BufferedReader(new InputStreamReader(process.getInputStream(), UTF_8));
-    CompletableFuture.delayedExecutor(PATIENCE_SECONDS, TimeUnit.SECONDS)
+    CompletableFuture.delayedExecutor(TIMEOUT_SECONDS, TimeUnit.SECONDS)
         .execute(process.toHandle()::destroyForcibly);
   }
 

@@ -24,7 +24,7 @@ record BucketStorage(Client client) implements Storage {
 
   @Override
   @SuppressWarnings("try") // The mount is used by being there.
-  public Timing cold(Path data, Visit visit) throws IOException {
+  public Timing cold(Path data, BackgroundOpen visit) throws IOException {
     try (var service = new S3Service(home(), LATENCY, MEGABYTES);
         var mounted = client.mount(service, String.valueOf(data.getFileName()), POINT)) {
       return visit.to(POINT).served(service.bytesSent(), service.requests());

@@ -1,8 +1,7 @@
 package io.foreread.bench;
 
 import io.foreread.cache.TableKeeper;
-import io.foreread.disks.queue.LogicalClock;
-import io.foreread.disks.queue.ThreadScheduler;
+import io.foreread.disks.device.PooledExecutor;
 import io.foreread.disks.store.BlockStore;
 import io.foreread.disks.store.ContentKey;
 import io.foreread.disks.store.Directory;
@@ -44,9 +43,9 @@ final class Footprint implements Callable<Integer> {
   private static final int SMALL_BLOCK = 512;
   private static final long PATIENCE_NANOS = 60_000_000_000L;
 
-  private final ThreadScheduler scheduler =
-      new ThreadScheduler(
-          () -> ThreadScheduler.MAX_THREADS,
+  private final PooledExecutor executor =
+      new PooledExecutor(
+          () -> PooledExecutor.MAX_THREADS,
           Executors.defaultThreadFactory(),
           Throwable::printStackTrace);
 
@@ -101,11 +100,12 @@ final class Footprint implements Callable<Integer> {
         new SuccessorTable(
             TableSettings.DEFAULTS, 16 << 10, TableMemory.of(64 << 20), ByteBuffer::allocate);
     var predictor = new Predictor(table, new HintLists(16 << 10, 1));
-    var read = new Reference();
+
     var random = new SplittableRandom(1);
     for (long tick = 1; table.size() < 1_000_000; tick++) {
       long block = random.nextLong(1L << 32);
-      read.set(1, "/data/file", block << 14, 1, block, block, 1, Reference.Found.AT_HAND);
+      var read =
+          new Reference(1, "/data/file", block << 14, 1, 16 << 10, 1, Reference.Found.AT_HAND);
       predictor.observe(read, tick, forecast -> {});
     }
     return table;
@@ -166,9 +166,8 @@ final class Footprint implements Callable<Integer> {
               64 << 20);
       var host =
           new StoreHost(
-              scheduler,
-              new LogicalClock(),
-              path -> LocalStoreFile.open(path, files, NonBlockingReads.none()),
+              executor,
+              path -> LocalStoreFile.open(path, files, NonBlockingReads.NONE),
               ByteBuffer::allocateDirect,
               block -> null,
               System.err::println);

@@ -6,7 +6,6 @@ import io.foreread.predictor.forecast.Reference;
 import io.foreread.predictor.table.SuccessorTable;
 import io.foreread.predictor.table.TableMemory;
 import io.foreread.predictor.table.TableSettings;
-import io.foreread.predictor.table.Verdicts;
 import io.foreread.report.Table;
 import java.io.IOException;
 import java.io.RandomAccessFile;
@@ -63,24 +62,20 @@ public final class LargeHotSet {
             new TableMemory(1 << 20, 1 << 20, Long.MAX_VALUE),
             ByteBuffer::allocate);
     var random = new SplittableRandom(1);
-    var read = new Reference();
+
     for (int file = 0; file < FILES; file++) {
       try (var out = new RandomAccessFile(data.resolve("part" + file).toFile(), "rw")) {
         out.setLength(FILE_BYTES);
       }
       String path = seenAs.toRealPath().resolve("part" + file).toString();
       for (int page = 0; page <= PAGES / FILES; page++) {
-        read.set(1, path, random.nextLong(FILE_BYTES), 1, 0, 0, 1, Reference.Found.MISSING);
+        var read =
+            new Reference(
+                1, path, random.nextLong(FILE_BYTES), 1, BLOCK, 1, Reference.Found.MISSING);
         table.hotPages().note(read, false);
       }
     }
-    table
-        .verdicts()
-        .put(
-            Verdicts.Topic.APPLICATION,
-            LargeHotSet.class.getName(),
-            1,
-            System.currentTimeMillis() * 1_000_000);
+
     return table;
   }
 

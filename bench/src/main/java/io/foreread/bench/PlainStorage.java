@@ -21,7 +21,7 @@ record PlainStorage(Path home) implements Storage {
 
   /** GNU dd asks the kernel to drop one file's pages, which needs no privilege. */
   @Override
-  public Timing cold(Path data, Visit visit) throws IOException {
+  public Timing cold(Path data, BackgroundOpen visit) throws IOException {
     Shell.run("sync", "--file-system", data);
     Shell.run(
         "find",

@@ -29,7 +29,7 @@ final class Preload {
    * {@code source} is where the files can be listed at no cost, and {@code data} where the program
    * sees them.
    */
-  static Timing beside(Path source, Path data, Storage.Visit visit) throws IOException {
+  static Timing beside(Path source, Path data, Storage.BackgroundOpen visit) throws IOException {
     ExecutorService readers = Executors.newFixedThreadPool(READERS);
     try (Stream<Path> tree = Files.walk(source)) {
       for (Path file : tree.filter(Files::isRegularFile).toList()) {

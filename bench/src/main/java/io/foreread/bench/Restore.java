@@ -12,7 +12,7 @@ record Restore(Path list, Container container) {
   private static final Path PROGRAM = Shell.WORK.resolve("restore");
 
   /** Makes a run, and then notes what it has left in the page cache. */
-  Timing noteAfter(Path data, Storage.Visit visit) throws IOException {
+  Timing noteAfter(Path data, Storage.BackgroundOpen visit) throws IOException {
     Timing run = visit.to(data);
     note(data);
     return run;
@@ -34,7 +34,7 @@ record Restore(Path list, Container container) {
         Stream.concat(container.entrance().stream(), Stream.of(PROGRAM, "ask", list)).toArray());
   }
 
-  Timing beside(Path data, Storage.Visit visit) throws IOException {
+  Timing beside(Path data, Storage.BackgroundOpen visit) throws IOException {
     Process asking = start();
     try {
       return visit.to(data);

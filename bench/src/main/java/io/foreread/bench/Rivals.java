@@ -12,7 +12,7 @@ final class Rivals {
   private Rivals() {}
 
   /** Runs with the mount's read-ahead raised, which takes root, and puts it back. */
-  static Timing withReadAhead(Path data, Storage.Visit visit) throws IOException {
+  static Timing withReadAhead(Path data, Storage.BackgroundOpen visit) throws IOException {
     Path setting =
         Path.of(
             "/sys/class/bdi",
@@ -31,7 +31,8 @@ final class Rivals {
   }
 
   /** Runs through rclone's VFS cache, whose memory counts toward the run's. */
-  static Timing throughRclone(Path data, Path cache, Storage.Visit visit) throws IOException {
+  static Timing throughRclone(Path data, Path cache, Storage.BackgroundOpen visit)
+      throws IOException {
     if (!Shell.succeeds("command -v rclone")) {
       throw new UnsupportedOperationException("rclone is not installed");
     }

@@ -109,7 +109,7 @@ final class Servers implements Callable<Integer> {
       wanted.removeAll(List.of(Scenario.FILLING, Scenario.WARM));
     }
     var results = new LinkedHashMap<String, ServerTrial.Result>();
-    var verdicts = new StringBuilder();
+    var measurements = new StringBuilder();
     for (Scenario[] pair :
         List.of(
             new Scenario[] {Scenario.PLAIN, Scenario.RESTORE},
@@ -128,7 +128,7 @@ final class Servers implements Callable<Integer> {
                 day,
                 seconds));
         if (pair[0] != Scenario.PLAIN) {
-          verdicts
+          measurements
               .append(nameOf(scenario))
               .append(": ")
               .append(
@@ -148,7 +148,7 @@ final class Servers implements Callable<Integer> {
     System.out.println(
         "\n"
             + tableOf(title + ", in " + trial.server.unit(), results).text()
-            + verdicts
+            + measurements
             + "The rate over time: "
             + chart);
   }

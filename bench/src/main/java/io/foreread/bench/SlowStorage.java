@@ -88,7 +88,7 @@ record SlowStorage(Kind kind) implements Storage {
   }
 
   @Override
-  public Timing cold(Path data, Visit visit) throws IOException {
+  public Timing cold(Path data, BackgroundOpen visit) throws IOException {
     Process daemon = mount(data).orElseThrow(() -> new IOException("cannot mount " + POINT));
     try {
       Timing run = visit.to(POINT);

@@ -5,7 +5,7 @@ import java.nio.file.Path;
 
 /** Where a program's data is read from, cold each time. */
 interface Storage {
-  interface Visit {
+  interface BackgroundOpen {
     Timing to(Path data) throws IOException;
   }
 
@@ -16,7 +16,7 @@ interface Storage {
   Path seenAs(Path data);
 
   /** Runs something on the data with none of it in the page cache. */
-  Timing cold(Path data, Visit visit) throws IOException;
+  Timing cold(Path data, BackgroundOpen visit) throws IOException;
 
   String describe() throws IOException;
 }

@@ -166,7 +166,7 @@ final class WholePrograms implements Callable<Integer> {
                     + options.replace("DATA", included.toString())));
     var restore = new Restore(scratch.resolve("cached"), trial.container);
     // What the scenario has seen before is day 1; every figure is of day 2.
-    IntFunction<Storage.Visit> visit =
+    IntFunction<Storage.BackgroundOpen> visit =
         day ->
             switch (scenario) {
               case PLAIN, LIMIT -> trial.run(day, List.of());
@@ -196,7 +196,7 @@ final class WholePrograms implements Callable<Integer> {
   }
 
   private record Trial(String program, Storage storage, Path data, Container container) {
-    Storage.Visit run(int day, List<String> flags) {
+    Storage.BackgroundOpen run(int day, List<String> flags) {
       return folder -> Timing.of(container.entrance(), program, folder, day, flags);
     }
 

@@ -1,7 +1,7 @@
 package io.foreread.cache;
 
 import io.foreread.cache.file.Origins;
-import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.device.JobExecutor;
 import io.foreread.disks.store.StoreFile;
 import java.nio.ByteBuffer;
 import java.util.function.Consumer;
@@ -13,20 +13,14 @@ import java.util.function.IntFunction;
  * @param memory gives off-heap memory, which need not be zeroed and should cost nothing until it is
  *     touched; it stays valid for as long as the buffer is reachable
  * @param frameMemory the same for the bytes of blocks, which a simulation need not keep apart
- * @param warn takes one line for the operator
- * @param load loads the classes that a part needs, so that no read has to
+ * @param warn takes a warning for the operator
+ * @param loadServing loads the classes that serving needs, so that no read has to
  */
 public record CacheHost(
-    Scheduler scheduler,
+    JobExecutor executor,
     Origins origins,
     StoreFile.Opener directories,
     IntFunction<ByteBuffer> memory,
     IntFunction<ByteBuffer> frameMemory,
     Consumer<String> warn,
-    Consumer<Part> load) {
-  /** What is made only when it is needed. */
-  public enum Part {
-    PLANNING,
-    SERVING
-  }
-}
+    Runnable loadServing) {}

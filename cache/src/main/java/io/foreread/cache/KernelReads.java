@@ -1,172 +1,102 @@
 package io.foreread.cache;
 
-import static java.util.Objects.requireNonNull;
-
 import io.foreread.cache.base.Route;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.Descriptor;
-import io.foreread.cache.file.Lender;
-import io.foreread.cache.file.Patience;
+import io.foreread.cache.file.FileHandle;
 import io.foreread.cache.file.SlownessDetector;
-import io.foreread.cache.plan.Bookkeeper;
-import io.foreread.disks.queue.Scheduler;
-import io.foreread.disks.queue.Signal;
-import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
+import io.foreread.cache.prefetch.PageResidency;
+import io.foreread.disks.device.DeviceModel;
+import io.foreread.disks.device.JobExecutor;
 
 /**
  * The reads of one descriptor that only the kernel can answer: transfers, page faults and native
- * reads. They become references like any other, and their prefetches go to the page cache.
+ * reads. They are watched like any other, and their prefetches go to the page cache.
  */
 public final class KernelReads {
-  /** The result of {@link #beforeTransfer} if the transfer's time says nothing about the file. */
-  private static final long AT_HAND = Long.MIN_VALUE;
-
   /**
    * Two stalls are evidence enough before a transfer this long, which would otherwise go by
    * unaided.
    */
   private static final long LONG_BYTES = 1 << 20;
 
-  /** Once a file has proved to be in the page cache, one short transfer in so many is looked at. */
-  private static final int SAMPLING = 16;
+  /** Scattered native reads often lie close, but seldom so many in a row. */
+  private static final int RUN_OF_SAMPLES = 4;
 
-  /**
-   * One this long is worth holding back until the agent is ready, and the mount has been measured.
-   */
-  private static final long VERY_LONG_BYTES = 16 << 20;
-
-  private static final long MEASURING_NANOS = 1_000_000_000L;
-
-  private final Readiness readiness;
+  private final OpenFile openFile;
   private final CachedFile file;
-  private final Descriptor descriptor;
-  private final Trail trail;
+  private final FileHandle handle;
+  private final Watcher watcher;
+  private final ReadCache cache;
+  private final JobExecutor executor;
 
-  private final Bookkeeper books;
-  private final Scheduler scheduler;
-  private final ByteBuffer sink;
-
-  /** Gives null while the file is not slow. */
-  private final Supplier<@Nullable Watcher> engaged;
-
-  private @Nullable Watcher watcher;
+  /** All of these are racy, as they only steer. */
   private int transfers;
-  private int probesLeft = 4;
 
-  /** What the watcher has said of the latest read. Racy, as it only steers. */
-  private boolean wasRead;
+  private int probesLeft = RUN_OF_SAMPLES;
+  private int forwardSamples;
+  private int state;
 
-  KernelReads(
-      Lender lender,
-      Trail trail,
-      Readiness readiness,
-      Bookkeeper books,
-      ByteBuffer sink,
-      Supplier<@Nullable Watcher> engaged) {
-    this.file = lender.file;
-    this.descriptor = lender.descriptor;
-    this.trail = trail;
-    this.readiness = readiness;
-
-    this.books = books;
-    this.scheduler = books.scheduler();
-    this.sink = sink;
-    this.engaged = engaged;
+  KernelReads(OpenFile openFile, FileHandle handle, ReadCache cache) {
+    this.openFile = openFile;
+    this.file = handle.file;
+    this.handle = handle;
+    Descriptor descriptor = handle.descriptor;
+    Route route =
+        descriptor.isNative()
+            ? Route.NATIVE
+            : descriptor.isForeign() ? Route.MAPPING : Route.TRANSFER;
+    this.watcher = cache.watcher(handle, route);
+    this.cache = cache;
+    this.executor = cache.executor;
   }
 
-  /** Whether the file is slow enough for its reads to be worth telling of. */
+  /** Whether the file is slow enough for its reads to be worth noting. */
   public boolean isEngaged() {
-    Watcher now = engaged.get();
-    if (now != null) {
-      watcher = now;
-    }
-    return now != null;
-  }
-
-  /** Once the file has been engaged. */
-  private Watcher watcher() {
-    return requireNonNull(watcher);
+    return openFile.reasonToBypass() == null;
   }
 
   /**
    * A transfer also waits for its receiver, so its first byte is read beforehand: only if that
    * stalls is its time put down to the file. The result goes to {@link #afterTransfer}.
-   *
-   * @param whole whether the call will take all that it asks for, as one to a socket need not
    */
-  public long beforeTransfer(long position, long length, boolean whole) {
-    long awaited = whole ? length : Math.min(length, LONG_BYTES);
-    boolean begun = begin(Route.TRANSFER, position, length);
-    if (!begun && file.slowness.isProvenResident() && ++transfers % SAMPLING != 0) {
-      return AT_HAND;
+  public long beforeTransfer(long position, long length) {
+    boolean engaged = isEngaged();
+    if (!engaged && file.slowness.isProvenResident() && ++transfers % Watcher.SAMPLING != 0) {
+      return OpenFile.UNTIMED;
     }
-    long began = scheduler.nanoTime();
-    if (begun) {
-      watcher().awaitPool(file, trail, position, awaited);
-    }
-    long waited = scheduler.nanoTime() - began;
-    long nanos = timeByteAt(position);
-    boolean stalled = SlownessDetector.isStall(waited + nanos, 1);
-    if (!begun) {
-      measured(nanos);
-      if (stalled
-          && length >= LONG_BYTES
-          && SlownessDetector.isStall(timeByteAt(position + LONG_BYTES - 1), 1)) {
+    long began = executor.nanoTime();
+    if (!engaged) {
+      boolean stalled = measureAt(position);
+      if (stalled && length >= LONG_BYTES && measureAt(position + LONG_BYTES - 1)) {
         file.slowness.presumeSlow();
       }
     }
-    if (awaited >= VERY_LONG_BYTES && file.isEngaged() && (!begun || file.isLeftToTheProgram())) {
-      awaitReadiness();
-      begun = false;
+    if (isEngaged()) {
+      file.kernelRoute = Route.TRANSFER;
+      state = watcher.before(position, length, began);
+      file.timeByteAt(handle.descriptor, position);
     }
-    if (!begun && begin(Route.TRANSFER, position, length)) {
-      watcher().awaitPool(file, trail, position, awaited);
-    }
-    return stalled ? began : AT_HAND;
-  }
-
-  /** A copy of a whole file is one call, and so has only this chance of help. */
-  private void awaitReadiness() {
-    readiness.awaitMade();
-    file.awaitPolicy();
-    Signal measuring = isEngaged() ? file.volume.measuring : null;
-    if (measuring != null) {
-      scheduler.await(measuring, MEASURING_NANOS);
-    }
+    return SlownessDetector.isStall(executor.nanoTime() - began, 1) ? began : OpenFile.UNTIMED;
   }
 
   public void afterTransfer(long before, long position, long bytes) {
-    long ended = scheduler.nanoTime();
-    if (bytes > 0 && trail.route == Route.TRANSFER && isEngaged()) {
-      watcher()
-          .after(file, trail, position, bytes, before == AT_HAND ? ended : before, ended, wasRead);
-    } else if (before != AT_HAND) {
-      books.waited(file, Route.TRANSFER, before, ended, false);
+    long ended = executor.nanoTime();
+    if (bytes > 0 && isEngaged()) {
+      watcher.after(position, bytes, before == OpenFile.UNTIMED ? ended : before, ended, state);
+    } else if (before != OpenFile.UNTIMED) {
+      cache.accounts.waited(file, Route.TRANSFER, before, ended, false);
     }
   }
 
-  private boolean begin(Route route, long position, long length) {
-    if (!isEngaged()) {
-      return false;
+  /** Times a read of one byte, and tells whether it has stalled. */
+  private boolean measureAt(long position) {
+    long nanos = Math.max(0, file.timeByteAt(handle.descriptor, position));
+    file.observeOrigin(nanos, 1, 0);
+    if (SlownessDetector.isStall(nanos, 1)) {
+      file.volume.device.recordLatency(nanos, 1, true);
     }
-    file.readByKernel = true;
-    file.sampled |= route.isSampled();
-    file.readNatively |= route == Route.NATIVE;
-    trail.route = route;
-    wasRead = watcher().before(file, trail, position, length, scheduler.nanoTime());
-    return true;
-  }
-
-  /** How long a read of one byte takes; zero if there is none. */
-  private long timeByteAt(long position) {
-    try {
-      return descriptor.timeByteAt(position, sink, scheduler);
-    } catch (IOException programWillMeetIt) {
-      return 0;
-    }
+    return SlownessDetector.isStall(nanos, 1);
   }
 
   /**
@@ -174,50 +104,53 @@ public final class KernelReads {
    * A worker makes them, so that a hung mount does not hold up the caller.
    */
   public boolean probe() {
-    while (probesLeft > 0 && !(isEngaged() && file.volume.device.gauge().knowsMisses())) {
-      long position = file.sizeAtOpen() / 5 * probesLeft--;
-      file.volume.patience.run(
-          new Patience.Errand() {
-            @Override
-            public void transfer() {
-              measured(timeByteAt(position));
-            }
-          });
+    while (probesLeft > 0 && !(isEngaged() && file.volume.device.knowsMisses())) {
+      long position = file.sizeAtOpen() / (RUN_OF_SAMPLES + 1) * probesLeft--;
+      file.volume.timedCalls.run(() -> measureAt(position));
     }
     return isEngaged() && missNanos() > 0;
   }
 
-  /** Takes in how long one small read took. */
-  private void measured(long nanos) {
-    file.observeOrigin(nanos, 1, 0);
-    if (SlownessDetector.isStall(nanos, 1)) {
-      file.volume.missed(nanos, 1);
-    }
-  }
-
   /** What a read takes that has to go to the device; zero if that is not known. */
   public long missNanos() {
-    return (long) file.volume.missNanos();
+    return (long) file.volume.device.missNanos();
   }
 
   /** Whether a range has been fetched for the program, and has not been read yet. */
   public boolean awaitsRead(long position, long length) {
-    return watcher().awaitsRead(file.pages(), position, position + length);
+    int known = cache.pages.look(file.pages(), position, position + length);
+    return (known & (PageResidency.SOME_ASKED | PageResidency.SOME_READ))
+        == PageResidency.SOME_ASKED;
   }
 
   /**
    * Takes in a read that a sampler has seen, with the time that it is thought to have waited.
    * {@code thread} is zero if unknown.
    */
-  public void sampled(Route route, int thread, long position, long length, long began, long ended) {
-    trail.sampledThread = -1L - thread;
-    if (begin(route, position, length)) {
-      watcher().after(file, trail, position, length, began, ended, wasRead);
+  public void sampled(int thread, long position, long length, long began, long ended) {
+    if (!isEngaged()) {
+      return;
     }
+    boolean natively = watcher.route == Route.NATIVE;
+    file.kernelRoute = watcher.route;
+    watcher.sampledThread = thread;
+    // A sequential run has gone on unseen since the last sample. Native reads show only where the
+    // prefetched pages end.
+    long gap = handle.readEnd < 0 ? -1 : position - handle.readEnd;
+    boolean near = gap <= (natively ? RUN_OF_SAMPLES : 1L) * DeviceModel.USUAL_REQUEST_BYTES;
+    boolean inRun = natively && forwardSamples == RUN_OF_SAMPLES && gap < 256 * LONG_BYTES;
+    boolean forward =
+        gap >= 0 && (near || (inRun && awaitsRead(position - LONG_BYTES / 2, LONG_BYTES / 2)));
+    forwardSamples = forward ? Math.min(RUN_OF_SAMPLES, forwardSamples + 1) : 0;
+    if (forward && gap > 0 && (!natively || forwardSamples == RUN_OF_SAMPLES)) {
+      watcher.note(handle.readEnd, position, 0, began);
+      handle.readEnd = position;
+    }
+    watcher.after(position, length, began, ended, watcher.before(position, length, began));
   }
 
-  /** Takes in more waiting for a read that has been told of. */
-  public void stillWaiting(Route route, long began, long ended) {
-    watcher().waited(file.pages(), route, 0, began, ended, false);
+  /** Takes in more waiting for a read that has been noted. */
+  public void stillWaiting(long began, long ended) {
+    cache.accounts.waited(file, watcher.route, began, ended, false);
   }
 }

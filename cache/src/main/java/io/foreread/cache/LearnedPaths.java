@@ -3,7 +3,7 @@ package io.foreread.cache;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.FileVersion;
-import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.device.JobExecutor;
 import io.foreread.disks.store.ContentKey;
 import io.foreread.disks.store.LikelyPaths;
 import io.foreread.disks.store.StoredBlock;
@@ -20,19 +20,19 @@ final class LearnedPaths implements LikelyPaths {
 
   private final SuccessorTable table;
   private final FileTable files;
-  private final Scheduler scheduler;
+  private final JobExecutor executor;
   private final Map<ContentKey, String> paths = new HashMap<>();
   private long listedAt;
 
-  LearnedPaths(SuccessorTable table, FileTable files, Scheduler scheduler) {
+  LearnedPaths(SuccessorTable table, FileTable files, JobExecutor executor) {
     this.table = table;
     this.files = files;
-    this.scheduler = scheduler;
+    this.executor = executor;
   }
 
   @Override
   public synchronized @Nullable StoredBlock after(StoredBlock block) {
-    long now = scheduler.nanoTime();
+    long now = executor.nanoTime();
     if (paths.isEmpty() || now - listedAt > REUSE_NANOS) {
       listedAt = now;
       paths.clear();

@@ -5,9 +5,8 @@ import static java.util.Objects.requireNonNull;
 import io.foreread.cache.file.AccessPolicy;
 import io.foreread.cache.file.Names;
 import io.foreread.cache.file.Origins;
-import io.foreread.disks.queue.Scheduler;
+import io.foreread.predictor.table.StoredMeasurements;
 import io.foreread.predictor.table.SuccessorTable;
-import io.foreread.predictor.table.Verdicts;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
@@ -17,20 +16,18 @@ import org.jspecify.annotations.Nullable;
  * folder or file. The table knows files by their real paths, so it is told to move them.
  */
 final class MovedFolders {
-  /** A tree of links, one for each file, must not push all other verdicts out. */
+  /** A tree of links, one for each file, must not push all other measurements out. */
   private static final int MAX_NEW_LINKS = 256;
 
   private final SuccessorTable table;
   private final Origins origins;
   private final AccessPolicy policy;
-  private final Scheduler scheduler;
   private final AtomicInteger newLinks = new AtomicInteger();
 
-  MovedFolders(SuccessorTable table, Origins origins, AccessPolicy policy, Scheduler scheduler) {
+  MovedFolders(SuccessorTable table, Origins origins, AccessPolicy policy) {
     this.table = table;
     this.origins = origins;
     this.policy = policy;
-    this.scheduler = scheduler;
   }
 
   /**
@@ -40,7 +37,9 @@ final class MovedFolders {
   void followKnownLinks() {
     Names names = origins.names();
     for (String link :
-        names == null ? List.<String>of() : table.verdicts().pathsOf(Verdicts.Topic.LINK)) {
+        names == null
+            ? List.<String>of()
+            : table.measurements().pathsOf(StoredMeasurements.Topic.LINK)) {
       String target = policy.mayTouchEarly(link) ? requireNonNull(names).resolveEarly(link) : null;
       if (target != null && !target.equals(link)) {
         leadsTo(link, target);
@@ -69,7 +68,7 @@ final class MovedFolders {
       String rest = name.substring(end);
       if (path.length() > rest.length() && path.endsWith(rest)) {
         String target = path.substring(0, path.length() - rest.length());
-        String before = table.verdicts().get(Verdicts.Topic.LINK, link);
+        String before = table.measurements().get(StoredMeasurements.Topic.LINK, link);
         if (target.equals(before)) {
           return false;
         } else if ((!before.isEmpty() || newLinks.get() < MAX_NEW_LINKS)
@@ -82,13 +81,13 @@ final class MovedFolders {
   }
 
   private synchronized boolean leadsTo(String link, String target) {
-    String before = table.verdicts().get(Verdicts.Topic.LINK, link);
+    String before = table.measurements().get(StoredMeasurements.Topic.LINK, link);
     boolean moved = !before.isEmpty() && !before.equals(target);
     if (moved) {
       table.move(before, target);
     }
     newLinks.addAndGet(before.isEmpty() ? 1 : 0);
-    table.verdicts().put(Verdicts.Topic.LINK, link, target, scheduler.wallNanos());
+    table.measurements().put(StoredMeasurements.Topic.LINK, link, target);
     return moved;
   }
 }

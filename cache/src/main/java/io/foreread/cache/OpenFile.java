@@ -2,31 +2,30 @@ package io.foreread.cache;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.cache.base.Account;
 import io.foreread.cache.base.Bypass;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Invalidation;
 import io.foreread.cache.base.Route;
 import io.foreread.cache.file.Backing;
 import io.foreread.cache.file.CachedFile;
+import io.foreread.cache.file.FileAttributes;
+import io.foreread.cache.file.FileHandle;
 import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.FileVersion;
-import io.foreread.cache.file.Lender;
+import io.foreread.cache.file.Note;
+import io.foreread.cache.file.OwnFiles;
 import io.foreread.cache.file.SlownessDetector;
-import io.foreread.cache.file.Stamp;
 import io.foreread.cache.names.NameWatcher;
-import io.foreread.disks.queue.Gauge;
-import io.foreread.disks.queue.Scheduler;
-import java.nio.ByteBuffer;
+import io.foreread.disks.device.DeviceModel;
+import io.foreread.disks.device.JobExecutor;
 import java.util.function.BooleanSupplier;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * One open descriptor of a regular file, as the cache sees it. Its owner offers it every read, and
  * tells it of everything else that the program does to the file through that descriptor.
  */
-public final class OpenFile implements Supplier<@Nullable Watcher> {
+public final class OpenFile {
   /** The result of a read that the caller must make itself. It has been counted as a bypass. */
   public static final int NOT_SERVED = 0;
 
@@ -34,31 +33,20 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
   public static final long UNTIMED = Long.MIN_VALUE;
 
   /** The lowest bits of that result otherwise, the rest being the time. */
-  private static final long WATCHED = 1;
+  private static final long WATCHED = 4;
 
-  private static final long WAS_READ = 2;
-  private static final long FLAGS = WATCHED | WAS_READ;
+  public static final long FLAGS = WATCHED | Watcher.PREFETCHED | Watcher.WAS_READ;
 
-  /** Once a file has proved to be in the page cache, one read in so many is timed. */
-  private static final int SAMPLING = 16;
-
-  /** More of a file is never read ahead for its name's sake. */
-  private static final long LONGEST_HEAD = 1 << 20;
-
-  /** What all descriptors share. */
-  record Services(Core core, Readiness readiness, NameWatcher names, ByteBuffer sink) {}
-
-  final CachedFile file;
-  private final Lender lender;
-  private final Stamp stamp;
+  public final CachedFile file;
+  private final FileHandle handle;
+  public final FileAttributes attributes;
   private final boolean seenOpening;
   private final int rewritesAtOpen;
+  private final ReadCache cache;
   private final FileTable files;
-  private final Services services;
-  private final Core core;
   private final Counters counters;
-  private final Scheduler scheduler;
-  private final Trail trail = new Trail();
+  private final JobExecutor executor;
+  private final Watcher watcher;
 
   /** Whether {@link #refusal} has been decided. */
   private volatile boolean admitted;
@@ -69,7 +57,7 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
   private @Nullable Bypass refusal;
 
   /** Set once the file has proved slow, and fit to be worked on. */
-  private volatile @Nullable Planning planning;
+  private volatile boolean engaged;
 
   private int bypasses;
 
@@ -82,17 +70,17 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
   private long tailStart = Long.MAX_VALUE;
   private @Nullable KernelReads kernelReads;
 
-  OpenFile(Lender lender, Stamp stamp, boolean seenOpening, Services services) {
-    this.file = lender.file;
-    this.lender = lender;
-    this.stamp = stamp;
+  OpenFile(FileHandle handle, FileAttributes attributes, boolean seenOpening, ReadCache cache) {
+    this.file = handle.file;
+    this.handle = handle;
+    this.attributes = attributes;
     this.seenOpening = seenOpening;
     this.rewritesAtOpen = file.rewrites();
-    this.services = services;
-    this.core = services.core;
-    this.files = core.files();
-    this.counters = core.books().counters();
-    this.scheduler = core.books().scheduler();
+    this.cache = cache;
+    this.files = cache.files;
+    this.counters = cache.counters;
+    this.executor = cache.executor;
+    this.watcher = cache.watcher(handle, Route.READ);
   }
 
   /**
@@ -100,15 +88,11 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
    * counted as a bypass.
    */
   public boolean wantsRead() {
-    long began = judged ? 0 : scheduler.nanoTime();
     Bypass reason = reasonToBypass();
-    if (reason == null && began != 0) {
-      core.books().spent(file.volume, scheduler.nanoTime() - began);
-    }
     if (reason == null && file.isWatched()) {
       return false;
     }
-    reason = reason == null && file.volume.account.isResting() ? Bypass.NO_GAIN : reason;
+    reason = reason == null && file.volume.breaker.isOpen() ? Bypass.NO_GAIN : reason;
     if (reason != null) {
       counters.bypasses.add(reason, 1);
     }
@@ -117,37 +101,22 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
 
   /** Whether {@link #beforeOwnRead} needs to know where a read is. */
   public boolean isWatched() {
-    return planning != null && file.isEngaged() && file.isWatched();
+    return engaged && file.isEngaged() && file.isWatched();
   }
 
   /** For its reads that cannot be served. Null if nothing can be done for them. */
   public @Nullable KernelReads kernelReads() {
     reasonToBypass();
-    if (kernelReads == null && core.settings().memory().pageCacheBytes() > 0) {
-      kernelReads =
-          new KernelReads(lender, trail, services.readiness, core.books(), services.sink, this);
+    if (kernelReads == null && cache.settings.memory().pageCacheBytes() > 0) {
+      kernelReads = new KernelReads(this, handle, cache);
     }
     return refusal == null ? kernelReads : null;
-  }
-
-  /** Null unless the file is slow enough to be worked on. */
-  @Override
-  public @Nullable Watcher get() {
-    return reasonToBypass() == null ? requireNonNull(planning).watcher : null;
-  }
-
-  public CachedFile file() {
-    return file;
   }
 
   /** What lies behind the file, once it has been admitted. It may wait for the mount. */
   public Backing backing() {
     files.classify(file);
-    return file.backing(stamp, lender.descriptor);
-  }
-
-  public Stamp stampAtOpen() {
-    return stamp;
+    return file.backing(attributes, handle.descriptor);
   }
 
   /**
@@ -173,9 +142,11 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
   public void admit() {
     if (!admitted) {
       // Two threads may get here at once, and neither may take back the other's refusal.
-      Bypass found = files.admit(lender, stamp.links());
+      Bypass found = files.admit(handle, attributes.links());
       if (found != null) {
         refusal = found;
+      } else if (cache.notes.isActive()) {
+        cache.notes.add(new Note.Opened(file, null));
       }
       admitted = true;
     }
@@ -186,15 +157,15 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
       admit();
       if (refusal == null
           && !file.isEngaged()
-          && (file.volume.slowness.isEngaged()
-              || core.table().knows(requireNonNull(file.path())))) {
+          && (file.volume.slowness.isEngaged() || cache.table.knows(requireNonNull(file.path())))) {
         file.presumeSlow();
       }
       judged = true;
     }
   }
 
-  private @Nullable Bypass reasonToBypass() {
+  /** Null if the file is slow enough to be worked on. */
+  @Nullable Bypass reasonToBypass() {
     judge();
     if (refusal != null) {
       return refusal;
@@ -202,25 +173,14 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
     if (!file.isEngaged()) {
       return Bypass.FAST;
     }
-    if (planning == null) {
-      if (!files.classify(file) || !lender.descriptor.isReadable()) {
-        file.removeLender(lender);
+    if (!engaged) {
+      if (!files.classify(file) || !handle.descriptor.isReadable()) {
+        file.removeHandle(handle);
         refusal = Bypass.SPECIAL;
         return Bypass.SPECIAL;
       }
-      String path = requireNonNull(file.path());
-      file.askPolicy();
-      Planning ready = services.readiness.await();
-      if (ready == null) {
-        return Bypass.FAST;
-      }
-      if (ready.moves.opened(lender.descriptor.openedAs(), path)) {
-        ready.restore.filesMoved();
-      }
-      ready.engagement.accept(file);
-      ready.restore.opened(file.volume, path);
-
-      planning = ready;
+      cache.engage(file, handle.descriptor.openedAs());
+      engaged = true;
     }
     return null;
   }
@@ -231,11 +191,10 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
    * @return the number of bytes, which is positive, or {@link #NOT_SERVED}
    */
   public int read(long position, @Nullable Object into, int index, int length) {
-    if (file.readByKernel) {
-      file.readByKernel = false;
+    if (file.kernelRoute != null) {
+      file.kernelRoute = null;
     }
-    int count =
-        requireNonNull(core.slot().serving).reader.read(lender, position, into, index, length);
+    int count = cache.reader().read(handle, position, into, index, length);
     noteEnds(position, count);
 
     return count;
@@ -244,7 +203,7 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
   /** It writes nothing for most reads of a large file, whose threads would contend. */
   private void noteEnds(long position, long bytes) {
     if (position <= headEnd) {
-      if (headEnd < LONGEST_HEAD) {
+      if (headEnd < NameWatcher.MOST_BYTES) {
         headEnd = Math.max(headEnd, (position < 0 ? headEnd : position) + bytes);
       }
     } else if (position < tailStart && bytes > 0) {
@@ -252,104 +211,73 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
     }
   }
 
-  /** Whether what is read now is stored under a name that a later run will look for. */
-  public boolean isStoredForGood() {
-    FileVersion version = file.freshness.latest();
-    return version != null && version.isStoredForGood();
+  /** The file's version, if its blocks are stored under a name that a later run will look for. */
+  public @Nullable FileVersion lastingVersion() {
+    FileVersion version = wantsRead() ? file.freshness.current(handle.descriptor) : null;
+    return version != null && version.isStoredForGood() ? version : null;
   }
 
   /**
-   * Queues a range that has just been read for the cache directories. A read alone stores only what
-   * seems worth its place and is still in RAM when the writer comes to it. These blocks keep their
-   * frames until they are written, so the caller must flush the directories often.
-   *
-   * @return false if a part has left RAM already, and must be read again
-   */
-  public boolean store(long position, int length) {
-    FileVersion version = file.freshness.latest();
-    return version != null
-        && requireNonNull(core.slot().serving).reporter.insistOnStoring(version, position, length);
-  }
-
-  /**
-   * Called before the JDK's own read, whose position is negative if it is not to be watched. The
-   * result goes to {@link #afterOwnRead}.
+   * Called before the JDK's own read, whose position is negative if it is not known. The result
+   * goes to {@link #afterOwnRead}.
    */
   public long beforeOwnRead(long position, long length) {
     if (position >= 0 && isWatched()) {
-      long arrived = scheduler.nanoTime();
-      Planning ready = requireNonNull(planning);
-      ready.modes.probePages(file, position);
-      trail.route = Route.READ;
-      boolean wasRead = ready.watcher.before(file, trail, position, length, arrived);
-      long began = wasRead ? arrived : scheduler.nanoTime();
-      if (!wasRead) {
-        core.books().spent(file.volume, began - arrived);
-      }
-      ready.watcher.awaitPool(file, trail, position, length);
-      return (began & ~FLAGS) | WATCHED | (wasRead ? WAS_READ : 0);
+      long began = executor.nanoTime();
+      return (began & ~FLAGS) | WATCHED | watcher.before(position, length, began);
     }
     boolean skip =
         refusal == Bypass.SPECIAL
-            || (file.slowness.isProvenResident() && ++bypasses % SAMPLING != 0);
-    return skip ? UNTIMED : scheduler.nanoTime() & ~FLAGS;
+            || (file.slowness.isProvenResident() && ++bypasses % Watcher.SAMPLING != 0);
+    return skip ? UNTIMED : executor.nanoTime() & ~FLAGS;
   }
 
   public void afterOwnRead(long before, long position, long bytes) {
     long began = before & ~FLAGS;
-    boolean scattered = position > headEnd;
+    boolean sequential = position <= headEnd;
     noteEnds(position, Math.max(0, bytes));
     if (bytes <= 0) {
-      counters.bypasses.add(Bypass.END_OF_FILE, before & WATCHED);
+      counters.bypasses.add(Bypass.END_OF_FILE, (before & WATCHED) / WATCHED);
     } else if ((before & WATCHED) != 0) {
-      long ended = scheduler.nanoTime();
-      requireNonNull(planning)
-          .watcher
-          .after(file, trail, position, bytes, began, ended, (before & WAS_READ) != 0);
-      if (SlownessDetector.isStall(ended - began, bytes)) {
-        core.books().spent(file.volume, scheduler.nanoTime() - ended);
-      }
+      int state = (int) (before & (FLAGS ^ WATCHED));
+      watcher.after(position, bytes, began, executor.nanoTime(), state);
     } else {
       counters.bypassedBytes.add(bytes);
       if (began != UNTIMED) {
-        timeBypass(began, bytes, scattered);
+        timeBypass(position, bytes, began, executor.nanoTime(), sequential);
       }
     }
   }
 
-  /**
-   * The kernel's read-ahead has half done a read that is not {@code scattered}, so its time is not
-   * that of a miss.
-   */
-  private void timeBypass(long began, long bytes, boolean scattered) {
-    long ended = scheduler.nanoTime();
+  private void timeBypass(long position, long bytes, long began, long ended, boolean sequential) {
+    boolean stalled = SlownessDetector.isStall(ended - began, bytes);
     if (refusal == Bypass.EXCLUDED) {
       // So that the status can name the slow files that the operator has left out.
       file.slowness.observe(ended - began, bytes, 0);
       file.volume.excludedSlowness.observe(ended - began, bytes, 0);
-      if (file.volume.excludedSlowness.isEngaged()
-          && SlownessDetector.isStall(ended - began, bytes)) {
+      if (file.volume.excludedSlowness.isEngaged() && stalled) {
         file.waiting.add(began, ended);
       }
       return;
     }
-    file.observeOrigin(ended - began, bytes, file.volume.device.running());
-    if (Gauge.stallOf(ended - began, bytes) > 0) {
-      core.books().waited(file, Route.READ, began, ended, false);
-      if (refusal == null
-          && (scattered || file.volume.missNanos() == 0)
-          && SlownessDetector.isStall(ended - began, bytes)) {
-        file.volume.missed(ended - began, bytes);
-      }
-      if (file.volume.account.isResting()) {
-        core.books().worked(file.volume, Account.Work.SERVING, ended);
-      }
+    file.observeOrigin(ended - began, bytes, file.requests);
+    if (DeviceModel.stallOf(ended - began, bytes) > 0) {
+      cache.accounts.waited(file, Route.READ, began, ended, false);
+    }
+    if (stalled && file.volume.breaker.isOpen()) {
+      file.volume.breaker.count(true, ended);
+    } else if (stalled && refusal == null && position >= 0) {
+      // A read that stalls before its file has proved slow belongs to the hot set like the later
+      // ones.
+      watcher.note(position, position + bytes, 0, began);
+      Note.Access read = watcher.access(position, position + bytes, began);
+      cache.notes.add(new Note.Stall(read, ended, Note.Wait.MISS, sequential));
     }
   }
 
   /** Called before a write or a change of size, with a range that covers all it may change. */
   public void beginWrite(long from, long to) {
-    file.written = true;
+
     file.mayChange();
     file.freshness.writeBegins(from, to);
   }
@@ -359,56 +287,37 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
     return file.freshness.latest() != null;
   }
 
-  public void endWrite(long from, long to) {
-    ended(from, to, false);
-  }
-
-  public void endResize(long size) {
-    ended(size, size, true);
-  }
-
-  /** Ends a write that failed, or whose range is not known. */
-  public void endUnknownWrite() {
-    ended(-1, -1, false);
-  }
-
-  private void ended(long from, long to, boolean resized) {
+  /**
+   * Ends a write of a range. {@code from} is negative if the write has failed, or its range is not
+   * known.
+   *
+   * @param resized whether the file now ends at {@code from}
+   */
+  public void endWrite(long from, long to, boolean resized) {
     file.freshness.writeEnded(from, to, resized);
     // A stream's close does not wait for its writes, so the file may have been opened anew by now.
-    CachedFile successor = lender.isClosing() ? files.successorOf(file) : null;
+    CachedFile successor = handle.isClosing() ? files.successorOf(file) : null;
     if (successor != null) {
       successor.freshness.drop(Invalidation.WRITE);
     }
   }
 
-  /**
-   * Called before a mapping is made, which keeps the file open as a descriptor does. The result is
-   * to be run once it is gone.
-   */
-  public Runnable beginMapping(boolean writable) {
+  /** Called before a mapping is made, which keeps the file open as a descriptor does. */
+  public void beginMapping(boolean writable) {
     file.freshness.retain();
     if (writable) {
       file.freshness.mappingBegins();
     }
-    return new Mapping(file, writable, files);
   }
 
   /**
-   * Called for a mapping whose end will not be told. The file is not served again while it is
-   * known.
+   * Called once such a mapping is gone, or has failed. The descriptor may have been closed by then.
    */
-  public void mappedForGood() {
-    file.freshness.mappingBegins();
-  }
-
-  private record Mapping(CachedFile file, boolean writable, FileTable files) implements Runnable {
-    @Override
-    public void run() {
-      if (writable) {
-        file.freshness.mappingEnded();
-      }
-      files.release(file);
+  public void endMapping(boolean writable) {
+    if (writable) {
+      file.freshness.mappingEnded();
     }
+    files.release(file);
   }
 
   /**
@@ -418,7 +327,7 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
    *     whole file
    */
   public void locked(boolean wholeFile, @Nullable BooleanSupplier exclusive) {
-    file.discardPrefetched(lender.descriptor);
+    file.discardPrefetched(handle.descriptor);
     file.freshness.locked(wholeFile, exclusive);
   }
 
@@ -429,17 +338,16 @@ public final class OpenFile implements Supplier<@Nullable Watcher> {
 
   /** Called before the descriptor is closed; returns when no prefetch is using it. */
   public void close() {
-    if (lender.stopLending()) {
-      file.closedThrough(lender.descriptor);
+    if (handle.close()) {
+      file.closedThrough(handle.descriptor);
       if (judged && refusal == null) {
         long size = file.sizeAtOpen();
-        services.names.closed(
+        cache.names.closed(
             requireNonNull(file.path()), headEnd, Math.max(0, size - tailStart), size);
       }
-      Planning ready = services.readiness.planning();
-
-      if (ready != null && !file.isReadByProgram()) {
-        ready.pool.close(file);
+      // While one of the agent's descriptors is open, a later open may get old bytes.
+      if (!file.isReadByProgram() && cache.pool.close(file)) {
+        cache.ownFiles.letGo(OwnFiles.endingOf(requireNonNull(file.path())));
       }
       // Closing any descriptor of a file releases all of the process's locks on it.
       file.freshness.unlocked();

@@ -7,146 +7,252 @@ import io.foreread.cache.base.Costs;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Invalidation;
 import io.foreread.cache.base.MemoryPlan;
+import io.foreread.cache.base.PageCacheBudget;
 import io.foreread.cache.base.RestoreProgress;
+import io.foreread.cache.base.Route;
 import io.foreread.cache.file.AccessPolicy;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.Descriptor;
+import io.foreread.cache.file.DescriptorPool;
+import io.foreread.cache.file.FileAttributes;
+import io.foreread.cache.file.FileHandle;
 import io.foreread.cache.file.FileTable;
-import io.foreread.cache.file.Lender;
+import io.foreread.cache.file.FileVersion;
+import io.foreread.cache.file.MountProbe;
 import io.foreread.cache.file.Names;
+import io.foreread.cache.file.Note;
+import io.foreread.cache.file.Notes;
 import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.OwnFiles;
-import io.foreread.cache.file.Patience;
-import io.foreread.cache.file.Stamp;
+import io.foreread.cache.file.StallAccounts;
 import io.foreread.cache.file.Volume;
-import io.foreread.cache.names.NameJob;
-import io.foreread.cache.names.NamePlanner;
 import io.foreread.cache.names.NameWatcher;
-import io.foreread.cache.plan.Bookkeeper;
-import io.foreread.cache.plan.Lead;
-import io.foreread.cache.plan.Planner;
-import io.foreread.cache.plan.Room;
-import io.foreread.disks.queue.LogicalClock;
-import io.foreread.disks.queue.Scheduler;
-import io.foreread.disks.queue.Signal;
+import io.foreread.cache.prefetch.PageResidency;
+import io.foreread.cache.ram.Ram;
+import io.foreread.cache.serve.BlockCache;
+import io.foreread.cache.serve.Reader;
+import io.foreread.cache.source.RangeFetch;
+import io.foreread.disks.device.JobExecutor;
+import io.foreread.disks.device.LogicalClock;
+import io.foreread.disks.device.Signal;
+import io.foreread.disks.device.Timeouts;
 import io.foreread.disks.store.BlockStore;
 import io.foreread.disks.store.StoreHost;
+import io.foreread.predictor.forecast.BlockKey;
+import io.foreread.predictor.forecast.RecentBlocks;
+import io.foreread.predictor.forecast.Reference;
 import io.foreread.predictor.hint.HintLists;
 import io.foreread.predictor.table.SuccessorTable;
-import io.foreread.predictor.table.Verdicts;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
-import java.util.function.Consumer;
-import java.util.function.Function;
-import java.util.function.Predicate;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The cache as a whole. Its owner reports each descriptor of a regular file to {@link #open}, and
  * calls {@link #tick} a few times a second.
  */
-public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner> {
+public final class ReadCache
+    implements FileVersion.ChangeListener, MountProbe.Listener, LongSupplier {
 
-  final ServingSlot slot = new ServingSlot();
-  private final CacheSettings settings;
-  private final Scheduler scheduler;
-  private final Counters counters = new Counters();
-  private final HintLists hints;
-  private final SuccessorTable table;
-  private final BlockStore store;
-  private final FileTable files;
-  private final OwnFiles ownFiles;
-  private final AccessPolicy policy;
-  private final Origins origins;
-  private final Readiness readiness;
-  private final NameWatcher names;
-  private final OpenFile.Services services;
+  final FileTable files;
+  final Notes notes;
+  final PageResidency pages;
+  final DescriptorPool pool;
+  final MountProbe probe;
+  final StallAccounts accounts;
+  final LogicalClock clock = new LogicalClock();
+
+  /** The hints that are still among the notes. */
+  final AtomicInteger queuedHints = new AtomicInteger();
+
+  public final CacheSettings settings;
+  public final JobExecutor executor;
+  public final Origins origins;
+  public final Counters counters;
+  public final HintLists hints;
+  public final SuccessorTable table;
+  public final BlockStore store;
+  public final OwnFiles ownFiles;
+  public final AccessPolicy policy;
+  public final PageCacheBudget room;
+  public final RestoreProgress progress;
+
+  /** Where its owner tells it of look-ups, listings and opens. */
+  public final NameWatcher names;
+
+  /** To be raised by whoever loads the table, once there is enough of it to start with. */
+  public final Signal tableReady = new Signal();
+
+  private final CacheHost host;
+  private final Signal planningEnded = new Signal();
+
+  /** These are made when they are first needed, under this object's monitor. */
+  private volatile @Nullable Planner planner;
+
+  private volatile @Nullable RecentBlocks recent;
+  private volatile @Nullable BlockCache blocks;
+  private volatile @Nullable Reader reader;
+
+  /** The files that the restore leaves out. Null until that has begun. */
+  private volatile @Nullable Set<String> notRestored;
+
+  private volatile boolean awaitedStart;
   private volatile boolean stopped;
+  private int ticks;
 
   public ReadCache(CacheSettings settings, CacheHost host) {
-    this(settings, RestoreSettings.ALONE, host);
-  }
-
-  public ReadCache(CacheSettings settings, RestoreSettings restoring, CacheHost host) {
     this.settings = settings;
-    scheduler = host.scheduler();
-    MemoryPlan plan = settings.memory();
-    int blockSize = settings.blockSize();
-    var clock = new LogicalClock();
-
-    hints = new HintLists(blockSize, plan.hints());
-    table = new SuccessorTable(settings.table(), blockSize, settings.tableMemory(), host.memory());
+    this.host = host;
+    executor = host.executor();
     origins = host.origins();
-    policy = new AccessPolicy(settings, origins);
-    files = new FileTable(settings, scheduler, origins, clock, slot, counters, policy);
-    ownFiles = new OwnFiles(files, origins, policy, scheduler);
-    var paths = new LearnedPaths(table, files, scheduler);
+    hints = new HintLists(settings.blockSize(), settings.memory().hints());
+    table =
+        new SuccessorTable(
+            settings.table(), settings.blockSize(), settings.tableMemory(), host.memory());
+    files = new FileTable(settings, executor, origins, this);
+    policy = files.policy;
+    counters = files.counters;
+    ownFiles = new OwnFiles(files);
+    pool = new DescriptorPool(ownFiles, executor);
+    probe = new MountProbe(origins, ownFiles, this);
+    var paths = new LearnedPaths(table, files, executor);
     store =
         new BlockStore(
             settings.store(),
-            new StoreHost(scheduler, clock, host.directories(), host.memory(), paths, host.warn()));
-    var books = new Bookkeeper(counters, table.verdicts(), scheduler);
-    var core =
-        new Core(
-            settings,
-            host,
-            table,
-            hints,
-            store,
-            files,
-            ownFiles,
-            policy,
-            slot,
-            books,
-            clock,
-            new RestoreProgress(scheduler),
-            restoring);
-    readiness = new Readiness(core);
-    names = new NameWatcher(host.origins().names(), ownFiles, counters, scheduler, this);
-    services = new OpenFile.Services(core, readiness, names, host.memory().apply(1));
+            new StoreHost(executor, host.directories(), host.memory(), paths, host.warn()));
+    accounts = new StallAccounts(counters, executor);
+    room = new PageCacheBudget(settings.memory().pageCacheBytes());
+    pages = new PageResidency(settings, room, counters, host.memory());
+    progress = new RestoreProgress(executor);
+    notes = new Notes();
+    names = new NameWatcher(files, ownFiles, notes);
     if (settings.asksForServing()) {
-      readiness.make();
+      reader();
+    }
+    notes.wakeWith(executor.startLoop("planner", this));
+  }
+
+  /** One round of the planning thread. */
+  @Override
+  public long getAsLong() {
+    if (stopped) {
+      boolean ended = planner == null || planner().stop();
+      planningEnded.raise();
+      return ended ? -1 : Timeouts.TICK;
+    } else if (!notes.isActive()) {
+      return Long.MAX_VALUE;
+    } else if (planner == null) {
+      planner();
+      executor.await(tableReady, Timeouts.TICK);
+    }
+    try {
+      return planner().round();
+    } catch (RuntimeException | Error e) {
+      // The files that it has opened must not stay open.
+      planningEnded.raise();
+      planner().closeFiles();
+      throw e;
     }
   }
 
-  /** Only a worker calls it, once look-ups have stalled. */
+  private Planner planner() {
+    Planner made = planner;
+    return made != null ? made : makePlanner();
+  }
+
+  private synchronized Planner makePlanner() {
+    if (planner == null) {
+      room.measured(origins.pageCacheBudget(), -1);
+      planner = new Planner(this, notes::wake);
+    }
+    return planner;
+  }
+
+  synchronized RecentBlocks recent() {
+    if (recent == null) {
+      recent = new RecentBlocks(Math.max(Reference.MAX_BLOCKS, settings.memory().frames() / 2));
+    }
+    return recent;
+  }
+
+  BlockCache blocks() {
+    return requireNonNull(blocks);
+  }
+
   @Override
-  public NamePlanner apply(Consumer<NameJob> ended) {
-    Planning planning = readiness.make();
-    Core core = services.core();
-    return new NamePlanner(
-        settings,
-        core.host().origins(),
-        files,
-        ownFiles,
-        policy,
-        planning.listings,
-        planning.targets,
-        table,
-        core.books(),
-        ended);
+  public void keepsNoPages() {
+    reader();
+  }
+
+  /** Makes serving possible, if it is not yet. */
+  Reader reader() {
+    Reader made = reader;
+    return made != null ? made : makeReader();
+  }
+
+  private synchronized Reader makeReader() {
+    if (reader == null) {
+      host.loadServing().run();
+      // The frames get what the table has left of their share.
+      MemoryPlan plan = settings.memory();
+      long taken = table.limitTo(plan.besideFrames()) / settings.blockSize();
+      CacheSettings fitted =
+          settings.withFrames((int) Math.max(plan.frames() / 16 + 1, plan.frames() - taken));
+      var ram = new Ram(fitted, hints, clock, counters, host.frameMemory());
+      blocks = new BlockCache(fitted, ram, store, recent(), accounts, host.memory());
+      reader = new Reader(fitted, blocks(), notes, pool, accounts, host.memory());
+    }
+    return reader;
+  }
+
+  @Override
+  public boolean invalidate(FileVersion version, long block) {
+    BlockCache present = blocks;
+    return present != null && present.ram.invalidate(version, block);
+  }
+
+  /**
+   * Takes in a file that has proved slow. The first read that may be served is held back a little,
+   * for the directories to open.
+   */
+  void engage(CachedFile file, @Nullable String openedAs) {
+    notes.add(new Note.Opened(file, openedAs));
+    if (!notes.isActive()) {
+      notes.activate();
+    }
+    if (settings.asksForServing()) {
+      if (!awaitedStart) {
+        store.awaitOpen(executor.nanoTime() + Timeouts.TICK);
+        awaitedStart = true;
+      }
+      probe.probeOpens(file);
+    }
   }
 
   /**
    * Starts to track a descriptor. The result must be closed before the descriptor is.
    *
-   * @param justOpened whether the stamp is from the time of its opening
+   * @param justOpened whether the attributes are from the time of its opening
    */
-  public OpenFile open(Stamp stamp, Descriptor descriptor, boolean justOpened) {
-    Lender lender = files.open(stamp, descriptor, justOpened);
-    lender.file.openedThrough(descriptor);
-    return new OpenFile(lender, stamp, justOpened, services);
+  public OpenFile open(FileAttributes attributes, Descriptor descriptor, boolean justOpened) {
+    FileHandle handle = files.open(attributes, descriptor, justOpened);
+    handle.file.openedThrough(descriptor);
+    return new OpenFile(handle, attributes, justOpened, this);
   }
 
-  /** Whether anything may be cached, so that {@link #emptied} is worth the stamp that it needs. */
+  /**
+   * Whether anything may be cached, so that {@link #emptied} is worth the attributes that it needs.
+   */
   public boolean hasEngaged() {
-    return readiness.planning() != null;
+    return notes.isActive();
   }
 
   /** Says that opening a file has cut it to nothing. */
-  public void emptied(Stamp stamp) {
-    CachedFile file = files.find(stamp);
+  public void emptied(FileAttributes attributes) {
+    CachedFile file = files.find(attributes);
     if (file != null) {
       file.mayChange();
       file.freshness.drop(Invalidation.WRITE);
@@ -167,9 +273,8 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
       counters.costs.changedIn(Names.folderOf(absolute));
     }
     ownFiles.beginChange(name);
-    Planning planning = readiness.planning();
-    if (planning != null) {
-      planning.pool.closeAll(OwnFiles.endingOf(name));
+    if (hasEngaged()) {
+      pool.close(OwnFiles.endingOf(name));
       ownFiles.letGo(OwnFiles.endingOf(name));
     }
   }
@@ -201,113 +306,73 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
     }
   }
 
-  public Origins origins() {
-    return origins;
+  /**
+   * Has ranges of an open file fetched, and returns a signal for their end. The caller bounds how
+   * many of these are under way.
+   */
+  public Signal fetch(RangeFetch ranges) {
+    notes.addSurely(ranges);
+    if (stopped) {
+      ranges.done.raise();
+    }
+    return ranges.done;
   }
 
-  public OwnFiles ownFiles() {
-    return ownFiles;
+  Watcher watcher(FileHandle handle, Route route) {
+    return new Watcher(handle, route, pages, notes, pool, accounts);
   }
 
-  /** For a worker that reads a whole file through a visit. */
-  public Lead leadThrough(CachedFile file) {
-    Planning planning = readiness.make();
-    planning.engagement.accept(file);
-    return new Lead(
-        file.pages(),
-        planning.targets.of(true),
-        planning.schedulers,
-        scheduler,
-        settings.blockSize());
+  public boolean isStopped() {
+    return stopped;
   }
 
   /** Whether the page cache is thought to hold a range of a file. */
   public boolean believesCached(CachedFile file, long from, long to) {
-    Planning planning = readiness.planning();
-    return planning != null
-        && Lead.holds(planning.targets.of(true), file.pages(), from, to, settings.blockSize());
-  }
-
-  /**
-   * Names the files that the restore leaves out, since the program will not read them from their
-   * mount.
-   */
-  public void skipInRestore(Predicate<String> copied) {
-    readiness.make().restore.skip(copied);
-  }
-
-  public AccessPolicy policy() {
-    return policy;
+    return (pages.look(file.pages(), from, to) & PageResidency.HELD) != 0;
   }
 
   /** Has a worker make a call on a path's mount, and tells whether that has ended in time. */
-  public boolean runOnMountOf(String path, Patience.Errand errand) {
+  public boolean runOnMountOf(String path, Runnable call) {
     Volume volume = files.volumeAt(path);
-    return volume != null && volume.patience.run(errand);
+    return volume != null && volume.timedCalls.run(call);
   }
 
   /** Discloses a read of a path whose links are resolved, unless too many hints are pending. */
   public boolean disclose(long thread, String path, long offset, long length) {
-    Planner planner = readiness.make().planner;
-    readiness.await();
-    boolean taken = planner.disclose(thread, path, offset, length);
+    boolean taken =
+        pendingHints() < hints.capacity() && offset / settings.blockSize() <= BlockKey.MAX_BLOCK;
+    if (taken) {
+      queuedHints.incrementAndGet();
+      notes.addSurely(new Note.Hint(thread, path, offset, length));
+    }
     counters.refusedHints.add(taken ? 0 : 1);
     return taken;
   }
 
+  public int pendingHints() {
+    return hints.pending() + queuedHints.get();
+  }
+
   /** Drops what a thread has disclosed. */
   public void cancelHints(long thread) {
-    if (hints.pending() > 0) {
-      readiness.make().planner.cancel(thread);
+    if (pendingHints() > 0 && queuedHints.get() < 2 * hints.capacity()) {
+      queuedHints.incrementAndGet();
+      notes.addSurely(new Note.Hint(thread, null, 0, 0));
     }
-  }
-
-  public Scheduler scheduler() {
-    return scheduler;
-  }
-
-  public CacheSettings settings() {
-    return settings;
-  }
-
-  /** Where its owner tells it of look-ups, listings and opens. */
-  public NameWatcher names() {
-    return names;
-  }
-
-  public Counters counters() {
-    return counters;
-  }
-
-  public SuccessorTable table() {
-    return table;
-  }
-
-  /** To be raised by whoever loads the table, once there is enough of it to start with. */
-  public Signal tableReady() {
-    return readiness.tableReady;
-  }
-
-  public BlockStore store() {
-    return store;
-  }
-
-  public HintLists hints() {
-    return hints;
   }
 
   /** The bytes of RAM that hold blocks. */
   public long ramBytes() {
-    Serving serving = slot.serving;
-    return serving == null
+    BlockCache present = blocks;
+    return present == null
         ? 0
-        : (long) (serving.target.capacity() - serving.target.spare()) * settings.blockSize();
+        : (long) (present.ram.replacement.capacity - present.ram.replacement.spare())
+            * settings.blockSize();
   }
 
   /** The bytes that have been pulled into the page cache and not read yet. */
   public long unreadPageBytes() {
-    Planning planning = readiness.planning();
-    return planning == null ? 0 : planning.known.unreadBytes();
+    return pages.unreadBytes();
   }
 
   /** What the known files have cost, and the folders of the others. */
@@ -324,11 +389,12 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
       return;
     }
     store.tick();
-    names.tick();
-    Planning planning = readiness.planning();
-    if (planning != null) {
-      planning.tick();
+    if (planner != null) {
+      if (++ticks % 10 == 0) {
+        room.measured(origins.pageCacheBudget(), origins.refaultedBytes());
+      }
       fitIntoHeap();
+      notes.wake();
     }
   }
 
@@ -338,7 +404,7 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
   private void fitIntoHeap() {
     boolean spare = origins.hasHeapToSpare();
     table.allowGrowth(spare);
-    Serving serving = slot.serving;
+    BlockCache serving = blocks;
     if (!spare) {
       files.forgetClosed();
       if (serving != null) {
@@ -349,19 +415,32 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
 
   /** Gets ready for reads that stall, without waiting for the first. */
   public void prepare() {
-    readiness.begin();
+    notes.activate();
   }
 
-  /** Begins to fetch the hot set. To be called once, by whoever has loaded it. */
-  public void restore() {
-    if (table.hotPages().bytesFrom(1) > 0) {
-      String application = services.core().restoring().application();
-      Planning planning = readiness.make();
+  /**
+   * Begins to fetch the hot set, but for some files. To be called once, by whoever has loaded it.
+   */
+  public void restore(Set<String> leftOut) {
+    if (table.hotPages().bytesFrom(1) > 0 && settings.prefetch()) {
       if (policy.mayTouchNamed() && origins.names() != null) {
         requireNonNull(origins.names()).resolveImmutableRoots();
       }
-      planning.moves.followKnownLinks();
-      planning.restore.begin(table.verdicts().number(Verdicts.Topic.APPLICATION, application) > 0);
+      planner().moves.followKnownLinks();
+      notRestored = leftOut;
+      restoreMoved();
+    }
+  }
+
+  /** Begins anew, since learned files have got other paths. */
+  void restoreMoved() {
+    Set<String> leftOut = notRestored;
+    if (leftOut != null) {
+      // So that the files can be fetched as soon as the program opens them.
+      origins.linkSystemCalls();
+      notes.activate();
+      planner().warmUp.restore(leftOut);
+      notes.wake();
     }
   }
 
@@ -370,20 +449,18 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
    * waiting.
    */
   public boolean preload(String path, long size) {
-    return readiness.make().restore.preload(path, size);
+    boolean taken = planner().warmUp.preload(path, size);
+    notes.activate();
+    return taken;
   }
 
   public void cancelPreload() {
-    readiness.make().restore.cancelPreload();
+    planner().warmUp.cancelPreload();
   }
 
   /** Whether there is room for another. */
   public boolean mayPreload() {
-    return readiness.make().restore.hasRoom();
-  }
-
-  public RestoreProgress progress() {
-    return services.core().progress();
+    return !stopped && planner().warmUp.hasRoom();
   }
 
   /** The mounts that have proved slow. */
@@ -398,25 +475,19 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
   }
 
   /**
-   * Forgets what is believed of one mount, or with null of all, and measures anew. Returns those of
-   * which anything was.
+   * Forgets what has been measured of one mount, or with null of all, and measures anew. Returns
+   * those of which anything was.
    */
   public Set<String> forget(@Nullable String mountPoint) {
-    Set<String> forgotten = table.verdicts().forgetMounts(mountPoint, scheduler.wallNanos());
-    Planning planning = readiness.planning();
+    Set<String> forgotten = table.measurements().forgetMounts(mountPoint);
     for (Volume volume : slowMounts()) {
-      if (planning != null && (mountPoint == null || mountPoint.equals(volume.name))) {
+      if (mountPoint == null || mountPoint.equals(volume.name)) {
         forgotten.add(volume.name);
-        planning.forget(volume);
+        volume.device.assume(0, 0);
+        volume.breaker.close();
       }
     }
     return forgotten;
-  }
-
-  /** Null until a read has stalled. */
-  public @Nullable Room room() {
-    Planning planning = readiness.planning();
-    return planning == null ? null : planning.room;
   }
 
   /** The paths of the files that the program is reading. */
@@ -428,13 +499,13 @@ public final class ReadCache implements Function<Consumer<NameJob>, NamePlanner>
   public void stop() {
     stopped = true;
     ownFiles.stop();
-    names.stop();
-    readiness.stop();
+    pool.close("");
+    notes.wake();
+    executor.await(planningEnded, Timeouts.SECOND);
   }
 
   /** Whether the cache has, or is about to have, a descriptor of its own on a user's file. */
   public boolean holdsFiles() {
-    Planning planning = readiness.planning();
-    return ownFiles.isBusy() || (planning != null && planning.pool.holdsFiles());
+    return ownFiles.isBusy();
   }
 }

@@ -4,10 +4,11 @@ import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 import static java.nio.file.StandardOpenOption.WRITE;
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.disks.queue.AwaitedJob;
-import io.foreread.disks.queue.Scheduler;
-import io.foreread.disks.queue.Signal;
-import io.foreread.disks.queue.SingleJob;
+import io.foreread.disks.device.AwaitedJob;
+import io.foreread.disks.device.JobExecutor;
+import io.foreread.disks.device.Signal;
+import io.foreread.disks.device.SingleJob;
+import io.foreread.disks.device.Timeouts;
 import io.foreread.disks.store.FileLocks;
 import io.foreread.disks.store.PrivateFiles;
 import io.foreread.predictor.table.SuccessorTable;
@@ -38,10 +39,8 @@ public final class TableKeeper extends SingleJob {
   /** This many chunks are loaded before the first read goes ahead; the rest behind its back. */
   private static final int FIRST_CHUNKS = 16;
 
-  /** A kill loses at most this much learning, or half of it while the run is younger. */
-  private static final long LEAST_INTERVAL_NANOS = 10_000_000_000L;
-
-  private static final long FIRST_INTERVAL_NANOS = 2_000_000_000L;
+  /** A kill loses at most five times this much learning, or half of it while the run is younger. */
+  private static final long FIRST_INTERVAL_NANOS = 2 * Timeouts.SECOND;
 
   /** Saving takes at most this share of the time. */
   private static final int DUTY = 200;
@@ -57,7 +56,7 @@ public final class TableKeeper extends SingleJob {
 
   private final Signal ready;
   private final SuccessorTable table;
-  private final Scheduler scheduler;
+  private final JobExecutor executor;
   private final long madeAt;
   private final Path folder;
   private final Path file;
@@ -74,23 +73,16 @@ public final class TableKeeper extends SingleJob {
 
   private boolean warned;
 
-  /** {@code ready} is raised once enough of the table has been loaded to start with. */
-  public TableKeeper(
-      SuccessorTable table,
-      Signal ready,
-      Scheduler scheduler,
-      Path folder,
-      PrivateFiles files,
-      Consumer<String> warn) {
-    super(scheduler);
-    this.table = table;
-    this.ready = ready;
-    this.scheduler = scheduler;
+  public TableKeeper(ReadCache cache, Path folder, PrivateFiles files, Consumer<String> warn) {
+    super(cache.executor);
+    this.table = cache.table;
+    this.ready = cache.tableReady;
+    this.executor = cache.executor;
     this.folder = folder;
     this.file = folder.resolve(FILE_NAME);
     this.files = files;
     this.warn = warn;
-    this.madeAt = scheduler.nanoTime();
+    this.madeAt = executor.nanoTime();
     this.nextSave = madeAt + FIRST_INTERVAL_NANOS;
   }
 
@@ -107,7 +99,7 @@ public final class TableKeeper extends SingleJob {
         tellOfHotPages();
         ready.raise();
       }
-    }.startOn(scheduler);
+    }.startOn(executor);
   }
 
   private void tellOfHotPages() {
@@ -120,7 +112,7 @@ public final class TableKeeper extends SingleJob {
 
   @Override
   protected boolean isDue() {
-    return table.changes() != savedChanges && scheduler.nanoTime() - nextSave >= 0;
+    return table.changes() != savedChanges && executor.nanoTime() - nextSave >= 0;
   }
 
   @Override
@@ -138,21 +130,21 @@ public final class TableKeeper extends SingleJob {
             run(true);
           }
         };
-    if (table.changes() == savedChanges || !scheduler.start(last)) {
+    if (table.changes() == savedChanges || !executor.start(last)) {
       last.finish();
     }
     return last.done;
   }
 
   private synchronized void run(boolean save) {
-    long began = scheduler.nanoTime();
+    long began = executor.nanoTime();
     try {
       if (!save) {
         if (file.toFile().exists()) {
           requireNonNull(loading).found();
         }
         mergeSaved();
-        table.ageAfterFullRun(scheduler.wallNanos());
+        table.ageAfterFullRun();
       } else if (table.changes() != savedChanges) {
         saveInTurn();
         warned = false;
@@ -167,8 +159,8 @@ public final class TableKeeper extends SingleJob {
       }
       warned = true;
     }
-    long now = scheduler.nanoTime();
-    long least = Math.min(LEAST_INTERVAL_NANOS, Math.max(FIRST_INTERVAL_NANOS, now - madeAt));
+    long now = executor.nanoTime();
+    long least = Math.min(5 * FIRST_INTERVAL_NANOS, Math.max(FIRST_INTERVAL_NANOS, now - madeAt));
     nextSave = now + Math.max(least, save ? Math.min(now - madeAt, DUTY * (now - began)) : 0);
   }
 

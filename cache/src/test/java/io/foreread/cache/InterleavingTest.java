@@ -4,13 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Served;
-import io.foreread.cache.file.Backing;
 import io.foreread.cache.file.FileVersion;
-import io.foreread.cache.file.Mount;
 import io.foreread.cache.ram.Frame;
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.LongStream;
@@ -26,7 +22,7 @@ class InterleavingTest {
   private static Rig engaged() {
     var rig = new Rig(1, CacheSettings.NEVER, false);
     rig.read(0, 0, 1);
-    rig.scheduler.runAll();
+    rig.executor.runAll();
     return rig;
   }
 
@@ -35,7 +31,7 @@ class InterleavingTest {
     Rig rig = engaged();
     rig.file(0).duringNextRead = () -> rig.write(0, 50 * BLOCK + 7, 9);
     rig.hint(0, 50);
-    rig.scheduler.runAll();
+    rig.executor.runAll();
     assertThat(rig.file(0).duringNextRead).isNull();
     assertThat(rig.read(0, 50 * BLOCK, BLOCK)).isTrue();
   }
@@ -45,7 +41,7 @@ class InterleavingTest {
     Rig rig = engaged();
     rig.file(0).duringNextRead = () -> rig.reopen(0);
     rig.hint(0, 50);
-    rig.scheduler.runAll();
+    rig.executor.runAll();
     assertThat(rig.file(0).duringNextRead).isNull();
     assertThat(rig.read(0, 50 * BLOCK, BLOCK)).isTrue();
   }
@@ -55,9 +51,12 @@ class InterleavingTest {
     Rig rig = engaged();
     int before = rig.file(0).reads;
     rig.hint(0, 50);
+    while (rig.file(0).reads == before) {
+      assertThat(rig.executor.step()).isTrue();
+    }
     assertThat(rig.read(0, 50 * BLOCK, BLOCK)).isTrue();
     assertThat(rig.file(0).reads).isEqualTo(before + 1);
-    assertThat(rig.cache.counters().reads.get(Served.LATE)).isEqualTo(1);
+    assertThat(rig.cache.counters.reads.get(Served.LATE)).isEqualTo(1);
   }
 
   @Test
@@ -65,7 +64,7 @@ class InterleavingTest {
     var rig = new Rig(1, CacheSettings.AUTO, false);
     rig.file(0).write(0, rig.bytes(9));
     assertThat(rig.read(0, 0, 9)).isFalse();
-    rig.scheduler.pass(Duration.ofMillis(30));
+    rig.executor.pass(Duration.ofMillis(30));
     assertThat(rig.read(0, 0, 9)).isTrue();
   }
 
@@ -76,9 +75,9 @@ class InterleavingTest {
     rig.handle(0).locked(true, exclusive ? () -> true : null);
     rig.read(0, 0, 9);
     rig.write(0, 90 * BLOCK, 9);
-    rig.scheduler.pass(Duration.ofMillis(30));
+    rig.executor.pass(Duration.ofMillis(30));
     rig.read(0, 0, 9);
-    assertThat(rig.cache.counters().reads.get(Served.RAM)).isEqualTo(exclusive ? 1 : 0);
+    assertThat(rig.cache.counters.reads.get(Served.RAM)).isEqualTo(exclusive ? 1 : 0);
   }
 
   @ParameterizedTest
@@ -95,7 +94,7 @@ class InterleavingTest {
     held.set(false);
     rig.file(0).write(0, rig.bytes(9));
     rig.read(0, 0, 9);
-    rig.scheduler.pass(Duration.ofMillis(30));
+    rig.executor.pass(Duration.ofMillis(30));
     assertThat(rig.read(0, 0, 9)).isTrue();
   }
 
@@ -107,7 +106,7 @@ class InterleavingTest {
     rig.reopen(0);
     rig.read(0, 0, 9);
     rig.file(0).write(0, rig.bytes(9));
-    writer.endWrite(0, 9);
+    writer.endWrite(0, 9, false);
     assertThat(rig.read(0, 0, 9)).isTrue();
   }
 
@@ -118,7 +117,7 @@ class InterleavingTest {
     handle.beginWrite(0, Long.MAX_VALUE);
     rig.file(0).resize(BLOCK);
     rig.write(0, 2 * BLOCK, 9);
-    handle.endResize(BLOCK);
+    handle.endWrite(BLOCK, BLOCK, true);
     assertThat(handle.file.freshness.current(rig.file(0).new Handle()).size)
         .isEqualTo(2 * BLOCK + 9);
   }
@@ -128,8 +127,8 @@ class InterleavingTest {
     var rig = new Rig(1, Duration.ofSeconds(1).toNanos(), false);
     rig.read(0, 0, 9);
     rig.file(0).write(0, rig.bytes(9));
-    rig.scheduler.pass(Duration.ofSeconds(2));
-    rig.scheduler.atNextLook(() -> rig.read(0, 0, 9));
+    rig.executor.pass(Duration.ofSeconds(2));
+    rig.executor.atNextLook(() -> rig.read(0, 0, 9));
     assertThat(rig.read(0, 0, 9)).isTrue();
   }
 
@@ -157,18 +156,18 @@ class InterleavingTest {
             change(rig, random, file, (block + random.nextInt(4)) * BLOCK, othersWrite);
         rig.file(file).duringNextRead = random.nextInt(20) == 0 ? change : null;
         for (int steps = random.nextInt(4); steps > 0; steps--) {
-          rig.scheduler.step();
+          rig.executor.step();
         }
         rig.file(file).duringNextRead = null;
         if (random.nextInt(30) == 0) {
           change.run();
         }
-        rig.scheduler.pass(Duration.ofMillis(random.nextLong(4) * random.nextLong(12)));
+        rig.executor.pass(Duration.ofMillis(random.nextLong(4) * random.nextLong(12)));
       }
       rig.cache.tick();
     }
-    assertThat(rig.cache.counters().reads.get(Served.RAM)).isGreaterThan(100);
-    assertThat(rig.cache.counters().used.total()).isGreaterThan(100);
+    assertThat(rig.cache.counters.reads.get(Served.RAM)).isGreaterThan(100);
+    assertThat(rig.cache.counters.used.total()).isGreaterThan(100);
     assertThat(rig.cache.ramBytes()).isLessThanOrEqualTo(64 * BLOCK);
   }
 
@@ -188,31 +187,12 @@ class InterleavingTest {
   void aHitThatIsStuckInTheOldestFrameKeepsNobodyFromTheOthers() {
     Rig rig = engaged();
     FileVersion version = rig.handle(0).file.freshness.latest();
-    Frame stuck = rig.cache.slot.serving.ram.index.peek(version, 0);
+    Frame stuck = rig.cache.blocks().ram.index.peek(version, 0);
     assertThat(stuck.tryPin(version, 0)).isTrue();
 
     for (int block = 1; block < Rig.FILE_BLOCKS; block++) {
       assertThat(rig.read(1, block * 37 % (Rig.FILE_BLOCKS - 1) * BLOCK, 9)).isTrue();
     }
     assertThat(stuck.is(version, 0)).isTrue();
-  }
-
-  @Test
-  void aHungMountIsAskedForFewStampsAtOnce() {
-    var rig = new Rig(1, Rig.settings(1024, CacheSettings.AUTO, List.of()), 1);
-    rig.backing = Backing.plain(Mount.Kind.REMOTE);
-    var handles = new ArrayList<OpenFile>();
-    for (int inode = 10; inode < 110; inode++) {
-      var file = new MemoryFile(inode, rig.bytes(BLOCK), rig.scheduler);
-      handles.add(rig.cache.open(file.stamp(), file.new Handle(), true));
-    }
-    for (int round = 0; round < 2; round++) {
-      rig.scheduler.runAll();
-      rig.scheduler.pass(Duration.ofMillis(600));
-      handles.forEach(
-          handle -> assertThat(handle.wantsRead() && handle.read(0, null, 0, 9) == 9).isTrue());
-    }
-
-    assertThat(rig.scheduler.pending()).isBetween(1, 8);
   }
 }

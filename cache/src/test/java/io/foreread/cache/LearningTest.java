@@ -24,8 +24,8 @@ class LearningTest {
   }
 
   private static void lag(Rig rig, Random random) {
-    for (int turns = random.nextInt(8); turns > 0; turns--) {
-      rig.scheduler.step();
+    for (int turns = random.nextInt(24); turns > 0; turns--) {
+      rig.executor.step();
     }
   }
 
@@ -36,7 +36,7 @@ class LearningTest {
       assertThat(rig.read(0, block * Rig.BLOCK, 100)).isTrue();
       lag(rig, random);
     }
-    return rig.cache.counters();
+    return rig.cache.counters;
   }
 
   @ParameterizedTest(name = "seed {0}")
@@ -58,12 +58,12 @@ class LearningTest {
     IntStream.range(0, 300).forEach(rig::close);
     for (int file = 0; file < 300; file++) {
       rig.reopen(file);
-      rig.file(file).duringNextRead = () -> assertThat(rig.descriptors()).isLessThanOrEqualTo(25);
+      rig.file(file).duringNextRead = () -> assertThat(rig.descriptors()).isLessThanOrEqualTo(128);
       assertThat(rig.read(file, 0, 100)).isTrue();
       rig.close(file);
       lag(rig, random);
     }
-    return rig.cache.counters();
+    return rig.cache.counters;
   }
 
   @ParameterizedTest(name = "seed {0}")

@@ -1,8 +1,8 @@
 package io.foreread.cache;
 
+import io.foreread.cache.file.FileAttributes;
 import io.foreread.cache.file.Origins;
-import io.foreread.cache.file.Stamp;
-import io.foreread.disks.queue.SeededScheduler;
+import io.foreread.disks.device.SeededExecutor;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -15,7 +15,7 @@ import java.util.List;
 public final class MemoryFile {
   public final String path;
   private final long inode;
-  private final SeededScheduler scheduler;
+  private final SeededExecutor executor;
   private byte[] bytes;
   private long changed = 1;
   public int reads;
@@ -33,11 +33,11 @@ public final class MemoryFile {
   /** Runs once, after the next read has taken its bytes and before it returns them. */
   Runnable duringNextRead;
 
-  MemoryFile(int inode, byte[] bytes, SeededScheduler scheduler) {
+  MemoryFile(int inode, byte[] bytes, SeededExecutor executor) {
     this.path = "/data/" + inode;
     this.inode = inode;
     this.bytes = bytes;
-    this.scheduler = scheduler;
+    this.executor = executor;
   }
 
   byte[] slice(int from, int length) {
@@ -49,14 +49,14 @@ public final class MemoryFile {
     return bytes.length;
   }
 
-  public Stamp stamp() {
-    return new Stamp(0, inode, bytes.length, changed, changed, 1);
+  public FileAttributes attributes() {
+    return new FileAttributes(0, inode, bytes.length, changed, changed, 1);
   }
 
   /** Timestamps move in ticks of four milliseconds, as a kernel's do. */
   void resize(int size) {
     bytes = Arrays.copyOf(bytes, size);
-    changed = scheduler.wallNanos() / 4_000_000 * 4_000_000 + 1;
+    changed = executor.wallNanos() / 4_000_000 * 4_000_000 + 1;
   }
 
   void write(int at, byte[] more) {
@@ -69,7 +69,7 @@ public final class MemoryFile {
     int first = (int) (position / 4096);
     int end = (int) ((position + length + 4095) / 4096);
     if (cached.nextClearBit(first) < end) {
-      scheduler.pass(latency);
+      executor.pass(latency);
       cached.set(first, end);
     }
     Runnable meanwhile = duringNextRead;
@@ -91,7 +91,7 @@ public final class MemoryFile {
     public int read(ByteBuffer into, long position) throws IOException {
       reads++;
       offsets.add(position);
-      scheduler.pass(latency);
+      executor.pass(latency);
       if (failing) {
         throw new IOException("Input/output error");
       }
@@ -109,7 +109,7 @@ public final class MemoryFile {
     }
 
     @Override
-    public boolean askFor(long position, long length) {
+    public boolean willNeed(long position, long length) {
       if (!failing) {
         fetch(position, length);
       }
@@ -127,13 +127,13 @@ public final class MemoryFile {
     }
 
     @Override
-    public Stamp stamp() {
-      return MemoryFile.this.stamp();
+    public FileAttributes attributes() {
+      return MemoryFile.this.attributes();
     }
 
     @Override
-    public boolean hasStamp(Stamp stamp) {
-      return stamp().equals(stamp);
+    public boolean hasAttributes(FileAttributes attributes) {
+      return attributes().equals(attributes);
     }
 
     @Override

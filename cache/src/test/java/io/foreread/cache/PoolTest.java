@@ -2,7 +2,7 @@ package io.foreread.cache;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.foreread.cache.file.MountTraits;
+import io.foreread.cache.file.Volume;
 import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -10,8 +10,6 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** The pool of descriptors, in the orders that seeds give its jobs. */
 class PoolTest {
-  private static final MountTraits STREAMING =
-      new MountTraits(true, 20_000_000, 10, true, true, false);
 
   static IntStream seeds() {
     return IntStream.range(0, 40);
@@ -19,7 +17,7 @@ class PoolTest {
 
   private static Rig streaming(int seed) {
     var rig = new Rig(seed, Rig.withPageCache(256), Rig.FILE_BLOCKS);
-    rig.handle(0).file.volume.traits = STREAMING;
+    rig.client = Volume.Client.SEQUENTIAL_ONLY;
     return rig;
   }
 
@@ -37,12 +35,12 @@ class PoolTest {
         case 1 -> rig.write(file, block * Rig.BLOCK, 100);
         case 2, 3, 4, 5, 6, 7, 8, 9 -> rig.hint(file, block);
         case 10, 11, 12, 13, 14, 15, 16, 17, 18, 19 -> rig.read(file, block * Rig.BLOCK, Rig.BLOCK);
-        default -> rig.scheduler.step();
+        default -> rig.executor.step();
       }
       most = Math.max(most, rig.descriptors());
     }
     IntStream.range(0, Rig.FILES).forEach(rig::close);
-    rig.scheduler.runAll();
+    rig.executor.runAll();
 
     assertThat(most).isGreaterThan(Rig.FILES);
     assertThat(rig.descriptors()).isZero();
@@ -56,13 +54,13 @@ class PoolTest {
     rig.read(0, 0, 1);
     rig.hint(0, 100);
     while (rig.descriptors() == Rig.FILES) {
-      assertThat(rig.scheduler.step()).isTrue();
+      assertThat(rig.executor.step()).isTrue();
     }
 
     rig.cache.beginChange("another/spelling/0");
     assertThat(rig.descriptors()).isEqualTo(Rig.FILES);
     rig.hint(0, 150);
-    rig.scheduler.runAll();
+    rig.executor.runAll();
     assertThat(rig.descriptors()).isEqualTo(Rig.FILES);
   }
 
@@ -73,7 +71,7 @@ class PoolTest {
     rig.read(0, 0, 1);
     rig.file(0).write(5000, rig.bytes(10));
     rig.hint(0, 100);
-    rig.scheduler.runAll();
+    rig.executor.runAll();
 
     assertThat(rig.descriptors()).isEqualTo(Rig.FILES);
   }

@@ -4,19 +4,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Controls;
-import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.MemoryPlan;
-import io.foreread.cache.file.AccessPolicy;
 import io.foreread.cache.file.Backing;
+import io.foreread.cache.file.FileAttributes;
 import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Mount;
 import io.foreread.cache.file.Origins;
-import io.foreread.cache.file.OwnFiles;
-import io.foreread.cache.file.Stamp;
-import io.foreread.disks.queue.LogicalClock;
-import io.foreread.disks.queue.Scheduler;
-import io.foreread.disks.queue.SeededScheduler;
+import io.foreread.cache.file.Volume;
+import io.foreread.disks.device.JobExecutor;
+import io.foreread.disks.device.SeededExecutor;
 import io.foreread.disks.store.MemoryDisk;
 import io.foreread.disks.store.Placement;
 import io.foreread.predictor.table.TableReader;
@@ -39,11 +36,12 @@ public final class Rig implements Origins {
   static final int FILE_BLOCKS = 200;
   static final int FILES = 3;
 
-  public final SeededScheduler scheduler;
+  public final SeededExecutor executor;
   final MemoryDisk disk = new MemoryDisk(1 << 30);
   public final ReadCache cache;
 
   Backing backing = Backing.plain(Mount.Kind.LOCAL);
+  Volume.Client client = Volume.Client.ORDINARY;
 
   private final Random random;
   private final MemoryFile[] files;
@@ -65,23 +63,23 @@ public final class Rig implements Origins {
     files = new MemoryFile[fileCount];
     descriptors = new MemoryFile.Handle[fileCount];
     open = new OpenFile[fileCount];
-    scheduler = new SeededScheduler(seed);
+    executor = new SeededExecutor(seed);
     random = new Random(seed);
     cache =
         new ReadCache(
             settings,
             new CacheHost(
-                scheduler,
+                executor,
                 this,
                 path -> disk,
                 ByteBuffer::allocate,
                 ByteBuffer::allocate,
                 warning -> {},
-                part -> {}));
-    cache.tableReady().raise();
+                () -> {}));
+    cache.tableReady.raise();
     cache.tick();
     for (int file = 0; file < fileCount; file++) {
-      files[file] = new MemoryFile(file, bytes(fileBlocks * BLOCK - 100), scheduler);
+      files[file] = new MemoryFile(file, bytes(fileBlocks * BLOCK - 100), executor);
       reopen(file);
     }
   }
@@ -92,15 +90,18 @@ public final class Rig implements Origins {
 
   /** With a mebibyte of page cache to fetch into. */
   public static CacheSettings withPageCache(int frames) {
-    CacheSettings served = settings(frames, CacheSettings.NEVER, List.of());
-    return served.withMemory(served.memory().withPageCache(1 << 20));
+    return settings(
+        MemoryPlan.divide(16 << 20, 1 << 30, BLOCK, 0, 0, 1 << 20).withFrames(frames),
+        CacheSettings.NEVER,
+        List.of(),
+        true);
   }
 
   /** The default way to read: files are watched, and all fetching goes to a page cache. */
   static CacheSettings watching(long pageCacheBytes) {
     return new CacheSettings(
         4096,
-        MemoryPlan.divide(16 << 20, 1 << 30, 4096, 0, 0).withPageCache(pageCacheBytes),
+        MemoryPlan.divide(16 << 20, 1 << 30, 4096, 0, 0, pageCacheBytes),
         CacheSettings.AUTO,
         false,
         new Controls(true, true, true),
@@ -110,31 +111,21 @@ public final class Rig implements Origins {
         Placement.STRIPED);
   }
 
-  /** For a test of parts that need no cache around them. */
   public static FileTable emptyFileTable(
-      CacheSettings settings, Scheduler scheduler, Origins origins, LogicalClock clock) {
-    return new FileTable(
-        settings,
-        scheduler,
-        origins,
-        clock,
-        (version, block) -> false,
-        new Counters(),
-        new AccessPolicy(settings, origins));
-  }
-
-  public static OwnFiles ownFiles(FileTable files, Origins origins, Scheduler scheduler) {
-    return new OwnFiles(
-        files,
-        origins,
-        new AccessPolicy(settings(64, CacheSettings.NEVER, List.of()), origins),
-        scheduler);
+      CacheSettings settings, JobExecutor executor, Origins origins) {
+    return new FileTable(settings, executor, origins, (version, block) -> false);
   }
 
   static CacheSettings settings(
       int frames, long revalidateNanos, List<Path> directories, boolean fill) {
     MemoryPlan plan =
-        MemoryPlan.divide(16 << 20, 1 << 30, BLOCK, directories.size(), 1 << 18).withFrames(frames);
+        MemoryPlan.divide(16 << 20, 1 << 30, BLOCK, directories.size(), 1 << 18, 0)
+            .withFrames(frames);
+    return settings(plan, revalidateNanos, directories, fill);
+  }
+
+  static CacheSettings settings(
+      MemoryPlan plan, long revalidateNanos, List<Path> directories, boolean fill) {
     return new CacheSettings(
         BLOCK,
         plan,
@@ -158,7 +149,7 @@ public final class Rig implements Origins {
   /** The version of a file, which a first read makes known. */
   public FileVersion version(int file) {
     read(file, 0, 1);
-    scheduler.runAll();
+    executor.runAll();
     return open[file].file.freshness.latest();
   }
 
@@ -177,8 +168,8 @@ public final class Rig implements Origins {
   /** Takes in what another cache has learned, by way of the table's file format. */
   void learnFrom(Rig yesterday) throws IOException {
     var saved = new ByteArrayOutputStream();
-    TableWriter.write(yesterday.cache.table(), saved);
-    new TableReader(new ByteArrayInputStream(saved.toByteArray())).mergeAll(cache.table(), null);
+    TableWriter.write(yesterday.cache.table, saved);
+    new TableReader(new ByteArrayInputStream(saved.toByteArray())).mergeAll(cache.table, null);
   }
 
   byte[] bytes(int count) {
@@ -190,7 +181,7 @@ public final class Rig implements Origins {
   void reopen(int file) {
     close(file);
     descriptors[file] = files[file].new Handle();
-    open[file] = cache.open(files[file].stamp(), descriptors[file], true);
+    open[file] = cache.open(files[file].attributes(), descriptors[file], true);
   }
 
   /** Tells whether the cache served the read. */
@@ -218,13 +209,13 @@ public final class Rig implements Origins {
   void write(int file, int position, int length) {
     open[file].beginWrite(position, (long) position + length);
     files[file].write(position, bytes(length));
-    open[file].endWrite(position, (long) position + length);
+    open[file].endWrite(position, (long) position + length, false);
   }
 
   void resize(int file, int size) {
     open[file].beginWrite(0, Long.MAX_VALUE);
     files[file].resize(size);
-    open[file].endResize(size);
+    open[file].endWrite(size, size, true);
   }
 
   /** Queues a prefetch of one block. */
@@ -243,17 +234,17 @@ public final class Rig implements Origins {
 
   @Override
   public Mount mountOf(String path) {
-    return new Mount(0, backing.kind());
+    return new Mount(0, backing.kind(), "/", "", client, false, true);
   }
 
   @Override
-  public Backing backingOf(String path, Stamp file) {
+  public Backing backingOf(String path, FileAttributes file) {
     return backing;
   }
 
   @Override
-  public Stamp stampOf(String path) {
-    return at(path).stamp();
+  public FileAttributes attributesOf(String path) {
+    return at(path).attributes();
   }
 
   @Override
@@ -262,7 +253,7 @@ public final class Rig implements Origins {
   }
 
   @Override
-  public boolean isMapped(Stamp file) {
+  public boolean isMapped(FileAttributes file) {
     return false;
   }
 }

@@ -31,12 +31,12 @@ class ScanTest {
    * Reads blocks one by one, with workers that keep up, and returns how many were not prefetched.
    */
   private static long missesOf(Rig rig, int from, int to) {
-    long before = rig.cache.counters().fetched.get(Cause.DEMAND);
+    long before = rig.cache.counters.fetched.get(Cause.DEMAND);
     for (int block = from; block < to; block++) {
       assertThat(rig.read(0, block * BLOCK, BLOCK)).isTrue();
-      rig.scheduler.runAll();
+      rig.executor.runAll();
     }
-    return rig.cache.counters().fetched.get(Cause.DEMAND) - before;
+    return rig.cache.counters.fetched.get(Cause.DEMAND) - before;
   }
 
   @ParameterizedTest
@@ -57,10 +57,10 @@ class ScanTest {
     rig.file(0).failing = true;
     for (int block = 1000; block < 1600; block++) {
       rig.read(0, block * BLOCK, BLOCK);
-      rig.scheduler.runAll();
+      rig.executor.runAll();
     }
     rig.file(0).failing = false;
-    rig.scheduler.pass(Duration.ofSeconds(2));
+    rig.executor.pass(Duration.ofSeconds(2));
 
     assertThat(missesOf(rig, 1600, 3000)).isLessThan(5);
   }
@@ -69,7 +69,7 @@ class ScanTest {
   void blocksThatWereLostAreAskedForAgain() {
     Rig rig = rig(1);
     missesOf(rig, 0, 16 * STRIP);
-    rig.cache.emptied(rig.file(0).stamp());
+    rig.cache.emptied(rig.file(0).attributes());
 
     assertThat(missesOf(rig, 16 * STRIP, 2000)).isLessThan(5);
   }
@@ -78,24 +78,11 @@ class ScanTest {
   void hintedBlocksThatWereLostAreAskedForAgain() {
     Rig rig = rig(1);
     missesOf(rig, 0, 1);
-    rig.scheduler.hasWorkers(false);
+    rig.executor.hasWorkers(false);
     rig.cache.disclose(1, rig.file(0).path, 100 * BLOCK, 200 * BLOCK);
-    rig.scheduler.hasWorkers(true);
+    rig.executor.hasWorkers(true);
 
     assertThat(missesOf(rig, 100, 300)).isLessThan(5);
-  }
-
-  @Test
-  void aQueuedRequestIsNotDroppedBecauseItsReaderHasArrived() {
-    Rig rig = rig(1);
-    missesOf(rig, 0, 1);
-    // No worker gets a turn, so all but the first few requests stay in the queue.
-    for (int block = 100; block < 108; block++) {
-      rig.hint(0, block);
-    }
-    assertThat(rig.read(0, 100 * BLOCK, 8 * BLOCK)).isTrue();
-
-    assertThat(rig.cache.counters().used.get(Cause.HINT)).isEqualTo(8);
   }
 
   static IntStream seeds() {
@@ -111,18 +98,18 @@ class ScanTest {
     long missesOfItsStart = 0;
     for (int block = seed; block + step < FILE_BLOCKS; block += step) {
       if (block < 600) {
-        missesOfItsStart = rig.cache.counters().fetched.get(Cause.DEMAND);
+        missesOfItsStart = rig.cache.counters.fetched.get(Cause.DEMAND);
       }
       assertThat(rig.read(0, block * BLOCK, step * BLOCK)).isTrue();
-      for (int turns = random.nextInt(3); turns > 0; turns--) {
-        rig.scheduler.step();
+      for (int turns = random.nextInt(3) + step / 4; turns > 0; turns--) {
+        rig.executor.step();
       }
     }
 
-    assertThat(rig.cache.counters().fetched.get(Cause.DEMAND))
+    assertThat(rig.cache.counters.fetched.get(Cause.DEMAND))
         .isEqualTo(missesOfItsStart)
         .isLessThan(FILE_BLOCKS / 20);
-    assertThat(rig.cache.counters().used.get(Cause.STREAM))
+    assertThat(rig.cache.counters.used.get(Cause.STREAM))
         .isGreaterThan(FILE_BLOCKS * 15 / 16 - 2 * step);
     assertThat(rig.file(0).offsets)
         .filteredOn(offset -> offset > 2000 * BLOCK)

@@ -28,9 +28,7 @@ class TableKeeperTest {
   private TableKeeper loaded(Rig rig) throws IOException {
     var keeper =
         new TableKeeper(
-            rig.cache.table(),
-            rig.cache.tableReady(),
-            rig.scheduler,
+            rig.cache,
             state,
             new PrivateFiles((Integer) Files.getAttribute(state, "unix:uid")),
             warnings::add);
@@ -42,14 +40,15 @@ class TableKeeperTest {
           @Override
           public void hasHotPages() {}
         });
-    rig.scheduler.runAll();
+    rig.executor.runAll();
     return keeper;
   }
 
   private static void learnAndSave(Rig rig, int file, TableKeeper keeper) {
     rig.read(file, 9000, 1);
     rig.read(file, 0, 1);
-    assertThat(rig.scheduler.await(keeper.save(), 0)).isTrue();
+    rig.executor.runAll();
+    assertThat(rig.executor.await(keeper.save(), 0)).isTrue();
   }
 
   private static Rig rig() {
@@ -64,7 +63,7 @@ class TableKeeperTest {
     learnAndSave(rigs.get(0), 0, first);
     learnAndSave(rigs.get(1), 1, second);
     loaded(rigs.get(2));
-    assertThat(rigs.get(2).cache.table().files()).isEqualTo(2);
+    assertThat(rigs.get(2).cache.table.files()).isEqualTo(2);
     assertThat(warnings).isEmpty();
   }
 
@@ -80,24 +79,29 @@ class TableKeeperTest {
     learnAndSave(rig, 1, keeper);
     Rig next = rig();
     loaded(next);
-    assertThat(next.cache.table().files()).isEqualTo(2);
+    assertThat(next.cache.table.files()).isEqualTo(2);
   }
 
   private static Rig large() {
-    CacheSettings settings = Rig.settings(64, CacheSettings.AUTO, List.of());
+
     return new Rig(
         1,
-        settings.withMemory(MemoryPlan.divide(512 << 20, 1 << 30, Rig.BLOCK, 0, 0).withFrames(64)),
+        Rig.settings(
+            MemoryPlan.divide(512 << 20, 1 << 30, Rig.BLOCK, 0, 0, 0).withFrames(64),
+            CacheSettings.AUTO,
+            List.of(),
+            true),
         Rig.FILE_BLOCKS);
   }
 
   /** Teaches so many links, in a file of their own. */
   private static void learnChain(Rig rig, String path, int links) {
-    var predictor = new Predictor(rig.cache.table(), new HintLists(Rig.BLOCK, 1));
-    var read = new Reference();
+    var predictor = new Predictor(rig.cache.table, new HintLists(Rig.BLOCK, 1));
+
     for (int step = 0; step <= links; step++) {
       long block = BlockKey.mix(step) >>> 30;
-      read.set(1, path, block * Rig.BLOCK, 1, block, block, 1, Reference.Found.MISSING);
+      var read =
+          new Reference(1, path, block * Rig.BLOCK, 1, Rig.BLOCK, 1, Reference.Found.MISSING);
       predictor.observe(read, step, forecast -> {});
     }
   }
@@ -105,7 +109,7 @@ class TableKeeperTest {
   private int rowsAfterARestart() throws IOException {
     Rig next = large();
     loaded(next);
-    return next.cache.table().size();
+    return next.cache.table.size();
   }
 
   @Test
@@ -113,7 +117,7 @@ class TableKeeperTest {
     Rig first = large();
     TableKeeper keeper = loaded(first);
     learnChain(first, "/large", 150_000);
-    first.scheduler.await(keeper.save(), 0);
+    first.executor.await(keeper.save(), 0);
     Path file = state.resolve(TableKeeper.FILE_NAME);
     byte[] before = Files.readAllBytes(file);
 
@@ -121,12 +125,12 @@ class TableKeeperTest {
     learnChain(second, "/small", 100);
     var both = new ByteArrayOutputStream();
     both.write(before);
-    TableWriter.write(second.cache.table(), both);
+    TableWriter.write(second.cache.table, both);
     byte[] after = both.toByteArray();
     Files.write(file, after);
-    assertThat(rowsAfterARestart()).isEqualTo(first.cache.table().size() + 100);
+    assertThat(rowsAfterARestart()).isEqualTo(first.cache.table.size() + 100);
     Files.write(file, Arrays.copyOf(after, after.length - 500));
-    assertThat(rowsAfterARestart()).isEqualTo(first.cache.table().size());
+    assertThat(rowsAfterARestart()).isEqualTo(first.cache.table.size());
     assertThat(warnings).isEmpty();
   }
 

@@ -2,9 +2,10 @@ package io.foreread.cache;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.foreread.cache.file.AttributeTrust;
 import io.foreread.cache.file.Backing;
+import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Mount;
-import io.foreread.cache.file.StampTrust;
 import java.time.Duration;
 import org.junit.jupiter.api.Test;
 
@@ -15,17 +16,17 @@ class VersionsTest {
   private final Rig rig = new Rig(1, 0, true);
 
   private void mount(String store) {
-    rig.backing = new Backing(Mount.Kind.REMOTE, true, store, StampTrust.FULL, false);
+    rig.backing = new Backing(Mount.Kind.REMOTE, true, store, AttributeTrust.FULL, false);
   }
 
   private boolean isStoredForGood() {
     assertThat(rig.read(0, 0, 9)).isTrue();
-    return rig.handle(0).isStoredForGood();
+    return rig.handle(0).lastingVersion() != null;
   }
 
   private void reopenLater() {
     rig.handle(0).close();
-    rig.scheduler.pass(A_WHILE);
+    rig.executor.pass(A_WHILE);
     rig.reopen(0);
   }
 
@@ -34,10 +35,10 @@ class VersionsTest {
     mount("bucket");
     assertThat(isStoredForGood()).isTrue();
     rig.file(0).write(0, rig.bytes(9));
-    rig.scheduler.pass(A_WHILE);
+    rig.executor.pass(A_WHILE);
     assertThat(isStoredForGood()).isFalse();
 
-    OpenFile second = rig.cache.open(rig.file(0).stamp(), rig.file(0).new Handle(), true);
+    OpenFile second = rig.cache.open(rig.file(0).attributes(), rig.file(0).new Handle(), true);
     assertThat(rig.read(0, 0, 9)).isFalse();
     second.close();
     assertThat(isStoredForGood()).isFalse();
@@ -49,11 +50,11 @@ class VersionsTest {
   }
 
   @Test
-  void whereTheStampMayLagTwoDescriptorsAreNotServedThoughItShowsNoChange() {
-    rig.backing = new Backing(Mount.Kind.REMOTE, true, "host", StampTrust.NONE, false);
+  void whereTheAttributesMayLagTwoDescriptorsAreNotServedThoughItShowsNoChange() {
+    rig.backing = new Backing(Mount.Kind.REMOTE, true, "host", AttributeTrust.NONE, false);
     assertThat(rig.read(0, 0, 9)).isTrue();
 
-    OpenFile second = rig.cache.open(rig.file(0).stamp(), rig.file(0).new Handle(), true);
+    OpenFile second = rig.cache.open(rig.file(0).attributes(), rig.file(0).new Handle(), true);
     assertThat(rig.read(0, 0, 9)).isFalse();
     second.close();
     assertThat(rig.read(0, 0, 9)).isTrue();
@@ -63,7 +64,7 @@ class VersionsTest {
   void aChangeBetweenTheOpenAndTheFirstReadCounts() {
     mount("bucket");
     rig.file(0).write(0, rig.bytes(9));
-    rig.scheduler.pass(A_WHILE);
+    rig.executor.pass(A_WHILE);
 
     assertThat(isStoredForGood()).isFalse();
   }
@@ -72,23 +73,24 @@ class VersionsTest {
   void aDescriptorWhoseOpeningNobodySawIsOfNoKnownVersion() {
     mount("bucket");
     rig.handle(0).close();
-    OpenFile old = rig.cache.open(rig.file(0).stamp(), rig.file(0).new Handle(), false);
+    OpenFile old = rig.cache.open(rig.file(0).attributes(), rig.file(0).new Handle(), false);
 
     assertThat(old.wantsRead() && old.read(0, null, 0, 9) == 9).isTrue();
-    assertThat(old.isStoredForGood()).isFalse();
+    assertThat(old.lastingVersion() != null).isFalse();
   }
 
   @Test
   void aPrefetchThatIsLeftFromAnotherStoreFetchesNothing() {
     mount("one");
     rig.read(0, 0, 9);
+    FileVersion old = rig.handle(0).file.latest();
     rig.hint(0, 50);
     mount("two");
     rig.reopen(0);
     rig.handle(0).wantsRead();
-    int reads = rig.file(0).reads;
-    rig.scheduler.runAll();
+    rig.executor.runAll();
 
-    assertThat(rig.file(0).reads).isEqualTo(reads);
+    assertThat(old.dropped).isTrue();
+    assertThat(rig.cache.blocks().ram.index.peek(old, 50)).isNull();
   }
 }

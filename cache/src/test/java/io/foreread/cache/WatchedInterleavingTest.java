@@ -3,7 +3,7 @@ package io.foreread.cache;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.cache.base.Served;
-import io.foreread.disks.queue.Device;
+import io.foreread.cache.file.CachedFile;
 import java.time.Duration;
 import java.util.Random;
 import java.util.stream.LongStream;
@@ -39,28 +39,28 @@ class WatchedInterleavingTest {
         rig.readWatched(file, position, scan ? 1 << 16 : 1 + random.nextInt(9000));
         rig.file(file).duringNextRead = random.nextInt(60) == 0 ? change(rig, random, file) : null;
         for (int steps = random.nextInt(8); steps > 0; steps--) {
-          rig.scheduler.step();
+          rig.executor.step();
         }
         rig.file(file).duringNextRead = null;
         // A request that is already being put together may pass the bound.
         assertThat(rig.cache.unreadPageBytes()).isBetween(0L, BOUND + (128 << 10));
       }
       rig.file(file).failing = false;
-      rig.scheduler.hasWorkers(true);
+      rig.executor.hasWorkers(true);
       rig.cache.tick();
     }
 
-    Device device = rig.handle(0).file.volume.device;
+    CachedFile first = rig.handle(0).file;
     for (int file = 0; file < Rig.FILES; file++) {
       rig.close(file);
     }
     for (int ticks = 0; ticks < 3; ticks++) {
-      rig.scheduler.pass(Duration.ofSeconds(10));
+      rig.executor.pass(Duration.ofSeconds(10));
       rig.cache.tick();
-      rig.scheduler.runAll();
+      rig.executor.runAll();
     }
-    assertThat(rig.cache.counters().reads.get(Served.PAGE_CACHE)).isGreaterThan(20);
-    assertThat(device.load()).isZero();
+    assertThat(rig.cache.counters.reads.get(Served.PAGE_CACHE)).isGreaterThan(20);
+    assertThat(first.requests).isZero();
     assertThat(rig.descriptors()).isZero();
     assertThat(rig.cache.ramBytes()).isZero();
   }
@@ -73,7 +73,7 @@ class WatchedInterleavingTest {
       case 2 -> () -> rig.hint(file, position / Rig.BLOCK);
       case 3 -> () -> rig.write(file, position, 100);
       case 4 -> () -> rig.file(file).failing = true;
-      case 5 -> () -> rig.scheduler.hasWorkers(false);
+      case 5 -> () -> rig.executor.hasWorkers(false);
       default -> () -> rig.file(file).cached.clear();
     };
   }

@@ -1,199 +1,218 @@
 package io.foreread.copies;
 
-import io.foreread.cache.CacheHost;
 import io.foreread.cache.ReadCache;
+import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Counter;
-import io.foreread.cache.base.Tuning;
-import io.foreread.cache.file.Descriptor;
-import io.foreread.cache.file.Lender;
+import io.foreread.cache.file.CachedFile;
+import io.foreread.cache.file.FileAttributes;
+import io.foreread.cache.file.FileHandle;
 import io.foreread.cache.file.OwnFiles;
-import io.foreread.cache.plan.Lead;
+import io.foreread.cache.file.RacyTimestampRule;
+import io.foreread.cache.prefetch.Price;
+import io.foreread.cache.source.RangeFetch;
 import io.foreread.copies.folder.CopyDraft;
+import io.foreread.copies.folder.CopyFolder;
 import io.foreread.copies.folder.CopyRecord;
-import io.foreread.disks.queue.Scheduler;
-import io.foreread.disks.queue.Signal;
+import io.foreread.copies.folder.FolderKeeper;
+import io.foreread.disks.device.JobExecutor;
+import io.foreread.disks.device.Signal;
+import io.foreread.disks.device.SingleJob;
+import io.foreread.disks.device.Timeouts;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.ArrayDeque;
+import java.util.function.BooleanSupplier;
 
 /**
- * Makes one copy, or as much of it as it can get. It reads the original in order through a
- * descriptor of its own, behind a {@link Lead} that has the mount's scheduler fetch what is not
- * cached.
+ * Makes the copy of one file, in as many attempts as that takes. An attempt reads the original in
+ * order through a descriptor of its own, behind a {@link RangeFetch} that brings it into the page
+ * cache. It runs on a worker.
  */
-final class CopyJob implements Runnable {
-  /** How often a job that is waiting looks whether it has been called off. */
-  private static final long WAIT_NANOS = 20_000_000;
+final class CopyJob extends SingleJob {
+  /** Two fetches of this size are under way. That keeps a gigabyte a second flowing. */
+  private static final int WINDOW = 8 * CopyRecord.PIECE;
 
-  /** What all jobs share. */
-  record Tools(ReadCache cache, CacheHost host, CopyStore store, Counter writtenBytes) {}
+  /**
+   * The share of the time in use that counts as waiting, since a sampler sees only some of that.
+   */
+  private static final double USE_SHARE = 0.1;
 
-  /** What has come of it. */
-  enum Outcome {
-    PUBLISHED,
-    /** Some of it is left. */
-    PAUSED,
-    /** It has got nowhere, or could not write. */
-    REFUSED,
-    /** The original has changed. */
-    HOPELESS
-  }
+  final Original original;
 
-  final Candidate candidate;
-  final ByteBuffer piece;
-  final Signal ended = new Signal();
-  volatile Outcome outcome = Outcome.REFUSED;
-  private final Tools tools;
-  private final Scheduler scheduler;
-  private final Original original;
-  private volatile long written;
+  /** Whether {@code warm} has named the file, which is then copied at any price. */
+  final boolean named;
+
+  /** The file as the cache knows it now. */
+  volatile CachedFile file;
+
+  /** The attempts in a row that have copied nothing. */
+  volatile int failures;
+
+  private final ReadCache cache;
+  private final JobExecutor executor;
+  private final CopyStore store;
+  private final Counter writtenBytes;
+  private final RacyTimestampRule timestamps = new RacyTimestampRule();
+  private volatile long retryAt;
   private volatile boolean calledOff;
-  private volatile boolean fetches = true;
+  private long inUseNanos;
 
-  CopyJob(Candidate candidate, ByteBuffer piece, Tools tools) {
-    this.candidate = candidate;
-    this.original = candidate.original;
-    this.piece = piece;
-    this.tools = tools;
-    this.scheduler = tools.host.scheduler();
+  CopyJob(
+      Original original,
+      CachedFile file,
+      boolean named,
+      ReadCache cache,
+      CopyStore store,
+      Counter writtenBytes) {
+    super(cache.executor);
+    this.original = original;
+    this.file = file;
+    this.named = named;
+    this.cache = cache;
+    this.executor = cache.executor;
+    this.store = store;
+    this.writtenBytes = writtenBytes;
+    this.retryAt = executor.nanoTime();
   }
 
-  double worth() {
-    return candidate.worth(written);
+  /**
+   * Takes in the time since the last call, and returns the waiting for the file divided by the
+   * price of filling the rest. The copy is worth making from 1 up.
+   */
+  double worth(long elapsedNanos, long doneBytes) {
+    long now = executor.nanoTime();
+    inUseNanos += file.freshness.hasUsers() ? elapsedNanos : 0;
+    if (!timestamps.isSettled(original.attributes(), true, now, executor.wallNanos(), now)
+        || now - retryAt < 0) {
+      return 0;
+    } else if (named || doneBytes > 0) {
+      return Double.MAX_VALUE;
+    }
+    double waited =
+        (double) (file.waiting.nanos() + Math.max(0, file.savedNanos))
+            + USE_SHARE * (double) inUseNanos;
+    boolean slow = original.remote() || !file.volume.name.isEmpty();
+    return slow
+        ? waited / Price.ofFilling(original.attributes().size(), file.volume.device, true)
+        : 0;
   }
 
-  /** Has it end after the present piece. */
   @Override
-  public void run() {
+  protected boolean isDue() {
+    return executor.nanoTime() - retryAt >= 0;
+  }
+
+  @Override
+  public boolean isDeviceWork() {
+    return true;
+  }
+
+  /** Has the attempt end after the present piece. */
+  void callOff() {
     calledOff = true;
   }
 
-  /** Has it end at the first piece that is not cached. */
-  void stopFetching() {
-    fetches = false;
+  @Override
+  public void transfer() {
+    calledOff = false;
+    failures = Math.min(10, failures + 1);
+    FolderKeeper keeper = store.placeFor(original.name());
+    if (keeper != null) {
+      keeper.attempt(() -> copyTo(keeper.folder));
+    }
+    retryAt = executor.nanoTime() + (Timeouts.TICK << failures);
   }
 
-  /** Does the work, on a worker. */
-  void transfer() {
-    OwnFiles ownFiles = tools.cache.ownFiles();
-    OwnFiles.Visit visit = ownFiles.beginVisitBeside(candidate.file, original.path(), this);
-    if (visit == null) {
-      return;
-    }
-    CopyStore.Begun begun = null;
+  private void copyTo(CopyFolder folder) throws IOException {
+    String mountPoint = cache.origins.mountOf(original.path()).point();
+    var planned =
+        new CopyRecord(
+            original.path(), mountPoint, original.attributes().size(), 0, 0, executor.wallNanos());
+    // The program may wait for the original to be closed, so it is open only between these two
+    // calls on the cache's disk.
+    CopyDraft draft = folder.draft(original.name(), planned);
+    OwnFiles.BackgroundOpen background =
+        draft == null ? null : cache.ownFiles.openBeside(file, original.path(), this::callOff);
     try {
-      Lender source = visit.lender();
-      int rewrites = source.file.rewrites();
-      Original opened =
-          Original.of(
-              original.path(),
-              source.file.stampAtOpen(),
-              source.file.backing(source.file.stampAtOpen(), source.descriptor));
-      if (opened == null || !opened.name().equals(original.name())) {
-        outcome = Outcome.HOPELESS;
+      if (draft != null && background != null) {
+        fill(background.handle(), draft, folder);
+      }
+    } finally {
+      if (background != null) {
+        cache.ownFiles.end(background);
+      }
+      if (draft != null) {
+        folder.finish(draft);
+      }
+    }
+  }
+
+  private void fill(FileHandle source, CopyDraft draft, CopyFolder folder) throws IOException {
+    int rewrites = source.file.rewrites();
+    FileAttributes attributes = source.file.attributesAtOpen();
+    Original opened =
+        Original.of(
+            original.path(), attributes, source.file.backing(attributes, source.descriptor));
+    boolean unchanged = opened != null && opened.name().equals(original.name());
+    ByteBuffer piece = ByteBuffer.allocate(CopyRecord.PIECE);
+    var fetches = new ArrayDeque<Signal>();
+    for (long begun = draft.written(), at;
+        unchanged && (at = draft.written()) < attributes.size(); ) {
+      if ((at - begun) % WINDOW == 0 && !source.file.volume.isSequentialOnly()) {
+        while (fetches.size() < 2) {
+          long from = at + (long) fetches.size() * WINDOW;
+          fetches.add(
+              cache.fetch(
+                  new RangeFetch(original.path(), Cause.COPY, true).add(from, from + WINDOW)));
+        }
+        Signal due = fetches.remove();
+        awaitUnlessCalledOff(() -> executor.await(due, Timeouts.POLL));
+      }
+      awaitUnlessCalledOff(
+          () -> folder.isWithinBound() || executor.await(new Signal(), Timeouts.POLL));
+      if (calledOff
+          || !read(
+              source,
+              piece.clear().limit((int) Math.min(CopyRecord.PIECE, attributes.size() - at)),
+              at)) {
         return;
       }
-      String mountPoint = tools.host.origins().mountPointOf(original.path());
-      begun =
-          tools.store.draft(
-              original.name(),
-              CopyRecord.planned(
-                  original.path(),
-                  mountPoint,
-                  original.stamp().size(),
-                  candidate.heat(),
-                  scheduler.wallNanos()));
-      if (begun != null) {
-        write(source, rewrites, begun);
-      }
-    } finally {
-      // The program may be waiting for the original to be closed, and must not wait for the cache's
-      // disk.
-      ownFiles.endVisit(visit);
-      if (begun != null) {
-        end(begun);
-      }
-    }
-  }
-
-  private void write(Lender source, int rewrites, CopyStore.Begun begun) {
-    CopyDraft draft = begun.draft();
-    try {
-      outcome =
-          draft.checkEarlierWork(piece, () -> calledOff)
-              ? fill(source, rewrites, draft)
-              : Outcome.PAUSED;
-    } catch (IOException e) {
-      draft.abandon();
-      begun.keeper().failed(e);
-    }
-  }
-
-  private void end(CopyStore.Begun begun) {
-    try (CopyDraft draft = begun.draft()) {
-      if (outcome == Outcome.PUBLISHED) {
-        draft.publish();
-      } else if (outcome == Outcome.HOPELESS) {
-        draft.abandon();
-      }
-    } catch (IOException e) {
-      outcome = Outcome.REFUSED;
-      begun.keeper().failed(e);
-    }
-  }
-
-  private Outcome fill(Lender source, int rewrites, CopyDraft draft) throws IOException {
-    long size = original.stamp().size();
-    long begunAt = draft.written();
-    Lead lead = tools.cache.leadThrough(source.file);
-    try {
-      for (written = draft.written(); written < size; written = draft.written()) {
-        int length = (int) Math.min(CopyRecord.PIECE, size - written);
-        if (!await(lead, length, draft) || !read(source.descriptor, length)) {
-          return written > begunAt || calledOff ? Outcome.PAUSED : Outcome.REFUSED;
-        }
-        // Each piece is vouched for, since a later draft may go on from any of them.
-        if (!source.file.isUnwrittenSince(rewrites)
-            || !source.descriptor.hasStamp(original.stamp())
-            || draft.isDropped()) {
-          return Outcome.HOPELESS;
-        }
+      // Each piece is checked, since a later attempt may go on from any of them.
+      unchanged =
+          source.file.isUnwrittenSince(rewrites)
+              && source.descriptor.hasAttributes(attributes)
+              && !draft.copy.isDropped();
+      if (unchanged) {
+        writtenBytes.add(piece.position());
         draft.append(piece.flip());
-        tools.writtenBytes.add(length);
+        failures = 0;
       }
-      return Outcome.PUBLISHED;
-    } finally {
-      lead.end();
+    }
+    if (!unchanged) {
+      draft.copy.drop("");
     }
   }
 
-  /** Waits until the next piece may be read and written, and tells whether to go on. */
-  private boolean await(Lead lead, int length, CopyDraft draft) {
-    long deadline = scheduler.nanoTime() + Tuning.OFFER_PATIENCE_NANOS;
-    while (!calledOff && scheduler.nanoTime() - deadline < 0) {
-      boolean buys =
-          fetches
-              && (candidate.named || tools.cache.settings().fill())
-              && worth() >= Tuning.GIVING_UP_WORTH;
-      if (!draft.hasRoom()) {
-        scheduler.await(new Signal(), WAIT_NANOS);
-      } else if (lead.await(
-          written, written + length, buys ? worth() : 0, fetches ? WAIT_NANOS : 0)) {
-        return true;
-      }
-      if (!fetches) {
-        break;
-      }
+  private void awaitUnlessCalledOff(BooleanSupplier check) {
+    for (long began = executor.nanoTime(); !calledOff && !check.getAsBoolean(); ) {
+      calledOff = calledOff || executor.nanoTime() - began > 2 * Timeouts.NO_PROGRESS;
     }
-    return false;
   }
 
-  private boolean read(Descriptor source, int length) {
+  /**
+   * What the page cache does not hold is read here, within the operator's caps, unless the agent is
+   * stopping.
+   */
+  private boolean read(FileHandle source, ByteBuffer piece, long position) {
+    if (!cache.believesCached(source.file, position, position + piece.remaining())) {
+      if (cache.isStopped()) {
+        return false;
+      }
+      source.file.volume.throttle.take(piece.remaining());
+      cache.counters.originBytes.add(Cause.COPY, piece.remaining());
+    }
     try {
-      piece.clear().limit(length);
-      while (piece.hasRemaining() && source.read(piece, written + piece.position()) > 0) {
-        // To the piece's end.
-      }
-      return !piece.hasRemaining();
+      return source.file.read(source.descriptor, piece, position);
     } catch (IOException programWillMeetIt) {
       return false;
     }

@@ -2,34 +2,34 @@ package io.foreread.copies;
 
 import io.foreread.cache.OpenFile;
 import io.foreread.copies.folder.Copy;
-import io.foreread.copies.folder.CopyRecord;
-import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.device.JobExecutor;
+import io.foreread.disks.device.Timeouts;
 import org.jspecify.annotations.Nullable;
 
 /** What one descriptor of an immutable file may have of its copy. Any thread may call it. */
 public final class CopyUse {
-  /** A copy that could not be had is asked for again this soon. */
-  private static final long RETRY_NANOS = 200_000_000L;
-
   private final OpenFile handle;
   private final Original original;
-  private final CopyJob.Tools tools;
-  private final CopyPlanner planner;
-  private volatile CopyStore.@Nullable Found found;
-  private volatile long retryAt;
-  private volatile long consideredAt;
+  private final Copies copies;
+  private final JobExecutor executor;
+  private volatile @Nullable Copy copy;
 
-  CopyUse(OpenFile handle, Original original, CopyJob.Tools tools, CopyPlanner planner) {
+  /** A copy that could not be had is looked for, or asked for, only once in a tick. */
+  private volatile long lookAt;
+
+  private volatile long askAt;
+
+  CopyUse(OpenFile handle, Original original, Copies copies) {
     this.handle = handle;
     this.original = original;
-    this.tools = tools;
-    this.planner = planner;
-    this.retryAt = tools.host().scheduler().nanoTime();
-    this.consideredAt = retryAt - RETRY_NANOS;
+    this.copies = copies;
+    this.executor = copies.cache.executor;
+    this.lookAt = executor.nanoTime();
+    this.askAt = lookAt;
   }
 
   public long size() {
-    return original.stamp().size();
+    return original.attributes().size();
   }
 
   /** Whether this process has left the original alone since the descriptor was opened. */
@@ -39,38 +39,41 @@ public final class CopyUse {
 
   /** Says that the file is mapped or transferred, which only a copy can serve. */
   public void wanted() {
-    long now = tools.host().scheduler().nanoTime();
-    if (now - consideredAt >= RETRY_NANOS && handle.isUnwritten()) {
-      consideredAt = now;
-      planner.consider(original, handle.file(), false);
+    if (executor.nanoTime() - askAt >= 0 && handle.isUnwritten()) {
+      askAt = executor.nanoTime() + Timeouts.TICK;
+      copies.consider(original, handle.file, false);
     }
   }
 
-  /** Borrows the copy; null if there is none that may be used now. */
-  public @Nullable Copy borrow() {
-    CopyStore.Found known = found;
+  /** Has the copy made at any price, and tells whether that is still being tried. */
+  public boolean demand() {
+    return !isCopied() && copies.consider(original, handle.file, true).failures <= 2;
+  }
+
+  public boolean isCopied() {
+    CopyStore.Found found = copies.store.named(original.name());
+    return found != null && found.copy().isWhole();
+  }
+
+  /** Acquires the copy, which must then be released. Null if there is none that may be used now. */
+  public @Nullable Copy acquire() {
+    Copy known = copy;
     if (!handle.isUnwritten()) {
       return null;
-    } else if (known != null && known.copy().tryBorrow()) {
-      return known.copy();
-    }
-    Scheduler scheduler = tools.host().scheduler();
-    if (scheduler.nanoTime() - retryAt < 0) {
+    } else if (known != null && known.tryAcquire()) {
+      return known;
+    } else if (executor.nanoTime() - lookAt < 0) {
       return null;
     }
-    known = tools.store().named(original.name());
-    CopyRecord record = known == null ? null : known.copy().record();
-    if (known == null
-        || record == null
-        || !record.isWhole()
-        || !tools.host().origins().hasDescriptorsToSpare()
-        || !tools.store().borrow(known)) {
-      retryAt = scheduler.nanoTime() + RETRY_NANOS;
+    CopyStore.Found found = copies.store.named(original.name());
+    if (found == null
+        || !found.copy().isWhole()
+        || !copies.cache.origins.hasDescriptorsToSpare()
+        || !found.keeper().acquire(found.copy())) {
+      lookAt = executor.nanoTime() + Timeouts.TICK;
       return null;
     }
-    found = known;
-    // Its reads no longer show, and its hot pages must not be taken for cold.
-
-    return known.copy();
+    copy = found.copy();
+    return found.copy();
   }
 }

@@ -40,11 +40,7 @@ public final class Predictor {
    * @param tick the logical time: one more than at the last reference
    */
   public void observe(Reference read, long tick, Consumer<Forecast> moved) {
-    if (read.found == Reference.Found.SAME_BLOCK || read.found == Reference.Found.AGAIN) {
-      hotPages.note(read, false);
-      chains.note(read);
-      return;
-    }
+
     Forecast hinted = hints.follow(read, tick);
     BlockStream stream = streams.follow(read, tick);
     // A scan is left to its stream, so that it cannot flush the table.
@@ -73,15 +69,28 @@ public final class Predictor {
 
     if (stream != null) {
       moved.accept(stream);
-    } else if (!read.isCached() && (chain == null || !chain.isAhead())) {
+    } else if (!(read.found() == Reference.Found.CACHED) && (chain == null || !chain.isAhead())) {
       moved.accept(streams.guessAfter(read, tick));
     }
   }
 
   /** A forecast whose own block was missing has more to fetch, whatever it thought. */
   private static void resume(@Nullable Forecast forecast, Reference read) {
-    if (forecast != null && read.found == Reference.Found.MISSING) {
+    if (forecast != null && read.found() == Reference.Found.MISSING) {
       forecast.rewind();
     }
+  }
+
+  public HintLists hints() {
+    return hints;
+  }
+
+  /**
+   * Takes in a read of a block that has been read before, which only tells which of its pages are
+   * used.
+   */
+  public void note(Reference read) {
+    hotPages.note(read, false);
+    chains.note(read);
   }
 }

@@ -34,9 +34,15 @@ class PredictorTest {
 
   private List<Forecast> read(
       long thread, String path, long block, boolean firstTouch, Reference.Found found) {
-    var reference = new Reference();
-    reference.set(
-        thread, path, block * Tables.BLOCK, Tables.BLOCK, block, block, firstTouch ? 1 : 0, found);
+    var reference =
+        new Reference(
+            thread,
+            path,
+            block * Tables.BLOCK,
+            Tables.BLOCK,
+            Tables.BLOCK,
+            firstTouch ? 1 : 0,
+            found);
     var moved = new ArrayList<Forecast>();
     predictor.observe(reference, ++tick, moved::add);
     return moved;
@@ -85,7 +91,7 @@ class PredictorTest {
     Forecast stream = read(1).get(0);
     var chances = new ArrayList<Double>();
     for (; chances.size() < 3; stream.advance(false)) {
-      chances.add(stream.probability());
+      chances.add(stream.probability(0));
     }
     assertThat(chances.get(1)).isGreaterThan(0.7);
     assertThat(chances.get(2)).isLessThan(0.1);
@@ -122,7 +128,7 @@ class PredictorTest {
     var random = new Random(1);
     var blocks = new ArrayList<>(random.longs(10_000, 0, 1 << 24).boxed().toList());
     blocks.forEach(this::read);
-    table.hotPages().ageWhileRunning();
+    table.ageAfterFullRun();
     if (!sameOrder) {
       Collections.shuffle(blocks, random);
     }
@@ -131,7 +137,7 @@ class PredictorTest {
     }
 
     Familiarity today = table.hotPages().familiarity;
-    assertThat(today.missedShare()).isGreaterThan(0.9);
+    assertThat(today.knownShare()).isGreaterThan(0.9);
     assertThat(today.unforeseenShare()).isCloseTo(sameOrder ? 0 : 1, within(0.1));
   }
 
@@ -171,7 +177,7 @@ class PredictorTest {
     Forecast list = disclose(10, 20, 30, 40, 50, 60);
     read(50);
     assertThat(hints.pending()).isEqualTo(2);
-    assertThat(list.probability()).isLessThan(0.95);
+    assertThat(list.probability(0)).isLessThan(0.95);
   }
 
   @Test

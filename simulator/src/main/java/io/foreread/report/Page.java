@@ -2,7 +2,6 @@ package io.foreread.report;
 
 import io.foreread.simulator.Result;
 import java.util.List;
-import java.util.Locale;
 import java.util.function.LongFunction;
 import java.util.function.ToLongFunction;
 
@@ -21,14 +20,15 @@ final class Page {
       table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums }
       th, td { text-align: right; padding: .25em .6em; border-bottom: 1px solid var(--line) }
       tr > :first-child { text-align: left } pre { background: #8882; padding: .8em }
-      svg { width: 100%; font-size: 13px } text { fill: currentColor } line { stroke: var(--line) }
-      polyline { fill: none; stroke-width: 2.5 }
+      svg { width: 100%; font-size: 13px } text { fill: currentColor }
       </style>
       """;
-  private static final int LEFT = 150;
-  private static final int WIDTH = 560;
-  private static final int HEIGHT = 220;
-  private static final int ROW = 28;
+
+  private static final String BAR =
+      """
+    <g transform="translate(150 %s)"><text x=-8 y=18 text-anchor=end>%s</text>
+    <rect y=3 width=%s height=20 fill="var(--c%s)"/><text x=%s y=18>%s</text></g>
+    """;
 
   private final Report report;
   private final StringBuilder html = new StringBuilder(HEAD);
@@ -38,25 +38,16 @@ final class Page {
   }
 
   String html() {
-    html.append("<h1>Foreread on ").append(Markup.escape(report.trace())).append("</h1>\n");
-    html.append("<p class=verdict>").append(Markup.escape(report.verdict()));
-    html.append("<p>")
-        .append(Markup.escape(report.contents()))
-        .append(".<br>")
-        .append(Markup.escape(report.setting()));
-    report
-        .summary()
-        .remarks()
-        .forEach(remark -> html.append("<br>Note: ").append(Markup.escape(remark)));
+    html.append("<h1>Foreread on " + escape(report.trace()) + "</h1>\n");
+    html.append("<p class=verdict>" + escape(report.verdict()));
+    html.append("<p>" + escape(report.contents()) + ".<br>" + escape(report.setting()));
+    report.summary().remarks().forEach(remark -> html.append("<br>Note: " + escape(remark)));
     if (report.recommendation() != null) {
-      html.append("<h2>Recommended</h2><pre>")
-          .append(Markup.escape(report.recommendation()))
-          .append("</pre>");
+      html.append("<h2>Recommended</h2><pre>" + escape(report.recommendation()) + "</pre>");
     }
     html.append(report.policies("The policies side by side").html());
     if (report.lru().stallNanos() > 0) {
       bars("Time spent waiting", Result::stallNanos, nanos -> Table.seconds(nanos / 1e9));
-      timeline();
     }
     bars("Blocks fetched on demand", Result::misses, Long::toString);
     bars("Read from the origin", Result::originBytes, Table::bytes);
@@ -66,77 +57,20 @@ final class Page {
 
   private void bars(String title, ToLongFunction<Result> figure, LongFunction<String> label) {
     List<Result> results = report.results();
-    double most = (double) Math.max(1, results.stream().mapToLong(figure).max().orElse(0));
-    begin(title, results.size() * ROW);
+    long most = Math.max(1, results.stream().mapToLong(figure).max().orElse(0));
+    String chart = "<h2>%s</h2><svg role=img aria-label=\"%1$s\" viewBox=\"0 0 820 %s\">";
+    html.append(chart.formatted(title, 28 * results.size()));
     for (int at = 0; at < results.size(); at++) {
       long value = figure.applyAsLong(results.get(at));
-      long width = Math.max(1, Math.round(WIDTH * (value / most)));
-      text(LEFT - 8, at * ROW + 18, "end", results.get(at).policy());
+      long width = Math.max(1, Math.round(560.0 * value / most));
       html.append(
-          String.format(
-              Locale.ROOT,
-              "<rect x=%d y=%d width=%d height=20 fill=\"var(--c%d)\"/>",
-              LEFT,
-              at * ROW + 3,
-              width,
-              at));
-      text(LEFT + width + 8, at * ROW + 18, "start", label.apply(value));
+          BAR.formatted(
+              28 * at, results.get(at).policy(), width, at, width + 8, label.apply(value)));
     }
     html.append("</svg>\n");
   }
 
-  private void timeline() {
-    List<Result> results = report.results();
-    double most = (double) results.stream().mapToLong(Result::stallNanos).max().orElse(0);
-    begin("Waiting so far, as the trace goes by", HEIGHT + 2 * ROW);
-    for (int quarter = 0; quarter <= 4; quarter++) {
-      int y = 10 + HEIGHT - quarter * HEIGHT / 4;
-      html.append(
-          String.format(Locale.ROOT, "<line x1=%d x2=%d y1=%d y2=%d />", LEFT, LEFT + WIDTH, y, y));
-      text(LEFT - 8, y + 4, "end", Table.seconds(most * quarter / 4e9));
-      text(
-          LEFT + quarter * WIDTH / 4,
-          HEIGHT + 32,
-          "middle",
-          report.lru().reads() * quarter / 4 + (quarter == 4 ? " reads" : ""));
-    }
-    for (int at = 0; at < results.size(); at++) {
-      List<Long> points = results.get(at).timeline();
-      html.append("<polyline stroke=\"var(--c" + at + ")\" points=\"" + LEFT + "," + (10 + HEIGHT));
-      for (int point = 0; point < points.size(); point++) {
-        html.append(
-            String.format(
-                Locale.ROOT,
-                " %.1f,%.1f",
-                LEFT + WIDTH * (point + 1.0) / points.size(),
-                10 + HEIGHT * (1 - points.get(point) / most)));
-      }
-      html.append("\"><title>").append(results.get(at).policy()).append("</title></polyline>");
-    }
-    html.append("</svg>\n");
-  }
-
-  private void begin(String title, int height) {
-    html.append(
-        "<h2>"
-            + title
-            + "</h2><svg role=img aria-label=\""
-            + title
-            + "\" viewBox=\"0 0 820 "
-            + height
-            + "\">");
-  }
-
-  private void text(long x, int y, String anchor, String text) {
-    html.append(
-        "<text x="
-            + x
-            + " y="
-            + y
-            + " text-anchor="
-            + anchor
-            + ">"
-            + Markup.escape(text)
-            + "</text>");
+  static String escape(String text) {
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;");
   }
 }

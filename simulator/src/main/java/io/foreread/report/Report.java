@@ -6,124 +6,103 @@ import io.foreread.trace.Event;
 import java.util.List;
 import java.util.Locale;
 import java.util.StringJoiner;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What one run of the simulator found.
+ * What a simulation has found, as text, JSON or a web page.
  *
- * @param setting the device and the cache, in words
- * @param plain the run without the agent, if a page cache was modelled
- * @param more further tables, of a sweep or of schedules
- * @param recommendation the JVM argument that a sweep ended with
+ * @param results those of Foreread, one-block look-ahead and LRU, and if there is a page cache that
+ *     of a run without the agent
  */
 public record Report(
     String trace,
     String setting,
     Replay.Summary summary,
-    Result foreread,
-    Result lru,
-    Result lookAhead,
-    @Nullable Result plain,
+    List<Result> results,
     List<Table> more,
     @Nullable String recommendation) {
   public String text() {
-    var text =
-        new StringBuilder(
-            trace
-                + ": "
-                + contents()
-                + "\n"
-                + setting
-                + "\n\n"
-                + policies("").text()
-                + "\n"
-                + verdict()
-                + "\n");
-    summary.remarks().forEach(remark -> text.append("Note: ").append(remark).append('\n'));
-    more.forEach(table -> text.append('\n').append(table.text()));
-    return recommendation == null
-        ? text.toString()
-        : text + "\nRecommended:\n" + recommendation + "\n";
+    var lines = new StringJoiner("\n", "", "\n");
+    lines
+        .add(trace + ": " + contents())
+        .add(setting)
+        .add("")
+        .add(policies("").text())
+        .add(verdict());
+    summary.remarks().forEach(remark -> lines.add("Note: " + remark));
+    more.forEach(table -> lines.add("").add(table.text().stripTrailing()));
+    return (recommendation == null ? lines : lines.add("\nRecommended:").add(recommendation))
+        .toString();
   }
 
-  /** One object: Foreread's figures, with each baseline's in an object of its own. */
   public String json() {
-    return "{"
-        + fields(foreread)
-        + ",\"lru\":{"
-        + fields(lru)
-        + "},\"one_block_lookahead\":{"
-        + fields(lookAhead)
-        + "}"
-        + (plain == null
-            ? ""
-            : ",\"no_agent\":{"
-                + fields(plain)
-                + "},\"speedup\":"
-                + (double) plain.elapsedNanos() / foreread.elapsedNanos())
-        + (wasTimed() ? ",\"recorded_stall_seconds\":" + summary.recordedStallNanos() / 1e9 : "")
-        + (recommendation == null ? "" : ",\"recommendation\":" + Markup.quoted(recommendation))
-        + summary.remarks().stream()
-            .map(Markup::quoted)
-            .collect(Collectors.joining(",", ",\"remarks\":[", "]}\n"));
+    Json json =
+        fields(results.get(0))
+            .with("lru", fields(lru()))
+            .with("one_block_lookahead", fields(results.get(1)));
+    if (results.size() > 3) {
+      json.with("no_agent", fields(results.get(3))).with("speedup", speedUp());
+    }
+    if (wasTimed()) {
+      json.with("recorded_stall_seconds", summary.recordedStallNanos() / 1e9);
+    }
+    if (recommendation != null) {
+      json.with("recommendation", recommendation);
+    }
+    return json.with("remarks", summary.remarks()) + "\n";
   }
 
   public String html() {
     return new Page(this).html();
   }
 
-  List<Result> results() {
-    return plain == null
-        ? List.of(foreread, lookAhead, lru)
-        : List.of(foreread, lookAhead, lru, plain);
+  Result lru() {
+    return results.get(2);
+  }
+
+  /** Foreread is compared with a run without the agent if there is one, and otherwise with LRU. */
+  private Result baseline() {
+    return results.get(results.size() - 1);
+  }
+
+  private double speedUp() {
+    return (double) baseline().elapsedNanos() / results.get(0).elapsedNanos();
   }
 
   String contents() {
+
+    String took =
+        "; the reads took " + Table.seconds(summary.recordedStallNanos() / 1e9) + " when recorded";
     return String.format(
             Locale.ROOT,
             "%,d reads of %,d blocks, and %,d writes",
             summary.reads(),
-            lru.references(),
+            lru().references(),
             summary.writes())
-        + (wasTimed()
-            ? "; the reads took "
-                + Table.seconds(summary.recordedStallNanos() / 1e9)
-                + " when recorded"
-            : "");
+        + (wasTimed() ? took : "");
   }
 
   String verdict() {
-    if (plain != null) {
-      double speedUp = (double) plain.elapsedNanos() / foreread.elapsedNanos();
-      if (speedUp < 1) {
-        return "Foreread would lose on this trace: with its start, the run takes "
-            + Table.seconds((double) (foreread.elapsedNanos() - plain.elapsedNanos()) / 1e9)
-            + " longer.";
-      }
-      return speedUp < 1.1
-          ? "Foreread would gain little on this trace: the whole run is "
-              + Table.times(speedUp)
-              + " as fast as without it."
-          : "Foreread removes "
-              + Table.percent(1 - foreread.stallSeconds() / plain.stallSeconds())
-              + " of the stall; the whole run is "
-              + Table.times(speedUp)
-              + " as fast as without it.";
-    }
-    if (lru.stallNanos() == 0) {
+    Result foreread = results.get(0);
+    String whole =
+        "the whole run is "
+            + Table.times(speedUp())
+            + " as fast as "
+            + (results.size() > 3 ? "without it." : "with LRU.");
+    if (baseline().stallNanos() == 0 && results.size() == 3) {
       return "Foreread has "
-          + Table.percent((double) foreread.misses() / lru.misses())
+          + Table.percent((double) foreread.misses() / lru().misses())
           + " of LRU's misses.";
+    } else if (speedUp() < 1) {
+      double seconds = (double) (foreread.elapsedNanos() - baseline().elapsedNanos()) / 1e9;
+      return "Foreread would lose on this trace: with its start, the run takes "
+          + Table.seconds(seconds)
+          + " longer.";
+    } else if (speedUp() < 1.1) {
+      return "Foreread would gain little on this trace: " + whole;
     }
-    double saved = 1 - foreread.stallSeconds() / lru.stallSeconds();
-    return saved < 0.1
-        ? "Foreread would gain little over a plain cache of the same size on this trace."
-        : "Foreread removes "
-            + Table.percent(saved)
-            + " of LRU's stall; the whole run is "
-            + Table.times((double) lru.elapsedNanos() / foreread.elapsedNanos())
-            + " as fast.";
+    String removed = Table.percent(1 - foreread.stallSeconds() / baseline().stallSeconds());
+    return "Foreread removes " + removed + " of the stall; " + whole;
   }
 
   Table policies(String title) {
@@ -138,7 +117,7 @@ public record Report(
             "Late reads",
             "Accuracy",
             "Extra I/O");
-    for (Result result : results()) {
+    for (Result result : results) {
       table.add(
           result.policy(),
           Table.seconds(result.stallSeconds()),
@@ -147,7 +126,7 @@ public record Report(
           result.misses(),
           result.lateReads(),
           Table.percent(result.accuracy()),
-          Table.percent(result.extraIo(lru)));
+          Table.percent(result.extraIo(lru())));
     }
     return table;
   }
@@ -156,22 +135,21 @@ public record Report(
     return summary.recordedStallNanos() != Event.UNKNOWN;
   }
 
-  private String fields(Result result) {
-    return new StringJoiner(",")
-        .add("\"reads\":" + result.reads())
-        .add("\"references\":" + result.references())
-        .add("\"misses\":" + result.misses())
-        .add("\"prefetched\":" + result.prefetched())
-        .add("\"prefetched_used\":" + result.used())
-        .add("\"stall_seconds\":" + result.stallSeconds())
-        .add("\"elapsed_seconds\":" + result.elapsedNanos() / 1e9)
-        .add("\"mean_service_seconds\":" + result.meanServiceMillis() / 1e3)
-        .add("\"hit_rate\":" + result.hitRate())
-        .add("\"accuracy\":" + (result.prefetched() == 0 ? "null" : result.accuracy()))
-        .add("\"extra_io\":" + result.extraIo(lru))
-        .add("\"origin_requests\":" + result.originRequests())
-        .add("\"origin_bytes\":" + result.originBytes())
-        .add("\"late_reads\":" + result.lateReads())
-        .toString();
+  private Json fields(Result result) {
+    return new Json()
+        .with("reads", result.reads())
+        .with("references", result.references())
+        .with("misses", result.misses())
+        .with("prefetched", result.prefetched())
+        .with("prefetched_used", result.used())
+        .with("stall_seconds", result.stallSeconds())
+        .with("elapsed_seconds", result.elapsedNanos() / 1e9)
+        .with("mean_service_seconds", result.meanServiceMillis() / 1e3)
+        .with("hit_rate", result.hitRate())
+        .with("accuracy", result.accuracy())
+        .with("extra_io", result.extraIo(lru()))
+        .with("origin_requests", result.originRequests())
+        .with("origin_bytes", result.originBytes())
+        .with("late_reads", result.lateReads());
   }
 }

@@ -63,12 +63,12 @@ public final class Table {
   }
 
   String html() {
-    var html = new StringBuilder("<h2>" + Markup.escape(title) + "</h2><div class=wide><table>");
+    var html = new StringBuilder("<h2>" + Page.escape(title) + "</h2><div class=wide><table>");
     for (int at = 0; at < rows.size(); at++) {
       String cell = at == 0 ? "<th>" : "<td>";
       html.append(
           rows.get(at).stream()
-              .map(Markup::escape)
+              .map(Page::escape)
               .collect(Collectors.joining(cell, "\n<tr>" + cell, "")));
     }
     return html + "</table></div>\n";

@@ -2,40 +2,39 @@ package io.foreread.schedule;
 
 import io.foreread.report.Table;
 
-/** Both schedules under each placement, offline and with limited look-ahead. */
+/** Both schedules under each placement. */
 public final class Comparison {
   private Comparison() {}
 
+  /** The elapsed time under the aggressive schedule. */
+  public static long aggressive(Problem problem) {
+    return new Execution(problem).run(new Aggressive(problem));
+  }
+
+  /** The elapsed time under the reverse aggressive schedule. */
+  public static long reverseAggressive(Problem problem) {
+    return new Execution(problem).run(new ReverseAggressive(problem));
+  }
+
   /** Each figure is a speed-up over the offline aggressive schedule on one disk. */
   public static Table of(Sequence sequence, int disks, int cacheBlocks, int fetchTime) {
-    int lookahead = 2 * Math.min(cacheBlocks, Sequence.MAX_REFERENCES);
+
     double oneDisk =
-        (double)
-            sequence.on(DiskLayout.STRIPED, 1, cacheBlocks, fetchTime).aggressive(Problem.OFFLINE);
+        (double) aggressive(sequence.on(DiskLayout.STRIPED, 1, cacheBlocks, fetchTime));
+    String title =
+        "Speed-up of %s disks over one: %s references, %s cached, a fetch as long as %s hits";
     var table =
         new Table(
-            "Speed-up of "
-                + disks
-                + " disks over one: "
-                + sequence.length()
-                + " references, "
-                + cacheBlocks
-                + " cached, a fetch as long as "
-                + fetchTime
-                + " hits",
+            title.formatted(disks, sequence.length(), cacheBlocks, fetchTime),
             "Placement",
             "Aggressive",
-            "Reverse aggressive",
-            "Aggressive, " + lookahead + " ahead",
-            "Reverse, " + lookahead + " ahead");
+            "Reverse aggressive");
     for (DiskLayout layout : DiskLayout.values()) {
       Problem problem = sequence.on(layout, disks, cacheBlocks, fetchTime);
       table.add(
           layout,
-          Table.times(oneDisk / problem.aggressive(Problem.OFFLINE)),
-          Table.times(oneDisk / problem.reverseAggressive(Problem.OFFLINE)),
-          Table.times(oneDisk / problem.aggressive(lookahead)),
-          Table.times(oneDisk / problem.reverseAggressive(lookahead)));
+          Table.times(oneDisk / aggressive(problem)),
+          Table.times(oneDisk / reverseAggressive(problem)));
     }
     return table;
   }

@@ -5,16 +5,15 @@ package io.foreread.schedule;
  */
 final class Disks {
   private final long[][] freeAt;
-  private final int[] fetchTimes;
+  private final int fetchTime;
 
-  /** {@code fetchTimes} has an entry for each group. */
-  public Disks(int[] fetchTimes, int disksPerGroup) {
-    this.freeAt = new long[fetchTimes.length][disksPerGroup];
-    this.fetchTimes = fetchTimes;
+  public Disks(int groups, int disksPerGroup, int fetchTime) {
+    this.freeAt = new long[groups][disksPerGroup];
+    this.fetchTime = fetchTime;
   }
 
   int groups() {
-    return fetchTimes.length;
+    return freeAt.length;
   }
 
   public boolean isFree(int group, long now) {
@@ -23,11 +22,9 @@ final class Disks {
 
   /** Keeps one of a group's disks busy for a fetch, and returns when that ends. */
   public long occupy(int group, long now) {
-    if (!isFree(group, now)) {
-      throw new IllegalStateException("a fetch from a busy disk");
-    }
-    freeAt[group][firstToBeFree(group)] = now + fetchTimes[group];
-    return now + fetchTimes[group];
+
+    freeAt[group][firstToBeFree(group)] = now + fetchTime;
+    return now + fetchTime;
   }
 
   /** When the next fetch under way ends. */

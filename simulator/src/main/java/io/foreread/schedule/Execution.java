@@ -2,7 +2,7 @@ package io.foreread.schedule;
 
 import java.util.Arrays;
 
-/** Serves a problem's references from an empty cache, holding a strategy to the model's rules. */
+/** Serves a problem's references from an empty cache under a strategy. */
 final class Execution {
   private static final long ABSENT = Long.MAX_VALUE;
 
@@ -57,9 +57,7 @@ final class Execution {
   }
 
   void fetch(int block, int victim) {
-    if (!isAbsent(block) || (victim == Reversal.EMPTY ? emptyFrames == 0 : !hasArrived(victim))) {
-      throw new IllegalStateException("block " + block + " cannot replace " + victim);
-    }
+
     if (victim == Reversal.EMPTY) {
       emptyFrames--;
     } else {

@@ -25,7 +25,7 @@ final class Reversal {
    * A forward fetch for the reference at {@code due}, which may start once those before {@code
    * release} are served.
    */
-  public record Step(int block, int victim, int release, int due) {}
+  public record Step(int block, int victim, int release) {}
 
   private final int[] homes;
   private final int length;
@@ -37,9 +37,6 @@ final class Reversal {
   private final NextUses uses;
   private final long[] arrivals;
 
-  /** Where each block was last served, as a forward position. */
-  private final int[] dues;
-
   private final Disks disks;
 
   /** The next uses of the cached blocks of each group of disks. */
@@ -48,14 +45,19 @@ final class Reversal {
   private final Deque<Step> steps = new ArrayDeque<>();
   private int firstMissing;
 
-  private Reversal(int[] references, int[] homes, Disks disks, List<Integer> frames) {
-    this.homes = homes;
-    this.disks = disks;
+  /**
+   * The cache is empty at the start, so the reversed sequence ends with as many placeholders as it
+   * has frames.
+   */
+  Reversal(Problem problem) {
+    int[] references = problem.references;
+    this.homes = problem.homes;
+    this.disks = problem.idleDisks();
     this.length = references.length;
-    this.sequence = new int[length + frames.size()];
+    this.sequence = new int[length + problem.cacheBlocks];
     var numbers = new HashMap<Integer, Integer>();
     for (int at = 0; at < sequence.length; at++) {
-      int block = at < length ? references[length - 1 - at] : frames.get(at - length);
+      int block = at < length ? references[length - 1 - at] : EMPTY;
       sequence[at] =
           block == EMPTY ? blocks.size() : numbers.computeIfAbsent(block, unused -> blocks.size());
       if (sequence[at] == blocks.size()) {
@@ -64,29 +66,18 @@ final class Reversal {
     }
     this.uses = new NextUses(sequence, blocks.size());
     this.arrivals = new long[blocks.size()];
-    this.dues = new int[blocks.size()];
-    Arrays.fill(dues, length);
+
     for (int group = 0; group < disks.groups(); group++) {
       cached.add(new TreeSet<>());
     }
     Arrays.fill(arrivals, Long.MAX_VALUE);
-    for (int number = 0; number < frames.size(); number++) {
+    for (int number = 0; number < problem.cacheBlocks; number++) {
       admit(number, 0);
     }
   }
 
-  /**
-   * The forward fetches for some references, in order.
-   *
-   * @param homes for each block, the group of disks that can fetch it
-   * @param disks all idle
-   * @param frames the cache before the first reference, last used first, with its empty frames
-   */
-  public static Deque<Step> plan(int[] references, int[] homes, Disks disks, List<Integer> frames) {
-    return new Reversal(references, homes, disks, frames).run();
-  }
-
-  private Deque<Step> run() {
+  /** The fetches in the order of the forward schedule. */
+  Deque<Step> plan() {
     long now = 0;
     for (int cursor = 0; findFirstMissing(); ) {
       for (int group = 0; group < disks.groups(); group++) {
@@ -97,7 +88,7 @@ final class Reversal {
       if (cursor < length && arrivals[sequence[cursor]] <= now) {
         TreeSet<Integer> home = cached.get(homes[blocks.get(sequence[cursor])]);
         home.remove(cursor);
-        dues[sequence[cursor]] = length - 1 - cursor;
+
         home.add(uses.pass(cursor++));
         now++;
       } else {
@@ -127,8 +118,7 @@ final class Reversal {
         new Step(
             blocks.get(evicted),
             blocks.get(sequence[firstMissing]),
-            length - Math.min(firstMissing, length),
-            dues[evicted]));
+            length - Math.min(firstMissing, length)));
     return true;
   }
 

@@ -6,5 +6,5 @@ interface Strategy {
   void startFetches(Execution execution);
 
   /** Called when the reference at a position has been served. */
-  void served(int position);
+  default void served(int position) {}
 }

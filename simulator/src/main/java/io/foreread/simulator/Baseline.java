@@ -31,7 +31,7 @@ public final class Baseline extends Policy {
   public record ReadAhead(int group, boolean onlyInRuns, boolean refresh) {}
 
   private final LinkedHashMap<Key, Slot> cache = new LinkedHashMap<>(1024, 0.75f, true);
-  private final DeviceModel device;
+  private final ModelDevice device;
   private final ReadAhead ahead;
   private final int blockSize;
   private final int capacity;
@@ -43,7 +43,7 @@ public final class Baseline extends Policy {
 
   public Baseline(String name, DeviceType type, int blockSize, int capacity, ReadAhead ahead) {
     super(name, blockSize);
-    this.device = new DeviceModel(type);
+    this.device = new ModelDevice(type);
     this.ahead = ahead;
     this.blockSize = blockSize;
     this.capacity = capacity;
@@ -127,7 +127,7 @@ public final class Baseline extends Policy {
         count == 0
             ? now
             : device.read(
-                now, DeviceModel.addressOf(path) + first * blockSize, (long) count * blockSize);
+                now, ModelDevice.addressOf(path) + first * blockSize, (long) count * blockSize);
     for (long block = first; block < first + count; block++) {
       var slot = new Slot();
       slot.readyAt = readyAt;

@@ -25,6 +25,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,21 +39,18 @@ public final class Foreread extends Policy {
   private static final int MAX_READ = 1 << 20;
 
   /**
-   * The processor time of the agent's start, and of its work on a read that it watches or serves.
+   * The processor time of the agent's start, and of its work on a read that does not go on where
+   * the last one ended.
    */
   private static final long START_NANOS = 150_000_000;
 
-  private static final long WATCHING_NANOS = 10_000;
-  private static final long SERVING_NANOS = 40_000;
-
-  /** A read that goes on where the last one ended needs no planning. */
-  private static final long SEQUENTIAL_NANOS = 1_000;
+  private static final long READ_NANOS = 10_000;
 
   private record Opened(ModelFile model, OpenFile handle) {}
 
   private final CacheSettings settings;
-  private final VirtualScheduler scheduler = new VirtualScheduler();
-  private final DeviceModel device;
+  private final VirtualExecutor executor = new VirtualExecutor();
+  private final ModelDevice device;
   private final ModelOrigins origins;
   private final CacheHost host;
   private final Map<Path, ModelStoreFile> directories = new HashMap<>();
@@ -97,28 +95,28 @@ public final class Foreread extends Policy {
             wanted.directories(),
             wanted.diskSize(),
             wanted.placement());
-    this.device = new DeviceModel(originType);
+    this.device = new ModelDevice(originType);
     this.pages = kernelBytes == 0 ? null : new ModelPageCache(device, kernelBytes);
-    this.origins = new ModelOrigins(device, pages, scheduler);
+    this.origins = new ModelOrigins(device, pages, executor);
     StoreFile.Opener opener =
         path ->
             directories.computeIfAbsent(
-                path, key -> new ModelStoreFile(directoryType, scheduler, wanted.blockSize()));
+                path, key -> new ModelStoreFile(directoryType, executor, wanted.blockSize()));
     this.host =
         new CacheHost(
-            scheduler,
+            executor,
             origins,
             opener,
             ByteBuffer::allocate,
             this::sharedSlab,
             warnings::add,
-            part -> {});
+            () -> {});
     this.cache = start();
   }
 
   private ReadCache start() {
     var started = new ReadCache(settings, host);
-    started.tableReady().raise();
+    started.tableReady.raise();
     started.tick();
     owedNanos = START_NANOS;
     return started;
@@ -155,7 +153,7 @@ public final class Foreread extends Policy {
     Opened file = open.get(event.path);
     if (file == null) {
       ModelFile model = origins.file(event.path, sizeOf(event));
-      file = new Opened(model, cache.open(model.stamp(), model, true));
+      file = new Opened(model, cache.open(model.attributes(), model, true));
       open.put(event.path, file);
       if (open.size() > MAX_OPEN_FILES) {
         requireNonNull(open.remove(open.keySet().iterator().next())).handle.close();
@@ -166,7 +164,7 @@ public final class Foreread extends Policy {
 
   @Override
   boolean read(Event event) {
-    scheduler.runAs(event.thread);
+    executor.runAs(event.thread);
     Opened file = opened(event);
     long end = event.offset + event.length;
     if (end > file.model.size()) {
@@ -182,23 +180,18 @@ public final class Foreread extends Policy {
       }
     }
     boolean working = file.handle.isWatched() || settings.asksForServing();
-    owedNanos +=
-        !working
-            ? 0
-            : event.offset == lastEnd
-                ? SEQUENTIAL_NANOS
-                : settings.asksForServing() ? SERVING_NANOS : WATCHING_NANOS;
+    owedNanos += working && event.offset != lastEnd ? READ_NANOS : 0;
     lastEnd = end;
     return waitedReads() > waitedBefore;
   }
 
   private void readItself(Opened file, long position, int length) {
-    long late = cache.counters().reads.get(Served.LATE);
+    long late = cache.counters.reads.get(Served.LATE);
     long before = file.handle.beforeOwnRead(position, length);
     long began = now();
     file.model.readFromDevice(position, length);
     file.handle.afterOwnRead(before, position, length);
-    if ((pages == null || now() > began) && late == cache.counters().reads.get(Served.LATE)) {
+    if ((pages == null || now() > began) && late == cache.counters.reads.get(Served.LATE)) {
       missedBlocks +=
           (position + length - 1) / settings.blockSize() - position / settings.blockSize() + 1;
     }
@@ -213,8 +206,8 @@ public final class Foreread extends Policy {
 
   private long waitedReads() {
     return missedBlocks
-        + cache.counters().reads.get(Served.MISS)
-        + cache.counters().reads.get(Served.LATE);
+        + cache.counters.reads.get(Served.MISS)
+        + cache.counters.reads.get(Served.LATE);
   }
 
   @Override
@@ -222,7 +215,7 @@ public final class Foreread extends Policy {
     Opened file = opened(event);
     if (event.offset == Event.UNKNOWN) {
       file.handle.beginWrite(0, Long.MAX_VALUE);
-      file.handle.endUnknownWrite();
+      file.handle.endWrite(-1, -1, false);
     } else {
       change(file, event.offset, event.offset + event.length);
     }
@@ -233,28 +226,28 @@ public final class Foreread extends Policy {
     if (to > file.model.size()) {
       file.model.resize(to);
     }
-    file.handle.endWrite(from, to);
+    file.handle.endWrite(from, to, false);
   }
 
   @Override
   long now() {
-    return scheduler.nanoTime();
+    return executor.nanoTime();
   }
 
   @Override
   void compute(long nanos) {
     long end = now() + nanos;
     while (nextTick <= end) {
-      scheduler.sleepUntil(nextTick);
+      executor.sleepUntil(nextTick);
       cache.tick();
       nextTick = now() + TICK_NANOS;
     }
-    scheduler.sleepUntil(end);
+    executor.sleepUntil(end);
   }
 
   @Override
   Totals totals() {
-    Counters counters = cache.counters();
+    Counters counters = cache.counters;
     long blocksOnDemand =
         (counters.originBytes.get(Cause.DEMAND) + settings.blockSize() - 1) / settings.blockSize();
     return new Totals(
@@ -282,23 +275,23 @@ public final class Foreread extends Policy {
   @Override
   void forget() throws IOException {
     cache.stop();
-    cache.store().flush(now() + FLUSH_NANOS);
+    cache.store.flush(now() + FLUSH_NANOS);
     closeFiles();
-    cache.store().close(now() + FLUSH_NANOS);
-    scheduler.sleepUntil(now() + FLUSH_NANOS);
+    cache.store.close(now() + FLUSH_NANOS);
+    executor.sleepUntil(now() + FLUSH_NANOS);
     var saved = new ByteArrayOutputStream();
-    TableWriter.write(cache.table(), saved);
+    TableWriter.write(cache.table, saved);
     earlierLives = totals();
     missedBlocks = 0;
     if (pages != null) {
       pages.clear();
     }
     cache = start();
-    new TableReader(new ByteArrayInputStream(saved.toByteArray())).mergeAll(cache.table(), null);
-    cache.table().ageAfterFullRun(0);
+    new TableReader(new ByteArrayInputStream(saved.toByteArray())).mergeAll(cache.table, null);
+    cache.table.ageAfterFullRun();
     if (pages != null) {
-      cache.restore();
+      cache.restore(Set.of());
     }
-    cache.progress().started(Long.MAX_VALUE);
+    cache.progress.started(Long.MAX_VALUE);
   }
 }

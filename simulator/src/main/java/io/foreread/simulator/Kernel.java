@@ -11,7 +11,7 @@ public final class Kernel extends Policy {
 
   private static final double BYTE_NANOS = 0.1;
 
-  private final DeviceModel device;
+  private final ModelDevice device;
   private final ModelPageCache pages;
   private final int blockSize;
   private long now;
@@ -19,7 +19,7 @@ public final class Kernel extends Policy {
 
   public Kernel(DeviceType type, int blockSize, long pageCacheBytes) {
     super("No agent", blockSize);
-    this.device = new DeviceModel(type);
+    this.device = new ModelDevice(type);
     this.pages = new ModelPageCache(device, pageCacheBytes);
     this.blockSize = blockSize;
   }

@@ -1,7 +1,7 @@
 package io.foreread.simulator;
 
+import io.foreread.cache.file.FileAttributes;
 import io.foreread.cache.file.Origins;
-import io.foreread.cache.file.Stamp;
 import io.foreread.predictor.forecast.BlockKey;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
@@ -11,47 +11,46 @@ final class ModelFile implements Origins.OwnDescriptor {
   private final String path;
   private final long inode;
   private final long address;
-  private final DeviceModel device;
-  private final VirtualScheduler scheduler;
+  private final ModelDevice device;
+  private final VirtualExecutor executor;
   private final @Nullable ModelPageCache pages;
-  private Stamp stamp;
+  private FileAttributes attributes;
 
   ModelFile(
       String path,
       long size,
-      DeviceModel device,
+      ModelDevice device,
       @Nullable ModelPageCache pages,
-      VirtualScheduler scheduler) {
+      VirtualExecutor executor) {
     this.pages = pages;
     this.path = path;
     this.inode = BlockKey.mix(path.hashCode()) ^ path.length();
-    this.address = DeviceModel.addressOf(path);
+    this.address = ModelDevice.addressOf(path);
     this.device = device;
-    this.scheduler = scheduler;
-    this.stamp = new Stamp(0, inode, size, 1, 1, 1);
+    this.executor = executor;
+    this.attributes = new FileAttributes(0, inode, size, 1, 1, 1);
   }
 
   long size() {
-    return stamp.size();
+    return attributes.size();
   }
 
   void resize(long size) {
-    stamp = new Stamp(0, inode, size, 1, 1, 1);
+    attributes = new FileAttributes(0, inode, size, 1, 1, 1);
   }
 
   /** Takes as long as the device does. */
   void readFromDevice(long position, long length) {
-    scheduler.sleepUntil(
+    executor.sleepUntil(
         pages != null
-            ? pages.read(scheduler.nanoTime(), path, position, length, size())
-            : device.read(scheduler.nanoTime(), address + position, length));
+            ? pages.read(executor.nanoTime(), path, position, length, size())
+            : device.read(executor.nanoTime(), address + position, length));
   }
 
   @Override
-  public boolean askFor(long position, long length) {
+  public boolean willNeed(long position, long length) {
     if (pages != null) {
-      scheduler.sleepUntil(
-          pages.ask(scheduler.nanoTime(), path, position, Math.min(size() - position, length)));
+      pages.willNeed(executor.nanoTime(), path, position, Math.min(size() - position, length));
     }
     return pages != null;
   }
@@ -73,17 +72,12 @@ final class ModelFile implements Origins.OwnDescriptor {
   }
 
   @Override
-  public boolean isReadable() {
-    return true;
+  public FileAttributes attributes() {
+    return attributes;
   }
 
   @Override
-  public Stamp stamp() {
-    return stamp;
-  }
-
-  @Override
-  public boolean hasStamp(Stamp other) {
+  public boolean hasAttributes(FileAttributes other) {
     return other.size() == size();
   }
 

@@ -1,8 +1,8 @@
 package io.foreread.simulator;
 
+import io.foreread.cache.file.FileAttributes;
 import io.foreread.cache.file.Mount;
 import io.foreread.cache.file.Origins;
-import io.foreread.cache.file.Stamp;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -10,24 +10,23 @@ import org.jspecify.annotations.Nullable;
 /** The files that a trace has mentioned lately, all on one modelled device. */
 final class ModelOrigins implements Origins {
   private static final int MAX_FILES = 1 << 20;
-  private static final Mount MOUNT = new Mount(0, Mount.Kind.LOCAL);
 
   private final Map<String, ModelFile> files = new LinkedHashMap<>();
-  private final DeviceModel device;
+  private final ModelDevice device;
   private final @Nullable ModelPageCache pages;
-  private final VirtualScheduler scheduler;
+  private final VirtualExecutor executor;
 
-  ModelOrigins(DeviceModel device, @Nullable ModelPageCache pages, VirtualScheduler scheduler) {
+  ModelOrigins(ModelDevice device, @Nullable ModelPageCache pages, VirtualExecutor executor) {
     this.pages = pages;
     this.device = device;
-    this.scheduler = scheduler;
+    this.executor = executor;
   }
 
   ModelFile file(String path, long size) {
     if (files.size() > MAX_FILES) {
       files.remove(files.keySet().iterator().next());
     }
-    return files.computeIfAbsent(path, name -> new ModelFile(name, size, device, pages, scheduler));
+    return files.computeIfAbsent(path, name -> new ModelFile(name, size, device, pages, executor));
   }
 
   @Override
@@ -37,13 +36,13 @@ final class ModelOrigins implements Origins {
 
   @Override
   public Mount mountOf(String path) {
-    return MOUNT;
+    return Mount.LOCAL;
   }
 
   @Override
-  public @Nullable Stamp stampOf(String path) {
+  public @Nullable FileAttributes attributesOf(String path) {
     ModelFile file = files.get(path);
-    return file == null ? null : file.stamp();
+    return file == null ? null : file.attributes();
   }
 
   @Override
@@ -52,12 +51,12 @@ final class ModelOrigins implements Origins {
   }
 
   @Override
-  public long pageCacheRoom() {
+  public long pageCacheBudget() {
     return pages == null ? 0 : pages.bytes();
   }
 
   @Override
-  public boolean isMapped(Stamp file) {
+  public boolean isMapped(FileAttributes file) {
     return false;
   }
 }

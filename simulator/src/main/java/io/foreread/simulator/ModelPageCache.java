@@ -42,11 +42,11 @@ final class ModelPageCache {
   }
 
   private final Map<Place, Group> groups = new LinkedHashMap<>(1024, 0.75f, true);
-  private final DeviceModel device;
+  private final ModelDevice device;
   private final long capacity;
   private long pages;
 
-  ModelPageCache(DeviceModel device, long bytes) {
+  ModelPageCache(ModelDevice device, long bytes) {
     this.device = device;
     this.capacity = Math.max(2 * WINDOW, bytes / PAGE);
   }
@@ -81,13 +81,11 @@ final class ModelPageCache {
     return fetch(now, path, first, end);
   }
 
-  /** As the agent asks: nothing happens if the first page is there. Returns when that is. */
-  long ask(long now, String path, long position, long length) {
-    long first = position / PAGE;
-    if (length > 0 && !holds(path, first)) {
-      fetch(now, path, first, (position + length + PAGE - 1) / PAGE);
+  /** As {@code posix_fadvise} does, it requests the missing pages of a range and does not wait. */
+  void willNeed(long now, String path, long position, long length) {
+    if (length > 0) {
+      fetch(now, path, position / PAGE, (position + length + PAGE - 1) / PAGE);
     }
-    return length > 0 ? fetch(now, path, first, first + 1) : now;
   }
 
   /** Whether a file begins here, or as many pages before are cached as the read wants. */
@@ -119,10 +117,6 @@ final class ModelPageCache {
       } while (++page < end && page % WINDOW != 0);
     }
     return end;
-  }
-
-  private boolean holds(String path, long page) {
-    return firstMissing(path, page, page + 1) > page;
   }
 
   private Group groupOf(String path, long page) {
@@ -160,7 +154,7 @@ final class ModelPageCache {
       to++;
     }
     long arrival =
-        1 + device.read(now, DeviceModel.addressOf(path) + first * PAGE, (to - first) * PAGE);
+        1 + device.read(now, ModelDevice.addressOf(path) + first * PAGE, (to - first) * PAGE);
     for (long page = first; page < to; page++) {
       both[(int) (page / WINDOW - first / WINDOW)].arrivals[(int) (page % WINDOW)] = arrival;
     }

@@ -19,14 +19,14 @@ final class ModelStoreFile implements StoreFile {
   private static final byte[] ZEROS = new byte[PIECE];
 
   private final Map<Long, byte[]> pieces = new HashMap<>();
-  private final DeviceModel device;
-  private final VirtualScheduler scheduler;
+  private final ModelDevice device;
+  private final VirtualExecutor executor;
   private final int blockSize;
   private long size;
 
-  ModelStoreFile(DeviceType type, VirtualScheduler scheduler, int blockSize) {
-    this.device = new DeviceModel(type);
-    this.scheduler = scheduler;
+  ModelStoreFile(DeviceType type, VirtualExecutor executor, int blockSize) {
+    this.device = new ModelDevice(type);
+    this.executor = executor;
     this.blockSize = blockSize;
   }
 
@@ -35,7 +35,7 @@ final class ModelStoreFile implements StoreFile {
     long end = Math.min(size, position + into.remaining());
     // Headers and summaries are read so often that they stay in the page cache.
     if (into.remaining() % Records.bytes(blockSize) == 0 && end > position) {
-      scheduler.sleepUntil(device.read(scheduler.nanoTime(), position, end - position));
+      executor.sleepUntil(device.read(executor.nanoTime(), position, end - position));
     }
     for (long at = position; at < end; at += PIECE - at % PIECE) {
       into.put(

@@ -2,17 +2,12 @@ package io.foreread.simulator;
 
 import io.foreread.trace.Event;
 import java.io.IOException;
-import java.util.ArrayList;
-import java.util.List;
 
 /** A way of caching, with a device and a clock of its own, that a trace is played to. */
 public abstract class Policy {
-  private static final int MAX_POINTS = 256;
 
   private final String name;
   private final int blockSize;
-  private final List<Long> timeline = new ArrayList<>();
-  private long readsPerPoint = 1;
   private long reads;
   private long references;
   private long waitedReads;
@@ -62,20 +57,7 @@ public abstract class Policy {
       stallNanos += now() - began;
       compute(processorNanos(event));
       references += blocksOf(event, blockSize);
-      if (++reads % readsPerPoint == 0) {
-        addPoint();
-      }
-    }
-  }
-
-  private void addPoint() {
-    timeline.add(stallNanos);
-    if (timeline.size() == MAX_POINTS) {
-      for (int point = 0; point < MAX_POINTS / 2; point++) {
-        timeline.set(point, timeline.get(2 * point + 1));
-      }
-      timeline.subList(MAX_POINTS / 2, MAX_POINTS).clear();
-      readsPerPoint *= 2;
+      reads++;
     }
   }
 
@@ -83,8 +65,7 @@ public abstract class Policy {
   public final void restart() throws IOException {
     forget();
     before = totals();
-    timeline.clear();
-    readsPerPoint = 1;
+
     reads = 0;
     references = 0;
     waitedReads = 0;
@@ -93,8 +74,7 @@ public abstract class Policy {
 
   public final Result result() {
     Totals now = totals();
-    var points = new ArrayList<>(timeline);
-    points.add(stallNanos);
+
     return new Result(
         name,
         reads,
@@ -107,7 +87,6 @@ public abstract class Policy {
         stallNanos,
         now.nanos - before.nanos,
         now.requests - before.requests,
-        now.bytes - before.bytes,
-        List.copyOf(points));
+        now.bytes - before.bytes);
   }
 }

@@ -4,7 +4,6 @@ import io.foreread.trace.Event;
 import io.foreread.trace.Trace;
 import java.io.IOException;
 import java.util.List;
-import java.util.stream.Stream;
 
 /**
  * Plays a trace to several policies in one pass. The program is taken to wait for each read and
@@ -48,11 +47,7 @@ public final class Replay {
           policy.play(event, think);
         }
       }
-      return new Summary(
-          reads,
-          writes,
-          recorded,
-          Stream.concat(trace.layout().stream(), trace.remarks().stream()).toList());
+      return new Summary(reads, writes, recorded, trace.remarks());
     }
   }
 }

@@ -1,7 +1,5 @@
 package io.foreread.simulator;
 
-import java.util.List;
-
 /**
  * What one policy made of a trace.
  *
@@ -12,7 +10,6 @@ import java.util.List;
  * @param used prefetched blocks that were then read
  * @param waitedReads reads that had to wait for the origin
  * @param lateReads those of them that waited for a prefetch
- * @param timeline the stall in nanoseconds, so far, at evenly spaced reads
  */
 public record Result(
     String policy,
@@ -26,8 +23,7 @@ public record Result(
     long stallNanos,
     long elapsedNanos,
     long originRequests,
-    long originBytes,
-    List<Long> timeline) {
+    long originBytes) {
   public double stallSeconds() {
     return stallNanos / 1e9;
   }

@@ -109,12 +109,7 @@ final class Fields {
   }
 
   private static boolean isDigits(String text) {
-    for (int at = 0; at < text.length(); at++) {
-      if (text.charAt(at) < '0' || text.charAt(at) > '9') {
-        return false;
-      }
-    }
-    return true;
+    return text.chars().allMatch(digit -> digit >= '0' && digit <= '9');
   }
 
   /** DiskSim writes its flags in hexadecimal. */

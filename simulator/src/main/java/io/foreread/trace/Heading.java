@@ -1,7 +1,8 @@
 package io.foreread.trace;
 
+import static io.foreread.disks.device.Timeouts.SECOND;
+
 import java.util.Locale;
-import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -24,30 +25,6 @@ record Heading(Part part, long unit) {
 
   static final long UNSTATED = 0;
   static final int SECTOR = 512;
-  static final long SECOND = 1_000_000_000;
-
-  private static final Map<String, Long> SIZES =
-      Map.of(
-          "b",
-          1L,
-          "byte",
-          1L,
-          "bytes",
-          1L,
-          "kb",
-          1L << 10,
-          "kib",
-          1L << 10,
-          "k",
-          1L << 10,
-          "mb",
-          1L << 20,
-          "mib",
-          1L << 20,
-          "sector",
-          (long) SECTOR,
-          "sectors",
-          (long) SECTOR);
 
   private static final Pattern TIME_UNIT =
       Pattern.compile(
@@ -79,38 +56,16 @@ record Heading(Part part, long unit) {
           new Heading(Part.OFFSET, 1);
       case "lbn", "lba", "sector" -> new Heading(Part.OFFSET, SECTOR);
       case "block", "blockno", "blocknumber" -> new Heading(Part.OFFSET, blockSize);
-      case "size",
-          "length",
-          "len",
-          "bytes",
-          "nbytes",
-          "numbytes",
-          "iosize",
-          "requestsize",
-          "reqsize" ->
-          new Heading(Part.LENGTH, 1);
+      case "size", "length", "len", "bytes", "nbytes", "numbytes" -> new Heading(Part.LENGTH, 1);
+      case "iosize", "requestsize", "reqsize" -> new Heading(Part.LENGTH, 1);
       case "sectors", "nsectors" -> new Heading(Part.LENGTH, SECTOR);
       case "time", "timestamp", "ts", "starttime" -> new Heading(Part.TIME, UNSTATED);
       case "seconds" -> new Heading(Part.TIME, SECOND);
       case "op", "opcode", "operation", "type", "iotype", "optype", "rw", "action", "direction" ->
           new Heading(Part.OPERATION, 1);
-      case "file",
-          "path",
-          "filename",
-          "fname",
-          "filepath",
-          "fileid",
-          "device",
-          "deviceid",
-          "dev",
-          "disk",
-          "diskid",
-          "disknumber",
-          "asu",
-          "volume",
-          "volumeid",
-          "lun" ->
-          new Heading(Part.FILE, 1);
+      case "file", "path", "filename", "fname", "filepath", "fileid" -> new Heading(Part.FILE, 1);
+      case "device", "deviceid", "dev", "disk", "diskid", "disknumber" -> new Heading(Part.FILE, 1);
+      case "asu", "volume", "volumeid", "lun" -> new Heading(Part.FILE, 1);
       case "hostname" -> new Heading(Part.HOST, 1);
       case "thread", "threadid", "tid", "pid" -> new Heading(Part.THREAD, 1);
       default -> null;
@@ -119,9 +74,16 @@ record Heading(Part part, long unit) {
 
   private @Nullable Heading in(String word, int blockSize) {
     if (part == Part.OFFSET || part == Part.LENGTH) {
-      Long bytes = word.equals("blocks") ? Long.valueOf(blockSize) : SIZES.get(word);
-      // "Block size" is no offset, and "sector bytes" no unit of one.
-      return bytes == null || unit != 1 ? null : new Heading(part, bytes);
+      long bytes =
+          switch (word) {
+            case "b", "byte", "bytes" -> 1;
+            case "k", "kb", "kib" -> 1 << 10;
+            case "mb", "mib" -> 1 << 20;
+            case "sector", "sectors" -> SECTOR;
+            case "blocks" -> blockSize;
+            default -> 0;
+          };
+      return bytes == 0 || unit != 1 ? null : new Heading(part, bytes);
     }
     Matcher time = TIME_UNIT.matcher(word);
     if (part != Part.TIME || !time.matches()) {
@@ -142,21 +104,5 @@ record Heading(Part part, long unit) {
     return value >= 5e17
         ? 1
         : value >= 1e17 ? 100 : value >= 1e14 ? 1000 : value >= 1e11 ? 1_000_000 : SECOND;
-  }
-
-  static String timeWord(long nanos) {
-    return nanos == 1
-        ? "nanoseconds"
-        : nanos == 100
-            ? "units of 100 ns"
-            : nanos == 1000 ? "microseconds" : nanos == SECOND ? "seconds" : "milliseconds";
-  }
-
-  static String sizeWord(long bytes) {
-    return bytes == 1
-        ? "bytes"
-        : bytes == SECTOR
-            ? "sectors"
-            : bytes == 1 << 10 ? "KiB" : bytes == 1 << 20 ? "MiB" : "blocks of " + bytes + " bytes";
   }
 }

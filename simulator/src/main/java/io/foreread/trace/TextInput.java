@@ -1,14 +1,14 @@
 package io.foreread.trace;
 
+import java.io.BufferedInputStream;
 import java.io.BufferedReader;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.io.Reader;
+import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
-import org.apache.commons.io.ByteOrderMark;
-import org.apache.commons.io.input.BOMInputStream;
 import org.jspecify.annotations.Nullable;
 
 /** The lines of a text file in UTF-8, or in the encoding that its byte-order mark names. */
@@ -23,20 +23,16 @@ public final class TextInput implements Closeable {
     this.in = in;
   }
 
+  /**
+   * Reads UTF-8, or UTF-16 if the first byte is that of a byte-order mark, which no UTF-8 text
+   * begins with.
+   */
   public static TextInput open(InputStream bytes) throws IOException {
-    BOMInputStream marked =
-        BOMInputStream.builder()
-            .setInputStream(bytes)
-            .setByteOrderMarks(
-                ByteOrderMark.UTF_8,
-                ByteOrderMark.UTF_16LE,
-                ByteOrderMark.UTF_16BE,
-                ByteOrderMark.UTF_32LE,
-                ByteOrderMark.UTF_32BE)
-            .get();
-    return new TextInput(
-        new BufferedReader(
-            new InputStreamReader(marked, marked.hasBOM() ? marked.getBOMCharsetName() : "UTF-8")));
+    var in = new BufferedInputStream(bytes);
+    in.mark(1);
+    Charset charset = in.read() >= 0xFE ? StandardCharsets.UTF_16 : StandardCharsets.UTF_8;
+    in.reset();
+    return new TextInput(new BufferedReader(new InputStreamReader(in, charset)));
   }
 
   /** What to add to a message about a path that this JVM's locale may be unable to spell. */

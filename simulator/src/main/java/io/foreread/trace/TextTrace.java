@@ -4,7 +4,6 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,8 +28,7 @@ final class TextTrace implements Trace {
   }
 
   private Columns findColumns(@Nullable TraceFormat format, int blockSize) throws IOException {
-    String title = null;
-    long titleNumber = 0;
+
     for (int titles = 0; titles <= MAX_TITLE_LINES; titles++) {
       String line = nextLine();
       if (line == null) {
@@ -39,7 +37,7 @@ final class TextTrace implements Trace {
                 ? "it is empty"
                 : format == TraceFormat.CSV ? noHeader() : "it holds no line of any known format");
       }
-      OtherFormats.refuse(line);
+
       separator = Fields.separatorOf(line);
       fields.split(line, separator);
       if (fields.size() > 0 && fields.isNumber(0) && mostlyNumbers()) {
@@ -47,11 +45,7 @@ final class TextTrace implements Trace {
           throw new IOException("line " + text.lineNumber() + ": " + noHeader());
         }
         unread = line;
-        Columns found = Columns.of(format != null ? format : detect(), blockSize);
-        if (title != null) {
-          requireNoData(title, titleNumber, found);
-        }
-        return found;
+        return Columns.of(format != null ? format : detect(), blockSize);
       }
       // Blanks separate a title's words too, and one of those may well be "block".
       boolean mayBeHeader = separator != Fields.BLANKS || fields.size() == 1;
@@ -63,33 +57,15 @@ final class TextTrace implements Trace {
         header = line;
         return named;
       }
-      title = line;
-      titleNumber = text.lineNumber();
-      remarks.add("line " + titleNumber + " was passed over as a title");
+      remarks.add("line " + text.lineNumber() + " was passed over as a title");
     }
     throw new IOException(
         "line " + text.lineNumber() + " is neither data nor a header; " + noHeader());
   }
 
-  /**
-   * A line above the data that has its shape, and some of its numbers, is a bad row and no title.
-   */
-  private void requireNoData(String title, long number, Columns found) throws IOException {
-    Fields above = new Fields().split(title, separator);
-    if (above.size() == fields.size()
-        && 2 * IntStream.range(0, above.size()).filter(above::isNumber).count() >= above.size() - 1
-        && above.size() > 1) {
-      try {
-        found.parse(above, new Event());
-      } catch (IllegalArgumentException e) {
-        throw new IOException("line " + number + ": " + e.getMessage(), e);
-      }
-    }
-  }
-
   @Override
-  public List<String> layout() {
-    return Stream.concat(Stream.of(columns.describe()), remarks.stream()).toList();
+  public List<String> remarks() {
+    return remarks;
   }
 
   private boolean mostlyNumbers() {

@@ -21,9 +21,4 @@ public interface Trace extends Closeable {
 
   @Override
   default void close() throws IOException {}
-
-  /** How a text's columns were understood, once it has been read. */
-  default List<String> layout() {
-    return List.of();
-  }
 }

@@ -28,7 +28,6 @@ public final class TraceEncoder {
   static final int NAME = 2;
   static final int LOST = 3;
 
-  private static final int FULL = 1 << 16;
   private static final int FRAME = 2 * Integer.BYTES;
 
   private final ByteBuffer chunk = ByteBuffer.allocate(MAX_CHUNK).position(FRAME);
@@ -54,27 +53,18 @@ public final class TraceEncoder {
     return start.length >= Long.BYTES && ByteBuffer.wrap(start).getLong() == MAGIC;
   }
 
-  /** Adds an event. A write at offset -1 may have changed any of the file. */
-  public void add(
-      boolean write,
-      long nanos,
-      long thread,
-      String path,
-      long fileSize,
-      long offset,
-      long length,
-      long stallNanos) {
-    int file = numberOf(path, fileSize);
-    long micros = (nanos - startNanos) / 1000;
-    put(write ? WRITE_EVENT : READ_EVENT);
+  public void add(Event event) {
+    int file = numberOf(event.path, event.fileSize);
+    long micros = (event.nanos - startNanos) / 1000;
+    put(event.write ? WRITE_EVENT : READ_EVENT);
     putSigned(micros - lastMicros);
-    put(thread);
+    put(event.thread);
     put(file);
-    putSigned(offset - ends[file]);
-    put(length);
-    put((stallNanos + 500) / 1000);
+    putSigned(event.offset - ends[file]);
+    put(event.length);
+    put((event.stallNanos + 500) / 1000);
     lastMicros = micros;
-    ends[file] = offset + length;
+    ends[file] = event.offset + event.length;
   }
 
   /** Counts an event that had to be dropped. */
@@ -88,7 +78,7 @@ public final class TraceEncoder {
 
   /** Whether the chunk must be taken before another event is added. */
   public boolean isFull() {
-    return chunk.position() >= FULL;
+    return chunk.position() >= MAX_CHUNK / 2;
   }
 
   /** Returns the framed chunk and begins the next. */

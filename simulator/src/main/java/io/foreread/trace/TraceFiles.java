@@ -26,10 +26,17 @@ public final class TraceFiles {
    */
   public static Trace open(InputStream bytes, @Nullable TraceFormat format, int blockSize)
       throws IOException {
-    InputStream in = new BufferedInputStream(bytes, BUFFER);
+    InputStream in =
+        new BufferedInputStream(bytes, BUFFER) {
+          /** Gzip takes zero for the end, though a pipe may yet bring another member. */
+          @Override
+          public synchronized int available() {
+            return 1;
+          }
+        };
     try {
       in = new BufferedInputStream(decompressed(in), BUFFER);
-      OtherFormats.refuse(peek(in));
+
       boolean own = TraceEncoder.isTrace(peek(in));
       if (format != null && own != (format == TraceFormat.FOREREAD)) {
         throw new IOException(

@@ -27,15 +27,13 @@ class SchedulesTest {
     for (int seed = 0; seed < 200; seed++) {
       Problem problem = random(seed, 14, 7, 1 + seed % 3, 4, 2 + seed % 2);
       long best = Optimum.of(problem);
-      assertThat(problem.aggressive(Problem.OFFLINE))
-          .as("seed %d", seed)
-          .isBetween(best, best * 3 / 2);
-      assertThat(problem.reverseAggressive(Problem.OFFLINE))
+      assertThat(Comparison.aggressive(problem)).as("seed %d", seed).isBetween(best, best * 3 / 2);
+      assertThat(Comparison.reverseAggressive(problem))
           .as("seed %d", seed)
           .isBetween(best, best * 3 / 2);
       optimum += best;
-      aggressive += problem.aggressive(Problem.OFFLINE);
-      reverse += problem.reverseAggressive(Problem.OFFLINE);
+      aggressive += Comparison.aggressive(problem);
+      reverse += Comparison.reverseAggressive(problem);
     }
     assertThat(Math.max(aggressive, reverse)).isLessThan(optimum * 110 / 100);
   }
@@ -46,16 +44,7 @@ class SchedulesTest {
     int[] homes = IntStream.range(0, 60).map(block -> block % 4 == 0 ? 1 : 0).toArray();
     var problem =
         new Problem(IntStream.range(0, 1200).map(at -> at % 60).toArray(), homes, 2, 1, 40, 8);
-    assertThat(problem.reverseAggressive(Problem.OFFLINE))
-        .isLessThan(problem.aggressive(Problem.OFFLINE) * 9 / 10);
-  }
-
-  @Test
-  void moreLookAheadHelpsAndAnyGivesAValidSchedule() {
-    for (int seed = 0; seed < 20; seed++) {
-      Problem problem = random(seed, 1000, 120, 4, 30, 8);
-      assertThat(problem.aggressive(60)).isLessThan(problem.aggressive(1));
-      assertThat(problem.reverseAggressive(60)).isLessThan(problem.reverseAggressive(1));
-    }
+    assertThat(Comparison.reverseAggressive(problem))
+        .isLessThan(Comparison.aggressive(problem) * 9 / 10);
   }
 }

@@ -37,8 +37,8 @@ class BaselineTest {
 
   @Test
   void aDeviceQueuesBeyondItsParallelismAndAnArrayDoesNot() {
-    var one = new DeviceModel(DeviceType.GRIMSRUD);
-    var two = new DeviceModel(DeviceType.parse("2xGrimsrud"));
+    var one = new ModelDevice(DeviceType.GRIMSRUD);
+    var two = new ModelDevice(DeviceType.parse("2xGrimsrud"));
     assertThat(List.of(one.read(0, 0, 4096), one.read(0, 1 << 16, 4096)))
         .satisfiesExactly(
             end -> assertThat(end).isCloseTo(20_000_000, within(2L)),

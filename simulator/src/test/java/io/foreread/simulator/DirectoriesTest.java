@@ -61,7 +61,7 @@ class DirectoriesTest {
   }
 
   private static long storedBlocks(Foreread cache) {
-    return cache.cache().store().directories().stream().mapToLong(Directory::blocks).sum();
+    return cache.cache().store.directories().stream().mapToLong(Directory::blocks).sum();
   }
 
   private static Lab.Part randomReads(Foreread cache, int count, int seed) {
@@ -77,15 +77,14 @@ class DirectoriesTest {
   }
 
   @Test
-  void ofAFileThatDoesNotFitOnlySoMuchIsBought() {
+  void ofAFileThatDoesNotFitOnlySoMuchIsFilled() {
     Foreread cache = new Lab().directories(2, DeviceType.SSD).filling(64 << 20).on(DeviceType.NFS);
     randomReads(cache, 3000, 1);
-    assertThat(cache.cache().counters().originBytes.get(Cause.FILL))
-        .isBetween(64L << 20, 128L << 20);
+    assertThat(cache.cache().counters.originBytes.get(Cause.FILL)).isBetween(64L << 20, 128L << 20);
   }
 
   @Test
-  void afterARestartOnlyTheRestOfAFileIsBought() throws IOException {
+  void afterARestartOnlyTheRestOfAFileIsFilled() throws IOException {
     Foreread cache = new Lab().directories(2, DeviceType.SSD).filling(1 << 30).on(DeviceType.NFS);
     for (int seed = 0; storedBlocks(cache) < FILE_BLOCKS * 2 / 3; seed++) {
       randomReads(cache, 1, seed);
@@ -94,20 +93,6 @@ class DirectoriesTest {
     Lab.Part rest = randomReads(cache, 3000, -1);
     assertThat(storedBlocks(cache)).isGreaterThan(FILE_BLOCKS * 99L / 100);
     assertThat(rest.fromOrigin()).isBetween(100L, FILE_BLOCKS / 3L);
-  }
-
-  @Test
-  void aLoopOverMoreThanTheDirectoriesHoldKeepsMostOfWhatFits() throws IOException {
-    Foreread cache =
-        new Lab().frames(512).directories(2, DeviceType.SSD).diskSize(100 << 20).on(DeviceType.NFS);
-    long[] loop = LongStream.range(0, 16_000).toArray();
-    Lab.play(cache, 16_000, 100_000, loop);
-
-    for (int day = 0; day < 3; day++) {
-      cache.restart();
-      assertThat(Lab.play(cache, 16_000, 100_000, loop).fromOrigin()).isLessThan(16_000 * 4 / 10);
-      assertThat(Lab.play(cache, 16_000, 100_000, loop).fromOrigin()).isLessThan(16_000 * 4 / 10);
-    }
   }
 
   @Test

@@ -24,6 +24,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.PriorityQueue;
+import java.util.Set;
 
 /**
  * A machine whose program has several threads, on a modelled mount and page cache, with the shipped
@@ -81,16 +82,19 @@ final class Host {
 
   /** Without the agent, until the threads are done or the time is up. */
   Run plain(List<Iterator<Read>> threads, double mostSeconds) {
-    return new Life(false).run(threads, (long) (mostSeconds * 1e9));
+    Run run = new Life(false).run(threads, (long) (mostSeconds * 1e9));
+
+    return run;
   }
 
   /** With the agent and what it has learned in earlier calls, on an empty page cache. */
   Run withAgent(List<Iterator<Read>> threads) throws IOException {
     Life life = start();
     Run run = life.run(threads, Long.MAX_VALUE);
+
     life.cache.stop();
     var saved = new ByteArrayOutputStream();
-    TableWriter.write(life.cache.table(), saved);
+    TableWriter.write(life.cache.table, saved);
     table = saved.toByteArray();
     return run;
   }
@@ -105,21 +109,21 @@ final class Host {
   private Life start() throws IOException {
     var life = new Life(true);
     if (table != null) {
-      new TableReader(new ByteArrayInputStream(table)).mergeAll(life.cache.table(), null);
-      life.cache.table().ageAfterFullRun(0);
-      life.cache.table().hotPages().paths().forEach(path -> life.origins.file(path, fileBytes));
-      life.scheduler.sleepUntil(START_NANOS);
-      life.cache.restore();
+      new TableReader(new ByteArrayInputStream(table)).mergeAll(life.cache.table, null);
+      life.cache.table.ageAfterFullRun();
+      life.cache.table.hotPages().paths().forEach(path -> life.origins.file(path, fileBytes));
+      life.executor.sleepUntil(START_NANOS);
+      life.cache.restore(Set.of());
     }
-    life.cache.progress().started(Long.MAX_VALUE);
+    life.cache.progress.started(Long.MAX_VALUE);
     return life;
   }
 
   private final class Life {
-    final VirtualScheduler scheduler = new VirtualScheduler();
-    final DeviceModel device = new DeviceModel(type);
+    final VirtualExecutor executor = new VirtualExecutor();
+    final ModelDevice device = new ModelDevice(type);
     final ModelPageCache pages = new ModelPageCache(device, room);
-    final ModelOrigins origins = new ModelOrigins(device, pages, scheduler);
+    final ModelOrigins origins = new ModelOrigins(device, pages, executor);
     final Map<Integer, String> paths = new HashMap<>();
     final Map<Integer, OpenFile> handles = new HashMap<>();
     final ReadCache cache;
@@ -128,8 +132,7 @@ final class Host {
     Life(boolean agent) {
       // As the defaults are in a container whose process takes an eighth of it.
       MemoryPlan plan =
-          MemoryPlan.divide(Math.min(128 << 20, room / 7), room / 3, Lab.BLOCK, 0, 0)
-              .withPageCache(room * 2 / 7);
+          MemoryPlan.divide(Math.min(128 << 20, room / 7), room / 3, Lab.BLOCK, 0, 0, room * 2 / 7);
       var settings =
           new CacheSettings(
               Lab.BLOCK,
@@ -147,15 +150,15 @@ final class Host {
               : new ReadCache(
                   settings,
                   new CacheHost(
-                      scheduler,
+                      executor,
                       origins,
                       path -> null,
                       ByteBuffer::allocate,
                       ByteBuffer::allocate,
                       warning -> {},
-                      part -> {}));
+                      () -> {}));
       if (agent) {
-        cache.tableReady().raise();
+        cache.tableReady.raise();
       }
     }
 
@@ -173,7 +176,7 @@ final class Host {
       }
       for (Reader reader; (reader = due.poll()) != null; ) {
         sleepUntil(reader.at);
-        scheduler.runAs(reader.number + 1);
+        executor.runAs(reader.number + 1);
         if (reader.read != null) {
           end(reader);
           due.add(reader);
@@ -183,7 +186,7 @@ final class Host {
         }
       }
       return new Run(
-          scheduler.nanoTime() / 1e9,
+          executor.nanoTime() / 1e9,
           device.bytes(),
           device.requests(),
           readers.stream().map(reader -> reader.made).toList(),
@@ -192,10 +195,10 @@ final class Host {
 
     private void sleepUntil(long nanos) {
       for (; cache != null && nextTick <= nanos; nextTick += TICK_NANOS) {
-        scheduler.sleepUntil(nextTick);
+        executor.sleepUntil(nextTick);
         cache.tick();
       }
-      scheduler.sleepUntil(nanos);
+      executor.sleepUntil(nanos);
     }
 
     private void begin(Reader reader) {
@@ -207,33 +210,33 @@ final class Host {
                 read.file,
                 file ->
                     cache.open(
-                        origins.file(path, fileBytes).stamp(),
+                        origins.file(path, fileBytes).attributes(),
                         origins.file(path, fileBytes),
                         true));
         assertThat(handle.wantsRead()).isFalse();
         reader.before = handle.beforeOwnRead(read.offset, read.length);
       }
       reader.read = read;
-      reader.began = scheduler.nanoTime();
-      reader.at = pages.read(scheduler.nanoTime(), path, read.offset, read.length, fileBytes);
+      reader.began = executor.nanoTime();
+      reader.at = pages.read(executor.nanoTime(), path, read.offset, read.length, fileBytes);
     }
 
     private void end(Reader reader) {
       Read read = reader.read;
       long work = READ_NANOS + read.length / 4;
       if (cache != null) {
-        long told = cache.table().changes();
+        long told = cache.table.changes();
         handles.get(read.file).afterOwnRead(reader.before, read.offset, read.length);
         work += told == lastChanges ? 0 : PLANNING_NANOS;
         lastChanges = told;
       }
       // Threads that queued at a disk in one order for ever would seek more or less by luck.
       if (type.seeks() && BlockKey.mix(luck + (reader.made << 8 | reader.number)) % 2 == 0) {
-        work += (scheduler.nanoTime() - reader.began) / 3;
+        work += (executor.nanoTime() - reader.began) / 3;
       }
       reader.read = null;
       reader.made++;
-      reader.at = scheduler.nanoTime() + work;
+      reader.at = executor.nanoTime() + work;
     }
 
     private long lastChanges;

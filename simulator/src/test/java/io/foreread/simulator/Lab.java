@@ -57,7 +57,7 @@ final class Lab {
 
   Foreread on(DeviceType origin) {
     MemoryPlan plan =
-        MemoryPlan.divide(256 << 20, 1 << 30, BLOCK, directories, diskSize).withFrames(frames);
+        MemoryPlan.divide(256 << 20, 1 << 30, BLOCK, directories, diskSize, 0).withFrames(frames);
     List<Path> paths = IntStream.range(0, directories).mapToObj(at -> Path.of("" + at)).toList();
     return new Foreread(
         new CacheSettings(

@@ -29,8 +29,7 @@ class WatchingTest {
   private long pageCache = 4096 * MIB;
 
   private Foreread agent() {
-    MemoryPlan plan =
-        MemoryPlan.divide(256 * MIB, 1 << 30, Lab.BLOCK, 0, 0).withPageCache(pageCache);
+    MemoryPlan plan = MemoryPlan.divide(256 * MIB, 1 << 30, Lab.BLOCK, 0, 0, pageCache);
     return new Foreread(
         new CacheSettings(
             Lab.BLOCK,
@@ -163,7 +162,7 @@ class WatchingTest {
   }
 
   @Test
-  void ofAFileLargerThanTheBoundOnlySoMuchIsBought() {
+  void ofAFileLargerThanTheBoundOnlySoMuchIsFilled() {
     pageCache = 256 * MIB;
     Consumer<Policy> program = lookups(500 * MIB, 3000, 1);
     Foreread agent = agent();

@@ -133,19 +133,12 @@ class TraceFilesTest {
   }
 
   @Test
-  void itSaysWhichColumnsAndUnitsItUsedAndWhichNot() throws IOException {
+  void itSaysThatATitleWasPassedOver() throws IOException {
     byte[] file = "A title\nlba,Size (KB),latency,time\n1,2,3,1577808000000046\n".getBytes(UTF_8);
     try (Trace trace = TraceFiles.open(new ByteArrayInputStream(file), null, 4096)) {
       trace.next(new Event());
 
-      assertThat(String.join("\n", trace.layout()))
-          .contains(
-              "'lba' is the offset in sectors",
-              "'Size (KB)' is the length in KiB",
-              "the time in microseconds",
-              "all are reads",
-              "ignored: 'latency'",
-              "line 1 was passed over");
+      assertThat(trace.remarks()).containsExactly("line 1 was passed over as a title");
     }
   }
 
@@ -153,13 +146,10 @@ class TraceFilesTest {
   @CsvSource(
       delimiter = '|',
       value = {
-        "NaN,web,1,Read,9000,512,77/50,web,1,Read,9000,512,77 | line 1: 'NaN'",
-        "8,0    3        1     0.000000000   697  Q   W 223490 + 8 [kjournald] | blkparse",
-        "fio version 2 iolog | an fio log",
-        "PAR1 | Parquet",
-        "4711 pread64(3, \"\"..., 4096, 0) = 4096 | strace"
+        "50,web,1,Read,9000,512,77/NaN,web,1,Read,9000,512,77 | line 2: 'NaN'",
+        "4711 pread64(3, \"\"..., 4096, 0) = 4096 | no line of any known format"
       })
-  void aBadFirstRowAndAFormatThatCannotBeReadAreNamed(String lines, String message) {
+  void aBadRowAndAnUnknownFormatAreRefused(String lines, String message) {
     assertThatThrownBy(() -> read(lines.replace('/', '\n'))).hasMessageContaining(message);
   }
 
@@ -199,7 +189,14 @@ class TraceFilesTest {
     var encoder = new TraceEncoder(0);
     file.write(TraceEncoder.header());
     for (int at = 0; at < 20_000; at++) {
-      encoder.add(false, 0, 1, "/" + at % 5000, 9, at, 1, 0);
+      var event = new Event();
+      event.nanos = 0;
+      event.stallNanos = 0;
+      event.path = "/" + at % 5000;
+      event.fileSize = 9;
+      event.offset = at;
+      event.length = 1;
+      encoder.add(event);
       file.write(encoder.isFull() || at == 19_999 ? encoder.take() : new byte[0]);
     }
     assertThat(read(file.toByteArray()))

@@ -1,5 +1,7 @@
 package io.foreread.agent.cli;
 
+import static java.util.Objects.requireNonNull;
+
 import io.foreread.agent.options.Option;
 import io.foreread.agent.options.Options;
 import java.nio.file.Path;
@@ -16,27 +18,19 @@ final class AgentOptions {
 
   private AgentOptions() {}
 
-  static CommandSpec addTo(CommandSpec command, Option... relevant) {
+  static CommandSpec addTo(CommandSpec command, String keys) {
     // Picocli transforms a command once for each command above it.
     if (command.findOption(ALL) != null) {
       return command;
     }
 
-    command.addOption(
-        OptionSpec.builder(ALL)
-            .type(String.class)
-            .paramLabel("KEY=VALUE,...")
-            .order(100)
-            .description("The agent's options, as they follow -javaagent:foreread.jar=")
-            .build());
-    for (Option option : relevant) {
-      command.addOption(
-          OptionSpec.builder("--" + option.key)
-              .type(String.class)
-              .paramLabel("VALUE")
-              .order(101)
-              .description(option.meaning)
-              .build());
+    add(
+        command,
+        ALL,
+        "KEY=VALUE,...",
+        "The agent's options, as they follow -javaagent:foreread.jar=");
+    for (String key : keys.split(" ", -1)) {
+      add(command, "--" + key, "VALUE", requireNonNull(Option.named(key)).meaning);
     }
     return command;
   }
@@ -54,7 +48,11 @@ final class AgentOptions {
       }
     }
     return Options.read(
-        pairs.toString(), System.getProperties(), System.getenv(), AgentOptions::refuse);
+        pairs.toString(),
+        System.getProperties(),
+        System.getenv(),
+        AgentOptions::refuse,
+        AgentOptions::refuse);
   }
 
   /** A command stops at a bad option, where the agent would let its program run on. */
@@ -71,5 +69,11 @@ final class AgentOptions {
 
   private static void refuse(String mistake) {
     throw new IllegalArgumentException(mistake.replaceFirst("^ignoring ", "cannot use "));
+  }
+
+  /** They are listed after the command's own. */
+  private static void add(CommandSpec command, String name, String label, String meaning) {
+    OptionSpec.Builder option = OptionSpec.builder(name).type(String.class).paramLabel(label);
+    command.addOption(option.order(100 + command.options().size()).description(meaning).build());
   }
 }

@@ -2,14 +2,12 @@ package io.foreread.agent.cli;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.agent.LiveHost;
 import io.foreread.agent.host.Machine;
-import io.foreread.agent.options.Option;
 import io.foreread.agent.options.Options;
 import io.foreread.copies.folder.Copy;
 import io.foreread.copies.folder.CopyFolder;
 import io.foreread.copies.folder.CopyRecord;
-import io.foreread.copies.folder.FolderKeeper;
+import io.foreread.disks.device.Timeouts;
 import io.foreread.disks.store.LocalStoreFile;
 import io.foreread.disks.store.NonBlockingReads;
 import io.foreread.disks.store.PrivateFiles;
@@ -20,13 +18,13 @@ import io.foreread.report.Table;
 import java.io.Closeable;
 import java.io.File;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.IModelTransformer;
@@ -45,12 +43,12 @@ final class CacheCommand {
   static final class TakesDirs implements IModelTransformer {
     @Override
     public CommandSpec transform(CommandSpec command) {
-      return AgentOptions.addTo(command, Option.DIRS, Option.CONFIG);
+      return AgentOptions.addTo(command, "dirs config");
     }
   }
 
   private interface Action {
-    void on(Path directory) throws IOException;
+    void on(Path directory, CopyFolder copies) throws IOException;
   }
 
   @Command(description = "Say what each directory holds.", modelTransformer = TakesDirs.class)
@@ -70,9 +68,9 @@ final class CacheCommand {
         forEach(
             "stats",
             given,
-            directory -> {
+            (directory, copies) -> {
               Survey found = survey(directory, files, false);
-              CopyFolder copies = copiesIn(directory);
+
               table.add(
                   directory,
                   Table.bytes(found.fileBytes()),
@@ -82,7 +80,6 @@ final class CacheCommand {
                   found.inUse() ? "yes" : "no",
                   copies.wholeCopies(),
                   Table.bytes(copies.bytes()));
-              end(copies);
             });
     System.out.print(table.text());
     return exit;
@@ -97,21 +94,15 @@ final class CacheCommand {
         forEach(
             "list",
             given,
-            directory -> {
-              CopyFolder copies = copiesIn(directory);
-              copies.all().stream()
-                  .map(Copy::record)
-                  .filter(Objects::nonNull)
-                  .sorted(Comparator.comparing(CopyRecord::path))
-                  .forEach(
-                      copy ->
-                          table.add(
-                              copy.path(),
-                              Table.bytes(copy.size()),
-                              copy.isWhole() ? "whole" : Table.bytes(copy.done()),
-                              Instant.ofEpochSecond(copy.usedAt() / 1_000_000_000),
-                              directory));
-              end(copies);
+            (directory, copies) -> {
+              Stream<CopyRecord> records =
+                  copies.all().stream().map(Copy::record).filter(Objects::nonNull);
+              for (CopyRecord copy :
+                  records.sorted(Comparator.comparing(CopyRecord::path)).toList()) {
+                String done = copy.isWhole() ? "whole" : Table.bytes(copy.done());
+                Instant used = Instant.ofEpochSecond(copy.usedAt() / Timeouts.SECOND);
+                table.add(copy.path(), Table.bytes(copy.size()), done, used, directory);
+              }
             });
     System.out.print(table.text());
     return exit;
@@ -122,103 +113,51 @@ final class CacheCommand {
       modelTransformer = TakesDirs.class)
   int verify(
       @Parameters(paramLabel = "DIR", description = DIRECTORY) @Nullable List<String> given) {
-    return forEach(
-        "verify",
-        given,
-        directory -> {
-          CopyFolder copies = copiesIn(directory);
-          int whole = copies.wholeCopies();
-          int damagedCopies = verify(copies);
-          Survey found = survey(directory, files, true);
-          if (found.damaged() > 0) {
-            throw new IOException(
-                found.damaged()
-                    + " of "
-                    + found.blocks()
-                    + " blocks are damaged; the agent will read those from the origin");
-          }
-          if (damagedCopies > 0) {
-            throw new IOException(
-                damagedCopies + " of " + whole + " copies were damaged, and have been dropped");
-          }
-          System.out.println(
-              directory
-                  + ": "
-                  + found.blocks()
-                  + " blocks"
-                  + (whole > 0 ? " and " + whole + " copies" : "")
-                  + ", all sound");
-        });
+    return forEach("verify", given, this::verifyOne);
+  }
+
+  private void verifyOne(Path directory, CopyFolder copies) throws IOException {
+    long whole = copies.wholeCopies();
+    for (Copy copy : copies.all().stream().filter(Copy::isWhole).toList()) {
+      copies.verify(copy, requireNonNull(copy.record()));
+    }
+    Survey found = survey(directory, files, true);
+    if (found.damaged() > 0) {
+      String damaged = found.damaged() + " of " + found.blocks() + " blocks are damaged";
+      throw new IOException(damaged + "; the agent will read those from the origin");
+    } else if (copies.rejected.get() > 0) {
+      throw new IOException(
+          copies.rejected + " of " + whole + " copies were damaged, and have been dropped");
+    }
+    String andCopies = whole > 0 ? " and " + whole + " copies" : "";
+    System.out.println(directory + ": " + found.blocks() + " blocks" + andCopies + ", all sound");
   }
 
   @Command(
       description = "Delete the stored blocks and copies, and nothing else.",
       modelTransformer = TakesDirs.class)
   int clear(@Parameters(paramLabel = "DIR", description = DIRECTORY) @Nullable List<String> given) {
-    return forEach(
-        "clear",
-        given,
-        directory -> {
-          Path path = LocalStoreFile.pathIn(directory, files);
-          long size = 0;
-          if (Files.exists(path)) {
-            try (StoreFile file = LocalStoreFile.open(directory, files, NonBlockingReads.none());
-                Closeable alone = Survey.lockOutJvms(file)) {
-              if (alone == null) {
-                throw new IOException("a JVM is using it; stop or detach that first");
-              }
-              size = file.size();
-              Files.delete(path);
-            }
-          }
-          CopyFolder copies = copiesIn(directory);
-          size += copies.clear();
-          int left = copies.all().size();
-          end(copies);
-          System.out.println(directory + ": freed " + Table.bytes(size));
-          if (left > 0) {
-            throw new IOException(
-                left + " copies stay, since a JVM is using them or a later release has made them");
-          }
-        });
+    return forEach("clear", given, this::clearOne);
   }
 
-  private CopyFolder copiesIn(Path directory) throws IOException {
-    var copies =
-        new CopyFolder(
-            directory,
-            StoreSettings.SHARE_OF_FREE_SPACE,
-            files,
-            LiveHost.forCommand(files).scheduler(),
-            Failures::warn);
-    copies.keepUp(true);
-    return copies;
-  }
-
-  private static void end(CopyFolder copies) throws IOException {
-    copies.stop();
-    copies.close();
-  }
-
-  /** Returns how many were damaged. */
-  private static int verify(CopyFolder copies) throws IOException {
-    ByteBuffer piece = FolderKeeper.newPiece(ByteBuffer::allocateDirect);
-    int damaged = 0;
-    long reached = 0;
-    try (var progress = new Progress("Reading", copies.bytes())) {
-      for (Copy copy : copies.all()) {
-        CopyRecord record = copy.record();
-        if (record != null && record.isWhole()) {
-          damaged += copies.verify(copy, piece) ? 0 : 1;
-          reached += record.size();
-          progress.reached(reached);
+  private void clearOne(Path directory, CopyFolder copies) throws IOException {
+    Path path = LocalStoreFile.pathIn(directory, files);
+    long size = path.toFile().length() + copies.bytes();
+    if (Files.exists(path)) {
+      try (StoreFile file = LocalStoreFile.open(directory, files, NonBlockingReads.NONE);
+          Closeable alone = Survey.lockOutJvms(file)) {
+        if (alone == null) {
+          throw new IOException("a JVM is using it; stop or detach that first");
         }
+        Files.delete(path);
       }
-      copies.keepUp(false);
-    } finally {
-      end(copies);
     }
-    return damaged;
+    copies.clear();
+    System.out.println(directory + ": freed " + Table.bytes(size - copies.bytes()));
+    if (!copies.all().isEmpty()) {
+      String cause = "a JVM is using them or a later release has made them";
+      throw new IOException(copies.all().size() + " copies stay, since " + cause);
+    }
   }
 
   /** What a directory holds, creating nothing in it. */
@@ -227,9 +166,8 @@ final class CacheCommand {
     if (size == 0) {
       return new Survey(0, 0, 0, 0, 0, false);
     }
-    try (StoreFile file = LocalStoreFile.open(directory, files, NonBlockingReads.none());
-        var progress = new Progress("Reading", size)) {
-      return Survey.of(file, check, progress::reached);
+    try (StoreFile file = LocalStoreFile.open(directory, files, NonBlockingReads.NONE)) {
+      return Survey.of(file, check);
     }
   }
 
@@ -242,11 +180,13 @@ final class CacheCommand {
                 requireNonNull(requireNonNull(spec).subcommands().get(command)).getCommandSpec());
     int exit = 0;
     for (Path directory : AgentOptions.directories(options)) {
-      try {
+      try (var copies =
+          new CopyFolder(directory, StoreSettings.SHARE_OF_FREE_SPACE, 1, files, Failures::warn)) {
         if (!Files.isDirectory(directory)) {
           throw new IOException("no such folder");
         }
-        action.on(directory);
+        copies.keepUp(true);
+        action.on(directory, copies);
       } catch (IOException e) {
         Failures.warn(PrivateFiles.causeOf(Failures.about(directory, e)));
         exit = Failures.FAILED;

@@ -1,21 +1,21 @@
 package io.foreread.agent.cli;
 
+import static java.util.Objects.requireNonNull;
+
+import io.foreread.cache.names.Listings;
 import io.foreread.predictor.forecast.Block;
 import io.foreread.predictor.table.SuccessorTable;
 import io.foreread.predictor.table.SuccessorTable.Link;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.PriorityQueue;
 import java.util.Set;
 
 /** Draws a table's heaviest most likely paths in Graphviz's language. Side links are dashed. */
 final class ChainGraph {
-  private record Start(Block block, double weight) {}
 
   private final SuccessorTable table;
   private final int length;
@@ -33,9 +33,9 @@ final class ChainGraph {
     var graph = new ChainGraph(table, length);
     int found = 0;
     // A chain rules out the starts that lead into it and those on it.
-    for (Start start : graph.heaviestStarts(4 * chains * length)) {
-      List<Link> path = graph.pathFrom(start.block);
-      if (found < chains && path.stream().noneMatch(link -> graph.drawn.contains(link.from()))) {
+    for (Block start : graph.heaviestStarts()) {
+      List<Link> path = found < chains ? graph.pathFrom(start) : List.of();
+      if (!path.isEmpty() && path.stream().noneMatch(link -> graph.drawn.contains(link.from()))) {
         path.forEach(link -> graph.draw(link.from()));
         found++;
       }
@@ -43,22 +43,18 @@ final class ChainGraph {
     return graph.dot + "}\n";
   }
 
-  private List<Start> heaviestStarts(int count) {
-    var best = new PriorityQueue<>(Comparator.comparingDouble(Start::weight));
-    for (int row = 0; row < table.size(); row++) {
-      table.linksAt(row).stream()
-          .limit(1)
-          .forEach(
-              link ->
-                  best.add(
-                      new Start(
-                          link.from(),
-                          pathFrom(link.from()).stream().mapToDouble(Link::weight).sum())));
-      if (best.size() > count) {
-        best.remove();
-      }
-    }
-    return best.stream().sorted(Comparator.comparingDouble(Start::weight).reversed()).toList();
+  private List<Block> heaviestStarts() {
+    var weights = new HashMap<Block, Double>();
+    TableFiles.links(table)
+        .forEach(
+            link ->
+                weights.computeIfAbsent(
+                    link.from(),
+                    start -> -pathFrom(start).stream().mapToDouble(Link::weight).sum()));
+    return weights.entrySet().stream()
+        .sorted(Map.Entry.comparingByValue())
+        .map(Map.Entry::getKey)
+        .toList();
   }
 
   private List<Link> pathFrom(Block start) {
@@ -78,35 +74,20 @@ final class ChainGraph {
     for (Link link : table.linksFrom(block)) {
       int from = node(link.from());
       int to = node(link.to());
+      String weight = String.format(Locale.ROOT, "%.1f", link.weight());
       dot.append(
-          String.format(
-              Locale.ROOT,
-              "  n%d -> n%d [label=\"%.1f\", style=%s];\n",
-              from,
-              to,
-              link.weight(),
-              style));
+          "  n" + from + " -> n" + to + " [label=\"" + weight + "\", style=" + style + "];\n");
       style = "dashed";
     }
   }
 
   private int node(Block block) {
-    return nodes.computeIfAbsent(
-        block,
-        unused -> {
-          String name = block.path().substring(block.path().lastIndexOf('/') + 1);
-          dot.append(
-              "  n"
-                  + nodes.size()
-                  + " [label=\""
-                  + escaped(name)
-                  + "\\n"
-                  + block.number()
-                  + "\", tooltip=\""
-                  + escaped(block.path())
-                  + "\"];\n");
-          return nodes.size();
-        });
+    if (nodes.putIfAbsent(block, nodes.size()) == null) {
+      String name = escaped(Listings.nameOf(block.path()));
+      String node = "  n%s [label=\"%s\\n%s\", tooltip=\"%s\"];\n";
+      dot.append(node.formatted(nodes.size() - 1, name, block.number(), escaped(block.path())));
+    }
+    return requireNonNull(nodes.get(block));
   }
 
   private static String escaped(String text) {

@@ -15,7 +15,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "forget",
     description =
-        "Forget what is believed of mounts, so that they are measured anew. What was learned of files stays.")
+        "Forget what has been measured of mounts, so that they are measured anew. What was learned of files stays.")
 final class ForgetCommand implements Callable<Integer> {
   @Parameters(
       index = "0",
@@ -40,16 +40,16 @@ final class ForgetCommand implements Callable<Integer> {
       return Failures.FAILED;
     }
     System.out.println(
-        "Forgot what was believed of " + (point == null ? "all mounts" : point) + ".");
+        "Forgot what had been measured of " + (point == null ? "all mounts" : point) + ".");
     return 0;
   }
 
   private static void forgetIn(Path file, @Nullable String point) throws IOException {
     SuccessorTable table = TableFiles.load(file);
-    if (!table.verdicts().forgetMounts(point, System.currentTimeMillis() * 1_000_000).isEmpty()) {
+    if (!table.measurements().forgetMounts(point).isEmpty()) {
       TableKeeper.write(table, file, new PrivateFiles(Machine.user()));
     } else if (point != null) {
-      throw new IOException("nothing is believed of " + point + "; status names the mounts");
+      throw new IOException("nothing has been measured of " + point + "; status names the mounts");
     }
   }
 }

@@ -27,16 +27,16 @@ final class ReadyCommand implements Callable<Integer> {
       throw noStatus;
     }
     boolean running = isRunning(summary);
-    if (!(running && summary.warmth().ready()) && hasTimedOut()) {
+    if (!(running && summary.warmUp().ready()) && hasTimedOut()) {
       return 0;
     }
     System.out.print(
         running
-            ? summary.warmth().text()
+            ? summary.warmUp().text()
             : "Not ready: process "
                 + summary.pid()
                 + ", which wrote the status, is not running.\n");
-    return running && summary.warmth().ready() ? 0 : Failures.FAILED;
+    return running && summary.warmUp().ready() ? 0 : Failures.FAILED;
   }
 
   /** The probe must pass in the end, even if the agent cannot say so. */

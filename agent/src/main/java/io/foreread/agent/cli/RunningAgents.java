@@ -120,7 +120,9 @@ final class RunningAgents {
         given = value;
       }
     }
-    return given == null ? null : Options.read(given, properties, environment, mistake -> {});
+    return given == null
+        ? null
+        : Options.read(given, properties, environment, mistake -> {}, mistake -> {});
   }
 
   private static boolean isAgentJar(String path) {

@@ -3,7 +3,6 @@ package io.foreread.agent.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.agent.options.Option;
 import io.foreread.agent.options.Options;
 import io.foreread.agent.options.Quantities;
 import io.foreread.report.Report;
@@ -101,22 +100,8 @@ final class SimulateCommand implements Callable<Integer> {
     public CommandSpec transform(CommandSpec command) {
       return AgentOptions.addTo(
           command,
-          Option.MEMORY,
-          Option.PAGE_CACHE,
-          Option.INCLUDE,
-          Option.EXCLUDE,
-          Option.DIRS,
-          Option.DISK_SIZE,
-          Option.PLACEMENT,
-          Option.PREFETCH,
-          Option.FILL,
-          Option.BLOCK_SIZE,
-          Option.BRANCH_FACTOR,
-          Option.LOOKAHEAD,
-          Option.FETCH_THRESHOLD,
-          Option.WEIGHT_CEILING,
-          Option.WEIGHTING,
-          Option.CONFIG);
+          "memory page-cache include exclude dirs disk-size placement prefetch fill block-size"
+              + " branch-factor lookahead fetch-threshold weight-ceiling weighting config");
     }
   }
 
@@ -141,13 +126,7 @@ final class SimulateCommand implements Callable<Integer> {
       var search = new Sweep(simulation, cacheBlocks == null);
       options = search.bestFrom(options);
       more.add(search.trials());
-      boolean included = options.isSet(Option.INCLUDE) || input.commonFolder().isEmpty();
-      recommendation =
-          Sweep.argumentFor(
-              included
-                  ? options
-                  : AgentOptions.parse(
-                      options.portable() + ",include=\"" + input.commonFolder() + '"'));
+      recommendation = Sweep.argumentFor(options);
     }
     if (schedules) {
       more.add(simulation.schedules(options));

@@ -18,6 +18,9 @@ import io.foreread.simulator.Result;
 import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
+import java.util.Objects;
+import java.util.StringJoiner;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -66,36 +69,25 @@ record Simulation(
             : new Kernel(origin, settings.blockSize(), kernelBytes(options));
     Baseline lru = Baseline.lru(origin, settings.blockSize(), frames);
     Baseline lookAhead = Baseline.oneBlockLookAhead(origin, settings.blockSize(), frames);
-    Replay.Summary summary =
-        play(
-            plain == null
-                ? List.of(foreread, lru, lookAhead)
-                : List.of(foreread, lru, lookAhead, plain));
+    List<Policy> policies =
+        Stream.of(foreread, lookAhead, lru, plain).filter(Objects::nonNull).toList();
+    Replay.Summary summary = play(policies);
     foreread.warnings().forEach(Failures::warn);
-    String setting =
+    var setting = new StringJoiner("; ", "Device " + origin, ".");
+    setting.add(
+        plain == null ? "" : " behind " + Table.bytes(kernelBytes(options)) + " of page cache");
+    setting.add(
         String.format(
-            Locale.ROOT,
-            "Device %s%s; %,d blocks of %s in RAM%s; %s.",
-            origin,
-            plain == null ? "" : " behind " + Table.bytes(kernelBytes(options)) + " of page cache",
-            frames,
-            Table.bytes(settings.blockSize()),
-            settings.directories().isEmpty()
-                ? ""
-                : " and " + settings.directories().size() + " directories on " + directories,
-            training == null
-                ? "nothing learned before (see --train)"
-                : "restarted after " + training.name());
-    return new Report(
-        trace.name(),
-        setting,
-        summary,
-        foreread.result(),
-        lru.result(),
-        lookAhead.result(),
-        plain == null ? null : plain.result(),
-        more,
-        recommendation);
+            Locale.ROOT, "%,d blocks of %s in RAM", frames, Table.bytes(settings.blockSize())));
+    if (!settings.directories().isEmpty()) {
+      setting.add(settings.directories().size() + " directories on " + directories);
+    }
+    setting.add(
+        training == null
+            ? "nothing learned before (see --train)"
+            : "restarted after " + training.name());
+    List<Result> results = policies.stream().map(Policy::result).toList();
+    return new Report(trace.name(), setting.toString(), summary, results, more, recommendation);
   }
 
   Table schedules(Options options) throws IOException {
@@ -126,16 +118,12 @@ record Simulation(
 
   private CacheSettings settings(Options options) {
     long needed = cacheBlocks == null ? 0 : cacheBlocks * options.number(Option.BLOCK_SIZE) / 7 * 8;
-    CacheSettings settings =
-        Settings.cache(
-            options,
-            Math.max(needed, options.number(Option.MEMORY)),
-            Runtime.getRuntime().maxMemory());
+    long memory = Math.max(needed, options.number(Option.MEMORY));
+    long heap = Runtime.getRuntime().maxMemory();
     long pageCache =
         options.isSet(Option.PAGE_CACHE) ? options.number(Option.PAGE_CACHE) : KERNEL_BYTES / 4;
-    return settings.withMemory(
-        cacheBlocks == null
-            ? settings.memory().withPageCache(pageCache)
-            : settings.memory().withFrames(cacheBlocks));
+    CacheSettings settings =
+        Settings.cache(options, memory, heap, cacheBlocks == null ? pageCache : 0);
+    return cacheBlocks == null ? settings : settings.withFrames(cacheBlocks);
   }
 }

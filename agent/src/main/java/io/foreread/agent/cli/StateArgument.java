@@ -10,14 +10,13 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Comparator;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Parameters;
 
 /** The argument that names a program's state folder, and the summary that it holds. */
 final class StateArgument {
-  /** Far more than a summary's few rows. */
-  private static final int MAX_BYTES = 1 << 20;
 
   @Parameters(
       arity = "0..1",
@@ -38,7 +37,7 @@ final class StateArgument {
 
   static Summary read(Path file) throws IOException {
     try (InputStream in = Files.newInputStream(file)) {
-      return Summary.parse(new String(in.readNBytes(MAX_BYTES), UTF_8));
+      return Summary.parse(new String(in.readNBytes(Summary.MAX_BYTES), UTF_8));
     } catch (IOException e) {
       throw Failures.about(file, e);
     }
@@ -60,16 +59,15 @@ final class StateArgument {
 
   private static Path latestBelow(Path root) throws IOException {
     File[] folders = root.toFile().listFiles();
-    return Stream.of(folders == null ? new File[0] : folders)
-        .map(folder -> new File(folder, Summary.FILE_NAME))
-        .filter(File::isFile)
-        .max(Comparator.comparingLong(File::lastModified))
-        .orElseThrow(
-            () ->
-                new IOException(
-                    "no program has left a summary below "
-                        + root
-                        + "; run one with the agent, or name its state folder"))
-        .toPath();
+    Optional<File> latest =
+        Stream.of(folders == null ? new File[0] : folders)
+            .map(folder -> new File(folder, Summary.FILE_NAME))
+            .filter(File::isFile)
+            .max(Comparator.comparingLong(File::lastModified));
+    String none =
+        "no program has left a summary below "
+            + root
+            + "; run one with the agent, or name its state folder";
+    return latest.orElseThrow(() -> new IOException(none)).toPath();
   }
 }

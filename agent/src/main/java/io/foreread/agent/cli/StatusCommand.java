@@ -26,17 +26,10 @@ final class StatusCommand implements Callable<Integer> {
             : ProcessHandle.of(summary.pid()).isPresent()
                 ? "is running; this is as of "
                 : "was last heard of at ";
-    System.out.writeBytes(
-        (summary.text()
-                + "\nProcess "
-                + summary.pid()
-                + " "
-                + life
-                + Instant.ofEpochSecond(summary.wallMillis() / 1000)
-                + ". State: "
-                + file.getParent()
-                + "\n")
-            .getBytes(UTF_8));
+    Instant time = Instant.ofEpochSecond(summary.wallMillis() / 1000);
+    String last =
+        "Process %s %s%s. State: %s\n".formatted(summary.pid(), life, time, file.getParent());
+    System.out.writeBytes((summary.text() + "\n" + last).getBytes(UTF_8));
     System.out.flush();
     return 0;
   }

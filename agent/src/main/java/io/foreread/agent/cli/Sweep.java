@@ -16,11 +16,9 @@ import java.util.List;
 final class Sweep {
   private static final double WORTH_A_CHANGE = 0.95;
 
-  /** Twice the memory must take a fifth off the cost, and half of it may add a fiftieth. */
+  /** More memory must take a fifth off the cost. */
   private static final double WORTH_MORE_MEMORY = 0.8;
 
-  private static final double WORTH_LESS_MEMORY = 1.02;
-  private static final long LEAST_MEMORY = 32 << 20;
   private static final List<String> RANGES =
       List.of(
           "block-size 4k 16k 64k 256k",
@@ -66,22 +64,12 @@ final class Sweep {
         }
       }
     }
-    if (sizesAreFree) {
-      long memory = given.number(Option.MEMORY);
-      for (int factor = 2; factor <= 8; factor *= 2) {
-        double doublings =
-            Math.log((double) memory * factor / best.options.number(Option.MEMORY)) / Math.log(2);
-        best =
-            attempt(
-                best,
-                "memory=" + ((memory * factor) >> 20) + "m",
-                Math.pow(WORTH_MORE_MEMORY, doublings));
-      }
-      for (;
-          best.options.number(Option.MEMORY) == memory && memory / 2 >= LEAST_MEMORY;
-          memory /= 2) {
-        best = attempt(best, "memory=" + (memory >> 21) + "m", WORTH_LESS_MEMORY);
-      }
+    for (int factor = 2; sizesAreFree && factor <= 8; factor *= 2) {
+      best =
+          attempt(
+              best,
+              "memory=" + ((given.number(Option.MEMORY) * factor) >> 20) + "m",
+              WORTH_MORE_MEMORY);
     }
     return best.options;
   }

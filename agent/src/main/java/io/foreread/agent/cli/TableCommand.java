@@ -7,6 +7,7 @@ import io.foreread.agent.host.Machine;
 import io.foreread.agent.options.Settings;
 import io.foreread.cache.TableKeeper;
 import io.foreread.disks.store.PrivateFiles;
+import io.foreread.predictor.forecast.Block;
 import io.foreread.predictor.table.SuccessorTable;
 import io.foreread.report.Table;
 import java.io.File;
@@ -20,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -48,19 +50,10 @@ final class TableCommand {
     SuccessorTable table = TableFiles.load(given);
     if (links) {
       var out = new PrintWriter(System.out, false, UTF_8);
+      Function<Block, String> text = block -> block.path() + "\t" + block.number() + "\t";
       TableFiles.links(table)
           .forEach(
-              link ->
-                  out.println(
-                      link.from().path()
-                          + "\t"
-                          + link.from().number()
-                          + "\t"
-                          + link.to().path()
-                          + "\t"
-                          + link.to().number()
-                          + "\t"
-                          + link.weight()));
+              link -> out.println(text.apply(link.from()) + text.apply(link.to()) + link.weight()));
       out.flush();
       return;
     }
@@ -98,14 +91,10 @@ final class TableCommand {
             || (!Files.exists(output) && output.toString().endsWith(".foreread"));
     Path target =
         (isFile ? output : output.resolve(TableKeeper.FILE_NAME)).toAbsolutePath().normalize();
-    List<Path> sources =
-        inputs.stream()
-            .map(input -> TableFiles.resolve(input).toAbsolutePath().normalize())
-            .toList();
+    List<Path> sources = inputs.stream().map(TableFiles::resolve).toList();
     boolean keepsTarget = Files.exists(target) && !sources.contains(target);
-    SuccessorTable table =
-        TableFiles.emptyFor(
-            keepsTarget ? Stream.concat(Stream.of(target), sources.stream()).toList() : sources);
+    Stream<Path> kept = keepsTarget ? Stream.of(target) : Stream.empty();
+    SuccessorTable table = TableFiles.emptyFor(Stream.concat(kept, sources.stream()).toList());
     if (keepsTarget) {
       TableFiles.merge(target, table, UnaryOperator.identity());
     }
@@ -150,13 +139,9 @@ final class TableCommand {
   }
 
   private static String summaryOf(SuccessorTable table) {
-    return table.size()
-        + " rows in "
-        + table.files()
-        + " files, blocks of "
-        + Table.bytes(table.blockSize())
-        + ", a hot set of "
-        + Table.bytes(table.hotPages().bytesFrom(1));
+    String hot = Table.bytes(table.hotPages().bytesFrom(1));
+    return "%d rows in %d files, blocks of %s, a hot set of %s"
+        .formatted(table.size(), table.files(), Table.bytes(table.blockSize()), hot);
   }
 
   private static void listTables() throws IOException {
@@ -182,15 +167,14 @@ final class TableCommand {
           }
           folders.put(from.replaceAll("/+$", ""), to.replaceAll("/+$", ""));
         });
-    return path ->
-        folders.entrySet().stream()
-            .filter(move -> (path + "/").startsWith(move.getKey() + "/"))
-            .findFirst()
-            .map(
-                move -> {
-                  matched.add(move.getKey());
-                  return move.getValue() + path.substring(move.getKey().length());
-                })
-            .orElse(path);
+    return path -> {
+      for (Map.Entry<String, String> move : folders.entrySet()) {
+        if ((path + "/").startsWith(move.getKey() + "/")) {
+          matched.add(move.getKey());
+          return move.getValue() + path.substring(move.getKey().length());
+        }
+      }
+      return path;
+    };
   }
 }

@@ -18,7 +18,8 @@ final class TableFiles {
 
   /** The table that a user means by a file or a state folder. */
   static Path resolve(Path given) {
-    return Files.isDirectory(given) ? given.resolve(TableKeeper.FILE_NAME) : given;
+    Path file = Files.isDirectory(given) ? given.resolve(TableKeeper.FILE_NAME) : given;
+    return file.toAbsolutePath().normalize();
   }
 
   static SuccessorTable load(Path given) throws IOException {

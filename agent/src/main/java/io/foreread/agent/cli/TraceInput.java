@@ -18,7 +18,7 @@ import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A trace that the user named. Its failures name it, and its progress shows on a terminal. */
+/** A trace that the user named. Its failures name it. */
 final class TraceInput implements Trace.Source {
   private final String name;
   private final @Nullable TraceFormat format;
@@ -27,7 +27,6 @@ final class TraceInput implements Trace.Source {
   private final int blockSize;
 
   private final @Nullable Scope scope;
-  private @Nullable String commonFolder;
 
   TraceInput(String name, @Nullable TraceFormat format, Options options) {
     this.name = name;
@@ -37,22 +36,6 @@ final class TraceInput implements Trace.Source {
         options.isSet(Option.INCLUDE) || options.isSet(Option.EXCLUDE)
             ? Settings.scope(options, Failures::warn)
             : null;
-  }
-
-  /**
-   * The folder that holds all the files that have been played, if the agent recorded them;
-   * otherwise empty.
-   */
-  String commonFolder() {
-    return commonFolder == null ? "" : commonFolder;
-  }
-
-  private void noteFolderOf(String path) {
-    String folder = commonFolder != null ? commonFolder : path.substring(0, path.lastIndexOf('/'));
-    while (!(path.startsWith(folder) && path.startsWith("/", folder.length()))) {
-      folder = folder.substring(0, folder.lastIndexOf('/'));
-    }
-    commonFolder = folder;
   }
 
   String name() {
@@ -68,8 +51,8 @@ final class TraceInput implements Trace.Source {
   public Trace open() throws IOException {
     try {
       InputStream bytes = name.equals("-") ? System.in : new FileInputStream(name);
-      var progress = new Progress("Replaying", isStream() ? 0 : Files.size(Path.of(name)));
-      return new Named(TraceFiles.open(progress.watching(bytes), format, blockSize));
+
+      return new Named(TraceFiles.open(bytes, format, blockSize));
     } catch (IOException e) {
       throw Failures.about(name(), e);
     }
@@ -87,9 +70,7 @@ final class TraceInput implements Trace.Source {
       try {
         while (trace.next(into)) {
           if (scope == null || scope.includes(into.path)) {
-            if (into.stallNanos != Event.UNKNOWN && into.path.startsWith("/")) {
-              noteFolderOf(into.path);
-            }
+
             return true;
           }
         }
@@ -99,11 +80,6 @@ final class TraceInput implements Trace.Source {
       } catch (IOException e) {
         throw new IOException(name() + ": " + PrivateFiles.causeOf(e), e);
       }
-    }
-
-    @Override
-    public List<String> layout() {
-      return trace.layout();
     }
 
     @Override

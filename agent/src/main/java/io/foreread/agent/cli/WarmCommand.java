@@ -3,6 +3,7 @@ package io.foreread.agent.cli;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.host.Machine;
+import io.foreread.agent.jdk.PlainPaths;
 import io.foreread.agent.options.Option;
 import io.foreread.agent.options.Options;
 import io.foreread.agent.options.Settings;
@@ -10,9 +11,11 @@ import io.foreread.disks.store.PrivateFiles;
 import io.foreread.disks.store.Survey;
 import io.foreread.report.Table;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
@@ -47,19 +50,8 @@ final class WarmCommand implements Callable<Integer> {
     public CommandSpec transform(CommandSpec command) {
       return AgentOptions.addTo(
           command,
-          Option.DIRS,
-          Option.DISK_SIZE,
-          Option.VOLUME,
-          Option.PLACEMENT,
-          Option.BLOCK_SIZE,
-          Option.MEMORY,
-          Option.INCLUDE,
-          Option.EXCLUDE,
-          Option.IMMUTABLE,
-          Option.COPIES,
-          Option.MAX_RATE,
-          Option.MAX_REQUESTS,
-          Option.CONFIG);
+          "dirs disk-size volume placement block-size memory include exclude immutable copies"
+              + " max-rate max-requests config");
     }
   }
 
@@ -72,21 +64,28 @@ final class WarmCommand implements Callable<Integer> {
     var scope = Settings.scope(options, Failures::warn);
     scope.resolveLinks();
     try (var run = new WarmRun(options, scope, files)) {
-      var list = new WarmList(scope, run.capacityBytes(), (int) options.number(Option.BLOCK_SIZE));
+      var whole = new ArrayList<String>();
+      for (Path path : paths) {
+        whole.addAll(WarmList.filesBelow(path, scope));
+      }
+      List<String> toCopy =
+          options.isOn(Option.COPIES)
+              ? whole.stream().filter(scope::isImmutable).toList()
+              : List.of();
+      whole.removeAll(Set.copyOf(toCopy));
+      whole.addAll(run.copy(toCopy));
+      long free = Math.max(0, run.capacityBytes() - run.copiedBytes());
+      var list = new WarmList(scope, free, (int) options.number(Option.BLOCK_SIZE));
       if (table != null) {
         list.addKnown(TableFiles.load(table));
       }
-      var unchanging = new ArrayList<WarmList.Range>();
-      for (Path path : paths) {
-        list.addWhole(path, options.isOn(Option.COPIES) ? unchanging : null);
+      for (String path : whole) {
+        list.add(path, 0, Files.size(PlainPaths.pathOf(path)));
       }
-      // What gets no copy is stored as blocks.
-      List<WarmList.Range> uncopied = run.copy(unchanging);
-      list.addAll(uncopied, run.copiedBytes());
-      long bytes = run.store(list.ranges());
+      run.store(list.ranges);
       System.out.println(
           "Warmed "
-              + Table.bytes(bytes)
+              + Table.bytes(run.storedBytes)
               + ", of which "
               + Table.bytes(run.fetchedBytes())
               + " came from the origin.");

@@ -4,7 +4,6 @@ import io.foreread.agent.host.Scope;
 import io.foreread.agent.jdk.PlainPaths;
 import io.foreread.predictor.forecast.Block;
 import io.foreread.predictor.table.SuccessorTable;
-import io.foreread.predictor.table.SuccessorTable.Link;
 import java.io.IOException;
 import java.nio.file.FileVisitOption;
 import java.nio.file.Files;
@@ -12,93 +11,69 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.Iterator;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
-/** The ranges that {@code warm} will store, in order, and no more than the directories can hold. */
+/** The ranges that {@code warm} is to store, as far as they fit. */
 final class WarmList {
-  record Range(String path, long offset, long length) {}
+  record Range(long from, long to) {}
 
-  /** Further files are stored as blocks. */
-  private static final int MAX_COPIES = 1 << 16;
+  /** By path, in the order in which they were added. */
+  final Map<String, List<Range>> ranges = new LinkedHashMap<>();
 
   private final Scope scope;
   private final int blockSize;
-  private final List<Range> ranges = new ArrayList<>();
-  private long room;
+  private long freeBytes;
 
-  WarmList(Scope scope, long capacityBytes, int blockSize) {
+  WarmList(Scope scope, long freeBytes, int blockSize) {
     this.scope = scope;
-    this.room = capacityBytes;
+    this.freeBytes = freeBytes;
     this.blockSize = blockSize;
   }
 
-  List<Range> ranges() {
-    return ranges;
-  }
-
   boolean overflowed() {
-    return room < 0;
+    return freeBytes < 0;
   }
 
-  /** Adds whole files, for which so much less room is left. */
-  void addAll(List<Range> files, long takenBytes) {
-    room = room < 0 ? room : Math.max(0, room - takenBytes);
-    files.forEach(file -> add(file.path, 0, file.length));
-  }
-
-  /**
-   * Adds a file, or the files below a folder, following links. Immutable ones go to another list,
-   * if there is one.
-   */
-  void addWhole(Path path, @Nullable List<Range> unchanging) throws IOException {
+  /** The included files at or below a path that are not empty, by their real paths. */
+  static List<String> filesBelow(Path path, Scope scope) throws IOException {
     try (Stream<Path> found =
         Files.find(
             path,
             Integer.MAX_VALUE,
-            (unused, facts) -> facts.isRegularFile(),
+            (unused, facts) -> facts.isRegularFile() && facts.size() > 0,
             FileVisitOption.FOLLOW_LINKS)) {
-      for (Iterator<Path> each = found.iterator(); each.hasNext() && !overflowed(); ) {
-        Path file = each.next().toRealPath();
-        String name = PlainPaths.nameOf(file);
-        if (unchanging != null
-            && scope.isImmutable(name)
-            && scope.includes(name)
-            && Files.size(file) > 0
-            && unchanging.size() < MAX_COPIES) {
-          unchanging.add(new Range(name, 0, Files.size(file)));
-        } else {
-          add(name, 0, Files.size(file));
-        }
+      var files = new ArrayList<String>();
+      for (Iterator<Path> each = found.iterator(); each.hasNext(); ) {
+        files.add(PlainPaths.nameOf(each.next().toRealPath()));
       }
+      return files.stream().filter(scope::includes).distinct().toList();
     }
   }
 
   /**
-   * Adds a table's blocks along their most likely paths, so that each chain is stored in one piece.
+   * Adds the blocks of a table along their likeliest paths, so that they are stored in that order.
    */
   void addKnown(SuccessorTable table) {
     var added = new HashSet<Block>();
-    for (Iterator<Link> links = TableFiles.links(table).iterator();
-        links.hasNext() && !overflowed(); ) {
-      Link link = links.next();
-      for (Block start : List.of(link.from(), link.to())) {
-        for (Block block = start;
-            block != null && added.add(block);
-            block = table.likeliestAfter(block.path(), block.number())) {
-          add(block.path(), block.number() * table.blockSize(), table.blockSize());
-        }
+    for (Block start :
+        TableFiles.links(table).flatMap(link -> Stream.of(link.from(), link.to())).toList()) {
+      for (Block block = start;
+          block != null && added.add(block);
+          block = table.likeliestAfter(block.path(), block.number())) {
+        add(block.path(), block.number() * table.blockSize(), table.blockSize());
       }
     }
   }
 
-  private void add(String path, long offset, long length) {
-    if (length > 0 && room >= 0 && scope.includes(path)) {
-      if (room > 0) {
-        ranges.add(new Range(path, offset, Math.min(length, room)));
-      }
-      room -= (length + blockSize - 1) / blockSize * blockSize;
+  void add(String path, long offset, long length) {
+    if (freeBytes > 0 && scope.includes(path)) {
+      ranges
+          .computeIfAbsent(path, key -> new ArrayList<>())
+          .add(new Range(offset, offset + Math.min(length, freeBytes)));
     }
+    freeBytes -= scope.includes(path) ? (length + blockSize - 1) / blockSize * blockSize : 0;
   }
 }

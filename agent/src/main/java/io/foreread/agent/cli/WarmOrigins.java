@@ -3,20 +3,20 @@ package io.foreread.agent.cli;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.LiveHost;
-import io.foreread.agent.host.HeapRoom;
 import io.foreread.agent.host.LinuxOrigins;
 import io.foreread.agent.host.Machine;
 import io.foreread.agent.host.OwnProcess;
 import io.foreread.agent.host.ProcFiles;
 import io.foreread.agent.host.Scope;
-import io.foreread.agent.host.UntrackedMappings;
 import io.foreread.agent.install.Hooks;
-import io.foreread.agent.jdk.DescriptorRoom;
+import io.foreread.agent.jdk.DescriptorBudget;
 import io.foreread.agent.jdk.IsolatedTable;
 import io.foreread.agent.jdk.UnsupportedJdkException;
+import io.foreread.cache.file.AttributeTrust;
 import io.foreread.cache.file.Backing;
-import io.foreread.cache.file.Stamp;
-import io.foreread.cache.file.StampTrust;
+import io.foreread.cache.file.FileAttributes;
+import io.foreread.cache.file.Mount;
+import io.foreread.cache.file.Volume;
 import io.foreread.launch.CommandAgent;
 import io.foreread.launch.PrivateLoader;
 import java.io.IOException;
@@ -45,14 +45,10 @@ final class WarmOrigins extends LinuxOrigins {
       throw new IOException("this Java is not supported: " + e.getMessage(), e);
     }
     var proc = new ProcFiles();
-    var table = new IsolatedTable(host.calls(), host.scheduler(), () -> 0, () -> false, false);
+    var table = new IsolatedTable(host.calls, host.executor, () -> 0, () -> false, false);
     table.shareProcessTable();
-    var room = new DescriptorRoom(Machine.descriptors());
-    return new WarmOrigins(
-        scope,
-        new OwnProcess(
-            proc, host.calls(), table, room, new HeapRoom(), new UntrackedMappings(proc)),
-        volume);
+    var room = new DescriptorBudget(Machine.descriptors());
+    return new WarmOrigins(scope, new OwnProcess(proc, table, room), volume);
   }
 
   /** The command has resolved all links in the patterns at its start. */
@@ -60,18 +56,28 @@ final class WarmOrigins extends LinuxOrigins {
   public void followLinks(String path, @Nullable String name) {}
 
   @Override
-  public Backing backingOf(String path, Stamp file) {
+  public Backing backingOf(String path, FileAttributes file) {
     Backing found = super.backingOf(path, file);
     return new Backing(
         found.kind(),
         found.keepsOldVersions(),
         found.store(),
-        StampTrust.FULL,
+        AttributeTrust.FULL,
         found.cachesAttributes());
   }
 
   @Override
-  public StampTrust trustOf(String path, Stamp file) {
-    return StampTrust.FULL;
+  public AttributeTrust trustOf(String path, FileAttributes file) {
+    return AttributeTrust.FULL;
+  }
+
+  /** Nothing is locked here, and what s3fs prefetches does not reach the directories. */
+  @Override
+  public Mount mountOf(String path) {
+    Mount found = super.mountOf(path);
+    Volume.Client client =
+        found.client() == Volume.Client.PREFETCHING ? Volume.Client.ORDINARY : found.client();
+    return new Mount(
+        found.device(), found.kind(), found.point(), found.type(), client, false, true);
   }
 }

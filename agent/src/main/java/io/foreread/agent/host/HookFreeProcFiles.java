@@ -1,7 +1,7 @@
 package io.foreread.agent.host;
 
 import io.foreread.agent.jdk.AgentThread;
-import io.foreread.agent.jdk.DescriptorRoom;
+import io.foreread.agent.jdk.DescriptorBudget;
 import io.foreread.agent.jdk.OwnFile;
 import java.io.IOException;
 import java.io.InputStream;
@@ -11,9 +11,9 @@ import java.io.InputStream;
  * enter on the agent's behalf.
  */
 public final class HookFreeProcFiles extends ProcFiles {
-  private final DescriptorRoom room;
+  private final DescriptorBudget room;
 
-  public HookFreeProcFiles(DescriptorRoom room) {
+  public HookFreeProcFiles(DescriptorBudget room) {
     this.room = room;
   }
 

@@ -1,22 +1,20 @@
 package io.foreread.agent.host;
 
 import io.foreread.agent.jdk.RawPaths;
+import io.foreread.cache.file.FileAttributes;
 import io.foreread.cache.file.Names;
-import io.foreread.cache.file.Stamp;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** The real names. */
 final class LinuxNames implements Names {
   private final Scope scope;
-  private final MountTable mounts;
 
   private final LinkResolver links;
 
-  LinuxNames(Scope scope, MountTable mounts, LinkResolver links) {
+  LinuxNames(Scope scope, LinkResolver links) {
     this.links = links;
     this.scope = scope;
-    this.mounts = mounts;
   }
 
   @Override
@@ -35,12 +33,6 @@ final class LinuxNames implements Names {
   }
 
   @Override
-  public boolean isAutomount(String path) {
-    MountEntry entry = mounts.at(path);
-    return entry != null && entry.type().equals("autofs");
-  }
-
-  @Override
   public Kind lookUp(String path) {
     return RawPaths.lookUp(path);
   }
@@ -56,8 +48,8 @@ final class LinuxNames implements Names {
   }
 
   @Override
-  public @Nullable Stamp stampBehind(Object name) {
-    return RawPaths.stampBehind(name);
+  public @Nullable FileAttributes attributesBehind(Object name) {
+    return RawPaths.attributesBehind(name);
   }
 
   @Override

@@ -1,28 +1,20 @@
 package io.foreread.agent.host;
 
 import io.foreread.agent.jdk.IsolatedFile;
-import io.foreread.agent.jdk.NativeMemory;
 import io.foreread.agent.jdk.OpenFlags;
 import io.foreread.agent.jdk.RawPaths;
+import io.foreread.cache.file.AttributeTrust;
 import io.foreread.cache.file.Backing;
+import io.foreread.cache.file.FileAttributes;
 import io.foreread.cache.file.Mount;
 import io.foreread.cache.file.Names;
 import io.foreread.cache.file.Origins;
-import io.foreread.cache.file.Stamp;
-import io.foreread.cache.file.StampTrust;
-import java.nio.ByteBuffer;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** The real file systems, through the JDK's system calls. */
 public class LinuxOrigins implements Origins {
-  /**
-   * One request of the kernel's at most, which on SMB is this large. Only what is touched takes
-   * memory.
-   */
-  private static final int SINK_BYTES = 4 << 20;
 
-  private final ByteBuffer sink = NativeMemory.allocate(SINK_BYTES);
   private final MountTable mounts;
   private final ProcFiles proc;
   private final StoreNames stores;
@@ -37,13 +29,13 @@ public class LinuxOrigins implements Origins {
       OwnProcess process,
       @Nullable String volume,
       @Nullable Consumer<String> unnamed) {
-    this.proc = process.files();
+    this.proc = process.files;
     this.mounts = new MountTable(proc);
     this.stores = new StoreNames(mounts, proc, volume, unnamed);
     this.scope = scope;
     this.process = process;
     this.links = new LinkResolver(mounts);
-    this.names = new LinuxNames(scope, mounts, links);
+    this.names = new LinuxNames(scope, links);
   }
 
   @Override
@@ -63,13 +55,13 @@ public class LinuxOrigins implements Origins {
 
   @Override
   public boolean hasDescriptorsToSpare() {
-    return process.room().hasRoom();
+    return process.room.hasRoom();
   }
 
   @Override
-  public @Nullable Stamp stampOf(String path) {
+  public @Nullable FileAttributes attributesOf(String path) {
     // A link on the way could lead out of the included folders.
-    return names.isRealPath(path) ? RawPaths.stampOf(path) : null;
+    return names.isRealPath(path) ? RawPaths.attributesOf(path) : null;
   }
 
   @Override
@@ -77,10 +69,10 @@ public class LinuxOrigins implements Origins {
     // Linux lets opens of an SMB file share one handle, and its locks, unless these flags differ.
     // Elsewhere an immutable file gets the JDK's own flags, so that the program can take it over.
     int flags =
-        isSmb(path)
+        mountOf(path).isSmb()
             ? OpenFlags.SYNC
             : scope.isImmutable(path) ? OpenFlags.READ_ONLY : OpenFlags.GUARDED;
-    return IsolatedFile.open(process.isolated(), path, flags, sink);
+    return IsolatedFile.open(process.isolated, path, flags);
   }
 
   @Override
@@ -90,27 +82,27 @@ public class LinuxOrigins implements Origins {
 
   @Override
   public boolean refreshAttributes(String path) {
-    return RawPaths.refreshAttributes(path, process.calls());
+    return RawPaths.refreshAttributes(path, process.calls);
   }
 
   @Override
-  public boolean canDiscardPages() {
-    return process.calls().arePossible();
+  public boolean lacksSystemCalls() {
+    return !process.calls.areAvailable();
   }
 
   @Override
-  public boolean prepareToDiscardPages() {
-    return process.calls().prepare();
+  public boolean linkSystemCalls() {
+    return process.calls.prepare();
   }
 
   @Override
   public int descriptorBudget() {
-    return process.room().budget();
+    return process.room.budget();
   }
 
   @Override
   public boolean hasHeapToSpare() {
-    return process.heap().hasRoom();
+    return process.heap.hasRoom();
   }
 
   /** Whether a file that the program has mapped, or that native code has open, is included. */
@@ -120,60 +112,30 @@ public class LinuxOrigins implements Origins {
   }
 
   @Override
-  public boolean isMapped(Stamp file) {
-    return process.mappings().mayHold(file.inode());
+  public boolean isMapped(FileAttributes file) {
+    return process.mappings.mayHold(file.inode());
   }
 
   @Override
   public Mount mountOf(String path) {
     MountEntry entry = mounts.at(path);
-    return entry == null ? new Mount(0, Mount.Kind.LOCAL) : new Mount(entry.device(), entry.kind());
+    return entry == null ? Mount.LOCAL : entry.mount();
   }
 
   @Override
-  public String mountPointOf(String path) {
-    MountEntry entry = mounts.at(path);
-    return entry == null ? "/" : entry.point();
-  }
-
-  @Override
-  public @Nullable String clientOf(String path) {
-    MountEntry entry = mounts.at(path);
-    return entry != null && entry.isFuse() ? entry.type() : null;
-  }
-
-  @Override
-  public boolean isSmb(String path) {
-    MountEntry entry = mounts.at(path);
-    return entry != null && entry.isSmb();
-  }
-
-  @Override
-  public Backing backingOf(String path, Stamp file) {
+  public Backing backingOf(String path, FileAttributes file) {
     return stores.backingOf(path, file);
   }
 
   @Override
-  public StampTrust trustOf(String path, Stamp file) {
+  public AttributeTrust trustOf(String path, FileAttributes file) {
     return stores.trustOf(path, file);
   }
 
   @Override
-  public boolean locksRefreshPages(String path) {
+  public int readAheadOf(String path, FileAttributes file) {
     MountEntry entry = mounts.at(path);
-    return entry == null || entry.trust() == StampTrust.Level.FULL;
-  }
-
-  @Override
-  public boolean mayKeepNoPages(String path) {
-    MountEntry entry = mounts.at(path);
-    return entry != null && entry.mayKeepNoPages();
-  }
-
-  @Override
-  public int readAheadOf(String path, Stamp file) {
-    MountEntry entry = mounts.at(path);
-    if (entry != null && entry.isSmb()) {
+    if (entry != null && entry.mount().isSmb()) {
       // Its entry in /sys has a serial number, which nothing ties to the mount.
       return entry.size("rasize") > 0 ? entry.size("rasize") : entry.size("rsize");
     }
@@ -184,7 +146,7 @@ public class LinuxOrigins implements Origins {
   }
 
   @Override
-  public long pageCacheRoom() {
+  public long pageCacheBudget() {
     long limit = new SharedLimits(proc).memory();
     long own = proc.number("/proc/self/status", "RssAnon:", 1, 0) << 10;
     // This counts the page cache as available, and leaves out what other processes have taken.
@@ -199,15 +161,8 @@ public class LinuxOrigins implements Origins {
 
   @Override
   public Switches switches() {
-    long sleeps = 0;
-    long preemptions = 0;
-    for (String line : proc.lines("/proc/thread-self/status")) {
-      if (line.startsWith("voluntary_ctxt_switches:")) {
-        sleeps = Long.parseLong(ProcFiles.words(line).get(1));
-      } else if (line.startsWith("nonvoluntary_ctxt_switches:")) {
-        preemptions = Long.parseLong(ProcFiles.words(line).get(1));
-      }
-    }
-    return new Switches(sleeps, preemptions);
+    String status = "/proc/thread-self/status";
+    long sleeps = proc.number(status, "voluntary_ctxt_switches:", 1, 0);
+    return new Switches(sleeps, proc.number(status, "nonvoluntary_ctxt_switches:", 1, 0));
   }
 }

@@ -6,7 +6,6 @@ import java.util.StringTokenizer;
 
 /** The limits and the identity of this process. */
 public final class Machine {
-  public static final long UNLIMITED = Long.MAX_VALUE;
 
   private static final ProcFiles PROC = new ProcFiles();
   private static final String LIMITS = "/proc/self/limits";
@@ -54,8 +53,8 @@ public final class Machine {
   }
 
   private static long left(String limit, String used, long promised) {
-    long most = PROC.number(LIMITS, limit, 3, UNLIMITED);
-    return most == UNLIMITED
+    long most = PROC.number(LIMITS, limit, 3, SharedLimits.NONE);
+    return most == SharedLimits.NONE
         ? most
         : Math.max(0, most - promised - (PROC.number(STATUS, used, 1, 0) << 10));
   }

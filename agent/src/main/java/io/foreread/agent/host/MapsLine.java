@@ -32,16 +32,6 @@ public record MapsLine(
     return permissions.charAt(0) == 'r';
   }
 
-  /**
-   * Whether another line shows the same part of the same file, which may have been deleted since.
-   */
-  public boolean isSameMapping(MapsLine other) {
-    return start == other.start
-        && end == other.end
-        && offset == other.offset
-        && inode == other.inode;
-  }
-
   public boolean isExecutable() {
     return permissions.charAt(2) == 'x';
   }

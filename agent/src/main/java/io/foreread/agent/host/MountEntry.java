@@ -1,7 +1,8 @@
 package io.foreread.agent.host;
 
+import io.foreread.cache.file.AttributeTrust;
 import io.foreread.cache.file.Mount;
-import io.foreread.cache.file.StampTrust;
+import io.foreread.cache.file.Volume;
 import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -13,75 +14,22 @@ import org.jspecify.annotations.Nullable;
  */
 record MountEntry(
     long device, String root, String point, String type, String source, String options) {
-  /** Network file systems whose clients ask for a file's stamp anew at each open and each lock. */
+  /**
+   * Network file systems whose clients ask for a file's attributes anew at each open and each lock.
+   */
   private static final Set<String> FRESH_AT_OPEN =
       Set.of("nfs", "nfs4", "ceph", "lustre", "gpfs", "gfs2", "ocfs2");
 
   /** Local file systems whose source need not be a device. */
   private static final Set<String> LOCAL =
-      Set.of(
-          "zfs",
-          "btrfs",
-          "bcachefs",
-          "overlay",
-          "tmpfs",
-          "ramfs",
-          "rootfs",
-          "ubifs",
-          "jffs2",
-          "ext4",
-          "xfs");
+      Set.of("zfs", "btrfs", "bcachefs", "overlay", "rootfs", "ubifs", "jffs2", "ext4", "xfs");
 
+  /** The kernel's other file systems of made-up files are known by having no source. */
   private static final Set<String> PSEUDO =
-      Set.of(
-          "proc",
-          "sysfs",
-          "devtmpfs",
-          "devpts",
-          "cgroup",
-          "cgroup2",
-          "debugfs",
-          "tracefs",
-          "securityfs",
-          "configfs",
-          "pstore",
-          "bpf",
-          "efivarfs",
-          "selinuxfs",
-          "binfmt_misc",
-          "fusectl",
-          "mqueue",
-          "nsfs",
-          "rpc_pipefs",
-          "nfsd",
-          "resctrl",
-          "hugetlbfs",
-          "fuse.lxcfs");
+      Set.of("proc", "sysfs", "cgroup", "cgroup2", "devtmpfs", "hugetlbfs", "fuse.lxcfs");
 
-  private static final Set<String> REMOTE =
-      Set.of(
-          "nfs",
-          "nfs4",
-          "cifs",
-          "smb3",
-          "smbfs",
-          "ceph",
-          "glusterfs",
-          "lustre",
-          "gpfs",
-          "beegfs",
-          "afs",
-          "9p",
-          "virtiofs",
-          "vboxsf",
-          "panfs",
-          "wekafs",
-          "orangefs",
-          "pvfs2",
-          "ocfs2",
-          "gfs2",
-          "davfs",
-          "coda");
+  /** Clients that download many megabytes for each read, and keep them. */
+  private static final Set<String> PREFETCHING = Set.of("s3fs", "blobfuse", "blobfuse2", "ossfs");
 
   /**
    * Clients of object stores. They make up inode numbers, and whoever uploads can set the times.
@@ -98,7 +46,9 @@ record MountEntry(
           "blobfuse2",
           "ossfs");
 
-  /** Images, and formats with no time of change: two of them can easily have the same stamps. */
+  /**
+   * Images, and formats with no time of change: two of them can easily have the same attributes.
+   */
   private static final Set<String> IMAGES =
       Set.of("squashfs", "erofs", "cramfs", "romfs", "iso9660", "udf", "vfat", "msdos", "exfat");
 
@@ -114,14 +64,15 @@ record MountEntry(
     }
     String device = words.get(2);
     int colon = device.indexOf(':');
+    long major = Long.parseLong(device.substring(0, colon));
+    long number = ProcFiles.device(major, Long.parseLong(device.substring(colon + 1)));
+    String source = unescape(words.get(separator + 2));
     return new MountEntry(
-        ProcFiles.device(
-            Long.parseLong(device.substring(0, colon)),
-            Long.parseLong(device.substring(colon + 1))),
+        number,
         unescape(words.get(3)),
         unescape(words.get(4)),
         words.get(separator + 1),
-        unescape(words.get(separator + 2)),
+        source,
         words.get(words.size() - 1));
   }
 
@@ -133,13 +84,18 @@ record MountEntry(
   }
 
   Mount.Kind kind() {
-    if (PSEUDO.contains(type)) {
-      return Mount.Kind.PSEUDO;
-    }
     if (type.equals("tmpfs") || type.equals("ramfs")) {
       return Mount.Kind.MEMORY;
+    } else if (LOCAL.contains(type) || type.equals("autofs")) {
+      return Mount.Kind.LOCAL;
     }
-    return isFuse() || REMOTE.contains(type) ? Mount.Kind.REMOTE : Mount.Kind.LOCAL;
+    boolean remote = isFuse() || FRESH_AT_OPEN.contains(type) || RELAYS.contains(type);
+    if (PSEUDO.contains(type) || (!remote && (source.equals(type) || source.equals("none")))) {
+      return Mount.Kind.PSEUDO;
+    }
+    // An unknown type without a block device is taken to be remote, where the agent is most
+    // careful.
+    return !remote && source.startsWith("/dev/") ? Mount.Kind.LOCAL : Mount.Kind.REMOTE;
   }
 
   /** Whether a program serves it, here or on the host of this virtual machine. */
@@ -147,20 +103,16 @@ record MountEntry(
     return type.startsWith("fuse") || type.equals("virtiofs");
   }
 
-  /** A type that is not known to keep its stamps fresh is not trusted to. */
-  StampTrust.Level trust() {
+  /** A type that is not known to keep its attributes fresh is not trusted to. */
+  AttributeTrust.Level trust() {
     if (isFuse()) {
-      return StampTrust.Level.IF_OPENS_KEEP_PAGES;
+      return AttributeTrust.Level.IF_OPENS_KEEP_PAGES;
     }
-    boolean local =
-        LOCAL.contains(type) || (source.startsWith("/dev/") && kind() == Mount.Kind.LOCAL);
-    return local || (FRESH_AT_OPEN.contains(type) && !options.contains("nocto"))
-        ? StampTrust.Level.FULL
-        : StampTrust.Level.NONE;
-  }
-
-  boolean isSmb() {
-    return type.equals("cifs") || type.equals("smb3");
+    return kind() == Mount.Kind.LOCAL
+            || kind() == Mount.Kind.MEMORY
+            || (FRESH_AT_OPEN.contains(type) && !options.contains("nocto"))
+        ? AttributeTrust.Level.FULL
+        : AttributeTrust.Level.NONE;
   }
 
   /** The value of an option such as {@code rsize=4194304}, or zero. */
@@ -177,17 +129,25 @@ record MountEntry(
     return 0;
   }
 
-  /** Whether its reads may go round the page cache. */
-  boolean mayKeepNoPages() {
-    return isFuse() || type.equals("9p") || options.contains("cache=none");
+  /** What the cache needs to know of it. */
+  Mount mount() {
+    Volume.Client reader =
+        !isObjectStore()
+            ? Volume.Client.ORDINARY
+            : PREFETCHING.contains(client())
+                ? Volume.Client.PREFETCHING
+                : Volume.Client.SEQUENTIAL_ONLY;
+    boolean mayKeepNoPages = isFuse() || type.equals("9p") || options.contains("cache=none");
+    return new Mount(
+        device, kind(), point, type, reader, mayKeepNoPages, trust() == AttributeTrust.Level.FULL);
   }
 
-  /** Whether all that is known of its stamps is what they look like. */
+  /** Whether all that is known of its attributes is what they look like. */
   boolean isRelay() {
     return isFuse() || RELAYS.contains(type);
   }
 
-  boolean makesUpStamps() {
+  boolean makesUpAttributes() {
     return IMAGES.contains(type) || isObjectStore();
   }
 

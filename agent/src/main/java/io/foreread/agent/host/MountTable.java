@@ -3,6 +3,7 @@ package io.foreread.agent.host;
 import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.foreread.disks.device.Timeouts;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -12,9 +13,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Which file system holds a path, from the kernel's list, so that asking touches no mount. */
 final class MountTable {
-
-  /** Mounts change seldom, and a host with containers lists thousands. */
-  private static final long REREAD_NANOS = 2_000_000_000L;
 
   private final ProcFiles proc;
 
@@ -40,7 +38,7 @@ final class MountTable {
   }
 
   private synchronized @Nullable MountEntry find(String path, @Nullable Long device) {
-    if (byMountPoint.isEmpty() || System.nanoTime() - readAt > REREAD_NANOS) {
+    if (byMountPoint.isEmpty() || System.nanoTime() - readAt > 2 * Timeouts.SECOND) {
       reread();
     }
     for (int end = path.length(); end >= 0; end = path.lastIndexOf('/', end - 1)) {

@@ -1,6 +1,7 @@
 package io.foreread.agent.host;
 
 import io.foreread.agent.jdk.PlainPaths;
+import io.foreread.disks.device.Timeouts;
 import java.io.IOException;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -10,10 +11,6 @@ import org.jspecify.annotations.Nullable;
  * now. Racy: two threads may both resolve it, and get the same answer.
  */
 final class PatternRoot {
-  /**
-   * A link that is swapped is noticed this soon, or at once if the program opens a file through it.
-   */
-  private static final long RECHECK_NANOS = 1_000_000_000L;
 
   /** As it was written, but absolute. The root folder is the empty string. */
   final String written;
@@ -62,11 +59,11 @@ final class PatternRoot {
     long now = System.nanoTime();
     boolean swapped = name != null && holds(written, name) && !holds(real, path);
     LinkResolver.Result known = local;
-    if (known == null || swapped || now - localCheckedAt > RECHECK_NANOS) {
+    if (known == null || swapped || now - localCheckedAt > Timeouts.SECOND) {
       LinkResolver.Result found = links.resolve(written, null);
       if (known == null || found.stoppedAt() == null || !found.path().equals(known.path())) {
         adopt(found);
-        remoteCheckedAt = now - 2 * RECHECK_NANOS;
+        remoteCheckedAt = now - 2 * Timeouts.SECOND;
       }
       known = found;
       local = found;
@@ -77,7 +74,7 @@ final class PatternRoot {
         && (swapped
             || (mayEnterMount
                 && holds(mountPoint, path)
-                && now - remoteCheckedAt > RECHECK_NANOS))) {
+                && now - remoteCheckedAt > Timeouts.SECOND))) {
       adopt(links.resolve(written, mountPoint));
       remoteCheckedAt = now;
     }

@@ -1,5 +1,6 @@
 package io.foreread.agent.host;
 
+import io.foreread.predictor.table.HotPages;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -9,8 +10,6 @@ import java.util.List;
  */
 final class SharedLimits {
   static final long NONE = Long.MAX_VALUE;
-
-  private static final int PAGE = 4096;
 
   private final ProcFiles proc;
 
@@ -63,7 +62,7 @@ final class SharedLimits {
 
   /** Linux before 5.9 has one count, of file pages. */
   private long refaultedIn(String file) {
-    return PAGE
+    return HotPages.PAGE
         * proc.number(
             file, "workingset_refault_file ", 1, proc.number(file, "workingset_refault ", 1, -1));
   }

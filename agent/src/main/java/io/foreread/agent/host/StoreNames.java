@@ -1,10 +1,10 @@
 package io.foreread.agent.host;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.foreread.cache.file.AttributeTrust;
 import io.foreread.cache.file.Backing;
+import io.foreread.cache.file.FileAttributes;
 import io.foreread.cache.file.Mount;
-import io.foreread.cache.file.Stamp;
-import io.foreread.cache.file.StampTrust;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * is mounted at the same path. The first of these that applies does it:
  *
  * <ol>
- *   <li>The stamp, where a kernel sets the time of change.
+ *   <li>The attributes, where a kernel sets the time of change.
  *   <li>The operator's {@code volume}.
  *   <li>The mount's source, if it names a bucket.
  *   <li>The mount itself, so that blocks last only as long as it does.
@@ -48,20 +48,20 @@ final class StoreNames {
     this.warn = warn;
   }
 
-  synchronized Backing backingOf(String path, Stamp file) {
+  synchronized Backing backingOf(String path, FileAttributes file) {
     String serial = serialOf(file.device());
     MountEntry entry = mountOf(path, file, serial);
     // A bind mount can show another folder of one device.
-    if (!refresh(file, serial, entry != null && !isNamedByStamp(entry, file))) {
+    if (!refresh(file, serial, entry != null && !isNamedByAttributes(entry, file))) {
       return new Backing(
-          entry != null ? entry.kind() : Mount.Kind.LOCAL, true, null, StampTrust.NONE, false);
+          entry != null ? entry.kind() : Mount.Kind.LOCAL, true, null, AttributeTrust.NONE, false);
     }
     entry = mountOf(path, file, serial);
     if (entry == null) {
       // It has been detached, or lies outside a chroot. Checking every read is right anywhere.
       return serial.isEmpty()
           ? Backing.plain(Mount.Kind.LOCAL)
-          : new Backing(Mount.Kind.LOCAL, true, null, StampTrust.NONE, false);
+          : new Backing(Mount.Kind.LOCAL, true, null, AttributeTrust.NONE, false);
     }
     return new Backing(
         entry.kind(),
@@ -71,27 +71,27 @@ final class StoreNames {
         entry.cachesAttributes());
   }
 
-  synchronized StampTrust trustOf(String path, Stamp file) {
+  synchronized AttributeTrust trustOf(String path, FileAttributes file) {
     String serial = serialOf(file.device());
     return refresh(file, serial, false)
         ? trustOf(mountOf(path, file, serial), serial)
-        : StampTrust.NONE;
+        : AttributeTrust.NONE;
   }
 
-  private static StampTrust trustOf(@Nullable MountEntry entry, String serial) {
+  private static AttributeTrust trustOf(@Nullable MountEntry entry, String serial) {
     if (entry == null) {
-      return serial.isEmpty() ? StampTrust.FULL : StampTrust.NONE;
+      return serial.isEmpty() ? AttributeTrust.FULL : AttributeTrust.NONE;
     }
-    return entry.trust() == StampTrust.Level.FULL
-        ? StampTrust.FULL
-        : new StampTrust(entry.trust(), serial);
+    return entry.trust() == AttributeTrust.Level.FULL
+        ? AttributeTrust.FULL
+        : new AttributeTrust(entry.trust(), serial);
   }
 
   /**
    * Reads the list of mounts again if a device number has gone to another, as it may at once. Tells
    * whether the list is up to date.
    */
-  private synchronized boolean refresh(Stamp file, String serial, boolean anyway) {
+  private synchronized boolean refresh(FileAttributes file, String serial, boolean anyway) {
     if (anyway || !serial.equals(serials.get(file.device()))) {
       if (!mounts.reread()) {
         return false;
@@ -104,22 +104,23 @@ final class StoreNames {
     return true;
   }
 
-  private @Nullable MountEntry mountOf(String path, Stamp file, String serial) {
+  private @Nullable MountEntry mountOf(String path, FileAttributes file, String serial) {
     MountEntry entry = mounts.at(path, file.device());
     // Btrfs and overlays give their files device numbers that the list does not have.
     return entry != null || !serial.isEmpty() ? entry : mounts.at(path);
   }
 
-  private boolean isNamedByStamp(MountEntry entry, Stamp file) {
+  private boolean isNamedByAttributes(MountEntry entry, FileAttributes file) {
     // A volume also frees a relay's blocks from its inode numbers, which may not last.
-    return !entry.makesUpStamps()
+    return !entry.makesUpAttributes()
         && !(entry.isRelay()
             && (file.isCoarse() || (volume != null && entry.kind() == Mount.Kind.REMOTE)));
   }
 
-  private synchronized @Nullable String nameOf(MountEntry entry, Stamp file, String serial) {
-    if (isNamedByStamp(entry, file)) {
-      return Backing.NAMED_BY_STAMP;
+  private synchronized @Nullable String nameOf(
+      MountEntry entry, FileAttributes file, String serial) {
+    if (isNamedByAttributes(entry, file)) {
+      return Backing.NAMED_BY_ATTRIBUTES;
     }
     if (volume != null) {
       return String.join("\0", "volume", volume, entry.bucket(), entry.root());

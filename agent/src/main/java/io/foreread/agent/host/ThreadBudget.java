@@ -1,7 +1,8 @@
 package io.foreread.agent.host;
 
 import io.foreread.agent.jdk.RawPaths;
-import io.foreread.disks.queue.ThreadScheduler;
+import io.foreread.disks.device.PooledExecutor;
+import io.foreread.disks.device.Timeouts;
 import java.util.List;
 import java.util.function.IntSupplier;
 import java.util.function.Predicate;
@@ -21,8 +22,6 @@ public final class ThreadBudget implements IntSupplier {
    * A program starts at most one thread in this time, so a large reserve need not be counted often.
    */
   private static final long NANOS_PER_THREAD = 50_000;
-
-  private static final long LONGEST_NANOS = 1_000_000_000L;
 
   /** Counting takes at most one part in so many of a processor. */
   private static final int DUTY = 50;
@@ -59,7 +58,7 @@ public final class ThreadBudget implements IntSupplier {
             now
                 + Math.max(
                     DUTY * (now - began),
-                    Math.min(free, LONGEST_NANOS / NANOS_PER_THREAD) * NANOS_PER_THREAD);
+                    Math.min(free, Timeouts.SECOND / NANOS_PER_THREAD) * NANOS_PER_THREAD);
       }
     }
     return budget;
@@ -80,7 +79,7 @@ public final class ThreadBudget implements IntSupplier {
         user == 0
             ? SharedLimits.NONE
             : proc.number("/proc/self/limits", "Max processes", 2, SharedLimits.NONE);
-    if (limit - systemThreads > (long) SHARE * ThreadScheduler.MAX_THREADS) {
+    if (limit - systemThreads > (long) SHARE * PooledExecutor.MAX_THREADS) {
       return limit - systemThreads;
     }
     var census = new Census();

@@ -20,13 +20,14 @@ record Binding(Method operation, Class<?> host, Member target) {
         + Type.getMethodDescriptor((Method) target);
   }
 
-  /** Whether calls of the target are rewritten. Otherwise the agent only borrows it. */
+  /** Whether calls of the target are rewritten. Otherwise the agent only calls it. */
   boolean isIntercepted() {
     return isIntercepted(operation);
   }
 
   static boolean isIntercepted(Method operation) {
-    return !List.of("originals", "pins").contains(interceptorOf(operation));
+    return !List.of("originals", "pins").contains(interceptorOf(operation))
+        && !operation.getName().endsWith("LookUp");
   }
 
   /**
@@ -35,5 +36,10 @@ record Binding(Method operation, Class<?> host, Member target) {
    */
   static String interceptorOf(Method operation) {
     return operation.getDeclaringClass().getSimpleName().toLowerCase(Locale.ROOT);
+  }
+
+  /** Whether an operation's hook only times the JDK's own call. */
+  static boolean isLookUp(Method operation) {
+    return interceptorOf(operation).endsWith("lookups");
   }
 }

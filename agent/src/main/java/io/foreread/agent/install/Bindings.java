@@ -57,7 +57,7 @@ final class Bindings {
     bindChannels();
     bindNames();
     bindPaths();
-    bindBorrowed();
+    bindNatives();
     for (Class<?> caller : callers) {
       requireNothingUnhooked(caller);
     }
@@ -108,21 +108,18 @@ final class Bindings {
     require("truncate", channel, unix, "truncate0");
     require("lock", channel, unix, "lock0");
     require("unlock", channel, unix, "release0");
-    require("map", channel, channel, "mapInternal");
+
     bindMappings(channel, unix);
     if (!bind("sendFile", channel, channel, "transferTo0")) {
       require("transferTo", channel, linux, "transferTo0");
       require("transferFrom", channel, linux, "transferFrom0");
     }
-    require("transferToMapping", channel, channel, "transferToTrustedChannel");
+
     require("transferFromMapping", channel, channel, "transferFromFileChannel");
 
     require("pread", channel, unix, "pread0");
     require("size", channel, unix, "size0");
     field("descriptorOf", channel, channel, "fd");
-
-    Class<?> memory = jdk("java.nio.MappedMemoryUtils");
-    require("willNeed", memory, memory, "load0");
 
     Class<?> attributes = jdk("sun.nio.fs.UnixFileAttributes");
     Class<?> system = jdk("sun.nio.fs.UnixNativeDispatcher");
@@ -137,7 +134,7 @@ final class Bindings {
     callers.add(copier != null ? copier : jdk("sun.nio.fs.LinuxFileSystem"));
     require("fstat", attributes, system, "fstat");
 
-    borrow("newAttributes", attributes, attributes.getDeclaredConstructor());
+    acquireHandle("newAttributes", attributes, attributes.getDeclaredConstructor());
 
     callers.addAll(
         List.of(channel, linux, unix, jdk("sun.nio.fs.UnixChannelFactory"), asynchronousRead()));
@@ -149,7 +146,8 @@ final class Bindings {
     if (bind("mapChannel", channel, channel, "map0")) {
       require("unmap", channel, channel, "unmap0");
       callers.add(jdk(channel.getName() + "$Unmapper"));
-    } else if (bind("mapFile", channel, dispatcher, "map0")) {
+    } else {
+      require("mapFile", channel, dispatcher, "map0");
       require("unmap", channel, dispatcher, "unmap0");
     }
   }
@@ -186,56 +184,58 @@ final class Bindings {
     Class<?> attributes = jdk("sun.nio.fs.UnixFileAttributes");
     Class<?> system = jdk("sun.nio.fs.UnixNativeDispatcher");
     Class<?> path = jdk("sun.nio.fs.UnixPath");
-    borrow(
+    acquireHandle(
         "fileSystem",
         attributes,
         jdk("sun.nio.fs.DefaultFileSystemProvider").getMethod("theFileSystem"));
-    borrow(
+    acquireHandle(
         "newPath",
         attributes,
         path.getDeclaredConstructor(jdk("sun.nio.fs.UnixFileSystem"), byte[].class));
-    borrow("bytesOf", attributes, path.getDeclaredMethod("getByteArrayForSysCalls"));
-    borrow("errorOf", attributes, jdk("sun.nio.fs.UnixException").getDeclaredMethod("errno"));
+    acquireHandle("bytesOf", attributes, path.getDeclaredMethod("getByteArrayForSysCalls"));
+    acquireHandle(
+        "errorOf", attributes, jdk("sun.nio.fs.UnixException").getDeclaredMethod("errno"));
     require("readLink", attributes, system, "readlink");
     require("realPath", attributes, system, "realpath");
     require("beginList", attributes, system, "opendir");
     require("nextName", attributes, system, "readdir");
     require("endList", attributes, system, "closedir");
     require("openAddress", system, system, "open0");
-    require("extendedAttribute", system, system, "fgetxattr0");
   }
 
-  private void bindBorrowed() throws UnsupportedJdkException, ReflectiveOperationException {
+  private void bindNatives() throws UnsupportedJdkException, ReflectiveOperationException {
     field("numberOf", FileDescriptor.class, FileDescriptor.class, "fd");
     field("appends", FileDescriptor.class, FileDescriptor.class, "append");
     require("setNumber", FileDescriptor.class, FileDescriptor.class, "set");
 
     Class<?> buffer = jdk("java.nio.DirectByteBuffer");
     Class<?> unsafe = jdk("jdk.internal.misc.Unsafe");
-    borrow("unsafe", buffer, unsafe.getMethod("getUnsafe"));
-    borrow("fieldOffset", buffer, unsafe.getMethod("objectFieldOffset", Class.class, String.class));
-    borrow("intAt", buffer, unsafe.getMethod("getInt", Object.class, long.class));
-    borrow("longAt", buffer, unsafe.getMethod("getLong", Object.class, long.class));
+    acquireHandle("unsafe", buffer, unsafe.getMethod("getUnsafe"));
+    acquireHandle(
+        "fieldOffset", buffer, unsafe.getMethod("objectFieldOffset", Class.class, String.class));
+    acquireHandle("intAt", buffer, unsafe.getMethod("getInt", Object.class, long.class));
+    acquireHandle("longAt", buffer, unsafe.getMethod("getLong", Object.class, long.class));
 
-    borrow("pageSize", buffer, unsafe.getMethod("pageSize"));
-    borrow("allocate", buffer, unsafe.getMethod("allocateMemory", long.class));
-    borrow("free", buffer, unsafe.getMethod("freeMemory", long.class));
-    borrow(
+    acquireHandle("pageSize", buffer, unsafe.getMethod("pageSize"));
+    acquireHandle("allocate", buffer, unsafe.getMethod("allocateMemory", long.class));
+    acquireHandle("free", buffer, unsafe.getMethod("freeMemory", long.class));
+    acquireHandle(
         "loadLibrary",
         buffer,
         jdk("jdk.internal.loader.BootLoader").getMethod("loadLibrary", String.class));
     Class<?> continuation = Class.forName(Object.class.getModule(), "jdk.internal.vm.Continuation");
     if (continuation != null) {
-      borrow("pin", buffer, continuation.getMethod("pin"));
-      borrow("unpin", buffer, continuation.getMethod("unpin"));
+      acquireHandle("pin", buffer, continuation.getMethod("pin"));
+      acquireHandle("unpin", buffer, continuation.getMethod("unpin"));
     }
-    borrow("mappedFileOf", buffer, MappedByteBuffer.class.getDeclaredMethod("fileDescriptor"));
+    acquireHandle(
+        "mappedFileOf", buffer, MappedByteBuffer.class.getDeclaredMethod("fileDescriptor"));
     field("addressOf", buffer, Buffer.class, "address");
     // The constructor behind JNI's NewDirectByteBuffer, which counts toward no limit.
     for (Constructor<?> constructor : buffer.getDeclaredConstructors()) {
       if (constructor.getParameterCount() == 2
           && constructor.getParameterTypes()[0] == long.class) {
-        borrow("wrap", buffer, constructor);
+        acquireHandle("wrap", buffer, constructor);
         return;
       }
     }
@@ -296,13 +296,13 @@ final class Bindings {
     return false;
   }
 
-  private void borrow(String operation, Class<?> host, Member target) {
+  private void acquireHandle(String operation, Class<?> host, Member target) {
     all.add(new Binding(operation(operation), host, target));
   }
 
   private void field(String operation, Class<?> host, Class<?> owner, String name)
       throws NoSuchFieldException {
-    borrow(operation, host, owner.getDeclaredField(name));
+    acquireHandle(operation, host, owner.getDeclaredField(name));
   }
 
   private static boolean fits(Method operation, Method target) {

@@ -23,6 +23,7 @@ final class Glue implements Opcodes {
   /** Static methods for rewritten call sites, each passing its call to an interceptor. */
   static final String HOOKS = "sun/nio/ch/ForereadHooks";
 
+  private static final String NAMES = CALLS + "$Names";
   private static final String ORIGINALS = CALLS + "$Originals";
 
   private Glue() {}
@@ -46,32 +47,55 @@ final class Glue implements Opcodes {
   }
 
   /**
-   * {@code interceptor.pin(); try { return interceptor.operation(...); } finally {
-   * interceptor.unpin(); }}
+   * Calls an operation's interceptor between {@link #before} and {@link #after}, as in a try with a
+   * finally.
    */
   private static void intercept(MethodVisitor code, Method operation) {
     var begin = new Label();
     var returned = new Label();
     var thrown = new Label();
+    String descriptor = Type.getMethodDescriptor(operation);
+    int slots = (Type.getArgumentsAndReturnSizes(descriptor) >> 2) - 1;
     code.visitTryCatchBlock(begin, returned, thrown, null);
-    call(code, operation, "pin");
+    before(code, operation, slots);
     code.visitLabel(begin);
     String owner = pushInterceptor(code, operation);
-    int slots = load(code, 0, operation.getParameterTypes(), operation.getParameterTypes());
-    code.visitMethodInsn(
-        INVOKEINTERFACE, owner, operation.getName(), Type.getMethodDescriptor(operation), true);
+    load(code, 0, operation.getParameterTypes(), operation.getParameterTypes());
+    code.visitMethodInsn(INVOKEINTERFACE, owner, operation.getName(), descriptor, true);
     code.visitLabel(returned);
-    call(code, operation, "unpin");
+    after(code, operation, slots, false);
     code.visitInsn(Type.getType(operation.getReturnType()).getOpcode(IRETURN));
     code.visitLabel(thrown);
     code.visitFrame(F_SAME1, 0, null, 1, new Object[] {"java/lang/Throwable"});
-    call(code, operation, "unpin");
+    after(code, operation, slots, true);
     code.visitInsn(ATHROW);
-    code.visitMaxs(slots + 3, slots);
+    code.visitMaxs(slots + 8, slots + 2);
   }
 
-  private static void call(MethodVisitor code, Method operation, String method) {
-    code.visitMethodInsn(INVOKEINTERFACE, pushInterceptor(code, operation), method, "()V", true);
+  /** A look-up keeps the time of its start in a free slot. Any other hook pins a virtual thread. */
+  private static void before(MethodVisitor code, Method operation, int freeSlot) {
+    if (!Binding.isLookUp(operation)) {
+      code.visitMethodInsn(INVOKEINTERFACE, pushInterceptor(code, operation), "pin", "()V", true);
+      return;
+    }
+    code.visitFieldInsn(GETSTATIC, CALLS, "names", "L" + NAMES + ";");
+    code.visitMethodInsn(INVOKEINTERFACE, NAMES, "beforeLookUp", "()J", true);
+    code.visitVarInsn(LSTORE, freeSlot);
+    code.visitFrame(F_APPEND, 1, new Object[] {LONG}, 0, null);
+  }
+
+  private static void after(MethodVisitor code, Method operation, int freeSlot, boolean failed) {
+    if (!Binding.isLookUp(operation)) {
+      code.visitMethodInsn(INVOKEINTERFACE, pushInterceptor(code, operation), "unpin", "()V", true);
+      return;
+    }
+    code.visitFieldInsn(GETSTATIC, CALLS, "names", "L" + NAMES + ";");
+    code.visitVarInsn(ALOAD, operation.getParameterTypes()[0] == Object.class ? 1 : 0);
+    code.visitInsn(
+        List.of("list", Bindings.OPEN_FOLDER).contains(operation.getName()) ? ICONST_1 : ICONST_0);
+    code.visitVarInsn(LLOAD, freeSlot);
+    code.visitInsn(failed ? ICONST_1 : ICONST_0);
+    code.visitMethodInsn(INVOKEINTERFACE, NAMES, "afterLookUp", "(Ljava/lang/Object;ZJZ)V", true);
   }
 
   /** Returns the name of the interceptor's interface. */

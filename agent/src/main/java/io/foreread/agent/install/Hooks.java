@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import io.foreread.agent.host.OwnProcess;
 import io.foreread.agent.intercept.Descriptors;
 import io.foreread.agent.intercept.IoListener;
-import io.foreread.agent.intercept.Mappings;
 import io.foreread.agent.jdk.Jdk;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.RawFiles;
@@ -17,7 +16,6 @@ import java.io.IOException;
 import java.lang.instrument.Instrumentation;
 import java.lang.instrument.UnmodifiableClassException;
 import java.lang.invoke.MethodHandles;
-import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -46,8 +44,9 @@ public final class Hooks {
       MethodHandles.Lookup lookup =
           MethodHandles.privateLookupIn(inPackage, MethodHandles.lookup());
       Class<?> defined = null;
-      for (String part :
-          List.of("", "$Pins", "$Reads", "$Writes", "$Lives", "$Names", "$Originals")) {
+      // Each interface needs those that it extends.
+      String parts = ",$Pins,$Reads,$Writes,$Lives,$Names,$PathLookUps,$FileLookUps,$Originals";
+      for (String part : parts.split(",", -1)) {
         defined = lookup.defineClass(requireNonNull(loader.bytesOf(Glue.CALLS + part + ".class")));
       }
       var bindings = new Bindings(requireNonNull(defined));
@@ -88,8 +87,8 @@ public final class Hooks {
       OwnProcess process,
       @Nullable IoListener listener,
       PrivateLoader loader) {
-    var mappings = new Mappings(process, cache.settings().memory().closedFiles());
-    var descriptors = new Descriptors(cache, copies, mappings, process, listener);
+
+    var descriptors = new Descriptors(cache, copies, process, listener);
     descriptors.ignore(Jdk.descriptorOf(loader.openFile()));
     KillSwitch.reset();
     Descriptors.connect(descriptors);

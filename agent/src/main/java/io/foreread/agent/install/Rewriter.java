@@ -59,7 +59,8 @@ final class Rewriter implements ClassFileTransformer, Opcodes {
     }
     var required = new ArrayList<String>();
     for (Binding binding : sites.values()) {
-      if (!Binding.interceptorOf(binding.operation()).equals("names")) {
+      if (!Binding.interceptorOf(binding.operation()).equals("names")
+          && !Binding.isLookUp(binding.operation())) {
         required.add(binding.site());
       }
     }

@@ -5,6 +5,7 @@ import io.foreread.agent.intercept.LifeInterceptor;
 import io.foreread.agent.intercept.NameInterceptor;
 import io.foreread.agent.intercept.ReadInterceptor;
 import io.foreread.agent.intercept.WriteInterceptor;
+import io.foreread.agent.jdk.Jdk;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.Originals;
 import io.foreread.agent.jdk.Pinning;
@@ -32,6 +33,8 @@ final class Wiring {
     KillSwitch.reset();
     Pinning.enter();
     Pinning.leave();
+    ForereadCalls.pathlookups = Jdk.SYSTEM;
+    ForereadCalls.filelookups = Jdk.FILE;
     ForereadCalls.reads = new ReadInterceptor();
     ForereadCalls.names = new NameInterceptor();
     ForereadCalls.writes = new WriteInterceptor();

@@ -10,7 +10,6 @@ import io.foreread.copies.Copies;
 import io.foreread.copies.CopyUse;
 import io.foreread.copies.folder.Copy;
 import io.foreread.disks.store.PrivateFiles;
-import java.io.Closeable;
 import java.io.FileDescriptor;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
@@ -20,11 +19,6 @@ import org.jspecify.annotations.Nullable;
  * answer is that there is no copy, and the JDK makes its own call.
  */
 final class CopiedFile {
-  /** The result of {@link #send} if the original must be sent. */
-  static final long NOT_SENT = Long.MIN_VALUE;
-
-  /** What the JDK returns for a call that it must make in another way; this and anything lower. */
-  private static final long UNSUPPORTED = -4;
 
   /** Longer reads pass through native memory in steps of this. */
   private static final int STEP = 256 << 10;
@@ -43,12 +37,12 @@ final class CopiedFile {
     return Jdk.CHANNEL.descriptorOf(copy.channel());
   }
 
-  /** As {@link CopyUse#borrow}, if nobody has touched the copy since it was checked. */
-  @Nullable Copy borrow() {
-    Copy copy = use.borrow();
-    if (copy != null && RawFiles.changeTimeOf(descriptorOf(copy)) != copy.sealedChange()) {
+  /** As {@link CopyUse#acquireHandle}, if nobody has touched the copy since it was checked. */
+  @Nullable Copy acquire() {
+    Copy copy = use.acquire();
+    if (copy != null && RawFiles.changeTimeOf(descriptorOf(copy)) != copy.changeTimeAtOpen()) {
       copy.drop("it has been changed or deleted");
-      copy.giveBack();
+      copy.release();
       return null;
     }
     return copy;
@@ -56,9 +50,9 @@ final class CopiedFile {
 
   /** Whether its reads go to a copy now. */
   boolean isAtHand() {
-    Copy copy = use.borrow();
+    Copy copy = use.acquire();
     if (copy != null) {
-      copy.giveBack();
+      copy.release();
     }
     return copy != null;
   }
@@ -73,7 +67,7 @@ final class CopiedFile {
    */
   int read(long position, Object into, int index, int length) {
     int count = (int) Math.min(length, use.size() - position);
-    Copy copy = position < 0 || count <= 0 || position >= use.size() ? null : borrow();
+    Copy copy = position < 0 || count <= 0 || position >= use.size() ? null : acquire();
     if (copy == null) {
       return OpenFile.NOT_SERVED;
     }
@@ -90,48 +84,27 @@ final class CopiedFile {
     } catch (RuntimeException closedOrConfinedBuffer) {
       return OpenFile.NOT_SERVED;
     } finally {
-      copy.giveBack();
+      copy.release();
     }
     count(Route.READ, count);
-    counters.reads.add(Served.DIRECTORY, 1);
-    counters.readBytes.add(Served.DIRECTORY, count);
+    counters.served(Served.DIRECTORY, count);
     return count;
   }
 
   /**
-   * Makes the JDK's transfer from a borrowed copy, and gives that back. Returns its result, or
-   * {@link #NOT_SENT}.
+   * Takes in the failure of a transfer from a copy. If the copy can be read, the failure is the
+   * receiver's.
    */
-  long send(
-      Copy copy,
-      @Nullable Closeable channel,
-      long position,
-      long count,
-      FileDescriptor to,
-      boolean append)
-      throws IOException {
-    FileDescriptor from = descriptorOf(copy);
+  static void dropOrRethrow(Copy copy, long position, IOException failure) throws IOException {
+    boolean readable;
     try {
-      long result = Jdk.transfer(channel, from, position, count, to, append);
-      count(Route.TRANSFER, Math.max(0, result));
-      return result == 0 || result <= UNSUPPORTED ? NOT_SENT : result;
+      readable = RawFiles.read(descriptorOf(copy), new byte[1], 0, 1, position) == 1;
     } catch (IOException e) {
-      // The receiver's errors are the program's to see, and the copy's are not.
-      if (isReadable(from, position)) {
-        throw e;
-      }
-      copy.drop(PrivateFiles.causeOf(e));
-      return NOT_SENT;
-    } finally {
-      copy.giveBack();
+      readable = false;
     }
-  }
-
-  private static boolean isReadable(FileDescriptor copy, long position) {
-    try {
-      return RawFiles.read(copy, new byte[1], 0, 1, position) == 1;
-    } catch (IOException e) {
-      return false;
+    if (readable) {
+      throw failure;
     }
+    copy.drop(PrivateFiles.causeOf(failure));
   }
 }

@@ -10,7 +10,7 @@ import io.foreread.agent.jdk.RawFiles;
 import io.foreread.agent.jdk.SecurityGate;
 import io.foreread.cache.OpenFile;
 import io.foreread.cache.ReadCache;
-import io.foreread.cache.file.Stamp;
+import io.foreread.cache.file.FileAttributes;
 import io.foreread.copies.Copies;
 import java.io.FileDescriptor;
 import java.lang.ref.ReferenceQueue;
@@ -36,16 +36,11 @@ public final class Descriptors {
   private volatile AtomicReferenceArray<@Nullable Tracked> table = new AtomicReferenceArray<>(256);
 
   public Descriptors(
-      ReadCache cache,
-      @Nullable Copies copies,
-      Mappings mappings,
-      OwnProcess process,
-      @Nullable IoListener listener) {
+      ReadCache cache, @Nullable Copies copies, OwnProcess process, @Nullable IoListener listener) {
     this.copies = copies;
-    this.mappedCopies =
-        copies == null ? null : new MappedCopies(cache.scheduler(), process.calls());
+    this.mappedCopies = copies == null ? null : new MappedCopies(cache.executor, process.calls);
     this.process = process;
-    this.mappings = mappings;
+    this.mappings = new Mappings(process.mappings, cache.settings.memory().closedFiles());
     this.cache = cache;
     this.listener = listener;
   }
@@ -119,11 +114,11 @@ public final class Descriptors {
   @Nullable Tracked opened(FileDescriptor fd, Opening opening) {
     try {
       boolean own = Thread.currentThread() instanceof AgentThread;
-      if (!own && process.room().runsOutAt(opening.number()) && copies != null) {
-        copies.giveBackDescriptors();
+      if (!own && process.room.runsOutAt(opening.number()) && copies != null) {
+        copies.closeIdle();
       }
       if (!own && opening.writable()) {
-        process.isolated().awaitIfBeingMade();
+        process.isolated.awaitIfBeingMade();
       }
       return KillSwitch.cause != null ? null : add(fd, own, opening);
     } catch (Throwable e) {
@@ -144,19 +139,15 @@ public final class Descriptors {
     if (number < 0) {
       return null;
     }
-    Stamp stamp = own ? null : RawFiles.stampOf(number);
-    var descriptor = new ProgramDescriptor(fd, number, stamp, opening, process.calls(), collected);
-    OpenFile file = stamp == null ? null : cache.open(stamp, descriptor, opening != null);
+    FileAttributes attributes = own ? null : RawFiles.attributesOf(number);
+    var descriptor =
+        new ProgramDescriptor(fd, number, attributes, opening, process.calls, collected);
+    OpenFile file = attributes == null ? null : cache.open(attributes, descriptor, opening != null);
     var tracked =
         new Tracked(
-            descriptor,
-            file,
-            own ? null : cache.counters(),
-            listener,
-            file == null ? null : copies);
+            descriptor, file, own ? null : cache.counters, listener, file == null ? null : copies);
     if (copies != null && file != null && descriptor.isWritable()) {
       requireNonNull(mappedCopies).writerOpened(descriptor.inode);
-      copies.rewriting(descriptor);
     }
     if (file != null && opening != null && opening.readsPages() && SecurityGate.isOpen()) {
       file.admit();
@@ -165,7 +156,7 @@ public final class Descriptors {
     Tracked result;
     synchronized (this) {
       result = peek(fd);
-      // If the descriptor was closed meanwhile, the stamp and the slot may be another file's.
+      // If the descriptor was closed meanwhile, the attributes and the slot may be another file's.
       if (result == null && Jdk.DESCRIPTOR.numberOf(fd) == number) {
         if (number >= table.length()) {
           grow(number);
@@ -193,7 +184,7 @@ public final class Descriptors {
   }
 
   public void reap() {
-    mappings.tick();
+
     if (mappedCopies != null) {
       mappedCopies.startIfDue();
     }

@@ -5,8 +5,9 @@ import io.foreread.agent.jdk.Jdk;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.OpenFlags;
 import io.foreread.agent.jdk.RawFiles;
+import io.foreread.cache.OpenFile;
 import io.foreread.cache.base.NameUse;
-import io.foreread.cache.file.Stamp;
+import io.foreread.cache.file.FileAttributes;
 import java.io.Closeable;
 import java.io.FileDescriptor;
 import java.io.IOException;
@@ -20,6 +21,7 @@ import sun.nio.ch.ForereadCalls;
  */
 @SuppressWarnings("StaticAssignmentOfThrowable") // See KillSwitch.
 public final class LifeInterceptor extends Interceptor implements ForereadCalls.Lives {
+  private static final int MAP_READ_ONLY = 0;
   private static final int MAP_READ_WRITE = 1;
   private static final int LOCKED = 0;
   private static final int RANDOM_READ_ONLY = 1;
@@ -42,13 +44,13 @@ public final class LifeInterceptor extends Interceptor implements ForereadCalls.
     NameUse use = writable ? NameUse.LOOK_UP : NameUse.OPEN;
     NameChange change = writable ? NameChange.begin(name) : NameChange.NONE;
     try {
-      long before = NameInterceptor.before(name, use);
+      long before = System.nanoTime();
       try {
-        if (writable || !takesOver(Jdk.RANDOM.descriptorOf(stream), name, before)) {
+        if (writable || !takesOver(Jdk.RANDOM.descriptorOf(stream), name)) {
           Jdk.RANDOM.openRandom(stream, name, mode);
         }
       } finally {
-        NameInterceptor.after(name, use, before);
+        NameInterceptor.after(name, use, before, false);
       }
       opened(Jdk.RANDOM.descriptorOf(stream), name, writable, true);
     } finally {
@@ -58,13 +60,13 @@ public final class LifeInterceptor extends Interceptor implements ForereadCalls.
 
   @Override
   public void openInput(Closeable stream, String name) throws IOException {
-    long before = NameInterceptor.before(name, NameUse.OPEN);
+    long before = System.nanoTime();
     try {
-      if (!takesOver(Jdk.INPUT.descriptorOf(stream), name, before)) {
+      if (!takesOver(Jdk.INPUT.descriptorOf(stream), name)) {
         Jdk.INPUT.openInput(stream, name);
       }
     } finally {
-      NameInterceptor.after(name, NameUse.OPEN, before);
+      NameInterceptor.after(name, NameUse.OPEN, before, false);
     }
     opened(Jdk.INPUT.descriptorOf(stream), name, false, true);
   }
@@ -72,8 +74,8 @@ public final class LifeInterceptor extends Interceptor implements ForereadCalls.
   /**
    * Gives a stream a descriptor that was opened ahead, which is all that its native open would do.
    */
-  private static boolean takesOver(FileDescriptor fd, String name, long before) {
-    int number = NameInterceptor.takeDescriptor(name, before);
+  private static boolean takesOver(FileDescriptor fd, String name) {
+    int number = NameInterceptor.takeDescriptor(name);
     if (number >= 0) {
       Jdk.DESCRIPTOR.setNumber(fd, number);
     }
@@ -98,12 +100,12 @@ public final class LifeInterceptor extends Interceptor implements ForereadCalls.
     // What is opened for writing is not opened ahead, but its name is looked up all the same.
     NameUse use = isWritable(flags) ? NameUse.LOOK_UP : NameUse.OPEN;
     NameChange change = isWritable(flags) ? NameChange.begin(path) : NameChange.NONE;
-    long before = NameInterceptor.before(path, use);
-    int number = flags == OpenFlags.READ_ONLY ? NameInterceptor.takeDescriptor(path, before) : -1;
+    long before = System.nanoTime();
+    int number = flags == OpenFlags.READ_ONLY ? NameInterceptor.takeDescriptor(path) : -1;
     try {
       number = number >= 0 ? number : Jdk.SYSTEM.open(path, flags, mode);
     } finally {
-      NameInterceptor.after(path, use, before);
+      NameInterceptor.after(path, use, before, number < 0);
       change.end();
     }
     return openedForChannel(number, path, flags);
@@ -194,12 +196,12 @@ public final class LifeInterceptor extends Interceptor implements ForereadCalls.
   private static int noteIfEmptied(int fd, boolean emptied) {
     try {
       Descriptors descriptors = Descriptors.current();
-      Stamp stamp =
+      FileAttributes attributes =
           emptied && descriptors != null && descriptors.cache.hasEngaged()
-              ? RawFiles.stampOf(fd)
+              ? RawFiles.attributesOf(fd)
               : null;
-      if (descriptors != null && stamp != null) {
-        descriptors.cache.emptied(stamp);
+      if (descriptors != null && attributes != null) {
+        descriptors.cache.emptied(attributes);
       }
     } catch (Throwable e) {
       KillSwitch.cause = e;
@@ -208,33 +210,48 @@ public final class LifeInterceptor extends Interceptor implements ForereadCalls.
   }
 
   @Override
-  public @Nullable Object map(
-      Closeable channel, Object mode, long position, long size, int protection, boolean sync)
+  public long mapChannel(
+      Closeable channel, int protection, long position, long length, boolean sync)
+      throws IOException {
+    return map(channel, Jdk.CHANNEL.descriptorOf(channel), protection, position, length, sync);
+  }
+
+  @Override
+  public long mapFile(FileDescriptor fd, int protection, long position, long length, boolean sync)
+      throws IOException {
+    return map(null, fd, protection, position, length, sync);
+  }
+
+  /** The channel is null on JDKs whose native method is static. */
+  private static long map(
+      @Nullable Closeable channel,
+      FileDescriptor fd,
+      int protection,
+      long position,
+      long length,
+      boolean sync)
       throws IOException {
     Descriptors descriptors = Descriptors.current();
-    boolean writable = protection == MAP_READ_WRITE;
-    Tracked file = Descriptors.track(Jdk.CHANNEL.descriptorOf(channel));
-    Runnable ended = file == null ? null : file.beginMapping(writable);
-    Object unmapper = null;
-    // Mapping takes the channel's own lock, whose owner may need this carrier.
-    unpin();
+    Tracked tracked = Descriptors.track(fd);
+    OpenFile file = Mappings.begin(tracked, protection == MAP_READ_WRITE);
+    long address = 0;
     try {
-      unmapper = Jdk.CHANNEL.map(channel, mode, position, size, protection, sync);
-      return unmapper;
+      address =
+          channel != null
+              ? Jdk.CHANNEL.mapChannel(channel, protection, position, length, sync)
+              : Jdk.CHANNEL.mapFile(fd, protection, position, length, sync);
+      return address;
     } finally {
       try {
-        pin();
-        if (descriptors != null && unmapper != null) {
-          boolean own = Thread.currentThread() instanceof AgentThread;
-          descriptors.cache.counters().mappedBytes.add(own ? 0 : size);
-          if (file != null
-              && ended != null
-              && !descriptors.mappings.track(unmapper, file.descriptor.inode, writable, ended)) {
-            file.mappedForGood();
-            ended.run();
+        if (descriptors != null && tracked != null && file != null) {
+          descriptors.mappings.end(file, protection == MAP_READ_WRITE, address);
+          descriptors.cache.counters.mappedBytes.add(address == 0 ? 0 : length);
+          if (descriptors.mappedCopies != null
+              && address != 0
+              && protection == MAP_READ_ONLY
+              && !sync) {
+            descriptors.mappedCopies.add(tracked, address, position, length);
           }
-        } else if (ended != null) {
-          ended.run();
         }
       } catch (Throwable e) {
         KillSwitch.cause = e;
@@ -243,22 +260,14 @@ public final class LifeInterceptor extends Interceptor implements ForereadCalls.
   }
 
   @Override
-  public long mapChannel(
-      Closeable channel, int protection, long position, long length, boolean sync)
-      throws IOException {
-    return MappedCopies.map(
-        channel, Jdk.CHANNEL.descriptorOf(channel), protection, position, length, sync);
-  }
-
-  @Override
-  public long mapFile(FileDescriptor fd, int protection, long position, long length, boolean sync)
-      throws IOException {
-    return MappedCopies.map(null, fd, protection, position, length, sync);
-  }
-
-  @Override
   public int unmap(long address, long length) {
-    return MappedCopies.unmap(address, length);
+    Descriptors descriptors = Descriptors.current();
+    if (descriptors == null) {
+      return Jdk.CHANNEL.unmap(address, length);
+    } else if (descriptors.mappedCopies != null) {
+      descriptors.mappedCopies.unmapping(address);
+    }
+    return descriptors.mappings.unmap(address, length);
   }
 
   @Override

@@ -1,18 +1,14 @@
 package io.foreread.agent.intercept;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import io.foreread.agent.jdk.Jdk;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.SystemCalls;
 import io.foreread.copies.folder.Copy;
-import io.foreread.disks.queue.Scheduler;
-import io.foreread.disks.queue.SingleJob;
-import java.io.Closeable;
-import java.io.FileDescriptor;
-import java.io.IOException;
+import io.foreread.disks.device.JobExecutor;
+import io.foreread.disks.device.SingleJob;
+import io.foreread.disks.device.Timeouts;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Gives read-only mappings the local copy of their file. The JDK always maps the original. The
@@ -22,9 +18,8 @@ import org.jspecify.annotations.Nullable;
  * <p>The monitor is held for each switch and each unmapping, so no switch can land on addresses
  * that the program has given up.
  */
-@SuppressWarnings({"StaticAssignmentOfThrowable", "StaticGuardedByInstance"}) // See KillSwitch.
+@SuppressWarnings({"StaticAssignmentOfThrowable"}) // See KillSwitch.
 final class MappedCopies extends SingleJob {
-  private static final int MAP_READ_ONLY = 0;
 
   /**
    * Each takes a second mapping, so this is an eighth of Linux's default limit. Further ones stay
@@ -32,9 +27,7 @@ final class MappedCopies extends SingleJob {
    */
   private static final int MAX_MAPPINGS = 1 << 13;
 
-  private static final long LOOK_NANOS = 200_000_000L;
-
-  private final Scheduler scheduler;
+  private final JobExecutor executor;
   private final SystemCalls calls;
   private final Map<Long, SwitchedMapping> byAddress = new ConcurrentHashMap<>();
   private volatile long lookedAt;
@@ -45,43 +38,14 @@ final class MappedCopies extends SingleJob {
   @GuardedBy("this")
   private boolean lostTrack;
 
-  MappedCopies(Scheduler scheduler, SystemCalls calls) {
-    super(scheduler);
-    this.scheduler = scheduler;
+  MappedCopies(JobExecutor executor, SystemCalls calls) {
+    super(executor);
+    this.executor = executor;
     this.calls = calls;
-    this.lookedAt = scheduler.nanoTime();
+    this.lookedAt = executor.nanoTime();
   }
 
-  /** Stands for the JDK's {@code mmap}, which takes a channel on JDK 17. */
-  static long map(
-      @Nullable Closeable channel,
-      FileDescriptor fd,
-      int protection,
-      long position,
-      long length,
-      boolean sync)
-      throws IOException {
-    long address =
-        channel != null
-            ? Jdk.CHANNEL.mapChannel(channel, protection, position, length, sync)
-            : Jdk.CHANNEL.mapFile(fd, protection, position, length, sync);
-    try {
-      Descriptors descriptors = Descriptors.current();
-      MappedCopies all =
-          descriptors == null || protection != MAP_READ_ONLY || sync
-              ? null
-              : descriptors.mappedCopies;
-      Tracked tracked = all == null ? null : Descriptors.track(fd);
-      if (all != null && tracked != null) {
-        all.add(tracked, address, position, length);
-      }
-    } catch (Throwable e) {
-      KillSwitch.cause = e;
-    }
-    return address;
-  }
-
-  private void add(Tracked tracked, long address, long position, long length) {
+  void add(Tracked tracked, long address, long position, long length) {
     CopiedFile file = tracked.copiedFile(position + length);
     if (file != null && byAddress.size() < MAX_MAPPINGS && calls.areAvailable()) {
       var mapping =
@@ -95,7 +59,7 @@ final class MappedCopies extends SingleJob {
 
   /** Returns false if there is no copy yet. */
   private boolean switchToCopy(SwitchedMapping mapping) {
-    Copy copy = mapping.file.borrow();
+    Copy copy = mapping.file.acquire();
     if (copy == null) {
       return false;
     }
@@ -113,7 +77,7 @@ final class MappedCopies extends SingleJob {
       }
       return true;
     } finally {
-      copy.giveBack();
+      copy.release();
     }
   }
 
@@ -132,26 +96,20 @@ final class MappedCopies extends SingleJob {
     }
   }
 
-  /** Stands for the JDK's {@code munmap}. */
-  static int unmap(long address, long length) {
-    Descriptors descriptors = Descriptors.current();
-    MappedCopies all = descriptors == null ? null : descriptors.mappedCopies;
-    if (all != null) {
-      // Entering a monitor cannot fail, so whatever else does, no switch is under way or begins
-      // later.
-      synchronized (all) {
-        try {
-          SwitchedMapping mapping = all.byAddress.remove(address);
-          if (mapping != null) {
-            mapping.release();
-          }
-        } catch (Throwable e) {
-          all.lostTrack = true;
-          KillSwitch.cause = e;
-        }
+  /**
+   * Called before the JDK removes a mapping. If this fails, no mapping is moved again, since its
+   * addresses may become another's.
+   */
+  synchronized void unmapping(long address) {
+    try {
+      SwitchedMapping mapping = byAddress.remove(address);
+      if (mapping != null) {
+        mapping.release();
       }
+    } catch (Throwable e) {
+      lostTrack = true;
+      KillSwitch.cause = e;
     }
-    return Jdk.CHANNEL.unmap(address, length);
   }
 
   /** Switches all mappings back, since no unmapping will be told of any more. */
@@ -164,7 +122,7 @@ final class MappedCopies extends SingleJob {
 
   @Override
   protected boolean isDue() {
-    return !byAddress.isEmpty() && scheduler.nanoTime() - lookedAt >= LOOK_NANOS;
+    return !byAddress.isEmpty() && executor.nanoTime() - lookedAt >= Timeouts.TICK;
   }
 
   @Override
@@ -178,6 +136,6 @@ final class MappedCopies extends SingleJob {
         switchToCopy(mapping);
       }
     }
-    lookedAt = scheduler.nanoTime();
+    lookedAt = executor.nanoTime();
   }
 }

@@ -1,97 +1,74 @@
 package io.foreread.agent.intercept;
 
-import com.google.errorprone.annotations.concurrent.GuardedBy;
-import io.foreread.agent.host.InodeSet;
-import io.foreread.agent.host.OwnProcess;
-import java.lang.ref.PhantomReference;
-import java.lang.ref.ReferenceQueue;
-import java.util.HashMap;
-import java.util.HashSet;
+import io.foreread.agent.host.MappedInodes;
+import io.foreread.agent.jdk.Jdk;
+import io.foreread.agent.jdk.KillSwitch;
+import io.foreread.cache.OpenFile;
 import java.util.Map;
-import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Finds out when the program's mappings end. The JDK's record of a mapping is collected no sooner
- * than it is unmapped, unless it never will be, so for a writable one the kernel has the last word.
+ * The program's mappings of regular files, from the JDK's call that makes one to the call that
+ * removes it. Each keeps its file open for the cache, and a writable one keeps it from being
+ * served.
  */
-public final class Mappings {
-  /** A large process's list of mappings is slow to read, so it is read again only this often. */
-  private static final int TICKS_BETWEEN_LOOKS = 100;
+@SuppressWarnings("StaticAssignmentOfThrowable") // See KillSwitch.
+final class Mappings {
+  private record Mapping(OpenFile file, boolean writable) {}
 
-  private final OwnProcess process;
+  private final Map<Long, Mapping> byAddress = new ConcurrentHashMap<>();
+  private final MappedInodes untracked;
   private final int mostTracked;
-  private final ReferenceQueue<Object> collected = new ReferenceQueue<>();
 
-  /** Keeps the references reachable until their mappings are not. */
-  @GuardedBy("this")
-  private final Set<Mapping> live = new HashSet<>();
-
-  /** By inode, one collected mapping of each file that is still mapped. The ticking thread's. */
-  private final Map<Long, Mapping> lingering = new HashMap<>();
-
-  private int ticks;
-
-  private static final class Mapping extends PhantomReference<Object> {
-    final long inode;
-    final boolean writable;
-    final Runnable ended;
-
-    Mapping(
-        Object unmapper,
-        long inode,
-        boolean writable,
-        Runnable ended,
-        ReferenceQueue<Object> queue) {
-      super(unmapper, queue);
-      this.inode = inode;
-      this.writable = writable;
-      this.ended = ended;
-    }
-  }
-
-  /**
-   * Each tracked mapping keeps its file known, which takes heap. Those beyond {@code mostTracked}
-   * take a bit each.
-   */
-  public Mappings(OwnProcess process, int mostTracked) {
-    this.process = process;
+  Mappings(MappedInodes untracked, int mostTracked) {
+    this.untracked = untracked;
     this.mostTracked = mostTracked;
   }
 
-  /**
-   * Has {@code ended} run once a mapping is gone, unless there are too many. Tells whether it will.
-   */
-  synchronized boolean track(Object unmapper, long inode, boolean writable, Runnable ended) {
-    if (live.size() >= mostTracked) {
-      process.mappings().add(inode);
-      return false;
+  /** Called before a mapping is made. The result must be passed to {@link #end} in any case. */
+  static @Nullable OpenFile begin(@Nullable Tracked tracked, boolean writable) {
+    try {
+      if (tracked != null) {
+        tracked.file().beginMapping(writable);
+        return tracked.file();
+      }
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
     }
-    return live.add(new Mapping(unmapper, inode, writable, ended, collected));
+    return null;
   }
 
-  void tick() {
-    boolean due = ++ticks % TICKS_BETWEEN_LOOKS == 0;
-    if (due) {
-      process.mappings().refresh();
+  /** The address is zero if the mapping has failed. */
+  void end(OpenFile file, boolean writable, long address) {
+    if (address != 0 && byAddress.size() < mostTracked) {
+      byAddress.put(address, new Mapping(file, writable));
+      return;
+    } else if (address != 0) {
+      untracked.add(file.attributes.inode());
+      file.file.freshness.mappingBegins();
     }
-    while (collected.poll() instanceof Mapping mapping) {
-      synchronized (this) {
-        live.remove(mapping);
-      }
-      if (!mapping.writable || lingering.putIfAbsent(mapping.inode, mapping) != null) {
-        mapping.ended.run();
-      }
-      due |= mapping.writable;
+    file.endMapping(writable);
+  }
+
+  /**
+   * Makes the JDK's call. The address is forgotten first, since another thread may get it at once.
+   */
+  int unmap(long address, long length) {
+    Mapping mapping = null;
+    try {
+      mapping = byAddress.remove(address);
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
     }
-    InodeSet mapped = due && !lingering.isEmpty() ? InodeSet.mapped(process.files(), true) : null;
-    if (mapped != null) {
-      for (var each = lingering.values().iterator(); each.hasNext(); ) {
-        Mapping mapping = each.next();
-        if (!mapped.mayHold(mapping.inode)) {
-          each.remove();
-          mapping.ended.run();
-        }
+    int result = Jdk.CHANNEL.unmap(address, length);
+    try {
+      if (mapping != null) {
+        mapping.file.endMapping(mapping.writable);
       }
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
     }
+    return result;
   }
 }

@@ -6,7 +6,6 @@ import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.SecurityGate;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.NameUse;
-import io.foreread.cache.names.NameWatcher;
 import java.io.File;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
@@ -18,7 +17,6 @@ import sun.nio.ch.ForereadCalls;
  */
 @SuppressWarnings("StaticAssignmentOfThrowable") // See KillSwitch.
 public final class NameInterceptor extends Interceptor implements ForereadCalls.Names {
-  private static final long UNSEEN = Long.MIN_VALUE;
 
   /**
    * Null if the call is none of the cache's business. A subclass of {@code File} could say anything
@@ -35,27 +33,23 @@ public final class NameInterceptor extends Interceptor implements ForereadCalls.
         : descriptors.cache;
   }
 
-  private static @Nullable NameWatcher watcherOf(Object name) {
-    ReadCache cache = cacheFor(name);
-    return cache == null ? null : cache.names();
+  @Override
+  public long beforeLookUp() {
+    return System.nanoTime();
   }
 
-  /** The result goes to {@link #after}. */
-  static long before(Object name, NameUse use) {
-    try {
-      NameWatcher watcher = watcherOf(name);
-      return watcher == null ? UNSEEN : watcher.before(name, use);
-    } catch (Throwable e) {
-      KillSwitch.cause = e;
-      return UNSEEN;
-    }
+  @Override
+  public void afterLookUp(Object name, boolean lists, long began, boolean failed) {
+    pin();
+    after(name, lists ? NameUse.LIST : NameUse.LOOK_UP, began, failed);
+    unpin();
   }
 
-  static void after(Object name, NameUse use, long before) {
+  static void after(Object name, NameUse use, long before, boolean failed) {
     try {
-      NameWatcher watcher = before == UNSEEN ? null : watcherOf(name);
-      if (watcher != null) {
-        watcher.after(name, use, before);
+      ReadCache cache = cacheFor(name);
+      if (cache != null) {
+        cache.names.after(name, use, before, failed);
       }
     } catch (Throwable e) {
       KillSwitch.cause = e;
@@ -63,143 +57,13 @@ public final class NameInterceptor extends Interceptor implements ForereadCalls.
   }
 
   /** The number of a descriptor that was opened ahead to read a file, or a negative one. */
-  static int takeDescriptor(Object name, long before) {
+  static int takeDescriptor(Object name) {
     try {
-      NameWatcher watcher = before == UNSEEN ? null : watcherOf(name);
-      return watcher == null ? -1 : watcher.takeDescriptor(name);
+      ReadCache cache = cacheFor(name);
+      return cache == null ? -1 : cache.names.takeDescriptor(name);
     } catch (Throwable e) {
       KillSwitch.cause = e;
       return -1;
-    }
-  }
-
-  @Override
-  public void stat(Path path, Object attributes) throws Exception {
-    long before = before(path, NameUse.LOOK_UP);
-    try {
-      Jdk.SYSTEM.stat(path, attributes);
-    } finally {
-      after(path, NameUse.LOOK_UP, before);
-    }
-  }
-
-  @Override
-  public void lstat(Path path, Object attributes) throws Exception {
-    long before = before(path, NameUse.LOOK_UP);
-    try {
-      Jdk.SYSTEM.lstat(path, attributes);
-    } finally {
-      after(path, NameUse.LOOK_UP, before);
-    }
-  }
-
-  @Override
-  public int statOrError(Path path, Object attributes) {
-    long before = before(path, NameUse.LOOK_UP);
-    try {
-      return Jdk.SYSTEM.statOrError(path, attributes);
-    } finally {
-      after(path, NameUse.LOOK_UP, before);
-    }
-  }
-
-  @Override
-  public int modeOf(Path path) {
-    long before = before(path, NameUse.LOOK_UP);
-    try {
-      return Jdk.SYSTEM.modeOf(path);
-    } finally {
-      after(path, NameUse.LOOK_UP, before);
-    }
-  }
-
-  @Override
-  public boolean exists(Path path) {
-    long before = before(path, NameUse.LOOK_UP);
-    try {
-      return Jdk.SYSTEM.exists(path);
-    } finally {
-      after(path, NameUse.LOOK_UP, before);
-    }
-  }
-
-  @Override
-  public void access(Path path, int mode) throws Exception {
-    long before = before(path, NameUse.LOOK_UP);
-    try {
-      Jdk.SYSTEM.access(path, mode);
-    } finally {
-      after(path, NameUse.LOOK_UP, before);
-    }
-  }
-
-  @Override
-  public int accessOrError(Path path, int mode) {
-    long before = before(path, NameUse.LOOK_UP);
-    try {
-      return Jdk.SYSTEM.accessOrError(path, mode);
-    } finally {
-      after(path, NameUse.LOOK_UP, before);
-    }
-  }
-
-  @Override
-  public int openFolder(Path path, int flags, int mode) throws Exception {
-    long before = before(path, NameUse.LIST);
-    try {
-      return Jdk.SYSTEM.openFolder(path, flags, mode);
-    } finally {
-      after(path, NameUse.LIST, before);
-    }
-  }
-
-  @Override
-  public boolean hasAttributes(Object system, File file, int attributes) {
-    long before = before(file, NameUse.LOOK_UP);
-    try {
-      return Jdk.FILE.hasAttributes(system, file, attributes);
-    } finally {
-      after(file, NameUse.LOOK_UP, before);
-    }
-  }
-
-  @Override
-  public boolean mayAccess(Object system, File file, int mode) {
-    long before = before(file, NameUse.LOOK_UP);
-    try {
-      return Jdk.FILE.mayAccess(system, file, mode);
-    } finally {
-      after(file, NameUse.LOOK_UP, before);
-    }
-  }
-
-  @Override
-  public long lengthOf(Object system, File file) {
-    long before = before(file, NameUse.LOOK_UP);
-    try {
-      return Jdk.FILE.lengthOf(system, file);
-    } finally {
-      after(file, NameUse.LOOK_UP, before);
-    }
-  }
-
-  @Override
-  public long timeOf(Object system, File file) {
-    long before = before(file, NameUse.LOOK_UP);
-    try {
-      return Jdk.FILE.timeOf(system, file);
-    } finally {
-      after(file, NameUse.LOOK_UP, before);
-    }
-  }
-
-  @Override
-  public String @Nullable [] list(Object system, File folder) {
-    long before = before(folder, NameUse.LIST);
-    try {
-      return Jdk.FILE.list(system, folder);
-    } finally {
-      after(folder, NameUse.LIST, before);
     }
   }
 

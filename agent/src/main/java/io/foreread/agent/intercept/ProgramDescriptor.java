@@ -1,12 +1,11 @@
 package io.foreread.agent.intercept;
 
 import io.foreread.agent.jdk.Jdk;
-import io.foreread.agent.jdk.PageCache;
 import io.foreread.agent.jdk.RawFiles;
 import io.foreread.agent.jdk.RawPaths;
 import io.foreread.agent.jdk.SystemCalls;
 import io.foreread.cache.file.Descriptor;
-import io.foreread.cache.file.Stamp;
+import io.foreread.cache.file.FileAttributes;
 import java.io.FileDescriptor;
 import java.io.IOException;
 import java.lang.ref.ReferenceQueue;
@@ -31,7 +30,7 @@ final class ProgramDescriptor extends WeakReference<FileDescriptor> implements D
   ProgramDescriptor(
       FileDescriptor fd,
       int number,
-      @Nullable Stamp first,
+      @Nullable FileAttributes first,
       @Nullable Opening opening,
       SystemCalls calls,
       ReferenceQueue<Object> queue) {
@@ -76,12 +75,9 @@ final class ProgramDescriptor extends WeakReference<FileDescriptor> implements D
   }
 
   @Override
-  public boolean askFor(long position, long length) {
+  public boolean willNeed(long position, long length) {
     FileDescriptor fd = get();
-    if (fd != null) {
-      PageCache.askFor(fd, position, length);
-    }
-    return fd != null;
+    return fd != null && calls.willNeed(fd, position, length);
   }
 
   @Override
@@ -101,18 +97,19 @@ final class ProgramDescriptor extends WeakReference<FileDescriptor> implements D
   }
 
   @Override
-  public Stamp stamp() throws IOException {
+  public FileAttributes attributes() throws IOException {
     FileDescriptor fd = get();
-    Stamp stamp = fd == null ? null : RawFiles.stampOf(Jdk.DESCRIPTOR.numberOf(fd));
-    if (fd == null || stamp == null || stamp.inode() != inode || !fd.valid()) {
+    FileAttributes attributes =
+        fd == null ? null : RawFiles.attributesOf(Jdk.DESCRIPTOR.numberOf(fd));
+    if (fd == null || attributes == null || attributes.inode() != inode || !fd.valid()) {
       throw new IOException("the descriptor is no longer that file's");
     }
-    return stamp;
+    return attributes;
   }
 
   @Override
-  public boolean hasStamp(Stamp stamp) {
+  public boolean hasAttributes(FileAttributes attributes) {
     FileDescriptor fd = get();
-    return fd != null && RawFiles.hasStamp(fd, stamp) && fd.valid();
+    return fd != null && RawFiles.hasAttributes(fd, attributes) && fd.valid();
   }
 }

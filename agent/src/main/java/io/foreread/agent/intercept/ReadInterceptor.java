@@ -1,7 +1,8 @@
 package io.foreread.agent.intercept;
 
+import static io.foreread.cache.OpenFile.NOT_SERVED;
+
 import io.foreread.agent.jdk.Jdk;
-import io.foreread.cache.OpenFile;
 import java.io.Closeable;
 import java.io.FileDescriptor;
 import java.io.IOException;
@@ -15,10 +16,6 @@ import sun.nio.ch.ForereadCalls;
  * JDK, which rejects it its own way.
  */
 public final class ReadInterceptor extends Interceptor implements ForereadCalls.Reads {
-  private static final int NOT_SERVED = OpenFile.NOT_SERVED;
-
-  /** Longer scattering reads are left to the kernel. */
-  private static final int MAX_BUFFERS = 64;
 
   @Override
   public int readByte(Closeable stream) throws IOException {
@@ -135,67 +132,16 @@ public final class ReadInterceptor extends Interceptor implements ForereadCalls.
       return Jdk.CHANNEL.readBuffers(fd, into, offset, length, direct, alignment, nd);
     }
     synchronized (file) {
-      long served = 0;
-      int next = offset;
-      boolean servable = !direct && areDistinctAndFillable(into, offset, length);
-      for (; servable && next < offset + length; next++) {
-        int count = into[next].hasRemaining() ? serve(file, fd, into[next], Tracked.UNKNOWN) : 0;
-        if (count == NOT_SERVED) {
-          break;
-        }
-        served += count;
-        if (into[next].hasRemaining()) {
-          return served;
-        }
-      }
-      if (served > 0 && next == offset + length) {
-        return served;
-      }
+      // A scattering read is watched, but never served.
       long wanted = 0;
-      for (int at = next; servable && at < offset + length; at++) {
-        wanted += into[at].remaining();
+      for (int at = offset; !direct && at < offset + length; at++) {
+        wanted += into[at] == null || isMapped(into[at]) ? 0 : into[at].remaining();
       }
+      file.passOver();
       long began = file.beforeOwnRead(fd, Tracked.UNKNOWN, wanted);
-      try {
-        long rest =
-            Jdk.CHANNEL.readBuffers(fd, into, next, offset + length - next, direct, alignment, nd);
-        file.afterOwnRead(fd, began, Tracked.UNKNOWN, rest);
-        return served == 0 ? rest : served + Math.max(0, rest);
-      } catch (IOException e) {
-        // The kernel, too, reports the bytes that came before an error, and the error next time.
-        if (served == 0) {
-          throw e;
-        }
-        return served;
-      }
-    }
-  }
-
-  @SuppressWarnings("ReferenceEquality")
-  private static boolean areDistinctAndFillable(ByteBuffer[] buffers, int offset, int length) {
-    boolean sound = length <= MAX_BUFFERS;
-    for (int at = offset; sound && at < offset + length; at++) {
-      sound =
-          buffers[at] != null
-              && !buffers[at].isReadOnly()
-              && !isMapped(buffers[at])
-              && isAccessible(buffers[at]);
-      for (int earlier = offset; sound && earlier < at; earlier++) {
-        sound = buffers[earlier] != buffers[at];
-      }
-    }
-    return sound;
-  }
-
-  /** The JDK rejects a closed or confined segment before it reads into any other buffer. */
-  private static boolean isAccessible(ByteBuffer buffer) {
-    try {
-      if (buffer.limit() > 0) {
-        buffer.get(0);
-      }
-      return buffer.limit() > 0 || !buffer.isDirect();
-    } catch (RuntimeException closedOrConfined) {
-      return false;
+      long count = Jdk.CHANNEL.readBuffers(fd, into, offset, length, direct, alignment, nd);
+      file.afterOwnRead(fd, began, Tracked.UNKNOWN, count);
+      return count;
     }
   }
 

@@ -46,7 +46,7 @@ final class SwitchedMapping {
     this.length = length;
   }
 
-  /** Shows a borrowed copy. If any step fails, the addresses go on showing the right bytes. */
+  /** Shows an acquired copy. If any step fails, the addresses go on showing the right bytes. */
   void switchTo(Copy borrowed) {
     wantsCopy = false;
     int number = Jdk.DESCRIPTOR.numberOf(CopiedFile.descriptorOf(borrowed));
@@ -68,7 +68,7 @@ final class SwitchedMapping {
     }
     // The sampler passes over a mapping that cannot be read.
     calls.make(SystemCalls.Call.MPROTECT, original, length, NO_ACCESS);
-    borrowed.mapped();
+    borrowed.countMappings(1);
     copy = borrowed;
     file.count(Route.MAPPING, length);
   }
@@ -84,7 +84,7 @@ final class SwitchedMapping {
     // A move that fails may have unmapped its target, so it is repeated at once.
     if (moved || moveHere(original)) {
       copy = null;
-      shown.unmapped();
+      shown.countMappings(-1);
     }
   }
 
@@ -95,7 +95,7 @@ final class SwitchedMapping {
     copy = null;
     if (shown != null) {
       unmap(original);
-      shown.unmapped();
+      shown.countMappings(-1);
     }
   }
 

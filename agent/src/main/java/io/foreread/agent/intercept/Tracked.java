@@ -12,6 +12,7 @@ import io.foreread.cache.base.Bypass;
 import io.foreread.cache.base.Counters;
 import io.foreread.copies.Copies;
 import io.foreread.copies.CopyUse;
+import io.foreread.trace.Event;
 import java.io.FileDescriptor;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
@@ -82,7 +83,7 @@ final class Tracked {
     return closed;
   }
 
-  private OpenFile file() {
+  OpenFile file() {
     return requireNonNull(file);
   }
 
@@ -163,8 +164,8 @@ final class Tracked {
       }
       long began = listener == null ? 0 : System.nanoTime();
       int count = read(copy, position, into, index, length);
-      if (listener != null && count > 0) {
-        tellRead(position, count, began);
+      if (count > 0) {
+        tell(position, count, began);
       }
       return count;
     } catch (Throwable e) {
@@ -190,9 +191,7 @@ final class Tracked {
         return OpenFile.NOT_SERVED;
       }
       offset = position + count;
-      if (listener != null) {
-        tellServed(position, count, began);
-      }
+      tell(position, count, began);
       return count;
     } catch (IOException closedMeanwhile) {
       return OpenFile.NOT_SERVED;
@@ -228,7 +227,9 @@ final class Tracked {
       }
       long before =
           file().beforeOwnRead(length > 0 && SecurityGate.isOpen() ? at : UNKNOWN, length);
-      return listener != null && before == OpenFile.UNTIMED ? System.nanoTime() & ~3 : before;
+      return listener != null && before == OpenFile.UNTIMED
+          ? System.nanoTime() & ~OpenFile.FLAGS
+          : before;
     } catch (IOException closedMeanwhile) {
       return OpenFile.UNTIMED;
     } catch (Throwable e) {
@@ -245,7 +246,7 @@ final class Tracked {
       }
       file().afterOwnRead(before, at, count);
       if (listener != null && count > 0 && listenedPath() != null) {
-        tellRead(at < 0 ? Jdk.tell(fd) - count : at, count, before);
+        tell(at < 0 ? Jdk.tell(fd) - count : at, count, before);
       }
     } catch (IOException closedMeanwhile) {
       // The read goes unrecorded.
@@ -265,12 +266,8 @@ final class Tracked {
   /** Ends a write; a negative position or count says that its range is not known. */
   void endWrite(long position, long count) {
     try {
-      if (position < 0 || count < 0) {
-        file().endUnknownWrite();
-      } else {
-        file().endWrite(position, position + count);
-      }
-      tellWrite(count < 0 ? UNKNOWN : position, count);
+      file().endWrite(count < 0 ? UNKNOWN : position, position + count, false);
+      tell(count < 0 ? UNKNOWN : position, count, OpenFile.UNTIMED);
     } catch (Throwable e) {
       KillSwitch.cause = e;
     }
@@ -296,29 +293,13 @@ final class Tracked {
 
   /** Ends a change of size; a negative size says that it failed. */
   void endResize(long size) {
-    if (size < 0) {
-      endWrite(UNKNOWN, UNKNOWN);
-      return;
-    }
+
     try {
-      file().endResize(size);
-      tellWrite(UNKNOWN, 0);
+      file().endWrite(size, size, true);
+      tell(UNKNOWN, 0, OpenFile.UNTIMED);
     } catch (Throwable e) {
       KillSwitch.cause = e;
     }
-  }
-
-  @Nullable Runnable beginMapping(boolean writable) {
-    try {
-      return file().beginMapping(writable);
-    } catch (Throwable e) {
-      KillSwitch.cause = e;
-      return null;
-    }
-  }
-
-  void mappedForGood() {
-    file().mappedForGood();
   }
 
   void locked(FileDescriptor fd, boolean wholeFile, boolean shared) {
@@ -344,28 +325,24 @@ final class Tracked {
     }
   }
 
-  /** The offset has moved by now, so a failure here must not make the caller read again. */
-  private void tellServed(long position, long count, long began) {
+  /** Tells the listener of a read, or with no start time of a write. It throws nothing. */
+  private void tell(long position, long count, long began) {
     try {
-      tellRead(position, count, began);
+      String path = listener == null ? null : listenedPath();
+      if (path != null) {
+        var event = new Event();
+        event.write = began == OpenFile.UNTIMED;
+        event.nanos = event.write ? System.nanoTime() : began;
+        event.stallNanos = event.write ? 0 : System.nanoTime() - began;
+        event.thread = Thread.currentThread().getId();
+        event.path = path;
+        event.fileSize = file().attributes.size();
+        event.offset = position;
+        event.length = Math.max(0, count);
+        requireNonNull(listener).accept(event);
+      }
     } catch (Throwable e) {
       KillSwitch.cause = e;
-    }
-  }
-
-  private void tellRead(long position, long count, long began) {
-    long ended = System.nanoTime();
-    String path = listenedPath();
-    if (path != null) {
-      requireNonNull(listener).read(path, descriptor.firstSize, position, count, began, ended);
-    }
-  }
-
-  private void tellWrite(long position, long count) {
-    String path = listener == null ? null : listenedPath();
-    if (path != null) {
-      requireNonNull(listener)
-          .wrote(path, descriptor.firstSize, position, Math.max(0, count), System.nanoTime());
     }
   }
 
@@ -377,5 +354,16 @@ final class Tracked {
       listenerAsked = true;
     }
     return listenedPath;
+  }
+
+  /** Counts a read of a kind that is never served. It may still be watched. */
+  void passOver() {
+    try {
+      if (wantsRead()) {
+        countSpecial();
+      }
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+    }
   }
 }

@@ -4,90 +4,50 @@ import io.foreread.agent.jdk.Jdk;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.SecurityGate;
 import io.foreread.cache.KernelReads;
+import io.foreread.cache.base.Route;
 import io.foreread.copies.folder.Copy;
 import java.io.Closeable;
 import java.io.FileDescriptor;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
-/** The reading half of a transfer, from just before the JDK's call to just after it. */
+/**
+ * One call that has the kernel send bytes from a file. It may be watched, or made from the file's
+ * copy.
+ */
 @SuppressWarnings("StaticAssignmentOfThrowable") // See KillSwitch.
 final class Transfer {
-  private static final Transfer UNWATCHED = new Transfer(null, 0, 0);
+  private final FileDescriptor from;
+  private final long count;
+  private long position;
+  private @Nullable KernelReads reads;
+  private long before;
 
-  private final @Nullable KernelReads reads;
-  private final long position;
-  private final long before;
-
-  private Transfer(@Nullable KernelReads reads, long position, long before) {
-    this.reads = reads;
+  /** The position is {@link Tracked#UNKNOWN} for the descriptor's own offset. */
+  Transfer(FileDescriptor from, long position, long count) {
+    this.from = from;
     this.position = position;
-    this.before = before;
+    this.count = count;
   }
 
-  /**
-   * {@code position} is {@link Tracked#UNKNOWN} for a transfer from the descriptor's offset. One
-   * {@code toFile} takes all that it asks for.
-   */
-  static Transfer begin(FileDescriptor from, long position, long count, boolean toFile) {
+  /** Called before the JDK's call, whose result goes to {@link #end}. */
+  Transfer begin() {
     try {
       Tracked source = count > 0 && SecurityGate.isOpen() ? Descriptors.track(from) : null;
-      KernelReads reads = source == null ? null : source.kernelReads();
-      if (reads == null) {
-        return UNWATCHED;
+      KernelReads watching = source == null ? null : source.kernelReads();
+      position = watching != null && position == Tracked.UNKNOWN ? Jdk.tell(from) : position;
+      if (watching != null && position >= 0) {
+        before = watching.beforeTransfer(position, count);
+        reads = watching;
       }
-      long at = position == Tracked.UNKNOWN ? Jdk.tell(from) : position;
-      return at < 0 ? UNWATCHED : new Transfer(reads, at, reads.beforeTransfer(at, count, toFile));
     } catch (IOException closedMeanwhile) {
-      return UNWATCHED;
-    } catch (Throwable e) {
-      KillSwitch.cause = e;
-      return UNWATCHED;
-    }
-  }
-
-  /**
-   * The same for one that the JDK makes through mappings, which will be of the copy if there is
-   * one.
-   */
-  static Transfer beginMapped(FileDescriptor from, long position, long count, boolean toFile) {
-    try {
-      Tracked source = Descriptors.track(from);
-      CopiedFile file = source == null ? null : source.copiedFile(0);
-      return file != null && file.isAtHand() ? UNWATCHED : begin(from, position, count, toFile);
-    } catch (Throwable e) {
-      KillSwitch.cause = e;
-      return UNWATCHED;
-    }
-  }
-
-  /** Makes it from the file's copy, or returns {@link CopiedFile#NOT_SENT}. */
-  static long fromCopy(
-      @Nullable Closeable channel,
-      FileDescriptor from,
-      long position,
-      long count,
-      FileDescriptor to,
-      boolean append)
-      throws IOException {
-    CopiedFile file = null;
-    Copy copy = null;
-    try {
-      Tracked source = count > 0 ? Descriptors.track(from) : null;
-      file = source == null ? null : source.copiedFile(position + count);
-      copy = file == null ? null : file.borrow();
-      if (file != null && copy == null) {
-        file.use.wanted();
-      }
+      // The JDK's own call will say so.
     } catch (Throwable e) {
       KillSwitch.cause = e;
     }
-    return file == null || copy == null
-        ? CopiedFile.NOT_SENT
-        : file.send(copy, channel, position, count, to, append);
+    return this;
   }
 
-  /** Takes the JDK's result, which is negative if nothing was sent, and returns it. */
   long end(long result) {
     try {
       if (reads != null) {
@@ -97,5 +57,48 @@ final class Transfer {
       KillSwitch.cause = e;
     }
     return result;
+  }
+
+  /**
+   * Makes the JDK's call for {@code transferTo}. The channel is null on JDKs whose native method is
+   * static.
+   */
+  long sendTo(FileDescriptor to, @Nullable Closeable channel, boolean append) throws IOException {
+    CopiedFile file = null;
+    Copy copy = null;
+    try {
+      Tracked source = count > 0 ? Descriptors.track(from) : null;
+      file = source == null ? null : source.copiedFile(position + count);
+      copy = file == null ? null : file.acquire();
+      if (file != null && copy == null) {
+        file.use.wanted();
+      }
+    } catch (Throwable e) {
+      KillSwitch.cause = e;
+    }
+    if (file != null && copy != null) {
+      try {
+        long result = call(CopiedFile.descriptorOf(copy), to, channel, append);
+        file.count(Route.TRANSFER, Math.max(0, result));
+        // The JDK's codes from -4 down say that it cannot send this way, which may be the copy's
+        // doing.
+        if (result != 0 && result > -4) {
+          return result;
+        }
+      } catch (IOException e) {
+        CopiedFile.dropOrRethrow(copy, position, e);
+      } finally {
+        copy.release();
+      }
+    }
+    return begin().end(call(from, to, channel, append));
+  }
+
+  private long call(
+      FileDescriptor source, FileDescriptor to, @Nullable Closeable channel, boolean append)
+      throws IOException {
+    return channel != null
+        ? Jdk.CHANNEL.sendFile(channel, source, position, count, to)
+        : Jdk.CHANNEL.transferTo(source, position, count, to, append);
   }
 }

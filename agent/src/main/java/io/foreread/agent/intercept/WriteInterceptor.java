@@ -1,12 +1,13 @@
 package io.foreread.agent.intercept;
 
+import static io.foreread.agent.intercept.Tracked.UNKNOWN;
+import static java.util.Objects.requireNonNull;
+
 import io.foreread.agent.jdk.Jdk;
 import java.io.Closeable;
 import java.io.FileDescriptor;
 import java.io.IOException;
 import java.lang.ref.Reference;
-import java.nio.channels.FileChannel;
-import java.nio.channels.SelectableChannel;
 import org.jspecify.annotations.Nullable;
 import sun.nio.ch.ForereadCalls;
 
@@ -15,128 +16,76 @@ import sun.nio.ch.ForereadCalls;
  * made at once, with the cache told before and after it.
  */
 public final class WriteInterceptor extends Interceptor implements ForereadCalls.Writes {
-  private static final long UNKNOWN = Tracked.UNKNOWN;
-
-  private static final byte[] NO_BYTES = {};
-
-  /** The calls that write at a descriptor's offset. An enum, as lambdas would allocate and link. */
-  private enum OffsetWrite {
-    RANDOM_BYTE,
-    RANDOM_ARRAY,
-    OUTPUT_BYTE,
-    OUTPUT_ARRAY,
-    BUFFER,
-    BUFFERS
-  }
 
   @Override
   public void writeByte(Closeable stream, int value) throws IOException {
-    write(
-        OffsetWrite.RANDOM_BYTE,
-        Jdk.RANDOM.descriptorOf(stream),
-        stream,
-        NO_BYTES,
-        value,
-        1,
-        false);
+    writeStream(stream, null, value, 1, false);
   }
 
   @Override
   public void writeArray(Closeable stream, byte[] from, int offset, int length) throws IOException {
-    write(
-        OffsetWrite.RANDOM_ARRAY,
-        Jdk.RANDOM.descriptorOf(stream),
-        stream,
-        from,
-        offset,
-        length,
-        false);
+    writeStream(stream, requireNonNull(from), offset, length, false);
   }
 
   @Override
   public void outputByte(Closeable stream, int value, boolean append) throws IOException {
-    write(
-        OffsetWrite.OUTPUT_BYTE,
-        Jdk.OUTPUT.descriptorOf(stream),
-        stream,
-        NO_BYTES,
-        value,
-        1,
-        append);
+    writeStream(stream, null, value, 1, append);
   }
 
   @Override
   public void outputArray(Closeable stream, byte[] from, int offset, int length, boolean append)
       throws IOException {
-    write(
-        OffsetWrite.OUTPUT_ARRAY,
-        Jdk.OUTPUT.descriptorOf(stream),
-        stream,
-        from,
-        offset,
-        length,
-        append);
+    writeStream(stream, requireNonNull(from), offset, length, append);
   }
 
-  @Override
-  public int write(FileDescriptor fd, long address, int length) throws IOException {
-    return (int) write(OffsetWrite.BUFFER, fd, null, NO_BYTES, address, length, false);
-  }
-
-  @Override
-  public long writev(FileDescriptor fd, long address, int count) throws IOException {
-    return write(OffsetWrite.BUFFERS, fd, null, NO_BYTES, address, count, false);
-  }
-
-  private static long write(
-      OffsetWrite call,
-      FileDescriptor fd,
-      @Nullable Closeable stream,
-      byte[] array,
-      long argument,
-      int length,
-      boolean append)
+  /** Without an array, the offset is the one byte to write. */
+  private static void writeStream(
+      Closeable stream, byte @Nullable [] from, int offset, int length, boolean append)
       throws IOException {
+    FileDescriptor fd = Jdk.descriptorOf(stream);
     Tracked file = Descriptors.track(fd);
     if (file == null) {
-      return make(call, fd, stream, array, argument, length, append);
+      Jdk.write(stream, from, offset, length, append);
+      return;
     }
     synchronized (file) {
       long written = UNKNOWN;
       file.beginWrite(0, Long.MAX_VALUE);
       try {
-        written = make(call, fd, stream, array, argument, length, append);
-        return written;
+        Jdk.write(stream, from, offset, length, append);
+        written = length;
       } finally {
         file.endWriteAtOffset(fd, written);
       }
     }
   }
 
-  /** {@code argument} is the byte, the offset in the array, or the address. */
-  private static long make(
-      OffsetWrite call,
-      FileDescriptor fd,
-      @Nullable Closeable stream,
-      byte[] array,
-      long argument,
-      int length,
-      boolean append)
+  @Override
+  public int write(FileDescriptor fd, long address, int length) throws IOException {
+    return (int) writeChannel(fd, address, length, false);
+  }
+
+  @Override
+  public long writev(FileDescriptor fd, long address, int count) throws IOException {
+    return writeChannel(fd, address, count, true);
+  }
+
+  private static long writeChannel(FileDescriptor fd, long address, int count, boolean gathers)
       throws IOException {
-    if (stream == null) {
-      return call == OffsetWrite.BUFFER
-          ? Jdk.CHANNEL.write(fd, argument, length)
-          : Jdk.CHANNEL.writev(fd, argument, length);
-    } else if (call == OffsetWrite.RANDOM_BYTE) {
-      Jdk.RANDOM.writeByte(stream, (int) argument);
-    } else if (call == OffsetWrite.RANDOM_ARRAY) {
-      Jdk.RANDOM.writeArray(stream, array, (int) argument, length);
-    } else if (call == OffsetWrite.OUTPUT_BYTE) {
-      Jdk.OUTPUT.outputByte(stream, (int) argument, append);
-    } else {
-      Jdk.OUTPUT.outputArray(stream, array, (int) argument, length, append);
+    Tracked file = Descriptors.track(fd);
+    if (file == null) {
+      return Jdk.write(fd, address, count, gathers);
     }
-    return length;
+    synchronized (file) {
+      long written = UNKNOWN;
+      file.beginWrite(0, Long.MAX_VALUE);
+      try {
+        written = Jdk.write(fd, address, count, gathers);
+        return written;
+      } finally {
+        file.endWriteAtOffset(fd, written);
+      }
+    }
   }
 
   @Override
@@ -198,33 +147,28 @@ public final class WriteInterceptor extends Interceptor implements ForereadCalls
   public long sendFile(
       Closeable channel, FileDescriptor from, long position, long count, FileDescriptor to)
       throws IOException {
-    return transfer(channel, from, position, count, to, false);
+    return send(new Transfer(from, position, count), to, channel, false);
   }
 
   @Override
   public long transferTo(
       FileDescriptor from, long position, long count, FileDescriptor to, boolean append)
       throws IOException {
-    return transfer(null, from, position, count, to, append);
+    return send(new Transfer(from, position, count), to, null, append);
   }
 
-  private static long transfer(
-      @Nullable Closeable channel,
-      FileDescriptor from,
-      long position,
-      long count,
-      FileDescriptor to,
-      boolean append)
+  private static long send(
+      Transfer transfer, FileDescriptor to, @Nullable Closeable channel, boolean append)
       throws IOException {
     Tracked file = Descriptors.track(to);
     if (file == null) {
-      return send(channel, from, position, count, to, append);
+      return transfer.sendTo(to, channel, append);
     }
     synchronized (file) {
       long written = UNKNOWN;
       file.beginWrite(0, Long.MAX_VALUE);
       try {
-        long result = send(channel, from, position, count, to, append);
+        long result = transfer.sendTo(to, channel, append);
         // A negative result is a status, and nothing was written.
         written = Math.max(0, result);
         return result;
@@ -234,29 +178,13 @@ public final class WriteInterceptor extends Interceptor implements ForereadCalls
     }
   }
 
-  private static long send(
-      @Nullable Closeable channel,
-      FileDescriptor from,
-      long position,
-      long count,
-      FileDescriptor to,
-      boolean append)
-      throws IOException {
-    long sent = Transfer.fromCopy(channel, from, position, count, to, append);
-    if (sent != CopiedFile.NOT_SENT) {
-      return sent;
-    }
-    Transfer transfer = Transfer.begin(from, position, count, Descriptors.track(to) != null);
-    return transfer.end(Jdk.transfer(channel, from, position, count, to, append));
-  }
-
   @Override
   public long transferFrom(
       FileDescriptor from, FileDescriptor to, long position, long count, boolean append)
       throws IOException {
     Tracked source = Descriptors.track(from);
     Tracked target = Descriptors.track(to);
-    Transfer transfer = Transfer.begin(from, UNKNOWN, count, true);
+    Transfer transfer = new Transfer(from, UNKNOWN, count).begin();
     long written = UNKNOWN;
     if (target != null) {
       target.beginWrite(0, Long.MAX_VALUE);
@@ -281,32 +209,9 @@ public final class WriteInterceptor extends Interceptor implements ForereadCalls
   }
 
   @Override
-  public long transferToMapping(Closeable channel, long position, long count, Closeable target)
-      throws IOException {
-    // The JDK turns down any other target, and then reads in the usual way.
-    boolean maps = target instanceof FileChannel || target instanceof SelectableChannel;
-    Transfer transfer =
-        Transfer.beginMapped(
-            Jdk.CHANNEL.descriptorOf(channel),
-            position,
-            maps ? count : 0,
-            target instanceof FileChannel);
-    long result;
-    // It takes the channels' own locks, whose owners may need this carrier.
-    unpin();
-    try {
-      result = Jdk.CHANNEL.transferToMapping(channel, position, count, target);
-    } finally {
-      pin();
-    }
-    return transfer.end(result);
-  }
-
-  @Override
   public long transferFromMapping(Closeable channel, Closeable source, long position, long count)
       throws IOException {
-    Transfer transfer =
-        Transfer.beginMapped(Jdk.CHANNEL.descriptorOf(source), UNKNOWN, count, true);
+    Transfer transfer = new Transfer(Jdk.CHANNEL.descriptorOf(source), UNKNOWN, count).begin();
     long result;
     unpin();
     try {
@@ -338,7 +243,7 @@ public final class WriteInterceptor extends Interceptor implements ForereadCalls
             : descriptors.opened(source, new Opening(from, null, false, true));
     try {
       long size = tracked == null ? 0 : tracked.descriptor.firstSize;
-      Transfer transfer = Transfer.begin(source, 0, size, true);
+      Transfer transfer = new Transfer(source, 0, size).begin();
       int status = 0;
       if (directly) {
         status = Jdk.COPIER.copyDirectly(to, from, cancel);

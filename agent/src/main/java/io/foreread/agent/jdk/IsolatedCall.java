@@ -1,8 +1,6 @@
 package io.foreread.agent.jdk;
 
-import static java.util.Objects.requireNonNull;
-
-import io.foreread.disks.queue.Signal;
+import io.foreread.disks.device.Signal;
 import java.io.FileDescriptor;
 import org.jspecify.annotations.Nullable;
 
@@ -11,94 +9,64 @@ import org.jspecify.annotations.Nullable;
  * it needs, so that running it loads no class and, unless it fails, allocates nothing.
  */
 final class IsolatedCall {
-  /** What a call that has failed gives. */
+  /** The result of a call that has failed. */
   static final int FAILED = Integer.MIN_VALUE;
-
-  private static final byte OPEN = 0;
-  private static final byte READ = 1;
-  private static final byte STAT = 2;
-  private static final byte CLOSE = 3;
-  private static final byte SEND = 4;
 
   final Signal done = new Signal();
 
   /** A thread to start beforehand, so that one is left for the next call. */
   @Nullable Thread successor;
 
-  /** Valid once {@link #done} has been raised. */
+  /**
+   * The result, and how long the call itself took. Both are valid once {@link #done} has been
+   * raised.
+   */
   int result = FAILED;
 
-  /** How long the call itself took; valid from then too. */
   long nanos;
 
-  private final byte kind;
-  private final FileDescriptor fd;
-  private final long address;
-  private final int lengthOrFlags;
-  private final long position;
-  private final @Nullable Object argument;
+  private final Body body;
 
-  private IsolatedCall(
-      byte kind,
-      FileDescriptor fd,
-      long address,
-      int lengthOrFlags,
-      long position,
-      @Nullable Object argument) {
-    this.kind = kind;
-    this.fd = fd;
-    this.address = address;
-    this.lengthOrFlags = lengthOrFlags;
-    this.position = position;
-    this.argument = argument;
+  interface Body {
+    void make(IsolatedCall call) throws Exception;
+  }
+
+  /** The result is zero unless the body sets another, or throws. */
+  IsolatedCall(Body body) {
+    this.body = body;
   }
 
   /** Opens the path that is spelled at an address, and gives its number to {@code fd}. */
   static IsolatedCall open(FileDescriptor fd, long path, int flags) {
-    return new IsolatedCall(OPEN, fd, path, flags, 0, null);
+    return new IsolatedCall(
+        call -> Jdk.DESCRIPTOR.setNumber(fd, Jdk.NATIVES.openAddress(path, flags, 0)));
   }
 
   static IsolatedCall read(FileDescriptor fd, long address, int length, long position) {
-    return new IsolatedCall(READ, fd, address, length, position, null);
+    return new IsolatedCall(call -> call.result = Jdk.CHANNEL.pread(fd, address, length, position));
   }
 
   static IsolatedCall stat(FileDescriptor fd, Object attributes) {
-    return new IsolatedCall(STAT, fd, 0, 0, 0, attributes);
+    return new IsolatedCall(call -> Jdk.SYSTEM.fstat(Jdk.DESCRIPTOR.numberOf(fd), attributes));
   }
 
   static IsolatedCall close(FileDescriptor fd) {
-    return new IsolatedCall(CLOSE, fd, 0, 0, 0, null);
+    return new IsolatedCall(call -> Jdk.DESCRIPTOR.close(fd));
   }
 
-  /** Has a channel send the descriptor that it has been given. */
   static IsolatedCall send(FileDescriptor fd, DescriptorChannel channel) {
-    return new IsolatedCall(SEND, fd, 0, 0, 0, channel);
+    return new IsolatedCall(
+        call -> call.result = channel.send(Jdk.DESCRIPTOR.numberOf(fd)) ? 0 : FAILED);
   }
 
   void run() {
     try {
       long began = System.nanoTime();
-      result = make();
+      result = 0;
+      body.make(this);
       nanos = System.nanoTime() - began;
     } catch (Throwable failure) {
       result = FAILED;
     }
-  }
-
-  private int make() throws Exception {
-    switch (kind) {
-      case OPEN -> Jdk.DESCRIPTOR.setNumber(fd, Jdk.NATIVES.openAddress(address, lengthOrFlags, 0));
-      case READ -> {
-        return Jdk.CHANNEL.pread(fd, address, lengthOrFlags, position);
-      }
-      case STAT -> Jdk.SYSTEM.fstat(Jdk.DESCRIPTOR.numberOf(fd), requireNonNull(argument));
-      case CLOSE -> Jdk.DESCRIPTOR.close(fd);
-      default -> {
-        return ((DescriptorChannel) requireNonNull(argument)).send(Jdk.DESCRIPTOR.numberOf(fd))
-            ? 0
-            : FAILED;
-      }
-    }
-    return 0;
   }
 }

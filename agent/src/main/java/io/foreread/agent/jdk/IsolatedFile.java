@@ -1,8 +1,8 @@
 package io.foreread.agent.jdk;
 
+import io.foreread.cache.file.FileAttributes;
 import io.foreread.cache.file.Origins;
-import io.foreread.cache.file.Stamp;
-import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.device.JobExecutor;
 import java.io.FileDescriptor;
 import java.io.IOException;
 import java.lang.ref.Reference;
@@ -18,28 +18,24 @@ public final class IsolatedFile implements Origins.OwnDescriptor {
   private final FileDescriptor fd;
   private final String path;
   private final int flags;
-  private final ByteBuffer sink;
 
-  private IsolatedFile(
-      IsolatedTable table, FileDescriptor fd, String path, int flags, ByteBuffer sink) {
+  private IsolatedFile(IsolatedTable table, FileDescriptor fd, String path, int flags) {
     this.table = table;
     this.fd = fd;
     this.path = path;
     this.flags = flags;
-    this.sink = sink;
   }
 
   /**
    * Null on failure. {@code sink} is native memory that takes the bytes of prefetches, and is never
    * read.
    */
-  public static @Nullable IsolatedFile open(
-      IsolatedTable table, String path, int flags, ByteBuffer sink) {
+  public static @Nullable IsolatedFile open(IsolatedTable table, String path, int flags) {
     var fd = new FileDescriptor();
     long name = RawPaths.toNative(path);
     try {
       return table.prepare() && table.call(IsolatedCall.open(fd, name, flags)) == 0
-          ? new IsolatedFile(table, fd, path, flags, sink)
+          ? new IsolatedFile(table, fd, path, flags)
           : null;
     } finally {
       Jdk.MEMORY.free(Jdk.UNSAFE, name);
@@ -52,18 +48,11 @@ public final class IsolatedFile implements Origins.OwnDescriptor {
   }
 
   @Override
-  public boolean askFor(long position, long length) {
-    try {
-      read(sink.slice(0, (int) Math.min(length, sink.capacity())), position);
-      return true;
-    } catch (IOException programWillMeetIt) {
-      return false;
-    }
-  }
-
-  @Override
-  public boolean isReadable() {
-    return true;
+  public boolean willNeed(long position, long length) {
+    SystemCalls calls = table.calls;
+    return table.call(
+            new IsolatedCall(call -> call.result = calls.willNeed(fd, position, length) ? 0 : -1))
+        == 0;
   }
 
   @Override
@@ -96,7 +85,7 @@ public final class IsolatedFile implements Origins.OwnDescriptor {
    * slow disk.
    */
   @Override
-  public long timeByteAt(long position, ByteBuffer unused, Scheduler clock) throws IOException {
+  public long timeByteAt(long position, JobExecutor clock) throws IOException {
     IsolatedCall call = IsolatedCall.read(fd, DISCARDED_BYTE, 1, position);
     if (table.call(call) <= 0) {
       throw new IOException("cannot read " + path);
@@ -105,20 +94,20 @@ public final class IsolatedFile implements Origins.OwnDescriptor {
   }
 
   @Override
-  public Stamp stamp() throws IOException {
-    Object attributes = Jdk.SYSTEM.newAttributes();
-    Stamp stamp =
-        table.call(IsolatedCall.stat(fd, attributes)) == 0 ? RawFiles.toStamp(attributes) : null;
-    if (stamp == null) {
+  public FileAttributes attributes() throws IOException {
+    Object status = Jdk.SYSTEM.newAttributes();
+    FileAttributes attributes =
+        table.call(IsolatedCall.stat(fd, status)) == 0 ? RawFiles.toAttributes(status) : null;
+    if (attributes == null) {
       throw new IOException(path + " is not a regular file");
     }
-    return stamp;
+    return attributes;
   }
 
   @Override
-  public boolean hasStamp(Stamp stamp) {
+  public boolean hasAttributes(FileAttributes attributes) {
     try {
-      return stamp().isSameAs(stamp);
+      return attributes().isSameAs(attributes);
     } catch (IOException closed) {
       return false;
     }

@@ -1,10 +1,10 @@
 package io.foreread.agent.jdk;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import io.foreread.disks.queue.Scheduler;
-import io.foreread.disks.queue.Signal;
+import io.foreread.disks.device.JobExecutor;
+import io.foreread.disks.device.Signal;
+import io.foreread.disks.device.Timeouts;
 import java.io.FileDescriptor;
-import java.util.StringTokenizer;
 import java.util.function.BooleanSupplier;
 import java.util.function.IntSupplier;
 import org.jspecify.annotations.Nullable;
@@ -30,11 +30,9 @@ public final class IsolatedTable {
 
   private static final int STANDARD_STREAMS = 3;
   private static final String ANY_FILE = "/proc/self/stat";
-  private static final long PATIENCE_NANOS = 2_000_000_000L;
-  private static final long RETRY_NANOS = 1_000_000_000L;
 
-  private final SystemCalls calls;
-  private final Scheduler scheduler;
+  public final SystemCalls calls;
+  private final JobExecutor executor;
   private final IsolatedThreads threads;
   private final BooleanSupplier mayCopyDescriptors;
 
@@ -71,16 +69,16 @@ public final class IsolatedTable {
    */
   public IsolatedTable(
       SystemCalls calls,
-      Scheduler scheduler,
+      JobExecutor executor,
       IntSupplier budget,
       BooleanSupplier mayCopyDescriptors,
       boolean handsOver) {
     this.calls = calls;
-    this.scheduler = scheduler;
+    this.executor = executor;
     this.threads = new IsolatedThreads(budget);
     this.mayCopyDescriptors = mayCopyDescriptors;
     this.placeholder = handsOver ? OwnFile.open(ANY_FILE) : null;
-    this.retryAt = scheduler.nanoTime();
+    this.retryAt = executor.nanoTime();
   }
 
   /** Whether the JDK or the kernel has turned out not to allow it. */
@@ -94,7 +92,7 @@ public final class IsolatedTable {
    */
   public boolean prepare() {
     if (!usable && !impossible) {
-      impossible = !hasCloseRange() || !(calls.arePossible() || calls.areAvailable());
+      impossible = !SystemCalls.isLinux(5, 9) || !(calls.arePossible() || calls.areAvailable());
       if (!impossible && calls.arePossible()) {
         make();
       }
@@ -102,22 +100,11 @@ public final class IsolatedTable {
     return usable;
   }
 
-  /** A system call filter that is older than the call might kill the process for it. */
-  private static boolean hasCloseRange() {
-    var version = new StringTokenizer(System.getProperty("os.version", "") + ".0.0", ".-+_");
-    try {
-      int major = Integer.parseInt(version.nextToken());
-      return major > 5 || (major == 5 && Integer.parseInt(version.nextToken()) >= 9);
-    } catch (NumberFormatException unknown) {
-      return false;
-    }
-  }
-
   private synchronized void make() {
-    if (begun || scheduler.nanoTime() - retryAt < 0) {
+    if (begun || executor.nanoTime() - retryAt < 0) {
       return;
     }
-    retryAt = scheduler.nanoTime() + RETRY_NANOS;
+    retryAt = executor.nanoTime() + Timeouts.SECOND;
     var done = new Signal();
     making = done;
     try {
@@ -125,7 +112,7 @@ public final class IsolatedTable {
         var first = new FirstThread();
         AgentThread.of("files", first).start();
         begun = true;
-        scheduler.await(first.isolated, PATIENCE_NANOS);
+        executor.await(first.isolated, Timeouts.CALL);
         if (placeholder != null && first.isolated.isRaised()) {
           placeholder.close();
         }
@@ -145,7 +132,7 @@ public final class IsolatedTable {
   public void awaitIfBeingMade() {
     Signal done = making;
     if (done != null) {
-      scheduler.awaitUninterruptibly(done, 2 * PATIENCE_NANOS);
+      executor.awaitUninterruptibly(done, 2 * Timeouts.CALL);
     }
   }
 
@@ -223,7 +210,7 @@ public final class IsolatedTable {
   }
 
   private int resultOf(IsolatedCall call) {
-    while (!scheduler.awaitUninterruptibly(call.done, PATIENCE_NANOS)) {
+    while (!executor.awaitUninterruptibly(call.done, Timeouts.CALL)) {
       // The call uses the caller's memory, so the caller must not go on without it.
     }
     return call.result;

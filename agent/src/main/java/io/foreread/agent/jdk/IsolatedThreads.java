@@ -1,7 +1,9 @@
 package io.foreread.agent.jdk;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.foreread.disks.device.Timeouts;
 import java.util.ArrayDeque;
+import java.util.concurrent.TimeUnit;
 import java.util.function.IntSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -13,7 +15,6 @@ import org.jspecify.annotations.Nullable;
  * class, read a file or write a message: they only wait on a monitor and run {@link IsolatedCall}s.
  */
 final class IsolatedThreads implements Runnable {
-  private static final long IDLE_MILLIS = 2000;
 
   private final IntSupplier budget;
 
@@ -102,9 +103,9 @@ final class IsolatedThreads implements Runnable {
     long since = System.nanoTime();
     while (waiting.isEmpty()
         && !stopped
-        && (idle == 1 || System.nanoTime() - since < IDLE_MILLIS * 1_000_000)) {
+        && (idle == 1 || System.nanoTime() - since < Timeouts.SECOND)) {
       try {
-        wait(IDLE_MILLIS);
+        TimeUnit.NANOSECONDS.timedWait(this, Timeouts.SECOND);
       } catch (InterruptedException neverOnAnAgentThread) {
         // The loop waits again.
       }

@@ -2,6 +2,7 @@ package io.foreread.agent.jdk;
 
 import java.io.Closeable;
 import java.io.FileDescriptor;
+import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import org.jspecify.annotations.Nullable;
@@ -20,44 +21,46 @@ public final class Jdk {
   public static final ForereadCalls.Originals COPIER =
       Originals.of("sun.nio.fs.UnixCopyFile", SYSTEM);
   public static final ForereadCalls.Originals MEMORY = Originals.of("java.nio.DirectByteBuffer");
-  static final ForereadCalls.Originals PAGES = Originals.of("java.nio.MappedMemoryUtils");
   static final ForereadCalls.Originals NATIVES = Originals.of("sun.nio.fs.UnixNativeDispatcher");
   static final Object UNSAFE = MEMORY.unsafe();
 
   private Jdk() {}
 
-  public static FileDescriptor descriptorOf(Closeable reader) {
-    return reader instanceof RandomAccessFile
-        ? RANDOM.descriptorOf(reader)
-        : INPUT.descriptorOf(reader);
+  public static FileDescriptor descriptorOf(Closeable stream) {
+    return (stream instanceof RandomAccessFile
+            ? RANDOM
+            : stream instanceof FileOutputStream ? OUTPUT : INPUT)
+        .descriptorOf(stream);
+  }
+
+  /** Writes a part of an array to a stream, or without an array the offset as one byte. */
+  public static void write(
+      Closeable stream, byte @Nullable [] from, int offset, int length, boolean append)
+      throws IOException {
+    if (stream instanceof RandomAccessFile && from == null) {
+      RANDOM.writeByte(stream, offset);
+    } else if (from == null) {
+      OUTPUT.outputByte(stream, offset, append);
+    } else if (stream instanceof RandomAccessFile) {
+      RANDOM.writeArray(stream, from, offset, length);
+    } else {
+      OUTPUT.outputArray(stream, from, offset, length, append);
+    }
+  }
+
+  public static long write(FileDescriptor fd, long address, int count, boolean gathers)
+      throws IOException {
+    return gathers ? CHANNEL.writev(fd, address, count) : CHANNEL.write(fd, address, count);
   }
 
   public static int readByte(Closeable reader) throws IOException {
-    return reader instanceof RandomAccessFile ? RANDOM.readByte(reader) : INPUT.readByte(reader);
+    return (reader instanceof RandomAccessFile ? RANDOM : INPUT).readByte(reader);
   }
 
   public static int readArray(Closeable reader, byte[] into, int offset, int length)
       throws IOException {
-    return reader instanceof RandomAccessFile
-        ? RANDOM.readArray(reader, into, offset, length)
-        : INPUT.readArray(reader, into, offset, length);
-  }
-
-  /**
-   * The JDK's own transfer. JDK 17 makes it through a method of the channel, and later ones
-   * without.
-   */
-  public static long transfer(
-      @Nullable Closeable channel,
-      FileDescriptor from,
-      long position,
-      long count,
-      FileDescriptor to,
-      boolean append)
-      throws IOException {
-    return channel != null
-        ? CHANNEL.sendFile(channel, from, position, count, to)
-        : CHANNEL.transferTo(from, position, count, to, append);
+    return (reader instanceof RandomAccessFile ? RANDOM : INPUT)
+        .readArray(reader, into, offset, length);
   }
 
   /** Where a descriptor's offset is. */

@@ -1,6 +1,7 @@
 package io.foreread.agent.jdk;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.foreread.predictor.table.HotPages;
 import java.lang.ref.PhantomReference;
 import java.lang.ref.ReferenceQueue;
 import java.nio.ByteBuffer;
@@ -9,12 +10,11 @@ import java.util.Set;
 import java.util.function.IntFunction;
 
 /**
- * Off-heap memory that does not count toward the program's direct-memory allowance. The system
- * gives it pages only as they are touched. It is freed only once nothing can reach its buffer, so
- * no race can lead to a read of freed memory.
+ * Off-heap memory that does not count toward the program's direct-memory limit. The system gives it
+ * pages only as they are touched. It is freed only once nothing can reach its buffer, so no race
+ * can lead to a read of freed memory.
  */
 public final class NativeMemory implements IntFunction<ByteBuffer> {
-  private static final int PAGE = 4096;
   private static final ReferenceQueue<ByteBuffer> UNREACHABLE = new ReferenceQueue<>();
 
   @GuardedBy("LIVE")
@@ -35,8 +35,8 @@ public final class NativeMemory implements IntFunction<ByteBuffer> {
   }
 
   public static ByteBuffer allocate(int bytes) {
-    long address = Jdk.MEMORY.allocate(Jdk.UNSAFE, (long) bytes + PAGE);
-    ByteBuffer buffer = Jdk.MEMORY.wrap((address + PAGE - 1) & -PAGE, bytes);
+    long address = Jdk.MEMORY.allocate(Jdk.UNSAFE, (long) bytes + HotPages.PAGE);
+    ByteBuffer buffer = Jdk.MEMORY.wrap((address + HotPages.PAGE - 1) & -HotPages.PAGE, bytes);
     synchronized (LIVE) {
       LIVE.add(new Allocation(buffer, address));
     }

@@ -1,7 +1,8 @@
 package io.foreread.agent.jdk;
 
+import io.foreread.cache.file.FileAttributes;
 import io.foreread.cache.file.Names;
-import io.foreread.cache.file.Stamp;
+import io.foreread.disks.device.Timeouts;
 import java.io.FileDescriptor;
 import java.io.IOException;
 import java.lang.ref.Reference;
@@ -15,22 +16,37 @@ public final class RawFiles {
   private static final int TYPE_BITS = 0xF000;
   private static final int REGULAR = 0x8000;
   private static final int FOLDER = 0x4000;
-  private static final int INTERRUPTED = -3;
   private static final int NO_SUCH_FILE = 2;
 
-  private static final Class<?> ATTRIBUTES = Jdk.SYSTEM.newAttributes().getClass();
-  private static final long MODE = offsetOf("st_mode");
-  private static final long LINKS = offsetOf("st_nlink");
-  private static final long DEVICE = offsetOf("st_dev");
-  private static final long INODE = offsetOf("st_ino");
-  private static final long SIZE = offsetOf("st_size");
-  private static final long MODIFIED = offsetOf("st_mtime_sec");
-  private static final long MODIFIED_NANOS = offsetOf("st_mtime_nsec");
-  private static final long CHANGED = offsetOf("st_ctime_sec");
-  private static final long CHANGED_NANOS = offsetOf("st_ctime_nsec");
+  /** The fields of the JDK's class for the result of {@code stat}, by their names there. */
+  private enum Field {
+    MODE("st_mode"),
+    LINKS("st_nlink"),
+    DEVICE("st_dev"),
+    INODE("st_ino"),
+    SIZE("st_size"),
+    MODIFIED("st_mtime_sec"),
+    MODIFIED_NANOS("st_mtime_nsec"),
+    CHANGED("st_ctime_sec"),
+    CHANGED_NANOS("st_ctime_nsec");
+
+    private final long offset;
+
+    Field(String name) {
+      offset = Jdk.MEMORY.fieldOffset(Jdk.UNSAFE, Jdk.SYSTEM.newAttributes().getClass(), name);
+    }
+
+    long of(Object status) {
+      return Jdk.MEMORY.longAt(Jdk.UNSAFE, status, offset);
+    }
+
+    int intOf(Object status) {
+      return Jdk.MEMORY.intAt(Jdk.UNSAFE, status, offset);
+    }
+  }
 
   /**
-   * Attribute objects for reuse, a cache line apart, so that checking a stamp allocates nothing.
+   * Attribute objects for reuse, a cache line apart, so that checking attributes allocates nothing.
    */
   private static final int POOLED = 64;
 
@@ -40,11 +56,14 @@ public final class RawFiles {
 
   private RawFiles() {}
 
-  /** Tries the borrowed calls on a file that is known to be there. */
+  /** Tries the JDK's native calls on a file that is known to be there. */
   public static void selfTest(FileDescriptor jar) throws UnsupportedJdkException, IOException {
-    Stamp stamp = stampOf(Jdk.DESCRIPTOR.numberOf(jar));
+    FileAttributes attributes = attributesOf(Jdk.DESCRIPTOR.numberOf(jar));
     ByteBuffer first = NativeMemory.allocate(1);
-    if (stamp == null || !hasStamp(jar, stamp) || read(jar, first, 0) != 1 || first.get(0) != 'P') {
+    if (attributes == null
+        || !hasAttributes(jar, attributes)
+        || read(jar, first, 0) != 1
+        || first.get(0) != 'P') {
       throw new UnsupportedJdkException("the JDK's system calls do not behave as expected");
     }
     if (pathOf(jar) == null) {
@@ -52,40 +71,40 @@ public final class RawFiles {
     }
   }
 
-  /** The stamp of a regular file; null for anything else, or on failure. */
-  public static @Nullable Stamp stampOf(int fd) {
-    Object attributes = Jdk.SYSTEM.newAttributes();
-    return fstat(fd, attributes) ? toStamp(attributes) : null;
+  /** The attributes of a regular file; null for anything else, or on failure. */
+  public static @Nullable FileAttributes attributesOf(int fd) {
+    Object status = Jdk.SYSTEM.newAttributes();
+    return fstat(fd, status) ? toAttributes(status) : null;
   }
 
   /**
    * The attributes of a path, or of what it leads to if it is a link and {@code follow} is set.
    * Null on any error.
    */
-  private static @Nullable Object attributesOf(Path path, boolean follow) {
-    Object attributes = Jdk.SYSTEM.newAttributes();
+  private static @Nullable Object statusOf(Path path, boolean follow) {
+    Object status = Jdk.SYSTEM.newAttributes();
     try {
       if (follow) {
-        Jdk.SYSTEM.stat(path, attributes);
+        Jdk.SYSTEM.stat(path, status);
       } else {
-        Jdk.SYSTEM.lstat(path, attributes);
+        Jdk.SYSTEM.lstat(path, status);
       }
-      return attributes;
+      return status;
     } catch (Exception unixException) {
       return null;
     }
   }
 
   /** Null unless it is a regular file. */
-  static @Nullable Stamp stampOf(Path path, boolean follow) {
-    Object attributes = attributesOf(path, follow);
-    return attributes == null ? null : toStamp(attributes);
+  static @Nullable FileAttributes attributesOf(Path path, boolean follow) {
+    Object status = statusOf(path, follow);
+    return status == null ? null : toAttributes(status);
   }
 
   static Names.Kind lookUp(Path path) {
-    Object attributes = Jdk.SYSTEM.newAttributes();
+    Object status = Jdk.SYSTEM.newAttributes();
     try {
-      Jdk.SYSTEM.lstat(path, attributes);
+      Jdk.SYSTEM.lstat(path, status);
     } catch (SecurityException refused) {
       return Names.Kind.OTHER;
     } catch (Exception unixException) {
@@ -93,43 +112,38 @@ public final class RawFiles {
           ? Names.Kind.MISSING
           : Names.Kind.OTHER;
     }
-    int type = Jdk.MEMORY.intAt(Jdk.UNSAFE, attributes, MODE) & TYPE_BITS;
+    int type = Field.MODE.intOf(status) & TYPE_BITS;
     return type == REGULAR
         ? Names.Kind.FILE
         : type == FOLDER ? Names.Kind.FOLDER : Names.Kind.OTHER;
   }
 
   static String keyOf(Path path) {
-    Object attributes = attributesOf(path, true);
-    return attributes == null
-        ? ""
-        : "(dev="
-            + Long.toHexString(longAt(attributes, DEVICE))
-            + ",ino="
-            + longAt(attributes, INODE)
-            + ")";
+    Object status = statusOf(path, true);
+    if (status == null) {
+      return "";
+    }
+    String device = Long.toHexString(Field.DEVICE.of(status));
+    return "(dev=" + device + ",ino=" + Field.INODE.of(status) + ")";
   }
 
-  public static boolean hasStamp(FileDescriptor fd, Stamp stamp) {
-    Object attributes = takeAttributes();
+  public static boolean hasAttributes(FileDescriptor fd, FileAttributes attributes) {
+    Object status = takeAttributes();
     boolean same =
-        fstat(Jdk.DESCRIPTOR.numberOf(fd), attributes)
-            && longAt(attributes, INODE) == stamp.inode()
-            && longAt(attributes, SIZE) == stamp.size()
-            && nanosAt(attributes, MODIFIED, MODIFIED_NANOS) == stamp.modified()
-            && nanosAt(attributes, CHANGED, CHANGED_NANOS) == stamp.changed();
-    POOL.lazySet(slotOfThread(), attributes);
+        fstat(Jdk.DESCRIPTOR.numberOf(fd), status)
+            && Field.INODE.of(status) == attributes.inode()
+            && Field.SIZE.of(status) == attributes.size()
+            && modifiedOf(status) == attributes.modified()
+            && changedOf(status) == attributes.changed();
+    POOL.lazySet(slotOfThread(), status);
     return same;
   }
 
   /** A file's ctime; zero on failure. */
   public static long changeTimeOf(FileDescriptor fd) {
-    Object attributes = takeAttributes();
-    long changed =
-        fstat(Jdk.DESCRIPTOR.numberOf(fd), attributes)
-            ? nanosAt(attributes, CHANGED, CHANGED_NANOS)
-            : 0;
-    POOL.lazySet(slotOfThread(), attributes);
+    Object status = takeAttributes();
+    long changed = fstat(Jdk.DESCRIPTOR.numberOf(fd), status) ? changedOf(status) : 0;
+    POOL.lazySet(slotOfThread(), status);
     return changed;
   }
 
@@ -155,7 +169,7 @@ public final class RawFiles {
   public static boolean isReadable(FileDescriptor fd) {
     try {
       // The kernel checks the access mode before it looks at the length.
-      return Jdk.CHANNEL.pread(fd, 0, 0, 0) != INTERRUPTED;
+      return Jdk.CHANNEL.pread(fd, 0, 0, 0) >= -1;
     } catch (IOException e) {
       return false;
     }
@@ -198,37 +212,33 @@ public final class RawFiles {
     }
   }
 
-  private static boolean fstat(int fd, Object attributes) {
+  private static boolean fstat(int fd, Object status) {
     try {
-      Jdk.SYSTEM.fstat(fd, attributes);
+      Jdk.SYSTEM.fstat(fd, status);
       return true;
     } catch (Exception unixException) {
       return false;
     }
   }
 
-  static @Nullable Stamp toStamp(Object attributes) {
-    if ((Jdk.MEMORY.intAt(Jdk.UNSAFE, attributes, MODE) & TYPE_BITS) != REGULAR) {
+  static @Nullable FileAttributes toAttributes(Object status) {
+    if ((Field.MODE.intOf(status) & TYPE_BITS) != REGULAR) {
       return null;
     }
-    return new Stamp(
-        longAt(attributes, DEVICE),
-        longAt(attributes, INODE),
-        longAt(attributes, SIZE),
-        nanosAt(attributes, MODIFIED, MODIFIED_NANOS),
-        nanosAt(attributes, CHANGED, CHANGED_NANOS),
-        Jdk.MEMORY.intAt(Jdk.UNSAFE, attributes, LINKS));
+    return new FileAttributes(
+        Field.DEVICE.of(status),
+        Field.INODE.of(status),
+        Field.SIZE.of(status),
+        modifiedOf(status),
+        changedOf(status),
+        Field.LINKS.intOf(status));
   }
 
-  private static long nanosAt(Object attributes, long seconds, long nanos) {
-    return longAt(attributes, seconds) * 1_000_000_000L + longAt(attributes, nanos);
+  private static long modifiedOf(Object status) {
+    return Field.MODIFIED.of(status) * Timeouts.SECOND + Field.MODIFIED_NANOS.of(status);
   }
 
-  private static long longAt(Object attributes, long offset) {
-    return Jdk.MEMORY.longAt(Jdk.UNSAFE, attributes, offset);
-  }
-
-  private static long offsetOf(String field) {
-    return Jdk.MEMORY.fieldOffset(Jdk.UNSAFE, ATTRIBUTES, field);
+  private static long changedOf(Object status) {
+    return Field.CHANGED.of(status) * Timeouts.SECOND + Field.CHANGED_NANOS.of(status);
   }
 }

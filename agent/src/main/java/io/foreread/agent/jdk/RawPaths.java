@@ -1,7 +1,7 @@
 package io.foreread.agent.jdk;
 
+import io.foreread.cache.file.FileAttributes;
 import io.foreread.cache.file.Names;
-import io.foreread.cache.file.Stamp;
 import io.foreread.predictor.table.PathBytes;
 import java.nio.file.Path;
 import java.util.Objects;
@@ -73,18 +73,20 @@ public final class RawPaths {
         : (WORKING_FOLDER.equals("/") ? "" : WORKING_FOLDER) + "/" + spelled;
   }
 
-  /** The stamp of the regular file that the program would get for a name, through any links. */
-  public static @Nullable Stamp stampBehind(Object name) {
+  /**
+   * The attributes of the regular file that the program would get for a name, through any links.
+   */
+  public static @Nullable FileAttributes attributesBehind(Object name) {
     String spelled = nameOf(name);
     return spelled == null
         ? null
-        : RawFiles.stampOf(
+        : RawFiles.attributesOf(
             pathOf(spelled.startsWith("/") ? spelled : WORKING_LINK + "/" + spelled), true);
   }
 
-  /** The stamp of a regular file that is no link; null for anything else. */
-  public static @Nullable Stamp stampOf(String path) {
-    return RawFiles.stampOf(pathOf(path), false);
+  /** The attributes of a regular file that is no link; null for anything else. */
+  public static @Nullable FileAttributes attributesOf(String path) {
+    return RawFiles.attributesOf(pathOf(path), false);
   }
 
   public static Names.Kind lookUp(String path) {

@@ -2,9 +2,11 @@ package io.foreread.agent.jdk;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.disks.queue.Job;
-import io.foreread.disks.queue.Scheduler;
-import io.foreread.disks.queue.Signal;
+import io.foreread.disks.device.AwaitedJob;
+import io.foreread.disks.device.JobExecutor;
+import io.foreread.disks.device.Signal;
+import io.foreread.disks.device.Timeouts;
+import java.io.FileDescriptor;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodType;
 import java.lang.reflect.Array;
@@ -13,6 +15,7 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.StringTokenizer;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 import sun.nio.ch.ForereadCalls;
@@ -30,15 +33,13 @@ public final class SystemCalls {
   /** The C library's {@code syscall} takes the call's number and six arguments. */
   private static final int WORDS = 7;
 
-  /** The longest that one of the program's threads waits for the linking. */
-  private static final long PATIENCE_NANOS = 5_000_000_000L;
-
   /** The calls have one number on x86-64, and another on ARM64 and RISC-V. */
   public enum Call {
     CLOSE(3, 57),
     CLOSE_RANGE(436, 436),
     DUP3(292, 24),
     FADVISE(221, 223),
+    FUTEX(202, 98),
     IOCTL(16, 29),
     MADVISE(28, 233),
     MMAP(9, 222),
@@ -61,13 +62,13 @@ public final class SystemCalls {
     }
   }
 
-  private final Scheduler scheduler;
+  private final JobExecutor executor;
   private final Signal linked = new Signal();
   private final AtomicBoolean begun = new AtomicBoolean();
   private volatile @Nullable MethodHandle syscall;
 
-  public SystemCalls(Scheduler scheduler) {
-    this.scheduler = scheduler;
+  public SystemCalls(JobExecutor executor) {
+    this.executor = executor;
   }
 
   /**
@@ -91,7 +92,7 @@ public final class SystemCalls {
       return true;
     }
     // Linking loads hundreds of classes, which must not happen inside one of the program's calls.
-    if (!begun.get() && begun.compareAndSet(false, true) && !scheduler.start(new Linking())) {
+    if (!begun.get() && begun.compareAndSet(false, true) && !executor.start(new Linking())) {
       begun.set(false);
     }
     return linked.isRaised();
@@ -104,11 +105,11 @@ public final class SystemCalls {
         && begun.compareAndSet(false, true)) {
       link();
     }
-    return (prepare() || (begun.get() && scheduler.awaitUninterruptibly(linked, PATIENCE_NANOS)))
+    return (prepare() || (begun.get() && executor.awaitUninterruptibly(linked, Timeouts.EXIT)))
         && syscall != null;
   }
 
-  private final class Linking implements Job {
+  private final class Linking extends AwaitedJob {
     @Override
     public void transfer() {
       link();
@@ -131,65 +132,56 @@ public final class SystemCalls {
   }
 
   private static MethodHandle linkIncubating() throws ReflectiveOperationException {
-    asJdk(
-        jdk("jdk.internal.module.Modules").getMethod("loadModule", String.class), null, INCUBATOR);
+    call(jdk("jdk.internal.module.Modules"), "loadModule", null, INCUBATOR);
     Class<?> linkerType = jdk(INCUBATOR + ".CLinker");
     Class<?> lookupType = jdk("jdk.internal.foreign.SystemLookup");
-    Class<?> signature = jdk(INCUBATOR + ".FunctionDescriptor");
-    Object linker =
-        asJdk(jdk("jdk.internal.foreign.abi.SharedUtils").getMethod("getSystemLinker"), null);
-    Object lookup = asJdk(lookupType.getMethod("getInstance"), null);
-    var address =
-        (Optional<?>) asJdk(lookupType.getMethod("lookup", String.class), lookup, "syscall");
+
+    Object linker = call(jdk("jdk.internal.foreign.abi.SharedUtils"), "getSystemLinker", null);
+    Object lookup = call(lookupType, "getInstance", null);
+    var address = (Optional<?>) call(lookupType, "lookup", lookup, "syscall");
+    MethodType type = MethodType.methodType(long.class, Collections.nCopies(WORDS, long.class));
+    Object signature = signatureOf(INCUBATOR + ".", linkerType.getField("C_LONG").get(null));
     return (MethodHandle)
-        asJdk(
-            linkerType.getMethod(
-                "downcallHandle", jdk(INCUBATOR + ".Addressable"), MethodType.class, signature),
-            linker,
-            address.orElseThrow(),
-            MethodType.methodType(long.class, Collections.nCopies(WORDS, long.class)),
-            signatureOf(
-                signature,
-                jdk(INCUBATOR + ".MemoryLayout"),
-                linkerType.getField("C_LONG").get(null)));
+        call(linkerType, "downcallHandle", linker, address.orElseThrow(), type, signature);
   }
 
   private static MethodHandle linkFinal() throws ReflectiveOperationException {
     Class<?> linkerType = jdk(FOREIGN + "Linker");
-    Class<?> signature = jdk(FOREIGN + "FunctionDescriptor");
-    Object linker = asJdk(linkerType.getMethod("nativeLinker"), null);
-    Object lookup = asJdk(linkerType.getMethod("defaultLookup"), linker);
-    var address =
-        (Optional<?>)
-            asJdk(jdk(FOREIGN + "SymbolLookup").getMethod("find", String.class), lookup, "syscall");
+    Object linker = call(linkerType, "nativeLinker", null);
+    Object lookup = call(linkerType, "defaultLookup", linker);
+    var address = (Optional<?>) call(jdk(FOREIGN + "SymbolLookup"), "find", lookup, "syscall");
+    Object word = jdk(FOREIGN + "ValueLayout").getField("JAVA_LONG").get(null);
+    Object signature = signatureOf(FOREIGN, word);
     Object noOptions = Array.newInstance(jdk(FOREIGN + "Linker$Option"), 0);
     return (MethodHandle)
-        asJdk(
-            linkerType.getMethod(
-                "downcallHandle", jdk(FOREIGN + "MemorySegment"), signature, noOptions.getClass()),
-            linker,
-            address.orElseThrow(),
-            signatureOf(
-                signature,
-                jdk(FOREIGN + "MemoryLayout"),
-                jdk(FOREIGN + "ValueLayout").getField("JAVA_LONG").get(null)),
-            noOptions);
+        call(linkerType, "downcallHandle", linker, address.orElseThrow(), signature, noOptions);
   }
 
-  private static Object signatureOf(Class<?> signature, Class<?> layout, Object word)
+  private static Object signatureOf(String inPackage, Object word)
       throws ReflectiveOperationException {
-    var words = (Object[]) Array.newInstance(layout, WORDS);
+    var words = (Object[]) Array.newInstance(jdk(inPackage + "MemoryLayout"), WORDS);
     Arrays.fill(words, word);
-    return asJdk(signature.getMethod("of", layout, words.getClass()), null, word, words);
+    return call(jdk(inPackage + "FunctionDescriptor"), "of", null, word, words);
   }
 
   private static Class<?> jdk(String name) throws ClassNotFoundException {
     return Class.forName(name, false, null);
   }
 
-  private static Object asJdk(Method step, @Nullable Object receiver, Object... arguments)
+  /** Calls the method of a name that takes these arguments, as if the JDK itself did. */
+  static Object call(Class<?> owner, String name, @Nullable Object receiver, Object... arguments)
       throws ReflectiveOperationException {
-    return requireNonNull(ForereadCalls.link(step, receiver, arguments));
+    for (Method method : owner.getDeclaredMethods()) {
+      Class<?>[] types = method.getParameterTypes();
+      boolean fits = method.getName().equals(name) && types.length == arguments.length;
+      for (int at = 0; fits && at < types.length; at++) {
+        fits = types[at].isInstance(arguments[at]);
+      }
+      if (fits) {
+        return requireNonNull(ForereadCalls.link(method, receiver, arguments));
+      }
+    }
+    throw new NoSuchMethodException(owner.getName() + "." + name);
   }
 
   /** Takes up to six arguments, and returns -1 on failure. */
@@ -209,5 +201,25 @@ public final class SystemCalls {
   /** Whether the numbers of {@link Call} hold on this machine. */
   public static boolean isArchitectureKnown() {
     return List.of("amd64", "aarch64", "riscv64").contains(ARCHITECTURE);
+  }
+
+  /** Whether the kernel is at least of a version. */
+  public static boolean isLinux(int major, int minor) {
+    var version = new StringTokenizer(System.getProperty("os.version", "") + ".0.0", ".-+_");
+    try {
+      int found = Integer.parseInt(version.nextToken());
+      return found > major || (found == major && Integer.parseInt(version.nextToken()) >= minor);
+    } catch (NumberFormatException unknown) {
+      return false;
+    }
+  }
+
+  /**
+   * Asks the kernel to read a range of a file into its page cache, and tells whether it will. It
+   * does not wait for the pages.
+   */
+  public boolean willNeed(FileDescriptor fd, long position, long length) {
+    int willNeed = 3;
+    return make(Call.FADVISE, Jdk.DESCRIPTOR.numberOf(fd), position, length, willNeed) == 0;
   }
 }

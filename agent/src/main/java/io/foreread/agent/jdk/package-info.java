@@ -1,2 +1,4 @@
-/** System calls borrowed from the JDK, and what keeps the agent safe inside it. */
+/**
+ * System calls, made through the JDK's own native methods, and what keeps the agent safe inside it.
+ */
 package io.foreread.agent.jdk;

@@ -1,6 +1,7 @@
 package io.foreread.agent.metrics;
 
-import io.foreread.agent.status.Warmth;
+import io.foreread.agent.jdk.KillSwitch;
+import io.foreread.agent.status.WarmUpStatus;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Bypass;
 import io.foreread.cache.base.CacheSettings;
@@ -17,18 +18,15 @@ import io.foreread.copies.Copies;
 import io.foreread.copies.folder.CopyFolder;
 import io.foreread.disks.store.Directory;
 import io.micrometer.common.util.internal.logging.InternalLoggerFactory;
-import io.micrometer.core.instrument.FunctionCounter;
-import io.micrometer.core.instrument.Gauge;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import io.prometheus.metrics.model.registry.Collector;
 import io.prometheus.metrics.model.snapshots.ClassicHistogramBuckets;
 import io.prometheus.metrics.model.snapshots.HistogramSnapshot;
-import java.util.ArrayList;
+import java.nio.file.Path;
+import java.util.EnumSet;
 import java.util.List;
-import java.util.Locale;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.BooleanSupplier;
 import java.util.function.DoubleSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -42,33 +40,24 @@ final class Meters {
   /** A counter may not fall, though the estimate behind it does while reads are late. */
   private final AtomicLong mostSaved = new AtomicLong();
 
-  /** Micrometer holds what it measures weakly. */
-  private final List<DoubleSupplier> measured = new ArrayList<>();
-
-  Meters(ReadCache cache, @Nullable Copies copies, BooleanSupplier active, String version) {
+  Meters(ReadCache cache, @Nullable Copies copies) {
     // Left to itself Micrometer starts java.util.logging, before the program has chosen its
     // manager.
     InternalLoggerFactory.setDefaultFactory(new SilentLoggers());
     this.registry = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
     this.cache = cache;
-    gauge(
-        "build.info",
-        "The agent's and the JDK's versions",
-        () -> 1,
-        "version",
-        version,
-        "java",
-        System.getProperty("java.version"));
-    gauge(
-        "active",
-        "1 while reads are served, 0 after an internal error",
-        () -> active.getAsBoolean() ? 1 : 0);
-    reads(cache.counters());
-    prefetches(cache.counters());
-    restore(cache.progress());
+    gauge("build.info", "The agent's and the JDK's versions")
+        .with("version", Version.get())
+        .with("java", System.getProperty("java.version"))
+        .of(() -> 1);
+    gauge("active", "1 while the agent works, 0 once it has stood down")
+        .of(() -> KillSwitch.cause() == null ? 1 : 0);
+    reads(cache.counters);
+    prefetches(cache.counters);
+    restore(cache.progress);
     storage(new StorageBytes(cache));
     memory();
-    cache.store().directories().forEach(this::directory);
+    cache.store.directories().forEach(this::directory);
     if (copies != null) {
       copies(copies);
     }
@@ -81,231 +70,125 @@ final class Meters {
   }
 
   private void reads(Counters counters) {
-    String reads =
-        "Reads by outcome: hit (the page cache, RAM or a directory), late (waited for a prefetch), miss or bypass";
-    String bytes = "Bytes that the program read, by outcome";
-    outcomes("reads", reads, "hits", "Hits by tier", counters.reads);
-    outcomes("read.bytes", bytes, "hit.bytes", "Bytes of hits by tier", counters.readBytes);
-    counter("reads", reads, counters.bypasses::total, "outcome", "bypass");
-    counter("read.bytes", bytes, counters.bypassedBytes::sum, "outcome", "bypass");
-    for (Bypass reason : Bypass.values()) {
-      counter(
-          "bypassed.reads",
-          "Reads left to the operating system, by reason",
-          () -> counters.bypasses.get(reason),
-          "reason",
-          label(reason));
-    }
-    for (Route route : Route.values()) {
-      counter(
-          "route.stall.seconds",
-          "How long the program waited, by the way in which it read",
-          () -> counters.stallNanos.get(route) / 1e9,
-          "route",
-          label(route));
-      if (route.readsBytes()) {
-        counter(
-            "route.prefetched.bytes",
-            "Bytes that were fetched ahead or stored, and then seen to be read",
-            () -> counters.fetchedForBytes.get(route),
-            "route",
-            label(route));
-      }
-    }
-    for (Invalidation cause : Invalidation.values()) {
-      counter(
-          "invalidations",
-          "Times that cached bytes were dropped, by cause",
-          () -> counters.invalidations.get(cause),
-          "cause",
-          label(cause));
-    }
-    counter("mapped.bytes", "Bytes that the program mapped", counters.mappedBytes::sum);
-    counter(
-        "stall.saved.seconds",
-        "Estimate of the stall that prefetches and directories spared",
-        () -> mostSaved.accumulateAndGet(counters.savedNanos(), Math::max) / 1e9);
-    gauge(
-        "net.saved.seconds",
-        "The same less the agent's own time; negative for a loss",
-        () -> counters.netSavedNanos() / 1e9);
+    outcomes(
+        counter("reads", "Reads by outcome: hit, late (waited for a prefetch), miss or bypass"),
+        counters.reads,
+        counters.bypasses::total);
+    outcomes(
+        counter("read.bytes", "Bytes that the program read, by outcome"),
+        counters.readBytes,
+        counters.bypassedBytes::sum);
+    Served[] tiers = {Served.PAGE_CACHE, Served.RAM, Served.DIRECTORY};
+    counter("hits", "Hits by tier").by("tier", tiers, counters.reads::get);
+    counter("hit.bytes", "Bytes of hits by tier").by("tier", tiers, counters.readBytes::get);
+    counter("bypassed.reads", "Reads left to the operating system, by reason")
+        .by("reason", Bypass.values(), counters.bypasses::get);
+    counter("route.stall.seconds", "How long the program waited, by the way in which it read")
+        .by("route", Route.values(), route -> counters.stallNanos.get(route) / 1e9);
+    Route[] ofBytes = {Route.READ, Route.TRANSFER, Route.MAPPING, Route.NATIVE};
+    counter("route.prefetched.bytes", "Bytes that were prefetched or stored, and then read")
+        .by("route", ofBytes, counters.fetchedForBytes::get);
+    counter("invalidations", "Times that cached bytes were dropped, by cause")
+        .by("cause", Invalidation.values(), counters.invalidations::get);
+    counter("mapped.bytes", "Bytes that the program mapped").of(counters.mappedBytes::sum);
+    counter("stall.saved.seconds", "Estimate of the stall that prefetches and directories spared")
+        .of(() -> mostSaved.accumulateAndGet(counters.savedNanos(), Math::max) / 1e9);
+    gauge("net.saved.seconds", "The same less the agent's own time; negative for a loss")
+        .of(() -> counters.netSavedNanos() / 1e9);
   }
 
-  private void outcomes(
-      String name, String help, String hitName, String hitHelp, Tally<Served> tally) {
-    counter(name, help, () -> Counters.hits(tally), "outcome", "hit");
-    counter(name, help, () -> tally.get(Served.LATE), "outcome", "late");
-    counter(name, help, () -> tally.get(Served.MISS), "outcome", "miss");
-    for (Served tier : List.of(Served.PAGE_CACHE, Served.RAM, Served.DIRECTORY)) {
-      counter(hitName, hitHelp, () -> tally.get(tier), "tier", label(tier));
-    }
+  private static void outcomes(MeterFamily family, Tally<Served> tally, DoubleSupplier bypassed) {
+    family.with("outcome", "hit").of(() -> Counters.hits(tally));
+    family.by("outcome", new Served[] {Served.LATE, Served.MISS}, tally::get);
+    family.with("outcome", "bypass").of(bypassed);
   }
 
   private void prefetches(Counters counters) {
-    String origin = "Bytes read from the origin, by cause";
-    counter("origin.bytes", origin, counters.bypassedBytes::sum, "cause", "bypass");
-    for (Cause cause : Cause.values()) {
-      counter("origin.bytes", origin, () -> counters.originBytes.get(cause), "cause", label(cause));
-      counter(
-          "origin.requests",
-          "Requests made of the origin, by cause",
-          () -> counters.originRequests.get(cause),
-          "cause",
-          label(cause));
-      if (cause.isPrefetch()) {
-        counter(
-            "prefetch.issued.blocks",
-            "Blocks fetched ahead, by source",
-            () -> counters.fetched.get(cause),
-            "source",
-            label(cause));
-        counter(
-            "prefetch.used.blocks",
-            "Prefetched blocks that were read",
-            () -> counters.used.get(cause),
-            "source",
-            label(cause));
-        counter(
-            "prefetch.wasted.blocks",
-            "Prefetched blocks that were given up unread",
-            () -> counters.wasted.get(cause),
-            "source",
-            label(cause));
-      }
-    }
-    for (NameUse use : NameUse.values()) {
-      counter(
-          "names.issued",
-          "Names that were looked up, listed or opened ahead",
-          () -> counters.namesFetched.get(use),
-          "use",
-          label(use));
-      counter(
-          "names.used",
-          "Those to which the program then did the same",
-          () -> counters.namesUsed.get(use),
-          "use",
-          label(use));
-    }
-    counter(
-        "handed.descriptors",
-        "Opens of immutable files that got a descriptor which had been opened ahead",
-        counters.handedOver::sum);
-    gauge("hints.pending", "Hints that have not been read yet", cache.hints()::pending);
-    counter(
-        "hints.refused", "Hints dropped because too many were pending", counters.refusedHints::sum);
+    MeterFamily originBytes = counter("origin.bytes", "Bytes read from the origin, by cause");
+    originBytes.by("cause", Cause.values(), counters.originBytes::get);
+    originBytes.with("cause", "bypass").of(counters.bypassedBytes::sum);
+    counter("origin.requests", "Requests made of the origin, by cause")
+        .by("cause", Cause.values(), counters.originRequests::get);
+    Cause[] sources = EnumSet.complementOf(EnumSet.of(Cause.DEMAND)).toArray(new Cause[0]);
+    counter("prefetch.issued.blocks", "Blocks that were prefetched, by source")
+        .by("source", sources, counters.fetched::get);
+    counter("prefetch.used.blocks", "Prefetched blocks that were read")
+        .by("source", sources, counters.used::get);
+    counter("prefetch.wasted.blocks", "Prefetched blocks that were evicted unread")
+        .by("source", sources, counters.wasted::get);
+    counter("names.issued", "Names that were looked up, listed or opened ahead")
+        .by("use", NameUse.values(), counters.namesFetched::get);
+    counter("names.used", "Those to which the program then did the same")
+        .by("use", NameUse.values(), counters.namesUsed::get);
+    counter("handed.descriptors", "Opens that got a descriptor which had been opened ahead")
+        .of(counters.handedOver::sum);
+    gauge("hints.pending", "Hints that have not been read yet").of(cache::pendingHints);
+    counter("hints.refused", "Hints dropped because too many were pending")
+        .of(counters.refusedHints::sum);
   }
 
   private void restore(RestoreProgress progress) {
-    gauge(
-        "ready",
-        "1 once the fetching at the start has ended or timed out",
-        () -> Warmth.of(progress).ready() ? 1 : 0);
-    gauge("restore.done.bytes", "What has been fetched at the start", progress::doneBytes);
-    gauge("restore.left.bytes", "What is still to be fetched at the start", progress::leftBytes);
+    gauge("ready", "1 once the warm-up has ended or timed out")
+        .of(() -> WarmUpStatus.of(progress).ready() ? 1 : 0);
+    gauge("restore.done.bytes", "What the warm-up has fetched").of(progress::doneBytes);
+    gauge("restore.left.bytes", "What the warm-up has yet to fetch").of(progress::leftBytes);
   }
 
   private void storage(StorageBytes bytes) {
-    String help =
-        "Bytes that storage has given the process, as Linux counts them, or as estimated where it does not";
-    counter("storage.read.bytes", help, bytes::counted, "source", "kernel");
-    counter("storage.read.bytes", help, bytes::estimated, "source", "estimate");
+    MeterFamily family =
+        counter("storage.read.bytes", "Bytes from storage, as Linux counts them or as estimated");
+    family.with("source", "kernel").of(bytes::counted);
+    family.with("source", "estimate").of(bytes::estimated);
   }
 
   private void memory() {
-    CacheSettings settings = cache.settings();
-    gauge(
-        "page.cache.unread.bytes",
-        "What the agent has pulled into the page cache and the program has not read",
-        cache::unreadPageBytes);
-    gauge("page.cache.limit.bytes", "The most that this may be", settings.memory()::pageCacheBytes);
-    gauge("ram.used.bytes", "RAM that holds blocks", cache::ramBytes);
-    gauge(
-        "ram.limit.bytes",
-        "The most RAM that blocks may take",
-        () -> (double) settings.memory().frames() * settings.blockSize());
-    gauge("table.used.bytes", "Memory of the table's rows", cache.table()::bytes);
-    gauge(
-        "table.limit.bytes",
-        "The most memory that the table's rows may take",
-        settings.tableMemory()::rowBytes);
-    gauge("table.rows", "Blocks whose successors the table knows", cache.table()::size);
-    gauge("table.files", "Files that the table knows", cache.table()::files);
+    CacheSettings settings = cache.settings;
+    gauge("page.cache.unread.bytes", "Prefetched pages that the program has not read")
+        .of(cache::unreadPageBytes);
+    gauge("page.cache.limit.bytes", "The bound on those").of(settings.memory()::pageCacheBytes);
+    gauge("ram.used.bytes", "RAM that holds blocks").of(cache::ramBytes);
+    gauge("ram.limit.bytes", "The most RAM that blocks may take")
+        .of(() -> (double) settings.memory().frames() * settings.blockSize());
+    gauge("table.used.bytes", "Memory of the table's rows").of(cache.table::bytes);
+    gauge("table.limit.bytes", "The bound on that memory").of(settings.tableMemory()::rowBytes);
+    gauge("table.rows", "Blocks whose successors the table knows").of(cache.table::size);
+    gauge("table.files", "Files that the table knows").of(cache.table::files);
   }
 
   private void copies(Copies copies) {
-    counter("copy.written.bytes", "Bytes written to whole copies", copies.writtenBytes::sum);
-    for (Route route : List.of(Route.READ, Route.TRANSFER, Route.MAPPING)) {
-      counter(
-          "copy.served.bytes",
-          "Bytes that the program read, transferred or mapped from whole copies",
-          () -> copies.servedBytes.get(route),
-          "route",
-          label(route));
-    }
-    for (CopyFolder folder : copies.store.folders()) {
-      String[] tag = {"directory", folder.directory().toString()};
-      gauge("directory.copies", "Whole copies that can be used", folder::wholeCopies, tag);
-      gauge(
-          "directory.copy.bytes",
-          "What its copies take, with those that are unfinished or only still mapped",
-          folder::bytes,
-          tag);
-      counter(
-          "directory.rejected.copies",
-          "Its copies that failed a check or a read",
-          folder::rejected,
-          tag);
+    counter("copy.written.bytes", "Bytes written to whole copies").of(copies.writtenBytes::sum);
+    Route[] routes = {Route.READ, Route.TRANSFER, Route.MAPPING};
+    counter("copy.served.bytes", "Bytes that the program took from whole copies")
+        .by("route", routes, copies.servedBytes::get);
+    for (CopyFolder folder : copies.folders()) {
+      Path path = folder.directory;
+      gauge(path, "copies", "Whole copies that can be used").of(folder::wholeCopies);
+      gauge(path, "copy.bytes", "What its copies take, unfinished ones included").of(folder::bytes);
+      counter(path, "rejected.copies", "Its copies that failed a check").of(folder.rejected::get);
     }
   }
 
   private void directory(Directory directory) {
-    String[] tag = {"directory", directory.path().toString()};
-    double blockSize = cache.settings().blockSize();
-    gauge(
-        "directory.used.bytes",
-        "Bytes of the blocks in a cache directory",
-        () -> directory.blocks() * blockSize,
-        tag);
-    gauge(
-        "directory.limit.bytes",
-        "The most bytes of blocks that it can hold",
-        () -> directory.capacity() * blockSize,
-        tag);
-    gauge("directory.index.bytes", "Memory of its index", directory::indexBytes, tag);
-    gauge(
-        "directory.latency.seconds",
-        "Moving mean of its read latency",
-        () -> directory.device().gauge().meanLatency() / 1e9,
-        tag);
-    gauge(
-        "directory.queued.requests",
-        "Its reads and writes that are waiting or under way",
-        directory::queued,
-        tag);
-    gauge(
-        "directory.healthy",
-        "1 while it is in use, 0 while it is set aside",
-        () -> directory.isHealthy() ? 1 : 0,
-        tag);
-    counter("directory.faults", "Times that it was set aside", directory::faults, tag);
-    counter(
-        "directory.rejected.blocks",
-        "Its blocks that failed their check",
-        directory::rejected,
-        tag);
-    counter(
-        "directory.written.bytes",
-        "Bytes of the blocks written to it",
-        () -> directory.blocksWritten() * blockSize,
-        tag);
+    Path path = directory.path();
+    double blockSize = cache.settings.blockSize();
+    gauge(path, "used.bytes", "Bytes of its blocks").of(() -> directory.blocks() * blockSize);
+    gauge(path, "limit.bytes", "The bound on those").of(() -> directory.capacity() * blockSize);
+    gauge(path, "index.bytes", "Memory of its index").of(directory::indexBytes);
+    gauge(path, "latency.seconds", "Moving mean of its read latency")
+        .of(() -> directory.device().meanLatency() / 1e9);
+    gauge(path, "queued.requests", "Its reads and writes in flight").of(directory::queued);
+    gauge(path, "healthy", "0 while it is set aside").of(() -> directory.isHealthy() ? 1 : 0);
+    counter(path, "faults", "Times that it was set aside").of(directory.faults::get);
+    counter(path, "rejected.blocks", "Its blocks that failed a check").of(directory.rejected::get);
+    counter(path, "written.bytes", "Bytes of the blocks written to it")
+        .of(() -> directory.written.get() * blockSize);
   }
 
   /**
    * Micrometer has no histogram that reads its buckets from elsewhere, so its registry's is used.
    */
   private HistogramSnapshot stalls() {
-    StallHistogram stall = cache.counters().stall;
+    StallHistogram stall = cache.counters.stall;
     var buckets = ClassicHistogramBuckets.builder();
     for (int bucket = 0; bucket < stall.buckets(); bucket++) {
       buckets.bucket(stall.boundSeconds(bucket), stall.count(bucket));
@@ -321,23 +204,19 @@ final class Meters {
         .build();
   }
 
-  private void counter(String name, String help, DoubleSupplier value, String... tags) {
-    measured.add(value);
-    FunctionCounter.builder("foreread." + name, value, DoubleSupplier::getAsDouble)
-        .description(help)
-        .tags(tags)
-        .register(registry);
+  private MeterFamily counter(String name, String help) {
+    return new MeterFamily(registry, "foreread." + name, help, true, List.of());
   }
 
-  private void gauge(String name, String help, DoubleSupplier value, String... tags) {
-    measured.add(value);
-    Gauge.builder("foreread." + name, value, DoubleSupplier::getAsDouble)
-        .description(help)
-        .tags(tags)
-        .register(registry);
+  private MeterFamily counter(Path directory, String name, String help) {
+    return counter("directory." + name, help).with("directory", directory);
   }
 
-  private static String label(Enum<?> constant) {
-    return constant.name().toLowerCase(Locale.ROOT);
+  private MeterFamily gauge(String name, String help) {
+    return new MeterFamily(registry, "foreread." + name, help, false, List.of());
+  }
+
+  private MeterFamily gauge(Path directory, String name, String help) {
+    return gauge("directory." + name, help).with("directory", directory);
   }
 }

@@ -3,12 +3,9 @@ package io.foreread.agent.metrics;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.options.Address;
 import io.foreread.agent.options.Option;
 import io.foreread.agent.options.Options;
-import io.foreread.agent.status.Judge;
-import io.foreread.cache.ReadCache;
 import io.foreread.copies.Copies;
 import io.foreread.disks.store.PrivateFiles;
 import io.foreread.launch.StandIn;
@@ -16,17 +13,14 @@ import java.io.FileOutputStream;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Map;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Starts the metrics off the program's threads, serves them, and writes them out at the end. */
 public final class Monitoring {
-  private final ReadCache cache;
+  private final StatusPage page;
   private final @Nullable Copies copies;
-  private final Judge judge;
   private final Options options;
-  private final Map<String, String> settings;
   private final Consumer<String> warn;
 
   @GuardedBy("this")
@@ -41,19 +35,11 @@ public final class Monitoring {
   @GuardedBy("this")
   private boolean warned;
 
-  /** {@code settings} is what the status page shows as in force. */
   public Monitoring(
-      ReadCache cache,
-      @Nullable Copies copies,
-      Judge judge,
-      Options options,
-      Map<String, String> settings,
-      Consumer<String> warn) {
-    this.cache = cache;
+      StatusPage page, @Nullable Copies copies, Options options, Consumer<String> warn) {
+    this.page = page;
     this.copies = copies;
-    this.judge = judge;
     this.options = options;
-    this.settings = settings;
     this.warn = warn;
   }
 
@@ -63,16 +49,12 @@ public final class Monitoring {
       Meters started = meters();
       Address address = options.address(Option.PORT);
       if (address != null && !ended) {
-        server = Server.start(address, started::scrape, new StatusPage(cache, judge, settings));
+        server = Server.start(address, started::scrape, page);
       }
     } catch (IOException e) {
       if (!warned) {
-        warn.accept(
-            "cannot serve metrics on "
-                + options.address(Option.PORT)
-                + ": "
-                + PrivateFiles.causeOf(e)
-                + "; trying again every second");
+        String failure = options.address(Option.PORT) + ": " + PrivateFiles.causeOf(e);
+        warn.accept("cannot serve metrics on " + failure + "; trying again every second");
       }
       warned = true;
       return false;
@@ -122,7 +104,7 @@ public final class Monitoring {
 
   private synchronized Meters meters() {
     if (meters == null) {
-      meters = new Meters(cache, copies, () -> KillSwitch.cause() == null, Version.get());
+      meters = new Meters(page.cache(), copies);
     }
     return meters;
   }

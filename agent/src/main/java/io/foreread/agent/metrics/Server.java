@@ -6,7 +6,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.agent.jdk.AgentThread;
 import io.foreread.agent.options.Address;
-import io.foreread.agent.status.Warmth;
+import io.foreread.agent.status.WarmUpStatus;
+import io.foreread.disks.device.Timeouts;
 import java.io.BufferedInputStream;
 import java.io.BufferedOutputStream;
 import java.io.Closeable;
@@ -19,6 +20,7 @@ import java.net.Socket;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 
@@ -33,9 +35,20 @@ import java.util.function.Supplier;
 final class Server {
   private static final int MAX_CLIENTS = 16;
   private static final int MAX_REQUEST_BYTES = 8192;
-  private static final int PATIENCE_MILLIS = 10_000;
   private static final String PROMETHEUS_TEXT = "text/plain; version=0.0.4; charset=utf-8";
   private static final String PLAIN_TEXT = "text/plain; charset=utf-8";
+
+  private static final String HEAD =
+      """
+    HTTP/1.1 %s
+    Content-Type: %s
+    Content-Length: %s
+    Cache-Control: no-store
+    X-Content-Type-Options: nosniff
+    Content-Security-Policy: default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; connect-src 'self'; img-src data:
+    Connection: close
+
+    """;
 
   private final ServerSocket listener;
   private final Supplier<String> metrics;
@@ -106,7 +119,7 @@ final class Server {
 
   private void serve(Socket client) {
     try (client) {
-      client.setSoTimeout(PATIENCE_MILLIS);
+      client.setSoTimeout((int) TimeUnit.NANOSECONDS.toMillis(Timeouts.NO_PROGRESS));
       List<String> request =
           List.of(requestLine(new BufferedInputStream(client.getInputStream())).split(" ", -1));
       Response response =
@@ -115,15 +128,7 @@ final class Server {
               : Response.error("400 Bad Request");
       byte[] body = response.body.getBytes(UTF_8);
       String head =
-          "HTTP/1.1 "
-              + response.status
-              + "\r\nContent-Type: "
-              + response.type
-              + "\r\nContent-Length: "
-              + body.length
-              + "\r\nCache-Control: no-store\r\nX-Content-Type-Options: nosniff"
-              + "\r\nContent-Security-Policy: default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; connect-src 'self'; img-src data:"
-              + "\r\nConnection: close\r\n\r\n";
+          HEAD.formatted(response.status, response.type, body.length).replace("\n", "\r\n");
       var out = new BufferedOutputStream(client.getOutputStream());
       out.write(head.getBytes(ISO_8859_1));
       out.write(body, 0, request.get(0).equals("HEAD") ? 0 : body.length);
@@ -145,14 +150,14 @@ final class Server {
       case "/metrics" -> new Response("200 OK", PROMETHEUS_TEXT, metrics.get());
       case "/" -> new Response("200 OK", "text/html; charset=utf-8", page.html());
       case "/status.json" -> new Response("200 OK", "application/json", page.json());
-      case "/ready" -> readiness(page.warmth());
+      case "/ready" -> readiness(page.warmUp());
       default -> Response.error("404 Not Found");
     };
   }
 
-  private static Response readiness(Warmth warmth) {
+  private static Response readiness(WarmUpStatus warmUp) {
     return new Response(
-        warmth.ready() ? "200 OK" : "503 Service Unavailable", PLAIN_TEXT, warmth.text());
+        warmUp.ready() ? "200 OK" : "503 Service Unavailable", PLAIN_TEXT, warmUp.text());
   }
 
   /**

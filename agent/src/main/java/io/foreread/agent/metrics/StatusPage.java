@@ -1,81 +1,60 @@
 package io.foreread.agent.metrics;
 
-import static io.foreread.report.Markup.quoted;
-
 import io.foreread.agent.jdk.KillSwitch;
-import io.foreread.agent.status.Judge;
+import io.foreread.agent.status.Summarizer;
 import io.foreread.agent.status.Summary;
-import io.foreread.agent.status.Warmth;
+import io.foreread.agent.status.WarmUpStatus;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Counters;
+import io.foreread.report.Json;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
-import java.util.StringJoiner;
 import java.util.stream.Stream;
 
 /** The page at {@code /}, and the figures that it polls. The page inserts them as text only. */
-final class StatusPage {
-
-  private final ReadCache cache;
-  private final Judge judge;
-  private final Map<String, String> settings;
-
-  StatusPage(ReadCache cache, Judge judge, Map<String, String> settings) {
-    this.judge = judge;
-    this.cache = cache;
-    this.settings = settings;
-  }
+public record StatusPage(ReadCache cache, Summarizer summarizer, Map<String, String> settings) {
 
   String html() {
     return Resources.read("status.html");
   }
 
-  Warmth warmth() {
-    return judge.warmth();
+  WarmUpStatus warmUp() {
+    return summarizer.warmUp();
   }
 
   String json() {
-    Counters counters = cache.counters();
-    var files = new StringJoiner(",", "[", "]");
-    Summary summary = judge.summarize(false);
-    for (Summary.Row row : summary.rows()) {
-      files.add(
-          "["
-              + String.join(
-                  ",",
-                  quoted(row.path()),
-                  "" + row.waitedNanos() / 1e9,
-                  "" + row.savedNanos() / 1e9,
-                  quoted(row.way()),
-                  quoted(row.why()),
-                  quoted(row.change()))
-              + "]");
-    }
-    var inForce = new StringJoiner(",", "[", "]");
-    settings.forEach((key, value) -> inForce.add("[" + quoted(key) + "," + quoted(value) + "]"));
-    return new StringJoiner(",", "{", "}")
-        .add("\"version\":" + quoted(Version.get()))
-        .add("\"pid\":" + ProcessHandle.current().pid())
-        .add("\"active\":" + (KillSwitch.cause() == null))
-        .add("\"seconds\":" + System.nanoTime() / 1e9)
-        .add("\"hits\":" + Counters.hits(counters.reads))
-        .add("\"served\":" + counters.reads.total())
-        .add("\"bypassed\":" + counters.bypasses.total())
-        .add("\"stall\":" + counters.stall.totalSeconds())
-        .add("\"saved\":" + summary.savedNanos() / 1e9)
-        .add("\"waited\":" + summary.waitedNanos() / 1e9)
-        .add("\"verdict\":" + quoted(summary.verdict()))
-        .add(
-            "\"notes\":"
-                + Stream.concat(summary.warmth().notFetched().stream(), summary.notes().stream())
-                    .map(note -> quoted(note))
-                    .toList())
-        .add("\"ready\":" + summary.warmth().ready())
-        .add("\"restored\":" + summary.warmth().doneBytes())
-        .add("\"left\":" + summary.warmth().leftBytes())
-        .add("\"ram\":" + cache.ramBytes())
-        .add("\"rows\":" + cache.table().size())
-        .add("\"files\":" + files)
-        .add("\"settings\":" + inForce)
+    Counters counters = cache.counters;
+    Summary summary = summarizer.summarize(false);
+    WarmUpStatus warmUp = summary.warmUp();
+    var inForce = new ArrayList<List<String>>();
+    settings.forEach((key, value) -> inForce.add(List.of(key, value)));
+    return new Json()
+        .with("version", Version.get())
+        .with("pid", summary.pid())
+        .with("active", KillSwitch.cause() == null)
+        .with("seconds", System.nanoTime() / 1e9)
+        .with("hits", Counters.hits(counters.reads))
+        .with("served", counters.reads.total())
+        .with("bypassed", counters.bypasses.total())
+        .with("stall", counters.stall.totalSeconds())
+        .with("saved", summary.savedNanos() / 1e9)
+        .with("waited", summary.waitedNanos() / 1e9)
+        .with("verdict", summary.verdict())
+        .with(
+            "notes", Stream.concat(warmUp.notFetched().stream(), summary.notes().stream()).toList())
+        .with("ready", warmUp.ready())
+        .with("restored", warmUp.doneBytes())
+        .with("left", warmUp.leftBytes())
+        .with("ram", cache.ramBytes())
+        .with("rows", cache.table.size())
+        .with("files", summary.rows().stream().map(StatusPage::cellsOf).toList())
+        .with("settings", inForce)
         .toString();
+  }
+
+  private static List<Object> cellsOf(Summary.Row row) {
+    double waited = row.waitedNanos() / 1e9;
+    return List.of(row.path(), waited, row.savedNanos() / 1e9, row.way(), row.why(), row.change());
   }
 }

@@ -31,13 +31,13 @@ final class StorageBytes {
     int window = 0;
     boolean anySmb = false;
     for (Volume mount : cache.slowMounts()) {
-      boolean smb = cache.origins().isSmb(mount.name);
+      boolean smb = cache.origins.mountOf(mount.name).isSmb();
       anySmb |= smb;
-      if (smb || cache.origins().clientOf(mount.name) != null) {
+      if (smb || cache.origins.mountOf(mount.name).isFuse()) {
         window = Math.max(window, mount.readAheadBytes);
       }
     }
-    Counters counters = cache.counters();
+    Counters counters = cache.counters;
     long faulted = counters.faultedBytes.sum();
     long bytes =
         window == 0

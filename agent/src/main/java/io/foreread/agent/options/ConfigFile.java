@@ -36,7 +36,7 @@ final class ConfigFile {
                 || bare.startsWith("!")
                 || bare.startsWith(";")
                 || bare.startsWith("//"))) {
-          whole.append(PathText.withoutComment(line)).append('\n');
+          whole.append(Comments.removeFrom(line)).append('\n');
           if (!goesOn(whole) || PathText.isOfWindows(valueAsTyped(whole.toString()))) {
             add(whole.toString(), settings);
             whole.setLength(0);

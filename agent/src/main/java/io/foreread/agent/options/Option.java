@@ -1,109 +1,55 @@
 package io.foreread.agent.options;
 
-import io.foreread.predictor.table.TableSettings;
 import java.util.List;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /** Every option, defined once for the parser, the help and the test of the manual. */
 public enum Option {
-  INCLUDE("include", Kind.LIST, "", "all files", "Folders or globs to work on"),
-  EXCLUDE("exclude", Kind.LIST, "", "none", "Folders or globs to leave alone"),
-  IMMUTABLE(
-      "immutable",
-      Kind.LIST,
-      "",
-      "none",
-      "Folders or globs that nobody changes while the program runs"),
-  MEMORY(
-      "memory",
-      Kind.size(1 << 20, Long.MAX_VALUE),
-      "",
-      "an eighth of RAM, up to 2g",
-      "Bound on the agent's memory"),
+  INCLUDE(Kind.LIST, "all files", "Folders or globs to work on"),
+  EXCLUDE(Kind.LIST, "none", "Folders or globs to leave alone"),
+  IMMUTABLE(Kind.LIST, "none", "Folders or globs that nobody changes while the program runs"),
+  MEMORY(Kind.MEMORY, "an eighth of RAM, up to 2g", "Bound on the agent's memory"),
   PAGE_CACHE(
-      "page-cache",
-      Kind.SIZE_OR_OFF,
-      "",
-      "a quarter of RAM",
-      "Bound on unread data in the kernel's page cache"),
-  DIRS("dirs", Kind.PATHS, "", "none", "Cache directories, best one per disk"),
-  DISK_SIZE(
-      "disk-size",
-      Kind.size(1, Long.MAX_VALUE),
-      "",
-      "a quarter of free space",
-      "Bound for each cache directory"),
-  COPIES(
-      "copies", Kind.SWITCH, "off", "Map and transfer immutable files from whole copies in dirs"),
-  VOLUME("volume", Kind.NAME, "", "none", "Names the store behind a mount that does not name it"),
-  STATE(
-      "state",
-      Kind.PATH,
-      "",
-      "~/.cache/foreread/APP",
-      "Folder for what was learned, and the status"),
-  PORT("port", Kind.ADDRESS, "off", "[host:]port[-port] for /metrics and the status page"),
-  STATS("stats", Kind.PATH_OR_OFF, "off", "File that gets the metrics at exit"),
-  REVALIDATE("revalidate", Kind.INTERVAL, "auto", "How often to look for other processes' changes"),
-  ENGAGE(
-      "engage",
-      Kind.oneOf("auto", "always"),
-      "auto",
-      "Whether to serve all files from RAM, even quick ones"),
-  PREFETCH("prefetch", Kind.SWITCH, "on", "Fetch blocks before they are read"),
-  FILL("fill", Kind.SWITCH, "on", "Fetch a range whole once it has stalled enough"),
-  NAMES("names", Kind.SWITCH, "on", "Look up, list and open files before the program does"),
-  HINTS("hints", Kind.PATH_OR_OFF, "off", "File that lists the reads to come"),
-  PRELOAD(
-      "preload", Kind.LIST, "", "none", "Folders or globs to fetch at the start, in this order"),
-  READY_TIMEOUT(
-      "ready-timeout", Kind.DURATION, "5m", "When to be ready, whatever is left to fetch"),
-  MAX_RATE("max-rate", Kind.BYTE_RATE, "off", "Most bytes a second that the agent adds to a mount"),
-  MAX_REQUESTS(
-      "max-requests", Kind.REQUEST_RATE, "off", "Most requests a second that it adds to a mount"),
-  RECORD("record", Kind.PATH_OR_OFF, "off", "File that gets a trace of reads and writes"),
-  CONFIG("config", Kind.PATH_OR_OFF, "off", "Properties file with more options"),
-  PLACEMENT(
-      "placement",
-      Kind.oneOf("striped", "random", "by-file", "replicated"),
-      "striped",
-      "How blocks are spread over the directories"),
-  BLOCK_SIZE("block-size", Kind.BLOCK_SIZE, "16k", "Unit of caching and learning"),
-  BRANCH_FACTOR(
-      "branch-factor",
-      Kind.count(1, TableSettings.MAX_BRANCH_FACTOR),
-      "2",
-      "Successors kept for each block"),
-  LOOKAHEAD("lookahead", Kind.count(1, 4096), "256", "Most levels that a learned chain runs ahead"),
-  FETCH_THRESHOLD("fetch-threshold", Kind.WEIGHT, "0", "Only links heavier than this are followed"),
-  WEIGHT_CEILING("weight-ceiling", Kind.count(1, 100), "10", "Highest weight of a link"),
-  WEIGHTING(
-      "weighting", Kind.oneOf("hysteresis", "linear"), "hysteresis", "How a link's weight moves");
+      Kind.SIZE_OR_OFF, "a quarter of RAM", "Bound on unread data in the kernel's page cache"),
+  DIRS(Kind.PATHS, "none", "Cache directories, best one per disk"),
+  DISK_SIZE(Kind.SIZE, "a quarter of free space", "Bound for each cache directory"),
+  COPIES(Kind.SWITCH, "off", "Map and transfer immutable files from whole copies in dirs"),
+  VOLUME(Kind.NAME, "none", "Names the store behind a mount that does not name it"),
+  STATE(Kind.PATH, "~/.cache/foreread/APP", "Folder for what was learned, and the status"),
+  PORT(Kind.ADDRESS, "off", "[host:]port[-port] for /metrics and the status page"),
+  STATS(Kind.PATH_OR_OFF, "off", "File that gets the metrics at exit"),
+  REVALIDATE(Kind.INTERVAL, "auto", "How often to look for other processes' changes"),
+  ENGAGE(Kind.ENGAGEMENT, "auto", "Whether to serve all files from RAM, even quick ones"),
+  PREFETCH(Kind.SWITCH, "on", "Fetch blocks before they are read"),
+  FILL(Kind.SWITCH, "on", "Fetch a range whole once it has stalled enough"),
+  NAMES(Kind.SWITCH, "on", "Look up, list and open files before the program does"),
+  HINTS(Kind.PATH_OR_OFF, "off", "File that lists the reads to come"),
+  PRELOAD(Kind.LIST, "none", "Folders or globs to fetch at the start, in this order"),
+  READY_TIMEOUT(Kind.DURATION, "5m", "When to be ready, whatever is left to fetch"),
+  MAX_RATE(Kind.BYTE_RATE, "off", "Most bytes a second that the agent adds to a mount"),
+  MAX_REQUESTS(Kind.REQUEST_RATE, "off", "Most requests a second that it adds to a mount"),
+  RECORD(Kind.PATH_OR_OFF, "off", "File that gets a trace of reads and writes"),
+  CONFIG(Kind.PATH_OR_OFF, "off", "Properties file with more options"),
+  PLACEMENT(Kind.PLACEMENT, "striped", "How blocks are spread over the directories"),
+  BLOCK_SIZE(Kind.BLOCK_SIZE, "16k", "Unit of caching and learning"),
+  BRANCH_FACTOR(Kind.BRANCHES, "2", "Successors kept for each block"),
+  LOOKAHEAD(Kind.LEVELS, "256", "Most levels that a learned chain runs ahead"),
+  FETCH_THRESHOLD(Kind.WEIGHT, "0", "Only links heavier than this are followed"),
+  WEIGHT_CEILING(Kind.CEILING, "10", "Highest weight of a link"),
+  WEIGHTING(Kind.WEIGHTING, "hysteresis", "How a link's weight moves");
 
   /** Those that {@code set} can change in a running JVM. */
   @SuppressWarnings("ImmutableEnumChecker")
   public static final List<Option> LIVE =
       List.of(MAX_RATE, MAX_REQUESTS, PREFETCH, FILL, NAMES, PRELOAD);
 
-  /**
-   * Those that restrict the agent, so that it would do more if a mistake in one were passed over.
-   */
-  @SuppressWarnings("ImmutableEnumChecker")
-  static final List<Option> LIMITS =
-      List.of(
-          INCLUDE,
-          EXCLUDE,
-          MEMORY,
-          PAGE_CACHE,
-          DISK_SIZE,
-          REVALIDATE,
-          PREFETCH,
-          FILL,
-          NAMES,
-          MAX_RATE,
-          MAX_REQUESTS,
-          CONFIG);
+  /** Whether passing over a mistake in it could make the agent do more than the operator meant. */
+  boolean isLimit() {
+    List<Option> others =
+        List.of(INCLUDE, EXCLUDE, MEMORY, PAGE_CACHE, DISK_SIZE, REVALIDATE, CONFIG);
+    return others.contains(this) || (LIVE.contains(this) && this != PRELOAD);
+  }
 
   public final String key;
 
@@ -112,27 +58,19 @@ public enum Option {
 
   public final String meaning;
 
-  @SuppressWarnings("ImmutableEnumChecker") // Its choices are never changed.
   final Kind kind;
 
-  /** The default as it would be typed; empty if it depends on the machine, or is nothing. */
-  final String defaultText;
-
-  Option(String key, Kind kind, String defaultText, String meaning) {
-    this(key, kind, defaultText, defaultText, meaning);
-  }
-
-  Option(String key, Kind kind, String defaultText, String shownDefault, String meaning) {
-    this.key = key;
+  /** The key is the constant's name, in lower case and with hyphens. */
+  Option(Kind kind, String shownDefault, String meaning) {
+    this.key = name().toLowerCase(Locale.ROOT).replace('_', '-');
     this.kind = kind;
-    this.defaultText = defaultText;
     this.shownDefault = shownDefault;
     this.meaning = meaning;
   }
 
-  /** What a value must look like. */
-  public String expected() {
-    return kind.expected;
+  /** Null for those whose default is worked out from the machine or the program. */
+  @Nullable Object defaultValue() {
+    return this == STATE ? null : kind.parse(this == INCLUDE ? "" : shownDefault);
   }
 
   /** The option that a key names, whatever its case and its way of joining words. */
@@ -177,7 +115,7 @@ public enum Option {
       text.append(
           String.format(
               "  %-16s %s (default: %s)%n%19s%s%n",
-              option.key, option.meaning, option.shownDefault, "", option.expected()));
+              option.key, option.meaning, option.shownDefault, "", option.kind.expected));
     }
     return text.toString();
   }
@@ -200,5 +138,9 @@ public enum Option {
       }
     }
     return row[b.length()];
+  }
+
+  public String expected() {
+    return kind.expected;
   }
 }

@@ -43,15 +43,6 @@ public final class Options {
     this.complain = complain;
   }
 
-  /** Reads every source; {@code complain} gets one line for each mistake. */
-  public static Options read(
-      String arguments,
-      Properties properties,
-      Map<String, String> environment,
-      Consumer<String> complain) {
-    return read(arguments, properties, environment, complain, complain);
-  }
-
   /**
    * The same, but {@code refuse} gets the mistakes that could make the agent do more than was
    * meant.
@@ -68,25 +59,19 @@ public final class Options {
     for (int at = pairs.size() - 1; at >= 0; at--) {
       String pair = pairs.get(at);
       int equals = pair.indexOf('=');
-      options.offer(
-          equals < 0 ? pair : pair.substring(0, equals),
-          equals < 0 ? null : pair.substring(equals + 1),
-          "");
+      String value = equals < 0 ? null : pair.substring(equals + 1);
+      options.offer(equals < 0 ? pair : pair.substring(0, equals), value, "");
     }
     for (String name : properties.stringPropertyNames()) {
       if (hasPrefix(name, PROPERTY_PREFIX)) {
-        options.offer(
-            name.substring(PROPERTY_PREFIX.length()),
-            properties.getProperty(name),
-            " in -D" + name);
+        String key = name.substring(PROPERTY_PREFIX.length());
+        options.offer(key, properties.getProperty(name), " in -D" + name);
       }
     }
     for (Map.Entry<String, String> variable : environment.entrySet()) {
       if (hasPrefix(variable.getKey(), VARIABLE_PREFIX) && !isServiceLink(variable)) {
-        options.offer(
-            variable.getKey().substring(VARIABLE_PREFIX.length()),
-            variable.getValue(),
-            " in $" + variable.getKey());
+        String key = variable.getKey().substring(VARIABLE_PREFIX.length());
+        options.offer(key, variable.getValue(), " in $" + variable.getKey());
       }
     }
     Path config = options.path(Option.CONFIG);
@@ -98,7 +83,7 @@ public final class Options {
 
   /** Reads options that come from one place only, such as a command line. */
   public static Options read(String arguments, Consumer<String> complain) {
-    return read(arguments, new Properties(), Map.of(), complain);
+    return read(arguments, new Properties(), Map.of(), complain, complain);
   }
 
   /** Kubernetes describes a service named foreread in variables that begin like ours. */
@@ -145,10 +130,9 @@ public final class Options {
     }
     var joined = new LinkedHashMap<String, String>();
     for (ConfigFile.Setting setting : settings) {
+      String typed = setting.key();
       String key =
-          setting
-              .key()
-              .substring(hasPrefix(setting.key(), PROPERTY_PREFIX) ? PROPERTY_PREFIX.length() : 0);
+          hasPrefix(typed, PROPERTY_PREFIX) ? typed.substring(PROPERTY_PREFIX.length()) : typed;
       Option option = Option.named(key);
       String earlier = option == null ? null : joined.get(option.key);
       String value = setting.value();
@@ -210,19 +194,12 @@ public final class Options {
       Option nearest = Option.nearest(key);
       // The environment has variables such as FOREREAD_HOME, which were never meant as options.
       boolean mayRestrict =
-          nearest.isMistypedAs(key) ? Option.LIMITS.contains(nearest) : !where.startsWith(" in $");
-      (mayRestrict ? refuse : complain)
-          .accept(
-              "unknown option '"
-                  + key.strip()
-                  + "'"
-                  + where
-                  + "; the nearest is '"
-                  + nearest.key
-                  + "'");
+          nearest.isMistypedAs(key) ? nearest.isLimit() : !where.startsWith(" in $");
+      String unknown = "unknown option '" + key.strip() + "'" + where;
+      (mayRestrict ? refuse : complain).accept(unknown + "; the nearest is '" + nearest.key + "'");
     } else if (value == null
         || (option == Option.INCLUDE && where.isEmpty() && unquoted(value).isEmpty())) {
-      reject(option, "option '" + option.key + "' has no value; expected " + option.expected());
+      reject(option, "option '" + option.key + "' has no value; expected " + option.kind.expected);
     } else if (swallowsAnOption(value)) {
       refuse.accept(
           "ignoring " + option.key + "=" + value + where + "; options are separated by ','");
@@ -236,23 +213,15 @@ public final class Options {
         option.kind.isList() || option.kind.namesOwnFiles() ? mended(option, typed, where) : typed;
     Object parsed = text == null ? null : option.kind.parse(text);
     if (text != null && parsed == null) {
-      reject(
-          option,
-          "ignoring "
-              + option.key
-              + "="
-              + text
-              + where
-              + "; expected "
-              + option.expected()
-              + TextInput.localeAdvice(text));
+      String expected = "; expected " + option.kind.expected + TextInput.localeAdvice(text);
+      reject(option, "ignoring " + option.key + "=" + text + where + expected);
     } else if (text != null && parsed != null && values.putIfAbsent(option, parsed) == null) {
       texts.put(option, text);
     }
   }
 
   private void reject(Option option, String mistake) {
-    (Option.LIMITS.contains(option) && !isSet(option) ? refuse : complain).accept(mistake);
+    (option.isLimit() && !isSet(option) ? refuse : complain).accept(mistake);
   }
 
   /**
@@ -278,16 +247,12 @@ public final class Options {
   }
 
   static String unquoted(String value) {
-    String text = trimmed(value);
+    String blanks = value.replace('\u00A0', ' ');
+    int start = blanks.length() - blanks.stripLeading().length();
+    String text = value.substring(start, start + blanks.strip().length());
     char first = text.length() < 2 ? 0 : text.charAt(0);
     boolean quoted = (first == '"' || first == '\'') && text.indexOf(first, 1) == text.length() - 1;
     return quoted ? text.substring(1, text.length() - 1) : text;
-  }
-
-  private static String trimmed(String value) {
-    String blanks = value.replace('\u00A0', ' ');
-    int start = blanks.length() - blanks.stripLeading().length();
-    return value.substring(start, start + blanks.strip().length());
   }
 
   public boolean isHelpWanted() {
@@ -331,16 +296,12 @@ public final class Options {
     return (Long) requireNonNull(valueOf(option));
   }
 
-  public double fraction(Option option) {
-    return (Double) requireNonNull(valueOf(option));
-  }
-
   public boolean isOn(Option option) {
     return Boolean.TRUE.equals(valueOf(option));
   }
 
-  public String choice(Option option) {
-    return (String) requireNonNull(valueOf(option));
+  public <T> T get(Option option, Class<T> type) {
+    return type.cast(requireNonNull(valueOf(option)));
   }
 
   public @Nullable String name(Option option) {
@@ -367,6 +328,6 @@ public final class Options {
 
   private @Nullable Object valueOf(Option option) {
     Object value = values.get(option);
-    return value != null ? value : option.kind.parse(option.defaultText);
+    return value != null ? value : option.defaultValue();
   }
 }

@@ -3,43 +3,22 @@ package io.foreread.agent.options;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Paths as people type them, with what a shell would have done to them left undone. It uses no
- * pattern, which would slow the start.
+ * Paths as people type them, with what a shell would have done to them left undone. A pattern is
+ * used only where it may match, since the first one slows the start.
  */
 public final class PathText {
+  /** A variable that has braces or begins a name. */
+  private static final String VARIABLE = "\\$\\{([^}]*)}|(?<=^|/)\\$([\\p{L}\\p{N}_]+)";
+
+  /** A comma or a semicolon that is before a path or at the end, and outside a glob's braces. */
+  private static final String WRONG_SEPARATOR = " *[,;] *(?=\\.{0,2}/|[~$*]|$)(?![^{]*})";
+
   private PathText() {}
-
-  /** A line without its comment: a blank and {@code #}, {@code ;} or {@code //}, outside quotes. */
-  public static String withoutComment(String line) {
-    for (int at = 0; at < line.length(); at++) {
-      char next = line.charAt(at);
-      boolean beginsWord = at == 0 || " \t=:".indexOf(line.charAt(at - 1)) >= 0;
-      int closing = beginsWord && (next == '"' || next == '\'') ? line.indexOf(next, at + 1) : -1;
-      if (closing >= 0) {
-        at = closing;
-      } else if (Character.isSpaceChar(next) || next == '\t') {
-        if (isComment(line.substring(at + 1))) {
-          return line.substring(0, at).stripTrailing();
-        }
-      }
-    }
-    return line;
-  }
-
-  /** "Disk #2" and "C #/src" are names, and a semicolon before a path or a number separates. */
-  private static boolean isComment(String rest) {
-    if (rest.startsWith("#")) {
-      int blank = rest.indexOf(' ');
-      return rest.length() == 1
-          || (!Character.isDigit(rest.charAt(1))
-              && !rest.substring(0, blank < 0 ? rest.length() : blank).contains("/"));
-    }
-    return rest.startsWith("// ")
-        || (rest.startsWith("; ") && rest.length() > 2 && Character.isLetter(rest.charAt(2)));
-  }
 
   static boolean beginsPath(String text, int at) {
     return text.startsWith("./", at)
@@ -69,27 +48,9 @@ public final class PathText {
 
   /** A list with a colon wherever a comma or a semicolon stands before a path. */
   static String withColons(String list) {
-    var text = new StringBuilder();
-    int depth = 0;
-    for (int at = 0; at < list.length(); at++) {
-      char next = list.charAt(at);
-      depth += next == '{' ? 1 : next == '}' ? -1 : 0;
-      int following = at + 1;
-      while (following < list.length() && list.charAt(following) == ' ') {
-        following++;
-      }
-      if (depth == 0
-          && (next == ',' || next == ';')
-          && (following == list.length() || beginsPath(list, following))) {
-        text =
-            new StringBuilder(text.toString().stripTrailing())
-                .append(following == list.length() ? "" : ":");
-        at = following - 1;
-      } else {
-        text.append(next);
-      }
-    }
-    return text.toString();
+    return list.contains(",") || list.contains(";")
+        ? list.replaceAll(WRONG_SEPARATOR, ":").replaceFirst(":$", "")
+        : list;
   }
 
   /** A list's items. A URL stays whole. */
@@ -115,18 +76,16 @@ public final class PathText {
    */
   public static String expanded(String item, Map<String, String> environment) {
     boolean home = item.equals("~") || item.startsWith("~/");
-    var text = new StringBuilder(home ? System.getProperty("user.home") : "");
-    for (int at = home ? 1 : 0; at < item.length(); ) {
-      int end = endOfVariable(item, at);
-      boolean braced = item.startsWith("${", at);
-      String value =
-          end == at
-              ? null
-              : environment.get(item.substring(at + (braced ? 2 : 1), braced ? end - 1 : end));
-      text.append(value != null ? value : item.charAt(at));
-      at = value != null ? end : at + 1;
-    }
-    return text.toString();
+    String text = home ? System.getProperty("user.home") + item.substring(1) : item;
+    return !text.contains("$")
+        ? text
+        : Pattern.compile(VARIABLE)
+            .matcher(text)
+            .replaceAll(
+                found ->
+                    Matcher.quoteReplacement(
+                        environment.getOrDefault(
+                            found.group().replaceAll("[${}]", ""), found.group())));
   }
 
   /**
@@ -134,29 +93,12 @@ public final class PathText {
    * nothing.
    */
   static @Nullable String unexpandedIn(String item) {
-    for (int at = 0; at < item.length(); at++) {
-      if (endOfVariable(item, at) > at) {
-        return item.substring(at, endOfVariable(item, at));
-      }
+    Matcher variable = item.contains("$") ? Pattern.compile(VARIABLE).matcher(item) : null;
+    if (variable != null && variable.find()) {
+      return variable.group();
     }
     return item.startsWith("~")
         ? item.substring(0, item.contains("/") ? item.indexOf('/') : item.length())
         : null;
-  }
-
-  /** The position itself if no variable begins there. */
-  private static int endOfVariable(String item, int at) {
-    if (item.startsWith("${", at)) {
-      return Math.max(at, item.indexOf('}', at) + 1);
-    }
-    if (item.charAt(at) != '$' || (at > 0 && item.charAt(at - 1) != '/')) {
-      return at;
-    }
-    int end = at + 1;
-    while (end < item.length()
-        && (Character.isLetterOrDigit(item.charAt(end)) || item.charAt(end) == '_')) {
-      end++;
-    }
-    return end > at + 1 ? end : at;
   }
 }

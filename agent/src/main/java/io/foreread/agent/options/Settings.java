@@ -2,7 +2,6 @@ package io.foreread.agent.options;
 
 import io.foreread.agent.host.Machine;
 import io.foreread.agent.host.Scope;
-import io.foreread.cache.RestoreSettings;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Controls;
 import io.foreread.cache.base.MemoryPlan;
@@ -34,14 +33,7 @@ public final class Settings {
           most < inMemory
               ? "the " + (addresses >> 20) + " MiB that ulimit leaves"
               : (machine >> 20) + " MiB";
-      complain.accept(
-          "memory="
-              + options.text(Option.MEMORY)
-              + " does not fit beside the heap in "
-              + room
-              + "; using "
-              + (most >> 20)
-              + "m");
+      complain.accept(doesNotFit(options, Option.MEMORY, room, most));
     }
     return Math.min(most, options.number(Option.MEMORY));
   }
@@ -54,22 +46,17 @@ public final class Settings {
       return Math.min(machine / 4, Math.max(Machine.LEAST, most / 2));
     }
     if (options.number(Option.PAGE_CACHE) > most) {
-      complain.accept(
-          "page-cache="
-              + options.text(Option.PAGE_CACHE)
-              + " does not fit beside the heap in "
-              + (machine >> 20)
-              + " MiB; using "
-              + (most >> 20)
-              + "m");
+      complain.accept(doesNotFit(options, Option.PAGE_CACHE, (machine >> 20) + " MiB", most));
     }
     return Math.min(most, options.number(Option.PAGE_CACHE));
   }
 
-  public static CacheSettings cache(Options options, long memory, long maxHeap) {
+  public static CacheSettings cache(Options options, long memory, long maxHeap, long pageCache) {
     var controls = new Controls(true, true, true);
     apply(options, controls);
     controls.copies = options.isOn(Option.COPIES);
+    controls.boundsWarmUp =
+        options.isSet(Option.PAGE_CACHE) && options.number(Option.PAGE_CACHE) > 0;
     int blockSize = (int) options.number(Option.BLOCK_SIZE);
     List<Path> directories = options.paths(Option.DIRS);
     long diskSize =
@@ -78,14 +65,14 @@ public final class Settings {
             : StoreSettings.SHARE_OF_FREE_SPACE;
     return new CacheSettings(
         blockSize,
-        MemoryPlan.divide(memory, maxHeap, blockSize, directories.size(), diskSize),
+        MemoryPlan.divide(memory, maxHeap, blockSize, directories.size(), diskSize, pageCache),
         options.number(Option.REVALIDATE),
-        options.choice(Option.ENGAGE).equals("always"),
+        options.isOn(Option.ENGAGE),
         controls,
         table(options),
         directories,
         diskSize,
-        constant(Placement.values(), options.choice(Option.PLACEMENT)));
+        options.get(Option.PLACEMENT, Placement.class));
   }
 
   /** Changes the controls for which options are set. */
@@ -107,27 +94,6 @@ public final class Settings {
     }
   }
 
-  public static RestoreSettings restoring(Options options, Properties properties) {
-    return new RestoreSettings(
-        programOf(properties.getProperty("sun.java.command", "")),
-        options.isSet(Option.PAGE_CACHE) && options.number(Option.PAGE_CACHE) > 0);
-  }
-
-  /** The application, and its first argument if that is a word, as a subcommand is. */
-  static String programOf(String command) {
-    int from = command.indexOf(' ') + 1;
-    int to = from;
-    while (from > 0
-        && to < command.length()
-        && (Character.isLetter(command.charAt(to)) || command.charAt(to) == '-')) {
-      to++;
-    }
-    boolean word = to > from && (to == command.length() || command.charAt(to) == ' ');
-    return word
-        ? application(command) + " " + command.substring(from, Math.min(to, from + 100))
-        : application(command);
-  }
-
   public static Scope scope(Options options, Consumer<String> warn) {
     return new Scope(
         options.patterns(Option.INCLUDE),
@@ -140,18 +106,9 @@ public final class Settings {
     return new TableSettings(
         (int) options.number(Option.BRANCH_FACTOR),
         (int) options.number(Option.LOOKAHEAD),
-        options.fraction(Option.FETCH_THRESHOLD),
+        options.get(Option.FETCH_THRESHOLD, Double.class),
         (int) options.number(Option.WEIGHT_CEILING),
-        constant(Weighting.values(), options.choice(Option.WEIGHTING)));
-  }
-
-  private static <E extends Enum<E>> E constant(E[] constants, String choice) {
-    for (E constant : constants) {
-      if (constant.name().equalsIgnoreCase(choice.replace('-', '_'))) {
-        return constant;
-      }
-    }
-    throw new IllegalArgumentException(choice);
+        options.get(Option.WEIGHTING, Weighting.class));
   }
 
   /** The folder for the table: the given one, or one for this application in the user's cache. */
@@ -201,5 +158,10 @@ public final class Settings {
               : '_');
     }
     return name.isEmpty() ? "java" : name.toString();
+  }
+
+  private static String doesNotFit(Options options, Option option, String room, long most) {
+    String given = option.key + "=" + options.text(option);
+    return given + " does not fit beside the heap in " + room + "; using " + (most >> 20) + "m";
   }
 }

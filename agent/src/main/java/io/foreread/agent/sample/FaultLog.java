@@ -3,6 +3,7 @@ package io.foreread.agent.sample;
 import io.foreread.agent.host.ProcFiles;
 import io.foreread.agent.jdk.NativeMemory;
 import io.foreread.agent.jdk.SystemCalls;
+import io.foreread.disks.device.Timeouts;
 import java.io.File;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -23,11 +24,6 @@ final class FaultLog {
 
   private static final int MAX_LISTED = 1 << 15;
 
-  /** Threads are listed again this soon if faults have gone unseen, and this soon anyway. */
-  private static final long RELIST_NANOS = 100_000_000;
-
-  private static final long STALE_NANOS = 2_000_000_000;
-
   /** Hears of each fault. */
   interface Listener {
     void faulted(int thread, long address);
@@ -40,7 +36,7 @@ final class FaultLog {
   private final Map<Integer, FaultRing> rings = new HashMap<>();
   private final SystemCalls calls;
   private boolean impossible;
-  private long listedAt = System.nanoTime() - STALE_NANOS;
+  private long listedAt = System.nanoTime() - 2 * Timeouts.SECOND;
 
   FaultLog(SystemCalls calls, ProcReader proc, ProcFiles procFiles) {
     this.procFiles = procFiles;
@@ -55,7 +51,7 @@ final class FaultLog {
 
   /** Follows the threads that there are. {@code missing} says that some have waited unseen. */
   void keepUp(long now, boolean missing) {
-    if (impossible || now - listedAt < (missing ? RELIST_NANOS : STALE_NANOS)) {
+    if (impossible || now - listedAt < (missing ? Timeouts.TICK / 2 : 2 * Timeouts.SECOND)) {
       return;
     }
     listedAt = now;

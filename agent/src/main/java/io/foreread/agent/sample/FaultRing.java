@@ -1,7 +1,6 @@
 package io.foreread.agent.sample;
 
 import io.foreread.agent.jdk.Jdk;
-import io.foreread.agent.jdk.PageCache;
 import io.foreread.agent.jdk.SystemCalls;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
@@ -18,7 +17,7 @@ final class FaultRing {
   static final int ATTRIBUTE_BYTES = 64;
 
   /** Room for two thousand faults. The kernel counts it as locked memory. */
-  private static final int DATA_BYTES = Math.max(32 << 10, PageCache.PAGE);
+  private static final int DATA_BYTES = Math.max(32 << 10, MappedFile.PAGE);
 
   /**
    * Where the page before the data says how far the kernel has written, and how far that has been
@@ -39,7 +38,7 @@ final class FaultRing {
     this.calls = calls;
     this.address = address;
     this.memory =
-        Jdk.MEMORY.wrap(address, PageCache.PAGE + DATA_BYTES).order(ByteOrder.nativeOrder());
+        Jdk.MEMORY.wrap(address, MappedFile.PAGE + DATA_BYTES).order(ByteOrder.nativeOrder());
   }
 
   /**
@@ -75,7 +74,7 @@ final class FaultRing {
     int shared = 1;
     long address =
         calls.make(
-            SystemCalls.Call.MMAP, 0, PageCache.PAGE + DATA_BYTES, readAndWrite, shared, event, 0);
+            SystemCalls.Call.MMAP, 0, MappedFile.PAGE + DATA_BYTES, readAndWrite, shared, event, 0);
     calls.make(SystemCalls.Call.CLOSE, event);
     return address == -1 ? null : new FaultRing(calls, address);
   }
@@ -106,11 +105,11 @@ final class FaultRing {
   }
 
   private static int placeOf(long position) {
-    return PageCache.PAGE + (int) (position % DATA_BYTES);
+    return MappedFile.PAGE + (int) (position % DATA_BYTES);
   }
 
   /** It must not be used afterwards. */
   void close() {
-    calls.make(SystemCalls.Call.MUNMAP, address, PageCache.PAGE + DATA_BYTES);
+    calls.make(SystemCalls.Call.MUNMAP, address, MappedFile.PAGE + DATA_BYTES);
   }
 }

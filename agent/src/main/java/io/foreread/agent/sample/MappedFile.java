@@ -1,22 +1,26 @@
 package io.foreread.agent.sample;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import io.foreread.agent.jdk.OwnFile;
-import io.foreread.agent.jdk.PageCache;
+import io.foreread.agent.jdk.Jdk;
 import io.foreread.agent.jdk.SystemCalls;
-import io.foreread.cache.file.Descriptor;
-import io.foreread.cache.file.Stamp;
+import io.foreread.cache.file.FileAttributes;
 import java.nio.ByteBuffer;
 import java.util.BitSet;
 import java.util.List;
+import java.util.function.LongBinaryOperator;
 
-/** A file that the program has mapped, reached through the program's own addresses. */
-final class MappedFile implements Descriptor {
+/**
+ * A file that the program has mapped, reached through the program's own addresses. No advice that
+ * is given here changes a byte, so it is harmless even if those have become another mapping's.
+ */
+final class MappedFile extends ForeignFile {
   /**
    * At a fault the kernel maps all cached pages of such a window of addresses. One is known by its
    * last byte.
    */
   static final int WINDOW = 64 << 10;
+
+  static final int PAGE = Jdk.MEMORY.pageSize(Jdk.MEMORY.unsafe());
 
   /** A file's windows are told apart up to a terabyte, which takes two megabytes. */
   private static final int MAX_WINDOWS = 1 << 24;
@@ -34,28 +38,14 @@ final class MappedFile implements Descriptor {
   @GuardedBy("this")
   private final BitSet present = new BitSet();
 
-  private final String path;
-  private final Stamp stamp;
-
-  /** Any file in {@code /proc}, for {@link PageCache#awaitMapped}. */
-  private final OwnFile procFile;
-
-  private final SystemCalls calls;
-
-  MappedFile(String path, Stamp stamp, OwnFile procFile, SystemCalls calls) {
-    this.calls = calls;
-    this.procFile = procFile;
-    this.path = path;
-    this.stamp = stamp;
+  MappedFile(String path, FileAttributes attributes, SystemCalls calls) {
+    super(path, attributes, calls);
   }
 
   /** Notes whether the window at a position is there, and tells whether it has just appeared. */
   synchronized boolean appears(long position, boolean there) {
-    int window = (int) (position / WINDOW % MAX_WINDOWS);
-    boolean before = present.get(window);
-    if (before != there) {
-      present.set(window, there);
-    }
+    boolean before = isPresent(position);
+    present.set((int) (position / WINDOW % MAX_WINDOWS), there);
     return there && !before;
   }
 
@@ -63,83 +53,72 @@ final class MappedFile implements Descriptor {
     return present.get((int) (position / WINDOW % MAX_WINDOWS));
   }
 
+  /** A range that is not mapped is no fault of the file's. */
   @Override
-  public boolean askFor(long position, long length) {
-    for (Region region : regions) {
-      long from = Math.max(position, region.offset);
-      long to = Math.min(position + length, region.offset + region.end - region.start);
-      if (from < to) {
-        // It fails if the region is gone, which is no fault of the file's.
-        PageCache.askForMapped(region.start + from - region.offset, to - from);
-      }
-    }
+  public boolean willNeed(long position, long length) {
+    int willNeed = 3;
+    forEachPart(
+        position,
+        position + length,
+        (address, bytes) -> calls.make(SystemCalls.Call.MADVISE, address, bytes, willNeed));
     return true;
   }
 
-  /**
-   * Paging out changes no bytes, so it is harmless even if the addresses have become another
-   * mapping's.
-   */
   @Override
   public void discardPages(long from, long to) {
     int pageOut = 21;
-    for (Region region : regions) {
-      long start = Math.max(from, region.offset);
-      long end = Math.min(to, region.offset + region.end - region.start);
-      if (start < end && calls.arePossible()) {
-        calls.make(
-            SystemCalls.Call.MADVISE, region.start + start - region.offset, end - start, pageOut);
-      }
-    }
+    forEachPart(
+        from,
+        to,
+        (address, bytes) -> calls.make(SystemCalls.Call.MADVISE, address, bytes, pageOut));
   }
 
-  /** Only waits for the page; the buffer gets nothing. */
+  /** Only waits for the pages; the buffer gets nothing. */
   @Override
   public int read(ByteBuffer into, long position) {
-    for (Region region : regions) {
-      if (position >= region.offset && position - region.offset < region.end - region.start) {
-        if (!PageCache.awaitMapped(region.start + position - region.offset, procFile)) {
-          return -1;
-        }
-        appears(position + (~(region.start + position - region.offset) & (WINDOW - 1)), true);
-        return 1;
-      }
+    int length = into.remaining();
+    into.position(into.limit());
+    appears(position + length - 1, true);
+    return forEachPart(position, position + length, this::populate) ? length : -1;
+  }
+
+  /**
+   * Before Linux 5.14 a futex call that wakes nobody has the kernel read a word. Its result says
+   * nothing.
+   */
+  private long populate(long address, long bytes) {
+    int populateRead = 22;
+    int compareAndRequeue = 132;
+    return SystemCalls.isLinux(5, 14)
+        ? calls.make(SystemCalls.Call.MADVISE, address, bytes, populateRead)
+        : Math.max(
+            0,
+            calls.make(
+                SystemCalls.Call.FUTEX,
+                (address + bytes - 1) & -PAGE,
+                compareAndRequeue,
+                0,
+                0,
+                address));
+  }
+
+  /**
+   * Makes a call for the addresses of each mapped part of a range, and tells whether all have given
+   * zero.
+   */
+  private boolean forEachPart(long from, long to, LongBinaryOperator call) {
+    boolean all = calls.arePossible();
+    for (Region region : all ? regions : List.<Region>of()) {
+      long start = Math.max(from & -PAGE, region.offset);
+      long end = Math.min(to, region.offset + region.end - region.start);
+      all &=
+          start >= end || call.applyAsLong(region.start + start - region.offset, end - start) == 0;
     }
-    return -1;
-  }
-
-  @Override
-  public boolean asksAtOnce() {
-    return true;
-  }
-
-  @Override
-  public String path() {
-    return path;
-  }
-
-  @Override
-  public boolean isForeign() {
-    return true;
+    return all;
   }
 
   @Override
   public boolean leavesTraces() {
     return true;
-  }
-
-  @Override
-  public boolean isReadable() {
-    return true;
-  }
-
-  @Override
-  public Stamp stamp() {
-    return stamp;
-  }
-
-  @Override
-  public boolean hasStamp(Stamp other) {
-    return false;
   }
 }

@@ -3,16 +3,14 @@ package io.foreread.agent.sample;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.host.MapsLine;
+import io.foreread.agent.host.OwnProcess;
 import io.foreread.agent.host.ProcFiles;
-import io.foreread.agent.jdk.OwnFile;
 import io.foreread.agent.jdk.RawPaths;
 import io.foreread.agent.jdk.SystemCalls;
 import io.foreread.cache.KernelReads;
 import io.foreread.cache.OpenFile;
 import io.foreread.cache.ReadCache;
-import io.foreread.cache.file.Patience;
-import io.foreread.cache.file.Stamp;
-import io.foreread.copies.folder.Copy;
+import io.foreread.cache.file.FileAttributes;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -20,6 +18,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -27,10 +26,6 @@ import org.jspecify.annotations.Nullable;
 final class MappedFiles {
   /** More than a search node keeps open. The rest are left alone. */
   private static final int MAX_FILES = 8192;
-
-  private static final int MAX_REGIONS = 2 * MAX_FILES;
-
-  private static final String JDK_HOME = System.getProperty("java.home", "/usr") + "/";
 
   /** A mapped file, with the cache's side of it and how far the sampler has got in it. */
   static final class Entry {
@@ -74,31 +69,15 @@ final class MappedFiles {
   /** By inode and path; null for a file that is of no use. */
   private Map<String, @Nullable Entry> known = new HashMap<>();
 
-  private List<Entry> entries = List.of();
+  List<Entry> entries = List.of();
   private final TreeMap<Long, Place> places = new TreeMap<>();
-  private @Nullable MapsLine largestExcluded;
-  private List<MapsLine> copies = List.of();
 
-  MappedFiles(ReadCache cache, Predicate<String> included, ProcFiles proc, SystemCalls calls) {
-    this.calls = calls;
+  MappedFiles(ReadCache cache, Predicate<String> included, OwnProcess process) {
+    this.calls = process.calls;
     this.cache = cache;
     this.included = included;
-    this.proc = proc;
-    this.mostFiles = Math.min(MAX_FILES, cache.settings().memory().closedFiles());
-  }
-
-  /** Null if there is none but the JDK's own. */
-  @Nullable String largestExcluded() {
-    return largestExcluded == null ? null : largestExcluded.path();
-  }
-
-  /** The mappings of local copies, as of the last list. */
-  List<MapsLine> copies() {
-    return copies;
-  }
-
-  List<Entry> entries() {
-    return entries;
+    this.proc = process.files;
+    this.mostFiles = Math.min(MAX_FILES, cache.settings.memory().closedFiles());
   }
 
   /** Null for an address of no such file, as of the last list. */
@@ -108,7 +87,7 @@ final class MappedFiles {
   }
 
   /** Asks the kernel again. {@code procFile} is for each new {@link MappedFile}. */
-  void update(OwnFile procFile) {
+  void update() {
     Map<String, List<MappedFile.Region>> regions;
     try {
       regions = list();
@@ -122,9 +101,10 @@ final class MappedFiles {
       if (known.containsKey(key)) {
         now.put(key, known.remove(key));
       } else {
-        var lookUp = new LookUp(key.substring(key.indexOf('/')));
-        if (cache.runOnMountOf(lookUp.path, lookUp)) {
-          now.put(key, open(key, lookUp, procFile));
+        String path = key.substring(key.indexOf('/'));
+        var found = new AtomicReference<@Nullable FileAttributes>();
+        if (cache.runOnMountOf(path, () -> found.set(RawPaths.attributesOf(path)))) {
+          now.put(key, open(key, path, found.get()));
         }
       }
       Entry entry = now.get(key);
@@ -160,15 +140,12 @@ final class MappedFiles {
     var regions = new LinkedHashMap<String, List<MappedFile.Region>>();
     int count = 0;
     String program = "";
-    largestExcluded = null;
-    var ofCopies = new ArrayList<MapsLine>();
+
     try (ProcFiles.Lines lines = proc.open(MapsLine.SOURCE)) {
       for (String text;
-          count < MAX_REGIONS && regions.size() < mostFiles && (text = lines.next()) != null; ) {
+          count < 2 * MAX_FILES && regions.size() < mostFiles && (text = lines.next()) != null; ) {
         MapsLine line = MapsLine.parse(text);
-        if (line != null && line.path().contains(Copy.DATA) && ofCopies.size() < MAX_REGIONS) {
-          ofCopies.add(line);
-        }
+
         if (line == null
             || !line.isReadable()
             || line.path().endsWith(" (deleted)")
@@ -180,56 +157,27 @@ final class MappedFiles {
           // A library's regions lie side by side.
           program = line.path();
           regions.remove(key);
-          largestExcluded = program.equals(largestExcluded()) ? null : largestExcluded;
+
         } else if (included.test(line.path())) {
           regions.putIfAbsent(key, new ArrayList<>(1));
           requireNonNull(regions.get(key))
               .add(new MappedFile.Region(line.start(), line.end(), line.offset()));
           count++;
-        } else {
-          noteExcluded(line);
         }
       }
     }
-    copies = ofCopies;
+
     return regions;
   }
 
-  private void noteExcluded(MapsLine line) {
-    String path = line.path();
-    if ((largestExcluded == null
-            || line.end() - line.start() > largestExcluded.end() - largestExcluded.start())
-        && !path.startsWith(JDK_HOME)
-        && !path.startsWith("/usr/")
-        && !path.contains("hsperfdata")
-        && !path.endsWith(".foreread")) {
-      largestExcluded = line;
-    }
-  }
-
-  private static final class LookUp extends Patience.Errand {
-    final String path;
-    @Nullable Stamp stamp;
-
-    LookUp(String path) {
-      this.path = path;
-    }
-
-    @Override
-    public void transfer() {
-      stamp = RawPaths.stampOf(path);
-    }
-  }
-
-  private @Nullable Entry open(String key, LookUp found, OwnFile procFile) {
-    Stamp stamp = found.stamp;
-    if (stamp == null
-        || stamp.size() == 0
-        || !key.startsWith(Long.toUnsignedString(stamp.inode()) + "/")) {
+  private @Nullable Entry open(String key, String path, @Nullable FileAttributes attributes) {
+    if (attributes == null
+        || attributes.size() == 0
+        || !key.startsWith(Long.toUnsignedString(attributes.inode()) + "/")) {
       return null;
     }
-    var file = new MappedFile(found.path, stamp, procFile, calls);
-    OpenFile handle = cache.open(stamp, file, true);
+    var file = new MappedFile(path, attributes, calls);
+    OpenFile handle = cache.open(attributes, file, true);
     KernelReads reads = handle.kernelReads();
     if (reads == null) {
       handle.close();

@@ -2,33 +2,30 @@ package io.foreread.agent.sample;
 
 import io.foreread.agent.jdk.FdInfo;
 import io.foreread.agent.jdk.Jdk;
-import io.foreread.agent.jdk.PageCache;
 import io.foreread.agent.jdk.RawFiles;
 import io.foreread.agent.jdk.SecurityGate;
+import io.foreread.agent.jdk.SystemCalls;
 import io.foreread.cache.ReadCache;
-import io.foreread.cache.file.Descriptor;
-import io.foreread.cache.file.Patience;
-import io.foreread.cache.file.Stamp;
+import io.foreread.cache.file.FileAttributes;
 import java.io.FileDescriptor;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A file that native code has open, reached through that code's own descriptor. The number may go
  * to another file at any moment; then that one gets a needless read at worst.
  */
-final class NativeFile implements Descriptor {
+final class NativeFile extends ForeignFile {
   final int number;
 
   private final FileDescriptor fd = new FileDescriptor();
-  private final String path;
-  private final Stamp stamp;
 
-  private NativeFile(int number, String path, Stamp stamp) {
+  private NativeFile(int number, String path, FileAttributes attributes, SystemCalls calls) {
+    super(path, attributes, calls);
     this.number = number;
-    this.path = path;
-    this.stamp = stamp;
+
     Jdk.DESCRIPTOR.setNumber(fd, number);
   }
 
@@ -48,33 +45,21 @@ final class NativeFile implements Descriptor {
   }
 
   /**
-   * Null unless the number is of a regular file that is read through the page cache, on a mount
-   * that answers.
+   * Null unless the descriptor is of a regular file that is read through the page cache. A worker
+   * asks the mount.
    */
-  static @Nullable NativeFile of(int number, String path, ReadCache cache) {
-    var lookUp = new LookUp(number);
-    Stamp stamp =
-        !FdInfo.of(number).mayBeDirect() && cache.runOnMountOf(path, lookUp) ? lookUp.stamp : null;
-    return stamp != null && path.equals(pathOf(number))
-        ? new NativeFile(number, path, stamp)
+  static @Nullable NativeFile of(int number, String path, ReadCache cache, SystemCalls calls) {
+    var found = new AtomicReference<@Nullable FileAttributes>();
+    if (!FdInfo.of(number).mayBeDirect()) {
+      cache.runOnMountOf(path, () -> found.set(RawFiles.attributesOf(number)));
+    }
+    FileAttributes attributes = found.get();
+    return attributes != null && path.equals(pathOf(number))
+        ? new NativeFile(number, path, attributes, calls)
         : null;
   }
 
-  private static final class LookUp extends Patience.Errand {
-    private final int number;
-    @Nullable Stamp stamp;
-
-    LookUp(int number) {
-      this.number = number;
-    }
-
-    @Override
-    public void transfer() {
-      stamp = RawFiles.stampOf(number);
-    }
-  }
-
-  /** Asks by name, since asking for a stamp could cost a round trip. */
+  /** Asks by name, since asking for attributes could cost a round trip. */
   boolean isStillOpen() {
     try {
       return SecurityGate.isOpen() && path.equals(RawFiles.pathOf(fd));
@@ -83,13 +68,10 @@ final class NativeFile implements Descriptor {
     }
   }
 
+  /** Advice changes no bytes, so it is harmless even if the number has become another file's. */
   @Override
-  public boolean askFor(long position, long length) {
-    boolean usable = isUsable();
-    if (usable) {
-      PageCache.askFor(fd, position, length);
-    }
-    return usable;
+  public boolean willNeed(long position, long length) {
+    return calls.willNeed(fd, position, length);
   }
 
   /** The agent does not see native code take an flock, so it fetches nothing under one. */
@@ -104,32 +86,7 @@ final class NativeFile implements Descriptor {
   }
 
   @Override
-  public String path() {
-    return path;
-  }
-
-  @Override
-  public boolean isForeign() {
-    return true;
-  }
-
-  @Override
   public boolean isNative() {
     return true;
-  }
-
-  @Override
-  public boolean isReadable() {
-    return true;
-  }
-
-  @Override
-  public Stamp stamp() {
-    return stamp;
-  }
-
-  @Override
-  public boolean hasStamp(Stamp other) {
-    return false;
   }
 }

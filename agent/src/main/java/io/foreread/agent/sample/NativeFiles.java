@@ -3,6 +3,7 @@ package io.foreread.agent.sample;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.intercept.Descriptors;
+import io.foreread.agent.jdk.SystemCalls;
 import io.foreread.cache.KernelReads;
 import io.foreread.cache.OpenFile;
 import io.foreread.cache.ReadCache;
@@ -20,10 +21,12 @@ final class NativeFiles {
   private record Entry(String path, @Nullable OpenFile handle) {}
 
   private final ReadCache cache;
+  private final SystemCalls calls;
   private final Predicate<String> included;
   private final Map<Integer, Entry> entries = new HashMap<>();
 
-  NativeFiles(ReadCache cache, Predicate<String> included) {
+  NativeFiles(ReadCache cache, Predicate<String> included, SystemCalls calls) {
+    this.calls = calls;
     this.cache = cache;
     this.included = included;
   }
@@ -45,8 +48,8 @@ final class NativeFiles {
       entry = null;
     }
     if (entry == null && entries.size() < MAX_FILES) {
-      NativeFile file = included.test(path) ? NativeFile.of(number, path, cache) : null;
-      entry = new Entry(path, file == null ? null : cache.open(file.stamp(), file, true));
+      NativeFile file = included.test(path) ? NativeFile.of(number, path, cache, calls) : null;
+      entry = new Entry(path, file == null ? null : cache.open(file.attributes(), file, true));
       entries.put(number, entry);
     }
     return entry == null || entry.handle == null ? null : entry.handle.kernelReads();

@@ -1,17 +1,16 @@
 package io.foreread.agent.sample;
 
+import io.foreread.agent.jdk.SystemCalls;
 import io.foreread.cache.KernelReads;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Costs;
-import io.foreread.cache.base.Route;
+import io.foreread.disks.device.Timeouts;
 import java.io.File;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.Predicate;
 
 /**
@@ -25,13 +24,6 @@ final class NativeSampler {
 
   private static final int MAX_FOLLOWED = 16;
 
-  /**
-   * A thread is followed for this long after it last waited, and looked at closely for this long.
-   */
-  private static final long FOLLOW_NANOS = 10_000_000_000L;
-
-  private static final long BUSY_NANOS = 200_000_000;
-
   private final ReadCache cache;
   private final Predicate<String> included;
   private final ProcReader proc;
@@ -39,38 +31,37 @@ final class NativeSampler {
   private final Map<Integer, NativeThread> followed = new HashMap<>();
   private final ArrayDeque<String> unsearched = new ArrayDeque<>();
 
-  /** The ids of the living threads that are never looked at. */
-  private final Set<String> housekeeping = new HashSet<>();
-
-  private long searchedAt = System.nanoTime() - FOLLOW_NANOS;
+  private long searchedAt = System.nanoTime() - Timeouts.NO_PROGRESS;
   private long waitedAt = searchedAt;
   private long faultNanos;
 
   /** What a miss takes on the file that was last waited for. */
   private long missNanos;
 
-  NativeSampler(ReadCache cache, Predicate<String> included, ProcReader proc) {
+  NativeSampler(ReadCache cache, Predicate<String> included, SystemCalls calls, ProcReader proc) {
     this.cache = cache;
     this.included = included;
-    this.files = new NativeFiles(cache, included);
+    this.files = new NativeFiles(cache, included, calls);
     this.proc = proc;
   }
 
   boolean isBusy(long now) {
-    return now - waitedAt < BUSY_NANOS;
+    return now - waitedAt < Timeouts.TICK;
   }
 
   /** Returns how long to pause. */
   long sample(long now, long idleNanos) {
     // While a thread is being followed, that gets nearly all of the budget.
-    if (now - searchedAt >= (isBusy(now) ? BUSY_NANOS : idleNanos * 9 / 10)) {
+    if (now - searchedAt >= (isBusy(now) ? Timeouts.TICK : idleNanos * 9 / 10)) {
       searchedAt = now;
       files.forget(false);
       search(now);
     }
+    // A followed thread takes a descriptor, which the program may need.
+    boolean scarce = searchedAt == now && !proc.room.hasRoom();
     for (NativeThread thread : new ArrayList<>(followed.values())) {
       look(thread, now);
-      if (now - thread.waitedAt > FOLLOW_NANOS) {
+      if (now - thread.waitedAt > Timeouts.NO_PROGRESS || scarce) {
         thread.release();
         followed.remove(thread.id);
       }
@@ -82,15 +73,12 @@ final class NativeSampler {
     String[] ids = unsearched.isEmpty() ? new File("/proc/self/task").list() : null;
     if (ids != null) {
       Collections.addAll(unsearched, ids);
-      housekeeping.retainAll(new HashSet<>(unsearched));
-      unsearched.removeAll(housekeeping);
     }
     for (int left = SEARCHED; left > 0 && !unsearched.isEmpty(); ) {
-      String id = unsearched.remove();
-      var thread = new NativeThread(id);
-      if (thread.isHousekeeping(proc)) {
-        housekeeping.add(id);
-      } else if (!followed.containsKey(thread.id) && followed.size() < MAX_FOLLOWED) {
+      var thread = new NativeThread(unsearched.remove());
+      if (!thread.isHousekeeping(proc)
+          && !followed.containsKey(thread.id)
+          && followed.size() < MAX_FOLLOWED) {
         left--;
         thread.look(proc);
         if (thread.faulting
@@ -111,7 +99,7 @@ final class NativeSampler {
    */
   private void look(NativeThread thread, long now) {
     boolean same = thread.look(proc);
-    long waited = Math.min(now - thread.lookedAt, BUSY_NANOS);
+    long waited = Math.min(now - thread.lookedAt, Timeouts.TICK);
     thread.lookedAt = now;
     NativeThread.Read read = thread.read;
     String path = read == null ? null : NativeFiles.pathOf(read.descriptor());
@@ -122,17 +110,14 @@ final class NativeSampler {
     }
     KernelReads reads = files.readsOf(read.descriptor(), path);
     if (reads == null && !included.test(path)) {
-      cache
-          .counters()
-          .costs
-          .add(new Costs.Cost(path, Costs.Handling.EXCLUDED, waited, 0, 0, false));
+      cache.counters.costs.add(new Costs.Cost(path, Costs.Handling.EXCLUDED, waited, 0, 0, false));
     } else if (reads != null && reads.probe()) {
       waitedAt = now;
       missNanos = reads.missNanos();
       if (same) {
-        reads.stillWaiting(Route.NATIVE, now - waited, now);
+        reads.stillWaiting(now - waited, now);
       } else {
-        reads.sampled(Route.NATIVE, thread.id, read.position(), read.length(), now - waited, now);
+        reads.sampled(thread.id, read.position(), read.length(), now - waited, now);
       }
     }
   }

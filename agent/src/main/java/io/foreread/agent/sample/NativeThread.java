@@ -71,8 +71,9 @@ final class NativeThread {
   }
 
   void release() {
-    ProcReader.close(call);
-    call = null;
+    if (call != null) {
+      call.close();
+    }
   }
 
   /** Finds out what it is waiting for, and tells whether that is the same read as the last time. */

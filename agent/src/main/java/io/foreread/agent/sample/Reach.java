@@ -1,7 +1,5 @@
 package io.foreread.agent.sample;
 
-import io.foreread.agent.jdk.PageCache;
-
 /**
  * How far a program reads around the page on which it faults. The kernel maps a whole window at a
  * fault, so that shows only where reading leaves the window: by a fault in the next one.
@@ -57,7 +55,7 @@ final class Reach {
   long length() {
     return forward > OFTEN
         ? 2L * MappedFile.WINDOW
-        : Math.max(longest, longestBefore) + PageCache.PAGE;
+        : Math.max(longest, longestBefore) + MappedFile.PAGE;
   }
 
   boolean goesBackward() {

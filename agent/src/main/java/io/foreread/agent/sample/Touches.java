@@ -1,6 +1,8 @@
 package io.foreread.agent.sample;
 
-import io.foreread.cache.base.Route;
+import static io.foreread.agent.sample.MappedFile.WINDOW;
+
+import io.foreread.disks.device.Timeouts;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -8,8 +10,6 @@ import org.jspecify.annotations.Nullable;
  * that.
  */
 final class Touches {
-  private static final int WINDOW = MappedFile.WINDOW;
-  private static final long MOST_WAITING_NANOS = 1_000_000_000;
 
   private static final int THREADS = 256;
 
@@ -34,7 +34,7 @@ final class Touches {
   private long seenWaiting;
 
   /** When a page that was fetched for the program was last touched. */
-  long usedAt = System.nanoTime() - MOST_WAITING_NANOS;
+  long usedAt = System.nanoTime() - Timeouts.SECOND;
 
   void majorFaults(long count, long since) {
     waitedTo = unexplained <= 0 ? since : waitedTo;
@@ -42,7 +42,7 @@ final class Touches {
   }
 
   void sawWaiting(long nanos) {
-    seenWaiting = unexplained > 0 ? 0 : Math.min(MOST_WAITING_NANOS, seenWaiting + nanos);
+    seenWaiting = unexplained > 0 ? 0 : Math.min(Timeouts.SECOND, seenWaiting + nanos);
   }
 
   long unexplained() {
@@ -94,7 +94,7 @@ final class Touches {
     long from = Math.max(0, page < 0 || reach.goesBackward() ? window : page);
     long rest =
         page < 0 || covered == WINDOW ? 2L * WINDOW : page + reach.length() - covered - window;
-    long to = Math.min(entry.file.stamp().size(), window + Math.min(WINDOW, rest));
+    long to = Math.min(entry.file.attributes().size(), window + Math.min(WINDOW, rest));
     if (from >= to) {
       return;
     }
@@ -113,6 +113,6 @@ final class Touches {
       waitedTo = ended;
     }
     usedAt = fetched ? now : usedAt;
-    entry.reads.sampled(Route.MAPPING, thread, from, to - from, ended - waited, ended);
+    entry.reads.sampled(thread, from, to - from, ended - waited, ended);
   }
 }

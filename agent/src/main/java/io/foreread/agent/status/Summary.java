@@ -1,12 +1,11 @@
 package io.foreread.agent.status;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
-import java.util.stream.Collectors;
+import java.util.StringJoiner;
 
 /**
  * What one run has gained, and where it still waits. docs/storage.md specifies its file.
@@ -22,11 +21,14 @@ public record Summary(
     long waitedNanos,
     long savedNanos,
     String verdict,
-    Warmth warmth,
+    WarmUpStatus warmUp,
     List<String> notes,
     List<Row> rows) {
   /** Its name within the state folder. */
   public static final String FILE_NAME = "status.foreread";
+
+  /** Far more than a summary's few rows. */
+  public static final int MAX_BYTES = 1 << 20;
 
   private static final String MAGIC = "FORESTAT";
   private static final int VERSION = 1;
@@ -46,77 +48,43 @@ public record Summary(
     return (bytes + (1 << 20) - 1) / (1 << 20) + " MiB";
   }
 
-  /** The verdict and the rows, for a terminal. */
   public String text() {
-    var text =
-        new StringBuilder(verdict)
-            .append('\n')
-            .append(warmth.isWorthTelling() ? warmth.text() : "");
+    var text = new StringBuilder(verdict + "\n" + (warmUp.isWorthTelling() ? warmUp.text() : ""));
     for (String note : notes) {
-      text.append(printable(note)).append('\n');
+      text.append(printable(note) + "\n");
     }
     for (Row row : rows) {
-      text.append('\n')
-          .append(printable(row.path))
-          .append(": waited ")
-          .append(seconds(row.waitedNanos))
-          .append(", saved ")
-          .append(seconds(row.savedNanos))
-          .append("\n  ")
-          .append(row.way)
-          .append(": ")
-          .append(row.why)
-          .append('\n');
-      if (!row.change.isEmpty()) {
-        text.append("  to change: ").append(row.change).append('\n');
-      }
+      text.append("\n" + printable(row.path) + ": waited " + seconds(row.waitedNanos));
+      text.append(", saved " + seconds(row.savedNanos) + "\n  " + row.way + ": " + row.why + "\n");
+      text.append(row.change.isEmpty() ? "" : "  to change: " + row.change + "\n");
     }
     return text.toString();
   }
 
+  /** The file's contents. */
   public String format() {
-    var file = new StringBuilder(MAGIC + "\t" + VERSION + "\n");
-    file.append(pid)
-        .append('\t')
-        .append(wallMillis)
-        .append('\t')
-        .append(ended ? "ended" : "running")
-        .append('\t')
-        .append(waitedNanos)
-        .append('\t')
-        .append(savedNanos)
-        .append('\t')
-        .append(printable(verdict));
-    if (warmth.isWorthTelling() || !notes.isEmpty()) {
-      file.append('\t')
-          .append(warmth.ready() ? "ready" : "fetching")
-          .append('\t')
-          .append(warmth.doneBytes())
-          .append('\t')
-          .append(warmth.leftBytes());
+    var run = new ArrayList<Object>(List.of(pid, wallMillis, ended ? "ended" : "running"));
+    run.addAll(List.of(waitedNanos, savedNanos, verdict));
+    if (warmUp.isWorthTelling() || !notes.isEmpty()) {
+      run.addAll(
+          List.of(warmUp.ready() ? "ready" : "fetching", warmUp.doneBytes(), warmUp.leftBytes()));
     }
-    for (String line : warmth.notFetched()) {
-      file.append('\t').append(line);
-    }
-    for (String note : notes) {
-      file.append('\t').append(printable(note));
-    }
-    file.append('\n');
+    run.addAll(warmUp.notFetched());
+    run.addAll(notes);
+    var file = new StringBuilder(line(List.of(MAGIC, VERSION)) + line(run));
     for (Row row : rows) {
-      file.append(printable(row.path))
-          .append('\t')
-          .append(row.waitedNanos)
-          .append('\t')
-          .append(row.savedNanos)
-          .append('\t')
-          .append(row.way)
-          .append('\t')
-          .append(row.why)
-          .append('\t')
-          .append(printable(row.change))
-          .append('\n');
+      file.append(
+          line(List.of(row.path, row.waitedNanos, row.savedNanos, row.way, row.why, row.change)));
     }
     return file.toString();
+  }
+
+  private static String line(List<?> fields) {
+    var line = new StringJoiner("\t", "", "\n");
+    for (Object field : fields) {
+      line.add(printable(field.toString()));
+    }
+    return line.toString();
   }
 
   /** A file's name must not end a field, or steer a terminal. */
@@ -139,40 +107,38 @@ public record Summary(
         throw new IOException(
             "its format, version " + lines.get(0).get(1) + ", is of a later release");
       }
-      List<String> run = lines.get(1);
-      Map<Boolean, List<String>> notes =
-          run.stream()
-              .skip(9)
-              .collect(Collectors.partitioningBy(note -> note.startsWith(Warmth.NOT_FETCHED)));
-      return new Summary(
-          Long.parseLong(run.get(0)),
-          Long.parseLong(run.get(1)),
-          run.get(2).equals("ended"),
-          Long.parseLong(run.get(3)),
-          Long.parseLong(run.get(4)),
-          run.get(5),
-          run.size() == 6
-              ? Warmth.NOTHING
-              : new Warmth(
-                  run.get(6).equals("ready"),
-                  Long.parseLong(run.get(7)),
-                  Long.parseLong(run.get(8)),
-                  requireNonNull(notes.get(true))),
-          requireNonNull(notes.get(false)),
-          lines.stream()
-              .skip(2)
-              .map(
-                  row ->
-                      new Row(
-                          row.get(0),
-                          Long.parseLong(row.get(1)),
-                          Long.parseLong(row.get(2)),
-                          row.get(3),
-                          row.get(4),
-                          row.get(5)))
-              .toList());
+      return of(lines.get(1), lines.stream().skip(2).map(Summary::rowOf).toList());
     } catch (IndexOutOfBoundsException | NumberFormatException e) {
       throw new IOException("it is damaged", e);
     }
+  }
+
+  private static Summary of(List<String> run, List<Row> rows) {
+    List<String> notFetched =
+        run.stream().skip(9).filter(note -> note.startsWith(WarmUpStatus.NOT_FETCHED)).toList();
+    List<String> notes = run.stream().skip(9 + notFetched.size()).toList();
+    WarmUpStatus warmUp =
+        run.size() == 6
+            ? WarmUpStatus.NOTHING
+            : new WarmUpStatus(
+                run.get(6).equals("ready"), number(run, 7), number(run, 8), notFetched);
+    return new Summary(
+        number(run, 0),
+        number(run, 1),
+        run.get(2).equals("ended"),
+        number(run, 3),
+        number(run, 4),
+        run.get(5),
+        warmUp,
+        notes,
+        rows);
+  }
+
+  private static Row rowOf(List<String> row) {
+    return new Row(row.get(0), number(row, 1), number(row, 2), row.get(3), row.get(4), row.get(5));
+  }
+
+  private static long number(List<String> fields, int index) {
+    return Long.parseLong(fields.get(index));
   }
 }

@@ -4,10 +4,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.agent.jdk.SecurityGate;
-import io.foreread.disks.queue.AwaitedJob;
-import io.foreread.disks.queue.Scheduler;
-import io.foreread.disks.queue.Signal;
-import io.foreread.disks.queue.SingleJob;
+import io.foreread.disks.device.AwaitedJob;
+import io.foreread.disks.device.JobExecutor;
+import io.foreread.disks.device.Signal;
+import io.foreread.disks.device.SingleJob;
+import io.foreread.disks.device.Timeouts;
 import io.foreread.disks.store.PrivateFiles;
 import java.io.File;
 import java.io.FileInputStream;
@@ -17,24 +18,18 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
-import java.util.NoSuchElementException;
-import java.util.StringTokenizer;
 
 /**
  * Keeps the run's {@link Summary} in the state folder, always on a worker. Of several JVMs that
  * share the folder, the one that is shown stays so while it runs.
  */
 public final class SummaryKeeper extends SingleJob {
-  private static final long FIRST_NANOS = 1_000_000_000L;
-
-  /** A long run's summary changes slowly, so the interval grows from the first to this. */
-  private static final long LONGEST_NANOS = 5_000_000_000L;
 
   /** One that has not changed is written again this often, which shows that its process lives. */
   private static final long SIGN_OF_LIFE_MILLIS = 30_000;
 
-  private final Judge judge;
-  private final Scheduler scheduler;
+  private final Summarizer summarizer;
+  private final JobExecutor executor;
   private final Path folder;
   private final PrivateFiles files;
   private final long began;
@@ -50,28 +45,32 @@ public final class SummaryKeeper extends SingleJob {
   @GuardedBy("this")
   private boolean ended;
 
-  public SummaryKeeper(Judge judge, Scheduler scheduler, Path folder, PrivateFiles files) {
-    super(scheduler);
-    this.judge = judge;
-    this.scheduler = scheduler;
+  public SummaryKeeper(
+      Summarizer summarizer, JobExecutor executor, Path folder, PrivateFiles files) {
+    super(executor);
+    this.summarizer = summarizer;
+    this.executor = executor;
     this.folder = folder;
     this.files = files;
-    this.began = scheduler.nanoTime();
-    this.due = began + FIRST_NANOS;
+    this.began = executor.nanoTime();
+    this.due = began + Timeouts.SECOND;
   }
 
   @Override
   protected boolean isDue() {
-    return (scheduler.nanoTime() - due >= 0 || (!toldReady && judge.warmth().ready()))
+    return (executor.nanoTime() - due >= 0 || (!toldReady && summarizer.warmUp().ready()))
         && SecurityGate.isOpen();
   }
 
   @Override
   public void transfer() {
-    toldReady = judge.warmth().ready();
+    toldReady = summarizer.warmUp().ready();
     write(false);
-    long now = scheduler.nanoTime();
-    due = now + Math.min(LONGEST_NANOS, Math.max(FIRST_NANOS, toldReady ? (now - began) / 4 : 0));
+    long now = executor.nanoTime();
+    due =
+        now
+            + Math.min(
+                5 * Timeouts.SECOND, Math.max(Timeouts.SECOND, toldReady ? (now - began) / 4 : 0));
   }
 
   /** Starts the last write, and returns a signal for its end. */
@@ -83,11 +82,11 @@ public final class SummaryKeeper extends SingleJob {
             write(true);
           }
         };
-    return last.startOn(scheduler);
+    return last.startOn(executor);
   }
 
   private synchronized void write(boolean last) {
-    Summary summary = judge.summarize(last);
+    Summary summary = summarizer.summarize(last);
     boolean fresh = summary.wallMillis() - writtenAt < SIGN_OF_LIFE_MILLIS;
     if (ended
         || (!last && fresh && summary.text().equals(written))
@@ -122,22 +121,12 @@ public final class SummaryKeeper extends SingleJob {
   private boolean isOfAnotherThatRuns(Summary own) {
     File file = folder.resolve(Summary.FILE_NAME).toFile();
     try (var in = file.isFile() ? new FileInputStream(file) : InputStream.nullInputStream()) {
-      byte[] head = new byte[128];
-      var words =
-          new StringTokenizer(
-              new String(head, 0, in.readNBytes(head, 0, head.length), UTF_8), "\t\n");
-      words.nextToken();
-      words.nextToken();
-      long pid = Long.parseLong(words.nextToken());
-      return pid != own.pid()
-          && Math.abs(own.wallMillis() - Long.parseLong(words.nextToken()))
-              < 2 * SIGN_OF_LIFE_MILLIS
-          && words.nextToken().equals("running")
-          && new File("/proc/" + pid).exists();
-    } catch (IOException
-        | NoSuchElementException
-        | NumberFormatException
-        | SecurityException noneOrDamaged) {
+      Summary other = Summary.parse(new String(in.readNBytes(Summary.MAX_BYTES), UTF_8));
+      return other.pid() != own.pid()
+          && !other.ended()
+          && Math.abs(own.wallMillis() - other.wallMillis()) < 2 * SIGN_OF_LIFE_MILLIS
+          && new File("/proc/" + other.pid()).exists();
+    } catch (IOException | SecurityException noneOrDamaged) {
       return false;
     }
   }

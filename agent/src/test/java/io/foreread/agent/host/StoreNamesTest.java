@@ -2,10 +2,10 @@ package io.foreread.agent.host;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.foreread.cache.file.AttributeTrust;
 import io.foreread.cache.file.Backing;
+import io.foreread.cache.file.FileAttributes;
 import io.foreread.cache.file.Mount;
-import io.foreread.cache.file.Stamp;
-import io.foreread.cache.file.StampTrust;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -17,8 +17,10 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class StoreNamesTest {
-  private static final Stamp FINE = new Stamp(41, 2, 100, 1_000_000_123L, 1_000_000_123L, 1);
-  private static final Stamp COARSE = new Stamp(41, 2, 100, 1_000_000_000L, 1_000_000_000L, 1);
+  private static final FileAttributes FINE =
+      new FileAttributes(41, 2, 100, 1_000_000_123L, 1_000_000_123L, 1);
+  private static final FileAttributes COARSE =
+      new FileAttributes(41, 2, 100, 1_000_000_000L, 1_000_000_000L, 1);
 
   @TempDir Path kernel;
   private final List<String> warnings = new ArrayList<>();
@@ -48,13 +50,13 @@ class StoreNamesTest {
     "fuse.gcsfuse bucket, false, false",
     "fuse mountpoint-s3, false, false"
   })
-  void aStampNamesItsStoreOnlyWhereAKernelSetsIt(String mount, boolean ifFine, boolean ifCoarse)
-      throws IOException {
+  void aAttributesNamesItsStoreOnlyWhereAKernelSetsIt(
+      String mount, boolean ifFine, boolean ifCoarse) throws IOException {
     mount("/", mount);
 
-    assertThat(Backing.NAMED_BY_STAMP.equals(names(null).backingOf("/mnt/f", FINE).store()))
+    assertThat(Backing.NAMED_BY_ATTRIBUTES.equals(names(null).backingOf("/mnt/f", FINE).store()))
         .isEqualTo(ifFine);
-    assertThat(Backing.NAMED_BY_STAMP.equals(names(null).backingOf("/mnt/f", COARSE).store()))
+    assertThat(Backing.NAMED_BY_ATTRIBUTES.equals(names(null).backingOf("/mnt/f", COARSE).store()))
         .isEqualTo(ifCoarse);
   }
 
@@ -94,7 +96,7 @@ class StoreNamesTest {
     "fuse.sshfs host:/, IF_OPENS_KEEP_PAGES",
     "fuseblk /dev/sdb1, IF_OPENS_KEEP_PAGES"
   })
-  void aStampIsTrustedOnlyWhereItIsKnownToBeFresh(String mount, StampTrust.Level level)
+  void aAttributesIsTrustedOnlyWhereItIsKnownToBeFresh(String mount, AttributeTrust.Level level)
       throws IOException {
     mount("/", mount);
     assertThat(names(null).trustOf("/mnt/f", FINE).level()).isEqualTo(level);

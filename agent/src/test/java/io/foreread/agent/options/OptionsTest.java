@@ -60,7 +60,8 @@ class OptionsTest {
             "2",
             "FOREREAD_CONFIG",
             config.toString());
-    Options options = Options.read("lookahead=4", properties, environment, complaints::add);
+    Options options =
+        Options.read("lookahead=4", properties, environment, complaints::add, complaints::add);
     assertThat(
             Stream.of(
                     Option.LOOKAHEAD, Option.BRANCH_FACTOR, Option.WEIGHT_CEILING, Option.DISK_SIZE)
@@ -99,7 +100,11 @@ class OptionsTest {
   private Options readConfig(String lines) throws IOException {
     Path config = Files.writeString(scratch.resolve("config"), lines.replace('|', '\n'));
     return Options.read(
-        "config=" + config, new Properties(), Map.of("DATA", "/mnt"), complaints::add);
+        "config=" + config,
+        new Properties(),
+        Map.of("DATA", "/mnt"),
+        complaints::add,
+        complaints::add);
   }
 
   @ParameterizedTest
@@ -166,7 +171,8 @@ class OptionsTest {
             read(
                 "block-size=4k,branch-factor=3,lookahead=7,fetch-threshold=0.5,weight-ceiling=20,weighting=Linear,placement=BY_FILE"),
             1 << 26,
-            1 << 30);
+            1 << 30,
+            0);
     assertThat(settings.table()).isEqualTo(new TableSettings(3, 7, 0.5, 20, Weighting.LINEAR));
     assertThat(settings.placement()).isEqualTo(Placement.BY_FILE);
     assertThat(settings.blockSize()).isEqualTo(4096);

@@ -40,7 +40,8 @@ class SummaryTest {
             3,
             4,
             "",
-            new Warmth(false, 5 << 20, 1, List.of("Not fetched: /mnt/a: it no longer exists.")),
+            new WarmUpStatus(
+                false, 5 << 20, 1, List.of("Not fetched: /mnt/a: it no longer exists.")),
             List.of("One.", "Two."),
             List.of());
     assertThat(Summary.parse(summary.format())).isEqualTo(summary);
@@ -59,7 +60,7 @@ class SummaryTest {
             3,
             4,
             "",
-            Warmth.NOTHING,
+            WarmUpStatus.NOTHING,
             List.of(),
             List.of(new Summary.Row("/a\tb\n\033[2J", 5, 6, "served", "", "")));
 

@@ -1,8 +1,8 @@
 package io.foreread.bench.papers;
 
 import io.foreread.report.Table;
+import io.foreread.schedule.Comparison;
 import io.foreread.schedule.DiskLayout;
-import io.foreread.schedule.Problem;
 import io.foreread.schedule.Sequence;
 import io.foreread.simulator.Baseline;
 import io.foreread.simulator.DeviceType;
@@ -142,8 +142,7 @@ public final class Papers implements Callable<Integer> {
                     .flatMap(at -> Script.run(at % 60, sizes[at % 60], 0, sizes[at % 60]))),
             Script.BLOCK);
     int cache = IntStream.of(sizes).sum() / 2;
-    double oneDisk =
-        (double) sequence.on(DiskLayout.STRIPED, 1, cache, 40).aggressive(Problem.OFFLINE);
+    double oneDisk = (double) Comparison.aggressive(sequence.on(DiskLayout.STRIPED, 1, cache, 40));
     var table =
         new Table(
             "Kimbrel: speed-up over one disk, aggressive / reverse aggressive; half of the blocks fit",
@@ -160,10 +159,9 @@ public final class Papers implements Callable<Integer> {
                       .mapToObj(disks -> sequence.on(layout, disks, cache, 40))
                       .map(
                           problem ->
-                              Table.times(oneDisk / problem.aggressive(Problem.OFFLINE))
+                              Table.times(oneDisk / Comparison.aggressive(problem))
                                   + " / "
-                                  + Table.times(
-                                      oneDisk / problem.reverseAggressive(Problem.OFFLINE))))
+                                  + Table.times(oneDisk / Comparison.reverseAggressive(problem))))
               .toArray());
     }
     return table;

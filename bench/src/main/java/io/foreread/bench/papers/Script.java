@@ -65,7 +65,7 @@ final class Script implements Trace.Source {
 
   /** The agent's cache with default settings, but without filling, which no paper has. */
   static Foreread foreread(DeviceType device, int frames) {
-    MemoryPlan plan = MemoryPlan.divide(256 << 20, 1L << 30, BLOCK, 0, 0).withFrames(frames);
+    MemoryPlan plan = MemoryPlan.divide(256 << 20, 1L << 30, BLOCK, 0, 0, 0).withFrames(frames);
     return new Foreread(
         new CacheSettings(
             BLOCK,

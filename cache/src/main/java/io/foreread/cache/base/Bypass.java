@@ -10,7 +10,9 @@ public enum Bypass {
   FAST,
   /** Serving its mount has cost more than it saved. */
   NO_GAIN,
-  /** The file is being written, or was changed too recently for its stamp to prove anything. */
+  /**
+   * The file is being written, or was changed too recently for its attributes to prove anything.
+   */
   CHANGING,
   /** The file has a writable mapping. */
   MAPPED,

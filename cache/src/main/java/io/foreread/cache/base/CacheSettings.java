@@ -67,7 +67,8 @@ public record CacheSettings(
     return new StoreSettings(directories, diskSize, placement, blockSize, memory.indexBytes());
   }
 
-  public CacheSettings withMemory(MemoryPlan plan) {
+  public CacheSettings withFrames(int count) {
+    MemoryPlan plan = memory.withFrames(count);
     return new CacheSettings(
         blockSize,
         plan,

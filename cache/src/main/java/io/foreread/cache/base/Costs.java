@@ -16,28 +16,32 @@ import java.util.Set;
 public final class Costs {
   private static final int MAX_FOLDERS = 256;
 
-  /** What the agent does for a file, and why. */
+  /** What the agent does for a file. If that is less than usual, the reason says why. */
   public enum Handling {
-    EXCLUDED,
-    FAST,
-    NO_GAIN,
-    CLIENT_CACHES,
-    /** The kernel keeps none of its pages, and it is not safe to serve. */
-    UNCACHED,
-    /** A lock could not discard what was prefetched, so nothing is. */
-    NO_SYSTEM_CALLS,
-    CHANGING,
-    WATCHED,
-    /** Watched, and last read by a transfer. */
-    TRANSFERRED,
-    /** Watched although there are cache directories, since nothing could vouch for their copy. */
-    UNVOUCHED,
-    SERVED,
-    /** Mapped. */
-    SAMPLED,
-    /** Read by native code. */
-    NATIVE,
-    NAMES
+    EXCLUDED("left alone", "it is outside include, or inside exclude"),
+    FAST("left alone", "nearly all its reads are too quick to gain from"),
+    NO_GAIN("left alone", "the program keeps the storage busy, so prefetching saves nothing"),
+    CLIENT_CACHES("left alone", "the mount's client reads ahead and caches by itself"),
+    UNCACHED("left alone", "the kernel keeps none of its pages, and it is not locked"),
+    NO_SYSTEM_CALLS("left alone", "this Java runtime cannot discard prefetched pages at a lock"),
+    UNVOUCHED("watched", "dirs are not used, since an open on its mount may not show a change"),
+    WATCHED("watched", ""),
+    /** Its latest read was a transfer. */
+    TRANSFERRED("watched", ""),
+    NAMES("watched", ""),
+    SERVED("served", ""),
+    /** It is mapped. */
+    SAMPLED("sampled", ""),
+    /** Native code reads it. */
+    NATIVE("sampled", "");
+
+    public final String way;
+    public final String reason;
+
+    Handling(String way, String reason) {
+      this.way = way;
+      this.reason = reason;
+    }
   }
 
   /**
@@ -53,6 +57,11 @@ public final class Costs {
       long savedNanos,
       long size,
       boolean filled) {
+    /** The waiting that there would have been without the agent. */
+    public long weight() {
+      return waitedNanos + Math.max(0, savedNanos);
+    }
+
     /** The same, for the folder that holds it. */
     public Cost inFolder() {
       return new Cost(

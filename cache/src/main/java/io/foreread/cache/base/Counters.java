@@ -22,8 +22,6 @@ public final class Counters {
   /** The time that the agent has taken from the program's threads, its start included. */
   public final Counter spentNanos = new Counter();
 
-  public final Turns turns = new Turns();
-
   /**
    * The waiting for included files by the clock on the wall: threads that wait together count once.
    */
@@ -81,5 +79,10 @@ public final class Counters {
   public void stalled(Route route, long nanos) {
     stall.record(nanos);
     stallNanos.add(route, nanos);
+  }
+
+  public void served(Served outcome, long bytes) {
+    reads.add(outcome, 1);
+    readBytes.add(outcome, bytes);
   }
 }

@@ -4,7 +4,7 @@ package io.foreread.cache.base;
 public enum Invalidation {
   /** This JVM wrote or truncated the file. */
   WRITE,
-  /** The file's stamp changed, or could not prove that the bytes had not. */
+  /** The file's attributes changed, or could not prove that the bytes had not. */
   STAMP,
   /** This JVM mapped the file for writing. */
   MAPPING

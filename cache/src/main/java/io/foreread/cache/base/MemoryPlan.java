@@ -49,7 +49,12 @@ public record MemoryPlan(
    * Shares out a bound so that what lives on the heap takes at most a quarter of {@code maxHeap}.
    */
   public static MemoryPlan divide(
-      long bytes, long maxHeap, int blockSize, int directories, long diskSize) {
+      long bytes,
+      long maxHeap,
+      int blockSize,
+      int directories,
+      long diskSize,
+      long pageCacheBytes) {
     long table = bytes / 16;
     long scratch = Math.min(bytes / 32, 64L << 20);
     long heap = Math.min(bytes / 32, maxHeap / 16);
@@ -81,7 +86,7 @@ public record MemoryPlan(
         index,
         scratch,
         Math.min(bytes, maxHeap) / 32,
-        0);
+        pageCacheBytes);
   }
 
   /** The same plan with a given number of blocks in RAM. */
@@ -96,18 +101,5 @@ public record MemoryPlan(
         scratchBytes,
         knownPagesBytes,
         pageCacheBytes);
-  }
-
-  public MemoryPlan withPageCache(long bytes) {
-    return new MemoryPlan(
-        frames,
-        besideFrames,
-        withoutFrames,
-        closedFiles,
-        hints,
-        indexBytes,
-        scratchBytes,
-        knownPagesBytes,
-        bytes);
   }
 }

@@ -1,7 +1,7 @@
 package io.foreread.cache.base;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.device.JobExecutor;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -21,7 +21,7 @@ public final class RestoreProgress {
   @GuardedBy("this")
   private final Map<Shortfall.Reason, Shortfall> unnamed = new TreeMap<>();
 
-  private final Scheduler scheduler;
+  private final JobExecutor executor;
   private final long began;
 
   /** The tasks that have not ended. The first is the start itself. */
@@ -32,9 +32,9 @@ public final class RestoreProgress {
   private volatile long timeoutNanos = Long.MAX_VALUE;
   private volatile boolean ended;
 
-  public RestoreProgress(Scheduler scheduler) {
-    this.scheduler = scheduler;
-    this.began = scheduler.nanoTime();
+  public RestoreProgress(JobExecutor executor) {
+    this.executor = executor;
+    this.began = executor.nanoTime();
   }
 
   /** Says that all tasks have been counted, and after how long to be ready whatever is left. */
@@ -96,7 +96,7 @@ public final class RestoreProgress {
   }
 
   public long sinceStart() {
-    return scheduler.nanoTime() - began;
+    return executor.nanoTime() - began;
   }
 
   public boolean hasEnded() {

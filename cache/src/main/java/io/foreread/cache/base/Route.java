@@ -13,10 +13,6 @@ public enum Route {
   LOOK_UP,
   OPEN;
 
-  public boolean readsBytes() {
-    return this != LOOK_UP && this != OPEN;
-  }
-
   public boolean isSampled() {
     return this == MAPPING || this == NATIVE;
   }

@@ -1,38 +1,43 @@
 package io.foreread.cache.base;
 
+import java.util.concurrent.atomic.AtomicLong;
+
 /**
- * How long the program has waited for a file or a mount, by the clock on the wall: threads that
- * wait together count once. Reading it takes no lock.
+ * How long the program has waited for a file or a mount, by the wall clock: threads that wait
+ * together count once.
  */
 public final class Waiting {
-  /** The averages cover about this many waits. */
+  /** The average covers about this many waits. */
   private static final int MEMORY = 64;
 
-  private long total;
-  private long until;
+  private final AtomicLong total = new AtomicLong();
+  private final AtomicLong until = new AtomicLong();
+
+  /** Racy, as they only steer. */
   private double recentSum;
+
   private double recentWall;
 
-  /** Adds a wait, and returns the part of it in which no other thread had been waiting. */
-  public synchronized long add(long began, long ended) {
-    long wall = Math.max(0, total == 0 ? ended - began : Math.min(ended - began, ended - until));
-    until = wall > 0 ? ended : until;
-    total += wall;
+  /**
+   * Adds a wait, and returns the part of it in which no other thread had been waiting. It takes no
+   * lock.
+   */
+  public long add(long began, long ended) {
+    long before = until.get();
+    boolean extended = (before == 0 || ended - before > 0) && until.compareAndSet(before, ended);
+    long wall =
+        !extended ? 0 : before == 0 ? ended - began : Math.min(ended - began, ended - before);
+    total.addAndGet(wall);
     recentSum += (double) (ended - began) - recentSum / MEMORY;
     recentWall += (double) wall - recentWall / MEMORY;
     return wall;
   }
 
   public long nanos() {
-    return total;
+    return total.get();
   }
 
-  /** Whether the latest wait has ended since a time. */
-  public boolean hasWaitedSince(long nanos) {
-    return total > 0 && until - nanos > 0;
-  }
-
-  /** How many threads have lately been waiting at a time. */
+  /** How many threads have lately been waiting at a time, while any was. */
   public double threads() {
     return Math.max(1, recentSum / Math.max(1, recentWall));
   }

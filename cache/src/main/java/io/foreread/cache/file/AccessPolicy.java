@@ -48,7 +48,7 @@ public final class AccessPolicy {
    * it cannot, it must not prefetch.
    */
   public boolean discardsAtLock(String path) {
-    return othersMayChange(path) && !origins.locksRefreshPages(path);
+    return othersMayChange(path) && !origins.mountOf(path).locksRefreshPages();
   }
 
   /**

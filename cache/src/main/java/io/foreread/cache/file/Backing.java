@@ -6,10 +6,10 @@ import org.jspecify.annotations.Nullable;
  * What lies behind an open file.
  *
  * @param keepsOldVersions whether a descriptor may go on giving the bytes that the file had when it
- *     was opened, while its stamp shows the new ones. Clients of object stores do that
+ *     was opened, while its attributes show the new ones. Clients of object stores do that
  * @param store tells the store from any other that could be mounted at the same path. It is {@link
- *     #NAMED_BY_STAMP} if the stamp does that, and null if nothing does
- * @param trust what its stamps can vouch for
+ *     #NAMED_BY_ATTRIBUTES} if the attributes does that, and null if nothing does
+ * @param trust what its attributes can vouch for
  * @param cachesAttributes whether the mount's client may give old attributes even when the kernel
  *     asks it anew
  */
@@ -17,14 +17,14 @@ public record Backing(
     Mount.Kind kind,
     boolean keepsOldVersions,
     @Nullable String store,
-    StampTrust trust,
+    AttributeTrust trust,
     boolean cachesAttributes) {
   /** No other store has a file with this path, inode and time of change. */
-  public static final String NAMED_BY_STAMP = "";
+  public static final String NAMED_BY_ATTRIBUTES = "";
 
-  /** A file system whose stamps say all there is to know. */
+  /** A file system whose attributes say all there is to know. */
   public static Backing plain(Mount.Kind kind) {
-    return new Backing(kind, false, NAMED_BY_STAMP, StampTrust.FULL, false);
+    return new Backing(kind, false, NAMED_BY_ATTRIBUTES, AttributeTrust.FULL, false);
   }
 
   Backing withStore(@Nullable String name) {

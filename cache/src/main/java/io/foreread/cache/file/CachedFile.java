@@ -5,10 +5,12 @@ import static java.util.Objects.requireNonNull;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Costs;
-import io.foreread.cache.base.Counters;
-import io.foreread.cache.base.Tuning;
+import io.foreread.cache.base.Route;
 import io.foreread.cache.base.Waiting;
-import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.device.JobExecutor;
+import io.foreread.disks.device.Timeouts;
+import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -19,9 +21,7 @@ public final class CachedFile {
   /** After this many fetches in a row have failed, the file is left to the program for a while. */
   private static final int MAX_FAILURES = 3;
 
-  private static final long REST_NANOS = 1_000_000_000L;
-
-  final FileIdentity identity;
+  final List<Long> identity;
   public final Volume volume;
   public final Freshness freshness;
   public final SlownessDetector slowness = new SlownessDetector();
@@ -34,8 +34,8 @@ public final class CachedFile {
   /** Moves with all that this process does which may change the file. */
   private final AtomicInteger rewrites = new AtomicInteger();
 
-  final Scheduler scheduler;
-  private final CacheSettings settings;
+  final JobExecutor executor;
+  final CacheSettings settings;
   private final AccessPolicy policy;
   private final Origins origins;
   final PrefetchedRanges prefetched;
@@ -44,13 +44,18 @@ public final class CachedFile {
    * Whether a lock must discard its prefetched pages, so that there may be none until that is
    * possible.
    */
-  private volatile boolean needsDiscarding;
+  private volatile @Nullable Boolean needsDiscarding;
 
-  /** For an immutable file, the outcome of the {@link VersionCheck} under its present stamp. */
+  /** The agent's requests for it that are in flight. Only the planning thread uses it. */
+  public int requests;
+
+  /**
+   * For an immutable file, the outcome of the {@link VersionCheck} under its present attributes.
+   */
   private volatile @Nullable Backing checked;
 
   @GuardedBy("this")
-  private final ArrayList<Lender> lenders = new ArrayList<>(1);
+  private final ArrayList<FileHandle> handles = new ArrayList<>(1);
 
   private volatile @Nullable String path;
   private volatile boolean immutable;
@@ -60,34 +65,16 @@ public final class CachedFile {
    */
   private volatile @Nullable FileVersion pages;
 
-  /** The stamp at the latest open. */
-  private volatile Stamp seen;
+  /** The attributes at the latest open. */
+  private volatile FileAttributes seen;
 
-  /** Whether it has been opened again since the last use of its pages. */
-  private volatile boolean justReopened;
-
-  /** When it last seemed to be changed by another host; zero if never. */
-  private volatile long changedAt;
-
-  /** Whether anything has been fetched for it in bulk. */
-  public volatile boolean helped;
-
-  /** Whether a sampler has seen it read. */
-  public volatile boolean sampled;
-
-  /** Whether native code reads it, whose reads show only while they wait. */
-  public volatile boolean readNatively;
-
-  /** Whether its latest read was of a kind that cannot be served. */
-  public volatile boolean readByKernel;
+  /** The route of its latest read, if that was of a kind that cannot be served. */
+  public volatile @Nullable Route kernelRoute;
 
   /** Whether Java has opened it, and whether native code has, which may be writing it unseen. */
   private volatile boolean openedByJava;
 
   private volatile boolean openedNatively;
-
-  /** Whether the program has written to it. */
-  public volatile boolean written;
 
   /** Its path, if that is not included. */
   volatile @Nullable String excludedAs;
@@ -103,25 +90,16 @@ public final class CachedFile {
   private int failures;
   private long failedAt;
 
-  CachedFile(
-      Stamp stamp,
-      Volume volume,
-      CacheSettings settings,
-      Scheduler scheduler,
-      Origins origins,
-      AccessPolicy policy,
-      ChangeListener listener,
-      Counters counters) {
-    this.origins = origins;
-    this.policy = policy;
-    this.prefetched = new PrefetchedRanges(volume, stamp.inode(), scheduler);
-    this.identity = new FileIdentity(stamp);
+  CachedFile(FileAttributes attributes, Volume volume, FileTable table) {
+    this.origins = table.origins;
+    this.policy = table.policy;
+    this.executor = table.executor;
+    this.settings = table.settings;
+    this.prefetched = new PrefetchedRanges(volume, attributes.inode(), executor);
+    this.identity = attributes.identity();
     this.volume = volume;
-    this.scheduler = scheduler;
-    this.settings = settings;
-    this.seen = stamp;
-
-    this.freshness = new Freshness(this, settings, scheduler, origins, listener, counters);
+    this.seen = attributes;
+    this.freshness = new Freshness(this, table);
   }
 
   /** The name under which the file is served and learned; null until it is first read. */
@@ -132,32 +110,18 @@ public final class CachedFile {
   void rename(String name, boolean unchanging) {
     immutable = unchanging;
     path = name;
+    needsDiscarding = null;
     checked = null;
     freshness.drop(null);
     forgetPages();
   }
 
-  void opened(Stamp stamp) {
-    if (!stamp.agreesWith(seen)) {
+  void opened(FileAttributes attributes) {
+    if (!attributes.agreesWith(seen)) {
       checked = null;
       forgetPages();
-    } else if (pages != null) {
-      justReopened = true;
     }
-    if (!written
-        && Math.abs(scheduler.wallNanos() - stamp.modified()) < Tuning.CHANGING_NANOS / 3) {
-      seemsToChange();
-    }
-    seen = stamp;
-  }
-
-  /** Whether it has been opened since this was last asked, with its pages known. */
-  public boolean takeReopening() {
-    boolean was = justReopened;
-    if (was) {
-      justReopened = false;
-    }
-    return was;
+    seen = attributes;
   }
 
   /**
@@ -175,7 +139,7 @@ public final class CachedFile {
 
   /** The version that prefetches go to, as last known. */
   public @Nullable FileVersion latest() {
-    return isWatched() || readByKernel ? pages : freshness.latest();
+    return isWatched() || kernelRoute != null ? pages : freshness.latest();
   }
 
   /** The version that stands for an admitted file's pages. */
@@ -187,7 +151,7 @@ public final class CachedFile {
   private synchronized FileVersion beginPages() {
     FileVersion known = pages;
     if (known == null) {
-      known = new FileVersion(this, requireNonNull(path), seen, settings.blockSize());
+      known = new FileVersion(this, seen, null);
 
       pages = known;
     }
@@ -207,17 +171,43 @@ public final class CachedFile {
     }
   }
 
-  private void seemsToChange() {
-    changedAt = scheduler.nanoTime() | 1;
+  /**
+   * Records a read of the agent's own that is about to be made, so that a lock can discard its
+   * pages. The result must be passed to {@link #endRead} once they have arrived.
+   */
+  public PrefetchedRanges.Period beginRead(long position, long length) {
+    return prefetched.begin(position, length, seen.size());
   }
 
-  /** Whether what is fetched for the long run would probably be dropped again soon. */
-  public boolean isChanging() {
-    return changedAt != 0 && scheduler.nanoTime() - changedAt < Tuning.CHANGING_NANOS;
+  public void endRead(PrefetchedRanges.Period period) {
+    prefetched.end(period);
   }
 
-  Descriptor recording(Descriptor descriptor) {
-    return new RecordingDescriptor(descriptor, prefetched, seen.size());
+  /**
+   * Makes such a read, until the buffer is full or the file ends. Tells whether the buffer is full.
+   */
+  public boolean read(Descriptor through, ByteBuffer into, long position) throws IOException {
+    PrefetchedRanges.Period period = beginRead(position, into.remaining());
+    try {
+      for (long at = position, count = 1; into.hasRemaining() && count > 0; at += count) {
+        count = through.read(into, at);
+      }
+      return !into.hasRemaining();
+    } finally {
+      endRead(period);
+    }
+  }
+
+  /** How long such a read of one byte takes; negative if it fails. */
+  public long timeByteAt(Descriptor through, long position) {
+    PrefetchedRanges.Period period = beginRead(position, 1);
+    try {
+      return through.timeByteAt(position, executor);
+    } catch (IOException programWillMeetIt) {
+      return -1;
+    } finally {
+      endRead(period);
+    }
   }
 
   /** Called once the program has got a lock through a descriptor, and before it goes on. */
@@ -233,9 +223,9 @@ public final class CachedFile {
   /** The kernel keeps a page that is mapped, so the mappings must let go of it first. */
   private synchronized List<Descriptor> withMappings(Descriptor locking) {
     var descriptors = new ArrayList<Descriptor>();
-    for (Lender lender : lenders) {
-      if (lender.descriptor.isForeign()) {
-        descriptors.add(lender.descriptor);
+    for (FileHandle handle : handles) {
+      if (handle.descriptor.isForeign()) {
+        descriptors.add(handle.descriptor);
       }
     }
     descriptors.add(locking);
@@ -243,39 +233,33 @@ public final class CachedFile {
   }
 
   /**
-   * Asks the policy about an admitted file. It is called before anything is prefetched, and does
-   * not wait.
+   * Whether a lock must discard its prefetched pages. It is asked once for each name of the file.
    */
-  public void askPolicy() {
-    needsDiscarding = policy.discardsAtLock(requireNonNull(path));
-    if (needsDiscarding) {
-      origins.prepareToDiscardPages();
+  private boolean needsDiscarding() {
+    Boolean known = needsDiscarding;
+    if (known == null) {
+      needsDiscarding = known = policy.discardsAtLock(requireNonNull(path));
     }
-  }
-
-  /** Waits until it is known whether the file can be prefetched, and tells. */
-  public boolean awaitPolicy() {
-    return isSafeToPrefetch() && !cannotBePrefetched();
+    return known;
   }
 
   /**
-   * Whether a lock will discard what is prefetched, or need not. It may wait for the system calls
-   * to be linked.
+   * Whether it is known yet if an admitted file may be prefetched. Asking has that found out. It
+   * does not wait.
    */
-  public boolean isSafeToPrefetch() {
-    askPolicy();
-    return !needsDiscarding || origins.canDiscardPages();
+  public boolean knowsIfPrefetchable() {
+    return volume.probed && (!needsDiscarding() || origins.linkSystemCalls());
   }
 
   private boolean lacksSystemCalls() {
-    return needsDiscarding && origins.prepareToDiscardPages() && !origins.canDiscardPages();
+    return path != null && needsDiscarding() && origins.lacksSystemCalls();
   }
 
   /**
-   * What lies behind an admitted file that was opened with the given stamp. It may wait for the
-   * mount.
+   * What lies behind an admitted file that was opened with the given attributes. It may wait for
+   * the mount.
    */
-  public Backing backing(Stamp opened, Descriptor through) {
+  public Backing backing(FileAttributes opened, Descriptor through) {
     String name = requireNonNull(path);
     if (settings.directories().isEmpty() || !(immutable || volume.trusts(volume.trust))) {
       return origins.backingOf(name, opened);
@@ -284,12 +268,12 @@ public final class CachedFile {
     if (known != null && opened.agreesWith(seen) && known.trust().equals(volume.trust)) {
       return known;
     }
-    Backing found = VersionCheck.backingOf(name, opened, through, origins);
+    Backing found = VersionCheck.backingOf(name, opened, through, origins, this::read);
     checked =
         immutable
                 && found.store() != null
                 && opened.agreesWith(seen)
-                && found.trust().level() != StampTrust.Level.FULL
+                && found.trust().level() != AttributeTrust.Level.FULL
             ? found
             : null;
     return found;
@@ -311,18 +295,17 @@ public final class CachedFile {
     volume.slowness.observe(nanos, bytes, others);
   }
 
-  public void fetchFailed() {
-    failures = Math.min(MAX_FAILURES, failures + 1);
-    failedAt = scheduler.nanoTime();
-    freshness.requireCheck();
-  }
-
-  public void fetchSucceeded() {
-    failures = 0;
+  /** Takes in whether one of the agent's requests for it has succeeded. */
+  public void fetched(boolean succeeded) {
+    failures = succeeded ? 0 : Math.min(MAX_FAILURES, failures + 1);
+    if (!succeeded) {
+      failedAt = executor.nanoTime();
+      freshness.requireCheck();
+    }
   }
 
   public boolean isFailing() {
-    return failures == MAX_FAILURES && scheduler.nanoTime() - failedAt < REST_NANOS;
+    return failures == MAX_FAILURES && executor.nanoTime() - failedAt < Timeouts.SECOND;
   }
 
   /** Takes in one of the program's descriptors. */
@@ -372,29 +355,25 @@ public final class CachedFile {
     return writers.get() > 0 || freshness.isMapped();
   }
 
-  /** Whether the program reads it, and not just the cache on a visit. */
+  /** Whether the program reads it, and not just a background open. */
   public synchronized boolean isReadByProgram() {
-    for (int at = 0; at < lenders.size(); at++) {
-      if (!lenders.get(at).visiting) {
+    for (int at = 0; at < handles.size(); at++) {
+      if (!handles.get(at).inBackground) {
         return true;
       }
     }
     return false;
   }
 
-  /** Whether nothing is to be fetched ahead just now. */
-  public boolean isLeftToTheProgram() {
-    return isFailing()
-        || prefetched.isPaused()
-        || (needsDiscarding && !origins.prepareToDiscardPages())
-        || volume.measuring != null
-        || cannotBePrefetched();
+  /** Whether prefetching pauses, since requests have failed or the program keeps taking locks. */
+  public boolean isPaused() {
+    return isFailing() || prefetched.isPaused();
   }
 
   /** Whether prefetching is not allowed for it, or is of no use on its mount. */
   public boolean cannotBePrefetched() {
     return lacksSystemCalls()
-        || volume.traits.readsFarAhead()
+        || volume.client == Volume.Client.PREFETCHING
         || (volume.keepsNoPages && isWatched());
   }
 
@@ -407,33 +386,38 @@ public final class CachedFile {
   }
 
   private synchronized Costs.Handling handling() {
+    Route route = kernelRoute;
     if (excludedAs != null) {
       return Costs.Handling.EXCLUDED;
     } else if (volume.keepsNoPages && isWatched() && savedNanos == 0) {
       return Costs.Handling.UNCACHED;
     } else if (lacksSystemCalls()) {
       return Costs.Handling.NO_SYSTEM_CALLS;
-    } else if (volume.traits.readsFarAhead() && isWatched()) {
+    } else if (volume.client == Volume.Client.PREFETCHING && isWatched()) {
       return Costs.Handling.CLIENT_CACHES;
     } else if (volume.name.isEmpty()
         || (savedNanos == 0 && volume.slowness.isProvenFast() && !isEngaged())) {
       return Costs.Handling.FAST;
-    } else if (volume.account.isResting() && !filled) {
+    } else if (volume.breaker.isOpen() && !filled) {
       return Costs.Handling.NO_GAIN;
-    } else if (isWatched() && !readByKernel && !settings.directories().isEmpty()) {
-      return Costs.Handling.UNVOUCHED;
-    } else if (isWatched() && isChanging() && !filled) {
-      return Costs.Handling.CHANGING;
+    } else if (route != null) {
+      return route == Route.NATIVE
+          ? Costs.Handling.NATIVE
+          : route == Route.MAPPING ? Costs.Handling.SAMPLED : Costs.Handling.TRANSFERRED;
+    } else if (isWatched()) {
+      return settings.directories().isEmpty() ? Costs.Handling.WATCHED : Costs.Handling.UNVOUCHED;
     }
-    if (sampled) {
-      return readNatively ? Costs.Handling.NATIVE : Costs.Handling.SAMPLED;
-    }
-    return readByKernel
-        ? Costs.Handling.TRANSFERRED
-        : isWatched() ? Costs.Handling.WATCHED : Costs.Handling.SERVED;
+    return Costs.Handling.SERVED;
   }
 
-  public Stamp stampAtOpen() {
+  /** Whether somebody else has just changed it, and so may well do that again. */
+  public boolean isBeingChanged() {
+    return !immutable
+        && rewrites() == 0
+        && Math.abs(executor.wallNanos() - seen.modified()) < 2 * Timeouts.SECOND;
+  }
+
+  public FileAttributes attributesAtOpen() {
     return seen;
   }
 
@@ -442,35 +426,30 @@ public final class CachedFile {
   }
 
   public synchronized boolean isOpenForReading() {
-    return !lenders.isEmpty();
+    return !handles.isEmpty();
   }
 
   /** Two threads may make a descriptor's first read at once, and a third may be closing it. */
-  synchronized void addLender(Lender lender) {
-    if (!lenders.contains(lender) && !lender.isClosing()) {
-      lenders.add(lender);
+  synchronized void addHandle(FileHandle handle) {
+    if (!handles.contains(handle) && !handle.isClosing()) {
+      handles.add(handle);
     }
   }
 
-  public synchronized void removeLender(Lender lender) {
-    lenders.remove(lender);
+  public synchronized void removeHandle(FileHandle handle) {
+    handles.remove(handle);
   }
 
-  /** The newest open descriptor, whose close will wait for {@link Lender#giveBack}, or null. */
-  public @Nullable Lender borrow() {
-    return borrow(false);
-  }
-
-  /** As {@link #borrow}, but a foreign one will do if there is no other. */
-  public @Nullable Lender borrowToAsk() {
-    Lender lender = borrow(false);
-    return lender != null ? lender : borrow(true);
-  }
-
-  private synchronized @Nullable Lender borrow(boolean foreign) {
-    for (int at = lenders.size() - 1; at >= 0; at--) {
-      if (lenders.get(at).descriptor.isForeign() == foreign && lenders.get(at).lend()) {
-        return lenders.get(at);
+  /**
+   * The newest open descriptor, whose close will wait for {@link FileHandle#release}, or null.
+   *
+   * @param foreignWillDo whether a foreign one is returned if there is no other
+   */
+  public synchronized @Nullable FileHandle acquireHandle(boolean foreignWillDo) {
+    for (int at = 2 * handles.size() - 1; at >= (foreignWillDo ? 0 : handles.size()); at--) {
+      FileHandle handle = handles.get(at % handles.size());
+      if (handle.descriptor.isForeign() == (at < handles.size()) && handle.acquire()) {
+        return handle;
       }
     }
     return null;

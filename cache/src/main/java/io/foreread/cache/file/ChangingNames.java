@@ -1,6 +1,6 @@
 package io.foreread.cache.file;
 
-import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.device.JobExecutor;
 import io.foreread.predictor.forecast.BlockKey;
 import java.util.concurrent.atomic.AtomicIntegerArray;
 import java.util.concurrent.atomic.AtomicLongArray;
@@ -18,10 +18,10 @@ final class ChangingNames {
 
   private final AtomicIntegerArray changes = new AtomicIntegerArray(SLOTS);
   private final AtomicLongArray endedAt = new AtomicLongArray(SLOTS);
-  private final Scheduler scheduler;
+  private final JobExecutor executor;
 
-  ChangingNames(Scheduler scheduler) {
-    this.scheduler = scheduler;
+  ChangingNames(JobExecutor executor) {
+    this.executor = executor;
   }
 
   void begin(String name) {
@@ -29,14 +29,14 @@ final class ChangingNames {
   }
 
   void end(String name) {
-    endedAt.set(slotOf(name), scheduler.nanoTime() | 1);
+    endedAt.set(slotOf(name), executor.nanoTime() | 1);
     changes.decrementAndGet(slotOf(name));
   }
 
   boolean has(String name) {
     int slot = slotOf(name);
     return changes.get(slot) > 0
-        || (endedAt.get(slot) != 0 && scheduler.nanoTime() - endedAt.get(slot) < AFTER_NANOS);
+        || (endedAt.get(slot) != 0 && executor.nanoTime() - endedAt.get(slot) < AFTER_NANOS);
   }
 
   private static int slotOf(String name) {

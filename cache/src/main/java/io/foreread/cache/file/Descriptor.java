@@ -1,6 +1,6 @@
 package io.foreread.cache.file;
 
-import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.device.JobExecutor;
 import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -17,21 +17,15 @@ public interface Descriptor {
   }
 
   /**
-   * Asks the kernel to read a range into its page cache, and tells whether it could. Unless it
-   * {@link #asksAtOnce}, this takes one request of the kernel's at most, and waits for its first
-   * page.
+   * Asks the kernel to read a range into its page cache, and tells whether it could. It does not
+   * wait for the pages.
    */
-  default boolean askFor(long position, long length) {
+  default boolean willNeed(long position, long length) {
     return false;
   }
 
   /** Removes the clean pages of a range from the page cache. */
   default void discardPages(long from, long to) {}
-
-  /** Whether {@link #askFor} takes a range of any length, and returns without waiting. */
-  default boolean asksAtOnce() {
-    return false;
-  }
 
   /** Whether the descriptor was opened for writing. */
   default boolean isWritable() {
@@ -58,25 +52,25 @@ public interface Descriptor {
   }
 
   /** Whether the descriptor was opened for reading. */
-  boolean isReadable();
+  default boolean isReadable() {
+    return true;
+  }
 
   /** Reads at a position into a buffer; a result below one means that nothing came. */
   int read(ByteBuffer into, long position) throws IOException;
 
-  /**
-   * How long the kernel takes to give one byte, which goes to {@code sink}. It fails if there is
-   * none.
-   */
-  default long timeByteAt(long position, ByteBuffer sink, Scheduler clock) throws IOException {
+  /** How long the kernel takes to give one byte. It fails if there is none. */
+  default long timeByteAt(long position, JobExecutor clock) throws IOException {
+    ByteBuffer one = ByteBuffer.allocate(1);
     long began = clock.nanoTime();
-    if (read(sink.slice(0, 1), position) <= 0) {
+    if (read(one, position) <= 0) {
       throw new EOFException();
     }
     return clock.nanoTime() - began;
   }
 
-  Stamp stamp() throws IOException;
+  FileAttributes attributes() throws IOException;
 
-  /** Whether the size and times are still those of a stamp. Allocates nothing. */
-  boolean hasStamp(Stamp stamp);
+  /** Whether the size and times are still those given. Allocates nothing. */
+  boolean hasAttributes(FileAttributes attributes);
 }

@@ -7,8 +7,7 @@ import io.foreread.cache.base.Bypass;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Costs;
 import io.foreread.cache.base.Counters;
-import io.foreread.disks.queue.LogicalClock;
-import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.device.JobExecutor;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -27,19 +26,18 @@ public final class FileTable {
   /** The most file systems that are worked on. Files on further ones are left alone. */
   private static final int MAX_VOLUMES = 256;
 
-  private final CacheSettings settings;
-  private final Scheduler scheduler;
-  private final Origins origins;
-  private final LogicalClock clock;
-  private final ChangeListener listener;
-  private final Counters counters;
-  private final AccessPolicy policy;
+  public final CacheSettings settings;
+  public final JobExecutor executor;
+  public final Origins origins;
+  public final AccessPolicy policy;
+  public final Counters counters = new Counters();
+  final FileVersion.ChangeListener listener;
 
   /** Stands for all file systems beyond the limit. Nothing is ever queued for it. */
   private final Volume unmanaged;
 
   @GuardedBy("this")
-  private final Map<FileIdentity, CachedFile> files = new HashMap<>();
+  private final Map<List<Long>, CachedFile> files = new HashMap<>();
 
   @GuardedBy("this")
   private final Map<String, CachedFile> byPath = new HashMap<>();
@@ -56,46 +54,33 @@ public final class FileTable {
 
   public FileTable(
       CacheSettings settings,
-      Scheduler scheduler,
+      JobExecutor executor,
       Origins origins,
-      LogicalClock clock,
-      ChangeListener listener,
-      Counters counters,
-      AccessPolicy policy) {
-    this.policy = policy;
-    this.unmanaged = new Volume(scheduler, clock, settings);
+      FileVersion.ChangeListener listener) {
     this.settings = settings;
-    this.scheduler = scheduler;
+    this.executor = executor;
     this.origins = origins;
-    this.clock = clock;
     this.listener = listener;
-    this.counters = counters;
+    this.policy = new AccessPolicy(settings, origins);
+    this.unmanaged = new Volume(executor, settings);
   }
 
   /** Counts a new descriptor among its file's users. */
-  public synchronized Lender open(Stamp stamp, Descriptor descriptor, boolean justOpened) {
-    CachedFile file = find(stamp);
+  public synchronized FileHandle open(
+      FileAttributes attributes, Descriptor descriptor, boolean justOpened) {
+    CachedFile file = find(attributes);
     if (file == null) {
-      file =
-          new CachedFile(
-              stamp,
-              volume(stamp.device()),
-              settings,
-              scheduler,
-              origins,
-              policy,
-              listener,
-              counters);
+      file = new CachedFile(attributes, volume(attributes.device()), this);
       files.put(file.identity, file);
-      if (origins.isMapped(stamp)) {
+      if (origins.isMapped(attributes)) {
         file.freshness.mappingBegins();
       }
     }
     closed.remove(file);
-    file.opened(stamp);
+    file.opened(attributes);
 
-    file.freshness.opened(stamp, justOpened);
-    return new Lender(file, descriptor);
+    file.freshness.opened(attributes, justOpened);
+    return new FileHandle(file, descriptor);
   }
 
   public synchronized void release(CachedFile file) {
@@ -129,29 +114,32 @@ public final class FileTable {
     }
   }
 
-  /** Lets a descriptor be served and borrowed under its path, or returns why it never will be. */
-  public @Nullable Bypass admit(Lender lender, int links) {
-    String path = lender.descriptor.path();
-    if (path == null || links == 0 || lender.file.volume == unmanaged) {
+  /**
+   * Lets a descriptor be served and prefetched through under its path, or returns why it never will
+   * be.
+   */
+  public @Nullable Bypass admit(FileHandle handle, int links) {
+    String path = handle.descriptor.path();
+    if (path == null || links == 0 || handle.file.volume == unmanaged) {
       return Bypass.SPECIAL;
     }
-    if (!lender.visiting && !lender.descriptor.isForeign()) {
-      origins.followLinks(path, lender.descriptor.openedAs());
+    if (!handle.inBackground && !handle.descriptor.isForeign()) {
+      origins.followLinks(path, handle.descriptor.openedAs());
     }
     if (!origins.includes(path)) {
-      lender.file.excludedAs = path;
+      handle.file.excludedAs = path;
       return Bypass.EXCLUDED;
     }
-    lender.file.excludedAs = null;
-    return name(lender, path, links) ? null : Bypass.SPECIAL;
+    handle.file.excludedAs = null;
+    return name(handle, path, links) ? null : Bypass.SPECIAL;
   }
 
   /**
-   * One inode under two paths is believed only of a hard link: some mounts give many files one
+   * One inode under two paths is accepted only for a hard link: some mounts give many files one
    * number.
    */
-  private synchronized boolean name(Lender lender, String path, int links) {
-    CachedFile file = lender.file;
+  private synchronized boolean name(FileHandle handle, String path, int links) {
+    CachedFile file = handle.file;
     String known = file.path();
     if (!path.equals(known) && (known == null || links <= 1)) {
       if (file.isOpenForReading()) {
@@ -164,7 +152,7 @@ public final class FileTable {
       file.rename(path, !file.isImmutable());
     }
     byPath.put(requireNonNull(file.path()), file);
-    file.addLender(lender);
+    file.addHandle(handle);
     return true;
   }
 
@@ -174,14 +162,14 @@ public final class FileTable {
    */
   public boolean classify(CachedFile file) {
     String path = requireNonNull(file.path());
-    noteTrust(file.volume, path, file.stampAtOpen());
+    noteTrust(file.volume, path, file.attributesAtOpen());
 
     return origins.mountOf(path).kind() != Mount.Kind.PSEUDO;
   }
 
-  void noteTrust(Volume volume, String path, Stamp stamp) {
+  public void noteTrust(Volume volume, String path, FileAttributes attributes) {
     if (settings.asksForServing()) {
-      volume.trust = origins.trustOf(path, stamp);
+      volume.trust = origins.trustOf(path, attributes);
     }
   }
 
@@ -205,8 +193,8 @@ public final class FileTable {
     return volume == unmanaged ? null : volume;
   }
 
-  public synchronized @Nullable CachedFile find(Stamp stamp) {
-    return files.get(new FileIdentity(stamp));
+  public synchronized @Nullable CachedFile find(FileAttributes attributes) {
+    return files.get(attributes.identity());
   }
 
   /** The file that now has the inode of one that may have been forgotten. */
@@ -249,7 +237,7 @@ public final class FileTable {
       return unmanaged;
     }
     if (volume == null) {
-      volume = new Volume(scheduler, clock, settings);
+      volume = new Volume(executor, settings);
       volumes.put(device, volume);
     }
     return volume;

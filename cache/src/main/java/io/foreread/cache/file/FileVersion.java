@@ -1,5 +1,7 @@
 package io.foreread.cache.file;
 
+import static java.util.Objects.requireNonNull;
+
 import io.foreread.disks.store.ContentKey;
 import io.foreread.predictor.forecast.BlockKey;
 import io.foreread.predictor.table.PathBytes;
@@ -17,6 +19,14 @@ public final class FileVersion {
   /** Written blocks are remembered modulo this, which errs toward not using the directories. */
   private static final int WRITTEN_BITS = 1 << 19;
 
+  /**
+   * Hears of blocks whose bytes have changed. A version that ends as a whole only says so itself.
+   */
+  public interface ChangeListener {
+    /** Makes sure that no later read finds the old bytes, and tells whether there were any. */
+    boolean invalidate(FileVersion version, long block);
+  }
+
   public final CachedFile file;
   public final String path;
   public final long seed;
@@ -24,64 +34,44 @@ public final class FileVersion {
   /** The name of these bytes in the cache directories; null if they must not go there. */
   public final @Nullable ContentKey key;
 
-  /** As in {@link Backing}. */
-  final @Nullable String store;
+  final Naming naming;
 
-  /** Whether the bytes will still be known by their stamp once the file has been closed. */
-  final boolean outlivesClose;
-
-  /** Whether its stamp can vouch for it after an open or a lock. If not, either ends it. */
-  final boolean vouched;
-
-  public volatile Stamp stamp;
+  public volatile FileAttributes attributes;
   public volatile long size;
 
-  /** Whether a later change is sure to show in the stamp. */
+  /** Whether a later change is sure to show in the attributes. */
   volatile boolean settled;
 
   public volatile boolean dropped;
   private volatile @Nullable AtomicLongArray written;
 
-  private final int blockSize;
-
   /** Whether its bytes are in the page cache, and not in the agent's RAM. */
   public final boolean watched;
 
   /**
-   * The kernel is taken to have dropped the pages that were last touched by this time; see {@code
-   * KnownPages}.
+   * How a served version is known.
+   *
+   * @param key as {@link #key}
+   * @param store as in {@link Backing}
+   * @param outlivesClose whether the bytes will still be known by their attributes once the file
+   *     has been closed
+   * @param vouched whether its attributes can vouch for it after an open or a lock. If not, either
+   *     ends it
    */
-  public volatile int pagesLostUntil = -1;
+  record Naming(
+      @Nullable ContentKey key, @Nullable String store, boolean outlivesClose, boolean vouched) {}
 
-  /** For a watched file. */
-  FileVersion(CachedFile file, String path, Stamp stamp, int blockSize) {
-    this(file, path, stamp, blockSize, false, null, null, false, false, true);
-  }
-
-  FileVersion(
-      CachedFile file,
-      String path,
-      Stamp stamp,
-      int blockSize,
-      boolean settled,
-      @Nullable ContentKey key,
-      @Nullable String store,
-      boolean outlivesClose,
-      boolean vouched,
-      boolean watched) {
-    this.vouched = vouched;
-    this.watched = watched;
-
-    this.store = store;
-    this.outlivesClose = outlivesClose;
+  /** A watched file's version has no naming. */
+  FileVersion(CachedFile file, FileAttributes attributes, @Nullable Naming naming) {
     this.file = file;
-    this.seed = BlockKey.mix(BlockKey.mix(stamp.device()) + file.volume.versions.incrementAndGet());
-    this.blockSize = blockSize;
-    this.path = path;
-    this.stamp = stamp;
-    this.size = stamp.size();
-    this.settled = settled;
-    this.key = key;
+    this.path = requireNonNull(file.path());
+    this.seed =
+        BlockKey.mix(BlockKey.mix(attributes.device()) + file.volume.versions.incrementAndGet());
+    this.attributes = attributes;
+    this.size = attributes.size();
+    this.watched = naming == null;
+    this.naming = naming != null ? naming : new Naming(null, null, false, false);
+    this.key = this.naming.key;
   }
 
   /**
@@ -90,9 +80,9 @@ public final class FileVersion {
    *
    * @param salt zero, or a value that keeps the name from ever being made again
    */
-  public static ContentKey keyOf(String store, String file, Stamp stamp, long salt) {
-    boolean byStamp = store.equals(Backing.NAMED_BY_STAMP);
-    String path = byStamp ? file : store + '\0' + file;
+  public static ContentKey keyOf(String store, String file, FileAttributes attributes, long salt) {
+    boolean byAttributes = store.equals(Backing.NAMED_BY_ATTRIBUTES);
+    String path = byAttributes ? file : store + '\0' + file;
     if (path.indexOf(PathBytes.REPLACEMENT) >= 0) {
       // Earlier releases stored other files under such a name, by decoding theirs with loss.
       path += '\0';
@@ -100,7 +90,11 @@ public final class FileVersion {
     long high = 0x243F6A8885A308D3L;
     long low = 0x13198A2E03707344L;
     long[] facts = {
-      byStamp ? stamp.inode() : 0, stamp.size(), stamp.modified(), stamp.changed(), salt
+      byAttributes ? attributes.inode() : 0,
+      attributes.size(),
+      attributes.modified(),
+      attributes.changed(),
+      salt
     };
     for (int at = 0; at < path.length() + facts.length; at++) {
       long word = at < facts.length ? facts[at] : path.charAt(at - facts.length);
@@ -111,17 +105,12 @@ public final class FileVersion {
   }
 
   public long blocks() {
-    return (size + blockSize - 1) / blockSize;
+    return (size + file.settings.blockSize() - 1) / file.settings.blockSize();
   }
 
   /** Whether it is stored under a name that a later run will look for. */
   public boolean isStoredForGood() {
-    return key != null && outlivesClose && settled;
-  }
-
-  /** Whether fetching more of it could be of use, and can be done now. */
-  public boolean isFetchable() {
-    return !dropped && file.isOpenForReading() && !file.isLeftToTheProgram();
+    return key != null && naming.outlivesClose && settled;
   }
 
   /** The key under which a block may be stored or looked for; null once it has been written. */

@@ -3,10 +3,9 @@ package io.foreread.cache.file;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.CacheSettings;
-import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Invalidation;
-import io.foreread.disks.queue.Request;
-import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.device.JobExecutor;
+import io.foreread.disks.device.Timeouts;
 import io.foreread.disks.store.ContentKey;
 import io.foreread.predictor.forecast.BlockKey;
 import java.io.IOException;
@@ -18,40 +17,31 @@ import org.jspecify.annotations.Nullable;
  * Decides whether a file's cached bytes are still its bytes. When in doubt it drops them.
  *
  * <p>This JVM's writes invalidate their blocks before they return. Other processes' writes show in
- * the stamp. Our own writes move the stamp too, and could hide theirs, so a moved stamp is excused
- * only on evidence that nobody else writes: an exclusive lock, or the operator's word.
+ * the attributes. Our own writes change the attributes too, and could hide theirs, so a change is
+ * excused only on evidence that nobody else writes: an exclusive lock, or the operator's word.
  *
  * <p>After an open or a lock the program must see what the mount's own read would give. Where
- * {@link StampTrust} says that the stamp may lag behind that, the bytes end there, and are never
- * stored.
+ * {@link AttributeTrust} says that the attributes may lag behind that, the bytes end there, and are
+ * never stored.
  *
- * <p>The monitor guards all changes and is never held for I/O. Stamps are fetched outside it, so
- * each check takes a ticket, and one that was overtaken is thrown away.
+ * <p>The monitor guards all changes and is never held for I/O. Attributes are fetched outside it,
+ * so each check takes a ticket, and one that was overtaken is thrown away.
  */
 public final class Freshness {
-  /**
-   * Asking a server costs a round trip, and its client caches the answer for longer than this
-   * anyway.
-   */
-  private static final long REMOTE_INTERVAL = 1_000_000_000L;
 
   /** A write of more blocks than this drops the file instead of its blocks one by one. */
   private static final long MAX_INVALIDATED = 1 << 16;
 
   private final CachedFile file;
   private final CacheSettings settings;
-  private final Scheduler scheduler;
-  private final Origins origins;
-  private final ChangeListener listener;
-  private final Counters counters;
+  private final JobExecutor executor;
+  private final FileTable table;
   private final RacyTimestampRule racyTimestamps = new RacyTimestampRule();
   private volatile @Nullable FileVersion version;
   private volatile @Nullable OpenPeriod period;
   private volatile boolean due = true;
   private volatile long interval;
   private volatile long checkedAt;
-  private volatile boolean refreshing;
-  private volatile boolean remote;
   private volatile boolean immutable;
   private volatile boolean vouched;
 
@@ -86,19 +76,11 @@ public final class Freshness {
   private long tickets;
   private long newestTicket;
 
-  Freshness(
-      CachedFile file,
-      CacheSettings settings,
-      Scheduler scheduler,
-      Origins origins,
-      ChangeListener listener,
-      Counters counters) {
+  Freshness(CachedFile file, FileTable table) {
     this.file = file;
-    this.settings = settings;
-    this.scheduler = scheduler;
-    this.origins = origins;
-    this.listener = listener;
-    this.counters = counters;
+    this.table = table;
+    this.settings = table.settings;
+    this.executor = table.executor;
   }
 
   /** The version as last checked, which is good enough to prefetch into but not to serve. */
@@ -133,11 +115,6 @@ public final class Freshness {
     return mappings > 0;
   }
 
-  /** Whether opening the file would have to ask its server again. */
-  public boolean isLongUnchecked() {
-    return remote && scheduler.nanoTime() - checkedAt > REMOTE_INTERVAL;
-  }
-
   /** Whether a read that meets the end of the file needs no further check. */
   public boolean knowsItsEnd() {
     return (interval == 0 && vouched) || immutable;
@@ -150,52 +127,16 @@ public final class Freshness {
   /** The version that may be served now, or null if there is none. */
   public @Nullable FileVersion current(Descriptor through) {
     FileVersion known = version;
-    if (known != null && !due) {
-      long allowed = interval;
-      if (allowed == 0) {
-        if (known.settled && through.hasStamp(known.stamp) && !known.dropped) {
-          return known;
-        }
-      } else {
-        long age = allowed == CacheSettings.NEVER ? 0 : scheduler.nanoTime() - checkedAt;
-        // Asked last: the check that made the age young may have dropped these bytes.
-        if (age < allowed && !known.dropped) {
-          if (age > allowed / 2 && remote && !refreshing) {
-            // A server's answer takes as long as a miss, so it is asked for before it is needed.
-            refreshing = true;
-            file.volume.opens.whenIdle(new Refresh());
-          }
-          return known;
-        }
-      }
+    if (known == null || due) {
+      return check(through);
     }
-    return check(through);
-  }
-
-  /** It waits its turn with the mount's other look-ups, so a hung mount holds few workers. */
-  private final class Refresh extends Request {
-    Refresh() {
-      super(file.volume.opens);
-    }
-
-    @Override
-    public void transfer() {
-      Lender lender = file.borrow();
-      if (lender != null) {
-        try {
-          check(lender.descriptor);
-        } finally {
-          if (!lender.giveBack()) {
-            drop(Invalidation.STAMP);
-          }
-        }
-      }
-    }
-
-    @Override
-    protected void complete() {
-      refreshing = false;
-    }
+    long allowed = interval;
+    boolean fresh =
+        allowed == 0
+            ? known.settled && through.hasAttributes(known.attributes)
+            : allowed == CacheSettings.NEVER || executor.nanoTime() - checkedAt < allowed;
+    // This is asked last, since the check that made the version fresh may have dropped its bytes.
+    return fresh && !known.dropped ? known : check(through);
   }
 
   private @Nullable FileVersion check(Descriptor descriptor) {
@@ -214,20 +155,20 @@ public final class Freshness {
       refresh = attributesInDoubt;
       writesBefore = writers == 0 ? writesBegun : -1;
     }
-    long started = scheduler.nanoTime();
-    long wall = scheduler.wallNanos();
+    long started = executor.nanoTime();
+    long wall = executor.wallNanos();
     Backing backing = open.backing;
     if (backing == null) {
       backing = file.backing(open.first, descriptor);
     } else if (refresh
         && vouched
         && !immutable
-        && backing.trust().level() != StampTrust.Level.FULL) {
-      origins.refreshAttributes(requireNonNull(file.path()));
+        && backing.trust().level() != AttributeTrust.Level.FULL) {
+      table.origins.refreshAttributes(requireNonNull(file.path()));
     }
-    Stamp seen;
+    FileAttributes seen;
     try {
-      seen = descriptor.stamp();
+      seen = descriptor.attributes();
     } catch (IOException e) {
       requireCheck();
       return null;
@@ -244,25 +185,27 @@ public final class Freshness {
       if (open.backing == null) {
         confirm(open, backing);
       }
-      remote = backing.kind() == Mount.Kind.REMOTE;
+      boolean remote = backing.kind() == Mount.Kind.REMOTE;
       immutable = file.isImmutable();
       vouched = immutable || file.volume.trusts(backing.trust());
       if (dropIfMixed()) {
         return null;
       }
       long wanted = immutable ? CacheSettings.NEVER : settings.revalidateNanos();
-      interval = wanted != CacheSettings.AUTO ? wanted : remote ? REMOTE_INTERVAL : 0;
+      // Asking a server costs a round trip, and its client caches the answer for longer than a
+      // second anyway.
+      interval = wanted != CacheSettings.AUTO ? wanted : remote ? Timeouts.SECOND : 0;
       boolean quiet = writesBefore == writesBegun;
       lockHeldSinceCheck &= locked;
       FileVersion known = version;
-      if (known != null && (known.vouched != vouched || !stillHolds(known, seen, quiet))) {
+      if (known != null && (known.naming.vouched() != vouched || !stillHolds(known, seen, quiet))) {
         drop(unaccountedWrites ? Invalidation.WRITE : Invalidation.STAMP);
       }
       lockHeldSinceCheck = locked;
       known = version;
       if (quiet && (known == null || !known.settled)) {
         boolean settled =
-            racyTimestamps.isSettled(seen, remote, started, wall, scheduler.nanoTime());
+            racyTimestamps.isSettled(seen, remote, started, wall, executor.nanoTime());
         if (known == null) {
           version = begin(seen, settled, backing, started, wall);
           unaccountedWrites = false;
@@ -271,6 +214,7 @@ public final class Freshness {
         }
       }
       checkedAt = started;
+
       due = false;
       return version;
     }
@@ -278,9 +222,10 @@ public final class Freshness {
 
   /** The first check since the file was opened says whether older bytes may go on. */
   private void confirm(OpenPeriod open, Backing backing) {
-    open.confirm(backing, racyTimestamps, scheduler.nanoTime());
+    open.confirm(backing, racyTimestamps, executor.nanoTime());
     FileVersion known = version;
-    if (known != null && (open.isInDoubt() || !Objects.equals(known.store, backing.store()))) {
+    if (known != null
+        && (open.isInDoubt() || !Objects.equals(known.naming.store(), backing.store()))) {
       drop(Invalidation.STAMP);
     }
   }
@@ -293,17 +238,17 @@ public final class Freshness {
     return mixed;
   }
 
-  private boolean stillHolds(FileVersion known, Stamp seen, boolean quiet) {
+  private boolean stillHolds(FileVersion known, FileAttributes seen, boolean quiet) {
     boolean soleWriter = isSoleWriter();
     if (!unaccountedWrites) {
-      return seen.agreesWith(known.stamp) && (known.settled || soleWriter);
+      return seen.agreesWith(known.attributes) && (known.settled || soleWriter);
     }
     if (!soleWriter || (quiet && seen.size() != known.size)) {
       return false;
     }
     if (quiet) {
       known.settled = false;
-      known.stamp = seen;
+      known.attributes = seen;
       unaccountedWrites = false;
     }
     return true;
@@ -315,7 +260,7 @@ public final class Freshness {
 
   /** Unsettled bytes may be served until the next check, if that is not the very next read. */
   private @Nullable FileVersion begin(
-      Stamp seen, boolean settled, Backing backing, long started, long wall) {
+      FileAttributes seen, boolean settled, Backing backing, long started, long wall) {
     String path = file.path();
     if (path == null
         || seen.size() / settings.blockSize() > BlockKey.MAX_BLOCK
@@ -331,23 +276,17 @@ public final class Freshness {
         && backing.kind() != Mount.Kind.MEMORY
         && (lasting || isSoleWriter())) {
       long salt = lasting ? 0 : (BlockKey.mix(wall + tickets) ^ started) | 1;
-      key = FileVersion.keyOf(store != null ? store : Backing.NAMED_BY_STAMP, path, seen, salt);
+      key =
+          FileVersion.keyOf(store != null ? store : Backing.NAMED_BY_ATTRIBUTES, path, seen, salt);
     }
     everWritten = false;
-    return new FileVersion(
-        file,
-        path,
-        seen,
-        settings.blockSize(),
-        settled,
-        key,
-        store,
-        named && vouched,
-        vouched,
-        false);
+    var begun =
+        new FileVersion(file, seen, new FileVersion.Naming(key, store, named && vouched, vouched));
+    begun.settled = settled;
+    return begun;
   }
 
-  /** Makes the next read look at the stamp, and disregards checks that are under way. */
+  /** Makes the next read look at the attributes, and disregards checks that are under way. */
   public synchronized void requireCheck() {
     due = true;
     newestTicket = ++tickets;
@@ -357,14 +296,14 @@ public final class Freshness {
    * Counts a new descriptor. While nobody had the file open, its inode may have gone to another
    * file.
    *
-   * @param justOpened whether the stamp is from the time of its opening
+   * @param justOpened whether the attributes are from the time of its opening
    */
-  synchronized void opened(Stamp seen, boolean justOpened) {
+  synchronized void opened(FileAttributes seen, boolean justOpened) {
     OpenPeriod open = period;
     if (open == null || open.users == 0) {
-      period = open = new OpenPeriod(open, seen, scheduler.nanoTime(), scheduler.wallNanos());
+      period = open = new OpenPeriod(open, seen, executor.nanoTime(), executor.wallNanos());
       FileVersion known = version;
-      if (known != null && !(known.settled && seen.agreesWith(known.stamp))) {
+      if (known != null && !(known.settled && seen.agreesWith(known.attributes))) {
         drop(Invalidation.STAMP);
       }
     }
@@ -378,11 +317,12 @@ public final class Freshness {
   }
 
   /**
-   * After an open or a lock, nothing is served from before it unless the stamp can vouch for that.
+   * After an open or a lock, nothing is served from before it unless the attributes can vouch for
+   * that.
    */
   private void synchronize() {
     FileVersion known = version;
-    if (known != null && !known.vouched) {
+    if (known != null && !known.naming.vouched()) {
       drop(Invalidation.STAMP);
     }
     attributesInDoubt = true;
@@ -392,9 +332,9 @@ public final class Freshness {
   /**
    * Counts one more descriptor of an open file, if it is sure to give the same bytes as the others.
    */
-  synchronized boolean retainIfSame(Stamp seen) {
+  synchronized boolean retainIfSame(FileAttributes seen) {
     OpenPeriod open = requireNonNull(period);
-    long age = scheduler.wallNanos() - Math.max(seen.modified(), seen.changed());
+    long age = executor.wallNanos() - Math.max(seen.modified(), seen.changed());
     boolean same =
         open.users > 0
             && open.isUnchanged(seen)
@@ -422,9 +362,9 @@ public final class Freshness {
     if (--open.users > 0) {
       return false;
     }
-    open.end(scheduler.nanoTime());
+    open.end(executor.nanoTime());
     FileVersion known = version;
-    if (everWritten || (known != null && !known.outlivesClose)) {
+    if (everWritten || (known != null && !known.naming.outlivesClose())) {
       drop(everWritten ? Invalidation.WRITE : null);
     }
     return true;
@@ -499,7 +439,7 @@ public final class Freshness {
 
           any |= invalidate(known, before - before % settings.blockSize(), before);
         }
-        counters.invalidations.add(Invalidation.WRITE, any ? 1 : 0);
+        table.counters.invalidations.add(Invalidation.WRITE, any ? 1 : 0);
       }
     }
     writers--;
@@ -511,7 +451,7 @@ public final class Freshness {
         from < to && block <= (to - 1) / settings.blockSize();
         block++) {
       known.markWritten(block);
-      any |= listener.invalidate(known, block);
+      any |= table.listener.invalidate(known, block);
     }
     return any;
   }
@@ -523,7 +463,7 @@ public final class Freshness {
       known.dropped = true;
       version = null;
       if (cause != null) {
-        counters.invalidations.add(cause, 1);
+        table.counters.invalidations.add(cause, 1);
       }
     }
     requireCheck();

@@ -36,9 +36,6 @@ public interface Names {
    */
   default void resolveImmutableRoots() {}
 
-  /** Whether using a path would have something mounted. Does no I/O there. */
-  boolean isAutomount(String path);
-
   Kind lookUp(String path);
 
   /**
@@ -66,8 +63,8 @@ public interface Names {
   }
 
   /**
-   * The stamp of the regular file that the kernel finds for a name, which may be relative, through
-   * any links; or null.
+   * The attributes of the regular file that the kernel finds for a name, which may be relative,
+   * through any links; or null.
    */
-  @Nullable Stamp stampBehind(Object name);
+  @Nullable FileAttributes attributesBehind(Object name);
 }

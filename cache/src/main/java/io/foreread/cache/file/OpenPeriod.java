@@ -9,13 +9,14 @@ import org.jspecify.annotations.Nullable;
  * <p>Bytes belong to the version under which their descriptor was opened. On an object-store mount
  * it is worse than that: while an old descriptor is open, its bytes also reach newer ones, through
  * the page cache (rclone) or the client's own buffer (s3fs). So after any change, no bytes can be
- * said to belong to a stamp until every descriptor has been closed. Guarded by {@link Freshness}.
+ * said to belong to one set of attributes until every descriptor has been closed. Guarded by {@link
+ * Freshness}.
  */
 final class OpenPeriod {
   /** A FUSE client hears of a close after it has returned, so an open this soon may overlap it. */
   private static final long CLOSE_LAG_NANOS = 100_000_000L;
 
-  final Stamp first;
+  final FileAttributes first;
   private final long beganNanos;
   private final long beganWallNanos;
 
@@ -23,7 +24,7 @@ final class OpenPeriod {
   private boolean followsChange;
 
   private boolean changed;
-  private boolean firstStampWasRacy;
+  private boolean firstWereRacy;
   private long endedNanos;
 
   /** Whether it was opened while it was open. */
@@ -35,7 +36,7 @@ final class OpenPeriod {
   /** Descriptors and mappings. */
   int users;
 
-  OpenPeriod(@Nullable OpenPeriod previous, Stamp first, long nanos, long wallNanos) {
+  OpenPeriod(@Nullable OpenPeriod previous, FileAttributes first, long nanos, long wallNanos) {
     this.first = first;
     this.beganNanos = nanos;
     this.beganWallNanos = wallNanos;
@@ -47,20 +48,20 @@ final class OpenPeriod {
 
   /** Takes in what the first check has found out. */
   void confirm(Backing found, RacyTimestampRule racyTimestamps, long nanos) {
-    // Within one whole second, an object can be replaced without its stamp showing it.
-    firstStampWasRacy =
+    // Within one whole second, an object can be replaced without its attributes showing it.
+    firstWereRacy =
         first.isCoarse()
             && !racyTimestamps.isSettled(first, true, beganNanos, beganWallNanos, nanos);
-    followsChange &= !Backing.NAMED_BY_STAMP.equals(found.store());
+    followsChange &= !Backing.NAMED_BY_ATTRIBUTES.equals(found.store());
     backing = found;
   }
 
-  boolean isUnchanged(Stamp now) {
+  boolean isUnchanged(FileAttributes now) {
     return !changed && !followsChange && now.agreesWith(first);
   }
 
-  void saw(Stamp stamp) {
-    changed |= !stamp.agreesWith(first);
+  void saw(FileAttributes attributes) {
+    changed |= !attributes.agreesWith(first);
   }
 
   /** For a write, or a descriptor whose opening nobody saw. */
@@ -72,17 +73,15 @@ final class OpenPeriod {
     endedNanos = nanos;
   }
 
-  /** Whether the descriptors may give other bytes than the stamp stands for. */
+  /** Whether the descriptors may give other bytes than the attributes stand for. */
   boolean isInDoubt() {
     Backing known = backing;
-    return known != null
-        && known.keepsOldVersions()
-        && (changed || followsChange || firstStampWasRacy);
+    return known != null && known.keepsOldVersions() && (changed || followsChange || firstWereRacy);
   }
 
   /**
-   * Whether they may even differ among themselves, so that nothing can be cached. Without a stamp
-   * that {@code vouches}, any two may.
+   * Whether they may even differ among themselves, so that nothing can be cached. Without
+   * attributes that vouch for them, any two may.
    */
   boolean isMixed(boolean vouches) {
     Backing known = backing;

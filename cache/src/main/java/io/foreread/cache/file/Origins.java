@@ -40,30 +40,13 @@ public interface Origins {
   /** The mount that holds a path. Does no I/O on that mount. */
   Mount mountOf(String path);
 
-  /** Where that is mounted. */
-  default String mountPointOf(String path) {
-    return "/";
-  }
-
-  /**
-   * The program that serves that mount, or null if the kernel does and descriptors have no state.
-   */
-  default @Nullable String clientOf(String path) {
-    return null;
-  }
-
-  /** Whether that mount is of SMB. */
-  default boolean isSmb(String path) {
-    return false;
-  }
-
   /** What lies behind a file that is open now. Does no I/O on its mount. */
-  default Backing backingOf(String path, Stamp file) {
+  default Backing backingOf(String path, FileAttributes file) {
     return Backing.plain(mountOf(path).kind());
   }
 
-  /** The same for its stamps alone, which is cheaper. */
-  default StampTrust trustOf(String path, Stamp file) {
+  /** The same for its attributes alone, which is cheaper. */
+  default AttributeTrust trustOf(String path, FileAttributes file) {
     return backingOf(path, file).trust();
   }
 
@@ -72,26 +55,21 @@ public interface Origins {
     return true;
   }
 
-  /** Whether taking a lock on a path's mount makes its client check the cached pages. */
-  default boolean locksRefreshPages(String path) {
-    return true;
-  }
-
   /**
-   * Whether {@link Descriptor#discardPages} works in this process. The first answer may take a
-   * while.
+   * Whether it is known that {@link Descriptor#willNeed} and {@link Descriptor#discardPages} do not
+   * work in this process.
    */
-  default boolean canDiscardPages() {
-    return true;
+  default boolean lacksSystemCalls() {
+    return false;
   }
 
   /** Begins to find that out, and tells whether the answer is there. It does not wait. */
-  default boolean prepareToDiscardPages() {
+  default boolean linkSystemCalls() {
     return true;
   }
 
   /** How far the kernel reads ahead on a file's mount; zero if that is not known. */
-  default int readAheadOf(String path, Stamp file) {
+  default int readAheadOf(String path, FileAttributes file) {
     return 0;
   }
 
@@ -99,7 +77,7 @@ public interface Origins {
    * What the page cache can have of the machine's or the container's memory; zero if that is not
    * known.
    */
-  default long pageCacheRoom() {
+  default long pageCacheBudget() {
     return 0;
   }
 
@@ -109,11 +87,6 @@ public interface Origins {
    */
   default long refaultedBytes() {
     return -1;
-  }
-
-  /** Whether the mount of a path is of a type that may bypass the page cache altogether. */
-  default boolean mayKeepNoPages(String path) {
-    return false;
   }
 
   /** How often a thread has left its processor: to wait, or because another has taken it. */
@@ -147,8 +120,8 @@ public interface Origins {
     return true;
   }
 
-  /** The stamp of a regular file whose path holds no link; null for anything else. */
-  @Nullable Stamp stampOf(String path);
+  /** The attributes of a regular file whose path holds no link; null for anything else. */
+  @Nullable FileAttributes attributesOf(String path);
 
   /** Opens a file for reading without following a link or waiting for a pipe; null on failure. */
   @Nullable OwnDescriptor open(String path);
@@ -157,5 +130,5 @@ public interface Origins {
    * Whether this process may have a mapping of the file that the cache does not know of, and must
    * mind.
    */
-  boolean isMapped(Stamp file);
+  boolean isMapped(FileAttributes file);
 }

@@ -2,91 +2,67 @@ package io.foreread.cache.file;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.disks.queue.Job;
-import io.foreread.disks.queue.Scheduler;
-import io.foreread.disks.queue.Signal;
+import io.foreread.disks.device.JobExecutor;
+import io.foreread.disks.device.Signal;
+import io.foreread.disks.device.Timeouts;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Opens files for the cache: ahead of the program for one visit, or beside the program's own
+ * Opens files for the cache: ahead of the program for a while, or beside the program's own
  * descriptor. It never opens one that this process is writing, and it closes its descriptors of a
  * file before the program deletes, renames or writes that file.
  */
 public final class OwnFiles {
-  /**
-   * The most descriptors for each mount that are opened ahead. Each mount has its own, so a hung
-   * one takes no other's.
-   */
-  private static final int PLACES = 48;
-
-  /** How long a descriptor that was opened ahead may stand in for the program's own open. */
-  private static final long SPARE_NANOS = 1_000_000_000L;
+  /** The most descriptors that wait for the program's open. */
+  private static final int MAX_SPARES = 48;
 
   /** One of the cache's descriptors, from its open to its close. */
-  public static final class Own {
-    public final Descriptor descriptor;
-    private final Origins.OwnDescriptor opened;
-    private final Stamp stamp;
-    private final CachedFile file;
-    private final String path;
-    private final long openedAt;
-    private final Signal closed = new Signal();
-
-    private Own(
-        Origins.OwnDescriptor opened, Stamp stamp, CachedFile file, String path, long openedAt) {
-      this.descriptor = file.recording(opened);
-      this.opened = opened;
-      this.stamp = stamp;
-      this.file = file;
-      this.path = path;
-      this.openedAt = openedAt;
-    }
-  }
+  public record Own(
+      Origins.OwnDescriptor descriptor,
+      FileAttributes attributes,
+      CachedFile file,
+      String path,
+      long openedAt,
+      Signal closed) {}
 
   /** The time for which the cache has a file open that the program has not. */
-  public static final class Visit {
+  public static final class BackgroundOpen {
     private final Volume volume;
     private final String path;
     private final @Nullable Runnable hurry;
     private final Signal done = new Signal();
     private @Nullable Own own;
-    private @Nullable Lender lender;
+    private @Nullable FileHandle handle;
     private boolean keepsSpare;
 
-    private Visit(Volume volume, String path, @Nullable Runnable hurry) {
+    private BackgroundOpen(Volume volume, String path, @Nullable Runnable hurry) {
       this.volume = volume;
       this.path = path;
       this.hurry = hurry;
     }
 
-    public Lender lender() {
-      return requireNonNull(lender);
+    public FileHandle handle() {
+      return requireNonNull(handle);
     }
   }
 
-  /**
-   * All that are open. The places of each mount bound them, and so does the pool of descriptors.
-   */
+  /** All that are open. Whoever has them opened bounds them. */
   private final Set<Own> all = ConcurrentHashMap.newKeySet();
 
-  /**
-   * By path, the descriptors of immutable files that wait for the program's open. Each holds a
-   * place.
-   */
+  /** By path, the descriptors of immutable files that wait for the program's open. */
   private final Map<String, Own> spares = new ConcurrentHashMap<>();
 
-  /** The spare descriptors whose close has found no worker yet. */
+  /** The descriptors whose close has found no worker yet. */
   private final Set<Own> unclosed = ConcurrentHashMap.newKeySet();
 
-  /** By path, the visits that are under way. */
-  private final Map<String, Visit> visits = new ConcurrentHashMap<>();
+  /** By path, the background opens that are under way. */
+  private final Map<String, BackgroundOpen> backgroundOpens = new ConcurrentHashMap<>();
 
   /** The calls of {@link #openAgain} that are under way, by the signals for their ends. */
   private final Map<Signal, CachedFile> reopenings = new ConcurrentHashMap<>();
@@ -94,30 +70,21 @@ public final class OwnFiles {
   private final FileTable files;
   private final Origins origins;
   private final AccessPolicy policy;
-  private final Scheduler scheduler;
+  private final JobExecutor executor;
   private final ChangingNames changing;
   private volatile boolean stopped;
 
-  public OwnFiles(FileTable files, Origins origins, AccessPolicy policy, Scheduler scheduler) {
+  public OwnFiles(FileTable files) {
     this.files = files;
-    this.origins = origins;
-    this.policy = policy;
-    this.scheduler = scheduler;
-    this.changing = new ChangingNames(scheduler);
-  }
-
-  /** Takes a place for one visit, unless the mount has too many. It must be released. */
-  public boolean reserve(Volume volume) {
-    return volume.places.get() < PLACES && volume.places.incrementAndGet() > 0;
-  }
-
-  public void release(Volume volume) {
-    volume.places.decrementAndGet();
+    this.origins = files.origins;
+    this.policy = files.policy;
+    this.executor = files.executor;
+    this.changing = new ChangingNames(executor);
   }
 
   /** Whether any descriptor is open or about to be. */
   public boolean isBusy() {
-    return !visits.isEmpty() || !all.isEmpty();
+    return !backgroundOpens.isEmpty() || !all.isEmpty();
   }
 
   public void stop() {
@@ -133,39 +100,13 @@ public final class OwnFiles {
     return named ? policy.mayTouchNamed() : policy.mayTouchEarly(path);
   }
 
-  /** Lends a visitor a descriptor of the file, and tells whether one had to be opened. */
-  public boolean visit(Volume volume, String path, boolean named, Consumer<Lender> visitor) {
-    CachedFile known = files.find(path);
-    Lender borrowed = known == null ? null : known.borrow();
-    if (borrowed != null) {
-      try {
-        visitor.accept(borrowed);
-      } finally {
-        if (!borrowed.giveBack()) {
-          borrowed.file.freshness.drop(null);
-        }
-      }
-      return false;
-    }
-    Visit visit = beginVisit(volume, path, named, null);
-    if (visit != null) {
-      try {
-        visitor.accept(visit.lender());
-      } finally {
-        endVisit(visit);
-      }
-    }
-    return visit != null;
-  }
-
   /**
-   * Opens a file that the program is not reading, until {@link #endVisit}. Null if it cannot or may
-   * not.
+   * Opens a file that the program is not reading, until {@link #end}. Null if it cannot or may not.
    *
    * @param hurry is run when the program waits for that end, and must not wait; null for a short
-   *     visit
+   *     open
    */
-  public @Nullable Visit beginVisit(
+  public @Nullable BackgroundOpen openInBackground(
       Volume volume, String path, boolean named, @Nullable Runnable hurry) {
     CachedFile known = files.find(path);
     if ((known != null && known.isOpenForReading())
@@ -178,80 +119,81 @@ public final class OwnFiles {
   }
 
   /** The same for an immutable file that the program has used, and may still be reading. */
-  public @Nullable Visit beginVisitBeside(CachedFile file, String path, Runnable hurry) {
+  public @Nullable BackgroundOpen openBeside(CachedFile file, String path, Runnable hurry) {
     return file.mayBeOpenedAgain() && (file.freshness.hasUsers() || policy.mayTouchEarly(path))
         ? begin(file.volume, path, hurry)
         : null;
   }
 
-  private @Nullable Visit begin(Volume volume, String path, @Nullable Runnable hurry) {
-    var visit = new Visit(volume, path, hurry);
-    if (visits.putIfAbsent(path, visit) != null) {
+  private @Nullable BackgroundOpen begin(Volume volume, String path, @Nullable Runnable hurry) {
+    var background = new BackgroundOpen(volume, path, hurry);
+    if (backgroundOpens.putIfAbsent(path, background) != null) {
       return null;
     }
     boolean usable = false;
     try {
-      usable = openFor(visit);
-      return usable ? visit : null;
+      usable = openFor(background);
+      return usable ? background : null;
     } finally {
       if (!usable) {
-        endVisit(visit);
+        end(background);
       }
     }
   }
 
-  private boolean openFor(Visit visit) {
-    Volume volume = visit.volume;
-    String path = visit.path;
+  private boolean openFor(BackgroundOpen background) {
+    Volume volume = background.volume;
+    String path = background.path;
     boolean immutable = origins.isImmutable(path);
-    Stamp stamp = mayOpenOn(volume) ? origins.stampOf(path) : null;
-    if (stamp == null) {
+    FileAttributes attributes = mayOpenOn(volume) ? origins.attributesOf(path) : null;
+    if (attributes == null) {
       return false;
     }
-    files.noteTrust(volume, path, stamp);
-    // Without a stamp that vouches for them, served bytes would end at the program's own open.
+    files.noteTrust(volume, path, attributes);
+    // Without attributes that vouch for them, served bytes would end at the program's own open.
     boolean wanted = immutable || !files.wouldServe(volume, path) || volume.trusts(volume.trust);
-    Origins.OwnDescriptor descriptor = wanted ? open(path, stamp) : null;
+    Origins.OwnDescriptor descriptor = wanted ? open(path, attributes) : null;
     if (descriptor == null) {
       return false;
     }
     try {
-      stamp = descriptor.stamp();
+      attributes = descriptor.attributes();
     } catch (IOException replacedMeanwhile) {
       descriptor.close();
       return false;
     }
-    Lender lender = files.open(stamp, descriptor, true);
-    lender.visiting = true;
-    visit.lender = lender;
-    visit.own = keep(descriptor, stamp, lender.file, path);
-    visit.keepsSpare = immutable && visit.hurry == null;
-    return files.admit(lender, stamp.links()) == null && files.classify(lender.file);
+    FileHandle handle = files.open(attributes, descriptor, true);
+    handle.inBackground = true;
+    handle.file.openedThrough(descriptor);
+    background.handle = handle;
+    background.own = keep(descriptor, attributes, handle.file, path);
+    background.keepsSpare = immutable && background.hurry == null;
+    return files.admit(handle, attributes.links()) == null && files.classify(handle.file);
   }
 
-  private Own keep(Origins.OwnDescriptor descriptor, Stamp stamp, CachedFile file, String path) {
-    var own = new Own(descriptor, stamp, file, path, scheduler.nanoTime());
+  private Own keep(
+      Origins.OwnDescriptor descriptor, FileAttributes attributes, CachedFile file, String path) {
+    var own = new Own(descriptor, attributes, file, path, executor.nanoTime(), new Signal());
     all.add(own);
     return own;
   }
 
   /** Only a worker may call it. */
-  public void endVisit(Visit visit) {
+  public void end(BackgroundOpen background) {
     try {
-      Own own = visit.own;
+      Own own = background.own;
       if (own == null) {
         return;
       }
-      visit.lender().stopLending();
-      if (visit.keepsSpare) {
-        own.file.volume.places.incrementAndGet();
-        closeSpare(spares.put(visit.path, own));
+      background.handle().close();
+      if (background.keepsSpare && spares.size() < MAX_SPARES && !stopped) {
+        closeSoon(spares.put(background.path, own));
       } else {
         close(own);
       }
     } finally {
-      visits.remove(visit.path);
-      visit.done.raise();
+      backgroundOpens.remove(background.path);
+      background.done.raise();
     }
   }
 
@@ -272,19 +214,19 @@ public final class OwnFiles {
 
   private @Nullable Own reopen(CachedFile file) {
     String path = file.path();
-    Stamp stamp =
+    FileAttributes attributes =
         path != null && file.mayBeOpenedAgain() && mayOpenOn(file.volume)
-            ? origins.stampOf(path)
+            ? origins.attributesOf(path)
             : null;
     if (path == null
-        || stamp == null
-        || !file.identity.equals(new FileIdentity(stamp))
-        || !file.freshness.retainIfSame(stamp)) {
+        || attributes == null
+        || !file.identity.equals(attributes.identity())
+        || !file.freshness.retainIfSame(attributes)) {
       return null;
     }
-    Origins.OwnDescriptor descriptor = open(path, stamp);
-    if (descriptor != null && descriptor.hasStamp(stamp)) {
-      return keep(descriptor, stamp, file, path);
+    Origins.OwnDescriptor descriptor = open(path, attributes);
+    if (descriptor != null && descriptor.hasAttributes(attributes)) {
+      return keep(descriptor, attributes, file, path);
     }
     if (descriptor != null) {
       descriptor.close();
@@ -294,53 +236,36 @@ public final class OwnFiles {
   }
 
   private boolean mayOpenOn(Volume volume) {
-    return !stopped && !volume.patience.isStuck();
+    return !stopped && !volume.timedCalls.isStuck();
   }
 
-  private Origins.@Nullable OwnDescriptor open(String path, Stamp stamp) {
+  private Origins.@Nullable OwnDescriptor open(String path, FileAttributes attributes) {
     // In this order, a writer is seen by its name or else by its descriptor. One that comes later
-    // sees the visit.
+    // sees the background open.
     if (changing.has(path)) {
       return null;
     }
-    CachedFile file = files.find(stamp);
+    CachedFile file = files.find(attributes);
     return file != null && file.isOpenForWriting() ? null : origins.open(path);
   }
 
   /** Closes a descriptor. That may wait for its mount, so only a worker may call it. */
   public void close(Own own) {
-    own.opened.close();
+    own.descriptor.close();
     files.release(own.file);
     all.remove(own);
     own.closed.raise();
   }
 
-  private void closeSpare(@Nullable Own spare) {
-    if (spare != null && !scheduler.start(new Closing(spare))) {
-      unclosed.add(spare);
-    }
-  }
-
-  private final class Closing implements Job {
-    private final Own spare;
-
-    Closing(Own spare) {
-      this.spare = spare;
-    }
-
-    @Override
-    public void transfer() {
-      close(spare);
-    }
-
-    @Override
-    public void finish() {
-      release(spare.file.volume);
+  /** Has a worker close a descriptor. */
+  public void closeSoon(@Nullable Own own) {
+    if (own != null && !executor.start(() -> close(own))) {
+      unclosed.add(own);
     }
   }
 
   public boolean mayHaveSpares() {
-    return !visits.isEmpty() || !spares.isEmpty();
+    return !backgroundOpens.isEmpty() || !spares.isEmpty();
   }
 
   /** A name's last part, with its slash. */
@@ -359,24 +284,24 @@ public final class OwnFiles {
 
   /** Waits until the files whose paths end so are closed, but for those whose mount is stuck. */
   public void letGo(String ending) {
-    var awaited = new ArrayList<Visit>();
-    for (Visit visit : visits.values()) {
-      if (visit.path.endsWith(ending) && awaited.add(visit) && visit.hurry != null) {
-        visit.hurry.run();
+    var awaited = new ArrayList<BackgroundOpen>();
+    for (BackgroundOpen background : backgroundOpens.values()) {
+      if (background.path.endsWith(ending) && awaited.add(background) && background.hurry != null) {
+        background.hurry.run();
       }
     }
-    for (Visit visit : awaited) {
-      visit.volume.patience.await(visit.done);
+    for (BackgroundOpen background : awaited) {
+      background.volume.timedCalls.await(background.done);
     }
     for (Map.Entry<Signal, CachedFile> reopening : reopenings.entrySet()) {
       if (String.valueOf(reopening.getValue().path()).endsWith(ending)) {
-        reopening.getValue().volume.patience.await(reopening.getKey());
+        reopening.getValue().volume.timedCalls.await(reopening.getKey());
       }
     }
     dropSpares(ending);
     for (Own own : all) {
       if (own.path.endsWith(ending)) {
-        own.file.volume.patience.await(own.closed);
+        own.file.volume.timedCalls.await(own.closed);
       }
     }
   }
@@ -386,50 +311,45 @@ public final class OwnFiles {
    * leads to that very file. Returns its number, or a negative one.
    */
   public int handOver(String path, Object name) {
-    Visit coming = origins.isImmutable(path) ? visits.get(path) : null;
+    BackgroundOpen coming = origins.isImmutable(path) ? backgroundOpens.get(path) : null;
     if (coming != null && coming.hurry == null) {
       // It has a head start on the program's own open, and brings the bytes too.
-      coming.volume.patience.await(coming.done);
+      coming.volume.timedCalls.await(coming.done);
     }
     Own spare = spares.remove(path);
     if (spare == null) {
       return -1;
     }
     try {
-      Stamp now = requireNonNull(origins.names()).stampBehind(name);
-      boolean fit = now != null && now.isSameAs(spare.stamp) && !hasExpired(spare);
-      return fit ? spare.opened.duplicateForProgram() : -1;
+      FileAttributes now = requireNonNull(origins.names()).attributesBehind(name);
+      boolean fit = now != null && now.isSameAs(spare.attributes) && !hasExpired(spare);
+      return fit ? spare.descriptor.duplicateForProgram() : -1;
     } finally {
-      closeSpare(spare);
+      closeSoon(spare);
     }
   }
 
   private boolean hasExpired(Own spare) {
-    return stopped || scheduler.nanoTime() - spare.openedAt > SPARE_NANOS;
-  }
-
-  /** Has the descriptor that was opened ahead for a path closed, if there is one. */
-  public void dropSpare(String path) {
-    closeSpare(spares.remove(path));
+    return stopped || executor.nanoTime() - spare.openedAt > Timeouts.SECOND;
   }
 
   private void dropSpares(String ending) {
-    for (String path : spares.keySet()) {
+    for (String path : List.copyOf(spares.keySet())) {
       if (path.endsWith(ending)) {
-        dropSpare(path);
+        closeSoon(spares.remove(path));
       }
     }
   }
 
   /** Has those descriptors closed that are no longer needed. */
   public void tick() {
-    for (Own spare : spares.values()) {
+    for (Own spare : List.copyOf(spares.values())) {
       if (hasExpired(spare)) {
-        dropSpare(spare.path);
+        closeSoon(spares.remove(spare.path));
       }
     }
     for (Own spare : List.copyOf(unclosed)) {
-      closeSpare(unclosed.remove(spare) ? spare : null);
+      closeSoon(unclosed.remove(spare) ? spare : null);
     }
   }
 }

@@ -1,8 +1,9 @@
 package io.foreread.cache.file;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import io.foreread.disks.queue.Scheduler;
-import io.foreread.disks.queue.Signal;
+import io.foreread.disks.device.JobExecutor;
+import io.foreread.disks.device.Signal;
+import io.foreread.disks.device.Timeouts;
 import io.foreread.predictor.forecast.BlockKey;
 import java.util.BitSet;
 import java.util.List;
@@ -14,22 +15,16 @@ import org.jspecify.annotations.Nullable;
  * locks leave the page cache alone, a lock must discard these pages, or the program could miss what
  * the previous holder of the lock wrote.
  */
-final class PrefetchedRanges {
+public final class PrefetchedRanges {
   /** The file is divided into at most this many chunks, which bounds the record to 8 KiB. */
   private static final int MAX_CHUNKS = 1 << 16;
 
   private static final long LEAST_CHUNK_BYTES = 32 << 10;
 
-  /**
-   * Prefetching pauses this long after the second lock that discards, and twice as long after each
-   * further one.
-   */
-  private static final long FIRST_PAUSE_NANOS = 1_000_000_000L;
-
   private static final int MOST_DOUBLINGS = 12;
 
   /** The reads between two locks. The owner's monitor guards it. */
-  static final class Period {
+  public static final class Period {
     private final BitSet chunks = new BitSet();
     private final Signal drained = new Signal();
     private final long chunkBytes;
@@ -46,7 +41,7 @@ final class PrefetchedRanges {
   }
 
   private final Volume volume;
-  private final Scheduler scheduler;
+  private final JobExecutor executor;
 
   /** Held while pages are discarded, so that a second lock does not return before they are gone. */
   private final Object discarding = new Object();
@@ -63,9 +58,9 @@ final class PrefetchedRanges {
   /** Stands for the file in its volume's {@link Volume#forgottenPrefetches}. */
   private final int bit;
 
-  PrefetchedRanges(Volume volume, long inode, Scheduler scheduler) {
+  PrefetchedRanges(Volume volume, long inode, JobExecutor executor) {
     this.volume = volume;
-    this.scheduler = scheduler;
+    this.executor = executor;
     this.bit = (int) BlockKey.mix(inode) & (MAX_CHUNKS - 1);
   }
 
@@ -109,7 +104,7 @@ final class PrefetchedRanges {
    * Whether the program takes locks so often that prefetched pages would only be discarded again.
    */
   boolean isPaused() {
-    return pausedUntil != 0 && scheduler.nanoTime() - pausedUntil < 0;
+    return pausedUntil != 0 && executor.nanoTime() - pausedUntil < 0;
   }
 
   /**
@@ -123,11 +118,12 @@ final class PrefetchedRanges {
         return false;
       }
       if (discards++ > 0) {
+        // Prefetching pauses for a second after the second lock that discards, and twice as long
+        // after each further one.
         pausedUntil =
-            (scheduler.nanoTime() + (FIRST_PAUSE_NANOS << Math.min(MOST_DOUBLINGS, discards - 2)))
-                | 1;
+            (executor.nanoTime() + (Timeouts.SECOND << Math.min(MOST_DOUBLINGS, discards - 2))) | 1;
       }
-      volume.patience.await(ended.drained);
+      volume.timedCalls.await(ended.drained);
       for (int first = ended.chunks.nextSetBit(0), after;
           first >= 0;
           first = ended.chunks.nextSetBit(after)) {

@@ -1,10 +1,10 @@
 package io.foreread.cache.file;
 
-import io.foreread.disks.queue.Gauge;
+import io.foreread.disks.device.DeviceModel;
 
 /**
  * Whether reads stall enough to be worth serving. Long stalls run up a debt that quicker reads pay
- * off, and no single pause of the JVM can run up enough. Racy: a lost update delays the verdict by
+ * off, and no single pause of the JVM can run up enough. Racy: a lost update delays the decision by
  * one read.
  */
 public final class SlownessDetector {
@@ -33,7 +33,7 @@ public final class SlownessDetector {
 
   /** Whether a read has waited for a slow device, and not merely for the processor. */
   public static boolean isStall(long nanos, long bytes) {
-    return Gauge.stallOf(nanos, bytes) > BREAK_EVEN;
+    return DeviceModel.stallOf(nanos, bytes) > BREAK_EVEN;
   }
 
   public boolean isEngaged() {
@@ -50,11 +50,6 @@ public final class SlownessDetector {
     return residentReads >= PROOF && !engaged;
   }
 
-  /** Whether reads stall so much that nothing hangs on timing one exactly. */
-  public boolean isPlainlySlow() {
-    return debt == CEILING;
-  }
-
   /** Engages on other evidence than this file's reads, until those say otherwise. */
   public void presumeSlow() {
     debt = Math.max(debt, THRESHOLD);
@@ -63,7 +58,7 @@ public final class SlownessDetector {
 
   /** {@code others} is how many of the cache's requests were under way beside this read. */
   public void observe(long nanos, long bytes, int others) {
-    long stall = Gauge.stallOf(nanos, bytes);
+    long stall = DeviceModel.stallOf(nanos, bytes);
     if (stall <= 0 && isProvenResident() && debt == 0) {
       return;
     }

@@ -15,38 +15,45 @@ import java.util.zip.CRC32C;
 final class VersionCheck {
   private static final int SAMPLE_BYTES = 4096;
 
+  /** Fills a buffer from a position on, and tells whether it could. */
+  interface RangeReader {
+    boolean read(Descriptor through, ByteBuffer into, long position) throws IOException;
+  }
+
   private VersionCheck() {}
 
   /**
-   * Returns the backing of a file that was opened with the given stamp. Its store is null if that
-   * stamp is in doubt.
+   * Returns the backing of a file that was opened with the given attributes. Its store is null if
+   * those are in doubt.
    */
-  static Backing backingOf(String path, Stamp opened, Descriptor through, Origins origins) {
+  static Backing backingOf(
+      String path, FileAttributes opened, Descriptor through, Origins origins, RangeReader file) {
     Backing found = origins.backingOf(path, opened);
     String store = found.store();
     if (store == null
-        || (found.trust().level() == StampTrust.Level.FULL && !found.cachesAttributes())) {
+        || (found.trust().level() == AttributeTrust.Level.FULL && !found.cachesAttributes())) {
       return found;
     }
     try {
       // The reads come first, since they make some clients notice a new version.
       String name =
-          found.cachesAttributes() ? store + '\0' + checksumOfEnds(through, opened.size()) : store;
+          found.cachesAttributes()
+              ? store + '\0' + checksumOfEnds(file, through, opened.size())
+              : store;
       return found.withStore(
-          origins.refreshAttributes(path) && through.hasStamp(opened) ? name : null);
+          origins.refreshAttributes(path) && through.hasAttributes(opened) ? name : null);
     } catch (IOException programWillMeetIt) {
       return found.withStore(null);
     }
   }
 
-  private static long checksumOfEnds(Descriptor through, long size) throws IOException {
+  private static long checksumOfEnds(RangeReader file, Descriptor through, long size)
+      throws IOException {
     var checksum = new CRC32C();
     ByteBuffer sample = ByteBuffer.allocate((int) Math.min(SAMPLE_BYTES, size));
     for (long from : new long[] {0, size - sample.capacity()}) {
-      for (sample.clear(); sample.hasRemaining(); ) {
-        if (through.read(sample, from + sample.position()) <= 0) {
-          throw new IOException("the file is shorter than its attributes say");
-        }
+      if (!file.read(through, sample.clear(), from)) {
+        throw new IOException("the file is shorter than its attributes say");
       }
       checksum.update(sample.flip());
     }

@@ -1,2 +1,2 @@
-/** A file's identity, versions and freshness, and the loan of its descriptors. */
+/** A file's identity, versions and freshness, and its reference-counted descriptors. */
 package io.foreread.cache.file;

@@ -1,6 +1,7 @@
 package io.foreread.cache.names;
 
 import io.foreread.cache.base.NameUse;
+import io.foreread.cache.prefetch.Price;
 import io.foreread.predictor.forecast.BlockKey;
 import io.foreread.predictor.forecast.Forecast;
 import io.foreread.predictor.forecast.RecentBlocks;
@@ -13,12 +14,10 @@ import java.util.Map;
 
 /**
  * Trains the table on the order of one mount's look-ups, listings and opens, and follows what it
- * foresees. Each is a block at the far end of its file, so they are chained as reads are. The
+ * predicts. Each is a block at the far end of its file, so they are chained as reads are. The
  * planner's alone.
  */
 final class LearnedNames {
-  /** A wasted look-up costs little, and one that is missed a whole round trip. */
-  private static final double LEAST_CHANCE = 0.15;
 
   /**
    * A name that is used again within so many others is not trained on again. Two jobs that share
@@ -29,35 +28,30 @@ final class LearnedNames {
   private static final int MAX_THREADS = 4;
   private static final NameUse[] USES = NameUse.values();
 
-  private record Expected(Name name, NameUse use, long position) {}
+  private record Expected(String path, NameUse use, long position, double chance) {}
 
   private record Followed(Forecast chain, ArrayDeque<Expected> coming) {}
 
-  private final NameCache cache;
+  private final NameSource source;
   private final Chains chains;
   private final RecentBlocks recent = new RecentBlocks(RECENT_NAMES);
-  private final Reference reference = new Reference();
   private final Map<Long, Followed> byThread = new LinkedHashMap<>(16, 0.75f, true);
+  private final int blockSize;
   private long tick;
 
-  LearnedNames(NameCache cache, SuccessorTable table) {
-    this.cache = cache;
+  LearnedNames(NameSource source, SuccessorTable table) {
+    this.source = source;
+    this.blockSize = table.blockSize();
     this.chains = new Chains(table);
   }
 
   @SuppressWarnings({"EnumOrdinal", "ReferenceEquality"})
-  void touched(Name name, NameUse use, long thread) {
+  void touched(String path, NameUse use, long thread) {
     long block = BlockKey.FIRST_NAME_BLOCK + use.ordinal();
-    boolean first = recent.touch(name.path, block);
-    reference.set(
-        thread,
-        name.path,
-        0,
-        0,
-        block,
-        block,
-        first ? 1 : 0,
-        first ? Reference.Found.AT_HAND : Reference.Found.CACHED);
+    boolean first = recent.touch(path, block);
+    Reference.Found found = first ? Reference.Found.AT_HAND : Reference.Found.CACHED;
+    var reference =
+        new Reference(thread, path, block * blockSize, 1, blockSize, first ? 1 : 0, found);
     Forecast chain = chains.follow(reference, ++tick);
     Followed known = byThread.get(thread);
     if (chain == null && first) {
@@ -71,17 +65,18 @@ final class LearnedNames {
     }
   }
 
-  /** Offers the coming names to the cache. */
+  /** Proposes the coming names. */
   void plan() {
     for (Followed followed : byThread.values()) {
       extend(followed.chain, followed.coming);
-      int opens = NameCache.OPENS_AHEAD / byThread.size();
+      int opens = NameSource.OPENS_AHEAD / byThread.size();
       for (Expected next : followed.coming) {
-        cache.lookUp(next.name);
+        Name name = source.nameOf(next.path);
+        source.proposeLookUp(name, next.chance);
         if (next.use == NameUse.OPEN && opens-- > 0) {
-          cache.open(next.name);
-        } else if (next.use == NameUse.LIST && !next.name.list.done) {
-          cache.listing(next.name);
+          source.proposeOpen(name, next.chance);
+        } else if (next.use == NameUse.LIST) {
+          source.listingOf(next.path);
         }
       }
     }
@@ -91,14 +86,17 @@ final class LearnedNames {
     while (!coming.isEmpty() && chain.hasPassed(coming.element().position)) {
       coming.remove();
     }
-    for (; chain.hasCandidate() && chain.distance() < cache.horizon(); chain.advance(false)) {
+    for (;
+        chain.hasCandidate() && chain.distance() < NameSource.HORIZON / 4;
+        chain.advance(false)) {
       long use = chain.block() - BlockKey.FIRST_NAME_BLOCK;
-      boolean likely = chain.probability() >= LEAST_CHANCE;
+      boolean likely = chain.probability(0) > Price.LEAST_CHANCE;
       if (!likely && !chain.isDetour()) {
         return;
       }
       if (likely && use >= 0 && use < USES.length) {
-        coming.add(new Expected(cache.nameOf(chain.path()), USES[(int) use], chain.position()));
+        coming.add(
+            new Expected(chain.path(), USES[(int) use], chain.position(), chain.probability(0)));
       }
     }
   }

@@ -3,27 +3,30 @@ package io.foreread.cache.names;
 import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.file.AccessPolicy;
+import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.Names;
 import io.foreread.cache.file.Origins;
-import io.foreread.disks.queue.Scheduler;
+import io.foreread.cache.prefetch.EarlyOpens;
+import io.foreread.disks.device.JobExecutor;
+import io.foreread.disks.device.Timeouts;
+import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import java.util.function.Predicate;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Lists folders ahead of the program, and says whether a name may be looked up ahead. The {@link
  * AccessPolicy} must allow it, and each folder on the way must be neither a link nor an automount.
  */
-public final class Listings implements Predicate<String> {
+public final class Listings implements EarlyOpens.Paths {
   /** How long a listing, or the check of a folder, is used. */
-  private static final long VALID_NANOS = 10_000_000_000L;
+  private static final long VALID_NANOS = 10 * Timeouts.SECOND;
 
   /** A name in a listing, with its ranks and its share of what the planner knows. */
-  private static final int BYTES_PER_NAME = 200;
+  private static final int BYTES_PER_NAME = 128;
 
   private static final int MAX_FOLDERS = 4096;
 
@@ -37,8 +40,9 @@ public final class Listings implements Predicate<String> {
 
   private final Origins origins;
   private final AccessPolicy policy;
-  private final Scheduler scheduler;
+  private final JobExecutor executor;
 
+  private final Consumer<String> forget;
   private final long mostNames;
 
   @GuardedBy("this")
@@ -47,36 +51,41 @@ public final class Listings implements Predicate<String> {
   @GuardedBy("this")
   private long names;
 
-  public Listings(
-      CacheSettings settings, Origins origins, AccessPolicy policy, Scheduler scheduler) {
-    this.policy = policy;
-    this.origins = origins;
-    this.scheduler = scheduler;
-    this.mostNames = Math.max(1024, settings.memory().besideFrames().nameBytes() / BYTES_PER_NAME);
+  /**
+   * {@code forget} hears of files that are found missing, unless their folder is missing or empty
+   * too, as when nothing is mounted there yet.
+   */
+  public Listings(FileTable files, Consumer<String> forget) {
+    this.policy = files.policy;
+    this.origins = files.origins;
+    this.executor = files.executor;
+    this.forget = forget;
+    this.mostNames = Math.max(1024, files.settings.tableMemory().nameBytes() / BYTES_PER_NAME);
   }
 
-  static String nameOf(String path) {
+  public static String nameOf(String path) {
     return path.substring(path.lastIndexOf('/') + 1);
   }
 
-  static String pathOf(String folder, String name) {
+  public static String pathOf(String folder, String name) {
     return folder.length() == 1 ? "/" + name : folder + "/" + name;
   }
 
   /** Whether a path may be looked up. It may wait for the mount. */
   @Override
-  public boolean test(String path) {
+  public boolean mayLookUp(String path) {
     return policy.mayTouchEarly(path) && (origins.names() == null || isReachable(path));
   }
 
   private boolean isReachable(String path) {
     Names system = requireNonNull(origins.names());
-    if (!(origins.includes(path) || system.mayHoldIncluded(path)) || system.isAutomount(path)) {
+    if (!(origins.includes(path) || system.mayHoldIncluded(path))
+        || origins.mountOf(path).isAutomount()) {
       return false;
     }
     String folder = Names.folderOf(path);
     if (!system.mayHoldIncluded(folder)
-        || origins.mountPointOf(path).equals(path)
+        || origins.mountOf(path).point().equals(path)
         || system.isImmutableRoot(path)) {
       // The operator has named it, or the kernel lists it.
       return system.isRealPath(folder);
@@ -86,53 +95,65 @@ public final class Listings implements Predicate<String> {
 
   private boolean isSound(String path, Folder folder) {
     synchronized (folder) {
-      if (!folder.checked || scheduler.nanoTime() - folder.checkedAt > VALID_NANOS) {
+      if (!folder.checked || executor.nanoTime() - folder.checkedAt > VALID_NANOS) {
         folder.sound =
             path.equals("/")
                 || (isReachable(path)
                     && requireNonNull(origins.names()).lookUp(path) == Names.Kind.FOLDER);
-        folder.checkedAt = scheduler.nanoTime();
+        folder.checkedAt = executor.nanoTime();
         folder.checked = true;
       }
       return folder.sound;
     }
   }
 
-  /** A folder's listing, or with a name the window that begins there. It may wait for the mount. */
-  @Nullable Listing list(String path, Order order, @Nullable String from) {
+  /**
+   * Lists a folder, unless its listing is known, and tells whether it is now. It may wait for the
+   * mount.
+   */
+  boolean list(String path) {
     Names system = requireNonNull(origins.names());
     Folder folder = folderAt(path);
     synchronized (folder) {
-      Listing known = folder.listing;
-      if (known != null && from == null && isValid(known)) {
-        return known;
+      if (peek(path) == null
+          && system.mayHoldIncluded(path)
+          && policy.mayTouchEarly(path)
+          && isSound(path, folder)
+          && origins.hasDescriptorsToSpare()) {
+        var listed = new ArrayList<String>();
+        folder.sound =
+            system.list(path, name -> listed.add(name) && listed.size() < mostNames / 4 * 3);
+        keep(path, folder, folder.sound ? new Listing(listed, executor.nanoTime()) : null);
       }
-      if (!system.mayHoldIncluded(path)
-          || !policy.mayTouchEarly(path)
-          || !isSound(path, folder)
-          || !origins.hasDescriptorsToSpare()) {
-        return null;
-      }
-      long began = scheduler.nanoTime();
-      var reader =
-          new Listing.Reader(order, from, (int) Math.min(Integer.MAX_VALUE, mostNames / 2));
-      folder.sound = system.list(path, reader);
-      Listing made = folder.sound ? new Listing(reader, began, scheduler.nanoTime()) : null;
-      keep(path, folder, made);
-      return made;
+      return peek(path) != null;
     }
+  }
+
+  @Override
+  public boolean isMissing(String path) {
+    Names system = origins.names();
+    String folder = Names.folderOf(path);
+    if (system == null || origins.mountOf(path).isAutomount()) {
+      return system == null && origins.attributesOf(path) == null;
+    } else if (!system.isRealPath(folder)) {
+      return true;
+    }
+    boolean missing = system.lookUp(path) == Names.Kind.MISSING;
+    var entries = new ArrayList<String>();
+    if (missing
+        && policy.mayTouchEarly(folder)
+        && system.list(folder, name -> !entries.add(name))
+        && !entries.isEmpty()) {
+      forget.accept(path);
+    }
+    return missing;
   }
 
   /** What is known without asking. */
   synchronized @Nullable Listing peek(String path) {
     Folder folder = folders.get(path);
     Listing listing = folder == null ? null : folder.listing;
-    return listing != null && isValid(listing) ? listing : null;
-  }
-
-  /** A window is replaced only as the program moves on. */
-  private boolean isValid(Listing listing) {
-    return scheduler.nanoTime() - listing.ended <= (listing.whole ? VALID_NANOS : 6 * VALID_NANOS);
+    return listing != null && executor.nanoTime() - listing.madeAt <= VALID_NANOS ? listing : null;
   }
 
   private synchronized Folder folderAt(String path) {
@@ -162,6 +183,6 @@ public final class Listings implements Predicate<String> {
   }
 
   private static int sizeOf(@Nullable Listing listing) {
-    return listing == null ? 0 : listing.size();
+    return listing == null ? 0 : listing.in(Order.LISTED).size();
   }
 }

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Served;
-import io.foreread.cache.base.Strips;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.predictor.forecast.Forecast;
 import io.foreread.predictor.forecast.RecentBlocks;
@@ -23,7 +22,6 @@ import org.jspecify.annotations.Nullable;
 public final class Frame extends FrameList.Link {
 
   private static final int HELD = -1;
-  private static final int PAGE = 4096;
 
   /** As much heat as the directories keep for a block. */
   private static final int MAX_REUSES = 3;
@@ -37,7 +35,6 @@ public final class Frame extends FrameList.Link {
   private final int offset;
 
   private volatile int pins = HELD;
-  private boolean untouched = true;
 
   /** The identity. {@code indexed} is cleared when the bytes stop being right. */
   private @Nullable FileVersion version;
@@ -56,7 +53,6 @@ public final class Frame extends FrameList.Link {
   private Cause cause = Cause.DEMAND;
 
   private boolean fromDirectory;
-  private boolean marked;
 
   private @Nullable Forecast forecast;
   private long position;
@@ -80,7 +76,7 @@ public final class Frame extends FrameList.Link {
     fromDirectory = by.servedAs() == Served.DIRECTORY;
 
     forecast = null;
-    marked = false;
+
     length = 0;
     reuses = 0;
     readFrom = Integer.MAX_VALUE;
@@ -104,6 +100,7 @@ public final class Frame extends FrameList.Link {
     return block;
   }
 
+  /** The request that brings its bytes, until they have first been read. */
   public @Nullable Load load() {
     return load;
   }
@@ -114,6 +111,20 @@ public final class Frame extends FrameList.Link {
 
   public boolean isFromDirectory() {
     return fromDirectory;
+  }
+
+  /** Zero until its bytes have come. */
+  public int length() {
+    return length;
+  }
+
+  /** How often its bytes have been read again, up to a small limit. */
+  public int reuses() {
+    return reuses;
+  }
+
+  void forgetReuses() {
+    reuses = 0;
   }
 
   @Nullable Frame nextInBucket() {
@@ -132,35 +143,18 @@ public final class Frame extends FrameList.Link {
     indexed = is;
   }
 
-  /** Has the system supply a held frame's pages, whose first touch would be taken for a stall. */
-  public void touchPages(int bytes) {
-    for (int at = 0; untouched && at < bytes; at += PAGE) {
-      slab.put(offset + at, (byte) 0);
-    }
-    untouched = false;
+  long hintedFor() {
+    return hintedFor;
   }
 
-  /** Whether another frame begins so many bytes after this one. */
-  @SuppressWarnings("ReferenceEquality")
-  public boolean precedes(Frame other, int bytes) {
-    return other.slab == slab && other.offset == offset + bytes;
+  void hintedFor(long key) {
+    hintedFor = key;
   }
 
-  /** The memory of a held frame, and of those that follow it, to read into. */
-  public ByteBuffer room(int bytes) {
-    return slab.slice(offset, bytes);
-  }
-
-  /** Says that a held frame has its bytes, copying them from a buffer if one is given. */
-  public void loaded(@Nullable ByteBuffer from, int index, int bytes) {
-    if (from != null) {
-      slab.put(offset, from, index, bytes);
-    }
+  /** Gives a held frame its bytes. */
+  public void loaded(ByteBuffer from, int index, int bytes) {
+    slab.put(offset, from, index, bytes);
     length = bytes;
-  }
-
-  public int length() {
-    return length;
   }
 
   /** Copies from a pinned frame into an array, a buffer or nothing, and tells whether it could. */
@@ -238,7 +232,7 @@ public final class Frame extends FrameList.Link {
   public boolean noteUse(RecentBlocks recent) {
     touchedAt = recent.now();
     forecast = null;
-    marked = false;
+
     boolean first = read == 0 && READ_ONCE.compareAndSet(this, 0, 1);
     if (first) {
       load = null;
@@ -263,41 +257,14 @@ public final class Frame extends FrameList.Link {
     return again;
   }
 
-  public int reuses() {
-    return reuses;
-  }
-
-  void forgetReuses() {
-    reuses = 0;
-  }
-
   /** Says that a forecast expects the block at one of its positions. */
-  public void expect(Forecast by, long at, boolean mark) {
+  public void expect(Forecast by, long at) {
     position = at;
-    marked = mark;
     forecast = by;
   }
 
   public boolean isExpected() {
     return forecast != null;
-  }
-
-  /** Whether it has the mark of a scan, as {@link Strips} explains. */
-  public boolean isMarked() {
-    return marked;
-  }
-
-  public void unmark() {
-    marked = false;
-  }
-
-  /** Its key among the {@link HintedFrames}. */
-  long hintedFor() {
-    return hintedFor;
-  }
-
-  void hintedFor(long key) {
-    hintedFor = key;
   }
 
   /** Whether a live forecast says that the program is about to read the block. */

@@ -71,7 +71,6 @@ final class HintedFrames {
    * spread over the wait (Patterson, equation 9).
    */
   double worthOf(Frame frame) {
-    int parallelism = frame.version().file.volume.device.gauge().parallelism();
-    return 1.0 / parallelism / Math.max(1, distanceOf(frame));
+    return 1 / (2 * frame.version().file.volume.device.depth()) / Math.max(1, distanceOf(frame));
   }
 }

@@ -2,16 +2,15 @@ package io.foreread.cache.ram;
 
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Counters;
-import io.foreread.cache.file.ChangeListener;
 import io.foreread.cache.file.FileVersion;
-import io.foreread.disks.queue.LogicalClock;
+import io.foreread.disks.device.LogicalClock;
 import io.foreread.predictor.hint.HintLists;
 import java.nio.ByteBuffer;
 import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
 /** The blocks in RAM: an index to find them and a policy to make room for them. */
-public final class Ram implements ChangeListener {
+public final class Ram {
   public final FrameIndex index;
   public final Replacement replacement;
   private final Counters counters;
@@ -41,7 +40,7 @@ public final class Ram implements ChangeListener {
       FileVersion version, long block, Load load, double worth, long distance) {
     Frame frame = replacement.take(version, block, load, worth, distance);
     if (frame != null && !index.add(frame)) {
-      replacement.giveBack(frame);
+      replacement.release(frame);
       return null;
     }
     return frame;
@@ -54,12 +53,11 @@ public final class Ram implements ChangeListener {
       counters.fetched.add(frame.cause(), 1);
       frame.publish();
     } else {
-      replacement.giveBack(frame);
+      replacement.release(frame);
     }
     return loaded;
   }
 
-  @Override
   public boolean invalidate(FileVersion version, long block) {
     Frame frame = index.remove(version, block);
     if (frame != null) {

@@ -6,8 +6,7 @@ import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.file.FileVersion;
-import io.foreread.cache.plan.PrefetchTarget;
-import io.foreread.disks.queue.LogicalClock;
+import io.foreread.disks.device.LogicalClock;
 import io.foreread.predictor.hint.HintLists;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -33,6 +32,9 @@ import org.jspecify.annotations.Nullable;
  * (Kimbrel).
  */
 public final class Replacement {
+
+  /** The worth of a block for which room must be made at any price. */
+  public static final double NEEDED = Double.POSITIVE_INFINITY;
 
   /** One huge page. */
   private static final int SLAB_BYTES = 2 << 20;
@@ -113,14 +115,16 @@ public final class Replacement {
     }
     if (frame != null) {
       Ghosts.Past past =
-          cause == Cause.FILL ? Ghosts.Past.UNKNOWN : ghosts.returned(version, block);
+          cause != Cause.DEMAND && !cause.isForecast()
+              ? Ghosts.Past.UNKNOWN
+              : ghosts.returned(version, block);
       if (past != Ghosts.Past.UNKNOWN) {
         int target = probationTarget + (past == Ghosts.Past.PROBATION ? 1 : -1);
         probationTarget = Math.max(capacity / 8, Math.min(target, capacity - capacity / 16));
       }
       frame.assign(version, block, load);
 
-      (cause.isPrefetch() ? ahead : past == Ghosts.Past.UNKNOWN ? probation : reused).add(frame);
+      (cause.isForecast() ? ahead : past == Ghosts.Past.UNKNOWN ? probation : reused).add(frame);
     }
     return frame;
   }
@@ -140,7 +144,7 @@ public final class Replacement {
   }
 
   /** Frees a frame that the caller holds and has not published. */
-  synchronized void giveBack(Frame frame) {
+  synchronized void release(Frame frame) {
     clear(frame);
     free.add(frame);
   }
@@ -152,7 +156,7 @@ public final class Replacement {
     if (frame.tryHold()) {
       if (frame.isStale()) {
         countWaste(frame);
-        giveBack(frame);
+        release(frame);
       } else {
         frame.publish();
       }
@@ -180,7 +184,7 @@ public final class Replacement {
         victim = furthest;
         cost = hinted.worthOf(furthest);
       }
-      if (victim == null && worth == PrefetchTarget.NEEDED) {
+      if (victim == null && worth == NEEDED) {
         victim = anyIdle();
       }
       if (victim == null || cost >= worth) {
@@ -260,7 +264,7 @@ public final class Replacement {
   }
 
   private void countWaste(Frame frame) {
-    if (frame.cause().isPrefetch() && !frame.wasRead()) {
+    if (frame.cause() != Cause.DEMAND && !frame.wasRead()) {
       counters.wasted.add(frame.cause(), 1);
     }
   }

@@ -4,12 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.cache.Rig;
 import io.foreread.cache.base.CacheSettings;
-import io.foreread.cache.file.AccessPolicy;
+import io.foreread.cache.file.FileAttributes;
 import io.foreread.cache.file.Mount;
 import io.foreread.cache.file.Names;
 import io.foreread.cache.file.Origins;
-import io.foreread.cache.file.Stamp;
-import io.foreread.disks.queue.SeededScheduler;
+import io.foreread.cache.file.Volume;
+import io.foreread.disks.device.SeededExecutor;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
@@ -18,18 +18,17 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Which names may be looked up ahead, in a made-up tree that records what is asked of it. */
 class ListingsTest {
-  private final SeededScheduler scheduler = new SeededScheduler(1);
+  private final SeededExecutor executor = new SeededExecutor(1);
   private final List<String> asked = new ArrayList<>();
   private boolean immutable = true;
   private final CacheSettings settings = Rig.settings(64, CacheSettings.NEVER, List.of());
   private final Tree tree = new Tree();
   private final Listings listings =
-      new Listings(settings, tree, new AccessPolicy(settings, tree), scheduler);
+      new Listings(Rig.emptyFileTable(settings, executor, tree), missing -> {});
 
   private final class Tree implements Origins, Names {
     @Override
@@ -50,11 +49,6 @@ class ListingsTest {
     @Override
     public boolean isImmutableRoot(String path) {
       return false;
-    }
-
-    @Override
-    public boolean isAutomount(String path) {
-      return path.startsWith("/data/auto");
     }
 
     @Override
@@ -97,16 +91,17 @@ class ListingsTest {
 
     @Override
     public Mount mountOf(String path) {
-      return new Mount(0, Mount.Kind.REMOTE);
+      String type = path.startsWith("/data/auto") ? "autofs" : "nfs";
+      return new Mount(0, Mount.Kind.REMOTE, "/", type, Volume.Client.ORDINARY, false, true);
     }
 
     @Override
-    public Stamp stampBehind(Object name) {
+    public FileAttributes attributesBehind(Object name) {
       return null;
     }
 
     @Override
-    public Stamp stampOf(String path) {
+    public FileAttributes attributesOf(String path) {
       return null;
     }
 
@@ -116,7 +111,7 @@ class ListingsTest {
     }
 
     @Override
-    public boolean isMapped(Stamp file) {
+    public boolean isMapped(FileAttributes file) {
       return false;
     }
   }
@@ -131,7 +126,7 @@ class ListingsTest {
         "/other/marker"
       })
   void noAutomountLinkOrMissingFolderIsEntered(String path) {
-    assertThat(listings.test(path)).isFalse();
+    assertThat(listings.mayLookUp(path)).isFalse();
     assertThat(asked).isSubsetOf("/data", "/data/link", "/data/gone");
     assertThat(asked).filteredOn("/data/link"::equals).hasSizeLessThan(2);
   }
@@ -140,20 +135,17 @@ class ListingsTest {
   void nothingIsAskedOfANetworkMountUnlessItIsImmutable() {
     immutable = false;
 
-    assertThat(listings.test("/data/marker")).isFalse();
-    assertThat(listings.list("/data", Order.LISTED, null)).isNull();
+    assertThat(listings.mayLookUp("/data/marker")).isFalse();
+    assertThat(listings.list("/data")).isFalse();
     assertThat(asked).isEmpty();
   }
 
-  @ParameterizedTest
-  @CsvSource({"LISTED, part-507919", "SORTED, part-500001", "NUMBERED, part-500001"})
-  void ofAMillionNamesOnlyAWindowIsKeptWhichMovesOn(Order order, String next) {
-    assertThat(listings.list("/data/huge", Order.LISTED, null).size()).isBetween(100, 5000);
+  @Test
+  void ofAMillionNamesOnlyTheFirstAreKept() {
+    assertThat(listings.list("/data/huge")).isTrue();
 
-    Listing window = listings.list("/data/huge", order, "part-500000");
-
-    assertThat(window.size()).isBetween(100, 5000);
-    assertThat(window.inOrder(order, next).names).startsWith("part-500000", next);
-    assertThat(listings.test("/data/huge/" + next)).isTrue();
+    assertThat(listings.peek("/data/huge").in(Order.LISTED))
+        .hasSizeBetween(100, 5000)
+        .startsWith("part-0", "part-7919");
   }
 }

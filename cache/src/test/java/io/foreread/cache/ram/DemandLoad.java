@@ -2,7 +2,6 @@ package io.foreread.cache.ram;
 
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Served;
-import io.foreread.cache.file.Lender;
 
 /** A load that has nothing to wait for. */
 class DemandLoad implements Load {
@@ -17,10 +16,7 @@ class DemandLoad implements Load {
   }
 
   @Override
-  public void need() {}
-
-  @Override
-  public boolean await(Lender through) {
+  public boolean await() {
     return true;
   }
 }

@@ -2,13 +2,16 @@ package io.foreread.copies.folder;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.disks.store.PrivateFiles;
+import java.io.Closeable;
+import java.io.EOFException;
+import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.RandomAccessFile;
+import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
-import java.nio.channels.FileLock;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
 import java.util.concurrent.TimeUnit;
@@ -20,14 +23,11 @@ import org.jspecify.annotations.Nullable;
  * program's threads may call them. The folder's monitor guards all changes but those of the counts.
  */
 public final class Copy {
-  /** How the name of the file with its bytes ends. */
-  public static final String DATA = ".data.foreread";
-
+  static final String DATA = ".data.foreread";
   static final String RECORD = ".sums.foreread";
-  private static final int CLOSED = -1;
 
   /** The original's content key, in hexadecimal. */
-  public final String name;
+  final String name;
 
   final Path dataFile;
   final Path recordFile;
@@ -40,11 +40,8 @@ public final class Copy {
 
   boolean ofLaterRelease;
 
-  /** Whether its record has been deleted since it was dropped. */
-  boolean retired;
-
-  /** Held while it is open or mapped. */
-  @Nullable FileLock inUse;
+  /** The shared lock that keeps other processes from removing it while it is open or mapped. */
+  @Nullable Closeable inUse;
 
   /** Why it must not be used again; null while it may. Its files go once nobody has them in use. */
   volatile @Nullable String dropped;
@@ -52,19 +49,11 @@ public final class Copy {
   /** Whether it must be compared with its checksums before it is used. */
   volatile boolean needsCheck;
 
-  /** Whether it has been borrowed since the folder last looked. */
-  volatile boolean borrowed;
-
-  int idleLooks;
-
-  /** When its scrub last failed for a cause that may pass, or zero. Only the checker uses it. */
-  long scrubFailedAt;
-
   private volatile @Nullable FileChannel channel;
-  private volatile long openedWithChange;
+  private volatile long changeTimeAtOpen;
 
-  /** The calls that are using the channel, or {@link #CLOSED}. */
-  private final AtomicInteger loans = new AtomicInteger(CLOSED);
+  /** The calls that are using the channel; negative while that is closed. */
+  private final AtomicInteger users = new AtomicInteger(-1);
 
   private final AtomicInteger mappings = new AtomicInteger();
 
@@ -84,51 +73,37 @@ public final class Copy {
   }
 
   /**
-   * Keeps the channel open until {@link #giveBack}. Fails if it is not open, or has been dropped.
+   * Keeps the channel open until {@link #release}. Fails if it is not open, or has been dropped.
    */
-  public boolean tryBorrow() {
-    for (int count; dropped == null && (count = loans.get()) != CLOSED; ) {
-      if (loans.compareAndSet(count, count + 1)) {
-        if (!borrowed) {
-          borrowed = true;
-        }
+  public boolean tryAcquire() {
+    for (int count; dropped == null && (count = users.get()) >= 0; ) {
+      if (users.compareAndSet(count, count + 1)) {
         return true;
       }
     }
     return false;
   }
 
-  public void giveBack() {
-    loans.decrementAndGet();
+  public void release() {
+    users.decrementAndGet();
   }
 
-  /**
-   * For a borrower. The program's threads must use only its descriptor, since an interrupt would
-   * close it.
-   */
+  /** The program's threads must use only its descriptor, since an interrupt would close it. */
   public FileChannel channel() {
     return requireNonNull(channel);
   }
 
-  /** The ctime that its file must still have. */
-  public long sealedChange() {
-    return openedWithChange;
+  /** The ctime that its data file must still have. */
+  public long changeTimeAtOpen() {
+    return changeTimeAtOpen;
   }
 
-  /** For a borrower, who has mapped it. */
-  public void mapped() {
-    mappings.incrementAndGet();
+  /** Counts mappings of it that have been made, or with a negative number removed. */
+  public void countMappings(int change) {
+    mappings.addAndGet(change);
   }
 
-  public void unmapped() {
-    mappings.decrementAndGet();
-  }
-
-  public boolean isMapped() {
-    return mappings.get() > 0;
-  }
-
-  /** Ends its use at once. {@code cause} is told to the operator, unless it is empty. */
+  /** Ends its use at once. The operator is warned of the cause, unless that is empty. */
   public void drop(String cause) {
     dropped = dropped != null ? dropped : cause;
   }
@@ -137,75 +112,62 @@ public final class Copy {
     return dropped != null;
   }
 
-  /**
-   * A mapping reads the file with no call that could notice a change, so the folder's upkeep looks.
-   */
-  void dropIfMappedAndChanged() {
-    try {
-      if (isMapped() && dropped == null && changeTime() != openedWithChange) {
-        drop("it has been changed");
-      }
-    } catch (IOException e) {
-      drop(PrivateFiles.causeOf(e));
-    }
-  }
-
-  public boolean needsCheck() {
-    return needsCheck;
-  }
-
-  /**
-   * Drops it if a fault comes of its files having gone, and tells whether it does. Other faults may
-   * pass.
-   */
-  boolean dropIfLost(IOException fault) {
-    boolean lost = !dataFile.toFile().exists() || !recordFile.toFile().exists();
-    if (lost) {
-      drop(PrivateFiles.causeOf(fault));
-    }
-    return lost;
-  }
-
-  boolean isOnLoan() {
-    return loans.get() > 0;
-  }
-
   boolean isOpen() {
     return channel != null;
   }
 
-  void open(long sealedChange) throws IOException {
+  void open(long changeTime) throws IOException {
     channel = FileChannel.open(dataFile, LinkOption.NOFOLLOW_LINKS);
-    openedWithChange = sealedChange;
-    borrowed = true;
-    loans.set(0);
+    changeTimeAtOpen = changeTime;
+    users.set(0);
   }
 
   /**
    * Closes the channel unless a call is using it, and gives up the lock unless a mapping remains.
    */
-  void rest() throws IOException {
+  void closeIfIdle() throws IOException {
     FileChannel open = channel;
-    if (open != null && loans.compareAndSet(0, CLOSED)) {
+    if (open != null && users.compareAndSet(0, -1)) {
       channel = null;
       open.close();
     }
-    if (channel == null && !isMapped()) {
-      FolderLocks.release(inUse);
+    if (channel == null && mappings.get() == 0 && inUse != null) {
+      inUse.close();
       inUse = null;
     }
   }
 
+  /** The ctime of its data file, or -1 if that is gone. */
   long changeTime() throws IOException {
-    return ((FileTime) Files.getAttribute(dataFile, "unix:ctime", LinkOption.NOFOLLOW_LINKS))
-        .to(TimeUnit.NANOSECONDS);
+    try {
+      var time = (FileTime) Files.getAttribute(dataFile, "unix:ctime", LinkOption.NOFOLLOW_LINKS);
+      return time.to(TimeUnit.NANOSECONDS);
+    } catch (NoSuchFileException gone) {
+      return -1;
+    }
   }
 
-  /** Replaces the head of its record. */
+  /** Replaces the header of its record. */
   void write(CopyRecord changed) throws IOException {
     try (var file = new RandomAccessFile(recordFile.toFile(), "rw")) {
-      changed.write(file);
+      file.write(changed.encode());
     }
     record = changed;
+  }
+
+  /** Reads all of it, and tells whether every piece matches its checksum. */
+  boolean matchesChecksums(CopyRecord whole) throws IOException {
+    try (var checksums = new RandomAccessFile(recordFile.toFile(), "r");
+        var data = new FileInputStream(dataFile.toFile())) {
+      checksums.seek(whole.checksumAt(0));
+      byte[] piece = new byte[CopyRecord.PIECE];
+      boolean sound = dataFile.toFile().length() == whole.size();
+      for (int length; sound && (length = data.readNBytes(piece, 0, piece.length)) > 0; ) {
+        sound = CopyRecord.checksumOf(ByteBuffer.wrap(piece, 0, length)) == checksums.readInt();
+      }
+      return sound;
+    } catch (EOFException cutShort) {
+      return false;
+    }
   }
 }

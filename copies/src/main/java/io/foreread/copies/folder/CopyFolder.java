@@ -2,24 +2,23 @@ package io.foreread.copies.folder;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.disks.queue.Scheduler;
 import io.foreread.disks.store.CopyLedger;
 import io.foreread.disks.store.LocalStoreFile;
+import io.foreread.disks.store.NonBlockingReads;
 import io.foreread.disks.store.PrivateFiles;
+import io.foreread.disks.store.Space;
+import io.foreread.disks.store.StoreFile;
 import io.foreread.disks.store.StoreSettings;
+import java.io.Closeable;
 import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
-import java.nio.channels.FileLock;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Collection;
-import java.util.HashSet;
+import java.util.Comparator;
 import java.util.HexFormat;
-import java.util.LinkedHashSet;
-import java.util.List;
+import java.util.PriorityQueue;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -27,171 +26,133 @@ import org.jspecify.annotations.Nullable;
 /**
  * The whole copies in one cache directory, which processes of one user share.
  *
- * <p>A published copy is never written or cut. It is only unlinked, and only once no process has it
- * open or mapped, so until then its space counts. Copies and blocks share the directory's size
- * through the {@link CopyLedger}: the blocks keep within what the copies leave.
+ * <p>A published copy is never written or truncated. It is only unlinked, and only once no process
+ * has it open or mapped, so until then its space counts. Copies and blocks share the directory's
+ * size through the {@link CopyLedger}: the blocks keep within what the copies leave. When space is
+ * needed, the least recently used copies are evicted.
  *
  * <p>Only workers call the synchronized methods, which wait for the disk.
  */
 @SuppressWarnings("try") // A lock is used by being held.
-public final class CopyFolder implements CopyDraft.Home {
-  /** More are closed again, since their descriptors come out of the program's allowance. */
-  private static final int MAX_OPEN = 1024;
+public final class CopyFolder implements Closeable {
+  public final Path directory;
 
-  /** One that has not been borrowed in so many rounds of upkeep is closed. */
-  private static final int IDLE_LOOKS = 10;
+  /** The copies that have failed a check or a read. */
+  public final AtomicLong rejected = new AtomicLong();
 
-  /** The use of a copy that stays mapped is written down this often. */
-  private static final long USE_NANOS = 3600_000_000_000L;
-
-  private final Path directory;
+  private final Path blocks;
   private final Path folder;
-  private final CopyRoom room;
+  private final long diskSize;
+  private final int mostOpen;
   private final PrivateFiles files;
-  private final Scheduler scheduler;
   private final Consumer<String> warn;
   private final CopyIndex index;
-  private final Set<Copy> open = new LinkedHashSet<>();
-  private volatile int openCount;
-  private volatile int mostOpen = MAX_OPEN;
 
-  /** Those whose lock this process holds, even if their files have gone. */
-  private final Set<Copy> held = new HashSet<>();
+  /** The copies whose shared lock this process holds, even if their files have gone. */
+  private final Set<Copy> held = ConcurrentHashMap.newKeySet();
 
-  private final AtomicLong rejected = new AtomicLong();
-  private @Nullable FolderLocks locks;
-  private @Nullable Path running;
-  private boolean runningIsOnDisk;
-  private boolean stopped;
+  private @Nullable StoreFile locks;
   private volatile boolean ended;
 
-  /** {@code diskSize} is as in {@link StoreSettings}. */
+  /**
+   * @param diskSize as in {@link StoreSettings}
+   * @param mostOpen the descriptors that it may take from the program's limit
+   */
   public CopyFolder(
-      Path directory,
-      long diskSize,
-      PrivateFiles files,
-      Scheduler scheduler,
-      Consumer<String> warn) {
+      Path directory, long diskSize, int mostOpen, PrivateFiles files, Consumer<String> warn) {
     this.directory = directory;
-    Path blocks = LocalStoreFile.pathIn(directory, files);
+    this.blocks = LocalStoreFile.pathIn(directory, files);
     this.folder = CopyLedger.folderBeside(blocks);
+    this.diskSize = diskSize;
+    this.mostOpen = mostOpen;
     this.files = files;
-    this.scheduler = scheduler;
     this.warn = warn;
-    this.index = new CopyIndex(folder, files, scheduler);
-    this.room = new CopyRoom(directory, blocks, diskSize, index);
-  }
-
-  public Path directory() {
-    return directory;
+    this.index = new CopyIndex(folder, files);
   }
 
   public Collection<Copy> all() {
-    return index.all();
+    return index.byName.values();
   }
 
   public @Nullable Copy named(String name) {
-    return index.named(name);
+    return index.byName.get(name);
   }
 
-  public @Nullable Copy of(String path) {
-    return index.of(path);
+  /** What its copies take, or will take when they are whole. */
+  public long bytes() {
+    return index.bytes();
   }
 
-  public void limitOpenCopies(int most) {
-    mostOpen = Math.max(1, Math.min(MAX_OPEN, most));
+  public long wholeCopies() {
+    return all().stream().filter(Copy::isWhole).count();
   }
 
   /** The copies that hold a descriptor. */
-  public int openCopies() {
-    return openCount;
+  public long openCopies() {
+    return held.stream().filter(Copy::isOpen).count();
   }
 
-  /** What its copies take or have been promised. */
-  public long bytes() {
-    return index.ledger().bytes();
-  }
-
-  public int wholeCopies() {
-    int count = 0;
-    for (Copy copy : index.all()) {
-      count += copy.isWhole() ? 1 : 0;
-    }
-    return count;
-  }
-
-  /** The copies that have failed a check or a read. */
-  public long rejected() {
-    return rejected.get();
-  }
-
-  @Override
-  public long epoch() {
-    return index.ledger().epoch();
-  }
-
-  /** Takes the turn, with the index up to date. The folder is made if it is missing. */
-  private FileLock takeTurn(boolean lists) throws IOException {
+  /**
+   * Locks other processes out, and brings the index up to date. The folder is made if it is
+   * missing.
+   */
+  private Closeable lockFolder() throws IOException {
     if (ended || (locks != null && !locks.isInPlace())) {
       close();
     }
     if (ended) {
       throw new IOException("the agent has been detached");
+    } else if (locks == null) {
+      locks =
+          LocalStoreFile.open(
+              directory, folder.resolve("locks.foreread"), files, NonBlockingReads.NONE);
     }
-    if (locks == null) {
-      Files.createDirectories(directory);
-      files.createFolder(folder);
-      locks = new FolderLocks(folder, files);
-    }
-    FileLock turn = locks.takeTurn();
+    Closeable lock = locks.lock(0);
     try {
-      index.refresh(locks, lists);
-      return turn;
+      index.refresh(false);
+      return lock;
     } catch (IOException | RuntimeException e) {
-      turn.release();
+      lock.close();
       throw e;
     }
   }
 
+  private @Nullable Closeable tryLock(String name, boolean shared) throws IOException {
+    return requireNonNull(locks)
+        .tryLock(1 + (HexFormat.fromHexDigitsToLong(name, 0, 16) >>> 2), 1, shared);
+  }
+
   /**
-   * Takes in what other processes have done, closes what is idle and removes what has been dropped.
+   * Takes in what other processes have done, and removes what has been dropped.
+   *
+   * @param thorough whether to list the folder in any case, and to close the idle copies
    */
-  public synchronized void keepUp(boolean lists) throws IOException {
+  public synchronized void keepUp(boolean thorough) throws IOException {
     if (!folder.toFile().exists()) {
       close();
       return;
     }
-    try (FileLock turn = takeTurn(lists)) {
-      for (Copy copy : new ArrayList<>(held)) {
-        if (index.named(copy.name) != copy) {
-          rest(copy);
+    try (Closeable lock = lockFolder()) {
+      index.refresh(thorough);
+      for (Copy copy : held) {
+        // A mapping reads the file with no call that could notice a change.
+        if (copy.changeTimeAtOpen() != 0 && copy.changeTime() != copy.changeTimeAtOpen()) {
+          copy.drop("it has been changed or deleted");
+        }
+        if (thorough || copy.isDropped()) {
+          closeIfIdle(copy);
         }
       }
-      for (Copy copy : index.all()) {
-        copy.idleLooks = copy.borrowed ? 0 : copy.idleLooks + 1;
-        copy.borrowed = false;
-        copy.dropIfMappedAndChanged();
-        if (copy.inUse != null && (copy.dropped != null || copy.idleLooks >= IDLE_LOOKS)) {
-          rest(copy);
-        }
-        CopyRecord record = copy.record;
-        if (copy.dropped != null) {
+      for (Copy copy : all()) {
+        if (copy.isDropped()) {
           retire(copy);
-        } else if (copy.inUse != null
-            && record != null
-            && scheduler.wallNanos() - record.usedAt() > USE_NANOS) {
-          copy.write(record.used(0, scheduler.wallNanos()));
         }
       }
     }
   }
 
-  private void rest(Copy copy) throws IOException {
-    copy.rest();
-    if (!copy.isOpen()) {
-      open.remove(copy);
-      openCount = open.size();
-    }
+  private void closeIfIdle(Copy copy) throws IOException {
+    copy.closeIfIdle();
     if (copy.inUse == null) {
       held.remove(copy);
     }
@@ -200,239 +161,173 @@ public final class CopyFolder implements CopyDraft.Home {
   /** Its record goes at once, so that no process begins to use it. */
   private void retire(Copy copy) throws IOException {
     CopyRecord record = copy.record;
-    String cause = requireNonNull(copy.dropped);
-    if (record != null && !copy.retired) {
-      copy.retired = true;
+    if (record != null) {
+      copy.record = null;
       Files.deleteIfExists(copy.recordFile);
       index.count(0);
-      if (!cause.isEmpty()) {
+      if (!requireNonNull(copy.dropped).isEmpty()) {
         rejected.incrementAndGet();
-        warn.accept("the copy of " + record.path() + " in " + directory + " is dropped: " + cause);
+        warn.accept(
+            "the copy of " + record.path() + " in " + directory + " is dropped: " + copy.dropped);
       }
     }
-    index.remove(copy, requireNonNull(locks));
+    removeIfUnused(copy);
+  }
+
+  private void removeIfUnused(Copy copy) throws IOException {
+    try (Closeable alone = copy.ofLaterRelease ? null : tryLock(copy.name, false)) {
+      if (alone != null) {
+        index.remove(copy);
+      }
+    }
   }
 
   /** Closes every copy that no call is using. */
-  public synchronized void giveBackDescriptors() throws IOException {
-    for (Copy copy : new ArrayList<>(open)) {
-      rest(copy);
+  public synchronized void closeIdle() throws IOException {
+    for (Copy copy : held) {
+      closeIfIdle(copy);
     }
   }
 
   /**
-   * Lets a whole copy be borrowed, unless it has gone or must be checked first. In that case it
-   * gets an {@link Copy#awaitedCheck}.
+   * Lets a whole copy be acquired, unless it has gone. If its ctime has moved, it is marked for a
+   * check instead.
    */
   public synchronized void open(Copy copy) throws IOException {
-    if (copy.isOpen() || copy.needsCheck) {
-      return;
+    if (openCopies() >= mostOpen) {
+      closeIdle();
     }
-    try (FileLock turn = takeTurn(false)) {
-      CopyRecord record = hold(copy);
-      if (record != null && !isSealed(copy, record)) {
+    try (Closeable lock = lockFolder()) {
+      CopyRecord record = copy.isOpen() || openCopies() >= mostOpen ? null : hold(copy);
+      if (record != null && record.changed() != copy.changeTime()) {
         copy.needsCheck = true;
-      } else if (record != null && hasRoomToOpen()) {
-        copy.write(record.used(0, scheduler.wallNanos()));
-        copy.open(record.seal().changed());
-        open.add(copy);
-        openCount = open.size();
-      }
-    } catch (IOException e) {
-      if (!copy.dropIfLost(e)) {
-        throw e;
+      } else if (record != null) {
+        copy.write(record.used(System.currentTimeMillis() * 1_000_000));
+        copy.open(record.changed());
       }
     }
-  }
-
-  /**
-   * Closes an idle copy if need be, or else the newest, so that a loop over too many keeps most of
-   * them open.
-   */
-  private boolean hasRoomToOpen() throws IOException {
-    Copy chosen = null;
-    for (Copy copy : open.size() < mostOpen ? List.<Copy>of() : open) {
-      if (!copy.isOnLoan() && (chosen == null || chosen.borrowed)) {
-        chosen = copy;
-      }
-    }
-    if (chosen != null) {
-      rest(chosen);
-    }
-    return open.size() < mostOpen;
   }
 
   /** Keeps other processes from removing a whole copy, and returns its record as it now is. */
   private @Nullable CopyRecord hold(Copy copy) throws IOException {
-    if (copy.dropped != null) {
+    copy.inUse = copy.inUse != null || copy.isDropped() ? copy.inUse : tryLock(copy.name, true);
+    if (copy.inUse == null) {
       return null;
     }
-    noteRunning();
-    copy.inUse = copy.inUse != null ? copy.inUse : requireNonNull(locks).tryLock(copy.name, true);
-    if (copy.inUse != null) {
-      held.add(copy);
-    }
+    held.add(copy);
     index.reread(copy);
-    return copy.inUse != null && copy.isWhole() ? copy.record : null;
-  }
-
-  private void noteRunning() throws IOException {
-    if (running == null && !stopped) {
-      String name =
-          HexFormat.of().toHexDigits((scheduler.wallNanos() * 31 + scheduler.nanoTime()) << 2)
-              + "0".repeat(16);
-      Path mark = folder.resolve(name + CopyIndex.RUNNING);
-      files.createFile(mark);
-      // The lock lasts until its file is closed. Nobody sees the mark without it, since the turn is
-      // held.
-      requireNonNull(locks).tryLock(name, false);
-      running = mark;
-      runningIsOnDisk = false;
-    }
-  }
-
-  /** The mark of a process that writes must outlast a power cut. */
-  private void noteWriting() throws IOException {
-    noteRunning();
-    if (!runningIsOnDisk) {
-      try (var entries = FileChannel.open(folder)) {
-        entries.force(true);
-      }
-      runningIsOnDisk = true;
-    }
-  }
-
-  /** Whether nothing has happened since its bytes were last known to be right. */
-  @Override
-  public boolean isSealed(Copy copy, CopyRecord record) throws IOException {
-    return record.seal().epoch() == epoch() && record.seal().changed() == copy.changeTime();
-  }
-
-  /** Null if it has gone. */
-  synchronized @Nullable CopyCheck beginCheck(Copy copy) throws IOException {
-    try (FileLock turn = takeTurn(false)) {
-      CopyRecord record = hold(copy);
-      return record == null ? null : new CopyCheck(copy, record);
-    }
-  }
-
-  /** Takes in a check that has come to its end. */
-  synchronized void checked(CopyCheck check) throws IOException {
-    Copy copy = check.copy;
-    try (FileLock turn = takeTurn(false)) {
-      CopyRecord record = hold(copy);
-      if (check.foundDamage()) {
-        copy.drop("it does not match its checksums");
-        rest(copy);
-        retire(copy);
-      } else if (record != null) {
-        copy.write(
-            record.sealed(
-                record.size(), new CopyRecord.Seal(check.changed, epoch(), scheduler.wallNanos())));
-      }
-    }
+    return copy.isWhole() ? copy.record : null;
   }
 
   /**
-   * Checks a whole copy at once with an aligned buffer, and tells whether it is sound or has gone.
+   * Compares a whole copy with its checksums, and drops it if they differ. Tells whether they
+   * match.
    */
-  public boolean verify(Copy copy, ByteBuffer piece) throws IOException {
-    try (CopyCheck check = beginCheck(copy)) {
-      if (check != null) {
-        while (check.step(piece)) {
-          // Each step is one piece.
+  public boolean verify(Copy copy, CopyRecord record) throws IOException {
+    long changeTime = copy.changeTime();
+    boolean sound = changeTime >= 0 && copy.matchesChecksums(record);
+    synchronized (this) {
+      try (Closeable lock = lockFolder()) {
+        if (!sound) {
+          copy.drop("it does not match its checksums");
+        } else if (hold(copy) != null) {
+          copy.write(record.sealed(record.size(), changeTime));
         }
-        checked(check);
       }
-      return check == null || !check.foundDamage();
+      keepUp(false);
     }
-  }
-
-  /** As {@link CopyRoom#capacity}. */
-  public synchronized long capacity() throws IOException {
-    return room.capacity();
-  }
-
-  @Override
-  public boolean isWithinBound() {
-    return room.isWithinBound();
-  }
-
-  /** As {@link CopyRoom#costOfRoom}. */
-  public synchronized double costOfRoom(CopyRecord planned) throws IOException {
-    return room.costOfRoom(planned, locks);
+    return sound;
   }
 
   /**
-   * Begins a copy, or goes on with one. Null if there is no room, or some process has that name in
+   * What the copies may take: all that the blocks do not use, and up to half of the directory even
+   * if they do. A sixteenth is always left to the blocks.
+   */
+  public long capacity() throws IOException {
+    Files.createDirectories(directory);
+    long stored = blocks.toFile().length();
+    long spare =
+        Space.spare(directory.toFile().getUsableSpace(), directory.toFile().getTotalSpace());
+    long bound = Space.bound(diskSize, spare, stored + bytes());
+    long promised =
+        all().stream()
+            .map(Copy::record)
+            .mapToLong(record -> record == null ? 0 : record.size() - record.done())
+            .sum();
+    return Math.min(bytes() - promised + spare, bound - Math.min(stored + bound / 16, bound / 2));
+  }
+
+  /** Whether the blocks have given up the space that the copies have been promised. */
+  public boolean isWithinBound() {
+    return diskSize == StoreSettings.SHARE_OF_FREE_SPACE
+        || blocks.toFile().length() + bytes() + Space.marginOf(diskSize) <= diskSize;
+  }
+
+  /**
+   * Begins a copy, or goes on with one. Null if there is no space, or some process has that name in
    * use.
    */
   public synchronized @Nullable CopyDraft draft(String name, CopyRecord planned)
       throws IOException {
-    try (FileLock turn = takeTurn(false)) {
-      noteWriting();
-      Copy copy = index.named(name);
-      FileLock lock =
-          (copy == null ? makeRoomFor(planned) : copy.dropped == null)
-              ? requireNonNull(locks).tryLock(name, false)
-              : null;
+    try (Closeable lock = lockFolder()) {
+      Copy copy = named(name);
+      Closeable writing =
+          copy != null || evictFor(planned.footprint()) ? tryLock(name, false) : null;
+      if (writing == null) {
+        return null;
+      }
       CopyDraft draft = null;
       try {
-        if (lock != null && copy == null) {
-          copy = index.add(name, planned);
-        } else if (lock != null && copy != null) {
-          index.reread(copy);
-        }
-        CopyRecord record = copy == null ? null : copy.record();
-        if (lock != null && copy != null && record != null && !record.isWhole()) {
-          draft = new CopyDraft(this, copy, record.used(planned.heat(), planned.usedAt()), lock);
-        }
+        copy = copy != null ? copy : index.add(name, planned);
+        index.reread(copy);
+        CopyRecord record = copy.record();
+        draft =
+            record == null || record.isWhole()
+                ? null
+                : new CopyDraft(copy, record.used(planned.usedAt()), writing);
         return draft;
       } finally {
-        FolderLocks.release(draft == null ? lock : null);
+        if (draft == null) {
+          writing.close();
+        }
       }
     }
   }
 
-  private boolean makeRoomFor(CopyRecord planned) throws IOException {
-    List<Copy> victims = room.victimsFor(planned, locks);
-    boolean made = victims != null;
-    for (Copy victim : victims == null ? List.<Copy>of() : victims) {
-      made &= index.remove(victim, requireNonNull(locks));
+  /**
+   * Evicts the least recently used copies until so many more bytes fit, and tells whether they do.
+   */
+  private boolean evictFor(long more) throws IOException {
+    long allowed = capacity() - more;
+    var unused =
+        new PriorityQueue<Copy>(
+            Comparator.comparingLong(copy -> requireNonNull(copy.record).usedAt()));
+    all().stream().filter(copy -> copy.record != null && copy.inUse == null).forEach(unused::add);
+    boolean possible = bytes() - unused.stream().mapToLong(copy -> copy.footprint).sum() <= allowed;
+    while (possible
+        && !unused.isEmpty()
+        && (bytes() > allowed || all().size() >= CopyIndex.MAX_COPIES)) {
+      removeIfUnused(unused.remove());
     }
-    return made;
+    return bytes() <= allowed && all().size() < CopyIndex.MAX_COPIES;
   }
 
-  @Override
-  public synchronized void changed(Copy copy, CopyRecord record) throws IOException {
-    try (FileLock turn = takeTurn(false)) {
-      if (index.named(copy.name) == copy && copy.dropped != null) {
-        retire(copy);
-      } else if (copy.dropped == null) {
-        index.know(copy, record);
+  /** Ends a draft, and tells other processes how far it has come. */
+  public void finish(CopyDraft draft) throws IOException {
+    draft.close();
+    synchronized (this) {
+      try (Closeable lock = lockFolder()) {
         index.count(0);
       }
     }
   }
 
-  /** Deletes all copies that no process has in use, and returns what that has freed. */
-  public synchronized long clear() throws IOException {
-    keepUp(true);
-    long before = bytes();
-    try (FileLock turn = locks == null ? null : takeTurn(false)) {
-      for (Copy copy : index.all()) {
-        index.remove(copy, requireNonNull(locks));
+  /** Deletes all copies that no process has in use. */
+  public synchronized void clear() throws IOException {
+    try (Closeable lock = all().isEmpty() ? null : lockFolder()) {
+      for (Copy copy : all()) {
+        removeIfUnused(copy);
       }
-    }
-    return before - bytes();
-  }
-
-  /** Makes this stop a clean one. Copies can still be used. */
-  public synchronized void stop() throws IOException {
-    stopped = true;
-    if (running != null) {
-      Files.deleteIfExists(running);
-      running = null;
     }
   }
 
@@ -441,15 +336,11 @@ public final class CopyFolder implements CopyDraft.Home {
     ended = true;
   }
 
-  public boolean hasEnded() {
-    return ended;
-  }
-
   /** Lets go of the folder, until it is next needed. */
+  @Override
   public synchronized void close() throws IOException {
     index.clear();
-    giveBackDescriptors();
-    running = null;
+    closeIdle();
     if (locks != null) {
       locks.close();
       locks = null;

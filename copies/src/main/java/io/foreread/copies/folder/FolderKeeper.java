@@ -1,232 +1,113 @@
 package io.foreread.copies.folder;
 
-import static java.util.Objects.requireNonNull;
-
-import io.foreread.disks.queue.Scheduler;
-import io.foreread.disks.queue.Signal;
-import io.foreread.disks.queue.SingleJob;
+import io.foreread.cache.file.TimedCalls;
+import io.foreread.disks.device.JobExecutor;
+import io.foreread.disks.device.Signal;
+import io.foreread.disks.device.SingleJob;
+import io.foreread.disks.device.Timeouts;
 import io.foreread.disks.store.PrivateFiles;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.util.function.Consumer;
-import java.util.function.IntFunction;
-import org.jspecify.annotations.Nullable;
 
 /**
- * Looks after one {@link CopyFolder} on workers: its upkeep, the checks that somebody waits for,
- * and the scrub. After a fault the folder takes no new copy for a while.
+ * Makes every call on one {@link CopyFolder} that may wait for its disk on a worker, and handles
+ * the failures.
  */
 public final class FolderKeeper {
-  private static final long SECOND = 1_000_000_000L;
-
   /**
-   * Files that were added or deleted by hand are noticed after so many rounds, which are a second
-   * apart.
+   * After a failure, the folder takes no new copy for so many rounds of upkeep. Every so many are
+   * thorough.
    */
-  private static final int ROUNDS_BETWEEN_LISTINGS = 30;
+  private static final int ROUNDS = 30;
 
-  private static final long RETRY_NANOS = 30 * SECOND;
-
-  /** Each copy is scrubbed this often, in slices, for a twentieth of the time at most. */
-  private static final long SCRUB_NANOS = 86_400 * SECOND;
-
-  private static final long SCRUB_SLICE_NANOS = SECOND / 20;
+  /** Something to do with the folder. */
+  public interface Call {
+    void make() throws IOException;
+  }
 
   public final CopyFolder folder;
 
   /** Raised once the folder has been listed, or has failed. */
   public final Signal listed = new Signal();
 
-  private final Scheduler scheduler;
-  private final IntFunction<ByteBuffer> memory;
+  private final JobExecutor executor;
+  private final TimedCalls calls;
   private final Consumer<String> warn;
-  private final Upkeep upkeep;
-  private final Checker checker;
+  private final SingleJob upkeep;
+  private final SingleJob checker;
+  private volatile long keptUpAt;
   private volatile long failedAt;
-  private volatile boolean stopped;
+  private int rounds;
 
-  public FolderKeeper(
-      CopyFolder folder,
-      Scheduler scheduler,
-      IntFunction<ByteBuffer> memory,
-      Consumer<String> warn) {
+  public FolderKeeper(CopyFolder folder, JobExecutor executor, Consumer<String> warn) {
     this.folder = folder;
-    this.scheduler = scheduler;
-    this.memory = memory;
+    this.executor = executor;
+    this.calls = new TimedCalls(executor);
     this.warn = warn;
-    this.upkeep = new Upkeep();
-    this.checker = new Checker();
-  }
-
-  /** Room for one piece, aligned as checks need it. */
-  public static ByteBuffer newPiece(IntFunction<ByteBuffer> memory) {
-    ByteBuffer whole = memory.apply(CopyRecord.PIECE + CopyCheck.ALIGNMENT);
-    return whole.alignedSlice(CopyCheck.ALIGNMENT).slice(0, CopyRecord.PIECE);
+    this.keptUpAt = executor.nanoTime() - Timeouts.SECOND;
+    this.failedAt = keptUpAt - 4 * ROUNDS * Timeouts.SECOND;
+    this.upkeep =
+        SingleJob.of(
+            executor, () -> executor.nanoTime() - keptUpAt >= Timeouts.SECOND, this::keepUp);
+    this.checker =
+        SingleJob.of(
+            executor, () -> folder.all().stream().anyMatch(copy -> copy.needsCheck), this::check);
   }
 
   public void tick() {
     upkeep.startIfDue();
-    checker.startIfDue();
   }
 
-  /** Has the copies checked that need it. */
-  public void checkSoon() {
-    checker.wanted = true;
-    checker.startIfDue();
+  private void keepUp() {
+    attempt(() -> folder.keepUp(rounds++ % ROUNDS == 0));
+    keptUpAt = executor.nanoTime();
+    listed.raise();
+  }
+
+  private void check() {
+    for (Copy copy : folder.all()) {
+      CopyRecord record = copy.record();
+      if (copy.needsCheck && record != null) {
+        attempt(() -> folder.verify(copy, record));
+      }
+      copy.needsCheck = false;
+    }
+  }
+
+  /** Acquires a whole copy, which is opened if need be. It waits only briefly. */
+  public boolean acquire(Copy copy) {
+    if (copy.tryAcquire()) {
+      return true;
+    } else if (!copy.needsCheck && run(() -> folder.open(copy)) && copy.needsCheck) {
+      checker.startIfDue();
+    }
+    return copy.tryAcquire();
   }
 
   /** Whether it has neither failed lately nor stopped answering. */
   public boolean takesCopies() {
-    long now = scheduler.nanoTime();
-    return listed.isRaised()
-        && (failedAt == 0 || now - failedAt > RETRY_NANOS)
-        && !(upkeep.isRunning() && now - upkeep.begunAt > 2 * SECOND);
+    long now = executor.nanoTime();
+    return now - failedAt > ROUNDS * Timeouts.SECOND && now - keptUpAt < Timeouts.NO_PROGRESS;
   }
 
-  /** Only the first of a series of faults is reported. */
-  public void failed(IOException fault) {
-    long now = scheduler.nanoTime();
-    if (!stopped && (failedAt == 0 || now - failedAt > 4 * RETRY_NANOS)) {
-      warn.accept(
-          "cache directory "
-              + folder.directory()
-              + " takes no copies for now: "
-              + PrivateFiles.causeOf(fault));
-    }
-    failedAt = now | 1;
+  /** Has a worker make a call, and tells whether that has ended in time. */
+  public boolean run(Call call) {
+    return calls.run(() -> attempt(call));
   }
 
-  /** Ends the upkeep, and the waiting for checks. */
-  public void stop() {
-    stopped = true;
-  }
-
-  private void failedOn(Copy copy, IOException fault) {
-    if (!copy.dropIfLost(fault)) {
-      failed(fault);
-    }
-  }
-
-  private final class Upkeep extends SingleJob {
-    volatile long begunAt = scheduler.nanoTime() - SECOND;
-    private int rounds;
-
-    Upkeep() {
-      super(FolderKeeper.this.scheduler);
-    }
-
-    @Override
-    protected boolean isDue() {
-      return !stopped && scheduler.nanoTime() - begunAt >= SECOND;
-    }
-
-    @Override
-    public void transfer() {
-      begunAt = scheduler.nanoTime();
-      try {
-        folder.keepUp(rounds++ % ROUNDS_BETWEEN_LISTINGS == 0);
-      } catch (IOException e) {
-        failed(e);
-      } finally {
-        listed.raise();
+  /** Makes a call in this thread. */
+  public void attempt(Call call) {
+    try {
+      call.make();
+    } catch (IOException fault) {
+      if (executor.nanoTime() - failedAt > 4 * ROUNDS * Timeouts.SECOND) {
+        warn.accept(
+            "cache directory "
+                + folder.directory
+                + " takes no copies for now: "
+                + PrivateFiles.causeOf(fault));
       }
-    }
-  }
-
-  private final class Checker extends SingleJob {
-    volatile boolean wanted;
-    private volatile long scrubbedAt = scheduler.nanoTime();
-    private @Nullable CopyCheck scrub;
-    private @Nullable ByteBuffer piece;
-
-    Checker() {
-      super(FolderKeeper.this.scheduler);
-    }
-
-    @Override
-    protected boolean isDue() {
-      return !stopped
-          && (wanted || (!folder.all().isEmpty() && scheduler.nanoTime() - scrubbedAt >= SECOND));
-    }
-
-    @Override
-    protected boolean repeats() {
-      return true;
-    }
-
-    @Override
-    public void transfer() {
-      if (!wanted) {
-        scrubSlice();
-        scrubbedAt = scheduler.nanoTime();
-        return;
-      }
-      wanted = false;
-      for (Copy copy : folder.all()) {
-        if (copy.needsCheck) {
-          verify(copy);
-          copy.needsCheck = false;
-        }
-      }
-    }
-
-    private ByteBuffer piece() {
-      piece = piece != null ? piece : newPiece(memory);
-      return piece;
-    }
-
-    private void verify(Copy copy) {
-      try {
-        folder.verify(copy, piece());
-      } catch (IOException e) {
-        failedOn(copy, e);
-      }
-    }
-
-    private void scrubSlice() {
-      long end = scheduler.nanoTime() + SCRUB_SLICE_NANOS;
-      Copy copy = scrub != null ? scrub.copy : mostOverdue();
-      try {
-        CopyCheck check = scrub != null || copy == null ? scrub : folder.beginCheck(copy);
-        boolean more = true;
-        while (check != null && more && scheduler.nanoTime() - end < 0) {
-          more = check.step(piece());
-        }
-        scrub = more && check != null && check.copy.dropped == null ? check : null;
-        if (check != null && scrub == null) {
-          check.close();
-          if (!more) {
-            folder.checked(check);
-          }
-        }
-      } catch (IOException e) {
-        requireNonNull(copy).scrubFailedAt = scheduler.nanoTime() | 1;
-        failedOn(copy, e);
-      }
-    }
-
-    /** Or one copy that cannot be read would keep the folder from all other work. */
-    private boolean isPutOff(Copy copy) {
-      return copy.scrubFailedAt != 0 && scheduler.nanoTime() - copy.scrubFailedAt < 3600 * SECOND;
-    }
-
-    /** Those that are mapped come first. */
-    private @Nullable Copy mostOverdue() {
-      Copy chosen = null;
-      long longest = SCRUB_NANOS;
-      for (Copy copy : folder.all()) {
-        CopyRecord record = copy.record();
-        long age =
-            record == null || !record.isWhole() || isPutOff(copy)
-                ? 0
-                : Math.abs(scheduler.wallNanos() - record.seal().checkedAt());
-        age = age > SCRUB_NANOS && copy.isMapped() ? Long.MAX_VALUE : age;
-        if (age > longest) {
-          longest = age;
-          chosen = copy;
-        }
-      }
-      return chosen;
+      failedAt = executor.nanoTime();
     }
   }
 }

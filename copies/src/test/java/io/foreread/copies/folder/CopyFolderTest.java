@@ -3,22 +3,15 @@ package io.foreread.copies.folder;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 
-import io.foreread.disks.queue.Job;
-import io.foreread.disks.queue.Scheduler;
-import io.foreread.disks.queue.Signal;
 import io.foreread.disks.store.CopyLedger;
 import io.foreread.disks.store.LocalStoreFile;
 import io.foreread.disks.store.PrivateFiles;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.RandomAccessFile;
-import java.net.StandardProtocolFamily;
-import java.net.UnixDomainSocketAddress;
 import java.nio.ByteBuffer;
-import java.nio.channels.ServerSocketChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -30,46 +23,12 @@ import org.junit.jupiter.api.io.TempDir;
 class CopyFolderTest {
   private static final int PIECE = CopyRecord.PIECE;
   private static final String NAME = "0123456789abcdef0123456789abcdef";
-  private static final long SECOND = 1_000_000_000L;
 
   @TempDir Path directory;
-  private final ByteBuffer piece = FolderKeeper.newPiece(ByteBuffer::allocateDirect);
   private final List<String> warnings = new ArrayList<>();
-  private final Clock clock = new Clock();
   private PrivateFiles files;
   private CopyFolder folder;
-
-  /** Runs each job at once, and moves only when it is told to. */
-  private static final class Clock implements Scheduler {
-    long now = 1000 * SECOND;
-
-    @Override
-    public long nanoTime() {
-      return now;
-    }
-
-    @Override
-    public long wallNanos() {
-      return now;
-    }
-
-    @Override
-    public long threadId() {
-      return 1;
-    }
-
-    @Override
-    public boolean start(Job job) {
-      job.transfer();
-      job.finish();
-      return true;
-    }
-
-    @Override
-    public boolean await(Signal signal, long timeoutNanos) {
-      return signal.isRaised();
-    }
-  }
+  private long now = 1;
 
   @BeforeEach
   void open() throws IOException {
@@ -82,179 +41,171 @@ class CopyFolderTest {
     folder.close();
   }
 
-  /** Without a {@code stop} before it, this is an unclean stop. */
   private void reopen() throws IOException {
     if (folder != null) {
       folder.close();
     }
-    clock.now += SECOND;
-    folder = new CopyFolder(directory, 16 << 20, files, clock, warnings::add);
+    folder = new CopyFolder(directory, 16 << 20, 2, files, warnings::add);
     folder.keepUp(true);
   }
 
-  private CopyDraft draft(String name, int pieces, long heat) throws IOException {
+  private CopyDraft draft(String name, int pieces) throws IOException {
     return folder.draft(
-        name, CopyRecord.planned("/data/" + name, "/data", (long) pieces * PIECE, heat, clock.now));
+        name, new CopyRecord("/data/" + name, "/data", (long) pieces * PIECE, 0, 0, now++));
   }
 
-  private static void append(CopyDraft draft, int pieces) throws IOException {
+  private void appendAndFinish(CopyDraft draft, int pieces) throws IOException {
     for (int count = 0; count < pieces; count++) {
       byte[] bytes = new byte[PIECE];
       new SplittableRandom(draft.written()).nextBytes(bytes);
       draft.append(ByteBuffer.wrap(bytes));
     }
+    folder.finish(draft);
   }
 
-  private Copy publish(String name, int pieces, long heat) throws IOException {
-    try (CopyDraft draft = draft(name, pieces, heat)) {
-      append(draft, pieces);
-      draft.publish();
-    }
+  private Copy publish(String name, int pieces) throws IOException {
+    appendAndFinish(draft(name, pieces), pieces);
     return folder.named(name);
   }
 
-  /** As a failing disk does it: the time of change is the one that the record expects. */
-  private void rot(Copy copy, long position) throws IOException {
+  /** Writes until the file system's clock has shown it. */
+  private static void overwrite(Copy copy, long position) throws IOException {
     try (var bytes = new RandomAccessFile(copy.dataFile.toFile(), "rw")) {
-      bytes.seek(position);
-      bytes.writeLong(0);
+      for (long before = copy.changeTime(); copy.changeTime() == before; ) {
+        bytes.seek(position);
+        bytes.writeLong(0);
+      }
     }
-    CopyRecord record = copy.record;
-    copy.write(
-        record.sealed(
-            record.done(),
-            new CopyRecord.Seal(
-                copy.changeTime(), record.seal().epoch(), record.seal().checkedAt())));
   }
 
-  @Test
-  void afterAnUncleanStopACopyIsCheckedBeforeItsFirstUseEvenIfACleanRunCameBetween()
-      throws IOException {
-    rot(publish(NAME, 3, 1), PIECE + 5);
-    reopen();
-    folder.stop();
-    reopen();
-    Copy copy = folder.named(NAME);
+  private void assertFailsItsCheck(Copy copy) throws IOException {
     folder.open(copy);
-    assertThat(copy.tryBorrow()).isFalse();
-    assertThat(copy.needsCheck()).isTrue();
-    assertThat(folder.verify(copy, piece)).isFalse();
+    assertThat(copy.tryAcquire()).isFalse();
+    assertThat(copy.needsCheck).isTrue();
+    assertThat(folder.verify(copy, copy.record())).isFalse();
     assertThat(copy.dataFile).doesNotExist();
     assertThat(warnings).singleElement().asString().contains("does not match its checksums");
   }
 
   @Test
-  void afterACleanStopItIsUsedAtOnceAndTheScrubFindsWhatHasRotted() throws IOException {
-    rot(publish(NAME, 3, 1), 2 * PIECE);
-    folder.stop();
+  void aCopyThatWasWrittenToIsCheckedBeforeItsFirstUse() throws IOException {
+    overwrite(publish(NAME, 3), PIECE + 5);
     reopen();
-    Copy copy = folder.named(NAME);
-    folder.open(copy);
-    assertThat(copy.tryBorrow()).isTrue();
-    copy.mapped();
-    copy.giveBack();
 
-    var keeper = new FolderKeeper(folder, clock, ByteBuffer::allocateDirect, warnings::add);
-    clock.now += 2 * 86_400 * SECOND;
-    keeper.tick();
-    assertThat(copy.tryBorrow()).isFalse();
-    assertThat(warnings).singleElement().asString().endsWith("it does not match its checksums");
+    assertFailsItsCheck(folder.named(NAME));
+  }
+
+  @Test
+  void aMappedCopyThatIsWrittenToIsDroppedButCountsUntilItIsUnmapped() throws IOException {
+    Copy copy = publish(NAME, 3);
+    folder.open(copy);
+    copy.countMappings(1);
+    overwrite(copy, 2 * PIECE);
+    folder.keepUp(false);
+
+    assertThat(copy.tryAcquire()).isFalse();
+    assertThat(warnings).singleElement().asString().contains("it has been changed");
     assertThat(copy.dataFile).hasSize(3 * PIECE);
     assertThat(folder.bytes()).isGreaterThan(3 * PIECE);
 
-    copy.unmapped();
+    copy.countMappings(-1);
     folder.keepUp(false);
     assertThat(folder.bytes()).isZero();
   }
 
   @Test
-  void aCopyThatCannotBeOpenedForItsScrubDoesNotHoldUpTheFolder() throws IOException {
-    Path data = publish(NAME, 3, 1).dataFile;
-    // A socket exists, and not even root can open it.
-    try (var socket = ServerSocketChannel.open(StandardProtocolFamily.UNIX)) {
-      socket.bind(UnixDomainSocketAddress.of(directory.resolve("socket")));
-    }
-    Files.move(directory.resolve("socket"), data, StandardCopyOption.REPLACE_EXISTING);
-    var keeper = new FolderKeeper(folder, clock, ByteBuffer::allocateDirect, warnings::add);
-    clock.now += 2 * 86_400 * SECOND;
-    keeper.tick();
-    assertThat(keeper.takesCopies()).isFalse();
+  void aDraftGoesOnWhereTheLastOneEnded() throws IOException {
+    appendAndFinish(draft(NAME, 5), 4);
+    folder.open(folder.named(NAME));
+    assertThat(folder.named(NAME).tryAcquire()).isFalse();
+    reopen();
 
-    clock.now += 600 * SECOND;
-    keeper.tick();
-    assertThat(keeper.takesCopies()).isTrue();
-  }
-
-  @Test
-  void aDraftGoesOnFromItsLastSoundPiece() throws IOException {
-    try (CopyDraft draft = draft(NAME, 5, 1)) {
-      append(draft, 4);
-    }
+    CopyDraft second = draft(NAME, 5);
+    assertThat(second.written()).isEqualTo(4 * PIECE);
+    appendAndFinish(second, 1);
     Copy copy = folder.named(NAME);
     folder.open(copy);
-    assertThat(copy.tryBorrow()).isFalse();
-    rot(copy, 2 * PIECE + 1);
-    reopen();
-    try (CopyDraft draft = draft(NAME, 5, 1)) {
-      assertThat(draft.checkEarlierWork(piece, () -> true)).isFalse();
-    }
-    try (CopyDraft draft = draft(NAME, 5, 1)) {
-      assertThat(draft.checkEarlierWork(piece, () -> false)).isTrue();
-      assertThat(draft.written()).isEqualTo(2 * PIECE);
-      append(draft, 3);
-      draft.publish();
-    }
-    assertThat(folder.named(NAME).isWhole()).isTrue();
-    assertThat(folder.verify(folder.named(NAME), piece)).isTrue();
+
+    assertThat(copy.tryAcquire()).isTrue();
+    assertThat(folder.verify(copy, copy.record())).isTrue();
   }
 
   @Test
-  void aHotterCopyPushesOutTheColdestThatIsNotInUse() throws IOException {
-    Copy coldest = publish("1".repeat(32), 4, 1);
-    publish("2".repeat(32), 4, 10);
-    publish("3".repeat(32), 4, 100);
-    folder.open(coldest);
-    assertThat(draft(NAME, 4, 15)).isNull();
-    publish(NAME, 4, 1000);
+  void damageBetweenTwoDraftsIsFoundBeforeTheFirstUse() throws IOException {
+    appendAndFinish(draft(NAME, 5), 4);
+    overwrite(folder.named(NAME), 2 * PIECE + 1);
+
+    appendAndFinish(draft(NAME, 5), 1);
+
+    assertFailsItsCheck(folder.named(NAME));
+  }
+
+  @Test
+  void aNewCopyEvictsTheLeastRecentlyUsedThatIsNotInUse() throws IOException {
+    Copy oldest = publish("1".repeat(32), 4);
+    publish("2".repeat(32), 4);
+    publish("3".repeat(32), 4);
+    folder.open(oldest);
+
+    assertThat(draft(NAME, 12)).as("it could not fit, so nothing is evicted for it").isNull();
+    publish(NAME, 4);
+
     assertThat(folder.all())
         .extracting(copy -> copy.name)
         .containsExactlyInAnyOrder("1".repeat(32), "3".repeat(32), NAME);
   }
 
   @Test
+  void noMoreCopiesAreOpenThanTheLimit() throws IOException {
+    for (int number = 1; number <= 3; number++) {
+      Copy copy = publish(("" + number).repeat(32), 1);
+      folder.open(copy);
+      assertThat(copy.tryAcquire()).isEqualTo(number <= 2);
+    }
+    folder.named("1".repeat(32)).release();
+    folder.open(folder.named("3".repeat(32)));
+
+    assertThat(folder.named("3".repeat(32)).tryAcquire()).isTrue();
+    assertThat(folder.openCopies()).isEqualTo(2);
+  }
+
+  @Test
   void aFaultThatMayPassCostsNoCopy() throws IOException {
-    Copy copy = publish(NAME, 1, 1);
+    Copy copy = publish(NAME, 1);
     Path ledger = copy.dataFile.resolveSibling("ledger.foreread");
     Files.delete(ledger);
     Files.createDirectory(ledger);
     assertThatIOException().isThrownBy(() -> folder.open(copy));
+
     Files.delete(ledger);
-    assertThat(folder.verify(copy, piece)).isTrue();
     folder.open(copy);
-    assertThat(copy.tryBorrow()).isTrue();
+
+    assertThat(copy.tryAcquire()).isTrue();
   }
 
   @Test
-  void aCopyThatIsDeletedByHandWhileInUseCanBeMadeAgainOnceItIsLetGo() throws IOException {
-    Copy copy = publish(NAME, 1, 1);
+  void aCopyThatIsDeletedByHandWhileInUseCanBeMadeAgainOnceItIsUnmapped() throws IOException {
+    Copy copy = publish(NAME, 1);
     folder.open(copy);
-    copy.mapped();
+    copy.countMappings(1);
     Files.delete(copy.dataFile);
     Files.delete(copy.recordFile);
     folder.keepUp(true);
-    assertThat(draft(NAME, 1, 1)).isNull();
-    copy.unmapped();
+    assertThat(draft(NAME, 1)).isNull();
+
+    copy.countMappings(-1);
     folder.keepUp(false);
-    assertThat(publish(NAME, 1, 1).isWhole()).isTrue();
+
+    assertThat(publish(NAME, 1).isWhole()).isTrue();
   }
 
   @Test
   void aDraftThatOutlivesADetachDoesNotOpenTheFolderAgain() throws IOException {
-    CopyDraft draft = draft(NAME, 2, 1);
-    append(draft, 1);
+    CopyDraft draft = draft(NAME, 2);
     folder.end();
     folder.close();
-    assertThatIOException().isThrownBy(draft::close);
+
+    assertThatIOException().isThrownBy(() -> appendAndFinish(draft, 1));
     assertThat(folder.all()).isEmpty();
   }
 
@@ -271,14 +222,14 @@ class CopyFolderTest {
 
   @Test
   void theSamplesOfVersionOneOpenWhole() throws IOException {
-    assertThat(CopyLedger.read(withSamples())).isEqualTo(new CopyLedger(7, 12_345, 9));
+    assertThat(CopyLedger.read(withSamples())).isEqualTo(new CopyLedger(7, 12_345));
     reopen();
-    Copy copy = folder.of("/data/é.idx");
-    assertThat(copy.record())
-        .isEqualTo(
-            new CopyRecord("/data/é.idx", "/data", 5, 5, new CopyRecord.Seal(1, 9, 3), 4, 6));
-    assertThat(folder.verify(copy, piece)).isTrue();
-    assertThat(copy.isWhole()).isTrue();
+    Copy copy = folder.named(NAME);
+
+    assertThat(copy.record()).isEqualTo(new CopyRecord("/data/é.idx", "/data", 5, 5, 1, 6));
+    assertThat(folder.verify(copy, copy.record())).isTrue();
+    folder.open(copy);
+    assertThat(copy.tryAcquire()).isTrue();
   }
 
   @Test
@@ -290,10 +241,12 @@ class CopyFolderTest {
       flipped[at] ^= 0x10;
       assertThat(CopyRecord.read(Files.write(record, flipped))).as("flipped at %d", at).isNull();
     }
+
     sample[11] = 2;
     Files.write(record, sample);
     reopen();
     folder.clear();
+
     assertThat(record).hasBinaryContent(sample);
     assertThat(folder.wholeCopies()).isZero();
   }

@@ -2,7 +2,7 @@ package io.foreread.disks.store;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.device.JobExecutor;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -30,7 +30,7 @@ final class BlockLog {
   private final Layout layout;
   private final Segments segments;
   private final OpenedStore store;
-  private final Scheduler scheduler;
+  private final JobExecutor executor;
   private final HotBlockMover hotBlocks;
   private final ByteBuffer batch;
   private final int recordBytes;
@@ -46,12 +46,12 @@ final class BlockLog {
 
   private record Held(int segment, Closeable lock) {}
 
-  BlockLog(OpenedStore store, ByteBuffer batch, Scheduler scheduler, LikelyPaths paths) {
+  BlockLog(OpenedStore store, ByteBuffer batch, JobExecutor executor, LikelyPaths paths) {
     this.file = store.file();
     this.layout = store.layout();
     this.segments = store.segments();
     this.store = store;
-    this.scheduler = scheduler;
+    this.executor = executor;
     this.batch = batch;
     this.hotBlocks = new HotBlockMover(store, paths);
     this.recordBytes = Records.bytes(layout.blockSize());
@@ -193,9 +193,7 @@ final class BlockLog {
     segments.recount();
     Held next = spare;
     spare = null;
-    if (next == null && (open = resumable()) != null) {
-      return true;
-    }
+
     next = next != null ? next : grow();
     next = next != null ? next : victim(false);
     if (next == null) {
@@ -207,22 +205,6 @@ final class BlockLog {
       hotBlocks.moveFrom(spare.segment, this);
     }
     return room() > 0;
-  }
-
-  /** A segment that some process left unfinished. */
-  private @Nullable Held resumable() throws IOException {
-    for (int segment = 0; segment < segments.count(); segment++) {
-      Held held = segments.filled(segment) < layout.slots() ? tryHold(segment) : null;
-      if (held != null) {
-        segments.refresh(segment);
-        if (segments.filled(segment) < layout.slots()) {
-          segments.renew(segment, nextGeneration());
-          return held;
-        }
-        release(held);
-      }
-    }
-    return null;
   }
 
   private boolean canGrow() {
@@ -288,7 +270,7 @@ final class BlockLog {
   }
 
   private long micros() {
-    return scheduler.wallNanos() / 1000;
+    return executor.wallNanos() / 1000;
   }
 
   private @Nullable Held tryHold(int segment) throws IOException {

@@ -14,9 +14,8 @@ import org.jspecify.annotations.Nullable;
  * docs/storage.md specifies its file.
  *
  * @param serial changes whenever a copy comes, goes or is published
- * @param epoch changes after each unclean stop
  */
-public record CopyLedger(long serial, long bytes, long epoch) {
+public record CopyLedger(long serial, long bytes) {
   /** "FORELEDG". */
   private static final long MAGIC = 0x464F52454C454447L;
 
@@ -36,7 +35,7 @@ public record CopyLedger(long serial, long bytes, long epoch) {
         file.isFile() ? new FileInputStream(file) : InputStream.nullInputStream()) {
       ByteBuffer bytes = ByteBuffer.wrap(in.readNBytes(BYTES));
       return bytes.remaining() == BYTES && bytes.getLong() == MAGIC && bytes.getInt() >= VERSION
-          ? new CopyLedger(bytes.getLong(), bytes.getLong(), bytes.getLong())
+          ? new CopyLedger(bytes.getLong(), bytes.getLong())
           : null;
     } catch (IOException unreadable) {
       return null;
@@ -44,7 +43,7 @@ public record CopyLedger(long serial, long bytes, long epoch) {
   }
 
   /** In place, so that it works on a full disk. */
-  public void write(Path folder, PrivateFiles files, boolean durably) throws IOException {
+  public void write(Path folder, PrivateFiles files) throws IOException {
     files.createFile(folder.resolve(NAME));
     try (var out = new RandomAccessFile(folder.resolve(NAME).toFile(), "rw")) {
       out.write(
@@ -53,11 +52,7 @@ public record CopyLedger(long serial, long bytes, long epoch) {
               .putInt(VERSION)
               .putLong(serial)
               .putLong(bytes)
-              .putLong(epoch)
               .array());
-      if (durably) {
-        out.getFD().sync();
-      }
     }
   }
 }

@@ -1,10 +1,12 @@
 package io.foreread.disks.store;
 
-import io.foreread.disks.queue.Device;
-import io.foreread.disks.queue.Signal;
+import io.foreread.disks.device.DeviceModel;
+import io.foreread.disks.device.Signal;
+import io.foreread.disks.device.Timeouts;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -17,25 +19,26 @@ public final class Directory implements Consumer<String> {
   /** The answer of {@link #find} for a block that is not here. */
   public static final int ABSENT = SlotIndex.ABSENT;
 
-  private static final long FIRST_RETRY_NANOS = 2_000_000_000L;
   private static final long LAST_RETRY_NANOS = 128_000_000_000L;
 
   /** After so many reads in a row from the page cache, the next is expected there too. */
   private static final int RESIDENT_STREAK = 16;
 
-  /** Even a busy spindle answers a write sooner. */
-  private static final long HUNG_NANOS = 10_000_000_000L;
-
   private final Path path;
   private final int blockSize;
   private final StoreHost host;
-  private final Device device;
+  private final DeviceModel device = new DeviceModel();
+
+  private final AtomicInteger reading = new AtomicInteger();
   private final SlotIndex index;
   private final DirectoryWriter writer;
   private final Signal ready = new Signal();
-  private final AtomicLong faults = new AtomicLong();
-  private final AtomicLong rejected = new AtomicLong();
-  private final AtomicLong written = new AtomicLong();
+
+  /** How often it was set aside, its blocks that failed a check, and those written to it. */
+  public final AtomicLong faults = new AtomicLong();
+
+  public final AtomicLong rejected = new AtomicLong();
+  public final AtomicLong written = new AtomicLong();
 
   /** Null while the directory is being opened or is set aside. Changed under the monitor. */
   private volatile @Nullable OpenedStore store;
@@ -51,10 +54,12 @@ public final class Directory implements Consumer<String> {
   private long retryNanos;
 
   Directory(Path path, StoreSettings settings, StoreHost host) {
+    // A forecast waits for the directory that has its next block, while the others would run empty.
+    device.slack = 6;
     this.path = path;
     this.blockSize = settings.blockSize();
     this.host = host;
-    this.device = new Device(host.scheduler(), host.clock());
+
     this.index = new SlotIndex(settings.slotsPerDirectory(), host.memory());
     this.writer = new DirectoryWriter(this, settings, host, index);
   }
@@ -63,7 +68,7 @@ public final class Directory implements Consumer<String> {
     return path;
   }
 
-  public Device device() {
+  public DeviceModel device() {
     return device;
   }
 
@@ -92,21 +97,7 @@ public final class Directory implements Consumer<String> {
 
   /** Reads and writes that are waiting or under way. */
   public int queued() {
-    return device.load() + writer.queued();
-  }
-
-  /** How often the directory was set aside. */
-  public long faults() {
-    return faults.get();
-  }
-
-  /** Records that were not what the index said: damaged, or overwritten by another process. */
-  public long rejected() {
-    return rejected.get();
-  }
-
-  public long blocksWritten() {
-    return written.get();
+    return reading.get() + writer.queued();
   }
 
   /** The slot that holds a block, or {@link #ABSENT}. */
@@ -129,9 +120,12 @@ public final class Directory implements Consumer<String> {
   public void read(int firstSlot, int slots, ByteBuffer into) {
     OpenedStore opened = store;
     into.clear().limit(slots * Records.bytes(blockSize));
+    long began = host.executor().nanoTime();
+    reading.incrementAndGet();
     try {
       if (opened != null) {
         opened.file().read(into, opened.layout().recordAt(firstSlot));
+        device.recordMean(host.executor().nanoTime() - began);
       }
       into.flip();
     } catch (IOException e) {
@@ -139,6 +133,8 @@ public final class Directory implements Consumer<String> {
       if (opened == store) {
         fail(PrivateFiles.causeOf(e));
       }
+    } finally {
+      reading.decrementAndGet();
     }
   }
 
@@ -147,8 +143,12 @@ public final class Directory implements Consumer<String> {
     OpenedStore opened = store;
     into.clear().limit(slots * Records.bytes(blockSize));
 
+    long began = host.executor().nanoTime();
     boolean read =
         opened != null && opened.file().readResident(into, opened.layout().recordAt(firstSlot));
+    if (read) {
+      device.recordMean(host.executor().nanoTime() - began);
+    }
 
     into.flip();
     residentReads = read ? Math.min(RESIDENT_STREAK, residentReads + 1) : 0;
@@ -171,11 +171,11 @@ public final class Directory implements Consumer<String> {
   public void fail(String cause) {
     boolean first;
     synchronized (this) {
-      long now = host.scheduler().nanoTime();
+      long now = host.executor().nanoTime();
       first = retryNanos == 0 || (store != null && now - openedAt > LAST_RETRY_NANOS);
       if (store != null || !setAside || now - retryAt >= 0) {
         faults.incrementAndGet();
-        retryNanos = first ? FIRST_RETRY_NANOS : Math.min(2 * retryNanos, LAST_RETRY_NANOS);
+        retryNanos = first ? 2 * Timeouts.SECOND : Math.min(2 * retryNanos, LAST_RETRY_NANOS);
         retryAt = now + retryNanos;
       }
       store = null;
@@ -207,10 +207,6 @@ public final class Directory implements Consumer<String> {
     return !setAside && writer.offer(block);
   }
 
-  int queuedWrites() {
-    return writer.queued();
-  }
-
   void writeSoon() {
     if (writer.queued() > 0) {
       writer.wake();
@@ -222,8 +218,8 @@ public final class Directory implements Consumer<String> {
   }
 
   void tick() {
-    device.tick();
-    if (!setAside && writer.isStuckSince(host.scheduler().nanoTime() - HUNG_NANOS)) {
+
+    if (!setAside && writer.isStuckSince(host.executor().nanoTime() - Timeouts.NO_PROGRESS)) {
       fail("it has not answered for ten seconds");
     }
     writer.wake();
@@ -254,18 +250,19 @@ public final class Directory implements Consumer<String> {
   }
 
   synchronized boolean isDueToOpen() {
-    return !closed && (!setAside || host.scheduler().nanoTime() - retryAt >= 0);
+    return !closed && (!setAside || host.executor().nanoTime() - retryAt >= 0);
   }
 
   synchronized void opened(OpenedStore opened) {
     if (!closed) {
       store = opened;
       setAside = false;
-      openedAt = host.scheduler().nanoTime();
+      openedAt = host.executor().nanoTime();
     }
   }
 
-  void wrote() {
-    written.incrementAndGet();
+  /** What a read may expect to wait here, behind those that are under way. */
+  double delay() {
+    return (1 + device.meanLatency()) * (1 + reading.get());
   }
 }

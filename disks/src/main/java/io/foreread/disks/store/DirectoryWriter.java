@@ -3,8 +3,9 @@ package io.foreread.disks.store;
 import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import io.foreread.disks.queue.Signal;
-import io.foreread.disks.queue.SingleJob;
+import io.foreread.disks.device.Signal;
+import io.foreread.disks.device.SingleJob;
+import io.foreread.disks.device.Timeouts;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
@@ -27,9 +28,6 @@ final class DirectoryWriter extends SingleJob {
   private static final int FIRST_SEGMENTS = 64;
 
   private static final int SWEPT_SEGMENTS = 1024;
-
-  /** How long a deleted directory, or another process's blocks, may go unnoticed. */
-  private static final long UPKEEP_NANOS = 1_000_000_000L;
 
   private final Directory directory;
   private final StoreSettings settings;
@@ -55,7 +53,7 @@ final class DirectoryWriter extends SingleJob {
   private long nextUpkeep;
 
   DirectoryWriter(Directory directory, StoreSettings settings, StoreHost host, SlotIndex index) {
-    super(host.scheduler());
+    super(host.executor());
     this.directory = directory;
     this.settings = settings;
     this.host = host;
@@ -110,7 +108,7 @@ final class DirectoryWriter extends SingleJob {
   void wake() {
     wanted = true;
     if (!isRunning()) {
-      heartbeat = host.scheduler().nanoTime();
+      heartbeat = host.executor().nanoTime();
     }
     startIfDue();
   }
@@ -121,14 +119,9 @@ final class DirectoryWriter extends SingleJob {
   }
 
   @Override
-  protected boolean repeats() {
-    return true;
-  }
-
-  @Override
   public void transfer() {
     wanted = false;
-    heartbeat = host.scheduler().nanoTime();
+    heartbeat = host.executor().nanoTime();
     Signal waiting;
     synchronized (this) {
       waiting = drained;
@@ -156,19 +149,19 @@ final class DirectoryWriter extends SingleJob {
   private OpenedStore open() throws IOException {
     file = host.opener().open(directory.path());
     OpenedStore store = OpenedStore.of(file, settings, index, small, directory);
-    log = new BlockLog(store, batch, host.scheduler(), host.paths());
+    log = new BlockLog(store, batch, host.executor(), host.paths());
     log.shrink();
     store.segments().recount();
     directory.opened(store);
     for (int segment = 0; segment < store.segments().count(); segment++) {
       store.segments().refresh(segment);
-      heartbeat = host.scheduler().nanoTime();
+      heartbeat = host.executor().nanoTime();
       if (segment == FIRST_SEGMENTS) {
         directory.ready().raise();
       }
     }
     spareSlots = log.spareSlots();
-    nextUpkeep = host.scheduler().nanoTime() + UPKEEP_NANOS;
+    nextUpkeep = host.executor().nanoTime() + Timeouts.SECOND;
     directory.ready().raise();
     return store;
   }
@@ -182,12 +175,12 @@ final class DirectoryWriter extends SingleJob {
         if (index.find(block.name().tag()) == SlotIndex.ABSENT && log.append(block)) {
           written++;
           spareSlots = Math.max(0, spareSlots - 1);
-          directory.wrote();
+          directory.written.incrementAndGet();
         }
       } finally {
         block.release();
       }
-      heartbeat = host.scheduler().nanoTime();
+      heartbeat = host.executor().nanoTime();
       if (heartbeat - nextUpkeep >= 0) {
         log.flush();
         keepUp(store, log, SWEPT_SEGMENTS);
@@ -197,7 +190,7 @@ final class DirectoryWriter extends SingleJob {
       log.flush();
       spareSlots = log.spareSlots();
     }
-    if (thorough || host.scheduler().nanoTime() - nextUpkeep >= 0) {
+    if (thorough || host.executor().nanoTime() - nextUpkeep >= 0) {
       keepUp(store, log, thorough ? Integer.MAX_VALUE : SWEPT_SEGMENTS);
     }
   }
@@ -211,7 +204,7 @@ final class DirectoryWriter extends SingleJob {
     store.segments().sweep(segments);
 
     spareSlots = log.spareSlots();
-    nextUpkeep = host.scheduler().nanoTime() + UPKEEP_NANOS;
+    nextUpkeep = host.executor().nanoTime() + Timeouts.SECOND;
   }
 
   private void closeFile() {

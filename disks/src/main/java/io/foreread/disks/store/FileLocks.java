@@ -1,5 +1,6 @@
 package io.foreread.disks.store;
 
+import io.foreread.disks.device.Timeouts;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
@@ -11,19 +12,17 @@ import java.util.concurrent.locks.LockSupport;
  * EDEADLK}.
  */
 public final class FileLocks {
-  private static final long FIRST_PAUSE_NANOS = 1_000_000;
-  private static final long LONGEST_PAUSE_NANOS = 50_000_000;
 
   private FileLocks() {}
 
   /** Tries for an exclusive lock on a range until it is free. */
   public static FileLock acquire(FileChannel channel, long position, long size) throws IOException {
-    for (long pause = FIRST_PAUSE_NANOS; ; pause = Math.min(LONGEST_PAUSE_NANOS, 2 * pause)) {
+    while (true) {
       FileLock lock = channel.tryLock(position, size, false);
       if (lock != null) {
         return lock;
       }
-      LockSupport.parkNanos(pause);
+      LockSupport.parkNanos(Timeouts.POLL);
     }
   }
 }

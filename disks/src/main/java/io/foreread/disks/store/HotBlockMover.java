@@ -22,7 +22,7 @@ final class HotBlockMover {
   private final SlotIndex index;
   private final LikelyPaths paths;
   private final int slots;
-  private long visits;
+  private long backgroundOpens;
 
   HotBlockMover(OpenedStore store, LikelyPaths paths) {
     this.store = store;
@@ -37,7 +37,7 @@ final class HotBlockMover {
   int cool(int segment) {
     int count = store.segments().count();
     boolean crowded = index.hot() > (long) count * slots * 3 / 4;
-    if (crowded || visits++ / count % TURNS_PER_COOLING == TURNS_PER_COOLING - 1) {
+    if (crowded || backgroundOpens++ / count % TURNS_PER_COOLING == TURNS_PER_COOLING - 1) {
       for (int slot = segment * slots; slot < (segment + 1) * slots; slot++) {
         index.warm(slot, crowded ? -(index.heat(slot) + 1) / 2 : -1);
       }

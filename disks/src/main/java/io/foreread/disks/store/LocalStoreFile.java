@@ -3,6 +3,7 @@ package io.foreread.disks.store;
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
+import static java.util.Objects.requireNonNull;
 
 import java.io.Closeable;
 import java.io.IOException;
@@ -13,6 +14,7 @@ import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -37,16 +39,27 @@ public final class LocalStoreFile implements StoreFile {
     return files.folderIn(directory).resolve(NAME);
   }
 
-  public static StoreFile open(Path directory, PrivateFiles files, NonBlockingReads nonBlocking)
+  /**
+   * Opens a private file below the user's folder in a cache directory. Whatever is missing is
+   * created.
+   */
+  public static StoreFile open(
+      Path directory, Path path, PrivateFiles files, NonBlockingReads nonBlocking)
       throws IOException {
-    Path folder = files.folderIn(directory);
     Files.createDirectories(directory);
-    files.createFolder(folder);
-    files.requireOwn(folder);
-    Path path = pathIn(directory, files);
+    for (Path folder : List.of(files.folderIn(directory), requireNonNull(path.getParent()))) {
+      files.createFolder(folder);
+      files.requireOwn(folder);
+    }
     files.createFile(path);
     files.requireOwn(path);
     return new LocalStoreFile(path, nonBlocking);
+  }
+
+  /** The same for the file of blocks. */
+  public static StoreFile open(Path directory, PrivateFiles files, NonBlockingReads nonBlocking)
+      throws IOException {
+    return open(directory, pathIn(directory, files), files, nonBlocking);
   }
 
   @Override
@@ -100,7 +113,9 @@ public final class LocalStoreFile implements StoreFile {
   private record Held(FileLock lock) implements Closeable {
     @Override
     public void close() throws IOException {
-      lock.release();
+      if (lock.isValid()) {
+        lock.release();
+      }
     }
   }
 

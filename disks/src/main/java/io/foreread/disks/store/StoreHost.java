@@ -1,7 +1,6 @@
 package io.foreread.disks.store;
 
-import io.foreread.disks.queue.LogicalClock;
-import io.foreread.disks.queue.Scheduler;
+import io.foreread.disks.device.JobExecutor;
 import java.nio.ByteBuffer;
 import java.util.function.Consumer;
 import java.util.function.IntFunction;
@@ -10,11 +9,10 @@ import java.util.function.IntFunction;
  * What the cache directories need from the process around them.
  *
  * @param memory gives off-heap memory, which need not be zeroed
- * @param warn takes one line for the operator
+ * @param warn takes a warning for the operator
  */
 public record StoreHost(
-    Scheduler scheduler,
-    LogicalClock clock,
+    JobExecutor executor,
     StoreFile.Opener opener,
     IntFunction<ByteBuffer> memory,
     LikelyPaths paths,

@@ -3,7 +3,6 @@ package io.foreread.disks.store;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 public record Survey(
     int blockSize, long fileBytes, long blocks, long reread, long damaged, boolean inUse) {
   /** Reads the header and the summaries, and with {@code check} every block too. */
-  public static Survey of(StoreFile file, boolean check, LongConsumer progress) throws IOException {
+  public static Survey of(StoreFile file, boolean check) throws IOException {
     ByteBuffer summary = ByteBuffer.allocate(Layout.MAX_SUMMARY);
     file.read(summary.limit(Layout.HEADER_BYTES), 0);
     Layout layout = Layout.parse(summary.flip());
@@ -44,7 +43,6 @@ public record Survey(
       long generation = summary.getLong(0);
       file.read(summary.clear().limit(Long.BYTES), layout.segmentAt(segment));
       damaged += summary.getLong(0) == generation ? failed : 0;
-      progress.accept(layout.segmentAt(segment + 1));
     }
     try (Closeable alone = lockOutJvms(file)) {
       return new Survey(layout.blockSize(), file.size(), blocks, reread, damaged, alone == null);

@@ -119,7 +119,7 @@ class DirectoryTest {
     var shelf = new Shelf(disk, SIZE);
     shelf.put(1, 0, 10);
     shelf.store.tick();
-    shelf.scheduler.pass(Duration.ofSeconds(11));
+    shelf.executor.pass(Duration.ofSeconds(11));
     shelf.store.tick();
     assertThat(shelf.served(1, 10)).isZero();
     assertThat(shelf.warnings).singleElement().asString().contains("not answered");
@@ -145,7 +145,7 @@ class DirectoryTest {
         shelf.served(random.nextInt(3), 300);
         shelf.pass(Duration.ofSeconds(random.nextInt(20)));
       }
-      rejected += directoryOf(shelf).rejected();
+      rejected += directoryOf(shelf).rejected.get();
     }
     assertThat(rejected).isPositive();
     assertThat((long) disk.largest()).isLessThanOrEqualTo(SIZE / 4);

@@ -2,10 +2,6 @@ package io.foreread.disks.store;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.foreread.disks.queue.Device;
-import io.foreread.disks.queue.Probe;
-import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -50,44 +46,15 @@ class PlacementTest {
   }
 
   @Test
-  void aReplicaIsReadFromTheLeastBusyDirectory() {
+  void aReplicaIsReadFromTheQuickestDirectory() {
     Shelf shelf = shelf(Placement.REPLICATED);
     shelf.put(1, 0, 10);
     assertThat(blocksIn(shelf)).containsOnly(10L);
     for (int busy : new int[] {0, 1, 3}) {
-      Device device = shelf.store.directories().get(busy).device();
-      device.takeOver(new Probe(device, 0, new ArrayList<>()));
+      shelf.store.directories().get(busy).device().recordMean(20_000_000);
     }
     assertThat(shelf.store.holderOf(Shelf.name(1, 5).key(), 5))
         .isSameAs(shelf.store.directories().get(2));
-  }
-
-  @Test
-  void aLargerDirectoryGetsItsLargerShare() {
-    var shelf =
-        new Shelf(
-            List.of(new MemoryDisk(4 << 20), new MemoryDisk(12 << 20)),
-            StoreSettings.SHARE_OF_FREE_SPACE,
-            Placement.STRIPED,
-            block -> null);
-    shelf.put(1, 0, 1280);
-    assertThat(blocksIn(shelf).get(1)).isBetween(920L, 1000L);
-  }
-
-  @Test
-  void aSlowDirectoryGetsFewNewBlocks() {
-    Shelf shelf = shelf(Placement.STRIPED);
-    for (int at = 0; at < 4; at++) {
-      shelf
-          .store
-          .directories()
-          .get(at)
-          .device()
-          .observe(at == 0 ? 20_000_000 : 200_000, Shelf.BLOCK);
-    }
-    shelf.pass(Duration.ZERO);
-    shelf.put(1, 0, 1280);
-    assertThat(blocksIn(shelf).get(0)).isBetween(1L, 64L);
   }
 
   @Test

@@ -2,8 +2,7 @@ package io.foreread.disks.store;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.foreread.disks.queue.LogicalClock;
-import io.foreread.disks.queue.SeededScheduler;
+import io.foreread.disks.device.SeededExecutor;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -18,7 +17,7 @@ import java.util.stream.LongStream;
 public final class Shelf {
   public static final int BLOCK = 512;
 
-  public final SeededScheduler scheduler = new SeededScheduler(1);
+  public final SeededExecutor executor = new SeededExecutor(1);
   public final List<String> warnings = new ArrayList<>();
   public final BlockStore store;
 
@@ -42,8 +41,7 @@ public final class Shelf {
         new BlockStore(
             new StoreSettings(directories, diskSize, placement, BLOCK, 1 << 19),
             new StoreHost(
-                scheduler,
-                new LogicalClock(),
+                executor,
                 path -> disks.get(directories.indexOf(path)),
                 ByteBuffer::allocate,
                 paths,
@@ -67,16 +65,16 @@ public final class Shelf {
   }
 
   public void pass(Duration time) {
-    scheduler.pass(time);
+    executor.pass(time);
     store.tick();
-    scheduler.runAll();
+    executor.runAll();
   }
 
   /** Stores the blocks of a file from one up to another. */
   public void put(int file, long from, long to) {
     for (long block = from; block < to; block++) {
       store.offer(new Block(name(file, block)));
-      scheduler.runAll();
+      executor.runAll();
     }
     pass(Duration.ofMillis(1));
   }

@@ -9,9 +9,6 @@ public interface Forecast {
   /** A sequential run longer than this is a scan. */
   int SCAN_BLOCKS = 256;
 
-  /** A candidate this likely may be fetched out of turn. */
-  double CERTAIN = 0.9;
-
   Source source();
 
   /** Whether there is a candidate at the cursor; the methods that describe it need one. */
@@ -22,10 +19,28 @@ public interface Forecast {
   long block();
 
   /** The {@link Parts} of the candidate that are expected to be read; never none. */
-  int parts();
+  default int parts(int ahead) {
+    return Parts.ALL;
+  }
+
+  /** Where in its file the bytes to be read of the candidate begin. */
+  default long start(int blockSize) {
+    return Parts.start(parts(0), block(), blockSize);
+  }
+
+  /** Where those of a block after the candidate end. */
+  default long end(int ahead, int blockSize) {
+    return Parts.end(parts(ahead), block() + ahead, blockSize);
+  }
+
+  /**
+   * How many blocks from the candidate on lie side by side in its file and are to be read in order;
+   * from one to {@code most}.
+   */
+  int adjoining(int most);
 
   /** The chance that the program will read the candidate. */
-  double probability();
+  double probability(int ahead);
 
   /** How many of this forecast's blocks the program reads before the candidate. */
   long distance();
@@ -44,6 +59,14 @@ public interface Forecast {
     return false;
   }
 
+  /**
+   * Hears whether its latest read has found prefetched pages, and tells whether any of its reads
+   * has.
+   */
+  default boolean hasMetPrefetch(boolean now) {
+    return now;
+  }
+
   /** Whether the program is deep in a sequential run, so that hearing of each strip is enough. */
   boolean isScan();
 
@@ -60,9 +83,6 @@ public interface Forecast {
 
   /** Sends the cursor back to the program's place, since what it has passed may have been lost. */
   void rewind();
-
-  /** Whether the cursor has passed the candidate before. */
-  boolean isOfferedAgain();
 
   /** Says how many blocks the candidate's file has; the candidate may change as a result. */
   void fileEndsAt(long blocks);

@@ -21,9 +21,6 @@ public abstract class Run implements Forecast {
   long lastTick;
   private long cursor;
 
-  /** How far the cursor had come before it was last sent back. */
-  private long furthest;
-
   private double interval;
   private int cachedInARow;
 
@@ -117,8 +114,20 @@ public abstract class Run implements Forecast {
   }
 
   @Override
-  public final double probability() {
-    return precision * chanceOf(cursor);
+  public final double probability(int ahead) {
+    return precision * chanceOf(cursor + ahead);
+  }
+
+  @Override
+  public final int adjoining(int most) {
+    long first = keyAt(cursor);
+    int blocks = 1;
+    while (blocks < most
+        && keyAt(cursor + blocks) == first + blocks
+        && !isDetourAt(cursor + blocks)) {
+      blocks++;
+    }
+    return blocks;
   }
 
   @Override
@@ -149,14 +158,9 @@ public abstract class Run implements Forecast {
 
   @Override
   public final void rewind() {
-    furthest = Math.max(furthest, cursor);
+
     cursor = consumed;
     cachedInARow = 0;
-  }
-
-  @Override
-  public final boolean isOfferedAgain() {
-    return cursor < furthest;
   }
 
   @Override

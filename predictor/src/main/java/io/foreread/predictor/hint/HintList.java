@@ -25,9 +25,6 @@ final class HintList implements Forecast {
   private long cursorOffset;
   private long cursorDistance;
 
-  /** The position that the cursor had reached before it was last sent back. */
-  private long furthest;
-
   private long serials;
   private double interval = 1;
 
@@ -186,15 +183,10 @@ final class HintList implements Forecast {
   public void rewind() {
     synchronized (owner) {
       if (head != null) {
-        furthest = Math.max(furthest, cursor != null ? position() : (serials + 1) << OFFSET_BITS);
+
         moveCursorTo(head, headOffset + 1, 1);
       }
     }
-  }
-
-  @Override
-  public boolean isOfferedAgain() {
-    return position() < furthest;
   }
 
   @Override
@@ -208,14 +200,20 @@ final class HintList implements Forecast {
   }
 
   @Override
-  public int parts() {
+  public int parts(int ahead) {
     Hint hint = requireNonNull(cursor);
-    return (block() == hint.first ? hint.firstParts : Parts.ALL)
-        & (block() == hint.end - 1 ? hint.lastParts : Parts.ALL);
+    long block = block() + ahead;
+    return (block == hint.first ? hint.firstParts : Parts.ALL)
+        & (block == hint.end - 1 ? hint.lastParts : Parts.ALL);
   }
 
   @Override
-  public double probability() {
+  public int adjoining(int most) {
+    return (int) Math.max(1, Math.min(most, requireNonNull(cursor).blocks() - cursorOffset));
+  }
+
+  @Override
+  public double probability(int ahead) {
     return owner.accuracy();
   }
 

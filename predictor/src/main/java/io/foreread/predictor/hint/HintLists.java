@@ -28,9 +28,9 @@ public final class HintLists {
   private static final int TOLERANCE = 16;
 
   /** A list is abandoned after this many references that it did not expect, or this long. */
-  private static final long PATIENCE_TICKS = 16_384;
+  private static final long TIMEOUT_TICKS = 16_384;
 
-  private static final long PATIENCE_NANOS = 300_000_000_000L;
+  private static final long TIMEOUT_NANOS = 300_000_000_000L;
 
   private final Map<Long, HintList> lists = new LinkedHashMap<>();
   private final HintIndex index = new HintIndex();
@@ -136,7 +136,7 @@ public final class HintLists {
   }
 
   private boolean isAbandoned(HintList list, long tick) {
-    return tick - list.lastTick > PATIENCE_TICKS || nanos - list.lastNanos > PATIENCE_NANOS;
+    return tick - list.lastTick > TIMEOUT_TICKS || nanos - list.lastNanos > TIMEOUT_NANOS;
   }
 
   /** Says how long a file is, and returns the list that now has more to fetch, if any. */
@@ -179,14 +179,14 @@ public final class HintLists {
       return null;
     }
     synchronized (this) {
-      Hint hint = index.soonest(read.path, read.last);
+      Hint hint = index.soonest(read.path(), read.last());
       if (hint == null) {
         return null;
       }
       HintList list = hint.list;
       Hint head = requireNonNull(list.head());
       long skipped = hint.serial - head.serial - 1;
-      long intoHint = hint == head ? list.distanceTo(hint, read.last) : read.last - hint.first;
+      long intoHint = hint == head ? list.distanceTo(hint, read.last()) : read.last() - hint.first;
       if (skipped > TOLERANCE || intoHint > TOLERANCE + read.blocks()) {
         // One read far ahead is chance. A second one just after it means the program has jumped.
         Hint earlier = list.strayedInto;
@@ -201,7 +201,7 @@ public final class HintLists {
       }
       judge(true);
       list.lastNanos = nanos;
-      progress += list.reach(hint, read.last, tick);
+      progress += list.reach(hint, read.last(), tick);
       return list;
     }
   }

@@ -1,7 +1,6 @@
 package io.foreread.predictor.stream;
 
 import io.foreread.predictor.forecast.BlockKey;
-import io.foreread.predictor.forecast.Parts;
 import io.foreread.predictor.forecast.Run;
 import io.foreread.predictor.forecast.RunLengths;
 import io.foreread.predictor.forecast.Source;
@@ -24,6 +23,7 @@ public final class BlockStream extends Run {
   /** The run's length when it was found. */
   private final int seen;
 
+  private boolean metPrefetch;
   private long fileBlocks = BlockKey.MAX_BLOCK;
 
   /** Where the reads to come lie: the first at {@code start}. */
@@ -55,6 +55,11 @@ public final class BlockStream extends Run {
   }
 
   @Override
+  public boolean hasMetPrefetch(boolean now) {
+    return metPrefetch |= now;
+  }
+
+  @Override
   public boolean isScan() {
     return step == blockSize && consumed() > SCAN_BLOCKS;
   }
@@ -67,10 +72,15 @@ public final class BlockStream extends Run {
   }
 
   @Override
-  public int parts() {
-    return isContiguous()
-        ? Parts.ALL
-        : Parts.of(start + position() / span * step, length, block(), blockSize);
+  public long start(int blockSize) {
+    return Math.max(block() * blockSize, isContiguous() ? 0 : start + position() / span * step);
+  }
+
+  @Override
+  public long end(int ahead, int blockSize) {
+    return Math.min(
+        (block() + ahead + 1) * blockSize,
+        isContiguous() ? Long.MAX_VALUE : start + (position() + ahead) / span * step + length);
   }
 
   @Override

@@ -56,25 +56,25 @@ public final class Streams {
 
   /** Returns the stream that the reference continues or reveals. */
   public @Nullable BlockStream follow(Reference read, long tick) {
-    int file = read.path.hashCode();
-    long firstKey = BlockKey.of(file, read.first);
+    int file = read.path().hashCode();
+    long firstKey = BlockKey.of(file, read.first());
     if (runs.follow(firstKey, firstKey + read.blocks() - 1, true, tick)
         instanceof BlockStream known) {
       return known;
     }
-    BlockStream found = read.isCached() ? null : detect(read, file, tick);
+    BlockStream found = (read.found() == Reference.Found.CACHED) ? null : detect(read, file, tick);
     if (found != null) {
       runs.add(found);
       return found;
     }
     // The read is a run of length zero, and counts as ended until it proves otherwise.
     forward.ended(0);
-    remember(file, BEGAN, read.first, tick);
-    remember(file, ENDED, read.last, tick);
-    remember(file, OFFSET, read.offset, tick);
+    remember(file, BEGAN, read.first(), tick);
+    remember(file, ENDED, read.last(), tick);
+    remember(file, OFFSET, read.offset(), tick);
     int slot = strays++ & (STRIDE_CANDIDATES - 1);
     strayFiles[slot] = file;
-    strayOffsets[slot] = read.offset;
+    strayOffsets[slot] = read.offset();
     strayTicks[slot] = tick;
     return null;
   }
@@ -84,42 +84,42 @@ public final class Streams {
    */
   public Forecast guessAfter(Reference read, long tick) {
     var guess =
-        new BlockStream(read.path, blockwise(read.last + 1, 1), blockSize, forward, 0, tick, 1);
-    guess.fileEndsAt(read.last + 1 + read.blocks());
+        new BlockStream(read.path(), blockwise(read.last() + 1, 1), blockSize, forward, 0, tick, 1);
+    guess.fileEndsAt(read.last() + 1 + read.blocks());
     guess.abandon();
     return guess;
   }
 
   private @Nullable BlockStream detect(Reference read, int file, long tick) {
-    long age = tick - recall(file, ENDED, read.first - 1);
+    long age = tick - recall(file, ENDED, read.first() - 1);
     if (age <= HISTORY_TICKS) {
-      forget(file, ENDED, read.first - 1);
+      forget(file, ENDED, read.first() - 1);
       forward.resumed(0);
       return new BlockStream(
-          read.path,
-          blockwise(read.last + 1, 1),
+          read.path(),
+          blockwise(read.last() + 1, 1),
           blockSize,
           forward,
           read.blocks(),
           tick,
           (double) age);
     }
-    age = tick - recall(file, BEGAN, read.last + 1);
+    age = tick - recall(file, BEGAN, read.last() + 1);
     if (age <= HISTORY_TICKS) {
-      forget(file, BEGAN, read.last + 1);
+      forget(file, BEGAN, read.last() + 1);
       return new BlockStream(
-          read.path, blockwise(read.first - 1, -1), blockSize, backward, 0, tick, (double) age);
+          read.path(), blockwise(read.first() - 1, -1), blockSize, backward, 0, tick, (double) age);
     }
     for (int back = 1; back <= STRIDE_CANDIDATES; back++) {
       int slot = (strays - back) & (STRIDE_CANDIDATES - 1);
-      long step = read.offset - strayOffsets[slot];
+      long step = read.offset() - strayOffsets[slot];
       age = tick - strayTicks[slot];
       if (strayFiles[slot] == file && age <= HISTORY_TICKS && Math.abs(step) > blockSize) {
         // Chance lines up three offsets often enough, but seldom at an even pace too.
         long gap = strayTicks[slot] - recall(file, OFFSET, strayOffsets[slot] - step);
         if (gap > 0 && gap <= 2 * age + 2 && age <= 2 * gap + 2) {
-          var shape = new BlockStream.Shape(read.offset + step, step, read.length);
-          return new BlockStream(read.path, shape, blockSize, strided, 0, tick, (double) age);
+          var shape = new BlockStream.Shape(read.offset() + step, step, read.length());
+          return new BlockStream(read.path(), shape, blockSize, strided, 0, tick, (double) age);
         }
       }
     }

@@ -67,7 +67,8 @@ final class Chain extends Run {
         || !table.readAfter(beforeTip, tip.key, row)) {
       return false;
     }
-    for (int branch = 1; branch < row.count; branch++) {
+    // A branch between two adjoining blocks would cut their request in two.
+    for (int branch = 1; branch < row.count && row.successors[0] != tip.key + 1; branch++) {
       double logChance = tip.logChance + record.of(LinkRecord.DETOUR).logStep(0);
       append(new Step(row.successors[branch], tip.level + 1, LinkRecord.DETOUR, logChance));
     }
@@ -170,8 +171,8 @@ final class Chain extends Run {
   }
 
   @Override
-  public int parts() {
-    return table.partsOf(keyAt(position()));
+  public int parts(int ahead) {
+    return table.partsOf(keyAt(position() + ahead));
   }
 
   @Override

@@ -8,7 +8,7 @@ import io.foreread.predictor.forecast.Runs;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
-/** Trains the table on first touches, and follows the chains that it foresees. */
+/** Trains the table on first touches, and follows the chains that it predicts. */
 public final class Chains {
 
   /** A program whose own cache has grown skips blocks of a chain, seldom more than this. */
@@ -58,34 +58,34 @@ public final class Chains {
 
   /** Passes over a reference; what the thread reads next is linked to nothing before it. */
   public void skip(Reference read) {
-    previous[(int) read.thread & (THREADS - 1)] = BlockKey.NONE;
+    previous[(int) read.thread() & (THREADS - 1)] = BlockKey.NONE;
   }
 
   /** Whether a reference begins where its thread's last first touch has ended. */
   public boolean goesOnInOrder(Reference read) {
-    return previous[(int) read.thread & (THREADS - 1)]
-        == BlockKey.of(table.find(read.path), read.first) - 1;
+    return previous[(int) read.thread() & (THREADS - 1)]
+        == BlockKey.of(table.find(read.path()), read.first()) - 1;
   }
 
   /** Returns the chain that the reference continues or starts. */
   public @Nullable Run follow(Reference read, long tick) {
-    int slot = (int) read.thread & (THREADS - 1);
-    if (threads[slot] != read.thread) {
-      welcome(slot, read.thread, tick);
+    int slot = (int) read.thread() & (THREADS - 1);
+    if (threads[slot] != read.thread()) {
+      welcome(slot, read.thread(), tick);
     } else if (oneReadThreads > 0) {
       oneReadThreads--;
     }
     long interval = Math.min(tick - lastTicks[slot], THREADS);
     lastTicks[slot] = tick;
-    int file = table.number(read.path);
+    int file = table.number(read.path());
     if (file == FileNames.UNKNOWN) {
       skip(read);
       return null;
     }
-    long firstKey = BlockKey.of(file, read.first);
+    long firstKey = BlockKey.of(file, read.first());
     long lastKey = firstKey + read.blocks() - 1;
-    Run run = runs.follow(firstKey, lastKey, read.firstTouches != 0, tick);
-    for (long rest = read.firstTouches; rest != 0; rest &= rest - 1) {
+    Run run = runs.follow(firstKey, lastKey, read.firstTouches() != 0, tick);
+    for (long rest = read.firstTouches(); rest != 0; rest &= rest - 1) {
       long key = firstKey + Long.numberOfTrailingZeros(rest);
       if (previous[slot] != key) {
         if (previous[slot] != BlockKey.NONE) {
@@ -102,7 +102,9 @@ public final class Chains {
         && chain.keyAt(chain.consumed()) != BlockKey.NONE) {
       return chain;
     }
-    if (read.isCached() || isSkipped(read, tick) || !table.read(lastKey, row)) {
+    if ((read.found() == Reference.Found.CACHED)
+        || isSkipped(read, tick)
+        || !table.read(lastKey, row)) {
       return null;
     }
     long before = previous[slot] == lastKey ? beforePrevious[slot] : previous[slot];
@@ -117,7 +119,7 @@ public final class Chains {
    * change.
    */
   private boolean isSkipped(Reference read, long tick) {
-    return read.found == Reference.Found.AT_HAND
+    return read.found() == Reference.Found.AT_HAND
         && record.isFailing()
         && BlockKey.mix(tick) % TRIAL_EVERY != 0;
   }
@@ -138,16 +140,16 @@ public final class Chains {
 
   /** Learns how much of a block is read, and how often, from a read that is no first touch. */
   public void note(Reference read) {
-    int slot = (int) read.thread & (THREADS - 1);
-    long key = BlockKey.of(table.find(read.path), read.first);
+    int slot = (int) read.thread() & (THREADS - 1);
+    long key = BlockKey.of(table.find(read.path()), read.first());
     if (previous[slot] == key) {
       previousParts[slot] |= partsOf(read, key);
     } else {
-      table.note(key, partsOf(read, key), read.found == Reference.Found.AGAIN ? 1 : 0);
+      table.note(key, partsOf(read, key), read.found() == Reference.Found.AGAIN ? 1 : 0);
     }
   }
 
   private int partsOf(Reference read, long key) {
-    return Parts.of(read.offset, read.length, BlockKey.block(key), table.blockSize());
+    return Parts.of(read.offset(), read.length(), BlockKey.block(key), table.blockSize());
   }
 }

@@ -8,7 +8,6 @@ public final class Familiarity {
   private static final int MEMORY = 32;
 
   private volatile double known;
-  private volatile double missed;
   private volatile double unforeseen;
 
   private volatile int samples;
@@ -16,7 +15,7 @@ public final class Familiarity {
   synchronized void add(boolean wasKnown, boolean waited, boolean foreseen) {
     int count = Math.min(samples + 1, MEMORY);
     known += ((wasKnown ? 1 : 0) - known) / count;
-    missed += ((wasKnown && waited ? 1 : 0) - missed) / count;
+
     unforeseen += ((wasKnown && waited && !foreseen ? 1 : 0) - unforeseen) / count;
 
     samples = count;
@@ -27,14 +26,17 @@ public final class Familiarity {
     return samples == MEMORY;
   }
 
+  /**
+   * The share of the further reads that can be expected to be of known pages. It starts as if two
+   * had been.
+   */
+  public double expectedShare() {
+    return (known * samples + 2) / (samples + 2);
+  }
+
   /** The share that were of known pages. */
   public double knownShare() {
     return known;
-  }
-
-  /** The share that were, and had to wait all the same. */
-  public double missedShare() {
-    return missed;
   }
 
   /** The share that were, had to wait, and lay on no chain that could have fetched them. */

@@ -76,15 +76,15 @@ final class FileNames {
     return number != null;
   }
 
-  /** Moves a known path's number to another path, unless that has one. */
-  boolean rename(String from, String to) {
-    Integer number = numbers.containsKey(to) ? null : numbers.remove(from);
+  /** Moves a known path's number to another path. */
+  void rename(String from, String to) {
+    remove(to);
+    Integer number = numbers.remove(from);
     if (number != null) {
       numbers.put(to, number);
       paths.put(number, to);
       bytes += to.length() - from.length();
     }
-    return number != null;
   }
 
   @Nullable String path(int number) {

@@ -13,12 +13,10 @@ import io.foreread.predictor.forecast.Reference;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
-import java.util.Set;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
@@ -48,9 +46,6 @@ public final class HotPages {
 
   private final Map<String, TreeMap<Long, PageRegion>> files = new HashMap<>();
 
-  /** The files whose reads are only sampled, and so show only once in a run. */
-  private final Set<String> sampled = new HashSet<>();
-
   private final long budget;
   private final long[] pagesOfRank = new long[RANKS];
   private long bytes;
@@ -79,15 +74,6 @@ public final class HotPages {
     return pages * PAGE;
   }
 
-  /** How many groups of pages are known of a file. */
-  public synchronized long groupsOf(String path) {
-    long groups = 0;
-    for (PageRegion region : regionsOf(path).values()) {
-      groups += region.size;
-    }
-    return groups;
-  }
-
   /** The bytes of a file's known pages. */
   public synchronized long bytesOf(String path) {
     long pages = 0;
@@ -104,7 +90,7 @@ public final class HotPages {
   }
 
   synchronized void forget(String path) {
-    sampled.remove(path);
+
     TreeMap<Long, PageRegion> file = files.remove(path);
     if (file == null) {
       return;
@@ -119,11 +105,6 @@ public final class HotPages {
     changes++;
   }
 
-  /** Whether this run has read a fair part of them, as a short tool does not. */
-  public synchronized boolean isInUse() {
-    return 16 * firstUses > entries;
-  }
-
   synchronized long bytes() {
     return bytes;
   }
@@ -132,25 +113,29 @@ public final class HotPages {
     return changes;
   }
 
-  /** Takes in a read, and whether a chain has foreseen it. */
+  /** Takes in a read, and whether a chain has predicted it. */
   public synchronized void note(Reference read, boolean foreseen) {
-    boolean again = read.found == Reference.Found.AGAIN;
+    boolean again = read.found() == Reference.Found.AGAIN;
     boolean known = false;
-    for (long group = read.offset / GROUP; group * GROUP < read.offset + read.length; group++) {
+    for (long group = read.offset() / GROUP;
+        group * GROUP < read.offset() + read.length();
+        group++) {
       int before =
-          use(read.path, group, Parts.of(read.offset, read.length, group, GROUP), again ? 2 : 1);
+          use(
+              read.path(),
+              group,
+              Parts.of(read.offset(), read.length(), group, GROUP),
+              again ? 2 : 1);
       known |=
           heatOf(before) > 0
-              && (pagesOf(before) & Parts.of(read.offset, read.length, group, GROUP)) != 0;
+              && (pagesOf(before) & Parts.of(read.offset(), read.length(), group, GROUP)) != 0;
     }
-    if (read.isSampled() && files.containsKey(read.path)) {
-      sampled.add(read.path);
-    }
-    if (!again && read.found != Reference.Found.SAME_BLOCK) {
-      familiarity.add(known, read.found == Reference.Found.MISSING, foreseen);
+
+    if (!again && read.found() != Reference.Found.SAME_BLOCK) {
+      familiarity.add(known, read.found() == Reference.Found.MISSING, foreseen);
     }
     if (refusals > entries / 4) {
-      age(true);
+      age();
     }
   }
 
@@ -158,23 +143,6 @@ public final class HotPages {
   public synchronized void presume(String path, long from, long to) {
     for (long group = from / GROUP; group * GROUP < to; group++) {
       use(path, group, Parts.of(from, to - from, group, GROUP), 1);
-    }
-  }
-
-  /** Takes back this run's reads of a range, unless an earlier run has read there too. */
-  public synchronized void disregard(String path, long from, long to) {
-    for (long group = from / GROUP; group * GROUP < to; group++) {
-      PageRegion region = regionsOf(path).get(group / PageRegion.GROUPS);
-      int place = (int) (group % PageRegion.GROUPS);
-      int at = region == null ? 0 : region.indexOf(place);
-      if (region != null
-          && at < region.size
-          && placeOf(region.entries[at]) == place
-          && heatOf(region.entries[at]) == 0) {
-        replace(region, at, 0);
-        System.arraycopy(region.entries, at + 1, region.entries, at, --region.size - at);
-        region.entries[region.size] = 0;
-      }
     }
   }
 
@@ -310,20 +278,11 @@ public final class HotPages {
     if (4 * used <= entries || 4 * used < 3 * usual) {
       return 0;
     }
-    age(true);
+    age();
     return (int) Math.min(Integer.MAX_VALUE, used);
   }
 
-  /**
-   * Ends a long period within one run. A sampled file's pages may have been read unseen all along.
-   */
-  public synchronized void ageWhileRunning() {
-    if (64 * usedEntries > entries) {
-      age(false);
-    }
-  }
-
-  private void age(boolean sampledToo) {
+  private void age() {
     refusals = 0;
     bytes = 0;
     for (var all = files.entrySet().iterator(); all.hasNext(); ) {
@@ -331,9 +290,7 @@ public final class HotPages {
       TreeMap<Long, PageRegion> file = named.getValue();
       for (Iterator<PageRegion> each = file.values().iterator(); each.hasNext(); ) {
         PageRegion region = each.next();
-        if (sampledToo || !sampled.contains(named.getKey())) {
-          age(region);
-        }
+        age(region);
         if (region.size == 0) {
           each.remove();
         } else {
@@ -341,7 +298,7 @@ public final class HotPages {
         }
       }
       if (file.isEmpty()) {
-        sampled.remove(named.getKey());
+
         all.remove();
       } else {
         bytes += FILE_BYTES + named.getKey().length();
@@ -391,7 +348,7 @@ public final class HotPages {
         }
         int rank = rankOf(entry);
         boolean wanted =
-            (rank >= leastRank && rank < rankBound && (rank > 0 || usesOf(entry) > 1))
+            (rank >= leastRank && rank < rankBound)
                 || (rank > 0 && start == to && (pagesOf(entry) & 1) != 0);
         for (int pages = wanted ? pagesOf(entry) : 0; pages != 0; pages &= pages - 1) {
           long page = start + (long) Integer.numberOfTrailingZeros(pages) * PAGE;
@@ -410,13 +367,13 @@ public final class HotPages {
   }
 
   synchronized void move(String from, String to) {
-    for (String path : paths()) {
-      String moved =
-          path.equals(from) || path.startsWith(from + "/")
-              ? to + path.substring(from.length())
-              : path;
-      if (!files.containsKey(moved)) {
+    for (String path :
+        to.startsWith(from + "/") || from.startsWith(to + "/") ? List.<String>of() : paths()) {
+      if (path.equals(from) || path.startsWith(from + "/")) {
+        String moved = to + path.substring(from.length());
+        forget(moved);
         files.put(moved, requireNonNull(files.remove(path)));
+        bytes += moved.length() - path.length();
         changes++;
       }
     }

@@ -29,10 +29,9 @@ public final class SuccessorTable {
   private final int blockSize;
   private final Rows rows;
   private final FileNames names;
-  private final Verdicts verdicts = new Verdicts();
+  private final StoredMeasurements measurements = new StoredMeasurements();
   private final Row scratch = new Row();
   private long changes;
-  private double knownShare;
   private final Admission admission = new Admission();
   private final HotPages hotPages;
 
@@ -81,20 +80,15 @@ public final class SuccessorTable {
 
   /** Grows whenever the table learns, but not when it is loaded. */
   public synchronized long changes() {
-    return changes + verdicts.changes() + hotPages.changes();
-  }
-
-  /** The share of the latest first touches that were of blocks the table already had. */
-  public synchronized double knownShare() {
-    return knownShare;
+    return changes + measurements.changes() + hotPages.changes();
   }
 
   public HotPages hotPages() {
     return hotPages;
   }
 
-  public Verdicts verdicts() {
-    return verdicts;
+  public StoredMeasurements measurements() {
+    return measurements;
   }
 
   /**
@@ -115,10 +109,10 @@ public final class SuccessorTable {
    * Ages the hot set if the runs since it was last aged have read about as much as those before. A
    * short run says nothing about the pages that it did not get to.
    */
-  public void ageAfterFullRun(long wallNanos) {
-    int used = hotPages.ageIfUsed(verdicts.number(Verdicts.Topic.FULL_RUN, "/"));
+  public void ageAfterFullRun() {
+    int used = hotPages.ageIfUsed(measurements.number(StoredMeasurements.Topic.FULL_RUN, "/"));
     if (used > 0) {
-      verdicts.put(Verdicts.Topic.FULL_RUN, "/", used, wallNanos);
+      measurements.put(StoredMeasurements.Topic.FULL_RUN, "/", used);
     }
   }
 
@@ -127,13 +121,17 @@ public final class SuccessorTable {
     return knows(path) || hotPages.knows(path);
   }
 
-  /** Gives what is known of a file, or of those in a folder, to the same names at another place. */
+  /**
+   * Gives what is known of a file, or of those in a folder, to the same names at another place. It
+   * replaces what the first few reads there have taught.
+   */
   public synchronized void move(String from, String to) {
     hotPages.move(from, to);
     for (String path : names.copy().keySet()) {
       if (path.equals(from) || path.startsWith(from + "/")) {
         String moved = to + path.substring(from.length());
-        changes += names.rename(path, moved) ? 1 : 0;
+        names.rename(path, moved);
+        changes++;
       }
     }
   }
@@ -225,7 +223,7 @@ public final class SuccessorTable {
   synchronized void train(long before, long previous, long current) {
     changes++;
     int row = rows.find(previous);
-    knownShare += ((row == Rows.ABSENT ? 0 : 1) - knownShare) / 32;
+
     if (row != Rows.ABSENT) {
       rows.heat(row, rows.heat(row) + 1);
     } else if (!rows.isFull() || admission.admitsNext()) {

@@ -12,7 +12,7 @@ final class TableFormat {
 
   static final int VERSION = 3;
 
-  /** The first version with verdicts, and with the parts of each block. */
+  /** The first version with measurements, and with the parts of each block. */
   static final int WITH_PARTS = 2;
 
   /** The first version with the hot set. */

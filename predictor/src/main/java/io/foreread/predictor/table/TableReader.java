@@ -110,24 +110,16 @@ public final class TableReader {
   private boolean mergeChunk(SuccessorTable table, @Nullable UnaryOperator<String> rename)
       throws IOException {
     byte kind = nextChunk();
-    check(
-        kind == TableFormat.PAGES
-            || kind == TableFormat.NAMES
-            || kind == TableFormat.VERDICTS
-            || kind == TableFormat.ROWS
-            || kind == TableFormat.END,
-        "a chunk is of no known kind");
+
     pastPages |= kind == TableFormat.ROWS;
     try {
       while (kind != TableFormat.END && chunk.hasRemaining()) {
-        if (kind == TableFormat.NAMES) {
-          readName(table, rename);
-        } else if (kind == TableFormat.VERDICTS) {
-          readVerdict(table, rename);
-        } else if (kind == TableFormat.PAGES) {
-          readPages(table, rename);
-        } else {
-          readRow(table);
+        switch (kind) {
+          case TableFormat.NAMES -> readName(table, rename);
+          case TableFormat.VERDICTS -> readMeasurement(table, rename);
+          case TableFormat.PAGES -> readPages(table, rename);
+          case TableFormat.ROWS -> readRow(table);
+          default -> check(false, "a chunk is of no known kind");
         }
       }
     } catch (BufferUnderflowException e) {
@@ -165,13 +157,13 @@ public final class TableReader {
     return PathBytes.decode(bytes);
   }
 
-  private void readVerdict(SuccessorTable table, @Nullable UnaryOperator<String> rename)
+  private void readMeasurement(SuccessorTable table, @Nullable UnaryOperator<String> rename)
       throws IOException {
     byte topic = chunk.get();
     long wallMillis = chunk.getLong();
     String path = rename == null ? readText() : rename.apply(readText());
     String value = rename == null ? readText() : rename.apply(readText());
-    table.verdicts().merge(new Verdicts.Verdict(topic, path, value, wallMillis));
+    table.measurements().merge(new StoredMeasurements.Measurement(topic, path, value, wallMillis));
   }
 
   private void readPages(SuccessorTable table, @Nullable UnaryOperator<String> rename)

@@ -40,7 +40,7 @@ public final class TableWriter implements Consumer<Row> {
         .putInt(table.settings().weightCeiling());
     emit(TableFormat.HEADER);
     writeNames(table);
-    writeVerdicts(table);
+    writeMeasurements(table);
     writePages(table.hotPages());
     writeRows(table);
     emit(TableFormat.END);
@@ -65,14 +65,14 @@ public final class TableWriter implements Consumer<Row> {
     emit(TableFormat.NAMES);
   }
 
-  private void writeVerdicts(SuccessorTable table) throws IOException {
-    for (Verdicts.Verdict verdict : table.verdicts().copy()) {
-      byte[] path = PathBytes.encode(verdict.path());
-      byte[] value = PathBytes.encode(verdict.value());
+  private void writeMeasurements(SuccessorTable table) throws IOException {
+    for (StoredMeasurements.Measurement measurement : table.measurements().copy()) {
+      byte[] path = PathBytes.encode(measurement.path());
+      byte[] value = PathBytes.encode(measurement.value());
       if (Math.max(path.length, value.length) <= TableFormat.MAX_NAME) {
         makeRoom(
             1 + Long.BYTES + 2 * Short.BYTES + path.length + value.length, TableFormat.VERDICTS);
-        chunk.put(verdict.topic()).putLong(verdict.wallMillis());
+        chunk.put(measurement.topic()).putLong(measurement.wallMillis());
         chunk.putShort((short) path.length).put(path).putShort((short) value.length).put(value);
       }
     }

@@ -13,8 +13,7 @@ class HotPagesTest {
   private final HotPages pages = new HotPages(1 << 16);
 
   private void read(long page) {
-    var read = new Reference();
-    read.set(1, "/f", page * PAGE, PAGE, 0, 0, 1, Reference.Found.MISSING);
+    var read = new Reference(1, "/f", page * PAGE, PAGE, PAGE, 1, Reference.Found.MISSING);
     pages.note(read, false);
   }
 
@@ -68,16 +67,6 @@ class HotPagesTest {
     }
 
     assertThat(next(0, 0, 0).from()).isGreaterThan(8L * 100_000 * PAGE);
-  }
-
-  @Test
-  void aHotSetThatDriftsWithinOneLongRunIsFollowed() {
-    for (long period = 0; period < 30; period++) {
-      LongStream.range(10 * period, 10 * period + 100).forEach(group -> read(8 * group));
-      pages.ageWhileRunning();
-    }
-    assertThat(next(0, 1, 0).from()).isGreaterThanOrEqualTo(8L * 260 * PAGE);
-    assertThat(pages.bytesFrom(1)).isBetween(100L * PAGE, 130L * PAGE);
   }
 
   @Test

@@ -60,28 +60,33 @@ class TableFileTest {
       assertThat(Tables.links(table)).isEqualTo(SAMPLE_LINKS);
       assertThat(table.partsOf(Tables.key(table, "/data/a.db", 7))).isEqualTo(0x0C);
       assertThat(table.partsOf(Tables.key(table, "/data/é.idx", 0))).isEqualTo(Parts.ALL);
-      assertThat(table.verdicts().copy())
+      assertThat(table.measurements().copy())
           .anyMatch(
               verdict ->
                   verdict.topic() == 'f'
                       && verdict.path().equals("/data/a.db")
                       && verdict.value().equals("2"));
-      assertThat(table.verdicts().get(Verdicts.Topic.LINK, "/current")).isEqualTo("/data");
+      assertThat(table.measurements().get(StoredMeasurements.Topic.LINK, "/current"))
+          .isEqualTo("/data");
     }
   }
 
   @Test
-  void ofTwoVerdictsTheLaterHolds() throws IOException {
+  void ofTwoMeasurementsTheLaterHolds() throws IOException {
     for (long seconds : new long[] {1, 3}) {
       SuccessorTable saved = Tables.empty(TableSettings.DEFAULTS);
-      saved.verdicts().put(Verdicts.Topic.BANDWIDTH, "/mnt", 1, seconds * 1_000_000_000);
+      saved
+          .measurements()
+          .merge(new StoredMeasurements.Measurement((byte) 'b', "/mnt", "1", seconds * 1000));
       var file = new ByteArrayOutputStream();
       TableWriter.write(saved, file);
       SuccessorTable live = Tables.empty(TableSettings.DEFAULTS);
-      live.verdicts().put(Verdicts.Topic.BANDWIDTH, "/mnt", 2, 2_000_000_000);
+      live.measurements().merge(new StoredMeasurements.Measurement((byte) 'b', "/mnt", "2", 2000));
 
       assertThat(
-              merged(file.toByteArray(), live).verdicts().number(Verdicts.Topic.BANDWIDTH, "/mnt"))
+              merged(file.toByteArray(), live)
+                  .measurements()
+                  .number(StoredMeasurements.Topic.BANDWIDTH, "/mnt"))
           .isEqualTo(seconds == 3 ? 1 : 2);
     }
   }

@@ -1,0 +1,28 @@
+package io.foreread.programs;
+
+import java.util.concurrent.locks.LockSupport;
+
+/**
+ * Lets a short program wait for the agent's start, which would otherwise outlast it on a busy host.
+ */
+final class OtherThreads {
+  private OtherThreads() {}
+
+  /** Returns once the agent's threads have all been found waiting several times in a row. */
+  static void awaitIdleIfAsked() {
+    for (int quiet = 0;
+        Boolean.getBoolean("await.agent") && quiet < 10;
+        LockSupport.parkNanos(5_000_000)) {
+      quiet =
+          Thread.getAllStackTraces().keySet().stream().anyMatch(OtherThreads::isBusy)
+              ? 0
+              : quiet + 1;
+    }
+  }
+
+  private static boolean isBusy(Thread thread) {
+    return thread.getName().startsWith("foreread")
+        && !thread.getName().contains("http")
+        && thread.getState() == Thread.State.RUNNABLE;
+  }
+}

@@ -1,0 +1,82 @@
+package io.foreread.cache.file;
+
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The bounded queue from the program's threads to the planning thread. Adding takes no lock and
+ * never waits. Under overload notes are dropped, which costs predictions and nothing else.
+ */
+public final class Notes {
+  /** Room for what many threads read while the planning thread is descheduled once. */
+  private static final int CAPACITY = 8192;
+
+  private final Queue<Note> queue = new ConcurrentLinkedQueue<>();
+  private final AtomicInteger size = new AtomicInteger();
+  private volatile @Nullable Runnable waker;
+  private volatile boolean active;
+  private volatile boolean awaited = true;
+
+  /** Names what wakes the planning thread. */
+  public void wakeWith(Runnable task) {
+    waker = task;
+  }
+
+  public void wake() {
+    Runnable task = waker;
+    if (task != null) {
+      task.run();
+    }
+  }
+
+  /**
+   * Whether anything has proved slow. Until then the planning thread sleeps, and only the latest
+   * few notes are kept.
+   */
+  public boolean isActive() {
+    return active;
+  }
+
+  public void activate() {
+    active = true;
+    wake();
+  }
+
+  public void add(Note note) {
+    if (!active && size.get() > CAPACITY / 32) {
+      poll();
+    }
+    if (size.get() < CAPACITY) {
+      size.incrementAndGet();
+      queue.add(note);
+      if (active && awaited) {
+        wake();
+      }
+    }
+  }
+
+  /** Adds a note that must not be lost. The caller bounds how many there are. */
+  public void addSurely(Note note) {
+    active = true;
+    size.incrementAndGet();
+    queue.add(note);
+    wake();
+  }
+
+  public @Nullable Note poll() {
+    Note note = queue.poll();
+    size.addAndGet(note == null ? 0 : -1);
+    return note;
+  }
+
+  /**
+   * Says whether the next note is to wake the planning thread, and tells whether there is one
+   * already.
+   */
+  public boolean await(boolean withWakeUp) {
+    awaited = withWakeUp;
+    return !queue.isEmpty();
+  }
+}

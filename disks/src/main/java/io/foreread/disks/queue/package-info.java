@@ -1,2 +1,0 @@
-/** Runs background work, and queues the requests to each device. */
-package io.foreread.disks.queue;
