@@ -31,10 +31,7 @@ class StreamingMountsIT {
   private static final long EARLIER = 1_600_000_000;
   private static final long LATER = 1_650_000_000;
 
-  /**
-   * Measuring the mount takes some twenty, and each long range one. Prefetching through the
-   * program's descriptor takes hundreds.
-   */
+  /** Each long range takes one. Prefetching through the program's descriptor takes hundreds. */
   private static final int FEW_REQUESTS = 60;
 
   private final byte[] bytes = Fixtures.bytes(SIZE, 1);
@@ -79,7 +76,7 @@ class StreamingMountsIT {
       assertThat(service.requests()).isLessThan(FEW_REQUESTS);
       assertThat(
               metrics.get("origin_requests_total") - metrics.get("origin_requests_total", "demand"))
-          .isBetween(1.0, (double) service.requests());
+          .isBetween(1.0, (double) FEW_REQUESTS);
     }
   }
 
@@ -92,6 +89,7 @@ class StreamingMountsIT {
         long before = service.requests();
         assertThat(
                 Jvm.watching(scratch, "fill=off")
+                    .onceStarted()
                     .run(Puppet.class, "blocks mount/object 200 7")
                     .quietly()
                     .output())

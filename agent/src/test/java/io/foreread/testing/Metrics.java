@@ -4,10 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.net.BindException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.URI;
 import java.util.List;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.Stream;
 
 /** Metrics in Prometheus's text format. */
@@ -47,9 +49,21 @@ public record Metrics(String text) {
     }
   }
 
+  /**
+   * It lies below the ports that the kernel gives to clients, so that none takes it before the
+   * agent does.
+   */
   public static int freePort() throws IOException {
-    try (var socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-      return socket.getLocalPort();
+    while (true) {
+      try (var socket =
+          new ServerSocket(
+              ThreadLocalRandom.current().nextInt(10_000, 32_000),
+              1,
+              InetAddress.getLoopbackAddress())) {
+        return socket.getLocalPort();
+      } catch (BindException taken) {
+        // Another one is tried.
+      }
     }
   }
 }

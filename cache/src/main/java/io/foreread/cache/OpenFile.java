@@ -13,7 +13,6 @@ import io.foreread.cache.file.FileHandle;
 import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Note;
-import io.foreread.cache.file.OwnFiles;
 import io.foreread.cache.file.SlownessDetector;
 import io.foreread.cache.names.NameWatcher;
 import io.foreread.disks.device.DeviceModel;
@@ -347,7 +346,7 @@ public final class OpenFile {
       }
       // While one of the agent's descriptors is open, a later open may get old bytes.
       if (!file.isReadByProgram() && cache.pool.close(file)) {
-        cache.ownFiles.letGo(OwnFiles.endingOf(requireNonNull(file.path())));
+        cache.ownFiles.letGo(requireNonNull(file.path()));
       }
       // Closing any descriptor of a file releases all of the process's locks on it.
       file.freshness.unlocked();

@@ -18,6 +18,7 @@ import io.foreread.cache.source.HotRanges;
 import io.foreread.cache.source.RangeFetch;
 import io.foreread.cache.source.WarmUp;
 import io.foreread.disks.device.JobExecutor;
+import io.foreread.disks.device.Signal;
 import io.foreread.disks.device.Timeouts;
 import io.foreread.predictor.Predictor;
 import io.foreread.predictor.table.SuccessorTable;
@@ -118,6 +119,8 @@ final class Planner {
       reads.take(stall, cache.settings.fill() && !warmUp.isRestoring());
     } else if (note instanceof Note.Opened opened) {
       opened(opened.file(), opened.name());
+    } else if (note instanceof Note.Deleted file) {
+      cache.table.forget(file.path());
     } else if (note instanceof Note.Hint hint) {
       disclose(hint);
     } else if (note instanceof Note.NameUsed call) {
@@ -191,6 +194,8 @@ final class Planner {
 
   /** Has the files closed that it has opened, after a failure. */
   void closeFiles() {
-    opens.close(true);
+    while (!opens.close(true)) {
+      executor.await(new Signal(), Timeouts.TICK);
+    }
   }
 }

@@ -302,7 +302,7 @@ public final class ReadCache
     }
     files.deleted(path);
     if (!replaced) {
-      table.forget(path);
+      notes.add(new Note.Deleted(path));
     }
   }
 

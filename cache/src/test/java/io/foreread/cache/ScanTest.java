@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -83,6 +84,25 @@ class ScanTest {
     rig.executor.hasWorkers(true);
 
     assertThat(missesOf(rig, 100, 300)).isLessThan(5);
+  }
+
+  @Test
+  @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+  void aFillEndsWhenItsFileShrinks() {
+    var rig =
+        new Rig(
+            1, Rig.settings(4 * FILE_BLOCKS, CacheSettings.NEVER, List.of(), true), FILE_BLOCKS);
+    rig.file(0).latency = Duration.ofMillis(2);
+    for (var random = new Random(1);
+        rig.cache.counters.originBytes.get(Cause.FILL) == 0;
+        rig.executor.step()) {
+      assertThat(rig.read(0, random.nextInt(FILE_BLOCKS - 1) * BLOCK, 1)).isTrue();
+    }
+
+    rig.resize(0, BLOCK);
+    rig.executor.runAll();
+
+    assertThat(rig.read(0, 0, BLOCK)).isTrue();
   }
 
   static IntStream seeds() {

@@ -35,9 +35,7 @@ final class Disks {
         next = end > now ? Math.min(next, end) : next;
       }
     }
-    if (next == Long.MAX_VALUE) {
-      throw new IllegalStateException("the schedule waits for nothing");
-    }
+
     return next;
   }
 

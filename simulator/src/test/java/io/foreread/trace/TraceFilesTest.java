@@ -84,7 +84,9 @@ class TraceFilesTest {
                 .replace('.', ',')
                 .replace("\n", "\r\n\r\n");
     for (Charset charset : List.of(UTF_8, UTF_16LE, UTF_16BE)) {
-      assertThat(read(saved.getBytes(charset))).isEqualTo(CSV_EVENTS);
+      assertThat(read(saved.getBytes(charset)))
+          .containsExactly(
+              CSV_EVENTS.get(0), CSV_EVENTS.get(1), "line 1 was passed over as a title");
     }
   }
 

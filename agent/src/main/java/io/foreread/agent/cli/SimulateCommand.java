@@ -118,7 +118,7 @@ final class SimulateCommand implements Callable<Integer> {
             training == null ? null : new TraceInput(training, format, options),
             origin,
             DeviceType.parse(directoryDevice),
-            thinkNanos(),
+            Quantities.nanos(think.strip()),
             cacheBlocks);
     var more = new ArrayList<Table>();
     String recommendation = null;
@@ -157,15 +157,6 @@ final class SimulateCommand implements Callable<Integer> {
           throw new IllegalArgumentException("--html " + html + " exists and is not a web page");
         }
       }
-    }
-  }
-
-  private long thinkNanos() {
-    try {
-      return Quantities.nanos(think.strip());
-    } catch (IllegalArgumentException e) {
-      throw new IllegalArgumentException(
-          "cannot use --think " + think + "; expected a duration such as 100us or 2ms", e);
     }
   }
 }

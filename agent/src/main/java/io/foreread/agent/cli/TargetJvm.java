@@ -26,7 +26,6 @@ final class TargetJvm {
   private static final int MAX_ARGUMENT_BYTES = 1024;
 
   private static final int SIGQUIT = 3;
-  private static final int MAX_COMMAND_SHOWN = 100;
 
   private TargetJvm() {}
 
@@ -36,9 +35,7 @@ final class TargetJvm {
     List<VirtualMachineDescriptor> others =
         VirtualMachine.list().stream().filter(jvm -> !jvm.id().equals(self)).toList();
     for (VirtualMachineDescriptor jvm : others) {
-      String command = jvm.displayName();
-      System.out.println(
-          jvm.id() + "\t" + command.substring(0, Math.min(command.length(), MAX_COMMAND_SHOWN)));
+      System.out.printf("%s\t%.100s%n", jvm.id(), jvm.displayName());
     }
     if (others.isEmpty()) {
       Failures.warn("no other JVM of this user is running");

@@ -38,8 +38,8 @@ public final class Quantities {
           case "d", "day", "days" -> 86_400_000_000_000L;
           default -> 0;
         };
-    if (unit == 0 && number(text) != 0) {
-      throw new IllegalArgumentException(text);
+    if (unit == 0 && !text.matches("[0.]+")) {
+      throw new IllegalArgumentException("'" + text + "' is not a duration such as 100us or 2ms");
     }
     return scaled(text, unit);
   }

@@ -39,13 +39,6 @@ final class MappedFiles {
     long address;
     long frontier = -1;
 
-    /**
-     * How often it has been touched, and how far around a touch it is read, once that can be told.
-     */
-    long touches;
-
-    @Nullable Reach reach;
-
     Entry(MappedFile file, OpenFile handle, KernelReads reads) {
       this.file = file;
       this.handle = handle;

@@ -29,14 +29,6 @@ final class Reach {
   private long longestBefore;
   private int faults;
 
-  Reach copy() {
-    var copy = new Reach();
-    copy.forward = forward;
-    copy.backward = backward;
-    copy.longestBefore = Math.max(longest, longestBefore);
-    return copy;
-  }
-
   /**
    * {@code covered} is how far the thread has come since its last fault, if this one goes on with
    * that; else zero.

@@ -13,7 +13,7 @@ final class Touches {
 
   private static final int THREADS = 256;
 
-  private final Reach usual = new Reach();
+  private final Reach reach = new Reach();
 
   /** Where each thread last faulted. Threads that collide take turns. */
   private final MappedFiles.@Nullable Entry[] lastFiles = new MappedFiles.Entry[THREADS];
@@ -58,12 +58,6 @@ final class Touches {
     seenWaiting = 0;
   }
 
-  private Reach reachOf(MappedFiles.Entry entry) {
-    Reach reach = entry.reach != null ? entry.reach : usual;
-    entry.reach = entry.reach == null && entry.touches > 16 ? usual.copy() : entry.reach;
-    return reach;
-  }
-
   /**
    * Takes in a touch.
    *
@@ -85,12 +79,7 @@ final class Touches {
             : 0;
     lastFiles[slot] = entry;
     lastPages[slot] = page;
-    Reach reach = reachOf(entry);
-    entry.touches++;
-    usual.add(covered, after, before);
-    if (reach != usual) {
-      reach.add(covered, after, before);
-    }
+    reach.add(covered, after, before);
     long from = Math.max(0, page < 0 || reach.goesBackward() ? window : page);
     long rest =
         page < 0 || covered == WINDOW ? 2L * WINDOW : page + reach.length() - covered - window;

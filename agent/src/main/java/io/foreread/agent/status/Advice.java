@@ -32,67 +32,65 @@ final class Advice {
   }
 
   Summary.Row rowOf(Cost cost) {
-    String[] reason = reasonFor(cost);
+    Reason reason = reasonFor(cost);
     return new Summary.Row(
         cost.path(),
         cost.waitedNanos(),
         cost.savedNanos(),
         cost.handling().way,
-        reason[0],
-        reason[1]);
+        reason.why,
+        reason.change);
   }
 
   /** Why the program has waited as long as it did, and what to change. */
-  private String[] reasonFor(Cost cost) {
+  private Reason reasonFor(Cost cost) {
     String why = cost.handling().reason;
     if (needsImmutable(cost)) {
       String atStake = "; up to " + Summary.seconds(cost.waitedNanos()) + " are at stake";
-      return pair(
+      return new Reason(
           "nothing is looked up or opened ahead, since another host may change it",
           immutable(cost).isEmpty() ? "" : IMMUTABLE + atStake);
     }
     return switch (cost.handling()) {
-      case EXCLUDED -> pair(why, cost.path().equals("/") ? "" : "add it to include");
-      case FAST -> pair(why, "");
-      case NO_GAIN, CLIENT_CACHES -> pair(why, toKeepLocally(cost));
-      case UNCACHED, UNVOUCHED -> pair(why, immutable(cost));
+      case EXCLUDED -> new Reason(why, cost.path().equals("/") ? "" : "add it to include");
+      case FAST -> new Reason(why, "");
+      case NO_GAIN, CLIENT_CACHES -> new Reason(why, toKeepLocally(cost));
+      case UNCACHED, UNVOUCHED -> new Reason(why, immutable(cost));
       case NO_SYSTEM_CALLS ->
-          pair(
+          new Reason(
               why, "add the module jdk.incubator.foreign, or use JDK 21 or later; or " + IMMUTABLE);
       default -> reasonForReads(cost);
     };
   }
 
-  private String[] reasonForReads(Cost cost) {
+  private Reason reasonForReads(Cost cost) {
     boolean helped = cost.savedNanos() > cost.waitedNanos() / 4;
     boolean served = cost.handling() == Handling.SERVED;
     String keep = toKeepLocally(cost);
     if (!settings.prefetch() && !cost.filled()) {
-      return pair("nothing is prefetched", "prefetch=on");
+      return new Reason("nothing is prefetched", "prefetch=on");
     } else if (cost.handling() == Handling.NAMES) {
       return helped
-          ? pair("its names are looked up ahead", "")
-          : pair("its names come in a new order", RUN_AGAIN);
+          ? new Reason("its names are looked up ahead", "")
+          : new Reason("its names come in a new order", RUN_AGAIN);
     } else if (!served && !helped && cache.room.isShort()) {
-      return pair(
+      return new Reason(
           "memory is short, so its pages are evicted and read again",
           keep.isEmpty() ? "more memory" : "more memory; or " + keep);
     } else if (cost.filled()) {
-      return pair("it stalled enough to be fetched whole, or its hot parts did", keep);
+      return new Reason("it stalled enough to be fetched whole, or its hot parts did", keep);
     } else if (helped) {
-      return pair("its reads are predicted" + (served ? ", or cached" : ""), keep);
+      return new Reason("its reads are predicted" + (served ? ", or cached" : ""), keep);
     }
     String more =
         !settings.fill()
             ? "fill=on"
             : "raise " + (served ? "memory" : "page-cache") + ", or give hints";
-    return pair(
+    return new Reason(
         "its reads were not predicted, and it was not fetched whole", RUN_AGAIN + "; or " + more);
   }
 
-  private static String[] pair(String why, String change) {
-    return new String[] {why, change};
-  }
+  private record Reason(String why, String change) {}
 
   /** Empty where it is set already, or the program itself changes files. */
   private String immutable(Cost cost) {

@@ -3,7 +3,6 @@ package io.foreread.agent.status;
 import io.foreread.agent.host.OwnProcess;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Costs;
-import io.foreread.cache.base.Costs.Cost;
 import io.foreread.cache.file.Volume;
 import io.foreread.copies.Copies;
 import io.foreread.copies.folder.CopyFolder;
@@ -16,10 +15,10 @@ import org.jspecify.annotations.Nullable;
 
 /** The lines of a status that are about memory, mounts, caps and copies. */
 record Remarks(ReadCache cache, @Nullable Copies copies, OwnProcess process) {
-  List<String> now(List<Cost> costs) {
+  List<String> now() {
     var lines = new ArrayList<String>();
     if (cache.room.isShort()) {
-      lines.add(shortage(costs));
+      lines.add(shortage());
     }
     for (Volume mount : cache.slowMounts()) {
       lines.add(describe(mount));
@@ -43,16 +42,10 @@ record Remarks(ReadCache cache, @Nullable Copies copies, OwnProcess process) {
     return lines;
   }
 
-  private String shortage(List<Cost> costs) {
-    long files =
-        costs.stream()
-            .mapToLong(cost -> cost.handling() == Costs.Handling.EXCLUDED ? 0 : cost.size())
-            .sum();
-    return "Memory is short: %s were evicted and read again. The page cache can hold %s; the slow files would fit whole in %s."
+  private String shortage() {
+    return "Memory is short: %s were evicted and read again, and the page cache can hold %s."
         .formatted(
-            Summary.mebibytes(cache.room.refaultedBytes()),
-            Summary.mebibytes(cache.room.bytes()),
-            Summary.mebibytes(Math.max(files, cache.table.hotPages().bytesFrom(0))));
+            Summary.mebibytes(cache.room.refaultedBytes()), Summary.mebibytes(cache.room.bytes()));
   }
 
   private static String describe(Volume mount) {

@@ -44,7 +44,7 @@ public final class Summarizer {
     for (Cost cost : costliest) {
       rows.add(advice.rowOf(cost));
     }
-    List<String> notes = remarks.now(costs);
+    List<String> notes = remarks.now();
     long ofSmallFiles = 0;
     for (Cost cost : costs) {
       ofSmallFiles += advice.needsImmutable(cost) ? cost.waitedNanos() : 0;

@@ -215,8 +215,22 @@ public final class CachedFile {
     String known = path;
     if (known != null
         && policy.discardsAtLock(known)
-        && prefetched.discardThrough(withMappings(locking))) {
+        && prefetched.discardThrough(withMappings(locking), at -> awaitPage(locking, at))) {
       forgetPages();
+    }
+  }
+
+  /** The descriptor that has taken the lock may be open only for writing. */
+  private void awaitPage(Descriptor locking, long position) {
+    FileHandle handle = acquireHandle(true);
+    try {
+      (handle == null ? locking : handle.descriptor).timeByteAt(position, executor);
+    } catch (IOException beyondTheEnd) {
+      // There is no page to wait for.
+    } finally {
+      if (handle != null) {
+        handle.release();
+      }
     }
   }
 

@@ -63,7 +63,7 @@ public final class DescriptorPool {
    */
   public @Nullable Reader acquire(CachedFile file, long from, long to) {
     for (List<Reader> readers = open(file);
-        !readers.isEmpty() && files.containsKey(file);
+        files.get(file) == readers;
         executor.await(new Signal(), Timeouts.POLL / 10)) {
       Reader best = null;
       for (Reader reader : readers) {
@@ -94,7 +94,7 @@ public final class DescriptorPool {
                 && (own = ownFiles.openAgain(file)) != null; ) {
           readers.add(new Reader(own));
         }
-        if (readers.isEmpty() || !files.containsKey(file) || !file.isReadByProgram()) {
+        if (readers.isEmpty() || files.get(file) != readers || !file.isReadByProgram()) {
           files.remove(file);
           closeAll(readers);
         }

@@ -49,6 +49,9 @@ public interface Note {
   /** A look-up, a listing or an open that has ended. */
   record NameUsed(String path, NameUse use, long thread, long began, long ended) implements Note {}
 
+  /** A file that the program has deleted. Notes of its reads may come before this one. */
+  record Deleted(String path) implements Note {}
+
   /** How many bytes the program read at the two ends of a file before it closed it. */
   record Closed(String path, long head, long tail) implements Note {}
 }

@@ -35,13 +35,15 @@ public final class OwnFiles {
   public static final class BackgroundOpen {
     private final Volume volume;
     private final String path;
-    private final @Nullable Runnable hurry;
+    private final Runnable hurry;
+    private final boolean brief;
     private final Signal done = new Signal();
     private @Nullable Own own;
     private @Nullable FileHandle handle;
     private boolean keepsSpare;
 
-    private BackgroundOpen(Volume volume, String path, @Nullable Runnable hurry) {
+    private BackgroundOpen(Volume volume, String path, Runnable hurry, boolean brief) {
+      this.brief = brief;
       this.volume = volume;
       this.path = path;
       this.hurry = hurry;
@@ -103,11 +105,11 @@ public final class OwnFiles {
   /**
    * Opens a file that the program is not reading, until {@link #end}. Null if it cannot or may not.
    *
-   * @param hurry is run when the program waits for that end, and must not wait; null for a short
-   *     open
+   * @param hurry is run when the program waits for that end, and must not wait
+   * @param brief whether the program is about to open it, and may be given the descriptor
    */
   public @Nullable BackgroundOpen openInBackground(
-      Volume volume, String path, boolean named, @Nullable Runnable hurry) {
+      Volume volume, String path, boolean named, Runnable hurry, boolean brief) {
     CachedFile known = files.find(path);
     if ((known != null && known.isOpenForReading())
         || !origins.includes(path)
@@ -115,19 +117,18 @@ public final class OwnFiles {
         || spares.containsKey(path)) {
       return null;
     }
-    return begin(volume, path, hurry);
+    return begin(new BackgroundOpen(volume, path, hurry, brief));
   }
 
   /** The same for an immutable file that the program has used, and may still be reading. */
   public @Nullable BackgroundOpen openBeside(CachedFile file, String path, Runnable hurry) {
     return file.mayBeOpenedAgain() && (file.freshness.hasUsers() || policy.mayTouchEarly(path))
-        ? begin(file.volume, path, hurry)
+        ? begin(new BackgroundOpen(file.volume, path, hurry, false))
         : null;
   }
 
-  private @Nullable BackgroundOpen begin(Volume volume, String path, @Nullable Runnable hurry) {
-    var background = new BackgroundOpen(volume, path, hurry);
-    if (backgroundOpens.putIfAbsent(path, background) != null) {
+  private @Nullable BackgroundOpen begin(BackgroundOpen background) {
+    if (backgroundOpens.putIfAbsent(background.path, background) != null) {
       return null;
     }
     boolean usable = false;
@@ -167,7 +168,7 @@ public final class OwnFiles {
     handle.file.openedThrough(descriptor);
     background.handle = handle;
     background.own = keep(descriptor, attributes, handle.file, path);
-    background.keepsSpare = immutable && background.hurry == null;
+    background.keepsSpare = immutable && background.brief;
     return files.admit(handle, attributes.links()) == null && files.classify(handle.file);
   }
 
@@ -286,7 +287,7 @@ public final class OwnFiles {
   public void letGo(String ending) {
     var awaited = new ArrayList<BackgroundOpen>();
     for (BackgroundOpen background : backgroundOpens.values()) {
-      if (background.path.endsWith(ending) && awaited.add(background) && background.hurry != null) {
+      if (background.path.endsWith(ending) && awaited.add(background)) {
         background.hurry.run();
       }
     }
@@ -312,8 +313,9 @@ public final class OwnFiles {
    */
   public int handOver(String path, Object name) {
     BackgroundOpen coming = origins.isImmutable(path) ? backgroundOpens.get(path) : null;
-    if (coming != null && coming.hurry == null) {
-      // It has a head start on the program's own open, and brings the bytes too.
+    if (coming != null && coming.brief) {
+      // It has a head start on the program's own open.
+      coming.hurry.run();
       coming.volume.timedCalls.await(coming.done);
     }
     Own spare = spares.remove(path);

@@ -1,12 +1,16 @@
 package io.foreread.cache.file;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.foreread.disks.device.DeviceModel;
 import io.foreread.disks.device.JobExecutor;
 import io.foreread.disks.device.Signal;
 import io.foreread.disks.device.Timeouts;
 import io.foreread.predictor.forecast.BlockKey;
+import io.foreread.predictor.table.HotPages;
+import java.util.ArrayDeque;
 import java.util.BitSet;
 import java.util.List;
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,6 +31,10 @@ public final class PrefetchedRanges {
   public static final class Period {
     private final BitSet chunks = new BitSet();
     private final Signal drained = new Signal();
+
+    /** The start and end of the latest reads. Only the last page of each has been waited for. */
+    private final ArrayDeque<long[]> latest = new ArrayDeque<>(1);
+
     private final long chunkBytes;
     private int inFlight;
 
@@ -91,6 +99,11 @@ public final class PrefetchedRanges {
     long to = position + length + 2L * volume.readAheadBytes;
     period.chunks.set(period.chunkOf(from), period.chunkOf(to) + 1);
     period.inFlight++;
+    if (length > HotPages.PAGE
+        && period.latest.add(new long[] {position, position + length})
+        && period.latest.size() > 2 * DeviceModel.MAX_DEPTH) {
+      period.latest.remove();
+    }
     return period;
   }
 
@@ -111,7 +124,7 @@ public final class PrefetchedRanges {
    * Waits for the reads in flight, and discards the recorded pages. Returns false if there were
    * none.
    */
-  boolean discardThrough(List<Descriptor> descriptors) {
+  boolean discardThrough(List<Descriptor> descriptors, LongConsumer awaitPage) {
     synchronized (discarding) {
       Period ended = endPeriod(discards == 0 && wasForgotten());
       if (ended == null) {
@@ -123,7 +136,13 @@ public final class PrefetchedRanges {
         pausedUntil =
             (executor.nanoTime() + (Timeouts.SECOND << Math.min(MOST_DOUBLINGS, discards - 2))) | 1;
       }
-      volume.timedCalls.await(ended.drained);
+      // The kernel does not discard a page that is still on its way.
+      for (long[] range :
+          volume.timedCalls.await(ended.drained) ? ended.latest : List.<long[]>of()) {
+        for (long at = range[0]; at < range[1]; at += HotPages.PAGE) {
+          awaitPage.accept(at);
+        }
+      }
       for (int first = ended.chunks.nextSetBit(0), after;
           first >= 0;
           first = ended.chunks.nextSetBit(after)) {

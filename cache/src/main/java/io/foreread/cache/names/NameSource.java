@@ -140,8 +140,7 @@ final class NameSource extends CandidateList {
   }
 
   private void propose(Name name, NameUse use, double chance) {
-    if (isDue(name, use)
-        && runningIn.getOrDefault(Names.folderOf(name.path), 0) < MOST_IN_A_FOLDER) {
+    if (isDue(name, use)) {
       var candidate = new Candidate(name.path, 0, 0, Cause.NAME, chance, 1);
       candidate.use = use;
       add(candidate);

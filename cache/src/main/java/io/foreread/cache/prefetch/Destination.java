@@ -42,7 +42,7 @@ public interface Destination {
   void taken(FileVersion version, Candidate candidate, Extent extent);
 
   /** Hears that a request has ended. */
-  default void completed(FileVersion version, Request request) {}
+  void completed(FileVersion version, Request request);
 
   /** The most bytes that one {@link #read} takes. */
   int stepBytes();

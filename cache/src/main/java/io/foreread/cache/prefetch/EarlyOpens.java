@@ -36,6 +36,7 @@ public final class EarlyOpens {
     private final Consumer<Request> done;
     private OwnFiles.@Nullable BackgroundOpen background;
     private volatile boolean hurried;
+    private volatile boolean finished;
 
     private Open(Request request, Consumer<Request> done) {
       this.request = request;
@@ -61,7 +62,7 @@ public final class EarlyOpens {
       boolean lasting = request.source.waits();
       background =
           named || paths.mayLookUp(path)
-              ? ownFiles.openInBackground(request.volume, path, named, lasting ? this::hurry : null)
+              ? ownFiles.openInBackground(request.volume, path, named, this::hurry, !lasting)
               : null;
       if (background == null) {
         CachedFile file = files.find(path);
@@ -97,6 +98,7 @@ public final class EarlyOpens {
       if (!opened) {
         request.arrived = background != null;
         done.accept(request);
+        finished = true;
       }
     }
 
@@ -167,7 +169,11 @@ public final class EarlyOpens {
 
   /** Has the files closed that are no longer needed, or all of them. Tells whether none is left. */
   public boolean close(boolean all) {
-    byPath.values().removeIf(open -> open.opened && (all || !open.isNeeded()) && open.close());
+    byPath
+        .values()
+        .removeIf(
+            open ->
+                (open.opened |= all && open.finished) && (all || !open.isNeeded()) && open.close());
     return byPath.isEmpty();
   }
 }

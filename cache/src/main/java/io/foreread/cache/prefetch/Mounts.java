@@ -126,11 +126,7 @@ public final class Mounts {
    */
   boolean takesAdvice(Volume volume) {
     advises = advises || (origins.linkSystemCalls() && !origins.lacksSystemCalls());
-    return hasTakenAdvice(volume);
-  }
 
-  /** The same, without having anything linked. */
-  boolean hasTakenAdvice(Volume volume) {
     return advises && !ignoringAdvice.contains(volume);
   }
 }

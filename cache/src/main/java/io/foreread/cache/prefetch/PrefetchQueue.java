@@ -27,13 +27,13 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decides every fetch that the program has not asked for. Nothing goes round it.
+ * Decides every prefetch.
  *
  * <pre>
- * chains, runs, hints --+                                    +--> PageCacheSink: posix_fadvise
- * hot ranges, copies  --+--> resolve --> a heap for each ----+--> BlockingFetch: RAM, directories, streaming mounts
- * hot set, preload    --+                device, by Price    +--> EarlyOpens, look-ups and listings
- * names               --+                     ^                         |
+ * table, stream, hint --+                                    +--> PageCacheSink: posix_fadvise
+ * fill, copy          --+--> resolve --> a heap for each ----+--> BlockingFetch: RAM, directories, streaming mounts
+ * hot_set, preload    --+                device, by Price    +--> EarlyOpens, look-ups and listings
+ * name                --+                     ^                         |
  *                                             +------- Budget <---------+ completed
  * </pre>
  *
@@ -41,8 +41,9 @@ import org.jspecify.annotations.Nullable;
  * file, leaves out what is cached, and cuts one request from the rest. That waits in the heap of
  * the device that it would come from. Whenever the device's {@link Budget} has a slot, {@link
  * #decide} takes the request with the highest {@link Price}, and submits it if that price is
- * positive. Every other outcome is a {@link Refusal}. So a byte was fetched because the source that
- * its {@link Cause} names proposed it, and none of the refusals in those two methods applied.
+ * positive. A request that is dropped has a {@link Refusal}. So a byte was fetched because the
+ * source that its {@link Cause} names proposed it, and none of the refusals in those two methods
+ * applied.
  *
  * <p>Only the planning thread calls it. It never waits for a device.
  */
@@ -59,7 +60,7 @@ public final class PrefetchQueue {
   private final JobExecutor executor;
   private final Consumer<Request> done;
 
-  /** Bounded as the mounts and directories are. Whoever offers sources bounds those. */
+  /** There is one heap for each device. The callers limit the number of sources. */
   private final Map<DeviceModel, Heap> heaps = new HashMap<>();
 
   private final List<Heap> allHeaps = new ArrayList<>();
@@ -72,10 +73,7 @@ public final class PrefetchQueue {
 
   private final List<PrefetchSource> refused = new ArrayList<>();
 
-  /**
-   * A forecast that has ended may never reach the top of its heap, so a heap of this size is
-   * resolved anew.
-   */
+  /** A heap of this size is rebuilt, which drops the requests of forecasts that have ended. */
   private int crowdedSize;
 
   private long retriedAt;
@@ -252,8 +250,8 @@ public final class PrefetchQueue {
   }
 
   /**
-   * What is cached, or needs an open first, is priced as if it were read, so that a forecast runs
-   * no further ahead through it.
+   * A cached range, or one whose file is not open yet, is priced like a read. That limits how far a
+   * forecast runs ahead.
    */
   private double priceOf(Request request, boolean queues) {
     Candidate candidate = request.candidate;
@@ -286,7 +284,8 @@ public final class PrefetchQueue {
       if (heapOf(request).budget != heap.budget) {
         heapOf(request).requests.add(request);
       } else if (request.price > 0 && heap.budget.queues() && priceOf(request, true) <= 0) {
-        // It is worth making once it need not queue, and the end of a request brings that on.
+        // It is worth making only if it need not queue, so it is tried again when a request
+        // completes.
         heap.requests.add(request);
         break;
       } else {
@@ -333,8 +332,8 @@ public final class PrefetchQueue {
   }
 
   /**
-   * A source that waits for an open stays out of the heaps until that has ended. Any other leaves
-   * its candidate with the open, and goes on.
+   * Starts a look-up, a listing or an open. A source that waits stays out of the heaps until the
+   * file is open. For any other, the candidate is deferred until then.
    */
   private boolean submitName(Request request, Heap heap) {
     Candidate candidate = request.candidate;
@@ -370,7 +369,7 @@ public final class PrefetchQueue {
 
   private int workersFor(Request request) {
     FileVersion version = request.version;
-    return version == null || (version.watched && mounts.hasTakenAdvice(request.volume))
+    return version == null || takesAdvice(request)
         ? DeviceModel.MAX_DEPTH
         : destinations.apply(version).workers(request.bytes());
   }
@@ -457,7 +456,8 @@ public final class PrefetchQueue {
   }
 
   /**
-   * Takes in waiting that prefetches have caused a scattered read, or if negative have spared it.
+   * Records the delay that prefetches have caused a scattered read, or if negative the time that
+   * they have saved it.
    */
   public void delayed(Volume volume, double nanos) {
     heapOf(volume.device, volume.throttle).budget.delayed(nanos);

@@ -10,6 +10,7 @@ import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.StallAccounts;
 import io.foreread.cache.prefetch.Candidate;
 import io.foreread.cache.prefetch.Destination;
+import io.foreread.cache.prefetch.Request;
 import io.foreread.cache.ram.Frame;
 import io.foreread.cache.ram.Ram;
 import io.foreread.cache.ram.Replacement;
@@ -130,10 +131,13 @@ public final class BlockCache implements Destination {
     }
   }
 
-  /** Makes a request of the origin, and counts it. */
+  /**
+   * Reads from the origin. A prefetch may take many such reads, and counts as one request at its
+   * end.
+   */
   void readOrigin(FrameLoad load, Descriptor through) {
     counters.originBytes.add(load.cause(), load.readOrigin(through));
-    counters.originRequests.add(load.cause(), 1);
+    counters.originRequests.add(Cause.DEMAND, load.cause() == Cause.DEMAND ? 1 : 0);
   }
 
   /** Bulk fetches go to the directories if they can. */
@@ -212,6 +216,12 @@ public final class BlockCache implements Destination {
         block++) {
       expect(ram.index.peek(version, block), candidate, block);
     }
+  }
+
+  @Override
+  public void completed(FileVersion version, Request request) {
+    counters.originRequests.add(
+        request.candidate.cause, request.extent.device() == version.file.volume.device ? 1 : 0);
   }
 
   @Override

@@ -72,7 +72,7 @@ public final class Forecasts {
     // The kernel or the mount's client reads ahead of a short run by itself.
     if (forecast == null
         || (version != null
-            && version.watched
+            && (version.watched || version.file.volume.isSequentialOnly())
             && forecast.isForward()
             && (forecast.position() - forecast.distance()) * blockSize
                 < shortRunOf(version.file.volume))) {
@@ -123,7 +123,10 @@ public final class Forecasts {
       // blocks is kept in one request.
       int blocks =
           forecast.adjoining(
-              forecast.isForward() && version != null && !version.watched
+              forecast.isForward()
+                      && version != null
+                      && !version.watched
+                      && !version.file.volume.isSequentialOnly()
                   ? most - (int) (forecast.block() % most)
                   : most + 1);
       if (blocks > most
@@ -132,6 +135,14 @@ public final class Forecasts {
       }
       while (blocks > 1 && forecast.probability(blocks - 1) < Price.LEAST_CHANCE) {
         blocks /= 2;
+      }
+      // Each request on a mount that streams may start a download, so they must grow with the lead.
+      if (version != null
+          && version.file.volume.isSequentialOnly()
+          && forecast.isForward()
+          && blocks < Math.min(most, forecast.distance()) / 2
+          && forecast.adjoining(2 * blocks) > blocks) {
+        return null;
       }
       long from = forecast.start(blockSize);
       long to = forecast.end(blocks - 1, blockSize);

@@ -188,7 +188,8 @@ public final class HotRanges {
 
     @Override
     protected void advance(Candidate candidate, long reached) {
-      position = reached;
+      // The candidate ends early if the file has shrunk.
+      position = reached < candidate.to ? reached : to;
       usedAt = version.file.volume.waiting.nanos();
     }
 
