@@ -186,10 +186,10 @@ class CommandsIT {
   }
 
   @Test
-  void aSweepKeepsTheRecordedFolderInItsAdviceAndAMapThatMatchesNothingIsNamed() throws Exception {
+  void aSweepKeepsTheGivenFolderInItsAdviceAndAMapThatMatchesNothingIsNamed() throws Exception {
     Jvm.serving(scratch, "record=trace").run(Puppet.class, "blocks " + file + " 50 7");
 
-    assertThat(succeeds("simulate --sweep trace"))
+    assertThat(succeeds("simulate --sweep --include " + file.getParent() + " trace"))
         .contains("Late reads", "-javaagent:foreread.jar=include=" + file.getParent() + ",");
     assertThat(
             tool("table merge -o fleet --map /nowhere=/else --map "

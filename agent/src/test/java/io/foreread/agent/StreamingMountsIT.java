@@ -31,8 +31,11 @@ class StreamingMountsIT {
   private static final long EARLIER = 1_600_000_000;
   private static final long LATER = 1_650_000_000;
 
-  /** Each long range takes one. Prefetching through the program's descriptor takes hundreds. */
-  private static final int FEW_REQUESTS = 60;
+  /**
+   * Each long range takes one, and another if the program gets to it before its worker does.
+   * Prefetching through the program's descriptor takes hundreds.
+   */
+  private static final int FEW_REQUESTS = 100;
 
   private final byte[] bytes = Fixtures.bytes(SIZE, 1);
 

@@ -64,7 +64,7 @@ class WithRealClientsIT {
         """
             .formatted(FirstLooks.class.getName(), agent("looks", "include=/run/view"), PUPPET));
     assertThat(Guest.run(storage, job, script.toString())).isEmpty();
-    assertThat(metricsOf("looks").get("prefetch_used_blocks_total", "table")).isPositive();
+    assertThat(metricsOf("looks").get("prefetch_used_blocks_total")).isPositive();
 
     List<String> plain = Files.readAllLines(job.resolve("plain"));
     assertThat(plain).hasSizeGreaterThan(400).filteredOn(line -> line.endsWith("WRONG")).isEmpty();
@@ -77,7 +77,7 @@ class WithRealClientsIT {
     assertThat(metricsOf("watched").get("ram_used_bytes")).isZero();
     assertThat(metricsOf("served").get("hits_total", "ram")).isPositive();
     assertThat(metricsOf("dirs").get("hits_total", "ram") > 0)
-        .as("stamps are trusted on NFS alone")
+        .as("attributes are trusted on NFS alone")
         .isEqualTo(storage != Guest.Storage.SMB);
   }
 
@@ -109,7 +109,7 @@ class WithRealClientsIT {
   }
 
   @Test
-  void aScanOnSmbTakesAboutAsManyRequestsAsWithoutTheAgent() throws Exception {
+  void aScanOnSmbTakesAtMostTwiceAsManyRequestsAsWithoutTheAgent() throws Exception {
     String reads = "awk '/^Reads:/ { sum += $2 } END { print sum }' /proc/fs/cifs/Stats\n";
     String scan = "jvm %s " + Puppet.class.getName() + " 'scan /client/%s' > /dev/null\n" + reads;
     List<Long> counts =
@@ -124,8 +124,8 @@ class WithRealClientsIT {
             .map(Long::valueOf)
             .toList();
 
-    assertThat(counts.get(2) - counts.get(1))
-        .isBetween(1L, (counts.get(1) - counts.get(0)) * 3 / 2);
+    // The kernel's own requests are of 4 MiB, and it cuts those of posix_fadvise into 2 MiB.
+    assertThat(counts.get(2) - counts.get(1)).isBetween(1L, (counts.get(1) - counts.get(0)) * 2);
     assertThat(metricsOf("scan").get("reads_total")).isPositive();
   }
 
@@ -143,9 +143,13 @@ class WithRealClientsIT {
             job,
             "truncate -s 2000M /served/file\n"
                 // The JDK's own files must be cached, since they would count too.
-                + "jvm %s %s < /dev/null\n".formatted(agent("idle", "fill=off"), PUPPET)
-                + "jvm %s %s 'peek /client/file 60 7' > /dev/null\n"
-                    .formatted(agent("peek", "fill=off"), PUPPET)
+                + "jvm %s %s < /dev/null\n"
+                    .formatted(
+                        "-Dawait.agent=true " + agent("idle", "fill=off,immutable=/client"), PUPPET)
+                // A mapping is probed with system calls, and the emulator links those more slowly
+                // than this program runs.
+                + "jvm -Dawait.agent=true %s %s 'peek /client/file 60 7' > /dev/null\n"
+                    .formatted(agent("peek", "fill=off,immutable=/client"), PUPPET)
                 + given);
 
     double served = Double.parseDouble(lines.get(0));

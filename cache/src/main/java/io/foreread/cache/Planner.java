@@ -140,7 +140,7 @@ final class Planner {
   }
 
   private void opened(CachedFile file, @Nullable String name) {
-    if (file.isEngaged() && file.isOpenForReading()) {
+    if (file.isEngaged()) {
       mounts.prepare(file, false);
     }
     warmUp.opened(file);
