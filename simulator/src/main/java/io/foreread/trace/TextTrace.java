@@ -40,7 +40,7 @@ final class TextTrace implements Trace {
 
       separator = Fields.separatorOf(line);
       fields.split(line, separator);
-      if (fields.size() > 0 && fields.isNumber(0) && mostlyNumbers()) {
+      if (mostlyNumbers()) {
         if (format == TraceFormat.CSV) {
           throw new IOException("line " + text.lineNumber() + ": " + noHeader());
         }

@@ -148,7 +148,7 @@ class TraceFilesTest {
   @CsvSource(
       delimiter = '|',
       value = {
-        "50,web,1,Read,9000,512,77/NaN,web,1,Read,9000,512,77 | line 2: 'NaN'",
+        "NaN,web,1,Read,9000,512,77/50,web,1,Read,9000,512,77 | line 1: 'NaN'",
         "4711 pread64(3, \"\"..., 4096, 0) = 4096 | no line of any known format"
       })
   void aBadRowAndAnUnknownFormatAreRefused(String lines, String message) {
