@@ -268,12 +268,12 @@ final class Agent implements TableKeeper.Loading {
   private void reportFailure() {
     Throwable thrown = KillSwitch.cause();
     if (thrown != null && !failureReported.getAndSet(true)) {
-      // A refusal may have come while a class was being initialized.
+      // A refusal may have come while a class was being initialized, or a call site linked.
       Throwable failure = thrown.getCause() instanceof SecurityException refusal ? refusal : thrown;
-
+      boolean refused = failure instanceof SecurityException || !SecurityGate.isOpen();
       cache.stop();
       String reason =
-          failure instanceof SecurityException
+          refused
               ? ", since the security manager refuses the agent: " + failure.getMessage()
               : " after an internal error: "
                   + failure
@@ -281,7 +281,7 @@ final class Agent implements TableKeeper.Loading {
                   + Arrays.stream(failure.getStackTrace()).limit(2).toList();
       messages.accept("passing all reads through" + reason);
       KillSwitch.standDown(failure.toString());
-      if (failure instanceof SecurityException && monitoring != null && !ending.isRaised()) {
+      if (refused && monitoring != null && !ending.isRaised()) {
         monitoring.leaveToStandIn();
       }
     }

@@ -73,8 +73,8 @@ class DescriptorsIT {
     Path closed = Fixtures.dataFile(scratch, "closed", 8 << 20, 1);
     Path leaked = Fixtures.dataFile(scratch, "leaked", 8 << 20, 2);
     try (Running program = Jvm.serving(scratch, "dirs=one").start(Puppet.class)) {
-      for (int block = 0; block < 40; block++) {
-        program.ask("read", closed, block * Fixtures.BLOCK, Fixtures.BLOCK);
+      for (int read = 0; read < 80; read++) {
+        program.ask("read", closed, read / 2 * Fixtures.BLOCK, Fixtures.BLOCK);
       }
       program.ask("close", closed);
       program.ask("delete", closed);

@@ -72,7 +72,8 @@ class JdkSettingsIT {
     assertThat(withOurs.output())
         .filteredOn(name -> !withAnyAgent.output().contains(name))
         .contains("os.name")
-        // Any use of a Path fixes the last, as docs/consistency.md says.
+        // Any use of a Path fixes the provider, and from JDK 21 on any ThreadPoolExecutor fixes
+        // the last two, as docs/consistency.md says.
         .isSubsetOf(
             "java.class.path",
             "java.class.version",
@@ -80,7 +81,9 @@ class JdkSettingsIT {
             "os.arch",
             "os.name",
             "sun.java.command",
-            "java.nio.file.spi.DefaultFileSystemProvider");
+            "java.nio.file.spi.DefaultFileSystemProvider",
+            "jdk.trackAllThreads",
+            "java.util.secureRandomSeed");
   }
 
   @ParameterizedTest

@@ -35,7 +35,7 @@ class StreamingMountsIT {
    * Each long range takes one, and another if the program gets to it before its worker does.
    * Prefetching through the program's descriptor takes hundreds.
    */
-  private static final int FEW_REQUESTS = 100;
+  private static final int FEW_REQUESTS = 60;
 
   private final byte[] bytes = Fixtures.bytes(SIZE, 1);
 

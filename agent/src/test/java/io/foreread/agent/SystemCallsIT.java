@@ -57,7 +57,10 @@ class SystemCallsIT {
       throws Exception {
     Path file = Fixtures.dataFile(scratch, "file", 32 << 20, 1);
     Fixtures.backdate(scratch.resolve("data"));
-    Object[] jobs = {"blocks mount/file 800 7", "whole mount/file"};
+    // The first stalls start the linking of system calls, which strace slows down.
+    Object[] jobs = {
+      "blocks mount/file 40 1", "await agent", "blocks mount/file 800 7", "whole mount/file"
+    };
     var allowed = new HashSet<String>();
     String manual = Files.readString(Path.of("../docs/hooks.md"));
     Pattern.compile("`(\\w+)`")
@@ -72,7 +75,7 @@ class SystemCallsIT {
       try (var mount = new SlowMount(scratch.resolve("data"), scratch.resolve("mount"), 2000)) {
         mount.settle("file");
         Ended run = traced(Jvm.watching(scratch, options)).run(Puppet.class, jobs).servedQuietly();
-        assertThat(run.output()).first().isEqualTo(Puppet.expectedBlocks(file, 800, 7));
+        assertThat(run.output()).element(2).isEqualTo(Puppet.expectedBlocks(file, 800, 7));
         if (day == 1 && !options.isEmpty()) {
           assertThat(run.metrics().get("directory_latency_seconds")).isPositive();
         }

@@ -8,11 +8,16 @@ import java.util.concurrent.locks.LockSupport;
 final class OtherThreads {
   private OtherThreads() {}
 
-  /** Returns once the agent's threads have all been found waiting several times in a row. */
   @SuppressWarnings("removal") // A security manager would refuse to show the property.
   static void awaitIdleIfAsked() {
-    boolean asked = System.getSecurityManager() == null && Boolean.getBoolean("await.agent");
-    for (int quiet = 0; asked && quiet < 10; LockSupport.parkNanos(5_000_000)) {
+    if (System.getSecurityManager() == null && Boolean.getBoolean("await.agent")) {
+      awaitIdle();
+    }
+  }
+
+  /** Returns once the agent's threads have all been found waiting several times in a row. */
+  static void awaitIdle() {
+    for (int quiet = 0; quiet < 10; LockSupport.parkNanos(5_000_000)) {
       quiet =
           Thread.getAllStackTraces().keySet().stream().anyMatch(OtherThreads::isBusy)
               ? 0

@@ -149,6 +149,7 @@ public final class Puppet {
       case "leak" -> new FileInputStream(name).readNBytes(100);
       case "sweep" -> sweep(channel(name));
       case "thread" -> startThread(Long.parseLong(name) << 20);
+      case "await" -> OtherThreads.awaitIdle();
       case "gc" -> System.gc();
 
       case "exit" -> System.exit(0);

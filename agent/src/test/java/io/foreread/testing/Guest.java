@@ -46,7 +46,7 @@ public final class Guest {
         mkdir /run/work && cd /run/work
         cp -r %s %s .
         cat %s/lib/modules %s/lib/server/* > /dev/null
-        echo 'exec %s -Xmx128m -XX:+UseSerialGC -XX:TieredStopAtLevel=1 -cp /run/work/test-classes "$@"' > /usr/bin/jvm
+        echo 'exec %s -Xmx128m -XX:+UseSerialGC -XX:TieredStopAtLevel=1 -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote -cp /run/work/test-classes "$@"' > /usr/bin/jvm
         chmod +x /usr/bin/jvm
         """
                 .formatted(

@@ -25,7 +25,7 @@ public final class SecurityGate {
   public static void ask() {
     SecurityManager manager = System.getSecurityManager();
     try {
-      if (manager != null && manager != agreed && KillSwitch.cause() == null) {
+      if (manager != null && manager != agreed && KillSwitch.reason() == null) {
         manager.checkRead("/proc/self/fd");
         agreed = manager;
       }

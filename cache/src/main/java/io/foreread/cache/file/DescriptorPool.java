@@ -131,7 +131,7 @@ public final class DescriptorPool {
     // descriptor.
     long margin = sequential ? 4L * file.volume.readAheadBytes : 0;
     for (Reader reader : files.getOrDefault(file, List.of())) {
-      long deadline = executor.nanoTime() + 50 * (long) file.volume.device.latency();
+      long deadline = executor.nanoTime() + Timeouts.OPTIONAL_WAIT;
       while (from < reader.end
           && reader.position < Math.min(reader.end, to + margin)
           && (sequential || from - reader.position < REQUEST_BYTES / 8)

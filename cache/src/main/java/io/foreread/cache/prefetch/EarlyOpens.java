@@ -10,6 +10,7 @@ import io.foreread.cache.file.OwnFiles;
 import io.foreread.disks.device.Job;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
@@ -169,11 +170,14 @@ public final class EarlyOpens {
 
   /** Has the files closed that are no longer needed, or all of them. Tells whether none is left. */
   public boolean close(boolean all) {
-    byPath
-        .values()
-        .removeIf(
-            open ->
-                (open.opened |= all && open.finished) && (all || !open.isNeeded()) && open.close());
+    // A lambda could not be linked once a security manager has refused the agent.
+    for (Iterator<Open> each = byPath.values().iterator(); each.hasNext(); ) {
+      Open open = each.next();
+      open.opened |= all && open.finished;
+      if (open.opened && (all || !open.isNeeded()) && open.close()) {
+        each.remove();
+      }
+    }
     return byPath.isEmpty();
   }
 }

@@ -15,7 +15,7 @@ public abstract class PrefetchSource {
 
   long servedAt;
   long serial;
-  int inFlight;
+  protected int inFlight;
 
   /** Why it has left the queue; null if it had nothing more. */
   @Nullable Refusal refusal;

@@ -94,12 +94,19 @@ public final class Forecasts {
 
     private @Nullable FileVersion version;
 
+    /** How far it has made requests on a mount that streams. */
+    private long requestedTo;
+
     Cursor(Forecast forecast) {
       this.forecast = forecast;
     }
 
     @Override
     protected @Nullable Candidate peek() {
+      // A miss rewinds the forecast, but the block may be in a long request that is under way.
+      while (inFlight > 0 && forecast.position() < requestedTo) {
+        forecast.advance(false);
+      }
       String path = null;
       while (forecast.hasCandidate() && !forecast.path().equals(path)) {
         path = forecast.path();
@@ -239,6 +246,8 @@ public final class Forecasts {
       for (; blocks > 0; blocks--) {
         forecast.advance(readLately);
       }
+      requestedTo =
+          version != null && version.file.volume.isSequentialOnly() ? forecast.position() : 0;
     }
 
     /**
