@@ -2,7 +2,9 @@ package io.foreread.agent;
 
 import static java.util.Objects.requireNonNull;
 
+import io.foreread.agent.install.Hooks;
 import io.foreread.disks.device.Signal;
+import io.foreread.disks.device.Timeouts;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,6 +38,9 @@ final class Preparation implements Runnable {
     }
     done.raise();
     preloader.loadRunning();
+    if (Hooks.WIRED.await(Timeouts.TICK)) {
+      preloader.loadHooks();
+    }
   }
 
   Plan await() throws InterruptedException {

@@ -19,6 +19,11 @@ final class Course {
     return (double) (System.nanoTime() - launched) / 1e9;
   }
 
+  /** The work that has been done from the start of the load to its end. */
+  double work() {
+    return rate(readyAt, endedAt) * (endedAt - readyAt);
+  }
+
   /**
    * Takes in a request that has just ended. {@code seconds} is NaN for one whose time does not
    * count.

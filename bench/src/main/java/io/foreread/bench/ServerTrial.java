@@ -100,6 +100,7 @@ final class ServerTrial {
   /** The load is drawn from {@code day}. */
   Result run(Container container, List<String> flags, Rival rival, int day, int seconds)
       throws IOException {
+    server.undoRun(home.resolve("slow/data"), home.resolve("built").toFile().lastModified());
     var results = new ArrayList<Result>();
     var command = new ArrayList<>(container.entrance());
     command.add(java);

@@ -194,6 +194,7 @@ final class Servers implements Callable<Integer> {
             "Neighbour's p99",
             "From the origin",
             "CPU",
+            "CPU in ms, for each unit",
             "Peak resident",
             "Without files");
     double steady =
@@ -216,6 +217,7 @@ final class Servers implements Callable<Integer> {
               number(1e3 * result.neighboursP99()) + " ms",
               Table.bytes(result.timing().originBytes()),
               number(result.processorSeconds()) + " s",
+              String.format(Locale.ROOT, "%.2f", 1e3 * result.processorSeconds() / course.work()),
               Table.bytes(result.timing().peakBytes()),
               Table.bytes(result.ownBytes()));
         });

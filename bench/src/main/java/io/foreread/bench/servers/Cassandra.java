@@ -11,11 +11,16 @@ import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.Stream;
 
-/** Reads single rows of a table of 1.2 GB by Zipf's law, and checks each. */
+/**
+ * Reads single rows of a table of 1.2 GB by Zipf's law, and checks each. One request in twenty
+ * writes its row instead, and the server flushes those every five seconds.
+ */
 final class Cassandra implements Server {
   private static final int ROWS = 300_000;
   private static final int ROW_BYTES = 4096;
   private static final int CLIENTS = 4;
+  private static final int REQUESTS_PER_WRITE = 20;
+  private static final String INSERT = "INSERT INTO bench.items (id, body) VALUES (?, ?)";
 
   private static final String OPENED =
       """
@@ -27,7 +32,7 @@ final class Cassandra implements Server {
 
   @Override
   public String unit() {
-    return "reads";
+    return "requests";
   }
 
   @Override
@@ -96,9 +101,24 @@ final class Cassandra implements Server {
       server.execute(
           server.prepare(
               "CREATE TABLE bench.items (id int PRIMARY KEY, body blob) WITH compaction = {'class': 'SizeTieredCompactionStrategy', 'enabled': false}"));
-      byte[] insert = server.prepare("INSERT INTO bench.items (id, body) VALUES (?, ?)");
+      byte[] insert = server.prepare(INSERT);
       for (int row = 0; row < ROWS; row++) {
         server.execute(insert, keyOf(row), bodyOf(row));
+      }
+      server.execute(
+          server.prepare("ALTER TABLE bench.items WITH memtable_flush_period_in_ms = 5000"));
+    }
+  }
+
+  /** A write gives a row the value that it had, so the tables that a run has flushed can go. */
+  @Override
+  public void undoRun(Path data, long builtMillis) throws IOException {
+    try (Stream<Path> files = Files.walk(data)) {
+      for (Path file : files.filter(Files::isRegularFile).toList()) {
+        Path table = Path.of(file.toString().replaceFirst("[^-/]*$", "Data.db"));
+        if (!Files.exists(table) || table.toFile().lastModified() > builtMillis) {
+          Files.delete(file);
+        }
       }
     }
   }
@@ -107,7 +127,7 @@ final class Cassandra implements Server {
   public List<Client> connect(Site site, SplittableRandom random) throws IOException {
     var clients = new ArrayList<Client>();
     while (clients.size() < CLIENTS) {
-      clients.add(new Reader(new CqlConnection(site.port())));
+      clients.add(new Session(new CqlConnection(site.port())));
     }
     return clients;
   }
@@ -122,18 +142,24 @@ final class Cassandra implements Server {
     return body;
   }
 
-  private static final class Reader implements Client {
+  private static final class Session implements Client {
     private final CqlConnection server;
     private final byte[] select;
+    private final byte[] insert;
 
-    Reader(CqlConnection server) throws IOException {
+    Session(CqlConnection server) throws IOException {
       this.server = server;
       this.select = server.prepare("SELECT body FROM bench.items WHERE id = ?");
+      this.insert = server.prepare(INSERT);
     }
 
     @Override
     public double step(SplittableRandom random) throws IOException {
       int row = Server.zipf(random, ROWS);
+      if (random.nextInt(REQUESTS_PER_WRITE) == 0) {
+        server.execute(insert, keyOf(row), bodyOf(row));
+        return 1;
+      }
       byte[] reply = server.execute(select, keyOf(row));
       if (!Arrays.equals(
           reply, Math.max(0, reply.length - ROW_BYTES), reply.length, bodyOf(row), 0, ROW_BYTES)) {

@@ -61,6 +61,9 @@ public interface Server {
   /** Gives an empty server its data. */
   default void fill(Site site) throws Exception {}
 
+  /** Removes what a run has added to the data, if that would slow the next run down. */
+  default void undoRun(Path data, long builtMillis) throws IOException {}
+
   /** Called once its port is open. It returns when they can make requests. */
   List<Client> connect(Site site, SplittableRandom random) throws Exception;
 
