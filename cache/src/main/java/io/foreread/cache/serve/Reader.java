@@ -126,6 +126,10 @@ public final class Reader {
     through.readEnd = end;
     var access = new Note.Access(version, Route.READ, executor.threadId(), position, end, began);
     leaveNote(access);
+    // A sequential read costs little for each byte, and what it is spared is hard to estimate.
+    if (!alwaysEngage && !sequential) {
+      version.file.volume.breaker.count(true, began);
+    }
     Served served = Served.RAM;
     for (long at = position; at < end; ) {
       long block = at / blockSize;
@@ -188,9 +192,6 @@ public final class Reader {
       }
     }
     notes.add(new Note.Read(read, found, prefetched));
-    if (!alwaysEngage) {
-      version.file.volume.breaker.count(true, read.began());
-    }
   }
 
   /**
