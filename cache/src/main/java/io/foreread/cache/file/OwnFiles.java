@@ -7,6 +7,7 @@ import io.foreread.disks.device.Signal;
 import io.foreread.disks.device.Timeouts;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -187,8 +188,13 @@ public final class OwnFiles {
         return;
       }
       background.handle().close();
-      if (background.keepsSpare && spares.size() < MAX_SPARES && !stopped) {
+      if (background.keepsSpare && !stopped) {
         closeSoon(spares.put(background.path, own));
+        if (spares.size() > MAX_SPARES) {
+          spares.values().stream()
+              .min(Comparator.comparingLong(Own::openedAt))
+              .ifPresent(oldest -> closeSoon(spares.remove(oldest.path)));
+        }
       } else {
         close(own);
       }

@@ -28,7 +28,7 @@ final class LearnedNames {
   private static final int MAX_THREADS = 4;
   private static final NameUse[] USES = NameUse.values();
 
-  private record Expected(String path, NameUse use, long position, double chance) {}
+  private record Expected(String path, NameUse use, long position) {}
 
   private record Followed(Forecast chain, ArrayDeque<Expected> coming) {}
 
@@ -72,9 +72,11 @@ final class LearnedNames {
       int opens = NameSource.OPENS_AHEAD / byThread.size();
       for (Expected next : followed.coming) {
         Name name = source.nameOf(next.path);
-        source.proposeLookUp(name, next.chance);
+        double chance =
+            followed.chain.probability((int) (next.position - followed.chain.position()));
+        source.proposeLookUp(name, chance);
         if (next.use == NameUse.OPEN && opens-- > 0) {
-          source.proposeOpen(name, next.chance);
+          source.proposeOpen(name, chance);
         } else if (next.use == NameUse.LIST) {
           source.listingOf(next.path);
         }
@@ -95,8 +97,7 @@ final class LearnedNames {
         return;
       }
       if (likely && use >= 0 && use < USES.length) {
-        coming.add(
-            new Expected(chain.path(), USES[(int) use], chain.position(), chain.probability(0)));
+        coming.add(new Expected(chain.path(), USES[(int) use], chain.position()));
       }
     }
   }
