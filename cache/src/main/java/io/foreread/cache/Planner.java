@@ -83,7 +83,7 @@ final class Planner {
     long submissions = queue.submissions();
     queue.beginRound(now);
     if (names != null) {
-      names.beginRound();
+      names.beginRound(now);
     }
     int taken = 0;
     for (Note note; taken < NOTES_PER_ROUND && (note = cache.notes.poll()) != null; taken++) {

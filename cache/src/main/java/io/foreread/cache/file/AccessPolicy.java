@@ -40,7 +40,7 @@ public final class AccessPolicy {
 
   /** Whether a path is on a network or FUSE mount and is not immutable. */
   public boolean othersMayChange(String path) {
-    return origins.mountOf(path).kind() == Mount.Kind.REMOTE && !origins.isImmutable(path);
+    return !origins.isImmutable(path) && origins.mountOf(path).kind() == Mount.Kind.REMOTE;
   }
 
   /**

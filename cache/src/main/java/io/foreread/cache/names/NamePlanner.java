@@ -13,6 +13,7 @@ import io.foreread.cache.file.Note;
 import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.SlownessDetector;
 import io.foreread.cache.prefetch.PrefetchQueue;
+import io.foreread.disks.device.JobExecutor;
 import io.foreread.disks.device.Timeouts;
 import io.foreread.predictor.table.SuccessorTable;
 import java.util.LinkedHashSet;
@@ -32,6 +33,7 @@ public final class NamePlanner {
   private final AccessPolicy policy;
   private final PrefetchQueue queue;
   private final Counters counters;
+  private final JobExecutor executor;
   private final NameWatcher watcher;
   private final Waiting waiting = new Waiting();
 
@@ -39,6 +41,7 @@ public final class NamePlanner {
   private final Set<String> listed = new LinkedHashSet<>();
 
   private long movedAt;
+  private long nextPlanAt;
 
   public NamePlanner(
       FileTable files,
@@ -55,7 +58,9 @@ public final class NamePlanner {
     this.learned = new LearnedNames(source, table);
     this.lookUps = new Walk(NameUse.LOOK_UP, source, listed::contains);
     this.opens = new Walk(NameUse.OPEN, source, listed::contains);
-    this.movedAt = files.executor.nanoTime() - Timeouts.SECOND;
+    this.executor = files.executor;
+    this.movedAt = executor.nanoTime() - Timeouts.SECOND;
+    this.nextPlanAt = movedAt;
   }
 
   public void take(Note.NameUsed call) {
@@ -98,16 +103,23 @@ public final class NamePlanner {
 
   /** Offers what is predicted now, for up to a second after the program's last call. */
   public void plan(long now) {
-    if (now - movedAt < Timeouts.SECOND) {
+    if (now - movedAt < Timeouts.SECOND && now - nextPlanAt >= 0) {
+      long began = executor.nanoTime();
       learned.plan();
       opens.plan();
       lookUps.plan();
-      queue.offer(source);
+      // Going through hundreds of names may take only a small share of the time.
+      nextPlanAt = now + Math.min(Timeouts.POLL, 16 * (executor.nanoTime() - began));
     }
+    queue.offer(source);
   }
 
-  /** Drops the candidates of the round before, which the program may have passed. */
-  public void beginRound() {
-    source.beginRound();
+  /**
+   * Drops the candidates of the last plan, which the program may have passed, if another is due.
+   */
+  public void beginRound(long now) {
+    if (now - nextPlanAt >= 0) {
+      source.beginRound();
+    }
   }
 }
