@@ -156,7 +156,7 @@ record ReadAnalyzer(
       cache.table.hotPages().presume(version.path, 0, version.size);
     }
     forecast.hasMetPrefetch(version.watched && found == Found.AT_HAND);
-    forecasts.offer(forecast, version, read.route().isSampled());
+    forecasts.offer(forecast, version, read.route() != Route.READ);
   }
 
   /** {@code fills} says whether a miss may count toward filling its range. */

@@ -117,7 +117,7 @@ final class Watcher {
       notedFrom = from & -HotPages.PAGE;
       notedTo = (to + HotPages.PAGE - 1) & -HotPages.PAGE;
       notes.add(new Note.Read(access(from, to, now), null, null));
-      if ((state & PageResidency.READ) == 0 && !route.isSampled()) {
+      if ((state & PageResidency.READ) == 0 && !route.isSampled() && !isSequential(from)) {
         volume.breaker.count(false, now);
       }
     }

@@ -174,7 +174,7 @@ class WatchingTest {
   }
 
   @Test
-  void purchasesEndWhereFilesAreOnlySampled() throws IOException {
+  void fillsEndWhereFilesAreOnlySampled() throws IOException {
     Consumer<Policy> program =
         policy -> {
           for (int file = 0; file < 30; file++) {
@@ -194,7 +194,7 @@ class WatchingTest {
   }
 
   @Test
-  void aPurchaseThatWentUnreadIsNotRepeatedAfterARestart() throws IOException {
+  void aFillThatWentUnreadIsNotRepeatedAfterARestart() throws IOException {
     Consumer<Policy> program = lookups(256 * MIB, 70, 1);
     assertThat(last(List.of(program)).originBytes()).isGreaterThan(20 * MIB);
 

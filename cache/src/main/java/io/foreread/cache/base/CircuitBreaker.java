@@ -33,7 +33,10 @@ public final class CircuitBreaker {
     saved += nanos;
   }
 
-  /** Counts a read that was worked on, or that would have been. */
+  /**
+   * Counts a read that was worked on, or that would have been. Sequential ones are left out while
+   * it is closed, since a run may have to grow long before prefetching shows its gain.
+   */
   public void count(boolean served, long now) {
     if (reads == 0) {
       since = now;

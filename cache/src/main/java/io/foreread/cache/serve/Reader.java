@@ -126,7 +126,6 @@ public final class Reader {
     through.readEnd = end;
     var access = new Note.Access(version, Route.READ, executor.threadId(), position, end, began);
     leaveNote(access);
-    // A sequential read costs little for each byte, and what it is spared is hard to estimate.
     if (!alwaysEngage && !sequential) {
       version.file.volume.breaker.count(true, began);
     }

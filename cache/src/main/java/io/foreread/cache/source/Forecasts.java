@@ -24,8 +24,11 @@ import org.jspecify.annotations.Nullable;
  * Offers the forecasts of chains, runs and hints to the queue. Only the planning thread calls it.
  */
 public final class Forecasts {
-  /** A sampler reports late and in batches, so its forecasts run this many times further ahead. */
-  private static final int SAMPLED_LEAD = 8;
+  /**
+   * Sampled reads and transfers are not timed one by one, so their forecasts run so many times
+   * further ahead.
+   */
+  private static final int UNTIMED_LEAD = 8;
 
   private final FileTable files;
   private final PrefetchQueue queue;
@@ -65,10 +68,10 @@ public final class Forecasts {
   }
 
   /**
-   * Offers a forecast that a reference to a file has moved on. The files after a sampled one are
-   * probably mapped too, so none is opened for it.
+   * Offers a forecast that a reference to a file has moved on. The files after an untimed one are
+   * probably read in the same way, so none is opened for it.
    */
-  public void offer(@Nullable Forecast forecast, @Nullable FileVersion version, boolean sampled) {
+  public void offer(@Nullable Forecast forecast, @Nullable FileVersion version, boolean untimed) {
     // The kernel or the mount's client reads ahead of a short run by itself.
     if (forecast == null
         || (version != null
@@ -79,7 +82,7 @@ public final class Forecasts {
       return;
     }
     Cursor cursor = offered.computeIfAbsent(forecast, Cursor::new);
-    cursor.sampled = sampled;
+    cursor.untimed = untimed;
     queue.offer(cursor);
   }
 
@@ -90,7 +93,7 @@ public final class Forecasts {
   /** Proposes the blocks at a forecast's cursor, as many as one request takes. */
   private final class Cursor extends PrefetchSource {
     private final Forecast forecast;
-    private boolean sampled;
+    private boolean untimed;
 
     private @Nullable FileVersion version;
 
@@ -153,7 +156,7 @@ public final class Forecasts {
       }
       long from = forecast.start(blockSize);
       long to = forecast.end(blocks - 1, blockSize);
-      double nanosPerBlock = sampled ? 0 : forecast.interval() * nanosPerTick;
+      double nanosPerBlock = untimed ? 0 : forecast.interval() * nanosPerTick;
       var expected =
           new Candidate.Expectation(
               forecast,
@@ -207,7 +210,7 @@ public final class Forecasts {
               device.bytesToFill(),
               forecast.isForward() && known.watched ? 0 : DeviceModel.MAX_DEPTH / 2.0 * blockSize);
       long lead =
-          Math.max(1, Math.min(room, (long) (4 * (sampled ? SAMPLED_LEAD : 1) * busy)) / blockSize);
+          Math.max(1, Math.min(room, (long) (4 * (untimed ? UNTIMED_LEAD : 1) * busy)) / blockSize);
       return forecast.source() == Source.TABLE
           ? Math.min(
               lead, (long) files.settings.table().lookahead() * (forecast.isDetour() ? 2 : 1))
@@ -225,11 +228,11 @@ public final class Forecasts {
       if (!forecast.isForward() && forecast.adjoining(shortRun) < shortRun) {
         return 1;
       }
-      // The kernel reads ahead of a forward run, so only the stall that it leaves can be spared. A
-      // sampler sees too few reads to measure that.
+      // The kernel reads ahead of a forward run, so only the stall that it leaves can be spared.
+      // That takes timed reads to measure.
       DeviceModel device = known.file.volume.device;
       double bytes = (double) blocks * blockSize;
-      return sampled
+      return untimed
           ? bytes / device.requestBytes / 2
           : bytes * device.sequentialStallPerByte() / device.latency();
     }
@@ -268,7 +271,7 @@ public final class Forecasts {
 
     @Override
     protected boolean opensFiles() {
-      return forecast.source() == Source.HINT || (forecast.source() == Source.TABLE && !sampled);
+      return forecast.source() == Source.HINT || (forecast.source() == Source.TABLE && !untimed);
     }
 
     @Override
