@@ -12,7 +12,13 @@ import java.nio.file.Path;
  * own code is being compiled. It does what {@code jcmd Compiler.directives_add} does.
  */
 public final class CompilerDirective {
-  private static final String DIRECTIVE = "{match: \"io/foreread/*.*\", c2: {Exclude: true}}";
+  /**
+   * System calls also heat the JDK's class writer for a moment, and JDK 17's slow way of calling.
+   */
+  private static final String DIRECTIVE =
+      """
+      {match: ["io/foreread/*.*", "jdk/internal/org/objectweb/asm/*.*", "jdk/internal/classfile/*.*",
+               "jdk/internal/foreign/abi/ProgrammableInvoker.invokeMoves"], c2: {Exclude: true}}""";
 
   private CompilerDirective() {}
 

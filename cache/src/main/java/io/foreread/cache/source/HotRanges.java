@@ -139,7 +139,8 @@ public final class HotRanges {
    * have ended.
    */
   public void judge(boolean all) {
-    fills.removeIf(fill -> !fill.isQueued() && fill.judge(all));
+    boolean crowded = fills.size() > MAX_FILLS / 2;
+    fills.removeIf(fill -> !fill.isQueued() && fill.judge(all || (crowded && fill.verdict != 0)));
   }
 
   /** The logarithm of the factor by which a mount's ranges must stall longer than the rule asks. */
@@ -154,6 +155,9 @@ public final class HotRanges {
     final int slot;
     private long position;
     private long fetchedBytes;
+
+    /** What it has added to the mount's caution. */
+    private double verdict;
 
     /** The stall that all of it is expected to spare, and that it has spared. */
     double promise;
@@ -208,28 +212,27 @@ public final class HotRanges {
       }
     }
 
-    /** Tells whether it has been judged, or cannot be. */
+    /** Tells whether the verdict is final. Until then, a fill that seems wasted may yet pay. */
     boolean judge(boolean finalCall) {
-      Volume volume = version.file.volume;
-      double cost = volume.device.serviceNanos(fetchedBytes);
-      boolean paid = spared >= PAYBACK * cost;
-      boolean paidWell = spared >= 2 * PAYBACK * cost;
-      boolean passed =
-          (double) (volume.waiting.nanos() - usedAt)
-              > 2 * PAYBACK * cost + 32 * volume.device.latency();
       if (fetchedBytes == 0 || version.file.kernelRoute == Route.NATIVE) {
         return true;
-      } else if (!paidWell && !passed && !finalCall && version.file.isOpenForReading()) {
-        return false;
       }
-      if (paidWell) {
+      Volume volume = version.file.volume;
+      double cost = volume.device.serviceNanos(fetchedBytes);
+      double repaid = spared / (PAYBACK * cost);
+      double idle = (double) (volume.waiting.nanos() - usedAt);
+      boolean isFinal = repaid >= 2 || finalCall || !version.file.isOpenForReading();
+      if (repaid >= 2) {
         // The next run then restores all of it, and not only the pages that this run has read.
         table.hotPages().presume(version.path, from, position);
       }
-      double caution = cautionOf(volume) + (paid ? -1 : 2) * Math.min(1, cost / TELLING_NANOS);
-      int hundredths = (int) (100 * Math.max(-1, Math.min(6, caution)));
-      table.measurements().put(StoredMeasurements.Topic.FILL_CAUTION, volume.name, hundredths);
-      return true;
+      if (isFinal || verdict != 0 || idle > 2 * PAYBACK * cost + 32 * volume.device.latency()) {
+        double caution = cautionOf(volume) - verdict;
+        verdict = (2 - 3 * Math.min(1, repaid)) * Math.min(1, cost / TELLING_NANOS);
+        int hundredths = (int) Math.round(100 * Math.max(-1, Math.min(6, caution + verdict)));
+        table.measurements().put(StoredMeasurements.Topic.FILL_CAUTION, volume.name, hundredths);
+      }
+      return isFinal;
     }
   }
 
