@@ -2,9 +2,7 @@ package io.foreread.agent;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.agent.install.Hooks;
 import io.foreread.disks.device.Signal;
-import io.foreread.disks.device.Timeouts;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,9 +36,6 @@ final class Preparation implements Runnable {
     }
     done.raise();
     preloader.loadRunning();
-    if (Hooks.WIRED.await(Timeouts.TICK)) {
-      preloader.loadHooks();
-    }
   }
 
   Plan await() throws InterruptedException {

@@ -105,6 +105,24 @@ class ScanTest {
     assertThat(rig.read(0, 0, BLOCK)).isTrue();
   }
 
+  @Test
+  void aQuickScanThatHasGainedNothingYetLeavesTheCircuitBreakerClosed() {
+    int page = 4096;
+    int pages = 3000;
+    var rig = new Rig(1, Rig.watching(1 << 20), pages * page / BLOCK, 1);
+    rig.file(0).latency = Duration.ofMillis(2);
+    rig.executor.hasWorkers(false);
+
+    for (int at = 0; at < pages - 1; at++) {
+      rig.readWatched(0, at * page, page);
+      // The kernel reads ahead to the end of its window.
+      rig.file(0).cached.set(at, (at | 31) + 1);
+      rig.executor.runAll();
+      assertThat(rig.handle(0).file.volume.breaker.isOpen()).isFalse();
+    }
+    assertThat(rig.handle(0).isWatched()).isTrue();
+  }
+
   static IntStream seeds() {
     return IntStream.range(0, Integer.getInteger("seeds", 64));
   }

@@ -205,8 +205,8 @@ class WatchingTest {
   void fillsThatPayLateDoNotKeepTheRestOfAFileFromBeingFilled() throws IOException {
     Consumer<Policy> program =
         policy -> {
-          for (int burst = 0; burst < 8; burst++) {
-            long first = burst * 60 * MIB / PAGE;
+          for (int burst = 0; burst < 30; burst++) {
+            long first = burst * 16 * MIB / PAGE;
             pages(
                     500 * MIB,
                     LongStream.of(Lab.shuffled(7, 4096, burst)).map(page -> first + page).toArray())
@@ -216,15 +216,5 @@ class WatchingTest {
         };
 
     assertThat(last(List.of(program)).stallSeconds()).isLessThan(plain(program).stallSeconds() / 8);
-  }
-
-  @Test
-  void aQuickScanInSmallReadsDoesNotOpenTheCircuitBreaker() {
-    Foreread agent = agent();
-    for (long at = 0; at < 64 * MIB; at += 512) {
-      read(agent, "/file", 64 * MIB, at, 512, 1);
-      assertThat(agent.cache().slowMounts()).noneMatch(mount -> mount.breaker.isOpen());
-    }
-    assertThat(agent.cache().slowMounts()).hasSize(1);
   }
 }

@@ -2,7 +2,7 @@ package io.foreread.agent.cli;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.agent.metrics.Version;
+import io.foreread.agent.metrics.Resources;
 import io.foreread.agent.options.Option;
 import io.foreread.disks.store.PrivateFiles;
 import java.io.IOException;
@@ -44,7 +44,7 @@ public final class Main {
   static final class Release implements IVersionProvider {
     @Override
     public String[] getVersion() {
-      return new String[] {"foreread " + Version.get()};
+      return new String[] {"foreread " + Resources.version()};
     }
   }
 

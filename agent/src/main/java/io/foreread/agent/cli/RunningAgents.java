@@ -3,6 +3,7 @@ package io.foreread.agent.cli;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.foreread.agent.host.Machine;
 import io.foreread.agent.options.Option;
 import io.foreread.agent.options.Options;
 import io.foreread.agent.options.Settings;
@@ -15,7 +16,6 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -53,13 +53,7 @@ final class RunningAgents {
   private static boolean isPastReadyTimeout(ProcessHandle process, @Nullable Path state) {
     Path proc = Path.of("/proc", Long.toString(process.pid()));
     try {
-      var environment = new HashMap<String, String>();
-      for (String variable : itemsOf(proc.resolve("environ"))) {
-        int equals = Math.max(0, variable.indexOf('='));
-        environment.put(
-            variable.substring(0, equals),
-            variable.substring(Math.min(variable.length(), equals + 1)));
-      }
+      Map<String, String> environment = Machine.environmentOf(Long.toString(process.pid()));
       Options options = isJvm(proc) ? optionsOf(argumentsOf(proc, environment), environment) : null;
       Instant started = process.info().startInstant().orElse(Instant.now());
       return options != null
@@ -71,11 +65,7 @@ final class RunningAgents {
     }
   }
 
-  private static List<String> itemsOf(Path file) throws IOException {
-    return List.of(new String(Files.readAllBytes(file), UTF_8).split("\0", -1));
-  }
-
-  private static boolean isJvm(Path proc) throws IOException {
+  static boolean isJvm(Path proc) throws IOException {
     try (Stream<String> mappings = Files.lines(proc.resolve("maps"), ISO_8859_1)) {
       return mappings.anyMatch(line -> line.contains("/libjvm.so"));
     } catch (UncheckedIOException ended) {
@@ -89,7 +79,8 @@ final class RunningAgents {
     for (String variable : FLAG_VARIABLES) {
       arguments.addAll(wordsOf(environment.getOrDefault(variable, "")));
     }
-    for (String argument : itemsOf(proc.resolve("cmdline"))) {
+    for (String argument :
+        new String(Files.readAllBytes(proc.resolve("cmdline")), UTF_8).split("\0", -1)) {
       Path file =
           argument.startsWith("@") ? proc.resolve("cwd").resolve(argument.substring(1)) : null;
       arguments.addAll(

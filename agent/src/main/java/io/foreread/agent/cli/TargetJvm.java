@@ -17,7 +17,6 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.stream.Stream;
 import net.bytebuddy.agent.ByteBuddyAgent;
 
 /** Another JVM on this machine, and the exchange with its {@link Startup}. */
@@ -90,12 +89,10 @@ final class TargetJvm {
   /** Attaching sends SIGQUIT, which would end any process that does not expect it. */
   private static void requireListeningJvm(long pid) throws IOException {
     Path process = Path.of("/proc/" + pid);
-    try (Stream<String> mappings =
-        Files.lines(process.resolve("maps"), StandardCharsets.ISO_8859_1)) {
+    try {
       List<String> status =
           Files.readAllLines(process.resolve("status"), StandardCharsets.ISO_8859_1);
-      if (!field(status, "Tgid").equals(Long.toString(pid))
-          || mappings.noneMatch(line -> line.contains("/libjvm.so"))) {
+      if (!field(status, "Tgid").equals(Long.toString(pid)) || !RunningAgents.isJvm(process)) {
         throw new IOException("process " + pid + " is not a JVM");
       }
       boolean listening =

@@ -23,7 +23,7 @@ public class LinuxOrigins implements Origins {
   private final LinkResolver links;
   private final Names names;
 
-  /** Reads nothing yet. {@code volume} and {@code unnamed} are as for {@link MountedOrigins}. */
+  /** Reads nothing yet. {@code volume} and {@code unnamed} are as for {@link StoreNames}. */
   public LinuxOrigins(
       Scope scope,
       OwnProcess process,

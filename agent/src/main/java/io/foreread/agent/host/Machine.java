@@ -63,8 +63,14 @@ public final class Machine {
    * The environment as the process got it. {@code System.getenv} would fix how it launches others.
    */
   public static Map<String, String> environment() {
+    Map<String, String> variables = environmentOf("self");
+    // The file is closed to a process that has gained privileges.
+    return variables.isEmpty() ? System.getenv() : variables;
+  }
+
+  public static Map<String, String> environmentOf(String process) {
     var variables = new HashMap<String, String>();
-    String all = String.join("\n", PROC.lines("/proc/self/environ"));
+    String all = String.join("\n", PROC.lines("/proc/" + process + "/environ"));
     for (var each = new StringTokenizer(all, "\0"); each.hasMoreTokens(); ) {
       String variable = each.nextToken();
       int equals = variable.indexOf('=');
@@ -72,8 +78,7 @@ public final class Machine {
         variables.putIfAbsent(variable.substring(0, equals), variable.substring(equals + 1));
       }
     }
-    // The file is closed to a process that has gained privileges.
-    return variables.isEmpty() ? System.getenv() : variables;
+    return variables;
   }
 
   /** How many threads the address space has room for. */

@@ -5,6 +5,8 @@ import io.foreread.cache.file.Mount;
 import io.foreread.cache.file.Volume;
 import java.util.List;
 import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -117,16 +119,8 @@ record MountEntry(
 
   /** The value of an option such as {@code rsize=4194304}, or zero. */
   int size(String name) {
-    for (String option : options.split(",", -1)) {
-      if (option.startsWith(name + "=")) {
-        try {
-          return Integer.parseInt(option.substring(name.length() + 1));
-        } catch (NumberFormatException noSize) {
-          return 0;
-        }
-      }
-    }
-    return 0;
+    Matcher option = Pattern.compile("\\b" + name + "=(\\d{1,9})\\b").matcher(options);
+    return option.find() ? Integer.parseInt(option.group(1)) : 0;
   }
 
   /** What the cache needs to know of it. */

@@ -28,16 +28,12 @@ final class MountTable {
   }
 
   /** The mount that a path leads to, as of a moment ago; null inside a chroot that shows none. */
-  synchronized @Nullable MountEntry at(String path) {
-    return find(path, null);
+  @Nullable MountEntry at(String path) {
+    return at(path, null);
   }
 
-  /** As {@link #at}, among the mounts of one device: an open file's may have been mounted over. */
-  synchronized @Nullable MountEntry at(String path, long device) {
-    return find(path, device);
-  }
-
-  private synchronized @Nullable MountEntry find(String path, @Nullable Long device) {
+  /** The same among the mounts of one device: an open file's may have been mounted over. */
+  synchronized @Nullable MountEntry at(String path, @Nullable Long device) {
     if (byMountPoint.isEmpty() || System.nanoTime() - readAt > 2 * Timeouts.SECOND) {
       reread();
     }

@@ -82,19 +82,6 @@ final class SharedLimits {
 
   private long machineMemory() {
     long kilobytes = proc.number("/proc/meminfo", "MemTotal:", 1, 0);
-    if (kilobytes == 0) {
-      // systemd's ProcSubset=pid hides that file, but not each node's own.
-      long more = 1;
-      for (int node = 0; more > 0; node++) {
-        more =
-            proc.number(
-                "/sys/devices/system/node/node" + node + "/meminfo",
-                "Node " + node + " MemTotal:",
-                3,
-                0);
-        kilobytes += more;
-      }
-    }
     return kilobytes == 0 ? NONE : kilobytes << 10;
   }
 

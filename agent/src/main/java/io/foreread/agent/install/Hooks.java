@@ -11,7 +11,6 @@ import io.foreread.agent.jdk.RawFiles;
 import io.foreread.agent.jdk.UnsupportedJdkException;
 import io.foreread.cache.ReadCache;
 import io.foreread.copies.Copies;
-import io.foreread.disks.device.Signal;
 import io.foreread.launch.PrivateLoader;
 import java.io.IOException;
 import java.lang.instrument.Instrumentation;
@@ -26,9 +25,6 @@ import org.jspecify.annotations.Nullable;
  * after {@link #disconnect}, every hook goes straight to the JDK's own method.
  */
 public final class Hooks {
-  /** Raised once the JDK has its side of the hooks, which the interceptors' classes need. */
-  public static final Signal WIRED = new Signal();
-
   private static boolean installed;
 
   private Hooks() {}
@@ -58,7 +54,6 @@ public final class Hooks {
       Wiring.connect(bindings);
       NetworkRewriter.initializeFileClasses(instrumentation, inPackage);
       RawFiles.selfTest(Jdk.descriptorOf(loader.openFile()));
-      WIRED.raise();
       rewrite(instrumentation, bindings);
     } catch (ReflectiveOperationException | UnmodifiableClassException | LinkageError e) {
       throw new UnsupportedJdkException(e.toString());

@@ -37,7 +37,7 @@ final class CopiedFile {
     return Jdk.CHANNEL.descriptorOf(copy.channel());
   }
 
-  /** As {@link CopyUse#acquireHandle}, if nobody has touched the copy since it was checked. */
+  /** As {@link CopyUse#acquire}, if nobody has touched the copy since it was checked. */
   @Nullable Copy acquire() {
     Copy copy = use.acquire();
     if (copy != null && RawFiles.changeTimeOf(descriptorOf(copy)) != copy.changeTimeAtOpen()) {

@@ -26,10 +26,7 @@ public final class IsolatedFile implements Origins.OwnDescriptor {
     this.flags = flags;
   }
 
-  /**
-   * Null on failure. {@code sink} is native memory that takes the bytes of prefetches, and is never
-   * read.
-   */
+  /** Null on failure. */
   public static @Nullable IsolatedFile open(IsolatedTable table, String path, int flags) {
     var fd = new FileDescriptor();
     long name = RawPaths.toNative(path);

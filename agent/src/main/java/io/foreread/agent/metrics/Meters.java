@@ -47,7 +47,7 @@ final class Meters {
     this.registry = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
     this.cache = cache;
     gauge("build.info", "The agent's and the JDK's versions")
-        .with("version", Version.get())
+        .with("version", Resources.version())
         .with("java", System.getProperty("java.version"))
         .of(() -> 1);
     gauge("active", "1 while the agent works, 0 once it has stood down")

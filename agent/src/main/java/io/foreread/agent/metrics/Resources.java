@@ -8,8 +8,13 @@ import java.io.InputStream;
 import java.io.UncheckedIOException;
 
 /** The files that lie beside this package's classes. */
-final class Resources {
+public final class Resources {
   private Resources() {}
+
+  /** The agent's version, which the build writes into a file. */
+  public static String version() {
+    return read("version.txt").strip();
+  }
 
   static String read(String name) {
     try (InputStream in = requireNonNull(Resources.class.getResourceAsStream(name), name)) {

@@ -30,7 +30,7 @@ public record StatusPage(ReadCache cache, Summarizer summarizer, Map<String, Str
     var inForce = new ArrayList<List<String>>();
     settings.forEach((key, value) -> inForce.add(List.of(key, value)));
     return new Json()
-        .with("version", Version.get())
+        .with("version", Resources.version())
         .with("pid", summary.pid())
         .with("active", KillSwitch.cause() == null)
         .with("seconds", System.nanoTime() / 1e9)

@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -49,16 +48,12 @@ class SharedLimitsTest {
   }
 
   @Test
-  void withoutMeminfoTheGroupOrTheNodesTell() throws IOException {
+  void withoutMeminfoTheGroupTells() throws IOException {
     put("proc/self/cgroup", "0::/");
     assertThat(memory()).isEqualTo(SharedLimits.NONE);
 
     put("sys/fs/cgroup/memory.max", "" + 65536 * MIB);
     assertThat(memory()).isEqualTo(65536 * MIB);
-
-    put("sys/devices/system/node/node0/meminfo", "Node 0 MemTotal:  8388608 kB");
-    put("sys/devices/system/node/node1/meminfo", "Node 1 MemTotal:  8388608 kB");
-    assertThat(memory()).isEqualTo(16384 * MIB);
   }
 
   @ParameterizedTest
