@@ -1,5 +1,7 @@
 package io.foreread.agent.host;
 
+import org.junit.jupiter.api.Test;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
