@@ -295,7 +295,7 @@ public final class OpenFile {
   public void endWrite(long from, long to, boolean resized) {
     file.freshness.writeEnded(from, to, resized);
     // A stream's close does not wait for its writes, so the file may have been opened anew by now.
-    CachedFile successor = handle.isClosing() ? files.successorOf(file) : null;
+    CachedFile successor = handle.isClosing() ? files.find(attributes) : null;
     if (successor != null) {
       successor.freshness.drop(Invalidation.WRITE);
     }

@@ -3,12 +3,14 @@ package io.foreread.simulator;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Controls;
 import io.foreread.cache.base.MemoryPlan;
 import io.foreread.disks.store.Placement;
 import io.foreread.predictor.table.TableSettings;
 import io.foreread.trace.Event;
 import java.io.IOException;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import java.util.function.Consumer;
@@ -216,5 +218,18 @@ class WatchingTest {
         };
 
     assertThat(last(List.of(program)).stallSeconds()).isLessThan(plain(program).stallSeconds() / 8);
+  }
+
+  @Test
+  void fillsAmongRestoredPagesKeepToTheirBound() throws IOException {
+    pageCache = 64 * MIB;
+    Foreread agent = agent();
+    lookups(500 * MIB, 6000, 1).accept(agent);
+    agent.restart();
+    pages(500 * MIB, Arrays.copyOf(Lab.shuffled(6000, (int) (500 * MIB / PAGE), 1), 200))
+        .accept(agent);
+    lookups(500 * MIB, 300, 2).accept(agent);
+
+    assertThat(agent.cache().counters.originBytes.get(Cause.FILL)).isBetween(MIB, 2 * pageCache);
   }
 }

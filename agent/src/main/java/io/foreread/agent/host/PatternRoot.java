@@ -1,7 +1,5 @@
 package io.foreread.agent.host;
 
-import io.foreread.simulator.Result;
-
 import io.foreread.agent.jdk.PlainPaths;
 import io.foreread.disks.device.Timeouts;
 import java.io.IOException;

@@ -38,6 +38,11 @@ public final class AccessPolicy {
     return settings.names();
   }
 
+  /** The one or the other, as {@code named} says. */
+  public boolean mayOpenEarly(String path, boolean named) {
+    return named ? mayTouchNamed() : mayTouchEarly(path);
+  }
+
   /** Whether a path is on a network or FUSE mount and is not immutable. */
   public boolean othersMayChange(String path) {
     return !origins.isImmutable(path) && origins.mountOf(path).kind() == Mount.Kind.REMOTE;

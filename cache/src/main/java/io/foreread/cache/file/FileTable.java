@@ -197,11 +197,6 @@ public final class FileTable {
     return files.get(attributes.identity());
   }
 
-  /** The file that now has the inode of one that may have been forgotten. */
-  public synchronized @Nullable CachedFile successorOf(CachedFile file) {
-    return files.get(file.identity);
-  }
-
   /** The version of a path as last checked. */
   public @Nullable FileVersion latest(String path) {
     CachedFile file = find(path);

@@ -96,14 +96,6 @@ public final class OwnFiles {
   }
 
   /**
-   * Whether a file may be opened before the program opens it. {@code named} says that {@code
-   * preload} or a hint has named it.
-   */
-  public boolean mayOpenEarly(String path, boolean named) {
-    return named ? policy.mayTouchNamed() : policy.mayTouchEarly(path);
-  }
-
-  /**
    * Opens a file that the program is not reading, until {@link #end}. Null if it cannot or may not.
    *
    * @param hurry is run when the program waits for that end, and must not wait
@@ -114,7 +106,7 @@ public final class OwnFiles {
     CachedFile known = files.find(path);
     if ((known != null && known.isOpenForReading())
         || !origins.includes(path)
-        || !mayOpenEarly(path, named)
+        || !policy.mayOpenEarly(path, named)
         || spares.containsKey(path)) {
       return null;
     }

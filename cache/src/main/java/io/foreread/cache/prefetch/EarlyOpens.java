@@ -150,10 +150,6 @@ public final class EarlyOpens {
     this.wake = wake;
   }
 
-  boolean mayOpen(Candidate candidate) {
-    return ownFiles.mayOpenEarly(candidate.path, candidate.cause.isNamed());
-  }
-
   @Nullable Open find(String path) {
     return byPath.get(path);
   }

@@ -49,7 +49,8 @@ public final class PageResidency implements Destination {
 
   /**
    * The entries of a set, and the words of an entry: its head, and the pages that were asked for,
-   * read, and read again.
+   * read, and read again. For a page that is still unread, the last word says whether the hot set
+   * asked for it, since its scattered pages share chunks with those of other causes.
    */
   private static final int WAYS = 4;
 
@@ -126,7 +127,8 @@ public final class PageResidency implements Destination {
   /** Why the page at a position was fetched. */
   public Cause causeAt(FileVersion version, long position) {
     int at = find(table, version, position / PAGE);
-    return at < 0 ? Cause.DEMAND : causeOf(table[at]);
+    boolean restored = at >= 0 && (table[at + 3] >>> (position / PAGE) & 1) != 0;
+    return at < 0 ? Cause.DEMAND : restored ? Cause.HOT_SET : causeOf(table[at]);
   }
 
   /** Notes a read, and returns how many prefetched bytes it was the first to read. */
@@ -141,9 +143,9 @@ public final class PageResidency implements Destination {
       at = touch(words, version, page);
       long prefetched = mask & words[at + 1] & ~words[at + 2];
       flowedIn(bytesOf(mask & ~(words[at + 1] | words[at + 2])));
-      countUnread(causeOf(words[at]), -bytesOf(prefetched));
+      countUnread(words, at, prefetched, -1);
       firstRead += bytesOf(prefetched);
-      words[at + 3] |= mask & words[at + 2];
+      words[at + 3] = (words[at + 3] & ~prefetched) | (mask & words[at + 2]);
       words[at + 2] |= mask;
     }
     return firstRead;
@@ -211,10 +213,12 @@ public final class PageResidency implements Destination {
     return cause.isForecast() ? bytes : bytes - bytes / 16;
   }
 
-  /** The fetching at the start has a bound of its own, and a copy's pages are read at once. */
+  /** The warm-up has its own bound, but no fill may evict it. A copy's pages are read at once. */
   @Override
   public boolean hasRoom(FileVersion version, Cause cause, long bytes) {
-    return !isBounded(cause) || boundedUnread + bytes <= capacityFor(version, cause);
+    boolean evictsUnread = cause == Cause.FILL && unreadBytes() + bytes > room.bytes() / 4 * 3;
+    return !isBounded(cause)
+        || (boundedUnread + bytes <= capacityFor(version, cause) && !evictsUnread);
   }
 
   private static boolean isBounded(Cause cause) {
@@ -244,13 +248,15 @@ public final class PageResidency implements Destination {
         extent.from() < extent.to() && page <= last;
         page = (page | 63) + 1) {
       int at = touch(words, version, page);
-      if ((words[at + 1] & ~words[at + 2]) == 0) {
+      long fresh = maskOf(page, last) & ~(words[at + 1] | words[at + 2]);
+      if (candidate.cause == Cause.HOT_SET) {
+        words[at + 3] |= fresh;
+      } else if ((words[at + 1] & ~(words[at + 2] | words[at + 3])) == 0) {
         words[at] = (words[at] & -16) | candidate.cause.ordinal();
       }
-      long fresh = maskOf(page, last) & ~(words[at + 1] | words[at + 2]);
       words[at + 1] |= fresh;
       flowedIn(bytesOf(fresh));
-      countUnread(causeOf(words[at]), bytesOf(fresh));
+      countUnread(words, at, fresh, 1);
       counters.originBytes.add(candidate.cause, bytesOf(fresh));
     }
   }
@@ -298,16 +304,20 @@ public final class PageResidency implements Destination {
     turn = (int) (long) (TURNS * inflow);
   }
 
-  private void countUnread(Cause cause, long bytes) {
-    unread.add(cause, bytes);
-    boundedUnread += isBounded(cause) ? bytes : 0;
+  private void countUnread(long[] words, int at, long pages, int sign) {
+    long others = sign * bytesOf(pages & ~words[at + 3]);
+    unread.add(Cause.HOT_SET, sign * bytesOf(pages & words[at + 3]));
+    unread.add(causeOf(words[at]), others);
+    boundedUnread += isBounded(causeOf(words[at])) ? others : 0;
   }
 
   /** Pages that were asked for and never read count as wasted. */
   private void clear(long[] words, int at) {
-    long wasted = bytesOf(words[at + 1] & ~words[at + 2]);
-    countUnread(causeOf(words[at]), -wasted);
-    counters.wasted.add(causeOf(words[at]), wasted / settings.blockSize());
+    long wasted = words[at + 1] & ~words[at + 2];
+    countUnread(words, at, wasted, -1);
+    counters.wasted.add(Cause.HOT_SET, bytesOf(wasted & words[at + 3]) / settings.blockSize());
+    counters.wasted.add(
+        causeOf(words[at]), bytesOf(wasted & ~words[at + 3]) / settings.blockSize());
     Arrays.fill(words, at, at + WORDS, 0);
   }
 

@@ -205,7 +205,8 @@ public final class PrefetchQueue {
         Request request = requestFor(candidate, source, volume, version, open);
         if (request.version != null
             || candidate.use != NameUse.OPEN
-            || (source.opensFiles() && opens.mayOpen(candidate))) {
+            || (source.opensFiles()
+                && files.policy.mayOpenEarly(candidate.path, candidate.cause.isNamed()))) {
           request.price = priceOf(request, false);
           request.round = round;
           return request;

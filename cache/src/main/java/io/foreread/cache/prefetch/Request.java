@@ -30,7 +30,7 @@ public final class Request implements Comparable<Request> {
   boolean alone;
 
   /** The sink sets these before it hands the request back. */
-  boolean arrived;
+  public boolean arrived;
 
   long endedAt;
 
@@ -52,10 +52,6 @@ public final class Request implements Comparable<Request> {
 
   public long bytes() {
     return extent.to() - extent.from();
-  }
-
-  public boolean hasArrived() {
-    return arrived;
   }
 
   /** Whether it was for bytes that are still wanted, and they have not come. */

@@ -107,7 +107,7 @@ public final class Forecasts {
     @Override
     protected @Nullable Candidate peek() {
       // A miss rewinds the forecast, but the block may be in a long request that is under way.
-      while (inFlight > 0 && forecast.position() < requestedTo) {
+      while (inFlight > 0 && forecast.hasCandidate() && forecast.position() < requestedTo) {
         forecast.advance(false);
       }
       String path = null;
@@ -246,11 +246,11 @@ public final class Forecasts {
               1,
               (Math.min(reached, candidate.to) + blockSize - 1) / blockSize
                   - candidate.from / blockSize);
+      boolean streams = version != null && version.file.volume.isSequentialOnly();
+      requestedTo = streams ? forecast.position() + blocks : 0;
       for (; blocks > 0; blocks--) {
         forecast.advance(readLately);
       }
-      requestedTo =
-          version != null && version.file.volume.isSequentialOnly() ? forecast.position() : 0;
     }
 
     /**

@@ -205,7 +205,7 @@ public final class HotRanges {
     @Override
     protected void completed(Request request) {
       fetchedBytes += request.bytes();
-      if (version.file.kernelRoute == Route.NATIVE && request.hasArrived()) {
+      if (version.file.kernelRoute == Route.NATIVE && request.arrived) {
         // Native reads show only while they wait, so these never will. The next run is told here.
         version.file.filled = true;
         table.hotPages().presume(version.path, request.extent.from(), request.extent.to());

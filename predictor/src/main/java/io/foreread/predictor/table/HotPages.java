@@ -142,11 +142,13 @@ public final class HotPages {
   /** Takes a range as read, where the reads themselves have not been reported. */
   public synchronized void presume(String path, long from, long to) {
     for (long group = from / GROUP; group * GROUP < to; group++) {
-      use(path, group, Parts.of(from, to - from, group, GROUP), 1);
+      use(path, group, Parts.of(from, to - from, group, GROUP), 0);
     }
   }
 
-  /** Returns the group's entry as it was, or zero. */
+  /**
+   * Returns the group's entry as it was, or zero. Pages that have no uses rank after the read ones.
+   */
   private int use(String path, long group, int pages, int uses) {
     PageRegion region =
         mayGrow
@@ -160,13 +162,15 @@ public final class HotPages {
     int before = region.entries[at];
     int lateness = latenessOf(before);
     if (usesOf(before) == 0) {
-      int now =
-          Math.min(PageEntry.MAX_LATENESS, Long.SIZE - Long.numberOfLeadingZeros(firstUses++ >> 6));
+      int order = uses == 0 ? Long.SIZE : Long.SIZE - Long.numberOfLeadingZeros(firstUses++ >> 6);
+      int now = Math.min(PageEntry.MAX_LATENESS, order);
       lateness = before == 0 ? now : (lateness + now) / 2;
     }
     int after =
         PageEntry.joined(
-            before, PageEntry.of((int) (group % PageRegion.GROUPS), pages, 0, uses, 0), lateness);
+            before,
+            PageEntry.of((int) (group % PageRegion.GROUPS), pages, 0, Math.max(1, uses), 0),
+            lateness);
     if (after != before) {
       replace(region, at, after);
 
