@@ -208,7 +208,7 @@ class WatchingTest {
     Consumer<Policy> program =
         policy -> {
           for (int burst = 0; burst < 30; burst++) {
-            long first = burst * 16 * MIB / PAGE;
+            long first = 16 * MIB * burst / PAGE;
             pages(
                     500 * MIB,
                     LongStream.of(Lab.shuffled(7, 4096, burst)).map(page -> first + page).toArray())

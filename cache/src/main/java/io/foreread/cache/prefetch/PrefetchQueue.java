@@ -38,12 +38,11 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  *
  * <p>A {@link PrefetchSource} proposes one {@link Candidate} at a time. {@link #resolve} finds its
- * file, leaves out what is cached, and cuts one request from the rest. That waits in the heap of
- * the device that it would come from. Whenever the device's {@link Budget} has a slot, {@link
- * #decide} takes the request with the highest {@link Price}, and submits it if that price is
- * positive. A request that is dropped has a {@link Refusal}. So a byte was fetched because the
- * source that its {@link Cause} names proposed it, and none of the refusals in those two methods
- * applied.
+ * file, and makes a request for its first uncached part. The request waits in the heap of its
+ * device. Whenever the device's {@link Budget} has a slot, {@link #decide} submits the request with
+ * the highest {@link Price}, if that is positive. Those two methods, or an early open that fails,
+ * may drop it with a {@link Refusal}. So a byte was prefetched because the source that its {@link
+ * Cause} names proposed it, and no refusal applied.
  *
  * <p>Only the planning thread calls it. It never waits for a device.
  */
@@ -251,8 +250,8 @@ public final class PrefetchQueue {
   }
 
   /**
-   * A cached range, or one whose file is not open yet, is priced like a read. That limits how far a
-   * forecast runs ahead.
+   * A cached range, or one whose file is not open yet, is priced like a read. A forecast stops at
+   * the first range that is not worth its price, so it cannot run on for ever.
    */
   private double priceOf(Request request, boolean queues) {
     Candidate candidate = request.candidate;
@@ -333,8 +332,8 @@ public final class PrefetchQueue {
   }
 
   /**
-   * Starts a look-up, a listing or an open. A source that waits stays out of the heaps until the
-   * file is open. For any other, the candidate is deferred until then.
+   * Starts a look-up, a listing or an open. A task of the warm-up stays out of the heaps until its
+   * file is open. Any other source goes on, and only its candidate is deferred until then.
    */
   private boolean submitName(Request request, Heap heap) {
     Candidate candidate = request.candidate;
