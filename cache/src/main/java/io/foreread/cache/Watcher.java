@@ -16,7 +16,6 @@ import io.foreread.cache.file.StallAccounts;
 import io.foreread.cache.file.Volume;
 import io.foreread.cache.prefetch.PageResidency;
 import io.foreread.cache.source.RangeFetch;
-import io.foreread.disks.device.DeviceModel;
 import io.foreread.predictor.forecast.BlockKey;
 import io.foreread.predictor.table.HotPages;
 
@@ -119,7 +118,7 @@ final class Watcher {
       notedTo = (to + HotPages.PAGE - 1) & -HotPages.PAGE;
       notes.add(new Note.Read(access(from, to, now), null, null));
       boolean counts =
-          !isSequential(from) || to % (DeviceModel.USUAL_REQUEST_BYTES / 2) < to - from;
+          !isSequential(from) || volume.waiting.threads() > 1.5 || to % (64 << 10) < to - from;
       if ((state & PageResidency.READ) == 0 && !route.isSampled() && counts) {
         volume.breaker.count(false, now);
       }

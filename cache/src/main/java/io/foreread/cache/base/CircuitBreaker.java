@@ -34,8 +34,8 @@ public final class CircuitBreaker {
   }
 
   /**
-   * Counts a read that was worked on, or that would have been. Few sequential ones are counted
-   * while it is closed, since a run may have to grow long before prefetching shows its gain.
+   * Counts a read that was worked on, or that would have been. Of a lone scan's small reads few are
+   * counted, since a run may have to grow long before prefetching shows its gain.
    */
   public void count(boolean served, long now) {
     if (reads == 0) {
