@@ -243,10 +243,6 @@ final class Agent implements TableKeeper.Loading {
         Hooks.tick();
 
         process.heap.tick();
-        if (cache.hasEngaged() && !directiveAdded && SecurityGate.isOpen()) {
-          directiveAdded = executor.start(() -> CompilerDirective.add(plan.state, plan.files));
-        }
-
         cache.tick();
         if (copies != null && !process.room.hasRoom()) {
           copies.closeIdle();
@@ -254,6 +250,9 @@ final class Agent implements TableKeeper.Loading {
           copies.tick();
         }
         if (process.room.hasRoom()) {
+          if (cache.hasEngaged() && !directiveAdded && SecurityGate.isOpen()) {
+            directiveAdded = executor.start(() -> CompilerDirective.add(plan.state, plan.files));
+          }
           summaryKeeper.startIfDue();
           if (KillSwitch.cause() == null) {
             tableKeeper.startIfDue();

@@ -48,7 +48,6 @@ final class Preloader implements Runnable {
   void loadRunning() {
     load("agent/Agent", "agent/Live", "agent/status/", "cache/ReadCache", "cache/TableKeeper");
     load("predictor/table/SuccessorTable", "predictor/table/HotPages", "predictor/table/Rows");
-    load("predictor/hint/HintLists", "disks/store/BlockStore", "cache/prefetch/PageResidency");
   }
 
   /** The hooks' own classes can be loaded only once the JDK has its side of them. */

@@ -74,7 +74,10 @@ class SystemCallsIT {
     for (int day = 0; day < 2; day++) {
       try (var mount = new SlowMount(scratch.resolve("data"), scratch.resolve("mount"), 2000)) {
         mount.settle("file");
-        Ended run = traced(Jvm.watching(scratch, options)).run(Puppet.class, jobs).servedQuietly();
+        Ended run = traced(Jvm.watching(scratch, options)).run(Puppet.class, jobs).quietly();
+        // Under strace even a cached read can take so long that it counts as late.
+        assertThat(run.metrics().reads("hit") + run.metrics().reads("late")).isPositive();
+        assertThat(run.metrics().get("active")).isOne();
         assertThat(run.output()).element(2).isEqualTo(Puppet.expectedBlocks(file, 800, 7));
         if (day == 1 && !options.isEmpty()) {
           assertThat(run.metrics().get("directory_latency_seconds")).isPositive();

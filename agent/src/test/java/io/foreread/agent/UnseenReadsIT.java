@@ -86,8 +86,15 @@ class UnseenReadsIT {
                   .onceStarted()
                   .flags(NATIVE_ACCESS)
                   .start(Unseen.class)) {
+        // The first stalls start the linking of system calls, without which no mapping is probed.
+        for (int seed = 0; seed < 4; seed++) {
+          read(program, library, 10, seed);
+          program.ask("await", "agent");
+        }
         read(program, library, 400, 7);
-        metrics = helped(program.finish(), route);
+        Ended run = program.finish();
+        assertThat(run.errors()).noneMatch(line -> line.startsWith("foreread"));
+        metrics = day == 0 ? helped(run, route) : run.metrics();
       }
     }
 

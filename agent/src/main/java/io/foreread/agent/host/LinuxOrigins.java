@@ -22,6 +22,7 @@ public class LinuxOrigins implements Origins {
   private final OwnProcess process;
   private final LinkResolver links;
   private final Names names;
+  private volatile boolean linked;
 
   /** Reads nothing yet. {@code volume} and {@code unnamed} are as for {@link StoreNames}. */
   public LinuxOrigins(
@@ -92,7 +93,9 @@ public class LinuxOrigins implements Origins {
 
   @Override
   public boolean linkSystemCalls() {
-    return process.calls.prepare();
+    // Linking opens a library, which takes a descriptor for a moment.
+    linked = linked || (process.room.hasRoom() && process.calls.prepare());
+    return linked;
   }
 
   @Override

@@ -70,7 +70,8 @@ final class NativeSampler {
   }
 
   private void search(long now) {
-    String[] ids = unsearched.isEmpty() ? new File("/proc/self/task").list() : null;
+    String[] ids =
+        unsearched.isEmpty() && proc.room.hasRoom() ? new File("/proc/self/task").list() : null;
     if (ids != null) {
       Collections.addAll(unsearched, ids);
     }

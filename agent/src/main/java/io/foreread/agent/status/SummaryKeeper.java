@@ -124,7 +124,6 @@ public final class SummaryKeeper extends SingleJob {
       String text = new String(in.readNBytes(Summary.MAX_BYTES), UTF_8);
       Summary other = text.contains("\trunning\t") ? Summary.parse(text) : own;
       return other.pid() != own.pid()
-          && !other.ended()
           && Math.abs(own.wallMillis() - other.wallMillis()) < 2 * SIGN_OF_LIFE_MILLIS
           && new File("/proc/" + other.pid()).exists();
     } catch (IOException | SecurityException noneOrDamaged) {

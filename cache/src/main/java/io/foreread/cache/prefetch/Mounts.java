@@ -40,7 +40,6 @@ public final class Mounts {
   private final Set<Volume> probing = ConcurrentHashMap.newKeySet();
 
   private final Set<Volume> ignoringAdvice = new HashSet<>();
-  private boolean advises;
 
   public Mounts(FileTable files, MountProbe probe, StoredMeasurements measurements) {
     this.origins = files.origins;
@@ -125,8 +124,8 @@ public final class Mounts {
    * linked, and none waits for that.
    */
   boolean takesAdvice(Volume volume) {
-    advises = advises || (origins.linkSystemCalls() && !origins.lacksSystemCalls());
-
-    return advises && !ignoringAdvice.contains(volume);
+    return origins.linkSystemCalls()
+        && !origins.lacksSystemCalls()
+        && !ignoringAdvice.contains(volume);
   }
 }
