@@ -34,7 +34,15 @@ public final class LateSettings {
 
     @Override
     public String getProperty(String key) {
-      ASKED.add(key);
+      // System calls are linked beside main, and docs/consistency.md lists what that fixes.
+      boolean linking = false;
+      for (StackTraceElement frame : new Throwable().getStackTrace()) {
+        linking |=
+            frame.getClassName().endsWith(".SystemCalls") && frame.getMethodName().equals("link");
+      }
+      if (!linking) {
+        ASKED.add(key);
+      }
       return super.getProperty(key);
     }
   }
