@@ -150,9 +150,14 @@ class LocksIT {
         Ended run =
             Jvm.watching(scratch, options)
                 .runtime(runtime)
-                .run(Puppet.class, "blocks mount/file 400 7");
+                .run(
+                    Puppet.class,
+                    "blocks mount/file 10 1",
+                    "await agent",
+                    "blocks mount/file 400 7",
+                    "await agent");
 
-        assertThat(run.output()).containsExactly(Puppet.expectedBlocks(file, 400, 7));
+        assertThat(run.output()).element(2).isEqualTo(Puppet.expectedBlocks(file, 400, 7));
         assertThat(mount.holdsNearlyAllOf("file")).as(options).isEqualTo(!options.isEmpty());
         assertThat(Files.readString(scratch.resolve("state/status.foreread")))
             .contains("jdk.incubator.foreign");

@@ -212,13 +212,10 @@ class ServingIT {
     }
     Fixtures.settle(scratch.resolve("data/small299"));
     Ended first = Jvm.serving(scratch).run(Puppet.class, reads.toArray());
-    try (Running second = Jvm.serving(scratch).after("ulimit -n 256").start(Puppet.class)) {
+    try (Running second =
+        Jvm.serving(scratch).onceLinked().after("ulimit -n 256").start(Puppet.class)) {
       for (int number = 0; number < reads.size(); number++) {
         assertThat(second.ask(reads.get(number))).isEqualTo(first.output().get(number));
-        if (number % 50 == 10) {
-          // Making the agent's own descriptor table can take longer than all these reads.
-          second.ask("await", "agent");
-        }
         assertThat(second.openFiles().stream().filter(name -> name.contains("/small")))
             .hasSizeLessThanOrEqualTo(48);
       }

@@ -36,7 +36,8 @@ class SystemCallsIT {
     assumeTrue(
         Fixtures.succeeds("strace", "-o", scratch.resolve("calls").toString(), "true"),
         "needs strace");
-    return jvm.after("set -- strace -f -y --seccomp-bpf -e 'trace=!futex' -o calls \"$@\"");
+    // A traced read of a cached page can be so slow that the mount seems to keep no pages.
+    return jvm.after("set -- strace -f -y --seccomp-bpf -e 'trace=!futex,pread64' -o calls \"$@\"");
   }
 
   private List<String> calls() throws IOException {
@@ -74,10 +75,7 @@ class SystemCallsIT {
     for (int day = 0; day < 2; day++) {
       try (var mount = new SlowMount(scratch.resolve("data"), scratch.resolve("mount"), 2000)) {
         mount.settle("file");
-        Ended run = traced(Jvm.watching(scratch, options)).run(Puppet.class, jobs).quietly();
-        // Under strace even a cached read can take so long that it counts as late.
-        assertThat(run.metrics().reads("hit") + run.metrics().reads("late")).isPositive();
-        assertThat(run.metrics().get("active")).isOne();
+        Ended run = traced(Jvm.watching(scratch, options)).run(Puppet.class, jobs).servedQuietly();
         assertThat(run.output()).element(2).isEqualTo(Puppet.expectedBlocks(file, 800, 7));
         if (day == 1 && !options.isEmpty()) {
           assertThat(run.metrics().get("directory_latency_seconds")).isPositive();

@@ -83,14 +83,9 @@ class UnseenReadsIT {
       try (var mount = mount(libraries);
           Running program =
               Jvm.watching(scratch, "fill=off")
-                  .onceStarted()
+                  .onceLinked()
                   .flags(NATIVE_ACCESS)
                   .start(Unseen.class)) {
-        // The first stalls start the linking of system calls, without which no mapping is probed.
-        for (int seed = 0; seed < 4; seed++) {
-          read(program, library, 10, seed);
-          program.ask("await", "agent");
-        }
         read(program, library, 400, 7);
         Ended run = program.finish();
         assertThat(run.errors()).noneMatch(line -> line.startsWith("foreread"));
@@ -98,7 +93,10 @@ class UnseenReadsIT {
       }
     }
 
-    assertThat(metrics.get("origin_bytes_total", "table")).isPositive();
+    assertThat(
+            metrics.get("origin_bytes_total", "table")
+                + metrics.get("origin_bytes_total", "hot_set"))
+        .isPositive();
     assertThat(metrics.get("origin_bytes_total", "fill")).isZero();
   }
 
@@ -263,7 +261,8 @@ class UnseenReadsIT {
   @ValueSource(strings = {"copy-to-local", "transfer-from"})
   void aCopyIsFetchedAhead(String way) throws Exception {
     try (var mount = mountFile("file")) {
-      Ended run = Jvm.watching(scratch, "fill=off").run(Puppet.class, way + " mount/file");
+      Ended run =
+          Jvm.watching(scratch, "fill=off").onceLinked().run(Puppet.class, way + " mount/file");
 
       assertThat(scratch.resolve("local")).hasSameBinaryContentAs(scratch.resolve("data/file"));
       assertThat(helped(run, "transfer").get("origin_bytes_total", "stream")).isPositive();
@@ -276,6 +275,7 @@ class UnseenReadsIT {
     try (var mount = mountFile("file")) {
       Ended run =
           Jvm.watching(scratch, "fill=off")
+              .onceLinked()
               .flags(NATIVE_ACCESS)
               .run(Mappings.class, kind, "mount/file");
 

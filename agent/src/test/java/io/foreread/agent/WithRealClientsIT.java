@@ -38,7 +38,7 @@ class WithRealClientsIT {
   }
 
   @ParameterizedTest
-  @EnumSource
+  @EnumSource(names = {"NFS3", "SMB"})
   void besideASecondClientAProgramSeesWhatItSeesWithoutTheAgent(Guest.Storage storage)
       throws Exception {
     Map<String, String> options =

@@ -21,6 +21,7 @@ public final class Mappings {
   private Mappings() {}
 
   public static void main(String[] arguments) throws Exception {
+    OtherThreads.awaitIdleIfAsked();
     var program = new Mappings();
     Path file = Path.of(arguments[1]);
     switch (arguments[0]) {

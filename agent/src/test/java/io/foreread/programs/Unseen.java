@@ -62,10 +62,6 @@ public final class Unseen {
           switch (words.get(0)) {
             case "lucene" -> program.documents(path, rows);
             case "sqlite" -> program.select(path, rows);
-            case "await" -> {
-              OtherThreads.awaitIdle();
-              yield "ok";
-            }
             case "new-thread" -> program.thread.submit(() -> 0).get();
             case "sqlite-as-agent" -> program.selectAsTheAgent(path, rows);
             case "kafka" -> send(path);

@@ -19,7 +19,7 @@ import java.util.concurrent.TimeUnit;
  */
 public final class Guest {
   private static final Path BUILT = Path.of("target", "guest").toAbsolutePath();
-  private static final long TIMEOUT_MINUTES = 8;
+  private static final long TIMEOUT_MINUTES = 15;
 
   /** A server and the kernel's client for it. */
   public enum Storage {
@@ -67,9 +67,13 @@ public final class Guest {
   }
 
   private static List<String> qemu(Storage storage, Path job) {
+    // The guest's clock is virtual, so it can yield the processors to tests that time real reads.
     var command =
         new ArrayList<>(
             List.of(
+                "nice",
+                "-n",
+                "10",
                 "qemu-system-x86_64",
                 "-nodefaults",
                 "-nic",

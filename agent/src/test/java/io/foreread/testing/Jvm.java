@@ -93,6 +93,15 @@ public final class Jvm {
     return flags("-Dawait.agent=true");
   }
 
+  /**
+   * The same, and once system calls are linked. Any {@code immutable} folder has that done at the
+   * start; otherwise it begins at the first stall, and can outlast a short program.
+   */
+  public Jvm onceLinked() throws IOException {
+    options += ",immutable=" + Files.createDirectories(scratch.resolve("unchanging"));
+    return onceStarted();
+  }
+
   /** With the optimizing compiler, whose reorderings are what races need. */
   public Jvm optimized() {
     return flags("-XX:TieredStopAtLevel=4");

@@ -47,10 +47,6 @@ final class NativeThread {
     this.folder = "/proc/self/task/" + id;
   }
 
-  static boolean canBeSeen(ProcReader proc) {
-    return SystemCalls.isArchitectureKnown() && proc.read("/proc/thread-self/syscall");
-  }
-
   boolean isHousekeeping(ProcReader proc) {
     proc.read(folder + "/comm");
     boolean found = false;

@@ -3,6 +3,7 @@ package io.foreread.agent.sample;
 import io.foreread.agent.host.OwnProcess;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.SecurityGate;
+import io.foreread.agent.jdk.SystemCalls;
 import io.foreread.cache.ReadCache;
 import io.foreread.disks.device.Signal;
 import io.foreread.disks.device.Timeouts;
@@ -46,7 +47,8 @@ public final class Sampler implements Runnable {
   @Override
   public void run() {
     warnUnless(proc.read(PageMap.SOURCE), "mapped files", "the pages of mappings");
-    warnUnless(NativeThread.canBeSeen(proc), "native reads", "threads' system calls");
+    boolean seesCalls = SystemCalls.isArchitectureKnown() && proc.read("/proc/thread-self/syscall");
+    warnUnless(seesCalls, "native reads", "threads' system calls");
     var budget = new ProcessorBudget(proc);
     try {
       while (goesOn()) {

@@ -35,11 +35,8 @@ public interface Destination {
 
   boolean wasReadLately(FileVersion version, long position);
 
-  /**
-   * Hears that the queue has dealt with a candidate up to a position, whether or not that took a
-   * request.
-   */
-  void taken(FileVersion version, Candidate candidate, Extent extent);
+  /** Hears that the queue has dealt with a candidate, and returns how many bytes are new to it. */
+  long taken(FileVersion version, Candidate candidate, Extent extent);
 
   /** Hears that a request has ended. */
   void completed(FileVersion version, Request request);

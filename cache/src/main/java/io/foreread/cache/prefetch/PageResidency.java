@@ -242,8 +242,9 @@ public final class PageResidency implements Destination {
 
   @Override
   @SuppressWarnings("EnumOrdinal") // The index is never stored.
-  public void taken(FileVersion version, Candidate candidate, Extent extent) {
+  public long taken(FileVersion version, Candidate candidate, Extent extent) {
     long[] words = table;
+    long bytes = 0;
     for (long page = extent.from() / PAGE, last = (extent.to() - 1) / PAGE;
         extent.from() < extent.to() && page <= last;
         page = (page | 63) + 1) {
@@ -257,8 +258,10 @@ public final class PageResidency implements Destination {
       words[at + 1] |= fresh;
       flowedIn(bytesOf(fresh));
       countUnread(words, at, fresh, 1);
-      counters.originBytes.add(candidate.cause, bytesOf(fresh));
+      bytes += bytesOf(fresh);
     }
+    counters.originBytes.add(candidate.cause, bytes);
+    return bytes;
   }
 
   @Override

@@ -325,7 +325,7 @@ public final class PrefetchQueue {
       version.file.requests++;
       submitted(request, heap);
     }
-    destination.taken(version, request.candidate, request.extent);
+    request.newBytes = destination.taken(version, request.candidate, request.extent);
     request.source.servedAt = now;
     request.source.advance(request.candidate, request.extent.to());
     return null;

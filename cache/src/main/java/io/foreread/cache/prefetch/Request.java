@@ -25,6 +25,7 @@ public final class Request implements Comparable<Request> {
   long round;
 
   long submittedAt;
+  public long newBytes;
 
   /** Whether no other prefetch has been in flight on its device together with it. */
   boolean alone;

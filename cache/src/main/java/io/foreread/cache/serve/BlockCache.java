@@ -210,12 +210,13 @@ public final class BlockCache implements Destination {
   }
 
   @Override
-  public void taken(FileVersion version, Candidate candidate, Extent extent) {
+  public long taken(FileVersion version, Candidate candidate, Extent extent) {
     for (long block = candidate.from / blockSize;
         candidate.expectation != null && block * blockSize < extent.from();
         block++) {
       expect(ram.index.peek(version, block), candidate, block);
     }
+    return extent.to() - extent.from();
   }
 
   @Override

@@ -326,7 +326,7 @@ public final class WarmUp {
 
     @Override
     protected void completed(Request request) {
-      long bytes = request.arrived ? request.bytes() : 0;
+      long bytes = request.arrived ? Math.min(request.bytes(), request.newBytes) : 0;
       failed |= request.hasFailed();
       leftBytes -= bytes;
       progress.fetched(bytes);

@@ -28,7 +28,7 @@ public final class SuccessorTable {
   private final TableSettings settings;
   private final int blockSize;
   private final Rows rows;
-  private final FileNames names;
+  final FileNames names;
   private final StoredMeasurements measurements = new StoredMeasurements();
   private final Row scratch = new Row();
   private long changes;
@@ -210,10 +210,6 @@ public final class SuccessorTable {
 
   synchronized Map<String, Integer> names() {
     return names.copy();
-  }
-
-  int nameCapacity() {
-    return names.capacity();
   }
 
   /**

@@ -140,7 +140,7 @@ public final class TableReader {
       throws IOException {
     String path = readText();
     check(!path.isEmpty(), "a path has an impossible length");
-    if (names < table.nameCapacity()) {
+    if (names < table.names.capacity()) {
       if (names == numbers.length) {
         numbers = Arrays.copyOf(numbers, 2 * names);
       }
