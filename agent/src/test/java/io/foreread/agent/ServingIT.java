@@ -212,8 +212,9 @@ class ServingIT {
     }
     Fixtures.settle(scratch.resolve("data/small299"));
     Ended first = Jvm.serving(scratch).run(Puppet.class, reads.toArray());
+    // Without fill, the hot set is not restored, which would leave the table nothing to do.
     try (Running second =
-        Jvm.serving(scratch).onceLinked().after("ulimit -n 256").start(Puppet.class)) {
+        Jvm.serving(scratch, "fill=off").onceLinked().after("ulimit -n 256").start(Puppet.class)) {
       for (int number = 0; number < reads.size(); number++) {
         assertThat(second.ask(reads.get(number))).isEqualTo(first.output().get(number));
         assertThat(second.openFiles().stream().filter(name -> name.contains("/small")))

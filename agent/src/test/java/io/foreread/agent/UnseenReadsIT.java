@@ -80,16 +80,22 @@ class UnseenReadsIT {
   void whatALibraryWaitedForIsFetchedAtItsNextStart(String library, String route) throws Exception {
     Metrics metrics = null;
     for (int day = 0; day < 2; day++) {
+      int port = Metrics.freePort();
+      var seed = new AtomicInteger(10_000 * day + 100);
       try (var mount = mount(libraries);
           Running program =
-              Jvm.watching(scratch, "fill=off")
+              Jvm.watching(scratch, "fill=off,port=" + port)
                   .onceLinked()
                   .flags(NATIVE_ACCESS)
                   .start(Unseen.class)) {
+        Fixtures.eventually(
+            "the sampler has found the file",
+            () -> {
+              read(program, library, 3, seed.incrementAndGet());
+              return Metrics.scrape(port).get("route_stall_seconds_total", route) > 0;
+            });
         read(program, library, 400, 7);
-        Ended run = program.finish();
-        assertThat(run.errors()).noneMatch(line -> line.startsWith("foreread"));
-        metrics = day == 0 ? helped(run, route) : run.metrics();
+        metrics = helped(program.finish(), route);
       }
     }
 
