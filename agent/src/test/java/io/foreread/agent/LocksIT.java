@@ -157,7 +157,12 @@ class LocksIT {
                     "blocks mount/file 400 7",
                     "await agent");
 
-        assertThat(run.output()).element(2).isEqualTo(Puppet.expectedBlocks(file, 400, 7));
+        assertThat(run.output())
+            .containsExactly(
+                Puppet.expectedBlocks(file, 10, 1),
+                "ok",
+                Puppet.expectedBlocks(file, 400, 7),
+                "ok");
         assertThat(mount.holdsNearlyAllOf("file")).as(options).isEqualTo(!options.isEmpty());
         assertThat(Files.readString(scratch.resolve("state/status.foreread")))
             .contains("jdk.incubator.foreign");

@@ -121,9 +121,9 @@ public final class SummaryKeeper extends SingleJob {
   private boolean isOfAnotherThatRuns(Summary own) {
     File file = folder.resolve(Summary.FILE_NAME).toFile();
     try (var in = file.isFile() ? new FileInputStream(file) : InputStream.nullInputStream()) {
-      String text = new String(in.readNBytes(Summary.MAX_BYTES), UTF_8);
-      Summary other = text.contains("\trunning\t") ? Summary.parse(text) : own;
+      Summary other = Summary.parse(new String(in.readNBytes(Summary.MAX_BYTES), UTF_8));
       return other.pid() != own.pid()
+          && !other.ended()
           && Math.abs(own.wallMillis() - other.wallMillis()) < 2 * SIGN_OF_LIFE_MILLIS
           && new File("/proc/" + other.pid()).exists();
     } catch (IOException | SecurityException noneOrDamaged) {
