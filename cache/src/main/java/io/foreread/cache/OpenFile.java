@@ -67,6 +67,7 @@ public final class OpenFile {
   private long headEnd;
 
   private long tailStart = Long.MAX_VALUE;
+  private long unwatchedEnd = -1;
   private @Nullable KernelReads kernelReads;
 
   OpenFile(FileHandle handle, FileAttributes attributes, boolean seenOpening, ReadCache cache) {
@@ -245,6 +246,7 @@ public final class OpenFile {
       if (began != UNTIMED) {
         timeBypass(position, bytes, began, executor.nanoTime(), sequential);
       }
+      unwatchedEnd = position + bytes;
     }
   }
 
@@ -265,9 +267,9 @@ public final class OpenFile {
     }
     if (stalled && file.volume.breaker.isOpen()) {
       file.volume.breaker.count(true, ended);
-    } else if (stalled && refusal == null && position >= 0) {
+    } else if (stalled && refusal == null && position >= 0 && position != unwatchedEnd) {
       // A read that stalls before its file has proved slow belongs to the hot set like the later
-      // ones.
+      // ones. A scan's stalls are left out: they come at even steps, and would pass for a stride.
       watcher.note(position, position + bytes, 0, began);
       Note.Access read = watcher.access(position, position + bytes, began);
       cache.notes.add(new Note.Stall(read, ended, Note.Wait.MISS, sequential));
@@ -276,7 +278,6 @@ public final class OpenFile {
 
   /** Called before a write or a change of size, with a range that covers all it may change. */
   public void beginWrite(long from, long to) {
-
     file.mayChange();
     file.freshness.writeBegins(from, to);
   }

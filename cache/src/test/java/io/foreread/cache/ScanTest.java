@@ -51,6 +51,27 @@ class ScanTest {
     assertThat(missesOf(rig, 1100, 2000)).isLessThan(5);
   }
 
+  /** Until a file has proved slow only its stalls are seen, and the kernel spaces them evenly. */
+  @ParameterizedTest
+  @ValueSource(ints = {2, 4})
+  void itsStallsAreNotTakenForAStride(int readsPerStall) {
+    int length = 16 << 10;
+    int reads = 512;
+    var rig = new Rig(1, Rig.watching(1 << 30), reads * length / BLOCK, 1);
+    MemoryFile file = rig.file(0);
+    file.latency = Duration.ofNanos(400_000);
+    for (int read = 0; read < reads; read++) {
+      rig.readWatched(0, read * length, length);
+      if (read % readsPerStall == 0) {
+        file.cached.set(0, (read + readsPerStall) * length / 4096);
+      }
+      rig.executor.runAll();
+    }
+
+    assertThat(rig.cache.hasEngaged()).isTrue();
+    assertThat(rig.cache.counters.originRequests.get(Cause.STREAM)).isLessThan(reads / 4);
+  }
+
   @Test
   void itGoesOnOnceAFailingOriginHasRecovered() {
     Rig rig = rig(1);
