@@ -35,7 +35,6 @@ public final class Baseline extends Policy {
   private final ReadAhead ahead;
   private final int blockSize;
   private final int capacity;
-  private long now;
   private long misses;
   private long prefetched;
   private long used;
@@ -151,16 +150,6 @@ public final class Baseline extends Policy {
         block++) {
       cache.remove(new Key(event.path, block));
     }
-  }
-
-  @Override
-  long now() {
-    return now;
-  }
-
-  @Override
-  void compute(long nanos) {
-    now += nanos;
   }
 
   @Override

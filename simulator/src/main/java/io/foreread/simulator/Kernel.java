@@ -14,7 +14,6 @@ public final class Kernel extends Policy {
   private final ModelDevice device;
   private final ModelPageCache pages;
   private final int blockSize;
-  private long now;
   private long misses;
 
   public Kernel(DeviceType type, int blockSize, long pageCacheBytes) {
@@ -49,16 +48,6 @@ public final class Kernel extends Policy {
 
   @Override
   void write(Event event) {}
-
-  @Override
-  long now() {
-    return now;
-  }
-
-  @Override
-  void compute(long nanos) {
-    now += nanos;
-  }
 
   @Override
   Totals totals() {

@@ -5,6 +5,8 @@ import java.io.IOException;
 
 /** A way of caching, with a device and a clock of its own, that a trace is played to. */
 public abstract class Policy {
+  /** The simulated time. A policy with threads of its own keeps it in its executor instead. */
+  long now;
 
   private final String name;
   private final int blockSize;
@@ -24,9 +26,13 @@ public abstract class Policy {
     this.blockSize = blockSize;
   }
 
-  abstract long now();
+  long now() {
+    return now;
+  }
 
-  abstract void compute(long nanos);
+  void compute(long nanos) {
+    now += nanos;
+  }
 
   /** Serves a read, and tells whether it waited for the origin. */
   abstract boolean read(Event event);

@@ -56,8 +56,7 @@ final class FaultLog {
     }
     listedAt = now;
     impossible = !calls.arePossible();
-
-    String[] ids = impossible || !proc.room.hasRoom() ? null : new File("/proc/self/task").list();
+    String[] ids = impossible ? null : proc.threadIds();
     if (ids != null) {
       // A seccomp filter may kill the process for the call that opens a ring, and may be installed
       // at any time.

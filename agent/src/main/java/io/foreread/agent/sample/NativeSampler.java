@@ -5,7 +5,6 @@ import io.foreread.cache.KernelReads;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Costs;
 import io.foreread.disks.device.Timeouts;
-import java.io.File;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -70,8 +69,7 @@ final class NativeSampler {
   }
 
   private void search(long now) {
-    String[] ids =
-        unsearched.isEmpty() && proc.room.hasRoom() ? new File("/proc/self/task").list() : null;
+    String[] ids = unsearched.isEmpty() ? proc.threadIds() : null;
     if (ids != null) {
       Collections.addAll(unsearched, ids);
     }

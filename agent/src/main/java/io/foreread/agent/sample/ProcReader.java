@@ -3,6 +3,7 @@ package io.foreread.agent.sample;
 import io.foreread.agent.jdk.DescriptorBudget;
 import io.foreread.agent.jdk.NativeMemory;
 import io.foreread.agent.jdk.OwnFile;
+import java.io.File;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
@@ -26,6 +27,11 @@ final class ProcReader {
   /** Null if that fails, or could take one of the program's last descriptors. */
   @Nullable OwnFile open(String path) {
     return room.hasRoom() ? OwnFile.open(path) : null;
+  }
+
+  /** The ids of the process's threads, or null for the same reasons. */
+  String @Nullable [] threadIds() {
+    return room.hasRoom() ? new File("/proc/self/task").list() : null;
   }
 
   /** Reads a file from its start, and tells whether that gave anything. */
