@@ -55,17 +55,17 @@ class HintsIT {
 
   @Test
   void cancelledAndImpossibleHintsLeaveNothingPending() throws Exception {
-    Ended run =
-        Jvm.serving(scratch)
-            .run(
-                Puppet.class,
-                "hint " + name() + " 0 99",
-                "hint missing/file 0 9",
-                "hint /dev/zero 0 9",
-                "cancel all");
+    int port = Metrics.freePort();
+    try (Running program = Jvm.serving(scratch, "port=" + port).start(Puppet.class)) {
+      program.ask("hint", name(), 0, 99);
+      program.ask("hint", "missing/file", 0, 9);
+      program.ask("hint", "/dev/zero", 0, 9);
+      Fixtures.eventually("a hint is in", () -> Metrics.scrape(port).get("hints_pending") > 0);
+      program.ask("cancel", "all");
+      Fixtures.eventually("none is left", () -> Metrics.scrape(port).get("hints_pending") == 0);
 
-    assertThat(run.errors()).isEmpty();
-    assertThat(run.metrics().get("hints_pending")).isZero();
+      assertThat(program.finish().errors()).isEmpty();
+    }
   }
 
   @Test

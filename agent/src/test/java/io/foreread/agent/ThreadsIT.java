@@ -8,6 +8,8 @@ import io.foreread.testing.Ended;
 import io.foreread.testing.Fixtures;
 import io.foreread.testing.Jvm;
 import io.foreread.testing.OnJava;
+import io.foreread.testing.SlowMount;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -25,14 +27,29 @@ class ThreadsIT {
   })
   void writesEvictionsClosesAndInterruptsRaceWithPrefetches(int seed, String options)
       throws Exception {
-    Ended run =
-        Jvm.serving(scratch, "memory=2m", options)
-            .optimized()
-            .run(Stress.class, scratch.resolve("data"), seed, 16, 16, 3)
-            .servedQuietly();
+    Path data = Files.createDirectories(scratch.resolve("data"));
+    Ended run;
+    // On quick storage no prefetch would be worth its price.
+    try (var mount = new SlowMount(data, scratch.resolve("mount"), 1000, "uncached")) {
+      run =
+          Jvm.serving(scratch, "include=mount,memory=2m", options)
+              .run(Stress.class, mount.resolve(""), seed, 8, 16, 3)
+              .servedQuietly();
+    }
 
     assertThat(run.output()).as("seed %d", seed).endsWith("mismatches 0");
-    assertThat(run.metrics().get("prefetch_issued_blocks_total")).isPositive();
+    assertThat(run.metrics().get("prefetch_issued_blocks_total")).isGreaterThan(50);
+    assertThat(run.metrics().get("invalidations_total", "write")).isPositive();
+  }
+
+  @Test
+  void writesAndEvictionsRaceWithReadsAtFullSpeed() throws Exception {
+    Ended run =
+        Jvm.serving(scratch, "memory=2m,revalidate=never,dirs=one:two,disk-size=8m")
+            .optimized()
+            .run(Stress.class, scratch.resolve("data"), 5, 16, 16, 3);
+
+    assertThat(run.servedQuietly().output()).endsWith("mismatches 0");
     assertThat(run.metrics().get("invalidations_total", "write")).isPositive();
   }
 
