@@ -154,8 +154,10 @@ class RestoreIT {
     long unaided;
     try (var mount = mount();
         Running program = start()) {
+      program.ask("await", "agent");
       program.ask("peek", "mount/a", 60, 7);
       unaided = mount.cachedBytes("a");
+      program.ask("await", "agent");
       program.finish().quietly();
     }
     try (var mount = mount();

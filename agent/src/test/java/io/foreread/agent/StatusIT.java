@@ -104,7 +104,10 @@ class StatusIT {
   void ofMappedFilesItSaysThatItCannotTellAndCountsWhatTheKernelReadAround() throws Exception {
     try (var mount = mount()) {
       Metrics metrics =
-          Jvm.watching(scratch, "fill=off").run(Puppet.class, "peek mount/file 150 7").metrics();
+          Jvm.watching(scratch, "fill=off")
+              .onceStarted()
+              .run(Puppet.class, "peek mount/file 150 7")
+              .metrics();
       assertThat(metrics.get("storage_read_bytes_total", "estimate"))
           .isBetween(
               0.7 * (double) mount.cachedBytes("file"), 1.3 * (double) mount.cachedBytes("file"));
