@@ -267,10 +267,12 @@ public final class OpenFile {
     }
     if (stalled && file.volume.breaker.isOpen()) {
       file.volume.breaker.count(true, ended);
-    } else if (stalled && refusal == null && position >= 0 && position != unwatchedEnd) {
+    } else if (stalled && refusal == null && position >= 0) {
       // A read that stalls before its file has proved slow belongs to the hot set like the later
       // ones. A scan's stalls are left out: they come at even steps, and would pass for a stride.
-      watcher.note(position, position + bytes, 0, began);
+      if (position != unwatchedEnd) {
+        watcher.note(position, position + bytes, 0, began);
+      }
       Note.Access read = watcher.access(position, position + bytes, began);
       cache.notes.add(new Note.Stall(read, ended, Note.Wait.MISS, sequential));
     }
