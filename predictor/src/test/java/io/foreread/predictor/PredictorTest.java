@@ -70,6 +70,19 @@ class PredictorTest {
     return list;
   }
 
+  @Test
+  void aScanThatPausesAtEvenStepsIsNotTakenForAStride() {
+    var scattered = new Random(1);
+    for (long block = 0; block < 320; block++) {
+      assertThat(read(block))
+          .filteredOn(forecast -> forecast.source() == Source.STREAM)
+          .allMatch(Forecast::isForward);
+      for (int other = 0; block % 16 == 15 && other < 120; other++) {
+        read(2, "/g", scattered.nextInt(1 << 30), true);
+      }
+    }
+  }
+
   @ParameterizedTest
   @ValueSource(longs = {1, -1, 37, -500})
   void aRunIsFoundAmongFortyOthersInOneFile(long step) {

@@ -60,6 +60,13 @@ public final class Runs {
     return null;
   }
 
+  /** Whether a forward run has expected a key. The run may have ended since. */
+  public boolean wasExpectedInOrder(long key) {
+    int slot = slotOf(key);
+    Run run = expecting[slot];
+    return run != null && keys[slot] == key && run.isForward();
+  }
+
   public void add(Run run) {
     if (count == CAPACITY) {
       int shortest = hand % count;

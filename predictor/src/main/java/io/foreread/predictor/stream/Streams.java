@@ -3,6 +3,7 @@ package io.foreread.predictor.stream;
 import io.foreread.predictor.forecast.BlockKey;
 import io.foreread.predictor.forecast.Forecast;
 import io.foreread.predictor.forecast.Reference;
+import io.foreread.predictor.forecast.Reference.Found;
 import io.foreread.predictor.forecast.RunLengths;
 import io.foreread.predictor.forecast.Runs;
 import java.util.Arrays;
@@ -62,7 +63,10 @@ public final class Streams {
         instanceof BlockStream known) {
       return known;
     }
-    BlockStream found = (read.found() == Reference.Found.CACHED) ? null : detect(read, file, tick);
+    // A scan's run may end at each stall for the kernel's read-ahead. The scan then goes on at even
+    // steps, which must not pass for a stride.
+    boolean scans = runs.wasExpectedInOrder(firstKey);
+    BlockStream found = read.found() == Found.CACHED ? null : detect(read, file, tick, scans);
     if (found != null) {
       runs.add(found);
       return found;
@@ -75,7 +79,7 @@ public final class Streams {
     int slot = strays++ & (STRIDE_CANDIDATES - 1);
     strayFiles[slot] = file;
     strayOffsets[slot] = read.offset();
-    strayTicks[slot] = tick;
+    strayTicks[slot] = scans ? NEVER : tick;
     return null;
   }
 
@@ -90,7 +94,7 @@ public final class Streams {
     return guess;
   }
 
-  private @Nullable BlockStream detect(Reference read, int file, long tick) {
+  private @Nullable BlockStream detect(Reference read, int file, long tick, boolean scans) {
     long age = tick - recall(file, ENDED, read.first() - 1);
     if (age <= HISTORY_TICKS) {
       forget(file, ENDED, read.first() - 1);
@@ -110,7 +114,7 @@ public final class Streams {
       return new BlockStream(
           read.path(), blockwise(read.first() - 1, -1), blockSize, backward, 0, tick, (double) age);
     }
-    for (int back = 1; back <= STRIDE_CANDIDATES; back++) {
+    for (int back = 1; !scans && back <= STRIDE_CANDIDATES; back++) {
       int slot = (strays - back) & (STRIDE_CANDIDATES - 1);
       long step = read.offset() - strayOffsets[slot];
       age = tick - strayTicks[slot];
