@@ -72,13 +72,12 @@ class PredictorTest {
 
   @Test
   void aScanThatPausesAtEvenStepsIsNotTakenForAStride() {
-    var scattered = new Random(1);
     for (long block = 0; block < 320; block++) {
       assertThat(read(block))
           .filteredOn(forecast -> forecast.source() == Source.STREAM)
           .allMatch(Forecast::isForward);
       for (int other = 0; block % 16 == 15 && other < 120; other++) {
-        read(2, "/g", scattered.nextInt(1 << 30), true);
+        read(2, "/g", block / 16 * 120 + other, true);
       }
     }
   }
