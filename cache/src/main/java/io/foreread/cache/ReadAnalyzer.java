@@ -63,7 +63,10 @@ record ReadAnalyzer(
     if (prefetched == Cause.FILL) {
       hotRanges.used(version, read.from(), spared);
     }
-    if (prefetched != null && !sequential) {
+    // What a scan gains makes up only for the delay of its own thread's scattered reads. A watched
+    // scan would have gained most of it from the kernel's read-ahead.
+    boolean makesUp = !sequential || (!version.watched && read.thread() == volume.delayedThread);
+    if (prefetched != null && makesUp) {
       queue.delayed(volume, (double) -spared * (1 - volume.device.queueingShare()));
     }
     if (prefetched != null || found == Found.MISSING) {
@@ -208,6 +211,7 @@ record ReadAnalyzer(
       // behind them.
       double delay = wall * (1 - device.nanosAlone(bytes) / (double) Math.max(1, nanos));
       queue.delayed(volume, delay);
+      volume.delayedThread = read.thread();
       cache.accounts.delayed(version.file, (long) Math.max(0, delay));
     }
     if (version.watched) {

@@ -158,12 +158,7 @@ public final class ReadCache
     }
   }
 
-  private Planner planner() {
-    Planner made = planner;
-    return made != null ? made : makePlanner();
-  }
-
-  private synchronized Planner makePlanner() {
+  private synchronized Planner planner() {
     if (planner == null) {
       room.measured(origins.pageCacheBudget(), -1);
       planner = new Planner(this, notes::wake);

@@ -142,6 +142,9 @@ class InterleavingTest {
     boolean othersWrite = seed % 2 == 0;
     var rig = new Rig(seed, othersWrite ? CacheSettings.AUTO : CacheSettings.NEVER, seed % 3 > 0);
     rig.disk.fail(seed, seed % 3 == 2 ? 0.01 : 0);
+    for (int file = 0; file < Rig.FILES; file++) {
+      rig.file(file).latency = Duration.ofMillis(1);
+    }
     var random = new Random(seed);
     for (int job = 0; job < 300; job++) {
       // A few orders recur, so that the table has chains to follow.

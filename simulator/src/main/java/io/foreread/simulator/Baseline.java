@@ -33,7 +33,6 @@ public final class Baseline extends Policy {
   private final LinkedHashMap<Key, Slot> cache = new LinkedHashMap<>(1024, 0.75f, true);
   private final ModelDevice device;
   private final ReadAhead ahead;
-  private final int blockSize;
   private final int capacity;
   private long misses;
   private long prefetched;
@@ -44,7 +43,6 @@ public final class Baseline extends Policy {
     super(name, blockSize);
     this.device = new ModelDevice(type);
     this.ahead = ahead;
-    this.blockSize = blockSize;
     this.capacity = capacity;
   }
 

@@ -13,14 +13,12 @@ public final class Kernel extends Policy {
 
   private final ModelDevice device;
   private final ModelPageCache pages;
-  private final int blockSize;
   private long misses;
 
   public Kernel(DeviceType type, int blockSize, long pageCacheBytes) {
     super("No agent", blockSize);
     this.device = new ModelDevice(type);
     this.pages = new ModelPageCache(device, pageCacheBytes);
-    this.blockSize = blockSize;
   }
 
   static long processorNanosOf(Event read) {
@@ -45,9 +43,6 @@ public final class Kernel extends Policy {
   long processorNanos(Event read) {
     return processorNanosOf(read);
   }
-
-  @Override
-  void write(Event event) {}
 
   @Override
   Totals totals() {

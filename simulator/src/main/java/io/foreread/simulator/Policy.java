@@ -8,8 +8,8 @@ public abstract class Policy {
   /** The simulated time. A policy with threads of its own keeps it in its executor instead. */
   long now;
 
+  final int blockSize;
   private final String name;
-  private final int blockSize;
   private long reads;
   private long references;
   private long waitedReads;
@@ -46,7 +46,7 @@ public abstract class Policy {
     return (event.offset + event.length - 1) / blockSize - event.offset / blockSize + 1;
   }
 
-  abstract void write(Event event);
+  void write(Event event) {}
 
   abstract Totals totals();
 

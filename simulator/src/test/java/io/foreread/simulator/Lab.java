@@ -79,7 +79,7 @@ final class Lab {
     return new Random(seed).longs(0, bound).distinct().limit(count).toArray();
   }
 
-  private static Event read(long block, long fileBlocks) {
+  static Event read(long block, long fileBlocks) {
     var event = new Event();
     event.path = "/" + (block >> FILE_SHIFT);
     event.fileSize = fileBlocks * BLOCK;

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.Random;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
@@ -29,6 +30,53 @@ class PrefetchingTest {
     Lab.Part run = Lab.play(new Lab().on(DeviceType.NFS), blocks);
     assertThat(run.stallNanos()).isLessThan(plainStall(DeviceType.NFS, blocks) / 10);
     assertThat(run.fromOrigin()).isLessThan(blocks.length * 12L / 10);
+  }
+
+  /** Sixteen runs at a time, of which half are lone reads and the rest have 2 to 256 blocks. */
+  private static long[] runsOfMixedLengths() {
+    var random = new Random(1);
+    long[] next = new long[16];
+    long[] ends = new long[16];
+    long[] blocks = new long[40_000];
+    for (int at = 0; at < blocks.length; at++) {
+      int run = random.nextInt(next.length);
+      if (next[run] == ends[run]) {
+        next[run] = random.nextInt(1 << 21);
+        ends[run] = next[run] + (random.nextBoolean() ? 1 : 2L << random.nextInt(8));
+      }
+      blocks[at] = next[run]++;
+    }
+    return blocks;
+  }
+
+  @Test
+  void aThreadsRunsArePrefetchedThoughThatDelaysItsLoneReads() {
+    long[] blocks = runsOfMixedLengths();
+    Lab.Part run = Lab.play(new Lab().on(DeviceType.HDD.times(4)), 1 << 30, 1_000_000, blocks);
+    assertThat(run.misses()).isLessThan(blocks.length / 10);
+  }
+
+  @Test
+  void onAQuickDeviceOnlyLikelyBlocksAreFetched() {
+    long[] blocks =
+        LongStream.of(Lab.shuffled(6000, 1 << 20, 1))
+            .flatMap(run -> LongStream.range(100 * run, 100 * run + (run % 3 == 0 ? 2 : 1)))
+            .toArray();
+    assertThat(Lab.play(new Lab().on(DeviceType.INSTANT), blocks).fromOrigin())
+        .isLessThan(blocks.length * 11L / 10);
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {1, 4})
+  void smallFilesThatAreHintedBlockByBlockTakeOneRequestEach(int disks) {
+    int files = 500;
+    Foreread cache = new Lab().on(DeviceType.HDD.times(disks));
+    long[] blocks =
+        LongStream.range(0, 3 * files).map(at -> (at / 3 << Lab.FILE_SHIFT) + at % 3).toArray();
+    LongStream.of(blocks).forEach(block -> cache.disclose(Lab.read(block, 3)));
+    Lab.play(cache, 3, 1_000_000, blocks);
+    assertThat(cache.result().originRequests()).isLessThan(files * 11L / 10);
+    assertThat(cache.result().misses()).isLessThan(files / 10);
   }
 
   @Test

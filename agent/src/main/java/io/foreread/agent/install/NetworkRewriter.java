@@ -47,7 +47,6 @@ final class NetworkRewriter implements ClassFileTransformer, Opcodes {
 
   @Override
   public byte @Nullable [] transform(
-      @Nullable Module module,
       @Nullable ClassLoader loader,
       @Nullable String name,
       @Nullable Class<?> redefined,

@@ -74,7 +74,6 @@ final class Rewriter implements ClassFileTransformer, Opcodes {
 
   @Override
   public byte @Nullable [] transform(
-      @Nullable Module module,
       @Nullable ClassLoader loader,
       @Nullable String name,
       @Nullable Class<?> redefined,

@@ -34,6 +34,9 @@ public final class Volume {
   /** How far the kernel reads ahead there. */
   public volatile int readAheadBytes = DeviceModel.USUAL_REQUEST_BYTES;
 
+  /** The thread whose read last waited beside prefetches. Only the planning thread uses it. */
+  public long delayedThread = Long.MIN_VALUE;
+
   /** Whether it is known if the kernel keeps its pages. Nothing is prefetched before that. */
   public volatile boolean probed;
 

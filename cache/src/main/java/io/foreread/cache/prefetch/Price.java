@@ -10,11 +10,11 @@ import io.foreread.disks.device.DeviceModel;
 public final class Price {
   /**
    * A fetch that nobody reads costs this share of what it was to spare, even on an idle device:
-   * processor time, memory and money.
+   * memory, bandwidth and money.
    */
   private static final double WASTE = 0.25;
 
-  /** The chance at which waste and gain cancel out. */
+  /** No fetch pays at a lower chance than this, however slow its device. */
   public static final double LEAST_CHANCE = WASTE / (1 + WASTE);
 
   /** Even an idle device charges this share of its time, since others may want it. */
@@ -48,7 +48,7 @@ public final class Price {
     double spared =
         (1 - device.queueingShare())
             * urgency
-            * (candidate.chance - (1 - candidate.chance) * WASTE)
+            * (candidate.chance - (1 - candidate.chance) * wasteOn(device))
             * stall;
     // A fetch that is read would have taken the device's time anyway. One that is not takes it from
     // the program.
@@ -60,6 +60,16 @@ public final class Price {
     return candidate.replacesReadAhead
         ? device.latency()
         : spared - 2 * wasted - costOf(bytes, device, queues) - evictionNanos;
+  }
+
+  /** The chance at which waste and gain cancel out on a device. */
+  public static double leastChance(DeviceModel device) {
+    return wasteOn(device) / (1 + wasteOn(device));
+  }
+
+  /** The processor's work on a fetch matters only where the device is quick. */
+  private static double wasteOn(DeviceModel device) {
+    return Math.max(WASTE, 1.5 * DeviceModel.LEAST_SERVICE_NANOS / device.latency());
   }
 
   /**

@@ -122,7 +122,7 @@ public final class Reader {
       int length) {
     long began = executor.nanoTime();
     long end = position + length;
-    boolean sequential = Math.abs(position - through.readEnd) < blockSize;
+    boolean sequential = through.readEnd > 0 && Math.abs(position - through.readEnd) < blockSize;
     through.readEnd = end;
     var access = new Note.Access(version, Route.READ, executor.threadId(), position, end, began);
     leaveNote(access);

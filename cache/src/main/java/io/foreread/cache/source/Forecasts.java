@@ -35,6 +35,9 @@ public final class Forecasts {
   private final Predictor predictor;
   private final int blockSize;
 
+  /** Stands for the device of a file that is not open yet. */
+  private final DeviceModel unknownDevice = new DeviceModel();
+
   /** Those that are in the queue. The predictors bound them. */
   private final IdentityHashMap<Forecast, Cursor> offered = new IdentityHashMap<>();
 
@@ -119,36 +122,27 @@ public final class Forecasts {
         }
       }
       long lead = path == null || !forecast.hasCandidate() ? 0 : leadBlocks();
-      int requestBytes =
-          version == null
-              ? DeviceModel.USUAL_REQUEST_BYTES
-              : version.file.volume.device.requestBytes;
+      DeviceModel device = version == null ? unknownDevice : version.file.volume.device;
       // A request is made whole or not yet, since its parts would each cost as much.
-      int most =
-          Integer.highestOneBit((int) Math.max(1, Math.min(lead / 2, requestBytes / blockSize)));
+      long fitting = Math.min(lead / 2, device.requestBytes / blockSize);
+      int most = Integer.highestOneBit((int) Math.max(1, fitting));
       if (forecast.distance() + most > lead) {
         return null;
       }
       // A served run's requests end on the boundaries of strips (Liu et al.). A read that straddles
       // blocks is kept in one request.
-      int blocks =
-          forecast.adjoining(
-              forecast.isForward()
-                      && version != null
-                      && !version.watched
-                      && !version.file.volume.isSequentialOnly()
-                  ? most - (int) (forecast.block() % most)
-                  : most + 1);
+      boolean inStrips =
+          forecast.isForward() && version != null && !version.watched && !isOnStreamingMount();
+      int blocks = forecast.adjoining(inStrips ? most - (int) (forecast.block() % most) : most + 1);
       if (blocks > most
           && forecast.end(most, blockSize) - forecast.start(blockSize) > (long) most * blockSize) {
         blocks = most;
       }
-      while (blocks > 1 && forecast.probability(blocks - 1) < Price.LEAST_CHANCE) {
+      while (blocks > 1 && forecast.probability(blocks - 1) < Price.leastChance(device)) {
         blocks /= 2;
       }
       // Each request on a mount that streams may start a download, so they must grow with the lead.
-      if (version != null
-          && version.file.volume.isSequentialOnly()
+      if (isOnStreamingMount()
           && forecast.isForward()
           && blocks < Math.min(most, forecast.distance()) / 2
           && forecast.adjoining(2 * blocks) > blocks) {
@@ -176,6 +170,10 @@ public final class Forecasts {
       candidate.replacesReadAhead =
           forecast.distance() < 2L * most && chance > 0.5 && lacksReadAhead();
       return candidate;
+    }
+
+    private boolean isOnStreamingMount() {
+      return version != null && version.file.volume.isSequentialOnly();
     }
 
     /**
@@ -246,8 +244,7 @@ public final class Forecasts {
               1,
               (Math.min(reached, candidate.to) + blockSize - 1) / blockSize
                   - candidate.from / blockSize);
-      boolean streams = version != null && version.file.volume.isSequentialOnly();
-      requestedTo = streams ? forecast.position() + blocks : 0;
+      requestedTo = isOnStreamingMount() ? forecast.position() + blocks : 0;
       for (; blocks > 0; blocks--) {
         forecast.advance(readLately);
       }

@@ -22,7 +22,7 @@ public final class DeviceModel {
    * No device is taken to be quicker than the processor, which spends this on a request, and a
    * nanosecond on a byte.
    */
-  private static final int LEAST_SERVICE_NANOS = 40_000;
+  public static final int LEAST_SERVICE_NANOS = 40_000;
 
   /** Enough for a gigabyte a second at the latency of an object store. */
   private static final long MAX_BYTES_IN_FLIGHT = 24 << 20;
@@ -112,7 +112,7 @@ public final class DeviceModel {
    */
   public double latency() {
     double miss = missNanos();
-    return miss == 0 ? 1e6 : Math.max(2.5 * LEAST_SERVICE_NANOS, miss);
+    return miss == 0 && !knowsMisses() ? 1e6 : Math.max(2.5 * LEAST_SERVICE_NANOS, miss);
   }
 
   /** The mean over the latest reads, quick ones included; zero before the first. */

@@ -174,6 +174,8 @@ final class HintList implements Forecast {
   @Override
   public void advance(boolean readLately) {
     synchronized (owner) {
+      // One request may span several hints, so the cursor may have to go on to the next first.
+      hasCandidate();
       cursorOffset++;
       cursorDistance++;
     }
@@ -209,7 +211,13 @@ final class HintList implements Forecast {
 
   @Override
   public int adjoining(int most) {
-    return (int) Math.max(1, Math.min(most, requireNonNull(cursor).blocks() - cursorOffset));
+    long blocks = requireNonNull(cursor).blocks() - cursorOffset;
+    for (Hint next = cursor.next;
+        blocks < most && next != null && next.first == block() + blocks && next.path.equals(path());
+        next = next.next) {
+      blocks += next.blocks();
+    }
+    return (int) Math.max(1, Math.min(most, blocks));
   }
 
   @Override
