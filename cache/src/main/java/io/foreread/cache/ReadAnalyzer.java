@@ -5,6 +5,7 @@ import io.foreread.cache.base.Route;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Note;
 import io.foreread.cache.file.Note.Access;
+import io.foreread.cache.file.SlownessDetector;
 import io.foreread.cache.file.Volume;
 import io.foreread.cache.prefetch.PageResidency;
 import io.foreread.cache.prefetch.PrefetchQueue;
@@ -194,6 +195,8 @@ record ReadAnalyzer(
     }
     boolean timed = read.route() == Route.READ && bytes <= device.requestBytes;
     boolean busy = queue.wasBusySince(volume, read.began());
+    // Most misses of a served scan find the kernel's read-ahead, and say nothing of the device.
+    timed &= scattered || SlownessDetector.isStall(nanos, bytes);
     if (timed && stall.kind() != Note.Wait.PREFETCH && (!busy || !device.knowsMisses())) {
       device.recordLatency(nanos, bytes, scattered);
     }

@@ -24,6 +24,7 @@ final class Lab {
   private int frames = 4096;
   private int directories;
   private long diskSize = 1L << 30;
+  private long kernelBytes;
   private boolean fill;
   private Placement placement = Placement.STRIPED;
   private DeviceType directoryType = DeviceType.SSD;
@@ -41,6 +42,11 @@ final class Lab {
 
   Lab diskSize(long bytes) {
     diskSize = bytes;
+    return this;
+  }
+
+  Lab behindAPageCache() {
+    kernelBytes = 1L << 30;
     return this;
   }
 
@@ -71,7 +77,8 @@ final class Lab {
             diskSize,
             placement),
         origin,
-        directoryType);
+        directoryType,
+        kernelBytes);
   }
 
   /** Distinct blocks below a bound, in an order that only the seed explains. */

@@ -80,6 +80,15 @@ class PrefetchingTest {
   }
 
   @Test
+  void theKernelsReadAheadDoesNotMakeAServedScansDeviceSeemQuick() {
+    Foreread cache = new Lab().behindAPageCache().on(DeviceType.NFS);
+    Lab.play(cache, 1 << 30, 500_000, LongStream.range(0, 300).toArray());
+    assertThat(cache.cache().slowMounts())
+        .singleElement()
+        .matches(mount -> mount.device.latency() > DeviceType.NFS.accessNanos() / 2.0);
+  }
+
+  @Test
   void shortRunsAreNotOverRead() {
     long[] blocks =
         LongStream.of(Lab.shuffled(1000, 1 << 20, 1))

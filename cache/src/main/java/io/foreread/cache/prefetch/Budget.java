@@ -146,13 +146,15 @@ final class Budget {
       measuredAt = request.endedAt;
     }
     FileVersion version = request.version;
-    // Pages that the kernel had already say nothing about the device.
-    if (version != null
-        && request.arrived
-        && (!version.watched || (double) request.nanos() > device.missNanos() / 2)) {
-      if (request.alone
-          && request.timed
-          && (!version.watched || DeviceModel.stallOf(request.nanos(), request.bytes()) > 0)) {
+    // Pages that the kernel had already say nothing about the device. Its read-ahead brings many of
+    // a served run's pages too.
+    boolean waited = (double) request.nanos() > device.missNanos() / 2;
+    if (version != null && request.arrived && (!version.watched || waited)) {
+      boolean showsLatency =
+          version.watched
+              ? DeviceModel.stallOf(request.nanos(), request.bytes()) > 0
+              : waited || request.candidate.cause != Cause.STREAM;
+      if (request.alone && request.timed && showsLatency) {
         device.recordLatency(request.nanos(), request.bytes(), true);
       }
       device.recordDelivery(request.submittedAt, request.endedAt, request.bytes());
