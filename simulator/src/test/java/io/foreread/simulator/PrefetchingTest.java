@@ -72,7 +72,7 @@ class PrefetchingTest {
     int files = 500;
     Foreread cache = new Lab().on(DeviceType.HDD.times(disks));
     long[] blocks =
-        LongStream.range(0, 3 * files).map(at -> (at / 3 << Lab.FILE_SHIFT) + at % 3).toArray();
+        LongStream.range(0, 3L * files).map(at -> ((at / 3) << Lab.FILE_SHIFT) + at % 3).toArray();
     LongStream.of(blocks).forEach(block -> cache.disclose(Lab.read(block, 3)));
     Lab.play(cache, 3, 1_000_000, blocks);
     assertThat(cache.result().originRequests()).isLessThan(files * 11L / 10);
