@@ -73,6 +73,25 @@ class ScanTest {
   }
 
   @Test
+  void aSlowFirstPrefetchIsNotTakenForTheLatency() {
+    var rig = new Rig(1, Rig.watching(1 << 30), (8 << 20) / BLOCK, 1);
+    MemoryFile file = rig.file(0);
+    rig.readWatched(0, file.size() - 1, 1);
+    file.latency = Duration.ofMillis(100);
+    file.duringNextRead = () -> file.latency = Duration.ofMillis(2);
+    for (long at = 0; at < file.size(); at += 64 << 10) {
+      rig.cache.disclose(1, file.path, at, 4096);
+    }
+    for (int tick = 0; tick < 10; tick++) {
+      rig.executor.runAll();
+      rig.executor.pass(Duration.ofMillis(100));
+      rig.cache.tick();
+    }
+
+    assertThat(rig.cache.slowMounts().get(0).device.missNanos()).isBetween(1e6, 1e7);
+  }
+
+  @Test
   void itGoesOnOnceAFailingOriginHasRecovered() {
     Rig rig = rig(1);
     missesOf(rig, 0, 1000);

@@ -147,8 +147,8 @@ final class Budget {
     }
     FileVersion version = request.version;
     // Pages that the kernel had already say nothing about the device. Its read-ahead brings many of
-    // a served run's pages too.
-    boolean waited = (double) request.nanos() > device.missNanos() / 2;
+    // a served run's pages too. One slow first request must not make all later ones seem so quick.
+    boolean waited = (double) request.nanos() > device.missNanos() / 2 || !device.knowsMisses();
     if (version != null && request.arrived && (!version.watched || waited)) {
       boolean showsLatency =
           version.watched
