@@ -27,6 +27,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Whole copies of immutable files in the cache directories. */
 @SuppressWarnings("try") // A mount is used by being there.
+@Tag("slow")
 class CopiesIT {
   private static final int SIZE = (6 << 20) + 123;
 
@@ -239,7 +240,6 @@ class CopiesIT {
   }
 
   @Test
-  @Tag("slow")
   void copiesLeaveTheProgramItsDescriptors() throws Exception {
     var jobs = new ArrayList<String>();
     for (int number = 0; number < 150; number++) {

@@ -17,6 +17,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -24,6 +25,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Both readiness probes tell the truth, and pass in the end whatever has gone wrong. */
 @SuppressWarnings("try") // A mount is used by being there.
+@Tag("slow")
 class ProbesIT {
   @TempDir Path scratch;
   private int port;
