@@ -36,9 +36,10 @@ public record StallAccounts(Counters counters, JobExecutor executor) {
     Volume volume = file.volume;
     // The kernel's read-ahead alone gets two windows of a sequential run for one round trip.
     double trips = bytes / (2.0 * volume.readAheadBytes);
+    // On a mount that streams it gets what one download delivers, which its own reads have shown.
     double alone =
         sequential && volume.isSequentialOnly()
-            ? volume.device.nanosAlone(bytes) - volume.device.latency()
+            ? (double) bytes * Math.max(1, volume.device.sequentialStallPerByte())
             : (sequential ? trips : Math.max(1, trips)) * volume.device.missNanos();
     long nanos = (long) (alone / volume.waiting.threads());
     counters.fetchedForBytes.add(route, bytes);
