@@ -83,7 +83,8 @@ public final class LargeHotSet {
    * Prints the JVM's age when the agent first has a file of a mount open, and then the heap in use.
    */
   public static void main(String[] arguments) throws Exception {
-    while (!hasFileIn(Path.of(arguments[0]).toRealPath())) {
+    Path mount = Path.of(arguments[0]).toRealPath();
+    while (!anyThreadHasFileIn(mount)) {
       Thread.sleep(5);
     }
     System.out.println(ManagementFactory.getRuntimeMXBean().getUptime());
@@ -92,8 +93,19 @@ public final class LargeHotSet {
     System.out.println(Runtime.getRuntime().totalMemory() - Runtime.getRuntime().freeMemory());
   }
 
-  private static boolean hasFileIn(Path mount) throws IOException {
-    try (DirectoryStream<Path> descriptors = Files.newDirectoryStream(Path.of("/proc/self/fd"))) {
+  /** The agent opens files in threads that have a descriptor table of their own. */
+  private static boolean anyThreadHasFileIn(Path mount) throws IOException {
+    boolean found = false;
+    try (DirectoryStream<Path> threads = Files.newDirectoryStream(Path.of("/proc/self/task"))) {
+      for (Path thread : threads) {
+        found |= hasFileIn(thread, mount);
+      }
+    }
+    return found;
+  }
+
+  private static boolean hasFileIn(Path thread, Path mount) throws IOException {
+    try (DirectoryStream<Path> descriptors = Files.newDirectoryStream(thread.resolve("fd"))) {
       for (Path descriptor : descriptors) {
         if (Files.readSymbolicLink(descriptor).startsWith(mount)) {
           return true;
