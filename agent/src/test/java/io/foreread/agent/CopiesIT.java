@@ -17,6 +17,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
@@ -136,6 +137,34 @@ class CopiesIT {
       try (Running program = start()) {
         assertThat(program.ask("segment", "mount/file")).isEqualTo(from(0));
         assertThat(CopyFiles.areMappedBy(program)).isTrue();
+      }
+    }
+  }
+
+  @Test
+  @OnJava(from = 22)
+  void aCopyThatIsReadAtRandomBeyondMemoryIsReadPageByPageUntilItIsScanned() throws Exception {
+    file = Fixtures.dataFile(scratch, "file", 96 << 20, 1);
+    Fixtures.backdate(scratch.resolve("data"));
+    try (var mount = mount()) {
+      warm();
+      Path copy = CopyFiles.in(scratch.resolve("one")).get(0);
+      var seeds = new AtomicInteger();
+      try (Running program = start("page-cache=4m")) {
+        program.ask("map-only", "mount/file");
+        assertThat(CopyFiles.isReadAround(program)).isTrue();
+        for (String verb : List.of("scatter", "sum")) {
+          Fixtures.eventually(
+              "the kernel is told of " + verb,
+              () -> {
+                program.ask("unload", "mount/file");
+                Fixtures.succeeds("dd", "if=" + copy, "iflag=nocache", "count=0");
+                program.ask(verb, "mount/file", seeds.incrementAndGet());
+                return CopyFiles.isReadAround(program) == verb.equals("sum");
+              });
+        }
+        assertThat(program.ask("sum", "mount/file")).isEqualTo(from(0));
+        program.finish().quietly();
       }
     }
   }

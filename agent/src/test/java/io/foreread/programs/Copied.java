@@ -14,6 +14,7 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Random;
 
 /**
  * Maps, transfers, reads and writes whole files, one for each line of its input, and answers with a
@@ -45,6 +46,11 @@ public final class Copied {
       case "delete" -> Files.delete(path);
       case "sum" -> {
         return checksumOf(mappings.get(name));
+      }
+      case "unload" -> Segments.unload(mappings.get(name));
+      case "scatter" -> {
+        ByteBuffer mapping = mappings.get(name);
+        return "" + new Random(number).ints(64, 0, mapping.limit()).map(mapping::get).sum();
       }
       case "unmap" -> {
         mappings.remove(name);

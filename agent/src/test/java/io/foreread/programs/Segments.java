@@ -1,5 +1,6 @@
 package io.foreread.programs;
 
+import java.nio.Buffer;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
@@ -40,6 +41,14 @@ public final class Segments {
             .getMethod("ofAddress", long.class)
             .invoke(null, segment.getMethod("address").invoke(mapped));
     return bufferOf(segment.getMethod("reinterpret", long.class).invoke(bare, bytes));
+  }
+
+  /** Takes a mapping's pages out of the process, so that the kernel can drop them. */
+  static void unload(ByteBuffer mapping) throws ReflectiveOperationException {
+    Class<?> segment = type("MemorySegment");
+    segment
+        .getMethod("unload")
+        .invoke(segment.getMethod("ofBuffer", Buffer.class).invoke(null, mapping));
   }
 
   public static void main(String[] arguments) throws Exception {

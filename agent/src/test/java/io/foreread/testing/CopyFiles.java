@@ -30,6 +30,16 @@ public final class CopyFiles {
     }
   }
 
+  /** Whether the kernel reads around the page faults of the first one that a program has mapped. */
+  public static boolean isReadAround(Running program) throws IOException {
+    return !Files.readAllLines(Path.of("/proc/" + program.pid() + "/smaps")).stream()
+        .dropWhile(line -> !line.endsWith(".data.foreread"))
+        .filter(line -> line.startsWith("VmFlags:"))
+        .findFirst()
+        .orElseThrow()
+        .contains(" rr");
+  }
+
   public static boolean areMappedBy(Running program) throws IOException {
     return Files.readString(Path.of("/proc/" + program.pid() + "/maps")).contains(".data.foreread");
   }

@@ -28,7 +28,7 @@ public final class Descriptors {
   final ReadCache cache;
   final Mappings mappings;
   final @Nullable Copies copies;
-  final @Nullable MappedCopies mappedCopies;
+  public final @Nullable MappedCopies mappedCopies;
   private final OwnProcess process;
   private final @Nullable IoListener listener;
   private final ReferenceQueue<Object> collected = new ReferenceQueue<>();

@@ -7,8 +7,10 @@ import io.foreread.copies.folder.Copy;
 import io.foreread.disks.device.JobExecutor;
 import io.foreread.disks.device.SingleJob;
 import io.foreread.disks.device.Timeouts;
+import java.util.List;
 import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.NavigableMap;
+import java.util.concurrent.ConcurrentSkipListMap;
 
 /**
  * Gives read-only mappings the local copy of their file. The JDK always maps the original. The
@@ -19,7 +21,7 @@ import java.util.concurrent.ConcurrentHashMap;
  * that the program has given up.
  */
 @SuppressWarnings({"StaticAssignmentOfThrowable"}) // See KillSwitch.
-final class MappedCopies extends SingleJob {
+public final class MappedCopies extends SingleJob {
 
   /**
    * Each takes a second mapping, so this is an eighth of Linux's default limit. Further ones stay
@@ -29,7 +31,7 @@ final class MappedCopies extends SingleJob {
 
   private final JobExecutor executor;
   private final SystemCalls calls;
-  private final Map<Long, SwitchedMapping> byAddress = new ConcurrentHashMap<>();
+  private final NavigableMap<Long, SwitchedMapping> byAddress = new ConcurrentSkipListMap<>();
   private volatile long lookedAt;
 
   /**
@@ -110,6 +112,18 @@ final class MappedCopies extends SingleJob {
       lostTrack = true;
       KillSwitch.cause = e;
     }
+  }
+
+  /** Tells the kernel whether to read only the faulting page of a copy, or around it too. */
+  public synchronized void adviseRandom(boolean random) {
+    for (SwitchedMapping mapping : lostTrack ? List.<SwitchedMapping>of() : byAddress.values()) {
+      mapping.adviseRandom(random);
+    }
+  }
+
+  public boolean contains(long address) {
+    Map.Entry<Long, SwitchedMapping> below = byAddress.floorEntry(address);
+    return below != null && address - below.getKey() < below.getValue().length;
   }
 
   /** Switches all mappings back, since no unmapping will be told of any more. */

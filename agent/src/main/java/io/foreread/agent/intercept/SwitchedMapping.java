@@ -25,7 +25,7 @@ final class SwitchedMapping {
   private final SystemCalls calls;
   private final long address;
   private final long position;
-  private final long length;
+  final long length;
 
   /** Null while it shows the original. */
   volatile @Nullable Copy copy;
@@ -35,6 +35,8 @@ final class SwitchedMapping {
 
   /** Where the original is kept while the copy is shown. */
   private long original;
+
+  private boolean isRandom;
 
   SwitchedMapping(
       CopiedFile file, long inode, SystemCalls calls, long address, long position, long length) {
@@ -85,6 +87,14 @@ final class SwitchedMapping {
     if (moved || moveHere(original)) {
       copy = null;
       shown.countMappings(-1);
+    }
+  }
+
+  /** The advice goes with the copy's mapping, so the original never has it. */
+  void adviseRandom(boolean random) {
+    if (copy != null && random != isRandom) {
+      isRandom = random;
+      calls.make(SystemCalls.Call.MADVISE, address, length, random ? 1 : 0);
     }
   }
 

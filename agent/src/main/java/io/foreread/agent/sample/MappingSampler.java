@@ -1,11 +1,14 @@
 package io.foreread.agent.sample;
 
 import io.foreread.agent.host.OwnProcess;
+import io.foreread.agent.intercept.Descriptors;
+import io.foreread.agent.intercept.MappedCopies;
 import io.foreread.agent.jdk.SecurityGate;
 import io.foreread.cache.ReadCache;
 import io.foreread.disks.device.Timeouts;
 import java.util.ArrayList;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Sees which parts of mapped files the program touches. Major faults say that something stalls. The
@@ -22,6 +25,7 @@ final class MappingSampler implements FaultLog.Listener {
   private final FaultLog log;
   private final Touches touches = new Touches();
   private final PageMap pageMap;
+  private final @Nullable ReadAround readAround;
   private long faults = -1;
   private long sampledAt = System.nanoTime() - Timeouts.SECOND;
   private long listedAt = sampledAt;
@@ -38,6 +42,9 @@ final class MappingSampler implements FaultLog.Listener {
     this.log = new FaultLog(process.calls, proc, process.files);
     this.files = new MappedFiles(cache, included, process);
     this.pageMap = new PageMap(proc, process.calls, touches);
+    Descriptors hooked = Descriptors.current();
+    MappedCopies copies = hooked == null ? null : hooked.mappedCopies;
+    this.readAround = copies == null ? null : new ReadAround(copies, log, cache.room);
   }
 
   boolean isBusy(long now) {
@@ -60,6 +67,9 @@ final class MappingSampler implements FaultLog.Listener {
         files.update();
       }
       look(now);
+      if (readAround != null) {
+        readAround.update(now, faults);
+      }
     }
     return isBusy(now) ? idleNanos / 2 : idleNanos;
   }
@@ -99,6 +109,9 @@ final class MappingSampler implements FaultLog.Listener {
 
   @Override
   public void faulted(int thread, long address) {
+    if (readAround != null) {
+      readAround.faulted(thread, address);
+    }
     MappedFiles.Place place = files.at(address);
     if (place != null && place.entry().isSlow()) {
       long shift = place.region().offset() - place.region().start();
