@@ -7,7 +7,6 @@ import io.foreread.cache.file.FileHandle;
 import io.foreread.cache.file.SlownessDetector;
 import io.foreread.cache.prefetch.PageResidency;
 import io.foreread.disks.device.DeviceModel;
-import io.foreread.disks.device.JobExecutor;
 
 /**
  * The reads of one descriptor that only the kernel can answer: transfers, page faults and native
@@ -28,7 +27,6 @@ public final class KernelReads {
   private final FileHandle handle;
   private final Watcher watcher;
   private final ReadCache cache;
-  private final JobExecutor executor;
 
   /** All of these are racy, as they only steer. */
   private int transfers;
@@ -48,7 +46,6 @@ public final class KernelReads {
             : descriptor.isForeign() ? Route.MAPPING : Route.TRANSFER;
     this.watcher = cache.watcher(handle, route);
     this.cache = cache;
-    this.executor = cache.executor;
   }
 
   /** Whether the file is slow enough for its reads to be worth noting. */
@@ -65,7 +62,7 @@ public final class KernelReads {
     if (!engaged && file.slowness.isProvenResident() && ++transfers % Watcher.SAMPLING != 0) {
       return OpenFile.UNTIMED;
     }
-    long began = executor.nanoTime();
+    long began = cache.executor.nanoTime();
     if (!engaged) {
       boolean stalled = measureAt(position);
       if (stalled && length >= LONG_BYTES && measureAt(position + LONG_BYTES - 1)) {
@@ -77,11 +74,13 @@ public final class KernelReads {
       state = watcher.before(position, length, began);
       file.timeByteAt(handle.descriptor, position);
     }
-    return SlownessDetector.isStall(executor.nanoTime() - began, 1) ? began : OpenFile.UNTIMED;
+    return SlownessDetector.isStall(cache.executor.nanoTime() - began, 1)
+        ? began
+        : OpenFile.UNTIMED;
   }
 
   public void afterTransfer(long before, long position, long bytes) {
-    long ended = executor.nanoTime();
+    long ended = cache.executor.nanoTime();
     if (bytes > 0 && isEngaged()) {
       watcher.after(position, bytes, before == OpenFile.UNTIMED ? ended : before, ended, state);
     } else if (before != OpenFile.UNTIMED) {

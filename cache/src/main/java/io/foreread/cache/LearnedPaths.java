@@ -3,7 +3,6 @@ package io.foreread.cache;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.FileVersion;
-import io.foreread.disks.device.JobExecutor;
 import io.foreread.disks.store.ContentKey;
 import io.foreread.disks.store.LikelyPaths;
 import io.foreread.disks.store.StoredBlock;
@@ -20,19 +19,17 @@ final class LearnedPaths implements LikelyPaths {
 
   private final SuccessorTable table;
   private final FileTable files;
-  private final JobExecutor executor;
   private final Map<ContentKey, String> paths = new HashMap<>();
   private long listedAt;
 
-  LearnedPaths(SuccessorTable table, FileTable files, JobExecutor executor) {
+  LearnedPaths(SuccessorTable table, FileTable files) {
     this.table = table;
     this.files = files;
-    this.executor = executor;
   }
 
   @Override
   public synchronized @Nullable StoredBlock after(StoredBlock block) {
-    long now = executor.nanoTime();
+    long now = files.executor.nanoTime();
     if (paths.isEmpty() || now - listedAt > REUSE_NANOS) {
       listedAt = now;
       paths.clear();

@@ -3,20 +3,17 @@ package io.foreread.cache;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.Bypass;
-import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Invalidation;
 import io.foreread.cache.base.Route;
 import io.foreread.cache.file.Backing;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileAttributes;
 import io.foreread.cache.file.FileHandle;
-import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Note;
 import io.foreread.cache.file.SlownessDetector;
 import io.foreread.cache.names.NameWatcher;
 import io.foreread.disks.device.DeviceModel;
-import io.foreread.disks.device.JobExecutor;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -42,9 +39,6 @@ public final class OpenFile {
   private final boolean seenOpening;
   private final int rewritesAtOpen;
   private final ReadCache cache;
-  private final FileTable files;
-  private final Counters counters;
-  private final JobExecutor executor;
   private final Watcher watcher;
 
   /** Whether {@link #refusal} has been decided. */
@@ -77,9 +71,6 @@ public final class OpenFile {
     this.seenOpening = seenOpening;
     this.rewritesAtOpen = file.rewrites();
     this.cache = cache;
-    this.files = cache.files;
-    this.counters = cache.counters;
-    this.executor = cache.executor;
     this.watcher = cache.watcher(handle, Route.READ);
   }
 
@@ -94,7 +85,7 @@ public final class OpenFile {
     }
     reason = reason == null && file.volume.breaker.isOpen() ? Bypass.NO_GAIN : reason;
     if (reason != null) {
-      counters.bypasses.add(reason, 1);
+      cache.counters.bypasses.add(reason, 1);
     }
     return reason == null;
   }
@@ -115,7 +106,7 @@ public final class OpenFile {
 
   /** What lies behind the file, once it has been admitted. It may wait for the mount. */
   public Backing backing() {
-    files.classify(file);
+    cache.files.classify(file);
     return file.backing(attributes, handle.descriptor);
   }
 
@@ -142,7 +133,7 @@ public final class OpenFile {
   public void admit() {
     if (!admitted) {
       // Two threads may get here at once, and neither may take back the other's refusal.
-      Bypass found = files.admit(handle, attributes.links());
+      Bypass found = cache.files.admit(handle, attributes.links());
       if (found != null) {
         refusal = found;
       } else if (cache.notes.isActive()) {
@@ -174,7 +165,7 @@ public final class OpenFile {
       return Bypass.FAST;
     }
     if (!engaged) {
-      if (!files.classify(file) || !handle.descriptor.isReadable()) {
+      if (!cache.files.classify(file) || !handle.descriptor.isReadable()) {
         file.removeHandle(handle);
         refusal = Bypass.SPECIAL;
         return Bypass.SPECIAL;
@@ -223,13 +214,13 @@ public final class OpenFile {
    */
   public long beforeOwnRead(long position, long length) {
     if (position >= 0 && isWatched()) {
-      long began = executor.nanoTime();
+      long began = cache.executor.nanoTime();
       return (began & ~FLAGS) | WATCHED | watcher.before(position, length, began);
     }
     boolean skip =
         refusal == Bypass.SPECIAL
             || (file.slowness.isProvenResident() && ++bypasses % Watcher.SAMPLING != 0);
-    return skip ? UNTIMED : executor.nanoTime() & ~FLAGS;
+    return skip ? UNTIMED : cache.executor.nanoTime() & ~FLAGS;
   }
 
   public void afterOwnRead(long before, long position, long bytes) {
@@ -237,14 +228,14 @@ public final class OpenFile {
     boolean sequential = position <= headEnd;
     noteEnds(position, Math.max(0, bytes));
     if (bytes <= 0) {
-      counters.bypasses.add(Bypass.END_OF_FILE, (before & WATCHED) / WATCHED);
+      cache.counters.bypasses.add(Bypass.END_OF_FILE, (before & WATCHED) / WATCHED);
     } else if ((before & WATCHED) != 0) {
       int state = (int) (before & (FLAGS ^ WATCHED));
-      watcher.after(position, bytes, began, executor.nanoTime(), state);
+      watcher.after(position, bytes, began, cache.executor.nanoTime(), state);
     } else {
-      counters.bypassedBytes.add(bytes);
+      cache.counters.bypassedBytes.add(bytes);
       if (began != UNTIMED) {
-        timeBypass(position, bytes, began, executor.nanoTime(), sequential);
+        timeBypass(position, bytes, began, cache.executor.nanoTime(), sequential);
       }
       unwatchedEnd = position + bytes;
     }
@@ -298,7 +289,7 @@ public final class OpenFile {
   public void endWrite(long from, long to, boolean resized) {
     file.freshness.writeEnded(from, to, resized);
     // A stream's close does not wait for its writes, so the file may have been opened anew by now.
-    CachedFile successor = handle.isClosing() ? files.find(attributes) : null;
+    CachedFile successor = handle.isClosing() ? cache.files.find(attributes) : null;
     if (successor != null) {
       successor.freshness.drop(Invalidation.WRITE);
     }
@@ -319,7 +310,7 @@ public final class OpenFile {
     if (writable) {
       file.freshness.mappingEnded();
     }
-    files.release(file);
+    cache.files.release(file);
   }
 
   /**
@@ -353,7 +344,7 @@ public final class OpenFile {
       }
       // Closing any descriptor of a file releases all of the process's locks on it.
       file.freshness.unlocked();
-      files.release(file);
+      cache.files.release(file);
     }
   }
 }

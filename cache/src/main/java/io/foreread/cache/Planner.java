@@ -17,7 +17,6 @@ import io.foreread.cache.source.Forecasts;
 import io.foreread.cache.source.HotRanges;
 import io.foreread.cache.source.RangeFetch;
 import io.foreread.cache.source.WarmUp;
-import io.foreread.disks.device.JobExecutor;
 import io.foreread.disks.device.Signal;
 import io.foreread.disks.device.Timeouts;
 import io.foreread.predictor.Predictor;
@@ -38,7 +37,6 @@ final class Planner {
   final WarmUp warmUp;
   final MovedFolders moves;
   private final ReadCache cache;
-  private final JobExecutor executor;
   private final Mounts mounts;
   private final Listings listings;
   private final EarlyOpens opens;
@@ -57,7 +55,6 @@ final class Planner {
 
   Planner(ReadCache cache, Runnable wake) {
     this.cache = cache;
-    this.executor = cache.executor;
 
     SuccessorTable table = cache.table;
     var predictor = new Predictor(table, cache.hints);
@@ -73,13 +70,13 @@ final class Planner {
     warmUp = new WarmUp(files, queue, table.hotPages(), cache.room, cache.progress);
     reads = new ReadAnalyzer(cache, predictor, forecasts, hotRanges, queue);
     moves = new MovedFolders(table, cache.origins, cache.policy);
-    tickedAt = executor.nanoTime();
+    tickedAt = cache.executor.nanoTime();
     cache.pages.allocate();
   }
 
   /** Returns the longest time to wait before the next round. */
   long round() {
-    long now = executor.nanoTime();
+    long now = cache.executor.nanoTime();
     long submissions = queue.submissions();
     queue.beginRound(now);
     if (names != null) {
@@ -147,7 +144,7 @@ final class Planner {
     String path = requireNonNull(file.path());
     if (name != null && !name.equals(path)) {
       // Following the links may wait for the mount.
-      executor.start(
+      cache.executor.start(
           () -> {
             if (moves.opened(name, path)) {
               cache.restoreMoved();
@@ -195,7 +192,7 @@ final class Planner {
   /** Has the files closed that it has opened, after a failure. */
   void closeFiles() {
     while (!opens.close(true)) {
-      executor.await(new Signal(), Timeouts.TICK);
+      cache.executor.await(new Signal(), Timeouts.TICK);
     }
   }
 }

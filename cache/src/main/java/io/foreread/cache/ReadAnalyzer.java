@@ -12,6 +12,7 @@ import io.foreread.cache.prefetch.PrefetchQueue;
 import io.foreread.cache.source.Forecasts;
 import io.foreread.cache.source.HotRanges;
 import io.foreread.disks.device.DeviceModel;
+import io.foreread.disks.device.Timeouts;
 import io.foreread.predictor.Predictor;
 import io.foreread.predictor.forecast.Forecast;
 import io.foreread.predictor.forecast.Reference;
@@ -149,13 +150,13 @@ record ReadAnalyzer(
 
   private void moved(Forecast forecast, Access read, Found found) {
     FileVersion version = read.version();
-    // A file that is read from end to end joins the hot set, if it leaves most of the page cache to
-    // others.
+    // A file that is read from end to end joins the hot set, unless it is so long that a scan gets
+    // up to the device's speed by itself.
     if (forecast.isScan()
         && version.watched
         && read.to() >= version.size
         && 4 * (forecast.position() - forecast.distance()) > 3 * version.blocks()
-        && version.size <= cache.room.bytes() / 4) {
+        && version.file.volume.device.serviceNanos(version.size) < Timeouts.TICK) {
 
       cache.table.hotPages().presume(version.path, 0, version.size);
     }

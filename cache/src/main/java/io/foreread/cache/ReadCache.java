@@ -118,7 +118,7 @@ public final class ReadCache
     ownFiles = new OwnFiles(files);
     pool = new DescriptorPool(ownFiles, executor);
     probe = new MountProbe(origins, ownFiles, this);
-    var paths = new LearnedPaths(table, files, executor);
+    var paths = new LearnedPaths(table, files);
     store =
         new BlockStore(
             settings.store(),
@@ -160,7 +160,7 @@ public final class ReadCache
 
   private synchronized Planner planner() {
     if (planner == null) {
-      room.measured(origins.pageCacheBudget(), -1);
+      room.measured(origins.pageCacheBudget());
       planner = new Planner(this, notes::wake);
     }
     return planner;
@@ -386,7 +386,7 @@ public final class ReadCache
     store.tick();
     if (planner != null) {
       if (++ticks % 10 == 0) {
-        room.measured(origins.pageCacheBudget(), origins.refaultedBytes());
+        room.measured(origins.pageCacheBudget());
       }
       fitIntoHeap();
       notes.wake();
@@ -487,7 +487,10 @@ public final class ReadCache
 
   /** The paths of the files that the program is reading. */
   public List<String> pathsInUse() {
-    return files.pathsInUse();
+    return files.named().stream()
+        .filter(CachedFile::isReadByProgram)
+        .map(CachedFile::path)
+        .toList();
   }
 
   /** Starts no more prefetches or fills. Reads are still served. */

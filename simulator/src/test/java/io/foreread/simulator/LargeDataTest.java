@@ -92,6 +92,15 @@ class LargeDataTest {
   }
 
   @Test
+  void fillsDoNotGoOnEvictingEachOtherWhereAllOfTheDataIsEquallyHot() throws IOException {
+    host = new Host(DeviceType.CLOUD, 256 * MIB, 64 * MIB, 0);
+    var shape = new Pattern.Shape(20, 64 * MIB, 16 << 10, 1, 1);
+    Gain gain = gain(day -> threads(Pattern.UNIFORM, shape, 2, 20_000, day), 1);
+    assertThat(gain.speed).isGreaterThan(0.95);
+    assertThat(gain.bytes).isLessThan(1.3);
+  }
+
+  @Test
   void aScanHardlyDelaysAnotherThreadsReads() throws IOException {
     on(DeviceType.NARROW);
     Supplier<List<Iterator<Host.Read>>> program =

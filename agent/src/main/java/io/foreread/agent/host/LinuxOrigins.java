@@ -158,11 +158,6 @@ public class LinuxOrigins implements Origins {
   }
 
   @Override
-  public long refaultedBytes() {
-    return new SharedLimits(proc).refaultedBytes();
-  }
-
-  @Override
   public Switches switches() {
     String status = "/proc/thread-self/status";
     long sleeps = proc.number(status, "voluntary_ctxt_switches:", 1, 0);

@@ -1,6 +1,5 @@
 package io.foreread.agent.host;
 
-import io.foreread.predictor.table.HotPages;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -34,37 +33,6 @@ final class SharedLimits {
               least, proc.number(group + "/memory.stat", "hierarchical_memory_limit ", 1, NONE));
     }
     return least;
-  }
-
-  /**
-   * What has been evicted and read again in the nearest group that is full, or on a full machine;
-   * otherwise negative.
-   */
-  long refaultedBytes() {
-    long limit = memory();
-    long nearlyFull = limit - limit / 16;
-    for (String group : groupsOf("memory")) {
-      long used =
-          proc.number(
-              group + "/memory.current",
-              "",
-              0,
-              proc.number(group + "/memory.usage_in_bytes", "", 0, 0));
-      // A group that uses more than the limit lies above the one that has it.
-      if (used > nearlyFull && used - limit < limit / 16) {
-        return refaultedIn(group + "/memory.stat");
-      }
-    }
-    return proc.number("/proc/meminfo", "MemFree:", 1, NONE) < (machineMemory() >> 10) / 16
-        ? refaultedIn("/proc/vmstat")
-        : -1;
-  }
-
-  /** Linux before 5.9 has one count, of file pages. */
-  private long refaultedIn(String file) {
-    return HotPages.PAGE
-        * proc.number(
-            file, "workingset_refault_file ", 1, proc.number(file, "workingset_refault ", 1, -1));
   }
 
   /** How many more threads the groups allow. */

@@ -73,9 +73,9 @@ final class Advice {
       return helped
           ? new Reason("its names are looked up ahead", "")
           : new Reason("its names come in a new order", RUN_AGAIN);
-    } else if (!served && !helped && cache.room.isShort()) {
+    } else if (!served && !helped && cache.room.hasOverflowed) {
       return new Reason(
-          "memory is short, so its pages are evicted and read again",
+          "more is read than the page cache holds, so its pages are evicted",
           keep.isEmpty() ? "more memory" : "more memory; or " + keep);
     } else if (cost.filled()) {
       return new Reason("it stalled enough to be fetched whole, or its hot parts did", keep);

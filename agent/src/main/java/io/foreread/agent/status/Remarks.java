@@ -17,8 +17,11 @@ import org.jspecify.annotations.Nullable;
 record Remarks(ReadCache cache, @Nullable Copies copies, OwnProcess process) {
   List<String> now() {
     var lines = new ArrayList<String>();
-    if (cache.room.isShort()) {
-      lines.add(shortage());
+    if (cache.room.hasOverflowed) {
+      lines.add(
+          "More has been read than the page cache can hold, which is "
+              + Summary.mebibytes(cache.room.bytes())
+              + ".");
     }
     for (Volume mount : cache.slowMounts()) {
       lines.add(describe(mount));
@@ -40,12 +43,6 @@ record Remarks(ReadCache cache, @Nullable Copies copies, OwnProcess process) {
       lines.add("Copies: " + whole + " whole, of which the program has used " + served + ".");
     }
     return lines;
-  }
-
-  private String shortage() {
-    return "Memory is short: %s were evicted and read again, and the page cache can hold %s."
-        .formatted(
-            Summary.mebibytes(cache.room.refaultedBytes()), Summary.mebibytes(cache.room.bytes()));
   }
 
   private static String describe(Volume mount) {

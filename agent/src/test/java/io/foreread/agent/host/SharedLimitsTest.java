@@ -56,25 +56,4 @@ class SharedLimitsTest {
     put("sys/fs/cgroup/memory.max", "" + 65536 * MIB);
     assertThat(memory()).isEqualTo(65536 * MIB);
   }
-
-  @ParameterizedTest
-  @CsvSource({
-    "0::/app, app, memory.max, memory.current",
-    "4:memory:/app, memory/app, memory.limit_in_bytes, memory.usage_in_bytes"
-  })
-  void refaultsCountOnlyWhileMemoryIsFull(String group, String folder, String limit, String usage)
-      throws IOException {
-    var limits = new SharedLimits(new FakeProcFiles(root.toString()));
-    put("proc/meminfo", "MemTotal:  8388608 kB\nMemFree:  4000000 kB");
-    put("proc/self/cgroup", group);
-    put("sys/fs/cgroup/" + folder + "/" + limit, "" + 512 * MIB);
-    put(
-        "sys/fs/cgroup/" + folder + "/memory.stat",
-        "workingset_refault_anon 7\nworkingset_refault_file 256");
-    put("sys/fs/cgroup/" + folder + "/" + usage, "" + 300 * MIB);
-    assertThat(limits.refaultedBytes()).isNegative();
-
-    put("sys/fs/cgroup/" + folder + "/" + usage, "" + 510 * MIB);
-    assertThat(limits.refaultedBytes()).isEqualTo(MIB);
-  }
 }

@@ -211,17 +211,6 @@ public final class FileTable {
     return new ArrayList<>(byPath.values());
   }
 
-  /** The paths of the files that the program is reading. */
-  public synchronized List<String> pathsInUse() {
-    var paths = new ArrayList<String>();
-    for (Map.Entry<String, CachedFile> named : byPath.entrySet()) {
-      if (!closed.contains(named.getValue()) && named.getValue().isReadByProgram()) {
-        paths.add(named.getKey());
-      }
-    }
-    return paths;
-  }
-
   public synchronized List<Volume> volumes() {
     return new ArrayList<>(volumes.values());
   }

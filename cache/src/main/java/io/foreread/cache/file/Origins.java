@@ -81,14 +81,6 @@ public interface Origins {
     return 0;
   }
 
-  /**
-   * The kernel's count of evicted bytes that were read again. Negative while memory is not full, or
-   * if that is not known.
-   */
-  default long refaultedBytes() {
-    return -1;
-  }
-
   /** How often a thread has left its processor: to wait, or because another has taken it. */
   record Switches(long sleeps, long preemptions) {
     public Switches since(Switches earlier) {

@@ -12,7 +12,6 @@ import io.foreread.cache.file.MountProbe;
 import io.foreread.cache.file.Origins;
 import io.foreread.cache.file.Volume;
 import io.foreread.disks.device.DeviceModel;
-import io.foreread.disks.device.JobExecutor;
 import io.foreread.predictor.table.StoredMeasurements;
 import java.util.HashSet;
 import java.util.Set;
@@ -34,7 +33,6 @@ public final class Mounts {
   private final FileTable files;
   private final MountProbe probe;
   private final StoredMeasurements measurements;
-  private final JobExecutor executor;
 
   /** Bounded as the volumes are. */
   private final Set<Volume> probing = ConcurrentHashMap.newKeySet();
@@ -46,7 +44,6 @@ public final class Mounts {
     this.files = files;
     this.probe = probe;
     this.measurements = measurements;
-    this.executor = files.executor;
   }
 
   /**
@@ -64,7 +61,7 @@ public final class Mounts {
     if (!volume.probed
         && file.isEngaged()
         && probing.add(volume)
-        && !executor.start(() -> probe(file))) {
+        && !files.executor.start(() -> probe(file))) {
       probing.remove(volume);
     }
     return needsPageCache || file.isWatched() || file.kernelRoute != null

@@ -138,8 +138,8 @@ public final class PageResidency implements Destination {
     for (long page = from / PAGE, last = (to - 1) / PAGE; page <= last; page = (page | 63) + 1) {
       long mask = maskOf(page, last);
       int at = find(words, version, page);
-      coldHits +=
-          at >= 0 && (words[at + 2] & mask) == mask && ageOf(words[at]) >= TURNS / 8 ? 1 : 0;
+      boolean hit = at >= 0 && ((words[at + 1] | words[at + 2]) & mask) == mask;
+      coldHits += hit && ageOf(words[at]) >= TURNS / 8 ? 1 : 0;
       at = touch(words, version, page);
       long prefetched = mask & words[at + 1] & ~words[at + 2];
       flowedIn(bytesOf(mask & ~(words[at + 1] | words[at + 2])));
@@ -305,6 +305,7 @@ public final class PageResidency implements Destination {
     inflow += share;
     coldHits -= coldHits * Math.min(1, share);
     turn = (int) (long) (TURNS * inflow);
+    room.hasOverflowed = inflow > 1;
   }
 
   private void countUnread(long[] words, int at, long pages, int sign) {

@@ -11,7 +11,6 @@ import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Volume;
 import io.foreread.disks.device.Caps;
 import io.foreread.disks.device.DeviceModel;
-import io.foreread.disks.device.JobExecutor;
 import io.foreread.disks.device.Throttle;
 import io.foreread.disks.device.Timeouts;
 import java.util.ArrayDeque;
@@ -56,7 +55,6 @@ public final class PrefetchQueue {
   private final Function<FileVersion, Destination> destinations;
   private final EarlyOpens opens;
   private final DescriptorPool pool;
-  private final JobExecutor executor;
   private final Consumer<Request> done;
 
   /** There is one heap for each device. The callers limit the number of sources. */
@@ -95,10 +93,9 @@ public final class PrefetchQueue {
     this.destinations = destinations;
     this.opens = opens;
     this.pool = pool;
-    this.executor = files.executor;
     this.done =
         request -> {
-          request.endedAt = executor.nanoTime();
+          request.endedAt = files.executor.nanoTime();
           completions.add(request);
           wake.run();
         };
@@ -319,7 +316,7 @@ public final class PrefetchQueue {
         return why != null ? why : Refusal.CANNOT_PREFETCH;
       } else if (takesAdvice(request)) {
         heap.sink.submit(request);
-      } else if (!executor.start(new BlockingFetch(request, destination, pool, done))) {
+      } else if (!files.executor.start(new BlockingFetch(request, destination, pool, done))) {
         return Refusal.NOT_READY;
       }
       version.file.requests++;
@@ -341,7 +338,7 @@ public final class PrefetchQueue {
     if (open == null) {
       if (candidate.use == NameUse.OPEN
           ? (open = opens.start(request, done)) == null
-          : !executor.start(() -> lookUp(request))) {
+          : !files.executor.start(() -> lookUp(request))) {
         return false;
       }
       submitted(request, heap);
@@ -442,8 +439,9 @@ public final class PrefetchQueue {
     Heap heap = heaps.get(device);
     if (heap == null) {
       var budget =
-          new Budget(device, throttle != null ? throttle : new Throttle(new Caps(), executor), now);
-      heap = new Heap(new PriorityQueue<>(), budget, new PageCacheSink(executor, done));
+          new Budget(
+              device, throttle != null ? throttle : new Throttle(new Caps(), files.executor), now);
+      heap = new Heap(new PriorityQueue<>(), budget, new PageCacheSink(files.executor, done));
       heaps.put(device, heap);
       allHeaps.add(heap);
     }
