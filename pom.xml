@@ -22,6 +22,7 @@
     <module>disks</module>
     <module>cache</module>
     <module>copies</module>
+    <module>objects</module>
     <module>hints</module>
     <module>simulator</module>
     <module>buckets</module>
@@ -35,6 +36,8 @@
     <skipTests>false</skipTests>
     <excludedGroups>slow</excludedGroups>
     <byte-buddy.version>1.18.17</byte-buddy.version>
+    <aws-sdk.version>2.59.7</aws-sdk.version>
+    <hadoop.version>3.5.0</hadoop.version>
     <h2.version>2.3.232</h2.version>
     <lucene.version>9.12.3</lucene.version>
     <sqlite.version>3.54.1.0</sqlite.version>

@@ -26,6 +26,8 @@
         <includes>
           <include>io/foreread/**</include>
           <include>net/bytebuddy/jar/asm/*.class</include>
+          <include>net/bytebuddy/jar/asm/commons/*.class</include>
+          <include>net/bytebuddy/jar/asm/signature/*.class</include>
           <include>META-INF/LICENSE</include>
           <include>META-INF/NOTICE</include>
           <include>META-INF/licenses/**</include>

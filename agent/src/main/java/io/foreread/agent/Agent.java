@@ -32,7 +32,9 @@ import io.foreread.disks.device.Signal;
 import io.foreread.disks.device.Timeouts;
 import io.foreread.launch.HintPort;
 import io.foreread.launch.PrivateLoader;
+import io.foreread.objects.ObjectOrigins;
 import java.io.IOException;
+import java.lang.instrument.Instrumentation;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Set;
@@ -59,6 +61,7 @@ final class Agent implements TableKeeper.Loading {
   private final PooledExecutor executor;
   private final ReadCache cache;
   private final @Nullable Copies copies;
+  private final @Nullable ObjectAccess objects;
   private final TableKeeper tableKeeper;
   private final LiveControl control;
   private final Summarizer summarizer;
@@ -120,7 +123,13 @@ final class Agent implements TableKeeper.Loading {
     }
   }
 
-  Agent(Plan plan, boolean attached, PrivateLoader loader, Messages messages) throws IOException {
+  Agent(
+      Plan plan,
+      boolean attached,
+      Instrumentation instrumentation,
+      PrivateLoader loader,
+      Messages messages)
+      throws IOException {
     this.plan = plan;
     this.attached = attached;
     this.loader = loader;
@@ -131,7 +140,7 @@ final class Agent implements TableKeeper.Loading {
     var threads = new ThreadBudget(proc, plan.user, plan.threads);
     var host = new LiveHost(plan.files, threads);
     this.executor = host.executor;
-    boolean handsOver = !plan.options.patterns(Option.IMMUTABLE).isEmpty();
+    boolean handsOver = plan.options.namesFiles(Option.IMMUTABLE);
     var isolated =
         new IsolatedTable(host.calls, executor, threads, new UploadGuard(proc), handsOver);
     this.process = new OwnProcess(proc, isolated, room);
@@ -145,13 +154,28 @@ final class Agent implements TableKeeper.Loading {
             plan.options.name(Option.VOLUME),
             plan.settings.directories().isEmpty() ? null : messages);
     var memory = new NativeMemory();
+    ObjectOrigins withObjects = plan.scope.includesObjects() ? new ObjectOrigins(origins) : null;
     var cacheHost =
-        new CacheHost(executor, origins, host, memory, memory, messages, new Preloader(loader));
+        new CacheHost(
+            executor,
+            withObjects != null ? withObjects : origins,
+            host,
+            memory,
+            memory,
+            messages,
+            new Preloader(loader));
     this.cache = new ReadCache(plan.settings, cacheHost);
     this.copies =
         plan.settings.directories().isEmpty() ? null : new Copies(cache, cacheHost, plan.files);
     this.tableKeeper = new TableKeeper(cache, plan.state, plan.files, messages);
-    this.control = new LiveControl(cache, plan, ending, messages);
+    Path trace = plan.options.path(Option.RECORD);
+    this.recorder = trace == null ? null : new Recorder(trace, plan.scope, plan.files, messages);
+    this.objects =
+        withObjects == null
+            ? null
+            : new ObjectAccess(cache, withObjects, plan.scope, recorder, instrumentation, messages);
+    this.control =
+        new LiveControl(cache, objects == null ? null : objects.stores, plan, ending, messages);
     this.summarizer = new Summarizer(cache, copies, process, plan.pid);
     this.summaryKeeper = new SummaryKeeper(summarizer, executor, plan.state, plan.files);
     Options options = plan.options;
@@ -161,8 +185,6 @@ final class Agent implements TableKeeper.Loading {
             ? null
             : new Monitoring(
                 new StatusPage(cache, summarizer, control.inForce), copies, options, messages);
-    Path trace = options.path(Option.RECORD);
-    this.recorder = trace == null ? null : new Recorder(trace, plan.scope, plan.files, messages);
   }
 
   /** {@code began} is when the program was stopped for the agent's start. */
@@ -188,7 +210,7 @@ final class Agent implements TableKeeper.Loading {
     origins.followLinks("/", null);
     // Before any thread starts, so that the hooks know every descriptor that the agent opens as its
     // own.
-    boolean anyImmutable = !plan.options.patterns(Option.IMMUTABLE).isEmpty();
+    boolean anyImmutable = plan.options.namesFiles(Option.IMMUTABLE);
     Hooks.connect(
         cache, anyImmutable && plan.settings.copies() ? copies : null, process, recorder, loader);
 
@@ -196,6 +218,9 @@ final class Agent implements TableKeeper.Loading {
     if (copies != null) {
 
       copies.tick();
+    }
+    if (objects != null) {
+      objects.start();
     }
     control.preload(plan.options.patterns(Option.PRELOAD));
     cache.progress.taskBegins();
@@ -209,7 +234,7 @@ final class Agent implements TableKeeper.Loading {
       AgentThread.of("recorder", recorder).start();
     }
     startSampler();
-    var hints = new HintReceiver(cache);
+    var hints = new HintReceiver(cache, objects == null ? null : objects.stores);
     HintPort.connect(hints);
     Path hintFile = plan.options.path(Option.HINTS);
     if (hintFile != null) {
@@ -244,6 +269,9 @@ final class Agent implements TableKeeper.Loading {
 
         process.heap.tick();
         cache.tick();
+        if (objects != null) {
+          objects.stores.tick();
+        }
         if (copies != null && !process.room.hasRoom()) {
           copies.closeIdle();
         } else if (copies != null && KillSwitch.cause() == null && SecurityGate.isOpen()) {
@@ -334,6 +362,9 @@ final class Agent implements TableKeeper.Loading {
     while (cache.holdsFiles() && deadline - executor.nanoTime() > 0) {
       cache.tick();
       executor.await(new Signal(), Timeouts.POLL);
+    }
+    if (objects != null) {
+      objects.stop();
     }
     cache.store.close(deadline);
     Hooks.disconnect();

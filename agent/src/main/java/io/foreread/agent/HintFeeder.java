@@ -2,9 +2,11 @@ package io.foreread.agent;
 
 import io.foreread.agent.host.Machine;
 import io.foreread.cache.ReadCache;
+import io.foreread.cache.file.Names;
 import io.foreread.disks.device.Signal;
 import io.foreread.disks.device.Timeouts;
 import io.foreread.disks.store.PrivateFiles;
+import io.foreread.objects.Urls;
 import io.foreread.trace.TextInput;
 import java.io.FileInputStream;
 import java.io.IOException;
@@ -57,7 +59,10 @@ final class HintFeeder implements Runnable {
         try {
           HintLine hint = HintLine.parse(line, environment);
           if (hint != null && hint.length() > 0) {
-            Path path = checked(Path.of(hint.path()));
+            Object path =
+                Names.isUrl(hint.path())
+                    ? reachable(Urls.canonical(hint.path()))
+                    : checked(Path.of(hint.path()));
             if (starting && hint.offset() == 0 && hint.length() == Long.MAX_VALUE) {
               receiver.preload(path);
             }
@@ -97,6 +102,16 @@ final class HintFeeder implements Runnable {
       found.add(path);
     }
     return path;
+  }
+
+  /** The program may make its client only when it is ready. */
+  private String reachable(String url) {
+    while (receiver.awaitsClient(url) && !cache.executor.await(ending, Timeouts.POLL)) {
+      if (cache.progress.sinceStart() > Timeouts.NO_PROGRESS) {
+        endStart();
+      }
+    }
+    return url;
   }
 
   private boolean awaitRoom() {

@@ -6,6 +6,10 @@ import io.foreread.agent.jdk.RawPaths;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.file.Names;
 import io.foreread.cache.names.Listings;
+import io.foreread.objects.ObjectStores;
+import io.foreread.objects.Urls;
+import java.io.IOError;
+import java.net.URI;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -17,10 +21,11 @@ import org.jspecify.annotations.Nullable;
  * thousand hinted files would cost the very round trips that hints are there to hide. So folders
  * are resolved once, and files only until a few of a folder's have turned out to be no links.
  */
-final class HintReceiver implements BiConsumer<@Nullable Path, long[]> {
+final class HintReceiver implements BiConsumer<@Nullable Object, long[]> {
   private static final int MAX_REMEMBERED = 1024;
 
   private final ReadCache cache;
+  private final @Nullable ObjectStores stores;
 
   /** Caches, emptied when full. Threads may race to fill them, and come to the same answers. */
   private final Map<String, String> realPaths = new ConcurrentHashMap<>();
@@ -31,12 +36,14 @@ final class HintReceiver implements BiConsumer<@Nullable Path, long[]> {
    */
   private final Map<String, Integer> plainFiles = new ConcurrentHashMap<>();
 
-  HintReceiver(ReadCache cache) {
+  HintReceiver(ReadCache cache, @Nullable ObjectStores stores) {
+    this.stores = stores;
     this.cache = cache;
   }
 
+  /** A file is a path, a URI, or a URL as {@link Urls} spells it. */
   @Override
-  public void accept(@Nullable Path file, long[] range) {
+  public void accept(@Nullable Object file, long[] range) {
     Pinning.enter();
     try {
       long thread = Thread.currentThread().getId();
@@ -59,16 +66,40 @@ final class HintReceiver implements BiConsumer<@Nullable Path, long[]> {
   }
 
   /** Has a whole file fetched without waiting for the program to get near it. */
-  void preload(Path file) {
+  void preload(Object file) {
     String path = realPathOf(file, false);
     if (path != null && cache.settings.prefetch()) {
       cache.preload(path, 0);
     }
   }
 
-  private @Nullable String realPathOf(Path file, boolean alwaysLook) {
-    String name = RawPaths.absoluteNameOf(file);
-    if (name == null || !cache.policy.mayTouchNamed()) {
+  /**
+   * Whether a hint must wait, because its object is included and the program has no client for it
+   * yet.
+   */
+  boolean awaitsClient(String url) {
+    return stores != null && stores.scope.includes(url) && !stores.hasClientFor(url);
+  }
+
+  private @Nullable String urlOf(Object file) {
+    try {
+      return stores == null
+          ? null
+          : file instanceof Path path
+              ? Urls.of(path)
+              : file instanceof URI uri ? Urls.of(uri) : (String) file;
+    } catch (ReflectiveOperationException | RuntimeException | IOError onlyAHint) {
+      return null;
+    }
+  }
+
+  private @Nullable String realPathOf(Object file, boolean alwaysLook) {
+    String name = file instanceof Path given ? RawPaths.absoluteNameOf(given) : null;
+    if (name == null) {
+      String url = urlOf(file);
+      return url != null && Names.isUrl(url) && cache.origins.includes(url) ? url : null;
+    }
+    if (!cache.policy.mayTouchNamed()) {
       return name;
     } else if (realPaths.size() >= MAX_REMEMBERED) {
       realPaths.clear();

@@ -6,6 +6,7 @@ import io.foreread.agent.options.Options;
 import io.foreread.agent.options.Settings;
 import io.foreread.cache.ReadCache;
 import io.foreread.disks.device.Signal;
+import io.foreread.objects.ObjectStores;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -16,6 +17,7 @@ import org.jspecify.annotations.Nullable;
 /** Carries out the commands that change a running agent. One thread at a time calls it. */
 final class LiveControl {
   private final ReadCache cache;
+  private final @Nullable ObjectStores stores;
   private final Plan plan;
   private final Signal ending;
   private final Consumer<String> warn;
@@ -25,8 +27,14 @@ final class LiveControl {
 
   private @Nullable PreloadWalk walk;
 
-  LiveControl(ReadCache cache, Plan plan, Signal ending, Consumer<String> warn) {
+  LiveControl(
+      ReadCache cache,
+      @Nullable ObjectStores stores,
+      Plan plan,
+      Signal ending,
+      Consumer<String> warn) {
     this.cache = cache;
+    this.stores = stores;
     this.plan = plan;
     this.ending = ending;
     this.warn = warn;
@@ -48,7 +56,7 @@ final class LiveControl {
     walk =
         patterns.isEmpty()
             ? null
-            : new PreloadWalk(patterns, plan.options, plan.scope, cache, ending, warn);
+            : new PreloadWalk(patterns, plan.options, plan.scope, cache, stores, ending, warn);
     if (walk != null) {
       AgentThread.of("preload", walk).start();
     }

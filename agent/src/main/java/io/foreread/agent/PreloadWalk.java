@@ -4,7 +4,6 @@ import io.foreread.agent.host.Scope;
 import io.foreread.agent.jdk.RawPaths;
 import io.foreread.agent.options.Option;
 import io.foreread.agent.options.Options;
-import io.foreread.agent.options.PathText;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Shortfall;
 import io.foreread.cache.file.FileAttributes;
@@ -12,12 +11,17 @@ import io.foreread.cache.file.Names;
 import io.foreread.disks.device.JobExecutor;
 import io.foreread.disks.device.Signal;
 import io.foreread.disks.device.Timeouts;
+import io.foreread.objects.ObjectStores;
+import io.foreread.objects.Urls;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.TreeSet;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Finds the files that {@code preload} names, and hands them to the cache in order until there is
@@ -33,6 +37,7 @@ final class PreloadWalk implements Runnable {
   private final Options options;
   private final Scope included;
   private final ReadCache cache;
+  private final @Nullable ObjectStores stores;
   private final JobExecutor executor;
   private final Signal ending;
   private final Consumer<String> warn;
@@ -41,6 +46,10 @@ final class PreloadWalk implements Runnable {
   private final List<Scope> refused = new ArrayList<>();
 
   private int found;
+
+  /** Whether readiness waits for it. */
+  private boolean isCounted = true;
+
   private volatile boolean cancelled;
 
   PreloadWalk(
@@ -48,12 +57,14 @@ final class PreloadWalk implements Runnable {
       Options options,
       Scope included,
       ReadCache cache,
+      @Nullable ObjectStores stores,
       Signal ending,
       Consumer<String> warn) {
     this.patterns = patterns;
     this.options = options;
     this.included = included;
     this.cache = cache;
+    this.stores = stores;
     this.executor = cache.executor;
     this.ending = ending;
     this.warn = warn;
@@ -68,7 +79,7 @@ final class PreloadWalk implements Runnable {
       }
       followTheProgram();
     } finally {
-      cache.progress.taskEnded();
+      letProgramBeReady();
     }
   }
 
@@ -88,17 +99,24 @@ final class PreloadWalk implements Runnable {
               + " are fetched only once the program opens them, since names is off");
       return;
     }
+    found = 0;
+    if (Names.isUrl(pattern)) {
+      walkObjects(pattern, wanted);
+      return;
+    }
     wanted.resolveLinks();
     boolean anywhere = Scope.rootFor(pattern).isEmpty();
-    found = 0;
     for (String start : anywhere ? options.patterns(Option.INCLUDE) : List.of(pattern)) {
-      String root = Scope.rootFor(start).isEmpty() ? null : RawPaths.resolve(Scope.rootFor(start));
+      String root =
+          Scope.rootFor(start).isEmpty() || Names.isUrl(start)
+              ? null
+              : RawPaths.resolve(Scope.rootFor(start));
       if (root != null) {
         cache.origins.followLinks(root, null);
         walk(root, wanted, 0);
       }
     }
-    if (found == 0 && goesOn() && !PathText.isUrl(pattern)) {
+    if (found == 0 && goesOn()) {
       warn.accept(
           Scope.isMissing(pattern)
               ? Scope.warningForMissing("preload", pattern)
@@ -108,6 +126,47 @@ final class PreloadWalk implements Runnable {
                   + (anywhere ? "; begin it with a folder, or name one in include" : ""));
     } else if (!cache.mayPreload() && !cancelled && !ending.isRaised()) {
       cache.progress.skipped("the rest of " + pattern, Shortfall.Reason.NO_ROOM, 0);
+    }
+  }
+
+  /**
+   * Objects can be listed only once the program has made a client, which it may do only when it is
+   * ready.
+   */
+  private void walkObjects(String pattern, Scope wanted) {
+    String root = Scope.rootFor(Urls.canonical(pattern)).substring(1);
+    if (stores == null || !Names.isUrl(root) || !included.mayIncludeBelow(Urls.rootOf(root))) {
+      warn.accept(
+          "preload: " + pattern + " matches no included object; name its bucket in include");
+      return;
+    }
+    for (long began = executor.nanoTime();
+        !stores.hasClientFor(root) && goesOn();
+        executor.await(ending, Timeouts.POLL)) {
+      if (executor.nanoTime() - began > Timeouts.NO_PROGRESS) {
+        letProgramBeReady();
+      }
+    }
+    try {
+      for (Map.Entry<String, Long> object :
+          (goesOn() ? stores.list(root) : Map.<String, Long>of()).entrySet()) {
+        if (wanted.includes(object.getKey()) && object.getValue() > 0) {
+          found++;
+          hand(object.getKey(), object.getValue());
+        }
+      }
+      if (found == 0 && goesOn()) {
+        warn.accept("preload: " + pattern + " matches no included object");
+      }
+    } catch (IOException e) {
+      warn.accept("preload: " + e.getMessage());
+    }
+  }
+
+  private void letProgramBeReady() {
+    if (isCounted) {
+      isCounted = false;
+      cache.progress.taskEnded();
     }
   }
 

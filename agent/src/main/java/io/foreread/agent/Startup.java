@@ -102,7 +102,7 @@ public final class Startup implements AgentEntry {
     helper.start();
     Hooks.install(instrumentation, loader);
     preloader.loadHooks();
-    var agent = new Agent(preparation.await(), attached, loader, messages);
+    var agent = new Agent(preparation.await(), attached, instrumentation, loader, messages);
     try {
       agent.start(began);
     } catch (RuntimeException | Error e) {

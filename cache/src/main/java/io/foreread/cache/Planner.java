@@ -147,7 +147,7 @@ final class Planner {
       cache.executor.start(
           () -> {
             if (moves.opened(name, path)) {
-              cache.restoreMoved();
+              cache.restoreAgain();
             }
           });
     }

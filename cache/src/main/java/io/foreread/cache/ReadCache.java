@@ -18,6 +18,7 @@ import io.foreread.cache.file.FileAttributes;
 import io.foreread.cache.file.FileHandle;
 import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.FileVersion;
+import io.foreread.cache.file.Mount;
 import io.foreread.cache.file.MountProbe;
 import io.foreread.cache.file.Names;
 import io.foreread.cache.file.Note;
@@ -183,7 +184,7 @@ public final class ReadCache
   }
 
   /** Makes serving possible, if it is not yet. */
-  Reader reader() {
+  public Reader reader() {
     Reader made = reader;
     return made != null ? made : makeReader();
   }
@@ -326,6 +327,11 @@ public final class ReadCache
     return (pages.look(file.pages(), from, to) & PageResidency.HELD) != 0;
   }
 
+  /** Null for a pseudo file system, or if there are too many. */
+  public @Nullable Volume volumeOf(Mount mount) {
+    return files.volumeOf(mount);
+  }
+
   /** Has a worker make a call on a path's mount, and tells whether that has ended in time. */
   public boolean runOnMountOf(String path, Runnable call) {
     Volume volume = files.volumeAt(path);
@@ -423,12 +429,12 @@ public final class ReadCache
       }
       planner().moves.followKnownLinks();
       notRestored = leftOut;
-      restoreMoved();
+      restoreAgain();
     }
   }
 
-  /** Begins anew, since learned files have got other paths. */
-  void restoreMoved() {
+  /** Begins anew, since learned files have got other paths, or can only now be reached. */
+  public void restoreAgain() {
     Set<String> leftOut = notRestored;
     if (leftOut != null) {
       // So that the files can be fetched as soon as the program opens them.

@@ -96,11 +96,11 @@ final class Watcher {
       note(position, end, state, now);
     } else if (end - position > longBytes() / 2
         && (end > longReadEnd || position < notedFrom)
-        && !volume.isSequentialOnly()) {
+        && !volume.isStreaming()) {
       longReadEnd = end;
       notes.add(new RangeFetch(version.path, Cause.STREAM, true).add(position, end));
     }
-    if (volume.isSequentialOnly() && !route.isSampled()) {
+    if (volume.isStreaming() && !route.isSampled()) {
       pool.await(file, position, end, isSequential(position));
     }
     return ((state & PageResidency.SOME_ASKED) != 0 ? PREFETCHED : 0)

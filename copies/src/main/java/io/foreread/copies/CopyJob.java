@@ -158,7 +158,7 @@ final class CopyJob extends SingleJob {
     var fetches = new ArrayDeque<Signal>();
     for (long begun = draft.written(), at;
         unchanged && (at = draft.written()) < attributes.size(); ) {
-      if ((at - begun) % WINDOW == 0 && !source.file.volume.isSequentialOnly()) {
+      if ((at - begun) % WINDOW == 0 && !source.file.volume.isStreaming()) {
         while (fetches.size() < 2) {
           long from = at + (long) fetches.size() * WINDOW;
           fetches.add(

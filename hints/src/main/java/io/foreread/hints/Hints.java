@@ -2,6 +2,7 @@ package io.foreread.hints;
 
 import static java.util.Objects.requireNonNull;
 
+import java.net.URI;
 import java.nio.file.Path;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
@@ -27,7 +28,7 @@ public final class Hints {
   /** The agent may be attached later, but looking for it is too slow to do on every call. */
   private static final long LOOK_EVERY_NANOS = 1_000_000_000L;
 
-  private static volatile @Nullable BiConsumer<@Nullable Path, long[]> port;
+  private static volatile @Nullable BiConsumer<@Nullable Object, long[]> port;
   private static volatile long nextLook = System.nanoTime();
 
   private Hints() {}
@@ -50,6 +51,26 @@ public final class Hints {
    * @throws IllegalArgumentException if the offset or the length is negative
    */
   public static void willRead(Path file, long offset, long length) {
+    disclose(file, offset, length);
+  }
+
+  /**
+   * Discloses that a range of an object will be read, through any library.
+   *
+   * @param object its URL, such as {@code s3://bucket/key}
+   * @param offset where the range begins
+   * @param length its length in bytes; it may reach past the end of the object
+   * @throws IllegalArgumentException if the offset or the length is negative
+   */
+  public static void willReadObject(URI object, long offset, long length) {
+    try {
+      disclose(object, offset, length);
+    } catch (ClassCastException agentKnowsNoObjects) {
+      // A hint is only advice.
+    }
+  }
+
+  private static void disclose(Object file, long offset, long length) {
     requireNonNull(file, "file");
     if (offset < 0 || length < 0) {
       throw new IllegalArgumentException("negative offset or length: " + offset + ", " + length);
@@ -65,16 +86,16 @@ public final class Hints {
   }
 
   @SuppressWarnings("unchecked")
-  private static void send(@Nullable Path file, long[] range) {
+  private static void send(@Nullable Object file, long[] range) {
     if (port == null && System.nanoTime() - nextLook >= 0) {
       try {
         Class<?> type = Class.forName(PORT, true, ClassLoader.getSystemClassLoader());
-        port = (BiConsumer<@Nullable Path, long[]>) type.getConstructor().newInstance();
+        port = (BiConsumer<@Nullable Object, long[]>) type.getConstructor().newInstance();
       } catch (ReflectiveOperationException | LinkageError | SecurityException noAgent) {
         nextLook = System.nanoTime() + LOOK_EVERY_NANOS;
       }
     }
-    BiConsumer<@Nullable Path, long[]> agent = port;
+    BiConsumer<@Nullable Object, long[]> agent = port;
     if (agent != null) {
       agent.accept(file, range);
     }

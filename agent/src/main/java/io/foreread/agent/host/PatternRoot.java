@@ -1,6 +1,7 @@
 package io.foreread.agent.host;
 
 import io.foreread.agent.jdk.PlainPaths;
+import io.foreread.cache.file.Names;
 import io.foreread.disks.device.Timeouts;
 import java.io.IOException;
 import java.util.function.Consumer;
@@ -14,6 +15,11 @@ final class PatternRoot {
 
   /** As it was written, but absolute. The root folder is the empty string. */
   final String written;
+
+  /**
+   * Whether it is a URL, with a slash before it so that it is matched like a path. It has no links.
+   */
+  final boolean isUrl;
 
   private final Consumer<String> warn;
   private volatile @Nullable String ifMissing;
@@ -29,6 +35,7 @@ final class PatternRoot {
 
   /** {@code ifMissing} is the warning for a root that does not exist; null for none. */
   PatternRoot(String written, @Nullable String ifMissing, Consumer<String> warn) {
+    this.isUrl = written.contains(":/") && Names.isUrl(written.substring(1) + "/");
     this.written = written;
     this.real = written;
     this.ifMissing = ifMissing;
@@ -56,6 +63,9 @@ final class PatternRoot {
    * @param mayEnterMount whether names may be looked up on that file's mount
    */
   void follow(LinkResolver links, String path, @Nullable String name, boolean mayEnterMount) {
+    if (isUrl) {
+      return;
+    }
     long now = System.nanoTime();
     boolean swapped = name != null && holds(written, name) && !holds(real, path);
     LinkResolver.Result known = local;
@@ -102,7 +112,7 @@ final class PatternRoot {
    * was written.
    */
   void resolveFully() {
-    for (int end = written.length(); end > 0; end = written.lastIndexOf('/', end - 1)) {
+    for (int end = isUrl ? 0 : written.length(); end > 0; end = written.lastIndexOf('/', end - 1)) {
       try {
         String found = PlainPaths.nameOf(PlainPaths.pathOf(written.substring(0, end)).toRealPath());
         real = (found.equals("/") ? "" : found) + written.substring(end);

@@ -1,6 +1,9 @@
 package io.foreread.agent.host;
 
 import io.foreread.agent.jdk.PlainPaths;
+import io.foreread.cache.file.Names;
+import io.foreread.objects.ObjectScope;
+import io.foreread.objects.Urls;
 import java.nio.file.FileSystem;
 import java.nio.file.FileSystems;
 import java.nio.file.Files;
@@ -13,8 +16,11 @@ import java.util.function.Consumer;
 import java.util.regex.PatternSyntaxException;
 import org.jspecify.annotations.Nullable;
 
-/** Which files the operator wants served. It judges paths whose links have been resolved. */
-public final class Scope {
+/**
+ * Which files and objects the operator wants served. It judges paths whose links have been
+ * resolved.
+ */
+public final class Scope implements ObjectScope {
   /**
    * Kept here, since a test of the program's may have replaced the static methods that lead to it.
    */
@@ -75,7 +81,45 @@ public final class Scope {
     servesFiles = true;
   }
 
+  /** Whether {@code include} names any URL. Without one, no object is included. */
+  public boolean includesObjects() {
+    for (Rule rule : included) {
+      if (rule.root.isUrl) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  @Override
+  public boolean mayIncludeBelow(String root) {
+    for (Rule rule : included) {
+      String written = rule.root.written;
+      if (rule.root.isUrl
+          && (PatternRoot.holds("/" + root, written) || PatternRoot.holds(written, "/" + root))) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /**
+   * Only a URL includes an object or vouches for it, but a glob without a folder also excludes one.
+   */
+  private static boolean anyUrlMatches(List<Rule> rules, String url) {
+    for (Rule rule : rules) {
+      if (rule.root.isUrl && rule.matches("/" + url)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  @Override
   public boolean includes(String path) {
+    if (Names.isUrl(path)) {
+      return anyUrlMatches(included, path) && isAllowed("/" + path);
+    }
     return isAllowed(path) && (included.isEmpty() || anyMatches(included, path));
   }
 
@@ -88,8 +132,9 @@ public final class Scope {
     return below && isAllowed(folder);
   }
 
+  @Override
   public boolean isImmutable(String path) {
-    return anyMatches(immutable, path);
+    return Names.isUrl(path) ? anyUrlMatches(immutable, path) : anyMatches(immutable, path);
   }
 
   boolean isImmutableRoot(String path) {
@@ -116,7 +161,7 @@ public final class Scope {
   /** A folder, file or glob as it would be written from anywhere. */
   public static String absolute(String pattern) {
     boolean glob = firstSpecialIn(pattern) < pattern.length();
-    return pattern.startsWith("/") || (glob && matchesAnywhere(pattern))
+    return pattern.startsWith("/") || Names.isUrl(pattern) || (glob && matchesAnywhere(pattern))
         ? pattern
         : absoluteOf("") + "/" + pattern;
   }
@@ -215,9 +260,10 @@ public final class Scope {
 
   private static List<Rule> parse(String option, List<String> patterns, Consumer<String> warn) {
     var rules = new ArrayList<Rule>();
-    for (String pattern : patterns) {
+    for (String typed : patterns) {
+      String pattern = Names.isUrl(typed) ? Urls.canonical(typed) : typed;
       int special = firstSpecialIn(pattern);
-      String ifMissing = pattern.contains("://") ? null : warningForMissing(option, pattern);
+      String ifMissing = Names.isUrl(pattern) ? null : warningForMissing(option, pattern);
       try {
         // A name may hold those characters without meaning a glob.
         rules.add(
@@ -257,6 +303,9 @@ public final class Scope {
   }
 
   private static String rootOf(String path) {
+    if (Names.isUrl(path)) {
+      return "/" + (path.endsWith("/") ? path.substring(0, path.length() - 1) : path);
+    }
     String absolute = absoluteOf(path);
     return Objects.requireNonNullElse(PlainPaths.nameOf(absolute), absolute);
   }

@@ -7,6 +7,7 @@ import io.foreread.cache.base.Bypass;
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Counters;
+import io.foreread.cache.base.Effect;
 import io.foreread.cache.base.Invalidation;
 import io.foreread.cache.base.NameUse;
 import io.foreread.cache.base.RestoreProgress;
@@ -109,6 +110,10 @@ final class Meters {
     originBytes.with("cause", "bypass").of(counters.bypassedBytes::sum);
     counter("origin.requests", "Requests made of the origin, by cause")
         .by("cause", Cause.values(), counters.originRequests::get);
+    counter("object.requests", "Requests to object stores that the agent added or spared")
+        .by("effect", Effect.values(), counters.objectRequests::get);
+    counter("object.bytes", "The same in bytes")
+        .by("effect", Effect.values(), counters.objectBytes::get);
     Cause[] sources = EnumSet.complementOf(EnumSet.of(Cause.DEMAND)).toArray(new Cause[0]);
     counter("prefetch.issued.blocks", "Blocks that were prefetched, by source")
         .by("source", sources, counters.fetched::get);

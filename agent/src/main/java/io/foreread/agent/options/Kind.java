@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 /** What the value of an option looks like. */
 enum Kind {
   NAME("any name"),
-  LIST("folders or globs, separated by ':'"),
+  LIST("folders, URLs or globs, separated by ':'"),
   PATHS("folders, separated by ':'"),
   PATH("a path"),
   PATH_OR_OFF("a path, or off"),

@@ -6,9 +6,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Every option, defined once for the parser, the help and the test of the manual. */
 public enum Option {
-  INCLUDE(Kind.LIST, "all files", "Folders or globs to work on"),
-  EXCLUDE(Kind.LIST, "none", "Folders or globs to leave alone"),
-  IMMUTABLE(Kind.LIST, "none", "Folders or globs that nobody changes while the program runs"),
+  INCLUDE(Kind.LIST, "all files", "Folders, URLs or globs to work on"),
+  EXCLUDE(Kind.LIST, "none", "Folders, URLs or globs to leave alone"),
+  IMMUTABLE(Kind.LIST, "none", "Folders, URLs or globs that nobody changes while the program runs"),
   MEMORY(Kind.MEMORY, "an eighth of RAM, up to 2g", "Bound on the agent's memory"),
   PAGE_CACHE(
       Kind.SIZE_OR_OFF, "a quarter of RAM", "Bound on unread data in the kernel's page cache"),
@@ -25,7 +25,7 @@ public enum Option {
   FILL(Kind.SWITCH, "on", "Fetch a range whole once it has stalled enough"),
   NAMES(Kind.SWITCH, "on", "Look up, list and open files before the program does"),
   HINTS(Kind.PATH_OR_OFF, "off", "File that lists the reads to come"),
-  PRELOAD(Kind.LIST, "none", "Folders or globs to fetch at the start, in this order"),
+  PRELOAD(Kind.LIST, "none", "Folders, URLs or globs to fetch at the start, in this order"),
   READY_TIMEOUT(Kind.DURATION, "5m", "When to be ready, whatever is left to fetch"),
   MAX_RATE(Kind.BYTE_RATE, "off", "Most bytes a second that the agent adds to a mount"),
   MAX_REQUESTS(Kind.REQUEST_RATE, "off", "Most requests a second that it adds to a mount"),

@@ -3,7 +3,9 @@ package io.foreread.agent.options;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.host.Scope;
+import io.foreread.cache.file.Names;
 import io.foreread.disks.store.PrivateFiles;
+import io.foreread.objects.Urls;
 import io.foreread.trace.TextInput;
 import java.io.File;
 import java.io.IOException;
@@ -165,7 +167,7 @@ public final class Options {
     for (String each : option.kind.isList() ? PathText.items(text) : List.of(text)) {
       String item = PathText.expanded(each, environment);
       String left = option.kind.namesOwnFiles() ? PathText.unexpandedIn(item) : null;
-      if (PathText.isUrl(item)) {
+      if (option.kind.namesOwnFiles() ? Names.isUrl(item) : PathText.isUrlOfFiles(item)) {
         complain.accept(
             option.key
                 + where
@@ -177,7 +179,7 @@ public final class Options {
             option, "ignoring " + item + " in " + option.key + where + ": cannot expand " + left);
       }
       // A pattern that matches nothing still keeps an include from meaning all files.
-      if (!option.kind.namesOwnFiles() || (left == null && !PathText.isUrl(item))) {
+      if (!option.kind.namesOwnFiles() || (left == null && !Names.isUrl(item))) {
         items.add(item);
       }
     }
@@ -186,7 +188,9 @@ public final class Options {
         : items.toString();
   }
 
-  private void offer(String key, @Nullable String value, String where) {
+  private void offer(String key, @Nullable String typed, String where) {
+    // A value is shown in messages and on the status page.
+    String value = typed == null || !typed.contains("@") ? typed : Urls.withoutPassword(typed);
     Option option = Option.named(key);
     if (option == null && key.strip().equalsIgnoreCase("help")) {
       helpWanted = true;
@@ -319,6 +323,15 @@ public final class Options {
   @SuppressWarnings("unchecked")
   public List<String> patterns(Option option) {
     return (List<String>) requireNonNull(valueOf(option));
+  }
+
+  /** Whether any of its patterns is of files, and not of objects. */
+  public boolean namesFiles(Option option) {
+    boolean any = false;
+    for (String pattern : patterns(option)) {
+      any |= !Names.isUrl(pattern);
+    }
+    return any;
   }
 
   @SuppressWarnings("unchecked")

@@ -1,5 +1,6 @@
 package io.foreread.agent.options;
 
+import io.foreread.cache.file.Names;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -26,9 +27,9 @@ public final class PathText {
         || (at < text.length() && "/~$*".indexOf(text.charAt(at)) >= 0);
   }
 
-  public static boolean isUrl(String item) {
-    int end = item.indexOf("://");
-    return end > 1 && item.lastIndexOf('/', end) < 0;
+  /** Whether it is the URL of something that the agent reaches only through a mount. */
+  static boolean isUrlOfFiles(String item) {
+    return Names.isUrl(item) && item.matches("(?i)(file|nfs|smb|cifs|https?|s?ftp)://.*");
   }
 
   /**
@@ -58,9 +59,10 @@ public final class PathText {
     var items = new ArrayList<String>();
     for (int start = 0, end; start < list.length(); start = end + 1) {
       end = list.indexOf(':', start);
-      if (end >= 0 && list.startsWith("://", end) && isUrl(list.substring(start))) {
-        int path = list.indexOf('/', end + 3);
-        end = path < 0 ? -1 : list.indexOf(':', path);
+      if (end >= 0 && list.startsWith("://", end) && Names.isUrl(list.substring(start))) {
+        // Its host may have a port.
+        Matcher authority = Pattern.compile("://(\\[.*?]|[^/:])*(:\\d+(?=[/:]|$))?").matcher(list);
+        end = authority.find(end) ? list.indexOf(':', authority.end()) : -1;
       }
       end = end < 0 ? list.length() : end;
       String item = Options.unquoted(list.substring(start, end));

@@ -3,6 +3,7 @@ package io.foreread.agent.status;
 import io.foreread.agent.host.OwnProcess;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Costs;
+import io.foreread.cache.base.Effect;
 import io.foreread.cache.file.Volume;
 import io.foreread.copies.Copies;
 import io.foreread.copies.folder.CopyFolder;
@@ -26,6 +27,14 @@ record Remarks(ReadCache cache, @Nullable Copies copies, OwnProcess process) {
     for (Volume mount : cache.slowMounts()) {
       lines.add(describe(mount));
     }
+    if (cache.counters.objectBytes.total() > 0) {
+      lines.add(
+          "Object stores: the agent has added "
+              + traffic(Effect.ADDED)
+              + ", and spared "
+              + traffic(Effect.SPARED)
+              + ".");
+    }
     if (process.isolated.isImpossible() && !cache.slowMounts().isEmpty()) {
       lines.add(
           "The agent opens no file itself. That needs close_range, from Linux 5.9, and on JDK 17 the module jdk.incubator.foreign.");
@@ -45,10 +54,18 @@ record Remarks(ReadCache cache, @Nullable Copies copies, OwnProcess process) {
     return lines;
   }
 
+  private String traffic(Effect effect) {
+    return cache.counters.objectRequests.get(effect)
+        + " requests and "
+        + Summary.mebibytes(cache.counters.objectBytes.get(effect));
+  }
+
   private static String describe(Volume mount) {
     DeviceModel device = mount.device;
     long micros = (long) device.missNanos() / 1000;
-    var facts = new StringJoiner("; ", "Mount " + mount.name + ": ", ".");
+    var facts =
+        new StringJoiner(
+            "; ", (mount.isObjectStore() ? "Store " : "Mount ") + mount.name + ": ", ".");
     facts.add(
         micros == 0
             ? "no miss has been timed yet"
@@ -58,13 +75,15 @@ record Remarks(ReadCache cache, @Nullable Copies copies, OwnProcess process) {
       facts.add(
           "it gives " + (long) (1000 / device.nanosPerByte()) + " MB/s, as " + when + " measured");
     }
-    if (mount.client != Volume.Client.ORDINARY) {
+    if (mount.isObjectStore()) {
+      facts.add("a prefetch asks for up to " + (device.requestBytes >> 10) + " KiB");
+    } else if (mount.client != Volume.Client.ORDINARY) {
       facts.add(
-          mount.isSequentialOnly()
+          mount.isStreaming()
               ? "its client starts a new download at each seek"
               : Costs.Handling.CLIENT_CACHES.reason);
     }
-    if (mount.keepsNoPages) {
+    if (mount.keepsNoPages && !mount.isObjectStore()) {
       facts.add("the kernel keeps none of its pages");
     }
     if (mount.breaker.isOpen()) {

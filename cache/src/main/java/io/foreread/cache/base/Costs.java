@@ -64,8 +64,10 @@ public final class Costs {
 
     /** The same, for the folder that holds it. */
     public Cost inFolder() {
+      String folder = path.substring(0, Math.max(1, path.lastIndexOf('/', path.length() - 2) + 1));
+      // Above a bucket there is only the root of everything.
       return new Cost(
-          path.substring(0, Math.max(1, path.lastIndexOf('/', path.length() - 2) + 1)),
+          folder.endsWith("://") ? "/" : folder,
           handling,
           waitedNanos,
           savedNanos,

@@ -49,6 +49,9 @@ public final class Counters {
    */
   public final Tally<Cause> originRequests = new Tally<>(Cause.values());
 
+  public final Tally<Effect> objectRequests = new Tally<>(Effect.values());
+  public final Tally<Effect> objectBytes = new Tally<>(Effect.values());
+
   public final Tally<Invalidation> invalidations = new Tally<>(Invalidation.values());
 
   /** What was done to names ahead of the program, and what of that the program then did too. */

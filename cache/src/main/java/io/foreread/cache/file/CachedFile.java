@@ -294,7 +294,7 @@ public final class CachedFile {
   }
 
   public boolean isEngaged() {
-    return slowness.isEngaged() || settings.alwaysEngage();
+    return slowness.isEngaged() || settings.alwaysEngage() || volume.isObjectStore();
   }
 
   /** Engages on a prediction or a memory, unless reads have just shown that to be out of date. */
@@ -305,8 +305,11 @@ public final class CachedFile {
   }
 
   public void observeOrigin(long nanos, long bytes, int others) {
-    slowness.observe(nanos, bytes, others);
-    volume.slowness.observe(nanos, bytes, others);
+    // An object store is always slow, though reads that go on with a download may be quick.
+    if (!volume.isObjectStore()) {
+      slowness.observe(nanos, bytes, others);
+      volume.slowness.observe(nanos, bytes, others);
+    }
   }
 
   /** Takes in whether one of the agent's requests for it has succeeded. */
@@ -379,9 +382,12 @@ public final class CachedFile {
     return false;
   }
 
-  /** Whether prefetching pauses, since requests have failed or the program keeps taking locks. */
+  /**
+   * Whether prefetching pauses, since requests have failed, the program keeps taking locks, or no
+   * connection can be spared.
+   */
   public boolean isPaused() {
-    return isFailing() || prefetched.isPaused();
+    return isFailing() || prefetched.isPaused() || volume.device.mostRequests == 0;
   }
 
   /** Whether prefetching is not allowed for it, or is of no use on its mount. */

@@ -4,6 +4,7 @@ import io.foreread.disks.device.JobExecutor;
 import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** An open regular file. Any thread may use it, and no use moves its offset. */
@@ -58,6 +59,14 @@ public interface Descriptor {
 
   /** Reads at a position into a buffer; a result below one means that nothing came. */
   int read(ByteBuffer into, long position) throws IOException;
+
+  /**
+   * Makes reads that lie in order within a range. An object store answers all of them with one
+   * request.
+   */
+  default void readInOrder(long from, long to, Consumer<Descriptor> reads) {
+    reads.accept(this);
+  }
 
   /** How long the kernel takes to give one byte. It fails if there is none. */
   default long timeByteAt(long position, JobExecutor clock) throws IOException {

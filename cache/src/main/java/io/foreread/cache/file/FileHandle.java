@@ -35,7 +35,11 @@ public final class FileHandle {
 
   public int repeats;
 
-  FileHandle(CachedFile file, Descriptor descriptor) {
+  /** Whether its reads have been noted beforehand, by the thread on whose behalf they are made. */
+  public boolean announced;
+
+  /** One that is made outside the {@link FileTable} is never used for prefetches. */
+  public FileHandle(CachedFile file, Descriptor descriptor) {
     this.file = file;
     this.descriptor = descriptor;
   }

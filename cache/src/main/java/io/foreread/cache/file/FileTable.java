@@ -188,7 +188,10 @@ public final class FileTable {
 
   /** The volume of a path; null on a pseudo file system, or if there are too many. */
   public @Nullable Volume volumeAt(String path) {
-    Mount mount = origins.mountOf(path);
+    return volumeOf(origins.mountOf(path));
+  }
+
+  public @Nullable Volume volumeOf(Mount mount) {
     Volume volume = mount.kind() == Mount.Kind.PSEUDO ? unmanaged : volume(mount.device());
     return volume == unmanaged ? null : volume;
   }

@@ -13,6 +13,12 @@ public interface Names {
     MISSING
   }
 
+  /** Whether a path is that of an object in a store, such as {@code s3://bucket/key}. */
+  static boolean isUrl(String path) {
+    int end = path.startsWith("/") ? -1 : path.indexOf("://");
+    return end > 1 && path.lastIndexOf('/', end) < 0;
+  }
+
   /** The folder that holds an absolute path. */
   static String folderOf(String path) {
     return path.substring(0, Math.max(1, path.lastIndexOf('/')));

@@ -38,7 +38,7 @@ public record StallAccounts(Counters counters, JobExecutor executor) {
     double trips = bytes / (2.0 * volume.readAheadBytes);
     // On a mount that streams it gets what one download delivers, which its own reads have shown.
     double alone =
-        sequential && volume.isSequentialOnly()
+        sequential && volume.isStreaming()
             ? (double) bytes * Math.max(1, volume.device.sequentialStallPerByte())
             : (sequential ? trips : Math.max(1, trips)) * volume.device.missNanos();
     long nanos = (long) (alone / volume.waiting.threads());

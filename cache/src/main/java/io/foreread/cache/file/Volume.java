@@ -23,7 +23,12 @@ public final class Volume {
     /**
      * It fetches and keeps many megabytes for each read, as s3fs does, so there is nothing to add.
      */
-    PREFETCHING
+    PREFETCHING,
+    /**
+     * There is no mount, but a library that makes a request for any range. Each stream of the
+     * program's keeps one download, and the agent may make others beside it.
+     */
+    OBJECT_STORE
   }
 
   /** Where it is mounted; empty until one of its files has proved slow. */
@@ -80,11 +85,16 @@ public final class Volume {
     throttle = new Throttle(settings.controls().caps, executor);
   }
 
-  public boolean isSequentialOnly() {
-    return client == Client.SEQUENTIAL_ONLY;
+  /** Whether reading on costs only the transfer, and each seek costs a new request. */
+  public boolean isStreaming() {
+    return client == Client.SEQUENTIAL_ONLY || isObjectStore();
   }
 
-  /** Whether a attributes can vouch for bytes from before an open or a lock. */
+  public boolean isObjectStore() {
+    return client == Client.OBJECT_STORE;
+  }
+
+  /** Whether attributes can vouch for bytes from before an open or a lock. */
   public boolean trusts(@Nullable AttributeTrust attributes) {
     return attributes != null
         && (attributes.level() == AttributeTrust.Level.FULL

@@ -74,7 +74,8 @@ public final class Listings implements EarlyOpens.Paths {
   /** Whether a path may be looked up. It may wait for the mount. */
   @Override
   public boolean mayLookUp(String path) {
-    return policy.mayTouchEarly(path) && (origins.names() == null || isReachable(path));
+    return policy.mayTouchEarly(path)
+        && (origins.names() == null || Names.isUrl(path) || isReachable(path));
   }
 
   private boolean isReachable(String path) {
@@ -133,7 +134,7 @@ public final class Listings implements EarlyOpens.Paths {
   public boolean isMissing(String path) {
     Names system = origins.names();
     String folder = Names.folderOf(path);
-    if (system == null || origins.mountOf(path).isAutomount()) {
+    if (system == null || Names.isUrl(path) || origins.mountOf(path).isAutomount()) {
       return system == null && origins.attributesOf(path) == null;
     } else if (!system.isRealPath(folder)) {
       return true;

@@ -7,6 +7,7 @@ import io.foreread.cache.file.Descriptor;
 import io.foreread.cache.file.DescriptorPool;
 import io.foreread.cache.file.FileHandle;
 import io.foreread.cache.file.FileVersion;
+import io.foreread.cache.file.Volume;
 import io.foreread.disks.device.Job;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -42,7 +43,7 @@ final class BlockingFetch implements Job {
   public void transfer() {
     CachedFile file = version.file;
     boolean needsOwn =
-        file.volume.isSequentialOnly()
+        file.volume.client == Volume.Client.SEQUENTIAL_ONLY
             && request.extent.device() == file.volume.device
             && file.isReadByProgram();
     if (needsOwn && pooled == null) {
@@ -53,7 +54,9 @@ final class BlockingFetch implements Job {
         pooled != null && !pooled.isClosing()
             ? pooled.own.descriptor()
             : handle != null ? handle.descriptor : null;
-    long to = Math.min(request.extent.to(), position + destination.stepBytes());
+    // Each step would be another request to an object store.
+    long step = file.volume.isObjectStore() ? request.bytes() : destination.stepBytes();
+    long to = Math.min(request.extent.to(), position + step);
     try {
       boolean wanted =
           through != null

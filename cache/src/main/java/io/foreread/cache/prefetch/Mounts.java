@@ -83,13 +83,15 @@ public final class Mounts {
                 MOST_READ_AHEAD, Integer.highestOneBit(origins.readAheadOf(path, attributes))));
     Mount mount = origins.mountOf(path);
     volume.client = mount.client();
-    volume.device.requestBytes =
-        volume.isSequentialOnly() ? DescriptorPool.REQUEST_BYTES : volume.readAheadBytes;
-    volume.device.fixDepth(volume.isSequentialOnly() ? DescriptorPool.PER_FILE : 0);
+    if (!volume.isObjectStore()) {
+      volume.device.requestBytes =
+          volume.isStreaming() ? DescriptorPool.REQUEST_BYTES : volume.readAheadBytes;
+      volume.device.fixDepth(volume.isStreaming() ? DescriptorPool.PER_FILE : 0);
+    }
     if (!mount.mayKeepNoPages()) {
       volume.probed = true;
     }
-    if (volume.isSequentialOnly() || mount.ignoresAdvice()) {
+    if (volume.isStreaming() || mount.ignoresAdvice()) {
       ignoringAdvice.add(volume);
     }
     volume.name = mount.point();

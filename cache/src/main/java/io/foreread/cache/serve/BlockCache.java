@@ -24,6 +24,7 @@ import io.foreread.predictor.forecast.BlockKey;
 import io.foreread.predictor.forecast.RecentBlocks;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
@@ -140,6 +141,22 @@ public final class BlockCache implements Destination {
     counters.originRequests.add(Cause.DEMAND, load.cause() == Cause.DEMAND ? 1 : 0);
   }
 
+  private void readOrigin(FileVersion version, List<FrameLoad> loads, Descriptor through) {
+    List<Frame> last = loads.get(loads.size() - 1).frames;
+    through.readInOrder(
+        loads.get(0).frames.get(0).block() * blockSize,
+        Math.min(version.size, (last.get(last.size() - 1).block() + 1) * blockSize),
+        inOrder -> {
+          for (FrameLoad load : loads) {
+            readOrigin(load, inOrder);
+            // No close can make an object's bytes another's, so they need not wait for the rest.
+            if (version.file.volume.isObjectStore()) {
+              load.publish();
+            }
+          }
+        });
+  }
+
   /** Bulk fetches go to the directories if they can. */
   private static boolean stores(FileVersion version, Cause cause) {
     return version.key != null && (cause == Cause.FILL || cause == Cause.COPY);
@@ -169,7 +186,7 @@ public final class BlockCache implements Destination {
           version.file.volume.device);
     }
     // A streaming mount is read on through what is cached, since that is cheaper than a seek.
-    boolean readsOn = holder == null && version.file.volume.isSequentialOnly();
+    boolean readsOn = holder == null && version.file.volume.isStreaming();
     long after = first + 1;
     while (after * blockSize < to
         && (after - first) * blockSize < most
@@ -247,18 +264,24 @@ public final class BlockCache implements Destination {
       executor.await(new Signal(), Timeouts.POLL);
     }
     var loads = new ArrayList<FrameLoad>();
+    var ofOrigin = new ArrayList<FrameLoad>();
     for (long block = from / blockSize; block * blockSize < to; block++) {
       if (!isAbsent(version, block, holderOf(version, block), candidate.cause)) {
         continue;
       }
       FrameLoad load = claim(version, block, (to - 1) / blockSize, candidate, true);
-      loads.add(load);
-      if (!load.frames.isEmpty() && load.directory != null) {
+      if (load.frames.isEmpty()) {
+        continue;
+      } else if (load.directory != null) {
         load.readDirectory(true);
-      } else if (!load.frames.isEmpty()) {
-        readOrigin(load, through);
+      } else {
+        ofOrigin.add(load);
       }
-      block += Math.max(0, load.frames.size() - 1);
+      loads.add(load);
+      block += load.frames.size() - 1;
+    }
+    if (!ofOrigin.isEmpty()) {
+      readOrigin(version, ofOrigin, through);
     }
     return valid -> {
       boolean all = valid;

@@ -45,6 +45,9 @@ final class FrameLoad extends AwaitedJob implements Load {
   @GuardedBy("this")
   private boolean published;
 
+  /** Whether all frames had got their bytes then. */
+  private volatile boolean complete;
+
   FrameLoad(
       BlockCache cache,
       FileVersion version,
@@ -140,6 +143,9 @@ final class FrameLoad extends AwaitedJob implements Load {
   /** Lets the frames be read, frees those that got no bytes, and tells whether all did. */
   boolean publish() {
     synchronized (this) {
+      if (published) {
+        return complete;
+      }
       published = true;
     }
     boolean all = true;
@@ -147,6 +153,7 @@ final class FrameLoad extends AwaitedJob implements Load {
       all &= frame.length() > 0;
       ram.settle(frame);
     }
+    complete = all;
     done.raise();
     return all;
   }

@@ -125,7 +125,9 @@ public final class Reader {
     boolean sequential = through.readEnd > 0 && Math.abs(position - through.readEnd) < blockSize;
     through.readEnd = end;
     var access = new Note.Access(version, Route.READ, executor.threadId(), position, end, began);
-    leaveNote(access);
+    if (!through.announced) {
+      leaveNote(access);
+    }
     if (!alwaysEngage && !sequential) {
       version.file.volume.breaker.count(true, began);
     }
@@ -168,6 +170,12 @@ public final class Reader {
     return served;
   }
 
+  /** Notes a read that another thread is about to make for this one. */
+  public void announce(FileVersion version, long from, long to) {
+    leaveNote(
+        new Note.Access(version, Route.READ, executor.threadId(), from, to, executor.nanoTime()));
+  }
+
   private void leaveNote(Note.Access read) {
     FileVersion version = read.version();
     Reference.Found found = Reference.Found.CACHED;
@@ -204,7 +212,7 @@ public final class Reader {
       long last,
       int attempt,
       boolean sequential) {
-    if (version.file.volume.isSequentialOnly()) {
+    if (version.file.volume.isStreaming()) {
       pool.await(version.file, block * blockSize, (last + 1) * blockSize, sequential);
     }
     Frame frame = ram.index.find(version, block);
@@ -315,7 +323,9 @@ public final class Reader {
                   position,
                   through.readEnd,
                   executor.nanoTime());
-          notes.add(new Note.Read(access, Reference.Found.AT_HAND, Cause.FILL));
+          if (!through.announced) {
+            notes.add(new Note.Read(access, Reference.Found.AT_HAND, Cause.FILL));
+          }
         }
       }
       return record.copyTo(into, index, from, count) ? count : 0;

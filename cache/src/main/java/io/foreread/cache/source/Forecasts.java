@@ -78,7 +78,7 @@ public final class Forecasts {
     // The kernel or the mount's client reads ahead of a short run by itself.
     if (forecast == null
         || (version != null
-            && (version.watched || version.file.volume.isSequentialOnly())
+            && (version.watched || version.file.volume.isStreaming())
             && forecast.isForward()
             && (forecast.position() - forecast.distance()) * blockSize
                 < shortRunOf(version.file.volume))) {
@@ -90,7 +90,7 @@ public final class Forecasts {
   }
 
   private static long shortRunOf(Volume volume) {
-    return volume.isSequentialOnly() ? volume.device.requestBytes / 2 : 4L * volume.readAheadBytes;
+    return volume.isStreaming() ? volume.device.requestBytes / 2 : 4L * volume.readAheadBytes;
   }
 
   /** Proposes the blocks at a forecast's cursor, as many as one request takes. */
@@ -173,7 +173,7 @@ public final class Forecasts {
     }
 
     private boolean isOnStreamingMount() {
-      return version != null && version.file.volume.isSequentialOnly();
+      return version != null && version.file.volume.isStreaming();
     }
 
     /**

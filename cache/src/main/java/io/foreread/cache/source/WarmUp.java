@@ -300,7 +300,7 @@ public final class WarmUp {
       } else if (cursor != null) {
         // Reading through a short gap is cheaper than another request.
         long gap =
-            settings.fill() || (file != null && file.volume.isSequentialOnly())
+            settings.fill() || (file != null && file.volume.isStreaming())
                 ? (long)
                     (device.serviceNanos(HotPages.PAGE)
                         / device.serviceNanos(device.requestBytes)

@@ -38,6 +38,9 @@ public final class DeviceModel {
    */
   public volatile int slack = 1;
 
+  /** The most requests that its client can spare the agent at present. */
+  public volatile int mostRequests = MAX_DEPTH;
+
   private final RunningMedian smallNanos = new RunningMedian();
 
   /**
@@ -174,7 +177,7 @@ public final class DeviceModel {
             * nanosAlone(bytes / Math.max(1, requests))
             / latency();
     boolean filled =
-        requests >= (fixedDepth > 0 ? fixedDepth : Math.min(MAX_DEPTH, most))
+        requests >= (fixedDepth > 0 ? fixedDepth : Math.min(mostRequests, most))
             || (double) bytes
                 >= Math.max(slack * times, bandwidth.isKnown() ? 0 : 3) * bytesToFill();
     windowRanOut |= filled;

@@ -1,0 +1,29 @@
+package io.foreread.objects;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Does the work of the hooks in one copy of a library. An implementation has a public constructor
+ * that takes the {@link ObjectStores}.
+ */
+public interface Adapter {
+  /** Carries an exception that the hooked method is to throw as its own. */
+  final class LibraryFailure extends Exception {
+    public LibraryFailure(Throwable cause) {
+      super(null, cause, false, false);
+    }
+  }
+
+  /**
+   * Called as a hooked method is left, with its result, which it may replace. Or called as one is
+   * entered, with a null result: an array with one value is then returned in place of running it.
+   *
+   * @param arguments those of the method's arguments that are objects
+   * @throws ReflectiveOperationException if the library's version is not a known one
+   * @throws LibraryFailure for the program to get. After any other exception the library is left
+   *     alone
+   */
+  @Nullable Object hook(
+      String method, Object target, @Nullable Object[] arguments, @Nullable Object result)
+      throws Exception;
+}

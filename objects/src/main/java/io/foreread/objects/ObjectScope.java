@@ -1,0 +1,12 @@
+package io.foreread.objects;
+
+/** What the operator has said about objects. No method does I/O. */
+public interface ObjectScope {
+  boolean includes(String url);
+
+  /** Whether a bucket or a cluster may have included objects. */
+  boolean mayIncludeBelow(String root);
+
+  /** Whether the operator vouches that nobody changes an object. */
+  boolean isImmutable(String url);
+}

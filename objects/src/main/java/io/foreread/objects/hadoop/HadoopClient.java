@@ -1,0 +1,193 @@
+package io.foreread.objects.hadoop;
+
+import io.foreread.objects.ConnectionShare;
+import io.foreread.objects.IdleStreams;
+import io.foreread.objects.ObjectReader;
+import io.foreread.objects.ObjectStores;
+import io.foreread.objects.ObjectVersion;
+import io.foreread.objects.RangeSource;
+import io.foreread.objects.Reflection;
+import io.foreread.objects.Store;
+import io.foreread.objects.StoreClient;
+import io.foreread.objects.Urls;
+import java.io.BufferedInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.lang.ref.WeakReference;
+import java.net.URI;
+import java.util.function.BiPredicate;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.EtagSource;
+import org.apache.hadoop.fs.FSDataInputStream;
+import org.apache.hadoop.fs.FileStatus;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.LocatedFileStatus;
+import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.fs.RemoteIterator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A file system of which only Hadoop's API is known, such as {@code abfs} or {@code gs}. Its
+ * streams do not say which version they read, so only immutable objects are served. The agent's
+ * requests are positioned reads on streams of its own.
+ */
+class HadoopClient extends StoreClient {
+  /** The pool of an unknown connector is taken to be a small one. */
+  private static final int ASSUMED_POOL = 16;
+
+  /** A positioned read may be a request, so a range is read in pieces of up to this size. */
+  private static final int MOST_READ_BYTES = 1 << 20;
+
+  /** The settings with which connectors take a key, or encrypt for themselves. */
+  private static final String ENCRYPTION = "^fs\\.(?!s3a\\.).*\\b(encrypt|cse|sse)";
+
+  final WeakReference<FileSystem> system;
+  final FileSystem.@Nullable Statistics statistics;
+  final ObjectStores stores;
+  private final URI uri;
+  private final IdleStreams<FSDataInputStream> idle = new IdleStreams<>();
+
+  HadoopClient(ObjectStores stores, Store store, FileSystem system, int connections)
+      throws ReflectiveOperationException {
+    super(store, new ConnectionShare());
+    this.stores = stores;
+    this.system = new WeakReference<>(system);
+    this.uri = system.getUri();
+    this.statistics = (FileSystem.Statistics) Reflection.field(system, "statistics");
+    this.connections.poolHas(connections);
+  }
+
+  /** Null if its objects are to be left alone. */
+  static @Nullable HadoopClient of(ObjectStores stores, String root, FileSystem system)
+      throws ReflectiveOperationException {
+    Configuration settings = system.getConf();
+    // One that passes its calls on to another is served by that one, or not at all.
+    boolean isPlain =
+        settings != null
+            && system.getChildFileSystems() == null
+            && settings.getValByRegex(ENCRYPTION).values().stream()
+                .allMatch(value -> value.isBlank() || value.equals("false"));
+    Store store = isPlain ? stores.storeOf(root, system.getClass().getName()) : null;
+    return store == null ? null : new HadoopClient(stores, store, system, ASSUMED_POOL);
+  }
+
+  final String urlOf(Path qualified) {
+    return store.root + qualified.toUri().getPath();
+  }
+
+  final Path pathOf(String url) {
+    return new Path(uri.getScheme(), uri.getAuthority(), "/" + Urls.keyOf(url));
+  }
+
+  /** The version that a stream reads; null if it is to be left alone. */
+  @Nullable ObjectVersion versionOf(String url, FSDataInputStream stream)
+      throws IOException, ReflectiveOperationException {
+    // The program may rely on the methods of a subclass.
+    return stream.getClass() == FSDataInputStream.class && stores.isUnchanging(url)
+        ? statusOf(url)
+        : null;
+  }
+
+  /** Wraps a stream that has such a version. */
+  FSDataInputStream serve(ObjectVersion version, FSDataInputStream original)
+      throws ReflectiveOperationException {
+    return new ServedStream.Outer(readThrough(version, original));
+  }
+
+  /** Its misses go through the program's own stream, which is open already. */
+  final ServedStream readThrough(ObjectVersion version, FSDataInputStream original) {
+    RangeSource source = (same, from, to) -> bodyOf(original, from, to, () -> {});
+    return new ServedStream(
+        this, new ObjectReader(stores, this, source, version), original, bytes -> {});
+  }
+
+  @Override
+  protected @Nullable ObjectVersion stat(String url)
+      throws IOException, ReflectiveOperationException {
+    return stores.isUnchanging(url) ? statusOf(url) : null;
+  }
+
+  private @Nullable ObjectVersion statusOf(String url) throws IOException {
+    FileStatus status = alive(system).getFileStatus(pathOf(url));
+    String eTag = status instanceof EtagSource source ? source.getEtag() : null;
+    String tag =
+        eTag == null || eTag.isEmpty() ? Long.toString(status.getModificationTime()) : eTag;
+    return status.isFile() ? new ObjectVersion(url, tag, status.getLen(), null) : null;
+  }
+
+  @Override
+  public Body get(ObjectVersion version, long from, long to) throws Exception {
+    FSDataInputStream kept = idle.take(version);
+    FSDataInputStream stream = kept != null ? kept : open(version.url());
+    try {
+      if (kept == null && !version.equals(versionOf(version.url(), stream))) {
+        throw new IOException(version.url() + " has changed");
+      }
+      return bodyOf(stream, from, to, () -> idle.put(version, stream));
+    } catch (Exception e) {
+      stream.close();
+      throw e;
+    }
+  }
+
+  final FSDataInputStream open(String url) throws IOException {
+    return alive(system).open(pathOf(url));
+  }
+
+  final void keep(ObjectVersion version, FSDataInputStream stream) {
+    idle.put(version, stream);
+  }
+
+  /** The first piece is read at once, since a body counts as proof that the client may read. */
+  private static Body bodyOf(FSDataInputStream stream, long from, long to, Runnable closed)
+      throws IOException {
+    var pieces =
+        new InputStream() {
+          private long position = from;
+
+          @Override
+          public int read() {
+            throw new UnsupportedOperationException("it is read through a buffer");
+          }
+
+          @Override
+          public int read(byte[] into, int offset, int length) throws IOException {
+            int count = (int) Math.min(length, to - position);
+            stream.readFully(position, into, offset, count);
+            position += count;
+            return count == 0 ? -1 : count;
+          }
+
+          @Override
+          public void close() {
+            closed.run();
+          }
+        };
+    var bytes = new BufferedInputStream(pieces, (int) Math.min(MOST_READ_BYTES, to - from));
+    bytes.mark(1);
+    var unused = bytes.read();
+    bytes.reset();
+    return new Body(bytes, () -> {});
+  }
+
+  @Override
+  protected final void list(String url, BiPredicate<String, Long> reader) throws IOException {
+    for (RemoteIterator<LocatedFileStatus> each = alive(system).listFiles(pathOf(url), true);
+        each.hasNext(); ) {
+      FileStatus status = each.next();
+      if (!reader.test(urlOf(status.getPath()), status.getLen())) {
+        return;
+      }
+    }
+  }
+
+  @Override
+  protected final boolean hasIdleStreams() {
+    return !idle.isEmpty();
+  }
+
+  @Override
+  protected final void closeIdle() {
+    idle.close(isClosed());
+  }
+}

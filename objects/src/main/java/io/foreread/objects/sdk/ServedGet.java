@@ -1,0 +1,162 @@
+package io.foreread.objects.sdk;
+
+import io.foreread.objects.Adapter;
+import io.foreread.objects.Download;
+import io.foreread.objects.ObjectReader;
+import io.foreread.objects.ObjectStores;
+import io.foreread.objects.ObjectVersion;
+import io.foreread.objects.RangeSource;
+import java.io.BufferedInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import software.amazon.awssdk.core.ResponseInputStream;
+import software.amazon.awssdk.core.exception.AbortedException;
+import software.amazon.awssdk.core.exception.NonRetryableException;
+import software.amazon.awssdk.core.exception.RetryableException;
+import software.amazon.awssdk.core.exception.SdkException;
+import software.amazon.awssdk.core.exception.SdkServiceException;
+import software.amazon.awssdk.core.sync.ResponseTransformer;
+import software.amazon.awssdk.http.AbortableInputStream;
+import software.amazon.awssdk.services.s3.model.GetObjectRequest;
+import software.amazon.awssdk.services.s3.model.GetObjectResponse;
+
+/**
+ * One call of {@code getObject}. Until the program has seen a byte, any doubt hands it back to the
+ * SDK.
+ */
+final class ServedGet {
+  private static final int RANGE_NOT_SATISFIABLE = 416;
+
+  /** The program's small reads of a body are gathered into reads of this size. */
+  private static final int BUFFER_BYTES = 256 << 10;
+
+  private final ObjectStores stores;
+  private final SyncClient client;
+  private final GetObjectRequest request;
+  private final String url;
+  private final List<String> key;
+
+  /** The request that has fetched the headers, whose body serves the first misses. */
+  private @Nullable Download begun;
+
+  ServedGet(ObjectStores stores, SyncClient client, GetObjectRequest request) {
+    this.stores = stores;
+    this.client = client;
+    this.request = request;
+    this.url = SdkAdapter.urlOf(request.bucket(), request.key());
+    this.key = SyncClient.keyOf(url, request.versionId());
+  }
+
+  /** Returns the call's result in an array, or null if the SDK must make it. */
+  @Nullable Object answer(ResponseTransformer<?, ?> transformer) throws Adapter.LibraryFailure {
+    ByteRange range = ByteRange.parse(request.range());
+    Headers headers = range == null ? null : headersFor(range);
+    if (range == null || headers == null) {
+      return null;
+    }
+    long from = range.from(headers.version().size());
+    long to = range.to(headers.version().size());
+    var reader = new ObjectReader(stores, client, client, headers.version()).upTo(to, begun);
+    GetObjectResponse response =
+        request.range() == null ? headers.response() : headers.forRange(from, to);
+    var body = new ServedBody(reader, from, to, request.range() == null ? response : null);
+    try {
+      if (from < to) {
+        InputStream bytes = new BufferedInputStream(body, (int) Math.min(BUFFER_BYTES, to - from));
+        bytes.mark(1);
+        var unused = bytes.read();
+        bytes.reset();
+        return transform(
+            transformer, response, AbortableInputStream.create(bytes, body::close), body);
+      }
+    } catch (IOException | SdkException sdkWillMeetIt) {
+      client.known.remove(key);
+    }
+    body.close();
+    return null;
+  }
+
+  private @Nullable Headers headersFor(ByteRange range) throws Adapter.LibraryFailure {
+    Optional<Headers> known = client.known.get(key);
+    if (known != null && (known.isEmpty() || suits(known.get()))) {
+      return known.orElse(null);
+    }
+    String widened = request.range() == null ? null : range.widenedTo(client.store.blockSize());
+    ResponseInputStream<GetObjectResponse> bytes;
+    try {
+      bytes = client.call(() -> client.send(request.toBuilder().range(widened).build()));
+    } catch (Exception e) {
+      // But for its range this was the program's own request, so the error is the program's too.
+      if (e instanceof SdkException
+          && !(e instanceof SdkServiceException refusal
+              && refusal.statusCode() == RANGE_NOT_SATISFIABLE)) {
+        throw new Adapter.LibraryFailure(e);
+      }
+      return null;
+    }
+    GetObjectResponse response = bytes.response();
+    long length = Objects.requireNonNullElse(response.contentLength(), 0L);
+    Matcher part =
+        Pattern.compile("bytes (\\d{1,18})-\\d+/(\\d{1,18})")
+            .matcher(String.valueOf(response.contentRange()));
+    long from = part.matches() ? Long.parseLong(part.group(1)) : 0;
+    long size = part.matches() ? Long.parseLong(part.group(2)) : widened == null ? length : 0;
+    Headers headers = client.remember(url, request.versionId(), response, size);
+    begun = new Download(new RangeSource.Body(bytes, bytes::abort), from, from + length);
+    if (headers == null || !suits(headers)) {
+      begun.close(0);
+      return null;
+    }
+    client.hasRead(headers.version());
+    return headers;
+  }
+
+  private boolean suits(Headers headers) {
+    return (request.range() != null || headers.hasChecksums())
+        && (request.ifMatch() == null
+            || ObjectVersion.unquoted(request.ifMatch()).equals(headers.version().tag()));
+  }
+
+  /**
+   * Does as the SDK does with a transformer and its exceptions. To retry, it lets the SDK make the
+   * call.
+   */
+  @SuppressWarnings("unchecked")
+  private @Nullable Object transform(
+      ResponseTransformer<?, ?> transformer,
+      GetObjectResponse response,
+      AbortableInputStream bytes,
+      ServedBody body)
+      throws Adapter.LibraryFailure {
+    boolean staysOpen = false;
+    try {
+      Object result =
+          ((ResponseTransformer<GetObjectResponse, ?>) transformer).transform(response, bytes);
+      staysOpen = transformer.needsConnectionLeftOpen();
+      return new Object[] {result};
+    } catch (RetryableException e) {
+      client.known.remove(key);
+      return null;
+    } catch (SdkServiceException | AbortedException e) {
+      client.known.remove(key);
+      throw new Adapter.LibraryFailure(e);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new Adapter.LibraryFailure(AbortedException.create("Thread was interrupted", e));
+    } catch (Exception e) {
+      throw new Adapter.LibraryFailure(NonRetryableException.builder().cause(e).build());
+    } catch (LinkageError ofProgram) {
+      throw new Adapter.LibraryFailure(ofProgram);
+    } finally {
+      if (!staysOpen) {
+        body.close();
+      }
+    }
+  }
+}
