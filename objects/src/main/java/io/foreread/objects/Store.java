@@ -50,6 +50,7 @@ public final class Store {
     volume.client = Volume.Client.OBJECT_STORE;
     volume.keepsNoPages = true;
     volume.probed = true;
+    volume.device.chargesRequests = true;
     sizeRequests();
   }
 

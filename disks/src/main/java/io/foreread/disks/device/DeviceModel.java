@@ -38,6 +38,9 @@ public final class DeviceModel {
    */
   public volatile int slack = 1;
 
+  /** Whether each request is paid for, in money and in a library's processor time. */
+  public volatile boolean chargesRequests;
+
   /** The most requests that its client can spare the agent at present. */
   public volatile int mostRequests = MAX_DEPTH;
 
