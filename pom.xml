@@ -167,6 +167,13 @@
         <module>spark</module>
       </modules>
     </profile>
+    <!-- mvn verify -Preal-clients adds the tests that need SeaweedFS. -->
+    <profile>
+      <id>real-clients</id>
+      <modules>
+        <module>libraries</module>
+      </modules>
+    </profile>
     <!-- mvn verify -Pslow adds the tests that are tagged so. -->
     <profile>
       <id>slow</id>

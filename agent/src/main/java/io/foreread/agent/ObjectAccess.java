@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 /** The agent's side of the object stores. It exists only if {@code include} names a URL. */
 public final class ObjectAccess {
   public final ObjectStores stores;
-  private final LibraryHooks hooks;
+  public final LibraryHooks hooks;
   private final Consumer<String> warn;
 
   /** The cache must have been made with these origins. */

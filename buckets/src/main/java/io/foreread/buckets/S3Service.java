@@ -21,13 +21,17 @@ import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** A read-only stand-in for S3 on loopback. Each folder of its root is a bucket. */
+/**
+ * A read-only stand-in for S3 on loopback. Each folder of its root is a bucket. It checks no
+ * signature, and ignores {@code If-Match} and suffix ranges.
+ */
 public final class S3Service implements AutoCloseable {
   private static final int PIECE = 256 << 10;
 
@@ -41,6 +45,10 @@ public final class S3Service implements AutoCloseable {
   private final double nanosPerByte;
   private final AtomicLong requests = new AtomicLong();
   private final AtomicLong bytesSent = new AtomicLong();
+  private final AtomicLong refusals = new AtomicLong();
+  private final AtomicInteger waiting = new AtomicInteger();
+  private final AtomicInteger mostAtOnce = new AtomicInteger();
+  private volatile long longestAllowed = Long.MAX_VALUE;
   private final HttpServer server;
   private final ExecutorService threads = Executors.newCachedThreadPool();
 
@@ -60,7 +68,7 @@ public final class S3Service implements AutoCloseable {
     server.start();
   }
 
-  String url() {
+  public String url() {
     return "http://127.0.0.1:" + server.getAddress().getPort();
   }
 
@@ -71,6 +79,21 @@ public final class S3Service implements AutoCloseable {
 
   public long bytesSent() {
     return bytesSent.get();
+  }
+
+  /** The most requests that it has kept waiting at once. */
+  public int mostAtOnce() {
+    return mostAtOnce.get();
+  }
+
+  /** Has it answer each request for more than so many bytes with a 503. */
+  public void refuseRangesAbove(long bytes) {
+    longestAllowed = bytes;
+  }
+
+  /** How many requests it has refused so. */
+  public long refusals() {
+    return refusals.get();
   }
 
   /** Creates or replaces an object in one step, as an upload does. */
@@ -86,7 +109,9 @@ public final class S3Service implements AutoCloseable {
 
   private void answer(HttpExchange exchange) throws IOException {
     try (exchange) {
+      mostAtOnce.accumulateAndGet(waiting.incrementAndGet(), Math::max);
       sleepUntil(System.nanoTime() + latency.toNanos());
+      waiting.decrementAndGet();
       List<String> parts = List.of(exchange.getRequestURI().getPath().substring(1).split("/", 2));
       Path bucket = root.resolve(parts.get(0));
       if (parts.size() == 1 || parts.get(1).isEmpty()) {
@@ -151,7 +176,11 @@ public final class S3Service implements AutoCloseable {
           part && !range.group(2).isEmpty()
               ? Math.min(file.length(), Long.parseLong(range.group(2)) + 1)
               : file.length();
-      if (part) {
+      if (to - from > longestAllowed && exchange.getRequestMethod().equals("GET")) {
+        refusals.incrementAndGet();
+        send(exchange, 503, "<Error><Code>SlowDown</Code></Error>".getBytes(UTF_8));
+        return;
+      } else if (part) {
         headers.set("Content-Range", "bytes " + from + "-" + (to - 1) + "/" + file.length());
       }
       if (sendHead(exchange, part ? 206 : 200, Math.max(0, to - from))) {

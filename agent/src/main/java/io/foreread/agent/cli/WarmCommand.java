@@ -7,13 +7,17 @@ import io.foreread.agent.jdk.PlainPaths;
 import io.foreread.agent.options.Option;
 import io.foreread.agent.options.Options;
 import io.foreread.agent.options.Settings;
+import io.foreread.cache.file.Names;
 import io.foreread.disks.store.PrivateFiles;
 import io.foreread.disks.store.Survey;
+import io.foreread.objects.Urls;
 import io.foreread.report.Table;
 import java.io.IOException;
+import java.lang.ref.Reference;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.Callable;
@@ -40,8 +44,14 @@ final class WarmCommand implements Callable<Integer> {
       description = "Store the blocks that this table, or state folder, knows")
   @Nullable Path table;
 
-  @Parameters(paramLabel = "PATH", description = "Files and folders to store whole")
-  List<Path> paths = new ArrayList<>();
+  @CommandLine.Option(
+      names = "--class-path",
+      paramLabel = "JARS",
+      description = "For URLs, the program's libraries and the folder of their settings")
+  String classPath = "";
+
+  @Parameters(paramLabel = "PATH", description = "Files, folders and URLs to store whole")
+  List<String> paths = new ArrayList<>();
 
   private final PrivateFiles files = new PrivateFiles(Machine.user());
 
@@ -61,12 +71,24 @@ final class WarmCommand implements Callable<Integer> {
     if (table == null && paths.isEmpty()) {
       throw new IllegalArgumentException("name the paths to store, or a table with --table");
     }
+    List<String> urls = paths.stream().filter(Names::isUrl).map(Urls::withoutPassword).toList();
+    if (!urls.isEmpty() && !options.isSet(Option.INCLUDE)) {
+      options =
+          AgentOptions.parse(options.portable() + ",include=\"/:" + String.join(":", urls) + '"');
+    }
     var scope = Settings.scope(options, Failures::warn);
     scope.resolveLinks();
     try (var run = new WarmRun(options, scope, files)) {
       var whole = new ArrayList<String>();
-      for (Path path : paths) {
-        whole.addAll(WarmList.filesBelow(path, scope));
+      var objects = new LinkedHashMap<String, Long>();
+      var libraries = new WarmLibraries(classPath);
+      for (String path : paths) {
+        if (Names.isUrl(path)) {
+          libraries.connect(run.objects, Urls.withoutPassword(path));
+          objects.putAll(run.objects.stores.list(Urls.canonical(path).replaceFirst("/+$", "")));
+        } else {
+          whole.addAll(WarmList.filesBelow(Path.of(path), scope));
+        }
       }
       List<String> toCopy =
           options.isOn(Option.COPIES)
@@ -77,12 +99,18 @@ final class WarmCommand implements Callable<Integer> {
       long free = Math.max(0, run.capacityBytes() - run.copiedBytes());
       var list = new WarmList(scope, free, (int) options.number(Option.BLOCK_SIZE));
       if (table != null) {
+        for (String url : options.patterns(Option.INCLUDE).stream().filter(Names::isUrl).toList()) {
+          libraries.connect(run.objects, url);
+        }
         list.addKnown(TableFiles.load(table));
       }
       for (String path : whole) {
         list.add(path, 0, Files.size(PlainPaths.pathOf(path)));
       }
+      objects.values().removeIf(size -> size == 0);
+      objects.forEach((url, size) -> list.add(url, 0, size));
       run.store(list.ranges);
+      Reference.reachabilityFence(libraries);
       System.out.println(
           "Warmed "
               + Table.bytes(run.storedBytes)

@@ -3,6 +3,7 @@ package io.foreread.agent.cli;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.LiveHost;
+import io.foreread.agent.ObjectAccess;
 import io.foreread.agent.host.Machine;
 import io.foreread.agent.host.Scope;
 import io.foreread.agent.jdk.KillSwitch;
@@ -31,6 +32,8 @@ import io.foreread.disks.device.Timeouts;
 import io.foreread.disks.store.Directory;
 import io.foreread.disks.store.Placement;
 import io.foreread.disks.store.PrivateFiles;
+import io.foreread.launch.CommandAgent;
+import io.foreread.objects.ObjectOrigins;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -54,6 +57,8 @@ final class WarmRun implements Closeable {
   /** The bytes that have been found stored or copied. */
   long storedBytes;
 
+  final ObjectAccess objects;
+
   private final JobExecutor executor;
   private final Origins origins;
   private final ReadCache cache;
@@ -71,12 +76,25 @@ final class WarmRun implements Closeable {
     int frames = (int) Math.max(64, RAM_BYTES / agent.blockSize());
     var host = new LiveHost(files, () -> PooledExecutor.MAX_THREADS);
     this.executor = host.executor;
-    this.origins = WarmOrigins.of(scope, host, options.name(Option.VOLUME));
+    Origins ofFiles = WarmOrigins.of(scope, host, options.name(Option.VOLUME));
+    var withObjects = new ObjectOrigins(ofFiles);
+    this.origins = withObjects;
     var offHeap = new NativeMemory();
     var cacheHost =
         new CacheHost(executor, origins, host, offHeap, offHeap, Failures::warn, () -> {});
     this.cache = new ReadCache(agent.withFrames(frames), cacheHost);
     this.copies = new Copies(cache, cacheHost, files);
+    this.objects =
+        new ObjectAccess(
+            cache,
+            withObjects,
+            scope,
+            null,
+            requireNonNull(CommandAgent.instrumentation),
+            Failures::warn);
+    if (scope.includesObjects()) {
+      objects.start();
+    }
     cache.tableReady.raise();
     flush();
     if (capacityBytes() == 0) {
@@ -215,6 +233,7 @@ final class WarmRun implements Closeable {
     while (KillSwitch.cause() == null && busy.getAsBoolean()) {
       cache.tick();
       copies.tick();
+      objects.stores.tick();
       executor.await(new Signal(), Timeouts.POLL);
     }
   }

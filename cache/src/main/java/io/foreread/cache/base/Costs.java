@@ -67,12 +67,7 @@ public final class Costs {
       String folder = path.substring(0, Math.max(1, path.lastIndexOf('/', path.length() - 2) + 1));
       // Above a bucket there is only the root of everything.
       return new Cost(
-          folder.endsWith("://") ? "/" : folder,
-          handling,
-          waitedNanos,
-          savedNanos,
-          size,
-          filled);
+          folder.endsWith("://") ? "/" : folder, handling, waitedNanos, savedNanos, size, filled);
     }
 
     /** Adds it to those of the same place and handling. */

@@ -68,11 +68,13 @@ public final class Price {
   }
 
   /**
-   * The processor's work on a fetch matters only where the device is quick. A request that is paid for
-   * must be more likely to be used than not.
+   * The processor's work on a fetch matters only where the device is quick. A request that is paid
+   * for must be more likely to be used than not.
    */
   private static double wasteOn(DeviceModel device) {
-    return Math.max(device.chargesRequests ? 1 : WASTE, 1.5 * DeviceModel.LEAST_SERVICE_NANOS / device.latency());
+    return Math.max(
+        device.chargesRequests ? 1 : WASTE,
+        1.5 * DeviceModel.LEAST_SERVICE_NANOS / device.latency());
   }
 
   /**

@@ -7,9 +7,11 @@ import io.foreread.objects.LatestAttributes;
 import io.foreread.objects.ObjectStores;
 import io.foreread.objects.Reflection;
 import io.foreread.objects.StoreClient;
+import io.foreread.objects.Urls;
 import java.lang.instrument.ClassFileTransformer;
 import java.lang.instrument.Instrumentation;
 import java.lang.instrument.UnmodifiableClassException;
+import java.net.URI;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.security.ProtectionDomain;
 import java.util.Arrays;
@@ -48,6 +50,34 @@ public final class LibraryHooks
         }
       }
     }
+  }
+
+  /**
+   * Makes a client for a URL's store from a library's own default settings, for a command that has
+   * no program to borrow one from. The caller must keep the result.
+   *
+   * @param url as it was typed, since its scheme chooses the library: the SDK for {@code s3}, and
+   *     Hadoop for any other
+   */
+  public AutoCloseable connect(ClassLoader libraries, String url)
+      throws ReflectiveOperationException {
+    String root = Urls.rootOf(Urls.canonical(url));
+    if (url.matches("(?i)s3x?://.*")) {
+      Object client =
+          libraries
+              .loadClass("software.amazon.awssdk.services.s3.S3Client")
+              .getMethod("create")
+              .invoke(null);
+      apply(null, new Object[] {"connect", client, root.substring("s3://".length())});
+      return (AutoCloseable) client;
+    }
+    Class<?> settings = libraries.loadClass("org.apache.hadoop.conf.Configuration");
+    return (AutoCloseable)
+        libraries
+            .loadClass("org.apache.hadoop.fs.FileSystem")
+            .getMethod("newInstance", URI.class, settings)
+            .invoke(
+                null, URI.create(Urls.rootOf(url) + "/"), settings.getConstructor().newInstance());
   }
 
   /** The hooks stay in the classes, and do nothing. */

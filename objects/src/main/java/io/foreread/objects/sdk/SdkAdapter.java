@@ -10,6 +10,7 @@ import java.net.URI;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.WeakHashMap;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
@@ -52,6 +53,8 @@ public final class SdkAdapter implements Adapter {
       Buckets buckets = clients.computeIfAbsent((S3Client) target, key -> new Buckets());
       buckets.isClosed = true;
       buckets.byName.values().forEach(StoreClient::close);
+    } else if (arguments[0] instanceof String bucket) {
+      Optional.ofNullable(clientFor((S3Client) target, bucket)).ifPresent(stores::use);
     } else if (arguments[0] instanceof GetObjectRequest request
         && arguments[1] instanceof ResponseTransformer<?, ?> transformer) {
       SyncClient client =
