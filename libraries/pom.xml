@@ -248,6 +248,33 @@
               </artifactItems>
             </configuration>
           </execution>
+          <!-- The mini cluster's copies of these classes refer to a shaded AssertJ that it lacks. They need this old one. -->
+          <execution>
+            <id>contracts</id>
+            <phase>pre-integration-test</phase>
+            <goals>
+              <goal>unpack</goal>
+            </goals>
+            <configuration>
+              <artifactItems>
+                <artifactItem>
+                  <groupId>org.apache.hadoop</groupId>
+                  <artifactId>hadoop-common</artifactId>
+                  <version>${hadoop.version}</version>
+                  <classifier>tests</classifier>
+                  <includes>org/apache/hadoop/fs/contract/**,org/apache/hadoop/test/**</includes>
+                  <outputDirectory>${project.build.directory}/contracts</outputDirectory>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.assertj</groupId>
+                  <artifactId>assertj-core</artifactId>
+                  <version>3.12.2</version>
+                  <includes>org/assertj/**</includes>
+                  <outputDirectory>${project.build.directory}/contracts</outputDirectory>
+                </artifactItem>
+              </artifactItems>
+            </configuration>
+          </execution>
         </executions>
       </plugin>
       <plugin>
@@ -271,4 +298,37 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <!-- The hooks and the class loading depend on the JDK. Hadoop 3.3 does not run on JDK 25. -->
+    <profile>
+      <id>second-jdk</id>
+      <activation>
+        <property>
+          <name>second.jdk</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-failsafe-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>second-jdk</id>
+                <goals>
+                  <goal>integration-test</goal>
+                  <goal>verify</goal>
+                </goals>
+                <configuration>
+                  <jvm>${second.jdk}/bin/java</jvm>
+                  <test>PipelineIT#aScan*+shaded*+anAgentThatIsAttached*+learnedChains*</test>
+                  <reportsDirectory>${project.build.directory}/second-jdk-reports</reportsDirectory>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

@@ -9,6 +9,7 @@ import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
 
 @Command(
     name = "demo",
@@ -19,8 +20,17 @@ final class Demo implements Callable<Integer> {
   @Option(names = "--data", paramLabel = "DIR", description = "Put the database on this mount")
   @Nullable Path mount;
 
+  @Parameters(
+      arity = "0..1",
+      paramLabel = "s3",
+      description = "Run a tile server on an embedded S3 store instead")
+  @Nullable String route;
+
   @Override
   public Integer call() throws Exception {
+    if (route != null) {
+      return measureObjects();
+    }
     System.out.println("H2 looks up 4950 rows of a 300 MB table.");
     var slow = new SlowStorage(SlowStorage.Kind.NFS);
     Optional<String> obstacle = mount == null ? slow.obstacle() : Optional.empty();
@@ -31,6 +41,31 @@ final class Demo implements Callable<Integer> {
       measure(mount == null ? slow : PlainStorage.below(mount));
     }
     return 0;
+  }
+
+  private int measureObjects() throws IOException {
+    if (!"s3".equals(route) || mount != null) {
+      throw new IllegalArgumentException("expected s3, --data DIR, or nothing");
+    }
+    System.out.println("A tile server reads 660 tiles of a 400 MB object with the AWS SDK.");
+    System.out.println("Storage: " + BucketTrial.STORE + ".\n");
+    var trial = new BucketTrial("tiles");
+    Path state = Shell.fresh("scratch");
+    List<String> agent = List.of(trial.agent(state, ""));
+    Table table = BucketTrial.newTable("");
+    BucketTrial.Result plain = trial.run(2, List.of());
+    BucketTrial.addRow(table, "No agent", plain, plain, true);
+    BucketTrial.addRow(table, "Agent, first run", trial.run(1, agent), plain, false);
+    BucketTrial.addRow(table, "Agent, second run", trial.run(2, agent), plain, true);
+    System.out.println(table.text());
+    showStatus(state);
+    return 0;
+  }
+
+  private static void showStatus(Path state) throws IOException {
+    System.out.println(
+        "In the second run the jobs come in another order, and one in eleven is new. Its status:\n");
+    Shell.tool("status", state).forEach(System.out::println);
   }
 
   private void measure(Storage storage) throws Exception {
@@ -53,9 +88,7 @@ final class Demo implements Callable<Integer> {
         storage.cold(data, folder -> Timing.of(PROGRAM, folder, 2, agent)).agreeingWith(plain),
         plain);
     System.out.println(table.text());
-    System.out.println(
-        "In the second run the jobs come in another order, and one in eleven is new. Its status:\n");
-    Shell.tool("status", state).forEach(System.out::println);
+    showStatus(state);
     if (mount != null) {
       System.out.println("The database stays in " + storage.home() + " for the next run.");
     }

@@ -12,6 +12,7 @@ import picocli.CommandLine.Command;
     subcommands = {
       Demo.class,
       WholePrograms.class,
+      ObjectPrograms.class,
       Servers.class,
       Simulated.class,
       Sampling.class,

@@ -59,16 +59,7 @@ final class ServerTrial {
       return;
     }
     System.err.println("Building the data in " + home + ", once...");
-    Shell.run(
-        "mvn",
-        "--quiet",
-        "--batch-mode",
-        "--file",
-        Shell.PROJECT.resolve("bench/servers/" + name + "/pom.xml"),
-        "dependency:copy-dependencies",
-        "-DincludeScope=runtime",
-        "-Dmdep.stripVersion",
-        "-DoutputDirectory=" + jars);
+    Shell.copyDependencies(Shell.PROJECT.resolve("bench/servers/" + name + "/pom.xml"), jars);
     Shell.run("rm", "-rf", home);
     Files.createDirectories(home.resolve("local"));
     Server.Site site = siteOn(Files.createDirectories(home.resolve("slow/data")));

@@ -17,7 +17,7 @@ final class Shell {
   static final Path WORK = PROJECT.resolve("bench/target/work");
 
   private static final Path JAR = PROJECT.resolve("agent/target/foreread.jar");
-  private static final Path JAVA = Path.of(System.getProperty("java.home"), "bin", "java");
+  static final Path JAVA = Path.of(System.getProperty("java.home"), "bin", "java");
 
   private Shell() {}
 
@@ -28,6 +28,20 @@ final class Shell {
   /** Runs one of the jar's commands. */
   static List<String> tool(Object... arguments) throws IOException {
     return run(Stream.concat(Stream.of(JAVA, "-jar", JAR), Stream.of(arguments)).toArray());
+  }
+
+  /** Has Maven put the jars that a project depends on into a folder. */
+  static void copyDependencies(Path pom, Path folder) throws IOException {
+    run(
+        "mvn",
+        "--quiet",
+        "--batch-mode",
+        "--file",
+        pom,
+        "dependency:copy-dependencies",
+        "-DincludeScope=runtime",
+        "-Dmdep.stripVersion",
+        "-DoutputDirectory=" + folder);
   }
 
   /** Runs a command to a successful end, and returns the lines that it printed. */

@@ -197,7 +197,8 @@ record ReadAnalyzer(
     boolean timed = read.route() == Route.READ && bytes <= device.requestBytes;
     boolean busy = queue.wasBusySince(volume, read.began());
     // Most misses of a served scan find the kernel's read-ahead, and say nothing of the device.
-    timed &= scattered || SlownessDetector.isStall(nanos, bytes);
+    // Those of an object only wait for the next bytes of its download.
+    timed &= scattered || (SlownessDetector.isStall(nanos, bytes) && !volume.isObjectStore());
     if (timed && stall.kind() != Note.Wait.PREFETCH && (!busy || !device.knowsMisses())) {
       device.recordLatency(nanos, bytes, scattered);
     }

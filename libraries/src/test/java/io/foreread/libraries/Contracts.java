@@ -53,8 +53,16 @@ public final class Contracts {
         new TestExecutionListener() {
           @Override
           public void executionFinished(TestIdentifier test, TestExecutionResult result) {
-            if (test.isTest()) {
-              System.out.println(result.getStatus() + " " + test.getUniqueId());
+            if (test.isTest() || result.getThrowable().isPresent()) {
+              System.out.println(
+                  result.getStatus()
+                      + " "
+                      + test.getDisplayName()
+                      + result
+                          .getThrowable()
+                          .map(thrown -> " " + thrown)
+                          .orElse("")
+                          .replace('\n', ' '));
             }
           }
         };
@@ -89,6 +97,12 @@ public final class Contracts {
   }
 
   static final class Open extends AbstractContractOpenTest {
+    /** s3a says so of every object. */
+    @Override
+    protected boolean areZeroByteFilesEncrypted() {
+      return root.startsWith("s3a:");
+    }
+
     @Override
     protected AbstractFSContract createContract(Configuration unused) {
       return new Contract();

@@ -24,7 +24,7 @@ import java.util.stream.Stream;
  */
 final class Forked implements AutoCloseable {
   static final Path JAR = Path.of("../agent/target/foreread.jar").toAbsolutePath().normalize();
-  private static final Duration TIMEOUT = Duration.ofSeconds(90);
+  private static final Duration TIMEOUT = Duration.ofSeconds(Long.getLong("timeout", 90));
 
   private final Path folder;
   private final Process process;
@@ -96,14 +96,15 @@ final class Forked implements AutoCloseable {
   static String classPath(Library library) {
     String all =
         System.getProperty("surefire.test.class.path", System.getProperty("java.class.path"));
-    String old =
-        library.isOld() ? Path.of("target/old-hadoop/*").toAbsolutePath() + File.pathSeparator : "";
+    String first =
+        Path.of(library.isOld() ? "target/old-hadoop/*" : "target/contracts").toAbsolutePath()
+            + File.pathSeparator;
     return Stream.of(all.split(File.pathSeparator))
         .filter(
             entry ->
                 !entry.contains("foreread-agent")
                     && !(library.isOld() && entry.contains("org/apache/hadoop")))
-        .collect(Collectors.joining(File.pathSeparator, old, ""));
+        .collect(Collectors.joining(File.pathSeparator, first, ""));
   }
 
   long pid() {

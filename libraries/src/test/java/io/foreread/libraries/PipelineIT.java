@@ -88,7 +88,7 @@ class PipelineIT {
     assertThat(Forked.tool(scratch, List.of(), "simulate", "trace")).contains("40 reads");
     assertThat(Forked.tool(scratch, List.of(), "table", "show", "state")).contains("s3://lake/a");
     long before = store.requests();
-    try (Forked program = start(Library.S3A, ",fill=off")) {
+    try (Forked program = start(Library.S3A, "")) {
       Forked.eventually("the hot set is asked for", () -> store.requests() - before >= 30);
       awaitReadiness();
       readScattered(program, 40);
@@ -122,7 +122,7 @@ class PipelineIT {
   @ParameterizedTest
   @EnumSource(names = {"S3A", "NIO"})
   void aScanIsFetchedAheadInFewLargeRequests(Library library) throws Exception {
-    try (Forked program = start(library, "")) {
+    try (Forked program = start(library, ",memory=512m")) {
       program.tell("open", "a", "client", "a");
       for (int from = 0; from < SIZE; from += 128 << 10) {
         assertThat(program.ask("read", "a", from, 128 << 10, 1))
@@ -157,9 +157,9 @@ class PipelineIT {
   @ParameterizedTest
   @EnumSource(names = {"S3A", "BARE_SDK"})
   void prefetchesThatAreRefusedWith503BackOffAndNeverSurface(Library library) throws Exception {
-    store.refuseRangesAbove(200_000);
+    store.refuseRangesAbove(900_000);
     long began = System.nanoTime();
-    try (Forked program = start(library, "")) {
+    try (Forked program = start(library, "", "fs.s3a.experimental.input.fadvise=random")) {
       readScattered(program, 100);
       end(program);
     }

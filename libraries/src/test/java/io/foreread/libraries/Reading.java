@@ -15,6 +15,7 @@ import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
 
 /** The program under test. It does what each line of its input says, and answers with a line. */
 public final class Reading {
@@ -120,14 +121,18 @@ public final class Reading {
   private String readApart(String prefix, List<String> words) throws Exception {
     try (var loader = new ShadingLoader(prefix)) {
       loaders.add(new WeakReference<>(loader));
-      Thread.currentThread().setContextClassLoader(loader);
-      return (String)
-          loader
-              .loadClass(Reading.class.getName())
-              .getMethod("readOnce", List.class)
-              .invoke(null, words);
-    } finally {
-      Thread.currentThread().setContextClassLoader(Reading.class.getClassLoader());
+      // The SDK leaves values in the thread, so that must end too.
+      var reading =
+          new FutureTask<>(
+              () ->
+                  loader
+                      .loadClass(Reading.class.getName())
+                      .getMethod("readOnce", List.class)
+                      .invoke(null, words));
+      var thread = new Thread(reading);
+      thread.setContextClassLoader(loader);
+      thread.start();
+      return (String) reading.get();
     }
   }
 

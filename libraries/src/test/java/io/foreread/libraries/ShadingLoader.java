@@ -5,6 +5,8 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.net.URL;
 import java.net.URLClassLoader;
+import java.util.Collections;
+import java.util.Enumeration;
 import org.objectweb.asm.ClassReader;
 import org.objectweb.asm.ClassWriter;
 import org.objectweb.asm.commons.ClassRemapper;
@@ -26,6 +28,14 @@ final class ShadingLoader extends URLClassLoader {
     for (String entry : System.getProperty("java.class.path").split(File.pathSeparator, -1)) {
       addURL(new File(entry).toURI().toURL());
     }
+  }
+
+  /** These lists name classes, and a real shading would rewrite them too. */
+  @Override
+  public Enumeration<URL> findResources(String name) throws IOException {
+    return name.endsWith(".interceptors")
+        ? Collections.emptyEnumeration()
+        : super.findResources(name);
   }
 
   @Override

@@ -65,6 +65,7 @@ public final class ObjectOrigins implements Origins {
     Store store = volume == null ? null : new Store(mount, backing, volume, cache);
     if (store != null) {
       byDevice.put(mount.device(), store);
+      byRoot.put(root, store);
     }
     return store;
   }

@@ -121,8 +121,13 @@ public final class ObjectStores {
   }
 
   OpenObjects.Entry open(StoreClient client, ObjectVersion version) {
+    OpenObjects.Entry entry = objects.open(client, version);
+    // So it can be prefetched before its first read, unless naming its blocks takes requests.
+    if (!client.store.backing.cachesAttributes() || cache.settings.directories().isEmpty()) {
+      guarded(() -> entry.file.lastingVersion() == null ? 0 : 1);
+    }
     use(client);
-    return objects.open(client, version);
+    return entry;
   }
 
   /** Whether an object may be read without asking for its version. */

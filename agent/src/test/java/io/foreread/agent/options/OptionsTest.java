@@ -155,13 +155,37 @@ class OptionsTest {
   @Test
   void aUrlIsNamedAndDoesNotWidenAnInclude() {
     assertThat(
-            Settings.scope(read("include=hdfs://node:8020/data"), warning -> {})
+            Settings.scope(read("include=nfs://node:8020/data"), warning -> {})
                 .includes("/data/file"))
         .isFalse();
     assertThat(complaints)
         .singleElement()
         .asString()
-        .contains("hdfs://node:8020/data, which is a URL");
+        .contains("nfs://node:8020/data, which is a URL");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "s3a://lake/sales, s3://lake/sales/a, true",
+    "s3://lake/sales/, s3://lake/sales2/a, false",
+    "s3://lake:/mnt:s3://other, s3://other/a, true",
+    "s3://lake:/mnt, /mnt/a, true",
+    "s3://lake, /mnt/a, false",
+    "s3://lake-*, s3://lake-eu/a/b, true",
+    "s3://lake/**/*.orc, s3://lake/a/b.orc, true",
+    "s3x://key:secret@host:9000/lake/a, s3://lake/a/b, true",
+    "hdfs://node:8020/data:/mnt, hdfs://node/data/a, true",
+    "s3://lake, s3://lake/a.crc, false",
+    "/:*.orc, s3://lake/a.orc, false"
+  })
+  void onlyAUrlIncludesAnObject(String patterns, String path, boolean isIncluded) {
+    Options options = read("exclude=*.crc,immutable=/,include=" + patterns);
+
+    assertThat(Settings.scope(options, warning -> {}).includes(path)).isEqualTo(isIncluded);
+    assertThat(Settings.scope(options, warning -> {}).isImmutable(path))
+        .isEqualTo(path.startsWith("/"));
+    assertThat(options.portable()).doesNotContain("secret");
+    assertThat(complaints).isEmpty();
   }
 
   @Test

@@ -126,7 +126,15 @@ public final class Forecasts {
       // A request is made whole or not yet, since its parts would each cost as much.
       long fitting = Math.min(lead / 2, device.requestBytes / blockSize);
       int most = Integer.highestOneBit((int) Math.max(1, fitting));
-      if (forecast.distance() + most > lead) {
+      // The run's own download brings the next blocks of an object sooner than a new request could.
+      while (version != null
+          && version.file.volume.isObjectStore()
+          && forecast.isForward()
+          && forecast.hasCandidate()
+          && forecast.distance() < most) {
+        forecast.advance(false);
+      }
+      if (!forecast.hasCandidate() || forecast.distance() + most > lead) {
         return null;
       }
       // A served run's requests end on the boundaries of strips (Liu et al.). A read that straddles

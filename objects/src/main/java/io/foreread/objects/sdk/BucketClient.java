@@ -8,7 +8,6 @@ import io.foreread.objects.Urls;
 import java.util.Map;
 import java.util.function.BiPredicate;
 import org.jspecify.annotations.Nullable;
-import software.amazon.awssdk.core.ResponseInputStream;
 import software.amazon.awssdk.services.s3.model.GetObjectRequest;
 import software.amazon.awssdk.services.s3.model.GetObjectResponse;
 import software.amazon.awssdk.services.s3.model.HeadObjectRequest;
@@ -26,7 +25,10 @@ abstract class BucketClient extends StoreClient {
     this.bucket = store.root.substring("s3://".length());
   }
 
-  abstract ResponseInputStream<GetObjectResponse> send(GetObjectRequest request) throws Exception;
+  /** The answer to a GET. */
+  record Answer(GetObjectResponse response, Body body) {}
+
+  abstract Answer send(GetObjectRequest request) throws Exception;
 
   abstract HeadObjectResponse send(HeadObjectRequest request) throws Exception;
 
@@ -50,10 +52,10 @@ abstract class BucketClient extends StoreClient {
   public final Body get(ObjectVersion version, long from, long to) throws Exception {
     var request =
         GetObjectRequest.builder().bucket(bucket).key(version.key()).versionId(version.versionId());
-    ResponseInputStream<GetObjectResponse> bytes =
+    Answer answer =
         send(request.ifMatch(version.condition()).range(ObjectVersion.range(from, to)).build());
-    return new Body(bytes, bytes::abort)
-        .checked(version, bytes.response().eTag(), bytes.response().contentRange(), from);
+    return answer.body.checked(
+        version, answer.response.eTag(), answer.response.contentRange(), from);
   }
 
   @Override

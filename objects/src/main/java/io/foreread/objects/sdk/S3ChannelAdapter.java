@@ -141,9 +141,10 @@ public final class S3ChannelAdapter implements Adapter {
     }
 
     @Override
-    ResponseInputStream<GetObjectResponse> send(GetObjectRequest request) throws Exception {
-      return await(
-          alive(client).getObject(request, AsyncResponseTransformer.toBlockingInputStream()));
+    Answer send(GetObjectRequest request) throws Exception {
+      ResponseInputStream<GetObjectResponse> bytes =
+          await(alive(client).getObject(request, AsyncResponseTransformer.toBlockingInputStream()));
+      return new Answer(bytes.response(), new Body(bytes, bytes::abort));
     }
 
     @Override

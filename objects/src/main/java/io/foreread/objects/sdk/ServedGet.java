@@ -5,7 +5,6 @@ import io.foreread.objects.Download;
 import io.foreread.objects.ObjectReader;
 import io.foreread.objects.ObjectStores;
 import io.foreread.objects.ObjectVersion;
-import io.foreread.objects.RangeSource;
 import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -15,7 +14,6 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
-import software.amazon.awssdk.core.ResponseInputStream;
 import software.amazon.awssdk.core.exception.AbortedException;
 import software.amazon.awssdk.core.exception.NonRetryableException;
 import software.amazon.awssdk.core.exception.RetryableException;
@@ -88,9 +86,9 @@ final class ServedGet {
       return known.orElse(null);
     }
     String widened = request.range() == null ? null : range.widenedTo(client.store.blockSize());
-    ResponseInputStream<GetObjectResponse> bytes;
+    BucketClient.Answer first;
     try {
-      bytes = client.call(() -> client.send(request.toBuilder().range(widened).build()));
+      first = client.call(() -> client.send(request.toBuilder().range(widened).build()));
     } catch (Exception e) {
       // But for its range this was the program's own request, so the error is the program's too.
       if (e instanceof SdkException
@@ -100,7 +98,7 @@ final class ServedGet {
       }
       return null;
     }
-    GetObjectResponse response = bytes.response();
+    GetObjectResponse response = first.response();
     long length = Objects.requireNonNullElse(response.contentLength(), 0L);
     Matcher part =
         Pattern.compile("bytes (\\d{1,18})-\\d+/(\\d{1,18})")
@@ -108,7 +106,7 @@ final class ServedGet {
     long from = part.matches() ? Long.parseLong(part.group(1)) : 0;
     long size = part.matches() ? Long.parseLong(part.group(2)) : widened == null ? length : 0;
     Headers headers = client.remember(url, request.versionId(), response, size);
-    begun = new Download(new RangeSource.Body(bytes, bytes::abort), from, from + length);
+    begun = new Download(first.body(), from, from + length);
     if (headers == null || !suits(headers)) {
       begun.close(0);
       return null;

@@ -13,7 +13,7 @@ import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import software.amazon.awssdk.awscore.AwsRequestOverrideConfiguration;
-import software.amazon.awssdk.core.ResponseInputStream;
+import software.amazon.awssdk.core.sync.ResponseTransformer;
 import software.amazon.awssdk.http.HttpMetric;
 import software.amazon.awssdk.metrics.MetricCollection;
 import software.amazon.awssdk.metrics.MetricPublisher;
@@ -76,9 +76,16 @@ final class SyncClient extends BucketClient {
     return versionId == null ? List.of(url) : List.of(url, versionId);
   }
 
+  /**
+   * A {@code ResponseInputStream} would start a timer thread, which keeps the SDK's class loader.
+   */
   @Override
-  ResponseInputStream<GetObjectResponse> send(GetObjectRequest request) throws IOException {
-    return alive(client).getObject(request.toBuilder().overrideConfiguration(observed).build());
+  Answer send(GetObjectRequest request) throws IOException {
+    return alive(client)
+        .getObject(
+            request.toBuilder().overrideConfiguration(observed).build(),
+            ResponseTransformer.unmanaged(
+                (response, bytes) -> new Answer(response, new Body(bytes, bytes::abort))));
   }
 
   @Override
