@@ -1,15 +1,19 @@
 package io.foreread.libraries;
 
+import java.io.EOFException;
 import java.io.File;
 import java.io.FileNotFoundException;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.net.URI;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.BufferedFSInputStream;
 import org.apache.hadoop.fs.FSDataInputStream;
+import org.apache.hadoop.fs.FSInputStream;
 import org.apache.hadoop.fs.FileRange;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
@@ -25,6 +29,23 @@ final class HadoopReads implements Client {
     @Override
     public URI getUri() {
       return URI.create("other://lake");
+    }
+
+    /** Like that of gs, its streams cannot seek to the end. */
+    @Override
+    public FSDataInputStream open(Path path, int bufferSize) throws IOException {
+      long size = getFileStatus(path).getLen();
+      return new FSDataInputStream(
+          new BufferedFSInputStream(
+              (FSInputStream) super.open(path, bufferSize).getWrappedStream(), bufferSize) {
+            @Override
+            public void seek(long position) throws IOException {
+              if (position >= size) {
+                throw new EOFException("cannot seek to " + position);
+              }
+              super.seek(position);
+            }
+          });
     }
 
     @Override
@@ -153,10 +174,19 @@ final class HadoopReads implements Client {
     return bytes;
   }
 
-  /** Describes the stream that was opened last, as programs look at it. */
+  /**
+   * Either {@code put KEY SIZE SEED}, or describes the stream that was opened last, as programs
+   * look at it.
+   */
   @Override
   @SuppressWarnings("deprecation")
-  public String perform(List<String> words) {
+  public String perform(List<String> words) throws IOException {
+    if (words.get(0).equals("put")) {
+      try (OutputStream out = system.create(new Path("/" + words.get(1)))) {
+        out.write(Contents.of(Integer.parseInt(words.get(2)), Integer.parseInt(words.get(3))));
+      }
+      return "ok";
+    }
     var facts = new ArrayList<Object>();
     facts.add(latest.getWrappedStream().getClass().getName());
     facts.add(

@@ -170,6 +170,20 @@ class PipelineIT {
   }
 
   @Test
+  void moreStreamsThanConnectionsCanBeHalfRead() throws Exception {
+    try (Forked program =
+        start(Library.ACCELERATOR, ",prefetch=off,fill=off", "fs.s3a.connection.maximum=4")) {
+      for (int stream = 0; stream < 12; stream++) {
+        program.tell("open", stream, "client", "a");
+        assertThat(program.ask("read", stream, stream << 21, 100, 1))
+            .isEqualTo(Contents.sumOf(BYTES, stream << 21, 100));
+      }
+      end(program);
+      assertThat(program.metric("reads_total", "miss")).isEqualTo(12);
+    }
+  }
+
+  @Test
   void theCapsHoldForAStore() throws Exception {
     long began = System.nanoTime();
     try (Forked program = start(Library.BARE_SDK, ",max-rate=1m")) {

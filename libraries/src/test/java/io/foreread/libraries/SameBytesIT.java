@@ -29,6 +29,7 @@ class SameBytesIT {
 
   @TempDir Path scratch;
 
+  @SuppressWarnings("ArrayRecordComponent")
   private record Open(int object, byte[] bytes) {}
 
   @ParameterizedTest
@@ -250,6 +251,67 @@ class SameBytesIT {
       assertThat(program.ask("read", "own", 0, 1000, 0)).contains("NoSuchKeyException");
       program.finish();
       assertThat(program.metric("reads_total", "hit")).isEqualTo(1);
+    }
+  }
+
+  @Test
+  void aConnectorThatCannotSeekToTheEndIsReadToItsEnd() throws Exception {
+    byte[] bytes = Contents.of(50_000, 1);
+    try (var lake = new Lake(Library.OTHER_CONNECTOR, scratch);
+        Forked program = Forked.reading(scratch, Library.OTHER_CONNECTOR, lake.options())) {
+      lake.put("object", bytes);
+      lake.connect(program, "client", "reader").tell("open", "in", "client", "object");
+      assertThat(program.ask("read", "in", 0, bytes.length, 1)).isEqualTo(Contents.sumOf(bytes));
+      program.finish();
+      assertThat(program.metric("reads_total", "miss")).isPositive();
+    }
+  }
+
+  @Test
+  void aWriteThroughAnotherLibraryOfTheSameJvmIsSeenByABareGet() throws Exception {
+    try (var lake = new Lake(Library.BARE_SDK, scratch);
+        Forked program = Forked.reading(scratch, Library.OLD_S3A, lake.options())) {
+      lake.put("object", Contents.of(1000, 0));
+      lake.connect(program, "sdk", "reader").tell("open", "in", "sdk", "object");
+      program.tell(
+          "connect",
+          "s3a",
+          Library.OLD_S3A,
+          lake.endpoint,
+          lake.bucket,
+          "writer",
+          "fs.s3a.buffer.dir=.");
+      assertThat(program.ask("read", "in", 0, 1000, 0))
+          .isEqualTo(Contents.sumOf(Contents.of(1000, 0)));
+      program.tell("do s3a put object 1000 1");
+      assertThat(program.ask("read", "in", 0, 1000, 0))
+          .isEqualTo(Contents.sumOf(Contents.of(1000, 1)));
+      program.finish();
+      assertThat(program.metric("reads_total", "miss")).isEqualTo(1);
+    }
+  }
+
+  @Test
+  void theLaterBlocksOfALongHdfsFilesSuccessorAreNotCachedAsItsOwn() throws Exception {
+    byte[] old = Contents.of(14 << 20, 1);
+    var path = new org.apache.hadoop.fs.Path("/long");
+    try (var lake = new Lake(Library.HDFS, scratch);
+        Forked program = Forked.reading(scratch, Library.HDFS, lake.options())) {
+      lake.put("long", old);
+      lake.connect(program, "client", "reader", "dfs.client.read.prefetch.size=2097152")
+          .tell("open", "before", "client", "long");
+      Servers.hdfs().getFileSystem().rename(path, path.suffix(".old"));
+      lake.put("long", Contents.of(old.length, 2));
+      // HDFS itself gives the successor's bytes here.
+      program.ask("read", "before", 12 << 20, 1000, 0);
+      lake.delete("long");
+      Servers.hdfs().getFileSystem().rename(path.suffix(".old"), path);
+
+      program.tell("open", "after", "client", "long");
+      assertThat(program.ask("read", "after", 12 << 20, 1000, 0))
+          .isEqualTo(Contents.sumOf(old, 12 << 20, 1000));
+      program.finish();
+      assertThat(program.metric("reads_total", "miss")).isEqualTo(1);
     }
   }
 }

@@ -8,7 +8,7 @@ import software.amazon.awssdk.auth.credentials.StaticCredentialsProvider;
 import software.amazon.awssdk.core.ResponseInputStream;
 import software.amazon.awssdk.core.sync.RequestBody;
 import software.amazon.awssdk.http.SdkHttpResponse;
-import software.amazon.awssdk.http.apache.ApacheHttpClient;
+import software.amazon.awssdk.http.apache5.Apache5HttpClient;
 import software.amazon.awssdk.regions.Region;
 import software.amazon.awssdk.services.s3.S3Client;
 import software.amazon.awssdk.services.s3.model.ChecksumMode;
@@ -27,7 +27,7 @@ final class SdkReads implements Client {
     int pool = Integer.parseInt(target.settings().getOrDefault("pool", "50"));
     this.s3 =
         S3Client.builder()
-            .httpClientBuilder(ApacheHttpClient.builder().maxConnections(pool))
+            .httpClientBuilder(Apache5HttpClient.builder().maxConnections(pool))
             .endpointOverride(URI.create(target.endpoint()))
             .region(Region.US_EAST_1)
             .credentialsProvider(

@@ -13,6 +13,8 @@ public final class ConnectionShare {
   /** With requests of a few megabytes, so many fill any host's link. */
   private static final int MOST = 16;
 
+  final OpenDownloads downloads = new OpenDownloads();
+
   @GuardedBy("this")
   private int share = MOST;
 
@@ -27,6 +29,7 @@ public final class ConnectionShare {
 
   public synchronized void poolHas(int connections) {
     share = Math.min(MOST, connections / 4);
+    downloads.most = connections - share - 1;
     window = Math.min(window, share);
   }
 

@@ -55,11 +55,19 @@ public final class Download {
     return length;
   }
 
+  void abort() {
+    try {
+      body.abort().close();
+    } catch (IOException | RuntimeException nobodyWantsTheRest) {
+      // The library closes the connection.
+    }
+  }
+
   /** A rest of up to so many bytes is read, which lets the connection be used again. */
   public void close(long mostDrained) {
     try (InputStream bytes = body.bytes()) {
       if (to - position > mostDrained) {
-        body.abort().close();
+        abort();
       } else {
         bytes.skipNBytes(to - position);
         position = to;

@@ -51,7 +51,9 @@ public final class ObjectOrigins implements Origins {
 
   OpenObjects connect(ReadCache owner) {
     cache = owner;
-    return objects = new OpenObjects(owner);
+    var made = new OpenObjects(owner);
+    objects = made;
+    return made;
   }
 
   private static Mount mountAt(long device, String root) {

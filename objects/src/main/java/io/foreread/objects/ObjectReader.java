@@ -44,6 +44,8 @@ public final class ObjectReader {
 
   private long runEnd;
 
+  private boolean wasHolding;
+
   /** {@code source} makes the requests for its misses. */
   public ObjectReader(
       ObjectStores stores, StoreClient client, RangeSource source, ObjectVersion version) {
@@ -143,6 +145,10 @@ public final class ObjectReader {
       if (count == 0 && mustAnswer && descriptor.failure == null) {
         count = descriptor.read(into, position);
       }
+      if (count == 0) {
+        // The library is about to need a connection for this stream.
+        descriptor.release();
+      }
       runEnd += count;
       if (count > 0 && !handle.announced) {
         stores.record(version, position, count, began);
@@ -151,6 +157,11 @@ public final class ObjectReader {
     } catch (IOException wrapped) {
       return failed();
     } finally {
+      boolean holds = descriptor.holdsConnection();
+      if (holds || wasHolding) {
+        client.connections.downloads.update(this, holds);
+      }
+      wasHolding = holds;
       lock.unlock();
     }
   }
@@ -240,8 +251,34 @@ public final class ObjectReader {
     try {
       descriptor.release();
       endRun();
+      client.connections.downloads.update(this, false);
     } finally {
       lock.unlock();
+    }
+  }
+
+  /** Tells whether it has done so. A run of reads goes on all the same. */
+  public boolean releaseUnlessReading() {
+    if (!lock.tryLock()) {
+      return false;
+    }
+    try {
+      descriptor.release();
+      return true;
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /**
+   * Ends its use, without waiting for a read that another thread is in. That thread must then
+   * release it.
+   */
+  public void abort() {
+    if (releaseUnlessReading()) {
+      release();
+    } else {
+      descriptor.abort();
     }
   }
 }

@@ -4,7 +4,7 @@ package io.foreread.objects;
 public interface ObjectScope {
   boolean includes(String url);
 
-  /** Whether a bucket or a cluster may have included objects. */
+  /** Whether a bucket, a cluster or a folder may have included objects. */
   boolean mayIncludeBelow(String root);
 
   /** Whether the operator vouches that nobody changes an object. */

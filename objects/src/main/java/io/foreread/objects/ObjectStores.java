@@ -100,10 +100,10 @@ public final class ObjectStores {
     }
     // A port on this host is a tunnel, a proxy or a test server, and may lead to another store
     // tomorrow. So it is no part of the name, but each object's first and last bytes are.
-    boolean isLocal = Urls.isLoopback(server);
+    boolean isAnonymous = Urls.isAnonymous(server);
     boolean isOnlyOne = stores.keySet().stream().noneMatch(key -> key.get(0).equals(root));
-    String name = "objects at " + (isLocal && isOnlyOne ? "this host" : server);
-    var backing = new Backing(Mount.Kind.REMOTE, false, name, AttributeTrust.FULL, isLocal);
+    String name = "objects at " + (isAnonymous && isOnlyOne ? "any server" : server);
+    var backing = new Backing(Mount.Kind.REMOTE, false, name, AttributeTrust.FULL, isAnonymous);
     Store store = origins.add(root, backing);
     if (store != null) {
       stores.put(List.of(root, server), store);
@@ -136,12 +136,21 @@ public final class ObjectStores {
   }
 
   public boolean wasWritten(String url) {
-    return written.size() >= MAX_WRITTEN || written.contains(url);
+    boolean any = written.size() >= MAX_WRITTEN;
+    for (int end = url.length();
+        end > 0 && !written.isEmpty();
+        end = url.lastIndexOf('/', end - 1)) {
+      any |= written.contains(url.substring(0, end));
+    }
+    return any;
   }
 
-  /** Called before the program writes or deletes an object. */
+  /**
+   * Called before the program writes or deletes an object or a folder, and for one whose cached
+   * bytes are in doubt.
+   */
   public void willWrite(String url) {
-    if (written.size() < MAX_WRITTEN && scope.includes(url)) {
+    if (written.size() < MAX_WRITTEN && (scope.includes(url) || scope.mayIncludeBelow(url))) {
       written.add(url);
     }
   }
@@ -216,12 +225,15 @@ public final class ObjectStores {
     var idle = new ArrayList<StoreClient>();
     for (Store store : all()) {
       store.limitRequests();
-      store.clients().stream().filter(StoreClient::hasIdleStreams).forEach(idle::add);
+      store.clients().stream()
+          .filter(client -> client.hasIdleStreams() || !client.connections.downloads.isEmpty())
+          .forEach(idle::add);
     }
     if ((objects.sweep(closed) || !idle.isEmpty()) && sweeping.compareAndSet(false, true)) {
       boolean started =
           cache.executor.start(
               () -> {
+                idle.forEach(client -> client.connections.downloads.trim());
                 idle.forEach(StoreClient::closeIdle);
                 objects.closeSwept();
                 sweeping.set(false);

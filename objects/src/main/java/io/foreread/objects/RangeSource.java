@@ -1,6 +1,8 @@
 package io.foreread.objects;
 
+import java.io.BufferedInputStream;
 import java.io.Closeable;
+import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import org.jspecify.annotations.Nullable;
@@ -13,6 +15,21 @@ public interface RangeSource {
    * @param abort gives them up without reading them to their end
    */
   record Body(InputStream bytes, Closeable abort) {
+    /**
+     * For a stream that makes no request before it is read. A body is proof that the client may
+     * read, so this does.
+     */
+    public static Body begin(InputStream lazy, int bufferBytes, Closeable abort)
+        throws IOException {
+      var bytes = new BufferedInputStream(lazy, bufferBytes);
+      bytes.mark(1);
+      if (bytes.read() < 0) {
+        throw new EOFException("the object is shorter than its size says");
+      }
+      bytes.reset();
+      return new Body(bytes, abort);
+    }
+
     /**
      * Returns itself if its headers show a version's bytes from a position on. Not every server
      * heeds {@code If-Match} and {@code Range}.

@@ -52,7 +52,7 @@ public final class Reflection {
   }
 
   /** Throws a library's exception as it is, whether or not it is a checked one. */
-  @SuppressWarnings("unchecked")
+  @SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals"})
   public static <T extends Throwable> T rethrow(Throwable thrown) throws T {
     throw (T) thrown;
   }

@@ -21,7 +21,7 @@ public abstract class StoreClient implements RangeSource {
   private static final int MAX_READABLE = 1 << 14;
 
   /** Set while the agent calls a library, whose hooks then stand aside. */
-  private static final ThreadLocal<Boolean> IN_OWN_CALL = new ThreadLocal<>();
+  private static final ThreadLocal<@Nullable Boolean> IN_OWN_CALL = new ThreadLocal<>();
 
   public final Store store;
   protected final ConnectionShare connections;
@@ -82,6 +82,7 @@ public abstract class StoreClient implements RangeSource {
     Thread thread = Thread.currentThread();
     ClassLoader before = thread.getContextClassLoader();
     boolean isWorker = before == StoreClient.class.getClassLoader();
+    Boolean outer = IN_OWN_CALL.get();
     IN_OWN_CALL.set(true);
     try {
       if (isWorker) {
@@ -89,7 +90,7 @@ public abstract class StoreClient implements RangeSource {
       }
       return library.call();
     } finally {
-      IN_OWN_CALL.remove();
+      IN_OWN_CALL.set(outer);
       if (isWorker) {
         thread.setContextClassLoader(before);
       }

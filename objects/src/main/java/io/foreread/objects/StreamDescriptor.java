@@ -37,7 +37,8 @@ final class StreamDescriptor extends PinnedDescriptor {
   private final StoreClient client;
   private final RangeSource source;
   private final int blockSize;
-  private @Nullable Download download;
+  private volatile @Nullable Download download;
+  private volatile boolean isAborted;
   private long window;
 
   /** Where the latest run of misses began and ended; both negative before the first. */
@@ -87,6 +88,9 @@ final class StreamDescriptor extends PinnedDescriptor {
 
   private Download request(long from, int length) throws Exception {
     release();
+    if (isAborted) {
+      throw new IOException("the stream has been closed");
+    }
     boolean goesOn = runEnd >= 0 && from >= runEnd && from - runEnd <= client.store.gapBytes();
     int usual = client.store.volume.device.requestBytes;
     if (goesOn) {
@@ -106,6 +110,19 @@ final class StreamDescriptor extends PinnedDescriptor {
     client.store.answeredAfter(System.nanoTime() - began);
     client.hasRead(version);
     return download;
+  }
+
+  boolean holdsConnection() {
+    return download != null;
+  }
+
+  /** Any thread may call it, to make a read fail that another thread is waiting in. */
+  void abort() {
+    isAborted = true;
+    Download stalled = download;
+    if (stalled != null) {
+      stalled.abort();
+    }
   }
 
   /** Gives the connection back. */

@@ -13,6 +13,9 @@ public final class Urls {
   /** The name of Amazon's own S3, under any of its host names. */
   private static final String AMAZON = "aws";
 
+  /** That of a connector or a provider whose settings the agent does not know. */
+  public static final String UNKNOWN_SERVER = "unknown";
+
   private Urls() {}
 
   /**
@@ -46,9 +49,14 @@ public final class Urls {
         : of(path.toUri());
   }
 
-  /** Removes {@code user:password@} from each URL in a text. A secret key may hold slashes. */
+  /**
+   * Removes {@code user:password@} from each URL in a text. A secret key may hold slashes, and may
+   * begin like a port, but an access key has capitals.
+   */
   public static String withoutPassword(String text) {
-    return text.contains("@") ? text.replaceAll("://[^/:@]*:(?!\\d*/)[^:@]*@", "://") : text;
+    return text.contains("@")
+        ? text.replaceAll("://([^/:@]*:(?!\\d*/)|[^/:@]*[A-Z][^/:@]*:)[^:@]*@", "://")
+        : text;
   }
 
   /** The scheme and the bucket or cluster. */
@@ -66,11 +74,17 @@ public final class Urls {
   public static String serverOf(String endpoint) {
     String server =
         endpoint.strip().toLowerCase(Locale.ROOT).replaceAll("^(.*://)?(.*@)?|(:80|:443)?/*$", "");
-    return server.isEmpty() || server.endsWith(".amazonaws.com") ? AMAZON : server;
+    return server.isEmpty() || server.matches("(.*\\.)?s3([.-](?!.*elb\\.).*)?\\.amazonaws\\.com")
+        ? AMAZON
+        : server;
   }
 
-  /** Whether a server is on this host. */
-  static boolean isLoopback(String server) {
-    return server.matches("(localhost|127(\\.\\d+)+|\\[::1])([:/].*)?");
+  /**
+   * Whether a server's name says nothing of the store behind it, because it is unknown or on this
+   * host.
+   */
+  static boolean isAnonymous(String server) {
+    return server.equals(UNKNOWN_SERVER)
+        || server.matches("(localhost|127(\\.\\d+)+|\\[::1])([:/].*)?");
   }
 }

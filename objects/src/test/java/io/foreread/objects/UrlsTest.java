@@ -12,6 +12,9 @@ class UrlsTest {
     "S3://lake/x, s3://lake/x",
     "s3a://key:se/cr+et@lake/x, s3://lake/x",
     "s3x://key:secret@host:9000/lake/x, s3://lake/x",
+    "s3x://AKIA:/abc@host/lake, s3://lake",
+    "s3x://AKIA:12/abc@host/lake, s3://lake",
+    "s3x://host:9000/lake/a@b, s3://lake/a@b",
     "s3x://host/lake, s3://lake",
     "hdfs://node:8020/data/a@b, hdfs://node/data/a@b",
     "hdfs://node:9000/data/a@b, hdfs://node:9000/data/a@b",
@@ -26,6 +29,8 @@ class UrlsTest {
     "'', aws",
     "https://s3.eu-west-1.amazonaws.com/, aws",
     "https://Minio.example:443/, minio.example",
+    "s3.amazonaws.com, aws",
+    "s3-1.eu-west-1.elb.amazonaws.com, s3-1.eu-west-1.elb.amazonaws.com",
     "minio.example, minio.example",
     "http://user:word@minio.example:9000, minio.example:9000",
     "https://amazonaws.com.example, amazonaws.com.example"

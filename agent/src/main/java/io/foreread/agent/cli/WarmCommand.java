@@ -13,7 +13,6 @@ import io.foreread.disks.store.Survey;
 import io.foreread.objects.Urls;
 import io.foreread.report.Table;
 import java.io.IOException;
-import java.lang.ref.Reference;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -78,10 +77,10 @@ final class WarmCommand implements Callable<Integer> {
     }
     var scope = Settings.scope(options, Failures::warn);
     scope.resolveLinks();
-    try (var run = new WarmRun(options, scope, files)) {
+    try (var libraries = new WarmLibraries(classPath);
+        var run = new WarmRun(options, scope, files)) {
       var whole = new ArrayList<String>();
       var objects = new LinkedHashMap<String, Long>();
-      var libraries = new WarmLibraries(classPath);
       for (String path : paths) {
         if (Names.isUrl(path)) {
           libraries.connect(run.objects, Urls.withoutPassword(path));
@@ -110,7 +109,6 @@ final class WarmCommand implements Callable<Integer> {
       objects.values().removeIf(size -> size == 0);
       objects.forEach((url, size) -> list.add(url, 0, size));
       run.store(list.ranges);
-      Reference.reachabilityFence(libraries);
       System.out.println(
           "Warmed "
               + Table.bytes(run.storedBytes)

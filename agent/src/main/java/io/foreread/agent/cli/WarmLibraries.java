@@ -17,7 +17,7 @@ import java.util.stream.Stream;
  * The clients through which {@code warm} reads objects. The jar has no library for that, so they
  * come from the program's.
  */
-final class WarmLibraries {
+final class WarmLibraries implements AutoCloseable {
   private final ClassLoader loader;
 
   /** By root. The stores refer to them only weakly. */
@@ -71,5 +71,11 @@ final class WarmLibraries {
               + url
               + " are left alone, since they are encrypted by the client or not included");
     }
+  }
+
+  /** The process is about to end, so the clients are only dropped. */
+  @Override
+  public void close() {
+    clients.clear();
   }
 }

@@ -32,6 +32,7 @@ public final class HadoopAdapter implements Adapter {
   }
 
   @Override
+  @SuppressWarnings("FutureReturnValueIgnored") // The program gets the future.
   public @Nullable Object hook(
       String method, Object target, @Nullable Object[] arguments, @Nullable Object result)
       throws ReflectiveOperationException {
@@ -45,6 +46,14 @@ public final class HadoopAdapter implements Adapter {
       return result;
     } else if (method.equals("createFileSystem")) {
       stores.use(client);
+      return result;
+    }
+    if (!method.startsWith("open")) {
+      for (Object argument : arguments) {
+        if (argument instanceof Path changed) {
+          stores.willWrite(client.urlOf(new Path(system.getWorkingDirectory(), changed)));
+        }
+      }
       return result;
     }
     String url = client.urlOf(system.makeQualified((Path) requireNonNull(arguments[0])));

@@ -10,7 +10,6 @@ import io.foreread.objects.Reflection;
 import io.foreread.objects.Store;
 import io.foreread.objects.StoreClient;
 import io.foreread.objects.Urls;
-import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.lang.ref.WeakReference;
@@ -67,7 +66,7 @@ class HadoopClient extends StoreClient {
             && system.getChildFileSystems() == null
             && settings.getValByRegex(ENCRYPTION).values().stream()
                 .allMatch(value -> value.isBlank() || value.equals("false"));
-    Store store = isPlain ? stores.storeOf(root, system.getClass().getName()) : null;
+    Store store = isPlain ? stores.storeOf(root, Urls.UNKNOWN_SERVER) : null;
     return store == null ? null : new HadoopClient(stores, store, system, ASSUMED_POOL);
   }
 
@@ -78,6 +77,13 @@ class HadoopClient extends StoreClient {
   final Path pathOf(String url) {
     return new Path(uri.getScheme(), uri.getAuthority(), "/" + Urls.keyOf(url));
   }
+
+  boolean seeksToEnd() {
+    return false;
+  }
+
+  /** Fails if a stream may have gone on to another version's bytes. */
+  void checkVersion(ObjectVersion version, FSDataInputStream stream) throws IOException {}
 
   /** The version that a stream reads; null if it is to be left alone. */
   @Nullable ObjectVersion versionOf(String url, FSDataInputStream stream)
@@ -96,7 +102,7 @@ class HadoopClient extends StoreClient {
 
   /** Its misses go through the program's own stream, which is open already. */
   final ServedStream readThrough(ObjectVersion version, FSDataInputStream original) {
-    RangeSource source = (same, from, to) -> bodyOf(original, from, to, () -> {});
+    RangeSource source = (same, from, to) -> bodyOf(version, original, from, to, () -> {});
     return new ServedStream(
         this, new ObjectReader(stores, this, source, version), original, bytes -> {});
   }
@@ -123,7 +129,7 @@ class HadoopClient extends StoreClient {
       if (kept == null && !version.equals(versionOf(version.url(), stream))) {
         throw new IOException(version.url() + " has changed");
       }
-      return bodyOf(stream, from, to, () -> idle.put(version, stream));
+      return bodyOf(version, stream, from, to, () -> idle.put(version, stream));
     } catch (Exception e) {
       stream.close();
       throw e;
@@ -138,8 +144,8 @@ class HadoopClient extends StoreClient {
     idle.put(version, stream);
   }
 
-  /** The first piece is read at once, since a body counts as proof that the client may read. */
-  private static Body bodyOf(FSDataInputStream stream, long from, long to, Runnable closed)
+  private Body bodyOf(
+      ObjectVersion version, FSDataInputStream stream, long from, long to, Runnable closed)
       throws IOException {
     var pieces =
         new InputStream() {
@@ -154,6 +160,7 @@ class HadoopClient extends StoreClient {
           public int read(byte[] into, int offset, int length) throws IOException {
             int count = (int) Math.min(length, to - position);
             stream.readFully(position, into, offset, count);
+            checkVersion(version, stream);
             position += count;
             return count == 0 ? -1 : count;
           }
@@ -163,11 +170,7 @@ class HadoopClient extends StoreClient {
             closed.run();
           }
         };
-    var bytes = new BufferedInputStream(pieces, (int) Math.min(MOST_READ_BYTES, to - from));
-    bytes.mark(1);
-    var unused = bytes.read();
-    bytes.reset();
-    return new Body(bytes, () -> {});
+    return Body.begin(pieces, (int) Math.min(MOST_READ_BYTES, to - from), () -> {});
   }
 
   @Override

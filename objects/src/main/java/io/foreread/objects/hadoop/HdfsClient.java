@@ -1,12 +1,17 @@
 package io.foreread.objects.hadoop;
 
+import static java.util.Objects.requireNonNull;
+
 import io.foreread.objects.ObjectStores;
 import io.foreread.objects.ObjectVersion;
 import io.foreread.objects.Reflection;
 import io.foreread.objects.Store;
 import java.io.IOException;
 import java.io.InputStream;
+import java.util.Collections;
 import java.util.List;
+import java.util.Map;
+import java.util.WeakHashMap;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.hdfs.DFSInputStream;
@@ -27,6 +32,10 @@ final class HdfsClient extends HadoopClient {
   /** There is no pool. This keeps the agent to a few of each DataNode's transfer threads. */
   private static final int ASSUMED_POOL = 32;
 
+  /** For each stream, how many blocks it knew when its file was last seen to be the same. */
+  private final Map<FSDataInputStream, Integer> checkedBlocks =
+      Collections.synchronizedMap(new WeakHashMap<>());
+
   private HdfsClient(ObjectStores stores, Store store, FileSystem system)
       throws ReflectiveOperationException {
     super(stores, store, system, ASSUMED_POOL);
@@ -37,6 +46,11 @@ final class HdfsClient extends HadoopClient {
     // A block's name has the cluster's own id in it.
     Store store = stores.storeOf(root, "hdfs");
     return store == null ? null : new HdfsClient(stores, store, system);
+  }
+
+  @Override
+  boolean seeksToEnd() {
+    return true;
   }
 
   @Override
@@ -58,7 +72,29 @@ final class HdfsClient extends HadoopClient {
     var version = new ObjectVersion(url, tag, inner.getFileLength(), null);
     // The NameNode opens a file only for a client that may read it.
     hasRead(version);
+    checkedBlocks.putIfAbsent(stream, requireNonNull(blocks).locatedBlockCount());
     return version;
+  }
+
+  /**
+   * A stream asks for a long file's later blocks by its path, and takes whatever file is there by
+   * then.
+   */
+  @Override
+  void checkVersion(ObjectVersion version, FSDataInputStream stream) throws IOException {
+    try {
+      Integer count =
+          ((LocatedBlocks)
+                  requireNonNull(Reflection.field(stream.getWrappedStream(), "locatedBlocks")))
+              .locatedBlockCount();
+      if (!count.equals(checkedBlocks.get(stream))
+          && !version.equals(call(() -> stat(version.url())))) {
+        throw new IOException(version.url() + " has changed");
+      }
+      checkedBlocks.put(stream, count);
+    } catch (Exception e) {
+      throw new IOException(e);
+    }
   }
 
   @Override

@@ -54,6 +54,11 @@ final class S3aClient extends HadoopClient {
   }
 
   @Override
+  boolean seeksToEnd() {
+    return true;
+  }
+
+  @Override
   @Nullable ObjectVersion versionOf(String url, FSDataInputStream stream)
       throws IOException, ReflectiveOperationException {
     if (stream.getClass() != FSDataInputStream.class) {

@@ -96,11 +96,21 @@ final class ServedStream extends InputStream
 
   private int serveNext(ByteBuffer into) throws IOException {
     long position = closed ? -1 : original.getPos();
-    int count = serve(reader, position, into);
+    int length = (int) Math.max(0, Math.min(into.remaining(), lastPosition() - position));
+    int count = serve(reader, position, into.slice(into.position(), length));
     if (count > 0) {
+      into.position(into.position() + count);
       original.seek(position + count);
     }
     return count;
+  }
+
+  /**
+   * Some connectors, such as that of {@code gs}, cannot seek to the end. They read the last byte
+   * themselves.
+   */
+  private long lastPosition() {
+    return reader.version.size() - (client.seeksToEnd() ? 0 : 1);
   }
 
   /** An empty buffer for arguments that the connector must refuse. */
@@ -213,7 +223,7 @@ final class ServedStream extends InputStream
 
   @Override
   public synchronized long skip(long count) throws IOException {
-    long left = closed || count <= 0 ? 0 : reader.version.size() - original.getPos();
+    long left = closed || count <= 0 ? 0 : lastPosition() - original.getPos();
     if (left <= 0) {
       return original.skip(count);
     }

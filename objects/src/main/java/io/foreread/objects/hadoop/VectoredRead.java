@@ -65,6 +65,7 @@ final class VectoredRead {
       }
       end = range.getOffset() + range.getLength();
     }
+    reader.releaseUnlessReading();
     group(sorted, allocate);
     for (int lanes = Math.min(AT_ONCE, requests.size()); lanes > 0; lanes--) {
       client.stores.rangeReaders.execute(this::readAll);

@@ -100,11 +100,11 @@ final class LibraryRewriter extends ClassVisitor {
     @Override
     public void visitCode() {
       super.visitCode();
-      if (kind == Site.Kind.ENTRY) {
+      if (kind != Site.Kind.EXIT) {
         var proceed = new Label();
         super.visitInsn(Opcodes.ACONST_NULL);
         callPort();
-        if (returned.getSort() != Type.VOID) {
+        if (kind == Site.Kind.ENTRY) {
           super.visitInsn(Opcodes.DUP);
           super.visitJumpInsn(Opcodes.IFNULL, proceed);
           boolean isInt = returned.getSort() == Type.INT;

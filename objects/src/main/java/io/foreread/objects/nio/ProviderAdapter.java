@@ -36,6 +36,11 @@ public final class ProviderAdapter implements Adapter {
   public @Nullable Object hook(
       String method, Object target, @Nullable Object[] arguments, @Nullable Object result)
       throws ReflectiveOperationException {
+    if (!method.equals("newByteChannel")
+        || (arguments[1] instanceof Set<?> asked && asked.contains(StandardOpenOption.WRITE))) {
+      noteChange(arguments);
+      return result;
+    }
     // Any other option may be a key. AWS's provider has an adapter of its own.
     if (!(arguments[0] instanceof Path path)
         || !(arguments[1] instanceof Set<?> options
@@ -50,19 +55,34 @@ public final class ProviderAdapter implements Adapter {
       URI uri = path.toUri();
       String url = uri.isOpaque() ? "" : Urls.of(uri);
       boolean wanted = !url.isEmpty() && stores.scope.includes(url) && stores.isUnchanging(url);
-      Store store = wanted ? stores.storeOf(Urls.rootOf(url), uri.getScheme() + " provider") : null;
+      Store store = wanted ? stores.storeOf(Urls.rootOf(url), Urls.UNKNOWN_SERVER) : null;
       if (store == null) {
         return result;
       }
       ProviderClient client =
           clients.computeIfAbsent(
               path.getFileSystem(), system -> new ProviderClient(store, system));
-      ObjectVersion version = client.store == store ? client.versionOf(url, path) : null;
+      ObjectVersion version =
+          client.store == store && client.isOf(path.getFileSystem())
+              ? client.versionOf(url, path)
+              : null;
       return version == null
           ? result
           : new ServedChannel(channel, new ObjectReader(stores, client, client, version));
     } catch (IOException | RuntimeException ofProvider) {
       return result;
+    }
+  }
+
+  private void noteChange(@Nullable Object[] arguments) throws ReflectiveOperationException {
+    for (Object argument : arguments) {
+      try {
+        if (argument instanceof Path path) {
+          stores.willWrite(Urls.of(path));
+        }
+      } catch (RuntimeException providerWillRefuseIt) {
+        // Nothing changes then.
+      }
     }
   }
 }

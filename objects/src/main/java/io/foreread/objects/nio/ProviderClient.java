@@ -34,6 +34,12 @@ final class ProviderClient extends StoreClient {
     connections.poolHas(ASSUMED_POOL);
   }
 
+  /** File systems with different credentials may be equal. */
+  @SuppressWarnings("ReferenceEquality")
+  boolean isOf(FileSystem other) {
+    return system.get() == other;
+  }
+
   private Path pathOf(String url) throws IOException {
     return alive(system).getPath("/" + Urls.keyOf(url));
   }
@@ -68,7 +74,7 @@ final class ProviderClient extends StoreClient {
               }
             }
           };
-      return new Body(bytes, channel);
+      return Body.begin(bytes, 1, channel);
     } catch (IOException | RuntimeException e) {
       channel.close();
       throw e;

@@ -34,16 +34,20 @@ abstract class BucketClient extends StoreClient {
 
   abstract ListObjectsV2Response send(ListObjectsV2Request request) throws Exception;
 
-  /** Null for an object that a client has encrypted, or that has no ETag of its exact bytes. */
+  /**
+   * Null for an object that is encrypted by a client or with its key, or that has no ETag of its
+   * exact bytes.
+   */
   static @Nullable ObjectVersion versionOf(
       String url,
       @Nullable String eTag,
       long size,
       Map<String, String> metadata,
+      @Nullable String customersCipher,
       @Nullable String versionId) {
     boolean isEncrypted =
         metadata.keySet().stream().anyMatch(name -> name.matches("(?i)x-amz-(key|key-v2|3)"));
-    return eTag == null || eTag.startsWith("W/") || isEncrypted
+    return eTag == null || eTag.startsWith("W/") || isEncrypted || customersCipher != null
         ? null
         : new ObjectVersion(url, eTag, size, versionId);
   }
@@ -62,7 +66,8 @@ abstract class BucketClient extends StoreClient {
   protected @Nullable ObjectVersion stat(String url) throws Exception {
     HeadObjectResponse head =
         send(HeadObjectRequest.builder().bucket(bucket).key(Urls.keyOf(url)).build());
-    return versionOf(url, head.eTag(), head.contentLength(), head.metadata(), null);
+    return versionOf(
+        url, head.eTag(), head.contentLength(), head.metadata(), head.sseCustomerAlgorithm(), null);
   }
 
   @Override

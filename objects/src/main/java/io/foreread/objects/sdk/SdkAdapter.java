@@ -59,7 +59,9 @@ public final class SdkAdapter implements Adapter {
         && arguments[1] instanceof ResponseTransformer<?, ?> transformer) {
       SyncClient client =
           isServable(request) ? clientFor((S3Client) target, request.bucket()) : null;
-      return client == null ? null : new ServedGet(stores, client, request).answer(transformer);
+      return client == null
+          ? null
+          : new ServedGet(stores, client, request).answer((S3Client) target, transformer);
     } else if (arguments[0] instanceof DeleteObjectsRequest request && request.delete() != null) {
       request
           .delete()

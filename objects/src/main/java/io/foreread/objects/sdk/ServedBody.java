@@ -3,6 +3,7 @@ package io.foreread.objects.sdk;
 import io.foreread.objects.ObjectReader;
 import java.io.IOException;
 import java.io.InputStream;
+import java.lang.ref.Reference;
 import java.nio.ByteBuffer;
 import java.util.Base64;
 import java.util.zip.CRC32;
@@ -10,6 +11,7 @@ import java.util.zip.CRC32C;
 import java.util.zip.Checksum;
 import org.jspecify.annotations.Nullable;
 import software.amazon.awssdk.core.exception.SdkClientException;
+import software.amazon.awssdk.services.s3.S3Client;
 import software.amazon.awssdk.services.s3.model.GetObjectResponse;
 
 /**
@@ -17,6 +19,10 @@ import software.amazon.awssdk.services.s3.model.GetObjectResponse;
  * checks a download.
  */
 final class ServedBody extends InputStream {
+  /** The program may have dropped it, and its stream would go on all the same. */
+  private final S3Client library;
+
+  private final Runnable corrupted;
   private final ObjectReader reader;
   private final long to;
   private final @Nullable String expected;
@@ -25,7 +31,15 @@ final class ServedBody extends InputStream {
   private volatile boolean closed;
 
   /** {@code whole} is the response if it is of the whole object, and otherwise null. */
-  ServedBody(ObjectReader reader, long from, long to, @Nullable GetObjectResponse whole) {
+  ServedBody(
+      S3Client library,
+      Runnable corrupted,
+      ObjectReader reader,
+      long from,
+      long to,
+      @Nullable GetObjectResponse whole) {
+    this.library = library;
+    this.corrupted = corrupted;
     this.reader = reader;
     this.position = from;
     this.to = to;
@@ -65,6 +79,7 @@ final class ServedBody extends InputStream {
     } catch (Exception e) {
       throw new IOException(e);
     } finally {
+      Reference.reachabilityFence(library);
       // The SDK gives a connection back at the body's end, whether or not the program closes that.
       if (closed || position == to) {
         reader.release();
@@ -76,6 +91,7 @@ final class ServedBody extends InputStream {
     byte[] sum = ByteBuffer.allocate(Integer.BYTES).putInt((int) checksum.getValue()).array();
     String found = Base64.getEncoder().encodeToString(sum);
     if (expected != null && !expected.equals(found)) {
+      corrupted.run();
       throw SdkClientException.create(
           "Data read has a different checksum than expected. Was "
               + found
@@ -87,6 +103,6 @@ final class ServedBody extends InputStream {
   @Override
   public void close() {
     closed = true;
-    reader.release();
+    reader.abort();
   }
 }

@@ -5,7 +5,7 @@ import io.foreread.objects.Download;
 import io.foreread.objects.ObjectReader;
 import io.foreread.objects.ObjectStores;
 import io.foreread.objects.ObjectVersion;
-import java.io.BufferedInputStream;
+import io.foreread.objects.RangeSource;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;
@@ -21,6 +21,7 @@ import software.amazon.awssdk.core.exception.SdkException;
 import software.amazon.awssdk.core.exception.SdkServiceException;
 import software.amazon.awssdk.core.sync.ResponseTransformer;
 import software.amazon.awssdk.http.AbortableInputStream;
+import software.amazon.awssdk.services.s3.S3Client;
 import software.amazon.awssdk.services.s3.model.GetObjectRequest;
 import software.amazon.awssdk.services.s3.model.GetObjectResponse;
 
@@ -52,7 +53,8 @@ final class ServedGet {
   }
 
   /** Returns the call's result in an array, or null if the SDK must make it. */
-  @Nullable Object answer(ResponseTransformer<?, ?> transformer) throws Adapter.LibraryFailure {
+  @Nullable Object answer(S3Client library, ResponseTransformer<?, ?> transformer)
+      throws Adapter.LibraryFailure {
     ByteRange range = ByteRange.parse(request.range());
     Headers headers = range == null ? null : headersFor(range);
     if (range == null || headers == null) {
@@ -63,17 +65,22 @@ final class ServedGet {
     var reader = new ObjectReader(stores, client, client, headers.version()).upTo(to, begun);
     GetObjectResponse response =
         request.range() == null ? headers.response() : headers.forRange(from, to);
-    var body = new ServedBody(reader, from, to, request.range() == null ? response : null);
+    var body =
+        new ServedBody(
+            library,
+            () -> stores.willWrite(url),
+            reader,
+            from,
+            to,
+            request.range() == null ? response : null);
     try {
       if (from < to) {
-        InputStream bytes = new BufferedInputStream(body, (int) Math.min(BUFFER_BYTES, to - from));
-        bytes.mark(1);
-        var unused = bytes.read();
-        bytes.reset();
+        InputStream bytes =
+            RangeSource.Body.begin(body, (int) Math.min(BUFFER_BYTES, to - from), body).bytes();
         return transform(
             transformer, response, AbortableInputStream.create(bytes, body::close), body);
       }
-    } catch (IOException | SdkException sdkWillMeetIt) {
+    } catch (IOException | RuntimeException sdkWillMeetIt) {
       client.known.remove(key);
     }
     body.close();

@@ -107,7 +107,15 @@ final class SyncClient extends BucketClient {
   @Nullable Headers remember(
       String url, @Nullable String versionId, GetObjectResponse response, long size) {
     ObjectVersion version =
-        size <= 0 ? null : versionOf(url, response.eTag(), size, response.metadata(), versionId);
+        size <= 0
+            ? null
+            : versionOf(
+                url,
+                response.eTag(),
+                size,
+                response.metadata(),
+                response.sseCustomerAlgorithm(),
+                versionId);
     Headers headers =
         version == null ? null : new Headers(version, response, response.contentRange() == null);
     known.put(keyOf(url, versionId), Optional.ofNullable(headers));
