@@ -1,5 +1,6 @@
 package io.foreread.libraries;
 
+import com.google.common.jimfs.Feature;
 import com.google.common.jimfs.Jimfs;
 import io.foreread.hints.Hints;
 import java.io.IOException;
@@ -27,13 +28,16 @@ final class ChannelReads implements Client {
             : Jimfs.newFileSystem(
                 "lake",
                 com.google.common.jimfs.Configuration.unix().toBuilder()
-                    .setSupportedFeatures()
+                    .setSupportedFeatures(Feature.LINKS)
                     .build());
     System.setProperty("s3.spi.endpoint-protocol", "http");
     if (other != null) {
       try (var files = Files.list(Path.of(target.endpoint()))) {
         for (Path file : files.toList()) {
-          Files.copy(file, other.getPath("/" + file.getFileName()));
+          // The agent leaves alone what this JVM has written under the same name.
+          Files.createLink(
+              other.getPath("/" + file.getFileName()),
+              Files.copy(file, other.getPath("/copy-of-" + file.getFileName())));
         }
       }
     }

@@ -11,7 +11,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import org.apache.hadoop.conf.Configuration;
-import org.apache.hadoop.fs.BufferedFSInputStream;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FSInputStream;
 import org.apache.hadoop.fs.FileRange;
@@ -35,15 +34,45 @@ final class HadoopReads implements Client {
     @Override
     public FSDataInputStream open(Path path, int bufferSize) throws IOException {
       long size = getFileStatus(path).getLen();
+      FSDataInputStream file = super.open(path, bufferSize);
       return new FSDataInputStream(
-          new BufferedFSInputStream(
-              (FSInputStream) super.open(path, bufferSize).getWrappedStream(), bufferSize) {
+          new FSInputStream() {
             @Override
             public void seek(long position) throws IOException {
               if (position >= size) {
                 throw new EOFException("cannot seek to " + position);
               }
-              super.seek(position);
+              file.seek(position);
+            }
+
+            @Override
+            public long getPos() throws IOException {
+              return file.getPos();
+            }
+
+            @Override
+            public boolean seekToNewSource(long position) {
+              return false;
+            }
+
+            @Override
+            public int read() throws IOException {
+              return file.read();
+            }
+
+            @Override
+            public int read(byte[] into, int offset, int length) throws IOException {
+              return file.read(into, offset, length);
+            }
+
+            @Override
+            public int read(long position, byte[] into, int offset, int length) throws IOException {
+              return file.read(position, into, offset, length);
+            }
+
+            @Override
+            public void close() throws IOException {
+              file.close();
             }
           });
     }

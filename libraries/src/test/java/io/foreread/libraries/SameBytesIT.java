@@ -280,7 +280,7 @@ class SameBytesIT {
           lake.endpoint,
           lake.bucket,
           "writer",
-          "fs.s3a.buffer.dir=.");
+          "fs.s3a.fast.upload.buffer=array");
       assertThat(program.ask("read", "in", 0, 1000, 0))
           .isEqualTo(Contents.sumOf(Contents.of(1000, 0)));
       program.tell("do s3a put object 1000 1");
@@ -311,7 +311,7 @@ class SameBytesIT {
       assertThat(program.ask("read", "after", 12 << 20, 1000, 0))
           .isEqualTo(Contents.sumOf(old, 12 << 20, 1000));
       program.finish();
-      assertThat(program.metric("reads_total", "miss")).isEqualTo(1);
+      assertThat(program.metric("bypassed_reads_total", "fallback")).isPositive();
     }
   }
 }

@@ -107,7 +107,8 @@ public final class ObjectReader {
    */
   public int read(long position, ByteBuffer into) {
     try {
-      return read(position, into, false);
+      // A connector may wrap a stream that is served already, and a miss must not wait for itself.
+      return StoreClient.isInOwnCall() ? 0 : read(position, into, false);
     } catch (Exception libraryWillMeetIt) {
       return 0;
     }

@@ -14,6 +14,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.lang.ref.WeakReference;
 import java.net.URI;
+import java.nio.ByteBuffer;
 import java.util.function.BiPredicate;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.EtagSource;
@@ -83,7 +84,8 @@ class HadoopClient extends StoreClient {
   }
 
   /** Fails if a stream may have gone on to another version's bytes. */
-  void checkVersion(ObjectVersion version, FSDataInputStream stream) throws IOException {}
+  void checkVersion(ObjectVersion version, FSDataInputStream stream)
+      throws IOException, ReflectiveOperationException {}
 
   /** The version that a stream reads; null if it is to be left alone. */
   @Nullable ObjectVersion versionOf(String url, FSDataInputStream stream)
@@ -144,6 +146,14 @@ class HadoopClient extends StoreClient {
     idle.put(version, stream);
   }
 
+  private ByteBuffer readChecked(
+      ObjectVersion version, FSDataInputStream stream, long position, ByteBuffer into)
+      throws Exception {
+    stream.readFully(position, into.array(), into.position(), into.remaining());
+    checkVersion(version, stream);
+    return into;
+  }
+
   private Body bodyOf(
       ObjectVersion version, FSDataInputStream stream, long from, long to, Runnable closed)
       throws IOException {
@@ -159,8 +169,13 @@ class HadoopClient extends StoreClient {
           @Override
           public int read(byte[] into, int offset, int length) throws IOException {
             int count = (int) Math.min(length, to - position);
-            stream.readFully(position, into, offset, count);
-            checkVersion(version, stream);
+            try {
+              call(
+                  () ->
+                      readChecked(version, stream, position, ByteBuffer.wrap(into, offset, count)));
+            } catch (Exception e) {
+              throw new IOException(e);
+            }
             position += count;
             return count == 0 ? -1 : count;
           }

@@ -81,20 +81,16 @@ final class HdfsClient extends HadoopClient {
    * then.
    */
   @Override
-  void checkVersion(ObjectVersion version, FSDataInputStream stream) throws IOException {
-    try {
-      Integer count =
-          ((LocatedBlocks)
-                  requireNonNull(Reflection.field(stream.getWrappedStream(), "locatedBlocks")))
-              .locatedBlockCount();
-      if (!count.equals(checkedBlocks.get(stream))
-          && !version.equals(call(() -> stat(version.url())))) {
-        throw new IOException(version.url() + " has changed");
-      }
-      checkedBlocks.put(stream, count);
-    } catch (Exception e) {
-      throw new IOException(e);
+  void checkVersion(ObjectVersion version, FSDataInputStream stream)
+      throws IOException, ReflectiveOperationException {
+    Integer count =
+        ((LocatedBlocks)
+                requireNonNull(Reflection.field(stream.getWrappedStream(), "locatedBlocks")))
+            .locatedBlockCount();
+    if (!count.equals(checkedBlocks.get(stream)) && !version.equals(stat(version.url()))) {
+      throw new IOException(version.url() + " has changed");
     }
+    checkedBlocks.put(stream, count);
   }
 
   @Override

@@ -33,7 +33,7 @@ enum Site {
       Kind.EXIT),
   CHANGE_PATH(
       "FileSystemProvider",
-      "newOutputStream|copy|move|delete",
+      "newOutputStream|newFileChannel|copy|move|delete",
       "\\(Ljava/nio/file/Path;.*",
       Kind.NOTICE),
   S3_ATTRIBUTES("spi/s3/S3BasicFileAttributes", "get", "\\(L[^;]*/S3Path;.*", Kind.EXIT),

@@ -36,8 +36,10 @@ public final class ProviderAdapter implements Adapter {
   public @Nullable Object hook(
       String method, Object target, @Nullable Object[] arguments, @Nullable Object result)
       throws ReflectiveOperationException {
-    if (!method.equals("newByteChannel")
-        || (arguments[1] instanceof Set<?> asked && asked.contains(StandardOpenOption.WRITE))) {
+    if (!method.endsWith("Channel")
+        || (arguments[1] instanceof Set<?> asked
+            && (asked.contains(StandardOpenOption.WRITE)
+                || asked.contains(StandardOpenOption.APPEND)))) {
       noteChange(arguments);
       return result;
     }
