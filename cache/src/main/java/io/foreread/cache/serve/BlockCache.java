@@ -208,7 +208,7 @@ public final class BlockCache implements Destination {
 
   /**
    * A forecast may evict, if it is worth more than the victim. All else takes only free frames, or
-   * passes through.
+   * passes through. The warm-up leaves fewer free, since its blocks are known to have been read.
    */
   @Override
   public boolean hasRoom(FileVersion version, Cause cause, long bytes) {
@@ -217,7 +217,8 @@ public final class BlockCache implements Destination {
           && (cause == Cause.COPY || store.spareBlocks() > passing.get());
     }
     return cause.isForecast()
-        || ram.replacement.spare() - bytes / blockSize > ram.replacement.capacity / 4;
+        || ram.replacement.spare() - bytes / blockSize
+            > ram.replacement.capacity / (cause.isWarmUp() ? 16 : 4);
   }
 
   @Override
