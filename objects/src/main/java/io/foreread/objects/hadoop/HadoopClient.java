@@ -14,7 +14,6 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.lang.ref.WeakReference;
 import java.net.URI;
-import java.nio.ByteBuffer;
 import java.util.function.BiPredicate;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.EtagSource;
@@ -146,14 +145,6 @@ class HadoopClient extends StoreClient {
     idle.put(version, stream);
   }
 
-  private ByteBuffer readChecked(
-      ObjectVersion version, FSDataInputStream stream, long position, ByteBuffer into)
-      throws Exception {
-    stream.readFully(position, into.array(), into.position(), into.remaining());
-    checkVersion(version, stream);
-    return into;
-  }
-
   private Body bodyOf(
       ObjectVersion version, FSDataInputStream stream, long from, long to, Runnable closed)
       throws IOException {
@@ -171,8 +162,11 @@ class HadoopClient extends StoreClient {
             int count = (int) Math.min(length, to - position);
             try {
               call(
-                  () ->
-                      readChecked(version, stream, position, ByteBuffer.wrap(into, offset, count)));
+                  () -> {
+                    stream.readFully(position, into, offset, count);
+                    checkVersion(version, stream);
+                    return count;
+                  });
             } catch (Exception e) {
               throw new IOException(e);
             }
