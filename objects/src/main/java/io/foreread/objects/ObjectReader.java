@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * stream's own client. A listing or a HEAD proves less than that: it succeeds without the right to
  * decrypt, for one.
  */
-public final class ObjectReader {
+public final class ObjectReader implements OpenDownloads.Holder {
   /**
    * A first read is made into a buffer of at most this size, until the client is known to be
    * allowed.
@@ -259,6 +259,7 @@ public final class ObjectReader {
   }
 
   /** Tells whether it has done so. A run of reads goes on all the same. */
+  @Override
   public boolean releaseUnlessReading() {
     if (!lock.tryLock()) {
       return false;

@@ -12,15 +12,19 @@ import org.jspecify.annotations.Nullable;
  * therefore gives its connection back once it has been idle for a second, or others need it.
  */
 final class OpenDownloads {
+  interface Holder {
+    boolean releaseUnlessReading();
+  }
+
   /** With the time of each one's latest read, the oldest first. */
   @GuardedBy("this")
-  private final Map<ObjectReader, Long> readAt = new LinkedHashMap<>();
+  private final Map<Holder, Long> readAt = new LinkedHashMap<>();
 
   /** So many may hold one. It leaves those of the prefetches free, and one more. */
   volatile int most = Integer.MAX_VALUE;
 
   /** Called after each read. */
-  void update(ObjectReader reader, boolean holdsConnection) {
+  void update(Holder reader, boolean holdsConnection) {
     synchronized (this) {
       readAt.remove(reader);
       if (holdsConnection) {
@@ -37,14 +41,13 @@ final class OpenDownloads {
   }
 
   void trim() {
-    for (ObjectReader reader; (reader = takeSurplus()) != null; ) {
+    for (Holder reader; (reader = takeSurplus()) != null; ) {
       reader.releaseUnlessReading();
     }
   }
 
-  private synchronized @Nullable ObjectReader takeSurplus() {
-    Map.Entry<ObjectReader, Long> oldest =
-        readAt.isEmpty() ? null : readAt.entrySet().iterator().next();
+  private synchronized @Nullable Holder takeSurplus() {
+    Map.Entry<Holder, Long> oldest = readAt.isEmpty() ? null : readAt.entrySet().iterator().next();
     if (oldest == null
         || (readAt.size() <= most && System.nanoTime() - oldest.getValue() < Timeouts.SECOND)) {
       return null;
