@@ -3,9 +3,8 @@ package io.foreread.bench.objects;
 import io.foreread.bench.programs.Program;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.net.URI;
-import java.nio.file.FileSystem;
-import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.SplittableRandom;
@@ -13,8 +12,9 @@ import java.util.zip.Checksum;
 import java.util.zip.Deflater;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipOutputStream;
+import org.apache.commons.compress.archivers.zip.ZipFile;
 
-/** The JDK's ZIP file system reads documents from an archive, through AWS's java.nio provider. */
+/** Commons Compress reads documents from an archive, through AWS's java.nio provider. */
 final class Archive implements BucketProgram {
   private static final String KEY = "documents.zip";
   private static final int DOCUMENTS = 5000;
@@ -37,10 +37,16 @@ final class Archive implements BucketProgram {
     System.setProperty("s3.spi.endpoint-protocol", endpoint.getScheme());
     Path archive =
         Path.of(URI.create("s3x://" + endpoint.getAuthority() + "/" + bucket + "/" + KEY));
-    try (FileSystem zip = FileSystems.newFileSystem(archive)) {
+    try (ZipFile zip =
+        ZipFile.builder()
+            .setSeekableByteChannel(Files.newByteChannel(archive))
+            .setIgnoreLocalFileHeader(true)
+            .get()) {
       for (int request : Program.jobs(day, REQUESTS)) {
         for (int document : new SplittableRandom(request).ints(5, 0, DOCUMENTS).toArray()) {
-          read.update(Files.readAllBytes(zip.getPath(document + ".pdf")));
+          try (InputStream in = zip.getInputStream(zip.getEntry(document + ".pdf"))) {
+            read.update(in.readAllBytes());
+          }
         }
       }
     }
