@@ -5,7 +5,6 @@ import io.foreread.cache.file.Origins;
 import java.io.IOException;
 import java.lang.ref.WeakReference;
 import java.nio.ByteBuffer;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -49,19 +48,10 @@ final class ObjectDescriptor extends PinnedDescriptor implements Origins.OwnDesc
 
   @Override
   public void readInOrder(long from, long to, Consumer<Descriptor> reads) {
-    var made = new AtomicBoolean();
     try {
-      request(
-          from,
-          to,
-          download -> {
-            made.set(true);
-            reads.accept(new InOrder(download));
-          });
+      request(from, to, download -> reads.accept(new InOrder(download)));
     } catch (IOException programWillMeetIt) {
-      if (!made.get()) {
-        reads.accept(new InOrder(null));
-      }
+      // The reads are not made, so their blocks stay absent.
     }
   }
 
@@ -103,11 +93,11 @@ final class ObjectDescriptor extends PinnedDescriptor implements Origins.OwnDesc
     }
   }
 
-  /** Reads from one download; with none, or after an error, every read fails. */
+  /** Reads from one download. After an error every read fails. */
   private final class InOrder extends PinnedDescriptor {
     private @Nullable Download download;
 
-    InOrder(@Nullable Download download) {
+    InOrder(Download download) {
       super(ObjectDescriptor.this.version, ObjectDescriptor.this.attributes);
       this.download = download;
     }

@@ -62,7 +62,7 @@ public interface Descriptor {
 
   /**
    * Makes reads that lie in order within a range. An object store answers all of them with one
-   * request.
+   * request, and none is made if that fails.
    */
   default void readInOrder(long from, long to, Consumer<Descriptor> reads) {
     reads.accept(this);
