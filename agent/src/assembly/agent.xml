@@ -39,7 +39,6 @@
       <fileMode>0644</fileMode>
       <excludes>
         <exclude>io.foreread:*</exclude>
-        <exclude>net.bytebuddy:byte-buddy</exclude>
       </excludes>
     </dependencySet>
   </dependencySets>

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.host.HookFreeProcFiles;
 import io.foreread.agent.host.LinuxOrigins;
+import io.foreread.agent.host.ObjectOrigins;
 import io.foreread.agent.host.OwnProcess;
 import io.foreread.agent.host.ThreadBudget;
 import io.foreread.agent.host.UploadGuard;
@@ -32,7 +33,9 @@ import io.foreread.disks.device.Signal;
 import io.foreread.disks.device.Timeouts;
 import io.foreread.launch.HintPort;
 import io.foreread.launch.PrivateLoader;
-import io.foreread.objects.ObjectOrigins;
+import io.foreread.objects.ObjectHost;
+import io.foreread.objects.ObjectStores;
+import io.foreread.objects.hook.LibraryHooks;
 import java.io.IOException;
 import java.lang.instrument.Instrumentation;
 import java.nio.file.Path;
@@ -61,7 +64,8 @@ final class Agent implements TableKeeper.Loading {
   private final PooledExecutor executor;
   private final ReadCache cache;
   private final @Nullable Copies copies;
-  private final @Nullable ObjectAccess objects;
+  private final Instrumentation instrumentation;
+  private final @Nullable ObjectStores stores;
   private final TableKeeper tableKeeper;
   private final LiveControl control;
   private final Summarizer summarizer;
@@ -75,6 +79,8 @@ final class Agent implements TableKeeper.Loading {
   private final Signal monitoringEnded = new Signal();
   private final AtomicBoolean failureReported = new AtomicBoolean();
 
+  private @Nullable LibraryHooks libraryHooks;
+  private volatile boolean detached;
   private boolean samplerStarted;
   private boolean directiveAdded;
 
@@ -132,6 +138,7 @@ final class Agent implements TableKeeper.Loading {
       throws IOException {
     this.plan = plan;
     this.attached = attached;
+    this.instrumentation = instrumentation;
     this.loader = loader;
     this.messages = messages;
     var room = new DescriptorBudget(plan.descriptors);
@@ -147,35 +154,24 @@ final class Agent implements TableKeeper.Loading {
     if (attached) {
       process.mappings.addWritable(proc);
     }
+    String volume = plan.options.name(Option.VOLUME);
+    Messages unnamed = plan.settings.directories().isEmpty() ? null : messages;
     this.origins =
-        new LinuxOrigins(
-            plan.scope,
-            process,
-            plan.options.name(Option.VOLUME),
-            plan.settings.directories().isEmpty() ? null : messages);
+        plan.scope.includesObjects()
+            ? new ObjectOrigins(plan.scope, process, volume, unnamed)
+            : new LinuxOrigins(plan.scope, process, volume, unnamed);
     var memory = new NativeMemory();
-    ObjectOrigins withObjects = plan.scope.includesObjects() ? new ObjectOrigins(origins) : null;
     var cacheHost =
-        new CacheHost(
-            executor,
-            withObjects != null ? withObjects : origins,
-            host,
-            memory,
-            memory,
-            messages,
-            new Preloader(loader));
+        new CacheHost(executor, origins, host, memory, memory, messages, new Preloader(loader));
     this.cache = new ReadCache(plan.settings, cacheHost);
     this.copies =
         plan.settings.directories().isEmpty() ? null : new Copies(cache, cacheHost, plan.files);
     this.tableKeeper = new TableKeeper(cache, plan.state, plan.files, messages);
     Path trace = plan.options.path(Option.RECORD);
     this.recorder = trace == null ? null : new Recorder(trace, plan.scope, plan.files, messages);
-    this.objects =
-        withObjects == null
-            ? null
-            : new ObjectAccess(cache, withObjects, plan.scope, recorder, instrumentation, messages);
-    this.control =
-        new LiveControl(cache, objects == null ? null : objects.stores, plan, ending, messages);
+    this.stores =
+        origins instanceof ObjectOrigins objects ? objects.connect(cache, objectHost()) : null;
+    this.control = new LiveControl(cache, stores, plan, ending, messages);
     this.summarizer = new Summarizer(cache, copies, process, plan.pid);
     this.summaryKeeper = new SummaryKeeper(summarizer, executor, plan.state, plan.files);
     Options options = plan.options;
@@ -185,6 +181,14 @@ final class Agent implements TableKeeper.Loading {
             ? null
             : new Monitoring(
                 new StatusPage(cache, summarizer, control.inForce), copies, options, messages);
+  }
+
+  private ObjectHost objectHost() {
+    return new ObjectHost(
+        () -> !detached && KillSwitch.cause() == null,
+        KillSwitch::trip,
+        messages,
+        recorder == null ? null : recorder::accept);
   }
 
   /** {@code began} is when the program was stopped for the agent's start. */
@@ -219,9 +223,7 @@ final class Agent implements TableKeeper.Loading {
 
       copies.tick();
     }
-    if (objects != null) {
-      objects.start();
-    }
+    libraryHooks = stores == null ? null : new LibraryHooks(instrumentation, stores);
     control.preload(plan.options.patterns(Option.PRELOAD));
     cache.progress.taskBegins();
     tableKeeper.load(this);
@@ -234,7 +236,7 @@ final class Agent implements TableKeeper.Loading {
       AgentThread.of("recorder", recorder).start();
     }
     startSampler();
-    var hints = new HintReceiver(cache, objects == null ? null : objects.stores);
+    var hints = new HintReceiver(cache, stores);
     HintPort.connect(hints);
     Path hintFile = plan.options.path(Option.HINTS);
     if (hintFile != null) {
@@ -269,8 +271,8 @@ final class Agent implements TableKeeper.Loading {
 
         process.heap.tick();
         cache.tick();
-        if (objects != null) {
-          objects.stores.tick();
+        if (stores != null) {
+          stores.tick();
         }
         if (copies != null && !process.room.hasRoom()) {
           copies.closeIdle();
@@ -363,8 +365,9 @@ final class Agent implements TableKeeper.Loading {
       cache.tick();
       executor.await(new Signal(), Timeouts.POLL);
     }
-    if (objects != null) {
-      objects.stop();
+    detached = true;
+    if (libraryHooks != null) {
+      libraryHooks.uninstall();
     }
     cache.store.close(deadline);
     Hooks.disconnect();

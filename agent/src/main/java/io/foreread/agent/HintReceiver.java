@@ -78,7 +78,7 @@ final class HintReceiver implements BiConsumer<@Nullable Object, long[]> {
    * yet.
    */
   boolean awaitsClient(String url) {
-    return stores != null && stores.scope.includes(url) && !stores.hasClientFor(url);
+    return stores != null && stores.scope.includes(url) && stores.awaitsClient(url);
   }
 
   private @Nullable String urlOf(Object file) {

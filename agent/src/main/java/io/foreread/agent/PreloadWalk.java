@@ -141,7 +141,7 @@ final class PreloadWalk implements Runnable {
       return;
     }
     for (long began = executor.nanoTime();
-        !stores.hasClientFor(root) && goesOn();
+        stores.awaitsClient(root) && goesOn();
         executor.await(ending, Timeouts.POLL)) {
       if (executor.nanoTime() - began > Timeouts.NO_PROGRESS) {
         letProgramBeReady();
@@ -150,7 +150,7 @@ final class PreloadWalk implements Runnable {
     try {
       for (Map.Entry<String, Long> object :
           (goesOn() ? stores.list(root) : Map.<String, Long>of()).entrySet()) {
-        if (wanted.includes(object.getKey()) && object.getValue() > 0) {
+        if (wanted.includes(object.getKey())) {
           found++;
           hand(object.getKey(), object.getValue());
         }

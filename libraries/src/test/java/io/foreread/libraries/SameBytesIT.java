@@ -124,13 +124,9 @@ class SameBytesIT {
               "NoSuchKeyException",
               "RemoteFileChangedException",
               "S3Exception");
-      // After a refusal the SDK is left to ask for itself.
-      assertThat(program.ask("read", "overwritten", 20 << 20, 100, 0))
-          .isEqualTo(
-              library == Library.PINNED_SDK
-                  ? "error S3Exception"
-                  : Contents.sumOf(old, 20 << 20, 100));
-      program.finish();
+      // After a refusal the store is asked again before cached bytes are given.
+assertThat(program.ask("read", "overwritten", 20 << 20, 100, 0)).contains(isS3a ? "RemoteFileChangedException" : "S3Exception");
+program.finish();
       assertThat(program.warnings()).isEmpty();
     }
   }

@@ -18,7 +18,6 @@ public interface Adapter {
    * Called as a hooked method is left, with its result, which it may replace. Or called as one is
    * entered, with a null result: an array with one value is then returned in place of running it.
    *
-   * @param arguments those of the method's arguments that are objects
    * @throws ReflectiveOperationException if the library's version is not a known one
    * @throws LibraryFailure for the program to get. After any other exception the library is left
    *     alone

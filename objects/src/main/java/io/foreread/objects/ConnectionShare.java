@@ -13,8 +13,6 @@ public final class ConnectionShare {
   /** With requests of a few megabytes, so many fill any host's link. */
   private static final int MOST = 16;
 
-  final OpenDownloads downloads = new OpenDownloads();
-
   @GuardedBy("this")
   private int share = MOST;
 
@@ -29,14 +27,14 @@ public final class ConnectionShare {
 
   public synchronized void poolHas(int connections) {
     share = Math.min(MOST, connections / 4);
-    downloads.most = connections - share - 1;
+
     window = Math.min(window, share);
   }
 
   /** Takes in a 503, or a request that had to wait for a connection. */
   public synchronized void slowDown() {
     // The requests that were in flight together say it only once.
-    if (limit() > 0) {
+    if (!isPaused()) {
       window = Math.max(1, window / 2);
       pausedUntil = System.nanoTime() + Timeouts.SECOND;
     }
@@ -44,7 +42,11 @@ public final class ConnectionShare {
 
   /** How many prefetches may be in flight now. */
   synchronized int limit() {
-    return System.nanoTime() - pausedUntil < 0 ? 0 : (int) window;
+    return isPaused() ? 0 : (int) window;
+  }
+
+  synchronized boolean isPaused() {
+    return System.nanoTime() - pausedUntil < 0;
   }
 
   /** Waits for a connection while others are in use, and tells whether it has got one. */

@@ -1,33 +1,25 @@
 package io.foreread.objects;
 
-import static java.util.Objects.requireNonNull;
-
-import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.file.AttributeTrust;
 import io.foreread.cache.file.Backing;
+import io.foreread.cache.file.FileAttributes;
 import io.foreread.cache.file.Mount;
-import io.foreread.trace.Event;
+import io.foreread.cache.file.Volume;
+import io.foreread.disks.device.SingleJob;
 import java.io.IOException;
-import java.lang.reflect.InvocationTargetException;
-import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.Executor;
-import java.util.concurrent.SynchronousQueue;
-import java.util.concurrent.ThreadPoolExecutor;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BiPredicate;
-import java.util.function.Consumer;
-import java.util.function.IntSupplier;
 import org.jspecify.annotations.Nullable;
 
-/** The stores that the program uses, and the adapters' way to the cache. */
+/**
+ * The stores that the program uses. The adapters reach the cache through it, and the cache the
+ * objects.
+ */
 public final class ObjectStores {
   /** Objects in further stores are left alone. */
   private static final int MAX_STORES = 64;
@@ -38,54 +30,27 @@ public final class ObjectStores {
   /** Further objects of a listing are not looked at. */
   private static final int MAX_LISTED = 1 << 17;
 
-  private static final int MAX_RANGE_READERS = 64;
+  /** Stands for a store for which the program has no client yet. */
+  private static final Mount UNREACHED = Store.mountOf(-1, "");
 
   public final ObjectScope scope;
-
-  /**
-   * Reads ranges for the program, beside each other. A range that finds no thread is read by the
-   * caller.
-   */
-  public final Executor rangeReaders;
-
-  private final ObjectHost host;
+  public final ObjectHost host;
   private final ReadCache cache;
-  private final ObjectOrigins origins;
   private final OpenObjects objects;
+  private final SingleJob closer;
   private final Set<String> written = ConcurrentHashMap.newKeySet();
-  private final AtomicBoolean sweeping = new AtomicBoolean();
 
-  /** By root and server. */
-  @GuardedBy("this")
-  private final Map<List<String>, Store> stores = new HashMap<>();
+  /** By root and server, and by root alone the one that the program has used last. */
+  private final Map<List<String>, Store> stores = new ConcurrentHashMap<>();
 
-  private volatile boolean closed;
+  private final Map<String, Store> byRoot = new ConcurrentHashMap<>();
 
-  /** The cache must have been made with these origins. */
-  public ObjectStores(ReadCache cache, ObjectOrigins origins, ObjectHost host) {
+  public ObjectStores(ReadCache cache, ObjectScope scope, ObjectHost host) {
     this.cache = cache;
-    this.origins = origins;
+    this.scope = scope;
     this.host = host;
-    this.scope = host.scope();
-    this.objects = origins.connect(cache);
-    this.rangeReaders =
-        new ThreadPoolExecutor(
-            0,
-            MAX_RANGE_READERS,
-            1,
-            TimeUnit.SECONDS,
-            new SynchronousQueue<>(),
-            task -> {
-              // Not one of the agent's own threads, since the program's callbacks run on it.
-              var thread = new Thread(task, "foreread-ranges");
-              thread.setDaemon(true);
-              return thread;
-            },
-            new ThreadPoolExecutor.CallerRunsPolicy());
-  }
-
-  public boolean isActive() {
-    return !closed && host.isActive().getAsBoolean();
+    this.objects = new OpenObjects(Math.max(1, cache.settings.memory().closedFiles()));
+    this.closer = SingleJob.of(cache.executor, () -> objects.sweep(false), objects::closeSwept);
   }
 
   /**
@@ -101,33 +66,65 @@ public final class ObjectStores {
     // A port on this host is a tunnel, a proxy or a test server, and may lead to another store
     // tomorrow. So it is no part of the name, but each object's first and last bytes are.
     boolean isAnonymous = Urls.isAnonymous(server);
-    boolean isOnlyOne = stores.keySet().stream().noneMatch(key -> key.get(0).equals(root));
-    String name = "objects at " + (isAnonymous && isOnlyOne ? "any server" : server);
+    String name =
+        "objects at " + (isAnonymous && !byRoot.containsKey(root) ? "any server" : server);
     var backing = new Backing(Mount.Kind.REMOTE, false, name, AttributeTrust.FULL, isAnonymous);
-    Store store = origins.add(root, backing);
-    if (store != null) {
-      stores.put(List.of(root, server), store);
+    Mount mount = Store.mountOf(UNREACHED.device() - 1 - stores.size(), root);
+    Volume volume = cache.volumeOf(mount);
+    if (volume != null) {
+      known = new Store(mount, backing, volume, cache);
+      stores.put(List.of(root, server), known);
+      byRoot.put(root, known);
     }
-    return store;
+    return known;
   }
 
-  /**
-   * Takes in that the program is using a client. With a store's first, its hot set can be fetched.
-   */
+  public Mount mountOf(String url) {
+    Store store = byRoot.get(Urls.rootOf(url));
+    return store == null ? UNREACHED : store.mount;
+  }
+
+  public Backing backingOf(FileAttributes object) {
+    return stores.values().stream()
+        .filter(store -> store.mount.device() == object.device())
+        .findAny()
+        .orElseThrow()
+        .backing;
+  }
+
+  /** Takes in that the program is using a client. */
   public void use(StoreClient client) {
-    if (origins.use(client)) {
-      cache.executor.start(cache::restoreAgain);
-    }
+    byRoot.put(client.store.root, client.store);
+    client.store.use(client);
   }
 
-  OpenObjects.Entry open(StoreClient client, ObjectVersion version) {
-    OpenObjects.Entry entry = objects.open(client, version);
+  /** The client through which a URL can be reached; null until the program has made one. */
+  public @Nullable StoreClient clientFor(String url) {
+    Store store = byRoot.get(Urls.rootOf(url));
+    return store == null ? null : store.client();
+  }
+
+  /** Opens an object for the program. */
+  OpenObject open(StoreClient client, ObjectVersion version) {
+    OpenObject object = objects.open(client, version);
     // So it can be prefetched before its first read, unless naming its blocks takes requests.
-    if (!client.store.backing.cachesAttributes() || cache.settings.directories().isEmpty()) {
-      guarded(() -> entry.file.lastingVersion() == null ? 0 : 1);
-    }
+    boolean isNamed =
+        !client.store.backing.cachesAttributes() || cache.settings.directories().isEmpty();
+    host.guarded(
+        () -> object.file.wantsRead() && isNamed && object.file.lastingVersion() != null ? 1 : 0);
     use(client);
-    return entry;
+    return object;
+  }
+
+  /** Opens an object's present version before the program does; null if that fails. */
+  public @Nullable OpenObject openEarly(String url) {
+    StoreClient client = clientFor(url);
+    if (client == null) {
+      return null;
+    }
+    OpenObject known = objects.find(client, url);
+    ObjectVersion version = known == null ? client.lookUp(url) : null;
+    return version == null ? known : objects.open(client, version);
   }
 
   /** Whether an object may be read without asking for its version. */
@@ -155,112 +152,43 @@ public final class ObjectStores {
     }
   }
 
-  /** Says that a library has failed in a way that only another version of it explains. */
-  public void leaveAlone(String className, Throwable failure) {
-    Throwable cause = failure instanceof InvocationTargetException ? failure.getCause() : failure;
-    host.warn()
-        .accept(
-            "reads through "
-                + className
-                + " are left alone, since its version is not known: "
-                + Urls.withoutPassword(String.valueOf(cause)));
-  }
-
-  /** Runs the cache's own code, unless the agent has stood down. An error in it makes it do so. */
-  int guarded(IntSupplier work) {
-    try {
-      return isActive() ? work.getAsInt() : 0;
-    } catch (RuntimeException | Error e) {
-      host.onError().accept(e);
-      return 0;
-    }
-  }
-
-  void record(ObjectVersion version, long position, long length, long began) {
-    Consumer<Event> recorder = host.recorder();
-    if (recorder != null) {
-      var event = new Event();
-      event.nanos = began;
-      event.stallNanos = System.nanoTime() - began;
-      event.thread = cache.executor.threadId();
-      event.path = version.url();
-      event.fileSize = version.size();
-      event.offset = position;
-      event.length = length;
-      recorder.accept(event);
-    }
-  }
-
-  /** Whether the program has a client through which a URL can be reached. */
-  public boolean hasClientFor(String url) {
-    return origins.clientFor(url) != null;
-  }
-
   /** The sizes of the included objects at or below a URL, by their URLs in the store's order. */
   public Map<String, Long> list(String url) throws IOException {
-    StoreClient client = origins.clientFor(url);
+    StoreClient client = clientFor(url);
+    if (client == null) {
+      throw new IOException(
+          url + " is left alone, since it is not included or its client encrypts it");
+    }
     var found = new LinkedHashMap<String, Long>();
     BiPredicate<String, Long> reader =
         (object, size) -> {
-          if (scope.includes(object)) {
+          if (scope.includes(object) && size > 0) {
             found.put(object, size);
           }
           return found.size() < MAX_LISTED;
         };
-    try {
-      requireNonNull(client, "there is no client for it").store.added(1, 0);
-      return client.callAhead(
-          () -> {
-            client.list(url, reader);
-            return found;
-          });
-    } catch (Exception e) {
-      throw new IOException(
-          "cannot list " + url + ": " + Urls.withoutPassword(String.valueOf(e.getMessage())), e);
-    }
+    client.store.added(1, 0);
+    return client.callAhead(
+        () -> {
+          client.list(url, reader);
+          return found;
+        });
   }
 
-  /** Has a worker let go of what closed or idle clients have left. It waits for nothing. */
+  /** Has a worker let go of what closed clients have left. It waits for nothing. */
   public void tick() {
-    var idle = new ArrayList<StoreClient>();
-    for (Store store : all()) {
-      store.limitRequests();
-      store.clients().stream()
-          .filter(client -> client.hasIdleStreams() || !client.connections.downloads.isEmpty())
-          .forEach(idle::add);
-    }
-    if ((objects.sweep(closed) || !idle.isEmpty()) && sweeping.compareAndSet(false, true)) {
-      boolean started =
-          cache.executor.start(
-              () -> {
-                idle.forEach(client -> client.connections.downloads.trim());
-                idle.forEach(StoreClient::closeIdle);
-                objects.closeSwept();
-                sweeping.set(false);
-              });
-      if (!started) {
-        sweeping.set(false);
-      }
-    }
+    stores.values().forEach(Store::limitRequests);
+    closer.startIfDue();
   }
 
-  private synchronized List<Store> all() {
-    return List.copyOf(stores.values());
-  }
-
-  /** The streams that are open go on without the cache. Only a worker may call it. */
+  /** Only a worker may call it, once the host is no longer active. */
   public void close() {
-    closed = true;
     objects.sweep(true);
     objects.closeSwept();
-    for (Store store : all()) {
-      store
-          .clients()
-          .forEach(
-              client -> {
-                client.close();
-                client.closeIdle();
-              });
-    }
+  }
+
+  /** Whether an object is included, and the program has no client for it yet. */
+  public boolean awaitsClient(String url) {
+    return scope.mayIncludeBelow(Urls.rootOf(url)) && clientFor(url) == null;
   }
 }

@@ -14,11 +14,11 @@ import org.jspecify.annotations.Nullable;
  */
 public record ObjectVersion(String url, String tag, long size, @Nullable String versionId) {
   public ObjectVersion {
-    tag = unquoted(tag);
+    tag = tag.replace("\"", "");
   }
 
-  public static String unquoted(String eTag) {
-    return eTag.replace("\"", "");
+  public boolean hasTag(String eTag) {
+    return tag.equals(eTag.replace("\"", ""));
   }
 
   public String key() {

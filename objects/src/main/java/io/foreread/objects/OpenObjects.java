@@ -1,8 +1,6 @@
 package io.foreread.objects;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import io.foreread.cache.OpenFile;
-import io.foreread.cache.ReadCache;
 import java.lang.ref.WeakReference;
 import java.util.Map;
 import java.util.Queue;
@@ -15,74 +13,52 @@ import org.jspecify.annotations.Nullable;
  * does. Its ranges can then be prefetched between the program's uses, with no look-up.
  */
 final class OpenObjects {
-  /** An object that is open through one client. */
-  static final class Entry {
-    final ObjectDescriptor descriptor;
-    final OpenFile file;
-
-    /**
-     * Whether it was closed only to make room, so that a stream which uses it should open it again.
-     */
-    volatile boolean wasEvicted;
-
-    private Entry(ObjectDescriptor descriptor, OpenFile file) {
-      this.descriptor = descriptor;
-      this.file = file;
-    }
-  }
-
   private record Key(WeakReference<StoreClient> client, String url) {}
 
-  private final ReadCache cache;
-
   @GuardedBy("this")
-  private final Map<Key, Entry> entries;
+  private final Map<Key, OpenObject> byUrl;
 
-  /** A close waits for prefetches, so a worker makes it. Each was an entry, which bounds them. */
-  private final Queue<Entry> closing = new ConcurrentLinkedQueue<>();
+  /** A close waits for prefetches, so a worker makes it at the next tick. */
+  private final Queue<OpenObject> closing = new ConcurrentLinkedQueue<>();
 
-  OpenObjects(ReadCache cache) {
-    this.cache = cache;
-    this.entries =
-        new LruMap<>(
-            Math.max(1, cache.settings.memory().closedFiles()),
-            evicted -> {
-              evicted.wasEvicted = true;
-              closing.add(evicted);
-            });
+  OpenObjects(int capacity) {
+    this.byUrl = new LruMap<>(capacity, this::drop);
   }
 
   /** Opens a version, in place of any other that the client had open. It makes no request. */
-  synchronized Entry open(StoreClient client, ObjectVersion version) {
-    Entry known = find(client, version.url());
-    if (known != null && known.descriptor.version.equals(version)) {
+  synchronized OpenObject open(StoreClient client, ObjectVersion version) {
+    OpenObject known = find(client, version.url());
+    if (known != null && known.version.equals(version)) {
       return known;
     }
-    var descriptor = new ObjectDescriptor(client, version);
-    var entry = new Entry(descriptor, cache.open(descriptor.attributes, descriptor, true));
-    entry.file.admit();
-    Entry replaced = entries.put(new Key(client.weakly, version.url()), entry);
+    var opened = new OpenObject(client, version);
+    OpenObject replaced = byUrl.put(new Key(client.weakly, version.url()), opened);
     if (replaced != null) {
       closing.add(replaced);
     }
-    return entry;
+    return opened;
   }
 
-  synchronized @Nullable Entry find(StoreClient client, String url) {
-    Entry entry = entries.get(new Key(client.weakly, url));
-    return entry != null && entry.descriptor.isUsable() ? entry : null;
+  synchronized @Nullable OpenObject find(StoreClient client, String url) {
+    OpenObject object = byUrl.get(new Key(client.weakly, url));
+    return object != null && object.isUsable() ? object : null;
+  }
+
+  private void drop(OpenObject object) {
+    object.isDropped = true;
+    closing.add(object);
   }
 
   /** Takes out those that can no longer be read, or all, and tells whether any is left to close. */
   synchronized boolean sweep(boolean all) {
-    entries.values().removeIf(entry -> (all || !entry.descriptor.isUsable()) && closing.add(entry));
+    byUrl.values().removeIf(object -> (all || !object.isUsable()) && closing.add(object));
     return !closing.isEmpty();
   }
 
   /** Only a worker may call it. */
   void closeSwept() {
-    for (Entry entry; (entry = closing.poll()) != null; ) {
-      entry.file.close();
+    for (OpenObject object; (object = closing.poll()) != null; ) {
+      object.file.close();
     }
   }
 }

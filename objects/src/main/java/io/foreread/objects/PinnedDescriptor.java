@@ -4,7 +4,7 @@ import io.foreread.cache.file.Descriptor;
 import io.foreread.cache.file.FileAttributes;
 
 /** A descriptor that gives the bytes of one version of an object, or fails. */
-abstract class PinnedDescriptor implements Descriptor {
+public abstract class PinnedDescriptor implements Descriptor {
   final ObjectVersion version;
   final FileAttributes attributes;
 

@@ -1,8 +1,6 @@
 package io.foreread.objects;
 
 import java.io.BufferedInputStream;
-import java.io.Closeable;
-import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import org.jspecify.annotations.Nullable;
@@ -10,24 +8,23 @@ import org.jspecify.annotations.Nullable;
 /** Makes requests for ranges of objects. */
 public interface RangeSource {
   /**
-   * The bytes that answer a request.
+   * The bytes that answer a request. Having one proves that the client may read the object.
    *
    * @param abort gives them up without reading them to their end
    */
-  record Body(InputStream bytes, Closeable abort) {
-    /**
-     * For a stream that makes no request before it is read. A body is proof that the client may
-     * read, so this does.
-     */
-    public static Body begin(InputStream lazy, int bufferBytes, Closeable abort)
-        throws IOException {
-      var bytes = new BufferedInputStream(lazy, bufferBytes);
-      bytes.mark(1);
-      if (bytes.read() < 0) {
-        throw new EOFException("the object is shorter than its size says");
+  record Body(InputStream bytes, Runnable abort) {
+    /** For a stream that makes no request before it is read, and that is given up by closing it. */
+    public static Body begin(InputStream lazy, long bufferBytes) throws IOException {
+      var bytes = new BufferedInputStream(lazy, (int) bufferBytes);
+      try {
+        bytes.mark(1);
+        bytes.skipNBytes(1);
+        bytes.reset();
+      } catch (IOException | RuntimeException e) {
+        lazy.close();
+        throw e;
       }
-      bytes.reset();
-      return new Body(bytes, abort);
+      return new Body(bytes, () -> {});
     }
 
     /**
@@ -35,18 +32,16 @@ public interface RangeSource {
      * heeds {@code If-Match} and {@code Range}.
      */
     public Body checked(
-        ObjectVersion version, @Nullable String eTag, @Nullable String contentRange, long from)
+        ObjectVersion version, @Nullable Object eTag, @Nullable Object contentRange, long from)
         throws IOException {
       boolean isThere =
-          contentRange == null
-              ? from == 0
-              : contentRange.startsWith("bytes " + from + "-")
-                  && contentRange.endsWith("/" + version.size());
-      if (isThere && eTag != null && version.tag().equals(ObjectVersion.unquoted(eTag))) {
+          contentRange instanceof String range
+              ? range.matches("bytes " + from + "-\\d+/" + version.size())
+              : from == 0;
+      if (isThere && eTag instanceof String tag && version.hasTag(tag)) {
         return this;
       }
-      abort.close();
-      bytes.close();
+      abort.run();
       throw new IOException(version.url() + " has changed while it was being read");
     }
   }

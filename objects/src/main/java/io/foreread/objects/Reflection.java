@@ -38,6 +38,15 @@ public final class Reflection {
     return requireNonNull(call(target, name, arguments));
   }
 
+  /** As {@link #call}, for a method that the agent can do without. */
+  public static void callIfKnown(Object target, String name, Object... arguments) {
+    try {
+      call(target, name, arguments);
+    } catch (ReflectiveOperationException onlyAnOptimization) {
+      // A statistic stays short, or closing a stream reads it to its end.
+    }
+  }
+
   public static @Nullable Object field(Object target, String name)
       throws ReflectiveOperationException {
     for (Class<?> type = target.getClass(); type != null; type = type.getSuperclass()) {

@@ -8,9 +8,6 @@ import io.foreread.cache.file.Mount;
 import io.foreread.cache.file.Volume;
 import io.foreread.disks.device.Timeouts;
 import java.lang.ref.WeakReference;
-import java.util.List;
-import java.util.Map;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,9 +27,8 @@ public final class Store {
   final Volume volume;
   final ReadCache cache;
 
-  /** The clients that the program has made for it, the one that it used last at the end. */
-  @GuardedBy("this")
-  private final Map<WeakReference<StoreClient>, Boolean> clients = new LruMap<>(64);
+  /** The client that the program has used last. */
+  private volatile WeakReference<StoreClient> latest = new WeakReference<>(null);
 
   @GuardedBy("this")
   private long restoreFrom = System.nanoTime();
@@ -54,27 +50,26 @@ public final class Store {
     sizeRequests();
   }
 
-  /** Takes in that the program is using a client, and tells whether the hot set is due. */
-  synchronized boolean use(StoreClient client) {
+  /** Stores have negative device numbers. */
+  static Mount mountOf(long device, String root) {
+    return new Mount(device, Mount.Kind.REMOTE, root, "", Volume.Client.OBJECT_STORE, false, true);
+  }
+
+  /** Takes in that the program is using a client. With the first, the hot set can be fetched. */
+  synchronized void use(StoreClient client) {
     // Some programs make a client for each request.
     boolean isDue = client() == null && System.nanoTime() - restoreFrom >= 0;
-    restoreFrom = isDue ? System.nanoTime() + RESTORE_INTERVAL_NANOS : restoreFrom;
-    clients.put(client.weakly, true);
+    latest = client.weakly;
     limitRequests();
-    return isDue;
-  }
-
-  /** The client for what no stream of the program's has asked for; null if none is open. */
-  @Nullable StoreClient client() {
-    StoreClient latest = null;
-    for (StoreClient client : clients()) {
-      latest = client.isClosed() ? latest : client;
+    if (isDue && cache.executor.start(cache::restoreAgain)) {
+      restoreFrom = System.nanoTime() + RESTORE_INTERVAL_NANOS;
     }
-    return latest;
   }
 
-  synchronized List<StoreClient> clients() {
-    return clients.keySet().stream().map(WeakReference::get).filter(Objects::nonNull).toList();
+  /** The client for what no stream of the program's has asked for; null if it has been closed. */
+  @Nullable StoreClient client() {
+    StoreClient client = latest.get();
+    return client == null || client.isClosed() ? null : client;
   }
 
   /** Tells the cache how many prefetches the client can take now. */
@@ -112,14 +107,14 @@ public final class Store {
 
   /** Reading through a gap of up to this many bytes is cheaper than another request. */
   public int gapBytes() {
-    return volume.device.requestBytes / 4;
+    return volume.device.requestBytes / 2;
   }
 
   /**
    * Counts requests and bytes that the program would not have asked for, or if negative has been
    * spared.
    */
-  void added(long requests, long bytes) {
+  public void added(long requests, long bytes) {
     cache.counters.objectRequests.add(
         requests < 0 ? Effect.SPARED : Effect.ADDED, Math.abs(requests));
     cache.counters.objectBytes.add(bytes < 0 ? Effect.SPARED : Effect.ADDED, Math.abs(bytes));

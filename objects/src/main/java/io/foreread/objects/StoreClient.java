@@ -1,8 +1,9 @@
 package io.foreread.objects;
 
-import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.foreread.disks.device.Timeouts;
 import java.io.IOException;
 import java.lang.ref.WeakReference;
+import java.util.Collections;
 import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.function.BiPredicate;
@@ -17,8 +18,8 @@ import org.jspecify.annotations.Nullable;
  * class loader is kept alive.
  */
 public abstract class StoreClient implements RangeSource {
-  /** How many objects it remembers as readable. An object that is forgotten is checked again. */
-  private static final int MAX_READABLE = 1 << 14;
+  /** An object that could not be looked up is not tried again for this long. */
+  private static final long RETRY_NANOS = 60 * Timeouts.SECOND;
 
   /** Set while the agent calls a library, whose hooks then stand aside. */
   private static final ThreadLocal<@Nullable Boolean> IN_OWN_CALL = new ThreadLocal<>();
@@ -27,8 +28,7 @@ public abstract class StoreClient implements RangeSource {
   protected final ConnectionShare connections;
   final WeakReference<StoreClient> weakly = new WeakReference<>(this);
 
-  @GuardedBy("this")
-  private final Map<ObjectVersion, Boolean> readable = new LruMap<>(MAX_READABLE);
+  private final Map<String, Long> failedAt = Collections.synchronizedMap(new LruMap<>(4096));
 
   private volatile boolean closed;
 
@@ -46,14 +46,6 @@ public abstract class StoreClient implements RangeSource {
    */
   protected abstract void list(String url, BiPredicate<String, Long> reader) throws Exception;
 
-  /** Whether it keeps streams of its own that {@link #closeIdle} has yet to close. */
-  protected boolean hasIdleStreams() {
-    return false;
-  }
-
-  /** Only a worker calls it. */
-  protected void closeIdle() {}
-
   /** Called when the program closes the library's client. No request is begun after that. */
   public final void close() {
     closed = true;
@@ -63,14 +55,28 @@ public abstract class StoreClient implements RangeSource {
     return closed;
   }
 
-  /** Notes that the store has given this very client bytes of a version. */
-  public final synchronized void hasRead(ObjectVersion version) {
-    readable.put(version, true);
+  /** As {@link #stat}, for the agent's own sake; null too if it fails. */
+  final @Nullable ObjectVersion lookUp(String url) {
+    Long failed = failedAt.get(url);
+    try {
+      return failed != null && System.nanoTime() - failed < RETRY_NANOS
+          ? null
+          : callAhead(() -> timeStat(url));
+    } catch (IOException programWillMeetIt) {
+      return null;
+    }
   }
 
-  /** Only then may the client be given cached bytes of it. */
-  final synchronized boolean mayRead(ObjectVersion version) {
-    return readable.get(version) != null;
+  private @Nullable ObjectVersion timeStat(String url) throws Exception {
+    long began = System.nanoTime();
+    store.added(1, 0);
+    failedAt.put(url, began);
+    ObjectVersion version = stat(url);
+    if (version != null) {
+      store.answeredAfter(System.nanoTime() - began);
+      failedAt.remove(url);
+    }
+    return version;
   }
 
   public static boolean isInOwnCall() {
@@ -98,12 +104,14 @@ public abstract class StoreClient implements RangeSource {
   }
 
   /** Makes a call that the program has not asked for, within the share of its connections. */
-  final <T extends @Nullable Object> T callAhead(Callable<T> library) throws Exception {
+  final <T extends @Nullable Object> T callAhead(Callable<T> library) throws IOException {
     if (closed || !connections.acquire()) {
       throw new IOException("the client is closed, or has no connection to spare");
     }
     try {
       return call(library);
+    } catch (Exception | LinkageError e) {
+      throw new IOException(Urls.withoutPassword(e.toString()), e);
     } finally {
       connections.release();
       store.limitRequests();

@@ -77,14 +77,13 @@ final class WarmCommand implements Callable<Integer> {
     }
     var scope = Settings.scope(options, Failures::warn);
     scope.resolveLinks();
-    try (var libraries = new WarmLibraries(classPath);
-        var run = new WarmRun(options, scope, files)) {
+    try (var run = new WarmRun(options, scope, files, classPath)) {
       var whole = new ArrayList<String>();
       var objects = new LinkedHashMap<String, Long>();
       for (String path : paths) {
         if (Names.isUrl(path)) {
-          libraries.connect(run.objects, Urls.withoutPassword(path));
-          objects.putAll(run.objects.stores.list(Urls.canonical(path).replaceFirst("/+$", "")));
+          run.libraries.connect(Urls.withoutPassword(path));
+          objects.putAll(run.stores.list(Urls.canonical(path).replaceFirst("/+$", "")));
         } else {
           whole.addAll(WarmList.filesBelow(Path.of(path), scope));
         }
@@ -99,14 +98,14 @@ final class WarmCommand implements Callable<Integer> {
       var list = new WarmList(scope, free, (int) options.number(Option.BLOCK_SIZE));
       if (table != null) {
         for (String url : options.patterns(Option.INCLUDE).stream().filter(Names::isUrl).toList()) {
-          libraries.connect(run.objects, url);
+          run.libraries.connect(url);
         }
         list.addKnown(TableFiles.load(table));
       }
       for (String path : whole) {
         list.add(path, 0, Files.size(PlainPaths.pathOf(path)));
       }
-      objects.values().removeIf(size -> size == 0);
+
       objects.forEach((url, size) -> list.add(url, 0, size));
       run.store(list.ranges);
       System.out.println(

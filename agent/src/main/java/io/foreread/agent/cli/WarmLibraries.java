@@ -1,9 +1,15 @@
 package io.foreread.agent.cli;
 
-import io.foreread.agent.ObjectAccess;
+import static java.util.Objects.requireNonNull;
+
+import io.foreread.launch.CommandAgent;
+import io.foreread.objects.ObjectStores;
 import io.foreread.objects.Urls;
+import io.foreread.objects.hook.LibraryHooks;
 import java.io.File;
 import java.io.IOException;
+import java.lang.reflect.Method;
+import java.net.URI;
 import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.file.Files;
@@ -12,19 +18,24 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The clients through which {@code warm} reads objects. The jar has no library for that, so they
  * come from the program's.
  */
-final class WarmLibraries implements AutoCloseable {
+final class WarmLibraries {
   private final ClassLoader loader;
+  private final ObjectStores stores;
+  private final LibraryHooks hooks;
 
   /** By root. The stores refer to them only weakly. */
-  private final Map<String, AutoCloseable> clients = new HashMap<>();
+  private final Map<String, Object> clients = new HashMap<>();
 
   /** The class path is as {@code java} takes it. */
-  WarmLibraries(String classPath) throws IOException {
+  WarmLibraries(String classPath, ObjectStores stores) throws IOException {
+    this.stores = stores;
+    this.hooks = new LibraryHooks(requireNonNull(CommandAgent.instrumentation), stores);
     var urls = new ArrayList<URL>();
     for (String entry : classPath.split(File.pathSeparator, -1)) {
       if (entry.endsWith("*")) {
@@ -42,14 +53,14 @@ final class WarmLibraries implements AutoCloseable {
   }
 
   /** Makes a client for a URL's store, unless there is one. */
-  void connect(ObjectAccess objects, String url) throws IOException {
+  void connect(String url) throws IOException {
     String root = Urls.rootOf(Urls.canonical(url));
     Thread thread = Thread.currentThread();
     ClassLoader before = thread.getContextClassLoader();
     thread.setContextClassLoader(loader);
     try {
       if (!clients.containsKey(root)) {
-        clients.put(root, objects.hooks.connect(loader, url));
+        clients.put(root, clientOf(url));
       }
     } catch (ClassNotFoundException | NoClassDefFoundError e) {
       throw new IOException(
@@ -65,17 +76,24 @@ final class WarmLibraries implements AutoCloseable {
     } finally {
       thread.setContextClassLoader(before);
     }
-    if (!objects.stores.hasClientFor(root)) {
-      throw new IOException(
-          "the objects of "
-              + url
-              + " are left alone, since they are encrypted by the client or not included");
-    }
   }
 
-  /** The process is about to end, so the clients are only dropped. */
-  @Override
-  public void close() {
-    clients.clear();
+  /**
+   * From a library's own default settings. The scheme chooses the SDK for {@code s3}, and Hadoop
+   * for any other.
+   */
+  private Object clientOf(String url) throws ReflectiveOperationException {
+    if (url.matches("(?i)s3x?://.*")) {
+      Class<?> type = loader.loadClass("software.amazon.awssdk.services.s3.S3Client");
+      Object client = type.getMethod("create").invoke(null);
+      Object[] bucket = {Urls.rootOf(Urls.canonical(url)).substring("s3://".length())};
+      hooks.apply(new @Nullable Object[] {"connect", client, bucket, null});
+      return client;
+    }
+    Class<?> settings = loader.loadClass("org.apache.hadoop.conf.Configuration");
+    Class<?> type = loader.loadClass("org.apache.hadoop.fs.FileSystem");
+    Method factory = type.getMethod("newInstance", URI.class, settings);
+    return factory.invoke(
+        null, URI.create(Urls.rootOf(url) + "/"), settings.getConstructor().newInstance());
   }
 }

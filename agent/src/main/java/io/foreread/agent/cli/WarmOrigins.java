@@ -3,8 +3,8 @@ package io.foreread.agent.cli;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.LiveHost;
-import io.foreread.agent.host.LinuxOrigins;
 import io.foreread.agent.host.Machine;
+import io.foreread.agent.host.ObjectOrigins;
 import io.foreread.agent.host.OwnProcess;
 import io.foreread.agent.host.ProcFiles;
 import io.foreread.agent.host.Scope;
@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * The file systems as {@code warm} sees them. It opens each file anew, so it takes the attributes
  * as they come.
  */
-final class WarmOrigins extends LinuxOrigins {
+final class WarmOrigins extends ObjectOrigins {
   private WarmOrigins(Scope scope, OwnProcess process, @Nullable String volume) {
     super(scope, process, volume, Failures::warn);
   }

@@ -3,8 +3,8 @@ package io.foreread.agent.cli;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.agent.LiveHost;
-import io.foreread.agent.ObjectAccess;
 import io.foreread.agent.host.Machine;
+import io.foreread.agent.host.ObjectOrigins;
 import io.foreread.agent.host.Scope;
 import io.foreread.agent.jdk.KillSwitch;
 import io.foreread.agent.jdk.NativeMemory;
@@ -32,8 +32,8 @@ import io.foreread.disks.device.Timeouts;
 import io.foreread.disks.store.Directory;
 import io.foreread.disks.store.Placement;
 import io.foreread.disks.store.PrivateFiles;
-import io.foreread.launch.CommandAgent;
-import io.foreread.objects.ObjectOrigins;
+import io.foreread.objects.ObjectHost;
+import io.foreread.objects.ObjectStores;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -57,16 +57,17 @@ final class WarmRun implements Closeable {
   /** The bytes that have been found stored or copied. */
   long storedBytes;
 
-  final ObjectAccess objects;
+  final ObjectStores stores;
+  final WarmLibraries libraries;
 
   private final JobExecutor executor;
-  private final Origins origins;
+  private final ObjectOrigins origins;
   private final ReadCache cache;
   private final Copies copies;
   private final Map<OpenFile, Origins.OwnDescriptor> open = new HashMap<>();
   private boolean skippedAny;
 
-  WarmRun(Options options, Scope scope, PrivateFiles files) throws IOException {
+  WarmRun(Options options, Scope scope, PrivateFiles files, String classPath) throws IOException {
     long heap = Runtime.getRuntime().maxMemory();
     long memory =
         Settings.memory(options, Machine.memory(), Machine.addressSpace(), heap, Failures::warn);
@@ -76,25 +77,16 @@ final class WarmRun implements Closeable {
     int frames = (int) Math.max(64, RAM_BYTES / agent.blockSize());
     var host = new LiveHost(files, () -> PooledExecutor.MAX_THREADS);
     this.executor = host.executor;
-    Origins ofFiles = WarmOrigins.of(scope, host, options.name(Option.VOLUME));
-    var withObjects = new ObjectOrigins(ofFiles);
-    this.origins = withObjects;
+    this.origins = WarmOrigins.of(scope, host, options.name(Option.VOLUME));
     var offHeap = new NativeMemory();
     var cacheHost =
         new CacheHost(executor, origins, host, offHeap, offHeap, Failures::warn, () -> {});
     this.cache = new ReadCache(agent.withFrames(frames), cacheHost);
     this.copies = new Copies(cache, cacheHost, files);
-    this.objects =
-        new ObjectAccess(
-            cache,
-            withObjects,
-            scope,
-            null,
-            requireNonNull(CommandAgent.instrumentation),
-            Failures::warn);
-    if (scope.includesObjects()) {
-      objects.start();
-    }
+    var objectHost =
+        new ObjectHost(() -> KillSwitch.cause() == null, KillSwitch::trip, Failures::warn, null);
+    this.stores = origins.connect(cache, objectHost);
+    this.libraries = new WarmLibraries(classPath, stores);
     cache.tableReady.raise();
     flush();
     if (capacityBytes() == 0) {
@@ -233,7 +225,7 @@ final class WarmRun implements Closeable {
     while (KillSwitch.cause() == null && busy.getAsBoolean()) {
       cache.tick();
       copies.tick();
-      objects.stores.tick();
+      stores.tick();
       executor.await(new Signal(), Timeouts.POLL);
     }
   }

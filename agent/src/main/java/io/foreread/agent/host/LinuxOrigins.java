@@ -18,7 +18,7 @@ public class LinuxOrigins implements Origins {
   private final MountTable mounts;
   private final ProcFiles proc;
   private final StoreNames stores;
-  private final Scope scope;
+  final Scope scope;
   private final OwnProcess process;
   private final LinkResolver links;
   private final Names names;

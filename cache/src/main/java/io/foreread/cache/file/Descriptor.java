@@ -61,10 +61,9 @@ public interface Descriptor {
   int read(ByteBuffer into, long position) throws IOException;
 
   /**
-   * Makes reads that lie in order within a range. An object store answers all of them with one
-   * request, and none is made if that fails.
+   * Makes reads in order, up to a position. An object store answers all of them with one request.
    */
-  default void readInOrder(long from, long to, Consumer<Descriptor> reads) {
+  default void readInOrder(long to, Consumer<Descriptor> reads) {
     reads.accept(this);
   }
 

@@ -35,9 +35,6 @@ public final class FileHandle {
 
   public int repeats;
 
-  /** Whether its reads have been noted beforehand, by the thread on whose behalf they are made. */
-  public boolean announced;
-
   /** One that is made outside the {@link FileTable} is never used for prefetches. */
   public FileHandle(CachedFile file, Descriptor descriptor) {
     this.file = file;

@@ -144,8 +144,7 @@ public final class BlockCache implements Destination {
   private void readOrigin(FileVersion version, List<FrameLoad> loads, Descriptor through) {
     List<Frame> last = loads.get(loads.size() - 1).frames;
     through.readInOrder(
-        loads.get(0).frames.get(0).block() * blockSize,
-        Math.min(version.size, (last.get(last.size() - 1).block() + 1) * blockSize),
+        (last.get(last.size() - 1).block() + 1) * blockSize,
         inOrder -> {
           for (FrameLoad load : loads) {
             readOrigin(load, inOrder);

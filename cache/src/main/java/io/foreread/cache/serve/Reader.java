@@ -6,6 +6,8 @@ import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Route;
 import io.foreread.cache.base.Served;
+import io.foreread.cache.file.CachedFile;
+import io.foreread.cache.file.Descriptor;
 import io.foreread.cache.file.DescriptorPool;
 import io.foreread.cache.file.FileHandle;
 import io.foreread.cache.file.FileVersion;
@@ -13,6 +15,7 @@ import io.foreread.cache.file.Freshness;
 import io.foreread.cache.file.Note;
 import io.foreread.cache.file.Notes;
 import io.foreread.cache.file.StallAccounts;
+import io.foreread.cache.prefetch.Candidate;
 import io.foreread.cache.ram.Frame;
 import io.foreread.cache.ram.Load;
 import io.foreread.cache.ram.Ram;
@@ -125,9 +128,7 @@ public final class Reader {
     boolean sequential = through.readEnd > 0 && Math.abs(position - through.readEnd) < blockSize;
     through.readEnd = end;
     var access = new Note.Access(version, Route.READ, executor.threadId(), position, end, began);
-    if (!through.announced) {
-      leaveNote(access);
-    }
+    leaveNote(access);
     if (!alwaysEngage && !sequential) {
       version.file.volume.breaker.count(true, began);
     }
@@ -170,10 +171,21 @@ public final class Reader {
     return served;
   }
 
-  /** Notes a read that another thread is about to make for this one. */
-  public void announce(FileVersion version, long from, long to) {
-    leaveNote(
-        new Note.Access(version, Route.READ, executor.threadId(), from, to, executor.nanoTime()));
+  /**
+   * Caches the rest of what a miss has asked for, while the program waits. Returns how much that
+   * was.
+   */
+  public int readAhead(CachedFile file, Descriptor through, long from, long to) {
+    long began = executor.nanoTime();
+    FileVersion version = file.freshness.latest();
+    if (version == null || from % blockSize != 0) {
+      return 0;
+    }
+    blocks
+        .read(version, new Candidate(version.path, from, to, Cause.STREAM, 1, 1), from, to, through)
+        .publish(true);
+    accounts.waited(file, Route.READ, began, executor.nanoTime(), false);
+    return (int) (to - from);
   }
 
   private void leaveNote(Note.Access read) {
@@ -323,9 +335,7 @@ public final class Reader {
                   position,
                   through.readEnd,
                   executor.nanoTime());
-          if (!through.announced) {
-            notes.add(new Note.Read(access, Reference.Found.AT_HAND, Cause.FILL));
-          }
+          notes.add(new Note.Read(access, Reference.Found.AT_HAND, Cause.FILL));
         }
       }
       return record.copyTo(into, index, from, count) ? count : 0;

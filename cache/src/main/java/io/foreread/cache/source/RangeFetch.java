@@ -39,9 +39,10 @@ public final class RangeFetch extends CandidateList implements Note {
     return this;
   }
 
+  /** What the program has disclosed, it reads itself in a moment. */
   @Override
   protected boolean waits() {
-    return true;
+    return cause != Cause.HINT;
   }
 
   @Override

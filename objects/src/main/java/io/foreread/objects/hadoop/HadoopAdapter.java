@@ -32,7 +32,6 @@ public final class HadoopAdapter implements Adapter {
   }
 
   @Override
-  @SuppressWarnings("FutureReturnValueIgnored") // The program gets the future.
   public @Nullable Object hook(
       String method, Object target, @Nullable Object[] arguments, @Nullable Object result)
       throws ReflectiveOperationException {
@@ -40,28 +39,27 @@ public final class HadoopAdapter implements Adapter {
     if (method.equals("close")) {
       clients.getOrDefault(system, Optional.empty()).ifPresent(StoreClient::close);
       return result;
-    }
-    HadoopClient client = clientOf(system);
-    if (client == null || client.isClosed()) {
-      return result;
-    } else if (method.equals("createFileSystem")) {
-      stores.use(client);
-      return result;
-    }
-    if (!method.startsWith("open")) {
+    } else if (result == null) {
       for (Object argument : arguments) {
         if (argument instanceof Path changed) {
-          stores.willWrite(client.urlOf(new Path(system.getWorkingDirectory(), changed)));
+          stores.willWrite(urlOf(system, changed));
         }
       }
-      return result;
+      return null;
     }
-    String url = client.urlOf(system.makeQualified((Path) requireNonNull(arguments[0])));
-    if (!stores.scope.includes(url)) {
+    HadoopClient client = clientOf(system);
+    if (client != null && method.equals("createFileSystem")) {
+      stores.use(client);
+    }
+    String url =
+        client != null && arguments[0] instanceof Path path
+            ? client.urlOf(system.makeQualified(path))
+            : null;
+    if (client == null || url == null || !stores.scope.includes(url)) {
       return result;
     }
     if (!(result instanceof CompletableFuture<?> opening)) {
-      return served(client, url, (FSDataInputStream) requireNonNull(result));
+      return served(client, url, (FSDataInputStream) result);
     }
     // A dependent stage would wrap the library's exception in another.
     var opened = new CompletableFuture<FSDataInputStream>();
@@ -75,6 +73,10 @@ public final class HadoopAdapter implements Adapter {
               }
             });
     return opened;
+  }
+
+  private static String urlOf(FileSystem system, Path path) {
+    return Urls.of(path.makeQualified(system.getUri(), system.getWorkingDirectory()).toUri());
   }
 
   private @Nullable HadoopClient clientOf(FileSystem system) throws ReflectiveOperationException {
@@ -113,7 +115,7 @@ public final class HadoopAdapter implements Adapter {
       return original;
     } catch (ReflectiveOperationException | RuntimeException | LinkageError e) {
       client.close();
-      stores.leaveAlone(original.getWrappedStream().getClass().getName(), e);
+      stores.host.leaveAlone(original.getWrappedStream().getClass().getName(), e);
       return original;
     }
   }

@@ -1,17 +1,17 @@
 package io.foreread.objects.hadoop;
 
 import io.foreread.objects.ConnectionShare;
-import io.foreread.objects.IdleStreams;
 import io.foreread.objects.ObjectReader;
 import io.foreread.objects.ObjectStores;
 import io.foreread.objects.ObjectVersion;
+import io.foreread.objects.PositionedReads;
 import io.foreread.objects.RangeSource;
 import io.foreread.objects.Reflection;
 import io.foreread.objects.Store;
 import io.foreread.objects.StoreClient;
 import io.foreread.objects.Urls;
+import java.io.Closeable;
 import java.io.IOException;
-import java.io.InputStream;
 import java.lang.ref.WeakReference;
 import java.net.URI;
 import java.util.function.BiPredicate;
@@ -34,17 +34,13 @@ class HadoopClient extends StoreClient {
   /** The pool of an unknown connector is taken to be a small one. */
   private static final int ASSUMED_POOL = 16;
 
-  /** A positioned read may be a request, so a range is read in pieces of up to this size. */
-  private static final int MOST_READ_BYTES = 1 << 20;
-
   /** The settings with which connectors take a key, or encrypt for themselves. */
   private static final String ENCRYPTION = "^fs\\.(?!s3a\\.).*\\b(encrypt|cse|sse)";
 
+  final ObjectStores stores;
   final WeakReference<FileSystem> system;
   final FileSystem.@Nullable Statistics statistics;
-  final ObjectStores stores;
   private final URI uri;
-  private final IdleStreams<FSDataInputStream> idle = new IdleStreams<>();
 
   HadoopClient(ObjectStores stores, Store store, FileSystem system, int connections)
       throws ReflectiveOperationException {
@@ -84,7 +80,11 @@ class HadoopClient extends StoreClient {
 
   /** Fails if a stream may have gone on to another version's bytes. */
   void checkVersion(ObjectVersion version, FSDataInputStream stream)
-      throws IOException, ReflectiveOperationException {}
+      throws IOException, ReflectiveOperationException {
+    if (stores.wasWritten(version.url())) {
+      throw new IOException(version.url() + " has changed");
+    }
+  }
 
   /** The version that a stream reads; null if it is to be left alone. */
   @Nullable ObjectVersion versionOf(String url, FSDataInputStream stream)
@@ -98,14 +98,13 @@ class HadoopClient extends StoreClient {
   /** Wraps a stream that has such a version. */
   FSDataInputStream serve(ObjectVersion version, FSDataInputStream original)
       throws ReflectiveOperationException {
-    return new ServedStream.Outer(readThrough(version, original));
+    return new ServedStream(this, readerOn(version, original), original, bytes -> {}).wrapped();
   }
 
   /** Its misses go through the program's own stream, which is open already. */
-  final ServedStream readThrough(ObjectVersion version, FSDataInputStream original) {
+  final ObjectReader readerOn(ObjectVersion version, FSDataInputStream original) {
     RangeSource source = (same, from, to) -> bodyOf(version, original, from, to, () -> {});
-    return new ServedStream(
-        this, new ObjectReader(stores, this, source, version), original, bytes -> {});
+    return new ObjectReader(stores, this, source, version);
   }
 
   @Override
@@ -124,62 +123,25 @@ class HadoopClient extends StoreClient {
 
   @Override
   public Body get(ObjectVersion version, long from, long to) throws Exception {
-    FSDataInputStream kept = idle.take(version);
-    FSDataInputStream stream = kept != null ? kept : open(version.url());
-    try {
-      if (kept == null && !version.equals(versionOf(version.url(), stream))) {
-        throw new IOException(version.url() + " has changed");
-      }
-      return bodyOf(version, stream, from, to, () -> idle.put(version, stream));
-    } catch (Exception e) {
-      stream.close();
-      throw e;
-    }
+    FSDataInputStream stream = open(version.url());
+    return bodyOf(version, stream, from, to, stream);
   }
 
+  /** A request of the agent's own opens a stream for itself. */
   final FSDataInputStream open(String url) throws IOException {
+    store.added(1, 0);
     return alive(system).open(pathOf(url));
   }
 
-  final void keep(ObjectVersion version, FSDataInputStream stream) {
-    idle.put(version, stream);
-  }
-
   private Body bodyOf(
-      ObjectVersion version, FSDataInputStream stream, long from, long to, Runnable closed)
+      ObjectVersion version, FSDataInputStream stream, long from, long to, Closeable owned)
       throws IOException {
-    var pieces =
-        new InputStream() {
-          private long position = from;
-
-          @Override
-          public int read() {
-            throw new UnsupportedOperationException("it is read through a buffer");
-          }
-
-          @Override
-          public int read(byte[] into, int offset, int length) throws IOException {
-            int count = (int) Math.min(length, to - position);
-            try {
-              call(
-                  () -> {
-                    stream.readFully(position, into, offset, count);
-                    checkVersion(version, stream);
-                    return count;
-                  });
-            } catch (Exception e) {
-              throw new IOException(e);
-            }
-            position += count;
-            return count == 0 ? -1 : count;
-          }
-
-          @Override
-          public void close() {
-            closed.run();
-          }
+    PositionedReads reads =
+        (position, into, offset, length) -> {
+          stream.readFully(position, into, offset, length);
+          checkVersion(version, stream);
         };
-    return Body.begin(pieces, (int) Math.min(MOST_READ_BYTES, to - from), () -> {});
+    return reads.begin(this, from, to, owned);
   }
 
   @Override
@@ -191,15 +153,5 @@ class HadoopClient extends StoreClient {
         return;
       }
     }
-  }
-
-  @Override
-  protected final boolean hasIdleStreams() {
-    return !idle.isEmpty();
-  }
-
-  @Override
-  protected final void closeIdle() {
-    idle.close(isClosed());
   }
 }

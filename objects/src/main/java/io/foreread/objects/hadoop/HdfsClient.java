@@ -2,6 +2,7 @@ package io.foreread.objects.hadoop;
 
 import static java.util.Objects.requireNonNull;
 
+import io.foreread.objects.ObjectReader;
 import io.foreread.objects.ObjectStores;
 import io.foreread.objects.ObjectVersion;
 import io.foreread.objects.Reflection;
@@ -69,11 +70,8 @@ final class HdfsClient extends HadoopClient {
     ExtendedBlock block = last.getBlock();
     String tag =
         block.getBlockPoolId() + ":" + block.getBlockId() + ":" + block.getGenerationStamp();
-    var version = new ObjectVersion(url, tag, inner.getFileLength(), null);
-    // The NameNode opens a file only for a client that may read it.
-    hasRead(version);
     checkedBlocks.putIfAbsent(stream, requireNonNull(blocks).locatedBlockCount());
-    return version;
+    return new ObjectVersion(url, tag, inner.getFileLength(), null);
   }
 
   /**
@@ -87,7 +85,8 @@ final class HdfsClient extends HadoopClient {
         ((LocatedBlocks)
                 requireNonNull(Reflection.field(stream.getWrappedStream(), "locatedBlocks")))
             .locatedBlockCount();
-    if (!count.equals(checkedBlocks.get(stream)) && !version.equals(stat(version.url()))) {
+    if (!version.equals(versionOf(version.url(), stream))
+        || (!count.equals(checkedBlocks.get(stream)) && !version.equals(stat(version.url())))) {
       throw new IOException(version.url() + " has changed");
     }
     checkedBlocks.put(stream, count);
@@ -96,23 +95,18 @@ final class HdfsClient extends HadoopClient {
   @Override
   protected @Nullable ObjectVersion stat(String url)
       throws IOException, ReflectiveOperationException {
-    FSDataInputStream stream = open(url);
-    ObjectVersion version = null;
-    try {
-      version = versionOf(url, stream);
-      return version;
-    } finally {
-      if (version == null) {
-        stream.close();
-      } else {
-        keep(version, stream);
-      }
+    try (FSDataInputStream stream = open(url)) {
+      return versionOf(url, stream);
     }
   }
 
   @Override
   FSDataInputStream serve(ObjectVersion version, FSDataInputStream original) {
-    return new Outer((HdfsDataInputStream) original, readThrough(version, original));
+    ObjectReader reader = readerOn(version, original);
+    // The NameNode opens a file only for a client that may read it.
+    reader.allow();
+    return new Outer(
+        (HdfsDataInputStream) original, new ServedStream(this, reader, original, bytes -> {}));
   }
 
   /**

@@ -83,17 +83,9 @@ final class S3aClient extends HadoopClient {
   FSDataInputStream serve(ObjectVersion version, FSDataInputStream original)
       throws ReflectiveOperationException {
     Object counters = Reflection.get(original.getWrappedStream(), "getS3AStreamStatistics");
-    LongConsumer countBytes =
-        bytes -> {
-          try {
-            Reflection.call(counters, "bytesRead", bytes);
-          } catch (ReflectiveOperationException onlyAStatistic) {
-            // The file system's own count is still right.
-          }
-        };
-    return new ServedStream.Outer(
-        new ServedStream(
-            this, new ObjectReader(stores, this, this, version), original, countBytes));
+    LongConsumer countBytes = bytes -> Reflection.callIfKnown(counters, "bytesRead", bytes);
+    var reader = new ObjectReader(stores, this, this, version);
+    return new ServedStream(this, reader, original, countBytes).wrapped();
   }
 
   @Override
@@ -137,12 +129,8 @@ final class S3aClient extends HadoopClient {
     }
     Object headers = Reflection.get(object, "getObjectMetadata");
     Object range = Reflection.call(headers, "getRawMetadataValue", "Content-Range");
-    return checked(
-        Reflection.get(object, "getObjectContent"),
-        version,
-        Reflection.call(headers, "getETag"),
-        range,
-        from);
+    Body body = bodyOf(Reflection.get(object, "getObjectContent"));
+    return body.checked(version, Reflection.call(headers, "getETag"), range, from);
   }
 
   private static Body getWithSdk2(Object callbacks, ObjectVersion version, long from, long to)
@@ -152,26 +140,12 @@ final class S3aClient extends HadoopClient {
     Reflection.call(request, "ifMatch", version.condition());
     Object bytes = Reflection.get(callbacks, "getObject", Reflection.get(request, "build"));
     Object headers = Reflection.get(bytes, "response");
-    return checked(
-        bytes,
-        version,
-        Reflection.call(headers, "eTag"),
-        Reflection.call(headers, "contentRange"),
-        from);
+    Object range = Reflection.call(headers, "contentRange");
+    return bodyOf(bytes).checked(version, Reflection.call(headers, "eTag"), range, from);
   }
 
-  private static Body checked(
-      Object bytes, ObjectVersion version, @Nullable Object eTag, @Nullable Object range, long from)
-      throws IOException {
-    Closeable abort =
-        () -> {
-          try {
-            Reflection.call(bytes, "abort");
-          } catch (ReflectiveOperationException e) {
-            throw new IOException(e);
-          }
-        };
-    return new Body((InputStream) bytes, abort)
-        .checked(version, (String) eTag, (String) range, from);
+  /** The streams of both versions of the SDK have a method to abort them. */
+  private static Body bodyOf(Object bytes) {
+    return new Body((InputStream) bytes, () -> Reflection.callIfKnown(bytes, "abort"));
   }
 }

@@ -46,17 +46,6 @@ final class ServedStream extends InputStream
         CanUnbuffer,
         StreamCapabilities,
         IOStatisticsSource {
-  /** What the program gets. Programs ask the wrapped stream's class what it can do. */
-  static final class Outer extends FSDataInputStream {
-    Outer(ServedStream served) {
-      super(served);
-    }
-
-    @Override
-    public InputStream getWrappedStream() {
-      return ((ServedStream) in).original.getWrappedStream();
-    }
-  }
 
   private final HadoopClient client;
   private final ObjectReader reader;
@@ -77,27 +66,35 @@ final class ServedStream extends InputStream
     this.countBytes = countBytes;
   }
 
-  /** Returns zero if the connector must make the read. */
-  private int serve(ObjectReader through, long position, ByteBuffer into) {
+  /** What the program gets. Programs ask the wrapped stream's class what it can do. */
+  FSDataInputStream wrapped() {
+    return new FSDataInputStream(this) {
+      @Override
+      public InputStream getWrappedStream() {
+        return original.getWrappedStream();
+      }
+    };
+  }
+
+  /** Returns how much of a buffer has been served. The connector must read any rest. */
+  private int serve(long position, ByteBuffer into) {
     FileSystem.Statistics statistics = client.statistics;
     long before = statistics == null ? 0 : statistics.getThreadStatistics().getBytesRead();
-    int count = closed ? 0 : through.read(position, into);
+    int count = closed ? 0 : reader.read(position, into);
     if (statistics != null) {
       // A miss that went through the connector's stream has been counted, with all that it fetched.
       statistics.incrementBytesRead(
           count + before - statistics.getThreadStatistics().getBytesRead());
     }
     uncounted.addAndGet(count);
-    if (closed) {
-      through.release();
-    }
+
     return count;
   }
 
   private int serveNext(ByteBuffer into) throws IOException {
     long position = closed ? -1 : original.getPos();
     int length = (int) Math.max(0, Math.min(into.remaining(), lastPosition() - position));
-    int count = serve(reader, position, into.slice(into.position(), length));
+    int count = serve(position, into.slice(into.position(), length));
     if (count > 0) {
       into.position(into.position() + count);
       original.seek(position + count);
@@ -140,7 +137,7 @@ final class ServedStream extends InputStream
 
   @Override
   public int read(long position, byte[] into, int offset, int length) throws IOException {
-    int count = serve(reader, position, wrap(into, offset, length));
+    int count = serve(position, wrap(into, offset, length));
     return count > 0 ? count : original.read(position, into, offset, length);
   }
 
@@ -148,23 +145,14 @@ final class ServedStream extends InputStream
   public int read(long position, ByteBuffer into) throws IOException {
     int count =
         original.getWrappedStream() instanceof ByteBufferPositionedReadable
-            ? serve(reader, position, into)
+            ? serve(position, into)
             : 0;
     return count > 0 ? count : original.read(position, into);
   }
 
-  /** Returns how much of a buffer has been served. The connector must read any rest. */
-  private int serveFully(ObjectReader through, long position, ByteBuffer into) {
-    int start = into.position();
-    while (into.hasRemaining() && serve(through, position + into.position() - start, into) > 0) {
-      // A first read is a short one.
-    }
-    return into.position() - start;
-  }
-
   @Override
   public void readFully(long position, byte[] into, int offset, int length) throws IOException {
-    int count = serveFully(reader, position, wrap(into, offset, length));
+    int count = serve(position, wrap(into, offset, length));
     if (count == 0 || count < length) {
       original.readFully(position + count, into, offset + count, length - count);
     }
@@ -179,7 +167,7 @@ final class ServedStream extends InputStream
   public void readFully(long position, ByteBuffer into) throws IOException {
     int count =
         original.getWrappedStream() instanceof ByteBufferPositionedReadable
-            ? serveFully(reader, position, into)
+            ? serve(position, into)
             : 0;
     if (count == 0 || into.hasRemaining()) {
       original.readFully(position + count, into);
@@ -189,7 +177,7 @@ final class ServedStream extends InputStream
   @Override
   public void readVectored(List<? extends FileRange> ranges, IntFunction<ByteBuffer> allocate)
       throws IOException {
-    if (!serveVectored(ranges, allocate)) {
+    if (closed || !VectoredRead.serve(reader, ranges, allocate, this::readRange)) {
       original.readVectored(ranges, allocate);
     }
   }
@@ -200,20 +188,15 @@ final class ServedStream extends InputStream
       IntFunction<ByteBuffer> allocate,
       Consumer<ByteBuffer> release)
       throws IOException {
-    if (release == null || !serveVectored(ranges, allocate)) {
+    if (closed
+        || release == null
+        || !VectoredRead.serve(reader, ranges, allocate, this::readRange)) {
       original.readVectored(ranges, allocate, release);
     }
   }
 
-  private boolean serveVectored(
-      List<? extends FileRange> ranges, IntFunction<ByteBuffer> allocate) {
-    return !closed
-        && !client.isClosed()
-        && new VectoredRead(client, reader, this::readRange).start(ranges, allocate);
-  }
-
-  private void readRange(ObjectReader through, long position, ByteBuffer into) throws IOException {
-    int count = serveFully(through, position, into);
+  private void readRange(long position, ByteBuffer into) throws IOException {
+    int count = serve(position, into);
     if (into.hasRemaining()) {
       byte[] rest = new byte[into.remaining()];
       original.readFully(position + count, rest);
@@ -302,7 +285,7 @@ final class ServedStream extends InputStream
 
   @Override
   public void unbuffer() {
-    reader.release();
+
     countBytes.accept(uncounted.getAndSet(0));
     original.unbuffer();
   }
@@ -310,7 +293,7 @@ final class ServedStream extends InputStream
   @Override
   public void close() throws IOException {
     closed = true;
-    reader.release();
+
     countBytes.accept(uncounted.getAndSet(0));
     original.close();
   }

@@ -6,91 +6,68 @@ import io.foreread.objects.nio.ProviderAdapter;
 import java.nio.file.spi.FileSystemProvider;
 import java.util.Collections;
 import java.util.List;
-import java.util.Set;
+import java.util.Map;
 import java.util.WeakHashMap;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The adapter for each hooked class. Only that class refers to it, so it goes when the library's
- * class loader does.
+ * The adapter for each hooked class; none for one that is left alone. Only that class refers to it,
+ * so it goes when the library's class loader does.
  */
-final class Adapters extends ClassValue<Adapters.Slot> {
-  private static final String OWN = "io.foreread.objects.";
+final class Adapters extends ClassValue<AtomicReference<@Nullable Adapter>> {
   private static final String SDK = "software.amazon.awssdk.";
 
-  /** It is empty for a class that is left alone. */
-  static final class Slot {
-    volatile @Nullable Adapter adapter;
-    volatile boolean isFilled;
-  }
-
   private final ObjectStores stores;
-  private final Set<Class<?>> known =
-      Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
+  private final Map<Class<?>, Boolean> known = Collections.synchronizedMap(new WeakHashMap<>());
 
   Adapters(ObjectStores stores) {
     this.stores = stores;
   }
 
   @Override
-  protected Slot computeValue(Class<?> type) {
-    known.add(type);
-    return new Slot();
-  }
-
-  /** Null if the class is left alone. It fails only the first time. */
-  @Nullable Adapter of(Class<?> type) throws ReflectiveOperationException {
-    Slot slot = get(type);
-    if (!slot.isFilled) {
-      synchronized (slot) {
-        try {
-          slot.adapter = slot.isFilled ? slot.adapter : load(type);
-        } finally {
-          slot.isFilled = true;
-        }
-      }
+  protected AtomicReference<@Nullable Adapter> computeValue(Class<?> type) {
+    known.put(type, true);
+    try {
+      return new AtomicReference<>(adapterFor(type));
+    } catch (ReflectiveOperationException | RuntimeException | LinkageError e) {
+      stores.host.leaveAlone(type.getName(), e);
+      return new AtomicReference<>();
     }
-    return slot.adapter;
   }
 
-  private @Nullable Adapter load(Class<?> type) throws ReflectiveOperationException {
+  private @Nullable Adapter adapterFor(Class<?> type) throws ReflectiveOperationException {
     if (FileSystemProvider.class.isAssignableFrom(type)) {
       return new ProviderAdapter(stores);
     } else if (type.getName().endsWith(".S3ReadAheadByteChannel")) {
-      String sdk = before("services.s3.", type.getDeclaredField("client").getType());
-      return load(type, "sdk.", "S3ChannelAdapter", SDK, sdk);
+      return load(type, "sdk.S3ChannelAdapter", SDK, type.getDeclaredField("client").getType());
     } else if (type.getName().contains("services.s3.DefaultS3")) {
-      return load(type, "sdk.", "SdkAdapter", SDK, before("services.s3.", type));
+      return load(type, "sdk.SdkAdapter", SDK, type);
     }
     for (Class<?> parent = type; parent != null; parent = parent.getSuperclass()) {
       if (parent.getName().endsWith(".fs.FileSystem")) {
-        return load(
-            type,
-            "hadoop.",
-            "HadoopAdapter",
-            "org.apache.hadoop.",
-            before("fs.FileSystem", parent));
+        return load(type, "hadoop.HadoopAdapter", "org.apache.hadoop.", parent);
       }
     }
     return null;
   }
 
-  private static String before(String part, Class<?> type) {
-    return type.getName().substring(0, type.getName().lastIndexOf(part));
-  }
-
-  private Adapter load(Class<?> type, String inPackage, String name, String usual, String found)
+  /**
+   * The name of a class of the library shows the package that this copy has in place of the usual
+   * one.
+   */
+  private Adapter load(Class<?> hooked, String adapter, String usualPackage, Class<?> ofLibrary)
       throws ReflectiveOperationException {
-    var loader = new AdapterLoader(type.getClassLoader(), OWN + inPackage, usual, found);
-    return (Adapter)
-        loader
-            .loadClass(OWN + inPackage + name)
-            .getConstructor(ObjectStores.class)
-            .newInstance(stores);
+    String found = ofLibrary.getPackageName().replaceFirst("(services\\.s3|fs)$", "");
+    String name = "io.foreread.objects." + adapter;
+    var loader =
+        new AdapterLoader(
+            hooked.getClassLoader(), name.replaceFirst("\\w+$", ""), usualPackage, found);
+    return (Adapter) loader.loadClass(name).getConstructor(ObjectStores.class).newInstance(stores);
   }
 
   /** Lets go of all adapters, which would otherwise keep the cache's memory. */
   void clear() {
-    List.copyOf(known).forEach(this::remove);
+    List.copyOf(known.keySet()).forEach(this::remove);
   }
 }

@@ -2,10 +2,11 @@ package io.foreread.objects.hook;
 
 import java.lang.instrument.Instrumentation;
 import java.lang.invoke.MethodHandles;
+import java.lang.reflect.Field;
 import java.nio.file.spi.FileSystemProvider;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.BiFunction;
+import java.util.function.Function;
 import net.bytebuddy.jar.asm.ClassWriter;
 import net.bytebuddy.jar.asm.Opcodes;
 import net.bytebuddy.jar.asm.Type;
@@ -16,41 +17,32 @@ import org.jspecify.annotations.Nullable;
  * and lies in a package of the JDK, since every class loader finds those.
  */
 final class Port {
-  static final String NAME = "java/nio/file/spi/ForereadPort";
-  static final String FIELD = "hook";
-  static final String TYPE = Type.getInternalName(BiFunction.class);
-
-  /** The first argument is the method's result, and the second describes the call. */
-  static final BiFunction<@Nullable Object, @Nullable Object[], @Nullable Object> PASS_THROUGH =
-      (result, call) -> result;
-
-  private static @Nullable Class<?> defined;
+  private static @Nullable Field hook;
 
   private Port() {}
 
-  static synchronized void connect(
-      Instrumentation instrumentation,
-      BiFunction<@Nullable Object, @Nullable Object[], @Nullable Object> hook)
-      throws ReflectiveOperationException {
-    if (defined == null) {
-      Map<String, Set<Module>> toAgent =
-          Map.of(FileSystemProvider.class.getPackageName(), Set.of(Port.class.getModule()));
-      instrumentation.redefineModule(
-          Object.class.getModule(), Set.of(), Map.of(), toAgent, Set.of(), Map.of());
-      var writer = new ClassWriter(0);
-      writer.visit(
-          Opcodes.V17,
-          Opcodes.ACC_PUBLIC | Opcodes.ACC_FINAL,
-          NAME,
-          null,
-          "java/lang/Object",
-          null);
-      int access = Opcodes.ACC_PUBLIC | Opcodes.ACC_STATIC | Opcodes.ACC_VOLATILE;
-      writer.visitField(access, FIELD, "L" + TYPE + ";", null, null);
-      defined =
-          MethodHandles.privateLookupIn(FileSystemProvider.class, MethodHandles.lookup())
-              .defineClass(writer.toByteArray());
+  /** Sets the field and returns it. The class is defined once for the life of the JVM. */
+  static synchronized Field connect(
+      Instrumentation instrumentation, Function<@Nullable Object[], @Nullable Object> agent) {
+    try {
+      hook = hook != null ? hook : define(instrumentation).getField("hook");
+      hook.set(null, agent);
+      return hook;
+    } catch (ReflectiveOperationException e) {
+      throw new IllegalStateException("the libraries of object stores cannot be hooked", e);
     }
-    defined.getField(FIELD).set(null, hook);
+  }
+
+  private static Class<?> define(Instrumentation instrumentation) throws IllegalAccessException {
+    var toAgent = Map.of(FileSystemProvider.class.getPackageName(), Set.of(Port.class.getModule()));
+    instrumentation.redefineModule(
+        Object.class.getModule(), Set.of(), Map.of(), toAgent, Set.of(), Map.of());
+    var writer = new ClassWriter(0);
+    String name = "java/nio/file/spi/ForereadPort";
+    writer.visit(Opcodes.V17, Opcodes.ACC_PUBLIC, name, null, "java/lang/Object", null);
+    int access = Opcodes.ACC_PUBLIC | Opcodes.ACC_STATIC | Opcodes.ACC_VOLATILE;
+    writer.visitField(access, "hook", Type.getDescriptor(Function.class), null, null);
+    return MethodHandles.privateLookupIn(FileSystemProvider.class, MethodHandles.lookup())
+        .defineClass(writer.toByteArray());
   }
 }

@@ -4,65 +4,46 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * A method of a library that calls the agent. Classes and types are matched by the ends of their
+ * Methods of a library that call the agent. Classes and types are matched by the ends of their
  * names, which shading leaves alone.
  */
 enum Site {
-  OPEN("FileSystem", "open", "\\(L.*fs/Path;I\\)L.*fs/FSDataInputStream;", Kind.EXIT),
-  OPEN_FILE(
-      "FileSystem", "openFileWithOptions", "\\(L.*fs/Path;L.*/OpenFileParameters;\\).*", Kind.EXIT),
-  CREATE("fs/FileSystem", "createFileSystem", ".*fs/FileSystem;", Kind.EXIT),
-  CLOSE("FileSystem", "close", "\\(\\)V", Kind.NOTICE),
-
+  OPEN("FileSystem", "open\\(L.*fs/Path;I\\)L.*fs/FSDataInputStream;", false),
+  OPEN_FILE("FileSystem", "openFileWithOptions\\(L.*fs/Path;L.*/OpenFileParameters;\\).*", false),
+  CREATE("fs/FileSystem", "createFileSystem\\(.*fs/FileSystem;", false),
+  CLOSE("FileSystem", "close\\(\\)V", true),
   CHANGE(
       "FileSystem",
-      "create|createNonRecursive|append|truncate|rename|delete",
-      "\\(L[^;]*fs/Path;.*",
-      Kind.NOTICE),
-
-  GET_OBJECT(
-      "services/s3/DefaultS3Client", "getObject", ".*/ResponseTransformer;\\).*", Kind.ENTRY),
-  CLOSE_CLIENT("services/s3/DefaultS3Client", "close", "\\(\\)V", Kind.NOTICE),
-  WRITE("services/s3/DefaultS3Client", Site.WRITES, "\\(L[^;]*Request;.*", Kind.NOTICE),
-  WRITE_ASYNC("services/s3/DefaultS3AsyncClient", Site.WRITES, "\\(L[^;]*Request;.*", Kind.NOTICE),
-
+      "(create|createNonRecursive|append|truncate|rename|delete)\\(L[^;]*fs/Path;.*",
+      true),
+  CLIENT(
+      "services/s3/DefaultS3Client", "getObject\\(.*/ResponseTransformer;\\).*|close\\(\\)V", true),
+  WRITE("services/s3/DefaultS3Client", Site.WRITES, true),
+  WRITE_ASYNC("services/s3/DefaultS3AsyncClient", Site.WRITES, true),
   NEW_CHANNEL(
-      "FileSystemProvider",
-      "newByteChannel",
-      "\\(Ljava/nio/file/Path;Ljava/util/Set;.*\\)Ljava/nio/channels/SeekableByteChannel;",
-      Kind.EXIT),
+      "FileSystemProvider", "newByteChannel\\(Ljava/nio/file/Path;Ljava/util/Set;.*", false),
   CHANGE_PATH(
       "FileSystemProvider",
-      "newOutputStream|newFileChannel|copy|move|delete",
-      "\\(Ljava/nio/file/Path;.*",
-      Kind.NOTICE),
-  S3_ATTRIBUTES("spi/s3/S3BasicFileAttributes", "get", "\\(L[^;]*/S3Path;.*", Kind.EXIT),
-  S3_CHANNEL("spi/s3/S3ReadAheadByteChannel", "<init>", ".*", Kind.EXIT),
-  S3_READ("spi/s3/S3ReadAheadByteChannel", "read", "\\(Ljava/nio/ByteBuffer;\\)I", Kind.ENTRY),
-  S3_CLOSE("spi/s3/S3ReadAheadByteChannel", "close", "\\(\\)V", Kind.NOTICE);
+      "(newOutputStream|newFileChannel|copy|move|delete)\\(Ljava/nio/file/Path;.*",
+      true),
+  S3_ATTRIBUTES("spi/s3/S3BasicFileAttributes", "get\\(L[^;]*/S3Path;.*", false),
+  S3_CHANNEL("spi/s3/S3ReadAheadByteChannel", "<init>.*", false),
+  S3_READ("spi/s3/S3ReadAheadByteChannel", "read\\(Ljava/nio/ByteBuffer;\\)I", true);
 
-  private static final String WRITES = "(put|copy|rename|delete)Objects?|completeMultipartUpload";
+  private static final String WRITES =
+      "((put|copy|rename|delete)Objects?|completeMultipartUpload)\\(L[^;]*Request;.*";
 
-  enum Kind {
-    /** The agent may answer in place of the method. */
-    ENTRY,
-    /** It is only told of the call. */
-    NOTICE,
-    /** It may replace the result. */
-    EXIT
-  }
+  /** Whether the agent is called before the method runs, or after. */
+  final boolean isBefore;
 
-  final Kind kind;
   private final String classEnding;
-  private final String method;
-  private final String descriptor;
+  private final String methods;
 
-  /** The method and its descriptor are regular expressions. */
-  Site(String classEnding, String method, String descriptor, Kind kind) {
+  /** {@code methods} is a regular expression for a name with a descriptor. */
+  Site(String classEnding, String methods, boolean isBefore) {
     this.classEnding = classEnding;
-    this.method = method;
-    this.descriptor = descriptor;
-    this.kind = kind;
+    this.methods = methods;
+    this.isBefore = isBefore;
   }
 
   /** The sites that a class may have, by its internal name. */
@@ -76,7 +57,7 @@ enum Site {
     return sites;
   }
 
-  boolean matches(String name, String types) {
-    return name.matches(method) && types.matches(descriptor);
+  boolean matches(String nameAndDescriptor) {
+    return nameAndDescriptor.matches(methods);
   }
 }

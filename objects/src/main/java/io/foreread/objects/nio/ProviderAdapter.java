@@ -4,8 +4,10 @@ import io.foreread.objects.Adapter;
 import io.foreread.objects.ObjectReader;
 import io.foreread.objects.ObjectStores;
 import io.foreread.objects.ObjectVersion;
+import io.foreread.objects.RangeSource;
 import io.foreread.objects.Store;
 import io.foreread.objects.Urls;
+import java.io.IOError;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.channels.FileChannel;
@@ -63,15 +65,17 @@ public final class ProviderAdapter implements Adapter {
       }
       ProviderClient client =
           clients.computeIfAbsent(
-              path.getFileSystem(), system -> new ProviderClient(store, system));
+              path.getFileSystem(), system -> new ProviderClient(stores, store, system));
       ObjectVersion version =
           client.store == store && client.isOf(path.getFileSystem())
               ? client.versionOf(url, path)
               : null;
+      RangeSource misses =
+          (same, from, to) -> client.readsOf(same, channel).begin(client, from, to, () -> {});
       return version == null
           ? result
-          : new ServedChannel(channel, new ObjectReader(stores, client, client, version));
-    } catch (IOException | RuntimeException ofProvider) {
+          : new ServedChannel(channel, new ObjectReader(stores, client, misses, version));
+    } catch (IOException | RuntimeException | IOError ofProvider) {
       return result;
     }
   }
@@ -82,7 +86,7 @@ public final class ProviderAdapter implements Adapter {
         if (argument instanceof Path path) {
           stores.willWrite(Urls.of(path));
         }
-      } catch (RuntimeException providerWillRefuseIt) {
+      } catch (RuntimeException | IOError providerWillRefuseIt) {
         // Nothing changes then.
       }
     }

@@ -1,12 +1,12 @@
 package io.foreread.objects.nio;
 
 import io.foreread.objects.ConnectionShare;
-import io.foreread.objects.IdleStreams;
+import io.foreread.objects.ObjectStores;
 import io.foreread.objects.ObjectVersion;
+import io.foreread.objects.PositionedReads;
 import io.foreread.objects.Store;
 import io.foreread.objects.StoreClient;
 import io.foreread.objects.Urls;
-import java.io.FilterInputStream;
 import java.io.IOException;
 import java.lang.ref.WeakReference;
 import java.nio.channels.Channels;
@@ -26,10 +26,11 @@ final class ProviderClient extends StoreClient {
   private static final int ASSUMED_POOL = 16;
 
   private final WeakReference<FileSystem> system;
-  private final IdleStreams<SeekableByteChannel> idle = new IdleStreams<>();
+  private final ObjectStores stores;
 
-  ProviderClient(Store store, FileSystem system) {
+  ProviderClient(ObjectStores stores, Store store, FileSystem system) {
     super(store, new ConnectionShare());
+    this.stores = stores;
     this.system = new WeakReference<>(system);
     connections.poolHas(ASSUMED_POOL);
   }
@@ -54,31 +55,24 @@ final class ProviderClient extends StoreClient {
 
   @Override
   protected @Nullable ObjectVersion stat(String url) throws IOException {
-    return versionOf(url, pathOf(url));
+    return stores.isUnchanging(url) ? versionOf(url, pathOf(url)) : null;
   }
 
   @Override
   public Body get(ObjectVersion version, long from, long to) throws IOException {
-    SeekableByteChannel kept = idle.take(version);
-    SeekableByteChannel channel = kept != null ? kept : Files.newByteChannel(pathOf(version.url()));
-    try {
-      if (kept == null && !version.equals(stat(version.url()))) {
+    SeekableByteChannel channel = Files.newByteChannel(pathOf(version.url()));
+    return readsOf(version, channel).begin(this, from, to, channel);
+  }
+
+  /** They move the channel's position. */
+  PositionedReads readsOf(ObjectVersion version, SeekableByteChannel channel) {
+    return (position, into, offset, length) -> {
+      int count =
+          Channels.newInputStream(channel.position(position)).readNBytes(into, offset, length);
+      if (count < length || stores.wasWritten(version.url())) {
         throw new IOException(version.url() + " has changed");
       }
-      var bytes =
-          new FilterInputStream(Channels.newInputStream(channel.position(from))) {
-            @Override
-            public void close() {
-              if (channel.isOpen()) {
-                idle.put(version, channel);
-              }
-            }
-          };
-      return Body.begin(bytes, 1, channel);
-    } catch (IOException | RuntimeException e) {
-      channel.close();
-      throw e;
-    }
+    };
   }
 
   @Override
@@ -92,15 +86,5 @@ final class ProviderClient extends StoreClient {
         }
       }
     }
-  }
-
-  @Override
-  protected boolean hasIdleStreams() {
-    return !idle.isEmpty();
-  }
-
-  @Override
-  protected void closeIdle() {
-    idle.close(isClosed());
   }
 }

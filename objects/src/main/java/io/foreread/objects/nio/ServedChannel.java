@@ -19,11 +19,9 @@ final class ServedChannel implements SeekableByteChannel {
   public synchronized int read(ByteBuffer into) throws IOException {
     long position = original.position();
     int count = original.isOpen() ? reader.read(position, into) : 0;
-    if (count == 0) {
-      return original.read(into);
-    }
+    // A miss has moved it.
     original.position(position + count);
-    return count;
+    return count > 0 ? count : original.read(into);
   }
 
   @Override
@@ -32,7 +30,7 @@ final class ServedChannel implements SeekableByteChannel {
   }
 
   @Override
-  public long position() throws IOException {
+  public synchronized long position() throws IOException {
     return original.position();
   }
 
@@ -60,7 +58,7 @@ final class ServedChannel implements SeekableByteChannel {
 
   @Override
   public void close() throws IOException {
-    reader.release();
+
     original.close();
   }
 }

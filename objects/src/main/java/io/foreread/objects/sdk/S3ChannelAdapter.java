@@ -59,13 +59,12 @@ public final class S3ChannelAdapter implements Adapter {
   public @Nullable Object hook(
       String method, Object target, @Nullable Object[] arguments, @Nullable Object result)
       throws ReflectiveOperationException, LibraryFailure {
-    Served served = method.equals("close") ? channels.remove(target) : channels.get(target);
+    Served served = channels.get(target);
     if (method.equals("<init>")) {
       opened(target);
-    } else if (served != null && method.equals("close")) {
-      served.reader.release();
+
     } else if (served != null && arguments[0] instanceof ByteBuffer into) {
-      return new int[] {read(served, into)};
+      return new Object[] {read(served, into)};
     }
     return null;
   }

@@ -54,6 +54,7 @@ public final class SdkAdapter implements Adapter {
       buckets.isClosed = true;
       buckets.byName.values().forEach(StoreClient::close);
     } else if (arguments[0] instanceof String bucket) {
+      // The command warm has made this client.
       Optional.ofNullable(clientFor((S3Client) target, bucket)).ifPresent(stores::use);
     } else if (arguments[0] instanceof GetObjectRequest request
         && arguments[1] instanceof ResponseTransformer<?, ?> transformer) {

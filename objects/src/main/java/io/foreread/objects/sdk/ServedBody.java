@@ -1,11 +1,13 @@
 package io.foreread.objects.sdk;
 
+import io.foreread.objects.Download;
 import io.foreread.objects.ObjectReader;
 import java.io.IOException;
 import java.io.InputStream;
 import java.lang.ref.Reference;
 import java.nio.ByteBuffer;
 import java.util.Base64;
+import java.util.concurrent.locks.ReentrantLock;
 import java.util.zip.CRC32;
 import java.util.zip.CRC32C;
 import java.util.zip.Checksum;
@@ -22,25 +24,26 @@ final class ServedBody extends InputStream {
   /** The program may have dropped it, and its stream would go on all the same. */
   private final S3Client library;
 
-  private final Runnable corrupted;
   private final ObjectReader reader;
+  private final Download download;
   private final long to;
   private final @Nullable String expected;
   private final Checksum checksum;
+  private final ReentrantLock reading = new ReentrantLock();
   private long position;
   private volatile boolean closed;
 
   /** {@code whole} is the response if it is of the whole object, and otherwise null. */
   ServedBody(
       S3Client library,
-      Runnable corrupted,
       ObjectReader reader,
+      Download download,
       long from,
       long to,
       @Nullable GetObjectResponse whole) {
     this.library = library;
-    this.corrupted = corrupted;
     this.reader = reader;
+    this.download = download;
     this.position = from;
     this.to = to;
     boolean isCastagnoli = whole != null && whole.checksumCRC32C() != null;
@@ -65,10 +68,13 @@ final class ServedBody extends InputStream {
       verify();
       return -1;
     }
+    reading.lock();
     try {
       int count =
           reader.readOrFetch(
-              position, ByteBuffer.wrap(into, offset, (int) Math.min(length, to - position)));
+              download,
+              position,
+              ByteBuffer.wrap(into, offset, (int) Math.min(length, to - position)));
       position += count;
       if (expected != null) {
         checksum.update(into, offset, count);
@@ -82,8 +88,9 @@ final class ServedBody extends InputStream {
       Reference.reachabilityFence(library);
       // The SDK gives a connection back at the body's end, whether or not the program closes that.
       if (closed || position == to) {
-        reader.release();
+        download.close();
       }
+      reading.unlock();
     }
   }
 
@@ -91,7 +98,7 @@ final class ServedBody extends InputStream {
     byte[] sum = ByteBuffer.allocate(Integer.BYTES).putInt((int) checksum.getValue()).array();
     String found = Base64.getEncoder().encodeToString(sum);
     if (expected != null && !expected.equals(found)) {
-      corrupted.run();
+      reader.distrust();
       throw SdkClientException.create(
           "Data read has a different checksum than expected. Was "
               + found
@@ -103,6 +110,11 @@ final class ServedBody extends InputStream {
   @Override
   public void close() {
     closed = true;
-    reader.abort();
+    if (reading.tryLock()) {
+      download.close();
+      reading.unlock();
+    } else {
+      download.abort();
+    }
   }
 }

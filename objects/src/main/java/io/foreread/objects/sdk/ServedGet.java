@@ -4,13 +4,13 @@ import io.foreread.objects.Adapter;
 import io.foreread.objects.Download;
 import io.foreread.objects.ObjectReader;
 import io.foreread.objects.ObjectStores;
-import io.foreread.objects.ObjectVersion;
 import io.foreread.objects.RangeSource;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -42,7 +42,7 @@ final class ServedGet {
   private final List<String> key;
 
   /** The request that has fetched the headers, whose body serves the first misses. */
-  private @Nullable Download begun;
+  private Consumer<Download> begun = download -> {};
 
   ServedGet(ObjectStores stores, SyncClient client, GetObjectRequest request) {
     this.stores = stores;
@@ -62,21 +62,15 @@ final class ServedGet {
     }
     long from = range.from(headers.version().size());
     long to = range.to(headers.version().size());
-    var reader = new ObjectReader(stores, client, client, headers.version()).upTo(to, begun);
-    GetObjectResponse response =
-        request.range() == null ? headers.response() : headers.forRange(from, to);
-    var body =
-        new ServedBody(
-            library,
-            () -> stores.willWrite(url),
-            reader,
-            from,
-            to,
-            request.range() == null ? response : null);
+    var reader = new ObjectReader(stores, client, client, headers.version());
+    Download download = reader.downloadTo(to);
+    begun.accept(download);
+    GetObjectResponse whole = request.range() == null ? headers.response() : null;
+    var body = new ServedBody(library, reader, download, from, to, whole);
     try {
       if (from < to) {
-        InputStream bytes =
-            RangeSource.Body.begin(body, (int) Math.min(BUFFER_BYTES, to - from), body).bytes();
+        InputStream bytes = RangeSource.Body.begin(body, Math.min(BUFFER_BYTES, to - from)).bytes();
+        GetObjectResponse response = whole != null ? whole : headers.forRange(from, to);
         return transform(
             transformer, response, AbortableInputStream.create(bytes, body::close), body);
       }
@@ -113,19 +107,17 @@ final class ServedGet {
     long from = part.matches() ? Long.parseLong(part.group(1)) : 0;
     long size = part.matches() ? Long.parseLong(part.group(2)) : widened == null ? length : 0;
     Headers headers = client.remember(url, request.versionId(), response, size);
-    begun = new Download(first.body(), from, from + length);
     if (headers == null || !suits(headers)) {
-      begun.close(0);
+      first.body().abort().run();
       return null;
     }
-    client.hasRead(headers.version());
+    begun = download -> download.adopt(first.body(), from, from + length);
     return headers;
   }
 
   private boolean suits(Headers headers) {
     return (request.range() != null || headers.hasChecksums())
-        && (request.ifMatch() == null
-            || ObjectVersion.unquoted(request.ifMatch()).equals(headers.version().tag()));
+        && (request.ifMatch() == null || headers.version().hasTag(request.ifMatch()));
   }
 
   /**

@@ -1,0 +1,92 @@
+package io.foreread.agent.host;
+
+import static java.util.Objects.requireNonNull;
+
+import io.foreread.cache.ReadCache;
+import io.foreread.cache.file.AttributeTrust;
+import io.foreread.cache.file.Backing;
+import io.foreread.cache.file.FileAttributes;
+import io.foreread.cache.file.Mount;
+import io.foreread.cache.file.Names;
+import io.foreread.objects.ObjectHost;
+import io.foreread.objects.ObjectStores;
+import io.foreread.objects.OpenObject;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Adds the object stores to the file systems: a path that is a URL is an object's. Every version of
+ * an object is an immutable file, so the cache may open it early and never checks it again.
+ */
+public class ObjectOrigins extends LinuxOrigins {
+  private @Nullable ObjectStores stores;
+
+  public ObjectOrigins(
+      Scope scope,
+      OwnProcess process,
+      @Nullable String volume,
+      @Nullable Consumer<String> unnamed) {
+    super(scope, process, volume, unnamed);
+  }
+
+  /** Makes the stores for the cache that has these origins, before that is used. */
+  public ObjectStores connect(ReadCache cache, ObjectHost host) {
+    stores = new ObjectStores(cache, scope, host);
+    return stores;
+  }
+
+  @Override
+  public Mount mountOf(String path) {
+    return Names.isUrl(path) ? requireNonNull(stores).mountOf(path) : super.mountOf(path);
+  }
+
+  @Override
+  public Backing backingOf(String path, FileAttributes file) {
+    return Names.isUrl(path) ? requireNonNull(stores).backingOf(file) : super.backingOf(path, file);
+  }
+
+  @Override
+  public AttributeTrust trustOf(String path, FileAttributes file) {
+    return Names.isUrl(path) ? AttributeTrust.FULL : super.trustOf(path, file);
+  }
+
+  @Override
+  public @Nullable FileAttributes attributesOf(String path) {
+    OpenObject object = Names.isUrl(path) ? requireNonNull(stores).openEarly(path) : null;
+    return object != null
+        ? object.attributes()
+        : Names.isUrl(path) ? null : super.attributesOf(path);
+  }
+
+  @Override
+  public @Nullable OwnDescriptor open(String path) {
+    return Names.isUrl(path) ? requireNonNull(stores).openEarly(path) : super.open(path);
+  }
+
+  @Override
+  public void followLinks(String path, @Nullable String name) {
+    if (!Names.isUrl(path)) {
+      super.followLinks(path, name);
+    }
+  }
+
+  @Override
+  public boolean isImmutable(String path) {
+    return Names.isUrl(path) || super.isImmutable(path);
+  }
+
+  @Override
+  public boolean refreshAttributes(String path) {
+    return Names.isUrl(path) || super.refreshAttributes(path);
+  }
+
+  @Override
+  public int readAheadOf(String path, FileAttributes file) {
+    return Names.isUrl(path) ? 0 : super.readAheadOf(path, file);
+  }
+
+  @Override
+  public boolean isMapped(FileAttributes file) {
+    return file.device() >= 0 && super.isMapped(file);
+  }
+}

@@ -1,0 +1,93 @@
+package io.foreread.objects.hook;
+
+import static net.bytebuddy.implementation.bytecode.assign.Assigner.Typing.DYNAMIC;
+
+import java.lang.annotation.Retention;
+import java.lang.annotation.RetentionPolicy;
+import java.lang.reflect.Field;
+import java.util.List;
+import java.util.function.Function;
+import net.bytebuddy.ByteBuddy;
+import net.bytebuddy.ClassFileVersion;
+import net.bytebuddy.asm.Advice;
+import net.bytebuddy.description.type.TypeDescription;
+import net.bytebuddy.dynamic.ClassFileLocator;
+import net.bytebuddy.dynamic.DynamicType;
+import net.bytebuddy.dynamic.scaffold.TypeValidation;
+import net.bytebuddy.pool.TypePool;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The code that Byte Buddy copies into a library's methods. It adds no member, so classes that are
+ * loaded already can be rewritten too.
+ */
+final class HookAdvice {
+  /** Marks the parameter that stands for the field of the {@link Port}. */
+  @Retention(RetentionPolicy.RUNTIME)
+  @interface Hook {}
+
+  /** Calls the agent as a method is entered. It may answer in place of the method. */
+  static final class Before {
+    @Advice.OnMethodEnter(skipOn = Advice.OnNonDefaultValue.class)
+    static @Nullable Object enter(
+        @Hook Function<@Nullable Object[], @Nullable Object> hook,
+        @Advice.Origin("#m") String method,
+        @Advice.This(optional = true) @Nullable Object target,
+        @Advice.AllArguments Object[] arguments) {
+      return hook.apply(new @Nullable Object[] {method, target, arguments, null});
+    }
+
+    @Advice.OnMethodExit
+    @SuppressWarnings("UnusedVariable") // Assigning the parameter replaces the result.
+    static void exit(
+        @Advice.Enter @Nullable Object answer,
+        @Advice.Return(readOnly = false, typing = DYNAMIC) Object result) {
+      if (answer != null) {
+        result = ((Object[]) answer)[0];
+      }
+    }
+  }
+
+  /** Calls the agent as a method returns. It may replace the result. */
+  static final class After {
+    @Advice.OnMethodExit
+    @SuppressWarnings("UnusedVariable") // Assigning the parameter replaces the result.
+    static void exit(
+        @Hook Function<@Nullable Object[], @Nullable Object> hook,
+        @Advice.Origin("#m") String method,
+        @Advice.This(optional = true) @Nullable Object target,
+        @Advice.AllArguments Object[] arguments,
+        @Advice.Return(readOnly = false, typing = DYNAMIC) @Nullable Object result) {
+      result = hook.apply(new @Nullable Object[] {method, target, arguments, result});
+    }
+  }
+
+  private HookAdvice() {}
+
+  static byte[] addTo(
+      String className, byte[] bytes, ClassLoader loader, List<Site> sites, Field port) {
+    var classes =
+        new ClassFileLocator.Compound(
+            ClassFileLocator.Simple.of(className, bytes),
+            ClassFileLocator.ForClassLoader.of(loader));
+    TypeDescription type =
+        TypePool.Default.WithLazyResolution.of(classes).describe(className).resolve();
+    DynamicType.Builder<?> builder =
+        new ByteBuddy(ClassFileVersion.JAVA_V17)
+            .with(TypeValidation.DISABLED)
+            .decorate(type, classes);
+    for (Site site : sites) {
+      Advice advice =
+          Advice.withCustomMapping()
+              .bind(Hook.class, port)
+              .to(site.isBefore ? Before.class : After.class);
+      builder =
+          builder.visit(
+              advice.on(
+                  method ->
+                      !method.isBridge()
+                          && site.matches(method.getInternalName() + method.getDescriptor())));
+    }
+    return builder.make().getBytes();
+  }
+}
