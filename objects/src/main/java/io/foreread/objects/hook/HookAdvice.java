@@ -13,6 +13,8 @@ import net.bytebuddy.asm.Advice;
 import net.bytebuddy.description.type.TypeDescription;
 import net.bytebuddy.dynamic.ClassFileLocator;
 import net.bytebuddy.dynamic.DynamicType;
+import net.bytebuddy.dynamic.scaffold.InstrumentedType;
+import net.bytebuddy.dynamic.scaffold.MethodGraph;
 import net.bytebuddy.dynamic.scaffold.TypeValidation;
 import net.bytebuddy.pool.TypePool;
 import org.jspecify.annotations.Nullable;
@@ -64,16 +66,32 @@ final class HookAdvice {
 
   private HookAdvice() {}
 
-  static byte[] addTo(
-      String className, byte[] bytes, ClassLoader loader, List<Site> sites, Field port) {
-    var classes =
-        new ClassFileLocator.Compound(
-            ClassFileLocator.Simple.of(className, bytes),
-            ClassFileLocator.ForClassLoader.of(loader));
-    TypeDescription type =
-        TypePool.Default.WithLazyResolution.of(classes).describe(className).resolve();
+  /**
+   * Only the class itself is read. A class loader need not offer its other classes as resources,
+   * and a cast needs no more than a name.
+   */
+  private static final class OneClass extends TypePool.Default {
+    OneClass(ClassFileLocator bytes) {
+      super(new CacheProvider.Simple(), bytes, ReaderMode.FAST);
+    }
+
+    @Override
+    protected Resolution doDescribe(String name) {
+      Resolution found = super.doDescribe(name);
+      var stub =
+          InstrumentedType.Default.of(
+              name, TypeDescription.ForLoadedType.of(Object.class).asGenericType());
+      return found.isResolved() ? found : new Resolution.Simple(stub);
+    }
+  }
+
+  static byte[] addTo(String className, byte[] bytes, List<Site> sites, Field port) {
+    ClassFileLocator classes = ClassFileLocator.Simple.of(className, bytes);
+    var types = new OneClass(classes);
+    TypeDescription type = types.describe(className).resolve();
     DynamicType.Builder<?> builder =
         new ByteBuddy(ClassFileVersion.JAVA_V17)
+            .with(MethodGraph.Compiler.ForDeclaredMethods.INSTANCE)
             .with(TypeValidation.DISABLED)
             .decorate(type, classes);
     for (Site site : sites) {
@@ -88,6 +106,6 @@ final class HookAdvice {
                       !method.isBridge()
                           && site.matches(method.getInternalName() + method.getDescriptor())));
     }
-    return builder.make().getBytes();
+    return builder.make(types).getBytes();
   }
 }

@@ -76,9 +76,7 @@ public final class LibraryHooks
     List<Site> sites = sitesIn(loader, name);
     String className = sites.isEmpty() ? null : requireNonNull(name).replace('/', '.');
     try {
-      return className == null
-          ? null
-          : HookAdvice.addTo(className, bytes, requireNonNull(loader), sites, port);
+      return className == null ? null : HookAdvice.addTo(className, bytes, sites, port);
     } catch (RuntimeException | LinkageError e) {
       stores.host.leaveAlone(requireNonNull(className), e);
       return null;
