@@ -76,7 +76,7 @@ public final class ObjectReader {
       if (range.getKey() < end || range.getValue() <= range.getKey()) {
         return false;
       } else if (end > 0) {
-        boolean isNear = !requests.isEmpty() && range.getKey() - end <= client.store.gapBytes();
+        boolean isNear = !requests.isEmpty() && range.getKey() - end <= LEAST_WINDOW;
         requests.put(isNear ? requests.lastKey() : range.getKey(), range.getValue());
       }
       end = range.getValue();

@@ -24,10 +24,7 @@ public final class Volume {
      * It fetches and keeps many megabytes for each read, as s3fs does, so there is nothing to add.
      */
     PREFETCHING,
-    /**
-     * There is no mount, but a library that makes a request for any range. Each stream of the
-     * program's keeps one download, and the agent may make others beside it.
-     */
+    /** There is no mount, but a library that makes a request for any range. */
     OBJECT_STORE
   }
 

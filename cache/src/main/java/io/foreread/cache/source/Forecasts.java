@@ -126,7 +126,7 @@ public final class Forecasts {
       // A request is made whole or not yet, since its parts would each cost as much.
       long fitting = Math.min(lead / 2, device.requestBytes / blockSize);
       int most = Integer.highestOneBit((int) Math.max(1, fitting));
-      // The run's own download brings the next blocks of an object sooner than a new request could.
+      // The run's own miss brings the next blocks of an object sooner than a new request could.
       while (version != null
           && version.file.volume.isObjectStore()
           && forecast.isForward()
@@ -134,7 +134,8 @@ public final class Forecasts {
           && forecast.distance() < most) {
         forecast.advance(false);
       }
-      if (!forecast.hasCandidate() || forecast.distance() + most > lead) {
+      if (!forecast.hasCandidate()
+          || forecast.distance() + Math.min(most, forecast.adjoining(most) + 1) > lead) {
         return null;
       }
       // A served run's requests end on the boundaries of strips (Liu et al.). A read that straddles
@@ -146,7 +147,11 @@ public final class Forecasts {
           && forecast.end(most, blockSize) - forecast.start(blockSize) > (long) most * blockSize) {
         blocks = most;
       }
-      while (blocks > 1 && forecast.probability(blocks - 1) < Price.leastChance(device)) {
+      // Where requests are paid for, a learned range is fetched in one or not at all.
+      boolean mayBeCut = forecast.isForward() || !device.chargesRequests;
+      while (mayBeCut
+          && blocks > 1
+          && forecast.probability(blocks - 1) < Price.leastChance(device)) {
         blocks /= 2;
       }
       // Each request on a mount that streams may start a download, so they must grow with the lead.
