@@ -176,11 +176,8 @@ final class Agent implements TableKeeper.Loading {
     this.summaryKeeper = new SummaryKeeper(summarizer, executor, plan.state, plan.files);
     Options options = plan.options;
     boolean monitored = options.address(Option.PORT) != null || options.path(Option.STATS) != null;
-    this.monitoring =
-        !monitored
-            ? null
-            : new Monitoring(
-                new StatusPage(cache, summarizer, control.inForce), copies, options, messages);
+    StatusPage page = monitored ? new StatusPage(cache, summarizer, control.inForce) : null;
+    this.monitoring = page == null ? null : new Monitoring(page, copies, options, messages);
   }
 
   private ObjectHost objectHost() {
@@ -301,14 +298,11 @@ final class Agent implements TableKeeper.Loading {
       Throwable failure = thrown.getCause() instanceof SecurityException refusal ? refusal : thrown;
       boolean refused = failure instanceof SecurityException || !SecurityGate.isOpen();
       cache.stop();
-      String reason =
-          refused
-              ? ", since the security manager refuses the agent: " + failure.getMessage()
-              : " after an internal error: "
-                  + failure
-                  + " at "
-                  + Arrays.stream(failure.getStackTrace()).limit(2).toList();
-      messages.accept("passing all reads through" + reason);
+      String where = " at " + Arrays.stream(failure.getStackTrace()).limit(2).toList();
+      String denial = ", since the security manager refuses the agent: " + failure.getMessage();
+      messages.accept(
+          "passing all reads through"
+              + (refused ? denial : " after an internal error: " + failure + where));
       KillSwitch.standDown(failure.toString());
       if (refused && monitoring != null && !ending.isRaised()) {
         monitoring.leaveToStandIn();

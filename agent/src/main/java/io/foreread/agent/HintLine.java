@@ -24,14 +24,10 @@ record HintLine(String path, long offset, long length) {
       Pattern.compile(
           ".*(\t.*|[,;|]\\h*\"?[-+]?\\d[^,;|/.]*([,;|][^/]*)?|\\.\\w+ +[-+]?\\d\\S*( +\\S+)?)");
 
+  private static final String RANGE_HEADINGS =
+      SEPARATORS + "\"?offset\"?" + SEPARATORS + "\"?(length|size)\"?";
   private static final Pattern HEADER =
-      Pattern.compile(
-          "\"?(path|file)(.?name)?\"?("
-              + SEPARATORS
-              + "\"?offset\"?"
-              + SEPARATORS
-              + "\"?(length|size)\"?)?|sep=.?",
-          Pattern.CASE_INSENSITIVE);
+      Pattern.compile("(?i)\"?(path|file)(.?name)?\"?(" + RANGE_HEADINGS + ")?|sep=.?");
 
   /**
    * Returns null for a line that holds no hint: blank, a comment or a header.

@@ -117,13 +117,10 @@ final class PreloadWalk implements Runnable {
       }
     }
     if (found == 0 && goesOn()) {
+      String cure = anywhere ? "; begin it with a folder, or name one in include" : "";
+      String unmatched = "preload: " + pattern + " matches no included file" + cure;
       warn.accept(
-          Scope.isMissing(pattern)
-              ? Scope.warningForMissing("preload", pattern)
-              : "preload: "
-                  + pattern
-                  + " matches no included file"
-                  + (anywhere ? "; begin it with a folder, or name one in include" : ""));
+          Scope.isMissing(pattern) ? Scope.warningForMissing("preload", pattern) : unmatched);
     } else if (!cache.mayPreload() && !cancelled && !ending.isRaised()) {
       cache.progress.skipped("the rest of " + pattern, Shortfall.Reason.NO_ROOM, 0);
     }

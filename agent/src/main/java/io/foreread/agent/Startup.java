@@ -49,11 +49,10 @@ public final class Startup implements AgentEntry {
     boolean done = false;
     synchronized (Startup.class) {
       try {
+        boolean isCommand =
+            options.equals(DETACH) || options.startsWith(SET) || options.startsWith(FORGET);
         done =
-            (attached
-                    && (options.equals(DETACH)
-                        || options.startsWith(SET)
-                        || options.startsWith(FORGET)))
+            attached && isCommand
                 ? command(options, messages)
                 : begin(options, instrumentation, attached, loader, messages);
       } catch (UnsupportedJdkException e) {
@@ -69,13 +68,8 @@ public final class Startup implements AgentEntry {
       }
     }
     if (colon >= 0) {
-      System.setProperty(
-          REPLY,
-          argument.substring(0, colon)
-              + "\n"
-              + (done ? DONE : "failed")
-              + "\n"
-              + String.join("\n", messages.kept()));
+      String outcome = argument.substring(0, colon) + "\n" + (done ? DONE : "failed");
+      System.setProperty(REPLY, outcome + "\n" + String.join("\n", messages.kept()));
     }
   }
 

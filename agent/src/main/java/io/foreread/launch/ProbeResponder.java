@@ -114,14 +114,10 @@ public final class ProbeResponder implements Runnable {
           head.startsWith("GET /metrics")
               ? "foreread_active 0\n"
               : "Ready: the agent has stood down; the program's standard error says why.\n";
-      closing
-          .getOutputStream()
-          .write(
-              ("HTTP/1.1 200 OK\r\nContent-Type: text/plain; version=0.0.4\r\nContent-Length: "
-                      + body.length()
-                      + "\r\nConnection: close\r\n\r\n"
-                      + body)
-                  .getBytes(UTF_8));
+      String start =
+          "HTTP/1.1 200 OK\r\nContent-Type: text/plain; version=0.0.4\r\nContent-Length: ";
+      String answer = start + body.length() + "\r\nConnection: close\r\n\r\n" + body;
+      closing.getOutputStream().write(answer.getBytes(UTF_8));
     } catch (IOException lostClient) {
       // A probe that fails is the prober's to report.
     }

@@ -169,7 +169,6 @@ final class Footprint implements Callable<Integer> {
               executor,
               path -> LocalStoreFile.open(path, files, NonBlockingReads.NONE),
               ByteBuffer::allocateDirect,
-              block -> null,
               System.err::println);
       var filled = new BlockStore(settings, host);
       for (int block = 0; block < blocks; block++) {

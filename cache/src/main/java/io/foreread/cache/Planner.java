@@ -20,6 +20,7 @@ import io.foreread.cache.source.WarmUp;
 import io.foreread.disks.device.Signal;
 import io.foreread.disks.device.Timeouts;
 import io.foreread.predictor.Predictor;
+import io.foreread.predictor.forecast.Forecast;
 import io.foreread.predictor.table.SuccessorTable;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -158,11 +159,10 @@ final class Planner {
     if (path == null) {
       cache.hints.cancel(hint.thread());
     } else {
-      forecasts.offer(
-          cache.hints.disclose(
-              hint.thread(), path, hint.offset(), hint.length(), cache.clock.now()),
-          null,
-          false);
+      long tick = cache.clock.now();
+      Forecast hinted =
+          cache.hints.disclose(hint.thread(), path, hint.offset(), hint.length(), tick);
+      forecasts.offer(hinted, null, false);
     }
     cache.queuedHints.decrementAndGet();
   }

@@ -110,19 +110,10 @@ record ReadAnalyzer(
     }
     boolean again = found == Found.AGAIN;
     if (again || isPartlyRead(version, blockEnd - blockSize(), blockEnd)) {
-      int length =
-          (int)
-              (Math.min(read.to(), again ? from + DeviceModel.USUAL_REQUEST_BYTES : blockEnd)
-                  - from);
-      predictor.note(
-          new Reference(
-              read.thread(),
-              version.path,
-              from,
-              length,
-              blockSize(),
-              0,
-              again ? found : Found.SAME_BLOCK));
+      long end = Math.min(read.to(), again ? from + DeviceModel.USUAL_REQUEST_BYTES : blockEnd);
+      int length = (int) (end - from);
+      Found how = again ? found : Found.SAME_BLOCK;
+      predictor.note(new Reference(read.thread(), version.path, from, length, blockSize(), 0, how));
       from = again ? read.to() : from + length;
     }
     report(read, from, found);

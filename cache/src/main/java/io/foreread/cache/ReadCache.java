@@ -119,11 +119,11 @@ public final class ReadCache
     ownFiles = new OwnFiles(files);
     pool = new DescriptorPool(ownFiles, executor);
     probe = new MountProbe(origins, ownFiles, this);
-    var paths = new LearnedPaths(table, files);
+
     store =
         new BlockStore(
             settings.store(),
-            new StoreHost(executor, host.directories(), host.memory(), paths, host.warn()));
+            new StoreHost(executor, host.directories(), host.memory(), host.warn()));
     accounts = new StallAccounts(counters, executor);
     room = new PageCacheBudget(settings.memory().pageCacheBytes());
     pages = new PageResidency(settings, room, counters, host.memory());

@@ -151,11 +151,8 @@ public final class TableKeeper extends SingleJob {
       }
     } catch (IOException e) {
       if (!warned) {
-        warn.accept(
-            "cannot "
-                + (save ? "save" : "load")
-                + " the learned table: "
-                + PrivateFiles.causeOf(e));
+        String verb = save ? "save" : "load";
+        warn.accept("cannot " + verb + " the learned table: " + PrivateFiles.causeOf(e));
       }
       warned = true;
     }
@@ -211,11 +208,8 @@ public final class TableKeeper extends SingleJob {
     if (!facts.isRegularFile()) {
       throw new IOException(file + " is not a regular file");
     }
-    return facts.fileKey()
-        + " "
-        + facts.size()
-        + " "
-        + facts.lastModifiedTime().to(TimeUnit.NANOSECONDS);
+    long modified = facts.lastModifiedTime().to(TimeUnit.NANOSECONDS);
+    return facts.fileKey() + " " + facts.size() + " " + modified;
   }
 
   private void saveInTurn() throws IOException {

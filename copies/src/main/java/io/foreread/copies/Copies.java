@@ -5,6 +5,7 @@ import io.foreread.cache.CacheHost;
 import io.foreread.cache.OpenFile;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Counter;
+import io.foreread.cache.base.LruMap;
 import io.foreread.cache.base.Route;
 import io.foreread.cache.base.Tally;
 import io.foreread.cache.file.CachedFile;
@@ -17,7 +18,6 @@ import io.foreread.disks.device.Signal;
 import io.foreread.disks.device.Timeouts;
 import io.foreread.disks.store.PrivateFiles;
 import java.util.HashSet;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.PriorityQueue;
@@ -47,7 +47,7 @@ public final class Copies {
 
   /** By the copy's name. The one that was wanted longest ago comes first. */
   @GuardedBy("this")
-  private final Map<String, CopyJob> jobs = new LinkedHashMap<>(16, 0.75f, true);
+  private final Map<String, CopyJob> jobs = new LruMap<>(MAX_JOBS);
 
   @GuardedBy("this")
   private final Set<CopyJob> running = new HashSet<>();
@@ -94,9 +94,7 @@ public final class Copies {
             original.name(),
             name -> new CopyJob(original, file, named, cache, store, writtenBytes));
     job.file = file;
-    if (jobs.size() > MAX_JOBS) {
-      jobs.remove(jobs.keySet().iterator().next());
-    }
+
     return job;
   }
 

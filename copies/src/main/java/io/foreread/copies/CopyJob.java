@@ -170,11 +170,8 @@ final class CopyJob extends SingleJob {
       }
       awaitUnlessCalledOff(
           () -> folder.isWithinBound() || executor.await(new Signal(), Timeouts.POLL));
-      if (calledOff
-          || !read(
-              source,
-              piece.clear().limit((int) Math.min(CopyRecord.PIECE, attributes.size() - at)),
-              at)) {
+      piece.clear().limit((int) Math.min(CopyRecord.PIECE, attributes.size() - at));
+      if (calledOff || !read(source, piece, at)) {
         return;
       }
       // Each piece is checked, since a later attempt may go on from any of them.

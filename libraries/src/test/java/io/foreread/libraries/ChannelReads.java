@@ -3,7 +3,10 @@ package io.foreread.libraries;
 import com.google.common.jimfs.Feature;
 import com.google.common.jimfs.Jimfs;
 import io.foreread.hints.Hints;
+import java.io.IOError;
 import java.io.IOException;
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.Proxy;
 import java.net.URI;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -80,9 +83,20 @@ final class ChannelReads implements Client {
     };
   }
 
-  /** Discloses {@code KEY OFFSET LENGTH} by its path. */
+  /** Discloses {@code KEY OFFSET LENGTH} by its path, or deletes a path that has no URI. */
   @Override
-  public String perform(List<String> words) {
+  public String perform(List<String> words) throws IOException {
+    if (words.get(0).equals("delete-foreign")) {
+      InvocationHandler noUri =
+          (path, method, arguments) -> {
+            if (method.getName().equals("toUri")) {
+              throw new IOError(null);
+            }
+            return "foreign";
+          };
+      Class<?>[] types = {Path.class};
+      other.provider().delete((Path) Proxy.newProxyInstance(null, types, noUri));
+    }
     Hints.willRead(
         pathOf(words.get(0)), Long.parseLong(words.get(1)), Long.parseLong(words.get(2)));
     return "ok";

@@ -125,8 +125,9 @@ class SameBytesIT {
               "RemoteFileChangedException",
               "S3Exception");
       // After a refusal the store is asked again before cached bytes are given.
-assertThat(program.ask("read", "overwritten", 20 << 20, 100, 0)).contains(isS3a ? "RemoteFileChangedException" : "S3Exception");
-program.finish();
+      assertThat(program.ask("read", "overwritten", 20 << 20, 100, 0))
+          .contains(isS3a ? "RemoteFileChangedException" : "S3Exception");
+      program.finish();
       assertThat(program.warnings()).isEmpty();
     }
   }
@@ -308,6 +309,35 @@ program.finish();
           .isEqualTo(Contents.sumOf(old, 12 << 20, 1000));
       program.finish();
       assertThat(program.metric("bypassed_reads_total", "fallback")).isPositive();
+    }
+  }
+
+  @Test
+  void aWriteThroughAFileSystemThatIsLeftAloneEndsTheServingOfItsObject() throws Exception {
+    try (var lake = new Lake(Library.OTHER_CONNECTOR, scratch);
+        Forked program = Forked.reading(scratch, Library.OTHER_CONNECTOR, lake.options())) {
+      lake.put("object", Contents.of(1000, 0));
+      lake.connect(program, "plain", "reader").tell("open", "in", "plain", "object");
+      lake.connect(program, "encrypting", "writer", "fs.other.encrypt=true");
+      assertThat(program.ask("read", "in", 0, 1000, 0))
+          .isEqualTo(Contents.sumOf(Contents.of(1000, 0)));
+      program.tell("do encrypting put object 1000 1").tell("open", "in", "plain", "object");
+      assertThat(program.ask("read", "in", 0, 1000, 0))
+          .isEqualTo(Contents.sumOf(Contents.of(1000, 1)));
+      program.finish();
+      assertThat(program.metric("reads_total", "miss")).isEqualTo(1);
+    }
+  }
+
+  @Test
+  void aPathWithoutAUriGetsItsProvidersOwnError() throws Exception {
+    try (var lake = new Lake(Library.OTHER_PROVIDER, scratch);
+        Forked program = Forked.reading(scratch, Library.OTHER_PROVIDER, lake.options())) {
+      lake.connect(program, "client", "reader");
+      assertThat(program.ask("do client delete-foreign"))
+          .isEqualTo("error ProviderMismatchException");
+      program.finish();
+      assertThat(program.warnings()).isEmpty();
     }
   }
 }

@@ -1,5 +1,6 @@
 package io.foreread.objects;
 
+import java.lang.reflect.InvocationTargetException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -7,20 +8,14 @@ import org.jspecify.annotations.Nullable;
  * that takes the {@link ObjectStores}.
  */
 public interface Adapter {
-  /** Carries an exception that the hooked method is to throw as its own. */
-  final class LibraryFailure extends Exception {
-    public LibraryFailure(Throwable cause) {
-      super(null, cause, false, false);
-    }
-  }
 
   /**
    * Called as a hooked method is left, with its result, which it may replace. Or called as one is
    * entered, with a null result: an array with one value is then returned in place of running it.
    *
    * @throws ReflectiveOperationException if the library's version is not a known one
-   * @throws LibraryFailure for the program to get. After any other exception the library is left
-   *     alone
+   * @throws InvocationTargetException with what the hooked method is to throw. After any other
+   *     exception the library is left alone
    */
   @Nullable Object hook(
       String method, Object target, @Nullable Object[] arguments, @Nullable Object result)

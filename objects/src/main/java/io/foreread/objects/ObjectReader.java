@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.file.FileHandle;
+import io.foreread.cache.serve.Reader;
 import io.foreread.cache.source.RangeFetch;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -138,9 +139,9 @@ public final class ObjectReader {
 
   private void keepRest(Download download) {
     if (download.position < download.to) {
+      Reader reader = cache.reader();
       stores.host.guarded(
-          () ->
-              cache.reader().readAhead(object.file.file, download, download.position, download.to));
+          () -> reader.readAhead(object.file.file, download, download.position, download.to));
     }
   }
 

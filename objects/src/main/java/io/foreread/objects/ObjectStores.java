@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.BiPredicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -85,11 +86,9 @@ public final class ObjectStores {
   }
 
   public Backing backingOf(FileAttributes object) {
-    return stores.values().stream()
-        .filter(store -> store.mount.device() == object.device())
-        .findAny()
-        .orElseThrow()
-        .backing;
+    Stream<Store> same =
+        stores.values().stream().filter(store -> store.mount.device() == object.device());
+    return same.findAny().orElseThrow().backing;
   }
 
   /** Takes in that the program is using a client. */

@@ -1,6 +1,7 @@
 package io.foreread.objects;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.foreread.cache.base.LruMap;
 import java.lang.ref.WeakReference;
 import java.util.Map;
 import java.util.Queue;

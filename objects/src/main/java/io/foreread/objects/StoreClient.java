@@ -1,5 +1,6 @@
 package io.foreread.objects;
 
+import io.foreread.cache.base.LruMap;
 import io.foreread.disks.device.Timeouts;
 import java.io.IOException;
 import java.lang.ref.WeakReference;

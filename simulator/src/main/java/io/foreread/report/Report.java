@@ -23,12 +23,8 @@ public record Report(
     @Nullable String recommendation) {
   public String text() {
     var lines = new StringJoiner("\n", "", "\n");
-    lines
-        .add(trace + ": " + contents())
-        .add(setting)
-        .add("")
-        .add(policies("").text())
-        .add(verdict());
+    lines.add(trace + ": " + contents()).add(setting).add("");
+    lines.add(policies("").text()).add(verdict());
     summary.remarks().forEach(remark -> lines.add("Note: " + remark));
     more.forEach(table -> lines.add("").add(table.text().stripTrailing()));
     return (recommendation == null ? lines : lines.add("\nRecommended:").add(recommendation))
@@ -73,22 +69,15 @@ public record Report(
 
     String took =
         "; the reads took " + Table.seconds(summary.recordedStallNanos() / 1e9) + " when recorded";
+    String format = "%,d reads of %,d blocks, and %,d writes" + (wasTimed() ? took : "");
     return String.format(
-            Locale.ROOT,
-            "%,d reads of %,d blocks, and %,d writes",
-            summary.reads(),
-            lru().references(),
-            summary.writes())
-        + (wasTimed() ? took : "");
+        Locale.ROOT, format, summary.reads(), lru().references(), summary.writes());
   }
 
   String verdict() {
     Result foreread = results.get(0);
-    String whole =
-        "the whole run is "
-            + Table.times(speedUp())
-            + " as fast as "
-            + (results.size() > 3 ? "without it." : "with LRU.");
+    String other = results.size() > 3 ? "without it." : "with LRU.";
+    String whole = "the whole run is " + Table.times(speedUp()) + " as fast as " + other;
     if (baseline().stallNanos() == 0 && results.size() == 3) {
       return "Foreread has "
           + Table.percent((double) foreread.misses() / lru().misses())

@@ -2,8 +2,9 @@ package io.foreread.simulator;
 
 import static java.util.Objects.requireNonNull;
 
+import io.foreread.cache.base.LruMap;
 import io.foreread.trace.Event;
-import java.util.LinkedHashMap;
+import java.util.Map;
 
 /**
  * The textbook policies that Foreread is set beside: least recently used, alone or with sequential
@@ -30,7 +31,7 @@ public final class Baseline extends Policy {
    */
   public record ReadAhead(int group, boolean onlyInRuns, boolean refresh) {}
 
-  private final LinkedHashMap<Key, Slot> cache = new LinkedHashMap<>(1024, 0.75f, true);
+  private final Map<Key, Slot> cache;
   private final ModelDevice device;
   private final ReadAhead ahead;
   private final int capacity;
@@ -44,6 +45,7 @@ public final class Baseline extends Policy {
     this.device = new ModelDevice(type);
     this.ahead = ahead;
     this.capacity = capacity;
+    this.cache = new LruMap<>(capacity);
   }
 
   public static Baseline lru(DeviceType type, int blockSize, int capacity) {
@@ -120,19 +122,13 @@ public final class Baseline extends Policy {
         && !cache.containsKey(new Key(path, first + count))) {
       count++;
     }
-    long readyAt =
-        count == 0
-            ? now
-            : device.read(
-                now, ModelDevice.addressOf(path) + first * blockSize, (long) count * blockSize);
+    long address = ModelDevice.addressOf(path) + first * blockSize;
+    long readyAt = count == 0 ? now : device.read(now, address, (long) count * blockSize);
     for (long block = first; block < first + count; block++) {
       var slot = new Slot();
       slot.readyAt = readyAt;
       slot.unread = early;
       cache.put(new Key(path, block), slot);
-      if (cache.size() > capacity) {
-        cache.remove(cache.keySet().iterator().next());
-      }
     }
     return count;
   }

@@ -42,12 +42,8 @@ public record DeviceType(
         return units == null ? type : type.times(Integer.parseInt(units));
       }
     }
-    throw new IllegalArgumentException(
-        "no device is called '"
-            + text
-            + "'; expected one of "
-            + ALL
-            + ", or an array such as 4xhdd");
+    String expected = "expected one of " + ALL + ", or an array such as 4xhdd";
+    throw new IllegalArgumentException("no device is called '" + text + "'; " + expected);
   }
 
   public DeviceType times(int count) {

@@ -1,7 +1,5 @@
 package io.foreread.simulator;
 
-import static java.util.Objects.requireNonNull;
-
 import io.foreread.cache.CacheHost;
 import io.foreread.cache.OpenFile;
 import io.foreread.cache.ReadCache;
@@ -9,6 +7,7 @@ import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Controls;
 import io.foreread.cache.base.Counters;
+import io.foreread.cache.base.LruMap;
 import io.foreread.cache.base.Served;
 import io.foreread.disks.store.StoreFile;
 import io.foreread.predictor.forecast.BlockKey;
@@ -22,10 +21,10 @@ import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -54,7 +53,8 @@ public final class Foreread extends Policy {
   private final ModelOrigins origins;
   private final CacheHost host;
   private final Map<Path, ModelStoreFile> directories = new HashMap<>();
-  private final LinkedHashMap<String, Opened> open = new LinkedHashMap<>(16, 0.75f, true);
+  private final Map<String, Opened> open =
+      new LruMap<>(MAX_OPEN_FILES, file -> file.handle.close());
 
   private final List<String> warnings = new ArrayList<>();
 
@@ -102,15 +102,9 @@ public final class Foreread extends Policy {
         path ->
             directories.computeIfAbsent(
                 path, key -> new ModelStoreFile(directoryType, executor, wanted.blockSize()));
+    IntFunction<ByteBuffer> heap = ByteBuffer::allocate;
     this.host =
-        new CacheHost(
-            executor,
-            origins,
-            opener,
-            ByteBuffer::allocate,
-            this::sharedSlab,
-            warnings::add,
-            () -> {});
+        new CacheHost(executor, origins, opener, heap, this::sharedSlab, warnings::add, () -> {});
     this.cache = start();
   }
 
@@ -155,9 +149,6 @@ public final class Foreread extends Policy {
       ModelFile model = origins.file(event.path, sizeOf(event));
       file = new Opened(model, cache.open(model.attributes(), model, true));
       open.put(event.path, file);
-      if (open.size() > MAX_OPEN_FILES) {
-        requireNonNull(open.remove(open.keySet().iterator().next())).handle.close();
-      }
     }
     return file;
   }
@@ -250,14 +241,10 @@ public final class Foreread extends Policy {
     Counters counters = cache.counters;
     long blocksOnDemand =
         (counters.originBytes.get(Cause.DEMAND) + settings.blockSize() - 1) / settings.blockSize();
+    long servedMisses =
+        settings.directories().isEmpty() ? counters.fetched.get(Cause.DEMAND) : blocksOnDemand;
     return new Totals(
-        earlierLives.misses()
-            + missedBlocks
-            + (!settings.asksForServing()
-                ? 0
-                : settings.directories().isEmpty()
-                    ? counters.fetched.get(Cause.DEMAND)
-                    : blocksOnDemand),
+        earlierLives.misses() + missedBlocks + (settings.asksForServing() ? servedMisses : 0),
         earlierLives.prefetched() + counters.fetched.total() - counters.fetched.get(Cause.DEMAND),
         earlierLives.used() + counters.used.total(),
         earlierLives.late() + counters.reads.get(Served.LATE),

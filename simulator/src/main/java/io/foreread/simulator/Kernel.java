@@ -28,13 +28,8 @@ public final class Kernel extends Policy {
   @Override
   boolean read(Event event) {
     long began = now;
-    now =
-        pages.read(
-            now,
-            event.path,
-            event.offset,
-            event.length,
-            event.fileSize == Event.UNKNOWN ? Long.MAX_VALUE / 2 : event.fileSize);
+    long size = event.fileSize == Event.UNKNOWN ? Long.MAX_VALUE / 2 : event.fileSize;
+    now = pages.read(now, event.path, event.offset, event.length, size);
     misses += now > began ? blocksOf(event, blockSize) : 0;
     return now > began;
   }

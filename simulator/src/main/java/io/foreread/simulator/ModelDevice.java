@@ -66,11 +66,8 @@ final class ModelDevice {
     for (long at = address; at < address + length; at += STRIPE - at % STRIPE) {
       long stripe = at / STRIPE;
       long onUnit = stripe / units.length * STRIPE + at % STRIPE;
-      end =
-          Math.max(
-              end,
-              units[(int) (stripe % units.length)].serve(
-                  now, onUnit, Math.min(address + length - at, STRIPE - at % STRIPE)));
+      long bytes = Math.min(address + length - at, STRIPE - at % STRIPE);
+      end = Math.max(end, units[(int) (stripe % units.length)].serve(now, onUnit, bytes));
     }
     return end;
   }

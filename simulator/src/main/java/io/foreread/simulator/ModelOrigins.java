@@ -1,9 +1,9 @@
 package io.foreread.simulator;
 
+import io.foreread.cache.base.LruMap;
 import io.foreread.cache.file.FileAttributes;
 import io.foreread.cache.file.Mount;
 import io.foreread.cache.file.Origins;
-import java.util.LinkedHashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 final class ModelOrigins implements Origins {
   private static final int MAX_FILES = 1 << 20;
 
-  private final Map<String, ModelFile> files = new LinkedHashMap<>();
+  private final Map<String, ModelFile> files = new LruMap<>(MAX_FILES);
   private final ModelDevice device;
   private final @Nullable ModelPageCache pages;
   private final VirtualExecutor executor;
@@ -23,9 +23,7 @@ final class ModelOrigins implements Origins {
   }
 
   ModelFile file(String path, long size) {
-    if (files.size() > MAX_FILES) {
-      files.remove(files.keySet().iterator().next());
-    }
+
     return files.computeIfAbsent(path, name -> new ModelFile(name, size, device, pages, executor));
   }
 

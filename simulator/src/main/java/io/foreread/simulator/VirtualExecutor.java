@@ -118,19 +118,16 @@ final class VirtualExecutor implements JobExecutor {
     private void runAt(long nanos) {
       if (nanos < dueAt) {
         dueAt = nanos;
-        steps.add(
-            new Step(
-                nanos,
-                serials++,
-                () -> {
-                  if (dueAt == nanos) {
-                    dueAt = Long.MAX_VALUE;
-                    long pause = task.getAsLong();
-                    dueAt = pause < 0 ? -1 : dueAt;
-                    runAt(pause < 0 || pause == Long.MAX_VALUE ? Long.MAX_VALUE : now + pause);
-                  }
-                },
-                false));
+        steps.add(new Step(nanos, serials++, () -> runIfDue(nanos), false));
+      }
+    }
+
+    private void runIfDue(long nanos) {
+      if (dueAt == nanos) {
+        dueAt = Long.MAX_VALUE;
+        long pause = task.getAsLong();
+        dueAt = pause < 0 ? -1 : dueAt;
+        runAt(pause < 0 || pause == Long.MAX_VALUE ? Long.MAX_VALUE : now + pause);
       }
     }
   }

@@ -111,12 +111,8 @@ final class Columns {
   void parse(Fields line, Event into) {
     if (line.size() < least || line.size() > most) {
       int expected = line.size() < least ? least : most;
-      throw new IllegalArgumentException(
-          "expected "
-              + expected
-              + (expected == 1 ? " field" : " fields")
-              + ", found "
-              + line.size());
+      String fields = expected == 1 ? "1 field" : expected + " fields";
+      throw new IllegalArgumentException("expected " + fields + ", found " + line.size());
     }
 
     into.offset = line.scaled(at(OFFSET), unitOf(OFFSET), 1L << 62);

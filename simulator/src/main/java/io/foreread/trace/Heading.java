@@ -89,11 +89,8 @@ record Heading(Part part, long unit) {
     if (part != Part.TIME || !time.matches()) {
       return null;
     }
-    return new Heading(
-        part,
-        time.group(1) != null
-            ? SECOND
-            : time.group(2) != null ? 1_000_000 : time.group(3) != null ? 1000 : 1);
+    long belowSecond = time.group(2) != null ? 1_000_000 : time.group(3) != null ? 1000 : 1;
+    return new Heading(part, time.group(1) != null ? SECOND : belowSecond);
   }
 
   /**

@@ -59,12 +59,9 @@ public final class TextInput implements Closeable {
         next >= 0 && next != '\n' && next != '\r';
         next = in.read()) {
       if (next == 0 || line.length() == MAX_LINE) {
-        throw new IOException(
-            "line "
-                + (lineNumber + 1)
-                + (next == 0
-                    ? " is not text; save the file as UTF-8"
-                    : " is too long; is this a text file?"));
+        String problem =
+            next == 0 ? "not text; save the file as UTF-8" : "too long; is this a text file?";
+        throw new IOException("line " + (lineNumber + 1) + " is " + problem);
       }
       // Files that were joined have a byte-order mark in the middle, and DOS ended a file with
       // Ctrl-Z.

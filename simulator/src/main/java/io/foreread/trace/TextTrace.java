@@ -87,12 +87,8 @@ final class TextTrace implements Trace {
     } else if (separator != ',' && (fields.size() == 4 || fields.size() == 5) && !wordAtThree) {
       return fields.size() == 4 ? TraceFormat.ARC : TraceFormat.DISKSIM;
     }
-    throw new IOException(
-        "line "
-            + text.lineNumber()
-            + ": cannot tell the format from "
-            + fields.size()
-            + " fields; name it with --format, or add a header");
+    String problem = "line " + text.lineNumber() + ": cannot tell the format from " + fields.size();
+    throw new IOException(problem + " fields; name it with --format, or add a header");
   }
 
   @Override

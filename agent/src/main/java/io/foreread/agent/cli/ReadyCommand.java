@@ -30,24 +30,17 @@ final class ReadyCommand implements Callable<Integer> {
     if (!(running && summary.warmUp().ready()) && hasTimedOut()) {
       return 0;
     }
-    System.out.print(
-        running
-            ? summary.warmUp().text()
-            : "Not ready: process "
-                + summary.pid()
-                + ", which wrote the status, is not running.\n");
+    String gone = "process " + summary.pid() + ", which wrote the status, is not running.\n";
+    System.out.print(running ? summary.warmUp().text() : "Not ready: " + gone);
     return running && summary.warmUp().ready() ? 0 : Failures.FAILED;
   }
 
   /** The probe must pass in the end, even if the agent cannot say so. */
   private boolean hasTimedOut() {
     Optional<ProcessHandle> overdue = RunningAgents.pastReadyTimeout(state.state);
-    overdue.ifPresent(
-        process ->
-            System.out.println(
-                "Ready: process "
-                    + process.pid()
-                    + " has run for longer than its ready-timeout. Its status is missing or out of date."));
+    String why =
+        " has run for longer than its ready-timeout. Its status is missing or out of date.";
+    overdue.ifPresent(process -> System.out.println("Ready: process " + process.pid() + why));
     return overdue.isPresent();
   }
 
@@ -59,10 +52,8 @@ final class ReadyCommand implements Callable<Integer> {
     return !summary.ended()
         && summary.pid() != ProcessHandle.current().pid()
         && ProcessHandle.of(summary.pid())
-            .filter(
-                process ->
-                    process.info().startInstant().orElse(Instant.EPOCH).toEpochMilli()
-                        <= summary.wallMillis())
+            .map(process -> process.info().startInstant().orElse(Instant.EPOCH))
+            .filter(start -> start.toEpochMilli() <= summary.wallMillis())
             .isPresent();
   }
 }

@@ -31,11 +31,9 @@ final class SetCommand implements Callable<Integer> {
     Options changes = AgentOptions.parse(String.join(",", pairs));
     for (Option option : Option.values()) {
       if (changes.isSet(option) && !Option.LIVE.contains(option)) {
-        throw new IllegalArgumentException(
-            option.key
-                + " cannot be changed while the program runs; only "
-                + Option.LIVE.stream().map(live -> live.key).collect(Collectors.joining(", "))
-                + " can");
+        String problem = option.key + " cannot be changed while the program runs; only ";
+        String live = Option.LIVE.stream().map(each -> each.key).collect(Collectors.joining(", "));
+        throw new IllegalArgumentException(problem + live + " can");
       }
     }
     if (!TargetJvm.ask(pid, Startup.SET + changes.portable())) {

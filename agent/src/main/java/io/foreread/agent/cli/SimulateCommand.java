@@ -112,14 +112,10 @@ final class SimulateCommand implements Callable<Integer> {
     DeviceType origin = DeviceType.parse(device);
     var input = new TraceInput(trace, format, options);
     check(origin, input);
-    var simulation =
-        new Simulation(
-            input,
-            training == null ? null : new TraceInput(training, format, options),
-            origin,
-            DeviceType.parse(directoryDevice),
-            Quantities.nanos(think.strip()),
-            cacheBlocks);
+    TraceInput before = training == null ? null : new TraceInput(training, format, options);
+    long thinkNanos = Quantities.nanos(think.strip());
+    DeviceType directories = DeviceType.parse(directoryDevice);
+    var simulation = new Simulation(input, before, origin, directories, thinkNanos, cacheBlocks);
     var more = new ArrayList<Table>();
     String recommendation = null;
     if (sweep) {

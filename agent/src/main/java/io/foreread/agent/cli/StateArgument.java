@@ -27,12 +27,11 @@ final class StateArgument {
 
   Path summaryFile() throws IOException {
     Path root = Settings.stateRoot(System.getProperties(), System.getenv());
-    return state == null
-        ? latestBelow(root)
-        : fileOf(
-            Files.exists(state) || !Files.exists(root.resolve(state))
-                ? state
-                : root.resolve(state));
+    if (state == null) {
+      return latestBelow(root);
+    }
+    return fileOf(
+        Files.exists(state) || !Files.exists(root.resolve(state)) ? state : root.resolve(state));
   }
 
   static Summary read(Path file) throws IOException {

@@ -65,11 +65,8 @@ final class Sweep {
       }
     }
     for (int factor = 2; sizesAreFree && factor <= 8; factor *= 2) {
-      best =
-          attempt(
-              best,
-              "memory=" + ((given.number(Option.MEMORY) * factor) >> 20) + "m",
-              WORTH_MORE_MEMORY);
+      long mebibytes = (given.number(Option.MEMORY) * factor) >> 20;
+      best = attempt(best, "memory=" + mebibytes + "m", WORTH_MORE_MEMORY);
     }
     return best.options;
   }

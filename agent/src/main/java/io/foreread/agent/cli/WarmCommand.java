@@ -108,12 +108,8 @@ final class WarmCommand implements Callable<Integer> {
 
       objects.forEach((url, size) -> list.add(url, 0, size));
       run.store(list.ranges);
-      System.out.println(
-          "Warmed "
-              + Table.bytes(run.storedBytes)
-              + ", of which "
-              + Table.bytes(run.fetchedBytes())
-              + " came from the origin.");
+      String fetched = ", of which " + Table.bytes(run.fetchedBytes()) + " came from the origin.";
+      System.out.println("Warmed " + Table.bytes(run.storedBytes) + fetched);
       if (list.overflowed()) {
         Failures.warn(
             "the rest does not fit in "
@@ -136,11 +132,8 @@ final class WarmCommand implements Callable<Integer> {
         throw Failures.about(directory, e);
       }
       if (found.blocks() > 0 && found.blockSize() != given.number(Option.BLOCK_SIZE)) {
-        throw new IllegalArgumentException(
-            directory
-                + " holds blocks of "
-                + found.blockSize()
-                + " bytes; give that --block-size, or clear it first");
+        String problem = directory + " holds blocks of " + found.blockSize() + " bytes";
+        throw new IllegalArgumentException(problem + "; give that --block-size, or clear it first");
       }
       // A file is a little smaller than the disk-size that it was made for, or than the default.
       long size = found.fileBytes() + found.fileBytes() / 16;

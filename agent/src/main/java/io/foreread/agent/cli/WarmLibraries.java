@@ -63,12 +63,8 @@ final class WarmLibraries {
         clients.put(root, clientOf(url));
       }
     } catch (ClassNotFoundException | NoClassDefFoundError e) {
-      throw new IOException(
-          url
-              + " needs the program's libraries, which --class-path names: "
-              + e.getMessage()
-              + " is missing",
-          e);
+      String problem = url + " needs the program's libraries, which --class-path names: ";
+      throw new IOException(problem + e.getMessage() + " is missing", e);
     } catch (ReflectiveOperationException e) {
       String cause = String.valueOf(e.getCause() != null ? e.getCause() : e);
       throw new IOException(

@@ -1,19 +1,22 @@
 package io.foreread.agent.cli;
 
+import static java.nio.file.FileVisitOption.FOLLOW_LINKS;
+
 import io.foreread.agent.host.Scope;
 import io.foreread.agent.jdk.PlainPaths;
 import io.foreread.predictor.forecast.Block;
 import io.foreread.predictor.table.SuccessorTable;
 import java.io.IOException;
-import java.nio.file.FileVisitOption;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BiPredicate;
 import java.util.stream.Stream;
 
 /** The ranges that {@code warm} is to store, as far as they fit. */
@@ -39,12 +42,9 @@ final class WarmList {
 
   /** The included files at or below a path that are not empty, by their real paths. */
   static List<String> filesBelow(Path path, Scope scope) throws IOException {
-    try (Stream<Path> found =
-        Files.find(
-            path,
-            Integer.MAX_VALUE,
-            (unused, facts) -> facts.isRegularFile() && facts.size() > 0,
-            FileVisitOption.FOLLOW_LINKS)) {
+    BiPredicate<Path, BasicFileAttributes> hasBytes =
+        (unused, facts) -> facts.isRegularFile() && facts.size() > 0;
+    try (Stream<Path> found = Files.find(path, Integer.MAX_VALUE, hasBytes, FOLLOW_LINKS)) {
       var files = new ArrayList<String>();
       for (Iterator<Path> each = found.iterator(); each.hasNext(); ) {
         files.add(PlainPaths.nameOf(each.next().toRealPath()));

@@ -2,7 +2,7 @@ package io.foreread.agent.host;
 
 import io.foreread.cache.file.AttributeTrust;
 import io.foreread.cache.file.Mount;
-import io.foreread.cache.file.Volume;
+import io.foreread.cache.file.Volume.Client;
 import java.util.List;
 import java.util.Set;
 import java.util.regex.Matcher;
@@ -33,20 +33,9 @@ record MountEntry(
   /** Clients that download many megabytes for each read, and keep them. */
   private static final Set<String> PREFETCHING = Set.of("s3fs", "blobfuse", "blobfuse2", "ossfs");
 
-  /**
-   * Clients of object stores. They make up inode numbers, and whoever uploads can set the times.
-   */
-  private static final Set<String> OBJECT_STORES =
-      Set.of(
-          "rclone",
-          "s3fs",
-          "gcsfuse",
-          "mountpoint-s3",
-          "goofys",
-          "geesefs",
-          "blobfuse",
-          "blobfuse2",
-          "ossfs");
+  /** The other clients of object stores, which start a download at each seek. */
+  private static final Set<String> STREAMING =
+      Set.of("rclone", "gcsfuse", "mountpoint-s3", "goofys", "geesefs");
 
   /**
    * Images, and formats with no time of change: two of them can easily have the same attributes.
@@ -68,14 +57,11 @@ record MountEntry(
     int colon = device.indexOf(':');
     long major = Long.parseLong(device.substring(0, colon));
     long number = ProcFiles.device(major, Long.parseLong(device.substring(colon + 1)));
+    String root = unescape(words.get(3));
     String source = unescape(words.get(separator + 2));
+    String options = words.get(words.size() - 1);
     return new MountEntry(
-        number,
-        unescape(words.get(3)),
-        unescape(words.get(4)),
-        words.get(separator + 1),
-        source,
-        words.get(words.size() - 1));
+        number, root, unescape(words.get(4)), words.get(separator + 1), source, options);
   }
 
   private static String unescape(String path) {
@@ -110,11 +96,9 @@ record MountEntry(
     if (isFuse()) {
       return AttributeTrust.Level.IF_OPENS_KEEP_PAGES;
     }
-    return kind() == Mount.Kind.LOCAL
-            || kind() == Mount.Kind.MEMORY
-            || (FRESH_AT_OPEN.contains(type) && !options.contains("nocto"))
-        ? AttributeTrust.Level.FULL
-        : AttributeTrust.Level.NONE;
+    boolean isLocal = kind() == Mount.Kind.LOCAL || kind() == Mount.Kind.MEMORY;
+    boolean isFresh = isLocal || (FRESH_AT_OPEN.contains(type) && !options.contains("nocto"));
+    return isFresh ? AttributeTrust.Level.FULL : AttributeTrust.Level.NONE;
   }
 
   /** The value of an option such as {@code rsize=4194304}, or zero. */
@@ -125,12 +109,8 @@ record MountEntry(
 
   /** What the cache needs to know of it. */
   Mount mount() {
-    Volume.Client reader =
-        !isObjectStore()
-            ? Volume.Client.ORDINARY
-            : PREFETCHING.contains(client())
-                ? Volume.Client.PREFETCHING
-                : Volume.Client.SEQUENTIAL_ONLY;
+    var ofStore = PREFETCHING.contains(client()) ? Client.PREFETCHING : Client.SEQUENTIAL_ONLY;
+    Client reader = isObjectStore() ? ofStore : Client.ORDINARY;
     boolean mayKeepNoPages = isFuse() || type.equals("9p") || options.contains("cache=none");
     return new Mount(
         device, kind(), point, type, reader, mayKeepNoPages, trust() == AttributeTrust.Level.FULL);
@@ -145,8 +125,9 @@ record MountEntry(
     return IMAGES.contains(type) || isObjectStore();
   }
 
+  /** Such clients make up inode numbers, and whoever uploads can set the times. */
   boolean isObjectStore() {
-    return isFuse() && OBJECT_STORES.contains(client());
+    return isFuse() && (PREFETCHING.contains(client()) || STREAMING.contains(client()));
   }
 
   /**

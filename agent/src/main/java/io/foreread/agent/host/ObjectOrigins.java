@@ -64,13 +64,6 @@ public class ObjectOrigins extends LinuxOrigins {
   }
 
   @Override
-  public void followLinks(String path, @Nullable String name) {
-    if (!Names.isUrl(path)) {
-      super.followLinks(path, name);
-    }
-  }
-
-  @Override
   public boolean isImmutable(String path) {
     return Names.isUrl(path) || super.isImmutable(path);
   }
@@ -78,11 +71,6 @@ public class ObjectOrigins extends LinuxOrigins {
   @Override
   public boolean refreshAttributes(String path) {
     return Names.isUrl(path) || super.refreshAttributes(path);
-  }
-
-  @Override
-  public int readAheadOf(String path, FileAttributes file) {
-    return Names.isUrl(path) ? 0 : super.readAheadOf(path, file);
   }
 
   @Override

@@ -92,35 +92,19 @@ public final class Scope implements ObjectScope {
   }
 
   @Override
-  public boolean mayIncludeBelow(String root) {
-    for (Rule rule : included) {
-      String written = rule.root.written;
-      if (rule.root.isUrl
-          && (PatternRoot.holds("/" + root, written) || PatternRoot.holds(written, "/" + root))) {
-        return true;
-      }
-    }
-    return false;
-  }
-
-  /**
-   * Only a URL includes an object or vouches for it, but a glob without a folder also excludes one.
-   */
-  private static boolean anyUrlMatches(List<Rule> rules, String url) {
-    for (Rule rule : rules) {
-      if (rule.root.isUrl && rule.matches("/" + url)) {
-        return true;
-      }
-    }
-    return false;
+  public boolean mayIncludeBelow(String url) {
+    String path = "/" + url;
+    return included.stream()
+        .filter(rule -> rule.root.isUrl)
+        .map(rule -> rule.root.written)
+        .anyMatch(root -> PatternRoot.holds(path, root) || PatternRoot.holds(root, path));
   }
 
   @Override
   public boolean includes(String path) {
-    if (Names.isUrl(path)) {
-      return anyUrlMatches(included, path) && isAllowed("/" + path);
-    }
-    return isAllowed(path) && (included.isEmpty() || anyMatches(included, path));
+    boolean isUrl = Names.isUrl(path);
+    return isAllowed(isUrl ? "/" + path : path)
+        && ((included.isEmpty() && !isUrl) || anyMatches(included, path));
   }
 
   /** Whether a folder is included, or a glob might match something below it. */
@@ -134,7 +118,7 @@ public final class Scope implements ObjectScope {
 
   @Override
   public boolean isImmutable(String path) {
-    return Names.isUrl(path) ? anyUrlMatches(immutable, path) : anyMatches(immutable, path);
+    return anyMatches(immutable, path);
   }
 
   boolean isImmutableRoot(String path) {
@@ -249,9 +233,15 @@ public final class Scope implements ObjectScope {
     }
   }
 
+  /**
+   * Only a URL includes an object or vouches for it. Any glob may exclude one, with a slash before
+   * it.
+   */
   private static boolean anyMatches(List<Rule> rules, String path) {
+    boolean isUrl = Names.isUrl(path);
     for (int at = 0; at < rules.size(); at++) {
-      if (rules.get(at).matches(path)) {
+      if ((rules.get(at).root.isUrl || !isUrl)
+          && rules.get(at).matches(isUrl ? "/" + path : path)) {
         return true;
       }
     }
@@ -266,12 +256,10 @@ public final class Scope implements ObjectScope {
       String ifMissing = Names.isUrl(pattern) ? null : warningForMissing(option, pattern);
       try {
         // A name may hold those characters without meaning a glob.
+        boolean isGlob = special < pattern.length();
         rules.add(
-            new Rule(
-                new PatternRoot(
-                    rootOf(pattern), special < pattern.length() ? null : ifMissing, warn),
-                null));
-        if (special < pattern.length()) {
+            new Rule(new PatternRoot(rootOf(pattern), isGlob ? null : ifMissing, warn), null));
+        if (isGlob) {
           int slash = pattern.lastIndexOf('/', special);
           boolean anywhere = matchesAnywhere(pattern);
           String glob = pattern.substring(slash + 1);
@@ -295,11 +283,9 @@ public final class Scope implements ObjectScope {
   }
 
   public static String warningForMissing(String option, String pattern) {
-    return option
-        + " names "
-        + pattern
-        + ", which does not exist"
-        + (pattern.contains(",") || pattern.contains(";") ? "; separate folders with ':'" : "");
+    String advice =
+        pattern.contains(",") || pattern.contains(";") ? "; separate folders with ':'" : "";
+    return option + " names " + pattern + ", which does not exist" + advice;
   }
 
   private static String rootOf(String path) {

@@ -1,11 +1,11 @@
 package io.foreread.agent.host;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.foreread.cache.base.LruMap;
 import io.foreread.cache.file.AttributeTrust;
 import io.foreread.cache.file.Backing;
 import io.foreread.cache.file.FileAttributes;
 import io.foreread.cache.file.Mount;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -35,7 +35,7 @@ final class StoreNames {
 
   /** The mount that each device number last stood for. */
   @GuardedBy("this")
-  private final Map<Long, String> serials = new HashMap<>();
+  private final Map<Long, String> serials = new LruMap<>(MAX_REMEMBERED);
 
   @GuardedBy("this")
   private final Set<String> warnedOf = new HashSet<>();
@@ -63,12 +63,9 @@ final class StoreNames {
           ? Backing.plain(Mount.Kind.LOCAL)
           : new Backing(Mount.Kind.LOCAL, true, null, AttributeTrust.NONE, false);
     }
-    return new Backing(
-        entry.kind(),
-        entry.isFuse(),
-        nameOf(entry, file, serial),
-        trustOf(entry, serial),
-        entry.cachesAttributes());
+    String name = nameOf(entry, file, serial);
+    AttributeTrust trust = trustOf(entry, serial);
+    return new Backing(entry.kind(), entry.isFuse(), name, trust, entry.cachesAttributes());
   }
 
   synchronized AttributeTrust trustOf(String path, FileAttributes file) {
@@ -96,9 +93,7 @@ final class StoreNames {
       if (!mounts.reread()) {
         return false;
       }
-      if (serials.size() == MAX_REMEMBERED) {
-        serials.clear();
-      }
+
       serials.put(file.device(), serial);
     }
     return true;
@@ -131,14 +126,10 @@ final class StoreNames {
     List<String> boot = proc.lines("/proc/sys/kernel/random/boot_id");
     boolean known = !serial.isEmpty() && !boot.isEmpty();
     if (warn != null && warnedOf.size() < MAX_REMEMBERED && warnedOf.add(entry.point())) {
-      warn.accept(
-          "nothing names the store behind "
-              + entry.point()
-              + " ("
-              + entry.type()
-              + "), so its blocks "
-              + (known ? "last only as long as this mount" : "are not stored")
-              + "; if it is always the same store, set volume=NAME");
+      String mount = entry.point() + " (" + entry.type() + ")";
+      String effect = known ? "last only as long as this mount" : "are not stored";
+      String advice = "; if it is always the same store, set volume=NAME";
+      warn.accept("nothing names the store behind " + mount + ", so its blocks " + effect + advice);
     }
     return known ? String.join("\0", "mount", boot.get(0), serial, entry.root()) : null;
   }

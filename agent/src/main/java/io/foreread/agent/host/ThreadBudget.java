@@ -54,11 +54,8 @@ public final class ThreadBudget implements IntSupplier {
         long share = Math.min(Math.min(free, Integer.MAX_VALUE) / SHARE, ceiling / 4);
         budget = (int) Math.min(Math.max(0, free / 2 - 1), Math.max(FEWEST, share));
         long now = System.nanoTime();
-        recountAt =
-            now
-                + Math.max(
-                    DUTY * (now - began),
-                    Math.min(free, Timeouts.SECOND / NANOS_PER_THREAD) * NANOS_PER_THREAD);
+        long untilFull = Math.min(free, Timeouts.SECOND / NANOS_PER_THREAD) * NANOS_PER_THREAD;
+        recountAt = now + Math.max(DUTY * (now - began), untilFull);
       }
     }
     return budget;

@@ -131,11 +131,10 @@ final class Glue implements Opcodes {
     for (Binding binding : bindings) {
       if (binding.host() == host) {
         Method operation = binding.operation();
-        forward(
-            writer.visitMethod(
-                ACC_PUBLIC, operation.getName(), Type.getMethodDescriptor(operation), null, null),
-            operation,
-            binding.target());
+        String descriptor = Type.getMethodDescriptor(operation);
+        MethodVisitor body =
+            writer.visitMethod(ACC_PUBLIC, operation.getName(), descriptor, null, null);
+        forward(body, operation, binding.target());
       }
     }
     return writer.toByteArray();
@@ -160,19 +159,12 @@ final class Glue implements Opcodes {
     if (target instanceof Field field) {
       code.visitFieldInsn(GETFIELD, owner, field.getName(), Type.getDescriptor(field.getType()));
     } else if (target instanceof Method method) {
+      int opcode = instance ? INVOKEVIRTUAL : INVOKESTATIC;
       code.visitMethodInsn(
-          instance ? INVOKEVIRTUAL : INVOKESTATIC,
-          owner,
-          method.getName(),
-          Type.getMethodDescriptor(method),
-          false);
+          opcode, owner, method.getName(), Type.getMethodDescriptor(method), false);
     } else {
-      code.visitMethodInsn(
-          INVOKESPECIAL,
-          owner,
-          "<init>",
-          Type.getConstructorDescriptor((Constructor<?>) target),
-          false);
+      String descriptor = Type.getConstructorDescriptor((Constructor<?>) target);
+      code.visitMethodInsn(INVOKESPECIAL, owner, "<init>", descriptor, false);
     }
     end(code, operation, slots);
   }

@@ -129,13 +129,10 @@ public final class LifeInterceptor extends Interceptor implements ForereadCalls.
 
   private int openedForChannel(int number, @Nullable Path path, int flags) {
     try {
-      openings[number & (openings.length - 1)] =
-          new Opening(
-              number,
-              path,
-              isWritable(flags),
-              (flags & OpenFlags.ACCESS_MODE) != OpenFlags.WRITE_ONLY
-                  && (flags & OpenFlags.DIRECT) == 0);
+      boolean reads = (flags & OpenFlags.ACCESS_MODE) != OpenFlags.WRITE_ONLY;
+      var opening =
+          new Opening(number, path, isWritable(flags), reads && (flags & OpenFlags.DIRECT) == 0);
+      openings[number & (openings.length - 1)] = opening;
     } catch (Throwable e) {
       KillSwitch.cause = e;
     }

@@ -60,12 +60,8 @@ final class ProgramDescriptor extends WeakReference<FileDescriptor> implements D
     int dontNeed = 4;
     FileDescriptor fd = get();
     if (fd != null && calls.arePossible()) {
-      calls.make(
-          SystemCalls.Call.FADVISE,
-          Jdk.DESCRIPTOR.numberOf(fd),
-          from,
-          to == Long.MAX_VALUE ? 0 : to - from,
-          dontNeed);
+      long length = to == Long.MAX_VALUE ? 0 : to - from;
+      calls.make(SystemCalls.Call.FADVISE, Jdk.DESCRIPTOR.numberOf(fd), from, length, dontNeed);
     }
   }
 

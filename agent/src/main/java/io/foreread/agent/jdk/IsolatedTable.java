@@ -153,12 +153,8 @@ public final class IsolatedTable {
           fillers[at] = IsolatedCall.open(new FileDescriptor(), path, OpenFlags.READ_ONLY);
         }
         rehearse(path, pair);
-        if (calls.make(
-                SystemCalls.Call.CLOSE_RANGE,
-                pair == null ? 0 : pair.sender + 1,
-                ALL_NUMBERS,
-                UNSHARE)
-            != 0) {
+        int first = pair == null ? 0 : pair.sender + 1;
+        if (calls.make(SystemCalls.Call.CLOSE_RANGE, first, ALL_NUMBERS, UNSHARE) != 0) {
           impossible = true;
           if (pair != null) {
             pair.close();

@@ -19,12 +19,8 @@ record MeterFamily(
         value instanceof Enum<?> constant
             ? constant.name().toLowerCase(Locale.ROOT)
             : value.toString();
-    return new MeterFamily(
-        registry,
-        name,
-        help,
-        isCounter,
-        Stream.concat(labels.stream(), Stream.of(label, text)).toList());
+    List<String> longer = Stream.concat(labels.stream(), Stream.of(label, text)).toList();
+    return new MeterFamily(registry, name, help, isCounter, longer);
   }
 
   /** Registers a meter for each value of a label. */

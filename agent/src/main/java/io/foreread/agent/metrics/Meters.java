@@ -24,6 +24,7 @@ import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import io.prometheus.metrics.model.registry.Collector;
 import io.prometheus.metrics.model.snapshots.ClassicHistogramBuckets;
 import io.prometheus.metrics.model.snapshots.HistogramSnapshot;
+import io.prometheus.metrics.model.snapshots.HistogramSnapshot.HistogramDataPointSnapshot;
 import java.nio.file.Path;
 import java.util.EnumSet;
 import java.util.List;
@@ -198,14 +199,11 @@ final class Meters {
     for (int bucket = 0; bucket < stall.buckets(); bucket++) {
       buckets.bucket(stall.boundSeconds(bucket), stall.count(bucket));
     }
+    var point = HistogramDataPointSnapshot.builder().classicHistogramBuckets(buckets.build());
     return HistogramSnapshot.builder()
         .name("foreread_stall_seconds")
         .help("How long reads waited for storage; reads that did not wait are left out")
-        .dataPoint(
-            HistogramSnapshot.HistogramDataPointSnapshot.builder()
-                .classicHistogramBuckets(buckets.build())
-                .sum(stall.totalSeconds())
-                .build())
+        .dataPoint(point.sum(stall.totalSeconds()).build())
         .build();
   }
 

@@ -31,11 +31,7 @@ final class ConfigFile {
           throw new IOException("it is too large to be one");
         }
         String bare = line.strip();
-        if (!whole.isEmpty()
-            || !(bare.startsWith("#")
-                || bare.startsWith("!")
-                || bare.startsWith(";")
-                || bare.startsWith("//"))) {
+        if (!whole.isEmpty() || !bare.matches("(?s)([#!;]|//).*")) {
           whole.append(Comments.removeFrom(line)).append('\n');
           if (!goesOn(whole) || PathText.isOfWindows(valueAsTyped(whole.toString()))) {
             add(whole.toString(), settings);

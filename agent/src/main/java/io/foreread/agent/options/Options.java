@@ -168,12 +168,8 @@ public final class Options {
       String item = PathText.expanded(each, environment);
       String left = option.kind.namesOwnFiles() ? PathText.unexpandedIn(item) : null;
       if (option.kind.namesOwnFiles() ? Names.isUrl(item) : PathText.isUrlOfFiles(item)) {
-        complain.accept(
-            option.key
-                + where
-                + " names "
-                + item
-                + ", which is a URL; name the folder where it is mounted");
+        String named = option.key + where + " names " + item;
+        complain.accept(named + ", which is a URL; name the folder where it is mounted");
       } else if (left != null) {
         reject(
             option, "ignoring " + item + " in " + option.key + where + ": cannot expand " + left);

@@ -4,6 +4,7 @@ import io.foreread.cache.file.Names;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -79,15 +80,13 @@ public final class PathText {
   public static String expanded(String item, Map<String, String> environment) {
     boolean home = item.equals("~") || item.startsWith("~/");
     String text = home ? System.getProperty("user.home") + item.substring(1) : item;
-    return !text.contains("$")
-        ? text
-        : Pattern.compile(VARIABLE)
-            .matcher(text)
-            .replaceAll(
-                found ->
-                    Matcher.quoteReplacement(
-                        environment.getOrDefault(
-                            found.group().replaceAll("[${}]", ""), found.group())));
+    if (!text.contains("$")) {
+      return text;
+    }
+    UnaryOperator<String> valueOf =
+        name -> environment.getOrDefault(name.replaceAll("[${}]", ""), name);
+    Matcher variables = Pattern.compile(VARIABLE).matcher(text);
+    return variables.replaceAll(found -> Matcher.quoteReplacement(valueOf.apply(found.group())));
   }
 
   /**

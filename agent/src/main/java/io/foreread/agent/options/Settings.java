@@ -149,13 +149,8 @@ public final class Settings {
           && Character.isDigit(main.charAt(at + 1))) {
         break;
       }
-      name.append(
-          next < 128
-                  && (Character.isLetterOrDigit(next)
-                      || next == '-'
-                      || (next == '.' && name.length() > 0))
-              ? next
-              : '_');
+      boolean isMark = next == '-' || (next == '.' && name.length() > 0);
+      name.append(isMark || (next < 128 && Character.isLetterOrDigit(next)) ? next : '_');
     }
     return name.isEmpty() ? "java" : name.toString();
   }

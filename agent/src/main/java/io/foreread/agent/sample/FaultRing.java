@@ -59,14 +59,8 @@ final class FaultRing {
         .putLong(24, withAddress)
         .putLong(40, onlyInUserCode);
     int closeOnExec = 8;
-    long event =
-        calls.make(
-            SystemCalls.Call.PERF_EVENT_OPEN,
-            Jdk.MEMORY.addressOf(attributes),
-            thread,
-            -1,
-            -1,
-            closeOnExec);
+    long where = Jdk.MEMORY.addressOf(attributes);
+    long event = calls.make(SystemCalls.Call.PERF_EVENT_OPEN, where, thread, -1, -1, closeOnExec);
     if (event < 0) {
       return null;
     }

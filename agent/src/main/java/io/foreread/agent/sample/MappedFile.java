@@ -89,17 +89,11 @@ final class MappedFile extends ForeignFile {
   private long populate(long address, long bytes) {
     int populateRead = 22;
     int compareAndRequeue = 132;
-    return SystemCalls.isLinux(5, 14)
-        ? calls.make(SystemCalls.Call.MADVISE, address, bytes, populateRead)
-        : Math.max(
-            0,
-            calls.make(
-                SystemCalls.Call.FUTEX,
-                (address + bytes - 1) & -PAGE,
-                compareAndRequeue,
-                0,
-                0,
-                address));
+    if (SystemCalls.isLinux(5, 14)) {
+      return calls.make(SystemCalls.Call.MADVISE, address, bytes, populateRead);
+    }
+    long last = (address + bytes - 1) & -PAGE;
+    return Math.max(0, calls.make(SystemCalls.Call.FUTEX, last, compareAndRequeue, 0, 0, address));
   }
 
   /**

@@ -117,13 +117,8 @@ final class MappingSampler implements FaultLog.Listener {
       long shift = place.region().offset() - place.region().start();
       long window = (address & -MappedFile.WINDOW) + shift;
       place.entry().file.appears(window + MappedFile.WINDOW - 1, true);
-      touches.add(
-          place.entry(),
-          thread,
-          window,
-          (address & -MappedFile.PAGE) + shift,
-          log.threads(),
-          sampledAt);
+      long page = (address & -MappedFile.PAGE) + shift;
+      touches.add(place.entry(), thread, window, page, log.threads(), sampledAt);
     }
   }
 

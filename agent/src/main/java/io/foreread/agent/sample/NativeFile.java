@@ -11,6 +11,7 @@ import java.io.FileDescriptor;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,6 +19,8 @@ import org.jspecify.annotations.Nullable;
  * to another file at any moment; then that one gets a needless read at worst.
  */
 final class NativeFile extends ForeignFile {
+  private static final Pattern FILE = Pattern.compile("/(?!(proc|sys|dev)/)");
+
   final int number;
 
   private final FileDescriptor fd = new FileDescriptor();
@@ -35,13 +38,7 @@ final class NativeFile extends ForeignFile {
    */
   static @Nullable String pathOf(int number) {
     String path = RawFiles.linkOf(number);
-    return path != null
-            && path.startsWith("/")
-            && !path.startsWith("/proc/")
-            && !path.startsWith("/sys/")
-            && !path.startsWith("/dev/")
-        ? path
-        : null;
+    return path != null && FILE.matcher(path).lookingAt() ? path : null;
   }
 
   /**

@@ -2,28 +2,16 @@ package io.foreread.agent.sample;
 
 import io.foreread.agent.jdk.OwnFile;
 import io.foreread.agent.jdk.SystemCalls;
-import java.util.List;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** A thread of this process, as {@code /proc} shows it. */
 final class NativeThread {
   /** The names of the agent's and the JVM's own threads begin so. */
-  private static final List<String> HOUSEKEEPING =
-      List.of(
-          "foreread-",
-          "GC Thread",
-          "G1 ",
-          "C1 Compiler",
-          "C2 Compiler",
-          "VM ",
-          "Signal Dispatch",
-          "Service Thread",
-          "Monitor Deflati",
-          "Sweeper thread",
-          "Reference Handl",
-          "Finalizer",
-          "Notification Th",
-          "Common-Cleaner");
+  private static final Pattern HOUSEKEEPING =
+      Pattern.compile(
+          "foreread-|GC Thread|G1 |C[12] Compiler|VM |Signal Dispatch|Service Thread|Sweeper thread"
+              + "|Monitor Deflati|Reference Handl|Finalizer|Notification Th|Common-Cleaner");
 
   /** A call of {@code read} or {@code pread} in which a thread is waiting. */
   record Read(int descriptor, long position, long length) {}
@@ -48,12 +36,7 @@ final class NativeThread {
   }
 
   boolean isHousekeeping(ProcReader proc) {
-    proc.read(folder + "/comm");
-    boolean found = false;
-    for (String prefix : HOUSEKEEPING) {
-      found |= proc.startsWith(prefix);
-    }
-    return found;
+    return proc.read(folder + "/comm") && HOUSEKEEPING.matcher(proc.text).lookingAt();
   }
 
   boolean hasWaitedForAPage(ProcReader proc) {
@@ -76,7 +59,7 @@ final class NativeThread {
   boolean look(ProcReader proc) {
     long number =
         (call != null ? proc.read(call) : proc.read(folder + "/syscall")) ? proc.number(0) : -1;
-    faulting = proc.startsWith("-1 ");
+    faulting = proc.text.startsWith("-1 ");
     Read before = read;
     read = null;
     if (number == SystemCalls.Call.PREAD.number || number == SystemCalls.Call.READ.number) {

@@ -17,7 +17,10 @@ final class ProcReader {
   private final ByteBuffer buffer = NativeMemory.allocate(ENOUGH_BYTES);
 
   final DescriptorBudget room;
-  private String text = "";
+
+  /** What was read last. */
+  String text = "";
+
   private StringTokenizer words = new StringTokenizer("");
 
   ProcReader(DescriptorBudget room) {
@@ -51,10 +54,6 @@ final class ProcReader {
     try (OwnFile file = open(path)) {
       return read(file);
     }
-  }
-
-  boolean startsWith(String prefix) {
-    return text.startsWith(prefix);
   }
 
   /** Goes on after the last occurrence of a character. */

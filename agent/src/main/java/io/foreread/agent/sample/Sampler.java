@@ -54,12 +54,9 @@ public final class Sampler implements Runnable {
       while (goesOn()) {
         long began = System.nanoTime();
         long pause = SecurityGate.isOpen() ? round(began) : IDLE_NANOS;
+        boolean isBusy = mappings.isBusy(began) || natives.isBusy(began);
         double stretch =
-            budget.charge(
-                began,
-                System.nanoTime(),
-                mappings.isBusy(began) || natives.isBusy(began),
-                cache.counters.savedNanos());
+            budget.charge(began, System.nanoTime(), isBusy, cache.counters.savedNanos());
         pauseUntil(
             (stretch > 1 ? System.nanoTime() : began)
                 + (long) Math.min(Timeouts.EXIT, stretch * (double) pause));

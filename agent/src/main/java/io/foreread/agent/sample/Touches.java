@@ -70,13 +70,9 @@ final class Touches {
     boolean before = entry.file.isPresent(window + 2L * WINDOW - 1);
 
     int slot = thread & (THREADS - 1);
-    long covered =
-        thread != 0
-                && page == window
-                && lastFiles[slot] == entry
-                && page - lastPages[slot] <= WINDOW
-            ? Math.max(0, page - lastPages[slot])
-            : 0;
+    boolean goesOn = thread != 0 && page == window && lastFiles[slot] == entry;
+    long step = page - lastPages[slot];
+    long covered = goesOn && step <= WINDOW ? Math.max(0, step) : 0;
     lastFiles[slot] = entry;
     lastPages[slot] = page;
     reach.add(covered, after, before);

@@ -19,21 +19,15 @@ record Remarks(ReadCache cache, @Nullable Copies copies, OwnProcess process) {
   List<String> now() {
     var lines = new ArrayList<String>();
     if (cache.room.hasOverflowed) {
-      lines.add(
-          "More has been read than the page cache can hold, which is "
-              + Summary.mebibytes(cache.room.bytes())
-              + ".");
+      String size = Summary.mebibytes(cache.room.bytes());
+      lines.add("More has been read than the page cache can hold, which is " + size + ".");
     }
     for (Volume mount : cache.slowMounts()) {
       lines.add(describe(mount));
     }
     if (cache.counters.objectBytes.total() > 0) {
-      lines.add(
-          "Object stores: the agent has added "
-              + traffic(Effect.ADDED)
-              + ", and spared "
-              + traffic(Effect.SPARED)
-              + ".");
+      String added = "Object stores: the agent has added " + traffic(Effect.ADDED);
+      lines.add(added + ", and spared " + traffic(Effect.SPARED) + ".");
     }
     if (process.isolated.isImpossible() && !cache.slowMounts().isEmpty()) {
       lines.add(
@@ -55,9 +49,8 @@ record Remarks(ReadCache cache, @Nullable Copies copies, OwnProcess process) {
   }
 
   private String traffic(Effect effect) {
-    return cache.counters.objectRequests.get(effect)
-        + " requests and "
-        + Summary.mebibytes(cache.counters.objectBytes.get(effect));
+    String bytes = Summary.mebibytes(cache.counters.objectBytes.get(effect));
+    return cache.counters.objectRequests.get(effect) + " requests and " + bytes;
   }
 
   private static String describe(Volume mount) {

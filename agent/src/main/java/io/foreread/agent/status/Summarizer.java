@@ -85,10 +85,8 @@ public final class Summarizer {
           + ". It cannot tell what that saved, since mappings, transfers and native reads are not timed one by one. It saw the program wait "
           + stall;
     } else if (saved >= LEAST_NANOS) {
-      return "Foreread saved about "
-          + Summary.seconds(saved)
-          + ", and the program still waited "
-          + stall;
+      String gain = Summary.seconds(saved);
+      return "Foreread saved about " + gain + ", and the program still waited " + stall;
     } else if (waited < 2 * LEAST_NANOS) {
       return "The program hardly waited for storage, so Foreread had nothing to gain, and cost about "
           + loss

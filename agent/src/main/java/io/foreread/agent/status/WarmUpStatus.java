@@ -31,14 +31,11 @@ public record WarmUpStatus(boolean ready, long doneBytes, long leftBytes, List<S
 
   private static String lineFor(Shortfall shortfall) {
     int more = shortfall.files() - shortfall.examples().size();
-    return Summary.printable(
-        NOT_FETCHED
-            + String.join(", ", shortfall.examples())
-            + (more > 0 ? " and " + more + " more" : "")
-            + (shortfall.bytes() > 0 ? " (up to " + Summary.mebibytes(shortfall.bytes()) + ")" : "")
-            + ": "
-            + shortfall.reason().text
-            + ".");
+    String files =
+        String.join(", ", shortfall.examples()) + (more > 0 ? " and " + more + " more" : "");
+    String size =
+        shortfall.bytes() > 0 ? " (up to " + Summary.mebibytes(shortfall.bytes()) + ")" : "";
+    return Summary.printable(NOT_FETCHED + files + size + ": " + shortfall.reason().text + ".");
   }
 
   boolean isWorthTelling() {
@@ -48,11 +45,8 @@ public record WarmUpStatus(boolean ready, long doneBytes, long leftBytes, List<S
   /** One line with the figures, and one for each reason. */
   public String text() {
     var text =
-        new StringBuilder(ready ? "Ready: " : "Not ready: ")
-            .append(Summary.mebibytes(doneBytes))
-            .append(" fetched at the start, ")
-            .append(Summary.mebibytes(leftBytes))
-            .append(" left.\n");
+        new StringBuilder((ready ? "Ready: " : "Not ready: ") + Summary.mebibytes(doneBytes));
+    text.append(" fetched at the start, " + Summary.mebibytes(leftBytes) + " left.\n");
     for (String line : notFetched) {
       text.append(line).append('\n');
     }

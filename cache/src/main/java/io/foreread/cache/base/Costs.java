@@ -72,19 +72,14 @@ public final class Costs {
 
     /** Adds it to those of the same place and handling. */
     public void addTo(Map<String, Cost> costs) {
-      String key = handling.name() + path;
-      Cost other = costs.get(key);
+      Cost other =
+          costs.getOrDefault(handling.name() + path, new Cost(path, handling, 0, 0, -1, false));
+      long waited = waitedNanos + other.waitedNanos;
+      long saved = savedNanos + other.savedNanos;
+      Cost larger = size > other.size ? this : other;
       costs.put(
-          key,
-          other == null
-              ? this
-              : new Cost(
-                  path,
-                  handling,
-                  waitedNanos + other.waitedNanos,
-                  savedNanos + other.savedNanos,
-                  Math.max(size, other.size),
-                  size > other.size ? filled : other.filled));
+          handling.name() + path,
+          new Cost(path, handling, waited, saved, larger.size, larger.filled));
     }
   }
 

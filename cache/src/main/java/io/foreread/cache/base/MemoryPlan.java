@@ -74,19 +74,14 @@ public record MemoryPlan(
     long hints =
         Math.min(USEFUL_HINTS + heap / 8 / HINT_HEAP_BYTES, maxHeap / 24 / HINT_HEAP_BYTES);
     long unused = frames * blockSize;
+    long moreHeap = Math.min(unused / 12, maxHeap / 32);
+    long names = Math.min(heap + unused / 4, maxHeap / 12);
+    var large = new TableMemory(table + unused * 2 / 3, heap / 2 + moreHeap, names);
+    var small = new TableMemory(table, heap / 2, heap);
+    int closed = (int) (heap * 3 / 8 / FILE_HEAP_BYTES);
+    long known = Math.min(bytes, maxHeap) / 32;
     return new MemoryPlan(
-        (int) frames,
-        new TableMemory(table, heap / 2, heap),
-        new TableMemory(
-            table + unused * 2 / 3,
-            heap / 2 + Math.min(unused / 12, maxHeap / 32),
-            Math.min(heap + unused / 4, maxHeap / 12)),
-        (int) (heap * 3 / 8 / FILE_HEAP_BYTES),
-        (int) hints,
-        index,
-        scratch,
-        Math.min(bytes, maxHeap) / 32,
-        pageCacheBytes);
+        (int) frames, small, large, closed, (int) hints, index, scratch, known, pageCacheBytes);
   }
 
   /** The same plan with a given number of blocks in RAM. */

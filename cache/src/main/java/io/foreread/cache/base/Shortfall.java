@@ -38,10 +38,7 @@ public record Shortfall(Reason reason, List<String> examples, int files, long by
   Shortfall plus(Shortfall other) {
     var first = new TreeSet<>(examples);
     first.addAll(other.examples);
-    return new Shortfall(
-        reason,
-        List.copyOf(first).subList(0, Math.min(MAX_EXAMPLES, first.size())),
-        files + other.files,
-        bytes + other.bytes);
+    List<String> shown = List.copyOf(first).subList(0, Math.min(MAX_EXAMPLES, first.size()));
+    return new Shortfall(reason, shown, files + other.files, bytes + other.bytes);
   }
 }

@@ -283,13 +283,8 @@ public final class CachedFile {
       return known;
     }
     Backing found = VersionCheck.backingOf(name, opened, through, origins, this::read);
-    checked =
-        immutable
-                && found.store() != null
-                && opened.agreesWith(seen)
-                && found.trust().level() != AttributeTrust.Level.FULL
-            ? found
-            : null;
+    boolean lasts = immutable && found.store() != null && opened.agreesWith(seen);
+    checked = lasts && found.trust().level() != AttributeTrust.Level.FULL ? found : null;
     return found;
   }
 

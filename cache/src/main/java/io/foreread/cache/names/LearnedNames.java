@@ -1,5 +1,6 @@
 package io.foreread.cache.names;
 
+import io.foreread.cache.base.LruMap;
 import io.foreread.cache.base.NameUse;
 import io.foreread.cache.prefetch.Price;
 import io.foreread.predictor.forecast.BlockKey;
@@ -9,7 +10,6 @@ import io.foreread.predictor.forecast.Reference;
 import io.foreread.predictor.table.Chains;
 import io.foreread.predictor.table.SuccessorTable;
 import java.util.ArrayDeque;
-import java.util.LinkedHashMap;
 import java.util.Map;
 
 /**
@@ -35,7 +35,7 @@ final class LearnedNames {
   private final NameSource source;
   private final Chains chains;
   private final RecentBlocks recent = new RecentBlocks(RECENT_NAMES);
-  private final Map<Long, Followed> byThread = new LinkedHashMap<>(16, 0.75f, true);
+  private final Map<Long, Followed> byThread = new LruMap<>(MAX_THREADS);
   private final int blockSize;
   private long tick;
 
@@ -59,9 +59,6 @@ final class LearnedNames {
     } else if (chain != null && (known == null || known.chain != chain)) {
       chain.rewind();
       byThread.put(thread, new Followed(chain, new ArrayDeque<>()));
-      if (byThread.size() > MAX_THREADS) {
-        byThread.remove(byThread.keySet().iterator().next());
-      }
     }
   }
 

@@ -33,10 +33,7 @@ final class Name {
   /** What files of one type share; empty if there is none. */
   static String endingOf(String path) {
     int dot = path.lastIndexOf('.');
-    return dot > path.lastIndexOf('/') + 1
-            && dot + 1 < path.length()
-            && !Character.isDigit(path.charAt(dot + 1))
-        ? path.substring(dot)
-        : "";
+    boolean isInside = dot > path.lastIndexOf('/') + 1 && dot + 1 < path.length();
+    return isInside && !Character.isDigit(path.charAt(dot + 1)) ? path.substring(dot) : "";
   }
 }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.Costs;
 import io.foreread.cache.base.Counters;
+import io.foreread.cache.base.LruMap;
 import io.foreread.cache.base.NameUse;
 import io.foreread.cache.base.Route;
 import io.foreread.cache.base.Waiting;
@@ -16,7 +17,7 @@ import io.foreread.cache.prefetch.PrefetchQueue;
 import io.foreread.disks.device.JobExecutor;
 import io.foreread.disks.device.Timeouts;
 import io.foreread.predictor.table.SuccessorTable;
-import java.util.LinkedHashSet;
+import java.util.Collections;
 import java.util.Set;
 
 /**
@@ -38,7 +39,8 @@ public final class NamePlanner {
   private final Waiting waiting = new Waiting();
 
   /** The folders that the program has listed lately. */
-  private final Set<String> listed = new LinkedHashSet<>();
+  private final Set<String> listed =
+      Collections.newSetFromMap(new LruMap<>(8 * NameSource.HORIZON));
 
   private long movedAt;
   private long nextPlanAt;
@@ -83,10 +85,8 @@ public final class NamePlanner {
     counters.sparedNanos.add(Math.max(0, spared));
     counters.costs.add(
         new Costs.Cost(call.path(), Costs.Handling.NAMES, waited, Math.max(0, spared), 0, false));
-    if (call.use() == NameUse.LIST
-        && listed.add(call.path())
-        && listed.size() > 8 * NameSource.HORIZON) {
-      listed.remove(listed.iterator().next());
+    if (call.use() == NameUse.LIST) {
+      listed.add(call.path());
     }
     learned.touched(call.path(), call.use(), call.thread());
     if (policy.mayTouchEarly(call.path())) {

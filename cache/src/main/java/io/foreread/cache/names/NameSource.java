@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Counters;
+import io.foreread.cache.base.LruMap;
 import io.foreread.cache.base.NameUse;
 import io.foreread.cache.file.AccessPolicy;
 import io.foreread.cache.file.FileTable;
@@ -19,7 +20,6 @@ import io.foreread.disks.device.JobExecutor;
 import java.util.Collections;
 import java.util.EnumSet;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -56,13 +56,12 @@ final class NameSource extends CandidateList {
   private final JobExecutor executor;
 
   /** The name that was used longest ago comes first. Workers look into it. */
-  private final Map<String, Name> names =
-      Collections.synchronizedMap(new LinkedHashMap<>(16, 0.75f, true));
+  private final Map<String, Name> names = Collections.synchronizedMap(new LruMap<>(8 * HORIZON));
 
   private final Map<String, Integer> runningIn = new HashMap<>();
 
   /** By the ending of its name, how much of its two ends the program read of the last file. */
-  private final Map<String, Note.Closed> habits = new HashMap<>();
+  private final Map<String, Note.Closed> habits = new LruMap<>(HORIZON);
 
   /** What a look-up takes that waits behind no other; zero until one has been timed. */
   private volatile double tripNanos;
@@ -82,13 +81,7 @@ final class NameSource extends CandidateList {
   }
 
   Name nameOf(String path) {
-    Name name = names.computeIfAbsent(path, Name::new);
-    synchronized (names) {
-      if (names.size() > 8 * HORIZON) {
-        names.remove(names.keySet().iterator().next());
-      }
-    }
-    return name;
+    return names.computeIfAbsent(path, Name::new);
   }
 
   /** Takes in one of the program's calls, and returns the time that it was spared. */
@@ -107,18 +100,13 @@ final class NameSource extends CandidateList {
     }
     long nanos = call.ended() - call.began();
     boolean stalled = SlownessDetector.isStall(nanos, 0);
-    tokens =
-        Math.min(
-            8 * HORIZON,
-            tokens
-                + (stalled && (spared == 0 || call.use() == NameUse.LOOK_UP) ? 0.25 : 2 * spared));
+    double earned = stalled && (spared == 0 || call.use() == NameUse.LOOK_UP) ? 0.25 : 2 * spared;
+    tokens = Math.min(8 * HORIZON, tokens + earned);
     return spared == 0 ? 0 : (long) (spared * tripNanos) - (stalled ? nanos : 0);
   }
 
   void closed(Note.Closed file) {
-    if (habits.size() > HORIZON) {
-      habits.clear();
-    }
+
     habits.put(Name.endingOf(file.path()), file);
   }
 

@@ -60,12 +60,8 @@ public final class NameWatcher {
         names != null && (slowness.isEngaged() || use == NameUse.LIST)
             ? names.absolute(name)
             : null;
-    String path =
-        absolute == null
-            ? null
-            : !slowness.isEngaged() && !SlownessDetector.isStall(now - began, 0)
-                ? absolute
-                : realPathOf(absolute, use, now, failed);
+    boolean isQuick = !slowness.isEngaged() && !SlownessDetector.isStall(now - began, 0);
+    String path = absolute == null || isQuick ? absolute : realPathOf(absolute, use, now, failed);
     if (path != null) {
       notes.add(new Note.NameUsed(path, use, executor.threadId(), began, now));
     }
@@ -104,11 +100,8 @@ public final class NameWatcher {
   public void closed(String path, long head, long tail, long size) {
     if (slowness.isEngaged()) {
       boolean whole = head + tail >= size;
-      notes.add(
-          new Note.Closed(
-              path,
-              whole ? MOST_BYTES : Math.min(head, MOST_BYTES),
-              whole || tail > MOST_BYTES ? 0 : tail));
+      long first = whole ? MOST_BYTES : Math.min(head, MOST_BYTES);
+      notes.add(new Note.Closed(path, first, whole || tail > MOST_BYTES ? 0 : tail));
     }
   }
 
@@ -122,12 +115,9 @@ public final class NameWatcher {
       return -1;
     }
     Folder folder = folders.get(Names.folderOf(absolute));
-    int number =
-        ownFiles.handOver(
-            folder == null || folder.path == null
-                ? absolute
-                : Listings.pathOf(folder.path, Listings.nameOf(absolute)),
-            name);
+    String real = folder == null ? null : folder.path;
+    String path = real == null ? absolute : Listings.pathOf(real, Listings.nameOf(absolute));
+    int number = ownFiles.handOver(path, name);
     counters.handedOver.add(number >= 0 ? 1 : 0);
     return number;
   }

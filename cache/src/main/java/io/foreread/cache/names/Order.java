@@ -16,11 +16,8 @@ enum Order implements Comparator<String> {
   @Override
   public int compare(String one, String other) {
     int byPattern = this == NUMBERED ? patternOf(one).compareTo(patternOf(other)) : 0;
-    return byPattern != 0
-        ? byPattern
-        : this == NUMBERED && one.length() != other.length()
-            ? one.length() - other.length()
-            : one.compareTo(other);
+    int byLength = this == NUMBERED ? one.length() - other.length() : 0;
+    return byPattern != 0 ? byPattern : byLength != 0 ? byLength : one.compareTo(other);
   }
 
   /** Whether a name is a later one of the same numbered series as another. */

@@ -1,9 +1,9 @@
 package io.foreread.cache.names;
 
+import io.foreread.cache.base.LruMap;
 import io.foreread.cache.base.NameUse;
 import io.foreread.cache.file.Names;
 import java.util.EnumMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
@@ -33,9 +33,9 @@ final class Walk {
    * The name that was last used in each folder, and the folder that each of the latest threads is
    * in.
    */
-  private final Map<String, String> places = new LinkedHashMap<>(16, 0.75f, true);
+  private final Map<String, String> places = new LruMap<>(NameSource.HORIZON);
 
-  private final Map<Long, String> fronts = new LinkedHashMap<>(16, 0.75f, true);
+  private final Map<Long, String> fronts = new LruMap<>(2 * PROOF);
 
   /** For each order, about how many names in a row have kept to it. */
   private final Map<Order, Integer> steps = new EnumMap<>(Order.class);
@@ -79,23 +79,13 @@ final class Walk {
       boolean keeps =
           Math.abs(step) <= MOST_SKIPPED
               && (each == Order.NUMBERED ? counts || last.isEmpty() : listed);
-      steps.put(
-          each,
-          keeps
-              ? Math.min(NameSource.HORIZON, stepsIn(each) + (step > 0 ? 1 : 0))
-              : stepsIn(each) / 4);
+      int longer = Math.min(NameSource.HORIZON, stepsIn(each) + (step > 0 ? 1 : 0));
+      steps.put(each, keeps ? longer : stepsIn(each) / 4);
       behind |= each == order && keeps && step < 0;
       order = stepsIn(each) > stepsIn(order) ? each : order;
     }
-    keep(places, folder, behind ? last : name, NameSource.HORIZON);
-    keep(fronts, thread, folder, 2 * PROOF);
-  }
-
-  private static <K> void keep(Map<K, String> latest, K key, String value, int most) {
-    latest.put(key, value);
-    if (latest.size() > most) {
-      latest.remove(latest.keySet().iterator().next());
-    }
+    places.put(folder, behind ? last : name);
+    fronts.put(thread, folder);
   }
 
   private int stepsIn(Order each) {

@@ -80,12 +80,9 @@ public final class EarlyOpens {
       }
       // The descriptor of a short open is handed to the program, which then makes no open of its
       // own.
-      return lasting
-              && handle.file.isWatched()
-              && !handle.file.volume.keepsNoPages
-              && !probe.seemsToKeepPagesAtOpen(handle.file, handle.descriptor)
-          ? Refusal.OPENS_DROP_PAGES
-          : null;
+      boolean matters = lasting && handle.file.isWatched() && !handle.file.volume.keepsNoPages;
+      boolean drops = matters && !probe.seemsToKeepPagesAtOpen(handle.file, handle.descriptor);
+      return drops ? Refusal.OPENS_DROP_PAGES : null;
     }
 
     /** The program waits for it to be closed. */

@@ -76,11 +76,9 @@ public final class Mounts {
 
   private void describe(Volume volume, String path, FileAttributes attributes) {
     files.noteTrust(volume, path, attributes);
-    volume.readAheadBytes =
-        Math.max(
-            DeviceModel.USUAL_REQUEST_BYTES,
-            Math.min(
-                MOST_READ_AHEAD, Integer.highestOneBit(origins.readAheadOf(path, attributes))));
+    int window =
+        Math.min(MOST_READ_AHEAD, Integer.highestOneBit(origins.readAheadOf(path, attributes)));
+    volume.readAheadBytes = Math.max(DeviceModel.USUAL_REQUEST_BYTES, window);
     Mount mount = origins.mountOf(path);
     volume.client = mount.client();
     if (!volume.isObjectStore()) {

@@ -258,12 +258,9 @@ public final class PrefetchQueue {
         request.bytes() > 0
             ? request.bytes()
             : Math.min(candidate.to - candidate.from, device.requestBytes);
-    return Price.of(
-        candidate,
-        bytes,
-        device,
-        queues,
-        version == null ? 0 : destinations.apply(version).evictionNanos(version, request.bytes()));
+    double eviction =
+        version == null ? 0 : destinationOf(version).evictionNanos(version, request.bytes());
+    return Price.of(candidate, bytes, device, queues, eviction);
   }
 
   /** Tells whether anything has been dealt with. */

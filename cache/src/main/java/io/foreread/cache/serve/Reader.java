@@ -123,11 +123,11 @@ public final class Reader {
       @Nullable Object into,
       int index,
       int length) {
-    long began = executor.nanoTime();
     long end = position + length;
     boolean sequential = through.readEnd > 0 && Math.abs(position - through.readEnd) < blockSize;
     through.readEnd = end;
-    var access = new Note.Access(version, Route.READ, executor.threadId(), position, end, began);
+    Note.Access access = accessTo(version, position, end);
+    long began = access.began();
     leaveNote(access);
     if (!alwaysEngage && !sequential) {
       version.file.volume.breaker.count(true, began);
@@ -186,6 +186,10 @@ public final class Reader {
         .publish(true);
     accounts.waited(file, Route.READ, began, executor.nanoTime(), false);
     return (int) (to - from);
+  }
+
+  private Note.Access accessTo(FileVersion version, long from, long to) {
+    return new Note.Access(version, Route.READ, executor.threadId(), from, to, executor.nanoTime());
   }
 
   private void leaveNote(Note.Access read) {
@@ -321,20 +325,10 @@ public final class Reader {
         }
         store.touch(key, block);
         if (!again) {
-          accounts.spared(
-              version.file,
-              Route.READ,
-              blockSize,
-              Math.abs(position - through.readEnd) <= blockSize);
+          boolean sequential = Math.abs(position - through.readEnd) <= blockSize;
+          accounts.spared(version.file, Route.READ, blockSize, sequential);
           through.readEnd = position + count;
-          var access =
-              new Note.Access(
-                  version,
-                  Route.READ,
-                  executor.threadId(),
-                  position,
-                  through.readEnd,
-                  executor.nanoTime());
+          Note.Access access = accessTo(version, position, through.readEnd);
           notes.add(new Note.Read(access, Reference.Found.AT_HAND, Cause.FILL));
         }
       }

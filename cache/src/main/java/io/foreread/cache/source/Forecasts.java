@@ -164,22 +164,14 @@ public final class Forecasts {
       long from = forecast.start(blockSize);
       long to = forecast.end(blocks - 1, blockSize);
       double nanosPerBlock = untimed ? 0 : forecast.interval() * nanosPerTick;
-      var expected =
-          new Candidate.Expectation(
-              forecast,
-              forecast.position() + blocks - 1,
-              forecast.distance(),
-              (double) forecast.distance() * nanosPerBlock);
       double chance = forecast.probability(blocks / 2);
+      double trips = tripsOf(blocks, lead - forecast.distance());
+      Cause cause = Cause.of(forecast.source());
       var candidate =
-          new Candidate(
-              requireNonNull(path),
-              from,
-              Math.max(to, from + 1),
-              Cause.of(forecast.source()),
-              chance,
-              tripsOf(blocks, lead - forecast.distance()));
-      candidate.expectation = expected;
+          new Candidate(requireNonNull(path), from, Math.max(to, from + 1), cause, chance, trips);
+      long last = forecast.position() + blocks - 1;
+      double due = (double) forecast.distance() * nanosPerBlock;
+      candidate.expectation = new Candidate.Expectation(forecast, last, forecast.distance(), due);
       candidate.replacesReadAhead =
           forecast.distance() < 2L * most && chance > 0.5 && lacksReadAhead();
       return candidate;
@@ -252,11 +244,8 @@ public final class Forecasts {
     protected void advance(Candidate candidate, long reached) {
       boolean readLately =
           version != null && queue.destinationOf(version).wasReadLately(version, candidate.from);
-      long blocks =
-          Math.max(
-              1,
-              (Math.min(reached, candidate.to) + blockSize - 1) / blockSize
-                  - candidate.from / blockSize);
+      long end = (Math.min(reached, candidate.to) + blockSize - 1) / blockSize;
+      long blocks = Math.max(1, end - candidate.from / blockSize);
       requestedTo = isOnStreamingMount() ? forecast.position() + blocks : 0;
       for (; blocks > 0; blocks--) {
         forecast.advance(readLately);

@@ -91,11 +91,9 @@ public final class WarmUp {
 
   /** A quarter of the room is left, since the process will grow. */
   private long roomBytes() {
-    return Math.min(
-            room.bytes(),
-            settings.controls().boundsWarmUp ? settings.memory().pageCacheBytes() : Long.MAX_VALUE)
-        / 4
-        * 3;
+    long bound =
+        settings.controls().boundsWarmUp ? settings.memory().pageCacheBytes() : Long.MAX_VALUE;
+    return Math.min(room.bytes(), bound) / 4 * 3;
   }
 
   /** Whether another of the operator's files could still be fetched. */
@@ -299,13 +297,10 @@ public final class WarmUp {
         }
       } else if (cursor != null) {
         // Reading through a short gap is cheaper than another request.
-        long gap =
-            settings.fill() || (file != null && file.volume.isStreaming())
-                ? (long)
-                    (device.serviceNanos(HotPages.PAGE)
-                        / device.serviceNanos(device.requestBytes)
-                        * device.requestBytes)
-                : 0;
+        boolean bridges = settings.fill() || (file != null && file.volume.isStreaming());
+        double share =
+            device.serviceNanos(HotPages.PAGE) / device.serviceNanos(device.requestBytes);
+        long gap = bridges ? (long) (share * device.requestBytes) : 0;
         Candidate next = cursor.next(gap, Math.max(1 << 20, device.requestBytes), contended);
         if (next != null) {
           add(next);

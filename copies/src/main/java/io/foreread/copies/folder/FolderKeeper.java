@@ -101,11 +101,8 @@ public final class FolderKeeper {
       call.make();
     } catch (IOException fault) {
       if (executor.nanoTime() - failedAt > 4 * ROUNDS * Timeouts.SECOND) {
-        warn.accept(
-            "cache directory "
-                + folder.directory
-                + " takes no copies for now: "
-                + PrivateFiles.causeOf(fault));
+        String cause = PrivateFiles.causeOf(fault);
+        warn.accept("cache directory " + folder.directory + " takes no copies for now: " + cause);
       }
       failedAt = executor.nanoTime();
     }

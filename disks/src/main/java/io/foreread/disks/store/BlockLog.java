@@ -46,14 +46,14 @@ final class BlockLog {
 
   private record Held(int segment, Closeable lock) {}
 
-  BlockLog(OpenedStore store, ByteBuffer batch, JobExecutor executor, LikelyPaths paths) {
+  BlockLog(OpenedStore store, ByteBuffer batch, JobExecutor executor) {
     this.file = store.file();
     this.layout = store.layout();
     this.segments = store.segments();
     this.store = store;
     this.executor = executor;
     this.batch = batch;
-    this.hotBlocks = new HotBlockMover(store, paths);
+    this.hotBlocks = new HotBlockMover(store);
     this.recordBytes = Records.bytes(layout.blockSize());
     this.batchTags = new long[batch.capacity() / recordBytes];
     this.batchHeats = new int[batchTags.length];
@@ -135,10 +135,6 @@ final class BlockLog {
   /** The slots left in the segment being written. */
   int room() {
     return open == null ? 0 : layout.slots() - segments.filled(open.segment) - batched;
-  }
-
-  boolean isWriting(int slot) {
-    return open != null && open.segment == slot / layout.slots();
   }
 
   /** The blocks that fit without pushing out any that is still of use. */

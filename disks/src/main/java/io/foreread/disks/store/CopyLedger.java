@@ -46,13 +46,8 @@ public record CopyLedger(long serial, long bytes) {
   public void write(Path folder, PrivateFiles files) throws IOException {
     files.createFile(folder.resolve(NAME));
     try (var out = new RandomAccessFile(folder.resolve(NAME).toFile(), "rw")) {
-      out.write(
-          ByteBuffer.allocate(BYTES)
-              .putLong(MAGIC)
-              .putInt(VERSION)
-              .putLong(serial)
-              .putLong(bytes)
-              .array());
+      ByteBuffer ledger = ByteBuffer.allocate(BYTES).putLong(MAGIC).putInt(VERSION);
+      out.write(ledger.putLong(serial).putLong(bytes).array());
     }
   }
 }

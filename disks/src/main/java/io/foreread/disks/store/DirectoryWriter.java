@@ -149,7 +149,7 @@ final class DirectoryWriter extends SingleJob {
   private OpenedStore open() throws IOException {
     file = host.opener().open(directory.path());
     OpenedStore store = OpenedStore.of(file, settings, index, small, directory);
-    log = new BlockLog(store, batch, host.executor(), host.paths());
+    log = new BlockLog(store, batch, host.executor());
     log.shrink();
     store.segments().recount();
     directory.opened(store);

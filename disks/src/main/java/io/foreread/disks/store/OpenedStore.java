@@ -4,16 +4,9 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
 
 /** A cache directory's file with its header checked, and what is known of its contents. */
-record OpenedStore(
-    StoreFile file,
-    Layout layout,
-    SlotIndex index,
-    Segments segments,
-    ByteBuffer small,
-    long bound) {
+record OpenedStore(StoreFile file, Layout layout, SlotIndex index, Segments segments, long bound) {
   /** Checks the header of a file, writing a new one if it has none that can be used. */
   static OpenedStore of(
       StoreFile file,
@@ -45,7 +38,7 @@ record OpenedStore(
     }
     index.reset(limit * layout.slots());
     return new OpenedStore(
-        file, layout, index, new Segments(file, layout, index, limit, small), small, bytes);
+        file, layout, index, new Segments(file, layout, index, limit, small), bytes);
   }
 
   private static Layout agreeOn(
@@ -74,13 +67,6 @@ record OpenedStore(
       file.write(header.limit(Layout.HEADER_BYTES), 0);
     }
     return wanted;
-  }
-
-  /** The name of the record in a slot, if it is the one that the index lists there. */
-  @Nullable StoredBlock nameIn(int slot) throws IOException {
-    file.read(small.clear().limit(Records.HEADER), layout.recordAt(slot));
-    StoredBlock name = small.hasRemaining() ? null : Records.nameAt(small, 0);
-    return name != null && name.tag() == index.tag(slot) ? name : null;
   }
 
   /** The most segments that fit beside the directory's whole copies. */

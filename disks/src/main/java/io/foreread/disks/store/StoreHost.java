@@ -15,5 +15,4 @@ public record StoreHost(
     JobExecutor executor,
     StoreFile.Opener opener,
     IntFunction<ByteBuffer> memory,
-    LikelyPaths paths,
     Consumer<String> warn) {}

@@ -86,16 +86,9 @@ class DirectoryTest {
   }
 
   @Test
-  void reclaimingRewritesAHotChainInItsOrder() {
-    List<Long> chain = List.of(40L, 3L, 22L, 9L, 51L, 17L);
-    LikelyPaths paths =
-        name -> {
-          int at = chain.indexOf(name.block());
-          return at < 0 || at == chain.size() - 1
-              ? null
-              : new StoredBlock(name.key(), chain.get(at + 1));
-        };
-    var shelf = new Shelf(List.of(disk), SIZE, Placement.STRIPED, paths);
+  void reclaimingRewritesHotBlocksSideBySideInTheirOrder() {
+    List<Long> chain = List.of(3L, 9L, 17L, 22L, 40L, 51L);
+    var shelf = new Shelf(disk, SIZE);
     shelf.put(1, 0, 60);
     assertThat(chain).allMatch(block -> shelf.serves(1, block));
     shelf.put(2, 0, 2500);

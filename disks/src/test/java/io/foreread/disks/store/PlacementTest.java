@@ -13,7 +13,7 @@ class PlacementTest {
       Stream.generate(() -> new MemoryDisk(1 << 30)).limit(4).toList();
 
   private Shelf shelf(Placement placement) {
-    return new Shelf(disks, SIZE, placement, block -> null);
+    return new Shelf(disks, SIZE, placement);
   }
 
   private static List<Long> blocksIn(Shelf shelf) {
@@ -64,8 +64,7 @@ class PlacementTest {
         new Shelf(
             List.of(new MemoryDisk(1 << 30), disks.get(3), disks.get(0), disks.get(2)),
             SIZE,
-            Placement.STRIPED,
-            block -> null);
+            Placement.STRIPED);
     assertThat(changed.served(1, 640)).isEqualTo(480);
   }
 }

@@ -34,7 +34,7 @@ public final class Shelf {
     }
   }
 
-  public Shelf(List<MemoryDisk> disks, long diskSize, Placement placement, LikelyPaths paths) {
+  public Shelf(List<MemoryDisk> disks, long diskSize, Placement placement) {
     List<Path> directories =
         IntStream.range(0, disks.size()).mapToObj(at -> Path.of("" + at)).toList();
     store =
@@ -44,14 +44,13 @@ public final class Shelf {
                 executor,
                 path -> disks.get(directories.indexOf(path)),
                 ByteBuffer::allocate,
-                paths,
                 warnings::add));
     pass(Duration.ZERO);
     pass(Duration.ZERO);
   }
 
   public Shelf(MemoryDisk disk, long diskSize) {
-    this(List.of(disk), diskSize, Placement.STRIPED, block -> null);
+    this(List.of(disk), diskSize, Placement.STRIPED);
   }
 
   public static StoredBlock name(int file, long block) {

@@ -74,6 +74,9 @@ class HadoopClient extends StoreClient {
     return new Path(uri.getScheme(), uri.getAuthority(), "/" + Urls.keyOf(url));
   }
 
+  /** Adds to a stream's statistics, unless the misses go through it and so are counted already. */
+  void countServed(FSDataInputStream stream, long bytes) {}
+
   boolean seeksToEnd() {
     return false;
   }
@@ -96,9 +99,8 @@ class HadoopClient extends StoreClient {
   }
 
   /** Wraps a stream that has such a version. */
-  FSDataInputStream serve(ObjectVersion version, FSDataInputStream original)
-      throws ReflectiveOperationException {
-    return new ServedStream(this, readerOn(version, original), original, bytes -> {}).wrapped();
+  FSDataInputStream serve(ObjectVersion version, FSDataInputStream original) {
+    return new ServedStream(this, readerOn(version, original), original).wrapped();
   }
 
   /** Its misses go through the program's own stream, which is open already. */

@@ -81,10 +81,8 @@ final class HdfsClient extends HadoopClient {
   @Override
   void checkVersion(ObjectVersion version, FSDataInputStream stream)
       throws IOException, ReflectiveOperationException {
-    Integer count =
-        ((LocatedBlocks)
-                requireNonNull(Reflection.field(stream.getWrappedStream(), "locatedBlocks")))
-            .locatedBlockCount();
+    Object blocks = Reflection.field(stream.getWrappedStream(), "locatedBlocks");
+    Integer count = ((LocatedBlocks) requireNonNull(blocks)).locatedBlockCount();
     if (!version.equals(versionOf(version.url(), stream))
         || (!count.equals(checkedBlocks.get(stream)) && !version.equals(stat(version.url())))) {
       throw new IOException(version.url() + " has changed");
@@ -105,8 +103,7 @@ final class HdfsClient extends HadoopClient {
     ObjectReader reader = readerOn(version, original);
     // The NameNode opens a file only for a client that may read it.
     reader.allow();
-    return new Outer(
-        (HdfsDataInputStream) original, new ServedStream(this, reader, original, bytes -> {}));
+    return new Outer((HdfsDataInputStream) original, new ServedStream(this, reader, original));
   }
 
   /**

@@ -12,13 +12,15 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.Arrays;
+import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.LongConsumer;
 import org.apache.hadoop.fs.EtagSource;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.statistics.IOStatisticsSource;
+import org.apache.hadoop.fs.statistics.StreamStatisticNames;
+import org.apache.hadoop.fs.statistics.impl.IOStatisticsStore;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -80,12 +82,16 @@ final class S3aClient extends HadoopClient {
   }
 
   @Override
-  FSDataInputStream serve(ObjectVersion version, FSDataInputStream original)
-      throws ReflectiveOperationException {
-    Object counters = Reflection.get(original.getWrappedStream(), "getS3AStreamStatistics");
-    LongConsumer countBytes = bytes -> Reflection.callIfKnown(counters, "bytesRead", bytes);
-    var reader = new ObjectReader(stores, this, this, version);
-    return new ServedStream(this, reader, original, countBytes).wrapped();
+  FSDataInputStream serve(ObjectVersion version, FSDataInputStream original) {
+    return new ServedStream(this, new ObjectReader(stores, this, this, version), original)
+        .wrapped();
+  }
+
+  @Override
+  void countServed(FSDataInputStream stream, long bytes) {
+    if (stream.getIOStatistics() instanceof IOStatisticsStore counters) {
+      counters.incrementCounter(StreamStatisticNames.STREAM_READ_BYTES, bytes);
+    }
   }
 
   @Override
@@ -107,11 +113,8 @@ final class S3aClient extends HadoopClient {
           ? getWithSdk1(callbacks, version, from, to)
           : getWithSdk2(callbacks, version, from, to);
     } finally {
-      long count =
-          ((IOStatisticsSource) owner)
-              .getIOStatistics()
-              .counters()
-              .getOrDefault("store_io_throttled", 0L);
+      Map<String, Long> counters = ((IOStatisticsSource) owner).getIOStatistics().counters();
+      long count = counters.getOrDefault("store_io_throttled", 0L);
       if (throttled.getAndSet(count) < count) {
         connections.slowDown();
       }

@@ -7,10 +7,8 @@ import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.util.EnumSet;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.function.IntFunction;
-import java.util.function.LongConsumer;
 import org.apache.hadoop.fs.ByteBufferPositionedReadable;
 import org.apache.hadoop.fs.ByteBufferReadable;
 import org.apache.hadoop.fs.CanSetDropBehind;
@@ -50,20 +48,13 @@ final class ServedStream extends InputStream
   private final HadoopClient client;
   private final ObjectReader reader;
   private final FSDataInputStream original;
-  private final LongConsumer countBytes;
-  private final AtomicLong uncounted = new AtomicLong();
+
   private volatile boolean closed;
 
-  /** {@code countBytes} adds served bytes to the statistics of the connector's stream. */
-  ServedStream(
-      HadoopClient client,
-      ObjectReader reader,
-      FSDataInputStream original,
-      LongConsumer countBytes) {
+  ServedStream(HadoopClient client, ObjectReader reader, FSDataInputStream original) {
     this.client = client;
     this.reader = reader;
     this.original = original;
-    this.countBytes = countBytes;
   }
 
   /** What the program gets. Programs ask the wrapped stream's class what it can do. */
@@ -86,7 +77,7 @@ final class ServedStream extends InputStream
       statistics.incrementBytesRead(
           count + before - statistics.getThreadStatistics().getBytesRead());
     }
-    uncounted.addAndGet(count);
+    client.countServed(original, count);
 
     return count;
   }
@@ -279,14 +270,13 @@ final class ServedStream extends InputStream
 
   @Override
   public IOStatistics getIOStatistics() {
-    countBytes.accept(uncounted.getAndSet(0));
+
     return original.getIOStatistics();
   }
 
   @Override
   public void unbuffer() {
 
-    countBytes.accept(uncounted.getAndSet(0));
     original.unbuffer();
   }
 
@@ -294,7 +284,6 @@ final class ServedStream extends InputStream
   public void close() throws IOException {
     closed = true;
 
-    countBytes.accept(uncounted.getAndSet(0));
     original.close();
   }
 

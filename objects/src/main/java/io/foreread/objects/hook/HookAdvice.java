@@ -95,16 +95,9 @@ final class HookAdvice {
             .with(TypeValidation.DISABLED)
             .decorate(type, classes);
     for (Site site : sites) {
-      Advice advice =
-          Advice.withCustomMapping()
-              .bind(Hook.class, port)
-              .to(site.isBefore ? Before.class : After.class);
-      builder =
-          builder.visit(
-              advice.on(
-                  method ->
-                      !method.isBridge()
-                          && site.matches(method.getInternalName() + method.getDescriptor())));
+      Class<?> code = site.isBefore ? Before.class : After.class;
+      Advice advice = Advice.withCustomMapping().bind(Hook.class, port).to(code);
+      builder = builder.visit(advice.on(site::matches));
     }
     return builder.make(types).getBytes();
   }

@@ -11,6 +11,7 @@ import java.lang.instrument.ClassFileTransformer;
 import java.lang.instrument.Instrumentation;
 import java.lang.instrument.UnmodifiableClassException;
 import java.lang.reflect.Field;
+import java.lang.reflect.InvocationTargetException;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.security.ProtectionDomain;
 import java.util.List;
@@ -104,7 +105,7 @@ public final class LibraryHooks
           ? result
           : adapter.hook(
               String.valueOf(call[0]), target, (Object[]) requireNonNull(call[2]), result);
-    } catch (Adapter.LibraryFailure forProgram) {
+    } catch (InvocationTargetException forProgram) {
       throw Reflection.<RuntimeException>rethrow(requireNonNull(forProgram.getCause()));
     } catch (Exception | LinkageError e) {
       if (slot.getAndSet(null) != null) {

@@ -2,6 +2,7 @@ package io.foreread.objects.hook;
 
 import java.util.ArrayList;
 import java.util.List;
+import net.bytebuddy.description.method.MethodDescription;
 
 /**
  * Methods of a library that call the agent. Classes and types are matched by the ends of their
@@ -57,7 +58,8 @@ enum Site {
     return sites;
   }
 
-  boolean matches(String nameAndDescriptor) {
-    return nameAndDescriptor.matches(methods);
+  boolean matches(MethodDescription method) {
+    return !method.isBridge()
+        && (method.getInternalName() + method.getDescriptor()).matches(methods);
   }
 }

@@ -37,11 +37,7 @@ record ByteRange(long first, long end) {
 
   /** The header for all of the blocks that it touches. */
   String widenedTo(int blockSize) {
-    return first < 0
-        ? "bytes=" + (first - blockSize)
-        : "bytes="
-            + (first & -blockSize)
-            + "-"
-            + (end == Long.MAX_VALUE ? "" : (end - 1) | (blockSize - 1));
+    String last = end == Long.MAX_VALUE ? "" : Long.toString((end - 1) | (blockSize - 1));
+    return "bytes=" + (first < 0 ? first - blockSize : (first & -blockSize) + "-" + last);
   }
 }

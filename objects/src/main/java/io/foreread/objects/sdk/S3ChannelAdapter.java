@@ -13,6 +13,7 @@ import io.foreread.objects.Store;
 import io.foreread.objects.Urls;
 import java.io.IOException;
 import java.lang.ref.WeakReference;
+import java.lang.reflect.InvocationTargetException;
 import java.nio.ByteBuffer;
 import java.nio.channels.SeekableByteChannel;
 import java.nio.file.Path;
@@ -58,7 +59,7 @@ public final class S3ChannelAdapter implements Adapter {
   @Override
   public @Nullable Object hook(
       String method, Object target, @Nullable Object[] arguments, @Nullable Object result)
-      throws ReflectiveOperationException, LibraryFailure {
+      throws ReflectiveOperationException, InvocationTargetException {
     Served served = channels.get(target);
     if (method.equals("<init>")) {
       opened(target);
@@ -94,7 +95,7 @@ public final class S3ChannelAdapter implements Adapter {
   }
 
   /** Its errors are wrapped as the provider wraps those of its client. */
-  private static int read(Served served, ByteBuffer into) throws LibraryFailure {
+  private static int read(Served served, ByteBuffer into) throws InvocationTargetException {
     try {
       SeekableByteChannel outer = requireNonNull(served.outer.get());
       long position = outer.position();
@@ -106,9 +107,9 @@ public final class S3ChannelAdapter implements Adapter {
       return count;
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
-      throw new LibraryFailure(new RuntimeException(e));
+      throw new InvocationTargetException(new RuntimeException(e));
     } catch (Exception e) {
-      throw new LibraryFailure(
+      throw new InvocationTargetException(
           e instanceof IOException || e instanceof RuntimeException ? e : new IOException(e));
     }
   }

@@ -6,6 +6,7 @@ import io.foreread.objects.ObjectStores;
 import io.foreread.objects.Store;
 import io.foreread.objects.StoreClient;
 import io.foreread.objects.Urls;
+import java.lang.reflect.InvocationTargetException;
 import java.net.URI;
 import java.util.Collections;
 import java.util.List;
@@ -13,6 +14,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.WeakHashMap;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import software.amazon.awssdk.awscore.AwsRequestOverrideConfiguration;
 import software.amazon.awssdk.core.SdkRequest;
@@ -21,6 +23,7 @@ import software.amazon.awssdk.services.s3.S3Client;
 import software.amazon.awssdk.services.s3.S3ServiceClientConfiguration;
 import software.amazon.awssdk.services.s3.model.DeleteObjectsRequest;
 import software.amazon.awssdk.services.s3.model.GetObjectRequest;
+import software.amazon.awssdk.services.s3.model.ObjectIdentifier;
 
 /**
  * Answers {@code S3Client.getObject} for a request that names its version, or whose object is
@@ -48,7 +51,7 @@ public final class SdkAdapter implements Adapter {
   @Override
   public @Nullable Object hook(
       String method, Object target, @Nullable Object[] arguments, @Nullable Object result)
-      throws LibraryFailure {
+      throws InvocationTargetException {
     if (method.equals("close")) {
       Buckets buckets = clients.computeIfAbsent((S3Client) target, key -> new Buckets());
       buckets.isClosed = true;
@@ -64,19 +67,15 @@ public final class SdkAdapter implements Adapter {
           ? null
           : new ServedGet(stores, client, request).answer((S3Client) target, transformer);
     } else if (arguments[0] instanceof DeleteObjectsRequest request && request.delete() != null) {
-      request
-          .delete()
-          .objects()
-          .forEach(object -> stores.willWrite(urlOf(request.bucket(), object.key())));
+      for (ObjectIdentifier object : request.delete().objects()) {
+        stores.willWrite(urlOf(request.bucket(), object.key()));
+      }
     } else if (arguments[0] instanceof SdkRequest request && !method.equals("getObject")) {
       for (String prefix : List.of("", "Destination")) {
         String bucket = request.getValueForField(prefix + "Bucket", String.class).orElse("");
-        request
-            .getValueForField(prefix + "Key", String.class)
-            .ifPresent(key -> stores.willWrite(urlOf(bucket, key)));
-        request
-            .getValueForField("RenameSource", String.class)
-            .ifPresent(key -> stores.willWrite(urlOf(bucket, key)));
+        Consumer<String> written = key -> stores.willWrite(urlOf(bucket, key));
+        request.getValueForField(prefix + "Key", String.class).ifPresent(written);
+        request.getValueForField("RenameSource", String.class).ifPresent(written);
       }
     }
     return null;
@@ -101,15 +100,9 @@ public final class SdkAdapter implements Adapter {
       return false;
     }
     // Anything else may be a key, another condition, or another identity than the client's.
-    GetObjectRequest plain =
-        GetObjectRequest.builder()
-            .bucket(request.bucket())
-            .key(request.key())
-            .range(request.range())
-            .ifMatch(request.ifMatch())
-            .versionId(request.versionId())
-            .build();
-    return request.equalsBySdkFields(plain)
+    var plain = GetObjectRequest.builder().bucket(request.bucket()).key(request.key());
+    plain.range(request.range()).ifMatch(request.ifMatch()).versionId(request.versionId());
+    return request.equalsBySdkFields(plain.build())
         && request.overrideConfiguration().map(SdkAdapter::onlyNamesTheCaller).orElse(true);
   }
 
@@ -131,12 +124,9 @@ public final class SdkAdapter implements Adapter {
       S3Client client, String bucket, ConnectionShare connections) {
     S3ServiceClientConfiguration settings = client.serviceClientConfiguration();
     // A provider of the program's own may send each request anywhere.
+    Object provider = settings.endpointProvider().orElse(null);
     boolean hasUsualEndpoints =
-        settings
-            .endpointProvider()
-            .map(
-                provider -> provider.getClass().getSimpleName().equals("DefaultS3EndpointProvider"))
-            .orElse(true);
+        provider == null || provider.getClass().getSimpleName().equals("DefaultS3EndpointProvider");
     String server = Urls.serverOf(settings.endpointOverride().map(URI::toString).orElse(""));
     Store store = hasUsualEndpoints ? stores.storeOf("s3://" + bucket, server) : null;
     return store == null ? null : new SyncClient(store, connections, client);

@@ -70,11 +70,8 @@ final class ServedBody extends InputStream {
     }
     reading.lock();
     try {
-      int count =
-          reader.readOrFetch(
-              download,
-              position,
-              ByteBuffer.wrap(into, offset, (int) Math.min(length, to - position)));
+      ByteBuffer buffer = ByteBuffer.wrap(into, offset, (int) Math.min(length, to - position));
+      int count = reader.readOrFetch(download, position, buffer);
       position += count;
       if (expected != null) {
         checksum.update(into, offset, count);
@@ -99,11 +96,8 @@ final class ServedBody extends InputStream {
     String found = Base64.getEncoder().encodeToString(sum);
     if (expected != null && !expected.equals(found)) {
       reader.distrust();
-      throw SdkClientException.create(
-          "Data read has a different checksum than expected. Was "
-              + found
-              + ", but expected "
-              + expected);
+      String sums = "Was " + found + ", but expected " + expected;
+      throw SdkClientException.create("Data read has a different checksum than expected. " + sums);
     }
   }
 

@@ -1,12 +1,12 @@
 package io.foreread.objects.sdk;
 
-import io.foreread.objects.Adapter;
 import io.foreread.objects.Download;
 import io.foreread.objects.ObjectReader;
 import io.foreread.objects.ObjectStores;
 import io.foreread.objects.RangeSource;
 import java.io.IOException;
 import java.io.InputStream;
+import java.lang.reflect.InvocationTargetException;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -54,7 +54,7 @@ final class ServedGet {
 
   /** Returns the call's result in an array, or null if the SDK must make it. */
   @Nullable Object answer(S3Client library, ResponseTransformer<?, ?> transformer)
-      throws Adapter.LibraryFailure {
+      throws InvocationTargetException {
     ByteRange range = ByteRange.parse(request.range());
     Headers headers = range == null ? null : headersFor(range);
     if (range == null || headers == null) {
@@ -81,7 +81,7 @@ final class ServedGet {
     return null;
   }
 
-  private @Nullable Headers headersFor(ByteRange range) throws Adapter.LibraryFailure {
+  private @Nullable Headers headersFor(ByteRange range) throws InvocationTargetException {
     Optional<Headers> known = client.known.get(key);
     if (known != null && (known.isEmpty() || suits(known.get()))) {
       return known.orElse(null);
@@ -95,7 +95,7 @@ final class ServedGet {
       if (e instanceof SdkException
           && !(e instanceof SdkServiceException refusal
               && refusal.statusCode() == RANGE_NOT_SATISFIABLE)) {
-        throw new Adapter.LibraryFailure(e);
+        throw new InvocationTargetException(e);
       }
       return null;
     }
@@ -130,7 +130,7 @@ final class ServedGet {
       GetObjectResponse response,
       AbortableInputStream bytes,
       ServedBody body)
-      throws Adapter.LibraryFailure {
+      throws InvocationTargetException {
     boolean staysOpen = false;
     try {
       Object result =
@@ -142,14 +142,14 @@ final class ServedGet {
       return null;
     } catch (SdkServiceException | AbortedException e) {
       client.known.remove(key);
-      throw new Adapter.LibraryFailure(e);
+      throw new InvocationTargetException(e);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
-      throw new Adapter.LibraryFailure(AbortedException.create("Thread was interrupted", e));
+      throw new InvocationTargetException(AbortedException.create("Thread was interrupted", e));
     } catch (Exception e) {
-      throw new Adapter.LibraryFailure(NonRetryableException.builder().cause(e).build());
+      throw new InvocationTargetException(NonRetryableException.builder().cause(e).build());
     } catch (LinkageError ofProgram) {
-      throw new Adapter.LibraryFailure(ofProgram);
+      throw new InvocationTargetException(ofProgram);
     } finally {
       if (!staysOpen) {
         body.close();

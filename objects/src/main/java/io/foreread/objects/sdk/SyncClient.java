@@ -1,7 +1,7 @@
 package io.foreread.objects.sdk;
 
+import io.foreread.cache.base.LruMap;
 import io.foreread.objects.ConnectionShare;
-import io.foreread.objects.LruMap;
 import io.foreread.objects.ObjectVersion;
 import io.foreread.objects.Store;
 import java.io.IOException;
@@ -106,16 +106,9 @@ final class SyncClient extends BucketClient {
   /** Takes in a response. Returns null if the object is to be left alone. */
   @Nullable Headers remember(
       String url, @Nullable String versionId, GetObjectResponse response, long size) {
-    ObjectVersion version =
-        size <= 0
-            ? null
-            : versionOf(
-                url,
-                response.eTag(),
-                size,
-                response.metadata(),
-                response.sseCustomerAlgorithm(),
-                versionId);
+    String cipher = response.sseCustomerAlgorithm();
+    String eTag = size > 0 ? response.eTag() : null;
+    ObjectVersion version = versionOf(url, eTag, size, response.metadata(), cipher, versionId);
     Headers headers =
         version == null ? null : new Headers(version, response, response.contentRange() == null);
     known.put(keyOf(url, versionId), Optional.ofNullable(headers));

@@ -99,14 +99,9 @@ public final class Streams {
     if (age <= HISTORY_TICKS) {
       forget(file, ENDED, read.first() - 1);
       forward.resumed(0);
+      BlockStream.Shape onward = blockwise(read.last() + 1, 1);
       return new BlockStream(
-          read.path(),
-          blockwise(read.last() + 1, 1),
-          blockSize,
-          forward,
-          read.blocks(),
-          tick,
-          (double) age);
+          read.path(), onward, blockSize, forward, read.blocks(), tick, (double) age);
     }
     age = tick - recall(file, BEGAN, read.last() + 1);
     if (age <= HISTORY_TICKS) {

@@ -74,12 +74,8 @@ final class Chain extends Run {
     }
     beforeTip = tip.key;
     byte grade = record.gradeOf(row.weights[0]);
-    tip =
-        new Step(
-            row.successors[0],
-            tip.level + 1,
-            grade,
-            tip.logChance + record.of(grade).logStep(tip.level));
+    double logChance = tip.logChance + record.of(grade).logStep(tip.level);
+    tip = new Step(row.successors[0], tip.level + 1, grade, logChance);
     append(tip);
     return true;
   }

@@ -120,12 +120,8 @@ public final class HotPages {
     for (long group = read.offset() / GROUP;
         group * GROUP < read.offset() + read.length();
         group++) {
-      int before =
-          use(
-              read.path(),
-              group,
-              Parts.of(read.offset(), read.length(), group, GROUP),
-              again ? 2 : 1);
+      int pages = Parts.of(read.offset(), read.length(), group, GROUP);
+      int before = use(read.path(), group, pages, again ? 2 : 1);
       known |=
           heatOf(before) > 0
               && (pagesOf(before) & Parts.of(read.offset(), read.length(), group, GROUP)) != 0;
@@ -166,11 +162,8 @@ public final class HotPages {
       int now = Math.min(PageEntry.MAX_LATENESS, order);
       lateness = before == 0 ? now : (lateness + now) / 2;
     }
-    int after =
-        PageEntry.joined(
-            before,
-            PageEntry.of((int) (group % PageRegion.GROUPS), pages, 0, Math.max(1, uses), 0),
-            lateness);
+    int read = PageEntry.of((int) (group % PageRegion.GROUPS), pages, 0, Math.max(1, uses), 0);
+    int after = PageEntry.joined(before, read, lateness);
     if (after != before) {
       replace(region, at, after);
 
@@ -188,12 +181,8 @@ public final class HotPages {
       int at = appends ? region.size++ : slotOf(region, placeOf(entry));
       if (at >= 0) {
         int before = region.entries[at];
-        replace(
-            region,
-            at,
-            before == 0
-                ? entry
-                : PageEntry.joined(before, entry, Math.min(latenessOf(before), latenessOf(entry))));
+        int lateness = Math.min(latenessOf(before), latenessOf(entry));
+        replace(region, at, before == 0 ? entry : PageEntry.joined(before, entry, lateness));
       }
     }
   }

@@ -54,11 +54,8 @@ final class PageEntry {
    * read.
    */
   static int rankOf(int entry) {
-    return heatOf(entry) == 0
-        ? 0
-        : Math.min(MAX_HEAT, heatOf(entry) + usesOf(entry)) * (MAX_LATENESS + 1)
-            + MAX_LATENESS
-            - latenessOf(entry);
+    int heat = Math.min(MAX_HEAT, heatOf(entry) + usesOf(entry));
+    return heatOf(entry) == 0 ? 0 : heat * (MAX_LATENESS + 1) + MAX_LATENESS - latenessOf(entry);
   }
 
   /** As a later run takes it in. */
@@ -68,12 +65,9 @@ final class PageEntry {
 
   /** All that two entries of one place say. The first may be zero. */
   static int joined(int one, int other, int lateness) {
-    return of(
-        placeOf(other),
-        pagesOf(one | other),
-        Math.max(heatOf(one), heatOf(other)),
-        Math.max(usesOf(one), usesOf(other)),
-        lateness);
+    int heat = Math.max(heatOf(one), heatOf(other));
+    int uses = Math.max(usesOf(one), usesOf(other));
+    return of(placeOf(other), pagesOf(one | other), heat, uses, lateness);
   }
 
   /** What was used gains heat. The rest loses half of it, and is zero with the last. */

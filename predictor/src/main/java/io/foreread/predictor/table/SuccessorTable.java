@@ -7,6 +7,7 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
@@ -282,12 +283,8 @@ public final class SuccessorTable {
   /** A hash that outlives the files' numbering; zero only for no block. */
   private byte contextOf(long key) {
     String path = key == BlockKey.NONE ? null : names.path(BlockKey.file(key));
-    return (byte)
-        (path == null
-            ? 0
-            : 1
-                + Math.floorMod(
-                    BlockKey.mix(BlockKey.of(path.hashCode(), BlockKey.block(key))), 255));
+    long hash = BlockKey.mix(BlockKey.of(Objects.hashCode(path), BlockKey.block(key)));
+    return (byte) (path == null ? 0 : 1 + Math.floorMod(hash, 255));
   }
 
   /** Gives a reader the next few rows. */

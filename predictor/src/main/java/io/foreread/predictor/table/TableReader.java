@@ -63,12 +63,11 @@ public final class TableReader {
   public SuccessorTable tableFor(long fileBytes) {
     int widest = TableSettings.MAX_BRANCH_FACTOR;
     long rowBytes = (fileBytes / TableFormat.MIN_ROW + 1) * Rows.bytesPerRow(widest);
-    return new SuccessorTable(
-        new TableSettings(widest, 1, 0, weightCeiling, Weighting.HYSTERESIS),
-        blockSize,
+    var settings = new TableSettings(widest, 1, 0, weightCeiling, Weighting.HYSTERESIS);
+    var memory =
         new TableMemory(
-            Math.min(rowBytes, Integer.MAX_VALUE - 1024), Long.MAX_VALUE, Long.MAX_VALUE),
-        ByteBuffer::allocate);
+            Math.min(rowBytes, Integer.MAX_VALUE - 1024), Long.MAX_VALUE, Long.MAX_VALUE);
+    return new SuccessorTable(settings, blockSize, memory, ByteBuffer::allocate);
   }
 
   /**
