@@ -32,6 +32,7 @@ public final class HadoopAdapter implements Adapter {
   }
 
   @Override
+  @SuppressWarnings("FutureReturnValueIgnored") // The program gets the future.
   public @Nullable Object hook(
       String method, Object target, @Nullable Object[] arguments, @Nullable Object result)
       throws ReflectiveOperationException {
@@ -63,15 +64,14 @@ public final class HadoopAdapter implements Adapter {
     }
     // A dependent stage would wrap the library's exception in another.
     var opened = new CompletableFuture<FSDataInputStream>();
-    var unused =
-        opening.whenComplete(
-            (stream, failure) -> {
-              if (failure != null) {
-                opened.completeExceptionally(failure);
-              } else {
-                opened.complete(served(client, url, (FSDataInputStream) stream));
-              }
-            });
+    opening.whenComplete(
+        (stream, failure) -> {
+          if (failure != null) {
+            opened.completeExceptionally(failure);
+          } else {
+            opened.complete(served(client, url, (FSDataInputStream) stream));
+          }
+        });
     return opened;
   }
 
