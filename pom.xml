@@ -38,6 +38,7 @@
     <byte-buddy.version>1.18.17</byte-buddy.version>
     <aws-sdk.version>2.59.7</aws-sdk.version>
     <hadoop.version>3.5.0</hadoop.version>
+    <parquet.version>1.18.2</parquet.version>
     <h2.version>2.3.232</h2.version>
     <lucene.version>9.12.3</lucene.version>
     <sqlite.version>3.54.1.0</sqlite.version>

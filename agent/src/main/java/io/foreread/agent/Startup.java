@@ -52,7 +52,7 @@ public final class Startup implements AgentEntry {
         boolean isCommand =
             options.equals(DETACH) || options.startsWith(SET) || options.startsWith(FORGET);
         done =
-            attached && isCommand
+            (attached && isCommand)
                 ? command(options, messages)
                 : begin(options, instrumentation, attached, loader, messages);
       } catch (UnsupportedJdkException e) {

@@ -82,7 +82,7 @@ public final class PrivateLoader extends ClassLoader {
     if (name.startsWith("io.foreread.launch.")) {
       return Class.forName(name, false, PrivateLoader.class.getClassLoader());
     }
-    if (!name.startsWith("io.") && !name.startsWith("net.")) {
+    if (!name.startsWith("io.") && !name.startsWith("net.") && !name.contains(".parquet.")) {
       return super.loadClass(name, resolve);
     }
     synchronized (getClassLoadingLock(name)) {

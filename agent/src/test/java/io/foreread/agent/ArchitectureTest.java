@@ -43,6 +43,8 @@ class ArchitectureTest {
           "cache.serve",
           "cache.source",
           "cache.names",
+          "cache.format",
+          "cache.columns",
           "cache",
           "copies.folder",
           "copies",

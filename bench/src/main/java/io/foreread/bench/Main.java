@@ -13,6 +13,7 @@ import picocli.CommandLine.Command;
       Demo.class,
       WholePrograms.class,
       ObjectPrograms.class,
+      SparkSql.class,
       Servers.class,
       Simulated.class,
       Sampling.class,

@@ -3,6 +3,7 @@ package io.foreread.cache;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.Shortfall;
+import io.foreread.cache.columns.ColumnPlanner;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileTable;
 import io.foreread.cache.file.FileVersion;
@@ -46,6 +47,7 @@ final class Planner {
   private final HotRanges hotRanges;
   private final ReadAnalyzer reads;
   private @Nullable NamePlanner names;
+  private @Nullable ColumnPlanner columns;
 
   private long tickedAt;
 
@@ -93,6 +95,9 @@ final class Planner {
     if (names != null) {
       names.plan(now);
     }
+    if (columns != null) {
+      columns.plan();
+    }
     warmUp.advance(now);
     long pause = queue.submitAll();
     fruitless =
@@ -115,6 +120,9 @@ final class Planner {
     } else if (note instanceof Note.Stall stall) {
       latency = stall.access().version().file.volume.device.latency();
       reads.take(stall, cache.settings.fill() && !warmUp.isRestoring());
+    } else if (note instanceof Note.IndexedRead read) {
+      columns = columns != null ? columns : new ColumnPlanner(cache.files, queue, listings);
+      columns.take(read.access());
     } else if (note instanceof Note.Opened opened) {
       opened(opened.file(), opened.name());
     } else if (note instanceof Note.Deleted file) {
@@ -143,6 +151,10 @@ final class Planner {
     }
     warmUp.opened(file);
     String path = requireNonNull(file.path());
+    // Its index may have been read before it proved slow.
+    if (file.hasIndex == null && ColumnPlanner.isUsualName(path)) {
+      file.hasIndex = true;
+    }
     if (name != null && !name.equals(path)) {
       // Following the links may wait for the mount.
       cache.executor.start(

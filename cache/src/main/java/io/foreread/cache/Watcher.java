@@ -90,6 +90,9 @@ final class Watcher {
     if (volume.breaker.isOpen()) {
       return 0;
     }
+    if (!route.isSampled()) {
+      notes.addIfIndexed(handle, version, position, end);
+    }
     // Only the first part of a long read is looked at, and it is noted once its length is known.
     int state = pages.look(version, position, Math.min(end, position + longBytes()));
     if (route != Route.TRANSFER && length <= longBytes()) {

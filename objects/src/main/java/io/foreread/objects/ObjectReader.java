@@ -12,6 +12,7 @@ import java.nio.ByteBuffer;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.IntSupplier;
 
 /**
  * Answers the reads of one of the program's streams, all from one version of an object. Any thread
@@ -84,10 +85,17 @@ public final class ObjectReader {
     }
     var fetch = new RangeFetch(version.url(), Cause.HINT, false);
     requests.forEach(fetch::add);
+    IntSupplier disclose =
+        () -> {
+          var handle = new FileHandle(object.file.file, object);
+          ranges.forEach((from, to) -> cache.reader().expect(handle, from, to));
+          cache.fetch(fetch);
+          return 1;
+        };
     return end > 0
         && end <= version.size()
         && !client.isClosed()
-        && stores.host.guarded(() -> cache.fetch(fetch) != null ? 1 : 0) > 0;
+        && stores.host.guarded(disclose) > 0;
   }
 
   /**

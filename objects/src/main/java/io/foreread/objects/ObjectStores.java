@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiPredicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -30,6 +31,8 @@ public final class ObjectStores {
 
   /** Further objects of a listing are not looked at. */
   private static final int MAX_LISTED = 1 << 17;
+
+  private static final int LISTED_PER_REQUEST = 1000;
 
   /** Stands for a store for which the program has no client yet. */
   private static final Mount UNREACHED = Store.mountOf(-1, "");
@@ -153,18 +156,25 @@ public final class ObjectStores {
 
   /** The sizes of the included objects at or below a URL, by their URLs in the store's order. */
   public Map<String, Long> list(String url) throws IOException {
+    return list(url, MAX_LISTED);
+  }
+
+  /** The same among the first so many objects. */
+  public Map<String, Long> list(String url, int most) throws IOException {
     StoreClient client = clientFor(url);
     if (client == null) {
       throw new IOException(
           url + " is left alone, since it is not included or its client encrypts it");
     }
     var found = new LinkedHashMap<String, Long>();
+    var seen = new AtomicInteger();
     BiPredicate<String, Long> reader =
         (object, size) -> {
           if (scope.includes(object) && size > 0) {
             found.put(object, size);
           }
-          return found.size() < MAX_LISTED;
+          client.store.added(seen.incrementAndGet() % LISTED_PER_REQUEST == 0 ? 1 : 0, 0);
+          return seen.get() < most;
         };
     client.store.added(1, 0);
     return client.callAhead(

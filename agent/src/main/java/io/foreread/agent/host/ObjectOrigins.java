@@ -8,10 +8,14 @@ import io.foreread.cache.file.Backing;
 import io.foreread.cache.file.FileAttributes;
 import io.foreread.cache.file.Mount;
 import io.foreread.cache.file.Names;
+import io.foreread.cache.names.Listings;
 import io.foreread.objects.ObjectHost;
 import io.foreread.objects.ObjectStores;
 import io.foreread.objects.OpenObject;
+import java.io.IOException;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,6 +23,11 @@ import org.jspecify.annotations.Nullable;
  * an object is an immutable file, so the cache may open it early and never checks it again.
  */
 public class ObjectOrigins extends LinuxOrigins {
+  /**
+   * A listing that nobody has asked for takes at most a few requests of a thousand objects each.
+   */
+  private static final int MAX_LISTED = 4000;
+
   private @Nullable ObjectStores stores;
 
   public ObjectOrigins(
@@ -61,6 +70,21 @@ public class ObjectOrigins extends LinuxOrigins {
   @Override
   public @Nullable OwnDescriptor open(String path) {
     return Names.isUrl(path) ? requireNonNull(stores).openEarly(path) : super.open(path);
+  }
+
+  @Override
+  public boolean list(String folder, Predicate<String> reader) {
+    try {
+      if (!Names.isUrl(folder)) {
+        return super.list(folder, reader);
+      }
+      Stream<String> urls = requireNonNull(stores).list(folder, MAX_LISTED).keySet().stream();
+      return urls.filter(url -> Names.folderOf(url).equals(folder))
+          .map(Listings::nameOf)
+          .allMatch(reader);
+    } catch (IOException mayNotList) {
+      return false;
+    }
   }
 
   @Override

@@ -18,6 +18,8 @@ public enum Cause {
   PRELOAD,
   /** They are the ends of a file whose name is expected to come next. */
   NAME,
+  /** A file's index, such as a Parquet footer, says that they hold columns which are being read. */
+  INDEX,
   /** They are being copied to a cache directory, by {@code warm} or for {@code copies=on}. */
   COPY;
 
@@ -27,7 +29,7 @@ public enum Cause {
 
   /** Whether the bytes are expected within moments, as those of a forecast are. */
   public boolean isForecast() {
-    return this == TABLE || this == STREAM || this == HINT || this == NAME;
+    return this == TABLE || this == STREAM || this == HINT || this == NAME || this == INDEX;
   }
 
   /** Whether it belongs to the fetching at the start. */

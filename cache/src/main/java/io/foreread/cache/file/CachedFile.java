@@ -76,6 +76,12 @@ public final class CachedFile {
 
   private volatile boolean openedNatively;
 
+  /**
+   * Whether it has an index, such as a Parquet footer, or seems to. Null while nothing suggests
+   * either.
+   */
+  public volatile @Nullable Boolean hasIndex;
+
   /** Its path, if that is not included. */
   volatile @Nullable String excludedAs;
 
@@ -119,6 +125,7 @@ public final class CachedFile {
   void opened(FileAttributes attributes) {
     if (!attributes.agreesWith(seen)) {
       checked = null;
+      hasIndex = null;
       forgetPages();
     }
     seen = attributes;

@@ -12,7 +12,7 @@ public record FileAttributes(
     long device, long inode, long size, long modified, long changed, int links) {
 
   /** Whether nothing shows a change from one reading of a file's attributes to the other. */
-  boolean agreesWith(FileAttributes other) {
+  public boolean agreesWith(FileAttributes other) {
     return size == other.size && modified == other.modified && changed == other.changed;
   }
 

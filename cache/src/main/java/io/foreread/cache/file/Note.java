@@ -25,6 +25,9 @@ public interface Note {
   record Read(Access access, Reference.@Nullable Found found, @Nullable Cause prefetched)
       implements Note {}
 
+  /** Any read, cached or not, of a file that has an index or may have one. */
+  record IndexedRead(Access access) implements Note {}
+
   /** A read that has waited for the origin. */
   record Stall(Access access, long ended, Wait kind, boolean sequential) implements Note {}
 

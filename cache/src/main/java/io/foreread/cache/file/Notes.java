@@ -1,5 +1,6 @@
 package io.foreread.cache.file;
 
+import io.foreread.cache.base.Route;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -78,5 +79,20 @@ public final class Notes {
   public boolean await(boolean withWakeUp) {
     awaited = withWakeUp;
     return !queue.isEmpty();
+  }
+
+  /**
+   * Adds a read of a file that has an index. A reader that seeks to a file's end is looking for
+   * one.
+   */
+  public void addIfIndexed(FileHandle through, FileVersion version, long from, long to) {
+    CachedFile file = version.file;
+    if (to >= version.size && from > Math.max(0, through.readEnd) && file.hasIndex == null) {
+      file.hasIndex = true;
+    }
+    if (Boolean.TRUE.equals(file.hasIndex)) {
+      long thread = file.executor.threadId();
+      add(new Note.IndexedRead(new Note.Access(version, Route.READ, thread, from, to, 0)));
+    }
   }
 }

@@ -1,5 +1,6 @@
 package io.foreread.cache.file;
 
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** The file systems that the program reads from. */
@@ -123,4 +124,10 @@ public interface Origins {
    * mind.
    */
   boolean isMapped(FileAttributes file);
+
+  /** As {@link Names#list}, for a folder of files or of objects. It may wait for the mount. */
+  default boolean list(String folder, Predicate<String> reader) {
+    Names all = names();
+    return all != null && all.list(folder, reader);
+  }
 }

@@ -107,7 +107,7 @@ public final class OwnFiles {
     if ((known != null && known.isOpenForReading())
         || !origins.includes(path)
         || !policy.mayOpenEarly(path, named)
-        || spares.containsKey(path)) {
+        || (brief && spares.containsKey(path))) {
       return null;
     }
     return begin(new BackgroundOpen(volume, path, hurry, brief));

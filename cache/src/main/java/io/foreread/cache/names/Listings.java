@@ -99,6 +99,7 @@ public final class Listings implements EarlyOpens.Paths {
       if (!folder.checked || executor.nanoTime() - folder.checkedAt > VALID_NANOS) {
         folder.sound =
             path.equals("/")
+                || Names.isUrl(path)
                 || (isReachable(path)
                     && requireNonNull(origins.names()).lookUp(path) == Names.Kind.FOLDER);
         folder.checkedAt = executor.nanoTime();
@@ -123,7 +124,7 @@ public final class Listings implements EarlyOpens.Paths {
           && origins.hasDescriptorsToSpare()) {
         var listed = new ArrayList<String>();
         folder.sound =
-            system.list(path, name -> listed.add(name) && listed.size() < mostNames / 4 * 3);
+            origins.list(path, name -> listed.add(name) && listed.size() < mostNames / 4 * 3);
         keep(path, folder, folder.sound ? new Listing(listed, executor.nanoTime()) : null);
       }
       return peek(path) != null;

@@ -4,6 +4,7 @@ import io.foreread.cache.base.Cause;
 import io.foreread.cache.file.Descriptor;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.disks.device.DeviceModel;
+import java.io.IOException;
 
 /** Where prefetched bytes go: the kernel's page cache, or the agent's RAM and directories. */
 public interface Destination {
@@ -49,4 +50,7 @@ public interface Destination {
 
   /** Reads a part of a request, and waits for it. Only a worker may call it. */
   Arrival read(FileVersion version, Candidate candidate, long from, long to, Descriptor through);
+
+  /** A range that has been fetched, or is on its way. Only a worker may call it. */
+  byte[] cachedBytes(FileVersion version, long position, int length) throws IOException;
 }

@@ -113,7 +113,7 @@ public final class EarlyOpens {
     private boolean isNeeded() {
       boolean needed = background != null && background.handle().file.requests > 0;
       for (PrefetchSource source : sources) {
-        needed |= source.queued;
+        needed |= source.queued || (source.waits() && source.inFlight > 0);
       }
       return needed && !hurried;
     }

@@ -10,6 +10,7 @@ import io.foreread.cache.base.PageCacheBudget;
 import io.foreread.cache.base.Tally;
 import io.foreread.cache.file.Descriptor;
 import io.foreread.cache.file.DescriptorPool;
+import io.foreread.cache.file.FileHandle;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.disks.device.DeviceModel;
 import io.foreread.predictor.forecast.BlockKey;
@@ -375,5 +376,21 @@ public final class PageResidency implements Destination {
 
   private static long bytesOf(long pages) {
     return (long) Long.bitCount(pages) * PAGE;
+  }
+
+  @Override
+  public byte[] cachedBytes(FileVersion version, long position, int length) throws IOException {
+    ByteBuffer bytes = ByteBuffer.allocate(length);
+    FileHandle handle = version.file.acquireHandle(false);
+    try {
+      if (handle == null || !version.file.read(handle.descriptor, bytes, position)) {
+        throw new IOException(version.path + " has been closed or cut short");
+      }
+      return bytes.array();
+    } finally {
+      if (handle != null) {
+        handle.release();
+      }
+    }
   }
 }

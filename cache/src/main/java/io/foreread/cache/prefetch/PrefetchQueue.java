@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  * table, stream, hint --+                                    +--> PageCacheSink: posix_fadvise
  * fill, copy          --+--> resolve --> a heap for each ----+--> BlockingFetch: RAM, directories, streaming mounts
  * hot_set, preload    --+                device, by Price    +--> EarlyOpens, look-ups and listings
- * name                --+                     ^                         |
+ * name, index         --+                     ^                         |
  *                                             +------- Budget <---------+ completed
  * </pre>
  *
@@ -287,7 +287,7 @@ public final class PrefetchQueue {
 
         if (why != null && !request.source.skip(why)) {
           leave(request.source, why);
-        } else if (why != null || request.version != null || !request.source.waits()) {
+        } else if (why != null || !request.isOpen() || !request.source.waits()) {
           enqueue(request.source);
         }
       }
@@ -392,10 +392,7 @@ public final class PrefetchQueue {
     if (!source.queued && source.inFlight == 0) {
       source.finished(source.refusal);
     }
-    EarlyOpens.Open open =
-        version == null && request.candidate.use == NameUse.OPEN
-            ? opens.find(request.candidate.path)
-            : null;
+    EarlyOpens.Open open = request.isOpen() ? opens.find(request.candidate.path) : null;
     if (open != null) {
       open.opened = true;
       open.candidates.queued = true;

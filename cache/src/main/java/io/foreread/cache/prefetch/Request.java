@@ -1,5 +1,6 @@
 package io.foreread.cache.prefetch;
 
+import io.foreread.cache.base.NameUse;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Volume;
 import org.jspecify.annotations.Nullable;
@@ -49,6 +50,11 @@ public final class Request implements Comparable<Request> {
     this.volume = volume;
     this.version = version;
     this.extent = extent;
+  }
+
+  /** Whether it is the open of a file whose bytes are wanted. */
+  boolean isOpen() {
+    return version == null && candidate.use == NameUse.OPEN;
   }
 
   public long bytes() {

@@ -12,6 +12,7 @@ import io.foreread.cache.prefetch.Candidate;
 import io.foreread.cache.prefetch.Destination;
 import io.foreread.cache.prefetch.Request;
 import io.foreread.cache.ram.Frame;
+import io.foreread.cache.ram.Load;
 import io.foreread.cache.ram.Ram;
 import io.foreread.cache.ram.Replacement;
 import io.foreread.disks.device.JobExecutor;
@@ -22,6 +23,7 @@ import io.foreread.disks.store.ContentKey;
 import io.foreread.disks.store.Directory;
 import io.foreread.predictor.forecast.BlockKey;
 import io.foreread.predictor.forecast.RecentBlocks;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -296,6 +298,38 @@ public final class BlockCache implements Destination {
       }
       return all;
     };
+  }
+
+  @Override
+  public byte[] cachedBytes(FileVersion version, long position, int length) throws IOException {
+    byte[] bytes = new byte[length];
+    for (int done = 0, count; done < length; done += count) {
+      int from = (int) ((position + done) % blockSize);
+      count = Math.min(length - done, blockSize - from);
+      Frame frame = pinOnceLoaded(version, (position + done) / blockSize);
+      boolean isCopied = frame != null && frame.copyTo(bytes, done, from, count);
+      if (frame != null) {
+        frame.unpin();
+      }
+      if (!isCopied) {
+        throw new IOException("a block of " + version.path + " is not cached");
+      }
+    }
+    return bytes;
+  }
+
+  /** Null for a block that is neither in RAM, nor on its way, nor in a directory. */
+  private @Nullable Frame pinOnceLoaded(FileVersion version, long block) {
+    if (holderOf(version, block) != null) {
+      FrameLoad stored = claim(version, block, block, null, true);
+      if (stored.directory != null && !stored.frames.isEmpty()) {
+        stored.readDirectory(true);
+      }
+      stored.publish();
+    }
+    Frame frame = ram.index.find(version, block);
+    Load load = frame == null ? null : frame.load();
+    return load == null || load.await() ? ram.pin(version, block) : null;
   }
 
   /** Each block keeps its frame until it is written. */

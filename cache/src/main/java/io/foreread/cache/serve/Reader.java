@@ -91,6 +91,7 @@ public final class Reader {
     if (count < length && !mayEndShort(through, version, position, count)) {
       return bypass(Bypass.END_OF_FILE);
     }
+    notes.addIfIndexed(through, version, position, position + count);
     Served served = Served.RAM;
     for (int done = 0, piece; done < count; done += piece) {
       long at = position + done;
@@ -186,6 +187,14 @@ public final class Reader {
         .publish(true);
     accounts.waited(file, Route.READ, began, executor.nanoTime(), false);
     return (int) (to - from);
+  }
+
+  /** Takes in a range that the program has asked for together with others, and is about to read. */
+  public void expect(FileHandle through, long from, long to) {
+    FileVersion version = through.file.freshness.latest();
+    if (version != null) {
+      notes.addIfIndexed(through, version, from, to);
+    }
   }
 
   private Note.Access accessTo(FileVersion version, long from, long to) {
