@@ -45,7 +45,7 @@ final class WarmOrigins extends ObjectOrigins {
       throw new IOException("this Java is not supported: " + e.getMessage(), e);
     }
     var proc = new ProcFiles();
-    var table = new IsolatedTable(host.calls, host.executor, () -> 0, () -> false, false);
+    var table = new IsolatedTable(host.calls, host.executor, () -> 0, copied -> false, false);
     table.shareProcessTable();
     var room = new DescriptorBudget(Machine.descriptors());
     return new WarmOrigins(scope, new OwnProcess(proc, table, room), volume);

@@ -5,7 +5,7 @@ import io.foreread.disks.device.JobExecutor;
 import io.foreread.disks.device.Signal;
 import io.foreread.disks.device.Timeouts;
 import java.io.FileDescriptor;
-import java.util.function.BooleanSupplier;
+import java.util.function.IntPredicate;
 import java.util.function.IntSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -22,11 +22,13 @@ public final class IsolatedTable {
   private static final int UNSHARE = 2;
   private static final long ALL_NUMBERS = 0xFFFFFFFFL;
 
+  /** The kernel copies descriptors to the new table in sets of so many, and closes them there. */
+  private static final int COPIED_NUMBERS = 64;
+
   /**
-   * However little it is asked to keep, the kernel copies this many descriptors to the new table
-   * and closes them there.
+   * The channel's sending end is copied too, with all below it. A long class path takes hundreds.
    */
-  public static final int COPIED_NUMBERS = 64;
+  private static final int MOST_COPIED = 1024;
 
   private static final int STANDARD_STREAMS = 3;
   private static final String ANY_FILE = "/proc/self/stat";
@@ -34,7 +36,7 @@ public final class IsolatedTable {
   public final SystemCalls calls;
   private final JobExecutor executor;
   private final IsolatedThreads threads;
-  private final BooleanSupplier mayCopyDescriptors;
+  private final IntPredicate mayCopyDescriptors;
 
   /**
    * Keeps a low number free for the channel's sending end, since a higher one would make the kernel
@@ -63,15 +65,15 @@ public final class IsolatedTable {
    * Makes nothing yet.
    *
    * @param budget how many threads it may have
-   * @param mayCopyDescriptors whether it is harmless, just now, to close a copy of the program's
-   *     first descriptors
+   * @param mayCopyDescriptors whether it is harmless, just now, to close a copy of so many of the
+   *     program's first descriptors
    * @param handsOver whether descriptors will be given to the program
    */
   public IsolatedTable(
       SystemCalls calls,
       JobExecutor executor,
       IntSupplier budget,
-      BooleanSupplier mayCopyDescriptors,
+      IntPredicate mayCopyDescriptors,
       boolean handsOver) {
     this.calls = calls;
     this.executor = executor;
@@ -108,7 +110,7 @@ public final class IsolatedTable {
     var done = new Signal();
     making = done;
     try {
-      if (mayCopyDescriptors.getAsBoolean()) {
+      if (mayCopyDescriptors.test((Math.max(0, sender()) / COPIED_NUMBERS + 1) * COPIED_NUMBERS)) {
         var first = new FirstThread();
         AgentThread.of("files", first).start();
         begun = true;
@@ -123,6 +125,12 @@ public final class IsolatedTable {
       making = null;
       done.raise();
     }
+  }
+
+  /** The number for the channel's sending end; negative if there is to be no channel. */
+  private int sender() {
+    int number = placeholder == null ? -1 : placeholder.number();
+    return number >= STANDARD_STREAMS && number < MOST_COPIED ? number : -1;
   }
 
   /**
@@ -143,11 +151,7 @@ public final class IsolatedTable {
     public void run() {
       long path = RawPaths.toNative(ANY_FILE);
       try {
-        int sender = placeholder == null ? -1 : placeholder.number();
-        DescriptorChannel pair =
-            sender >= STANDARD_STREAMS && sender < COPIED_NUMBERS
-                ? DescriptorChannel.open(calls, sender)
-                : null;
+        DescriptorChannel pair = sender() < 0 ? null : DescriptorChannel.open(calls, sender());
         var fillers = new IsolatedCall[STANDARD_STREAMS];
         for (int at = 0; at < fillers.length; at++) {
           fillers[at] = IsolatedCall.open(new FileDescriptor(), path, OpenFlags.READ_ONLY);

@@ -2,16 +2,20 @@ package io.foreread.cache.file;
 
 import static java.util.Objects.requireNonNull;
 
+import io.foreread.cache.base.Cause;
+import io.foreread.cache.base.LruMap;
 import io.foreread.disks.device.JobExecutor;
 import io.foreread.disks.device.Signal;
 import io.foreread.disks.device.Timeouts;
 import java.io.IOException;
 import java.util.ArrayList;
-import java.util.Comparator;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,7 +25,15 @@ import org.jspecify.annotations.Nullable;
  */
 public final class OwnFiles {
   /** The most descriptors that wait for the program's open. */
-  private static final int MAX_SPARES = 48;
+  private static final int MAX_SPARES = 64;
+
+  /**
+   * The most of those for one file, and how long they wait: until the name is due to be opened
+   * again.
+   */
+  private static final int MAX_SPARES_PER_FILE = 3;
+
+  private static final long SPARE_NANOS = 3 * Timeouts.SECOND;
 
   /** One of the cache's descriptors, from its open to its close. */
   public record Own(
@@ -58,8 +70,17 @@ public final class OwnFiles {
   /** All that are open. Whoever has them opened bounds them. */
   private final Set<Own> all = ConcurrentHashMap.newKeySet();
 
-  /** By path, the descriptors of immutable files that wait for the program's open. */
-  private final Map<String, Own> spares = new ConcurrentHashMap<>();
+  /** The descriptors of immutable files that wait for the program's open, the oldest first. */
+  private final Queue<Own> spares = new ConcurrentLinkedQueue<>();
+
+  /**
+   * How often the program opens one file, as the last few that it was given descriptors for show.
+   */
+  private volatile int opensPerFile = 1;
+
+  private final Map<String, Integer> recentOpens =
+      Collections.synchronizedMap(
+          new LruMap<>(8, count -> opensPerFile = Math.min(MAX_SPARES_PER_FILE, count)));
 
   /** The descriptors whose close has found no worker yet. */
   private final Set<Own> unclosed = ConcurrentHashMap.newKeySet();
@@ -99,18 +120,22 @@ public final class OwnFiles {
    * Opens a file that the program is not reading, until {@link #end}. Null if it cannot or may not.
    *
    * @param hurry is run when the program waits for that end, and must not wait
-   * @param brief whether the program is about to open it, and may be given the descriptor
+   * @param brief whether the program may wait for that end, when it opens the file itself
    */
   public @Nullable BackgroundOpen openInBackground(
-      Volume volume, String path, boolean named, Runnable hurry, boolean brief) {
+      Volume volume, String path, Cause cause, Runnable hurry, boolean brief) {
     CachedFile known = files.find(path);
     if ((known != null && known.isOpenForReading())
         || !origins.includes(path)
-        || !policy.mayOpenEarly(path, named)
-        || (brief && spares.containsKey(path))) {
+        || !policy.mayOpenEarly(path, cause.isNamed())
+        || (brief && spareOf(path) != null)) {
       return null;
     }
-    return begin(new BackgroundOpen(volume, path, hurry, brief));
+    var background = new BackgroundOpen(volume, path, hurry, brief);
+    // The program is about to open it, and can be given the descriptor.
+    background.keepsSpare =
+        (brief || cause.isForecast()) && origins.isImmutable(path) && !volume.isObjectStore();
+    return begin(background);
   }
 
   /** The same for an immutable file that the program has used, and may still be reading. */
@@ -161,7 +186,7 @@ public final class OwnFiles {
     handle.file.openedThrough(descriptor);
     background.handle = handle;
     background.own = keep(descriptor, attributes, handle.file, path);
-    background.keepsSpare = immutable && background.brief;
+
     return files.admit(handle, attributes.links()) == null && files.classify(handle.file);
   }
 
@@ -180,12 +205,10 @@ public final class OwnFiles {
         return;
       }
       background.handle().close();
-      if (background.keepsSpare && !stopped) {
-        closeSoon(spares.put(background.path, own));
-        if (spares.size() > MAX_SPARES) {
-          spares.values().stream()
-              .min(Comparator.comparingLong(Own::openedAt))
-              .ifPresent(oldest -> closeSoon(spares.remove(oldest.path)));
+      if (background.keepsSpare && !stopped && spareOf(own.path) == null) {
+        for (int count = 1; own != null; own = count++ < opensPerFile ? reopen(own.file) : null) {
+          spares.add(own);
+          closeSoon(spares.size() > MAX_SPARES ? spares.poll() : null);
         }
       } else {
         close(own);
@@ -316,8 +339,11 @@ public final class OwnFiles {
       coming.hurry.run();
       coming.volume.timedCalls.await(coming.done);
     }
-    Own spare = spares.remove(path);
-    if (spare == null) {
+    Own spare = spareOf(path);
+    if (spare != null || recentOpens.containsKey(path)) {
+      recentOpens.merge(path, 1, Integer::sum);
+    }
+    if (spare == null || !spares.remove(spare)) {
       return -1;
     }
     try {
@@ -330,23 +356,28 @@ public final class OwnFiles {
   }
 
   private boolean hasExpired(Own spare) {
-    return stopped || executor.nanoTime() - spare.openedAt > Timeouts.SECOND;
+    return stopped || executor.nanoTime() - spare.openedAt > SPARE_NANOS;
+  }
+
+  private @Nullable Own spareOf(String path) {
+    for (Own spare : spares) {
+      if (spare.path.equals(path)) {
+        return spare;
+      }
+    }
+    return null;
   }
 
   private void dropSpares(String ending) {
-    for (String path : List.copyOf(spares.keySet())) {
-      if (path.endsWith(ending)) {
-        closeSoon(spares.remove(path));
-      }
+    for (Own spare : spares) {
+      closeSoon(spare.path.endsWith(ending) && spares.remove(spare) ? spare : null);
     }
   }
 
   /** Has those descriptors closed that are no longer needed. */
   public void tick() {
-    for (Own spare : List.copyOf(spares.values())) {
-      if (hasExpired(spare)) {
-        closeSoon(spares.remove(spare.path));
-      }
+    for (Own spare : spares) {
+      closeSoon(hasExpired(spare) && spares.remove(spare) ? spare : null);
     }
     for (Own spare : List.copyOf(unclosed)) {
       closeSoon(unclosed.remove(spare) ? spare : null);

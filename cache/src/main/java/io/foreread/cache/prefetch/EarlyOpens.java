@@ -2,6 +2,7 @@ package io.foreread.cache.prefetch;
 
 import static java.util.Objects.requireNonNull;
 
+import io.foreread.cache.base.Cause;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileHandle;
 import io.foreread.cache.file.FileTable;
@@ -59,11 +60,11 @@ public final class EarlyOpens {
 
     private @Nullable Refusal open() {
       String path = request.candidate.path;
-      boolean named = request.candidate.cause.isNamed();
+      Cause cause = request.candidate.cause;
       boolean lasting = request.source.waits();
       background =
-          named || paths.mayLookUp(path)
-              ? ownFiles.openInBackground(request.volume, path, named, this::hurry, !lasting)
+          cause.isNamed() || paths.mayLookUp(path)
+              ? ownFiles.openInBackground(request.volume, path, cause, this::hurry, !lasting)
               : null;
       if (background == null) {
         CachedFile file = files.find(path);
