@@ -32,10 +32,11 @@
 
   <dependencies>
     <dependency>
-      <!-- Only so that the jar is built first. The forked programs do not get it on their class path. -->
+      <!-- For its slow mount, and so that the jar is built first. The forked programs get neither on their class path. -->
       <groupId>io.foreread</groupId>
       <artifactId>foreread-agent</artifactId>
       <version>${project.version}</version>
+      <type>test-jar</type>
       <scope>test</scope>
       <exclusions>
         <exclusion>
@@ -144,6 +145,18 @@
       <groupId>org.apache.iceberg</groupId>
       <artifactId>iceberg-aws</artifactId>
       <version>${iceberg.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.parquet</groupId>
+      <artifactId>parquet-hadoop</artifactId>
+      <version>${parquet.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.duckdb</groupId>
+      <artifactId>duckdb_jdbc</artifactId>
+      <version>1.5.6.0</version>
       <scope>test</scope>
     </dependency>
     <dependency>

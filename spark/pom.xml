@@ -71,10 +71,11 @@
       <scope>runtime</scope>
     </dependency>
     <dependency>
-      <!-- Only so that the jar is built first. Spark does not get it on its class path. -->
+      <!-- For its slow mount, and so that the jar is built first. Spark gets neither on its class path. -->
       <groupId>io.foreread</groupId>
       <artifactId>foreread-agent</artifactId>
       <version>${project.version}</version>
+      <type>test-jar</type>
       <scope>test</scope>
       <exclusions>
         <exclusion>

@@ -17,6 +17,7 @@ import io.foreread.predictor.Predictor;
 import io.foreread.predictor.forecast.Forecast;
 import io.foreread.predictor.forecast.Reference;
 import io.foreread.predictor.forecast.Reference.Found;
+import io.foreread.predictor.forecast.Source;
 import io.foreread.predictor.table.HotPages;
 
 /**
@@ -152,7 +153,11 @@ record ReadAnalyzer(
       cache.table.hotPages().presume(version.path, 0, version.size);
     }
     forecast.hasMetPrefetch(version.watched && found == Found.AT_HAND);
-    forecasts.offer(forecast, version, read.route() != Route.READ);
+    // A file's index tells where its runs end and where the next ones begin.
+    boolean isShortRun = forecast.source() == Source.STREAM && !forecast.isScan();
+    if (!isShortRun || !Boolean.TRUE.equals(version.file.hasIndex)) {
+      forecasts.offer(forecast, version, read.route() != Route.READ);
+    }
   }
 
   /** {@code fills} says whether a miss may count toward filling its range. */

@@ -204,8 +204,8 @@ final class HadoopReads implements Client {
   }
 
   /**
-   * Either {@code put KEY SIZE SEED}, or describes the stream that was opened last, as programs
-   * look at it.
+   * Either {@code put KEY SIZE SEED} or {@code status KEY}, or describes the stream that was opened
+   * last, as programs look at it.
    */
   @Override
   @SuppressWarnings("deprecation")
@@ -215,6 +215,12 @@ final class HadoopReads implements Client {
         out.write(Contents.of(Integer.parseInt(words.get(2)), Integer.parseInt(words.get(3))));
       }
       return "ok";
+    } else if (words.get(0).equals("status")) {
+      FileStatus status = system.getFileStatus(new Path("/" + words.get(1)));
+      String described = status.getLen() + " " + status.getClass() + " " + status;
+      // As some wrappers of file systems do.
+      status.setPath(new Path("/elsewhere"));
+      return described;
     }
     var facts = new ArrayList<Object>();
     facts.add(latest.getWrappedStream().getClass().getName());

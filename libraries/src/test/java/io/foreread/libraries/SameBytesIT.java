@@ -340,4 +340,31 @@ class SameBytesIT {
       assertThat(program.warnings()).isEmpty();
     }
   }
+
+  @ParameterizedTest
+  @EnumSource(names = {"S3A", "OLD_S3A"})
+  void theStatusOfAnImmutableObjectIsRememberedUntilTheProgramWritesIt(Library library)
+      throws Exception {
+    try (var lake = new Lake(library, scratch)) {
+      lake.put("object", Contents.of(1000, 0));
+      lake.put("other", Contents.of(1000, 0));
+      String options = "include=%s,immutable=%1$s/object,preload=%1$s".formatted(lake.root);
+      try (Forked program = Forked.reading(scratch, library, options)) {
+        lake.connect(program, "client", "writer", "fs.s3a.fast.upload.buffer=array");
+        String stored = program.ask("do client status object");
+        Forked.eventually(
+            "the objects are preloaded",
+            () ->
+                Forked.tool(scratch.resolve("tool"), List.of(), "ready", "../state")
+                    .startsWith("Ready"));
+        lake.put("object", Contents.of(2000, 1));
+        lake.put("other", Contents.of(2000, 1));
+
+        assertThat(program.ask("do client status object")).startsWith("1000 ").isEqualTo(stored);
+        assertThat(program.ask("do client status other")).startsWith("2000 ");
+        program.tell("do client put object 3000 2");
+        assertThat(program.ask("do client status object")).startsWith("3000 ");
+      }
+    }
+  }
 }

@@ -79,9 +79,8 @@ public class ObjectOrigins extends LinuxOrigins {
         return super.list(folder, reader);
       }
       Stream<String> urls = requireNonNull(stores).list(folder, MAX_LISTED).keySet().stream();
-      return urls.filter(url -> Names.folderOf(url).equals(folder))
-          .map(Listings::nameOf)
-          .allMatch(reader);
+      Stream<String> within = urls.filter(url -> Names.folderOf(url).equals(folder));
+      return within.map(Listings::nameOf).allMatch(reader);
     } catch (IOException mayNotList) {
       return false;
     }

@@ -130,12 +130,12 @@ public final class ColumnPlanner {
         file.reader == null || indexReaders.contains(read.thread()) ? read.thread() : file.reader;
     file.reader = isOfEnd || file.reader == null ? thread : file.reader;
     FileScan known = scans.get(List.of(thread, file.path));
+    // Another pass begins with the index, unless the last has just read that, or with a step back.
+    boolean isLatest = known == scans.get(List.of(thread, index.schema));
     boolean goesOn =
         known != null
             && known.index == index
-            && !(isOfEnd
-                ? known.group >= 0 || known != scans.get(List.of(thread, index.schema))
-                : known.isBehind(read.from(), read.to()));
+            && (isOfEnd ? isLatest && known.group < 0 : !known.isBehind(read.from(), read.to()));
     FileScan scan = goesOn ? requireNonNull(known) : begin(thread, file.path, index);
     Lookahead lookahead =
         threads.computeIfAbsent(

@@ -55,7 +55,7 @@ final class FileScan {
   private long unexpectedBytes;
 
   /** For each column, how far it has read, and how many bytes of the chunk there. */
-  private final long[] reached;
+  final long[] reached;
 
   private final long[] covered;
 
@@ -75,6 +75,7 @@ final class FileScan {
     query = before.query.step(!before.isNewQuery);
     expectedColumns = before.columns.isEmpty() ? before.expectedColumns : before.columns;
     if (before.groups.cardinality() < before.index.groups) {
+      // Of a file that was read whole, the next one is too, however many row groups it has.
       previousGroups.and(before.groups);
     }
     expectedGroups.or(previousGroups);
@@ -94,9 +95,8 @@ final class FileScan {
   /** Takes in a read of the file's data, and tells whether that changes what is expected. */
   boolean read(long from, long to) {
     boolean changed = false;
-    for (int chunk = index.chunkAt(from);
-        chunk < index.chunks() && index.startOf(chunk) < to;
-        chunk++) {
+    int first = index.chunkAt(from);
+    for (int chunk = first; chunk < index.chunks() && index.startOf(chunk) < to; chunk++) {
       int column = chunk % index.columns;
       long start = index.startOf(chunk);
       long end = Math.min(to, index.endOf(chunk));
@@ -159,11 +159,6 @@ final class FileScan {
   /** The same for a file that comes after its own. */
   boolean wantsGroupOfNextFile(int any) {
     return keepsToExpectedGroups() && expectedGroups.get(any);
-  }
-
-  /** How far it has read in a column. */
-  long reachedIn(int column) {
-    return reached[column];
   }
 
   /** How many more files it is expected to read in its order. */

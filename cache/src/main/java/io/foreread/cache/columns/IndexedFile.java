@@ -166,10 +166,8 @@ final class IndexedFile extends CandidateList {
   @Override
   protected void completed(Request request) {
     Candidate next = missing;
-    if (request.candidate.use == NameUse.OPEN) {
-      if (request.bytes() > 0 && inFlight == 0) {
-        queue.offer(this);
-      }
+    if (request.bytes() > 0 && inFlight == 0) {
+      queue.offer(this);
     } else if (next != null) {
       missing = null;
       attempt(next);

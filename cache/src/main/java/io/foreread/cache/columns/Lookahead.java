@@ -6,7 +6,6 @@ import io.foreread.cache.format.ChunkIndex;
 import io.foreread.cache.format.FileFormat;
 import io.foreread.cache.prefetch.Candidate;
 import io.foreread.cache.prefetch.PrefetchQueue;
-import io.foreread.disks.device.DeviceModel;
 import io.foreread.predictor.table.HotPages;
 import java.util.HashMap;
 import java.util.Map;
@@ -22,6 +21,9 @@ final class Lookahead {
    * A file takes up to four round trips to open, index and fetch, and may be read in less than one.
    */
   private static final int MAX_FILES = 8;
+
+  /** What may be ahead of a thread even before the device has been measured: a few row groups. */
+  private static final long LEAST_LEAD = 32 << 20;
 
   private final PrefetchQueue queue;
   private final Function<String, IndexedFile> files;
@@ -64,11 +66,8 @@ final class Lookahead {
     fetches.values().removeIf(fetch -> !fetch.isQueued());
     // More than keeps the device busy a few times over gains nothing.
     long room = queue.destinationOf(version).capacityFor(version, Cause.INDEX) / 4 / threads;
-    double busy =
-        Math.max(
-            version.file.volume.device.bytesToFill(),
-            DeviceModel.MAX_DEPTH / 2.0 * DeviceModel.USUAL_REQUEST_BYTES);
-    bytesLeft = Math.min(room, (long) (4 * busy));
+    bytesLeft =
+        Math.min(room, Math.max(LEAST_LEAD, (long) (4 * version.file.volume.device.bytesToFill())));
     propose(scan.path, scan.index, 0, scan::wantsGroup);
     String path = scan.path;
     for (int distance = 1; distance <= Math.min(MAX_FILES, scan.filesAhead()); distance++) {
@@ -104,7 +103,7 @@ final class Lookahead {
     for (int group = Math.max(0, first); group < index.groups && bytesLeft > 0; group++) {
       for (int column : wantsGroup.test(group) ? columns : new int[0]) {
         int chunk = group * index.columns + column;
-        long from = Math.max(index.startOf(chunk), distance == 0 ? scan.reachedIn(column) : 0);
+        long from = Math.max(index.startOf(chunk), distance == 0 ? scan.reached[column] : 0);
         long bytes = Math.min(bytesLeft, index.endOf(chunk) - from);
         if (bytes > 0) {
           fetch.add(from, from + bytes + scan.overshoot, chance);

@@ -50,16 +50,14 @@ public final class FileOrders extends CandidateList {
     }
     int suffix = to.substring(to.length() - common).replaceFirst("^[0-9]+", "").length();
     var orders = new ArrayList<UnaryOperator<String>>(List.of(path -> countOn(path, suffix)));
-    for (Order order :
-        Names.folderOf(from).equals(Names.folderOf(to)) ? Order.values() : new Order[0]) {
+    boolean shareFolder = Names.folderOf(from).equals(Names.folderOf(to));
+    for (Order order : shareFolder ? Order.values() : new Order[0]) {
       orders.add(path -> listedAfter(path, order));
     }
     for (int at = 0; at < orders.size() && !from.equals(to) && policy.mayTouchEarly(to); at++) {
       String next = orders.get(at).apply(from);
-      for (int between = 0;
-          between < MOST_BETWEEN && next != null && !next.equals(to) && isTaken.test(next);
-          between++) {
-        next = orders.get(at).apply(next);
+      for (int left = MOST_BETWEEN; left > 0 && next != null && !next.equals(to); left--) {
+        next = isTaken.test(next) ? orders.get(at).apply(next) : null;
       }
       if (to.equals(next)) {
         return orders.get(at);

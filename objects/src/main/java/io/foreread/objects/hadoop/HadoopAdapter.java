@@ -15,6 +15,7 @@ import java.util.Optional;
 import java.util.WeakHashMap;
 import java.util.concurrent.CompletableFuture;
 import org.apache.hadoop.fs.FSDataInputStream;
+import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 import org.jspecify.annotations.Nullable;
@@ -40,6 +41,12 @@ public final class HadoopAdapter implements Adapter {
     if (method.equals("close")) {
       clients.getOrDefault(system, Optional.empty()).ifPresent(StoreClient::close);
       return result;
+    } else if (method.equals("getFileStatus")) {
+      FileStatus known =
+          clientOf(system) instanceof S3aClient s3a && arguments[0] instanceof Path path
+              ? s3a.lastingStatusOf(urlOf(system, path))
+              : null;
+      return known == null ? null : new Object[] {known};
     } else if (result == null) {
       for (Object argument : arguments) {
         if (argument instanceof Path changed) {

@@ -2,6 +2,7 @@ package io.foreread.objects.hadoop;
 
 import static java.util.Objects.requireNonNull;
 
+import io.foreread.cache.base.LruMap;
 import io.foreread.objects.ObjectReader;
 import io.foreread.objects.ObjectStores;
 import io.foreread.objects.ObjectVersion;
@@ -12,12 +13,14 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
 import org.apache.hadoop.fs.EtagSource;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.statistics.IOStatisticsSource;
 import org.apache.hadoop.fs.statistics.StreamStatisticNames;
 import org.apache.hadoop.fs.statistics.impl.IOStatisticsStore;
@@ -32,6 +35,9 @@ import org.jspecify.annotations.Nullable;
 final class S3aClient extends HadoopClient {
   /** The default of Hadoop 3.3. Later ones have more. */
   private static final int USUAL_POOL = 96;
+
+  /** Spark and parquet-java look an object up before each open. */
+  private final Map<String, FileStatus> statuses = Collections.synchronizedMap(new LruMap<>(4096));
 
   /** How often the store has answered any of the file system's requests with a 503. */
   private final AtomicLong throttled = new AtomicLong();
@@ -98,7 +104,35 @@ final class S3aClient extends HadoopClient {
   protected @Nullable ObjectVersion stat(String url) throws IOException {
     FileStatus status = alive(system).getFileStatus(pathOf(url));
     String eTag = status.isFile() ? ((EtagSource) status).getEtag() : null;
+    if (eTag != null && stores.isUnchanging(url)) {
+      statuses.put(url, status);
+    }
     return eTag == null ? null : new ObjectVersion(url, eTag, status.getLen(), null);
+  }
+
+  /**
+   * A copy of the status that the store has given this client for an immutable object, in answer to
+   * one of the agent's look-ups; or null.
+   */
+  @Nullable FileStatus lastingStatusOf(String url) throws ReflectiveOperationException {
+    FileStatus known = isClosed() || !stores.isUnchanging(url) ? null : statuses.get(url);
+    if (known == null) {
+      return null;
+    }
+    store.added(-1, 0);
+    Class<?>[] types = {
+      long.class, long.class, Path.class, long.class, String.class, String.class, String.class
+    };
+    Object[] fields = {
+      known.getLen(),
+      known.getModificationTime(),
+      known.getPath(),
+      known.getBlockSize(),
+      known.getOwner(),
+      ((EtagSource) known).getEtag(),
+      Reflection.call(known, "getVersionId")
+    };
+    return known.getClass().getConstructor(types).newInstance(fields);
   }
 
   @Override

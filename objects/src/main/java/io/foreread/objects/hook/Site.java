@@ -12,6 +12,7 @@ enum Site {
   OPEN("FileSystem", "open\\(L.*fs/Path;I\\)L.*fs/FSDataInputStream;", false),
   OPEN_FILE("FileSystem", "openFileWithOptions\\(L.*fs/Path;L.*/OpenFileParameters;\\).*", false),
   CREATE("fs/FileSystem", "createFileSystem\\(.*fs/FileSystem;", false),
+  STATUS("/S3AFileSystem", "getFileStatus\\(L[^;]*fs/Path;\\).*", true),
   CLOSE("FileSystem", "close\\(\\)V", true),
   CHANGE(
       "FileSystem",
