@@ -19,6 +19,8 @@ import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.util.List;
 import java.util.Locale;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -45,6 +47,7 @@ public final class S3Service implements AutoCloseable {
   private final double nanosPerByte;
   private final AtomicLong requests = new AtomicLong();
   private final AtomicLong bytesSent = new AtomicLong();
+  private final Set<String> asked = ConcurrentHashMap.newKeySet();
   private final AtomicLong refusals = new AtomicLong();
   private final AtomicInteger waiting = new AtomicInteger();
   private final AtomicInteger mostAtOnce = new AtomicInteger();
@@ -75,6 +78,11 @@ public final class S3Service implements AutoCloseable {
   /** The requests for objects' bytes so far. */
   public long requests() {
     return requests.get();
+  }
+
+  /** Whether any request has been for an object that exists. */
+  public boolean wasAskedFor(String key) {
+    return asked.contains(key);
   }
 
   public long bytesSent() {
@@ -119,6 +127,7 @@ public final class S3Service implements AutoCloseable {
       } else if (!parts.get(1).endsWith("/")
           && !parts.get(1).contains("..")
           && Files.isRegularFile(bucket.resolve(parts.get(1)))) {
+        asked.add(parts.get(1));
         sendObject(exchange, bucket.resolve(parts.get(1)));
       } else {
         send(exchange, 404, new byte[0]);

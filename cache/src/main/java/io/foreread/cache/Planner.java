@@ -122,7 +122,7 @@ final class Planner {
       reads.take(stall, cache.settings.fill() && !warmUp.isRestoring());
     } else if (note instanceof Note.IndexedRead read) {
       columns = columns != null ? columns : new ColumnPlanner(cache.files, queue, listings);
-      columns.take(read.access());
+      columns.take(read);
     } else if (note instanceof Note.Opened opened) {
       opened(opened.file(), opened.name());
     } else if (note instanceof Note.Deleted file) {

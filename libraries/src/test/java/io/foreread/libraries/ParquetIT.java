@@ -36,7 +36,7 @@ class ParquetIT {
   @TempDir Path scratch;
   private final List<String> names = new ArrayList<>();
 
-  /** The files of which the page cache has held any part after a run on a mount. */
+  /** The files that the store was asked for, or of which the page cache has held any part. */
   private final List<String> touched = new ArrayList<>();
 
   private Path table() {
@@ -85,8 +85,8 @@ class ParquetIT {
                 threads)) {
       assertThat(program.finish()).hasSize(threads.length).isEqualTo(truth);
       assertThat(program.warnings()).isEmpty();
-      for (String name : route == Route.S3A ? List.<String>of() : names) {
-        if (mount.cachedBytes(name) > 0) {
+      for (String name : names) {
+        if (store.wasAskedFor("table/" + name) || mount.cachedBytes(name) > 0) {
           touched.add(name);
         }
       }
@@ -148,8 +148,8 @@ class ParquetIT {
 
     Forked program = run(Route.S3A, query("b", 1, 0, FILES / 2));
 
-    // Only running ahead across objects can fetch more than the objects that were read have.
-    assertThat(issued(program)).isGreaterThan(COLUMN_BLOCKS * (FILES / 2 + 2));
+    assertThat(used(program)).isPositive();
+    assertThat(touched).contains(names.get(FILES / 2));
   }
 
   @ParameterizedTest

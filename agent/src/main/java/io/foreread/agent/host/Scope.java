@@ -109,11 +109,12 @@ public final class Scope implements ObjectScope {
 
   /** Whether a folder is included, or a glob might match something below it. */
   boolean mayHoldIncluded(String folder) {
+    String path = Names.isUrl(folder) ? "/" + folder : folder;
     boolean below = included.isEmpty();
     for (Rule rule : included) {
-      below |= PatternRoot.holds(rule.root.real(), folder);
+      below |= PatternRoot.holds(rule.root.real(), path);
     }
-    return below && isAllowed(folder);
+    return below && isAllowed(path);
   }
 
   @Override

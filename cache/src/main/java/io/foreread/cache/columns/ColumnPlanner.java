@@ -55,7 +55,8 @@ public final class ColumnPlanner {
   private final Map<Long, Lookahead> threads = new LruMap<>(MAX_SCANS);
 
   /**
-   * The threads that read indexes. Any other is taken to be of a pool that reads for one of them.
+   * The threads that read indexes. Any other is taken to read for the thread that has opened its
+   * descriptor, as the pool of an asynchronous channel does.
    */
   private final Set<Long> indexReaders = Collections.newSetFromMap(new LruMap<>(MAX_SCANS));
 
@@ -82,7 +83,7 @@ public final class ColumnPlanner {
         path, key -> new IndexedFile(key, table, queue, FORMATS, this::indexed));
   }
 
-  public void take(Note.Access read) {
+  public void take(Note.IndexedRead read) {
     FileVersion version = read.version();
     if (fileAt(version.path).isOutdatedBy(version)) {
       files.remove(version.path);
@@ -95,7 +96,7 @@ public final class ColumnPlanner {
       file.readEnd = read.to();
     } else {
       Lookahead before = threads.get(read.thread());
-      long own = read.to() >= version.size ? read.to() - read.from() : HotPages.PAGE;
+      long own = read.seeksEnd() ? version.size - read.from() : HotPages.PAGE;
       file.loadFor(read, Math.max(own, before == null ? 0 : before.tailBytes()));
     }
     file.readAt = ++reads;
@@ -119,16 +120,13 @@ public final class ColumnPlanner {
   }
 
   @SuppressWarnings("ReferenceEquality") // A file that has changed has another index.
-  private void follow(IndexedFile file, ChunkIndex index, Note.Access read) {
-    long size = read.version().attributes.size();
-    boolean isOfEnd = read.to() >= size && read.from() != file.readEnd;
-    file.readEnd = read.to();
+  private void follow(IndexedFile file, ChunkIndex index, Note.IndexedRead read) {
+
+    boolean isOfEnd = read.seeksEnd();
     if (isOfEnd) {
       indexReaders.add(read.thread());
     }
-    long thread =
-        file.reader == null || indexReaders.contains(read.thread()) ? read.thread() : file.reader;
-    file.reader = isOfEnd || file.reader == null ? thread : file.reader;
+    long thread = indexReaders.contains(read.thread()) ? read.thread() : read.opener();
     FileScan known = scans.get(List.of(thread, file.path));
     // Another pass begins with the index, unless the last has just read that, or with a step back.
     boolean isLatest = known == scans.get(List.of(thread, index.schema));
@@ -144,7 +142,7 @@ public final class ColumnPlanner {
     lookahead.version = read.version();
     lookahead.readAt = table.executor.nanoTime();
     if (isOfEnd || read.from() >= index.endOf(index.chunks() - 1)) {
-      scan.tailBytes = Math.max(scan.tailBytes, size - read.from());
+      scan.tailBytes = Math.max(scan.tailBytes, read.version().size - read.from());
     } else {
       lookahead.isDue |= scan.read(read.from(), read.to());
     }

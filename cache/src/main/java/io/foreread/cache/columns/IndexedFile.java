@@ -33,18 +33,15 @@ final class IndexedFile extends CandidateList {
   private static final int MAX_EARLY_READS = 256;
 
   final String path;
-  final List<Note.Access> earlyReads = new ArrayList<>();
+  final List<Note.IndexedRead> earlyReads = new ArrayList<>();
 
   /** Null until it has been read, and for a file that has none. */
   @Nullable ChunkIndex index;
 
-  /** The number of the program's latest read of it, and where that has ended. */
+  /** The number of the program's latest read of it, and how far it has read from the start. */
   long readAt;
 
   long readEnd;
-
-  /** The thread that has last read its index. */
-  @Nullable Long reader;
 
   private final FileTable files;
   private final PrefetchQueue queue;
@@ -91,7 +88,7 @@ final class IndexedFile extends CandidateList {
   }
 
   /** Keeps one of the program's reads, and has the index read, starting with so much of the end. */
-  void loadFor(Note.Access read, long tail) {
+  void loadFor(Note.IndexedRead read, long tail) {
     if (earlyReads.size() < MAX_EARLY_READS) {
       earlyReads.add(read);
     }

@@ -13,6 +13,9 @@ public final class FileHandle {
   public final CachedFile file;
   public final Descriptor descriptor;
 
+  /** The thread that has opened it. */
+  final long opener;
+
   @GuardedBy("this")
   private int references;
 
@@ -39,6 +42,7 @@ public final class FileHandle {
   public FileHandle(CachedFile file, Descriptor descriptor) {
     this.file = file;
     this.descriptor = descriptor;
+    this.opener = file.executor.threadId();
   }
 
   public boolean isClosing() {

@@ -25,8 +25,15 @@ public interface Note {
   record Read(Access access, Reference.@Nullable Found found, @Nullable Cause prefetched)
       implements Note {}
 
-  /** Any read, cached or not, of a file that has an index or may have one. */
-  record IndexedRead(Access access) implements Note {}
+  /**
+   * Any read, cached or not, of a file that has an index or may have one.
+   *
+   * @param opener the thread that has opened its descriptor
+   * @param seeksEnd whether it jumps to the file's last bytes, as a reader of the index does first
+   */
+  record IndexedRead(
+      FileVersion version, long thread, long opener, long from, long to, boolean seeksEnd)
+      implements Note {}
 
   /** A read that has waited for the origin. */
   record Stall(Access access, long ended, Wait kind, boolean sequential) implements Note {}

@@ -1,6 +1,5 @@
 package io.foreread.cache.file;
 
-import io.foreread.cache.base.Route;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -13,6 +12,9 @@ import org.jspecify.annotations.Nullable;
 public final class Notes {
   /** Room for what many threads read while the planning thread is descheduled once. */
   private static final int CAPACITY = 8192;
+
+  /** What says where a file's index begins lies within so many last bytes. */
+  private static final int TRAILER_BYTES = 32;
 
   private final Queue<Note> queue = new ConcurrentLinkedQueue<>();
   private final AtomicInteger size = new AtomicInteger();
@@ -82,17 +84,17 @@ public final class Notes {
   }
 
   /**
-   * Adds a read of a file that has an index. A reader that seeks to a file's end is looking for
-   * one.
+   * Adds a read if its file has an index. A reader that seeks to a file's end is looking for one.
    */
   public void addIfIndexed(FileHandle through, FileVersion version, long from, long to) {
     CachedFile file = version.file;
-    if (to >= version.size && from > Math.max(0, through.readEnd) && file.hasIndex == null) {
+    boolean seeksEnd = to + TRAILER_BYTES >= version.size && from > Math.max(0, through.readEnd);
+    if (seeksEnd && file.hasIndex == null) {
       file.hasIndex = true;
     }
     if (Boolean.TRUE.equals(file.hasIndex)) {
       long thread = file.executor.threadId();
-      add(new Note.IndexedRead(new Note.Access(version, Route.READ, thread, from, to, 0)));
+      add(new Note.IndexedRead(version, thread, through.opener, from, to, seeksEnd));
     }
   }
 }

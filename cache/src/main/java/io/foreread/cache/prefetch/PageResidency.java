@@ -128,7 +128,7 @@ public final class PageResidency implements Destination {
   /** Why the page at a position was fetched. */
   public Cause causeAt(FileVersion version, long position) {
     int at = find(table, version, position / PAGE);
-    boolean restored = at >= 0 && (table[at + 3] >>> (position / PAGE) & 1) != 0;
+    boolean restored = at >= 0 && ((table[at + 3] & ~table[at + 2]) >>> (position / PAGE) & 1) != 0;
     return at < 0 ? Cause.DEMAND : restored ? Cause.HOT_SET : causeOf(table[at]);
   }
 
