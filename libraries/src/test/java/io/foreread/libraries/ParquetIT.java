@@ -21,7 +21,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 /** First runs of parquet-java over files that the agent has never seen. */
 class ParquetIT {
-  private static final int FILES = 16;
+  private static final int FILES = 24;
   private static final int BLOCK = 16 << 10;
 
   /** The blocks of one number's column in one file. */

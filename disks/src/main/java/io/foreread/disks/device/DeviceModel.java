@@ -263,8 +263,13 @@ public final class DeviceModel {
    */
   public synchronized void recordLatency(long nanos, long bytes, boolean whole) {
     boolean large = bytes > USUAL_REQUEST_BYTES / 3;
+    double before = latency();
     if (bytes <= 8 * USUAL_REQUEST_BYTES) {
       (whole && !large ? smallNanos : otherNanos).add((double) nanos);
+    }
+    if (latency() > 2 * before && (bandwidth.isKnown() || requestRate.isKnown())) {
+      // With too low a latency, requests only seemed to queue, and too few of them were tried.
+      assume(0, 0);
     }
     if (whole && large) {
       // A request that takes far longer has queued behind others that the agent cannot see.

@@ -45,4 +45,20 @@ class DeviceModelTest {
 
     assertThat(device.utilization()).isBetween(0.45, 0.55);
   }
+
+  @Test
+  void aLimitThatWasFoundWithTooLowALatencyIsMeasuredAnew() {
+    device.recordLatency(MILLIS / 2, 4096, true);
+    for (long ended = 20 * MILLIS; ended < 400 * MILLIS; ended += 5 * MILLIS) {
+      device.recordDelivery(ended - 20 * MILLIS, ended, REQUEST);
+    }
+    assertThat(device.knowsBandwidth()).isTrue();
+
+    for (int miss = 0; miss < 8; miss++) {
+      device.recordLatency(20 * MILLIS, 4096, true);
+    }
+
+    assertThat(device.knowsBandwidth()).isFalse();
+    assertThat(device.nanosPerByte()).isEqualTo(1);
+  }
 }
