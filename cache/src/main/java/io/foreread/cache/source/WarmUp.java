@@ -296,8 +296,11 @@ public final class WarmUp {
                   path, old.from, old.to, old.cause, cursor.chance(contended), old.trips));
         }
       } else if (cursor != null) {
-        // Reading through a short gap is cheaper than another request.
-        boolean bridges = settings.fill() || (file != null && file.volume.isStreaming());
+        // Reading through a short gap is cheaper than another request, unless a directory has all
+        // but the gap.
+        boolean isStored = !settings.directories().isEmpty() && (file == null || !file.isWatched());
+        boolean bridges =
+            (settings.fill() && !isStored) || (file != null && file.volume.isStreaming());
         double share =
             device.serviceNanos(HotPages.PAGE) / device.serviceNanos(device.requestBytes);
         long gap = bridges ? (long) (share * device.requestBytes) : 0;
