@@ -22,12 +22,8 @@ final class Fields {
    */
   static char separatorOf(String line) {
     String bare = line.replaceAll("\"[^\"]*\"", "");
-    return ";\t|,"
-        .chars()
-        .filter(mark -> bare.indexOf(mark) >= 0)
-        .mapToObj(mark -> (char) mark)
-        .findFirst()
-        .orElse(BLANKS);
+    return (char)
+        ";\t|,".chars().filter(mark -> bare.indexOf(mark) >= 0).findFirst().orElse(BLANKS);
   }
 
   /**

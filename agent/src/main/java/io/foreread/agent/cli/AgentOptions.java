@@ -7,6 +7,7 @@ import io.foreread.agent.options.Options;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.StringJoiner;
+import java.util.function.Consumer;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
 
@@ -47,12 +48,8 @@ final class AgentOptions {
         pairs.add(option.key + "=\"" + value + '"');
       }
     }
-    return Options.read(
-        pairs.toString(),
-        System.getProperties(),
-        System.getenv(),
-        AgentOptions::refuse,
-        AgentOptions::refuse);
+    Consumer<String> refuse = AgentOptions::refuse;
+    return Options.read(pairs.toString(), System.getProperties(), System.getenv(), refuse, refuse);
   }
 
   /** A command stops at a bad option, where the agent would let its program run on. */

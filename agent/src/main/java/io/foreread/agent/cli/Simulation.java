@@ -95,11 +95,8 @@ record Simulation(
     double fetchNanos = origin.accessNanos() + settings.blockSize() / origin.bytesPerNano();
     int fetchTime =
         (int) Math.max(1, Math.min(100_000, Math.round(fetchNanos / Math.max(1, thinkNanos))));
-    return Comparison.of(
-        Sequence.read(trace, settings.blockSize()),
-        origin.units(),
-        settings.memory().frames(),
-        fetchTime);
+    Sequence sequence = Sequence.read(trace, settings.blockSize());
+    return Comparison.of(sequence, origin.units(), settings.memory().frames(), fetchTime);
   }
 
   private Replay.Summary play(List<Policy> policies) throws IOException {

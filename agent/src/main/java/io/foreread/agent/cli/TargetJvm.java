@@ -17,6 +17,7 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.Stream;
 import net.bytebuddy.agent.ByteBuddyAgent;
 
 /** Another JVM on this machine, and the exchange with its {@link Startup}. */
@@ -57,11 +58,8 @@ final class TargetJvm {
     }
     List<String> reply;
     try {
-      ByteBuddyAgent.attach(
-          jar,
-          Long.toString(pid),
-          argument,
-          ByteBuddyAgent.AttachmentProvider.ForModularizedVm.INSTANCE);
+      var provider = ByteBuddyAgent.AttachmentProvider.ForModularizedVm.INSTANCE;
+      ByteBuddyAgent.attach(jar, Long.toString(pid), argument, provider);
       reply = replyOf(pid).lines().toList();
     } catch (IllegalStateException | AttachNotSupportedException e) {
       Throwable cause = e;
@@ -111,11 +109,8 @@ final class TargetJvm {
 
   /** The last word of a line of the kernel's status file. */
   private static String field(List<String> status, String name) {
-    return status.stream()
-        .filter(line -> line.startsWith(name + ":"))
-        .map(line -> line.substring(line.lastIndexOf('\t') + 1))
-        .findFirst()
-        .orElse("0");
+    Stream<String> lines = status.stream().filter(line -> line.startsWith(name + ":"));
+    return lines.map(line -> line.substring(line.lastIndexOf('\t') + 1)).findFirst().orElse("0");
   }
 
   private static void requireAttachApi() throws IOException {

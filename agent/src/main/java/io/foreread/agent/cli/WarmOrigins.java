@@ -58,12 +58,9 @@ final class WarmOrigins extends ObjectOrigins {
   @Override
   public Backing backingOf(String path, FileAttributes file) {
     Backing found = super.backingOf(path, file);
+    boolean caches = found.cachesAttributes();
     return new Backing(
-        found.kind(),
-        found.keepsOldVersions(),
-        found.store(),
-        AttributeTrust.FULL,
-        found.cachesAttributes());
+        found.kind(), found.keepsOldVersions(), found.store(), AttributeTrust.FULL, caches);
   }
 
   @Override

@@ -39,12 +39,7 @@ public final class PathText {
    */
   static boolean isOfWindows(String text) {
     String item = text.startsWith("\"") ? text.substring(1) : text;
-    boolean drive =
-        item.length() > 2
-            && Character.isLetter(item.charAt(0))
-            && item.charAt(1) == ':'
-            && (item.charAt(2) == '\\'
-                || (item.charAt(2) == '/' && Character.isUpperCase(item.charAt(0))));
+    boolean drive = item.matches("(?s)(\\p{L}:\\\\|\\p{Lu}:/).*");
     return drive || item.startsWith("\\\\") || (item.startsWith("%") && item.indexOf('%', 1) > 1);
   }
 

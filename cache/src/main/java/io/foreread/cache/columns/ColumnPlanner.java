@@ -47,7 +47,7 @@ public final class ColumnPlanner {
   private final FileTable table;
   private final PrefetchQueue queue;
   private final FileOrders orders;
-  private final Map<String, IndexedFile> files = new LruMap<>(MAX_FILES);
+  private final Map<String, IndexedFile> files = new LruMap<>(MAX_FILES, this::forget);
 
   /** The latest pass by thread and path, by thread and schema, and by schema alone. */
   private final Map<List<Object>, FileScan> scans = new LruMap<>(3 * MAX_SCANS);
@@ -61,6 +61,7 @@ public final class ColumnPlanner {
   private final Set<Long> indexReaders = Collections.newSetFromMap(new LruMap<>(MAX_SCANS));
 
   private long reads;
+  private long chunks;
 
   public ColumnPlanner(FileTable table, PrefetchQueue queue, Listings listings) {
     this.table = table;
@@ -70,12 +71,7 @@ public final class ColumnPlanner {
 
   /** Whether a file probably has an index, even if no read of that has been seen. */
   public static boolean isUsualName(String path) {
-    for (FileFormat format : FORMATS) {
-      if (format.isUsualName(path)) {
-        return true;
-      }
-    }
-    return false;
+    return FORMATS.stream().anyMatch(format -> format.isUsualName(path));
   }
 
   private IndexedFile fileAt(String path) {
@@ -86,7 +82,7 @@ public final class ColumnPlanner {
   public void take(Note.IndexedRead read) {
     FileVersion version = read.version();
     if (fileAt(version.path).isOutdatedBy(version)) {
-      files.remove(version.path);
+      forget(requireNonNull(files.remove(version.path)));
     }
     IndexedFile file = fileAt(version.path);
     if (file.index != null) {
@@ -103,20 +99,28 @@ public final class ColumnPlanner {
   }
 
   private void indexed(IndexedFile file) {
+    if (!file.equals(files.get(file.path))) {
+      return;
+    }
     ChunkIndex index = requireNonNull(file.index);
     file.earlyReads.forEach(read -> follow(file, index, read));
     file.earlyReads.clear();
     threads.values().forEach(thread -> thread.isDue |= isActive(thread));
-    long chunks = files.values().stream().mapToLong(ColumnPlanner::chunksOf).sum();
+    chunks += index.chunks();
     for (Iterator<IndexedFile> oldest = files.values().iterator();
-        chunks > MAX_CHUNKS;
-        oldest.remove()) {
-      chunks -= chunksOf(oldest.next());
+        chunks > MAX_CHUNKS && oldest.hasNext(); ) {
+      forget(oldest.next());
     }
   }
 
-  private static long chunksOf(IndexedFile file) {
-    return file.index == null ? 0 : file.index.chunks();
+  /** Lets go of a file's index, and of all that refers to it. */
+  private void forget(IndexedFile file) {
+    if (file.index != null) {
+      chunks -= file.index.chunks();
+      scans.values().removeIf(scan -> scan.path.equals(file.path));
+      threads.values().removeIf(thread -> thread.scan.path.equals(file.path));
+      file.forgetIndex();
+    }
   }
 
   @SuppressWarnings("ReferenceEquality") // A file that has changed has another index.
@@ -156,7 +160,7 @@ public final class ColumnPlanner {
     FileScan ofAny = scans.put(List.of(index.schema), scan);
     FileScan own = scans.put(List.of(thread, index.schema), scan);
     FileScan before = own != null ? own : ofAny;
-    if (before != null && before.index.columns == index.columns) {
+    if (before != null) {
       Predicate<String> isTaken =
           other -> files.containsKey(other) && fileAt(other).readAt >= before.beganAt;
       scan.follow(before, orders.leading(before.path, path, isTaken));
@@ -171,10 +175,8 @@ public final class ColumnPlanner {
 
   /** Offers what is expected now of each thread whose reads have changed that. */
   public void plan() {
-    for (Lookahead thread : threads.values()) {
-      if (thread.isDue) {
-        thread.plan(Math.max(1, threads.values().stream().filter(this::isActive).count()));
-      }
+    for (Lookahead thread : threads.values().stream().filter(each -> each.isDue).toList()) {
+      thread.plan(Math.max(1, threads.values().stream().filter(this::isActive).count()));
     }
   }
 }

@@ -147,18 +147,16 @@ final class FileScan {
     return wanted;
   }
 
-  private boolean keepsToExpectedGroups() {
-    return expectedGroups.get(0, group + 1).equals(groups);
-  }
-
-  /** Whether it will read a row group of its own file, from the present one on. */
-  boolean wantsGroup(int later) {
-    return keepsToExpectedGroups() ? expectedGroups.get(later) : later <= group + groupRun.rest();
-  }
-
-  /** The same for a file that comes after its own. */
-  boolean wantsGroupOfNextFile(int any) {
-    return keepsToExpectedGroups() && expectedGroups.get(any);
+  /**
+   * The row groups that it will read in its own file from the present one on, or in a later file.
+   */
+  BitSet wantedGroups(boolean ofOwnFile) {
+    if (expectedGroups.get(0, group + 1).equals(groups)) {
+      return expectedGroups;
+    }
+    var run = new BitSet();
+    run.set(0, ofOwnFile ? group + 1 + groupRun.rest() : 0);
+    return run;
   }
 
   /** How many more files it is expected to read in its order. */

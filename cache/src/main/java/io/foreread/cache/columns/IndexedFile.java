@@ -80,6 +80,13 @@ final class IndexedFile extends CandidateList {
     return known != null && !known.agreesWith(version.attributes);
   }
 
+  /** It is read again when the program comes to the file, but not ahead of that. */
+  void forgetIndex() {
+    index = found = null;
+    attributes = null;
+    attempts = 1;
+  }
+
   /** Has the index read for a file that the program has not come to, but tries only once. */
   void loadAhead(long tail) {
     if (attempts == 0) {
@@ -89,15 +96,20 @@ final class IndexedFile extends CandidateList {
 
   /** Keeps one of the program's reads, and has the index read, starting with so much of the end. */
   void loadFor(Note.IndexedRead read, long tail) {
-    if (earlyReads.size() < MAX_EARLY_READS) {
+    load(tail);
+    if (!isQueued() && inFlight == 0) {
+      // It is known to have none, or has been given up.
+      read.version().file.hasIndex = false;
+      earlyReads.clear();
+    } else if (earlyReads.size() < MAX_EARLY_READS) {
       earlyReads.add(read);
     }
-    load(tail);
   }
 
   private void load(long tail) {
     if (attributes == null && !isQueued() && inFlight == 0) {
       tailBytes = tail;
+      proposed.clear();
       attempt(new Candidate(path, -tail, 0, Cause.INDEX, ChunkFetch.CHANCE, 2));
     }
   }
@@ -139,13 +151,16 @@ final class IndexedFile extends CandidateList {
     if (version == null || !files.origins.hasHeapToSpare()) {
       return false;
     }
-    try {
-      for (FileFormat format : formats) {
-        FileFormat.Bytes bytes = (position, length) -> read(version, position, length);
-        found = found != null ? found : format.indexOf(bytes, version.attributes.size());
+    FileFormat.Bytes bytes = (position, length) -> read(version, position, length);
+    // An index takes twice its length from the program's heap, so one is read at a time.
+    synchronized (formats) {
+      try {
+        for (FileFormat format : formats) {
+          found = found != null ? found : format.indexOf(bytes, version.attributes.size());
+        }
+      } catch (IOException notCached) {
+        return false;
       }
-    } catch (IOException notCached) {
-      return false;
     }
     attributes = version.attributes;
     version.file.hasIndex = found != null;
@@ -153,7 +168,9 @@ final class IndexedFile extends CandidateList {
   }
 
   private byte[] read(FileVersion version, long position, int length) throws IOException {
-    if (position < version.attributes.size() - tailBytes && proposed.add(position)) {
+    if (length > Runtime.getRuntime().maxMemory() / 32) {
+      throw new IOException("the heap is too small for it");
+    } else if (position < version.attributes.size() - tailBytes && proposed.add(position)) {
       missing = new Candidate(path, position, position + length, Cause.INDEX, 1, 1);
       throw new IOException("it has yet to be fetched");
     }

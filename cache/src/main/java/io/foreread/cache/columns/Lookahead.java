@@ -7,10 +7,10 @@ import io.foreread.cache.format.FileFormat;
 import io.foreread.cache.prefetch.Candidate;
 import io.foreread.cache.prefetch.PrefetchQueue;
 import io.foreread.predictor.table.HotPages;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.function.Function;
-import java.util.function.IntPredicate;
 
 /**
  * What is being fetched ahead of one thread: the rest of its file, and then the indexes and the
@@ -68,7 +68,7 @@ final class Lookahead {
     long room = queue.destinationOf(version).capacityFor(version, Cause.INDEX) / 4 / threads;
     bytesLeft =
         Math.min(room, Math.max(LEAST_LEAD, (long) (4 * version.file.volume.device.bytesToFill())));
-    propose(scan.path, scan.index, 0, scan::wantsGroup);
+    propose(scan.path, scan.index, 0);
     String path = scan.path;
     for (int distance = 1; distance <= Math.min(MAX_FILES, scan.filesAhead()); distance++) {
       path = scan.order == null || bytesLeft <= 0 ? null : scan.order.apply(path);
@@ -80,7 +80,7 @@ final class Lookahead {
       if (index == null) {
         next.loadAhead(tailBytes());
       } else if (index.schema == scan.index.schema && next.readAt < scan.beganAt) {
-        propose(path, index, distance, scan::wantsGroupOfNextFile);
+        propose(path, index, distance);
       }
     }
   }
@@ -92,16 +92,17 @@ final class Lookahead {
   }
 
   /** The distance counts files from the thread's own, and those that are nearer go first. */
-  private void propose(String path, ChunkIndex index, int distance, IntPredicate wantsGroup) {
+  private void propose(String path, ChunkIndex index, int distance) {
     ChunkFetch fetch = fetches.computeIfAbsent(path, ChunkFetch::new);
     double chance = ChunkFetch.CHANCE - 0.2 * distance / MAX_FILES;
     int first = distance == 0 ? scan.group : -1;
     if (first < 0) {
       fetch.add(new Candidate(path, -tailBytes(), 0, Cause.INDEX, chance, 1));
     }
+    BitSet groups = scan.wantedGroups(distance == 0);
     int[] columns = scan.wantedColumns().stream().toArray();
     for (int group = Math.max(0, first); group < index.groups && bytesLeft > 0; group++) {
-      for (int column : wantsGroup.test(group) ? columns : new int[0]) {
+      for (int column : groups.get(group) ? columns : new int[0]) {
         int chunk = group * index.columns + column;
         long from = Math.max(index.startOf(chunk), distance == 0 ? scan.reached[column] : 0);
         long bytes = Math.min(bytesLeft, index.endOf(chunk) - from);

@@ -38,6 +38,9 @@ public final class FileHandle {
 
   public int repeats;
 
+  /** The same as {@link #readEnd} with hits too, but kept only for {@link Notes#addIfIndexed}. */
+  long lastEnd;
+
   /** One that is made outside the {@link FileTable} is never used for prefetches. */
   public FileHandle(CachedFile file, Descriptor descriptor) {
     this.file = file;

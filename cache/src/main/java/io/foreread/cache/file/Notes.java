@@ -16,6 +16,8 @@ public final class Notes {
   /** What says where a file's index begins lies within so many last bytes. */
   private static final int TRAILER_BYTES = 32;
 
+  private static final int NEAR_END_BYTES = 128 << 10;
+
   private final Queue<Note> queue = new ConcurrentLinkedQueue<>();
   private final AtomicInteger size = new AtomicInteger();
   private volatile @Nullable Runnable waker;
@@ -88,7 +90,12 @@ public final class Notes {
    */
   public void addIfIndexed(FileHandle through, FileVersion version, long from, long to) {
     CachedFile file = version.file;
-    boolean seeksEnd = to + TRAILER_BYTES >= version.size && from > Math.max(0, through.readEnd);
+    boolean isSeek = from > Math.max(0, through.readEnd) && from != through.lastEnd;
+    boolean seeksEnd = isSeek && to + TRAILER_BYTES >= version.size;
+    // Most hits in other files write nothing, since their threads would contend.
+    if (to + NEAR_END_BYTES >= version.size || Boolean.TRUE.equals(file.hasIndex)) {
+      through.lastEnd = to;
+    }
     if (seeksEnd && file.hasIndex == null) {
       file.hasIndex = true;
     }

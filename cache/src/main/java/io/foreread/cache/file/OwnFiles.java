@@ -206,7 +206,9 @@ public final class OwnFiles {
       }
       background.handle().close();
       if (background.keepsSpare && !stopped && spareOf(own.path) == null) {
-        for (int count = 1; own != null; own = count++ < opensPerFile ? reopen(own.file) : null) {
+        for (int count = 1;
+            own != null;
+            own = count++ < opensPerFile ? openAgain(own.file) : null) {
           spares.add(own);
           closeSoon(spares.size() > MAX_SPARES ? spares.poll() : null);
         }

@@ -10,7 +10,10 @@ public final class ChunkIndex {
   /** A file with more chunks is not helped. Each takes 16 bytes of the heap. */
   public static final int MAX_CHUNKS = 1 << 16;
 
-  /** A hash of the columns' names, which the files of one table share. */
+  /**
+   * A hash of the columns' names, which the files of one table share. Its low bits are their
+   * number.
+   */
   public final long schema;
 
   public final int columns;
@@ -28,7 +31,7 @@ public final class ChunkIndex {
     if (!isSound) {
       throw new IllegalArgumentException("its chunks are not in order within the file");
     }
-    this.schema = 31 * schema + columns;
+    this.schema = schema * 2 * MAX_CHUNKS + columns;
     this.columns = columns;
     this.groups = bounds.length / 2 / columns;
     this.bounds = bounds;

@@ -51,7 +51,7 @@ class FileScanTest {
   }
 
   private int[] wantedGroups() {
-    return IntStream.range(scan.group + 1, GROUPS).filter(scan::wantsGroup).toArray();
+    return IntStream.range(scan.group + 1, GROUPS).filter(scan.wantedGroups(true)::get).toArray();
   }
 
   @Test
@@ -116,7 +116,7 @@ class FileScanTest {
 
     read(List.of(1), 3);
     assertThat(wantedGroups()).isEmpty();
-    assertThat(scan.wantsGroupOfNextFile(2)).isFalse();
+    assertThat(scan.wantedGroups(false).cardinality()).isZero();
   }
 
   @Test

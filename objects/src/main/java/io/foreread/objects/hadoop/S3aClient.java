@@ -123,14 +123,11 @@ final class S3aClient extends HadoopClient {
     Class<?>[] types = {
       long.class, long.class, Path.class, long.class, String.class, String.class, String.class
     };
+    String eTag = ((EtagSource) known).getEtag();
+    Object id = Reflection.call(known, "getVersionId");
+    long time = known.getModificationTime();
     Object[] fields = {
-      known.getLen(),
-      known.getModificationTime(),
-      known.getPath(),
-      known.getBlockSize(),
-      known.getOwner(),
-      ((EtagSource) known).getEtag(),
-      Reflection.call(known, "getVersionId")
+      known.getLen(), time, known.getPath(), known.getBlockSize(), known.getOwner(), eTag, id
     };
     return known.getClass().getConstructor(types).newInstance(fields);
   }
