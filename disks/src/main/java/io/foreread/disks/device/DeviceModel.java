@@ -267,8 +267,9 @@ public final class DeviceModel {
     if (bytes <= 8 * USUAL_REQUEST_BYTES) {
       (whole && !large ? smallNanos : otherNanos).add((double) nanos);
     }
-    if (latency() > 2 * before && (bandwidth.isKnown() || requestRate.isKnown())) {
-      // With too low a latency, requests only seemed to queue, and too few of them were tried.
+    boolean isFirstMedian = whole && !large && smallNanos.samples() == ROUND_REQUESTS;
+    if (isFirstMedian && latency() > 2 * before && (bandwidth.isKnown() || requestRate.isKnown())) {
+      // One of the first was too quick, so requests only seemed to queue, and too few were tried.
       assume(0, 0);
     }
     if (whole && large) {
