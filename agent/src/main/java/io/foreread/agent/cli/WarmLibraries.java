@@ -26,7 +26,6 @@ import org.jspecify.annotations.Nullable;
  */
 final class WarmLibraries {
   private final ClassLoader loader;
-  private final ObjectStores stores;
   private final LibraryHooks hooks;
 
   /** By root. The stores refer to them only weakly. */
@@ -34,7 +33,6 @@ final class WarmLibraries {
 
   /** The class path is as {@code java} takes it. */
   WarmLibraries(String classPath, ObjectStores stores) throws IOException {
-    this.stores = stores;
     this.hooks = new LibraryHooks(requireNonNull(CommandAgent.instrumentation), stores);
     var urls = new ArrayList<URL>();
     for (String entry : classPath.split(File.pathSeparator, -1)) {

@@ -371,14 +371,14 @@ public final class OwnFiles {
   }
 
   private void dropSpares(String ending) {
-    for (Own spare : spares) {
+    for (Own spare : List.copyOf(spares)) {
       closeSoon(spare.path.endsWith(ending) && spares.remove(spare) ? spare : null);
     }
   }
 
   /** Has those descriptors closed that are no longer needed. */
   public void tick() {
-    for (Own spare : spares) {
+    for (Own spare : List.copyOf(spares)) {
       closeSoon(hasExpired(spare) && spares.remove(spare) ? spare : null);
     }
     for (Own spare : List.copyOf(unclosed)) {
