@@ -86,7 +86,8 @@ public final class Notes {
   }
 
   /**
-   * Adds a read if its file has an index. A reader that seeks to a file's end is looking for one.
+   * Adds a read if its file has an index. A reader that goes from a file's start straight to its
+   * end is looking for one.
    */
   public void addIfIndexed(FileHandle through, FileVersion version, long from, long to) {
     CachedFile file = version.file;
@@ -96,7 +97,7 @@ public final class Notes {
     if (to + NEAR_END_BYTES >= version.size || Boolean.TRUE.equals(file.hasIndex)) {
       through.lastEnd = to;
     }
-    if (seeksEnd && file.hasIndex == null) {
+    if (seeksEnd && through.readEnd < NEAR_END_BYTES && file.hasIndex == null) {
       file.hasIndex = true;
     }
     if (Boolean.TRUE.equals(file.hasIndex)) {
