@@ -178,6 +178,29 @@
     </resources>
     <plugins>
       <plugin>
+        <groupId>io.github.git-commit-id</groupId>
+        <artifactId>git-commit-id-maven-plugin</artifactId>
+        <version>9.2.0</version>
+        <configuration>
+          <failOnNoGitDirectory>false</failOnNoGitDirectory>
+          <failOnUnableToExtractRepoInfo>false</failOnUnableToExtractRepoInfo>
+          <useNativeGit>true</useNativeGit>
+          <includeOnlyProperties>git.commit.id.describe</includeOnlyProperties>
+          <gitDescribe>
+            <abbrev>12</abbrev>
+            <!-- No tag, so that every clone of a commit gives the same jar. -->
+            <match>no-tag</match>
+          </gitDescribe>
+        </configuration>
+        <executions>
+          <execution>
+            <goals>
+              <goal>revision</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <executions>
           <execution>

@@ -5,6 +5,8 @@ tests:
     input_series:
       - {series: 'foreread_active{instance="a"}', values: "1 0x40"}
       - {series: 'foreread_active{instance="b"}', values: "1x40"}
+      - {series: 'foreread_option_problems{instance="a",kind="rejected"}', values: "1x40"}
+      - {series: 'foreread_option_problems{instance="b",kind="unmatched_include"}', values: "1 1 0x38"}
       - {series: 'foreread_directory_healthy{instance="a",directory="/d"}', values: "0x40"}
       - {series: 'foreread_directory_healthy{instance="b",directory="/d"}', values: "1x38 0 0"}
       - {series: 'foreread_stall_seconds_sum{instance="a"}', values: "0+50x40"}
@@ -21,5 +23,6 @@ tests:
         exp_samples:
           - {labels: '{alertname="ForereadPassingThrough",instance="a"}', value: 1}
           - {labels: '{alertname="ForereadDirectorySetAside",instance="a"}', value: 1}
+          - {labels: '{alertname="ForereadOptionProblem",instance="a"}', value: 1}
           - {labels: '{alertname="ForereadStalling",instance="a"}', value: 1}
           - {labels: '{alertname="ForereadReadAmplification",instance="a"}', value: 1}

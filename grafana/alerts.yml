@@ -7,6 +7,12 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.instance }} has stood down, after a mistake in its options or an internal error; see its standard error."
+      - alert: ForereadOptionProblem
+        expr: foreread_option_problems > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} has a rejected option, or an include that matches nothing; its status names it."
       - alert: ForereadDirectorySetAside
         expr: foreread_directory_healthy == 0
         for: 5m

@@ -21,7 +21,9 @@ import io.foreread.agent.metrics.StatusPage;
 import io.foreread.agent.options.Option;
 import io.foreread.agent.options.Options;
 import io.foreread.agent.sample.Sampler;
+import io.foreread.agent.status.OptionProblems;
 import io.foreread.agent.status.Summarizer;
+import io.foreread.agent.status.Summary;
 import io.foreread.agent.status.SummaryKeeper;
 import io.foreread.cache.CacheHost;
 import io.foreread.cache.ReadCache;
@@ -72,6 +74,7 @@ final class Agent implements TableKeeper.Loading {
   private final SummaryKeeper summaryKeeper;
   private final @Nullable Monitoring monitoring;
   private final @Nullable Recorder recorder;
+  private final @Nullable LogFile log;
   private final Thread atExit = AgentThread.of("exit", new Task(Duty.END));
   private final Thread sampler = AgentThread.of("sampler", new Task(Duty.SAMPLE));
   private final Signal ending = new Signal();
@@ -119,7 +122,7 @@ final class Agent implements TableKeeper.Loading {
       } else if (duty == Duty.ISOLATE) {
         process.isolated.prepare();
       } else if (duty == Duty.END) {
-        end();
+        end(Summary.Life.ENDED);
       } else if (duty == Duty.START_MONITORING) {
         startMonitoring();
       } else {
@@ -163,7 +166,9 @@ final class Agent implements TableKeeper.Loading {
     var memory = new NativeMemory();
     var cacheHost =
         new CacheHost(executor, origins, host, memory, memory, messages, new Preloader(loader));
-    this.cache = new ReadCache(plan.settings, cacheHost);
+    Path logged = plan.options.path(Option.LOG);
+    this.log = logged == null ? null : new LogFile(logged, executor, plan.files, messages);
+    this.cache = new ReadCache(plan.settings, cacheHost, log);
     this.copies =
         plan.settings.directories().isEmpty() ? null : new Copies(cache, cacheHost, plan.files);
     this.tableKeeper = new TableKeeper(cache, plan.state, plan.files, messages);
@@ -172,7 +177,8 @@ final class Agent implements TableKeeper.Loading {
     this.stores =
         origins instanceof ObjectOrigins objects ? objects.connect(cache, objectHost()) : null;
     this.control = new LiveControl(cache, stores, plan, ending, messages);
-    this.summarizer = new Summarizer(cache, copies, process, plan.pid);
+    var problems = new OptionProblems(plan.options, plan.scope, plan.mistakes);
+    this.summarizer = new Summarizer(cache, copies, process, problems, plan.pid);
     this.summaryKeeper = new SummaryKeeper(summarizer, executor, plan.state, plan.files);
     Options options = plan.options;
     boolean monitored = options.address(Option.PORT) != null || options.path(Option.STATS) != null;
@@ -281,6 +287,9 @@ final class Agent implements TableKeeper.Loading {
             directiveAdded = executor.start(() -> CompilerDirective.add(plan.state, plan.files));
           }
           summaryKeeper.startIfDue();
+          if (log != null) {
+            log.startIfDue();
+          }
           if (KillSwitch.cause() == null) {
             tableKeeper.startIfDue();
           }
@@ -311,7 +320,7 @@ final class Agent implements TableKeeper.Loading {
   }
 
   /** Saves what is worth keeping. Reads are served to the last, since other exit hooks may read. */
-  private void end() {
+  private void end(Summary.Life life) {
     long deadline = executor.nanoTime() + Timeouts.EXIT;
     messages.holdBack(false);
     ending.raise();
@@ -332,7 +341,8 @@ final class Agent implements TableKeeper.Loading {
     if (copies != null) {
       copies.stop(deadline - Timeouts.EXIT / 2);
     }
-    Signal summarized = summaryKeeper.end();
+    Signal summarized = summaryKeeper.end(life);
+    Signal logged = log == null ? summarized : log.runLast();
     Signal recorded = recorder == null ? null : recorder.end();
     cache.store.flush(deadline);
     if (monitoring != null) {
@@ -343,6 +353,7 @@ final class Agent implements TableKeeper.Loading {
       messages.accept("gave up saving the learned table: " + plan.state + " does not answer");
     }
     executor.await(summarized, Math.min(Timeouts.SECOND, deadline - executor.nanoTime()));
+    executor.await(logged, Math.min(Timeouts.SECOND, deadline - executor.nanoTime()));
     if (recorded != null) {
       executor.await(recorded, deadline - executor.nanoTime());
     }
@@ -352,7 +363,7 @@ final class Agent implements TableKeeper.Loading {
   void detach(Messages reply) {
     Runtime.getRuntime().removeShutdownHook(atExit);
     int earlier = messages.kept().size();
-    end();
+    end(Summary.Life.DETACHED);
     reply.keep(messages.kept().subList(earlier, messages.kept().size()));
     long deadline = executor.nanoTime() + Timeouts.EXIT;
     while (cache.holdsFiles() && deadline - executor.nanoTime() > 0) {

@@ -29,6 +29,9 @@ final class Plan implements Consumer<String> {
   /** The first mistake in the options that makes the agent stand down; null if there is none. */
   @Nullable String refusal;
 
+  /** The warnings about the options. */
+  final List<String> mistakes;
+
   private final Messages messages;
 
   Plan(String arguments, Messages messages) {
@@ -58,6 +61,7 @@ final class Plan implements Consumer<String> {
       scope.noteThatFilesAreServed();
     }
     state = Settings.state(options, System.getProperties(), environment);
+    mistakes = messages.kept();
   }
 
   /** Takes a mistake that could make the agent do more than the operator meant. */

@@ -11,6 +11,7 @@ import io.foreread.launch.PrivateLoader;
 import io.foreread.launch.StandIn;
 import java.io.IOException;
 import java.lang.instrument.Instrumentation;
+import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -30,6 +31,9 @@ public final class Startup implements AgentEntry {
 
   public static final String FORGET = "forget:";
 
+  /** Asks for the state folder. */
+  public static final String STATE = "state?";
+
   /**
    * The system property that holds the reply: the token, the outcome and the messages, a line each.
    */
@@ -40,6 +44,8 @@ public final class Startup implements AgentEntry {
   /** Guarded by the class's monitor. */
   private static @Nullable Agent running;
 
+  private static @Nullable Path lastState;
+
   @Override
   public void start(
       String argument, Instrumentation instrumentation, boolean attached, PrivateLoader loader) {
@@ -49,8 +55,8 @@ public final class Startup implements AgentEntry {
     boolean done = false;
     synchronized (Startup.class) {
       try {
-        boolean isCommand =
-            options.equals(DETACH) || options.startsWith(SET) || options.startsWith(FORGET);
+        boolean isCommand = options.equals(DETACH) || options.equals(STATE);
+        isCommand |= options.startsWith(SET) || options.startsWith(FORGET);
         done =
             (attached && isCommand)
                 ? command(options, messages)
@@ -96,6 +102,7 @@ public final class Startup implements AgentEntry {
     helper.start();
     Hooks.install(instrumentation, loader);
     preloader.loadHooks();
+    lastState = preparation.await().state;
     var agent = new Agent(preparation.await(), attached, instrumentation, loader, messages);
     try {
       agent.start(began);
@@ -109,7 +116,10 @@ public final class Startup implements AgentEntry {
   }
 
   private static boolean command(String request, Messages messages) throws InterruptedException {
-    if (running == null) {
+    if (request.equals(STATE)) {
+      messages.keep(List.of(String.valueOf(lastState)));
+      return lastState != null;
+    } else if (running == null) {
       messages.accept("not running in this JVM");
       return false;
     }

@@ -49,7 +49,7 @@ class CommandsIT {
     assertThat(Jvm.plain(scratch).jar(copy).tool("--version").output())
         .singleElement()
         .asString()
-        .matches("foreread \\d+\\.\\d+\\.\\d+");
+        .matches("foreread [\\d.]+ \\(commit ([0-9a-f]{12}(-dirty)?|unknown)\\)");
     assertThat(succeeds("--help")).contains("simulate", "weight-ceiling");
     Ended run =
         Jvm.serving(scratch, "help").jar(copy).run(Puppet.class, "whole " + file, "whole " + file);

@@ -134,10 +134,8 @@ class EarlyTouchIT {
 
     assertThat(Jvm.plain(scratch).tool("status", "state").output())
         .anyMatch(
-            line ->
-                line.matches(
-                    "Small files and look-ups cost \\d+\\.\\d s .* only with immutable\\."))
-        .anyMatch(line -> line.matches(" *to change: immutable.* s are at stake"));
+            line -> line.endsWith("only immutable files are opened before the program opens them"))
+        .anyMatch(line -> line.startsWith("  to change: immutable=" + scratch.resolve("mount")));
   }
 
   @Test

@@ -1,6 +1,9 @@
 package io.foreread.cache;
 
+import io.foreread.cache.base.Bypass;
 import io.foreread.cache.base.Route;
+import io.foreread.cache.base.Served;
+import io.foreread.cache.base.Traffic;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.Descriptor;
 import io.foreread.cache.file.FileHandle;
@@ -151,5 +154,24 @@ public final class KernelReads {
   /** Takes in more waiting for a read that has been noted. */
   public void stillWaiting(long began, long ended) {
     cache.accounts.waited(file, watcher.route, began, ended, false);
+  }
+
+  /**
+   * Takes in reads that a sampler has only counted: those that have not waited, and those that
+   * have.
+   */
+  public void counted(long quick, long quickBytes, long missed) {
+    Traffic traffic = file.volume.traffic;
+    traffic.bypasses.add(Bypass.FAST, quick);
+    traffic.bypassedBytes.add(quickBytes);
+    traffic.reads.add(Served.MISS, missed);
+  }
+
+  /** Takes in page faults that have waited, but whose pages the sampler has not found. */
+  public void faulted(long count) {
+    counted(0, 0, count);
+    for (long left = count; left > 0; left--) {
+      file.volume.traffic.stalled(Route.MAPPING, missNanos());
+    }
   }
 }

@@ -85,7 +85,7 @@ public final class OpenFile {
     }
     reason = reason == null && file.volume.breaker.isOpen() ? Bypass.NO_GAIN : reason;
     if (reason != null) {
-      cache.counters.bypasses.add(reason, 1);
+      (reason == Bypass.FAST ? file.volume.traffic : cache.counters).bypasses.add(reason, 1);
     }
     return reason == null;
   }
@@ -233,7 +233,7 @@ public final class OpenFile {
       int state = (int) (before & (FLAGS ^ WATCHED));
       watcher.after(position, bytes, began, cache.executor.nanoTime(), state);
     } else {
-      cache.counters.bypassedBytes.add(bytes);
+      (refusal == null ? file.volume.traffic : cache.counters).bypassedBytes.add(bytes);
       if (began != UNTIMED) {
         timeBypass(position, bytes, began, cache.executor.nanoTime(), sequential);
       }

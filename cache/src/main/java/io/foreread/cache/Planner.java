@@ -67,7 +67,7 @@ final class Planner {
     listings = new Listings(files, table::forget);
     mounts = new Mounts(files, cache.probe, table.measurements());
     opens = new EarlyOpens(files, cache.ownFiles, cache.probe, listings, wake);
-    queue = new PrefetchQueue(files, mounts, destinations, opens, cache.pool, wake);
+    queue = new PrefetchQueue(files, mounts, destinations, opens, cache.pool, cache.log, wake);
     forecasts = new Forecasts(files, queue, predictor);
     hotRanges = new HotRanges(queue, table);
     warmUp = new WarmUp(files, queue, table.hotPages(), cache.room, cache.progress);

@@ -1,6 +1,7 @@
 package io.foreread.cache;
 
 import io.foreread.cache.base.Cause;
+import io.foreread.cache.base.Obstacle;
 import io.foreread.cache.base.Route;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Note;
@@ -18,6 +19,7 @@ import io.foreread.predictor.forecast.Forecast;
 import io.foreread.predictor.forecast.Reference;
 import io.foreread.predictor.forecast.Reference.Found;
 import io.foreread.predictor.forecast.Source;
+import io.foreread.predictor.table.Familiarity;
 import io.foreread.predictor.table.HotPages;
 
 /**
@@ -62,6 +64,9 @@ record ReadAnalyzer(
         cache.counters.used.add(
             cause, end / blockSize() - (end - firstRead) / blockSize() * (sequential ? 1 : 0));
       }
+    }
+    if (prefetched != null) {
+      version.file.attribute(prefetched, Math.max(1, spared));
     }
     if (prefetched == Cause.FILL) {
       hotRanges.used(version, read.from(), spared);
@@ -178,6 +183,11 @@ record ReadAnalyzer(
       take(new Note.Read(read, null, null));
     }
     boolean scattered = !stall.sequential() && !followsARead(version, read.from());
+    Obstacle obstacle = obstacleTo(stall, scattered);
+    version.file.attribute(obstacle, (long) wall);
+    if (cache.log != null) {
+      cache.log.waited(read, obstacle, nanos);
+    }
     // A miss that has queued stands for the further ones that its thread would have made meanwhile.
     double crowdedOut =
         scattered && stall.kind() == Note.Wait.MISS
@@ -222,5 +232,30 @@ record ReadAnalyzer(
     if (stall.kind() == Note.Wait.MISS && fills) {
       hotRanges.missed(version, read.from(), wall);
     }
+  }
+
+  /**
+   * Why a read has waited: what has just held prefetches back on its mount, or else the read's own
+   * kind.
+   */
+  private Obstacle obstacleTo(Note.Stall stall, boolean scattered) {
+    Volume volume = stall.access().version().file.volume;
+    Obstacle recent = volume.obstacle;
+    if (stall.kind() == Note.Wait.EVICTED) {
+      return Obstacle.EVICTED;
+    } else if (recent != null && stall.ended() - volume.obstacleAt < Timeouts.TICK) {
+      return recent;
+    } else if (stall.kind() == Note.Wait.PREFETCH) {
+      return Obstacle.LATE;
+    } else if (volume.device.queueingShare() > 0.5) {
+      return Obstacle.BUSY;
+    } else if (!scattered) {
+      return Obstacle.SEQUENTIAL;
+    }
+    Familiarity today = cache.table.hotPages().familiarity;
+    boolean isKnown = cache.hasLearned() && today.knownShare() > 0.5;
+    return !isKnown
+        ? Obstacle.UNPREDICTED
+        : cache.room.hasOverflowed ? Obstacle.EVICTED : Obstacle.NOT_RESTORED;
   }
 }

@@ -3,7 +3,7 @@ package io.foreread.cache;
 import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.CacheSettings;
-import io.foreread.cache.base.Costs;
+import io.foreread.cache.base.Cost;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Invalidation;
 import io.foreread.cache.base.MemoryPlan;
@@ -28,6 +28,7 @@ import io.foreread.cache.file.OwnFiles;
 import io.foreread.cache.file.StallAccounts;
 import io.foreread.cache.file.Volume;
 import io.foreread.cache.names.NameWatcher;
+import io.foreread.cache.prefetch.DecisionLog;
 import io.foreread.cache.prefetch.PageResidency;
 import io.foreread.cache.ram.Ram;
 import io.foreread.cache.serve.BlockCache;
@@ -45,9 +46,11 @@ import io.foreread.predictor.forecast.Reference;
 import io.foreread.predictor.hint.HintLists;
 import io.foreread.predictor.table.SuccessorTable;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -64,6 +67,7 @@ public final class ReadCache
   final DescriptorPool pool;
   final MountProbe probe;
   final StallAccounts accounts;
+  final @Nullable DecisionLog log;
   final LogicalClock clock = new LogicalClock();
 
   /** The hints that are still among the notes. */
@@ -101,10 +105,17 @@ public final class ReadCache
   private volatile @Nullable Set<String> notRestored;
 
   private volatile boolean awaitedStart;
+  private volatile boolean hasLearned;
   private volatile boolean stopped;
   private int ticks;
 
   public ReadCache(CacheSettings settings, CacheHost host) {
+    this(settings, host, null);
+  }
+
+  /** {@code log} gets a line for each decision, on the planning thread, and must not wait. */
+  public ReadCache(CacheSettings settings, CacheHost host, @Nullable Consumer<String> log) {
+    this.log = log == null ? null : new DecisionLog(log);
     this.settings = settings;
     this.host = host;
     executor = host.executor();
@@ -376,11 +387,14 @@ public final class ReadCache
     return pages.unreadBytes();
   }
 
-  /** What the known files have cost, and the folders of the others. */
-  public List<Costs.Cost> costs() {
-    List<Costs.Cost> all = files.costs();
-    all.addAll(counters.costs.all());
-    return all;
+  /** What each file has cost. */
+  public Collection<Cost> costs() {
+    return counters.costs.with(files.costs());
+  }
+
+  /** Whether earlier runs have left a table. */
+  public boolean hasLearned() {
+    return hasLearned;
   }
 
   /** Does what is due. It waits for no device. */
@@ -414,8 +428,12 @@ public final class ReadCache
     }
   }
 
-  /** Gets ready for reads that stall, without waiting for the first. */
+  /**
+   * Takes in that there is a table, and gets ready for reads that stall without waiting for the
+   * first.
+   */
   public void prepare() {
+    hasLearned = true;
     notes.activate();
   }
 

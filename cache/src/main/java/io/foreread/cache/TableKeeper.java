@@ -123,17 +123,12 @@ public final class TableKeeper extends SingleJob {
   /** Starts the last save, and returns a signal for its end. */
   public Signal save() {
 
-    var last =
-        new AwaitedJob() {
-          @Override
-          public void transfer() {
-            run(true);
-          }
-        };
-    if (table.changes() == savedChanges || !executor.start(last)) {
-      last.finish();
+    if (table.changes() != savedChanges) {
+      return runLast();
     }
-    return last.done;
+    var done = new Signal();
+    done.raise();
+    return done;
   }
 
   private synchronized void run(boolean save) {

@@ -5,6 +5,7 @@ import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Route;
 import io.foreread.cache.base.Served;
+import io.foreread.cache.base.Traffic;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.DescriptorPool;
 import io.foreread.cache.file.FileHandle;
@@ -158,8 +159,8 @@ final class Watcher {
     if (stalled || (state & PREFETCHED) != 0) {
       count(late ? Served.LATE : stalled ? Served.MISS : Served.PAGE_CACHE, count);
     } else {
-      counters.bypasses.add(Bypass.FAST, 1);
-      counters.bypassedBytes.add(count);
+      volume.traffic.bypasses.add(Bypass.FAST, 1);
+      volume.traffic.bypassedBytes.add(count);
     }
     evictions =
         Math.max(0, evictions + (!wasRead ? 0 : stalled && route == Route.READ ? SAMPLING : -1));
@@ -181,10 +182,12 @@ final class Watcher {
   }
 
   private void count(Served outcome, long bytes) {
-    counters.served(outcome, bytes);
+    Traffic traffic = volume.traffic;
+    traffic.served(outcome, bytes);
     if (outcome == Served.MISS) {
-      counters.originBytes.add(Cause.DEMAND, bytes);
-      counters.originRequests.add(Cause.DEMAND, 1);
+      traffic.originBytes.add(Cause.DEMAND, bytes);
+      traffic.originRequests.add(Cause.DEMAND, 1);
+      traffic.addToBaseline(1, bytes);
       counters.faultedBytes.add(route == Route.MAPPING ? bytes : 0);
     }
   }

@@ -206,7 +206,7 @@ final class CopyJob extends SingleJob {
         return false;
       }
       source.file.volume.throttle.take(piece.remaining());
-      cache.counters.originBytes.add(Cause.COPY, piece.remaining());
+      file.volume.traffic.originBytes.add(Cause.COPY, piece.remaining());
     }
     try {
       return source.file.read(source.descriptor, piece, position);

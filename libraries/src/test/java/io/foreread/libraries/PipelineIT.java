@@ -100,7 +100,7 @@ class PipelineIT {
           .isEqualTo(store.requests() - before + 2);
     }
     assertThat(Forked.tool(scratch, List.of(), "status", "state"))
-        .contains("Store s3://lake", "the agent has added", "and spared");
+        .contains("Store s3://lake", "Traffic to s3://lake: ", "Without the agent it would be");
   }
 
   @Test
@@ -318,5 +318,16 @@ class PipelineIT {
       readScattered(program, 4);
       program.finish();
     }
+  }
+
+  @Test
+  void theStatusSaysThatBareRequestsNeedImmutable() throws Exception {
+    try (Forked program = start(Library.BARE_SDK, ",immutable=none")) {
+      readScattered(program, 3);
+      program.finish();
+    }
+    assertThat(Forked.tool(scratch, List.of(), "status", "state"))
+        .contains("name no version", "to change: immutable=s3://lake/a")
+        .doesNotContain("Options:");
   }
 }

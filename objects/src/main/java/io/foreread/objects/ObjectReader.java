@@ -173,6 +173,7 @@ public final class ObjectReader {
     }
     if (count > 0) {
       into.position(into.position() + count);
+      client.store.volume.traffic.addToBaseline(position == runEnd ? 0 : 1, count);
       download.requests -= position == runEnd ? 0 : 1;
       download.bytes -= count;
       runStart = position == runEnd ? runStart : position;

@@ -9,4 +9,7 @@ public interface ObjectScope {
 
   /** Whether the operator vouches that nobody changes an object. */
   boolean isImmutable(String url);
+
+  /** Takes in that the program has opened an object. */
+  void opened(String url);
 }

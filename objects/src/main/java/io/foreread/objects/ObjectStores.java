@@ -1,6 +1,8 @@
 package io.foreread.objects;
 
 import io.foreread.cache.ReadCache;
+import io.foreread.cache.base.Cost;
+import io.foreread.cache.base.Obstacle;
 import io.foreread.cache.file.AttributeTrust;
 import io.foreread.cache.file.Backing;
 import io.foreread.cache.file.FileAttributes;
@@ -108,6 +110,7 @@ public final class ObjectStores {
 
   /** Opens an object for the program. */
   OpenObject open(StoreClient client, ObjectVersion version) {
+    scope.opened(version.url());
     OpenObject object = objects.open(client, version);
     // So it can be prefetched before its first read, unless naming its blocks takes requests.
     boolean isNamed =
@@ -132,6 +135,18 @@ public final class ObjectStores {
   /** Whether an object may be read without asking for its version. */
   public boolean isUnchanging(String url) {
     return scope.isImmutable(url) && !wasWritten(url);
+  }
+
+  /** The same for a read of the program's that pins no version. If not, the status will say so. */
+  public boolean mayServeUnpinned(String url) {
+    scope.opened(url);
+    if (!scope.isImmutable(url)) {
+      var untimed = new Cost.Waits(0, 0, 1, 0);
+      Map<Enum<?>, Long> why = Map.of(Obstacle.NO_VERSION, 1L);
+      cache.counters.costs.add(
+          new Cost(url, Urls.rootOf(url).hashCode(), Cost.Handling.LEFT_ALONE, untimed, 0, why));
+    }
+    return isUnchanging(url);
   }
 
   public boolean wasWritten(String url) {

@@ -3,6 +3,7 @@ package io.foreread.objects;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Effect;
+import io.foreread.cache.base.Traffic;
 import io.foreread.cache.file.Backing;
 import io.foreread.cache.file.Mount;
 import io.foreread.cache.file.Volume;
@@ -46,6 +47,7 @@ public final class Store {
     volume.client = Volume.Client.OBJECT_STORE;
     volume.keepsNoPages = true;
     volume.probed = true;
+    volume.traffic = cache.counters.of(root);
     volume.device.chargesRequests = true;
     sizeRequests();
   }
@@ -115,8 +117,14 @@ public final class Store {
    * spared.
    */
   public void added(long requests, long bytes) {
-    cache.counters.objectRequests.add(
-        requests < 0 ? Effect.SPARED : Effect.ADDED, Math.abs(requests));
-    cache.counters.objectBytes.add(bytes < 0 ? Effect.SPARED : Effect.ADDED, Math.abs(bytes));
+    Traffic traffic = volume.traffic;
+    traffic.objectRequests.add(requests < 0 ? Effect.SPARED : Effect.ADDED, Math.abs(requests));
+    traffic.objectBytes.add(bytes < 0 ? Effect.SPARED : Effect.ADDED, Math.abs(bytes));
+  }
+
+  /** Counts a look-up of the program's that has been answered without a request. */
+  public void spareLookUp() {
+    volume.traffic.addToBaseline(1, 0);
+    added(-1, 0);
   }
 }

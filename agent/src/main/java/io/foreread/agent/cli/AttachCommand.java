@@ -10,12 +10,12 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "attach",
-    description = "Start the agent in a running JVM. Without a PID, list the JVMs.")
+    description = "Start the agent in a running JVM. Without an argument, list the JVMs.")
 final class AttachCommand implements Callable<Integer> {
   private static final int LONGEST_SPELLED_OUT = 800;
 
-  @Parameters(index = "0", arity = "0..1", paramLabel = "PID", description = "The JVM's process id")
-  @Nullable Long pid;
+  @Parameters(index = "0", arity = "0..1", paramLabel = Target.LABEL, description = Target.HELP)
+  @Nullable String program;
 
   @Parameters(
       index = "1..*",
@@ -25,9 +25,10 @@ final class AttachCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    if (pid == null) {
+    if (program == null) {
       return TargetJvm.list();
     }
+    long pid = new Target(program).pid();
     String typed = String.join(",", options);
     // Spelled out, relative paths mean what they mean in this shell. A long config file goes by
     // name.

@@ -9,16 +9,18 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "detach",
-    description = "Save the table, stop serving and free the memory. Without a PID, list the JVMs.")
+    description =
+        "Save the table, stop serving and free the memory. Without an argument, list the JVMs.")
 final class DetachCommand implements Callable<Integer> {
-  @Parameters(arity = "0..1", paramLabel = "PID", description = "The JVM's process id")
-  @Nullable Long pid;
+  @Parameters(arity = "0..1", paramLabel = Target.LABEL, description = Target.HELP)
+  @Nullable String program;
 
   @Override
   public Integer call() throws IOException {
-    if (pid == null) {
+    if (program == null) {
       return TargetJvm.list();
     }
+    long pid = new Target(program).pid();
     if (!TargetJvm.ask(pid, Startup.DETACH)) {
       return Failures.FAILED;
     }

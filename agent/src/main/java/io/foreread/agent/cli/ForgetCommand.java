@@ -17,11 +17,8 @@ import picocli.CommandLine.Parameters;
     description =
         "Forget what has been measured of mounts, so that they are measured anew. What was learned of files stays.")
 final class ForgetCommand implements Callable<Integer> {
-  @Parameters(
-      index = "0",
-      paramLabel = "PID|STATE",
-      description = "A running JVM's process id, or the state folder of one that has ended")
-  String target = "";
+  @Parameters(index = "0", paramLabel = Target.LABEL, description = Target.HELP)
+  String program = "";
 
   @Parameters(
       index = "1",
@@ -33,10 +30,10 @@ final class ForgetCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     String point = mount == null ? null : mount.toAbsolutePath().normalize().toString();
-    if (!target.matches("\\d{1,9}")) {
-      forgetIn(TableFiles.resolve(Path.of(target)), point);
-    } else if (!TargetJvm.ask(
-        Long.parseLong(target), Startup.FORGET + (point == null ? "" : point))) {
+    var target = new Target(program);
+    if (!target.isProcessId() && !target.hasAgent()) {
+      forgetIn(TableFiles.resolve(Path.of(program)), point);
+    } else if (!TargetJvm.ask(target.pid(), Startup.FORGET + (point == null ? "" : point))) {
       return Failures.FAILED;
     }
     System.out.println(

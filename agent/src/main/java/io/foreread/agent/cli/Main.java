@@ -44,7 +44,9 @@ public final class Main {
   static final class Release implements IVersionProvider {
     @Override
     public String[] getVersion() {
-      return new String[] {"foreread " + Resources.version()};
+      return new String[] {
+        "foreread " + Resources.version() + " (commit " + Resources.commit() + ")"
+      };
     }
   }
 

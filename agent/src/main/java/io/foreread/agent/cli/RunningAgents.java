@@ -38,16 +38,31 @@ final class RunningAgents {
 
   private RunningAgents() {}
 
-  /**
-   * The first process whose {@code ready-timeout} has passed and that has this state folder, or
-   * with null any.
-   */
-  static Optional<ProcessHandle> pastReadyTimeout(@Nullable Path state) {
-    return ProcessHandle.allProcesses()
-        .filter(
-            process ->
-                !process.equals(ProcessHandle.current()) && isPastReadyTimeout(process, state))
+  /** The first process of a target whose {@code ready-timeout} has passed. */
+  static Optional<ProcessHandle> pastReadyTimeout(Target target) {
+    Path state = target.given() == null || target.isProcessId() ? null : Path.of(target.given());
+    Stream<ProcessHandle> all = ProcessHandle.allProcesses();
+    return all.filter(each -> !target.isProcessId() || ("" + each.pid()).equals(target.given()))
+        .filter(each -> !each.equals(ProcessHandle.current()) && isPastReadyTimeout(each, state))
         .findFirst();
+  }
+
+  /** The state folder that a process's options name; null if they name none, or cannot be read. */
+  static @Nullable Path stateOf(long pid) {
+    Path proc = Path.of("/proc", Long.toString(pid));
+    try {
+      Map<String, String> environment = Machine.environmentOf(Long.toString(pid));
+      Options options = optionsOf(argumentsOf(proc, environment), environment);
+      return options == null || !options.isSet(Option.STATE) ? null : stateOf(options, proc);
+    } catch (IOException | InvalidPathException endedOrOfAnotherUser) {
+      return null;
+    }
+  }
+
+  private static Path stateOf(Options options, Path proc) throws IOException {
+    return Files.readSymbolicLink(proc.resolve("cwd"))
+        .resolve(options.text(Option.STATE))
+        .normalize();
   }
 
   private static boolean isPastReadyTimeout(ProcessHandle process, @Nullable Path state) {
@@ -133,8 +148,7 @@ final class RunningAgents {
       return state.getParent() == null
           || wanted.startsWith(Settings.stateRoot(System.getProperties(), System.getenv()));
     }
-    Path own =
-        Files.readSymbolicLink(proc.resolve("cwd")).resolve(options.text(Option.STATE)).normalize();
+    Path own = stateOf(options, proc);
     return own.equals(wanted)
         || (Files.exists(own) && Files.exists(wanted) && Files.isSameFile(own, wanted));
   }

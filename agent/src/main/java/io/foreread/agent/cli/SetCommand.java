@@ -16,8 +16,8 @@ import picocli.CommandLine.Parameters;
     description =
         "Change max-rate, max-requests, prefetch, fill, names or preload in a running JVM.")
 final class SetCommand implements Callable<Integer> {
-  @Parameters(index = "0", paramLabel = "PID", description = "The JVM's process id")
-  long pid;
+  @Parameters(index = "0", paramLabel = Target.LABEL, description = Target.HELP)
+  String program = "";
 
   @Parameters(
       index = "1..*",
@@ -36,6 +36,7 @@ final class SetCommand implements Callable<Integer> {
         throw new IllegalArgumentException(problem + live + " can");
       }
     }
+    long pid = new Target(program).pid();
     if (!TargetJvm.ask(pid, Startup.SET + changes.portable())) {
       return Failures.FAILED;
     }

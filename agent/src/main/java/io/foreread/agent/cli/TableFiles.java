@@ -5,6 +5,7 @@ import io.foreread.predictor.table.SuccessorTable;
 import io.foreread.predictor.table.TableReader;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -16,15 +17,22 @@ import java.util.stream.Stream;
 final class TableFiles {
   private TableFiles() {}
 
-  /** The table that a user means by a file or a state folder. */
+  /** The table that a user means by a file, or by what a {@link Target} takes. */
   static Path resolve(Path given) {
-    Path file = Files.isDirectory(given) ? given.resolve(TableKeeper.FILE_NAME) : given;
-    return file.toAbsolutePath().normalize();
+    try {
+      Path state = Files.exists(given) ? given : new Target(given.toString()).state();
+      return (Files.isDirectory(state) ? state.resolve(TableKeeper.FILE_NAME) : state)
+          .toAbsolutePath()
+          .normalize();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   static SuccessorTable load(Path given) throws IOException {
-    SuccessorTable table = emptyFor(List.of(resolve(given)));
-    merge(resolve(given), table, UnaryOperator.identity());
+    Path file = resolve(given);
+    SuccessorTable table = emptyFor(List.of(file));
+    merge(file, table, UnaryOperator.identity());
     return table;
   }
 

@@ -47,6 +47,22 @@ final class TargetJvm {
    * Sends options or {@link Startup#DETACH}, prints the messages, and tells whether it was done.
    */
   static boolean ask(long pid, String request) throws IOException {
+    List<String> reply = exchange(pid, request);
+    reply.subList(1, reply.size()).forEach(Failures::warn);
+    return reply.get(0).equals(Startup.DONE);
+  }
+
+  /** The state folder of the agent that runs in a JVM, or that has last run there. */
+  static String stateOf(long pid) throws IOException {
+    List<String> reply = exchange(pid, Startup.STATE);
+    if (!reply.get(0).equals(Startup.DONE)) {
+      throw new IOException("no agent has run in process " + pid);
+    }
+    return reply.get(1);
+  }
+
+  /** Returns the outcome and the messages. */
+  private static List<String> exchange(long pid, String request) throws IOException {
     requireAttachApi();
     requireListeningJvm(pid);
     File jar = ((PrivateLoader) requireNonNull(TargetJvm.class.getClassLoader())).jar();
@@ -71,8 +87,7 @@ final class TargetJvm {
     if (reply.size() < 2 || !reply.get(0).equals(token)) {
       throw new IOException("JVM " + pid + " did not answer; its standard error says why");
     }
-    reply.subList(2, reply.size()).forEach(Failures::warn);
-    return reply.get(1).equals(Startup.DONE);
+    return reply.subList(1, reply.size());
   }
 
   private static String replyOf(long pid) throws IOException, AttachNotSupportedException {

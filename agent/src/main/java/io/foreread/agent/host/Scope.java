@@ -12,6 +12,9 @@ import java.nio.file.PathMatcher;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.regex.PatternSyntaxException;
 import org.jspecify.annotations.Nullable;
@@ -32,7 +35,7 @@ public final class Scope implements ObjectScope {
   private static final String OWN = ".foreread";
 
   /** A folder or file and, if a glob was given, the pattern for what lies below it. */
-  private record Rule(PatternRoot root, @Nullable PathMatcher below) {
+  private record Rule(String pattern, PatternRoot root, @Nullable PathMatcher below) {
     boolean matches(String path) {
       return matchesBelow(root.real(), path)
           || (root.leadsElsewhere() && matchesBelow(root.written, path));
@@ -61,6 +64,9 @@ public final class Scope implements ObjectScope {
   private final List<Rule> excluded;
   private final List<Rule> immutable;
 
+  /** The patterns of {@code include} that no open file has matched yet. */
+  private final Set<String> unmatched = ConcurrentHashMap.newKeySet();
+
   /**
    * Takes folders, files or globs. A glob without a slash matches a name in any folder.
    *
@@ -72,6 +78,9 @@ public final class Scope implements ObjectScope {
     immutable = parse("immutable", unchanging, warn);
     included = parse("include", include, warn);
     excluded = parse("exclude", exclude, warn);
+    for (Rule rule : included) {
+      unmatched.add(rule.pattern);
+    }
   }
 
   /**
@@ -105,6 +114,24 @@ public final class Scope implements ObjectScope {
     boolean isUrl = Names.isUrl(path);
     return isAllowed(isUrl ? "/" + path : path)
         && ((included.isEmpty() && !isUrl) || anyMatches(included, path));
+  }
+
+  public boolean isExcluded(String path) {
+    return anyMatches(excluded, path);
+  }
+
+  public List<String> unmatchedIncludes() {
+    return List.copyOf(new TreeSet<>(unmatched));
+  }
+
+  /** Takes in a file or an object that the program has opened. */
+  @Override
+  public void opened(String path) {
+    for (int at = 0; at < included.size() && !unmatched.isEmpty(); at++) {
+      if (included.get(at).matches(Names.isUrl(path) ? "/" + path : path)) {
+        unmatched.remove(included.get(at).pattern);
+      }
+    }
   }
 
   /** Whether a folder is included, or a glob might match something below it. */
@@ -218,6 +245,7 @@ public final class Scope implements ObjectScope {
     for (int at = 0; at < immutable.size(); at++) {
       immutable.get(at).root.follow(links, path, name, matters);
     }
+    opened(path);
   }
 
   /**
@@ -259,7 +287,8 @@ public final class Scope implements ObjectScope {
         // A name may hold those characters without meaning a glob.
         boolean isGlob = special < pattern.length();
         rules.add(
-            new Rule(new PatternRoot(rootOf(pattern), isGlob ? null : ifMissing, warn), null));
+            new Rule(
+                pattern, new PatternRoot(rootOf(pattern), isGlob ? null : ifMissing, warn), null));
         if (isGlob) {
           int slash = pattern.lastIndexOf('/', special);
           boolean anywhere = matchesAnywhere(pattern);
@@ -268,11 +297,12 @@ public final class Scope implements ObjectScope {
           var root =
               new PatternRoot(
                   anywhere ? "" : rootOf(pattern.substring(0, slash + 1)), ifMissing, warn);
-          rules.add(new Rule(root, FILE_SYSTEM.getPathMatcher("glob:" + glob)));
+          rules.add(new Rule(pattern, root, FILE_SYSTEM.getPathMatcher("glob:" + glob)));
           if (anywhere && !glob.startsWith("**")) {
-            rules.add(new Rule(root, FILE_SYSTEM.getPathMatcher("glob:**/" + glob)));
+            rules.add(new Rule(pattern, root, FILE_SYSTEM.getPathMatcher("glob:**/" + glob)));
           } else if (glob.startsWith("**/")) {
-            rules.add(new Rule(root, FILE_SYSTEM.getPathMatcher("glob:" + glob.substring(3))));
+            rules.add(
+                new Rule(pattern, root, FILE_SYSTEM.getPathMatcher("glob:" + glob.substring(3))));
           }
         }
       } catch (PatternSyntaxException e) {

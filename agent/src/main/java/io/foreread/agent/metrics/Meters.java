@@ -1,6 +1,7 @@
 package io.foreread.agent.metrics;
 
 import io.foreread.agent.jdk.KillSwitch;
+import io.foreread.agent.status.OptionProblems;
 import io.foreread.agent.status.WarmUpStatus;
 import io.foreread.cache.ReadCache;
 import io.foreread.cache.base.Bypass;
@@ -15,6 +16,7 @@ import io.foreread.cache.base.Route;
 import io.foreread.cache.base.Served;
 import io.foreread.cache.base.StallHistogram;
 import io.foreread.cache.base.Tally;
+import io.foreread.cache.base.Traffic;
 import io.foreread.copies.Copies;
 import io.foreread.copies.folder.CopyFolder;
 import io.foreread.disks.store.Directory;
@@ -27,22 +29,30 @@ import io.prometheus.metrics.model.snapshots.HistogramSnapshot;
 import io.prometheus.metrics.model.snapshots.HistogramSnapshot.HistogramDataPointSnapshot;
 import java.nio.file.Path;
 import java.util.EnumSet;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BiFunction;
 import java.util.function.DoubleSupplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The metrics. They read the cache's own counters when scraped, so no read ever calls Micrometer.
  */
 final class Meters {
+  private static final Served[] TIERS = {Served.PAGE_CACHE, Served.RAM, Served.DIRECTORY};
+
   private final PrometheusMeterRegistry registry;
   private final ReadCache cache;
 
   /** A counter may not fall, though the estimate behind it does while reads are late. */
   private final AtomicLong mostSaved = new AtomicLong();
 
-  Meters(ReadCache cache, @Nullable Copies copies) {
+  private final Set<String> mounts = new HashSet<>();
+
+  Meters(ReadCache cache, @Nullable Copies copies, OptionProblems problems) {
     // Left to itself Micrometer starts java.util.logging, before the program has chosen its
     // manager.
     InternalLoggerFactory.setDefaultFactory(new SilentLoggers());
@@ -50,10 +60,16 @@ final class Meters {
     this.cache = cache;
     gauge("build.info", "The agent's and the JDK's versions")
         .with("version", Resources.version())
+        .with("commit", Resources.commit())
         .with("java", System.getProperty("java.version"))
         .of(() -> 1);
     gauge("active", "1 while the agent works, 0 once it has stood down")
         .of(() -> KillSwitch.cause() == null ? 1 : 0);
+    MeterFamily options =
+        gauge("option.problems", "Mistakes in the options, and includes that have matched nothing");
+    options.with("kind", "rejected").of(problems.mistakes()::size);
+    options.with("kind", "unmatched_include").of(() -> problems.scope().unmatchedIncludes().size());
+    mount("other", cache.counters);
     reads(cache.counters);
     prefetches(cache.counters);
     restore(cache.progress);
@@ -67,26 +83,18 @@ final class Meters {
   }
 
   /** All metrics, in Prometheus's text format. */
-  String scrape() {
+  synchronized String scrape() {
+    cache.counters.mounts.forEach(this::mount);
     return registry.scrape();
   }
 
   private void reads(Counters counters) {
-    outcomes(
-        counter("reads", "Reads by outcome: hit, late (waited for a prefetch), miss or bypass"),
-        counters.reads,
-        counters.bypasses::total);
-    outcomes(
-        counter("read.bytes", "Bytes that the program read, by outcome"),
-        counters.readBytes,
-        counters.bypassedBytes::sum);
-    Served[] tiers = {Served.PAGE_CACHE, Served.RAM, Served.DIRECTORY};
-    counter("hits", "Hits by tier").by("tier", tiers, counters.reads::get);
-    counter("hit.bytes", "Bytes of hits by tier").by("tier", tiers, counters.readBytes::get);
+
+    counter("hits", "Hits by tier").by("tier", TIERS, counters.reads::get);
+    counter("hit.bytes", "Bytes of hits by tier").by("tier", TIERS, counters.readBytes::get);
     counter("bypassed.reads", "Reads left to the operating system, by reason")
         .by("reason", Bypass.values(), counters.bypasses::get);
-    counter("route.stall.seconds", "How long the program waited, by the way in which it read")
-        .by("route", Route.values(), route -> counters.stallNanos.get(route) / 1e9);
+
     Route[] ofBytes = {Route.READ, Route.TRANSFER, Route.MAPPING, Route.NATIVE};
     counter("route.prefetched.bytes", "Bytes that were prefetched or stored, and then read")
         .by("route", ofBytes, counters.fetchedForBytes::get);
@@ -99,22 +107,48 @@ final class Meters {
         .of(() -> counters.netSavedNanos() / 1e9);
   }
 
+  /** Registers the meters that have the label {@code mount}, unless that has been done. */
+  private void mount(String name, Traffic traffic) {
+    if (!mounts.add(name)) {
+      return;
+    }
+    BiFunction<String, String, MeterFamily> family =
+        (meter, help) -> counter(meter, help).with("mount", name);
+    DoubleSupplier bypassed =
+        () -> (double) Stream.of(Bypass.values()).mapToLong(traffic.bypasses::own).sum();
+    String help = "Reads by outcome: hit, late (waited for a prefetch), miss or bypass";
+    outcomes(family.apply("reads", help), traffic.reads, bypassed);
+    MeterFamily readBytes = family.apply("read.bytes", "Bytes that the program read, by outcome");
+    outcomes(readBytes, traffic.readBytes, traffic.bypassedBytes::sum);
+    family
+        .apply("route.stall.seconds", "How long the program waited, by the way in which it read")
+        .by("route", Route.values(), route -> traffic.stallNanos.own(route) / 1e9);
+    MeterFamily originBytes = family.apply("origin.bytes", "Bytes read from the origin, by cause");
+    originBytes.by("cause", Cause.values(), traffic.originBytes::own);
+    originBytes.with("cause", "bypass").of(traffic.bypassedBytes::sum);
+    family
+        .apply("origin.requests", "Requests made of the origin, by cause")
+        .by("cause", Cause.values(), traffic.originRequests::own);
+    family
+        .apply("baseline.bytes", "What the program would have taken without the agent")
+        .of(traffic::baselineBytes);
+    family.apply("baseline.requests", "The same in requests").of(traffic::baselineRequests);
+    family
+        .apply("object.requests", "Requests to object stores that the agent added or spared")
+        .by("effect", Effect.values(), traffic.objectRequests::own);
+    family
+        .apply("object.bytes", "The same in bytes")
+        .by("effect", Effect.values(), traffic.objectBytes::own);
+  }
+
   private static void outcomes(MeterFamily family, Tally<Served> tally, DoubleSupplier bypassed) {
-    family.with("outcome", "hit").of(() -> Counters.hits(tally));
-    family.by("outcome", new Served[] {Served.LATE, Served.MISS}, tally::get);
+    family.with("outcome", "hit").of(() -> (double) Stream.of(TIERS).mapToLong(tally::own).sum());
+    family.by("outcome", new Served[] {Served.LATE, Served.MISS}, tally::own);
     family.with("outcome", "bypass").of(bypassed);
   }
 
   private void prefetches(Counters counters) {
-    MeterFamily originBytes = counter("origin.bytes", "Bytes read from the origin, by cause");
-    originBytes.by("cause", Cause.values(), counters.originBytes::get);
-    originBytes.with("cause", "bypass").of(counters.bypassedBytes::sum);
-    counter("origin.requests", "Requests made of the origin, by cause")
-        .by("cause", Cause.values(), counters.originRequests::get);
-    counter("object.requests", "Requests to object stores that the agent added or spared")
-        .by("effect", Effect.values(), counters.objectRequests::get);
-    counter("object.bytes", "The same in bytes")
-        .by("effect", Effect.values(), counters.objectBytes::get);
+
     Cause[] sources = EnumSet.complementOf(EnumSet.of(Cause.DEMAND)).toArray(new Cause[0]);
     counter("prefetch.issued.blocks", "Blocks that were prefetched, by source")
         .by("source", sources, counters.fetched::get);

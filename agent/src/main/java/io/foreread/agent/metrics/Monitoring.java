@@ -104,7 +104,7 @@ public final class Monitoring {
 
   private synchronized Meters meters() {
     if (meters == null) {
-      meters = new Meters(page.cache(), copies);
+      meters = new Meters(page.cache(), copies, page.summarizer().problems());
     }
     return meters;
   }

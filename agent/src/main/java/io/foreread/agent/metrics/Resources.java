@@ -13,7 +13,14 @@ public final class Resources {
 
   /** The agent's version, which the build writes into a file. */
   public static String version() {
-    return read("version.txt").strip();
+    return read("version.txt").lines().findFirst().orElseThrow();
+  }
+
+  /** The commit that it was built from, with "-dirty" if files had been changed. */
+  public static String commit() {
+    String commit = read("version.txt").lines().skip(1).findFirst().orElseThrow();
+    // A build outside a Git checkout leaves the placeholder.
+    return commit.startsWith("$") ? "unknown" : commit;
   }
 
   static String read(String name) {

@@ -10,7 +10,6 @@ import io.foreread.report.Json;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 
 /** The page at {@code /}, and the figures that it polls. The page inserts them as text only. */
 public record StatusPage(ReadCache cache, Summarizer summarizer, Map<String, String> settings) {
@@ -25,36 +24,21 @@ public record StatusPage(ReadCache cache, Summarizer summarizer, Map<String, Str
 
   String json() {
     Counters counters = cache.counters;
-    Summary summary = summarizer.summarize(false);
-    WarmUpStatus warmUp = summary.warmUp();
+    Summary summary = summarizer.summarize(Summary.Life.RUNNING);
     var inForce = new ArrayList<List<String>>();
     settings.forEach((key, value) -> inForce.add(List.of(key, value)));
-    return new Json()
-        .with("version", Resources.version())
-        .with("pid", summary.pid())
-        .with("active", KillSwitch.cause() == null)
-        .with("seconds", System.nanoTime() / 1e9)
-        .with("hits", Counters.hits(counters.reads))
-        .with("served", counters.reads.total())
-        .with("bypassed", counters.bypasses.total())
-        .with("stall", counters.stall.totalSeconds())
-        .with("saved", summary.savedNanos() / 1e9)
-        .with("waited", summary.waitedNanos() / 1e9)
-        .with("verdict", summary.verdict())
-        .with(
-            "notes", Stream.concat(warmUp.notFetched().stream(), summary.notes().stream()).toList())
-        .with("ready", warmUp.ready())
-        .with("restored", warmUp.doneBytes())
-        .with("left", warmUp.leftBytes())
-        .with("ram", cache.ramBytes())
-        .with("rows", cache.table.size())
-        .with("files", summary.rows().stream().map(StatusPage::cellsOf).toList())
-        .with("settings", inForce)
+    Json json = summary.json(summary.shownRows()).with("version", Resources.version());
+    json.with("active", KillSwitch.cause() == null).with("seconds", System.nanoTime() / 1e9);
+    json.with("hits", Counters.hits(counters.reads)).with("served", counters.reads.total());
+    json.with("bypassed", counters.bypasses.total()).with("stall", counters.stall.totalSeconds());
+    json.with("ram", cache.ramBytes()).with("rows", cache.table.size()).with("settings", inForce);
+    return json.with("files", summary.shownRows().stream().map(StatusPage::cellsOf).toList())
         .toString();
   }
 
   private static List<Object> cellsOf(Summary.Row row) {
-    double waited = row.waitedNanos() / 1e9;
-    return List.of(row.path(), waited, row.savedNanos() / 1e9, row.way(), row.why(), row.change());
+    double waited = row.waits().total() / 1e9;
+    return List.of(
+        row.path(), waited, row.waits().saved() / 1e9, row.way(), row.why(), row.change());
   }
 }

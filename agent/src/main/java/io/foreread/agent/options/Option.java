@@ -30,6 +30,7 @@ public enum Option {
   MAX_RATE(Kind.BYTE_RATE, "off", "Most bytes a second that the agent adds to a mount"),
   MAX_REQUESTS(Kind.REQUEST_RATE, "off", "Most requests a second that it adds to a mount"),
   RECORD(Kind.PATH_OR_OFF, "off", "File that gets a trace of reads and writes"),
+  LOG(Kind.PATH_OR_OFF, "off", "File that gets the agent's decisions"),
   CONFIG(Kind.PATH_OR_OFF, "off", "Properties file with more options"),
   PLACEMENT(Kind.PLACEMENT, "striped", "How blocks are spread over the directories"),
   BLOCK_SIZE(Kind.BLOCK_SIZE, "16k", "Unit of caching and learning"),

@@ -268,10 +268,13 @@ public final class Options {
     return texts.getOrDefault(option, option.shownDefault);
   }
 
-  /** The options that are set, as one argument that means the same from any folder. */
-  public String portable() {
+  /**
+   * Those of some options that are set, or of all, as one argument that means the same from any
+   * folder.
+   */
+  public String portable(Option... some) {
     var pairs = new StringJoiner(",");
-    for (Option option : Option.values()) {
+    for (Option option : some.length > 0 ? some : Option.values()) {
       if (isSet(option) && option != Option.CONFIG) {
         String value =
             valueOf(option) instanceof List<?> items

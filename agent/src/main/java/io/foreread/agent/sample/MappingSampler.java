@@ -104,6 +104,7 @@ final class MappingSampler implements FaultLog.Listener {
       boolean missing = touches.unexplained() > 0;
       log.keepUp(now, missing);
       pageMap.look(slow, !hasLog() || (missing && rounds++ % ROUNDS_PER_SWEEP == 0), now);
+      slow.get(0).reads.faulted(touches.takeExcess());
     }
   }
 

@@ -3,7 +3,7 @@ package io.foreread.agent.sample;
 import io.foreread.agent.jdk.SystemCalls;
 import io.foreread.cache.KernelReads;
 import io.foreread.cache.ReadCache;
-import io.foreread.cache.base.Costs;
+import io.foreread.cache.base.Cost;
 import io.foreread.disks.device.Timeouts;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -60,6 +60,9 @@ final class NativeSampler {
     boolean scarce = searchedAt == now && !proc.room.hasRoom();
     for (NativeThread thread : new ArrayList<>(followed.values())) {
       look(thread, now);
+      if (searchedAt == now) {
+        thread.countReads(proc);
+      }
       if (now - thread.waitedAt > Timeouts.NO_PROGRESS || scarce) {
         thread.release();
         followed.remove(thread.id);
@@ -109,10 +112,13 @@ final class NativeSampler {
     }
     KernelReads reads = files.readsOf(read.descriptor(), path);
     if (reads == null && !included.test(path)) {
-      cache.counters.costs.add(new Costs.Cost(path, Costs.Handling.EXCLUDED, waited, 0, 0, false));
+      var waits = new Cost.Waits(0, 0, waited, 0);
+      long device = cache.origins.mountOf(path).device();
+      cache.counters.costs.add(new Cost(path, device, Cost.Handling.OUTSIDE, waits, 0, Map.of()));
     } else if (reads != null && reads.probe()) {
       waitedAt = now;
       missNanos = reads.missNanos();
+      thread.waitedFor(reads, same ? 0 : Math.max(1, waited / Math.max(1, missNanos)));
       if (same) {
         reads.stillWaiting(now - waited, now);
       } else {

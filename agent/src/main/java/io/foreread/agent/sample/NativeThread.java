@@ -2,6 +2,7 @@ package io.foreread.agent.sample;
 
 import io.foreread.agent.jdk.OwnFile;
 import io.foreread.agent.jdk.SystemCalls;
+import io.foreread.cache.KernelReads;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -25,6 +26,20 @@ final class NativeThread {
   long lookedAt;
   long waitedAt;
 
+  /**
+   * The file that it has last waited for, and about how many of its reads have waited since they
+   * were last counted.
+   */
+  private @Nullable KernelReads waitedFor;
+
+  private long misses;
+  private long samples;
+
+  /** The kernel's counts of its reads and their bytes at that time; negative before the first. */
+  private long calls = -1;
+
+  private long bytes;
+
   private final String folder;
 
   /** Kept open while the thread is followed. */
@@ -47,6 +62,32 @@ final class NativeThread {
 
   void follow(ProcReader proc) {
     call = proc.open(folder + "/syscall");
+  }
+
+  /** Takes in a look at which it was waiting for a file, and how many reads that stands for. */
+  void waitedFor(KernelReads file, long reads) {
+    waitedFor = file;
+    misses += reads;
+    samples += Math.min(1, reads);
+  }
+
+  /**
+   * Only the kernel's count shows a native read that does not wait. All are put down to the last
+   * file.
+   */
+  void countReads(ProcReader proc) {
+    KernelReads file = waitedFor;
+    if (file != null && proc.read(folder + "/io")) {
+      long allBytes = proc.number(1);
+      long allCalls = proc.number(3);
+      long made = calls < 0 ? 0 : allCalls - calls;
+      long quick = Math.max(0, made - misses);
+      long unseen = Math.max(0, made - quick - samples);
+      file.counted(quick, quick * (allBytes - bytes) / Math.max(1, made), unseen);
+      calls = allCalls;
+      bytes = allBytes;
+      misses = samples = 0;
+    }
   }
 
   void release() {

@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
 final class Touches {
 
   private static final int THREADS = 256;
+  private static final int MAX_UNEXPLAINED = 1024;
 
   private final Reach reach = new Reach();
 
@@ -47,6 +48,16 @@ final class Touches {
 
   long unexplained() {
     return unexplained;
+  }
+
+  /**
+   * Gives up the major faults that the next looks could not explain either, and returns their
+   * number.
+   */
+  long takeExcess() {
+    long excess = Math.max(0, unexplained - MAX_UNEXPLAINED);
+    unexplained -= excess;
+    return excess;
   }
 
   boolean anyWaiting() {

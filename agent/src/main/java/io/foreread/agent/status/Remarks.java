@@ -2,8 +2,7 @@ package io.foreread.agent.status;
 
 import io.foreread.agent.host.OwnProcess;
 import io.foreread.cache.ReadCache;
-import io.foreread.cache.base.Costs;
-import io.foreread.cache.base.Effect;
+import io.foreread.cache.base.Obstacle;
 import io.foreread.cache.file.Volume;
 import io.foreread.copies.Copies;
 import io.foreread.copies.folder.CopyFolder;
@@ -25,10 +24,7 @@ record Remarks(ReadCache cache, @Nullable Copies copies, OwnProcess process) {
     for (Volume mount : cache.slowMounts()) {
       lines.add(describe(mount));
     }
-    if (cache.counters.objectBytes.total() > 0) {
-      String added = "Object stores: the agent has added " + traffic(Effect.ADDED);
-      lines.add(added + ", and spared " + traffic(Effect.SPARED) + ".");
-    }
+
     if (process.isolated.isImpossible() && !cache.slowMounts().isEmpty()) {
       lines.add(
           "The agent opens no file itself. That needs close_range, from Linux 5.9, and on JDK 17 the module jdk.incubator.foreign.");
@@ -48,21 +44,14 @@ record Remarks(ReadCache cache, @Nullable Copies copies, OwnProcess process) {
     return lines;
   }
 
-  private String traffic(Effect effect) {
-    String bytes = Summary.mebibytes(cache.counters.objectBytes.get(effect));
-    return cache.counters.objectRequests.get(effect) + " requests and " + bytes;
-  }
-
   private static String describe(Volume mount) {
     DeviceModel device = mount.device;
     long micros = (long) device.missNanos() / 1000;
     var facts =
         new StringJoiner(
             "; ", (mount.isObjectStore() ? "Store " : "Mount ") + mount.name + ": ", ".");
-    facts.add(
-        micros == 0
-            ? "no miss has been timed yet"
-            : "a miss takes " + micros / 1000 + "." + micros / 100 % 10 + " ms");
+    String miss = "a miss takes " + micros / 1000 + "." + micros / 100 % 10 + " ms";
+    facts.add(micros == 0 ? "no miss has been timed yet" : miss);
     if (device.knowsBandwidth() || device.nanosPerByte() > 1) {
       String when = device.knowsBandwidth() ? "this run" : "an earlier run";
       facts.add(
@@ -71,10 +60,8 @@ record Remarks(ReadCache cache, @Nullable Copies copies, OwnProcess process) {
     if (mount.isObjectStore()) {
       facts.add("a prefetch asks for up to " + (device.requestBytes >> 10) + " KiB");
     } else if (mount.client != Volume.Client.ORDINARY) {
-      facts.add(
-          mount.isStreaming()
-              ? "its client starts a new download at each seek"
-              : Costs.Handling.CLIENT_CACHES.reason);
+      String streams = "its client starts a new download at each seek";
+      facts.add(mount.isStreaming() ? streams : Obstacle.CLIENT_CACHES.text);
     }
     if (mount.keepsNoPages && !mount.isObjectStore()) {
       facts.add("the kernel keeps none of its pages");

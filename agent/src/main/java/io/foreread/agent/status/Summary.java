@@ -2,45 +2,82 @@ package io.foreread.agent.status;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.io.IOException;
-import java.util.ArrayList;
+import io.foreread.cache.base.Cost;
+import io.foreread.report.Json;
 import java.util.List;
-import java.util.StringJoiner;
+import java.util.Locale;
+import java.util.Map;
+import java.util.stream.Stream;
 
 /**
- * What one run has gained, and where it still waits. docs/storage.md specifies its file.
+ * What one run has gained, and where it still waits. {@link SummaryFormat} stores it.
  *
  * @param wallMillis when it was made
  * @param savedNanos less the agent's own time; negative for a loss
  * @param notes further lines, about the run as a whole
+ * @param facts numbers and texts by name, for programs
  */
 public record Summary(
     long pid,
     long wallMillis,
-    boolean ended,
+    Life life,
     long waitedNanos,
     long savedNanos,
     String verdict,
     WarmUpStatus warmUp,
     List<String> notes,
+    Map<String, Object> facts,
     List<Row> rows) {
   /** Its name within the state folder. */
   public static final String FILE_NAME = "status.foreread";
 
-  /** Far more than a summary's few rows. */
-  public static final int MAX_BYTES = 1 << 20;
+  /** What had become of the agent when it made the summary. */
+  public enum Life {
+    RUNNING,
+    ENDED,
+    DETACHED;
 
-  private static final String MAGIC = "FORESTAT";
-  private static final int VERSION = 1;
+    public String word() {
+      return name().toLowerCase(Locale.ROOT);
+    }
+  }
 
-  /** A file or a folder, what the agent does for it, why, and what the operator could change. */
+  /**
+   * A file or a folder, how the program reads it, why it has waited or not, and what to change.
+   *
+   * @param isShown whether it is among the few that cost most
+   */
   public record Row(
-      String path, long waitedNanos, long savedNanos, String way, String why, String change) {}
+      String path, Cost.Waits waits, String way, String why, String change, boolean isShown) {
+    public String text() {
+      String parts = " (look-up " + seconds(waits.lookUp()) + ", open " + seconds(waits.open());
+      parts =
+          waits.read() < waits.total() || !isShown
+              ? parts + ", read " + seconds(waits.read()) + ")"
+              : "";
+      String times =
+          ": waited " + seconds(waits.total()) + parts + ", saved " + seconds(waits.saved());
+      String advice = change.isEmpty() ? "" : "  to change: " + printable(change) + "\n";
+      return printable(path) + times + "\n  " + way + ": " + why + "\n" + advice;
+    }
 
-  /** A time in tenths of a second. {@code String.format} would fix the program's locale. */
+    Json json() {
+      var times = new Json().with("path", path).with("look_up_seconds", waits.lookUp() / 1e9);
+      times.with("open_seconds", waits.open() / 1e9).with("read_seconds", waits.read() / 1e9);
+      times.with("saved_seconds", waits.saved() / 1e9);
+      return times.with("way", way).with("why", why).with("change", change);
+    }
+  }
+
+  /**
+   * A time in tenths of a second, or in milliseconds. {@code String.format} would fix the program's
+   * locale.
+   */
   public static String seconds(long nanos) {
     long tenths = (Math.abs(nanos) + 50_000_000) / 100_000_000;
-    return (nanos < 0 && tenths > 0 ? "-" : "") + tenths / 10 + "." + tenths % 10 + " s";
+    return tenths == 0 && Math.abs(nanos) >= 1_000_000
+        ? nanos / 1_000_000 + " ms"
+        : (nanos < 0 && tenths > 0 ? "-" : "") + tenths / 10 + "." + tenths % 10 + " s";
   }
 
   /** A size, rounded up. */
@@ -48,97 +85,43 @@ public record Summary(
     return (bytes + (1 << 20) - 1) / (1 << 20) + " MiB";
   }
 
-  public String text() {
-    var text = new StringBuilder(verdict + "\n" + (warmUp.isWorthTelling() ? warmUp.text() : ""));
+  /** The verdict and the notes, followed by some rows. */
+  public String text(List<Row> chosen) {
+    var text = new StringBuilder(verdict + "\n");
     for (String note : notes) {
       text.append(printable(note) + "\n");
     }
-    for (Row row : rows) {
-      text.append("\n" + printable(row.path) + ": waited " + seconds(row.waitedNanos));
-      text.append(", saved " + seconds(row.savedNanos) + "\n  " + row.way + ": " + row.why + "\n");
-      text.append(row.change.isEmpty() ? "" : "  to change: " + row.change + "\n");
+    text.append(warmUp.isWorthTelling() ? warmUp.text() : "");
+    for (Row row : chosen) {
+      text.append("\n" + row.text());
     }
     return text.toString();
   }
 
-  /** The file's contents. */
-  public String format() {
-    var run = new ArrayList<Object>(List.of(pid, wallMillis, ended ? "ended" : "running"));
-    run.addAll(List.of(waitedNanos, savedNanos, verdict));
-    if (warmUp.isWorthTelling() || !notes.isEmpty()) {
-      run.addAll(
-          List.of(warmUp.ready() ? "ready" : "fetching", warmUp.doneBytes(), warmUp.leftBytes()));
-    }
-    run.addAll(warmUp.notFetched());
-    run.addAll(notes);
-    var file = new StringBuilder(line(List.of(MAGIC, VERSION)) + line(run));
-    for (Row row : rows) {
-      file.append(
-          line(List.of(row.path, row.waitedNanos, row.savedNanos, row.way, row.why, row.change)));
-    }
-    return file.toString();
+  /** The same for programs. */
+  public Json json(List<Row> chosen) {
+    var all =
+        new Json().with("pid", pid).with("state", life.word()).with("time_millis", wallMillis);
+    all.with("verdict", verdict).with("waited", waitedNanos / 1e9).with("saved", savedNanos / 1e9);
+    all.with("ready", warmUp.ready())
+        .with("restored", warmUp.doneBytes())
+        .with("left", warmUp.leftBytes());
+    all.with("notes", Stream.concat(notes.stream(), warmUp.notFetched().stream()).toList());
+    facts.forEach(all::with);
+    return all.with("costs", chosen.stream().map(Row::json).toList());
   }
 
-  private static String line(List<?> fields) {
-    var line = new StringJoiner("\t", "", "\n");
-    for (Object field : fields) {
-      line.add(printable(field.toString()));
-    }
-    return line.toString();
+  public List<Row> shownRows() {
+    return rows.stream().filter(Row::isShown).toList();
   }
 
   /** A file's name must not end a field, or steer a terminal. */
-  static String printable(String text) {
+  public static String printable(String text) {
     // A name that is not UTF-8 has lone surrogates, which no writer takes.
     char[] letters = new String(text.getBytes(UTF_8), UTF_8).toCharArray();
     for (int at = 0; at < letters.length; at++) {
       letters[at] = Character.isISOControl(letters[at]) ? '?' : letters[at];
     }
     return new String(letters);
-  }
-
-  public static Summary parse(String file) throws IOException {
-    List<List<String>> lines = file.lines().map(line -> List.of(line.split("\t", -1))).toList();
-    try {
-      if (!lines.get(0).get(0).equals(MAGIC)) {
-        throw new IOException("it is not a Foreread summary");
-      }
-      if (Integer.parseInt(lines.get(0).get(1)) > VERSION) {
-        throw new IOException(
-            "its format, version " + lines.get(0).get(1) + ", is of a later release");
-      }
-      return of(lines.get(1), lines.stream().skip(2).map(Summary::rowOf).toList());
-    } catch (IndexOutOfBoundsException | NumberFormatException e) {
-      throw new IOException("it is damaged", e);
-    }
-  }
-
-  private static Summary of(List<String> run, List<Row> rows) {
-    List<String> notFetched =
-        run.stream().skip(9).filter(note -> note.startsWith(WarmUpStatus.NOT_FETCHED)).toList();
-    List<String> notes = run.stream().skip(9 + notFetched.size()).toList();
-    WarmUpStatus warmUp =
-        run.size() == 6
-            ? WarmUpStatus.NOTHING
-            : new WarmUpStatus(
-                run.get(6).equals("ready"), number(run, 7), number(run, 8), notFetched);
-    return new Summary(
-        number(run, 0),
-        number(run, 1),
-        run.get(2).equals("ended"),
-        number(run, 3),
-        number(run, 4),
-        run.get(5),
-        warmUp,
-        notes,
-        rows);
-  }
-
-  private static Row rowOf(List<String> row) {
-    return new Row(row.get(0), number(row, 1), number(row, 2), row.get(3), row.get(4), row.get(5));
-  }
-
-  private static long number(List<String> fields, int index) {
-    return Long.parseLong(fields.get(index));
   }
 }

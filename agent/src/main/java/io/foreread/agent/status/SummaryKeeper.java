@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.agent.jdk.SecurityGate;
-import io.foreread.disks.device.AwaitedJob;
 import io.foreread.disks.device.JobExecutor;
 import io.foreread.disks.device.Signal;
 import io.foreread.disks.device.SingleJob;
@@ -34,6 +33,7 @@ public final class SummaryKeeper extends SingleJob {
   private final PrivateFiles files;
   private final long began;
   private volatile long due;
+  private volatile Summary.Life life = Summary.Life.RUNNING;
   private volatile boolean toldReady;
 
   @GuardedBy("this")
@@ -65,32 +65,24 @@ public final class SummaryKeeper extends SingleJob {
   @Override
   public void transfer() {
     toldReady = summarizer.warmUp().ready();
-    write(false);
+    write(life);
     long now = executor.nanoTime();
-    due =
-        now
-            + Math.min(
-                5 * Timeouts.SECOND, Math.max(Timeouts.SECOND, toldReady ? (now - began) / 4 : 0));
+    long pause = Math.max(Timeouts.SECOND, toldReady ? (now - began) / 4 : 0);
+    due = now + Math.min(5 * Timeouts.SECOND, pause);
   }
 
   /** Starts the last write, and returns a signal for its end. */
-  public Signal end() {
-    var last =
-        new AwaitedJob() {
-          @Override
-          public void transfer() {
-            write(true);
-          }
-        };
-    return last.startOn(executor);
+  public Signal end(Summary.Life last) {
+    life = last;
+    return runLast();
   }
 
-  private synchronized void write(boolean last) {
-    Summary summary = summarizer.summarize(last);
+  private synchronized void write(Summary.Life now) {
+    boolean last = now != Summary.Life.RUNNING;
+    Summary summary = summarizer.summarize(now);
+    String text = summary.text(summary.rows());
     boolean fresh = summary.wallMillis() - writtenAt < SIGN_OF_LIFE_MILLIS;
-    if (ended
-        || (!last && fresh && summary.text().equals(written))
-        || isOfAnotherThatRuns(summary)) {
+    if (ended || (!last && fresh && text.equals(written)) || isOfAnotherThatRuns(summary)) {
       return;
     }
     ended = last;
@@ -103,10 +95,10 @@ public final class SummaryKeeper extends SingleJob {
       Files.deleteIfExists(partial);
       if (files.createFile(partial)) {
         try (var out = new FileOutputStream(partial.toFile())) {
-          out.write(summary.format().getBytes(UTF_8));
+          out.write(SummaryFormat.format(summary).getBytes(UTF_8));
         }
         Files.move(partial, folder.resolve(Summary.FILE_NAME), StandardCopyOption.ATOMIC_MOVE);
-        written = summary.text();
+        written = text;
         writtenAt = summary.wallMillis();
       }
     } catch (IOException | SecurityException tableKeeperWillSayWhy) {
@@ -121,9 +113,9 @@ public final class SummaryKeeper extends SingleJob {
   private boolean isOfAnotherThatRuns(Summary own) {
     File file = folder.resolve(Summary.FILE_NAME).toFile();
     try (var in = file.isFile() ? new FileInputStream(file) : InputStream.nullInputStream()) {
-      Summary other = Summary.parse(new String(in.readNBytes(Summary.MAX_BYTES), UTF_8));
+      Summary other = SummaryFormat.read(in);
       return other.pid() != own.pid()
-          && !other.ended()
+          && other.life() == Summary.Life.RUNNING
           && Math.abs(own.wallMillis() - other.wallMillis()) < 2 * SIGN_OF_LIFE_MILLIS
           && new File("/proc/" + other.pid()).exists();
     } catch (IOException | SecurityException noneOrDamaged) {

@@ -1,14 +1,17 @@
 package io.foreread.cache.base;
 
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+
 /** All that the cache counts. Counting calls no library and allocates nothing. */
-public final class Counters {
-  public final Tally<Served> reads = new Tally<>(Served.values());
-  public final Tally<Served> readBytes = new Tally<>(Served.values());
-  public final Tally<Bypass> bypasses = new Tally<>(Bypass.values());
-  public final Counter bypassedBytes = new Counter();
+public final class Counters extends Traffic {
+  /** Further mounts are not counted apart. */
+  private static final int MAX_MOUNTS = 32;
+
+  /** By mount point or by a store's URL. */
+  public final Map<String, Traffic> mounts = new ConcurrentHashMap<>();
+
   public final Counter mappedBytes = new Counter();
-  public final StallHistogram stall = new StallHistogram();
-  public final Tally<Route> stallNanos = new Tally<>(Route.values());
 
   /** Bytes that were fetched ahead and then read, as far as that can be seen. */
   public final Tally<Route> fetchedForBytes = new Tally<>(Route.values());
@@ -41,17 +44,6 @@ public final class Counters {
   /** Prefetched blocks that were given up unread. */
   public final Tally<Cause> wasted = new Tally<>(Cause.values());
 
-  public final Tally<Cause> originBytes = new Tally<>(Cause.values());
-
-  /**
-   * Reads that the origin was asked for. One that goes on in order from the last, on a mount that
-   * streams, is none.
-   */
-  public final Tally<Cause> originRequests = new Tally<>(Cause.values());
-
-  public final Tally<Effect> objectRequests = new Tally<>(Effect.values());
-  public final Tally<Effect> objectBytes = new Tally<>(Effect.values());
-
   public final Tally<Invalidation> invalidations = new Tally<>(Invalidation.values());
 
   /** What was done to names ahead of the program, and what of that the program then did too. */
@@ -63,6 +55,21 @@ public final class Counters {
   public final Counter handedOver = new Counter();
 
   public final Counter refusedHints = new Counter();
+
+  /** The same as {@link #sparedNanos} for all threads together, less their waits for prefetches. */
+  public final Counter threadsSparedNanos = new Counter();
+
+  public Counters() {
+    super(null);
+  }
+
+  /** Has a mount counted apart from now on. */
+  public synchronized Traffic of(String mountPoint) {
+    if (!mounts.containsKey(mountPoint) && mounts.size() < MAX_MOUNTS) {
+      mounts.put(mountPoint, new Traffic(this));
+    }
+    return mounts.getOrDefault(mountPoint, this);
+  }
 
   /** The reads that found their bytes without going to the origin. */
   public static long hits(Tally<Served> tally) {
@@ -77,15 +84,5 @@ public final class Counters {
   /** By how much the program has been quicker than without the agent, as far as can be told. */
   public long netSavedNanos() {
     return savedNanos() - spentNanos.sum();
-  }
-
-  public void stalled(Route route, long nanos) {
-    stall.record(nanos);
-    stallNanos.add(route, nanos);
-  }
-
-  public void served(Served outcome, long bytes) {
-    reads.add(outcome, 1);
-    readBytes.add(outcome, bytes);
   }
 }

@@ -4,7 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.cache.base.CacheSettings;
-import io.foreread.cache.base.Costs;
+import io.foreread.cache.base.Cause;
+import io.foreread.cache.base.Cost;
+import io.foreread.cache.base.Obstacle;
 import io.foreread.cache.base.Route;
 import io.foreread.cache.base.Waiting;
 import io.foreread.disks.device.JobExecutor;
@@ -12,7 +14,10 @@ import io.foreread.disks.device.Timeouts;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
@@ -85,13 +90,17 @@ public final class CachedFile {
   /** Its path, if that is not included. */
   volatile @Nullable String excludedAs;
 
-  /**
-   * The waiting that it was spared, and whether a fill had a part in that. Racy: they are only
-   * shown.
-   */
+  /** The waiting that it was spared. Racy: it is only shown. */
   public long savedNanos;
 
-  public boolean filled;
+  /**
+   * The bytes that it has read in order without a wait, which count toward whole requests. Racy
+   * too.
+   */
+  long sparedBytes;
+
+  /** As in {@link Cost}. */
+  private final Map<Enum<?>, Long> evidence = new ConcurrentHashMap<>();
 
   private int failures;
   private long failedAt;
@@ -399,37 +408,53 @@ public final class CachedFile {
         || (volume.keepsNoPages && isWatched());
   }
 
-  /** Null if nothing has waited for it, or would have. */
-  Costs.@Nullable Cost cost() {
-    String name = excludedAs != null ? excludedAs : path;
-    return name == null || (waiting.nanos() == 0 && savedNanos == 0)
-        ? null
-        : new Costs.Cost(name, handling(), waiting.nanos(), savedNanos, seen.size(), filled);
+  /**
+   * Puts time down to an {@link Obstacle} or a {@link Cause}. Only the planning thread calls it.
+   */
+  public void attribute(Enum<?> reason, long nanos) {
+    evidence.put(reason, evidence.getOrDefault(reason, 0L) + nanos);
   }
 
-  private synchronized Costs.Handling handling() {
-    Route route = kernelRoute;
-    if (excludedAs != null) {
-      return Costs.Handling.EXCLUDED;
-    } else if (volume.keepsNoPages && isWatched() && savedNanos == 0) {
-      return Costs.Handling.UNCACHED;
-    } else if (lacksSystemCalls()) {
-      return Costs.Handling.NO_SYSTEM_CALLS;
-    } else if (volume.client == Volume.Client.PREFETCHING && isWatched()) {
-      return Costs.Handling.CLIENT_CACHES;
-    } else if (volume.name.isEmpty()
-        || (savedNanos == 0 && volume.slowness.isProvenFast() && !isEngaged())) {
-      return Costs.Handling.FAST;
-    } else if (volume.breaker.isOpen() && !filled) {
-      return Costs.Handling.NO_GAIN;
-    } else if (route != null) {
-      return route == Route.NATIVE
-          ? Costs.Handling.NATIVE
-          : route == Route.MAPPING ? Costs.Handling.SAMPLED : Costs.Handling.TRANSFERRED;
-    } else if (isWatched()) {
-      return settings.directories().isEmpty() ? Costs.Handling.WATCHED : Costs.Handling.UNVOUCHED;
+  /** Null if nothing has waited for it, or would have. */
+  @Nullable Cost cost() {
+    String name = excludedAs != null ? excludedAs : path;
+    if (name == null || (waiting.nanos() == 0 && savedNanos == 0)) {
+      return null;
     }
-    return Costs.Handling.SERVED;
+    Obstacle lasting = excludedAs != null ? null : lastingObstacle();
+    Cost.Handling handling =
+        excludedAs != null
+            ? Cost.Handling.OUTSIDE
+            : lasting != null ? Cost.Handling.LEFT_ALONE : handling();
+    var waits = new Cost.Waits(0, 0, waiting.nanos(), savedNanos);
+    var reasons = new HashMap<>(lasting == null ? evidence : Map.of(lasting, waiting.nanos() + 1));
+    return new Cost(name, seen.device(), handling, waits, seen.size(), reasons);
+  }
+
+  /** Why nothing at all is done for it; null if something is. */
+  private @Nullable Obstacle lastingObstacle() {
+    if (volume.keepsNoPages && isWatched() && savedNanos == 0) {
+      return Obstacle.NO_PAGES;
+    } else if (lacksSystemCalls()) {
+      return Obstacle.NO_SYSTEM_CALLS;
+    } else if (volume.client == Volume.Client.PREFETCHING && isWatched()) {
+      return Obstacle.CLIENT_CACHES;
+    } else if (savedNanos == 0
+        && !isEngaged()
+        && (volume.name.isEmpty() || volume.slowness.isProvenFast())) {
+      return Obstacle.QUICK;
+    }
+    return volume.breaker.isOpen() && !evidence.containsKey(Cause.FILL) ? Obstacle.BUSY : null;
+  }
+
+  private Cost.Handling handling() {
+    Route route = kernelRoute;
+    if (route == null) {
+      return isWatched() ? Cost.Handling.WATCHED : Cost.Handling.SERVED;
+    }
+    return route == Route.NATIVE
+        ? Cost.Handling.NATIVE
+        : route == Route.MAPPING ? Cost.Handling.MAPPED : Cost.Handling.TRANSFERRED;
   }
 
   /** Whether somebody else has just changed it, and so may well do that again. */

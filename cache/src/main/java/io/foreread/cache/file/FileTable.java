@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.foreread.cache.base.Bypass;
 import io.foreread.cache.base.CacheSettings;
-import io.foreread.cache.base.Costs;
+import io.foreread.cache.base.Cost;
 import io.foreread.cache.base.Counters;
 import io.foreread.disks.device.JobExecutor;
 import java.util.ArrayList;
@@ -62,7 +62,7 @@ public final class FileTable {
     this.origins = origins;
     this.listener = listener;
     this.policy = new AccessPolicy(settings, origins);
-    this.unmanaged = new Volume(executor, settings);
+    this.unmanaged = new Volume(executor, settings, counters);
   }
 
   /** Counts a new descriptor among its file's users. */
@@ -164,7 +164,9 @@ public final class FileTable {
     String path = requireNonNull(file.path());
     noteTrust(file.volume, path, file.attributesAtOpen());
 
-    return origins.mountOf(path).kind() != Mount.Kind.PSEUDO;
+    Mount mount = origins.mountOf(path);
+    file.volume.traffic = counters.of(mount.point());
+    return mount.kind() != Mount.Kind.PSEUDO;
   }
 
   public void noteTrust(Volume volume, String path, FileAttributes attributes) {
@@ -224,7 +226,7 @@ public final class FileTable {
       return unmanaged;
     }
     if (volume == null) {
-      volume = new Volume(executor, settings);
+      volume = new Volume(executor, settings, counters);
       volumes.put(device, volume);
     }
     return volume;
@@ -247,10 +249,10 @@ public final class FileTable {
   }
 
   /** What each known file has cost. */
-  public synchronized List<Costs.Cost> costs() {
-    var costs = new ArrayList<Costs.Cost>();
+  public synchronized List<Cost> costs() {
+    var costs = new ArrayList<Cost>();
     for (CachedFile file : files.values()) {
-      Costs.Cost cost = file.cost();
+      Cost cost = file.cost();
       if (cost != null) {
         costs.add(cost);
       }
@@ -259,7 +261,7 @@ public final class FileTable {
   }
 
   private synchronized void forget(CachedFile file) {
-    Costs.Cost cost = file.cost();
+    Cost cost = file.cost();
     if (cost != null) {
       counters.costs.add(cost);
     }

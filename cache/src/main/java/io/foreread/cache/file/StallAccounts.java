@@ -11,8 +11,7 @@ import io.foreread.disks.device.JobExecutor;
 public record StallAccounts(Counters counters, JobExecutor executor) {
   /** Enters a read that waited for the origin, whether for a prefetch or on its own. */
   public void waited(CachedFile file, Route route, long began, long ended, boolean late) {
-    counters.stalled(route, ended - began);
-
+    file.volume.traffic.stalled(route, ended - began);
     file.waiting.add(began, ended);
     long wall = file.volume.waiting.add(began, ended);
     counters.waitedNanos.add(wall);
@@ -24,6 +23,7 @@ public record StallAccounts(Counters counters, JobExecutor executor) {
   /** Enters waiting that the agent has caused, or has failed to remove after all. */
   public void delayed(CachedFile file, long nanos) {
     counters.lateNanos.add(nanos);
+    counters.threadsSparedNanos.add((long) ((double) -nanos * file.volume.waiting.threads()));
     file.savedNanos -= nanos;
     file.volume.breaker.saved(-nanos);
   }
@@ -36,15 +36,25 @@ public record StallAccounts(Counters counters, JobExecutor executor) {
     Volume volume = file.volume;
     // The kernel's read-ahead alone gets two windows of a sequential run for one round trip.
     double trips = bytes / (2.0 * volume.readAheadBytes);
-    // On a mount that streams it gets what one download delivers, which its own reads have shown.
-    double alone =
-        sequential && volume.isStreaming()
-            ? (double) bytes * Math.max(1, volume.device.sequentialStallPerByte())
-            : (sequential ? trips : Math.max(1, trips)) * volume.device.missNanos();
+    double alone = (sequential ? trips : Math.max(1, trips)) * volume.device.missNanos();
+    if (sequential && volume.isObjectStore()) {
+      alone = volume.device.nanosAlone(bytes) - volume.device.latency();
+    } else if (sequential && volume.isStreaming()) {
+      // It gets what one download delivers, which the program's own reads have shown.
+      alone = (double) bytes * Math.max(1, volume.device.sequentialStallPerByte());
+    }
+    if (!volume.isObjectStore()) {
+      long windows =
+          (file.sparedBytes + bytes) / volume.readAheadBytes
+              - file.sparedBytes / volume.readAheadBytes;
+      file.sparedBytes += sequential ? bytes : 0;
+      volume.traffic.addToBaseline(
+          sequential ? windows : 1 + (bytes - 1) / volume.readAheadBytes, bytes);
+    }
     long nanos = (long) (alone / volume.waiting.threads());
     counters.fetchedForBytes.add(route, bytes);
-
     counters.sparedNanos.add(nanos);
+    counters.threadsSparedNanos.add((long) alone);
     file.savedNanos += nanos;
     volume.breaker.saved(nanos);
     return nanos;

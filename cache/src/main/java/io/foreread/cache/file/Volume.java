@@ -2,6 +2,8 @@ package io.foreread.cache.file;
 
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.CircuitBreaker;
+import io.foreread.cache.base.Obstacle;
+import io.foreread.cache.base.Traffic;
 import io.foreread.cache.base.Waiting;
 import io.foreread.disks.device.DeviceModel;
 import io.foreread.disks.device.JobExecutor;
@@ -76,7 +78,19 @@ public final class Volume {
   /** Numbers the versions of its files. */
   final AtomicLong versions = new AtomicLong();
 
-  Volume(JobExecutor executor, CacheSettings settings) {
+  /** Where its reads are counted: apart from all others once it has proved slow. */
+  public volatile Traffic traffic;
+
+  /**
+   * What has last kept a prefetch from being made there, and when. Only the planning thread uses
+   * them.
+   */
+  public @Nullable Obstacle obstacle;
+
+  public long obstacleAt;
+
+  Volume(JobExecutor executor, CacheSettings settings, Traffic ofAll) {
+    traffic = ofAll;
     timedCalls = new TimedCalls(executor);
     probed = settings.servesAll();
     throttle = new Throttle(settings.controls().caps, executor);

@@ -2,11 +2,13 @@ package io.foreread.cache.names;
 
 import static java.util.Objects.requireNonNull;
 
-import io.foreread.cache.base.Costs;
+import io.foreread.cache.base.Cause;
+import io.foreread.cache.base.Cost;
 import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.LruMap;
 import io.foreread.cache.base.NameUse;
 import io.foreread.cache.base.Route;
+import io.foreread.cache.base.Traffic;
 import io.foreread.cache.base.Waiting;
 import io.foreread.cache.file.AccessPolicy;
 import io.foreread.cache.file.FileTable;
@@ -18,6 +20,7 @@ import io.foreread.disks.device.JobExecutor;
 import io.foreread.disks.device.Timeouts;
 import io.foreread.predictor.table.SuccessorTable;
 import java.util.Collections;
+import java.util.Map;
 import java.util.Set;
 
 /**
@@ -70,21 +73,21 @@ public final class NamePlanner {
     boolean stalled = SlownessDetector.isStall(nanos, 0);
     if (!origins.includes(call.path())
         && !requireNonNull(origins.names()).mayHoldIncluded(call.path())) {
-      counters.costs.add(
-          new Costs.Cost(call.path(), Costs.Handling.EXCLUDED, stalled ? nanos : 0, 0, 0, false));
+      enter(call, Cost.Handling.OUTSIDE, stalled ? nanos : 0, 0);
       return;
     }
     long waited = stalled ? waiting.add(call.began(), call.ended()) : 0;
-    long spared = source.used(call);
+    long spared = Math.max(0, source.used(call));
     if (stalled) {
-      counters.stalled(call.use() == NameUse.OPEN ? Route.OPEN : Route.LOOK_UP, nanos);
+      Traffic traffic = counters.of(origins.mountOf(call.path()).point());
+      traffic.stalled(call.use() == NameUse.OPEN ? Route.OPEN : Route.LOOK_UP, nanos);
     } else if (spared > 0) {
       watcher.keepWatching();
     }
     counters.waitedNanos.add(waited);
-    counters.sparedNanos.add(Math.max(0, spared));
-    counters.costs.add(
-        new Costs.Cost(call.path(), Costs.Handling.NAMES, waited, Math.max(0, spared), 0, false));
+    counters.sparedNanos.add(spared);
+    counters.threadsSparedNanos.add(spared);
+    enter(call, Cost.Handling.NAMES, waited, spared);
     if (call.use() == NameUse.LIST) {
       listed.add(call.path());
     }
@@ -94,6 +97,16 @@ public final class NamePlanner {
       if (call.use() != NameUse.LIST) {
         (call.use() == NameUse.OPEN ? opens : lookUps).touched(call.path(), call.thread());
       }
+    }
+  }
+
+  private void enter(Note.NameUsed call, Cost.Handling handling, long waited, long spared) {
+    if (waited + spared > 0) {
+      long open = call.use() == NameUse.OPEN ? waited : 0;
+      var waits = new Cost.Waits(waited - open, open, 0, spared);
+      long device = origins.mountOf(call.path()).device();
+      counters.costs.add(
+          new Cost(call.path(), device, handling, waits, 0, Map.of(Cause.NAME, spared)));
     }
   }
 

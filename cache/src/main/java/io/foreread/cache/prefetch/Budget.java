@@ -77,6 +77,11 @@ final class Budget {
             || (!drains && requests < most && !device.isFilledBy(requests, bytes, WINDOW)));
   }
 
+  /** Whether the operator's caps forbid another request now. */
+  boolean isCapped() {
+    return !throttle.allows();
+  }
+
   boolean isIdle() {
     return requests == 0;
   }

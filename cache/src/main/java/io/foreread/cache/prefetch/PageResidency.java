@@ -261,7 +261,7 @@ public final class PageResidency implements Destination {
       countUnread(words, at, fresh, 1);
       bytes += bytesOf(fresh);
     }
-    counters.originBytes.add(candidate.cause, bytes);
+    version.file.volume.traffic.originBytes.add(candidate.cause, bytes);
     return bytes;
   }
 
@@ -273,7 +273,7 @@ public final class PageResidency implements Destination {
       counters.fetched.add(
           request.candidate.cause,
           (to - 1) / settings.blockSize() - from / settings.blockSize() + 1);
-      counters.originRequests.add(request.candidate.cause, 1);
+      version.file.volume.traffic.originRequests.add(request.candidate.cause, 1);
     } else {
       evicted(version, from, to);
     }

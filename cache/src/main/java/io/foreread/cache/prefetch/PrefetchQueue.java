@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.Cause;
 import io.foreread.cache.base.NameUse;
+import io.foreread.cache.base.Obstacle;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.DescriptorPool;
 import io.foreread.cache.file.FileTable;
@@ -56,6 +57,7 @@ public final class PrefetchQueue {
   private final EarlyOpens opens;
   private final DescriptorPool pool;
   private final Consumer<Request> done;
+  private final @Nullable DecisionLog log;
 
   /** There is one heap for each device. The callers limit the number of sources. */
   private final Map<DeviceModel, Heap> heaps = new HashMap<>();
@@ -87,7 +89,9 @@ public final class PrefetchQueue {
       Function<FileVersion, Destination> destinations,
       EarlyOpens opens,
       DescriptorPool pool,
+      @Nullable DecisionLog log,
       Runnable wake) {
+    this.log = log;
     this.files = files;
     this.mounts = mounts;
     this.destinations = destinations;
@@ -210,6 +214,7 @@ public final class PrefetchQueue {
         why = Refusal.NOT_OPEN;
       }
 
+      note(source, candidate, why);
       if (!source.skip(why)) {
         leave(source, why);
         return null;
@@ -285,6 +290,10 @@ public final class PrefetchQueue {
       } else {
         Refusal why = decide(request, heap);
 
+        note(request.source, request.candidate, why);
+        if (why == Refusal.BACKING_OFF || why == Refusal.NO_ROOM) {
+          hinder(request.volume, why == Refusal.NO_ROOM ? Obstacle.NO_ROOM : Obstacle.BUSY);
+        }
         if (why != null && !request.source.skip(why)) {
           leave(request.source, why);
         } else if (why != null || !request.isOpen() || !request.source.waits()) {
@@ -292,7 +301,24 @@ public final class PrefetchQueue {
         }
       }
     }
+    Request next = heap.requests.peek();
+    if (next != null && next.price > 0 && heap.budget.isCapped()) {
+      hinder(next.volume, Obstacle.CAPPED);
+    }
     return any;
+  }
+
+  private void hinder(Volume volume, Obstacle obstacle) {
+    volume.obstacle = obstacle;
+    volume.obstacleAt = now;
+  }
+
+  /** Logs a refusal, unless it is the same as the source's last. */
+  private void note(PrefetchSource source, Candidate candidate, @Nullable Refusal why) {
+    if (log != null && why != null && why != source.logged) {
+      log.refused(candidate, why);
+    }
+    source.logged = why;
   }
 
   /** Submits a request that has a slot, or says why not. */
@@ -369,6 +395,9 @@ public final class PrefetchQueue {
   }
 
   private void submitted(Request request, Heap heap) {
+    if (log != null) {
+      log.submitted(request);
+    }
     heap.budget.submitted(request, now);
     request.source.inFlight++;
     submissions++;

@@ -20,6 +20,9 @@ public abstract class PrefetchSource {
   /** Why it has left the queue; null if it had nothing more. */
   @Nullable Refusal refusal;
 
+  /** What became of its last candidate, for the log. */
+  @Nullable Refusal logged;
+
   /** The next candidate, or null if there is none. */
   protected abstract @Nullable Candidate peek();
 

@@ -4,10 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import io.foreread.cache.base.CacheSettings;
 import io.foreread.cache.base.Cause;
-import io.foreread.cache.base.Counters;
 import io.foreread.cache.file.Descriptor;
 import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.StallAccounts;
+import io.foreread.cache.file.Volume;
 import io.foreread.cache.prefetch.Candidate;
 import io.foreread.cache.prefetch.Destination;
 import io.foreread.cache.prefetch.Request;
@@ -48,7 +48,6 @@ public final class BlockCache implements Destination {
   final RecentBlocks recent;
   final JobExecutor executor;
   final int blockSize;
-  private final Counters counters;
 
   /** The blocks that only pass through RAM to the directories. */
   private final AtomicInteger passing = new AtomicInteger();
@@ -63,7 +62,7 @@ public final class BlockCache implements Destination {
     this.ram = ram;
     this.store = store;
     this.recent = recent;
-    this.counters = accounts.counters();
+
     this.executor = accounts.executor();
     this.blockSize = settings.blockSize();
     this.buffers = new ScratchBuffers(settings, memory);
@@ -139,8 +138,16 @@ public final class BlockCache implements Destination {
    * end.
    */
   void readOrigin(FrameLoad load, Descriptor through) {
-    counters.originBytes.add(load.cause(), load.readOrigin(through));
-    counters.originRequests.add(Cause.DEMAND, load.cause() == Cause.DEMAND ? 1 : 0);
+    Volume volume = load.version.file.volume;
+    long bytes = load.readOrigin(through);
+    volume.traffic.originBytes.add(load.cause(), bytes);
+    if (load.cause() == Cause.DEMAND) {
+      volume.traffic.originRequests.add(Cause.DEMAND, 1);
+      // The libraries of object stores count their own requests.
+      if (!volume.isObjectStore()) {
+        volume.traffic.addToBaseline(1, bytes);
+      }
+    }
   }
 
   private void readOrigin(FileVersion version, List<FrameLoad> loads, Descriptor through) {
@@ -240,7 +247,7 @@ public final class BlockCache implements Destination {
 
   @Override
   public void completed(FileVersion version, Request request) {
-    counters.originRequests.add(
+    version.file.volume.traffic.originRequests.add(
         request.candidate.cause, request.extent.device() == version.file.volume.device ? 1 : 0);
   }
 

@@ -34,7 +34,7 @@ final class FrameLoad extends AwaitedJob implements Load {
   final List<Frame> frames = new CopyOnWriteArrayList<>();
 
   final @Nullable Directory directory;
-  private final FileVersion version;
+  final FileVersion version;
   private final Cause cause;
   private final int firstSlot;
   private final Ram ram;

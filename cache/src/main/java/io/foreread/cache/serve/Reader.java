@@ -109,7 +109,7 @@ public final class Reader {
         served = served.orWorse(how);
       }
     }
-    counters.served(served, count);
+    through.file.volume.traffic.served(served, count);
     return count;
   }
 
@@ -161,7 +161,7 @@ public final class Reader {
     }
     long ended = executor.nanoTime();
     if (served == Served.DIRECTORY) {
-      counters.stalled(Route.READ, ended - began);
+      version.file.volume.traffic.stalled(Route.READ, ended - began);
       accounts.delayed(
           version.file, (long) ((double) (ended - began) / version.file.volume.waiting.threads()));
     } else if (served != Served.RAM) {

@@ -125,7 +125,6 @@ public final class HotRanges {
 
   /** Takes in the first read of filled bytes, and the stall that it was spared. */
   public void used(FileVersion version, long position, long nanos) {
-    version.file.filled = true;
     for (Fill fill : fills) {
       if (fill.holds(version, position)) {
         fill.spared += (double) nanos;
@@ -207,7 +206,7 @@ public final class HotRanges {
       fetchedBytes += request.bytes();
       if (version.file.kernelRoute == Route.NATIVE && request.arrived) {
         // Native reads show only while they wait, so these never will. The next run is told here.
-        version.file.filled = true;
+        version.file.attribute(Cause.FILL, 1);
         table.hotPages().presume(version.path, request.extent.from(), request.extent.to());
       }
     }

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.foreread.cache.Rig;
 import io.foreread.cache.base.CacheSettings;
+import io.foreread.cache.base.Counters;
 import io.foreread.disks.device.SeededExecutor;
 import java.util.ArrayList;
 import java.util.List;
@@ -13,7 +14,8 @@ class PrefetchedRangesTest {
   @Test
   void aLockWaitsForEveryPageOfARequestBeforeItDiscardsThem() {
     var executor = new SeededExecutor(1);
-    var volume = new Volume(executor, Rig.settings(64, CacheSettings.NEVER, List.of()));
+    var volume =
+        new Volume(executor, Rig.settings(64, CacheSettings.NEVER, List.of()), new Counters());
     var ranges = new PrefetchedRanges(volume, 1, executor);
     ranges.end(ranges.begin(8192, 3 * 4096, 1 << 20));
     var awaited = new ArrayList<Long>();

@@ -59,4 +59,19 @@ public abstract class SingleJob implements Job {
   public boolean isDeviceWork() {
     return false;
   }
+
+  /**
+   * Runs it once more for the process's end, beside any run that is under way, and returns a signal
+   * for that.
+   */
+  public final Signal runLast() {
+    var last =
+        new AwaitedJob() {
+          @Override
+          public void transfer() {
+            SingleJob.this.transfer();
+          }
+        };
+    return last.startOn(executor);
+  }
 }

@@ -93,7 +93,7 @@ class HadoopClient extends StoreClient {
   @Nullable ObjectVersion versionOf(String url, FSDataInputStream stream)
       throws IOException, ReflectiveOperationException {
     // The program may rely on the methods of a subclass.
-    return stream.getClass() == FSDataInputStream.class && stores.isUnchanging(url)
+    return stream.getClass() == FSDataInputStream.class && stores.mayServeUnpinned(url)
         ? statusOf(url)
         : null;
   }

@@ -83,7 +83,7 @@ final class S3aClient extends HadoopClient {
       return new ObjectVersion(url, tag, size, null);
     }
     // The program has given a length in place of a look-up, or has turned the detection off.
-    ObjectVersion found = stores.isUnchanging(url) ? stat(url) : null;
+    ObjectVersion found = stores.mayServeUnpinned(url) ? stat(url) : null;
     return found != null && found.size() == size ? found : null;
   }
 
@@ -119,7 +119,7 @@ final class S3aClient extends HadoopClient {
     if (known == null) {
       return null;
     }
-    store.added(-1, 0);
+    store.spareLookUp();
     Class<?>[] types = {
       long.class, long.class, Path.class, long.class, String.class, String.class, String.class
     };

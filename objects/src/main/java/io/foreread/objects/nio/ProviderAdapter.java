@@ -58,7 +58,7 @@ public final class ProviderAdapter implements Adapter {
     try {
       URI uri = path.toUri();
       String url = uri.isOpaque() ? "" : Urls.of(uri);
-      boolean wanted = !url.isEmpty() && stores.scope.includes(url) && stores.isUnchanging(url);
+      boolean wanted = !url.isEmpty() && stores.scope.includes(url) && stores.mayServeUnpinned(url);
       Store store = wanted ? stores.storeOf(Urls.rootOf(url), Urls.UNKNOWN_SERVER) : null;
       if (store == null) {
         return result;

@@ -96,7 +96,7 @@ public final class SdkAdapter implements Adapter {
         || request.key() == null
         || !stores.scope.includes(url)
         || stores.wasWritten(url)
-        || !(isPinned || stores.scope.isImmutable(url))) {
+        || !(isPinned || stores.mayServeUnpinned(url))) {
       return false;
     }
     // Anything else may be a key, another condition, or another identity than the client's.
