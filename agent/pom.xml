@@ -376,6 +376,10 @@
                   <jvm>${second.jdk}/bin/java</jvm>
                   <!-- These are about other things than the JDK. -->
                   <excludes>
+                    <exclude>AdviceIT</exclude>
+                    <exclude>DirectoriesIT</exclude>
+                    <exclude>ObjectMountsIT</exclude>
+                    <exclude>ProbesIT</exclude>
                     <exclude>GrafanaIT</exclude>
                     <exclude>ManualIT</exclude>
                     <exclude>WithRealClientsIT</exclude>

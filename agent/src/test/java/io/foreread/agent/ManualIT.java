@@ -9,6 +9,8 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Locale;
+import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -61,14 +63,37 @@ class ManualIT {
   }
 
   @Test
-  void everyLinkLeadsToAFile() throws IOException {
+  void everyLinkLeadsToAFileAndAHeading() throws IOException {
     try (Stream<Path> docs = Files.list(ROOT.resolve("docs"))) {
       for (Path page :
-          Stream.concat(docs, Stream.of(ROOT.resolve("README.md"), ROOT.resolve("CONTRIBUTING.md")))
+          Stream.concat(
+                  docs,
+                  Stream.of(
+                      ROOT.resolve("README.md"),
+                      ROOT.resolve("CONTRIBUTING.md"),
+                      ROOT.resolve("CHANGELOG.md")))
               .filter(path -> path.toString().endsWith(".md"))
               .toList()) {
-        assertThat(Pattern.compile("]\\(([^):#]+)[#)]").matcher(Files.readString(page)).results())
-            .allSatisfy(link -> assertThat(page.resolveSibling(link.group(1))).exists());
+        for (MatchResult link :
+            Pattern.compile("]\\(([^):#]*)#?([^):]*)\\)")
+                .matcher(Files.readString(page))
+                .results()
+                .toList()) {
+          Path file = link.group(1).isEmpty() ? page : page.resolveSibling(link.group(1));
+          assertThat(file).exists();
+          if (!link.group(2).isEmpty()) {
+            assertThat(Files.readAllLines(file))
+                .as(page + " links to " + link.group())
+                .filteredOn(line -> line.startsWith("#"))
+                .map(
+                    line ->
+                        line.toLowerCase(Locale.ROOT)
+                            .replaceAll("[^a-z0-9 -]", "")
+                            .strip()
+                            .replace(' ', '-'))
+                .contains(link.group(2));
+          }
+        }
       }
     }
   }

@@ -133,7 +133,7 @@ final class Servers implements Callable<Integer> {
               .append(": ")
               .append(
                   Shell.tool("status", scratch).stream()
-                      .filter(line -> line.startsWith("Foreread") || line.startsWith("The program"))
+                      .filter(line -> line.matches("(Foreread|The program|Traffic) .*"))
                       .collect(Collectors.joining(" ")))
               .append('\n');
         }

@@ -8,9 +8,8 @@ import java.util.Map;
 import java.util.zip.CRC32C;
 
 /**
- * Packs events into the chunks of a trace file, which docs/simulator.md specifies. Each chunk has
- * its own checksum, so a file that was cut short is sound up to its last whole chunk. Not
- * thread-safe.
+ * Packs events into the chunks of a trace file, which docs/formats.md specifies. Each chunk has its
+ * own checksum, so a file that was cut short is sound up to its last whole chunk. Not thread-safe.
  */
 public final class TraceEncoder {
   /** "FORETRCE". */

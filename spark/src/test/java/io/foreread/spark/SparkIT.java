@@ -43,7 +43,10 @@ class SparkIT {
     settings.forEach(setting -> command.addAll(List.of("--conf", setting)));
     command.addAll(List.of(arguments));
     Path errors = buckets.resolve("stderr");
-    Process driver = new ProcessBuilder(command).redirectError(errors.toFile()).start();
+    var builder = new ProcessBuilder(command).redirectError(errors.toFile());
+    // Runs this short end before the optimizing compiler pays.
+    builder.environment().put("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC");
+    Process driver = builder.start();
     List<String> output = driver.inputReader().lines().toList();
     assertThat(driver.waitFor()).as(Files.readString(errors)).isZero();
     return output;

@@ -59,9 +59,10 @@ public record Cost(
     for (Map.Entry<Enum<?>, Long> each : other.evidence.entrySet()) {
       all.put(each.getKey(), all.getOrDefault(each.getKey(), 0L) + each.getValue());
     }
+    // Of one file the later handling counts, since it is left alone until it has proved slow.
+    boolean outweighs = path.equals(other.path) || other.weight() > weight();
     boolean tellsMore =
-        handling == Handling.NAMES
-            || (other.handling != Handling.NAMES && other.weight() > weight());
+        handling == Handling.NAMES || (other.handling != Handling.NAMES && outweighs);
     long size = path.equals(other.path) ? Math.max(bytes, other.bytes) : bytes + other.bytes;
     return new Cost(
         common, device, tellsMore ? other.handling : handling, waits.plus(other.waits), size, all);

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The header of the file that describes one copy. The checksum of each piece follows it.
- * docs/storage.md specifies the file.
+ * docs/formats.md specifies the file.
  *
  * @param path of the original
  * @param mountPoint where the original's file system was mounted

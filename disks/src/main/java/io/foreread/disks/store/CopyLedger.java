@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * What the whole copies in a cache directory take of it, as all processes must see it.
- * docs/storage.md specifies its file.
+ * docs/formats.md specifies its file.
  *
  * @param serial changes whenever a copy comes, goes or is published
  */

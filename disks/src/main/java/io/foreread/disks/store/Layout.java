@@ -6,7 +6,7 @@ import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where things lie in a cache directory's file, as docs/storage.md specifies: a header, then
+ * Where things lie in a cache directory's file, as docs/formats.md specifies: a header, then
  * segments of equal size, each a summary followed by slots of one record each.
  *
  * @param slots the slots in a segment

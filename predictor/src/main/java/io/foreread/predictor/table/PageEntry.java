@@ -1,7 +1,7 @@
 package io.foreread.predictor.table;
 
 /**
- * One int that stands for a group of eight pages in {@link HotPages}. docs/storage.md specifies it.
+ * One int that stands for a group of eight pages in {@link HotPages}. docs/formats.md specifies it.
  *
  * <pre>
  * 0 | place in the region (14) | pages that were read (8) | heat (3) | uses (2) | lateness (4)

@@ -18,7 +18,7 @@ public final class StoredMeasurements {
   private static final int CAPACITY = 2048;
 
   /**
-   * What a measurement is about. docs/storage.md gives the values, and the codes that are no longer
+   * What a measurement is about. docs/formats.md gives the values, and the codes that are no longer
    * heeded.
    */
   public enum Topic {

@@ -3,7 +3,7 @@ package io.foreread.predictor.table;
 import java.util.zip.CRC32C;
 
 /**
- * The framing of a table file, which docs/storage.md specifies: a magic number, then chunks of
+ * The framing of a table file, which docs/formats.md specifies: a magic number, then chunks of
  * bounded size, each with its own checksum, so that a table streams in constant memory.
  */
 final class TableFormat {
