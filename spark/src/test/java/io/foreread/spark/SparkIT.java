@@ -78,20 +78,20 @@ class SparkIT {
     return new ArrayList<>(Stream.concat(settings.stream(), Stream.of(SPLITS)).toList());
   }
 
-  private double metric(int executor, String series) throws IOException {
+  private double metric(int executor, String name, String label) throws IOException {
     return Files.readAllLines(scratch.resolve("stats" + executor)).stream()
-        .filter(line -> line.startsWith("foreread_" + series))
+        .filter(line -> line.startsWith("foreread_" + name) && line.contains(label))
         .mapToDouble(line -> Double.parseDouble(line.substring(line.lastIndexOf(' '))))
         .sum();
   }
 
-  private double ofBoth(String series) throws IOException {
-    return metric(0, series) + metric(1, series);
+  private double ofBoth(String name, String label) throws IOException {
+    return metric(0, name, label) + metric(1, name, label);
   }
 
   /** Returns the bytes that the first run has fetched. */
   private double checkFirstRun() throws IOException {
-    assertThat(ofBoth("prefetch_used_blocks_total{source=\"index\"}")).isGreaterThan(10 * FILES);
+    assertThat(ofBoth("prefetch_used_blocks_total", "source=\"index\"")).isGreaterThan(10 * FILES);
     assertThat(executorErrors()).hasSize(2).noneMatch(text -> text.contains("foreread:"));
     return fetchedBytes();
   }
@@ -107,16 +107,16 @@ class SparkIT {
   }
 
   private double fetchedBytes() throws IOException {
-    return ofBoth("origin_bytes_total") - ofBoth("origin_bytes_total{cause=\"bypass\"}");
+    return ofBoth("origin_bytes_total", "") - ofBoth("origin_bytes_total", "cause=\"bypass\"");
   }
 
   /** Each executor finds what either has stored, whichever tasks it gets this time. */
   private void checkSecondRun(double firstBytes) throws IOException {
     assertThat(fetchedBytes()).isLessThan(firstBytes / 5);
     for (int executor = 0; executor < 2; executor++) {
-      double hits = metric(executor, "reads_total{outcome=\"hit\"}");
+      double hits = metric(executor, "reads_total", "outcome=\"hit\"");
       assertThat(hits)
-          .isGreaterThan(FILES + 10 * metric(executor, "reads_total{outcome=\"miss\"}"));
+          .isGreaterThan(FILES + 10 * metric(executor, "reads_total", "outcome=\"miss\""));
     }
   }
 
@@ -147,6 +147,6 @@ class SparkIT {
     }
     checkSecondRun(firstBytes);
     // Spark's hundreds of jars leave no low descriptor for the agent's channel.
-    assertThat(ofBoth("handed_descriptors_total")).isPositive();
+    assertThat(ofBoth("handed_descriptors_total", "")).isPositive();
   }
 }
