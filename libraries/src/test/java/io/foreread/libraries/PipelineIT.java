@@ -327,7 +327,7 @@ class PipelineIT {
       program.finish();
     }
     assertThat(Forked.tool(scratch, List.of(), "status", "state"))
-        .contains("name no version", "to change: immutable=s3://lake/a")
+        .contains("name no version", "to change: immutable=s3://lake, if")
         .doesNotContain("Options:");
   }
 }
