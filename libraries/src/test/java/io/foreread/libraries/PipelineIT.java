@@ -104,6 +104,22 @@ class PipelineIT {
   }
 
   @Test
+  void theGapsBetweenStoredPagesOfTheHotSetAreNotFetched() throws Exception {
+    for (int run = 1; run <= 2; run++) {
+      try (Forked program = start(Library.S3A, DIRECTORIES + ",fill=off")) {
+        if (run == 2) {
+          program.tell("open", "a", "client", "a").tell("open", "b", "client", "b");
+          awaitReadiness();
+        }
+        readScattered(program, 120);
+        end(program);
+        assertThat(program.metric("origin_bytes_total", "hot_set")).isZero();
+        assertThat(program.metric("hits_total", "directory") > 100).isEqualTo(run == 2);
+      }
+    }
+  }
+
+  @Test
   void learnedChainsAreFollowedAcrossObjectsThatAreNotOpen() throws Exception {
     try (Forked program = start(Library.BARE_SDK, ",fill=off")) {
       readScattered(program, 60);

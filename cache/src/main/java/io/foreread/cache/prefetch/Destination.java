@@ -36,6 +36,10 @@ public interface Destination {
 
   boolean wasReadLately(FileVersion version, long position);
 
+  default boolean isStored(FileVersion version, long position) {
+    return false;
+  }
+
   /** Hears that the queue has dealt with a candidate, and returns how many bytes are new to it. */
   long taken(FileVersion version, Candidate candidate, Extent extent);
 

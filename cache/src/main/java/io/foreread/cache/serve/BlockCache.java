@@ -236,6 +236,11 @@ public final class BlockCache implements Destination {
   }
 
   @Override
+  public boolean isStored(FileVersion version, long position) {
+    return holderOf(version, position / blockSize) != null;
+  }
+
+  @Override
   public long taken(FileVersion version, Candidate candidate, Extent extent) {
     for (long block = candidate.from / blockSize;
         candidate.expectation != null && block * blockSize < extent.from();

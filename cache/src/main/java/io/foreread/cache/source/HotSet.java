@@ -7,6 +7,7 @@ import io.foreread.predictor.table.Familiarity;
 import io.foreread.predictor.table.HotPages;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -59,11 +60,19 @@ final class HotSet {
       this.path = path;
     }
 
-    /** The next pages, with the gaps between them that are at most so long. Null at the end. */
-    @Nullable Candidate next(long gap, long longest, boolean contended) {
+    /**
+     * The next pages, or null at the end. {@code gapAt} is the longest gap to include, by where
+     * they begin.
+     */
+    @Nullable Candidate next(LongUnaryOperator gapAt, long longest, boolean contended) {
       for (; pass + 1 < bounds.size() && chance(contended) > 0; pass++, position = 0) {
+        int least = bounds.get(pass + 1);
+        HotPages.Piece first = pages.next(path, position, least, bounds.get(pass), 0, 1);
+        long gap = first == null ? 0 : gapAt.applyAsLong(first.from());
         HotPages.Piece piece =
-            pages.next(path, position, bounds.get(pass + 1), bounds.get(pass), gap, longest);
+            first == null
+                ? null
+                : pages.next(path, first.from(), least, bounds.get(pass), gap, longest);
         if (piece != null) {
           position = piece.to();
           double trips =

@@ -10,6 +10,7 @@ import io.foreread.cache.base.Shortfall;
 import io.foreread.cache.file.AccessPolicy;
 import io.foreread.cache.file.CachedFile;
 import io.foreread.cache.file.FileTable;
+import io.foreread.cache.file.FileVersion;
 import io.foreread.cache.file.Volume;
 import io.foreread.cache.prefetch.Candidate;
 import io.foreread.cache.prefetch.CandidateList;
@@ -296,20 +297,29 @@ public final class WarmUp {
                   path, old.from, old.to, old.cause, cursor.chance(contended), old.trips));
         }
       } else if (cursor != null) {
-        // Reading through a short gap is cheaper than another request, unless a directory has all
-        // but the gap.
-        boolean isStored = !settings.directories().isEmpty() && (file == null || !file.isWatched());
-        boolean bridges =
-            (settings.fill() && !isStored) || (file != null && file.volume.isStreaming());
+        // Reading through a short gap is cheaper than another request.
+        boolean bridges = settings.fill() || (file != null && file.volume.isStreaming());
         double share =
             device.serviceNanos(HotPages.PAGE) / device.serviceNanos(device.requestBytes);
         long gap = bridges ? (long) (share * device.requestBytes) : 0;
-        Candidate next = cursor.next(gap, Math.max(1 << 20, device.requestBytes), contended);
+        Candidate next =
+            cursor.next(
+                at -> mayBeStored(file, at) ? 0 : gap,
+                Math.max(1 << 20, device.requestBytes),
+                contended);
         if (next != null) {
           add(next);
         }
       }
       return cancelled || isOutOfRoom() ? null : super.peek();
+    }
+
+    /** The gaps between pages that a directory holds would be the only bytes from the origin. */
+    private boolean mayBeStored(@Nullable CachedFile file, long position) {
+      FileVersion version = file == null ? null : file.latest();
+      return version == null
+          ? !settings.directories().isEmpty()
+          : queue.destinationOf(version).isStored(version, position);
     }
 
     @Override
