@@ -6,6 +6,7 @@ import io.foreread.programs.Puppet;
 import io.foreread.testing.Fixtures;
 import io.foreread.testing.Jvm;
 import io.foreread.testing.Metrics;
+import io.foreread.testing.OnJava;
 import io.foreread.testing.SlowMount;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -32,6 +33,7 @@ class AdviceIT {
   @TempDir Path scratch;
   private String pages = "kept";
   private String status;
+  private Path runtime = Path.of(System.getProperty("java.home"));
 
   @BeforeEach
   void createFile() throws Exception {
@@ -45,7 +47,11 @@ class AdviceIT {
     try (var mount =
         new SlowMount(scratch.resolve("data"), scratch.resolve("mount"), 5000, pages)) {
       metrics =
-          Jvm.watching(scratch, options).onceStarted().run(Puppet.class, (Object[]) jobs).metrics();
+          Jvm.watching(scratch, options)
+              .runtime(runtime)
+              .onceStarted()
+              .run(Puppet.class, (Object[]) jobs)
+              .metrics();
     }
     status = String.join("\n", Jvm.plain(scratch).tool("status", "state").output());
     return metrics.get("stall_seconds_count");
@@ -173,5 +179,27 @@ class AdviceIT {
     forgetTheTable();
 
     assertThat(run(options, job)).isLessThan(before / 4);
+  }
+
+  @Test
+  void aServedFileThatDoesNotFitNeedsMoreMemory() throws Exception {
+    pages = "uncached";
+    double before = run("immutable=mount,memory=8m", SCATTERED, SCATTERED);
+    assertThat(status).contains("raise memory");
+    forgetTheTable();
+    assertThat(run("immutable=mount,memory=128m", SCATTERED, SCATTERED)).isLessThan(before / 2);
+  }
+
+  @Test
+  @OnJava(to = 17)
+  void aRuntimeWithoutSystemCallsNeedsTheModuleThatIsNamed() throws Exception {
+    runtime = Fixtures.linkedRuntime(scratch.resolve("small"), "java.instrument");
+    double before = run("", SCATTERED);
+    Matcher module = Pattern.compile("to change: add the module ([a-z.]+)").matcher(status);
+    assertThat(module.find()).as(status).isTrue();
+    runtime =
+        Fixtures.linkedRuntime(scratch.resolve("larger"), "java.instrument," + module.group(1));
+    forgetTheTable();
+    assertThat(run("", SCATTERED)).isLessThan(before / 2);
   }
 }

@@ -18,7 +18,6 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.spi.ToolProvider;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -133,18 +132,7 @@ class LocksIT {
   @Tag("slow")
   @OnJava(to = 17)
   void aRuntimeWithoutSystemCallsPrefetchesOnlyWhatNoLockMustDiscard() throws Exception {
-    Path runtime = scratch.resolve("runtime");
-    assertThat(
-            ToolProvider.findFirst("jlink")
-                .orElseThrow()
-                .run(
-                    System.out,
-                    System.err,
-                    "--add-modules",
-                    "java.instrument",
-                    "--output",
-                    runtime.toString()))
-        .isZero();
+    Path runtime = Fixtures.linkedRuntime(scratch.resolve("runtime"), "java.instrument");
     for (String options : List.of("", "immutable=mount")) {
       try (var mount = mount()) {
         Ended run =

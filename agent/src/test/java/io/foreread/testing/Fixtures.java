@@ -11,6 +11,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.SplittableRandom;
 import java.util.concurrent.Callable;
+import java.util.spi.ToolProvider;
 import java.util.stream.Stream;
 import java.util.zip.CRC32C;
 
@@ -105,5 +106,15 @@ public final class Fixtures {
     } catch (IOException notInstalled) {
       return false;
     }
+  }
+
+  /** Makes a Java runtime that has only some modules, and returns its home. */
+  public static Path linkedRuntime(Path home, String modules) {
+    ToolProvider jlink = ToolProvider.findFirst("jlink").orElseThrow();
+    assertThat(
+            jlink.run(
+                System.out, System.err, "--add-modules", modules, "--output", home.toString()))
+        .isZero();
+    return home;
   }
 }
