@@ -120,7 +120,7 @@ public final class Startup implements AgentEntry {
       messages.keep(List.of(String.valueOf(lastState)));
       return lastState != null;
     } else if (running == null) {
-      messages.accept("not running in this JVM");
+      messages.accept("this process has no agent running");
       return false;
     }
     if (request.startsWith(SET)) {

@@ -139,9 +139,7 @@ class AdviceIT {
     String[] jobs = smallFiles();
     double before = run("names=off", jobs);
     run("names=off," + advised("names"), jobs);
-    assertThat(status)
-        .contains("only immutable files are opened before")
-        .doesNotContain("another host");
+    assertThat(status).contains("immutable does not name it").doesNotContain("another host");
     String change = advised("immutable");
 
     assertThat(change).isEqualTo("immutable=" + scratch.resolve("mount/small"));

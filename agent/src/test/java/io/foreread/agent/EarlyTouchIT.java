@@ -133,8 +133,7 @@ class EarlyTouchIT {
     }
 
     assertThat(Jvm.plain(scratch).tool("status", "state").output())
-        .anyMatch(
-            line -> line.endsWith("only immutable files are opened before the program opens them"))
+        .anyMatch(line -> line.endsWith("it may not be opened before the program does so"))
         .anyMatch(line -> line.startsWith("  to change: immutable=" + scratch.resolve("mount")));
   }
 

@@ -13,6 +13,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -102,7 +103,7 @@ class StatusIT {
     Ended run = Jvm.plain(scratch).tool("status", "data");
 
     assertThat(run.exit()).isOne();
-    assertThat(run.errors()).singleElement().asString().contains("there is no summary in data");
+    assertThat(run.errors()).singleElement().asString().contains("there is no status in data");
   }
 
   @Test
@@ -188,6 +189,21 @@ class StatusIT {
     assertThat(status("state").get(1))
         .startsWith("Traffic to " + point)
         .endsWith("times the bytes. If bytes cost more than waiting, set fill=off.");
+  }
+
+  @Test
+  void theBaselineOfAServedFileHasThePagesThatWereReadAndNotTheAgentsBlocks() throws Exception {
+    Object[] reads =
+        IntStream.range(0, 100)
+            .mapToObj(at -> "read mount/file " + (at * 37 % 100 + 1) * 4 * Fixtures.BLOCK + " 4096")
+            .toArray();
+    try (var mount = mount()) {
+      Metrics metrics = Jvm.watching(scratch, "engage=always").run(Puppet.class, reads).metrics();
+
+      assertThat(metrics.get("ram_used_bytes")).isPositive();
+      assertThat(metrics.get("baseline_bytes_total", mount.resolve("").toString()))
+          .isEqualTo(100 * 4096);
+    }
   }
 
   @Test

@@ -65,8 +65,8 @@ final class StatusCommand implements Callable<Integer> {
       case ENDED -> "ended at";
       case RUNNING -> isAlive ? "is running; this is as of" : "was last heard of at";
       case DETACHED ->
-          (isAlive ? "is running without" : "has ended, and last had")
-              + " the agent, which was detached at";
+          (isAlive ? "is running without the agent, which" : "has ended; its agent")
+              + " was detached at";
     };
   }
 
@@ -88,8 +88,7 @@ final class StatusCommand implements Callable<Integer> {
     Scope scope = Settings.scope(Options.read(given, mistake -> {}), missing -> {});
     scope.resolveLinks();
     Obstacle why = scope.isExcluded(path) ? Obstacle.EXCLUDED : Obstacle.NOT_INCLUDED;
-    String quick =
-        "it is included, but is not among the files that the program has waited for most";
+    String quick = "it is included, but the program has not read it, or has hardly waited for it";
     return Summary.printable(path) + ": " + (scope.includes(path) ? quick : why.text);
   }
 }

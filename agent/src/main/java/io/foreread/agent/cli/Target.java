@@ -51,7 +51,7 @@ record Target(@Nullable String given) {
       return found;
     } else if (given == null) {
       String advice = "; run one with the agent, or name its state folder";
-      throw new IOException("no program has left a summary below " + root + advice);
+      throw new IOException("no program has left a status below " + root + advice);
     }
     // An agent that was attached, perhaps after a detach, may keep its state anywhere.
     return Path.of(TargetJvm.stateOf(pid()));
@@ -75,8 +75,8 @@ record Target(@Nullable String given) {
     Path file =
         (Files.isRegularFile(state) ? state.resolveSibling("") : state).resolve(Summary.FILE_NAME);
     if (!Files.isRegularFile(file)) {
-      String when = "; the agent writes one there a second after its start, if it may";
-      throw new IOException("there is no summary in " + (isProcessId() ? state : given) + when);
+      String when = "; the agent writes one a second after its start, if the folder is writable";
+      throw new IOException("there is no status in " + (isProcessId() ? state : given) + when);
     }
     return read(file);
   }

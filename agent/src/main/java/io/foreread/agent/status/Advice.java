@@ -74,7 +74,7 @@ record Advice(ReadCache cache, Options options) {
             < (cost.handling() == Handling.SERVED ? ram : Math.min(bound, cache.room.bytes())) / 2;
     boolean pays =
         volume != null && 2 * volume.device.serviceNanos(cost.bytes()) < cost.waits().total();
-    String proviso = cost.path().endsWith("/") ? ", if all below it fits in memory" : "";
+    String proviso = cost.path().endsWith("/") ? ", if most of that folder is read" : "";
     return fits && pays && !options.isSet(Option.PRELOAD)
         ? "preload=" + placeOf(cost) + proviso
         : "";

@@ -30,8 +30,11 @@ record Findings(ReadCache cache, Scope scope, Advice advice) {
     }
   }
 
-  /** {@code why} is null if the agent has removed nearly all of the waiting. */
-  private record Finding(Cost cost, @Nullable Obstacle why) {}
+  /**
+   * {@code why} is null if the agent has removed nearly all of the waiting. {@code worst} is the
+   * path in it that has waited longest.
+   */
+  private record Finding(Cost cost, @Nullable Obstacle why, String worst) {}
 
   /**
    * First the rows that are shown: the costliest files, and the others added up by mount and
@@ -43,20 +46,22 @@ record Findings(ReadCache cache, Scope scope, Advice advice) {
     for (Cost cost : cache.costs()) {
       // The system's own files are cold after a boot, and nobody should include them for that.
       if (cost.handling() != Handling.OUTSIDE || !isOfSystem(cost.path())) {
-        files.add(new Finding(cost, obstacleTo(cost)));
+        files.add(new Finding(cost, obstacleTo(cost), cost.path()));
         total += cost.weight();
       }
     }
+    files.sort(new LongestWaitFirst());
     var groups = new HashMap<String, Finding>();
     for (Finding file : files) {
       boolean standsOut = file.cost.weight() >= Math.max(LEAST_NANOS, total / MAX_SHOWN);
       String key = standsOut ? file.cost.path() : file.cost.device() + " " + file.why;
-      Finding before = groups.get(key);
-      groups.put(key, before == null ? file : new Finding(before.cost.plus(file.cost), file.why));
+      Finding old = groups.get(key);
+      groups.put(
+          key, old == null ? file : new Finding(old.cost.plus(file.cost), old.why, old.worst));
     }
     var shown = new ArrayList<>(groups.values());
     shown.sort(new LongestWaitFirst());
-    files.sort(new LongestWaitFirst());
+
     var rows = new ArrayList<Summary.Row>();
     for (Finding group : shown) {
       // The requests that go past the agent are not timed.
@@ -108,7 +113,9 @@ record Findings(ReadCache cache, Scope scope, Advice advice) {
     Cost cost = finding.cost;
     String why = finding.why != null ? finding.why.text : helpOf(cost.mostOf(Cause.class));
     String change = advice.changeFor(cost, finding.why);
-    return new Summary.Row(cost.path(), cost.waits(), wayOf(cost.handling()), why, change, isShown);
+    String some = cost.path().equals(finding.worst) ? "" : finding.worst + ", for example, was ";
+    String way = Summary.printable(some) + wayOf(cost.handling());
+    return new Summary.Row(cost.path(), cost.waits(), way, why, change, isShown);
   }
 
   private String wayOf(Handling handling) {

@@ -35,7 +35,7 @@ record MountCost(Traffic traffic) {
     long tenths = Math.round(10.0 * (double) bytes() / (double) Math.max(1, own));
     String alone =
         ". Without the agent it would be about " + amount(own, traffic.baselineRequests());
-    String ratio = ", so these are " + tenths / 10 + "." + tenths % 10 + " times the bytes.";
+    String ratio = ", so it took " + tenths / 10 + "." + tenths % 10 + " times the bytes.";
     boolean isFromFills = tenths > 20 && 2 * traffic.originBytes.get(Cause.FILL) > bytes();
     String advice = isFromFills ? " If bytes cost more than waiting, set fill=off." : "";
     return cost + alone + (own == 0 ? "." : ratio) + advice;

@@ -31,9 +31,9 @@ record Remarks(ReadCache cache, @Nullable Copies copies, OwnProcess process) {
     }
     Caps caps = cache.settings.controls().caps;
     if (caps.bytes > 0 || caps.requests > 0) {
-      String bytes = caps.bytes > 0 ? Summary.mebibytes(caps.bytes) : "any bytes";
-      String requests = caps.requests > 0 ? Long.toString(caps.requests) : "any";
-      lines.add("Caps for each mount: " + bytes + " and " + requests + " requests a second.");
+      String bytes = caps.bytes > 0 ? Summary.mebibytes(caps.bytes) + "/s" : "off";
+      String requests = caps.requests > 0 ? caps.requests + "/s" : "off";
+      lines.add("Caps for each mount: max-rate is " + bytes + ", max-requests " + requests + ".");
     }
     long whole =
         copies == null ? 0 : copies.folders().stream().mapToLong(CopyFolder::wholeCopies).sum();

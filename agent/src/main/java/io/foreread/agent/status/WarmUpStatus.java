@@ -44,9 +44,9 @@ public record WarmUpStatus(boolean ready, long doneBytes, long leftBytes, List<S
 
   /** One line with the figures, and one for each reason. */
   public String text() {
-    var text =
-        new StringBuilder((ready ? "Ready: " : "Not ready: ") + Summary.mebibytes(doneBytes));
-    text.append(" fetched at the start, " + Summary.mebibytes(leftBytes) + " left.\n");
+    var text = new StringBuilder(ready ? "Ready: " : "Not ready: ");
+    String rest = Summary.mebibytes(leftBytes) + (ready ? " not fetched.\n" : " left.\n");
+    text.append(Summary.mebibytes(doneBytes) + " fetched at the start, " + rest);
     for (String line : notFetched) {
       text.append(line).append('\n');
     }

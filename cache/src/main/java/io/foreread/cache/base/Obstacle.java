@@ -11,9 +11,8 @@ public enum Obstacle {
   NO_VERSION("its requests name no version, so cached bytes might be out of date"),
   PREFETCH_OFF("prefetching is switched off"),
   NAMES_OFF("opening files ahead is switched off"),
-  NOT_IMMUTABLE(
-      "on a network or FUSE mount, only immutable files are opened before the program opens them"),
-  NEW_ORDER("the files were opened in an order that was not predicted"),
+  NOT_IMMUTABLE("immutable does not name it, so it may not be opened before the program does so"),
+  NEW_ORDER("some files were opened before the agent had foreseen or reached them"),
   UNPREDICTED("its reads were not predicted"),
   NOT_RESTORED("earlier runs read it too, but this one got there before the warm-up did"),
   SEQUENTIAL("it is read in runs that are too short, or too fast, to get ahead of"),

@@ -93,11 +93,8 @@ public final class CachedFile {
   /** The waiting that it was spared. Racy: it is only shown. */
   public long savedNanos;
 
-  /**
-   * The bytes that it has read in order without a wait, which count toward whole requests. Racy
-   * too.
-   */
-  long sparedBytes;
+  /** The bytes that have been read of it in order, which count toward whole requests. Racy too. */
+  long baselineBytes;
 
   /** As in {@link Cost}. */
   private final Map<Enum<?>, Long> evidence = new ConcurrentHashMap<>();

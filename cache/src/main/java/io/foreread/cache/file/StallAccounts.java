@@ -43,14 +43,7 @@ public record StallAccounts(Counters counters, JobExecutor executor) {
       // It gets what one download delivers, which the program's own reads have shown.
       alone = (double) bytes * Math.max(1, volume.device.sequentialStallPerByte());
     }
-    if (!volume.isObjectStore()) {
-      long windows =
-          (file.sparedBytes + bytes) / volume.readAheadBytes
-              - file.sparedBytes / volume.readAheadBytes;
-      file.sparedBytes += sequential ? bytes : 0;
-      volume.traffic.addToBaseline(
-          sequential ? windows : 1 + (bytes - 1) / volume.readAheadBytes, bytes);
-    }
+    addToBaseline(file, bytes, sequential);
     long nanos = (long) (alone / volume.waiting.threads());
     counters.fetchedForBytes.add(route, bytes);
     counters.sparedNanos.add(nanos);
@@ -58,5 +51,18 @@ public record StallAccounts(Counters counters, JobExecutor executor) {
     file.savedNanos += nanos;
     volume.breaker.saved(nanos);
     return nanos;
+  }
+
+  /**
+   * Counts what the program alone would have fetched. The libraries of object stores count their
+   * own requests.
+   */
+  public void addToBaseline(CachedFile file, long bytes, boolean sequential) {
+    long window = file.volume.readAheadBytes;
+    long windows = (file.baselineBytes + bytes) / window - file.baselineBytes / window;
+    if (!file.volume.isObjectStore()) {
+      file.baselineBytes += sequential ? bytes : 0;
+      file.volume.traffic.addToBaseline(sequential ? windows : 1 + (bytes - 1) / window, bytes);
+    }
   }
 }

@@ -141,13 +141,7 @@ public final class BlockCache implements Destination {
     Volume volume = load.version.file.volume;
     long bytes = load.readOrigin(through);
     volume.traffic.originBytes.add(load.cause(), bytes);
-    if (load.cause() == Cause.DEMAND) {
-      volume.traffic.originRequests.add(Cause.DEMAND, 1);
-      // The libraries of object stores count their own requests.
-      if (!volume.isObjectStore()) {
-        volume.traffic.addToBaseline(1, bytes);
-      }
-    }
+    volume.traffic.originRequests.add(Cause.DEMAND, load.cause() == Cause.DEMAND ? 1 : 0);
   }
 
   private void readOrigin(FileVersion version, List<FrameLoad> loads, Descriptor through) {

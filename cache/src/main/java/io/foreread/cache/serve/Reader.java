@@ -25,6 +25,7 @@ import io.foreread.disks.store.ContentKey;
 import io.foreread.disks.store.Directory;
 import io.foreread.predictor.forecast.RecentBlocks;
 import io.foreread.predictor.forecast.Reference;
+import io.foreread.predictor.table.HotPages;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.function.IntFunction;
@@ -150,7 +151,7 @@ public final class Reader {
       int copied;
       try {
         copied = copy(frame, at, into, index + (int) (at - position), (int) (end - at));
-        served = served.orWorse(noteUse(frame, sequential || at > position));
+        served = served.orWorse(noteUse(frame, copied, sequential || at > position));
       } finally {
         frame.unpin();
       }
@@ -273,14 +274,17 @@ public final class Reader {
    * Marks a pinned block as read, and returns what that counts as. Its first read is when it is
    * stored, so that blocks lie in the program's order and waste stays out.
    */
-  private Served noteUse(Frame frame, boolean sequential) {
+  private Served noteUse(Frame frame, int count, boolean sequential) {
     if (!frame.noteUse(recent)) {
       return Served.RAM;
     }
+    CachedFile file = frame.version().file;
     boolean demanded = frame.cause() == Cause.DEMAND;
     counters.used.add(frame.cause(), demanded ? 0 : 1);
     if (!demanded || frame.isFromDirectory()) {
-      accounts.spared(frame.version().file, Route.READ, blockSize, sequential);
+      accounts.spared(file, Route.READ, bytesAlone(count, sequential), sequential);
+    } else {
+      accounts.addToBaseline(file, bytesAlone(count, sequential), sequential);
     }
     ContentKey key = frame.version().keyFor(frame.block());
     if (key != null && (frame.isFromDirectory() || store.holderOf(key, frame.block()) != null)) {
@@ -289,6 +293,11 @@ public final class Reader {
       store.offer(new FrameCopy(frame));
     }
     return !demanded ? Served.RAM : frame.isFromDirectory() ? Served.DIRECTORY : Served.MISS;
+  }
+
+  /** What the kernel would have fetched of a block whose first read takes so many bytes. */
+  private int bytesAlone(int count, boolean sequential) {
+    return sequential ? blockSize : Math.min(blockSize, Math.max(HotPages.PAGE, count));
   }
 
   /** Copies from one block of which the planner need not hear; returns how much, or zero. */
@@ -335,7 +344,7 @@ public final class Reader {
         store.touch(key, block);
         if (!again) {
           boolean sequential = Math.abs(position - through.readEnd) <= blockSize;
-          accounts.spared(version.file, Route.READ, blockSize, sequential);
+          accounts.spared(version.file, Route.READ, bytesAlone(count, sequential), sequential);
           through.readEnd = position + count;
           Note.Access access = accessTo(version, position, through.readEnd);
           notes.add(new Note.Read(access, Reference.Found.AT_HAND, Cause.FILL));
