@@ -294,6 +294,11 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
           <argLine>-XX:+UseSerialGC -XX:TieredStopAtLevel=1</argLine>
+          <!-- Each fork starts its own servers. Much of the time is spent waiting for them. -->
+          <forkCount>2</forkCount>
+          <systemPropertyVariables>
+            <fork>fork-${surefire.forkNumber}</fork>
+          </systemPropertyVariables>
           <redirectTestOutputToFile>true</redirectTestOutputToFile>
           <environmentVariables>
             <AWS_EC2_METADATA_DISABLED>true</AWS_EC2_METADATA_DISABLED>

@@ -36,7 +36,7 @@ final class Servers {
   }
 
   private static Path freshFolder(String name) throws IOException {
-    Path folder = Path.of("target", name).toAbsolutePath();
+    Path folder = Path.of("target", System.getProperty("fork", ""), name).toAbsolutePath();
     FileUtil.fullyDelete(folder.toFile());
     return Files.createDirectories(folder);
   }
