@@ -110,10 +110,14 @@ class CopiesIT {
           .isGreaterThanOrEqualTo(SIZE - 5000);
       assertThat(metrics.get("copy_served_bytes_total", "transfer")).isEqualTo(SIZE - 5000);
       assertThat(metrics.get("copy_served_bytes_total", "read")).isEqualTo(2 * (SIZE - 5000));
+      assertThat(metrics.get("reads_total", mount.resolve("").toString(), "hit")).isPositive();
       assertThat(mount.cachedBytes("file")).isLessThan(SIZE / 20);
     }
     assertThat(tool("status", "state").output())
-        .anyMatch(line -> line.startsWith("Copies: 1 whole"));
+        .anyMatch(line -> line.startsWith("Copies: 1 whole"))
+        .first()
+        .asString()
+        .matches("Foreread served \\d+ MiB from local copies.*");
   }
 
   @Test

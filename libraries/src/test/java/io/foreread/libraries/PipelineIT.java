@@ -343,6 +343,7 @@ class PipelineIT {
       program.finish();
     }
     assertThat(Forked.tool(scratch, List.of(), "status", "state"))
+        .startsWith("Foreread cannot help without the option immutable")
         .contains("name no version", "to change: immutable=s3://lake, if")
         .doesNotContain("Options:");
   }

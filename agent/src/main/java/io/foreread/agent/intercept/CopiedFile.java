@@ -3,9 +3,9 @@ package io.foreread.agent.intercept;
 import io.foreread.agent.jdk.Jdk;
 import io.foreread.agent.jdk.RawFiles;
 import io.foreread.cache.OpenFile;
-import io.foreread.cache.base.Counters;
 import io.foreread.cache.base.Route;
 import io.foreread.cache.base.Served;
+import io.foreread.cache.file.CachedFile;
 import io.foreread.copies.Copies;
 import io.foreread.copies.CopyUse;
 import io.foreread.copies.folder.Copy;
@@ -18,20 +18,10 @@ import org.jspecify.annotations.Nullable;
  * A descriptor's way to the local copy of its file. Only bytes come from there. At any doubt the
  * answer is that there is no copy, and the JDK makes its own call.
  */
-final class CopiedFile {
+record CopiedFile(CopyUse use, Copies copies, CachedFile file) {
 
   /** Longer reads pass through native memory in steps of this. */
   private static final int STEP = 256 << 10;
-
-  final CopyUse use;
-  private final Copies copies;
-  private final Counters counters;
-
-  CopiedFile(CopyUse use, Copies copies, Counters counters) {
-    this.use = use;
-    this.copies = copies;
-    this.counters = counters;
-  }
 
   static FileDescriptor descriptorOf(Copy copy) {
     return Jdk.CHANNEL.descriptorOf(copy.channel());
@@ -87,7 +77,7 @@ final class CopiedFile {
       copy.release();
     }
     count(Route.READ, count);
-    counters.served(Served.DIRECTORY, count);
+    file.volume.traffic.served(Served.DIRECTORY, count);
     return count;
   }
 

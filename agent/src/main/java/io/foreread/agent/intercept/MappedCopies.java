@@ -54,7 +54,7 @@ public final class MappedCopies extends SingleJob {
           new SwitchedMapping(file, tracked.descriptor.inode, calls, address, position, length);
       byAddress.put(address, mapping);
       if (!switchToCopy(mapping)) {
-        file.use.wanted();
+        file.use().wanted();
       }
     }
   }
@@ -72,7 +72,7 @@ public final class MappedCopies extends SingleJob {
           if (mapping.wantsCopy
               && !lostTrack
               && KillSwitch.cause == null
-              && mapping.file.use.isStillValid()) {
+              && mapping.file.use().isStillValid()) {
             mapping.switchTo(copy);
           }
         }

@@ -132,11 +132,11 @@ final class Tracked {
       }
       if (!copiesAsked) {
         CopyUse use = copies.useOf(file());
-        copied = use == null ? null : new CopiedFile(use, copies, requireNonNull(counters));
+        copied = use == null ? null : new CopiedFile(use, copies, file().file);
         copiesAsked = true;
       }
       CopiedFile known = copied;
-      return known != null && end <= known.use.size() ? known : null;
+      return known != null && end <= known.use().size() ? known : null;
     } catch (Throwable e) {
       KillSwitch.cause = e;
       return null;

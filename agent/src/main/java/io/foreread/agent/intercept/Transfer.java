@@ -71,7 +71,7 @@ final class Transfer {
       file = source == null ? null : source.copiedFile(position + count);
       copy = file == null ? null : file.acquire();
       if (file != null && copy == null) {
-        file.use.wanted();
+        file.use().wanted();
       }
     } catch (Throwable e) {
       KillSwitch.cause = e;

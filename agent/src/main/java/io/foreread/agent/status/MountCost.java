@@ -42,6 +42,7 @@ record MountCost(Traffic traffic) {
   }
 
   private static String amount(long bytes, long requests) {
-    return Summary.mebibytes(bytes) + " in " + requests + " requests";
+    String size = bytes < 10 << 20 ? (bytes >> 10) + " KiB" : Summary.mebibytes(bytes);
+    return size + " in " + requests + " requests";
   }
 }

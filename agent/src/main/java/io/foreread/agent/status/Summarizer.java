@@ -27,7 +27,7 @@ public record Summarizer(
     // A program may take a while to get to its data.
     boolean isLate = cache.progress.sinceStart() > Timeouts.NO_PROGRESS;
     List<String> notes = problems.lines(isLate || life != Summary.Life.RUNNING);
-    var verdict = new Verdict(counters);
+    var verdict = new Verdict(counters, copies == null ? 0 : copies.servedBytes.total());
     var facts = new LinkedHashMap<String, Object>();
     add(facts, "threads_waited_nanos", counters.stallNanos.total());
     add(facts, "reads", verdict.reads());

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * in calls that are timed. Otherwise those cannot be known, and it gives the waiting of all
  * threads.
  */
-record Verdict(Counters counters) {
+record Verdict(Counters counters, long bytesFromCopies) {
   /** The reads on slow storage, and those of them that have waited. */
   long reads() {
     long quick = counters.bypasses.get(Bypass.FAST) - counters.bypasses.own(Bypass.FAST);
@@ -43,7 +43,9 @@ record Verdict(Counters counters) {
         && worst.waits().total() > waited + Math.max(0, saved)) {
       return "Foreread cannot help: the program waited most for files that include and exclude leave out, such as "
           + Summary.printable(worst.path());
-    } else if (!isOnTheClock()) {
+    } else if (saved <= 0 && worst != null && worst.why().equals(Obstacle.NO_VERSION.text)) {
+      return "Foreread cannot help without the option immutable, since the program's requests name no version.";
+    } else if (!isOnTheClock() || bytesFromCopies > 0) {
       return ofAllThreads();
     } else if (saved >= Findings.LEAST_NANOS) {
       String gain = Summary.seconds(saved);
@@ -75,12 +77,12 @@ record Verdict(Counters counters) {
     boolean isUnseen = counters.stallNanos.get(Route.NATIVE) > 0 && prefetched > 0;
     String gain = "saved the program's threads about " + Summary.seconds(spared) + " of waiting";
     String other = isUnseen ? "prefetched " + Summary.mebibytes(prefetched) : "has not helped";
+    String copied = "served " + Summary.mebibytes(bytesFromCopies) + " from local copies";
     String stall = ". All threads together waited " + Summary.seconds(counters.stallNanos.total());
-    String share = " for storage, and " + 100 * (reads() - waitedReads()) / Math.max(1, reads());
+    long percent = reads() == 0 ? 100 : 100 * (reads() - waitedReads()) / reads();
     return "Foreread "
-        + (spared >= Findings.LEAST_NANOS ? gain : other)
+        + (bytesFromCopies > 0 ? copied : spared >= Findings.LEAST_NANOS ? gain : other)
         + stall
-        + share
-        + "% of the reads did not wait.";
+        + (" for storage, and " + percent + "% of the reads did not wait.");
   }
 }

@@ -8,7 +8,7 @@ public enum Obstacle {
   CLIENT_CACHES("the mount's client reads ahead and caches by itself"),
   NO_PAGES("the kernel caches none of its pages, and it is neither locked nor immutable"),
   NO_SYSTEM_CALLS("this Java runtime cannot discard prefetched pages when a lock is taken"),
-  NO_VERSION("its requests name no version, so cached bytes might be out of date"),
+  NO_VERSION("its requests name no version, so they are neither cached nor timed"),
   PREFETCH_OFF("prefetching is switched off"),
   NAMES_OFF("opening files ahead is switched off"),
   NOT_IMMUTABLE("immutable does not name it, so it may not be opened before the program does so"),
