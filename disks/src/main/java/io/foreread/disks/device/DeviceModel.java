@@ -104,8 +104,7 @@ public final class DeviceModel {
         smallNanos.samples() >= Math.min(ROUND_REQUESTS / 2, otherNanos.samples())
             ? smallNanos
             : otherNanos;
-    // The first few are timed while the JVM is still starting, which can only make them longer.
-    return known.samples() < ROUND_REQUESTS ? known.least() : known.value();
+    return known.value();
   }
 
   public boolean knowsMisses() {
@@ -267,8 +266,8 @@ public final class DeviceModel {
     if (bytes <= 8 * USUAL_REQUEST_BYTES) {
       (whole && !large ? smallNanos : otherNanos).add((double) nanos);
     }
-    boolean isFirstMedian = whole && !large && smallNanos.samples() == ROUND_REQUESTS;
-    if (isFirstMedian && latency() > 2 * before && (bandwidth.isKnown() || requestRate.isKnown())) {
+    boolean isEarly = smallNanos.samples() <= ROUND_REQUESTS;
+    if (isEarly && latency() > 2 * before && (bandwidth.isKnown() || requestRate.isKnown())) {
       // One of the first was too quick, so requests only seemed to queue, and too few were tried.
       assume(0, 0);
     }

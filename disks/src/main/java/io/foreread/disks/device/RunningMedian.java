@@ -30,7 +30,8 @@ final class RunningMedian {
     sorted[at] = sample;
     latest[next] = sample;
     next = (next + 1) % MEMORY;
-    value = sorted[count / 2];
+    // The lower of two middle samples counts, since a pause is likelier than a read half done.
+    value = sorted[(count - 1) / 2];
     least = sorted[0];
     samples = count;
   }

@@ -25,6 +25,15 @@ class DeviceModelTest {
   }
 
   @Test
+  void aFewRequestsForCachedPagesAreNotTakenForTheLatency() {
+    for (long millis : new long[] {1, 20, 20, 3, 20}) {
+      device.recordLatency(millis * MILLIS, 4096, true);
+    }
+
+    assertThat(device.latency()).isEqualTo(20.0 * MILLIS);
+  }
+
+  @Test
   void requestsThatQueueShowTheBandwidth() {
     timeMisses();
     for (long ended = 20 * MILLIS; ended < 400 * MILLIS; ended += MILLIS) {
