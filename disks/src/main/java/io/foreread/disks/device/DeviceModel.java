@@ -266,7 +266,7 @@ public final class DeviceModel {
     if (bytes <= 8 * USUAL_REQUEST_BYTES) {
       (whole && !large ? smallNanos : otherNanos).add((double) nanos);
     }
-    boolean isEarly = smallNanos.samples() <= ROUND_REQUESTS;
+    boolean isEarly = whole && !large && smallNanos.samples() <= ROUND_REQUESTS;
     if (isEarly && latency() > 2 * before && (bandwidth.isKnown() || requestRate.isKnown())) {
       // One of the first was too quick, so requests only seemed to queue, and too few were tried.
       assume(0, 0);

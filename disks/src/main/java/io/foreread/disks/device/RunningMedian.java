@@ -4,7 +4,8 @@ import java.util.Arrays;
 
 /**
  * The median of the latest samples. Pauses, queues and reads that were half done cannot drag it
- * far.
+ * far. The first few are timed while the JVM is still starting, which makes them longer, so until
+ * there are eight it is the least one that is at least half of the median.
  */
 final class RunningMedian {
   private static final int MEMORY = 16;
@@ -30,8 +31,11 @@ final class RunningMedian {
     sorted[at] = sample;
     latest[next] = sample;
     next = (next + 1) % MEMORY;
-    // The lower of two middle samples counts, since a pause is likelier than a read half done.
-    value = sorted[(count - 1) / 2];
+    int chosen = count < MEMORY / 2 ? 0 : count / 2;
+    while (2 * sorted[chosen] < sorted[(count - 1) / 2]) {
+      chosen++;
+    }
+    value = sorted[chosen];
     least = sorted[0];
     samples = count;
   }

@@ -34,6 +34,15 @@ class DeviceModelTest {
   }
 
   @Test
+  void theFirstMissesOfAStartingJvmDoNotRaiseTheLatency() {
+    for (long millis : new long[] {4, 3, 2, 3}) {
+      device.recordLatency(millis * MILLIS, 4096, true);
+    }
+
+    assertThat(device.latency()).isEqualTo(2.0 * MILLIS);
+  }
+
+  @Test
   void requestsThatQueueShowTheBandwidth() {
     timeMisses();
     for (long ended = 20 * MILLIS; ended < 400 * MILLIS; ended += MILLIS) {
