@@ -223,7 +223,6 @@ final class Agent implements TableKeeper.Loading {
 
     SecurityGate.ask();
     if (copies != null) {
-
       copies.tick();
     }
     libraryHooks = stores == null ? null : new LibraryHooks(instrumentation, stores);

@@ -40,7 +40,6 @@ final class HintFeeder implements Runnable {
 
   HintFeeder(
       Path file, HintReceiver receiver, ReadCache cache, Signal ending, Consumer<String> warn) {
-
     this.file = file;
     this.receiver = receiver;
     this.cache = cache;

@@ -154,7 +154,6 @@ record ReadAnalyzer(
         && read.to() >= version.size
         && 4 * (forecast.position() - forecast.distance()) > 3 * version.blocks()
         && version.file.volume.device.serviceNanos(version.size) < Timeouts.TICK) {
-
       cache.table.hotPages().presume(version.path, 0, version.size);
     }
     forecast.hasMetPrefetch(version.watched && found == Found.AT_HAND);

@@ -122,7 +122,6 @@ public final class TableKeeper extends SingleJob {
 
   /** Starts the last save, and returns a signal for its end. */
   public Signal save() {
-
     if (table.changes() != savedChanges) {
       return runLast();
     }

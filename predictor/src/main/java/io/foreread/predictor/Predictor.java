@@ -40,7 +40,6 @@ public final class Predictor {
    * @param tick the logical time: one more than at the last reference
    */
   public void observe(Reference read, long tick, Consumer<Forecast> moved) {
-
     Forecast hinted = hints.follow(read, tick);
     BlockStream stream = streams.follow(read, tick);
     // A scan is left to its stream, so that it cannot flush the table.

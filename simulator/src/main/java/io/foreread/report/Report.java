@@ -66,7 +66,6 @@ public record Report(
   }
 
   String contents() {
-
     String took =
         "; the reads took " + Table.seconds(summary.recordedStallNanos() / 1e9) + " when recorded";
     String format = "%,d reads of %,d blocks, and %,d writes" + (wasTimed() ? took : "");

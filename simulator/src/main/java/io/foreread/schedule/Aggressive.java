@@ -64,7 +64,6 @@ final class Aggressive implements Strategy {
   }
 
   private OptionalInt victimFor(int wanted, Execution execution) {
-
     for (int use : cachedUses.tailSet(wanted, false).descendingSet()) {
       if (execution.hasArrived(uses.blockAt(use))) {
         return OptionalInt.of(uses.blockAt(use));

@@ -18,7 +18,6 @@ public final class Comparison {
 
   /** Each figure is a speed-up over the offline aggressive schedule on one disk. */
   public static Table of(Sequence sequence, int disks, int cacheBlocks, int fetchTime) {
-
     double oneDisk =
         (double) aggressive(sequence.on(DiskLayout.STRIPED, 1, cacheBlocks, fetchTime));
     String title =

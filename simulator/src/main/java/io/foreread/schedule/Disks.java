@@ -22,7 +22,6 @@ final class Disks {
 
   /** Keeps one of a group's disks busy for a fetch, and returns when that ends. */
   public long occupy(int group, long now) {
-
     freeAt[group][firstToBeFree(group)] = now + fetchTime;
     return now + fetchTime;
   }

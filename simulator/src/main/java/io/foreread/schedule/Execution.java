@@ -57,7 +57,6 @@ final class Execution {
   }
 
   void fetch(int block, int victim) {
-
     if (victim == Reversal.EMPTY) {
       emptyFrames--;
     } else {

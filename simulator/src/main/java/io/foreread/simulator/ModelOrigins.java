@@ -23,7 +23,6 @@ final class ModelOrigins implements Origins {
   }
 
   ModelFile file(String path, long size) {
-
     return files.computeIfAbsent(path, name -> new ModelFile(name, size, device, pages, executor));
   }
 

@@ -70,7 +70,6 @@ final class TraceInput implements Trace.Source {
       try {
         while (trace.next(into)) {
           if (scope == null || scope.includes(into.path)) {
-
             return true;
           }
         }

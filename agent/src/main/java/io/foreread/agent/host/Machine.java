@@ -83,7 +83,6 @@ public final class Machine {
 
   /** How many threads the address space has room for. */
   public static long threads() {
-
     long room = addressSpace();
     // The C library gives each new thread an arena, until there are eight for each processor.
     long arenasToCome =

@@ -87,7 +87,6 @@ public final class Hooks {
       OwnProcess process,
       @Nullable IoListener listener,
       PrivateLoader loader) {
-
     var descriptors = new Descriptors(cache, copies, process, listener);
     descriptors.ignore(Jdk.descriptorOf(loader.openFile()));
     KillSwitch.reset();

@@ -184,7 +184,6 @@ public final class Descriptors {
   }
 
   public void reap() {
-
     if (mappedCopies != null) {
       mappedCopies.startIfDue();
     }

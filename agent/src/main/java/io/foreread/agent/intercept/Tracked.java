@@ -293,7 +293,6 @@ final class Tracked {
 
   /** Ends a change of size; a negative size says that it failed. */
   void endResize(long size) {
-
     try {
       file().endWrite(size, size, true);
       tell(UNKNOWN, 0, OpenFile.UNTIMED);

@@ -89,7 +89,6 @@ final class Meters {
   }
 
   private void reads(Counters counters) {
-
     counter("hits", "Hits by tier").by("tier", TIERS, counters.reads::get);
     counter("hit.bytes", "Bytes of hits by tier").by("tier", TIERS, counters.readBytes::get);
     counter("bypassed.reads", "Reads left to the operating system, by reason")
@@ -148,7 +147,6 @@ final class Meters {
   }
 
   private void prefetches(Counters counters) {
-
     Cause[] sources = EnumSet.complementOf(EnumSet.of(Cause.DEMAND)).toArray(new Cause[0]);
     counter("prefetch.issued.blocks", "Blocks that were prefetched, by source")
         .by("source", sources, counters.fetched::get);

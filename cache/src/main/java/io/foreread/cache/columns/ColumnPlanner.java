@@ -125,7 +125,6 @@ public final class ColumnPlanner {
 
   @SuppressWarnings("ReferenceEquality") // A file that has changed has another index.
   private void follow(IndexedFile file, ChunkIndex index, Note.IndexedRead read) {
-
     boolean isOfEnd = read.seeksEnd();
     if (isOfEnd) {
       indexReaders.add(read.thread());

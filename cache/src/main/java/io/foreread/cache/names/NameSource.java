@@ -106,7 +106,6 @@ final class NameSource extends CandidateList {
   }
 
   void closed(Note.Closed file) {
-
     habits.put(Name.endingOf(file.path()), file);
   }
 

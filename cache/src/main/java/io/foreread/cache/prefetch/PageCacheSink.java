@@ -71,7 +71,6 @@ final class PageCacheSink {
         FileVersion version = requireNonNull(request.version);
         FileHandle handle = version.dropped ? null : version.file.acquireHandle(true);
         if (handle == null) {
-
           done.accept(request);
           continue;
         }
@@ -135,7 +134,6 @@ final class PageCacheSink {
 
     @Override
     protected void finished() {
-
       for (Sent each : batch) {
         each.handle.file.endRead(each.period);
         each.handle.release();

@@ -62,6 +62,7 @@ public final class DeviceModel {
   /** Zero until the bandwidth has been known, in this run or an earlier one. */
   private volatile double knownNanosPerByte;
 
+  private volatile boolean isMeasured;
   private volatile double waitingThreads;
   private volatile double utilization;
   private long loadAt;
@@ -93,6 +94,7 @@ public final class DeviceModel {
     requestRate.assume(0);
     bandwidth.assume(nanosPerByte > 0 ? 1 / nanosPerByte : 0);
     knownNanosPerByte = nanosPerByte;
+    isMeasured = false;
   }
 
   /**
@@ -100,11 +102,8 @@ public final class DeviceModel {
    * had to.
    */
   public double missNanos() {
-    RunningMedian known =
-        smallNanos.samples() >= Math.min(ROUND_REQUESTS / 2, otherNanos.samples())
-            ? smallNanos
-            : otherNanos;
-    return known.value();
+    boolean hasSmall = smallNanos.samples() >= Math.min(ROUND_REQUESTS / 2, otherNanos.samples());
+    return (hasSmall ? smallNanos : otherNanos).value();
   }
 
   public boolean knowsMisses() {
@@ -139,7 +138,7 @@ public final class DeviceModel {
 
   /** Whether this run's requests have shown its bandwidth. */
   public boolean knowsBandwidth() {
-    return bandwidth.isKnown();
+    return isMeasured;
   }
 
   /** The device's time for so many adjoining bytes while it is kept busy. */
@@ -311,6 +310,7 @@ public final class DeviceModel {
     bandwidth.add((double) roundBytes / (double) roundNanos, roundNanos, limited && large);
     if (bandwidth.isKnown() || knownNanosPerByte * bandwidth.value() > 1) {
       knownNanosPerByte = 1 / bandwidth.value();
+      isMeasured = true;
     }
     roundRequests = 0;
     roundBytes = 0;

@@ -100,7 +100,6 @@ public final class BlockStore {
 
   /** Queues a block to be written, and tells whether any directory took it. */
   public boolean offer(Storable block) {
-
     long turn = placement.turnOf(block.name().key(), block.name().block());
     int first = (int) (turn % directories.size());
     boolean taken = false;

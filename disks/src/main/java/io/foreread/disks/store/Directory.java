@@ -218,7 +218,6 @@ public final class Directory implements Consumer<String> {
   }
 
   void tick() {
-
     if (!setAside && writer.isStuckSince(host.executor().nanoTime() - Timeouts.NO_PROGRESS)) {
       fail("it has not answered for ten seconds");
     }

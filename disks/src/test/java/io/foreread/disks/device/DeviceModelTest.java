@@ -54,6 +54,17 @@ class DeviceModelTest {
   }
 
   @Test
+  void aLastRoundThatIsQuickerLeavesTheBandwidthMeasured() {
+    requestsThatQueueShowTheBandwidth();
+    for (long ended = 400 * MILLIS; ended < 410 * MILLIS; ended += MILLIS / 4) {
+      device.recordDelivery(ended - 20 * MILLIS, ended, REQUEST);
+    }
+
+    assertThat(device.nanosPerByte() * REQUEST).isLessThan(0.8 * MILLIS);
+    assertThat(device.knowsBandwidth()).isTrue();
+  }
+
+  @Test
   void aLoadThatIsReportedLateDoesNotTurnTheClockBack() {
     timeMisses();
     for (long now = 10 * MILLIS; now < 1000 * MILLIS; now += MILLIS) {

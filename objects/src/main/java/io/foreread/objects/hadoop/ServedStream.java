@@ -270,13 +270,11 @@ final class ServedStream extends InputStream
 
   @Override
   public IOStatistics getIOStatistics() {
-
     return original.getIOStatistics();
   }
 
   @Override
   public void unbuffer() {
-
     original.unbuffer();
   }
 

@@ -158,7 +158,6 @@ public abstract class Run implements Forecast {
 
   @Override
   public final void rewind() {
-
     cursor = consumed;
     cachedInARow = 0;
   }

@@ -185,7 +185,6 @@ final class HintList implements Forecast {
   public void rewind() {
     synchronized (owner) {
       if (head != null) {
-
         moveCursorTo(head, headOffset + 1, 1);
       }
     }

@@ -90,7 +90,6 @@ public final class HotPages {
   }
 
   synchronized void forget(String path) {
-
     TreeMap<Long, PageRegion> file = files.remove(path);
     if (file == null) {
       return;
@@ -291,7 +290,6 @@ public final class HotPages {
         }
       }
       if (file.isEmpty()) {
-
         all.remove();
       } else {
         bytes += FILE_BYTES + named.getKey().length();
